@@ -1,0 +1,108 @@
+package ir
+
+// A Builder appends instructions to a function.
+type Builder struct {
+	Function *Function
+	Block    *Block // where instructions go; nil after a terminator
+	Pos      Pos    // given to each instruction that has none
+}
+
+// NewBuilder gives the function its entry block, and starts there.
+func NewBuilder(f *Function) *Builder {
+	b := &Builder{Function: f}
+	b.Block = b.NewBlock()
+	return b
+}
+
+// NewReg makes a register that no instruction defines yet.
+func (f *Function) NewReg(typ *Type) *Reg {
+	f.NumRegs++
+	return &Reg{ID: f.NumRegs - 1, Typ: typ}
+}
+
+// AddParam appends a parameter.
+func (f *Function) AddParam(name string, typ *Type) *Reg {
+	param := f.NewReg(typ)
+	param.Name = name
+	f.Params = append(f.Params, param)
+	return param
+}
+
+// NewBlock makes an empty block with the current block's handler.
+func (b *Builder) NewBlock() *Block {
+	block := &Block{Index: len(b.Function.Blocks)}
+	if b.Block != nil {
+		block.Unwind = b.Block.Unwind
+	}
+	b.Function.Blocks = append(b.Function.Blocks, block)
+	return block
+}
+
+// Emit appends an instruction. After a terminator it opens a block that nothing reaches.
+func (b *Builder) Emit(instr Instr) {
+	if b.Block == nil {
+		b.Block = b.NewBlock()
+	}
+	if head := instr.Head(); head.Pos == NoPos {
+		head.Pos = b.Pos
+	}
+	b.Block.Instrs = append(b.Block.Instrs, instr)
+}
+
+// Value appends an instruction and returns its result.
+func (b *Builder) Value(typ *Type, instr Instr) *Reg {
+	reg := b.Function.NewReg(typ)
+	reg.Def, instr.Head().Dst = instr, reg
+	b.Emit(instr)
+	return reg
+}
+
+// End closes the current block with a terminator.
+func (b *Builder) End(terminator Instr, succs ...*Block) {
+	b.Emit(terminator)
+	b.Block.Succs = succs
+	b.Block = nil
+}
+
+// Jump closes the current block with a jump.
+func (b *Builder) Jump(to *Block) { b.End(&Jump{}, to) }
+
+// Branch closes the current block with a test of cond.
+func (b *Builder) Branch(cond Operand, then, otherwise *Block) {
+	if then == otherwise {
+		b.Jump(then)
+		return
+	}
+	b.End(&If{Cond: cond}, then, otherwise)
+}
+
+// When emits body so that it runs only if cond is not zero.
+func (b *Builder) When(cond Operand, body func()) {
+	then, done := b.NewBlock(), b.NewBlock()
+	b.Branch(cond, then, done)
+	b.Block = then
+	body()
+	b.Jump(done)
+	b.Block = done
+}
+
+// Maybe emits body so that it runs once or not at all, as unseen code chooses.
+func (b *Builder) Maybe(body func()) { b.When(b.Value(Bool, &Unknown{}), body) }
+
+// Repeat emits body so that it runs any number of times, as unseen code chooses.
+func (b *Builder) Repeat(body func()) {
+	head, loop, done := b.NewBlock(), b.NewBlock(), b.NewBlock()
+	b.Jump(head)
+	b.Block = head
+	b.Branch(b.Value(Bool, &Unknown{}), loop, done)
+	b.Block = loop
+	body()
+	b.Jump(head)
+	b.Block = done
+}
+
+// IntConst returns an integer or pointer literal.
+func IntConst(typ *Type, value int64) *Const { return &Const{Typ: typ, Int: value} }
+
+// Zero returns the zero value of a type.
+func Zero(typ *Type) *Const { return &Const{Typ: typ} }

@@ -1,0 +1,141 @@
+package ir
+
+// Order is the atomic order of an access or a fence.
+type Order uint8
+
+// The orders.
+const (
+	Plain Order = iota
+	// Hidden marks a model's own bookkeeping, such as the contents of a sync.Map.
+	// It moves values, but neither races nor orders.
+	Hidden
+	Relaxed
+	Acquire
+	Release
+	AcquireRelease
+	SeqCst
+)
+
+// IsAtomic reports whether two such accesses never race.
+func (o Order) IsAtomic() bool { return o >= Relaxed }
+
+// Acquires reports whether a load of this order synchronises with the store it reads.
+func (o Order) Acquires() bool { return o == Acquire || o >= AcquireRelease }
+
+// Releases reports whether a store of this order synchronises with its readers.
+func (o Order) Releases() bool { return o >= Release }
+
+// Alloc makes an object of Count elements, and yields its address.
+//
+//	%0 = alloc heap zeroed T "x"
+type Alloc struct {
+	Header
+	Elem     *Type   // Byte if the memory is untyped
+	Count    Operand // nil for one
+	Name     string  // the variable, if the object is one
+	Heap     bool    // it outlives the function
+	Zeroed   bool    // otherwise it starts uninitialised
+	Constant bool    // it is filled at once by Hidden stores, and never changes
+}
+
+// Load reads a value of the type of Dst.
+//
+//	%1 = load %0
+//	%1 = load seqcst %0
+type Load struct {
+	Header
+	Addr  Operand
+	Order Order
+}
+
+// Store writes a value.
+//
+//	store %0, %1
+type Store struct {
+	Header
+	Addr, Value Operand
+	Order       Order
+}
+
+// Update is a read-modify-write. It yields the old value. CompareExchange writes
+// only if that equals Expected, and otherwise is a load with order Failure.
+//
+//	%2 = update add seqcst %0, %1
+type Update struct {
+	Header
+	Op             Op
+	Addr, Value    Operand
+	Expected       Operand
+	Order, Failure Order
+}
+
+// Copy moves Count elements. The ranges may overlap.
+//
+//	copy %0, %1, %2 of T
+type Copy struct {
+	Header
+	To, From, Count Operand
+	Elem            *Type
+}
+
+// Fill sets Size bytes to Byte.
+//
+//	fill %0, 0, %1
+type Fill struct {
+	Header
+	Addr, Byte, Size Operand
+}
+
+// Extent says how much memory a [Touch] covers.
+type Extent uint8
+
+// The extents.
+const (
+	Bytes     Extent = iota // Size bytes from the address
+	Rest                    // from the address to the end of its array, or else its object
+	Whole                   // the object, as free does
+	Reachable               // the object, and all that its pointers lead to
+)
+
+// Touch is an access whose data the IR does not follow, made by a library or by a
+// synchronisation primitive. Addr may be any value: each pointer in it is touched.
+//
+//	touch write rest %0
+type Touch struct {
+	Header
+	Addr    Operand
+	Extent  Extent
+	Size    Operand // for Bytes
+	Write   bool
+	Clobber bool // a write that leaves unknown contents, where others leave them as they were
+	Order   Order
+	Guess   bool   // the access may not happen at all, so a race on it is only possible
+	Verb    string // replaces "read" or "write" in messages, such as "close"
+}
+
+// TableOp is an operation on a map.
+type TableOp uint8
+
+// The map operations, with their results.
+const (
+	TableGet    TableOp = iota // {value, found}
+	TableSet                   // none
+	TableDelete                // none
+	TableClear                 // none
+	TableLen                   // the number of entries
+	TableNext                  // {found, key, value}; Key points to a zeroed cursor of one word
+)
+
+// Writes reports whether the operation changes the map.
+func (op TableOp) Writes() bool { return op == TableSet || op == TableDelete || op == TableClear }
+
+// Table operates on a map, and reads or writes it as one location. Map points to
+// an allocation of kind [Map]. A nil map reads as empty.
+//
+//	%2 = table get %0, %1
+type Table struct {
+	Header
+	Op              TableOp
+	Map, Key, Value Operand
+	Order           Order // Plain, or Hidden for a concurrent map
+}

@@ -1,0 +1,148 @@
+package ir
+
+// Pos is a place in the user's source, which [Program.Locate] resolves. Code that
+// the user did not write has NoPos, and what it does is reported at its call.
+type Pos int32
+
+// NoPos is the zero Pos.
+const NoPos Pos = 0
+
+// A Position is a resolved [Pos].
+type Position struct {
+	File   string `json:"file"`
+	Line   int    `json:"line"`
+	Column int    `json:"column"`
+}
+
+// A Program is everything that one run analyses.
+type Program struct {
+	Main       *Function
+	Functions  []*Function
+	Globals    []*Global
+	Gaps       []Gap
+	ThreadNoun string // what messages call a thread, such as "goroutine"
+	Locate     func(Pos) Position
+}
+
+// A Gap is code that a front end could not lower faithfully.
+type Gap struct {
+	Pos    Pos
+	Reason string
+}
+
+// An Operand is a *Reg, a *Const, a *Address or a *FuncValue.
+type Operand interface {
+	Type() *Type
+}
+
+// A Reg is an SSA register. It prints as %3.
+type Reg struct {
+	ID        int // dense within the function
+	Typ       *Type
+	Def       Instr  // nil for a parameter
+	Name      string // the source variable whose value it holds, if known
+	AddressOf bool   // it holds the address of the variable Name instead
+}
+
+// A Const is a literal. With no field but Typ set it is the zero value of any type.
+type Const struct {
+	Typ   *Type
+	Int   int64 // Int or Pointer: the bits, extended by the sign of the type
+	Float complex128
+	Text  string
+}
+
+// An Address is a constant pointer into a global. It prints as @g or @g+8.
+type Address struct {
+	Typ    *Type
+	Global *Global
+	Offset int64
+}
+
+// A FuncValue is a function that captures nothing. It prints as its name.
+type FuncValue struct {
+	Typ      *Type
+	Function *Function
+}
+
+// Type implements [Operand].
+func (r *Reg) Type() *Type { return r.Typ }
+
+// Type implements [Operand].
+func (c *Const) Type() *Type { return c.Typ }
+
+// Type implements [Operand].
+func (a *Address) Type() *Type { return a.Typ }
+
+// Type implements [Operand].
+func (f *FuncValue) Type() *Type { return f.Typ }
+
+// A Global is a variable with static storage. It starts zeroed, but for Init.
+type Global struct {
+	Name        string
+	Pos         Pos
+	Typ         *Type     // of the variable, not of its address
+	Init        []Initial // scalars, by rising offset
+	ThreadLocal bool      // each thread has its own
+	ReadOnly    bool      // never written, like a string literal
+	External    bool      // defined in unseen code, so its contents are not known
+	Exported    bool      // any call of unseen code may read and write it
+}
+
+// An Initial is the starting value of one scalar in a global.
+type Initial struct {
+	Offset int64
+	Value  Operand // not a *Reg
+}
+
+// A Tag says what a pointer stands for: a dynamic type, or a function.
+type Tag struct {
+	Name    string
+	Elem    *Type                // what the untagged pointer points to, if known
+	Code    *Function            // a function value's code
+	Methods map[string]*Function // each takes the untagged pointer as its first parameter
+	Partial bool                 // the type may have methods that Methods lacks
+}
+
+// A Function with no blocks is unseen code. A call of it may read and write all
+// that its arguments reach and every exported global, may return a pointer to any
+// of that, and may run the functions it is given at any time on other threads.
+type Function struct {
+	Name    string
+	Pos     Pos
+	Env     *Reg   // a closure's pointer to its captured variables
+	Params  []*Reg // a call may pass fewer (the rest are unknown) or more (dropped)
+	Result  *Type  // nil for none; a struct for several
+	Blocks  []*Block
+	NumRegs int
+
+	// Approximate marks a body that stands for the real one's effects, such as an
+	// imported summary. It is sound to analyse, and must not be executed.
+	Approximate bool
+	// Recovers marks a function whose handlers may stop the unwinding.
+	Recovers bool
+
+	tag *Tag
+}
+
+// Tag returns the tag that the function's values carry.
+func (f *Function) Tag() *Tag {
+	if f.tag == nil {
+		f.tag = &Tag{Name: f.Name, Code: f}
+	}
+	return f.tag
+}
+
+// A Block is a straight run of instructions: phis first, one terminator last.
+type Block struct {
+	Index  int
+	Instrs []Instr
+	Succs  []*Block // as the terminator describes
+	// Unwind is the handler for this block. It may use only registers that were
+	// defined before the block began, or by the block's phis.
+	Unwind *Block
+	Preds  []*Block // by either kind of edge, each once
+}
+
+// Terminator returns the block's last instruction.
+func (b *Block) Terminator() Instr { return b.Instrs[len(b.Instrs)-1] }

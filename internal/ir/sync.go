@@ -1,0 +1,164 @@
+package ir
+
+// Spawn starts a thread, and yields a pointer that is its handle.
+//
+//	%1 = spawn f(%0)
+type Spawn struct {
+	Header
+	Target
+	// Assumed marks a thread that the environment may start, such as a library's
+	// client. That it overlaps another is then possible, but no evidence of a race.
+	Assumed bool
+}
+
+// Join waits for a thread to end, and yields its result.
+//
+//	%1 = join %0
+type Join struct {
+	Header
+	Handle Operand
+}
+
+// LockMode says how a lock is held.
+type LockMode uint8
+
+// The modes.
+const (
+	Exclusive LockMode = iota
+	Shared
+	// Once is taken by the first caller alone, for whom Lock yields 1. The others
+	// block until that one unlocks, and get 0.
+	Once
+)
+
+// What happens when the holder locks a mutex again: the values of Lock.Relock.
+const (
+	RelockBlocks        = 0
+	RelockNests         = 1
+	RelockFails         = 2 // the lock stays held once
+	RelockUninterrupted = 3 // it nests, and no other thread runs while it is held
+)
+
+// Lock acquires the lock at Addr. With Try it may fail instead of blocking, and
+// yields whether it succeeded. It makes no memory access: a model adds a [Touch].
+//
+//	lock %0
+//	%1 = lock try shared %0
+type Lock struct {
+	Header
+	Addr   Operand
+	Mode   LockMode
+	Try    bool
+	Relock Operand // nil for RelockBlocks
+}
+
+// Unlock releases the lock at Addr, in whichever mode it is held.
+//
+//	unlock %0
+type Unlock struct {
+	Header
+	Addr     Operand
+	Mode     LockMode // as the source names it
+	AnyOwner bool     // a thread may release what another acquired
+}
+
+// SyncKind is the protocol of a synchronisation object.
+type SyncKind uint8
+
+// The protocols.
+const (
+	// Latch opens for good at the first Signal. On a channel that is a close, which
+	// also ends a Receive.
+	Latch SyncKind = iota
+	// Counter starts at zero. Signal adds Amount, and Wait blocks until it is zero.
+	Counter
+	// Semaphore starts at Prepare's Count. Signal adds one, and Wait takes one.
+	Semaphore
+	// Barrier blocks each Wait until Prepare's Count threads have arrived.
+	Barrier
+	// Condition wakes one waiter at a Signal, or all if Amount is not 1. Models
+	// unlock before the Wait and lock after it. It gives no order that a proof uses.
+	Condition
+	// Handover never blocks. A Wait comes after the Signal, if any, whose data it
+	// takes, as with a pool. It gives no order that a proof uses.
+	Handover
+	// Queue is a channel, whose Prepare gives its capacity.
+	Queue
+)
+
+// Prepare sets the Count of a Semaphore, Barrier or Queue.
+//
+//	prepare queue %0, 10
+type Prepare struct {
+	Header
+	Kind        SyncKind
+	Addr, Count Operand
+}
+
+// Signal releases a synchronisation object.
+//
+//	signal counter %0, -1
+type Signal struct {
+	Header
+	Kind   SyncKind
+	Addr   Operand
+	Amount Operand // nil for 1
+}
+
+// Wait blocks on a synchronisation object. With Try it may give up, or wake for
+// no reason, and yields whether it succeeded.
+//
+//	wait counter %0
+type Wait struct {
+	Header
+	Kind SyncKind
+	Addr Operand
+	Try  bool
+}
+
+// Send puts a value on a channel, which is an allocation of kind [Channel].
+//
+//	send %0, %1
+type Send struct {
+	Header
+	Chan, Value Operand
+}
+
+// Receive takes from a channel, and yields {value, ok}.
+//
+//	%1 = receive %0
+type Receive struct {
+	Header
+	Chan Operand
+}
+
+// Buffered yields how many values a channel holds, or how many it can.
+//
+//	%1 = buffered capacity %0
+type Buffered struct {
+	Header
+	Chan     Operand
+	Capacity bool
+}
+
+// Pairs is a set of the kinds of access pair that a hardware fence keeps in order.
+type Pairs uint8
+
+// The pairs, named first access first.
+const (
+	LoadLoad Pairs = 1 << iota
+	LoadStore
+	StoreLoad
+	StoreStore
+	AllPairs = LoadLoad | LoadStore | StoreLoad | StoreStore
+)
+
+// Fence is a language fence with an Order, or a hardware fence for some Pairs.
+//
+//	fence seqcst
+//	fence load-load store-store
+type Fence struct {
+	Header
+	Order Order
+	Pairs Pairs
+}

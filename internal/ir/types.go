@@ -1,0 +1,110 @@
+package ir
+
+// Kind is the shape of a [Type].
+type Kind uint8
+
+// The kinds. A Map or Channel is only ever reached through a pointer.
+const (
+	Int     Kind = iota // a boolean is an unsigned Int that holds 0 or 1
+	Float               // also complex numbers
+	Text                // an immutable string
+	Pointer             // also interfaces and function values
+	Struct              // also unions, tuples and slice headers
+	Array
+	Map
+	Channel
+)
+
+// A Type gives the layout of a value. A front end makes one Type for each
+// source type, so that types compare by pointer.
+type Type struct {
+	Kind   Kind
+	Name   string   // as the user knows it; empty for an unnamed type
+	Size   int64    // in bytes
+	Signed bool     // Int
+	Elem   *Type    // Pointer (nil if the target is untyped or tagged), Array, Map, Channel
+	Key    *Type    // Map
+	Len    int64    // Array; 0 if it is not known
+	Fields []*Field // Struct, by rising offset
+	Union  bool     // Struct: the fields overlap
+
+	leaves []Leaf
+}
+
+// A Field is one member of a struct.
+type Field struct {
+	Name   string
+	Owner  *Type
+	Index  int // in Owner.Fields
+	Offset int64
+	Type   *Type
+}
+
+// Types that every program shares.
+var (
+	Bool  = &Type{Kind: Int, Name: "bool", Size: 1}
+	Byte  = &Type{Kind: Int, Name: "byte", Size: 1}
+	Int64 = &Type{Kind: Int, Name: "int64", Size: 8, Signed: true}
+)
+
+// AddField appends a field to a struct type. It leaves Size to the caller.
+func (t *Type) AddField(name string, offset int64, typ *Type) *Field {
+	field := &Field{Name: name, Owner: t, Index: len(t.Fields), Offset: offset, Type: typ}
+	t.Fields = append(t.Fields, field)
+	return field
+}
+
+// IsAggregate reports whether a value of the type has parts.
+func (t *Type) IsAggregate() bool { return t.Kind == Struct || t.Kind == Array }
+
+// A Leaf is a scalar within a type. One leaf stands for the same scalar in all
+// the elements of the arrays around it.
+type Leaf struct {
+	Offset  int64
+	Type    *Type
+	Field   *Field   // the innermost field that holds it, if any
+	Repeats []Repeat // the arrays around it, outermost first
+}
+
+// A Repeat is one array dimension. A Count of 0 is unbounded.
+type Repeat struct{ Stride, Count int64 }
+
+// Leaves lists the scalars of a complete type, field by field. The first call
+// on an aggregate fills a cache, and must not run beside another.
+func (t *Type) Leaves() []Leaf {
+	if !t.IsAggregate() {
+		return []Leaf{{Type: t}}
+	}
+	if t.leaves == nil {
+		t.leaves = t.collectLeaves()
+	}
+	return t.leaves
+}
+
+func (t *Type) collectLeaves() []Leaf {
+	leaves := []Leaf{}
+	if t.Kind == Array {
+		for _, leaf := range t.Elem.Leaves() {
+			leaf.Repeats = append([]Repeat{{t.Elem.Size, t.Len}}, leaf.Repeats...)
+			leaves = append(leaves, leaf)
+		}
+	}
+	for _, field := range t.Fields {
+		for _, leaf := range field.Type.Leaves() {
+			leaf.Offset += field.Offset
+			if leaf.Field == nil {
+				leaf.Field = field
+			}
+			leaves = append(leaves, leaf)
+		}
+	}
+	return leaves
+}
+
+// LeafCount is len(t.Leaves()).
+func (t *Type) LeafCount() int {
+	if !t.IsAggregate() {
+		return 1
+	}
+	return len(t.Leaves())
+}

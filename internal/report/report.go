@@ -1,0 +1,91 @@
+// Package report holds what a run found, and writes it as text or JSON.
+package report
+
+import "github.com/heddle/heddle/internal/ir"
+
+// Version is the version of the JSON format.
+const Version = 1
+
+// Level is how sure heddle is of a finding.
+type Level string
+
+// The levels, from least to most certain.
+const (
+	Possible  Level = "possible"
+	Likely    Level = "likely"
+	Confirmed Level = "confirmed"
+)
+
+// Role says what a related position has to do with its finding.
+type Role string
+
+// The roles.
+const (
+	RoleAccess Role = "access"
+	RoleCall   Role = "call"
+	RoleSpawn  Role = "spawn"
+	RoleLock   Role = "lock"
+)
+
+// Verdict is the answer for one assertion under one memory model.
+type Verdict string
+
+// The verdicts.
+const (
+	Proved   Verdict = "proved"
+	Violated Verdict = "violated"
+	Unknown  Verdict = "unknown"
+)
+
+// A Place is a position that also remembers the front end's own form of it.
+type Place struct {
+	ir.Position
+	Pos ir.Pos `json:"-"`
+}
+
+// A Report is the result of one run.
+type Report struct {
+	Version    int          `json:"version"`
+	Findings   []Finding    `json:"findings"`
+	Assertions []Assertion  `json:"assertions"`
+	Locations  Locations    `json:"locations"`
+	Incomplete []Incomplete `json:"incomplete"`
+}
+
+// A Finding is one problem.
+type Finding struct {
+	Check    string    `json:"check"`
+	Kind     string    `json:"kind"`
+	Level    Level     `json:"level"`
+	Subject  string    `json:"subject"`
+	Message  string    `json:"message"`
+	Position Place     `json:"position"`
+	Related  []Related `json:"related"`
+}
+
+// Related is another place that takes part in a finding.
+type Related struct {
+	Role     Role   `json:"role"`
+	Position Place  `json:"position"`
+	Message  string `json:"message"`
+}
+
+// An Assertion has a verdict for each model that was asked for.
+type Assertion struct {
+	Position Place              `json:"position"`
+	Verdicts map[string]Verdict `json:"verdicts"`
+}
+
+// Locations counts the shared locations: those that are safe, those that race,
+// and those that race only through code that heddle cannot see.
+type Locations struct {
+	Safe     int `json:"safe"`
+	Direct   int `json:"direct"`
+	Indirect int `json:"indirect"`
+}
+
+// Incomplete is something that was not fully analysed.
+type Incomplete struct {
+	Position Place  `json:"position"`
+	Reason   string `json:"reason"`
+}
