@@ -1,5 +1,7 @@
 package ir
 
+import "slices"
+
 // A Builder appends instructions to a function.
 type Builder struct {
 	Function *Function
@@ -55,6 +57,15 @@ func (b *Builder) Value(typ *Type, instr Instr) *Reg {
 	reg.Def, instr.Head().Dst = instr, reg
 	b.Emit(instr)
 	return reg
+}
+
+// Phi adds a phi with no edges to those at the start of the current block.
+func (b *Builder) Phi(typ *Type) *Phi {
+	phi := &Phi{}
+	b.Value(typ, phi)
+	before := b.Block.Instrs[:len(b.Block.Instrs)-1]
+	b.Block.Instrs = slices.Insert(before, countPhis(before), Instr(phi))
+	return phi
 }
 
 // End closes the current block with a terminator.

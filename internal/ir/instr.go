@@ -112,6 +112,14 @@ type Unknown struct {
 type Phi struct {
 	Header
 	Edges []Operand
+
+	from []*Block // where each of Edges comes from
+}
+
+// AddEdge gives the operand for the edge from a block. [Finish] puts the edges in order.
+func (p *Phi) AddEdge(from *Block, value Operand) {
+	p.from = append(p.from, from)
+	p.Edges = append(p.Edges, value)
 }
 
 // Pack builds a struct from one operand for each field.

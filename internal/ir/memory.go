@@ -108,6 +108,7 @@ type Touch struct {
 	Size    Operand // for Bytes
 	Write   bool
 	Clobber bool // a write that leaves unknown contents, where others leave them as they were
+	Numbers bool // with Clobber: pointers keep their values, and all else becomes unknown
 	Order   Order
 	Guess   bool   // the access may not happen at all, so a race on it is only possible
 	Verb    string // replaces "read" or "write" in messages, such as "close"
