@@ -80,7 +80,8 @@ func formatMemory(instr Instr) string {
 		return words("fill", operands(i))
 	case *Touch:
 		return words("touch", when(i.Guess, "guess"), when(i.Write, "write"), when(!i.Write, "read"), when(i.Clobber, "clobber"),
-			i.Order.label(), enumName(i.Extent, "bytes", "rest", "whole", "reachable"), operands(i), quoted(i.Verb))
+			when(i.Numbers, "numbers"), i.Order.label(), enumName(i.Extent, "bytes", "rest", "whole", "reachable"),
+			operands(i), quoted(i.Verb))
 	case *Table:
 		return words("table", enumName(i.Op, "get", "set", "delete", "clear", "len", "next"), i.Order.label(), operands(i))
 	}

@@ -1,0 +1,111 @@
+package report
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+// AtLeast reports whether l is as certain as other, or more so.
+func (l Level) AtLeast(other Level) bool { return l.rank() >= other.rank() }
+
+func (l Level) rank() int { return slices.Index([]Level{Possible, Likely, Confirmed}, l) }
+
+// Merge combines the reports of separate runs, such as on a package and on its
+// test variant, and leaves them as they were. The counts add up.
+//
+// Findings of one kind and level, on one subject at one place, become one finding
+// with the related places of all. An assertion gets the worst of its verdicts.
+func Merge(reports ...*Report) *Report {
+	merged := &Report{Version: Version}
+	for _, r := range reports {
+		merged.Findings = append(merged.Findings, r.Findings...)
+		merged.Assertions = append(merged.Assertions, r.Assertions...)
+		merged.Incomplete = append(merged.Incomplete, r.Incomplete...)
+		merged.Locations.Safe += r.Locations.Safe
+		merged.Locations.Direct += r.Locations.Direct
+		merged.Locations.Indirect += r.Locations.Indirect
+	}
+	merged.Sort()
+	merged.Findings = fold(merged.Findings, compareIdentity, mergeFindings)
+	merged.Assertions = fold(merged.Assertions, compareAssertions, mergeAssertions)
+	merged.Incomplete = fold(merged.Incomplete, compareIncomplete, func(a, _ Incomplete) Incomplete { return a })
+	return merged
+}
+
+// fold merges each run of items that compare as equal.
+func fold[T any](sorted []T, compare func(a, b T) int, merge func(a, b T) T) []T {
+	var folded []T
+	for _, item := range sorted {
+		if last := len(folded) - 1; last >= 0 && compare(folded[last], item) == 0 {
+			folded[last] = merge(folded[last], item)
+		} else {
+			folded = append(folded, item)
+		}
+	}
+	return folded
+}
+
+func mergeFindings(a, b Finding) Finding {
+	known := make(map[Related]bool, len(a.Related))
+	for _, related := range a.Related {
+		known[related.portable()] = true
+	}
+	a.Related = slices.Clip(a.Related)
+	for _, related := range b.Related {
+		if !known[related.portable()] {
+			a.Related = append(a.Related, related)
+		}
+	}
+	return a
+}
+
+// portable leaves out what means nothing to another run.
+func (r Related) portable() Related {
+	r.Position = Place{Position: r.Position.Position}
+	return r
+}
+
+func mergeAssertions(a, b Assertion) Assertion {
+	verdicts := map[string]Verdict{}
+	maps.Copy(verdicts, a.Verdicts)
+	for model, verdict := range b.Verdicts {
+		if old, ok := verdicts[model]; !ok || old == Proved || verdict == Violated {
+			verdicts[model] = verdict
+		}
+	}
+	a.Verdicts = verdicts
+	return a
+}
+
+// Sort puts each list in canonical order, which is by position first. A finding's
+// related places stay as they are, since their order tells how each was reached.
+func (r *Report) Sort() {
+	slices.SortStableFunc(r.Findings, compareFindings)
+	slices.SortStableFunc(r.Assertions, compareAssertions)
+	slices.SortStableFunc(r.Incomplete, compareIncomplete)
+}
+
+func comparePlaces(a, b Place) int {
+	return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
+}
+
+func compareIdentity(a, b Finding) int {
+	return cmp.Or(comparePlaces(a.Position, b.Position), cmp.Compare(a.Check, b.Check), cmp.Compare(a.Kind, b.Kind),
+		cmp.Compare(b.Level.rank(), a.Level.rank()), cmp.Compare(a.Subject, b.Subject))
+}
+
+func compareFindings(a, b Finding) int {
+	if order := cmp.Or(compareIdentity(a, b), cmp.Compare(a.Message, b.Message)); order != 0 {
+		return order
+	}
+	return slices.CompareFunc(a.Related, b.Related, func(a, b Related) int {
+		return cmp.Or(comparePlaces(a.Position, b.Position), cmp.Compare(a.Role, b.Role), cmp.Compare(a.Message, b.Message))
+	})
+}
+
+func compareAssertions(a, b Assertion) int { return comparePlaces(a.Position, b.Position) }
+
+func compareIncomplete(a, b Incomplete) int {
+	return cmp.Or(comparePlaces(a.Position, b.Position), cmp.Compare(a.Reason, b.Reason))
+}

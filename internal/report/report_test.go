@@ -1,0 +1,122 @@
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func at(file string, line int) Place {
+	return Place{Position: ir.Position{File: file, Line: line, Column: 2}}
+}
+
+func race(place Place, level Level, related ...Related) Finding {
+	return Finding{Check: "datarace", Kind: "race", Level: level, Subject: "n", Message: "write to <n> races", Position: place, Related: related}
+}
+
+func read(place Place) Related { return Related{Role: RoleAccess, Position: place, Message: "read"} }
+
+func TestMerge(t *testing.T) {
+	sameInAnotherRun := at("a.go", 5)
+	sameInAnotherRun.Pos = 77
+	plain := &Report{
+		Findings:   []Finding{race(at("b.go", 1), Likely), race(at("a.go", 10), Likely, read(at("a.go", 5)))},
+		Assertions: []Assertion{{at("a.go", 3), map[string]Verdict{"sc": Proved, "tso": Violated, "pso": Proved}}},
+		Locations:  Locations{Safe: 1, Direct: 2},
+		Incomplete: []Incomplete{{at("a.go", 7), "assembly"}},
+	}
+	withTests := &Report{
+		Findings:   []Finding{race(at("a.go", 10), Likely, read(sameInAnotherRun), read(at("a_test.go", 1))), race(at("a.go", 9), Possible)},
+		Assertions: []Assertion{{at("a.go", 3), map[string]Verdict{"sc": Unknown, "tso": Unknown, "pso": Proved}}},
+		Locations:  Locations{Safe: 10, Indirect: 3},
+		Incomplete: []Incomplete{{at("a.go", 7), "reflection"}, {at("a.go", 7), "assembly"}},
+	}
+	want := &Report{
+		Version: Version,
+		Findings: []Finding{
+			race(at("a.go", 9), Possible),
+			race(at("a.go", 10), Likely, read(at("a.go", 5)), read(at("a_test.go", 1))),
+			race(at("b.go", 1), Likely),
+		},
+		Assertions: []Assertion{{at("a.go", 3), map[string]Verdict{"sc": Unknown, "tso": Violated, "pso": Proved}}},
+		Locations:  Locations{Safe: 11, Direct: 2, Indirect: 3},
+		Incomplete: []Incomplete{{at("a.go", 7), "assembly"}, {at("a.go", 7), "reflection"}},
+	}
+	for _, got := range []*Report{Merge(plain, withTests), Merge(withTests, plain)} {
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Errorf("(-want +got):\n%s", diff)
+		}
+	}
+	if plain.Assertions[0].Verdicts["sc"] != Proved || len(plain.Findings[1].Related) != 1 {
+		t.Error("Merge changed its input")
+	}
+}
+
+func TestLevelsAreOrdered(t *testing.T) {
+	if !Confirmed.AtLeast(Likely) || !Likely.AtLeast(Likely) || Possible.AtLeast(Likely) {
+		t.Error("want possible < likely < confirmed")
+	}
+}
+
+func TestJSON(t *testing.T) {
+	const place = `"position":{"file":"a.go","line":1,"column":2}`
+	for want, r := range map[string]*Report{
+		`{"version":1,"findings":[],"assertions":[],"locations":{"safe":0,"direct":0,"indirect":0},"incomplete":[]}`: {},
+		`{"version":1,"findings":[{"check":"datarace","kind":"race","level":"likely","subject":"n",` +
+			`"message":"write to <n> races",` + place + `,"related":[]}],"assertions":[{` + place + `,"verdicts":{}}],` +
+			`"locations":{"safe":0,"direct":1,"indirect":0},"incomplete":[{` + place + `,"reason":"assembly"}]}`: {
+			Findings:   []Finding{race(at("a.go", 1), Likely)},
+			Assertions: []Assertion{{Position: at("a.go", 1)}},
+			Locations:  Locations{Direct: 1},
+			Incomplete: []Incomplete{{at("a.go", 1), "assembly"}},
+		},
+	} {
+		var out, compact bytes.Buffer
+		if err := r.WriteJSON(&out); err != nil {
+			t.Fatal(err)
+		}
+		if err := json.Compact(&compact, out.Bytes()); err != nil {
+			t.Fatal(err)
+		}
+		if diff := cmp.Diff(want, compact.String()); diff != "" {
+			t.Errorf("(-want +got):\n%s", diff)
+		}
+	}
+}
+
+func TestText(t *testing.T) {
+	r := &Report{
+		Findings: []Finding{
+			race(at("/src/app/b.go", 1), Possible, slices.Repeat([]Related{read(at("c.go", 4))}, 10)...),
+			race(at("/src/app/a.go", 3), Likely, read(at("/src/apple/a.go", 4))),
+		},
+		Assertions: []Assertion{
+			{at("a.go", 1), map[string]Verdict{"sc": Proved}},
+			{at("a.go", 2), map[string]Verdict{"sc": Proved, "tso": Unknown}},
+		},
+		Locations:  Locations{Safe: 12, Direct: 2, Indirect: 1},
+		Incomplete: []Incomplete{{at("x.go", 8), "call through reflect"}, {Reason: "out of time"}},
+	}
+	want := "a.go:3:2: write to <n> races\n" +
+		"\t/src/apple/a.go:4:2: read\n" +
+		"b.go:1:2: write to <n> races (possible)\n" +
+		strings.Repeat("\tc.go:4:2: read\n", 7) +
+		"\tand 3 more, which -format=json lists\n" +
+		"incomplete: out of time\n" +
+		"x.go:8:2: incomplete: call through reflect\n" +
+		"assertions: 1 of 2 proved\n" +
+		"shared locations: 12 safe, 2 raced directly, 1 raced indirectly\n"
+	var out strings.Builder
+	if err := r.WriteText(&out, "/src/app"); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(want, out.String()); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
