@@ -49,7 +49,7 @@ func splitAtStores(f *Function, variables *slots) {
 		for i, instr := range instrs {
 			if variable, writes := variables.accessedBy(instr); writes && seen[write{variable, block}] {
 				next := &Block{Instrs: instrs[i+1:], Succs: rest.Succs, Unwind: block.Unwind}
-				rest.Instrs = append(instrs[start:i+1:i+1], &Jump{Header{Pos: instr.Head().Pos}})
+				rest.Instrs = slices.Concat(instrs[start:i+1], []Instr{&Jump{Header{Pos: instr.Head().Pos}}})
 				rest.Succs = []*Block{next}
 				f.Blocks, origins[next] = append(f.Blocks, next), block
 				rest, start = next, i+1
