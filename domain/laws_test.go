@@ -24,6 +24,8 @@ type laws[T any] struct {
 	leq               func(a, b T) bool
 	join, meet, widen func(a, b T) T
 	bottom, top       []T // one each, or none
+	// approximate marks a join that is an upper bound, but not always the least.
+	approximate bool
 }
 
 func (l laws[T]) equal(a, b T) bool { return l.leq(a, b) && l.leq(b, a) }
@@ -61,9 +63,12 @@ func (l laws[T]) check(t *testing.T) {
 func (l laws[T]) checkBound(t *testing.T, name string, op func(a, b T) T, leq func(a, b T) bool) {
 	t.Helper()
 	l.law(t, name+" is a bound", func(a, b, _ T) bool { return leq(a, op(a, b)) && leq(b, op(a, b)) })
-	l.law(t, name+" is the best bound", func(a, b, c T) bool { return !leq(a, c) || !leq(b, c) || leq(op(a, b), c) })
 	l.law(t, name+" agrees with the order", func(a, b, _ T) bool { return leq(a, b) == l.equal(op(a, b), b) })
 	l.law(t, name+" is idempotent", func(a, _, _ T) bool { return l.equal(op(a, a), a) })
+	if l.approximate {
+		return
+	}
+	l.law(t, name+" is the best bound", func(a, b, c T) bool { return !leq(a, c) || !leq(b, c) || leq(op(a, b), c) })
 	l.law(t, name+" commutes", func(a, b, _ T) bool { return l.equal(op(a, b), op(b, a)) })
 	l.law(t, name+" associates", func(a, b, c T) bool { return l.equal(op(op(a, b), c), op(a, op(b, c))) })
 }
