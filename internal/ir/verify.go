@@ -38,9 +38,12 @@ func (v *verifier) owns(block *Block) bool {
 func (v *verifier) edges() error {
 	foreign := func(block *Block) bool { return !v.owns(block) }
 	for i, block := range v.function.Blocks {
-		switch {
-		case block == nil || block.Index != i:
+		if block == nil || block.Index != i {
 			return fmt.Errorf("block %d has the wrong index", i)
+		}
+	}
+	for _, block := range v.function.Blocks {
+		switch {
 		case slices.ContainsFunc(block.Succs, foreign) || block.Unwind != nil && foreign(block.Unwind):
 			return fmt.Errorf("%s: an edge leaves the function", block)
 		case len(block.Instrs) == 0 || slices.Contains(block.Instrs, nil) || !isTerminator(block.Terminator()):
