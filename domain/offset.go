@@ -104,6 +104,7 @@ func (o Offset) Leq(other Offset) bool {
 	if other.IsConstant() || shift < 0 {
 		return false
 	}
+	other = other.flattened()
 	outer := other.Outer
 	if other.Inner.Stride == 0 {
 		return shift%outer.Stride == 0 && o.Step()%outer.Stride == 0 && outer.covers(o.Last()-other.Base)
@@ -120,6 +121,14 @@ func (o Offset) Leq(other Offset) bool {
 		}
 	}
 	return shift%outer.Stride%other.Inner.Stride == 0 && outer.covers(outerReach) && other.Inner.covers(innerReach)
+}
+
+// flattened returns the same members in one dimension, if the rows leave no gap.
+func (o Offset) flattened() Offset {
+	if step := o.Inner.Stride; step != 0 && o.Outer.Stride%step == 0 && o.Inner.Reach()+step >= o.Outer.Stride {
+		return Offset{Base: o.Base, Outer: o.Outer.fuse(o.Inner)}
+	}
+	return o
 }
 
 func (d Dimension) covers(reach int64) bool { return d.Count == Endless || reach <= d.Reach() }
