@@ -1,0 +1,288 @@
+package summary
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// maxNesting bounds callbacks that run within callbacks.
+const maxNesting = 4
+
+// call records a call of any of some targets, and returns its result.
+func (r *run) call(targets []*term, method string, args []argument, result *ir.Type) value {
+	targets = slices.DeleteFunc(slices.Clone(targets), func(t *term) bool { return t == null })
+	if len(targets) == 0 {
+		return nil
+	}
+	if len(targets) == 1 {
+		return r.callOne(targets[0], method, args, result)
+	}
+	var v value
+	var after state
+	before := r.now
+	for _, target := range targets {
+		r.now = before
+		r.now.times = max(before.times, maybe)
+		v = v.union(r.callOne(target, method, args, result))
+		after.join(&r.now.state)
+	}
+	r.now = before
+	r.now.state = after
+	return v
+}
+
+func (r *run) callOne(target *term, method string, args []argument, result *ir.Type) value {
+	if target.kind != taggedTerm {
+		r.callBack(target, method, args)
+		return r.leaves.filled(result, unknown)
+	}
+	inputs, code := []value{scalar(target.base)}, target.tag.Code
+	if method != "" {
+		inputs, code = []value{nil, inputs[0]}, target.tag.Methods[method]
+	}
+	if code == nil && !target.tag.Partial {
+		return nil // a type test that is not followed rules this call out
+	}
+	for _, arg := range args {
+		inputs = append(inputs, arg.value)
+		if arg.typ.Kind == ir.Int {
+			r.unseen(arg.value) // an address, on its way to the system
+		}
+	}
+	if code != nil && r.nesting < maxNesting {
+		if callee := r.Of(code); callee != nil {
+			return r.apply(callee, inputs, result)
+		}
+	}
+	r.unseen(slices.Concat(inputs...))
+	return r.leaves.filled(result, unknown)
+}
+
+// callBack records a call whose code is not known here.
+func (r *run) callBack(target *term, method string, args []argument) {
+	if target == unknown || target.kind == beyondTerm || target.isFresh() {
+		r.unseen(scalar(target))
+		for _, arg := range args {
+			r.unseen(arg.value)
+		}
+		return
+	}
+	r.record(effect{action: action{kind: calls, at: target, method: method}, args: args})
+	if _, direct := r.instr.(*ir.Call); direct && r.nesting == 0 && method != "" && len(args) == 0 && r.instr.Head().Dst == nil {
+		r.obscure(target) // a method that takes and gives nothing may well be a lock's
+	}
+}
+
+// An application is a callee's summary at one call.
+type application struct {
+	*run
+	inputs []value
+	stamp  uint32
+}
+
+func (r *run) apply(callee *Summary, inputs []value, result *ir.Type) value {
+	r.stamp++
+	r.nesting++
+	a := &application{r, inputs, r.stamp}
+	// Paths mean what they did at entry, so all are resolved before any store.
+	callee.eachTerm(func(t *term) { a.resolve(t) })
+	for _, s := range callee.stores {
+		var terms []*term
+		for _, t := range s.values {
+			for _, actual := range a.resolve(t) {
+				terms = include(terms, actual)
+			}
+		}
+		for _, cell := range a.resolve(s.cell) {
+			r.store(cell, terms)
+		}
+	}
+	v := a.value(callee.result.value)
+	if callee.result.typ != nil && result != nil && callee.result.typ.Size != result.Size {
+		r.escapeAll(v)
+		v = r.leaves.filled(result, unknown)
+	}
+	a.replay(callee.effects, callee.thread)
+	r.nesting--
+	r.panics = r.panics || callee.panics
+	if callee.ending != returns {
+		r.ending = max(r.ending, callee.ending)
+		r.now.reached = false
+	}
+	return v
+}
+
+func (a *application) value(v value) value {
+	var actual value
+	for _, p := range v {
+		for _, t := range a.resolve(p.term) {
+			actual = actual.add(part{p.offset, t})
+		}
+	}
+	return actual
+}
+
+// resolve translates one of the callee's paths into the caller's.
+func (a *application) resolve(t *term) []*term {
+	switch {
+	case t.isVague():
+		return []*term{t}
+	case t.stamp != a.stamp:
+		t.actual, t.stamp = a.translate(t), a.stamp
+	}
+	return t.actual
+}
+
+func (a *application) translate(t *term) []*term {
+	switch t.kind {
+	case paramTerm, partTerm:
+		return a.input(t)
+	case globalTerm:
+		return []*term{a.global(t.global)}
+	case freshTerm:
+		fresh := a.allocate(t, t.object.elem, t.object.array)
+		fresh.object.scrambled = fresh.object.scrambled || t.object.scrambled
+		return []*term{fresh}
+	}
+	var set []*term
+	for _, base := range a.resolve(t.base) {
+		switch t.kind {
+		case loadTerm:
+			set = a.load(set, base)
+		case taggedTerm:
+			set = include(set, a.tagged(base, t.tag))
+		case untagTerm:
+			if inner := a.untag(base, t.tag); inner != nil {
+				set = include(set, inner)
+			}
+		case beyondTerm:
+			set = include(set, base.beyond())
+		default:
+			set = include(set, base.follow(t.step))
+		}
+	}
+	return set
+}
+
+func (a *application) input(t *term) []*term {
+	offset := int64(0)
+	for ; t.kind == partTerm; t = t.base {
+		if t.field != nil {
+			offset += t.field.Offset
+		}
+	}
+	if t.number >= int64(len(a.inputs)) {
+		return []*term{unknown}
+	}
+	return a.inputs[t.number].at(offset)
+}
+
+func (a *application) hold(h hold) hold {
+	return hold{lockAt(scalar(a.resolve(h.at)...)), h.mode}
+}
+
+func (a *application) replay(effects, thread []effect) {
+	for i := range effects {
+		switch e := &effects[i]; e.kind {
+		case accesses, calls:
+			a.replayHolding(e)
+		case escapes:
+			a.escape(a.resolve(e.at)...)
+		case obscures:
+			for _, t := range a.resolve(e.at) {
+				a.obscure(t)
+			}
+		case locks:
+			a.replayLock(e)
+		case unlocks:
+			outer := a.now.times
+			a.now.times = max(outer, e.times)
+			a.unlock(a.hold(hold{e.at, e.mode}))
+			a.now.times = outer
+		case spawns:
+			a.spawn(e.times, e.assumed, func() { a.replay(thread, nil) })
+		default:
+			a.synchronise(a.resolve(e.at), e.action, e.times)
+		}
+	}
+}
+
+func (a *application) replayLock(e *effect) {
+	if at := a.lockOf(scalar(a.resolve(e.at)...)); e.mode == passed {
+		a.now.pass(at)
+	} else {
+		a.now.acquire(hold{at, e.mode})
+	}
+}
+
+// replayHolding replays an access or a callback under the callee's locks.
+func (a *application) replayHolding(e *effect) {
+	targets := a.resolve(e.at)
+	if len(targets) == 0 {
+		return
+	}
+	outer := a.now
+	for _, h := range e.held.list() {
+		a.now.acquire(a.hold(h))
+	}
+	if e.kind == accesses {
+		access := e.action
+		access.held, access.phase = lockset{}, early
+		a.access(targets, access)
+	} else {
+		a.now.times, a.now.guess = max(outer.times, e.times), outer.guess || e.guess
+		a.replayCall(e, targets)
+	}
+	inner := a.now.state
+	a.now = outer
+	a.now.doubt, a.now.phase = inner.doubt, inner.phase
+	if e.kind == calls && e.times == once && e.held[0].at == nil {
+		a.now.state = inner
+	}
+}
+
+func (a *application) replayCall(e *effect, targets []*term) {
+	args := make([]argument, len(e.args))
+	for i, arg := range e.args {
+		args[i] = argument{arg.typ, a.value(arg.value)}
+	}
+	before := a.now.state
+	// The callee may do anything with what a callback returns.
+	a.escapeAll(a.call(targets, e.method, args, nil))
+	if e.times != once {
+		a.now.join(&before)
+	}
+}
+
+// eachTerm visits every path that the summary names.
+func (s *Summary) eachTerm(visit func(*term)) {
+	for _, p := range s.result.value {
+		visit(p.term)
+	}
+	for _, st := range s.stores {
+		visit(st.cell)
+		for _, t := range st.values {
+			visit(t)
+		}
+	}
+	for _, list := range [][]effect{s.effects, s.thread} {
+		for i := range list {
+			list[i].eachTerm(visit)
+		}
+	}
+}
+
+func (e *effect) eachTerm(visit func(*term)) {
+	if e.at != nil {
+		visit(e.at)
+	}
+	for _, h := range e.held.list() {
+		visit(h.at)
+	}
+	for _, arg := range e.args {
+		for _, p := range arg.value {
+			visit(p.term)
+		}
+	}
+}

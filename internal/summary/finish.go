@@ -1,0 +1,267 @@
+package summary
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// Bounds on the pointers in a summary.
+const (
+	maxChoices = 3 // for one result, argument or cell
+	maxObjects = 5
+	maxStores  = 8
+)
+
+// finish turns what a run has collected into a bounded summary.
+func (r *run) finish() *Summary {
+	s := &Summary{ending: r.ending, panics: r.panics}
+	if r.exit.reached {
+		s.ending = returns
+	}
+	r.leaveLocks()
+	for i := range len(r.main.effects) {
+		if e := &r.main.effects[i]; e.kind == escapes && e.at.isFresh() {
+			r.escape(e.at) // with what was stored in it later
+		}
+	}
+	k := &keeper{run: r}
+	s.result = argument{r.function.Result, k.value(r.result)}
+	k.boundCalls(&r.main)
+	k.boundCalls(&r.started)
+	s.stores = k.stores()
+	s.thread = r.settle(&r.started)
+	s.effects = r.settle(&r.main)
+	r.linkThread(s)
+	s.effects, s.thread = arrange(s.effects), arrange(s.thread)
+	return s
+}
+
+// leaveLocks records the locks that are held at the return.
+func (r *run) leaveLocks() {
+	for _, h := range r.exit.held.list() {
+		if h.at != unknown {
+			r.main.record(effect{action: action{kind: locks, at: h.at, mode: h.mode}}, site{})
+		}
+	}
+	for _, h := range r.exit.perhaps.list() {
+		if !slices.Contains(r.released, h.at) {
+			r.access([]*term{h.at}, action{size: 1, order: ir.Acquire, guess: true})
+		}
+	}
+}
+
+// A keeper chooses the pointers that a summary keeps. The others escape.
+type keeper struct {
+	*run
+	kept int // objects
+}
+
+// keeps reports whether a pointer can be named to the caller.
+func (k *keeper) keeps(t *term) bool {
+	if t.kind == beyondTerm || t.kind == taggedTerm && t.base.kind == beyondTerm {
+		return false
+	}
+	if object := t.root.object; object != nil && !object.kept {
+		if k.kept == maxObjects {
+			return false
+		}
+		k.kept++
+		object.kept = true
+	}
+	return true
+}
+
+func (k *keeper) choices(terms []*term) []*term {
+	// What the caller gave matters most, and unknown stands for nil too.
+	rank := func(t *term) int { return btoi(t.root.kind != paramTerm) + btoi(t.root == unknown) + 2*btoi(t == null) }
+	terms = slices.Clone(terms)
+	slices.SortStableFunc(terms, func(a, b *term) int { return rank(a) - rank(b) })
+	var chosen []*term
+	vague := slices.Contains(terms, unknown)
+	for i, t := range terms {
+		room := len(chosen) < maxChoices-1 || len(chosen) < maxChoices && i == len(terms)-1 && !vague
+		switch {
+		case t == unknown || t == null && vague:
+		case room && k.keeps(t):
+			chosen = append(chosen, t)
+		default:
+			k.escape(t)
+			vague = true
+		}
+	}
+	if vague {
+		chosen = append(chosen, unknown)
+	}
+	return chosen
+}
+
+func btoi(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func (k *keeper) value(v value) value {
+	offsets := make([]int64, len(v))
+	for i, p := range v {
+		offsets[i] = p.offset
+	}
+	slices.Sort(offsets)
+	var bounded value
+	for _, offset := range slices.Compact(offsets) {
+		for _, t := range k.choices(v.at(offset)) {
+			bounded = append(bounded, part{offset, t})
+		}
+	}
+	return bounded
+}
+
+// stores lists the stores that the caller can see, each after those that lead to its object.
+func (k *keeper) stores() []store {
+	var stores []store
+	pending := slices.Clone(k.cells)
+	slices.SortStableFunc(pending, func(a, b *term) int { return cmp.Compare(a.loads, b.loads) })
+	visible := func(t *term) bool { return !t.isFresh() || t.root.object.kept }
+	for {
+		i := slices.IndexFunc(pending, visible)
+		if i < 0 {
+			return stores
+		}
+		cell := pending[i]
+		pending = slices.Delete(pending, i, i+1)
+		terms := slices.DeleteFunc(slices.Clone(cell.cell().held), func(t *term) bool { return isRedundant(cell, t) })
+		switch {
+		case len(terms) == 0:
+		case len(stores) < maxStores:
+			stores = append(stores, store{cell, k.choices(terms)})
+		default:
+			k.escape(terms...)
+			k.access([]*term{cell.pointee()}, action{extent: ir.Whole, order: ir.Hidden, write: true, scramble: true})
+		}
+	}
+}
+
+// isRedundant reports whether a cell can hold a pointer with no store.
+func isRedundant(cell, t *term) bool {
+	if cell.isFresh() {
+		return t == null || t == unknown && cell.root.object.scrambled
+	}
+	return t.kind == loadTerm && t.base == cell
+}
+
+// isVisible reports whether the caller can name a path, once the keeper is done.
+func isVisible(t *term) bool { return t != unknown && (!t.isFresh() || t.root.object.kept) }
+
+// settle counts the effects, and leaves out what the caller cannot name.
+func (r *run) settle(from *recorder) []effect {
+	var effects []effect
+	for i, e := range from.effects {
+		if e.at != nil && !isVisible(e.at) {
+			r.joins = r.joins || e.blocks()
+			continue
+		}
+		if e.isCounted() {
+			e.times = r.count(from.sites[i])
+		}
+		e.held.keep(func(h hold) bool {
+			e.guess = e.guess || !isVisible(h.at)
+			return isVisible(h.at)
+		})
+		effects = append(effects, e)
+	}
+	return effects
+}
+
+// linkThread drops a thread that does nothing visible, and weakens the claims of
+// one that stands for several or that may have been waited for.
+func (r *run) linkThread(s *Summary) {
+	s.thread = slices.DeleteFunc(s.thread, func(e effect) bool { return e.kind == obscures })
+	i := slices.IndexFunc(s.effects, func(e effect) bool { return e.kind == spawns })
+	if i < 0 {
+		s.thread = nil
+		return
+	}
+	if len(s.thread) == 0 {
+		s.effects = slices.Delete(s.effects, i, i+1)
+		return
+	}
+	spawn := &s.effects[i]
+	waits := slices.ContainsFunc(s.effects, func(e effect) bool { return e.blocks() && e.times != once })
+	spawn.assumed = spawn.assumed || r.mixed || r.joins || waits
+	if r.mixed {
+		spawn.times = many
+	}
+	for n := range s.thread {
+		e := &s.thread[n]
+		if e.kind == accesses && (spawn.assumed || spawn.times == many) {
+			e.guess = true
+		}
+		if r.mixed {
+			e.awaited = false
+			if e.isCounted() {
+				e.times = max(e.times, maybe)
+			}
+		}
+	}
+}
+
+// arrange bounds a list of effects and puts it in order: what surely precedes
+// every release comes first, and what surely follows the wait comes last.
+func arrange(effects []effect) []effect {
+	var latest phase
+	waiting := 0
+	for i := range effects {
+		e := &effects[i]
+		if e.kind == spawns {
+			latest = afterSpawn
+		} else if e.releases() || e.kind == unlocks {
+			latest = max(latest, afterRelease)
+		} else if e.blocks() {
+			waiting += 1 + btoi(e.times != once)
+		}
+	}
+	for i := range effects {
+		e := &effects[i]
+		e.phase, e.awaited = min(e.phase, latest), e.awaited && waiting == 1
+		// The order among releases is lost, so one of them may still follow.
+		e.guess = e.guess || e.kind == accesses && e.phase != early
+	}
+	effects = boundEscapes(boundAccesses(boundSync(effects)))
+	first := map[lockset]int{}
+	for i := range slices.Backward(effects) {
+		first[effects[i].held] = i
+	}
+	slices.SortStableFunc(effects, func(a, b effect) int {
+		return cmp.Or(a.stage()-b.stage(), a.onceRank()-b.onceRank(), first[a.held]-first[b.held])
+	})
+	return slices.Clip(effects)
+}
+
+func (e *effect) stage() int {
+	switch {
+	case e.kind == locks:
+		return 8
+	case e.kind == obscures:
+		return 7
+	case e.awaited:
+		return 6
+	case e.blocks():
+		return 5
+	case e.kind == spawns:
+		return 3
+	case e.kind >= unlocks:
+		return 1
+	}
+	return 2 * int(e.phase)
+}
+
+// onceRank puts what a Once runs after what it does not order, and before what it does.
+func (e *effect) onceRank() int {
+	if e.held.hasMode(passed) {
+		return 2
+	}
+	return btoi(e.held.hasMode(ir.Once))
+}

@@ -1,0 +1,280 @@
+package summary
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// stepMemory handles the instructions that touch memory, and reports whether this is one.
+func (r *run) stepMemory(instr ir.Instr) bool {
+	switch i := instr.(type) {
+	case *ir.Load:
+		addr := r.eval(i.Addr).at(0)
+		r.access(addr, action{size: i.Dst.Typ.Size, order: i.Order})
+		r.define(i.Dst, r.loadValue(addr, i.Dst.Typ))
+	case *ir.Store:
+		r.stepStore(i.Addr, i.Value, i.Order)
+	case *ir.Update:
+		r.define(i.Dst, r.loadValue(r.eval(i.Addr).at(0), typeOf(i.Dst)))
+		r.access(r.eval(i.Addr).at(0), action{size: i.Value.Type().Size, order: i.Order})
+		r.stepStore(i.Addr, i.Value, i.Order)
+	case *ir.Copy:
+		elements := step{kind: indexTerm, number: i.Elem.Size}
+		from, to := followed(r.eval(i.From), elements).at(0), followed(r.eval(i.To), elements).at(0)
+		r.access(from, action{size: i.Elem.Size})
+		r.access(to, action{size: i.Elem.Size, write: true})
+		r.storeValue(to, argument{i.Elem, r.loadValue(from, i.Elem)})
+	case *ir.Fill:
+		r.access(r.eval(i.Addr).at(0), action{extent: ir.Rest, write: true, scramble: holdsPointers(r, i.Addr)})
+	case *ir.Touch:
+		r.stepTouch(i)
+	case *ir.Table:
+		r.stepTable(i)
+	default:
+		return false
+	}
+	return true
+}
+
+func holdsPointers(r *run, addr ir.Operand) bool {
+	elem := addr.Type().Elem
+	return elem == nil || len(r.leaves.of(elem)) > 0
+}
+
+func (r *run) stepStore(addr, stored ir.Operand, order ir.Order) {
+	at, typ := r.eval(addr).at(0), stored.Type()
+	if order != ir.Hidden || typ.Kind != ir.Pointer {
+		r.access(at, action{size: typ.Size, order: order, write: true})
+	}
+	r.storeValue(at, argument{typ, r.eval(stored)})
+}
+
+func (r *run) stepTouch(i *ir.Touch) {
+	a := action{extent: i.Extent, order: i.Order, write: i.Write, inert: i.Write && !i.Clobber, guess: i.Guess}
+	a.scramble = i.Clobber && !i.Numbers && holdsPointers(r, i.Addr)
+	if size, ok := i.Size.(*ir.Const); ok {
+		a.size = size.Int
+	} else if i.Extent == ir.Bytes {
+		a.extent = ir.Rest
+	}
+	for _, l := range r.leaves.of(i.Addr.Type()) {
+		r.access(r.eval(i.Addr).at(l.offset), a)
+	}
+}
+
+// stepTable does not follow what a map holds: what goes in escapes, and what comes
+// out is anything that the map reaches.
+func (r *run) stepTable(i *ir.Table) {
+	table := r.eval(i.Map).at(0)
+	r.access(table, action{extent: ir.Whole, order: i.Order, write: i.Op.Writes(), scramble: i.Op == ir.TableSet})
+	if i.Op == ir.TableSet {
+		r.escapeAll(r.eval(i.Key))
+		r.escapeAll(r.eval(i.Value))
+	}
+	r.define(i.Dst, r.contentsOf(table, typeOf(i.Dst)))
+}
+
+// contentsOf returns a value taken from a map or a channel.
+func (r *run) contentsOf(containers []*term, typ *ir.Type) value {
+	terms := []*term{unknown}
+	for _, t := range containers {
+		if !t.isFresh() {
+			terms = include(terms, t.beyond())
+		}
+	}
+	return r.leaves.filled(typ, terms...)
+}
+
+func (r *run) loadValue(addrs []*term, typ *ir.Type) value {
+	var v value
+	for _, l := range r.leaves.of(typ) {
+		var terms []*term
+		for _, addr := range addrs {
+			terms = r.load(terms, l.address(addr))
+		}
+		for _, t := range terms {
+			v = append(v, part{l.offset, t})
+		}
+	}
+	return v
+}
+
+// load adds to a set the pointers that a cell may hold.
+func (r *run) load(set []*term, addr *term) []*term {
+	if addr.kind == taggedTerm {
+		addr = addr.base
+	}
+	switch {
+	case addr == null:
+		return set
+	case addr == unknown || addr.root.exposure != Followed:
+		return include(set, unknown)
+	case addr.kind == beyondTerm:
+		return include(set, addr)
+	case !addr.isFresh():
+		set = include(set, addr.follow(step{kind: loadTerm}))
+	case addr.root.object.scrambled:
+		set = include(set, unknown)
+	default:
+		set = include(set, null)
+	}
+	for _, t := range addr.cell().held {
+		set = include(set, t)
+	}
+	return set
+}
+
+func (r *run) storeValue(addrs []*term, stored argument) {
+	for _, l := range r.leaves.of(stored.typ) {
+		terms := stored.value.at(l.offset)
+		for _, addr := range addrs {
+			r.store(l.address(addr), terms)
+		}
+	}
+}
+
+func (r *run) store(addr *term, terms []*term) {
+	if addr.kind == taggedTerm {
+		addr = addr.base
+	}
+	switch {
+	case addr == null || len(terms) == 0:
+	case addr == unknown || addr.root.exposure != Followed:
+		r.escape(terms...)
+	case addr.kind == beyondTerm:
+		r.escape(terms...)
+		r.access([]*term{addr}, action{order: ir.Hidden, write: true, scramble: true})
+	default:
+		r.storeExactly(addr, terms)
+	}
+}
+
+func (r *run) storeExactly(addr *term, terms []*term) {
+	cell := addr.cell()
+	before := len(cell.held)
+	for _, t := range terms {
+		cell.held = include(cell.held, t)
+		if object := addr.root.object; object != nil && !t.isVague() && !slices.Contains(object.contents, t) {
+			object.contents = append(object.contents, t)
+		}
+	}
+	if !slices.Contains(r.cells, addr) {
+		r.cells = append(r.cells, addr)
+	}
+	r.changed = r.changed || len(cell.held) > before
+}
+
+// reach calls visit on a pointer and, through fresh objects, on all that they hold.
+func reach(t *term, visit func(*term)) {
+	if !t.isFresh() {
+		visit(t)
+		return
+	}
+	seen := []*term{t.root}
+	for i := 0; i < len(seen); i++ {
+		visit(seen[i])
+		for _, inner := range seen[i].object.contents {
+			if !inner.isFresh() {
+				visit(inner)
+			} else if !slices.Contains(seen, inner.root) {
+				seen = append(seen, inner.root)
+			}
+		}
+	}
+}
+
+func (r *run) escapeAll(v value) {
+	for _, p := range v {
+		r.escape(p.term)
+	}
+}
+
+// escape records pointers that are kept where no path leads.
+func (r *run) escape(terms ...*term) {
+	for _, t := range terms {
+		reach(t, func(t *term) {
+			if t.kind == beyondTerm {
+				t = t.base
+			}
+			if t = t.pointee(); !t.isVague() && t.root.exposure == Followed {
+				r.main.record(effect{action: action{kind: escapes, at: t}}, site{})
+			}
+		})
+	}
+}
+
+// unseen records a call of unseen code that is given some pointers.
+func (r *run) unseen(given value) {
+	for _, p := range given {
+		r.access([]*term{p.term}, action{extent: ir.Reachable, write: true, scramble: true, guess: true})
+		reach(p.term, r.obscure)
+	}
+}
+
+// access records an access through a pointer that is any of addrs.
+func (r *run) access(addrs []*term, a action) {
+	if a.order == ir.Hidden && !a.write {
+		return
+	}
+	a.guess = a.guess || !oneOrigin(addrs)
+	for _, addr := range addrs {
+		if a.extent != ir.Reachable && addr.kind != beyondTerm {
+			r.accessOne(addr, a)
+			continue
+		}
+		wide := a
+		wide.extent, wide.size, wide.guess = ir.Reachable, 0, true
+		reach(addr, func(t *term) { r.accessOne(t.beyond(), wide) })
+	}
+}
+
+// oneOrigin reports whether the alternatives all lead from one input. If not, the
+// order of stores, which is not followed, may rule any of them out.
+func oneOrigin(addrs []*term) bool {
+	var root *term
+	for _, addr := range addrs {
+		if addr != null {
+			if root != nil && root != addr.root {
+				return false
+			}
+			root = addr.root
+		}
+	}
+	return true
+}
+
+func (r *run) accessOne(addr *term, a action) {
+	if addr.kind == taggedTerm {
+		addr = addr.base
+	}
+	if addr.isVague() || addr.root.exposure == Trusted {
+		return
+	}
+	if addr.isFresh() && !r.accessFresh(addr, &a) {
+		return
+	}
+	if addr.kind == indexTerm && a.extent == ir.Bytes {
+		addr, a.extent, a.size = addr.base, ir.Rest, 0
+	}
+	a.kind, a.at = accesses, addr
+	if a.order == ir.Hidden {
+		a.guess = true
+		r.main.record(effect{action: a}, site{})
+		return
+	}
+	r.record(effect{action: a})
+	if a.order.Acquires() && !a.write {
+		r.now.doubt |= addr.rootBit()
+	}
+}
+
+// accessFresh reports whether an access to a fresh object can matter to the caller,
+// who has it only once the function is done with it.
+func (r *run) accessFresh(addr *term, a *action) bool {
+	if object := addr.root.object; a.scramble && !object.scrambled {
+		object.scrambled, r.changed = true, true
+	}
+	a.guess = true
+	return r.now.into == &r.started && a.order != ir.Hidden
+}

@@ -1,0 +1,200 @@
+// Package summary describes what a function does to its callers, in bounded space.
+//
+// A [Summarizer] derives a [Summary] from a function's IR, bottom-up. An [Encoder]
+// packs summaries into a [Library], and an [Importer] turns one back into a short
+// Approximate body. No other analysis needs to know about summaries, and they
+// compose: a callee from another package is just such a body.
+package summary
+
+import (
+	"math"
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Summary is the effects of one function, by access path from its parameters,
+// its captured variables and globals.
+type Summary struct {
+	effects []effect // in an order that claims no more synchronisation than the code has
+	thread  []effect // what the threads that it starts do
+	stores  []store
+	result  argument
+	ending  ending
+	panics  bool // it may unwind
+}
+
+// ending is how a function leaves, where it has one way.
+type ending uint8
+
+const (
+	returns ending = iota
+	halts
+	exitsThread
+	raises
+)
+
+// A store says that a cell may come to hold any of some pointers.
+type store struct {
+	cell   *term
+	values []*term
+}
+
+// An argument is a value with its type.
+type argument struct {
+	typ   *ir.Type
+	value value
+}
+
+type effectKind uint8
+
+const (
+	accesses effectKind = iota
+	calls               // a function value or method that only the caller knows
+	escapes             // the pointer is kept where no path leads
+	obscures            // synchronisation that no other effect expresses
+	locks               // left held
+	unlocks             // of a lock that the caller holds
+	signals
+	sends
+	waits
+	receives
+	spawns
+)
+
+// phase says what an effect may come after, and so what it is not ordered before.
+type phase uint8
+
+const (
+	early phase = iota
+	afterRelease
+	afterSpawn
+)
+
+// times says how often an effect happens in one call.
+type times uint8
+
+const (
+	once times = iota
+	maybe
+	many
+)
+
+// An action is what identifies an effect: equal actions are merged.
+type action struct {
+	kind  effectKind
+	at    *term
+	held  lockset
+	phase phase
+
+	extent   ir.Extent
+	size     int64
+	order    ir.Order
+	write    bool
+	inert    bool // the write changes nothing, as with closing a channel
+	scramble bool // the write may leave unknown pointers
+	guess    bool
+
+	method string
+	mode   ir.LockMode
+	sync   ir.SyncKind
+	amount int64 // of a signal; 0 if it is not known
+}
+
+type effect struct {
+	action
+	times   times
+	awaited bool // it comes after the summary's only wait
+	assumed bool // spawns: the overlap may not be real
+	args    []argument
+}
+
+// Exposure says how much of a global's use summaries keep.
+type Exposure uint8
+
+// The exposures.
+const (
+	Followed Exposure = iota // the variable, and paths through it
+	Shallow                  // the variable alone
+	Trusted                  // nothing: its owner is trusted to guard it
+)
+
+// A Policy says what the readers of a summary can name.
+type Policy interface {
+	Exposure(*ir.Global) Exposure
+	// Portable reports whether every reader that makes values with the tag can find it by its key.
+	Portable(*ir.Tag) bool
+}
+
+// maxRounds bounds the iteration over mutually recursive functions.
+const maxRounds = 3
+
+// A Summarizer summarises the functions of one program, each once.
+type Summarizer struct {
+	policy  Policy
+	entries map[*ir.Function]*entry
+	open    []*entry // Tarjan's stack
+	lowest  int      // the lowest open entry that the current analysis has used
+	leaves  leafCache
+	stamp   uint32
+}
+
+type entry struct {
+	function *ir.Function
+	summary  *Summary
+	depth    int // in the stack, or closed
+}
+
+const closed = math.MaxInt
+
+// NewSummarizer returns a summarizer that has seen no function yet.
+func NewSummarizer(policy Policy) *Summarizer {
+	return &Summarizer{policy: policy, entries: map[*ir.Function]*entry{}, lowest: closed, leaves: leafCache{}}
+}
+
+// Of returns the summary of a finished function, or nil if it is unseen code.
+func (s *Summarizer) Of(f *ir.Function) *Summary {
+	if len(f.Blocks) == 0 {
+		return nil
+	}
+	if known := s.entries[f]; known != nil {
+		s.lowest = min(s.lowest, known.depth)
+		return known.summary
+	}
+	e := &entry{function: f, summary: &Summary{}, depth: len(s.open)}
+	s.entries[f], s.open = e, append(s.open, e)
+	outer := s.lowest
+	s.lowest = closed
+	e.summary = s.analyse(f, false)
+	if s.lowest == e.depth {
+		s.iterate(e.depth)
+	}
+	if depth := e.depth; s.lowest >= depth {
+		for _, member := range s.open[depth:] {
+			member.depth = closed
+		}
+		s.open, s.lowest = s.open[:depth], closed
+	}
+	s.lowest = min(s.lowest, outer)
+	return e.summary
+}
+
+// iterate analyses a recursive group again until it is stable. The last round widens.
+func (s *Summarizer) iterate(depth int) {
+	for round, changed := 1, true; changed && round <= maxRounds; round++ {
+		changed = false
+		for _, member := range slices.Backward(s.open[depth:]) {
+			next := s.analyse(member.function, round == maxRounds)
+			changed = changed || next.String() != member.summary.String()
+			member.summary = next
+		}
+	}
+}
+
+// Abandon forgets the analyses that a panic interrupted.
+func (s *Summarizer) Abandon() {
+	for _, e := range s.open {
+		delete(s.entries, e.function)
+	}
+	s.open, s.lowest = nil, closed
+}

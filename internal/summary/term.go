@@ -1,0 +1,183 @@
+package summary
+
+import "github.com/heddle/heddle/internal/ir"
+
+// Bounds on an access path. Past them it stands for all that its prefix reaches.
+const (
+	maxLoads = 3
+	maxSteps = 12
+)
+
+type termKind uint8
+
+const (
+	nullTerm    termKind = iota
+	unknownTerm          // memory that no path of the caller's leads to
+	paramTerm            // number 0 is the captured variables, and the parameters follow
+	globalTerm           // the address of a global
+	freshTerm            // an object that the function allocates
+	partTerm             // a field of a struct value, or with no field an element of an array value
+	fieldTerm            // the address of a field
+	indexTerm            // the address of some element
+	loadTerm             // the pointer that a cell held at entry
+	untagTerm
+	taggedTerm
+	beyondTerm // anything that the base reaches, itself included
+)
+
+// A step makes a term from its base.
+type step struct {
+	kind   termKind
+	field  *ir.Field
+	tag    *ir.Tag
+	number int64 // a parameter's number, or a stride
+}
+
+// A term is an access path. Within one summary, equal paths are one term.
+type term struct {
+	step
+	base   *term
+	root   *term
+	global *ir.Global
+	object *object // of a fresh root
+
+	exposure     Exposure // of a global root
+	loads, steps uint8
+	indexed      bool // some step is an index
+	derived      []*term
+
+	held   []*term // as a cell: what the function stores there
+	stamp  uint32  // the call for which actual is valid
+	actual []*term
+}
+
+// An object is an allocation site.
+type object struct {
+	elem      *ir.Type
+	array     bool
+	contents  []*term // all the pointers stored in it
+	scrambled bool    // it may also hold unknown pointers
+	kept      bool    // the caller can reach it
+}
+
+// newRoot makes a term with no base.
+func newRoot(kind termKind) *term {
+	t := &term{step: step{kind: kind}}
+	t.root = t
+	return t
+}
+
+// The shared roots are never changed, and nothing is derived from them.
+var (
+	null    = newRoot(nullTerm)
+	unknown = newRoot(unknownTerm)
+)
+
+func (t *term) isFresh() bool { return t.root.kind == freshTerm }
+
+// isVague reports whether the term names no memory.
+func (t *term) isVague() bool { return t == null || t == unknown }
+
+// isExact reports whether the term is one address throughout a call.
+func (t *term) isExact() bool {
+	return !t.isVague() && !t.indexed && t.kind != beyondTerm && t.kind != taggedTerm
+}
+
+func (t *term) derive(s step) *term {
+	for _, known := range t.derived {
+		if known.step == s {
+			return known
+		}
+	}
+	next := &term{step: s, base: t, root: t.root, loads: t.loads, steps: t.steps + 1}
+	next.indexed = t.indexed || s.kind == indexTerm
+	if s.kind == loadTerm {
+		next.loads++
+	}
+	t.derived = append(t.derived, next)
+	return next
+}
+
+// follow takes one step along a path, within the bounds.
+func (t *term) follow(s step) *term {
+	switch {
+	case t.isVague() || t.kind == beyondTerm:
+		return t
+	case t.kind == taggedTerm:
+		return t.base.follow(s)
+	case s.kind == indexTerm && t.step == s:
+		return t
+	case t.steps >= maxSteps, s.kind == loadTerm && (t.loads >= maxLoads || t.repeats()):
+		return t.beyond()
+	}
+	return t.derive(s)
+}
+
+// repeats reports whether the path has already loaded the field that it ends in, as a walk along a list does.
+func (t *term) repeats() bool {
+	if t.kind != fieldTerm || t.base.kind == fieldTerm {
+		return false
+	}
+	for up := t.base; up.base != nil; up = up.base {
+		if up.kind == loadTerm && up.base.step == t.step && up.base.base.kind != fieldTerm {
+			return true
+		}
+	}
+	return false
+}
+
+// pointee strips the steps that stay within one object.
+func (t *term) pointee() *term {
+	for t.kind == fieldTerm || t.kind == indexTerm || t.kind == untagTerm || t.kind == taggedTerm {
+		t = t.base
+	}
+	return t
+}
+
+func (t *term) beyond() *term {
+	if t = t.pointee(); t.isVague() || t.kind == beyondTerm {
+		return t
+	}
+	return t.derive(step{kind: beyondTerm})
+}
+
+// origin is the shortest prefix that is a pointer: a global, or one leaf of a parameter.
+func (t *term) origin() *term {
+	for t.base != nil && t.kind != partTerm {
+		t = t.base
+	}
+	return t
+}
+
+// isBelow reports whether the path leads through another.
+func (t *term) isBelow(prefix *term) bool {
+	for ; t != nil; t = t.base {
+		if t == prefix {
+			return true
+		}
+	}
+	return false
+}
+
+// cell identifies the place that an address names, with all elements of an array as one.
+func (t *term) cell() *term {
+	switch {
+	case !t.indexed:
+		return t
+	case t.kind == indexTerm:
+		return t.base.cell()
+	}
+	return t.base.cell().derive(t.step)
+}
+
+// rootSet is a set of roots: one bit for each parameter, and one for all else.
+type rootSet uint32
+
+const allRoots = ^rootSet(0)
+
+func (t *term) rootBit() rootSet {
+	if t.root.kind == paramTerm {
+		return 2 << min(t.root.number, 30)
+	}
+	return 1
+}
