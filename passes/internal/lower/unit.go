@@ -1,12 +1,21 @@
-// Package lower translates one type-checked Go package to the IR.
+// Package lower translates one type-checked Go package to the IR, by way of go/ssa.
+//
+// Package repr says how values are represented, and package models stands in for the
+// standard library's synchronisation. An [ir.Pos] is a [token.Pos]. Functions of other
+// packages and method tables are made only when something refers to them.
 package lower
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
 
+	"golang.org/x/tools/go/ssa"
+
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+	"github.com/heddle/heddle/passes/internal/models"
 )
 
 // An Importer gives bodies to the functions of other packages.
@@ -20,38 +29,165 @@ type Importer interface {
 // A Unit is a lowered package.
 type Unit struct {
 	Program *ir.Program
+
+	world    *repr.World
+	declared map[*types.Func]*ir.Function
+	globals  map[string]*ir.Global
+	keys     map[*ir.Global]string
+}
+
+// A lowering is the state that is needed only while a package is lowered.
+type lowering struct {
+	*Unit
+	fset    *token.FileSet
+	pkg     *ssa.Package
+	imports Importer
+
+	functions map[*ssa.Function]*ir.Function
+	models    map[*ssa.Function]models.Model
+	queue     []*ssa.Function
+	addresses map[*ssa.Global]*ir.Address
+	byValue   map[*ssa.FreeVar]bool // captured variables that never change
+	nodes     map[*ssa.Defer]*ir.Tag
+	tables    []methodTable
+	tests     []interfaceTest
 }
 
 // Package lowers a package. With no Importer, other packages are unseen code.
 func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info, sizes types.Sizes, imports Importer) *Unit {
-	return &Unit{Program: &ir.Program{}}
+	l := &lowering{
+		Unit:      newUnit(fset, pkg, sizes),
+		fset:      fset,
+		imports:   imports,
+		functions: map[*ssa.Function]*ir.Function{},
+		models:    map[*ssa.Function]models.Model{},
+		addresses: map[*ssa.Global]*ir.Address{},
+		byValue:   map[*ssa.FreeVar]bool{},
+		nodes:     map[*ssa.Defer]*ir.Tag{},
+	}
+	l.guard(packagePos(files), "package "+pkg.Name(), func() {
+		l.pkg = buildSSA(fset, pkg, files, info)
+		l.declareGlobals(files, info)
+		sources := l.declareFunctions(files, info)
+		l.Program.Main = l.harness(sources)
+		l.drain()
+	})
+	if l.Program.Main == nil {
+		l.Program.Main = l.world.Define(mainName, func(repr.Builder) ir.Operand { return nil })
+	}
+	for _, function := range l.world.Functions {
+		l.guardBody(function, func() { ir.Finish(function) })
+	}
+	l.Program.Functions = l.world.Functions
+	return l.Unit
+}
+
+func newUnit(fset *token.FileSet, pkg *types.Package, sizes types.Sizes) *Unit {
+	if sizes == nil {
+		sizes = types.SizesFor("gc", "amd64")
+	}
+	locate := func(pos ir.Pos) ir.Position {
+		position := fset.Position(token.Pos(pos))
+		return ir.Position{File: position.Filename, Line: position.Line, Column: position.Column}
+	}
+	return &Unit{
+		Program:  &ir.Program{ThreadNoun: "goroutine", Locate: locate},
+		world:    repr.NewWorld(pkg, sizes),
+		declared: map[*types.Func]*ir.Function{},
+		globals:  map[string]*ir.Global{},
+		keys:     map[*ir.Global]string{},
+	}
+}
+
+func packagePos(files []*ast.File) ir.Pos {
+	if len(files) == 0 {
+		return ir.NoPos
+	}
+	return ir.Pos(files[0].Package)
+}
+
+// buildSSA uses debug mode because nothing else gives the read of a variable a position.
+func buildSSA(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info) *ssa.Package {
+	program := ssa.NewProgram(fset, ssa.InstantiateGenerics|ssa.BareInits)
+	for _, imported := range pkg.Imports() {
+		program.CreatePackage(imported, nil, nil, false)
+	}
+	built := program.CreatePackage(pkg, files, info, false)
+	built.SetDebugMode(true)
+	built.Build()
+	return built
+}
+
+// declareFunctions queues the package's own functions, and lists them in source order.
+func (l *lowering) declareFunctions(files []*ast.File, info *types.Info) []*ssa.Function {
+	var sources []*ssa.Function
+	for _, file := range files {
+		for _, decl := range file.Decls {
+			decl, ok := decl.(*ast.FuncDecl)
+			if !ok || decl.Name.Name == "_" {
+				continue
+			}
+			object := info.Defs[decl.Name].(*types.Func)
+			if source := l.pkg.Prog.FuncValue(object); l.model(source) == nil {
+				l.declared[object] = l.function(source)
+				sources = append(sources, source)
+			}
+		}
+	}
+	return sources
+}
+
+// drain lowers all that is queued, and the methods which that brings into reach.
+func (l *lowering) drain() {
+	for again := true; again; again = l.fillMethodTables() {
+		for len(l.queue) > 0 {
+			source := l.queue[0]
+			l.queue = l.queue[1:]
+			l.guardBody(l.functions[source], func() { l.lowerBody(source) })
+		}
+	}
+	l.refineInterfaceTests()
+}
+
+// guard turns a panic into a gap, and reports whether there was none.
+func (l *lowering) guard(pos ir.Pos, subject string, work func()) (ok bool) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			reason := fmt.Sprintf("internal error while translating %s: %v", subject, cause)
+			l.Program.Gaps = append(l.Program.Gaps, ir.Gap{Pos: pos, Reason: reason})
+		}
+	}()
+	work()
+	return true
+}
+
+// guardBody leaves a function bodiless if work on it panics.
+func (l *lowering) guardBody(function *ir.Function, work func()) {
+	if !l.guard(function.Pos, function.Name, work) {
+		function.Blocks = nil
+	}
 }
 
 // Function returns the code of a function or method that the package declares, or
-// nil if a model stands for it.
-func (u *Unit) Function(declared *types.Func) *ir.Function { return nil }
+// nil if a model stands for it. That of a generic function is uninstantiated.
+func (u *Unit) Function(declared *types.Func) *ir.Function { return u.declared[declared] }
 
 // Type returns the layout of a Go type.
-func (u *Unit) Type(typ types.Type) *ir.Type { return nil }
+func (u *Unit) Type(typ types.Type) *ir.Type { return u.world.Type(typ) }
 
 // GoType returns the Go type that a layout was made for, or nil.
-func (u *Unit) GoType(typ *ir.Type) types.Type { return nil }
-
-// Global returns the variable with the key "import/path.name". One that is not
-// yet known is made as an external variable of the given type.
-func (u *Unit) Global(key string, typ *ir.Type) *ir.Global { return nil }
-
-// GlobalKey returns the key by which any package finds a variable.
-func (u *Unit) GlobalKey(global *ir.Global) string { return "" }
+func (u *Unit) GoType(typ *ir.Type) types.Type { return u.world.GoType(typ) }
 
 // Tag returns the tag of the interface values that hold a concrete type.
-func (u *Unit) Tag(typ types.Type) *ir.Tag { return nil }
+func (u *Unit) Tag(typ types.Type) *ir.Tag { return u.world.Tag(typ) }
 
 // TagType returns the concrete type that a tag stands for, or nil.
-func (u *Unit) TagType(tag *ir.Tag) types.Type { return nil }
+func (u *Unit) TagType(tag *ir.Tag) types.Type { return u.world.TagType(tag) }
 
 // NeedMethod puts a method, named as by [types.Id], in the table of every tag that has it.
-func (u *Unit) NeedMethod(id string) {}
+func (u *Unit) NeedMethod(id string) { u.world.NeedMethod(id) }
 
 // AddFunction adds a helper that an [Importer] made to the program.
-func (u *Unit) AddFunction(helper *ir.Function) {}
+func (u *Unit) AddFunction(helper *ir.Function) {
+	u.world.Functions = append(u.world.Functions, helper)
+}

@@ -1,0 +1,78 @@
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"path"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// Global returns the variable with the key "import/path.name". One that is not
+// yet known is made as an external variable of the given type.
+func (u *Unit) Global(key string, typ *ir.Type) *ir.Global {
+	global := u.globals[key]
+	if global == nil {
+		global = &ir.Global{Name: path.Base(key), Typ: typ, External: true}
+		u.globals[key], u.keys[global] = global, key
+		u.Program.Globals = append(u.Program.Globals, global)
+	}
+	return global
+}
+
+// GlobalKey returns the key by which any package finds a variable, or "" if it has none.
+func (u *Unit) GlobalKey(global *ir.Global) string { return u.keys[global] }
+
+func (l *lowering) variable(object types.Object) *ir.Global {
+	typ := l.Type(object.Type())
+	global := l.Global(object.Pkg().Path()+"."+object.Name(), typ)
+	global.Name, global.Typ = l.world.Qualified(object), typ
+	return global
+}
+
+func (l *lowering) address(source *ssa.Global) *ir.Address {
+	address := l.addresses[source]
+	if address == nil {
+		address = &ir.Address{Typ: l.Type(source.Type()), Global: l.variable(source.Object())}
+		l.addresses[source] = address
+	}
+	return address
+}
+
+func (l *lowering) declareGlobals(files []*ast.File, info *types.Info) {
+	for _, file := range files {
+		for _, decl := range file.Decls {
+			if decl, ok := decl.(*ast.GenDecl); ok && decl.Tok == token.VAR {
+				for _, spec := range decl.Specs {
+					l.declareGlobalSpec(spec.(*ast.ValueSpec), setByLinker(decl.Doc), info)
+				}
+			}
+		}
+	}
+}
+
+func (l *lowering) declareGlobalSpec(spec *ast.ValueSpec, external bool, info *types.Info) {
+	for _, name := range spec.Names {
+		if name.Name != "_" {
+			global := l.variable(info.Defs[name])
+			global.Pos, global.External = ir.Pos(name.Pos()), external || setByLinker(spec.Doc)
+		}
+	}
+}
+
+// setByLinker reports whether a directive gives a variable contents that the source does not show.
+func setByLinker(doc *ast.CommentGroup) bool {
+	if doc == nil {
+		return false
+	}
+	for _, comment := range doc.List {
+		if strings.HasPrefix(comment.Text, "//go:embed ") || strings.HasPrefix(comment.Text, "//go:linkname ") {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,130 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+// A methodTable is a tag whose Methods grow as more of them are needed.
+type methodTable struct {
+	tag     *ir.Tag
+	missing []*types.Selection
+	lost    bool // some method has no code that fits
+}
+
+// An interfaceTest is a type assertion to an interface.
+type interfaceTest struct {
+	instr *ir.HasTag
+	iface *types.Interface
+}
+
+// fillMethodTables adds the methods that are now needed, and reports whether there were any.
+func (l *lowering) fillMethodTables() (added bool) {
+	for i := 0; i < len(l.world.Tags); i++ {
+		if i == len(l.tables) {
+			tag := l.world.Tags[i]
+			methods := l.pkg.Prog.MethodSets.MethodSet(l.TagType(tag)).Methods()
+			l.tables = append(l.tables, methodTable{tag: tag, missing: slices.Collect(methods)})
+		}
+		table := &l.tables[i]
+		table.missing = slices.DeleteFunc(table.missing, func(method *types.Selection) bool {
+			if !l.world.NeedsMethod(method.Obj().Id()) && (!method.Obj().Exported() || !l.owns(method.Recv())) {
+				return false
+			}
+			added = true
+			l.addMethod(table, method)
+			return true
+		})
+		table.tag.Partial = table.lost || len(table.missing) > 0
+	}
+	return added
+}
+
+// owns reports whether the package declares the type, or the one that it points to.
+func (l *lowering) owns(typ types.Type) bool {
+	named := namedBase(typ)
+	return named != nil && named.Obj().Pkg() == l.pkg.Pkg
+}
+
+func namedBase(typ types.Type) *types.Named {
+	if pointer, ok := types.Unalias(typ).(*types.Pointer); ok {
+		typ = pointer.Elem()
+	}
+	named, _ := types.Unalias(typ).(*types.Named)
+	return named
+}
+
+func (l *lowering) addMethod(table *methodTable, method *types.Selection) {
+	source := l.methodCode(method)
+	if source == nil {
+		table.lost = true
+		return
+	}
+	code := l.function(source)
+	if receiver := l.Type(method.Recv()); repr.IsBoxed(receiver) {
+		code = l.unboxing(code, receiver)
+	}
+	if table.tag.Methods == nil {
+		table.tag.Methods = map[string]*ir.Function{}
+	}
+	table.tag.Methods[method.Obj().Id()] = code
+}
+
+// methodCode falls back on the uninstantiated method, for a type inside a generic body.
+func (l *lowering) methodCode(method *types.Selection) *ssa.Function {
+	if source := l.pkg.Prog.MethodValue(method); source != nil {
+		return source
+	}
+	object := method.Obj().(*types.Func)
+	if !types.Identical(object.Signature().Recv().Type(), method.Recv()) {
+		return nil
+	}
+	for argument := range namedBase(method.Recv()).TypeArgs().Types() {
+		if l.Type(argument) != l.world.Word {
+			return nil
+		}
+	}
+	return l.pkg.Prog.FuncValue(object.Origin())
+}
+
+// unboxing adapts a method to take its receiver in a box.
+func (l *lowering) unboxing(method *ir.Function, receiver *ir.Type) *ir.Function {
+	return l.world.Define(method.Name+"$boxed", func(b repr.Builder) ir.Operand {
+		args := []ir.Operand{b.Load(b.Param("", b.PointerTo(receiver)), ir.Hidden)}
+		for _, param := range method.Params[1:] {
+			args = append(args, b.Param(param.Name, param.Typ))
+		}
+		return b.Call(method.Result, b.Static(method, args...))
+	})
+}
+
+// refineInterfaceTests corrects the tests that names alone would get wrong, such as
+// that for Unwrap() error of a type with Unwrap() []error. They also ask for a
+// marker, which only the tags that do implement the interface have.
+func (l *lowering) refineInterfaceTests() {
+	for _, test := range l.tests {
+		var fitting []*ir.Tag
+		misfit := false
+		for _, tag := range l.world.Tags {
+			switch typ := l.TagType(tag); {
+			case slices.ContainsFunc(test.instr.Methods, func(id string) bool { return tag.Methods[id] == nil }):
+			case repr.IsGeneric(typ) || types.Implements(typ, test.iface):
+				fitting = append(fitting, tag)
+			default:
+				misfit = true
+			}
+		}
+		if misfit {
+			marker := test.iface.String()
+			for _, tag := range fitting {
+				tag.Methods[marker] = tag.Methods[test.instr.Methods[0]]
+			}
+			test.instr.Methods = append(test.instr.Methods, marker)
+		}
+	}
+}

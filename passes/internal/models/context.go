@@ -1,0 +1,143 @@
+package models
+
+import (
+	"go/types"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+var contextModels = map[string]Model{
+	"Background":        neverDone,
+	"TODO":              neverDone,
+	"WithoutCancel":     neverDone,
+	"WithCancel":        cancellable(false),
+	"WithCancelCause":   cancellable(false),
+	"WithTimeout":       cancellable(true),
+	"WithTimeoutCause":  cancellable(true),
+	"WithDeadline":      cancellable(true),
+	"WithDeadlineCause": cancellable(true),
+	"WithValue":         withValue,
+	"Cause":             func(c *call) ir.Operand { return c.Call(c.result, c.Method(c.args[0], "Err")) },
+	"AfterFunc":         afterDone,
+}
+
+// The fields of a context. One that carries a value asks its parent for the rest.
+const (
+	contextParent = iota
+	contextOwn    // its Done channel, or its value
+)
+
+// A contextMethod emits the body of a method, and yields its result.
+type contextMethod func(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand
+
+// contextTag makes a kind of context, whose other methods are those of its parent.
+func contextTag(b repr.Builder, name string, iface types.Type, own *ir.Type, methods map[string]contextMethod) *ir.Tag {
+	return b.ModelTag(name, func(tag *ir.Tag) {
+		tag.Elem = b.Record(repr.Member{Name: "parent", Type: b.Word}, repr.Member{Name: "own", Type: own})
+		for method := range iface.Underlying().(*types.Interface).Methods() {
+			tag.Methods[method.Id()] = b.Define(name+"."+method.Name(), func(b repr.Builder) ir.Operand {
+				self, result := b.Param("", b.PointerTo(tag.Elem)), b.Results(method.Signature())
+				for param := range method.Signature().Params().Variables() {
+					b.Param(param.Name(), b.Type(param.Type()))
+				}
+				if emit := methods[method.Name()]; emit != nil {
+					return b.As(result, emit(b, self, result))
+				}
+				return askParent(b, self, method.Name(), result)
+			})
+		}
+	})
+}
+
+func askParent(b repr.Builder, self ir.Operand, method string, result *ir.Type) ir.Operand {
+	parent := b.Peek(self, contextParent)
+	return b.OrZero(result, b.IsSet(parent), func() ir.Operand {
+		target := b.Method(parent, method)
+		for _, param := range b.Function.Params[1:] {
+			target.Args = append(target.Args, param)
+		}
+		return b.Call(result, target)
+	})
+}
+
+func doneType(b repr.Builder) *ir.Type {
+	return b.Type(types.NewChan(types.RecvOnly, types.NewStruct(nil, nil)))
+}
+
+// newContext yields a context with its own Done channel, which may be nil.
+func newContext(b repr.Builder, iface types.Type, parent, done ir.Operand) ir.Operand {
+	tag := contextTag(b, "context.cancel", iface, doneType(b), map[string]contextMethod{
+		"Done":     func(b repr.Builder, self ir.Operand, _ *ir.Type) ir.Operand { return b.Peek(self, contextOwn) },
+		"Deadline": func(b repr.Builder, _ ir.Operand, result *ir.Type) ir.Operand { return b.Unknown(result) },
+		"Err":      contextErr,
+	})
+	return b.Tagged(b.Type(iface), b.Freeze(tag.Elem, parent, done), tag)
+}
+
+func contextErr(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand {
+	done := b.Peek(self, contextOwn)
+	return b.OrZero(result, b.IsSet(done), func() ir.Operand {
+		ended := b.Value(ir.Bool, &ir.Wait{Kind: ir.Latch, Addr: done, Try: true})
+		return b.OrZero(result, ended, func() ir.Operand { return notNil(b, result) })
+	})
+}
+
+func (c *call) firstResult() types.Type { return c.signature.Results().At(0).Type() }
+
+func neverDone(c *call) ir.Operand {
+	var parent ir.Operand = ir.Zero(c.Word)
+	if len(c.args) > 0 {
+		parent = c.args[0]
+	}
+	return newContext(c.Builder, c.firstResult(), parent, ir.Zero(doneType(c.Builder)))
+}
+
+// withValue does not compare keys: a lookup may find the value or pass it by.
+func withValue(c *call) ir.Operand {
+	value := func(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand {
+		own := func() ir.Operand { return b.Peek(self, contextOwn) }
+		return b.Choose(result, b.Unknown(ir.Bool), own, func() ir.Operand { return askParent(b, self, "Value", result) })
+	}
+	tag := contextTag(c.Builder, "context.value", c.firstResult(), c.Word, map[string]contextMethod{"Value": value})
+	return c.Tagged(c.result, c.Freeze(tag.Elem, c.args[0], c.args[2]), tag)
+}
+
+func cancellable(expires bool) Model {
+	return func(c *call) ir.Operand {
+		context, cancel := derive(c.Builder, c.firstResult(), c.args[0], expires)
+		return c.Pack(c.result, context, cancel)
+	}
+}
+
+// derive yields a child context and its cancel function. A goroutine stands for the
+// other way that it can end: its deadline, which may come at any time, or its parent.
+func derive(b repr.Builder, iface types.Type, parent ir.Operand, expires bool) (context, cancel ir.Operand) {
+	done := b.NewChannel(doneType(b), b.Number(0))
+	code := b.Helper("context.cancel", nil, func(b repr.Builder) ir.Operand {
+		b.Emit(&ir.Signal{Kind: ir.Latch, Addr: b.Env(doneType(b))})
+		return nil
+	})
+	cancel = b.Tagged(b.Word, done, code.Tag())
+	if expires {
+		b.Spawn(repr.Dynamic(cancel))
+	} else {
+		whenDone(b, parent, cancel)
+	}
+	return newContext(b, iface, parent, done), cancel
+}
+
+// whenDone runs a function in its own goroutine, once a context has ended.
+func whenDone(b repr.Builder, context, function ir.Operand) {
+	watcher := b.Helper("context.watch", nil, func(b repr.Builder) ir.Operand {
+		b.Receive(b.Param("", doneType(b)))
+		return b.Call(nil, repr.Dynamic(b.Param("", b.Word)))
+	})
+	done := b.Call(doneType(b), b.Method(context, "Done"))
+	b.When(b.IsSet(done), func() { b.Spawn(b.Static(watcher, done, function)) })
+}
+
+func afterDone(c *call) ir.Operand {
+	whenDone(c.Builder, c.args[0], c.args[1])
+	return c.Code(c.Helper("context.stop", nil, func(b repr.Builder) ir.Operand { return b.Unknown(ir.Bool) }))
+}

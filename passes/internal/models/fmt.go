@@ -1,0 +1,85 @@
+package models
+
+import (
+	"go/types"
+	"strings"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+var fmtModels = map[string]Model{
+	"Print":    readOperands,
+	"Printf":   readOperands,
+	"Println":  readOperands,
+	"Sprint":   readOperands,
+	"Sprintf":  readOperands,
+	"Sprintln": readOperands,
+	"Fprint":   sequence(readOperands, writeText),
+	"Fprintf":  sequence(readOperands, writeText),
+	"Fprintln": sequence(readOperands, writeText),
+	"Append":   sequence(readOperands, appendText),
+	"Appendf":  sequence(readOperands, appendText),
+	"Appendln": sequence(readOperands, appendText),
+	"Errorf":   sequence(readOperands, newError),
+}
+
+// mayRead may read all that a value leads to.
+func mayRead(b repr.Builder, value ir.Operand) {
+	if _, constant := value.(*ir.Const); !constant {
+		b.Emit(&ir.Touch{Addr: value, Extent: ir.Reachable, Guess: true})
+	}
+}
+
+func readOperands(c *call) ir.Operand {
+	if c.signature.Variadic() {
+		mayRead(c.Builder, c.Part(c.args[len(c.args)-1], repr.SlicePtr))
+	}
+	return nil
+}
+
+func newText(c *call) ir.Operand {
+	length := c.Unknown(c.Int)
+	c.Emit(&ir.Assume{Cond: c.Compare(ir.Ge, length, c.Number(0))})
+	return c.NewFilled(c.Type(types.NewSlice(types.Typ[types.Byte])), length)
+}
+
+func writeText(c *call) ir.Operand {
+	return c.Call(c.result, c.Method(c.args[0], "Write", newText(c)))
+}
+
+// appendText yields the old array, written past its length, or a new one.
+func appendText(c *call) ir.Operand {
+	buffer, text := c.args[0], newText(c)
+	array, capacity := c.Part(buffer, repr.SlicePtr), c.Part(buffer, repr.SliceCap)
+	used, total := c.Part(buffer, repr.SliceLen), c.Part(text, repr.SliceLen)
+	c.Emit(&ir.Assume{Cond: c.Compare(ir.Ge, total, used)})
+	return c.Choose(c.result, c.Compare(ir.Le, total, capacity), func() ir.Operand {
+		c.Emit(&ir.Touch{Addr: c.Element(array, used), Size: c.Arithmetic(ir.Sub, total, used), Write: true, Clobber: true})
+		return c.Pack(c.result, array, total, capacity)
+	}, func() ir.Operand {
+		c.Emit(&ir.Touch{Addr: array, Size: used})
+		return text
+	})
+}
+
+// newError yields an error from which Unwrap may get any operand, if the format can wrap one.
+func newError(c *call) ir.Operand {
+	operands := c.Part(c.args[1], repr.SlicePtr)
+	pointer := operands.Type()
+	if format, known := c.args[0].(*ir.Const); known && !strings.Contains(format.Text, "%w") && !strings.Contains(format.Text, "]w") {
+		operands = ir.Zero(pointer)
+	}
+	tag := c.ModelTag("fmt.error", func(tag *ir.Tag) {
+		tag.Elem = pointer
+		tag.Methods["Error"] = c.Define("fmt.error.Error", func(b repr.Builder) ir.Operand {
+			b.Param("", b.PointerTo(pointer))
+			return b.Unknown(b.Text)
+		})
+		tag.Methods["Unwrap"] = c.Define("fmt.error.Unwrap", func(b repr.Builder) ir.Operand {
+			first := b.Load(b.Param("", b.PointerTo(pointer)), ir.Hidden)
+			return b.OrZero(c.result, b.IsSet(first), func() ir.Operand { return b.Load(b.Element(first, b.Unknown(b.Int)), ir.Hidden) })
+		})
+	})
+	return c.Tagged(c.result, c.Box(operands), tag)
+}

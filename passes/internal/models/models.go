@@ -1,0 +1,161 @@
+// Package models stands in for the parts of Go's libraries whose bodies do not show
+// what they mean: synchronisation, the test runner, reflection and printing.
+//
+// A model emits IR in place of a call. Most are rows of a table, keyed by package,
+// receiver type and name. A modelled function is never analysed from its body.
+package models
+
+import (
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+// A Model emits the meaning of one call. If it yields nil, the results are unknown.
+type Model func(*call) ir.Operand
+
+// A call is one use of a model.
+type call struct {
+	repr.Builder
+	signature *types.Signature
+	args      []ir.Operand // the receiver comes first
+	result    *ir.Type     // nil for none
+}
+
+// Apply emits a call, and yields its result or nil. The receiver is the first argument.
+func (m Model) Apply(b repr.Builder, signature *types.Signature, args []ir.Operand) ir.Operand {
+	c := &call{Builder: b, signature: signature, args: args, result: b.Results(signature)}
+	value := m(c)
+	switch {
+	case c.result == nil:
+		return nil
+	case value == nil:
+		return b.Unknown(c.result)
+	}
+	return b.As(c.result, value)
+}
+
+// A table finds the model for "Function" or "Type.Method" in one package, or nil.
+type table func(name string) Model
+
+func rows(models map[string]Model) table { return func(name string) Model { return models[name] } }
+
+var packages = map[string]table{
+	"context":                    rows(contextModels),
+	"fmt":                        rows(fmtModels),
+	"golang.org/x/sync/errgroup": rows(errgroupModels),
+	"internal/sync":              rows(mutexModels),
+	"log":                        rows(logModels),
+	"os":                         rows(map[string]Model{"Exit": halt}),
+	"reflect":                    reflectModel,
+	"runtime":                    rows(runtimeModels),
+	"sync":                       syncModel,
+	"sync/atomic":                atomicModel,
+	"syscall":                    rows(map[string]Model{"Exit": halt}),
+	"testing":                    testingModel,
+	"time":                       rows(timeModels),
+}
+
+// Lookup returns the model of a function or concrete method, or nil.
+func Lookup(function *types.Func) Model {
+	if !function.Exported() || function.Pkg() == nil {
+		return nil
+	}
+	find := packages[importPath(function.Pkg())]
+	if find == nil {
+		return nil
+	}
+	receiver := function.Signature().Recv()
+	if receiver == nil {
+		return find(function.Name())
+	}
+	typ := types.Unalias(receiver.Type())
+	if pointer, ok := typ.(*types.Pointer); ok {
+		typ = types.Unalias(pointer.Elem())
+	}
+	if named, ok := typ.(*types.Named); ok {
+		return find(named.Obj().Name() + "." + function.Name())
+	}
+	return nil
+}
+
+func importPath(pkg *types.Package) string {
+	if _, vendored, ok := strings.Cut(pkg.Path(), "vendor/"); ok {
+		return vendored
+	}
+	return pkg.Path()
+}
+
+// IsLockOrAtomic reports whether a type exists to let goroutines share what holds it.
+func IsLockOrAtomic(name *types.TypeName) bool {
+	if name.Pkg() == nil {
+		return false
+	}
+	path := name.Pkg().Path()
+	return path == "sync/atomic" || path == "sync" && slices.Contains([]string{"Mutex", "RWMutex", "Locker", "Cond", "Map"}, name.Name())
+}
+
+// nothing has no effect on memory or order.
+func nothing(*call) ir.Operand { return nil }
+
+// sequence runs models in turn, and yields the result of the last.
+func sequence(steps ...Model) Model {
+	return func(c *call) (result ir.Operand) {
+		for _, step := range steps {
+			result = step(c)
+		}
+		return result
+	}
+}
+
+// field yields the address of the named field, or nil if this version of the library has none.
+func field(b repr.Builder, object ir.Operand, name string) ir.Operand {
+	for i, field := range object.Type().Elem.Fields {
+		if field.Name == name {
+			return b.Field(object, i)
+		}
+	}
+	return nil
+}
+
+// cell yields the address of the nth pointer within a library's struct. Since none of the
+// type's own code is analysed, a model can keep its state there, whatever the field is called.
+func cell(b repr.Builder, object ir.Operand, n int) ir.Operand {
+	path, _ := pathToPointer(object.Type().Elem, n)
+	if path == nil {
+		panic("no room for a model's state in " + object.Type().Elem.Name)
+	}
+	for _, index := range path {
+		object = b.Field(object, index)
+	}
+	return object
+}
+
+// pathToPointer returns the field indices that lead to the nth pointer, or else how many there are.
+func pathToPointer(typ *ir.Type, n int) (path []int, count int) {
+	for i, field := range typ.Fields {
+		if field.Type.Kind == ir.Pointer {
+			if count == n {
+				return []int{i}, 0
+			}
+			count++
+			continue
+		}
+		inner, skipped := pathToPointer(field.Type, n-count)
+		if inner != nil {
+			return append([]int{i}, inner...), 0
+		}
+		count += skipped
+	}
+	return nil, count
+}
+
+// notNil yields an unknown pointer that is not nil.
+func notNil(b repr.Builder, typ *ir.Type) ir.Operand {
+	value := b.Unknown(typ)
+	b.Emit(&ir.Assume{Cond: b.IsSet(value)})
+	return value
+}

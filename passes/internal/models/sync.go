@@ -1,0 +1,189 @@
+package models
+
+import (
+	"go/types"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+var mutexModels = map[string]Model{
+	"Mutex.Lock":       lock(ir.Exclusive, "Lock"),
+	"Mutex.TryLock":    lock(ir.Exclusive, "TryLock"),
+	"Mutex.Unlock":     unlock(ir.Exclusive, "Unlock"),
+	"RWMutex.Lock":     lock(ir.Exclusive, "Lock"),
+	"RWMutex.TryLock":  lock(ir.Exclusive, "TryLock"),
+	"RWMutex.Unlock":   unlock(ir.Exclusive, "Unlock"),
+	"RWMutex.RLock":    lock(ir.Shared, "RLock"),
+	"RWMutex.TryRLock": lock(ir.Shared, "TryRLock"),
+	"RWMutex.RUnlock":  unlock(ir.Shared, "RUnlock"),
+	"RWMutex.RLocker":  readLocker,
+}
+
+var syncModels = map[string]Model{
+	"WaitGroup.Add":  func(c *call) ir.Operand { add(c.Builder, c.args[0], c.args[1]); return nil },
+	"WaitGroup.Done": func(c *call) ir.Operand { done(c.Builder, c.args[0]); return nil },
+	"WaitGroup.Wait": func(c *call) ir.Operand { waitForAll(c.Builder, c.args[0]); return nil },
+	"WaitGroup.Go":   goInGroup,
+
+	"Once.Do":    onceDo,
+	"OnceFunc":   onceFunction,
+	"OnceValue":  onceFunction,
+	"OnceValues": onceFunction,
+
+	"NewCond":        newCond,
+	"Cond.Wait":      condWait,
+	"Cond.Signal":    wake(1),
+	"Cond.Broadcast": wake(0),
+
+	"Pool.Put": put(poolItem),
+	"Pool.Get": poolGet,
+
+	"Map.Store":            put(mapKey, mapValue),
+	"Map.Load":             mapLoad,
+	"Map.LoadAndDelete":    mapLoad,
+	"Map.LoadOrStore":      mapLoadOrStore,
+	"Map.Swap":             mapSwap,
+	"Map.CompareAndSwap":   sequence(observe, put(mapKey, unused, mapValue)),
+	"Map.CompareAndDelete": observe,
+	"Map.Delete":           put(),
+	"Map.Clear":            put(),
+	"Map.Range":            mapRange,
+}
+
+func syncModel(name string) Model {
+	if model := mutexModels[name]; model != nil {
+		return model
+	}
+	return syncModels[name]
+}
+
+// touchState reads a primitive's own word atomically, so that it races only with being overwritten.
+func touchState(b repr.Builder, object ir.Operand, verb string) {
+	b.Emit(&ir.Touch{Addr: object, Size: b.Number(1), Order: ir.Relaxed, Verb: verb})
+}
+
+// lock models a Try form if the method has a result.
+func lock(mode ir.LockMode, verb string) Model {
+	return func(c *call) ir.Operand {
+		touchState(c.Builder, c.args[0], verb)
+		return c.Yield(c.result, &ir.Lock{Addr: c.args[0], Mode: mode, Try: c.result != nil})
+	}
+}
+
+func unlock(mode ir.LockMode, verb string) Model {
+	return func(c *call) ir.Operand {
+		touchState(c.Builder, c.args[0], verb)
+		c.Emit(&ir.Unlock{Addr: c.args[0], Mode: mode, AnyOwner: true})
+		return nil
+	}
+}
+
+func readLocker(c *call) ir.Operand {
+	mutex := c.args[0].Type()
+	method := func(name string, model Model) *ir.Function {
+		return c.Define("sync.RLocker."+name, func(b repr.Builder) ir.Operand {
+			return model(&call{Builder: b, args: []ir.Operand{b.Param("", mutex)}})
+		})
+	}
+	return c.Tagged(c.result, c.args[0], c.ModelTag("sync.RLocker", func(tag *ir.Tag) {
+		tag.Elem = mutex.Elem
+		tag.Methods["Lock"] = method("Lock", lock(ir.Shared, "RLock"))
+		tag.Methods["Unlock"] = method("Unlock", unlock(ir.Shared, "RUnlock"))
+	}))
+}
+
+// add makes an Add that may start from zero race with Wait, as the race detector does.
+// It is a plain read and Wait an atomic write, so that no other pair conflicts.
+func add(b repr.Builder, group, amount ir.Operand) {
+	if known, ok := amount.(*ir.Const); !ok || known.Int > 0 {
+		b.Emit(&ir.Touch{Addr: group, Size: b.Number(1), Guess: !ok, Verb: "first Add"})
+	}
+	b.Emit(&ir.Signal{Kind: ir.Counter, Addr: group, Amount: amount})
+}
+
+func done(b repr.Builder, group ir.Operand) { add(b, group, b.Number(-1)) }
+
+func waitForAll(b repr.Builder, group ir.Operand) {
+	b.Emit(&ir.Touch{Addr: group, Size: b.Number(1), Write: true, Order: ir.Relaxed, Verb: "Wait"})
+	b.Emit(&ir.Wait{Kind: ir.Counter, Addr: group})
+}
+
+// startCounted runs task(group, args...) in a goroutine that the group waits for.
+func startCounted(b repr.Builder, name string, task func(repr.Builder, []ir.Operand), args ...ir.Operand) {
+	worker := b.Helper(name, args[0].Type(), func(b repr.Builder) ir.Operand {
+		params := make([]ir.Operand, len(args))
+		for i, arg := range args {
+			params[i] = b.Param("", arg.Type())
+		}
+		b.Finally(func() { task(b, params) }, func() { done(b, params[0]) })
+		return nil
+	})
+	add(b, args[0], b.Number(1))
+	b.Spawn(b.Static(worker, args...))
+}
+
+func goInGroup(c *call) ir.Operand {
+	task := func(b repr.Builder, args []ir.Operand) { b.Call(nil, repr.Dynamic(args[1])) }
+	startCounted(c.Builder, "sync.WaitGroup.Go", task, c.args[0], c.args[1])
+	return nil
+}
+
+func once(b repr.Builder, guard ir.Operand, body func()) {
+	b.When(b.Value(ir.Bool, &ir.Lock{Addr: guard, Mode: ir.Once}), func() {
+		b.Finally(body, func() { b.Emit(&ir.Unlock{Addr: guard, Mode: ir.Once}) })
+	})
+}
+
+func onceDo(c *call) ir.Operand {
+	touchState(c.Builder, c.args[0], "Do")
+	once(c.Builder, c.args[0], func() { c.Call(nil, repr.Dynamic(c.args[1])) })
+	return nil
+}
+
+// onceFunction yields a closure over {guard, function, result}.
+func onceFunction(c *call) ir.Operand {
+	const guard, function, result = 0, 1, 2
+	members := []repr.Member{{Name: "once", Type: ir.Int64}, {Name: "function", Type: c.Word}}
+	yields := c.Results(c.signature.Params().At(0).Type().Underlying().(*types.Signature))
+	if yields != nil {
+		members = append(members, repr.Member{Name: "result", Type: yields})
+	}
+	code := c.Helper("sync.OnceFunc", yields, func(b repr.Builder) ir.Operand {
+		state := b.Env(b.PointerTo(b.Record(members...)))
+		once(b, b.Field(state, guard), func() {
+			if value := b.Call(yields, repr.Dynamic(b.Peek(state, function))); value != nil {
+				b.Store(b.Field(state, result), value, ir.Hidden)
+			}
+		})
+		if yields == nil {
+			return nil
+		}
+		return b.Peek(state, result)
+	})
+	state := c.New(code.Env.Typ.Elem)
+	c.Store(c.Field(state, function), c.args[0], ir.Hidden)
+	return c.Tagged(c.result, state, code.Tag())
+}
+
+func newCond(c *call) ir.Operand {
+	cond := c.New(c.result.Elem)
+	c.Store(field(c.Builder, cond, "L"), c.args[0], ir.Plain)
+	return cond
+}
+
+func condWait(c *call) ir.Operand {
+	locker := c.Load(field(c.Builder, c.args[0], "L"), ir.Plain)
+	c.Call(nil, c.Method(locker, "Unlock"))
+	c.Emit(&ir.Wait{Kind: ir.Condition, Addr: c.args[0]})
+	c.Call(nil, c.Method(locker, "Lock"))
+	return nil
+}
+
+// wake signals one waiter if amount is 1, and else all.
+func wake(amount int64) Model {
+	return func(c *call) ir.Operand {
+		c.Emit(&ir.Signal{Kind: ir.Condition, Addr: c.args[0], Amount: c.Number(amount)})
+		return nil
+	}
+}

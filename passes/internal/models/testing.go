@@ -1,0 +1,139 @@
+package models
+
+import (
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+var testingModels = map[string]Model{
+	"T.Run":          subtest,
+	"B.Run":          subtest,
+	"F.Fuzz":         fuzz,
+	"T.Parallel":     parallel,
+	"B.RunParallel":  runParallel,
+	"common.Cleanup": cleanup,
+	"common.FailNow": exitThread,
+	"common.SkipNow": exitThread,
+	"common.Fatal":   sequence(readOperands, exitThread),
+	"common.Fatalf":  sequence(readOperands, exitThread),
+	"common.Skip":    sequence(readOperands, exitThread),
+	"common.Skipf":   sequence(readOperands, exitThread),
+	"M.Run":          leaveTestMain,
+	"AllocsPerRun":   func(c *call) ir.Operand { c.Repeat(func() { c.Call(nil, repr.Dynamic(c.args[1])) }); return nil },
+	"Short":          nothing,
+	"Verbose":        nothing,
+}
+
+// testingModel takes every other method of a test as safe for concurrent use.
+func testingModel(name string) Model {
+	receiver, _, _ := strings.Cut(name, ".")
+	if testingModels[name] == nil && slices.Contains([]string{"common", "T", "B", "F", "PB"}, receiver) {
+		return readOperands
+	}
+	return testingModels[name]
+}
+
+// The cells of a T, B or F, which all start with the same struct.
+const (
+	testParent   = iota
+	testCleanups // a list of {next, function}
+	testReleased // a latch that lets the parent's Run return
+	testReturned // a latch that opens when the body has returned
+	testChildren // a counter of the subtests that have not ended
+)
+
+func subtest(c *call) ir.Operand {
+	RunTest(c.Builder, c.args[0], c.args[0].Type(), c.args[2])
+	return nil
+}
+
+func fuzz(c *call) ir.Operand {
+	testing := c.signature.Recv().Pkg().Scope()
+	typ := c.Type(types.NewPointer(testing.Lookup("T").Type()))
+	c.Repeat(func() { RunTest(c.Builder, c.args[0], typ, unboxFunction(c.Builder, c.args[1])) })
+	return nil
+}
+
+// RunTest starts body as a subtest of parent, and waits until it ends or calls
+// Parallel. The body takes a pointer of type typ, to a T, B or F.
+func RunTest(b repr.Builder, parent ir.Operand, typ *ir.Type, body ir.Operand) {
+	runner := b.Helper("testing.run", typ, func(b repr.Builder) ir.Operand {
+		test, body := b.Param("t", typ), b.Param("", b.Word)
+		b.Finally(func() { b.Call(nil, repr.Dynamic(body, test)) }, func() { b.Call(nil, b.Static(testEnding(b, typ), test)) })
+		return nil
+	})
+	test := b.New(typ.Elem)
+	b.Store(cell(b, test, testParent), parent, ir.Hidden)
+	if iterations := field(b, test, "N"); iterations != nil {
+		b.Store(iterations, b.Unknown(b.Int), ir.Hidden)
+	}
+	b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parent, testChildren), Amount: b.Number(1)})
+	b.Spawn(b.Static(runner, test, body))
+	b.Emit(&ir.Wait{Kind: ir.Latch, Addr: cell(b, test, testReleased)})
+}
+
+// FinishTest follows the body of a test. It lets the parallel subtests go, and waits for them.
+func FinishTest(b repr.Builder, test ir.Operand) {
+	b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReturned)})
+	b.Emit(&ir.Wait{Kind: ir.Counter, Addr: cell(b, test, testChildren)})
+}
+
+func testEnding(b repr.Builder, typ *ir.Type) *ir.Function {
+	return b.Helper("testing.end", typ, func(b repr.Builder) ir.Operand {
+		test := b.Param("t", typ)
+		FinishTest(b, test)
+		b.Finally(func() { runCleanups(b, test) }, func() {
+			b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parentOf(b, test), testChildren), Amount: b.Number(-1)})
+			b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReleased)})
+		})
+		return nil
+	})
+}
+
+func parentOf(b repr.Builder, test ir.Operand) ir.Operand {
+	return b.As(test.Type(), b.Load(cell(b, test, testParent), ir.Hidden))
+}
+
+func parallel(c *call) ir.Operand {
+	b, test := c.Builder, c.args[0]
+	b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReleased)})
+	b.Emit(&ir.Wait{Kind: ir.Latch, Addr: cell(b, parentOf(b, test), testReturned)})
+	return nil
+}
+
+func cleanupNode(b repr.Builder) *ir.Type { return b.Tuple(b.Word, b.Word) }
+
+func cleanup(c *call) ir.Operand {
+	list := cell(c.Builder, c.args[0], testCleanups)
+	c.Store(list, c.Freeze(cleanupNode(c.Builder), c.Load(list, ir.Hidden), c.args[1]), ir.Hidden)
+	return nil
+}
+
+func runCleanups(b repr.Builder, test ir.Operand) {
+	list := cell(b, test, testCleanups)
+	b.While(func() ir.Operand { return b.As(b.PointerTo(cleanupNode(b)), b.Load(list, ir.Hidden)) }, func(node ir.Operand) {
+		b.Store(list, b.Peek(node, 0), ir.Hidden)
+		b.Call(nil, repr.Dynamic(b.Peek(node, 1)))
+	})
+}
+
+func runParallel(c *call) ir.Operand {
+	body := c.signature.Params().At(0).Type().Underlying().(*types.Signature)
+	iterator := c.Type(body.Params().At(0).Type()).Elem
+	task := func(b repr.Builder, args []ir.Operand) { b.Call(nil, repr.Dynamic(args[1], b.New(iterator))) }
+	group := c.New(ir.Int64)
+	c.Repeat(func() { startCounted(c.Builder, "testing.B.RunParallel", task, group, c.args[1]) })
+	c.Emit(&ir.Wait{Kind: ir.Counter, Addr: group})
+	return nil
+}
+
+// leaveTestMain may end TestMain's goroutine, so that the tests, which the program's
+// entry runs after it, see what it set up even if it goes on to call os.Exit.
+func leaveTestMain(c *call) ir.Operand {
+	c.Maybe(func() { exitThread(c) })
+	return nil
+}
