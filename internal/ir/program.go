@@ -20,6 +20,7 @@ type Program struct {
 	Functions  []*Function
 	Globals    []*Global
 	Gaps       []Gap
+	Assertions []Pos  // all that the user wrote, even those in code that was left out as dead
 	ThreadNoun string // what messages call a thread, such as "goroutine"
 	Locate     func(Pos) Position
 }

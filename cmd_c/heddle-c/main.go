@@ -1,0 +1,103 @@
+// Command heddle-c finds data races and proves assertions in C programs.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/cmd_c/internal/harness"
+	"github.com/heddle/heddle/cmd_c/internal/load"
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/internal/check"
+	"github.com/heddle/heddle/internal/cli"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+const usage = `
+Usage: heddle-c [flags] FILE... [-- compiler flags]
+
+heddle-c finds data races and proves assertions in C. The files make one program.
+The host compiler preprocesses each file, unless its name ends in .i.
+`
+
+func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
+
+// An input is the program that the command line describes.
+type input struct {
+	files, compilerFlags []string
+	entries              []string
+}
+
+func run(args []string, stdout, stderr io.Writer) int {
+	var in input
+	if split := slices.Index(args, "--"); split >= 0 {
+		args, in.compilerFlags = args[:split], args[split+1:]
+	}
+	cmd := cli.New("heddle-c", usage, report.Possible, stdout, stderr)
+	cmd.Flags.Func("entry", "analyse a library from this comma-separated `list` of functions", in.addEntries)
+	printIR := cmd.Flags.Bool("print-ir", false, "print the program as heddle sees it, and stop")
+	if status, ok := cmd.Parse(args); !ok {
+		return status
+	}
+	if err := in.setFiles(cmd.Flags.Args()); err != nil {
+		return cmd.Misuse(err)
+	}
+	ctx, cancel := cmd.Context(context.Background())
+	defer cancel()
+	// Past the timeout there is still a report to write, and it needs the program.
+	program, err := in.lower(context.WithoutCancel(ctx))
+	if err != nil {
+		return cmd.Fail(err)
+	}
+	if *printIR {
+		if _, err := io.WriteString(stdout, program.String()); err != nil {
+			return cmd.Fail(err)
+		}
+		return cli.ExitClean
+	}
+	return cmd.Finish(check.Run(ctx, program, cmd.Options()))
+}
+
+func (in *input) addEntries(list string) error {
+	for name := range strings.SplitSeq(list, ",") {
+		if name = strings.TrimSpace(name); name == "" {
+			return errors.New("a name is empty")
+		}
+		in.entries = append(in.entries, name)
+	}
+	return nil
+}
+
+func (in *input) setFiles(files []string) error {
+	if len(files) == 0 {
+		return errors.New("no file is named")
+	}
+	for _, file := range files {
+		if strings.HasPrefix(file, "-") {
+			return fmt.Errorf("%s comes after a file; heddle-c's flags go first, and the compiler's after --", file)
+		}
+		if !slices.Contains(in.files, file) {
+			in.files = append(in.files, file)
+		}
+	}
+	return nil
+}
+
+func (in *input) lower(ctx context.Context) (*ir.Program, error) {
+	linked, err := load.Program(ctx, in.files, in.compilerFlags)
+	if err != nil {
+		return nil, err
+	}
+	program, err := lower.Program(linked, models.Standard(), harness.Hosted(in.entries))
+	if errors.Is(err, harness.ErrNoEntry) {
+		err = fmt.Errorf("%s: %w", strings.Join(in.files, ", "), err)
+	}
+	return program, err
+}

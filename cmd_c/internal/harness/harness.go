@@ -1,0 +1,116 @@
+// Package harness writes the code that enters a C program or library.
+package harness
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// Hosted runs main. If there is none, or if entries are named, it lets clients call the program as a library.
+func Hosted(entries []string) lower.Harness {
+	return func(e *lower.Emitter) error {
+		for _, constructor := range models.WithAttribute(e.Tree, "constructor") {
+			e.CallSymbol(nil, constructor)
+		}
+		main := e.Tree.Linked["main"]
+		if main != nil && main.Body != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
+			runMain(e, main)
+			return nil
+		}
+		functions, err := entryPoints(e.Tree, entries)
+		for _, function := range functions {
+			models.RunsLater(e, Client(e.Unit, function))
+		}
+		e.End(&ir.Raise{Kind: ir.ExitThread}) // the clients go on
+		return err
+	}
+}
+
+func runMain(e *lower.Emitter, main *tree.Symbol) {
+	var args []ir.Operand
+	if params := len(main.Body.Params); params > 0 {
+		count, words := stringList(e, "argv", 1)
+		args = []ir.Operand{count, words}
+		if params > len(args) {
+			_, environment := stringList(e, "envp", 0)
+			args = append(args, environment)
+		}
+	}
+	if models.HasExitCode(e.Unit) && e.Uses("pthread_exit", "thrd_exit") {
+		// If main's thread ends first, the last thread to end runs the exit code.
+		e.OnUnwind(func() { models.RunExitCode(e) })
+	}
+	e.CallSymbol(nil, main, args...)
+	models.Exit(e)
+}
+
+// stringList makes at least some strings, in an array that ends with a null pointer.
+func stringList(e *lower.Emitter, name string, least int64) (count, list ir.Operand) {
+	const most = 1 << 24
+	between := func(low int64) ir.Operand {
+		value := e.Unknown(e.Int, ir.Input)
+		e.Emit(&ir.Assume{Cond: e.BinaryConst(ir.Ge, value, low)})
+		e.Emit(&ir.Assume{Cond: e.BinaryConst(ir.Le, value, most)})
+		return value
+	}
+	text := e.PointerTo(e.Type(e.Tree.ABI.Char))
+	count = between(least)
+	list = e.Value(e.PointerTo(text), &ir.Alloc{Elem: text, Count: e.BinaryConst(ir.Add, count, 1), Name: name, Heap: true, Zeroed: true})
+	e.Loop(count, func(i ir.Operand) {
+		word := e.Value(text, &ir.Alloc{Elem: text.Elem, Count: between(1), Name: "a string in " + name, Heap: true})
+		e.Store(e.Index(list, i, text), word, ir.Hidden)
+	})
+	return count, list
+}
+
+// entryPoints returns the named functions or, with no names, all that other files could call.
+func entryPoints(program *tree.Program, names []string) ([]*tree.Symbol, error) {
+	var found []*tree.Symbol
+	for _, symbol := range program.Symbols {
+		offered := symbol.Public && !program.Source.InSystemHeader(symbol.Pos) && (!symbol.Inline || !symbol.Has("gnu_inline"))
+		if symbol.Body != nil && (len(names) == 0 && offered || slices.Contains(names, symbol.Name)) {
+			found = append(found, symbol)
+		}
+	}
+	for _, name := range names {
+		if !slices.ContainsFunc(found, func(symbol *tree.Symbol) bool { return symbol.Name == name }) {
+			return nil, fmt.Errorf("-entry: the program defines no function %s", name)
+		}
+	}
+	if len(found) == 0 {
+		return nil, ErrNoEntry
+	}
+	return found, nil
+}
+
+// ErrNoEntry is the error for a program in which nothing can be called.
+var ErrNoEntry = errors.New("there is no main and no function that is not static; name where to start with -entry")
+
+// Client returns a function that calls another with arguments that unseen code chooses.
+func Client(u *lower.Unit, function *tree.Symbol) ir.Operand {
+	name := "a caller of " + function.Name
+	if earlier := u.Next(name); earlier > 0 { // static functions of different files can share a name
+		name = fmt.Sprintf("%s (%d)", name, earlier+1)
+	}
+	return u.FuncValue(u.Helper(name, func(e *lower.Emitter) {
+		var args []ir.Operand
+		for _, param := range function.Body.Params {
+			args = append(args, e.Unknown(e.Type(param.Type), ir.Unseen))
+		}
+		if function.Type.Variadic {
+			e.Invoke(nil, e.Address(function), append(args, e.Unknown(e.Opaque, ir.Unseen))...)
+			return
+		}
+		// What the function returns is the client's to pass back in.
+		result := e.CallSymbol(e.Type(function.Type.Elem), function, args...)
+		if result != nil && (result.Type().Kind == ir.Pointer || result.Type().IsAggregate()) {
+			e.Store(e.Unknown(e.Opaque, ir.Unseen), result, ir.Hidden)
+		}
+	}))
+}

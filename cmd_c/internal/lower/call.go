@@ -1,0 +1,170 @@
+package lower
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Model says what a function does. Its effects are emitted in order at each call.
+type Model struct {
+	Effects []Effect
+	// Overrides makes the model stand even for a function that the program defines, such as a header's inline one.
+	Overrides bool
+	// Asserts marks a function whose calls are the user's assertions.
+	Asserts bool
+}
+
+// An Effect emits one part of a [Model].
+type Effect func(*Call)
+
+// A Call is a call that a model is being emitted for.
+type Call struct {
+	*Emitter
+	Name       string
+	Args       []ir.Operand
+	Types      []*ctypes.Type // of the arguments, as passed
+	ResultType *ir.Type       // nil for void
+	Result     ir.Operand     // of any scalar type; unknown if no effect sets it
+
+	Syntax   *tree.Call   // nil in a call through a pointer
+	Wanted   *ctypes.Type // the pointer type that the result is converted to, or nil
+	Variadic bool         // the last argument points to a pack of further ones
+}
+
+// Arg returns an argument. One that a sloppy call left out is a null pointer.
+func (c *Call) Arg(i int) ir.Operand {
+	if i >= len(c.Args) {
+		return ir.Zero(c.Opaque)
+	}
+	return c.Args[i]
+}
+
+// Pointer returns an argument as a pointer.
+func (c *Call) Pointer(i int) ir.Operand { return c.Convert(c.Arg(i), c.Opaque) }
+
+// Integer returns an argument as an integer.
+func (c *Call) Integer(i int) ir.Operand {
+	if arg := c.Arg(i); arg.Type().Kind == ir.Int {
+		return arg
+	}
+	return c.Convert(c.Arg(i), c.Word)
+}
+
+// Pointee returns the type that an argument points to, or nil if it has no size.
+func (c *Call) Pointee(i int) *ir.Type {
+	if i >= len(c.Types) || c.Types[i].Kind != ctypes.Pointer {
+		return nil
+	}
+	for _, elem := range []*ir.Type{c.Type(c.Types[i].Elem), c.Args[i].Type().Elem} {
+		if elem != nil && elem.Size > 0 {
+			return elem
+		}
+	}
+	return nil
+}
+
+// Run emits a model for the call, and returns its result in the call's type.
+func (c *Call) Run(model *Model) ir.Operand {
+	for _, effect := range model.Effects {
+		effect(c)
+	}
+	switch {
+	case c.ResultType == nil:
+		return nil
+	case c.Result == nil:
+		return c.Unknown(c.ResultType, ir.Unseen)
+	}
+	return c.Convert(c.Result, c.ResultType)
+}
+
+// wrapModel writes the function that a pointer to a modelled one leads to.
+func (u *Unit) wrapModel(function *ir.Function, model *Model, types []*ctypes.Type) {
+	u.build(function, func(e *Emitter) {
+		call := &Call{Emitter: e, Name: function.Name, Types: types, ResultType: function.Result, Variadic: len(function.Params) > len(types)}
+		for _, param := range function.Params {
+			call.Args = append(call.Args, param)
+		}
+		e.Return(call.Run(model))
+	})
+}
+
+func (b *body) call(x *tree.Call, wanted *ctypes.Type) ir.Operand {
+	symbol, result := x.Direct(), b.Type(x.Type())
+	var callee ir.Operand
+	if symbol == nil {
+		callee = b.value(x.Callee)
+	}
+	args := make([]ir.Operand, len(x.Args))
+	for i, arg := range x.Args {
+		args[i] = b.value(arg)
+	}
+	b.Pos = x.Pos()
+	if symbol == nil {
+		if typ := x.Callee.Type().Elem; typ.Variadic {
+			args = b.pack(args, len(typ.Params))
+		}
+		return b.Invoke(result, callee, args...)
+	}
+	symbol = resolve(symbol)
+	if model := b.modelOf(symbol); model != nil {
+		call := &Call{Emitter: b.Emitter, Name: symbol.Name, Args: args, Types: argumentTypes(x), ResultType: result, Syntax: x, Wanted: wanted}
+		return call.Run(model)
+	}
+	return b.CallSymbol(result, symbol, args...)
+}
+
+// CallSymbol calls a function of the program. It converts between the types of
+// the call and of the definition, which C lets differ.
+func (e *Emitter) CallSymbol(result *ir.Type, symbol *tree.Symbol, args ...ir.Operand) ir.Operand {
+	symbol = resolve(symbol)
+	function := e.function(symbol)
+	if symbol.Body == nil {
+		value := e.Invoke(result, e.FuncValue(function), args...)
+		if symbol.Has("noreturn") {
+			e.End(&ir.Halt{})
+		}
+		return value
+	}
+	if symbol.Type.Variadic {
+		args = e.pack(args, len(function.Params)-1)
+	}
+	for i := range min(len(args), len(function.Params)) {
+		args[i] = e.Convert(args[i], function.Params[i].Typ)
+	}
+	if result == nil || function.Result == nil {
+		e.Invoke(nil, e.FuncValue(function), args...)
+		if result == nil {
+			return nil
+		}
+		return e.Unknown(result, ir.Uninitialised)
+	}
+	return e.Convert(e.Invoke(function.Result, e.FuncValue(function), args...), result)
+}
+
+// argumentSlot is the unit of space in a pack of extra arguments.
+const argumentSlot = 8
+
+// pack replaces the arguments after the named ones by the address of a stack object that holds them.
+func (e *Emitter) pack(args []ir.Operand, named int) []ir.Operand {
+	if len(args) < named {
+		return args
+	}
+	layout := &ir.Type{Kind: ir.Struct, Name: "extra arguments"}
+	for _, arg := range args[named:] {
+		layout.AddField("", layout.Size, arg.Type())
+		layout.Size += ctypes.RoundUp(arg.Type().Size, argumentSlot)
+	}
+	object := e.Local(layout, "")
+	for i, field := range layout.Fields {
+		e.Store(e.fieldAddr(object, field), args[named+i], ir.Plain)
+	}
+	return append(args[:named:named], object)
+}
+
+func (b *body) nextArgument(x *tree.NextArgument) ir.Operand {
+	list, typ := b.place(x.List), b.Type(x.Type())
+	next := b.load(list)
+	b.store(list, b.Displace(next, ctypes.RoundUp(typ.Size, argumentSlot)))
+	return b.Load(typ, next, ir.Plain)
+}

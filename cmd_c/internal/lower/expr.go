@@ -1,0 +1,216 @@
+package lower
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// value evaluates an expression. It returns nil for one of type void.
+func (b *body) value(expr tree.Expr) ir.Operand {
+	switch x := expr.(type) {
+	case *tree.Int, *tree.Float:
+		return b.staticValue(x)
+	case *tree.AddressOf:
+		return b.address(x.X)
+	case *tree.Offset:
+		base, index := b.value(x.X), b.value(x.Index)
+		b.Pos = x.Pos()
+		return b.Value(b.Type(x.Type()), &ir.IndexAddr{X: base, Index: index, Stride: x.Stride, Len: x.Len})
+	case *tree.Binary:
+		return b.Convert(b.binary(x), b.Type(x.Type()))
+	case *tree.Logical, *tree.Not:
+		return b.Convert(b.truth(x), b.Int)
+	case *tree.Choice:
+		return b.choose(b.Type(x.Type()), x.Cond, func() ir.Operand { return b.value(x.Then) }, func() ir.Operand { return b.value(x.Else) })
+	case *tree.Cast:
+		return b.cast(x)
+	case *tree.Assign:
+		value := b.value(x.Value)
+		return b.store(b.place(x.Target), value)
+	case *tree.Modify:
+		return b.modify(x)
+	case *tree.Call:
+		return b.call(x, nil)
+	case *tree.Sequence:
+		return b.sequence(x)
+	case *tree.NextArgument:
+		return b.nextArgument(x)
+	case *tree.ExtraArguments:
+		return b.Function.Params[len(b.Function.Params)-1]
+	case *tree.Known:
+		if b.known[x] == nil {
+			b.Fail(x.Pos(), "a type is used as a value")
+		}
+		return b.known[x]
+	}
+	p := b.place(expr)
+	if p.typ == nil {
+		return nil
+	}
+	return b.load(p)
+}
+
+func (b *body) sequence(x *tree.Sequence) ir.Operand {
+	b.statements(x.Before)
+	var value ir.Operand
+	if x.Value != nil {
+		value = b.value(x.Value)
+	}
+	b.statements(x.After)
+	return value
+}
+
+func (b *body) binary(x *tree.Binary) ir.Operand {
+	left, right := b.value(x.X), b.value(x.Y)
+	b.Pos = x.Pos()
+	if typ := left.Type(); typ.Signed && x.Op <= ir.Div {
+		return b.Value(typ, &ir.Binary{Op: x.Op, X: left, Y: right, NoOverflow: true})
+	}
+	return b.Binary(x.Op, left, right)
+}
+
+func (b *body) cast(x *tree.Cast) ir.Operand {
+	typ := b.Type(x.Type())
+	var value ir.Operand
+	switch call, isCall := x.X.(*tree.Call); {
+	case typ == ir.Bool:
+		return b.truth(x.X)
+	case isCall && x.Type().Kind == ctypes.Pointer:
+		value = b.call(call, x.Type())
+	default:
+		value = b.value(x.X)
+	}
+	if typ == nil {
+		return nil
+	}
+	b.Pos = x.Pos()
+	return b.Convert(value, typ)
+}
+
+// truth evaluates a scalar to a Bool.
+func (b *body) truth(expr tree.Expr) ir.Operand {
+	switch x := expr.(type) {
+	case *tree.Binary:
+		return b.Truth(b.binary(x))
+	case *tree.Not:
+		if inner, ok := x.X.(*tree.Not); ok {
+			return b.truth(inner.X)
+		}
+		value := b.value(x.X)
+		return b.Binary(ir.Eq, value, ir.Zero(value.Type()))
+	case *tree.Logical:
+		return b.choose(ir.Bool, x, func() ir.Operand { return ir.IntConst(ir.Bool, 1) }, func() ir.Operand { return ir.Zero(ir.Bool) })
+	}
+	return b.Truth(b.value(expr))
+}
+
+func (b *body) choose(typ *ir.Type, cond tree.Expr, then, otherwise func() ir.Operand) ir.Operand {
+	yes, no := b.NewBlock(), b.NewBlock()
+	b.branch(cond, yes, no)
+	return b.merge(typ, yes, no, then, otherwise)
+}
+
+// branch jumps by the truth of an expression, without computing it as a number.
+func (b *body) branch(expr tree.Expr, yes, no *ir.Block) {
+	switch x := expr.(type) {
+	case *tree.Not:
+		b.branch(x.X, no, yes)
+	case *tree.Logical:
+		second := b.NewBlock()
+		if x.And {
+			b.branch(x.X, second, no)
+		} else {
+			b.branch(x.X, yes, second)
+		}
+		b.Block = second
+		b.branch(x.Y, yes, no)
+	case *tree.Choice:
+		then, otherwise := b.NewBlock(), b.NewBlock()
+		b.branch(x.Cond, then, otherwise)
+		b.Block = then
+		b.branch(x.Then, yes, no)
+		b.Block = otherwise
+		b.branch(x.Else, yes, no)
+	default:
+		if before, inner, ok := sameTruth(expr); ok {
+			b.statements(before)
+			b.branch(inner, yes, no)
+		} else {
+			b.branchOn(b.truth(expr), yes, no)
+		}
+	}
+}
+
+// sameTruth looks through what does not change whether a value is zero.
+func sameTruth(expr tree.Expr) (before []tree.Stmt, inner tree.Expr, ok bool) {
+	switch x := expr.(type) {
+	case *tree.Sequence:
+		return x.Before, x.Value, len(x.After) == 0
+	case *tree.Cast:
+		from, to := x.X.Type(), x.Type()
+		return nil, x.X, to.IsBool() || from.Kind != ctypes.Floating && to.Kind != ctypes.Floating && to.Size() >= from.Size()
+	case *tree.Binary:
+		if zero, isConstant := x.Y.(*tree.Int); isConstant && zero.Value == 0 && x.Op == ir.Ne {
+			return nil, x.X, true
+		} else if isConstant && zero.Value == 0 && x.Op == ir.Eq {
+			return nil, &tree.Not{Node: x.Node, X: x.X}, true
+		}
+	}
+	return nil, nil, false
+}
+
+func (b *body) branchOn(cond ir.Operand, yes, no *ir.Block) {
+	switch constant, known := cond.(*ir.Const); {
+	case !known:
+		b.Branch(cond, yes, no)
+	case constant.Int != 0:
+		b.Jump(yes)
+	default:
+		b.Jump(no)
+	}
+}
+
+func (b *body) modify(x *tree.Modify) ir.Operand {
+	b.known[x.Given] = b.value(x.Operand)
+	p := b.place(x.Target)
+	var old, result ir.Operand
+	switch {
+	case p.order == ir.Plain:
+		old = b.load(p)
+		b.known[x.Old] = old
+		result = b.store(p, b.value(x.Result))
+	case hasUpdate(x):
+		operand := b.Convert(b.known[x.Given], p.typ)
+		b.Pos = p.pos
+		old = b.Value(p.typ, &ir.Update{Op: x.Op, Addr: p.addr, Value: operand, Order: p.order})
+		result = b.Binary(x.Op, old, operand)
+	default:
+		old, result = b.retryUpdate(x, p)
+	}
+	if x.YieldsOld {
+		return old
+	}
+	return result
+}
+
+// hasUpdate reports whether one instruction can make an atomic modification.
+func hasUpdate(x *tree.Modify) bool {
+	integers := x.Type().Kind == ctypes.Integer && !x.Type().IsBool() && x.Operand.Type().Kind == ctypes.Integer
+	return integers && (x.Op == ir.Add || x.Op == ir.Sub || x.Op == ir.And || x.Op == ir.Or || x.Op == ir.Xor)
+}
+
+// retryUpdate modifies an atomic object by a loop of compare-and-exchange.
+func (b *body) retryUpdate(x *tree.Modify, p place) (old, result ir.Operand) {
+	again, done := b.NewBlock(), b.NewBlock()
+	b.Jump(again)
+	b.Block = again
+	old = b.load(p)
+	b.known[x.Old] = old
+	result = b.value(x.Result)
+	b.Pos = p.pos
+	seen := b.Value(p.typ, &ir.Update{Op: ir.CompareExchange, Addr: p.addr, Value: result, Expected: old, Order: p.order, Failure: p.order})
+	b.Branch(b.Binary(ir.Eq, seen, old), done, again)
+	b.Block = done
+	return old, result
+}

@@ -1,0 +1,233 @@
+// Package lower translates a typed C program to the IR.
+//
+// It knows the language and no library. A [Library] says what external functions
+// do, and a [Harness] says how the program is entered. Only what the harness
+// reaches is lowered.
+package lower
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Library gives meaning to the names that a program uses but need not define.
+type Library interface {
+	// Model returns the model of a function, or nil.
+	Model(name string) *Model
+	// Variable may adjust a global that the program declares but does not define.
+	Variable(u *Unit, global *ir.Global)
+	// Enter is called at the start of each function that the program defines.
+	Enter(e *Emitter, name string)
+	// Step is called before each expression statement and each label.
+	Step(e *Emitter)
+}
+
+// A Harness emits the body of the program's entry.
+type Harness func(*Emitter) error
+
+// A Unit is a program being lowered.
+type Unit struct {
+	Tree                     *tree.Program
+	Int, SizeT, Word, Opaque *ir.Type // int, size_t, ptrdiff_t and void *
+
+	program   *ir.Program
+	library   Library
+	types     typeTable
+	functions map[*tree.Symbol]*ir.Function
+	globals   map[*tree.Symbol]*ir.Global
+	helpers   map[string]*ir.Function
+	owned     map[string]*ir.Global
+	texts     map[string]*ir.Global
+	counters  map[string]int64
+	pending   []func()
+	last      ir.Pos // of the latest function or global that was begun
+}
+
+// A failure carries an error in the program up to [Program].
+type failure struct{ err error }
+
+// Program lowers what the harness reaches.
+func Program(source *tree.Program, library Library, harness Harness) (program *ir.Program, err error) {
+	u := newUnit(source, library)
+	defer func() {
+		switch problem := recover().(type) {
+		case nil:
+		case failure:
+			err = problem.err
+		default:
+			err = source.Source.Errorf(u.last, "internal error: %v", problem)
+		}
+	}()
+	u.program.Main = u.Helper("start", func(e *Emitter) {
+		if err := harness(e); err != nil {
+			panic(failure{err})
+		}
+	})
+	for i := 0; i < len(u.pending); i++ {
+		u.pending[i]()
+	}
+	u.listAssertions()
+	return u.program, nil
+}
+
+func newUnit(source *tree.Program, library Library) *Unit {
+	u := &Unit{
+		Tree: source, library: library, types: newTypeTable(source),
+		program:   &ir.Program{ThreadNoun: "thread", Locate: source.Source.Locate},
+		functions: map[*tree.Symbol]*ir.Function{}, globals: map[*tree.Symbol]*ir.Global{},
+		helpers: map[string]*ir.Function{}, owned: map[string]*ir.Global{}, texts: map[string]*ir.Global{},
+		counters: map[string]int64{},
+	}
+	abi := source.ABI
+	u.Int, u.SizeT, u.Word, u.Opaque = u.Type(abi.Int), u.Type(abi.SizeT), u.Type(abi.PtrdiffT), u.PointerTo(nil)
+	return u
+}
+
+// Fail stops the lowering with an error in the program.
+func (u *Unit) Fail(pos ir.Pos, format string, args ...any) {
+	panic(failure{u.Tree.Source.Errorf(pos, format, args...)})
+}
+
+// Gap records code that could not be lowered faithfully.
+func (u *Unit) Gap(pos ir.Pos, reason string) {
+	if gap := (ir.Gap{Pos: pos, Reason: reason}); !slices.Contains(u.program.Gaps, gap) {
+		u.program.Gaps = append(u.program.Gaps, gap)
+	}
+}
+
+// Uses reports whether the program refers to any of the external names.
+func (u *Unit) Uses(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return u.Tree.Linked[name] != nil && u.Tree.Linked[name].Mentions > 0 })
+}
+
+// Next counts the calls with one key, from 0.
+func (u *Unit) Next(key string) int64 {
+	u.counters[key]++
+	return u.counters[key] - 1
+}
+
+// Helper returns the generated function of a name. The first call has build write it.
+func (u *Unit) Helper(name string, build func(*Emitter)) *ir.Function {
+	if u.helpers[name] == nil {
+		u.helpers[name] = &ir.Function{Name: name}
+		u.program.Functions = append(u.program.Functions, u.helpers[name])
+		u.build(u.helpers[name], build)
+	}
+	return u.helpers[name]
+}
+
+// Owned returns the address of a model's own global. The first call with a name adds it to the program.
+func (u *Unit) Owned(global ir.Global) *ir.Address {
+	if u.owned[global.Name] == nil {
+		u.owned[global.Name] = &global
+		u.program.Globals = append(u.program.Globals, &global)
+	}
+	return u.addressOf(u.owned[global.Name])
+}
+
+func (u *Unit) addressOf(global *ir.Global) *ir.Address {
+	return &ir.Address{Typ: u.PointerTo(global.Typ), Global: global}
+}
+
+// Address returns a pointer to a function or to a variable with static storage.
+func (u *Unit) Address(symbol *tree.Symbol) ir.Operand {
+	if symbol.IsFunction() {
+		return u.FuncValue(u.function(symbol))
+	}
+	return u.addressOf(u.global(symbol))
+}
+
+// FuncValue returns a pointer to a function.
+func (u *Unit) FuncValue(function *ir.Function) *ir.FuncValue {
+	return &ir.FuncValue{Typ: u.Opaque, Function: function}
+}
+
+func resolve(symbol *tree.Symbol) *tree.Symbol {
+	for symbol.Alias != nil {
+		symbol = symbol.Alias
+	}
+	return symbol
+}
+
+// modelOf returns the model that stands for a function, or nil. The user's own definition
+// comes first, but a header's inline version of a library function does not.
+func (u *Unit) modelOf(symbol *tree.Symbol) *Model {
+	model := u.library.Model(symbol.Name)
+	fromLibrary := u.Tree.Source.InSystemHeader(symbol.Pos) || symbol.Public && symbol.Inline && symbol.Has("gnu_inline")
+	if model == nil || symbol.Body != nil && !model.Overrides && !fromLibrary {
+		return nil
+	}
+	return model
+}
+
+func (u *Unit) function(symbol *tree.Symbol) *ir.Function {
+	symbol = resolve(symbol)
+	if function := u.functions[symbol]; function != nil {
+		return function
+	}
+	function := &ir.Function{Name: symbol.Name, Result: u.Type(symbol.Type.Elem)}
+	u.functions[symbol] = function
+	u.program.Functions = append(u.program.Functions, function)
+	model := u.modelOf(symbol)
+	if model == nil && symbol.Body != nil {
+		function.Pos = symbol.Pos
+		u.addParams(function, symbol.Body.Params, symbol.Type.Variadic)
+		u.pending = append(u.pending, func() { u.lowerBody(function, symbol) })
+		return function
+	}
+	types := symbol.Type.Params
+	if !symbol.Type.Prototyped && len(symbol.Calls) > 0 {
+		types = argumentTypes(symbol.Calls[0])
+	}
+	params := make([]*tree.Symbol, len(types))
+	for i, typ := range types {
+		params[i] = &tree.Symbol{Type: typ}
+	}
+	u.addParams(function, params, symbol.Type.Variadic)
+	if model == nil {
+		function.Pos = symbol.Pos
+	} else {
+		u.pending = append(u.pending, func() { u.wrapModel(function, model, types) })
+	}
+	return function
+}
+
+func (u *Unit) addParams(function *ir.Function, params []*tree.Symbol, variadic bool) {
+	for _, param := range params {
+		function.AddParam(param.Name, u.Type(param.Type))
+	}
+	if variadic {
+		function.AddParam("", u.Opaque)
+	}
+}
+
+func argumentTypes(call *tree.Call) []*ctypes.Type {
+	types := make([]*ctypes.Type, len(call.Args))
+	for i, arg := range call.Args {
+		types[i] = arg.Type()
+	}
+	return types
+}
+
+// listAssertions lists those in the user's code, whether or not it was lowered.
+func (u *Unit) listAssertions() {
+	var found []ir.Pos
+	for _, symbol := range u.Tree.Symbols {
+		if len(symbol.Calls) == 0 {
+			continue
+		}
+		if model := u.modelOf(symbol); model == nil || !model.Asserts {
+			continue
+		}
+		for _, call := range symbol.Calls {
+			if call.Caller != nil && u.modelOf(call.Caller) == nil && !u.Tree.Source.InSystemHeader(call.Pos()) {
+				found = append(found, call.Pos())
+			}
+		}
+	}
+	slices.Sort(found)
+	u.program.Assertions = slices.Compact(found)
+}

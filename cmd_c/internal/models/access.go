@@ -1,0 +1,143 @@
+package models
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// The effects in this file say what memory a function accesses. Each takes the
+// indices of arguments, from 0, and does nothing for one that is null.
+
+func isNull(value ir.Operand) bool {
+	constant, ok := value.(*ir.Const)
+	return ok && constant.Int == 0
+}
+
+func touch(c *lower.Call, i int, access ir.Touch) {
+	if arg := c.Arg(i); arg.Type().Kind == ir.Pointer && !isNull(arg) {
+		if literal, ok := arg.(*ir.Address); !ok || !literal.Global.ReadOnly || access.Extent == ir.Reachable {
+			access.Addr = arg
+			c.Emit(&access)
+		}
+	}
+}
+
+func touchEach(args []int, access ir.Touch) lower.Effect {
+	return func(c *lower.Call) {
+		for _, i := range args {
+			touch(c, i, access)
+		}
+	}
+}
+
+func touchObjects(args []int, access ir.Touch) lower.Effect {
+	return func(c *lower.Call) {
+		for _, i := range args {
+			sized := access
+			sized.Extent = ir.Rest
+			if pointee := c.Pointee(i); pointee != nil {
+				sized.Extent, sized.Size = ir.Bytes, ir.IntConst(c.SizeT, pointee.Size)
+			}
+			touch(c, i, sized)
+		}
+	}
+}
+
+// Reads reads a string or an array, up to its end.
+func Reads(args ...int) lower.Effect { return touchEach(args, ir.Touch{Extent: ir.Rest}) }
+
+// Fills writes a string or an array, up to its end.
+func Fills(args ...int) lower.Effect {
+	return touchEach(args, ir.Touch{Extent: ir.Rest, Write: true, Clobber: true})
+}
+
+// Gets reads the one object that an argument points to.
+func Gets(args ...int) lower.Effect { return touchObjects(args, ir.Touch{}) }
+
+// Sets writes the one object that an argument points to.
+func Sets(args ...int) lower.Effect { return touchObjects(args, ir.Touch{Write: true, Clobber: true}) }
+
+// ReadsBytes reads as many bytes as another argument says.
+func ReadsBytes(arg, size int) lower.Effect {
+	return func(c *lower.Call) { touch(c, arg, ir.Touch{Size: c.Integer(size)}) }
+}
+
+// FillsBytes writes as many bytes as another argument says.
+func FillsBytes(arg, size int) lower.Effect {
+	return func(c *lower.Call) { touch(c, arg, ir.Touch{Size: c.Integer(size), Write: true, Clobber: true}) }
+}
+
+// ReadsAll reads all that an argument leads to, as for an array of strings.
+func ReadsAll(args ...int) lower.Effect { return touchEach(args, ir.Touch{Extent: ir.Reachable}) }
+
+// FillsAll may write the numbers in all that an argument leads to.
+func FillsAll(args ...int) lower.Effect {
+	return touchEach(args, ir.Touch{Extent: ir.Reachable, Write: true, Clobber: true, Numbers: true, Guess: true})
+}
+
+// Frees ends the life of an object, which is a write.
+func Frees(arg int) lower.Effect {
+	return touchEach([]int{arg}, ir.Touch{Extent: ir.Whole, Write: true, Verb: "free"})
+}
+
+// Sends hands the pointers in a buffer to the system, from where a later call may bring them back.
+func Sends(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		buffer := c.Arg(arg)
+		typ := buffer.Type().Elem
+		if typ == nil || isNull(buffer) || !slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return leaf.Type.Kind == ir.Pointer }) {
+			return
+		}
+		c.Maybe(func() { c.Store(c.Unknown(c.Opaque, ir.Unseen), c.Load(typ, buffer, ir.Hidden), ir.Hidden) })
+	}
+}
+
+// unlessNull runs body if a pointer is not null.
+func unlessNull(e *lower.Emitter, pointer ir.Operand, body func()) {
+	switch pointer.(type) {
+	case *ir.Reg:
+		e.When(e.Truth(pointer), body)
+	case *ir.Const:
+	default:
+		body()
+	}
+}
+
+// output stores a value through an argument, unless that is null.
+func output(c *lower.Call, arg int, value ir.Operand) {
+	if pointee := c.Pointee(arg); pointee != nil && !pointee.IsAggregate() && (pointee.Size > 1 || value.Type().Size == 1) {
+		value = c.Convert(value, pointee)
+	}
+	pointer := c.Pointer(arg)
+	unlessNull(c.Emitter, pointer, func() { c.Store(pointer, value, ir.Plain) })
+}
+
+// state returns the global that stands for hidden state of the library.
+func state(u *lower.Unit, name string) ir.Operand {
+	return u.Owned(ir.Global{Name: name, Typ: ir.Byte})
+}
+
+// Changes writes hidden state, as the functions that are not thread-safe do.
+func Changes(name string) lower.Effect {
+	return func(c *lower.Call) { c.Emit(&ir.Touch{Addr: state(c.Unit, name), Extent: ir.Whole, Write: true}) }
+}
+
+// Consults reads hidden state.
+func Consults(name string) lower.Effect {
+	return func(c *lower.Call) { c.Emit(&ir.Touch{Addr: state(c.Unit, name), Extent: ir.Whole}) }
+}
+
+// errno is exported, since unseen code may set it too.
+func errno(u *lower.Unit) ir.Operand {
+	return u.Owned(ir.Global{Name: "errno", Typ: u.Int, ThreadLocal: true, Exported: true})
+}
+
+const errnoAccessors = "__errno_location __errno __error"
+
+func setsErrno(c *lower.Call) {
+	if c.Uses("__errno_location", "__errno", "__error") {
+		c.Store(errno(c.Unit), c.Unknown(c.Int, ir.Unseen), ir.Hidden)
+	}
+}

@@ -1,0 +1,181 @@
+package models
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// <stdatomic.h> is made of macros over these builtins.
+func addAtomics(t *Table) {
+	always := func(order ir.Order) ordering { return func(*lower.Call) ir.Order { return order } }
+	seqCst := always(ir.SeqCst)
+	for name, op := range map[string]ir.Op{"add": ir.Add, "sub": ir.Sub, "and": ir.And, "or": ir.Or, "xor": ir.Xor, "nand": ir.Nand} {
+		t.Add("__atomic_fetch_"+name, updates(op, given(1), orderArg(2)))
+		t.Add("__c11_atomic_fetch_"+name, updates(op, scaled(1), orderArg(2)))
+		t.Add("__atomic_"+name+"_fetch", updates(op, given(1), orderArg(2)), yieldsNew(op))
+		t.Add("__sync_fetch_and_"+name, updates(op, given(1), seqCst))
+		t.Add("__sync_"+name+"_and_fetch", updates(op, given(1), seqCst), yieldsNew(op))
+	}
+	t.Add("__atomic_load_n __c11_atomic_load", loads(orderArg(1)))
+	t.Add("__atomic_load", loads(orderArg(2)), resultTo(1))
+	t.Add("__atomic_store_n __c11_atomic_store", stores(given(1), orderArg(2)))
+	t.Add("__atomic_store", stores(pointedTo(1), orderArg(2)))
+	t.Add("__c11_atomic_init", stores(given(1), always(ir.Plain)))
+	t.Add("__atomic_exchange_n __c11_atomic_exchange", updates(ir.Exchange, given(1), orderArg(2)))
+	t.Add("__atomic_exchange", updates(ir.Exchange, pointedTo(1), orderArg(3)), resultTo(2))
+	t.Add("__atomic_compare_exchange_n", exchangesIfEqual(given(2), given(3), 4))
+	t.Add("__atomic_compare_exchange", exchangesIfEqual(pointedTo(2), given(3), 4))
+	t.Add("__c11_atomic_compare_exchange_strong", exchangesIfEqual(given(2), literal(0), 3))
+	t.Add("__c11_atomic_compare_exchange_weak", exchangesIfEqual(given(2), literal(1), 3))
+	t.Add("__sync_val_compare_and_swap", swapsIfEqual(false))
+	t.Add("__sync_bool_compare_and_swap", swapsIfEqual(true))
+	t.Add("__sync_lock_test_and_set", updates(ir.Exchange, given(1), always(ir.Acquire)))
+	t.Add("__sync_lock_release", stores(literal(0), always(ir.Release)))
+	t.Add("__atomic_test_and_set atomic_flag_test_and_set_explicit", setsFlag(orderArg(1)))
+	t.Add("atomic_flag_test_and_set", setsFlag(seqCst))
+	t.Add("__atomic_clear atomic_flag_clear_explicit", clearsFlag(orderArg(1)))
+	t.Add("atomic_flag_clear", clearsFlag(seqCst))
+	t.Add("__atomic_thread_fence __c11_atomic_thread_fence atomic_thread_fence", fencesAt(orderArg(0)))
+	t.Add("__sync_synchronize", fencesAt(seqCst))
+	t.Add("__atomic_signal_fence __c11_atomic_signal_fence atomic_signal_fence")
+	t.Add("__atomic_is_lock_free __atomic_always_lock_free __c11_atomic_is_lock_free", Between(ir.Unseen, 0, 1))
+}
+
+// An ordering finds the memory order of a call.
+type ordering func(*lower.Call) ir.Order
+
+// memoryOrders is indexed by __ATOMIC_RELAXED and the rest. Compilers treat consume as acquire.
+var memoryOrders = []ir.Order{ir.Relaxed, ir.Acquire, ir.Acquire, ir.Release, ir.AcquireRelease, ir.SeqCst}
+
+// orderArg takes an order that is not constant for the weakest.
+func orderArg(arg int) ordering {
+	return func(c *lower.Call) ir.Order {
+		if constant, ok := c.Arg(arg).(*ir.Const); ok && constant.Int >= 0 && constant.Int < int64(len(memoryOrders)) {
+			return memoryOrders[constant.Int]
+		}
+		return ir.Relaxed
+	}
+}
+
+// An operand finds a value of a given type in a call.
+type operand func(*lower.Call, *ir.Type) ir.Operand
+
+func given(arg int) operand {
+	return func(c *lower.Call, typ *ir.Type) ir.Operand { return c.Convert(c.Arg(arg), typ) }
+}
+
+func pointedTo(arg int) operand {
+	return func(c *lower.Call, typ *ir.Type) ir.Operand { return c.Load(typ, c.Pointer(arg), ir.Plain) }
+}
+
+func literal(value int64) operand {
+	return func(_ *lower.Call, typ *ir.Type) ir.Operand { return ir.IntConst(typ, value) }
+}
+
+// scaled counts in elements if the atomic object is a pointer.
+func scaled(arg int) operand {
+	return func(c *lower.Call, typ *ir.Type) ir.Operand {
+		amount := given(arg)(c, typ)
+		if elem := atomicType(c).Elem; elem != nil && typ.Kind == ir.Int {
+			return multiply(c.Emitter, amount, ir.IntConst(typ, elem.Size))
+		}
+		return amount
+	}
+}
+
+func atomicType(c *lower.Call) *ir.Type {
+	typ := c.Pointee(0)
+	if typ == nil {
+		c.Fail(c.Pos, "the first argument of %s must point to an object", c.Name)
+	}
+	return typ
+}
+
+func loads(order ordering) lower.Effect {
+	return func(c *lower.Call) { c.Result = c.Load(atomicType(c), c.Arg(0), order(c)) }
+}
+
+func stores(value operand, order ordering) lower.Effect {
+	return func(c *lower.Call) { c.Store(c.Pointer(0), value(c, atomicType(c)), order(c)) }
+}
+
+func resultTo(arg int) lower.Effect {
+	return func(c *lower.Call) { c.Store(c.Pointer(arg), c.Result, ir.Plain) }
+}
+
+func updates(op ir.Op, value operand, order ordering) lower.Effect {
+	return func(c *lower.Call) {
+		typ := atomicType(c)
+		if op != ir.Exchange && typ.Kind == ir.Pointer {
+			typ = c.SizeT
+		}
+		c.Result = c.Value(typ, &ir.Update{Op: op, Addr: c.Arg(0), Value: value(c, typ), Order: order(c)})
+	}
+}
+
+// yieldsNew replaces an update's old value by its new one.
+func yieldsNew(op ir.Op) lower.Effect {
+	return func(c *lower.Call) {
+		amount := c.Convert(c.Arg(1), c.Result.Type())
+		if op == ir.Nand {
+			c.Result = c.BinaryConst(ir.Xor, c.Binary(ir.And, c.Result, amount), -1)
+		} else {
+			c.Result = c.Binary(op, c.Result, amount)
+		}
+	}
+}
+
+// exchangesIfEqual is C11's compare-and-exchange, whose two orders start at the given argument.
+func exchangesIfEqual(desired, weak operand, orders int) lower.Effect {
+	return func(c *lower.Call) {
+		typ, addr := atomicType(c), c.Arg(0)
+		success, failure := orderArg(orders)(c), orderArg(orders+1)(c)
+		expected, value := pointedTo(1)(c, typ), desired(c, typ)
+		failed := func(seen ir.Operand) ir.Operand {
+			c.Store(c.Pointer(1), seen, ir.Plain)
+			return ir.Zero(ir.Bool)
+		}
+		attempt := func() ir.Operand {
+			seen := c.Value(typ, &ir.Update{Op: ir.CompareExchange, Addr: addr, Value: value, Expected: expected, Order: success, Failure: failure})
+			return c.Choose(ir.Bool, c.Binary(ir.Eq, seen, expected),
+				func() ir.Operand { return ir.IntConst(ir.Bool, 1) },
+				func() ir.Operand { return failed(seen) })
+		}
+		if isNull(weak(c, c.Int)) {
+			c.Result = attempt()
+			return
+		}
+		c.Result = c.Choose(ir.Bool, c.Unknown(ir.Bool, ir.Input), attempt, func() ir.Operand { return failed(c.Load(typ, addr, failure)) })
+	}
+}
+
+func swapsIfEqual(yieldsSuccess bool) lower.Effect {
+	return func(c *lower.Call) {
+		typ := atomicType(c)
+		expected := given(1)(c, typ)
+		c.Result = c.Value(typ, &ir.Update{
+			Op: ir.CompareExchange, Addr: c.Arg(0), Value: given(2)(c, typ), Expected: expected, Order: ir.SeqCst, Failure: ir.SeqCst,
+		})
+		if yieldsSuccess {
+			c.Result = c.Binary(ir.Eq, c.Result, expected)
+		}
+	}
+}
+
+func setsFlag(order ordering) lower.Effect {
+	return func(c *lower.Call) {
+		c.Result = c.Value(ir.Bool, &ir.Update{Op: ir.Exchange, Addr: c.Pointer(0), Value: ir.IntConst(ir.Bool, 1), Order: order(c)})
+	}
+}
+
+func clearsFlag(order ordering) lower.Effect {
+	return func(c *lower.Call) { c.Store(c.Pointer(0), ir.Zero(ir.Bool), order(c)) }
+}
+
+func fencesAt(order ordering) lower.Effect {
+	return func(c *lower.Call) {
+		if order := order(c); order != ir.Relaxed {
+			c.Emit(&ir.Fence{Order: order})
+		}
+	}
+}

@@ -1,0 +1,71 @@
+package models
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func addBuiltins(t *Table) {
+	t.Add("alloca __builtin_alloca_with_align", Allocates(ir.Alloc{}, 0))
+	t.Add("memcpy memmove __memcpy_chk __memmove_chk", Copies(0, 1, 2), Returns(0))
+	t.Add("memset __memset_chk", Repeats(0, 1, 2), Returns(0))
+	t.Add("memcmp bcmp", ReadsBytes(0, 2), ReadsBytes(1, 2))
+	t.Add("__builtin_unreachable __builtin_trap", Halts)
+	t.Add("__builtin_assume_aligned __builtin_extract_return_addr", Returns(0))
+	t.Add("__builtin_return_address __builtin_frame_address", Owned("the call stack"))
+	t.Add("__builtin_prefetch __builtin_ia32_pause __builtin_cpu_init __builtin_ia32_clflush")
+	t.Add("__builtin_ia32_rdtsc __builtin_cpu_supports", Input)
+	t.Add("__builtin_ia32_mfence", Fences(ir.AllPairs))
+	t.Add("__builtin_ia32_lfence", Fences(ir.LoadLoad))
+	t.Add("__builtin_ia32_sfence", Fences(ir.StoreStore))
+	t.Add("__builtin_bswap16 __builtin_bswap32 __builtin_bswap64", Pure)
+	t.Add(`ffs ffsl ffsll __builtin_clz* __builtin_ctz* __builtin_clrsb* __builtin_popcount* __builtin_parity*`, Pure, resultWithin(0, 64))
+	for name, op := range map[string]ir.Op{"add": ir.Add, "sub": ir.Sub, "mul": ir.Mul} {
+		for _, form := range []string{name, "s" + name, "s" + name + "l", "s" + name + "ll", "u" + name, "u" + name + "l", "u" + name + "ll"} {
+			t.Add("__builtin_"+form+"_overflow", overflows(op))
+		}
+	}
+}
+
+// Halts ends the program.
+func Halts(c *lower.Call) { c.End(&ir.Halt{}) }
+
+// Fences keeps some pairs of accesses in order.
+func Fences(pairs ir.Pairs) lower.Effect {
+	return func(c *lower.Call) { c.Emit(&ir.Fence{Pairs: pairs}) }
+}
+
+// Pure yields a number that depends only on the arguments.
+func Pure(c *lower.Call) {
+	if c.ResultType != nil && c.ResultType.Kind != ir.Pointer {
+		c.Result = c.Value(c.ResultType, &ir.Primitive{Op: ir.PrimitiveOp(c.Name), Args: c.Args})
+	}
+}
+
+// resultWithin narrows the result so far.
+func resultWithin(low, high int64) lower.Effect {
+	return func(c *lower.Call) {
+		if c.Result != nil && c.Result.Type().Kind == ir.Int {
+			c.Emit(&ir.Assume{Cond: c.BinaryConst(ir.Ge, c.Result, low)})
+			c.Emit(&ir.Assume{Cond: c.BinaryConst(ir.Le, c.Result, high)})
+		}
+	}
+}
+
+// overflows stores the wrapped result. Whether it overflowed is not followed.
+func overflows(op ir.Op) lower.Effect {
+	return func(c *lower.Call) {
+		if typ := c.Pointee(2); typ != nil && typ.Kind == ir.Int {
+			c.Store(c.Arg(2), c.Binary(op, c.Convert(c.Arg(0), typ), c.Convert(c.Arg(1), typ)), ir.Plain)
+		}
+		c.Result = c.Unknown(ir.Bool, ir.Unseen)
+	}
+}
+
+// absolute is abs, exactly.
+func absolute(c *lower.Call) {
+	x := c.Integer(0)
+	c.Result = c.Choose(x.Type(), c.BinaryConst(ir.Lt, x, 0),
+		func() ir.Operand { return c.Binary(ir.Sub, ir.Zero(x.Type()), x) },
+		func() ir.Operand { return x })
+}

@@ -1,0 +1,141 @@
+package models
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func addExits(t *Table) {
+	exits := func(c *lower.Call) { Exit(c.Emitter) }
+	t.Add("abort _exit _Exit __stack_chk_fail", Halts)
+	t.Add("exit", exits)
+	t.Add("err errx", Prints(1), exits)
+	t.Add("verr verrx", printsList(1), exits)
+	t.Add("error", Prints(2), func(c *lower.Call) { c.When(c.Truth(c.Arg(0)), func() { exits(c) }) })
+	t.Add("quick_exit", func(c *lower.Call) { quickExitHandlers.run(c.Emitter) }, Halts)
+	t.Add("atexit on_exit", exitHandlers.add, succeeds)
+	t.Add("at_quick_exit", quickExitHandlers.add, succeeds)
+}
+
+// A handlerStack is a list of functions to run when the program ends, the latest first.
+type handlerStack struct {
+	name       string
+	registrars []string
+}
+
+var (
+	exitHandlers      = handlerStack{"exit handlers", []string{"atexit", "on_exit"}}
+	quickExitHandlers = handlerStack{"quick exit handlers", []string{"at_quick_exit"}}
+)
+
+const maxHandlers = 1 << 16
+
+func (h handlerStack) height(u *lower.Unit) ir.Operand {
+	return u.Owned(ir.Global{Name: "the number of " + h.name, Typ: u.Int})
+}
+
+func (h handlerStack) slots(e *lower.Emitter, index ir.Operand) (function, argument ir.Operand) {
+	slot := func(name string) ir.Operand {
+		return e.Index(e.Owned(ir.Global{Name: name + h.name, Typ: e.ArrayOf(e.Opaque, maxHandlers)}), index, e.Opaque)
+	}
+	return slot("the "), slot("the arguments of ")
+}
+
+func (h handlerStack) add(c *lower.Call) {
+	function, argument := h.slots(c.Emitter, count(c.Emitter, h.height(c.Unit)))
+	c.Store(function, c.Pointer(0), ir.Hidden)
+	c.Store(argument, c.Pointer(1), ir.Hidden)
+}
+
+// run pops each handler before it calls it, since a handler may add another or exit again.
+func (h handlerStack) run(e *lower.Emitter) {
+	if !e.Uses(h.registrars...) {
+		return
+	}
+	head, next, done := e.NewBlock(), e.NewBlock(), e.NewBlock()
+	e.Jump(head)
+	e.Block = head
+	height := e.Load(e.Int, h.height(e.Unit), ir.Hidden)
+	e.Branch(e.BinaryConst(ir.Gt, height, 0), next, done)
+	e.Block = next
+	top := e.BinaryConst(ir.Sub, height, 1)
+	e.Store(h.height(e.Unit), top, ir.Hidden)
+	function, argument := h.slots(e, top)
+	e.Invoke(nil, e.Load(e.Opaque, function, ir.Hidden), e.Unknown(e.Int, ir.Unseen), e.Load(e.Opaque, argument, ir.Hidden))
+	e.Jump(head)
+	e.Block = done
+}
+
+// WithAttribute lists the functions that are constructors, or destructors, by rising priority.
+func WithAttribute(program *tree.Program, attribute string) []*tree.Symbol {
+	var found []*tree.Symbol
+	for _, symbol := range program.Symbols {
+		if symbol.Has(attribute) && symbol.Body != nil {
+			found = append(found, symbol)
+		}
+	}
+	priority := func(symbol *tree.Symbol) int64 { return cmp.Or(symbol.Attributes[attribute].Value, math.MaxInt32) }
+	slices.SortStableFunc(found, func(a, b *tree.Symbol) int { return cmp.Compare(priority(a), priority(b)) })
+	return found
+}
+
+// HasExitCode reports whether anything runs when the program exits.
+func HasExitCode(u *lower.Unit) bool {
+	return u.Uses(exitHandlers.registrars...) || len(WithAttribute(u.Tree, "destructor")) > 0
+}
+
+// RunExitCode runs the handlers given to atexit, and then the destructors.
+func RunExitCode(e *lower.Emitter) {
+	e.Invoke(nil, e.FuncValue(e.Helper("the end of the program", func(e *lower.Emitter) {
+		exitHandlers.run(e)
+		for _, destructor := range slices.Backward(WithAttribute(e.Tree, "destructor")) {
+			e.CallSymbol(nil, destructor)
+		}
+	})))
+}
+
+// Exit ends the program as exit does.
+func Exit(e *lower.Emitter) {
+	if HasExitCode(e.Unit) {
+		RunExitCode(e)
+	}
+	e.End(&ir.Halt{})
+}
+
+func addSignals(t *Table) {
+	t.addFallible("signal sigset bsd_signal sysv_signal __sysv_signal", func(c *lower.Call) { handles(c, c.Pointer(1)) })
+	t.addFallible("sigaction", func(c *lower.Call) {
+		action := c.Pointer(1) // the handler is its first member
+		unlessNull(c.Emitter, action, func() { handles(c, c.Load(c.Opaque, action, ir.Hidden)) })
+	}, Gets(1), Sets(2), status)
+	t.addFallible("sigemptyset sigfillset sigaddset sigdelset sigpending", Sets(0), status)
+	t.addFallible("sigismember sigsuspend", Gets(0), Between(ir.Unseen, -1, 1))
+	t.addFallible("sigprocmask", Gets(1), Sets(2), status)
+	t.Add("pthread_sigmask", Gets(1), Sets(2), succeeds)
+	t.addFallible("sigwait sigwaitinfo sigtimedwait", Gets(0, 2), Sets(1), descriptor)
+	t.addFallible("sigaltstack", Gets(0), Sets(1), status)
+	t.addFallible("raise kill killpg tgkill sigqueue siginterrupt sigignore pause", status)
+	t.Add("pthread_kill alarm ualarm __libc_current_sigrtmin __libc_current_sigrtmax", natural)
+	t.Add("strsignal", Reuses("the buffer of strsignal"))
+	t.Add("psignal", Reads(1))
+}
+
+// handles lets a signal handler run at any time, like a thread.
+func handles(c *lower.Call, handler ir.Operand) {
+	if _, ignored := handler.(*ir.Const); !ignored {
+		run := c.Helper("a signal", func(e *lower.Emitter) {
+			e.Invoke(nil, e.Function.AddParam("", e.Opaque), intBetween(e, ir.Input, 1, 64), fresh(e, nil), fresh(e, nil))
+		})
+		RunsLater(c.Emitter, c.FuncValue(run), handler)
+	}
+}
+
+// RunsLater lets the environment call a function any number of times, on threads of its own.
+func RunsLater(e *lower.Emitter, function ir.Operand, args ...ir.Operand) {
+	e.Repeat(func() { e.Emit(&ir.Spawn{Target: ir.Target{Callee: function, Args: args}, Assumed: true}) })
+}

@@ -1,0 +1,196 @@
+package models
+
+import (
+	"math"
+	"strings"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func addStrings(t *Table) {
+	t.Add("mempcpy __mempcpy __mempcpy_chk", Copies(0, 1, 2), func(c *lower.Call) { c.Result = c.Index(c.Pointer(0), c.Integer(2), ir.Byte) })
+	t.Add("bcopy", Copies(1, 0, 2))
+	t.Add("bzero explicit_bzero __bzero", Repeats(0, -1, 1))
+	t.Add("memccpy", Reads(1), FillsBytes(0, 3), Within(0), ifFound)
+	t.Add("memchr memrchr", ReadsBytes(0, 2), Within(0), ifFound)
+	t.Add("memmem", ReadsBytes(0, 1), ReadsBytes(2, 3), Within(0), ifFound)
+	t.Add("swab", ReadsBytes(0, 2), FillsBytes(1, 2))
+	t.Add("strlen wcslen", Reads(0), length)
+	t.Add("strnlen wcsnlen", Reads(0), atMost(ir.Unseen, 1))
+	t.Add("strspn strcspn", Reads(0, 1), length)
+	t.Add("strcmp strncmp strcasecmp strncasecmp strcoll strverscmp wcscmp wcsncmp wcscasecmp wmemcmp fnmatch", Reads(0, 1))
+	t.Add(`strcpy strcat strncat wcscpy wcsncpy wcscat wcsncat wmemcpy wmemmove wmemset
+		__strcpy_chk __strcat_chk __strncat_chk`, Reads(1), Fills(0), Returns(0))
+	t.Add("strncpy __strncpy_chk", Reads(1), FillsBytes(0, 2), Returns(0))
+	t.Add("stpcpy stpncpy __stpcpy_chk", Reads(1), Fills(0), Within(0))
+	t.Add("strlcpy strlcat strxfrm", Reads(1), FillsBytes(0, 2), length)
+	t.Add("strchr strrchr index rindex strstr strcasestr strpbrk wcschr wcsrchr wcsstr", Reads(0, 1), Within(0), ifFound)
+	t.Add("strchrnul rawmemchr __rawmemchr", Reads(0), Within(0))
+	t.Add("strdup strndup __strdup __strndup wcsdup", Reads(0), Fresh)
+	t.Add("strtok", Changes("the state of strtok"), func(c *lower.Call) {
+		tokenise(c, c.Pointer(0), c.Owned(ir.Global{Name: "the string that strtok is in", Typ: c.Opaque}), ir.Hidden)
+	}, ifFound)
+	t.Add("strtok_r __strtok_r wcstok", func(c *lower.Call) { tokenise(c, c.Pointer(0), c.Pointer(2), ir.Plain) }, ifFound)
+	t.Add("strsep __strsep_g", func(c *lower.Call) {
+		tokenise(c, ir.Zero(c.Opaque), c.Pointer(0), ir.Plain)
+		c.Maybe(func() { c.Store(c.Pointer(0), ir.Zero(c.Opaque), ir.Plain) })
+	})
+	t.Add("strerror", Changes("the buffer of strerror"), Owned("the text of an error"))
+	t.Add("gai_strerror hstrerror strerror_l", Owned("the text of an error"))
+	t.Add("strerror_r __xpg_strerror_r", FillsBytes(1, 2), func(c *lower.Call) {
+		if c.ResultType != nil && c.ResultType.Kind == ir.Pointer { // the GNU version
+			c.Result = c.Arg(1)
+		}
+	})
+	t.Add("basename __xpg_basename", Reads(0), Within(0))
+	t.Add("dirname", Fills(0), Returns(0))
+	t.Add("gettext", Reads(0), Returns(0))
+	t.Add("dgettext dcgettext ngettext", Reads(0, 1), Returns(1))
+	t.Add("textdomain bindtextdomain bind_textdomain_codeset", Reads(0, 1), Owned("the text domain"))
+	t.addFallible("mblen mbrlen wcswidth", Reads(0))
+	t.addFallible("mbtowc mbrtowc", Reads(1), Sets(0, 3))
+	t.addFallible("mbstowcs wcstombs wctomb wcrtomb", Reads(1), Fills(0))
+	t.addFallible("iconv_open", Reads(0, 1), Fresh, orMinusOne)
+	t.addFallible("iconv", FillsAll(1, 3), advances(1), advances(3), Sets(2, 4))
+	t.addFallible("iconv_close", Frees(0), status)
+	t.Add("regcomp", Reads(1), Sets(0), length)
+	t.Add("regexec", Gets(0), Reads(1), Fills(3), length)
+	t.Add("regerror", FillsBytes(2, 3), length)
+	t.Add("regfree", Sets(0))
+	addCharacters(t)
+}
+
+func addCharacters(t *Table) {
+	for class := range strings.FieldsSeq("alnum alpha ascii blank cntrl digit graph lower print punct space upper xdigit") {
+		t.Add("is"+class+" isw"+class, Pure)
+	}
+	t.Add("tolower toupper __tolower __toupper __maskrune toascii towlower towupper wcwidth btowc wctob", Pure)
+	t.Add("__ctype_get_mb_cur_max", Between(ir.Unseen, 1, 16))
+	t.Add("__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", func(c *lower.Call) {
+		table := c.Owned(ir.Global{Name: "the character tables", Typ: c.ArrayOf(ir.Byte, ownedSize), External: true, ReadOnly: true})
+		table.Offset = ownedSize / 2 // a negative char is a valid index
+		c.Result = c.Owned(ir.Global{Name: "the locale's character tables", Typ: c.Opaque, ReadOnly: true, Init: []ir.Initial{{Value: table}}})
+	})
+}
+
+// tokenise cuts a token from start or, if that is null, from where the cursor points.
+func tokenise(c *lower.Call, start, cursor ir.Operand, order ir.Order) {
+	Reads(1)(c)
+	text := c.Choose(c.Opaque, c.Truth(start), func() ir.Operand { return start }, func() ir.Operand { return c.Load(c.Opaque, cursor, order) })
+	c.Result = c.Choose(c.Opaque, c.Truth(text), func() ir.Operand {
+		c.Emit(&ir.Touch{Addr: text, Extent: ir.Rest, Write: true, Clobber: true})
+		c.Store(cursor, somewhereAfter(c.Emitter, text), order)
+		return somewhereAfter(c.Emitter, text)
+	}, func() ir.Operand { return text })
+}
+
+// advances moves on the pointer that an argument points to.
+func advances(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		cursor := c.Pointer(arg)
+		unlessNull(c.Emitter, cursor, func() { c.Store(cursor, somewhereAfter(c.Emitter, c.Load(c.Opaque, cursor, ir.Plain)), ir.Plain) })
+	}
+}
+
+func outputsWithin(arg, base int) lower.Effect {
+	return func(c *lower.Call) {
+		if !isNull(c.Arg(arg)) {
+			output(c, arg, somewhereAfter(c.Emitter, c.Pointer(base)))
+		}
+	}
+}
+
+func addStdlib(t *Table) {
+	t.Add(errnoAccessors, func(c *lower.Call) { c.Result = errno(c.Unit) })
+	t.Add("__h_errno_location", func(c *lower.Call) {
+		c.Result = c.Owned(ir.Global{Name: "h_errno", Typ: c.Int, ThreadLocal: true, External: true})
+	})
+	t.Add("abs labs llabs imaxabs", absolute)
+	t.Add("div ldiv lldiv", Pure)
+	t.Add("atoi atol atoll atof", Reads(0))
+	t.addFallible(`strtol strtoul strtoll strtoull strtoq strtouq strtoimax strtoumax strtod strtof strtold wcstol wcstoul wcstod
+		__strtol_internal __strtoul_internal __strtoll_internal __strtoull_internal __strtod_internal`, Reads(0), outputsWithin(1, 0))
+	t.Add("qsort qsort_r", sorts)
+	t.Add("bsearch", searches)
+
+	t.Add("rand", Changes("the state of rand"), natural)
+	t.Add("srand", Changes("the state of rand"))
+	t.Add("random", natural) // POSIX requires it to be thread-safe
+	t.Add("srandom")
+	t.Add("rand_r", Sets(0), natural)
+	t.Add("lrand48", Changes("the state of drand48"), natural)
+	t.Add("drand48 mrand48 srand48", Changes("the state of drand48"))
+	t.Add("erand48 nrand48 jrand48", Fills(0))
+	t.Add("drand48_r lrand48_r mrand48_r random_r", Sets(0, 1), succeeds)
+	t.Add("srand48_r srandom_r", Sets(1), succeeds)
+	t.Add("arc4random arc4random_uniform", Input)
+	t.addFallible("getrandom", FillsBytes(0, 1), atMost(ir.Input, 1), orMinusOne)
+	t.addFallible("getentropy arc4random_buf", FillsBytes(0, 1), status)
+
+	t.Add("getenv secure_getenv", Reads(0), Consults("the environment"), Owned("an environment variable"), orNull)
+	t.addFallible("setenv unsetenv putenv clearenv", Reads(0, 1), Changes("the environment"), status)
+	t.Add("setlocale", Reads(1), Changes("the locale"), Owned("the name of the locale"), orNull)
+	t.Add("localeconv", Reuses("the buffer of localeconv"))
+	t.Add("nl_langinfo", Consults("the locale"), Owned("the locale's strings"))
+	t.Add("getopt getopt_long getopt_long_only", readsOption, Between(ir.Input, -1, math.MaxInt32))
+	t.Add("crypt", Reads(0, 1), Reuses("the buffer of crypt"), orNull)
+	t.Add("ecvt fcvt", Sets(2, 3), Reuses("the buffer of ecvt"))
+	t.Add("gcvt", Fills(2), Returns(2))
+	t.Add("l64a", Reuses("the buffer of l64a"))
+	t.Add("backtrace", Fills(0), length)
+	t.Add("backtrace_symbols", Reads(0), Fresh, orNull)
+	t.Add("backtrace_symbols_fd", Reads(0))
+	t.AddVariable(`optind opterr optopt environ __environ program_invocation_name program_invocation_short_name __progname
+		_DefaultRuneLocale timezone daylight tzname in6addr_any in6addr_loopback sys_errlist sys_nerr signgam`,
+		func(_ *lower.Unit, global *ir.Global) { global.Exported = false })
+	t.AddVariable("optarg", func(_ *lower.Unit, global *ir.Global) { global.External, global.Exported = false, false })
+}
+
+// readsOption sets the variables of getopt that the program uses, and the flags of long options.
+func readsOption(c *lower.Call) {
+	Changes("the state of getopt")(c)
+	ReadsAll(1, 2)(c)
+	Sets(4)(c)
+	if options := c.Pointee(3); options != nil && len(options.Fields) == 4 {
+		c.Maybe(func() {
+			option := c.Index(c.Arg(3), intBetween(c.Emitter, ir.Input, 0, math.MaxInt32), options)
+			flag := c.Load(c.Opaque, c.Displace(option, options.Fields[2].Offset), ir.Plain)
+			unlessNull(c.Emitter, flag, func() { c.Store(flag, c.Unknown(c.Int, ir.Unseen), ir.Plain) })
+		})
+	}
+	for _, name := range []string{"optind", "optopt"} {
+		if c.Uses(name) {
+			c.Store(c.Address(c.Tree.Linked[name]), intBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32), ir.Plain)
+		}
+	}
+	if c.Uses("optarg") {
+		argument := c.Choose(c.Opaque, c.Unknown(ir.Bool, ir.Unseen), func() ir.Operand {
+			word := c.Index(c.Pointer(1), intBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32), c.Opaque)
+			return somewhereAfter(c.Emitter, c.Load(c.Opaque, word, ir.Plain))
+		}, func() ir.Operand { return ir.Zero(c.Opaque) })
+		c.Store(c.Address(c.Tree.Linked["optarg"]), argument, ir.Plain)
+	}
+}
+
+func addMath(t *Table) {
+	forms := func(names string) string {
+		var all []string
+		for name := range strings.FieldsSeq(names) {
+			all = append(all, name, name+"f", name+"l")
+		}
+		return strings.Join(all, " ")
+	}
+	t.addFallible(forms(`acos asin atan atan2 cos sin tan acosh asinh atanh cosh sinh tanh exp exp2 exp10 expm1 log log10 log1p log2
+		logb ilogb ldexp scalbn cbrt hypot pow sqrt erf erfc tgamma fmod remainder nextafter fdim fma lrint llrint lround llround
+		j0 j1 y0 y1 cabs carg cexp clog cpow csqrt`), Pure)
+	t.Add(forms(`fabs ceil floor nearbyint rint round trunc copysign fmax fmin creal cimag conj finite isnan isinf signbit
+		__isnan __isinf __finite __signbit __fpclassify __builtin_huge_val __builtin_inf`), Pure)
+	t.Add(`isfinite isnormal isinf_sign fpclassify isgreater isgreaterequal isless islessequal islessgreater isunordered
+		htons htonl ntohs ntohl __bswap_16 __bswap_32 __bswap_64 gnu_dev_major gnu_dev_minor gnu_dev_makedev`, Pure)
+	t.Add(forms("frexp modf"), Sets(1))
+	t.Add(forms("sincos"), Sets(1, 2))
+	t.Add(forms("lgamma gamma"), Changes("the sign of lgamma"))
+	t.Add(forms("nan"), Reads(0))
+	t.Add("fegetround fesetround feclearexcept fetestexcept")
+}

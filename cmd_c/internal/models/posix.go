@@ -1,0 +1,233 @@
+package models
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func addTime(t *Table) {
+	t.Add("time", Input, func(c *lower.Call) {
+		if c.Result != nil {
+			output(c, 0, c.Result)
+		}
+	})
+	t.Add("clock", Input)
+	t.Add("difftime", Pure)
+	t.Add("tzset")
+	t.addFallible("gettimeofday ftime", Sets(0, 1), status)
+	t.addFallible("times", Sets(0), Input)
+	t.addFallible("clock_gettime clock_getres getitimer timer_gettime timerfd_gettime clock_getcpuclockid", Sets(1), status)
+	t.addFallible("timespec_get", Sets(0), natural)
+	t.addFallible("settimeofday clock_settime", Gets(0, 1), status)
+	t.addFallible("setitimer", Gets(1), Sets(2), status)
+	t.addFallible("timer_settime timerfd_settime", Gets(2), Sets(3), status)
+	t.addFallible("timer_create", notifies(1), Sets(2), status)
+	t.addFallible("timer_delete usleep", status)
+	t.Add("sleep", atMost(ir.Unseen, 0))
+	t.addFallible("nanosleep", Gets(0), Sets(1), status)
+	t.Add("thrd_sleep", Gets(0), Sets(1), Between(ir.Input, -2, 0))
+	t.Add("clock_nanosleep", Gets(2), Sets(3), natural)
+	t.addFallible("localtime gmtime", Gets(0), Reuses("the buffer of localtime"), ifFound)
+	t.addFallible("ctime asctime", Gets(0), Reuses("the buffer of asctime"), ifFound)
+	t.addFallible("localtime_r gmtime_r", Gets(0), Sets(1), Returns(1), ifFound)
+	t.addFallible("ctime_r asctime_r", Gets(0), Fills(1), Returns(1), ifFound)
+	t.addFallible("mktime timegm timelocal", Sets(0))
+	t.Add("strftime", Reads(2), Gets(3), FillsBytes(0, 1), atMost(ir.Unseen, 1))
+	t.Add("strptime", Reads(0, 1), Sets(2), Within(0), ifFound)
+}
+
+// notifies runs the function in a struct sigevent with the value in it.
+func notifies(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		Gets(arg)(c)
+		event := c.Pointer(arg)
+		unlessNull(c.Emitter, event, func() {
+			function := c.Load(c.Opaque, c.Displace(event, c.Opaque.Size+2*c.Int.Size), ir.Hidden)
+			RunsLater(c.Emitter, function, c.Load(c.Opaque, event, ir.Hidden))
+		})
+	}
+}
+
+func addFiles(t *Table) {
+	t.addFallible("open open64 creat creat64 shm_open memfd_create", Reads(0), descriptor)
+	t.addFallible("openat openat64 inotify_add_watch", Reads(1), descriptor)
+	t.addFallible(`dup dup2 dup3 eventfd timerfd_create inotify_init inotify_init1 epoll_create epoll_create1 posix_openpt
+		getdtablesize umask`, descriptor)
+	t.addFallible(`close fsync fdatasync sync syncfs ftruncate ftruncate64 fchmod fchown fchdir flock lockf fallocate
+		inotify_rm_watch grantpt unlockpt tcdrain tcflush tcflow tcsendbreak eventfd_write`, status)
+	t.addFallible("posix_fadvise posix_fadvise64 posix_fallocate posix_fallocate64", natural)
+	t.addFallible("lseek lseek64 fpathconf", Input)
+	t.addFallible("isatty", Between(ir.Input, 0, 1))
+	t.addFallible("read pread pread64", FillsBytes(1, 2), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("write pwrite pwrite64", ReadsBytes(1, 2), Sends(1), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("readv preadv", transfersVector(true), descriptor)
+	t.addFallible("writev pwritev", transfersVector(false), descriptor)
+	t.addFallible("process_vm_readv", transfersVector(true), Reads(3), descriptor)
+	t.addFallible("sendfile sendfile64", Sets(2), descriptor)
+	t.addFallible("splice copy_file_range", Sets(1, 3), descriptor)
+	t.addFallible("eventfd_read", Sets(1), status)
+	t.addFallible("pipe pipe2", func(c *lower.Call) {
+		touch(c, 0, ir.Touch{Size: ir.IntConst(c.SizeT, 2*c.Int.Size), Write: true, Clobber: true})
+	}, status)
+	t.addFallible("fcntl fcntl64 ioctl", mayAccess(2), Input)
+	t.addFallible(`access euidaccess unlink remove rmdir mkdir mkfifo mknod chdir chroot chmod chown lchown truncate truncate64
+		shm_unlink rename link symlink utime utimes`, Reads(0, 1), status)
+	t.addFallible("faccessat unlinkat mkdirat fchmodat fchownat utimensat futimens futimes renameat linkat", Reads(1, 2, 3), status)
+	t.addFallible("stat lstat stat64 lstat64 statfs statfs64 statvfs statvfs64", Reads(0), Sets(1), status)
+	t.addFallible("fstat fstat64 fstatfs fstatvfs tcgetattr", Sets(1), status)
+	t.addFallible("fstatat fstatat64 __xstat __lxstat __fxstat __xstat64 __lxstat64 __fxstat64", Reads(1), Sets(2), status)
+	t.addFallible("pathconf", Reads(0), Input)
+	t.addFallible("readlink", Reads(0), FillsBytes(1, 2), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("realpath", Reads(0), Fills(1), Fresh, orArgument(1), orNull)
+	t.addFallible("getcwd", FillsBytes(0, 1), Fresh, orArgument(0), orNull)
+	t.addFallible("get_current_dir_name canonicalize_file_name", Reads(0), Fresh, orNull)
+	t.addFallible("mkstemp mkstemp64 mkostemp mkstemps", Fills(0), descriptor)
+	t.addFallible("mkdtemp mktemp", Fills(0), Returns(0), orNull)
+	t.addFallible("ttyname ptsname", Reuses("the name of a terminal"), orNull)
+	t.addFallible("tcsetattr", Gets(2), status)
+	t.addFallible("cfmakeraw cfsetispeed cfsetospeed cfsetspeed", Sets(0), status)
+	t.addFallible("opendir fdopendir", Reads(0), Fresh, orNull)
+	t.addFallible("readdir readdir64", usesStream(0), Fresh, orNull)
+	t.addFallible("readdir_r", Sets(1), outputsArgument(2, 1), natural)
+	t.addFallible("closedir fts_close", Frees(0), status)
+	t.addFallible("rewinddir seekdir telldir dirfd")
+	t.addFallible("scandir scandir64", Reads(0), visits(2), visits(3), outputsFresh(1), descriptor)
+	t.Add("alphasort alphasort64 versionsort", ReadsAll(0, 1))
+	t.addFallible("fts_open", ReadsAll(0), visits(2), Fresh, orNull)
+	t.addFallible("fts_read fts_children", usesStream(0), Fresh, orNull)
+	t.addFallible("mount umount umount2", Reads(0, 1, 2, 4), status)
+	t.addFallible("signalfd", Gets(1), descriptor)
+	t.addFallible("ftw nftw", Reads(0), visits(1), Input)
+	t.addFallible("glob", Reads(0), visits(2), Sets(3), natural)
+	t.addFallible("wordexp", Reads(0), Sets(1), natural)
+	t.Add("globfree wordfree", Sets(0))
+	t.Add("__fdelt_chk", func(c *lower.Call) { c.Result = c.BinaryConst(ir.Div, c.Integer(0), 8*c.Word.Size) })
+	t.addFallible("select pselect", Sets(1, 2, 3), mayAccess(4), descriptor)
+	t.addFallible("poll ppoll", Fills(0), descriptor)
+	t.addFallible("epoll_ctl", Gets(3), Sends(3), status)
+	t.addFallible("epoll_wait epoll_pwait", Fills(1), atMost(ir.Input, 2), orMinusOne)
+}
+
+// mayAccess is for an argument that a call reads or writes as another argument says.
+func mayAccess(args ...int) lower.Effect {
+	return touchObjects(args, ir.Touch{Write: true, Clobber: true, Numbers: true, Guess: true})
+}
+
+// outputsArgument stores another argument, or else a null pointer, through an argument.
+func outputsArgument(arg, other int) lower.Effect {
+	return func(c *lower.Call) {
+		output(c, arg, c.Choose(c.Opaque, c.Unknown(ir.Bool, ir.Input),
+			func() ir.Operand { return c.Pointer(other) },
+			func() ir.Operand { return ir.Zero(c.Opaque) }))
+	}
+}
+
+// visits calls a callback any number of times before the call returns, with the library's own data.
+func visits(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		callback := c.Pointer(arg)
+		unlessNull(c.Emitter, callback, func() {
+			c.Repeat(func() { c.Invoke(nil, callback, fresh(c.Emitter, nil), fresh(c.Emitter, nil)) })
+		})
+	}
+}
+
+// transfersVector accesses the buffers of an array of struct iovec.
+func transfersVector(write bool) lower.Effect {
+	return func(c *lower.Call) {
+		Reads(1)(c)
+		c.Loop(c.Integer(2), func(i ir.Operand) {
+			entry := c.Index(c.Pointer(1), i, c.ArrayOf(c.Opaque, 2))
+			c.Emit(&ir.Touch{Addr: c.Load(c.Opaque, entry, ir.Hidden), Extent: ir.Rest, Write: write, Clobber: write})
+		})
+	}
+}
+
+func addProcesses(t *Table) {
+	t.addFallible("fork vfork")
+	t.addFallible("execl execlp execle execv execvp execve execvpe", func(c *lower.Call) {
+		for i := range c.Args {
+			ReadsAll(i)(c)
+		}
+	}, Yields(-1))
+	t.addFallible("posix_spawn posix_spawnp", ReadsAll(1, 4, 5), Sets(0), natural)
+	t.addFallible("system", Reads(0), Input)
+	t.addFallible("wait", Sets(0), descriptor)
+	t.addFallible("waitpid wait4", Sets(1, 3), descriptor)
+	t.addFallible("waitid", Sets(2), status)
+	t.Add(`getpid getppid getuid geteuid getgid getegid getpgrp getpagesize get_nprocs get_nprocs_conf
+		sched_get_priority_max sched_get_priority_min`, Between(ir.Unseen, 0, 1<<31-1))
+	t.addFallible("timer_getoverrun setsid getsid getpgid sched_getcpu sched_getscheduler", descriptor)
+	t.addFallible("setuid seteuid setgid setegid setreuid setregid setresuid setresgid setpgid setpgrp setpriority daemon", status)
+	t.addFallible("sysconf getpriority nice", Input)
+	t.addFallible("prctl ptrace syscall", mayAccess(1, 2, 3, 4, 5, 6), Input)
+	t.addFallible("getrlimit getrlimit64 getrusage sched_getparam", Sets(1), status)
+	t.addFallible("setrlimit setrlimit64 setgroups sched_setparam", Reads(1), status)
+	t.addFallible("sched_setaffinity sched_setscheduler", Gets(2), status)
+	t.addFallible("sched_getaffinity", Sets(2), status)
+	t.Add("__sched_cpucount", Gets(1), length)
+	t.addFallible("uname sysinfo", Sets(0), status)
+	t.addFallible("getloadavg", Fills(0), descriptor)
+	t.addFallible("getgroups", Fills(1), descriptor)
+	t.addFallible("initgroups", Reads(0), status)
+	t.addFallible("gethostname getdomainname", FillsBytes(0, 1), status)
+	t.addFallible("getlogin_r", FillsBytes(0, 1), natural)
+	t.addFallible("getlogin getpass", Reads(0), Reuses("the buffer of getlogin"), orNull)
+	t.addFallible("getpwnam getpwuid getpwent", Reads(0), Reuses("the buffer of getpwnam"), orNull)
+	t.addFallible("getgrnam getgrgid getgrent", Reads(0), Reuses("the buffer of getgrnam"), orNull)
+	t.addFallible("getspnam", Reads(0), Reuses("the buffer of getspnam"), orNull)
+	t.Add("setpwent endpwent", Changes("the password file"))
+	t.Add("setgrent endgrent", Changes("the group file"))
+	t.Add("getpwnam_r getpwuid_r getgrnam_r getgrgid_r gethostbyname_r", Reads(0), Sets(1, 5), FillsBytes(2, 3), outputsArgument(4, 1), natural)
+	t.addFallible("dlopen", Reads(0), Fresh, orNull)
+	t.addFallible("dlsym", Reads(1))
+	t.addFallible("dlclose", status)
+	t.Add("dlerror", Owned("the text of an error"), orNull)
+	t.addFallible("ftok shmget semget msgget", Reads(0), descriptor)
+	t.addFallible("shmat", Owned("shared memory"), orMinusOne)
+	t.addFallible("shmdt", status)
+	t.addFallible("shmctl msgctl", mayAccess(2), descriptor)
+}
+
+func addNetwork(t *Table) {
+	t.addFallible("socket", descriptor)
+	t.addFallible("socketpair", Fills(3), status)
+	t.addFallible("listen shutdown", status)
+	t.addFallible("bind connect", ReadsBytes(1, 2), status)
+	t.addFallible("accept accept4", outputsSized(1, 2), descriptor)
+	t.addFallible("getsockname getpeername", outputsSized(1, 2), status)
+	t.addFallible("setsockopt", ReadsBytes(3, 4), status)
+	t.addFallible("getsockopt", outputsSized(3, 4), status)
+	t.addFallible("send", ReadsBytes(1, 2), Sends(1), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("sendto", ReadsBytes(1, 2), Sends(1), ReadsBytes(4, 5), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("recv", FillsBytes(1, 2), descriptor) // with MSG_TRUNC it returns more than it stored
+	t.addFallible("recvfrom", FillsBytes(1, 2), outputsSized(4, 5), descriptor)
+	t.addFallible("sendmsg sendmmsg", ReadsAll(1), descriptor)
+	t.addFallible("recvmsg recvmmsg", FillsAll(1), descriptor)
+	t.Add("__cmsg_nxthdr", Gets(0, 1), Within(1), ifFound)
+	t.addFallible("getaddrinfo", Reads(0, 1), Gets(2), outputsFresh(3), Input)
+	t.addFallible("getnameinfo", ReadsBytes(0, 1), FillsBytes(2, 3), FillsBytes(4, 5), Input)
+	t.addFallible("getifaddrs", outputsFresh(0), status)
+	t.Add("freeaddrinfo freeifaddrs", Frees(0))
+	t.addFallible("gethostbyname gethostbyname2 gethostbyaddr gethostent", Reads(0), Reuses("the buffer of gethostbyname"), orNull)
+	t.Add("getservbyname getservbyport", Reads(0, 1), Reuses("the buffer of getservbyname"), orNull)
+	t.Add("getservbyname_r getservbyport_r", Reads(0, 1), Sets(2), FillsBytes(3, 4), outputsArgument(5, 2), natural)
+	t.Add("getprotobyname getprotobynumber", Reads(0), Reuses("the buffer of getprotobyname"), orNull)
+	t.Add("inet_addr inet_network if_nametoindex herror", Reads(0))
+	t.Add("inet_aton", Reads(0), Sets(1), Between(ir.Unseen, 0, 1))
+	t.addFallible("inet_pton", Reads(1), Sets(2), Between(ir.Unseen, -1, 1))
+	t.Add("inet_ntoa", Reuses("the buffer of inet_ntoa"))
+	t.addFallible("inet_ntop", Gets(1), FillsBytes(2, 3), Returns(2), ifFound)
+	t.addFallible("if_indextoname", Fills(1), Returns(1), orNull)
+}
+
+// outputsSized fills a buffer whose size another argument points to, and sets that size.
+func outputsSized(buffer, size int) lower.Effect {
+	return func(c *lower.Call) {
+		at := c.Pointer(size)
+		unlessNull(c.Emitter, at, func() {
+			touch(c, buffer, ir.Touch{Size: c.Load(c.Unsigned(c.Int.Size), at, ir.Plain), Write: true, Clobber: true})
+			Sets(size)(c)
+		})
+	}
+}

@@ -1,0 +1,216 @@
+package models
+
+import (
+	"strings"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// Streams lock themselves, so only the _unlocked functions access them.
+func addStdio(t *Table) {
+	addFormatted(t)
+	t.AddVariable("stdin stdout stderr __stdinp __stdoutp __stderrp", func(u *lower.Unit, global *ir.Global) {
+		global.External, global.Exported = false, false
+		global.Init = []ir.Initial{{Value: standardStream(u, global.Name)}}
+	})
+	character := Between(ir.Input, -1, 255)
+	t.addFallible("fopen fopen64 popen", Reads(0, 1), Fresh, orNull)
+	t.addFallible("fdopen", Reads(1), Fresh, orNull)
+	t.addFallible("tmpfile tmpfile64", Fresh, orNull)
+	t.addFallible("freopen freopen64", Reads(0, 1), Returns(2), orNull)
+	t.addFallible("fclose fflush fseek fseeko fseeko64 fsetpos setvbuf fcloseall", status)
+	t.addFallible("pclose ftell ftello ftello64", Input)
+	t.addFallible("fgetpos", Sets(1), status)
+	t.addFallible("fileno fileno_unlocked", descriptor)
+	t.Add("feof ferror feof_unlocked ferror_unlocked", Between(ir.Input, 0, 1))
+	t.addFallible("clearerr rewind setbuf setbuffer setlinebuf __fpurge")
+	t.addFallible("fgetc getc _IO_getc getchar fputc putc _IO_putc putchar ungetc __uflow __overflow", character)
+	t.addFallible("puts fputs perror", Reads(0), printed)
+	t.addFallible("fgets", FillsBytes(0, 1), Returns(0), orNull)
+	t.addFallible("gets", Fills(0), Returns(0), orNull)
+	t.addFallible("fread", transfersItems(true), atMost(ir.Input, 2))
+	t.addFallible("fwrite", transfersItems(false), Sends(0), atMost(ir.Input, 2))
+	t.addFallible("getline getdelim __getdelim", readsLine, Sets(1), descriptor)
+	t.addFallible("tmpnam", Fills(0), Reuses("the buffer of tmpnam"), orArgument(0))
+	t.Add("ctermid", Fills(0), Owned("the name of the terminal"), orArgument(0))
+	t.addFallible("fopencookie", opensCustomStream, Fresh)
+	t.addFallible("tempnam", Reads(0, 1), Fresh, orNull)
+
+	nesting := ir.Lock{Relock: ir.IntConst(ir.Byte, ir.RelockNests)}
+	t.Add("flockfile", Locks(nesting))
+	t.Add("ftrylockfile", TriesLock(nesting, 0, eBusy))
+	t.Add("funlockfile", Unlocks(ir.Unlock{}))
+	t.addFallible("getc_unlocked fgetc_unlocked", usesStream(0), character)
+	t.addFallible("putc_unlocked fputc_unlocked", usesStream(1), character)
+	t.addFallible("getchar_unlocked", usesStandardStream("stdin"), character)
+	t.addFallible("putchar_unlocked", usesStandardStream("stdout"), character)
+	t.addFallible("fflush_unlocked clearerr_unlocked", usesStream(0), status)
+	t.addFallible("fputs_unlocked", usesStream(1), Reads(0), printed)
+	t.addFallible("fgets_unlocked", usesStream(2), FillsBytes(0, 1), Returns(0), orNull)
+	t.addFallible("fread_unlocked", usesStream(3), transfersItems(true), atMost(ir.Input, 2))
+	t.addFallible("fwrite_unlocked", usesStream(3), transfersItems(false), atMost(ir.Input, 2))
+}
+
+func addFormatted(t *Table) {
+	t.addFallible("printf warn warnx", Prints(0), printed)
+	t.addFallible("fprintf dprintf syslog __printf_chk", Prints(1), printed)
+	t.addFallible("__fprintf_chk __syslog_chk", Prints(2), printed)
+	t.addFallible("sprintf", Prints(1), Fills(0), length)
+	t.addFallible("snprintf", Prints(2), FillsBytes(0, 1), length)
+	t.addFallible("__sprintf_chk", Prints(3), Fills(0), length)
+	t.addFallible("__snprintf_chk", Prints(4), FillsBytes(0, 1), length)
+	t.addFallible("asprintf", Prints(1), outputsFresh(0), length)
+	t.addFallible("vprintf vwarn vwarnx", printsList(0), printed)
+	t.addFallible("vfprintf vdprintf vsyslog __vprintf_chk", printsList(1), printed)
+	t.addFallible("__vfprintf_chk __vsyslog_chk", printsList(2), printed)
+	t.addFallible("vsprintf", printsList(1), Fills(0), length)
+	t.addFallible("vsnprintf", printsList(2), FillsBytes(0, 1), length)
+	t.addFallible("__vsprintf_chk", printsList(3), Fills(0), length)
+	t.addFallible("__vsnprintf_chk", printsList(4), FillsBytes(0, 1), length)
+	t.addFallible("vasprintf", printsList(1), outputsFresh(0), length)
+	t.addFallible("wprintf", Prints(0), printed)
+	t.addFallible("fwprintf", Prints(1), printed)
+	t.addFallible("swprintf", Prints(2), Fills(0), printed)
+	t.addFallible("scanf", Scans(0, ir.Input), descriptor)
+	t.addFallible("fscanf", Scans(1, ir.Input), descriptor)
+	t.addFallible("sscanf", Reads(0), Scans(1, ir.Unseen), printed)
+	t.addFallible("vscanf", Reads(0), FillsAll(1), descriptor)
+	t.addFallible("vfscanf", Reads(1), FillsAll(2), descriptor)
+	t.addFallible("vsscanf", Reads(0, 1), FillsAll(2), printed)
+	t.Add("openlog", Reads(0))
+	t.Add("closelog setlogmask")
+}
+
+func standardStream(u *lower.Unit, name string) *ir.Address {
+	return u.Owned(ir.Global{Name: "the stream " + name, Typ: u.ArrayOf(ir.Byte, ownedSize), External: true})
+}
+
+func usesStream(arg int) lower.Effect {
+	return touchEach([]int{arg}, ir.Touch{Extent: ir.Whole, Write: true})
+}
+
+func usesStandardStream(name string) lower.Effect {
+	return func(c *lower.Call) {
+		c.Emit(&ir.Touch{Addr: standardStream(c.Unit, name), Extent: ir.Whole, Write: true})
+	}
+}
+
+func transfersItems(write bool) lower.Effect {
+	return func(c *lower.Call) {
+		size := multiply(c.Emitter, c.Convert(c.Arg(1), c.SizeT), c.Convert(c.Arg(2), c.SizeT))
+		touch(c, 0, ir.Touch{Size: size, Write: write, Clobber: write})
+	}
+}
+
+// orArgument yields an argument in place of the result so far, unless that argument is null.
+func orArgument(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		own, buffer := c.Result, c.Pointer(arg)
+		c.Result = c.Choose(c.Opaque, c.Truth(buffer), func() ir.Operand { return buffer }, func() ir.Operand { return own })
+	}
+}
+
+// readsLine fills the caller's buffer, or replaces it by a larger one.
+func readsLine(c *lower.Call) {
+	c.Emit(&ir.Touch{Addr: c.Load(c.Opaque, c.Pointer(0), ir.Plain), Extent: ir.Whole, Write: true, Clobber: true})
+	c.Maybe(func() { outputsFresh(0)(c) })
+}
+
+// conversions returns the letter for each argument of a literal printf format, and false for any other format.
+func conversions(c *lower.Call, format int) (letters []byte, ok bool) {
+	if c.Syntax == nil || format >= len(c.Syntax.Args) {
+		return nil, false
+	}
+	text := literalText(c.Syntax.Args[format])
+	if text == nil {
+		return nil, false
+	}
+	open := false
+	for _, unit := range text.Units {
+		switch letter := byte(unit); {
+		case letter == '%' || !open:
+			open = letter == '%' && !open
+		case letter == '$':
+			return nil, false
+		case letter == '*':
+			letters = append(letters, letter)
+		case letter == 'm': // takes no argument
+			open = false
+		case !strings.ContainsRune("0123456789.#-+ 'IhlLqjzZt", rune(letter)):
+			letters, open = append(letters, letter), false
+		}
+	}
+	return letters, true
+}
+
+func literalText(x tree.Expr) *tree.Text {
+	switch x := x.(type) {
+	case *tree.Cast:
+		return literalText(x.X)
+	case *tree.AddressOf:
+		text, _ := x.X.(*tree.Text)
+		return text
+	}
+	return nil
+}
+
+// Prints reads a printf format, and the strings that it prints.
+func Prints(format int) lower.Effect {
+	return func(c *lower.Call) {
+		if c.Variadic {
+			printsList(format)(c)
+			return
+		}
+		Reads(format)(c)
+		letters, known := conversions(c, format)
+		for i := format + 1; i < len(c.Args); i++ {
+			switch at := i - format - 1; {
+			case !known:
+				touch(c, i, ir.Touch{Extent: ir.Rest, Guess: true})
+			case at >= len(letters):
+			case letters[at] == 's' || letters[at] == 'S':
+				Reads(i)(c)
+			case letters[at] == 'n':
+				Sets(i)(c)
+			}
+		}
+	}
+}
+
+// printsList is Prints for a function that takes a va_list after the format.
+func printsList(format int) lower.Effect {
+	return func(c *lower.Call) {
+		Reads(format)(c)
+		touch(c, format+1, ir.Touch{Extent: ir.Reachable, Guess: true})
+	}
+}
+
+// Scans reads a scanf format, and writes through each argument after it.
+func Scans(format int, source ir.Source) lower.Effect {
+	return func(c *lower.Call) {
+		Reads(format)(c)
+		for i := format + 1; i < len(c.Args); i++ {
+			switch pointee := c.Pointee(i); {
+			case c.Variadic:
+				FillsAll(i)(c)
+			case pointee == nil || pointee.Size == 1 || pointee.IsAggregate():
+				Fills(i)(c)
+			case pointee.Kind == ir.Pointer:
+				Sets(i)(c)
+			default:
+				c.Store(c.Arg(i), c.Unknown(pointee, source), ir.Plain)
+			}
+		}
+	}
+}
+
+// opensCustomStream lets any later use of the stream, on any thread, call its four functions.
+func opensCustomStream(c *lower.Call) {
+	functions := c.Arg(2)
+	for _, field := range functions.Type().Fields {
+		function := c.Convert(c.Value(field.Type, &ir.Extract{X: functions, Field: field}), c.Opaque)
+		unlessNull(c.Emitter, function, func() { RunsLater(c.Emitter, function, c.Arg(0), fresh(c.Emitter, nil)) })
+	}
+}

@@ -1,0 +1,141 @@
+// Package models says what the C library, POSIX threads, the compiler's builtins
+// and the SV-COMP conventions do.
+//
+// A model is a row of a [Table]: some names, and the effects of a call.
+//
+//	t.Add("strcpy strcat", Reads(1), Fills(0), Returns(0))
+//
+// Another environment starts from [Standard] or from an empty table, and adds or
+// replaces rows. [Row.Override] intercepts a function that a header defines.
+package models
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Table is a [lower.Library]. The zero Table is empty.
+type Table struct {
+	rows      map[string]*lower.Model
+	families  []family
+	variables map[string]func(*lower.Unit, *ir.Global)
+}
+
+// A family is the model of all the names with one prefix.
+type family struct {
+	prefix string
+	model  *lower.Model
+}
+
+// A Row is a model that has been added to a table.
+type Row struct{ model *lower.Model }
+
+// Override makes the row stand even where the program defines the function.
+func (r Row) Override() Row {
+	r.model.Overrides = true
+	return r
+}
+
+// Assertion makes each call of the row's functions one of the user's assertions.
+func (r Row) Assertion() Row {
+	r.model.Asserts = true
+	return r
+}
+
+// Standard returns the models for a hosted program on Linux.
+func Standard() *Table {
+	t := &Table{}
+	t.AddLanguage()
+	for _, add := range []func(*Table){
+		addAllocation, addStrings, addStdio, addStdlib, addMath, addTime, addFiles, addProcesses, addNetwork,
+		addExits, addSignals, addJumps, addThreads, addLocks, addKeys, addCancellation,
+	} {
+		add(t)
+	}
+	return t
+}
+
+// AddLanguage adds what needs no library: builtins, atomics, assertions and the SV-COMP conventions.
+func (t *Table) AddLanguage() {
+	addBuiltins(t)
+	addAtomics(t)
+	addVerifier(t)
+}
+
+// Add gives one model to each of the names, which spaces separate. A name that
+// ends in * stands for all that start with it.
+func (t *Table) Add(names string, effects ...lower.Effect) Row {
+	if t.rows == nil {
+		t.rows = map[string]*lower.Model{}
+	}
+	model := &lower.Model{Effects: effects}
+	for name := range strings.FieldsSeq(names) {
+		if prefix, ok := strings.CutSuffix(name, "*"); ok {
+			t.families = append(t.families, family{prefix, model})
+		} else {
+			t.rows[name] = model
+		}
+	}
+	return Row{model}
+}
+
+// addFallible is Add for functions that may set errno.
+func (t *Table) addFallible(names string, effects ...lower.Effect) {
+	t.Add(names, append(effects, setsErrno)...)
+}
+
+// prepend puts an effect before those that the names have already.
+func (t *Table) prepend(names string, effect lower.Effect) {
+	for name := range strings.FieldsSeq(names) {
+		t.Add(name, slices.Concat([]lower.Effect{effect}, t.rows[name].Effects)...)
+	}
+}
+
+// AddVariable says how to adjust globals that a program declares but does not define.
+func (t *Table) AddVariable(names string, adjust func(*lower.Unit, *ir.Global)) {
+	if t.variables == nil {
+		t.variables = map[string]func(*lower.Unit, *ir.Global){}
+	}
+	for name := range strings.FieldsSeq(names) {
+		t.variables[name] = adjust
+	}
+}
+
+// aliasPrefixes are those under which compilers and glibc offer the same function.
+var aliasPrefixes = []string{"", "__builtin_", "__isoc99_", "__isoc23_"}
+
+// Model implements [lower.Library].
+func (t *Table) Model(name string) *lower.Model {
+	for _, prefix := range aliasPrefixes {
+		if plain, ok := strings.CutPrefix(name, prefix); ok && t.rows[plain] != nil {
+			return t.rows[plain]
+		}
+	}
+	for _, family := range slices.Backward(t.families) {
+		if strings.HasPrefix(name, family.prefix) {
+			return family.model
+		}
+	}
+	return nil
+}
+
+// Variable implements [lower.Library].
+func (t *Table) Variable(u *lower.Unit, global *ir.Global) {
+	if adjust := t.variables[global.Name]; adjust != nil {
+		adjust(u, global)
+	}
+}
+
+// Enter implements [lower.Library].
+func (t *Table) Enter(e *lower.Emitter, name string) {
+	if strings.HasPrefix(name, atomicPrefix) {
+		beginAtomic(e)
+		e.AtReturn(func() { endAtomic(e) })
+	}
+}
+
+// Step implements [lower.Library].
+func (t *Table) Step(e *lower.Emitter) { mayCancelAtOnce(e) }

@@ -1,0 +1,112 @@
+package sema
+
+import (
+	"math"
+	"math/bits"
+	"strings"
+
+	"modernc.org/cc/v4"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/syntax"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// builtinArity lists the builtins that are part of the language, with the arguments that each needs.
+var builtinArity = map[string]int{
+	"constant_p": 1, "expect": 2, "expect_with_probability": 2, "choose_expr": 3, "types_compatible_p": 2, "offsetof": 1,
+	"object_size": 2, "dynamic_object_size": 2, "complex": 2,
+	"va_start": 1, "c23_va_start": 1, "va_arg": 2, "va_copy": 2, "va_end": 1,
+}
+
+// builtin checks a call of a builtin that needs no model, and returns nil for any other name.
+func (c *checker) builtin(name syntax.Token, args []cc.ExpressionNode) tree.Expr {
+	plain, isBuiltin := strings.CutPrefix(name.Text, "__builtin_")
+	arity, known := builtinArity[plain]
+	switch {
+	case !isBuiltin || !known:
+		return nil
+	case len(args) < arity:
+		c.fail(name.Pos, "%s takes %d arguments, not %d", name.Text, arity, len(args))
+	}
+	switch plain {
+	case "constant_p":
+		_, constant := constantTruth(c.value(args[0]))
+		return c.truth(name.Pos, constant)
+	case "expect", "expect_with_probability":
+		return c.convert(c.value(args[0]), c.ABI.Long)
+	case "choose_expr":
+		if c.constant(args[0], "the condition of "+name.Text).Value != 0 {
+			return c.expr(args[1])
+		}
+		return c.expr(args[2])
+	case "types_compatible_p":
+		return c.truth(name.Pos, ctypes.Compatible(c.typeArgument(args[0]).Unqualified(), c.typeArgument(args[1]).Unqualified()))
+	case "offsetof":
+		return c.convert(c.value(args[0]), c.ABI.SizeT)
+	case "object_size", "dynamic_object_size": // the answer for an object that the compiler cannot see
+		return c.intOf(name.Pos, c.ABI.SizeT, c.constant(args[1], "the kind of size").Value/2-1)
+	case "complex":
+		unit := &tree.Float{Node: tree.At(name.Pos, ctypes.ComplexOf(c.ABI.Float)), Value: 1i}
+		return c.arithmetic(name.Pos, ir.Add, c.value(args[0]), c.arithmetic(name.Pos, ir.Mul, c.value(args[1]), unit))
+	}
+	return c.variadicBuiltin(name, plain, args)
+}
+
+// typeArgument reads a type that package syntax has wrapped in sizeof.
+func (c *checker) typeArgument(n cc.ExpressionNode) *ctypes.Type {
+	wrapper, ok := n.(*cc.UnaryExpression)
+	if !ok || wrapper.TypeName == nil {
+		c.fail(c.last, "a type is needed here")
+	}
+	return c.typeName(wrapper.TypeName)
+}
+
+// variadicBuiltin treats a va_list as a pointer into the caller's pack of extra arguments.
+func (c *checker) variadicBuiltin(name syntax.Token, plain string, args []cc.ExpressionNode) tree.Expr {
+	list := c.expr(args[0])
+	if list.Type().Kind != ctypes.Pointer {
+		c.fail(name.Pos, "%s is not a va_list", list.Type())
+	}
+	switch plain {
+	case "va_arg":
+		typ := c.typeArgument(args[1])
+		if !typ.IsComplete() || typ.Kind == ctypes.Array {
+			c.fail(name.Pos, "an argument cannot have type %s", typ)
+		}
+		return &tree.NextArgument{Node: tree.At(name.Pos, typ), List: c.assignable(list)}
+	case "va_copy":
+		return c.convert(c.assign(list, c.value(args[1])), c.ABI.Void)
+	case "va_end":
+		return c.convert(list, c.ABI.Void)
+	}
+	if c.function == nil || !c.function.symbol.Type.Variadic {
+		c.fail(name.Pos, "va_start is in a function that is not variadic")
+	}
+	return c.convert(c.assign(list, &tree.ExtraArguments{Node: tree.At(name.Pos, list.Type())}), c.ABI.Void)
+}
+
+// foldBuiltin folds the builtins that headers use in constant expressions. It returns nil for other calls.
+func (c *checker) foldBuiltin(name syntax.Token, args []tree.Expr) tree.Expr {
+	plain, isBuiltin := strings.CutPrefix(name.Text, "__builtin_")
+	if !isBuiltin {
+		return nil
+	}
+	node := tree.At(name.Pos, c.assumedResult(plain))
+	switch plain {
+	case "inf", "inff", "huge_val", "huge_valf":
+		return floatOf(node, complex(math.Inf(1), 0))
+	case "nan", "nanf":
+		return floatOf(node, complex(math.NaN(), 0))
+	case "bswap16", "bswap32", "bswap64":
+		if len(args) != 1 {
+			return nil
+		}
+		if value, ok := args[0].(*tree.Int); ok {
+			swapped := bits.ReverseBytes64(uint64(value.Value)) >> (64 - 8*node.Type().Size())
+			return c.intOf(name.Pos, node.Type(), int64(swapped))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,153 @@
+package sema
+
+import (
+	"slices"
+	"strings"
+
+	"modernc.org/cc/v4"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/syntax"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+)
+
+func (c *checker) call(n *cc.PostfixExpression) tree.Expr {
+	var nodes []cc.ExpressionNode
+	for list := n.ArgumentExpressionList; list != nil; list = list.ArgumentExpressionList {
+		nodes = append(nodes, list.AssignmentExpression)
+	}
+	var name syntax.Token
+	if primary, ok := n.PostfixExpression.(*cc.PrimaryExpression); ok && primary.Case == cc.PrimaryExpressionIdent {
+		name = c.token(primary.Token)
+	}
+	if result := c.builtin(name, nodes); result != nil {
+		return result
+	}
+	var callee tree.Expr
+	if name.Text == "" || c.scope.lookup(name.Text) != nil && !isAtomicBuiltin(name.Text) {
+		callee = c.value(n.PostfixExpression)
+	}
+	args := make([]tree.Expr, len(nodes))
+	for i, node := range nodes {
+		args[i] = c.value(node)
+	}
+	if folded := c.foldBuiltin(name, args); folded != nil {
+		return folded
+	}
+	if callee == nil {
+		callee = c.undeclaredFunction(name, args)
+	}
+	return c.callOf(callee, args)
+}
+
+func (c *checker) callOf(callee tree.Expr, args []tree.Expr) tree.Expr {
+	pos, typ := callee.Pos(), callee.Type().Elem
+	if callee.Type().Kind != ctypes.Pointer || typ.Kind != ctypes.Function {
+		c.fail(pos, "%s is not a function", callee.Type())
+	}
+	if typ.Prototyped && (len(args) < len(typ.Params) || len(args) > len(typ.Params) && !typ.Variadic) {
+		c.fail(pos, "the function takes %d arguments, not %d", len(typ.Params), len(args))
+	}
+	if typ.Elem.Kind == ctypes.Struct && !typ.Elem.IsComplete() {
+		c.fail(pos, "the size of %s is not known", typ.Elem)
+	}
+	for i, arg := range args {
+		switch {
+		case !arg.Type().IsComplete():
+			c.fail(arg.Pos(), "an argument cannot have type %s", arg.Type())
+		case i >= len(typ.Params) && arg.Type().Name == c.ABI.Float.Name:
+			args[i] = c.convert(arg, c.ABI.Double)
+		case i >= len(typ.Params):
+			args[i] = c.promote(arg)
+		case typ.Params[i].Kind != ctypes.Struct || !typ.Params[i].Record.Transparent:
+			args[i] = c.convert(arg, typ.Params[i])
+		}
+	}
+	call := &tree.Call{Node: tree.At(pos, typ.Elem), Callee: callee, Args: args}
+	if c.function != nil {
+		call.Caller = c.function.symbol
+	}
+	if symbol := call.Direct(); symbol != nil {
+		symbol.Calls = append(symbol.Calls, call)
+	}
+	return call
+}
+
+// undeclaredFunction gives a function the type that a compiler would assume.
+func (c *checker) undeclaredFunction(name syntax.Token, args []tree.Expr) tree.Expr {
+	plain := strings.TrimPrefix(name.Text, "__builtin_")
+	typ := &ctypes.Type{Kind: ctypes.Function, Elem: c.assumedResult(plain)}
+	if named := c.scope.lookup(plain); named != nil && named.typ.Kind == ctypes.Function {
+		typ = named.typ
+	}
+	if isAtomicBuiltin(name.Text) {
+		typ = &ctypes.Type{Kind: ctypes.Function, Elem: c.atomicResult(name, args)}
+	}
+	symbol := c.symbolNamed(name.Text, name.Pos, typ, false)
+	if !symbol.IsFunction() {
+		c.fail(name.Pos, "%s is not a function", name.Text)
+	}
+	c.use(symbol)
+	return c.decay(&tree.Ref{Node: tree.At(name.Pos, typ), Symbol: symbol})
+}
+
+var (
+	returnPointer = strings.Fields(`alloca alloca_with_align malloc calloc realloc aligned_alloc memcpy memmove mempcpy memset memchr
+		return_address frame_address extract_return_addr assume_aligned __memcpy_chk __memmove_chk __memset_chk __VERIFIER_nondet_pointer`)
+	returnString = strings.Fields(`strcpy strncpy stpcpy strcat strncat strchr strrchr strstr strpbrk strdup strndup index rindex
+		__strcpy_chk __strncpy_chk __strcat_chk __strncat_chk __stpcpy_chk`)
+	returnSize   = strings.Fields("strlen strnlen strspn strcspn")
+	returnDouble = strings.Fields("fabs sqrt pow exp log log10 sin cos tan floor ceil fmod copysign inf huge_val nan")
+	returnFloat  = strings.Fields("fabsf sqrtf copysignf inff huge_valf nanf")
+)
+
+// assumedResult is int, but for the functions that compilers know.
+func (c *checker) assumedResult(name string) *ctypes.Type {
+	switch abi := c.ABI; {
+	case slices.Contains(returnPointer, name):
+		return abi.PointerTo(abi.Void)
+	case slices.Contains(returnString, name):
+		return abi.PointerTo(abi.Char)
+	case slices.Contains(returnSize, name):
+		return abi.SizeT
+	case slices.Contains(returnDouble, name):
+		return abi.Double
+	case slices.Contains(returnFloat, name):
+		return abi.Float
+	case name == "bswap16":
+		return abi.Unsigned(abi.Short)
+	case name == "bswap32":
+		return abi.Unsigned(abi.Int)
+	case name == "bswap64":
+		return abi.Unsigned(abi.LongLong)
+	case name == "labs" || name == "llabs":
+		return abi.LongLong
+	default:
+		return abi.Int
+	}
+}
+
+func isAtomicBuiltin(name string) bool {
+	for _, prefix := range []string{"__atomic_", "__sync_", "__c11_atomic_"} {
+		if operation, ok := strings.CutPrefix(name, prefix); ok {
+			return slices.ContainsFunc(atomicWords, func(word string) bool { return strings.Contains(operation, word) })
+		}
+	}
+	return false
+}
+
+var atomicWords = strings.Fields("fetch load store exchange compare_and_swap test_and_set")
+
+// atomicResult types the generic atomic builtins, most of which return what their first argument points to.
+func (c *checker) atomicResult(name syntax.Token, args []tree.Expr) *ctypes.Type {
+	if len(args) == 0 || args[0].Type().Kind != ctypes.Pointer {
+		c.fail(name.Pos, "the first argument of %s must be a pointer", name.Text)
+	}
+	switch text := name.Text; {
+	case strings.Contains(text, "compare_exchange") || strings.Contains(text, "_bool_") || text == "__atomic_test_and_set":
+		return c.ABI.Bool
+	case strings.Contains(text, "store") || text == "__atomic_load" || text == "__atomic_exchange":
+		return c.ABI.Void
+	}
+	return args[0].Type().Elem.Unqualified()
+}

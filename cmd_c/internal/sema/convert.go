@@ -1,0 +1,110 @@
+package sema
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// decay turns an array or function into a pointer. In a static initialiser it
+// also replaces a const variable by its value, as compilers allow.
+func (c *checker) decay(x tree.Expr) tree.Expr {
+	typ := x.Type()
+	if typ.Kind == ctypes.Array || typ.Kind == ctypes.Function {
+		return c.pointerTo(x.Pos(), x, c.decayed(typ))
+	}
+	if ref, ok := x.(*tree.Ref); ok && c.static && typ.IsScalar() && typ.Qualifiers == ctypes.Const && len(ref.Symbol.Init) == 1 {
+		return ref.Symbol.Init[0].Value
+	}
+	return x
+}
+
+func isObject(x tree.Expr) bool {
+	switch x := x.(type) {
+	case *tree.Ref, *tree.Deref, *tree.Text, *tree.Compound:
+		return true
+	case *tree.Member:
+		return isObject(x.X)
+	}
+	return false
+}
+
+func (c *checker) addressOf(pos ir.Pos, x tree.Expr) tree.Expr {
+	if member, ok := x.(*tree.Member); !isObject(x) || ok && member.Member.BitField {
+		c.fail(pos, "this expression has no address")
+	}
+	return c.pointerTo(pos, x, c.ABI.PointerTo(x.Type()))
+}
+
+func (c *checker) pointerTo(pos ir.Pos, x tree.Expr, typ *ctypes.Type) tree.Expr {
+	if address, ok := constantAddress(x); ok {
+		return c.intOf(pos, typ, address)
+	}
+	return &tree.AddressOf{Node: tree.At(pos, typ), X: x}
+}
+
+// constantAddress folds the address of an object within a constant pointer, which is how offsetof is written.
+func constantAddress(x tree.Expr) (int64, bool) {
+	switch x := x.(type) {
+	case *tree.Deref:
+		if constant, ok := x.X.(*tree.Int); ok {
+			return constant.Value, true
+		}
+	case *tree.Member:
+		base, ok := constantAddress(x.X)
+		return base + x.Member.Offset, ok
+	}
+	return 0, false
+}
+
+func (c *checker) scalar(x tree.Expr) tree.Expr {
+	if !x.Type().IsScalar() {
+		c.fail(x.Pos(), "a number or pointer is needed here, not %s", x.Type())
+	}
+	return x
+}
+
+func (c *checker) integer(x tree.Expr) tree.Expr {
+	if x.Type().Kind != ctypes.Integer {
+		c.fail(x.Pos(), "an integer is needed here, not %s", x.Type())
+	}
+	return x
+}
+
+// promote applies the integer promotions, under which a narrow bit-field is an int.
+func (c *checker) promote(x tree.Expr) tree.Expr {
+	if member, ok := x.(*tree.Member); ok && member.Member.BitField && member.Member.Width < 8*c.ABI.Int.Size() {
+		return c.convert(x, c.ABI.Int)
+	}
+	return c.convert(x, c.ABI.Promote(x.Type()))
+}
+
+// cast is convert, but it also lets a value become a union or a vector.
+func (c *checker) cast(x tree.Expr, typ *ctypes.Type) tree.Expr {
+	from := x.Type()
+	if typ.Kind == ctypes.Struct && typ.Record != from.Record && typ.IsComplete() && from.IsComplete() &&
+		(typ.Record.Union && from.Size() <= typ.Size() || from.Kind == ctypes.Struct && from.Size() == typ.Size()) {
+		return &tree.Cast{Node: tree.At(x.Pos(), typ), X: x}
+	}
+	return c.convert(x, typ)
+}
+
+// convert converts as assignment does. Like compilers, it lets integers and pointers mix.
+func (c *checker) convert(x tree.Expr, typ *ctypes.Type) tree.Expr {
+	from, node := x.Type(), tree.At(x.Pos(), typ.Unqualified())
+	switch {
+	case typ.Kind == ctypes.Struct && typ.Record == from.Record && typ.IsComplete():
+		return x
+	case typ.Kind == ctypes.Void:
+		return &tree.Cast{Node: node, X: x}
+	case !typ.IsScalar() || !from.IsScalar() ||
+		typ.Kind == ctypes.Pointer && from.Kind == ctypes.Floating || typ.Kind == ctypes.Floating && from.Kind == ctypes.Pointer:
+		c.fail(x.Pos(), "cannot convert %s to %s", from, typ)
+	case typ.Kind != ctypes.Pointer && typ.Name == from.Name && from.Qualifiers == 0:
+		return x
+	}
+	if folded := foldConversion(x, node); folded != nil {
+		return folded
+	}
+	return &tree.Cast{Node: node, X: x}
+}

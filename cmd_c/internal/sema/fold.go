@@ -1,0 +1,168 @@
+package sema
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A constant has 64 bits. Wider integers fold only while they are small, and wider
+// floats are rounded to double.
+const constantSize = 8
+
+func constantTruth(x tree.Expr) (holds, known bool) {
+	switch x := x.(type) {
+	case *tree.Int:
+		return x.Value != 0, true
+	case *tree.Float:
+		return x.Value != 0, true
+	}
+	return false, false
+}
+
+// foldConversion returns nil if x is not a constant that converts exactly.
+func foldConversion(x tree.Expr, to tree.Node) tree.Expr {
+	typ := to.Type()
+	if holds, known := constantTruth(x); known && typ.IsBool() {
+		return &tree.Int{Node: to, Value: bit(holds)}
+	}
+	switch x := x.(type) {
+	case *tree.Int:
+		switch {
+		case typ.Kind == ctypes.Floating && x.Type().Unsigned:
+			return floatOf(to, complex(float64(uint64(x.Value)), 0))
+		case typ.Kind == ctypes.Floating:
+			return floatOf(to, complex(float64(x.Value), 0))
+		case typ.Size() <= constantSize || x.Value >= 0:
+			return &tree.Int{Node: to, Value: typ.Wrap(x.Value), SizeOf: x.SizeOf}
+		}
+	case *tree.Float:
+		switch value := real(x.Value); {
+		case typ.Kind == ctypes.Floating:
+			return floatOf(to, x.Value)
+		case math.Abs(value) < 1<<63:
+			return &tree.Int{Node: to, Value: typ.Wrap(int64(value))}
+		}
+	}
+	return nil
+}
+
+func floatOf(node tree.Node, value complex128) *tree.Float {
+	part := node.Type()
+	if part.IsComplex() {
+		part = part.Elem
+	} else {
+		value = complex(real(value), 0)
+	}
+	if part.Size() < constantSize {
+		value = complex128(complex64(value))
+	}
+	return &tree.Float{Node: node, Value: value}
+}
+
+func bit(holds bool) int64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+// fold returns the value of an operation on constants, or else the operation.
+func fold(e *tree.Binary) tree.Expr {
+	switch x := e.X.(type) {
+	case *tree.Int:
+		if y, ok := e.Y.(*tree.Int); ok && x.Type().Size() <= constantSize {
+			if value, ok := foldInts(e.Op, x.Type(), x.Value, y.Value); ok {
+				folded := &tree.Int{Node: e.Node, Value: e.Type().Wrap(value)}
+				if e.Op == ir.Mul {
+					folded.SizeOf = cmp.Or(x.SizeOf, y.SizeOf)
+				}
+				return folded
+			}
+		}
+	case *tree.Float:
+		if y, ok := e.Y.(*tree.Float); ok {
+			return foldFloats(e, x.Value, y.Value)
+		}
+	}
+	return e
+}
+
+func foldInts(op ir.Op, typ *ctypes.Type, x, y int64) (value int64, ok bool) {
+	unsigned := typ.Unsigned || typ.Kind == ctypes.Pointer
+	switch {
+	case op.IsComparison() && unsigned:
+		return bit(compare(op, uint64(x), uint64(y))), true
+	case op.IsComparison():
+		return bit(compare(op, x, y)), true
+	case (op == ir.Div || op == ir.Rem) && y == 0:
+		return 0, false
+	case unsigned:
+		return int64(calculate(op, uint64(x), uint64(y))), true
+	}
+	return calculate(op, x, y), true
+}
+
+func calculate[T int64 | uint64](op ir.Op, x, y T) T {
+	switch op {
+	case ir.Add:
+		return x + y
+	case ir.Sub:
+		return x - y
+	case ir.Mul:
+		return x * y
+	case ir.Div:
+		return x / y
+	case ir.Rem:
+		return x % y
+	case ir.And:
+		return x & y
+	case ir.Or:
+		return x | y
+	case ir.Xor:
+		return x ^ y
+	case ir.Shl:
+		return x << uint64(y)
+	default:
+		return x >> uint64(y)
+	}
+}
+
+func compare[T cmp.Ordered](op ir.Op, x, y T) bool {
+	switch op {
+	case ir.Eq:
+		return x == y
+	case ir.Ne:
+		return x != y
+	case ir.Lt:
+		return x < y
+	case ir.Le:
+		return x <= y
+	case ir.Gt:
+		return x > y
+	default:
+		return x >= y
+	}
+}
+
+func foldFloats(e *tree.Binary, x, y complex128) tree.Expr {
+	isReal := !e.X.Type().IsComplex()
+	switch {
+	case e.Op.IsComparison() && isReal:
+		return &tree.Int{Node: e.Node, Value: bit(compare(e.Op, real(x), real(y)))}
+	case e.Op == ir.Add:
+		return floatOf(e.Node, x+y)
+	case e.Op == ir.Sub:
+		return floatOf(e.Node, x-y)
+	case e.Op == ir.Mul:
+		return floatOf(e.Node, x*y)
+	case e.Op == ir.Div && isReal:
+		return floatOf(e.Node, complex(real(x)/real(y), 0))
+	case e.Op == ir.Div:
+		return floatOf(e.Node, x/y)
+	}
+	return e
+}

@@ -1,0 +1,131 @@
+// Package sema resolves the names and types of parsed translation units, and
+// links them into one [tree.Program].
+//
+// It does not use cc's type checker, which mistypes atomics and C23, and checks
+// every inline function of every header. Here a header's function is checked
+// only if something refers to it.
+package sema
+
+import (
+	"fmt"
+
+	"modernc.org/cc/v4"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/source"
+	"github.com/heddle/heddle/cmd_c/internal/syntax"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A linker holds what the translation units share.
+type linker struct {
+	*tree.Program
+	definitions map[*tree.Symbol]*definition
+	bounds      map[*ctypes.Bound]*tree.Symbol // the variables that hold array lengths
+	unchecked   []*tree.Symbol
+	last        ir.Pos // the latest token that was read
+}
+
+// A definition is the one that linking chose for a symbol.
+type definition struct {
+	unit     *checker
+	function *cc.FunctionDefinition // nil for a variable
+	pos      ir.Pos
+	yields   bool // it is weak or inline, so another may replace it
+}
+
+// A failure carries an error in the program up to [Link].
+type failure struct{ err error }
+
+// Link checks the files, and links them by their external names.
+func Link(set *source.Set, abi *ctypes.ABI, files []*syntax.File) (program *tree.Program, err error) {
+	l := &linker{
+		Program: &tree.Program{
+			ABI: abi, Source: set, Linked: map[string]*tree.Symbol{},
+			Typedefs: map[string]*ctypes.Type{}, Records: map[string]*ctypes.Type{},
+		},
+		definitions: map[*tree.Symbol]*definition{},
+		bounds:      map[*ctypes.Bound]*tree.Symbol{},
+	}
+	defer func() {
+		switch problem := recover().(type) {
+		case nil:
+		case failure:
+			err = problem.err
+		default:
+			err = set.Errorf(l.last, "internal error: %v", problem)
+		}
+	}()
+	for _, file := range files {
+		l.checkUnit(file)
+	}
+	l.checkBodies()
+	return l.Program, nil
+}
+
+func (l *linker) fail(pos ir.Pos, format string, args ...any) {
+	panic(failure{l.Source.Errorf(pos, format, args...)})
+}
+
+func (l *linker) checkUnit(file *syntax.File) {
+	c := &checker{linker: l, file: file, scope: &scope{}, internal: map[string]*tree.Symbol{}}
+	for _, external := range file.Declarations {
+		switch external.Case {
+		case cc.ExternalDeclarationFuncDef:
+			c.defineFunction(external.FunctionDefinition)
+		case cc.ExternalDeclarationDecl:
+			c.declaration(external.Declaration)
+		default: // top-level assembly, whose functions are unseen code
+		}
+	}
+	for _, alias := range c.aliases {
+		target := c.scope.lookup(alias.Attributes["alias"].Text)
+		if target != nil && target.symbol != nil && target.symbol != alias && target.symbol.Alias == nil {
+			alias.Alias = target.symbol
+			l.use(target.symbol)
+		}
+	}
+}
+
+// checkBodies checks the functions that the user wrote or that can be called from outside, and all that they use.
+func (l *linker) checkBodies() {
+	for _, symbol := range l.Symbols {
+		written := l.Source.InInput(symbol.Pos) && !symbol.Has("gnu_inline")
+		if written || symbol.Public && !symbol.Inline || symbol.Has("constructor") || symbol.Has("destructor") {
+			l.unchecked = append(l.unchecked, symbol)
+		}
+	}
+	for i := 0; i < len(l.unchecked); i++ {
+		symbol := l.unchecked[i]
+		if chosen := l.definitions[symbol]; chosen != nil && chosen.function != nil && symbol.Body == nil {
+			symbol.Body = chosen.unit.functionBody(symbol, chosen.function)
+		}
+	}
+}
+
+func (l *linker) use(symbol *tree.Symbol) {
+	if symbol.Mentions == 0 && symbol.IsFunction() {
+		l.unchecked = append(l.unchecked, symbol)
+	}
+	symbol.Mentions++
+}
+
+// choose records a definition, and reports whether it is the one that counts.
+func (l *linker) choose(symbol *tree.Symbol, candidate *definition) bool {
+	earlier := l.definitions[symbol]
+	switch {
+	case earlier != nil && candidate.yields:
+		return false
+	case earlier != nil && !earlier.yields:
+		l.fail(candidate.pos, "%s is defined twice; the other definition is at %s", symbol.Name, l.place(earlier.pos))
+	}
+	l.definitions[symbol] = candidate
+	symbol.Defined, symbol.Pos = true, candidate.pos
+	return true
+}
+
+func (l *linker) place(pos ir.Pos) string {
+	position := l.Source.Locate(pos)
+	return fmt.Sprintf("%s:%d", position.File, position.Line)
+}

@@ -1,0 +1,107 @@
+// Package source turns a C file into preprocessed tokens, and maps each token
+// back to its place in what the user wrote.
+package source
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// MaxBytes limits the size of a file, before and after preprocessing.
+const MaxBytes = 32 << 20
+
+// An Error says why a file cannot be analysed.
+type Error struct {
+	Position ir.Position // Line is 0 if the whole file is meant
+	Message  string
+}
+
+func (e *Error) Error() string {
+	if e.Position.Line == 0 {
+		return fmt.Sprintf("%s: %s", e.Position.File, e.Message)
+	}
+	return fmt.Sprintf("%s:%d:%d: %s", e.Position.File, e.Position.Line, e.Position.Column, e.Message)
+}
+
+func fileError(path, format string, args ...any) error {
+	return &Error{ir.Position{File: path}, fmt.Sprintf(format, args...)}
+}
+
+// readText returns a file as UTF-8 with plain newlines, and whether its encoding was another.
+func readText(path string) (text string, recoded bool, err error) {
+	raw, err := readLimited(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return "", false, fileError(path, "%v", err)
+	}
+	if len(raw) > MaxBytes {
+		return "", false, fileError(path, "the file is larger than the limit of %d MiB", MaxBytes>>20)
+	}
+	decoded, recoded := decode(raw)
+	decoded = bytes.TrimSuffix(decoded, []byte("\x1a")) // the DOS end-of-file mark
+	if bytes.IndexByte(decoded, 0) >= 0 {
+		return "", false, fileError(path, "this is a binary file, not C source")
+	}
+	decoded = bytes.ReplaceAll(decoded, []byte("\r\n"), []byte("\n"))
+	decoded = bytes.ReplaceAll(decoded, []byte("\r"), []byte("\n"))
+	return string(decoded), recoded || bytes.HasSuffix(raw, []byte("\x1a")), nil
+}
+
+func readLimited(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	raw, err := io.ReadAll(io.LimitReader(file, MaxBytes+1))
+	return raw, errors.Join(err, file.Close())
+}
+
+// decode reads UTF-8 or UTF-16, and takes anything else for Latin-1.
+func decode(raw []byte) (decoded []byte, recoded bool) {
+	const mark = "\ufeff"
+	if order := utf16Order(raw); order != nil {
+		units := make([]uint16, len(raw)/2)
+		for i := range units {
+			units[i] = order.Uint16(raw[2*i:])
+		}
+		return bytes.TrimPrefix([]byte(string(utf16.Decode(units))), []byte(mark)), true
+	}
+	raw = bytes.TrimPrefix(raw, []byte(mark))
+	if utf8.Valid(raw) {
+		return raw, false
+	}
+	for _, b := range raw {
+		decoded = utf8.AppendRune(decoded, rune(b))
+	}
+	return decoded, true
+}
+
+// utf16Order recognises UTF-16 by its mark, or by the ASCII that C starts with.
+func utf16Order(raw []byte) binary.ByteOrder {
+	switch {
+	case len(raw) < 2 || len(raw)%2 != 0:
+		return nil
+	case raw[0] == 0xff && raw[1] == 0xfe:
+		return binary.LittleEndian
+	case raw[0] == 0xfe && raw[1] == 0xff:
+		return binary.BigEndian
+	case len(raw) < 4:
+		return nil
+	case raw[0] != 0 && raw[1] == 0 && raw[2] != 0 && raw[3] == 0:
+		return binary.LittleEndian
+	case raw[0] == 0 && raw[1] != 0 && raw[2] == 0 && raw[3] != 0:
+		return binary.BigEndian
+	}
+	return nil
+}

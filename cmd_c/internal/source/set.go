@@ -1,0 +1,199 @@
+package source
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// origin says how a token came into its translation unit.
+type origin uint8
+
+const (
+	fromInput origin = iota
+	fromHeader
+	fromSystemHeader
+)
+
+// A Set holds the tokens of all the files of a program. An [ir.Pos] names one of them.
+type Set struct {
+	tokens []Token // Pos 1 is tokens[0]
+	files  []*file
+	byName map[string]int32
+
+	locating sync.Mutex
+	columns  map[ir.Pos]int32
+}
+
+// A file is a name that positions refer to.
+type file struct {
+	name   string
+	exact  bool // its tokens never went through a preprocessor, so their columns are right
+	loaded bool
+	lines  map[int32][]Token // as the user wrote them
+}
+
+// A Unit is one preprocessed translation unit.
+type Unit struct {
+	Path    string
+	Tokens  []Token
+	First   ir.Pos // of Tokens[0]; the rest follow in order
+	Pragmas []Pragma
+}
+
+// A Pragma is a #pragma line, which stands before the token at Pos.
+type Pragma struct {
+	Pos  ir.Pos
+	Text string
+}
+
+// Read adds a file to the set. Unless its name ends in .i, the host compiler
+// preprocesses it with the given flags.
+func (s *Set) Read(ctx context.Context, path string, flags []string) (*Unit, error) {
+	text, recoded, err := readText(path)
+	if err != nil {
+		return nil, err
+	}
+	if filepath.Ext(path) == ".i" {
+		s.files[s.fileNamed(path)].exact = true
+	} else if text, err = preprocess(ctx, path, text, recoded, flags); err != nil {
+		return nil, err
+	}
+	return s.Add(path, text)
+}
+
+// Add adds text that is already preprocessed.
+func (s *Set) Add(path, text string) (*Unit, error) {
+	unit := &Unit{Path: path, First: s.nextPos()}
+	reader := &unitReader{set: s, unit: unit, scanner: newScanner(text), file: s.fileNamed(path)}
+	if err := reader.read(); err != nil {
+		return nil, err
+	}
+	unit.Tokens = s.tokens[unit.First-1:]
+	return unit, nil
+}
+
+func (s *Set) nextPos() ir.Pos { return ir.Pos(len(s.tokens) + 1) }
+
+func (s *Set) fileNamed(name string) int32 {
+	index, ok := s.byName[name]
+	if !ok {
+		if s.byName == nil {
+			s.byName = map[string]int32{}
+		}
+		index = int32(len(s.files))
+		s.byName[name] = index
+		s.files = append(s.files, &file{name: name})
+	}
+	return index
+}
+
+// InInput reports whether pos is in a file that was named as input, not in one that it includes.
+func (s *Set) InInput(pos ir.Pos) bool { return pos != ir.NoPos && s.tokens[pos-1].origin == fromInput }
+
+// InSystemHeader reports whether pos is in a header of the compiler or the C library.
+func (s *Set) InSystemHeader(pos ir.Pos) bool {
+	return pos != ir.NoPos && s.tokens[pos-1].origin == fromSystemHeader
+}
+
+// Errorf returns an [Error] at pos.
+func (s *Set) Errorf(pos ir.Pos, format string, args ...any) error {
+	return &Error{s.Locate(pos), fmt.Sprintf(format, args...)}
+}
+
+// A unitReader follows the line markers of preprocessed text.
+type unitReader struct {
+	set      *Set
+	unit     *Unit
+	scanner  *scanner
+	file     int32
+	includes []origin // the headers that are open
+}
+
+func (r *unitReader) read() error {
+	for {
+		token := r.scanner.next()
+		if token.Kind == end {
+			return nil
+		}
+		if token.Kind == directive && r.obey(strings.TrimSpace(token.Text[1:])) {
+			continue
+		}
+		token.file = r.file
+		if len(r.includes) > 0 {
+			token.origin = r.includes[len(r.includes)-1]
+		}
+		r.set.tokens = append(r.set.tokens, token)
+		if token.Kind == directive || token.Kind == invalid {
+			return r.set.Errorf(r.set.nextPos()-1, "%s", r.complaint(token))
+		}
+	}
+}
+
+func (r *unitReader) complaint(token Token) string {
+	if raw, err := readLimited(r.set.files[token.file].name); err == nil && token.origin != fromInput && utf16Order(raw) != nil {
+		return "the C compiler cannot read a header in UTF-16; save it as UTF-8"
+	}
+	switch {
+	case token.Kind == directive:
+		return "a preprocessed file cannot have this directive; name the file .c to have it preprocessed"
+	case strings.HasPrefix(token.Text, "/*"):
+		return "the comment has no end"
+	case strings.HasSuffix(token.Text, `"`) || strings.HasSuffix(token.Text, "'"):
+		return "the closing quote is missing"
+	}
+	return fmt.Sprintf("stray %+q in the program", token.Text)
+}
+
+// obey reports whether the directive is one that preprocessed text may have.
+func (r *unitReader) obey(line string) bool {
+	name := line[:wordLength(line)]
+	rest := strings.TrimSpace(line[len(name):])
+	switch name {
+	case "", "ident", "sccs", "define", "undef":
+		return true
+	case "pragma":
+		r.unit.Pragmas = append(r.unit.Pragmas, Pragma{r.set.nextPos(), rest})
+		return true
+	case "line":
+		return r.followMarker(rest)
+	}
+	return r.followMarker(line)
+}
+
+// followMarker reads `12 "file" 1 3`, where flag 1 enters a file, 2 returns to
+// one, and 3 marks a system header.
+func (r *unitReader) followMarker(marker string) bool {
+	digits := marker[:wordLength(marker)]
+	line, err := strconv.ParseInt(digits, 10, 32)
+	if err != nil {
+		return false
+	}
+	r.scanner.line = int32(line) - 1
+	rest := strings.TrimSpace(marker[len(digits):])
+	closing := strings.LastIndexByte(rest, '"')
+	if closing <= 0 {
+		return true
+	}
+	name, flags := rest[1:closing], rest[closing+1:]
+	if strings.Contains(name, `\`) {
+		if plain, err := strconv.Unquote(rest[:closing+1]); err == nil {
+			name = plain
+		}
+	}
+	r.file = r.set.fileNamed(name)
+	switch {
+	case strings.Contains(flags, "1") && strings.Contains(flags, "3"):
+		r.includes = append(r.includes, fromSystemHeader)
+	case strings.Contains(flags, "1"):
+		r.includes = append(r.includes, fromHeader)
+	case strings.Contains(flags, "2") && len(r.includes) > 0:
+		r.includes = r.includes[:len(r.includes)-1]
+	}
+	return true
+}
