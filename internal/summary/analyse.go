@@ -33,6 +33,7 @@ type run struct {
 	result        value
 	ending        ending
 	panics        bool
+	recovers      bool
 	released      []*term // every lock that is unlocked somewhere
 	mixed         bool    // the threads have several origins
 	joins         bool    // it waits in a way that the summary does not keep

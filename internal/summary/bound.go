@@ -111,6 +111,8 @@ func boundAccesses(effects []effect) []effect {
 			dropped[i] = true
 		case len(kept) < maxAccesses:
 			kept = append(kept, *e)
+		case e.isIncidental():
+			dropped[i] = true
 		default:
 			dropped[i], merged = true, mergeAccess(merged, e)
 		}
@@ -125,9 +127,12 @@ func boundAccesses(effects []effect) []effect {
 	return append(bounded, merged...)
 }
 
+// isIncidental reports whether an access only reads a setting of trusted code.
+func (e *effect) isIncidental() bool { return e.at.root.exposure == Shallow && !e.write }
+
 // cost ranks an access: what can support a likely finding comes first, and then short paths.
 func (e *effect) cost() int {
-	return 64*btoi(e.guess) + 8*int(e.at.loads) + 12*btoi(e.at.root.kind == globalTerm) + 4*btoi(!e.write) + btoi(!e.scramble)
+	return 128*btoi(e.isIncidental()) + 64*btoi(e.guess) + 8*int(e.at.loads) + 12*btoi(e.at.root.kind == globalTerm) + 4*btoi(!e.write) + btoi(!e.scramble)
 }
 
 func isImplied(e *effect, by []effect) bool {

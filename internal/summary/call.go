@@ -39,9 +39,9 @@ func (r *run) callOne(target *term, method string, args []argument, result *ir.T
 	}
 	inputs, code := []value{scalar(target.base)}, target.tag.Code
 	if method != "" {
-		inputs, code = []value{nil, inputs[0]}, target.tag.Methods[method]
+		inputs, code = []value{nil, inputs[0]}, r.method(target.tag, method)
 	}
-	if code == nil && !target.tag.Partial {
+	if code == nil {
 		return nil // a type test that is not followed rules this call out
 	}
 	for _, arg := range args {
@@ -50,7 +50,7 @@ func (r *run) callOne(target *term, method string, args []argument, result *ir.T
 			r.unseen(arg.value) // an address, on its way to the system
 		}
 	}
-	if code != nil && r.nesting < maxNesting {
+	if r.nesting < maxNesting {
 		if callee := r.Of(code); callee != nil {
 			return r.apply(callee, inputs, result)
 		}

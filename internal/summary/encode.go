@@ -9,16 +9,19 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// maxTagDepth bounds the chain of tags whose methods return further tags.
-const maxTagDepth = 2
+// Past these bounds, the methods of a tag are unseen code to readers.
+const (
+	maxTagDepth = 2 // tags whose methods return further tags
+	maxMethods  = 24
+)
 
 // A Namer gives the keys by which a [Linker] finds things in another program.
 type Namer interface {
 	GlobalKey(*ir.Global) string
 	// TagKey returns "" for a tag that stands for no type of the front end's.
 	TagKey(*ir.Tag) string
-	// Complete fills in all of a tag's methods, or reports that they are too many.
-	Complete(*ir.Tag) bool
+	// MethodNames lists the methods that a partial tag's type has.
+	MethodNames(*ir.Tag) []string
 }
 
 // An Encoder builds a [Library]. The same calls give the same bytes.
@@ -56,11 +59,11 @@ func (e *Encoder) Add(key string, f *ir.Function) {
 
 // Finish returns the library, and the other libraries that its readers need.
 func (e *Encoder) Finish() (data []byte, needs []string) {
-	for range maxTagDepth {
+	for depth := 0; len(e.pending) > 0; depth++ {
 		tags := e.pending
 		e.pending = nil
 		for _, tag := range tags {
-			e.define(tag)
+			e.define(tag, depth < maxTagDepth)
 		}
 	}
 	var index writer
@@ -136,29 +139,35 @@ func (e *Encoder) keyOf(tag *ir.Tag) string {
 	return e.keys[tag]
 }
 
-func (e *Encoder) define(tag *ir.Tag) {
-	if !e.namer.Complete(tag) {
-		return
+func (e *Encoder) define(tag *ir.Tag, bodies bool) {
+	names := slices.Collect(maps.Keys(tag.Methods))
+	if tag.Partial {
+		names = append(names, e.namer.MethodNames(tag)...)
 	}
+	slices.Sort(names)
+	names = slices.Compact(names)
+	bodies = bodies && len(names) <= maxMethods
 	var w writer
-	methods := slices.Sorted(maps.Keys(tag.Methods))
-	w.ints(e.layout(tag.Elem), e.function(tag.Code), len(methods))
-	w.flags(tag.Partial)
-	for _, name := range methods {
-		w.ints(e.text(name), e.function(tag.Methods[name]))
+	w.ints(e.layout(tag.Elem), e.function(tag.Code, bodies), len(names))
+	for _, name := range names {
+		method := &ir.Function{Name: name}
+		if bodies {
+			method = e.summarizer.method(tag, name)
+		}
+		w.ints(e.text(name), e.function(method, bodies))
 	}
 	e.index[tagKey(e.keyOf(tag))] = e.add(w)
 }
 
 // function encodes a summary with its signature, for a reader that has no declaration.
-func (e *Encoder) function(f *ir.Function) int {
+func (e *Encoder) function(f *ir.Function, withBody bool) int {
 	if f == nil {
 		return 0
 	}
 	var w writer
 	body := 0
-	if s := e.summarizer.Of(f); s != nil {
-		body = e.summary(s)
+	if withBody && len(f.Blocks) > 0 {
+		body = e.summary(e.summarizer.Of(f))
 	}
 	w.ints(e.text(f.Name), body, e.layout(f.Result), e.layout(typeOf(f.Env)), len(f.Params))
 	for _, param := range f.Params {
@@ -177,7 +186,7 @@ type summaryWriter struct {
 
 func (e *Encoder) summary(s *Summary) int {
 	w := &summaryWriter{Encoder: e, numbered: map[*term]int{nil: 0, null: 1, unknown: 2}}
-	w.body.ints(int(s.ending), btoi(s.panics), len(s.stores))
+	w.body.ints(int(s.ending), btoi(s.panics), btoi(s.recovers), len(s.stores))
 	for _, st := range s.stores {
 		w.body.ints(w.term(st.cell), len(st.values))
 		for _, t := range st.values {

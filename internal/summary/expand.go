@@ -105,6 +105,9 @@ func (im *Importer) thread(parent *expander, effects []effect) *ir.Target {
 }
 
 func (x *expander) leave(s *Summary, results []ir.Operand) {
+	if s.recovers {
+		x.Maybe(func() { x.Value(untyped, &ir.Recover{}) })
+	}
 	if s.panics && s.ending != raises {
 		x.Emit(&ir.Check{Cond: x.unknown(ir.Bool), Reason: "panic"})
 	}

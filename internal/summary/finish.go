@@ -11,12 +11,12 @@ import (
 const (
 	maxChoices = 3 // for one result, argument or cell
 	maxObjects = 5
-	maxStores  = 8
+	maxStores  = 10
 )
 
 // finish turns what a run has collected into a bounded summary.
 func (r *run) finish() *Summary {
-	s := &Summary{ending: r.ending, panics: r.panics}
+	s := &Summary{ending: r.ending, panics: r.panics, recovers: r.recovers}
 	if r.exit.reached {
 		s.ending = returns
 	}

@@ -95,8 +95,7 @@ func (im *Importer) tag(from *reader) *ir.Tag {
 func (im *Importer) define(tag *ir.Tag, r *reader) {
 	tag.Elem, tag.Code = im.layout(r), im.function(r)
 	methods := r.int()
-	r.flags(&tag.Partial)
-	tag.Methods = make(map[string]*ir.Function, methods)
+	tag.Methods, tag.Partial = make(map[string]*ir.Function, methods), false
 	for range methods {
 		name := r.text()
 		tag.Methods[name] = im.function(r)
@@ -137,7 +136,7 @@ func (im *Importer) summary(from *reader) *Summary {
 	for kind := termKind(r.int()); kind != nullTerm; kind = termKind(r.int()) {
 		r.terms = append(r.terms, r.newTerm(kind))
 	}
-	s := &Summary{ending: ending(r.int()), panics: r.int() != 0}
+	s := &Summary{ending: ending(r.int()), panics: r.int() != 0, recovers: r.int() != 0}
 	for range r.int() {
 		st := store{cell: r.term()}
 		for range r.int() {

@@ -51,7 +51,10 @@ func (r *run) stepStore(addr, stored ir.Operand, order ir.Order) {
 }
 
 func (r *run) stepTouch(i *ir.Touch) {
-	a := action{extent: i.Extent, order: i.Order, write: i.Write, inert: i.Write && !i.Clobber, guess: i.Guess}
+	if i.Verb != "" && i.Order == ir.Relaxed && !i.Write {
+		return // a lock's use of its own word, which is too common to keep
+	}
+	a := action{extent: i.Extent, order: i.Order, write: i.Write, inert: i.Write && !i.Clobber, guess: i.Guess || i.Verb != ""}
 	a.scramble = i.Clobber && !i.Numbers && holdsPointers(r, i.Addr)
 	if size, ok := i.Size.(*ir.Const); ok {
 		a.size = size.Int
@@ -248,13 +251,13 @@ func (r *run) accessOne(addr *term, a action) {
 	if addr.kind == taggedTerm {
 		addr = addr.base
 	}
-	if addr.isVague() || addr.root.exposure == Trusted {
+	if addr.isVague() || addr.root.exposure == Trusted || addr.root.exposure == Shallow && a.guess && !a.write {
 		return
 	}
 	if addr.isFresh() && !r.accessFresh(addr, &a) {
 		return
 	}
-	if addr.kind == indexTerm && a.extent == ir.Bytes {
+	if addr.kind == indexTerm && a.extent <= ir.Rest {
 		addr, a.extent, a.size = addr.base, ir.Rest, 0
 	}
 	a.kind, a.at = accesses, addr

@@ -143,8 +143,10 @@ func (r *run) stepValue(instr ir.Instr) bool {
 		if v = r.eval(i.X); i.Dst.Typ.Kind == ir.Pointer && i.X.Type().Kind != ir.Pointer {
 			v = v.union(scalar(unknown))
 		}
-	case *ir.Unknown, *ir.Recover:
-		v = r.leaves.filled(typeOf(instr.Head().Dst), unknown)
+	case *ir.Unknown:
+		v = r.leaves.filled(i.Dst.Typ, unknown)
+	case *ir.Recover:
+		v, r.recovers = scalar(unknown), true
 	case *ir.Phi:
 		for _, edge := range i.Edges {
 			v = v.union(r.eval(edge))

@@ -16,12 +16,13 @@ import (
 // A Summary is the effects of one function, by access path from its parameters,
 // its captured variables and globals.
 type Summary struct {
-	effects []effect // in an order that claims no more synchronisation than the code has
-	thread  []effect // what the threads that it starts do
-	stores  []store
-	result  argument
-	ending  ending
-	panics  bool // it may unwind
+	effects  []effect // in an order that claims no more synchronisation than the code has
+	thread   []effect // what the threads that it starts do
+	stores   []store
+	result   argument
+	ending   ending
+	panics   bool // it may unwind
+	recovers bool // it may stop its caller's unwinding
 }
 
 // ending is how a function leaves, where it has one way.
@@ -115,7 +116,7 @@ type Exposure uint8
 // The exposures.
 const (
 	Followed Exposure = iota // the variable, and paths through it
-	Shallow                  // the variable alone
+	Shallow                  // the variable alone, and reads only while there is room
 	Trusted                  // nothing: its owner is trusted to guard it
 )
 
@@ -124,6 +125,8 @@ type Policy interface {
 	Exposure(*ir.Global) Exposure
 	// Portable reports whether every reader that makes values with the tag can find it by its key.
 	Portable(*ir.Tag) bool
+	// Method finds a method that a partial tag's table lacks, or returns nil if the type has none.
+	Method(tag *ir.Tag, name string) *ir.Function
 }
 
 // maxRounds bounds the iteration over mutually recursive functions.
@@ -189,6 +192,13 @@ func (s *Summarizer) iterate(depth int) {
 			member.summary = next
 		}
 	}
+}
+
+func (s *Summarizer) method(tag *ir.Tag, name string) *ir.Function {
+	if code := tag.Methods[name]; code != nil || !tag.Partial {
+		return code
+	}
+	return s.policy.Method(tag, name)
 }
 
 // Abandon forgets the analyses that a panic interrupted.

@@ -108,7 +108,12 @@ func (a *action) releases() bool {
 // synchronise records an operation on any of some objects.
 func (r *run) synchronise(objects []*term, a action, often times) {
 	if a.sync == ir.Handover || a.sync == ir.Condition {
-		return // no proof rests on these
+		for _, at := range objects { // no proof rests on these, but they may order
+			if a.kind == waits && a.sync == ir.Handover {
+				r.now.doubt |= at.rootBit()
+			}
+		}
+		return
 	}
 	objects = slices.DeleteFunc(slices.Clone(objects), func(t *term) bool { return t == null })
 	if len(objects) > 1 {

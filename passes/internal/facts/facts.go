@@ -1,0 +1,120 @@
+// Package facts lowers each package to the IR, and passes the summaries of its
+// functions on to the packages that import it.
+package facts
+
+import (
+	"fmt"
+	"go/types"
+	"reflect"
+	"strings"
+	"sync"
+
+	"golang.org/x/tools/go/analysis"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/summary"
+	"github.com/heddle/heddle/passes/internal/lower"
+)
+
+// Analyzer yields the package as a [*Result]. It reports nothing.
+var Analyzer = &analysis.Analyzer{
+	Name:       "heddlefacts",
+	Doc:        "lower a package to heddle's IR and summarise its functions",
+	Run:        func(pass *analysis.Pass) (any, error) { return run(pass), nil },
+	ResultType: reflect.TypeFor[*Result](),
+	FactTypes:  []analysis.Fact{new(Summaries)},
+}
+
+// A Result is a package that is ready to be checked.
+type Result struct {
+	// Program lowers the package at the first call, or says why it cannot.
+	Program func() (*ir.Program, error)
+}
+
+// Summaries is the one fact about a package. Drivers pass on only the facts of
+// direct imports, so it also holds the other libraries that an importer may need.
+type Summaries struct {
+	Libraries []Library // by path
+}
+
+// A Library is the summaries of one package's functions.
+type Library struct {
+	Path  string
+	Data  []byte   // for [summary.Open]
+	Needs []string // the libraries that it refers to
+}
+
+// AFact implements [analysis.Fact].
+func (*Summaries) AFact() {}
+
+func (s *Summaries) String() string { return fmt.Sprintf("summaries of %d packages", len(s.Libraries)) }
+
+func run(pass *analysis.Pass) *Result {
+	l := newLinker(pass)
+	lowered := sync.OnceValues(func() (unit *lower.Unit, err error) {
+		if isRuntime(pass.Pkg.Path()) {
+			return nil, fmt.Errorf("package %s is part of the runtime, which heddle does not analyse", pass.Pkg.Path())
+		}
+		err = Protect(func() { unit = lower.Package(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l) })
+		return unit, err
+	})
+	var faults []ir.Gap
+	if isImportable(pass.Pkg) && assumptionFor(pass.Pkg.Path()) == nil {
+		if unit, err := lowered(); err == nil {
+			l.unit = unit
+			faults = l.export()
+		}
+	}
+	return &Result{Program: sync.OnceValues(func() (*ir.Program, error) {
+		unit, err := lowered()
+		if err != nil {
+			return nil, err
+		}
+		unit.Program.Gaps = append(unit.Program.Gaps, faults...)
+		return unit.Program, nil
+	})}
+}
+
+func isImportable(pkg *types.Package) bool {
+	return pkg.Name() != "main" && !strings.HasSuffix(pkg.Name(), "_test")
+}
+
+// Protect runs part of heddle, and turns a panic in it into an error.
+func Protect(work func()) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	work()
+	return nil
+}
+
+// export summarises all that an importer can call. A function on which that fails
+// is unseen code to importers, and is returned as a gap.
+func (l *linker) export() (faults []ir.Gap) {
+	pkg := l.pass.Pkg
+	api := exploreAPI(pkg)
+	summarizer := summary.NewSummarizer(l)
+	encoder := summary.NewEncoder(pkg.Path(), summarizer, l.importer, l)
+	attempt := func(pos ir.Pos, work func()) {
+		if err := Protect(work); err != nil {
+			summarizer.Abandon()
+			faults = append(faults, ir.Gap{Pos: pos, Reason: "no summary for importers: " + err.Error()})
+		}
+	}
+	for _, declared := range api.functions {
+		attempt(ir.Pos(declared.Pos()), func() {
+			if f := l.unit.Function(declared); f != nil {
+				encoder.Add(functionKey(declared), f)
+			}
+		})
+	}
+	attempt(ir.NoPos, func() {
+		own := Library{Path: pkg.Path()}
+		own.Data, own.Needs = encoder.Finish()
+		l.known[own.Path] = own
+		l.pass.ExportPackageFact(&Summaries{l.closure(append(api.packages, own.Path))})
+	})
+	return faults
+}

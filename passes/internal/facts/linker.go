@@ -1,0 +1,169 @@
+package facts
+
+import (
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/summary"
+	"github.com/heddle/heddle/passes/internal/lower"
+)
+
+// A linker joins summaries, which know no language, to one lowered Go package.
+type linker struct {
+	pass       *analysis.Pass
+	unit       *lower.Unit
+	importer   *summary.Importer
+	known      map[string]Library
+	opened     map[string]*summary.Library
+	packages   map[string]*types.Package // all that are imported, however indirectly
+	methods    map[methodKey]*ir.Function
+	methodSets typeutil.MethodSetCache
+}
+
+func newLinker(pass *analysis.Pass) *linker {
+	l := &linker{pass: pass, known: map[string]Library{}, opened: map[string]*summary.Library{}, packages: map[string]*types.Package{}}
+	l.methods = map[methodKey]*ir.Function{}
+	l.importer = summary.NewImporter(l)
+	for _, imported := range pass.Pkg.Imports() {
+		l.addPackage(imported)
+		var fact Summaries
+		pass.ImportPackageFact(imported, &fact)
+		for _, library := range fact.Libraries {
+			l.known[library.Path] = library
+		}
+	}
+	return l
+}
+
+func (l *linker) addPackage(pkg *types.Package) {
+	if l.packages[pkg.Path()] == nil {
+		l.packages[pkg.Path()] = pkg
+		for _, imported := range pkg.Imports() {
+			l.addPackage(imported)
+		}
+	}
+}
+
+// closure returns some libraries and all that they need.
+func (l *linker) closure(paths []string) []Library {
+	found := map[string]Library{}
+	for i := 0; i < len(paths); i++ {
+		if library, ok := l.known[paths[i]]; ok && found[library.Path].Data == nil {
+			found[library.Path], paths = library, append(paths, library.Needs...)
+		}
+	}
+	return slices.SortedFunc(maps.Values(found), func(a, b Library) int { return strings.Compare(a.Path, b.Path) })
+}
+
+// Import implements [lower.Importer].
+func (l *linker) Import(unit *lower.Unit, callee *types.Func, _ *types.Signature, stub *ir.Function) {
+	l.unit = unit
+	if callee.Pkg() == nil {
+		return
+	}
+	if assume := assumptionFor(callee.Pkg().Path()); assume != nil {
+		assume(callee.Name()).write(stub, l)
+	} else if library := l.Library(callee.Pkg().Path()); library != nil {
+		l.importer.Expand(library, functionKey(callee), stub)
+	}
+}
+
+// Library implements [summary.Linker].
+func (l *linker) Library(path string) *summary.Library {
+	library, tried := l.opened[path]
+	if !tried {
+		library, _ = summary.Open(l.known[path].Data) // with none, the package is unseen code
+		l.opened[path] = library
+	}
+	return library
+}
+
+// Global implements [summary.Linker].
+func (l *linker) Global(key string, layout *ir.Type) *ir.Global {
+	if variable, ok := l.lookup(key).(*types.Var); ok && variable.Exported() {
+		layout = l.unit.Type(variable.Type())
+	}
+	return l.unit.Global(key, layout)
+}
+
+func splitKey(key string) (path, name string) {
+	dot := strings.LastIndexByte(key, '.')
+	return key[:max(dot, 0)], key[dot+1:]
+}
+
+func (l *linker) lookup(key string) types.Object {
+	path, name := splitKey(key)
+	if pkg := l.packages[path]; pkg != nil {
+		return pkg.Scope().Lookup(name)
+	}
+	return nil
+}
+
+// Tag implements [summary.Linker].
+func (l *linker) Tag(key string) *ir.Tag {
+	if typ := l.parseType(key); typ != nil {
+		return l.unit.Tag(typ)
+	}
+	return nil
+}
+
+// IsFunction implements [summary.Linker].
+func (l *linker) IsFunction(typ *ir.Type) bool {
+	source := l.unit.GoType(typ)
+	if source == nil {
+		return false
+	}
+	_, ok := source.Underlying().(*types.Signature)
+	return ok
+}
+
+// NeedMethod implements [summary.Linker].
+func (l *linker) NeedMethod(name string) { l.unit.NeedMethod(name) }
+
+// AddFunction implements [summary.Linker].
+func (l *linker) AddFunction(f *ir.Function) {
+	ir.Finish(f) // the lowering may be over
+	l.unit.AddFunction(f)
+}
+
+// GlobalKey implements [summary.Namer].
+func (l *linker) GlobalKey(global *ir.Global) string { return l.unit.GlobalKey(global) }
+
+// TagKey implements [summary.Namer].
+func (l *linker) TagKey(tag *ir.Tag) string { return typeKey(l.unit.TagType(tag)) }
+
+// Portable implements [summary.Policy].
+func (l *linker) Portable(tag *ir.Tag) bool {
+	typ := l.unit.TagType(tag)
+	return typ == nil || typeKey(typ) != ""
+}
+
+// Exposure implements [summary.Policy]. The standard library is trusted to guard
+// what only it can name, and nobody assigns to its error values.
+func (l *linker) Exposure(global *ir.Global) summary.Exposure {
+	path, name := splitKey(l.unit.GlobalKey(global))
+	switch {
+	case !l.isStandard(path):
+		return summary.Followed
+	case !token.IsExported(name) || global.Typ.Name == "error" || strings.Contains(path, "internal/"):
+		return summary.Trusted
+	}
+	return summary.Shallow
+}
+
+func (l *linker) isStandard(path string) bool {
+	first, _, _ := strings.Cut(path, "/")
+	if module := l.pass.Module; module != nil && module.Path != "std" {
+		if own, _, _ := strings.Cut(module.Path, "/"); own == first && own != "" {
+			return false
+		}
+	}
+	return !strings.Contains(first, ".")
+}
