@@ -36,11 +36,15 @@ type edge struct {
 }
 
 func (l *lowering) lowerBody(source *ssa.Function) {
+	size := 0
+	for _, block := range source.Blocks {
+		size += len(block.Instrs)
+	}
 	b := &body{
 		Builder: l.world.NewBuilder(l.functions[source]),
 		unit:    l,
 		source:  source,
-		values:  map[ssa.Value]ir.Operand{},
+		values:  make(map[ssa.Value]ir.Operand, size/2), // the rest are mostly debug notes
 		parts:   map[ssa.Value][]ir.Operand{},
 		cells:   map[ssa.Value]bool{},
 		selects: map[*ssa.Select]*selection{},

@@ -25,9 +25,8 @@ type interfaceTest struct {
 
 // fillMethodTables adds the methods that are now needed, and reports whether there were any.
 func (l *lowering) fillMethodTables() (added bool) {
-	for i := 0; i < len(l.world.Tags); i++ {
+	for i, tag := range l.world.Tags { // any that this pass makes wait for the next
 		if i == len(l.tables) {
-			tag := l.world.Tags[i]
 			methods := l.pkg.Prog.MethodSets.MethodSet(l.TagType(tag)).Methods()
 			l.tables = append(l.tables, methodTable{tag: tag, missing: slices.Collect(methods)})
 		}
@@ -107,13 +106,14 @@ func (l *lowering) unboxing(method *ir.Function, receiver *ir.Type) *ir.Function
 // that for Unwrap() error of a type with Unwrap() []error. They also ask for a
 // marker, which only the tags that do implement the interface have.
 func (l *lowering) refineInterfaceTests() {
+	tags := slices.AppendSeq(slices.Clone(l.world.Tags), l.world.ModelTags())
 	for _, test := range l.tests {
 		var fitting []*ir.Tag
 		misfit := false
-		for _, tag := range l.world.Tags {
+		for _, tag := range tags {
 			switch typ := l.TagType(tag); {
 			case slices.ContainsFunc(test.instr.Methods, func(id string) bool { return tag.Methods[id] == nil }):
-			case repr.IsGeneric(typ) || types.Implements(typ, test.iface):
+			case typ == nil || repr.IsGeneric(typ) || types.Implements(typ, test.iface):
 				fitting = append(fitting, tag)
 			default:
 				misfit = true

@@ -2,12 +2,14 @@ package lower
 
 import (
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
 // go/ssa keeps every captured variable in memory. Most never change once captured, so
@@ -130,7 +132,10 @@ func (b *body) load(instr *ssa.UnOp) ir.Operand {
 // onlyCounted recognises the copy that go/ssa makes for "for i := range array". Go makes none.
 func onlyCounted(load *ssa.UnOp) bool {
 	block := load.Block()
-	if len(block.Succs) != 1 || block.Succs[0].Comment != "rangeindex.loop" {
+	if len(block.Succs) != 1 || block.Succs[0].Comment != "rangeindex.loop" || block.Succs[0].Dominates(block) {
+		return false
+	}
+	if _, array := repr.Core(load.Type()).(*types.Array); !array {
 		return false
 	}
 	isCode := func(instr ssa.Instruction) bool {

@@ -136,7 +136,7 @@ func (w *World) declareParameter(parameter *types.TypeParam) *ir.Type {
 func (w *World) name(source types.Type) string {
 	switch source := source.(type) {
 	case *types.Basic:
-		return types.Typ[source.Kind()].Name()
+		return types.Typ[source.Kind()].String()
 	case *types.Named:
 		return w.Qualified(source.Obj())
 	}

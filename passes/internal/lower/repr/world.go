@@ -11,6 +11,8 @@ package repr
 
 import (
 	"go/types"
+	"iter"
+	"maps"
 
 	"golang.org/x/tools/go/types/typeutil"
 
@@ -121,6 +123,9 @@ func (w *World) ModelTag(name string, define func(*ir.Tag)) *ir.Tag {
 	}
 	return tag
 }
+
+// ModelTags lists the tags that [World.ModelTag] has made, in no order.
+func (w *World) ModelTags() iter.Seq[*ir.Tag] { return maps.Values(w.modelTags) }
 
 // NeedMethod notes that a method, named as by [types.Id], is invoked or tested for.
 func (w *World) NeedMethod(id string) { w.needed[id] = true }
