@@ -141,7 +141,7 @@ func (a *application) translate(t *term) []*term {
 	case globalTerm:
 		return []*term{a.global(t.global)}
 	case freshTerm:
-		fresh := a.allocate(t, t.object.elem, t.object.array)
+		fresh := a.allocate(t, t.object)
 		fresh.object.scrambled = fresh.object.scrambled || t.object.scrambled
 		return []*term{fresh}
 	}

@@ -119,7 +119,7 @@ func (r *run) load(set []*term, addr *term) []*term {
 		set = include(set, addr.follow(step{kind: loadTerm}))
 	case addr.root.object.scrambled:
 		set = include(set, unknown)
-	default:
+	case !addr.root.object.constant || len(addr.cell().held) == 0:
 		set = include(set, null)
 	}
 	for _, t := range addr.cell().held {

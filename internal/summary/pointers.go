@@ -102,12 +102,12 @@ func (r *run) untag(t *term, tag *ir.Tag) *term {
 	return t.follow(step{kind: untagTerm, tag: tag})
 }
 
-func (r *run) allocate(callee *term, elem *ir.Type, array bool) *term {
+func (r *run) allocate(callee *term, like *object) *term {
 	key := allocation{r.instr, callee}
 	t := r.objects[key]
 	if t == nil {
 		t = newRoot(freshTerm)
-		t.object = &object{elem: elem, array: array}
+		t.object = &object{elem: like.elem, array: like.array, constant: like.constant}
 		if r.objects == nil {
 			r.objects = map[allocation]*term{}
 		}
@@ -164,7 +164,7 @@ func (r *run) stepValue(instr ir.Instr) bool {
 	case *ir.Untag:
 		v = mapped(r.eval(i.X), func(t *term) *term { return r.untag(t, i.Tag) })
 	case *ir.Alloc:
-		v = scalar(r.allocate(nil, i.Elem, i.Count != nil))
+		v = scalar(r.allocate(nil, &object{elem: i.Elem, array: i.Count != nil, constant: i.Constant}))
 	default:
 		return false
 	}

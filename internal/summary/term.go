@@ -55,6 +55,7 @@ type term struct {
 type object struct {
 	elem      *ir.Type
 	array     bool
+	constant  bool    // it is filled before any use
 	contents  []*term // all the pointers stored in it
 	scrambled bool    // it may also hold unknown pointers
 	kept      bool    // the caller can reach it
