@@ -51,8 +51,8 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
-	// Past the timeout there is still a report to write, and it needs the program.
-	program, err := in.lower(context.WithoutCancel(ctx))
+	// The timeout does not stop this stage, since even a report of nothing decided needs the program.
+	program, err := in.lower(context.Background())
 	if err != nil {
 		return cmd.Fail(err)
 	}

@@ -50,7 +50,7 @@ type Type struct {
 }
 
 // A Bound is the identity of a length that is computed at run time.
-type Bound struct{ Name string }
+type Bound struct{ _ byte } // with no size, two could share an address
 
 // ArrayOf returns the type of an array. A negative length leaves it incomplete.
 func ArrayOf(elem *Type, length int64) *Type { return &Type{Kind: Array, Elem: elem, Len: length} }

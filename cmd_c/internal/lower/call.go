@@ -13,6 +13,8 @@ type Model struct {
 	Overrides bool
 	// Asserts marks a function whose calls are the user's assertions.
 	Asserts bool
+	// Tests marks a function of one argument that only asks whether it is zero.
+	Tests bool
 }
 
 // An Effect emits one part of a [Model].
@@ -91,22 +93,68 @@ func (u *Unit) wrapModel(function *ir.Function, model *Model, types []*ctypes.Ty
 
 func (b *body) call(x *tree.Call, wanted *ctypes.Type) ir.Operand {
 	symbol, result := x.Direct(), b.Type(x.Type())
-	var callee ir.Operand
 	if symbol == nil {
-		callee = b.value(x.Callee)
-	}
-	args := make([]ir.Operand, len(x.Args))
-	for i, arg := range x.Args {
-		args[i] = b.value(arg)
-	}
-	b.Pos = x.Pos()
-	if symbol == nil {
+		callee, args := b.value(x.Callee), b.values(x.Args)
+		b.Pos = x.Pos()
 		if typ := x.Callee.Type().Elem; typ.Variadic {
 			args = b.pack(args, len(typ.Params))
 		}
 		return b.Invoke(result, callee, args...)
 	}
 	symbol = resolve(symbol)
+	if len(x.Args) != 1 || !b.onlyTests(symbol, x.Args[0].Type()) {
+		return b.directCall(x, symbol, wanted, b.values(x.Args))
+	}
+	// A call on each side of a branch lets the code after it know what the condition said.
+	with := func(truth int64) func() ir.Operand {
+		return func() ir.Operand {
+			return b.directCall(x, symbol, wanted, []ir.Operand{ir.IntConst(b.Type(x.Args[0].Type()), truth)})
+		}
+	}
+	return b.choose(result, x.Args[0], with(1), with(0))
+}
+
+func (b *body) values(exprs []tree.Expr) []ir.Operand {
+	values := make([]ir.Operand, len(exprs))
+	for i, x := range exprs {
+		values[i] = b.value(x)
+	}
+	return values
+}
+
+// onlyTests reports whether a function, like a hand-written assert or assume, uses
+// its integer argument for nothing but the condition of its only statement.
+func (u *Unit) onlyTests(symbol *tree.Symbol, arg *ctypes.Type) bool {
+	if model := u.modelOf(symbol); model != nil || symbol.Body == nil || arg.Kind != ctypes.Integer {
+		return model != nil && model.Tests && arg.Kind == ctypes.Integer
+	}
+	params, stmts := symbol.Body.Params, symbol.Body.Stmts
+	if len(stmts) == 2 {
+		if last, ok := stmts[1].(*tree.Return); ok && last.Value == nil {
+			stmts = stmts[:1]
+		}
+	}
+	if len(params) != 1 || params[0].Mentions != 1 || params[0].Type.Name != arg.Name || len(stmts) != 1 {
+		return false
+	}
+	test, ok := stmts[0].(*tree.If)
+	return ok && isTruthOf(test.Cond, params[0])
+}
+
+func isTruthOf(cond tree.Expr, variable *tree.Symbol) bool {
+	switch x := cond.(type) {
+	case *tree.Ref:
+		return x.Symbol == variable
+	case *tree.Not:
+		return isTruthOf(x.X, variable)
+	}
+	_, inner, ok := sameTruth(cond)
+	return ok && isTruthOf(inner, variable)
+}
+
+func (b *body) directCall(x *tree.Call, symbol *tree.Symbol, wanted *ctypes.Type, args []ir.Operand) ir.Operand {
+	result := b.Type(x.Type())
+	b.Pos = x.Pos()
 	if model := b.modelOf(symbol); model != nil {
 		call := &Call{Emitter: b.Emitter, Name: symbol.Name, Args: args, Types: argumentTypes(x), ResultType: result, Syntax: x, Wanted: wanted}
 		return call.Run(model)

@@ -173,8 +173,19 @@ func (e *Emitter) reinterpret(x ir.Operand, typ *ir.Type) ir.Operand {
 // Choose yields one of two values, by a real branch on cond.
 func (e *Emitter) Choose(typ *ir.Type, cond ir.Operand, then, otherwise func() ir.Operand) ir.Operand {
 	yes, no := e.NewBlock(), e.NewBlock()
-	e.Branch(cond, yes, no)
+	e.branchOn(cond, yes, no)
 	return e.merge(typ, yes, no, then, otherwise)
+}
+
+func (e *Emitter) branchOn(cond ir.Operand, yes, no *ir.Block) {
+	switch constant, known := cond.(*ir.Const); {
+	case !known:
+		e.Branch(cond, yes, no)
+	case constant.Int != 0:
+		e.Jump(yes)
+	default:
+		e.Jump(no)
+	}
 }
 
 // merge runs each arm from its block, and joins their values. With no type there is no value.

@@ -160,17 +160,6 @@ func sameTruth(expr tree.Expr) (before []tree.Stmt, inner tree.Expr, ok bool) {
 	return nil, nil, false
 }
 
-func (b *body) branchOn(cond ir.Operand, yes, no *ir.Block) {
-	switch constant, known := cond.(*ir.Const); {
-	case !known:
-		b.Branch(cond, yes, no)
-	case constant.Int != 0:
-		b.Jump(yes)
-	default:
-		b.Jump(no)
-	}
-}
-
 func (b *body) modify(x *tree.Modify) ir.Operand {
 	b.known[x.Given] = b.value(x.Operand)
 	p := b.place(x.Target)

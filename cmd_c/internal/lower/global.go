@@ -147,11 +147,7 @@ func (u *Unit) staticValue(x tree.Expr) ir.Operand {
 			return u.displaced(x, u.staticValue(x.X), index.Value*x.Stride)
 		}
 	case *tree.Binary:
-		if amount, ok := x.Y.(*tree.Int); ok && (x.Op == ir.Add || x.Op == ir.Or) { // a flag in an address's spare bits
-			return u.displaced(x, u.staticValue(x.X), amount.Value)
-		} else if ok && x.Op == ir.Sub {
-			return u.displaced(x, u.staticValue(x.X), -amount.Value)
-		}
+		return u.staticSum(x)
 	case *tree.Choice:
 		if _, isAddress := x.Cond.(*tree.AddressOf); isAddress {
 			return u.staticValue(x.Then)
@@ -160,6 +156,22 @@ func (u *Unit) staticValue(x tree.Expr) ir.Operand {
 		if len(x.Variable.Init) == 1 {
 			return u.staticValue(x.Variable.Init[0].Value)
 		}
+	}
+	u.failNotConstant(x)
+	return nil
+}
+
+// staticSum evaluates an address that is written as an integer. An or sets a flag in its spare bits.
+func (u *Unit) staticSum(x *tree.Binary) ir.Operand {
+	left, leftKnown := x.X.(*tree.Int)
+	right, rightKnown := x.Y.(*tree.Int)
+	switch {
+	case rightKnown && (x.Op == ir.Add || x.Op == ir.Or):
+		return u.displaced(x, u.staticValue(x.X), right.Value)
+	case rightKnown && x.Op == ir.Sub:
+		return u.displaced(x, u.staticValue(x.X), -right.Value)
+	case leftKnown && x.Op == ir.Add:
+		return u.displaced(x, u.staticValue(x.Y), left.Value)
 	}
 	u.failNotConstant(x)
 	return nil

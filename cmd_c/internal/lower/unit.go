@@ -66,8 +66,10 @@ func Program(source *tree.Program, library Library, harness Harness) (program *i
 			panic(failure{err})
 		}
 	})
-	for i := 0; i < len(u.pending); i++ {
-		u.pending[i]()
+	for len(u.pending) > 0 {
+		next := u.pending[0]
+		u.pending = u.pending[1:]
+		next()
 	}
 	u.listAssertions()
 	return u.program, nil

@@ -96,22 +96,45 @@ func Sends(arg int) lower.Effect {
 
 // unlessNull runs body if a pointer is not null.
 func unlessNull(e *lower.Emitter, pointer ir.Operand, body func()) {
-	switch pointer.(type) {
-	case *ir.Reg:
-		e.When(e.Truth(pointer), body)
-	case *ir.Const:
-	default:
+	switch _, isConstant := pointer.(*ir.Const); {
+	case isInObject(pointer):
 		body()
+	case !isConstant:
+		e.When(e.Truth(pointer), body)
 	}
+}
+
+// isInObject reports whether the way that a pointer was computed shows that it is not null.
+func isInObject(pointer ir.Operand) bool {
+	switch pointer := pointer.(type) {
+	case *ir.Const:
+		return false
+	case *ir.Reg:
+		switch def := pointer.Def.(type) {
+		case *ir.FieldAddr:
+			return isInObject(def.X)
+		case *ir.IndexAddr:
+			return isInObject(def.X)
+		case *ir.Alloc:
+			return true
+		}
+		return false
+	}
+	return true
+}
+
+// asPointee converts a value to what an argument points to, unless that is no more than bytes.
+func asPointee(c *lower.Call, arg int, value ir.Operand) ir.Operand {
+	if pointee := c.Pointee(arg); pointee != nil && !pointee.IsAggregate() && pointee.Size > 1 {
+		return c.Convert(value, pointee)
+	}
+	return value
 }
 
 // output stores a value through an argument, unless that is null.
 func output(c *lower.Call, arg int, value ir.Operand) {
-	if pointee := c.Pointee(arg); pointee != nil && !pointee.IsAggregate() && (pointee.Size > 1 || value.Type().Size == 1) {
-		value = c.Convert(value, pointee)
-	}
 	pointer := c.Pointer(arg)
-	unlessNull(c.Emitter, pointer, func() { c.Store(pointer, value, ir.Plain) })
+	unlessNull(c.Emitter, pointer, func() { c.Store(pointer, asPointee(c, arg, value), ir.Plain) })
 }
 
 // state returns the global that stands for hidden state of the library.

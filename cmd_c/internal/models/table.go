@@ -45,6 +45,12 @@ func (r Row) Assertion() Row {
 	return r
 }
 
+// Test says that the row's functions only ask whether their one argument is zero.
+func (r Row) Test() Row {
+	r.model.Tests = true
+	return r
+}
+
 // Standard returns the models for a hosted program on Linux.
 func Standard() *Table {
 	t := &Table{}

@@ -39,7 +39,10 @@ func spawns(start, argument int) lower.Effect {
 			}
 			target = ir.Target{Callee: threadStart(c.Unit, c.Name, result), Args: []ir.Operand{target.Callee, c.Pointer(argument)}}
 		}
-		output(c, 0, c.Value(c.Opaque, &ir.Spawn{Target: target}))
+		handle := c.Value(c.Opaque, &ir.Spawn{Target: target})
+		if out := c.Pointer(0); !isNull(out) {
+			c.Store(out, asPointee(c, 0, handle), ir.Plain)
+		}
 	}
 }
 

@@ -9,12 +9,12 @@ import (
 const atomicPrefix = "__VERIFIER_atomic_"
 
 func addVerifier(t *Table) {
-	t.Add("__assert_fail __assert_perror_fail __assert __assert_rtn __assert_func __assert2", fails).Assertion()
+	t.Add("__assert_fail __assert_perror_fail __assert __assert_rtn __assert_func __assert2 BUG", fails).Assertion()
 	t.Add("reach_error __VERIFIER_error", fails).Override().Assertion()
 	t.Add("assert __VERIFIER_assert", Asserts(true)).Assertion()
 	t.Add("BUG_ON", Asserts(false)).Assertion()
-	t.Add("__VERIFIER_assume", assumes).Override()
-	t.Add("assume_abort_if_not __builtin_assume", assumes)
+	t.Add("__VERIFIER_assume", assumes).Override().Test()
+	t.Add("assume_abort_if_not __builtin_assume", assumes).Test()
 	t.Add("__VERIFIER_nondet_*", Input).Override()
 	t.Add("__VERIFIER_nondet_bool", func(c *lower.Call) { c.Result = c.Unknown(ir.Bool, ir.Input) }).Override()
 	t.Add(atomicPrefix+"begin", func(c *lower.Call) { beginAtomic(c.Emitter) }).Override()
@@ -39,7 +39,12 @@ func Asserts(holds bool) lower.Effect {
 	}
 }
 
-func assumes(c *lower.Call) { c.Emit(&ir.Assume{Cond: condition(c)}) }
+func assumes(c *lower.Call) {
+	cond := condition(c)
+	if _, known := cond.(*ir.Const); !known || isNull(cond) {
+		c.Emit(&ir.Assume{Cond: cond})
+	}
+}
 
 // condition returns the truth of the first argument, which is the comparison itself if it is one.
 func condition(c *lower.Call) ir.Operand {

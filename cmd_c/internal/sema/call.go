@@ -20,6 +20,9 @@ func (c *checker) call(n *cc.PostfixExpression) tree.Expr {
 	if primary, ok := n.PostfixExpression.(*cc.PrimaryExpression); ok && primary.Case == cc.PrimaryExpressionIdent {
 		name = c.token(primary.Token)
 	}
+	if name.Text == "__builtin_unreachable" && c.afterTrap() {
+		name.Text = "__builtin_BUG"
+	}
 	if result := c.builtin(name, nodes); result != nil {
 		return result
 	}
@@ -38,6 +41,16 @@ func (c *checker) call(n *cc.PostfixExpression) tree.Expr {
 		callee = c.undeclaredFunction(name, args)
 	}
 	return c.callOf(callee, args)
+}
+
+// afterTrap reports whether the last statement is x86's undefined instruction. With
+// no way on from it, that is what Linux's BUG and BUG_ON expand to.
+func (c *checker) afterTrap() bool {
+	if len(c.out) == 0 {
+		return false
+	}
+	last, ok := c.out[len(c.out)-1].(*tree.Asm)
+	return ok && strings.Contains(last.Template, "ud2")
 }
 
 func (c *checker) callOf(callee tree.Expr, args []tree.Expr) tree.Expr {

@@ -30,7 +30,7 @@ func isObject(x tree.Expr) bool {
 }
 
 func (c *checker) addressOf(pos ir.Pos, x tree.Expr) tree.Expr {
-	if member, ok := x.(*tree.Member); !isObject(x) || ok && member.Member.BitField {
+	if !isObject(x) || bitFieldOf(x) != nil {
 		c.fail(pos, "this expression has no address")
 	}
 	return c.pointerTo(pos, x, c.ABI.PointerTo(x.Type()))
@@ -73,10 +73,27 @@ func (c *checker) integer(x tree.Expr) tree.Expr {
 
 // promote applies the integer promotions, under which a narrow bit-field is an int.
 func (c *checker) promote(x tree.Expr) tree.Expr {
-	if member, ok := x.(*tree.Member); ok && member.Member.BitField && member.Member.Width < 8*c.ABI.Int.Size() {
+	if member := bitFieldOf(x); member != nil && member.Width < 8*c.ABI.Int.Size() {
 		return c.convert(x, c.ABI.Int)
 	}
 	return c.convert(x, c.ABI.Promote(x.Type()))
+}
+
+// bitFieldOf returns the bit-field whose value an expression has, or nil.
+func bitFieldOf(x tree.Expr) *ctypes.Member {
+	switch x := x.(type) {
+	case *tree.Member:
+		if x.Member.BitField {
+			return x.Member
+		}
+	case *tree.Assign:
+		return bitFieldOf(x.Target)
+	case *tree.Modify:
+		return bitFieldOf(x.Target)
+	case *tree.Sequence:
+		return bitFieldOf(x.Value)
+	}
+	return nil
 }
 
 // cast is convert, but it also lets a value become a union or a vector.
@@ -100,7 +117,7 @@ func (c *checker) convert(x tree.Expr, typ *ctypes.Type) tree.Expr {
 	case !typ.IsScalar() || !from.IsScalar() ||
 		typ.Kind == ctypes.Pointer && from.Kind == ctypes.Floating || typ.Kind == ctypes.Floating && from.Kind == ctypes.Pointer:
 		c.fail(x.Pos(), "cannot convert %s to %s", from, typ)
-	case typ.Kind != ctypes.Pointer && typ.Name == from.Name && from.Qualifiers == 0:
+	case typ.Kind != ctypes.Pointer && typ.Name == from.Name && from.Qualifiers == 0 && bitFieldOf(x) == nil:
 		return x
 	}
 	if folded := foldConversion(x, node); folded != nil {

@@ -93,8 +93,12 @@ func (c *checker) linkedSymbol(d *declared) *tree.Symbol {
 	if symbol.IsFunction() != (d.typ.Kind == ctypes.Function) {
 		c.fail(d.name.Pos, "%s is both a function and a variable; it is also declared at %s", symbol.Name, c.place(symbol.Pos))
 	}
+	prototyped := d.name.Pos
 	if earlier := c.scope.lookup(symbol.Name); earlier != nil && earlier.symbol == symbol {
 		d.typ = fuller(earlier.typ, d.typ)
+		if earlier.typ.Prototyped {
+			prototyped = earlier.prototyped
+		}
 	}
 	if !symbol.Defined {
 		symbol.Type = fuller(symbol.Type, d.typ)
@@ -111,7 +115,7 @@ func (c *checker) linkedSymbol(d *declared) *tree.Symbol {
 	if d.attrs.has("alias") {
 		c.aliases = append(c.aliases, symbol)
 	}
-	put(&c.scope.names, symbol.Name, &entity{typ: d.typ, symbol: symbol})
+	put(&c.scope.names, symbol.Name, &entity{typ: d.typ, symbol: symbol, prototyped: prototyped})
 	return symbol
 }
 

@@ -112,7 +112,11 @@ func (c *checker) name(token syntax.Token) tree.Expr {
 		return &tree.Known{Node: tree.At(token.Pos, named.typ)}
 	}
 	c.use(named.symbol)
-	return &tree.Ref{Node: tree.At(token.Pos, named.typ), Symbol: named.symbol}
+	typ := named.typ
+	if typ.Prototyped && token.Pos < named.prototyped {
+		typ = &ctypes.Type{Kind: ctypes.Function, Elem: typ.Elem}
+	}
+	return &tree.Ref{Node: tree.At(token.Pos, typ), Symbol: named.symbol}
 }
 
 func (c *checker) predefined(token syntax.Token) tree.Expr {

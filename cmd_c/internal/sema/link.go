@@ -96,8 +96,9 @@ func (l *linker) checkBodies() {
 			l.unchecked = append(l.unchecked, symbol)
 		}
 	}
-	for i := 0; i < len(l.unchecked); i++ {
-		symbol := l.unchecked[i]
+	for len(l.unchecked) > 0 {
+		symbol := l.unchecked[0]
+		l.unchecked = l.unchecked[1:]
 		if chosen := l.definitions[symbol]; chosen != nil && chosen.function != nil && symbol.Body == nil {
 			symbol.Body = chosen.unit.functionBody(symbol, chosen.function)
 		}

@@ -181,7 +181,7 @@ func (c *checker) modify(target tree.Expr, op ir.Op, operand tree.Expr) *tree.Mo
 		operand = e.Given
 	}
 	old := c.scalar(e.Old)
-	if member, ok := target.(*tree.Member); ok && member.Member.BitField {
+	if bitFieldOf(target) != nil {
 		old = c.convert(old, c.promote(target).Type())
 	}
 	e.Result = c.convert(c.operate(node.Pos(), op, old, operand), node.Type())

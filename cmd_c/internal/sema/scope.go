@@ -27,6 +27,8 @@ type entity struct {
 	typ      *ctypes.Type
 	symbol   *tree.Symbol
 	constant *tree.Int // an enumerator, or the value of a constexpr symbol
+	// prototyped is where a function first got a prototype. Bodies are checked last, so that may be after a call.
+	prototyped ir.Pos
 }
 
 type scope struct {

@@ -5,11 +5,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -29,39 +28,34 @@ func findCompiler(path string) ([]string, error) {
 	return nil, fileError(path, "cannot preprocess: no C compiler is installed; install gcc or clang, set $CC, or pass a preprocessed .i file")
 }
 
-// preprocess runs the host compiler on a file. One in another encoding goes
-// through a copy, since compilers read only UTF-8.
-func preprocess(ctx context.Context, path, text string, recoded bool, flags []string) (_ string, err error) {
+// preprocess runs the host compiler on a file.
+func preprocess(ctx context.Context, path string, recoded bool, flags []string) (string, error) {
 	compiler, err := findCompiler(path)
 	if err != nil {
 		return "", err
 	}
-	input := path
-	if recoded {
-		folder, tempErr := os.MkdirTemp("", "heddle-c")
-		if tempErr != nil {
-			return "", tempErr
-		}
-		defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-		input = filepath.Join(folder, "input.c")
-		name := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`).Replace(path)
-		if err := os.WriteFile(input, fmt.Appendf(nil, "#line 1 \"%s\"\n%s", name, text), 0o600); err != nil {
-			return "", err
-		}
-		flags = append([]string{"-iquote", filepath.Dir(path)}, flags...)
+	run := func(input string, flags []string) (string, error) {
+		args := slices.Concat(compiler[1:], flags, []string{"-E", "-w", "-x", "c", input})
+		return runCompiler(exec.CommandContext(ctx, compiler[0], args...), path)
 	}
-	args := append(compiler[1:], withoutOutputFlags(flags)...)
-	return runCompiler(exec.CommandContext(ctx, compiler[0], append(args, "-E", "-w", "-x", "c", input)...), path)
+	flags = withoutOutputFlags(flags)
+	if !recoded {
+		if output, err := run(path, flags); !slices.ContainsFunc(userHeaders(output), isUTF16) {
+			return output, err
+		}
+	}
+	return preprocessCopies(path, flags, run)
 }
 
 // withoutOutputFlags drops the flags that would write files or change the form of the output.
 func withoutOutputFlags(flags []string) []string {
 	var kept []string
 	for i := 0; i < len(flags); i++ {
-		switch flags[i] {
-		case "-o", "-MF", "-MT", "-MQ":
+		switch flag := flags[i]; {
+		case slices.Contains([]string{"-o", "-MF", "-MT", "-MQ"}, flag):
 			i++
-		case "-c", "-S", "-P", "-M", "-MM", "-MD", "-MMD", "-MP", "-dM":
+		case slices.Contains([]string{"-c", "-S", "-P", "-dM"}, flag):
+		case strings.HasPrefix(flag, "-o") || strings.HasPrefix(flag, "-M") || strings.HasPrefix(flag, "-Wp,-M"):
 		default:
 			kept = append(kept, flags[i])
 		}
@@ -69,6 +63,7 @@ func withoutOutputFlags(flags []string) []string {
 	return kept
 }
 
+// runCompiler returns the output so far even if the compiler fails.
 func runCompiler(command *exec.Cmd, path string) (string, error) {
 	var messages bytes.Buffer
 	command.Stderr = &messages
@@ -87,9 +82,9 @@ func runCompiler(command *exec.Cmd, path string) (string, error) {
 	case len(output) > MaxBytes:
 		return "", fileError(path, "the preprocessed file is larger than the limit of %d MiB", MaxBytes>>20)
 	case err != nil:
-		return "", fileError(path, "cannot preprocess: %s", cmp.Or(firstError(messages.String()), err.Error()))
+		return string(output), fileError(path, "cannot preprocess: %s", cmp.Or(firstError(messages.String()), err.Error()))
 	}
-	return string(output), nil
+	return string(fromLatin1(output)), nil
 }
 
 func firstError(messages string) string {

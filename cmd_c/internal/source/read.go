@@ -38,7 +38,7 @@ func fileError(path, format string, args ...any) error {
 
 // readText returns a file as UTF-8 with plain newlines, and whether its encoding was another.
 func readText(path string) (text string, recoded bool, err error) {
-	raw, err := readLimited(path)
+	raw, err := readPrefix(path, MaxBytes+1)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
@@ -58,12 +58,12 @@ func readText(path string) (text string, recoded bool, err error) {
 	return string(decoded), recoded || bytes.HasSuffix(raw, []byte("\x1a")), nil
 }
 
-func readLimited(path string) ([]byte, error) {
+func readPrefix(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	raw, err := io.ReadAll(io.LimitReader(file, MaxBytes+1))
+	raw, err := io.ReadAll(io.LimitReader(file, limit))
 	return raw, errors.Join(err, file.Close())
 }
 
@@ -78,19 +78,29 @@ func decode(raw []byte) (decoded []byte, recoded bool) {
 		return bytes.TrimPrefix([]byte(string(utf16.Decode(units))), []byte(mark)), true
 	}
 	raw = bytes.TrimPrefix(raw, []byte(mark))
+	return fromLatin1(raw), !utf8.Valid(raw)
+}
+
+// fromLatin1 takes each byte that is not part of a UTF-8 character for Latin-1.
+func fromLatin1(raw []byte) []byte {
 	if utf8.Valid(raw) {
-		return raw, false
+		return raw
 	}
-	for _, b := range raw {
-		decoded = utf8.AppendRune(decoded, rune(b))
+	var decoded []byte
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if size == 1 {
+			r = rune(raw[0])
+		}
+		decoded, raw = utf8.AppendRune(decoded, r), raw[size:]
 	}
-	return decoded, true
+	return decoded
 }
 
 // utf16Order recognises UTF-16 by its mark, or by the ASCII that C starts with.
 func utf16Order(raw []byte) binary.ByteOrder {
 	switch {
-	case len(raw) < 2 || len(raw)%2 != 0:
+	case len(raw) < 2:
 		return nil
 	case raw[0] == 0xff && raw[1] == 0xfe:
 		return binary.LittleEndian

@@ -61,7 +61,7 @@ func (s *Set) Read(ctx context.Context, path string, flags []string) (*Unit, err
 	}
 	if filepath.Ext(path) == ".i" {
 		s.files[s.fileNamed(path)].exact = true
-	} else if text, err = preprocess(ctx, path, text, recoded, flags); err != nil {
+	} else if text, err = preprocess(ctx, path, recoded, flags); err != nil {
 		return nil, err
 	}
 	return s.Add(path, text)
@@ -130,15 +130,12 @@ func (r *unitReader) read() error {
 		}
 		r.set.tokens = append(r.set.tokens, token)
 		if token.Kind == directive || token.Kind == invalid {
-			return r.set.Errorf(r.set.nextPos()-1, "%s", r.complaint(token))
+			return r.set.Errorf(r.set.nextPos()-1, "%s", complaint(token))
 		}
 	}
 }
 
-func (r *unitReader) complaint(token Token) string {
-	if raw, err := readLimited(r.set.files[token.file].name); err == nil && token.origin != fromInput && utf16Order(raw) != nil {
-		return "the C compiler cannot read a header in UTF-16; save it as UTF-8"
-	}
+func complaint(token Token) string {
 	switch {
 	case token.Kind == directive:
 		return "a preprocessed file cannot have this directive; name the file .c to have it preprocessed"
@@ -166,34 +163,50 @@ func (r *unitReader) obey(line string) bool {
 	return r.followMarker(line)
 }
 
-// followMarker reads `12 "file" 1 3`, where flag 1 enters a file, 2 returns to
-// one, and 3 marks a system header.
-func (r *unitReader) followMarker(marker string) bool {
-	digits := marker[:wordLength(marker)]
-	line, err := strconv.ParseInt(digits, 10, 32)
-	if err != nil {
+func (r *unitReader) followMarker(text string) bool {
+	m, ok := parseMarker(text)
+	if !ok {
 		return false
 	}
-	r.scanner.line = int32(line) - 1
-	rest := strings.TrimSpace(marker[len(digits):])
-	closing := strings.LastIndexByte(rest, '"')
-	if closing <= 0 {
-		return true
+	r.scanner.line = m.line - 1
+	if m.file != "" {
+		r.file = r.set.fileNamed(m.file)
 	}
-	name, flags := rest[1:closing], rest[closing+1:]
-	if strings.Contains(name, `\`) {
-		if plain, err := strconv.Unquote(rest[:closing+1]); err == nil {
-			name = plain
-		}
-	}
-	r.file = r.set.fileNamed(name)
 	switch {
-	case strings.Contains(flags, "1") && strings.Contains(flags, "3"):
-		r.includes = append(r.includes, fromSystemHeader)
-	case strings.Contains(flags, "1"):
-		r.includes = append(r.includes, fromHeader)
-	case strings.Contains(flags, "2") && len(r.includes) > 0:
+	case m.enters:
+		r.includes = append(r.includes, m.origin)
+	case m.returns && len(r.includes) > 0:
 		r.includes = r.includes[:len(r.includes)-1]
 	}
 	return true
+}
+
+// A marker says where the next line of preprocessed text came from.
+type marker struct {
+	line            int32
+	file            string
+	enters, returns bool
+	origin          origin // of a file that it enters
+}
+
+// parseMarker reads `12 "file" 1 3`, where flag 1 enters a file, 2 returns to one, and 3 marks a system header.
+func parseMarker(text string) (marker, bool) {
+	digits := text[:wordLength(text)]
+	line, err := strconv.ParseInt(digits, 10, 32)
+	m := marker{line: int32(line), origin: fromHeader}
+	rest := strings.TrimSpace(text[len(digits):])
+	if closing := strings.LastIndexByte(rest, '"'); closing > 0 {
+		m.file = rest[1:closing]
+		if strings.Contains(m.file, `\`) {
+			if plain, err := strconv.Unquote(rest[:closing+1]); err == nil {
+				m.file = plain
+			}
+		}
+		flags := rest[closing+1:]
+		m.enters, m.returns = strings.Contains(flags, "1"), strings.Contains(flags, "2")
+		if strings.Contains(flags, "3") {
+			m.origin = fromSystemHeader
+		}
+	}
+	return m, err == nil
 }

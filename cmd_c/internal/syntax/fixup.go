@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/source"
@@ -24,8 +25,8 @@ func fixUp(unit *source.Unit) *fixer {
 	}
 	f.copy(0, len(unit.Tokens))
 	// An attribute's expression is parsed as an assertion at the end of the file, which Parse takes off again.
-	for i := 0; i < len(f.computed); i++ {
-		argument := f.computed[i].argument
+	for done := 0; done != len(f.computed); done++ { // an expression may hold further attributes
+		argument := f.computed[done].argument
 		f.insert(argument.from, "_Static_assert (")
 		f.copy(argument.from, argument.to)
 		f.insert(argument.from, `, "" )`) // cc would take a semicolon for another declaration
@@ -125,12 +126,35 @@ func (f *fixer) punctuation(i int) int {
 	switch text, last := f.text(i), f.out[len(f.out)-1].Text; {
 	case text == "[" && f.text(i+1) == "[":
 		return f.attributeList(i)
+	case text == "(" && f.text(i-1) == ")" && f.text(i-2) == "*" && f.text(i-3) == "(":
+		return f.unnamedParameters(i)
 	case text == "}" && last == ":": // a label at the end of a block
 		f.insert(i, ";")
-	case text == "[" && f.text(i+1) == "*" && f.text(i+2) == "]":
+	case text == "[" && (f.text(i+1) == "static" || f.text(i+1) == "*" && f.text(i+2) == "]"):
 		return f.keep(i) + 1
 	}
 	return f.keep(i)
+}
+
+var (
+	typeWords     = strings.Fields("void char short int long float double signed unsigned const volatile")
+	introducesTag = strings.Fields("struct union enum register")
+)
+
+// unnamedParameters drops the names from the parameters of an abstract function
+// pointer. cc would let them hide typedefs in the scope around it.
+func (f *fixer) unnamedParameters(open int) int {
+	parts, next := f.arguments(open)
+	for _, part := range parts {
+		f.keep(part.from - 1)
+		name, before := f.text(part.to-1), f.text(part.to-2)
+		afterType := before == "*" || f.is(part.to-2, source.Word) && !isQualifier(before) && !slices.Contains(introducesTag, before)
+		if part.to-part.from > 1 && afterType && f.is(part.to-1, source.Word) && name[0] != '_' && !slices.Contains(typeWords, name) {
+			part.to--
+		}
+		f.copy(part.from, part.to)
+	}
+	return f.keep(next - 1)
 }
 
 var respelled = map[string]string{
