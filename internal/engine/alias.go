@@ -1,0 +1,72 @@
+package engine
+
+import (
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// maxEmbeddings bounds the places listed for one type within another.
+const maxEmbeddings = 16
+
+// Embeddings returns the offsets in host at which the memory of an outside object may
+// lie. An outside object of type T stands for any T that unseen code can point to,
+// also within a larger object. Memory is taken to be used at its own type, or as bytes.
+func Embeddings(outside, host *Object) []domain.Offset {
+	if outside.Kind != Outside || outside == host || !host.Exposed || host.IsConstant() || host.Kind == Handle {
+		return nil
+	}
+	if outside.Type == nil || host.Type == nil || host.Kind == Allocated && host.Type == ir.Byte {
+		return []domain.Offset{domain.AnyOffset()}
+	}
+	start := domain.At(0)
+	if host.Size > host.Type.Size && host.Type.Kind != ir.Map && host.Type.Kind != ir.Channel {
+		start = start.Repeat(domain.Dimension{Stride: host.Type.Size, Count: domain.Endless}).Within(host.Size - 1)
+	}
+	found := embeddings(nil, outside.Type, host.Type, start)
+	if len(found) > maxEmbeddings {
+		return []domain.Offset{domain.AnyOffset()}
+	}
+	return found
+}
+
+func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) []domain.Offset {
+	switch {
+	case inner == outer || inner.Kind == outer.Kind && inner.Size == outer.Size && (inner.Kind == ir.Int || inner.Kind == ir.Pointer):
+		return append(found, at)
+	case outer.Size < inner.Size && outer.Kind != ir.Array || len(found) > maxEmbeddings:
+		return found
+	case outer.Kind == ir.Array:
+		count := outer.Len
+		if count == 0 {
+			count = domain.Endless
+		}
+		return embeddings(found, inner, outer.Elem, at.Repeat(domain.Dimension{Stride: outer.Elem.Size, Count: count}))
+	}
+	for _, field := range outer.Fields {
+		found = embeddings(found, inner, field.Type, at.Plus(field.Offset))
+	}
+	return found
+}
+
+// Embed returns where a span of an outside object lies in a host.
+func Embed(span domain.Span, at domain.Offset) domain.Span {
+	span.Offset = at.Plus(span.Base).Repeat(span.Outer).Repeat(span.Inner)
+	return span
+}
+
+func mayShareMemory(a, b *Object) bool { return len(Embeddings(a, b)) > 0 || len(Embeddings(b, a)) > 0 }
+
+// mayCoincide reports whether spans of two different objects may be the same memory.
+func mayCoincide(a *Object, inA domain.Span, b *Object, inB domain.Span) bool {
+	for _, at := range Embeddings(a, b) {
+		if Embed(inA, at).Overlaps(inB) {
+			return true
+		}
+	}
+	for _, at := range Embeddings(b, a) {
+		if Embed(inB, at).Overlaps(inA) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,194 @@
+package engine
+
+import (
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func (r *run) binary(instr *ir.Binary) Value {
+	x, y, typ := r.value(instr.X), r.value(instr.Y), instr.X.Type()
+	if instr.Op.IsComparison() {
+		if typ.Kind != ir.Int && typ.Kind != ir.Pointer {
+			return truth(true, true)
+		}
+		result := r.compare(instr.Op, x, y)
+		if _, decided := result.constant(); !result.isEmpty() && (!decided || observable(x) || observable(y)) {
+			result.term = symbolic(r.path.symbol(instr.Dst, 0))
+			result.term.test = &test{instr.Op, x, y}
+		}
+		return result
+	}
+	if (instr.Op == ir.Div || instr.Op == ir.Rem) && typ.Kind == ir.Int && y.mayBeZero() {
+		r.mayTrap()
+	}
+	return arithmetic(instr.Op, x, y, instr.Dst.Typ, instr.NoOverflow)
+}
+
+func observable(v Value) bool { return v.term != nil && (v.term.origin != nil || v.term.test != nil) }
+
+func arithmetic(op ir.Op, x, y Value, typ *ir.Type, noOverflow bool) Value {
+	switch {
+	case typ.Kind == ir.Text:
+		return number(x.Int.Add(y.Int).Meet(limits(typ)))
+	case typ.Kind == ir.Float || x.parts != nil || y.parts != nil:
+		return garbage()
+	case len(x.Addrs) > 0 || len(y.Addrs) > 0:
+		return addressArithmetic(op, x, y, typ)
+	}
+	exact := integerResult(op, x.Int, y.Int, typ)
+	result := number(exact.Wrap(typ.Size, typ.Signed))
+	if noOverflow {
+		if fitting := exact.Meet(limits(typ)); !fitting.IsEmpty() {
+			result.Int = fitting
+		}
+	}
+	if noOverflow || result.Int == exact {
+		result.term = sumTerm(op, x, y)
+	}
+	return result
+}
+
+func sumTerm(op ir.Op, x, y Value) *term {
+	if n, ok := y.constant(); ok && op == ir.Add {
+		return x.term.plus(n)
+	} else if ok && op == ir.Sub {
+		return x.term.plus(-n)
+	}
+	if n, ok := x.constant(); ok && op == ir.Add {
+		return y.term.plus(n)
+	}
+	return nil
+}
+
+func integerResult(op ir.Op, x, y domain.Interval, typ *ir.Type) domain.Interval {
+	switch op {
+	case ir.Add:
+		return x.Add(y)
+	case ir.Sub:
+		return x.Sub(y)
+	case ir.Mul:
+		return x.Mul(y)
+	case ir.Div, ir.Rem:
+		if y == domain.Exactly(0) {
+			return limits(typ)
+		} else if op == ir.Div {
+			return x.Div(y)
+		}
+		return x.Rem(y)
+	case ir.And:
+		return x.And(y)
+	case ir.Or:
+		return x.Or(y)
+	case ir.Xor:
+		return x.Xor(y)
+	case ir.Shl, ir.Shr:
+		if y.Lo() < 0 || y.Hi() >= 8*typ.Size && op == ir.Shl {
+			return limits(typ)
+		} else if op == ir.Shl {
+			return x.Shl(y)
+		}
+		return x.Shr(y)
+	default:
+		return limits(typ)
+	}
+}
+
+// addressArithmetic computes with a pointer that was cast to an integer. The result
+// stays within the same objects.
+func addressArithmetic(op ir.Op, x, y Value, typ *ir.Type) Value {
+	result := number(limits(typ))
+	if op == ir.Sub && x.Int.IsEmpty() && y.Int.IsEmpty() || op == ir.Div || op == ir.Rem {
+		return result
+	}
+	by, isConstant := y.constant()
+	if op == ir.Sub {
+		by = -by
+	}
+	moves := isConstant && (op == ir.Add || op == ir.Sub)
+	if op == ir.Sub && len(x.Addrs) > 0 && len(y.Addrs) > 0 && x.Addrs[0].Object == y.Addrs[0].Object {
+		return result
+	}
+	result.Addrs = x.Addrs.Join(y.Addrs).Transform(func(a domain.Address) (domain.Address, bool) {
+		if moves {
+			a.Offset = a.Offset.Plus(by)
+		} else {
+			a.Offset = domain.AnyOffset()
+		}
+		return a, true
+	})
+	if moves && x.Int.IsEmpty() {
+		result.Int, result.term, result.owner = x.Int, x.term.plus(by), x.owner
+	}
+	return result
+}
+
+func (r *run) compare(op ir.Op, x, y Value) Value {
+	switch op {
+	case ir.Ne:
+		equal := r.compare(ir.Eq, x, y)
+		return truth(equal.mayBeNonZero(), equal.mayBeZero())
+	case ir.Gt:
+		return r.compare(ir.Lt, y, x)
+	case ir.Ge:
+		return r.compare(ir.Le, y, x)
+	default:
+	}
+	a, b := x.numbers(), y.numbers()
+	if x.term.isNumeric() && y.term.isNumeric() && x.term.Root == y.term.Root && (op == ir.Eq || len(x.Addrs) == 0) {
+		a, b = domain.Exactly(x.term.Add), domain.Exactly(y.term.Add)
+	} else if len(x.Addrs) > 0 || len(y.Addrs) > 0 {
+		if op != ir.Eq {
+			return truth(true, true)
+		}
+		return truth(!r.mustEqual(x, y), r.mayEqual(x, y))
+	}
+	if op == ir.Eq {
+		_, single := a.Constant()
+		return truth(!single || a != b, !a.Meet(b).IsEmpty())
+	}
+	return truth(!a.Above(b, op == ir.Le).IsEmpty(), !a.Below(b, op == ir.Lt).IsEmpty())
+}
+
+func (r *run) mustEqual(x, y Value) bool {
+	return x.Int.IsEmpty() && y.Int.IsEmpty() && isExact(x.Addrs) && x.Addrs.Equal(y.Addrs) &&
+		r.Objects[x.Addrs[0].Object].Size > 0
+}
+
+func (r *run) mayEqual(x, y Value) bool {
+	const most = 64
+	if !x.Int.Meet(y.Int).IsEmpty() || len(x.Addrs)*len(y.Addrs) > most ||
+		len(x.Addrs) > 0 && number(y.Int).mayBeNonZero() || len(y.Addrs) > 0 && number(x.Int).mayBeNonZero() {
+		return true
+	}
+	for _, a := range x.Addrs {
+		for _, b := range y.Addrs {
+			if r.mayBeOne(a, b) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// mayBeOne reports whether two addresses may compare equal. Boxes compare by their
+// contents, and empty objects may share an address.
+func (r *run) mayBeOne(a, b domain.Address) bool {
+	p, q := r.Objects[a.Object], r.Objects[b.Object]
+	switch {
+	case p.Kind == Outside || q.Kind == Outside:
+		return true
+	case a.Tag != b.Tag:
+		return false
+	case p == q:
+		return point(a).Overlaps(point(b))
+	}
+	return p.IsConstant() && q.IsConstant() || p.Size == 0 && q.Size == 0 ||
+		a.Offset.Last() >= p.Size || b.Offset.Last() >= q.Size
+}
+
+func point(a domain.Address) domain.Span { return domain.Span{Offset: a.Offset, Size: 1} }
+
+// isExact reports whether the addresses are one place in one instance.
+func isExact(addrs domain.Addresses) bool {
+	return len(addrs) == 1 && addrs[0].Recent && addrs[0].Offset.IsConstant()
+}

@@ -1,0 +1,93 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// Budgets are counted in instructions, so that no result depends on the machine.
+const (
+	// The expanded call tree may be this many times the size of the program, within bounds.
+	expansionFactor = 24
+	minExpansion    = 30_000
+	maxExpansion    = 120_000
+
+	minExactFrames     = 2  // for any function
+	minSpawningFrames  = 24 // for a function that starts or joins threads
+	maxThreadsPerSpawn = 48
+	maxUnrolledTurns   = 12
+	maxUnrolledCopies  = 48
+	maxPartitions      = 12
+
+	// A function, and then the program, may be run this many times over.
+	stepsPerFunctionInstr = 4000
+	minFunctionSteps      = 4_000_000
+	stepsPerProgramInstr  = 600
+	minProgramSteps       = 40_000_000
+)
+
+type budget struct {
+	done       <-chan struct{}
+	share      int // of the expansion, for each function
+	steps      int
+	maxSteps   int
+	stopReason string
+}
+
+func newBudget(ctx context.Context, program *ir.Program) budget {
+	total := 0
+	for _, function := range program.Functions {
+		total += size(function)
+	}
+	expansion := min(max(expansionFactor*total, minExpansion), maxExpansion)
+	return budget{
+		done: ctx.Done(), share: expansion / max(len(program.Functions), 1),
+		maxSteps: max(stepsPerProgramInstr*total, minProgramSteps),
+	}
+}
+
+func size(function *ir.Function) int {
+	total := 0
+	for _, block := range function.Blocks {
+		total += len(block.Instrs)
+	}
+	return total
+}
+
+// exhausted reports whether the whole analysis must stop.
+func (b *budget) exhausted() bool {
+	if b.stopReason == "" {
+		select {
+		case <-b.done:
+			b.stopReason = "the time limit ran out"
+		default:
+			if b.steps > b.maxSteps {
+				b.stopReason = "the analysis budget for the program is spent"
+			}
+		}
+	}
+	return b.stopReason != ""
+}
+
+// allowsExact reports whether a function may have one more frame with a path.
+func (b *budget) allowsExact(p *plan) bool {
+	least := minExactFrames
+	if p.traits&spawns != 0 {
+		least = minSpawningFrames
+	}
+	return p.exactFrames < least || (p.exactFrames+1)*p.size <= b.share
+}
+
+func (p *plan) overspent() bool { return p.steps > max(stepsPerFunctionInstr*p.size, minFunctionSteps) }
+
+// costliest returns the user's function on which most was spent.
+func (e *engine) costliest() *ir.Function {
+	worst, most := e.Program.Main, -1
+	for _, function := range e.Program.Functions {
+		if p := e.plans[function]; p != nil && function.Pos != ir.NoPos && p.steps > most {
+			worst, most = function, p.steps
+		}
+	}
+	return worst
+}

@@ -1,0 +1,281 @@
+package engine
+
+import (
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func (r *run) allocate(instr *ir.Alloc) {
+	o := r.allocation(instr)
+	if o.Scope.anywhere {
+		r.renew(domain.Set{}.Add(o.ID))
+	}
+	if !instr.Heap {
+		r.stack = r.stack.Add(o.ID)
+	}
+	r.views = r.views.Set(o.ID, freshView)
+	r.regs[instr.Dst.ID] = o.address()
+}
+
+var freshView = &view{pristine: true, born: true, private: true}
+
+func (r *run) allocation(instr *ir.Alloc) *Object {
+	path, scope := r.path, r.path.Scope
+	if r.frame.Path == nil {
+		path, scope = r.frame.names, r.anywhere
+	}
+	o := path.objects[instr]
+	if o != nil {
+		return o
+	}
+	size := int64(domain.Endless)
+	if count, fixed := instr.Count.(*ir.Const); instr.Elem.Kind != ir.Map && instr.Elem.Kind != ir.Channel {
+		if instr.Count == nil && (!instr.Heap || !hasOpenEnd(instr.Elem)) {
+			size = instr.Elem.Size
+		} else if fixed && count.Int >= 0 && count.Int < domain.Endless/max(instr.Elem.Size, 1) && !hasOpenEnd(instr.Elem) {
+			size = count.Int * instr.Elem.Size
+		}
+	}
+	o = r.newObject(Allocated, scope, instr.Elem, size)
+	o.Alloc = instr
+	if path.objects == nil {
+		path.objects = map[ir.Instr]*Object{}
+	}
+	path.objects[instr] = o
+	return o
+}
+
+// hasOpenEnd reports whether a struct ends in an array that may run past it.
+func hasOpenEnd(typ *ir.Type) bool {
+	if typ.Kind != ir.Struct || len(typ.Fields) == 0 {
+		return false
+	}
+	last := typ.Fields[len(typ.Fields)-1].Type
+	return last.Kind == ir.Array && last.Len <= 1 || hasOpenEnd(last)
+}
+
+// renew makes the current instances of some objects old ones.
+func (r *run) renew(objects domain.Set) {
+	if objects.IsEmpty() {
+		return
+	}
+	r.effects.renewed = r.effects.renewed.Union(objects)
+	w := expiring(objects.Has)
+	r.rewrite(&r.state, w)
+	for _, id := range r.step.window {
+		r.regs[id] = w.value(r.regs[id])
+	}
+}
+
+// byteCount returns the most that count elements of a size can take.
+func byteCount(count Value, size int64) int64 {
+	counts := count.numbers()
+	if counts.IsEmpty() || counts.Hi() >= domain.Endless/max(size, 1) {
+		return domain.Endless
+	}
+	return max(counts.Hi(), 0) * size
+}
+
+func (r *run) copyElements(instr *ir.Copy) {
+	count := r.value(instr.Count)
+	size := byteCount(count, instr.Elem.Size)
+	from, to := r.bulkPointer(instr.From, instr.Elem), r.bulkPointer(instr.To, instr.Elem)
+	if size == 0 || len(to.Addrs) == 0 {
+		return
+	}
+	r.access(&Access{Instr: instr, Pointer: from, Size: size})
+	access := &Access{Instr: instr, Pointer: to, Size: size, Write: true, Stored: garbage()}
+	if instr.Elem.Size == 1 {
+		bytes := &ir.Type{Kind: ir.Pointer, Size: size}
+		r.writeValue(access, bytes, r.readBytes(from.Addrs, bytes), false)
+		return
+	}
+	typ := &ir.Type{Kind: ir.Array, Elem: instr.Elem, Size: size}
+	if size < domain.Endless {
+		typ.Len = size / instr.Elem.Size
+	}
+	_, certain := count.constant()
+	r.writeValue(access, typ, build(typ, func(_ int, leaf ir.Leaf) Value { return r.readAll(from.Addrs, leaf).value }), certain)
+}
+
+// readBytes reads untyped memory, of which only the pointers can be told.
+func (r *run) readBytes(targets domain.Addresses, bytes *ir.Type) Value {
+	value := garbage()
+	for _, a := range targets {
+		typ := bytes
+		if o := r.Objects[a.Object]; o.Type != nil && o.Type.Kind == ir.Int {
+			typ = ir.Byte
+		}
+		value.Addrs = value.Addrs.Join(r.readAt(a, domain.Span{Offset: a.Offset, Size: bytes.Size}, typ).value.Addrs)
+	}
+	return value
+}
+
+func (r *run) bulkPointer(operand ir.Operand, as *ir.Type) Value {
+	pointer := r.value(operand)
+	if pointer.parts != nil {
+		pointer = Value{Addrs: pointer.pointers()}
+	}
+	if len(pointer.Addrs) == 0 && pointer.mayBeZero() && pointer.Int.Hi() < domain.Endless {
+		return exactly(0)
+	}
+	pointer.Addrs, pointer.owner = r.targets(pointer, as), r.ownerOf(pointer)
+	return pointer
+}
+
+// maxFilledLeaves is the size of the largest object that is zeroed leaf by leaf.
+const maxFilledLeaves = 32
+
+func (r *run) fill(instr *ir.Fill) {
+	pointer, size := r.bulkPointer(instr.Addr, ir.Byte), r.value(instr.Size)
+	access := &Access{Instr: instr, Pointer: pointer, Size: byteCount(size, 1), Write: true, Stored: garbage()}
+	if r.value(instr.Byte).isZero() {
+		access.Stored = exactly(0)
+	}
+	typ := &ir.Type{Kind: ir.Pointer, Size: access.Size}
+	_, fixed := size.constant()
+	if isExact(pointer.Addrs) && pointer.Addrs[0].Offset.Base == 0 && fixed {
+		if whole := r.Objects[pointer.Addrs[0].Object].Type; whole != nil && whole.Size == access.Size && whole.LeafCount() <= maxFilledLeaves {
+			r.writeValue(access, whole, access.Stored, true)
+			return
+		}
+	}
+	r.writeValue(access, typ, access.Stored, false)
+}
+
+func (r *run) touch(instr *ir.Touch) {
+	access := &Access{
+		Instr: instr, Size: domain.Endless, Extent: instr.Extent, Write: instr.Write, Order: instr.Order, Guess: instr.Guess,
+	}
+	if add := r.addition(instr); add != nil {
+		if add.Amount != nil && r.value(add.Amount).numbers().Hi() <= 0 {
+			return
+		}
+		access.IfFirst = true
+	}
+	if instr.Extent == ir.Reachable {
+		access.Pointer = Value{Addrs: r.value(instr.Addr).pointers()}
+	} else {
+		access.Pointer = r.bulkPointer(instr.Addr, instr.Addr.Type().Elem)
+	}
+	if instr.Extent == ir.Bytes {
+		access.Size = byteCount(r.value(instr.Size), 1)
+	}
+	if instr.Write && instr.Clobber {
+		access.Stored = garbage()
+	}
+	if len(access.Pointer.Addrs) == 0 || access.Size == 0 {
+		return
+	}
+	if instr.Extent == ir.Reachable && r.isAllPrivate(access.Pointer.Addrs) && !r.Assertions {
+		if !instr.Clobber {
+			return
+		}
+	} else {
+		r.access(access)
+	}
+	for _, a := range access.Pointer.Addrs {
+		if instr.Write && instr.Clobber && instr.Extent == ir.Reachable {
+			r.escape(&r.state, a.Object)
+			r.clobber(r.Objects[a.Object])
+		} else if instr.Write && instr.Clobber {
+			r.writeAt(a, r.Span(access, a), garbage(), false)
+		}
+	}
+}
+
+// isAllPrivate reports whether no other thread can have anything that the addresses lead to.
+func (r *run) isAllPrivate(addrs domain.Addresses) bool {
+	const depth = 4
+	var private func(addrs domain.Addresses, depth int) bool
+	private = func(addrs domain.Addresses, depth int) bool {
+		for _, a := range addrs {
+			if o := r.Objects[a.Object]; o.Kind == Nothing || o.IsConstant() && o.Global != nil && len(o.links) == 0 {
+				continue
+			}
+			v := r.view(a.Object)
+			if depth == 0 || !a.Recent || v == nil || !v.private || !v.pristine {
+				return false
+			}
+			for i := range v.cells {
+				if !private(v.cells[i].value.Addrs, depth-1) {
+					return false
+				}
+			}
+		}
+		return true
+	}
+	return private(addrs, depth)
+}
+
+// Span returns the bytes that an access covers at one of its addresses.
+func (r *Result) Span(access *Access, a domain.Address) domain.Span {
+	o := r.Objects[a.Object]
+	switch access.Extent {
+	case ir.Whole, ir.Reachable:
+		return domain.Span{Size: max(o.Size, 1)}
+	case ir.Rest:
+		if o.Type != nil && a.Offset.Base >= 0 && a.Offset.Base < o.Type.Size {
+			end, _ := arrayAround(o.Type, a.Offset.Base)
+			inner := a.Offset
+			if inner.Inner.Stride != 0 {
+				inner.Inner = domain.Dimension{}
+			} else if inner.Outer.Stride < end-inner.Base {
+				inner.Outer = domain.Dimension{}
+			}
+			return domain.Span{Offset: inner, Size: min(end-a.Offset.Base, domain.Endless)}
+		}
+	default:
+	}
+	return domain.Span{Offset: a.Offset, Size: access.Size}
+}
+
+// table keeps all of a map's keys in one weak cell, and all of its values in the next.
+func (r *run) table(instr *ir.Table) {
+	typ := instr.Map.Type().Elem
+	pointer := r.bulkPointer(instr.Map, typ)
+	access := &Access{Instr: instr, Pointer: pointer, Size: 1, Write: instr.Op.Writes(), Order: instr.Order}
+	if len(pointer.Addrs) > 0 {
+		r.access(access)
+	}
+	keys := pointer.Addrs
+	values := moved(pointer, func(o domain.Offset) domain.Offset { return o.Plus(payloadOffset) }).Addrs
+	switch instr.Op {
+	case ir.TableSet:
+		r.writeLeaves(keys, instr.Key.Type(), r.value(instr.Key), false)
+		r.writeLeaves(values, instr.Value.Type(), r.value(instr.Value), false)
+	case ir.TableGet:
+		r.defineTuple(instr.Dst, r.readValue(values, instr.Dst.Typ.Fields[0].Type), truth(true, true))
+	case ir.TableNext:
+		fields := instr.Dst.Typ.Fields
+		r.defineTuple(instr.Dst, truth(true, len(keys) > 0), r.readValue(keys, fields[1].Type), r.readValue(values, fields[2].Type))
+	case ir.TableLen:
+		r.define(instr.Dst, number(limits(instr.Dst.Typ).Above(domain.Exactly(0), false)))
+	default:
+	}
+}
+
+// payloadOffset is where a map keeps its values and a channel its messages.
+const payloadOffset = 1 << 32
+
+func (r *run) readValue(targets domain.Addresses, typ *ir.Type) Value {
+	return build(typ, func(_ int, leaf ir.Leaf) Value {
+		value := r.readAll(targets, leaf).value
+		value.term = nil
+		return value
+	})
+}
+
+func (r *run) defineTuple(dst *ir.Reg, fields ...Value) {
+	if dst == nil {
+		return
+	}
+	var leaves []Value
+	for i, value := range fields {
+		count := dst.Typ.Fields[i].Type.LeafCount()
+		for j := range count {
+			leaves = append(leaves, value.leaf(j, count))
+		}
+	}
+	r.regs[dst.ID] = assemble(dst.Typ, leaves)
+}

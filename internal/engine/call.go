@@ -1,0 +1,194 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A callee is a function that a call may run, with Env and then its arguments.
+type callee struct {
+	function *ir.Function
+	args     []Value
+}
+
+type childKey struct {
+	path      *Path
+	partition partition
+}
+
+// callees resolves a call. If it may run unseen code, it also returns what that gets.
+func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) {
+	args := make([]Value, len(target.Args))
+	for i, arg := range target.Args {
+		args[i] = r.value(arg)
+	}
+	value := r.value(target.Callee)
+	var seen []*ir.Tag
+	var unknown domain.Addresses
+	for _, a := range value.Addrs {
+		tag := r.tags[a.Tag]
+		function := codeFor(tag, target.Method)
+		switch {
+		case function == nil && (r.isUntold(a) || tag != nil && tag.Partial && target.Method != "" && !r.frame.Function.Approximate),
+			function != nil && (len(function.Blocks) == 0 || r.engine.plan(function).abandoned):
+			if function != nil && target.Method == "" && a.Object == 0 {
+				a.Tag = 0
+			}
+			unknown = append(unknown, a)
+		case function != nil && !slices.Contains(seen, tag):
+			seen = append(seen, tag)
+			own := value
+			own.Addrs = value.Addrs.Transform(func(b domain.Address) (domain.Address, bool) { return b, b.Tag == a.Tag })
+			first := []Value{r.untagged(own, tag, nil)}
+			if target.Method != "" {
+				first = []Value{exactly(0), first[0]}
+			}
+			callees = append(callees, callee{function, append(first, args...)})
+		}
+	}
+	if len(unknown) > 0 {
+		unseenArgs = append(args, Value{Addrs: domain.NewAddresses(unknown...)})
+	}
+	return callees, unseenArgs
+}
+
+func codeFor(tag *ir.Tag, method string) *ir.Function {
+	switch {
+	case tag == nil:
+		return nil
+	case method == "":
+		return tag.Code
+	}
+	return tag.Methods[method]
+}
+
+// padArguments makes a call fit a function that expects more or fewer arguments.
+func (e *engine) padArguments(function *ir.Function, args []Value, site ir.Instr) []Value {
+	count := len(function.Params) + 1
+	for len(args) < count {
+		args = append(args, e.unknown(function.Params[len(args)-1].Typ, site))
+	}
+	if len(function.Blocks) == 0 {
+		return args
+	}
+	return args[:count]
+}
+
+func (r *run) call(instr *ir.Call) {
+	callees, unseenArgs := r.callees(&instr.Target)
+	var result *ir.Type
+	if instr.Dst != nil {
+		result = instr.Dst.Typ
+	}
+	if len(callees) == 0 && unseenArgs == nil {
+		r.callNothing(instr, result)
+		return
+	}
+	if unseenArgs != nil {
+		r.fork(func() {
+			value := r.callUnseen(instr, unseenArgs, result)
+			r.mayTrap()
+			r.proceed(instr.Dst, value)
+		})
+	}
+	for _, callee := range callees {
+		args := r.padArguments(callee.function, callee.args, instr)
+		r.fork(func() {
+			if frame := r.exactFrame(instr, callee.function); frame != nil {
+				r.callExact(instr, frame, args)
+			} else {
+				r.callShared(instr, callee.function, args)
+			}
+		})
+	}
+}
+
+// callNothing calls through a pointer that leads to no function.
+func (r *run) callNothing(instr *ir.Call, result *ir.Type) {
+	switch value := r.value(instr.Callee); {
+	case r.frame.Function.Approximate && result != nil:
+		r.proceed(instr.Dst, reshape(exactly(0), result))
+	case r.frame.Function.Approximate || number(value.Int).mayBeNonZero():
+		r.proceed(instr.Dst, anyNumbers(instr.Dst))
+	default:
+		r.mayTrap()
+	}
+}
+
+// exactFrame returns the callee's frame for this very call, if it can have one.
+func (r *run) exactFrame(instr *ir.Call, function *ir.Function) *Frame {
+	f := r.frame
+	if f.Path == nil {
+		return nil
+	}
+	step := pathStep{site: instr, callee: function}
+	if frame := f.children[childKey{r.path.children[step], r.partition}]; frame != nil {
+		return frame
+	}
+	if r.path.children[step] == nil && (!r.allowsExact(r.engine.plan(function)) || f.isWithin(function)) {
+		return nil
+	}
+	key := childKey{r.path.call(instr, function), r.partition}
+	frame := r.newFrame(function, f.Thread, key.path)
+	frame.catching = r.isCatching()
+	if f.children == nil {
+		f.children = map[childKey]*Frame{}
+	}
+	f.children[key] = frame
+	return frame
+}
+
+// isWithin reports whether the frame's thread is already running a function.
+func (f *Frame) isWithin(function *ir.Function) bool {
+	for p := f.Path; p != f.Thread.Path; p = p.Parent {
+		if p.Callee == function {
+			return true
+		}
+	}
+	return f.Thread.Function == function
+}
+
+func (r *run) callExact(instr *ir.Call, frame *Frame, args []Value) {
+	frame.enter(snapshot{r.state, args}, false)
+	r.returnFrom(instr, frame, func(exit *Exit) (Value, bool) {
+		r.state = state{}
+		r.renew(frame.effects.renewed)
+		r.state = exit.result.state
+		for i, learned := range exit.result.values[1:] {
+			if arg := args[i+1]; arg.parts == nil && learned.parts == nil && sameTerm(arg.term, learned.term) &&
+				!arg.equal(learned) && !r.narrow(arg, learned.plain()) {
+				return Value{}, false
+			}
+		}
+		return exit.result.values[0], true
+	})
+}
+
+// returnFrom runs a frame, and goes on from each of its exits in the state that
+// resume leaves.
+func (r *run) returnFrom(instr *ir.Call, frame *Frame, resume func(*Exit) (Value, bool)) {
+	r.refresh(frame)
+	call, from := &Call{Instr: instr, Callee: frame, version: frame.version}, r.node
+	from.Calls = append(from.Calls, call)
+	for i := range frame.Exits {
+		exit := &frame.Exits[i]
+		r.fork(func() {
+			call.Returns = append(call.Returns, Return{Exit: i, To: r.node})
+			result, feasible := resume(exit)
+			switch {
+			case !feasible:
+			case exit.Unwinds:
+				r.unwind()
+			case instr.Dst != nil && result.isEmpty():
+				r.proceed(instr.Dst, anyNumbers(instr.Dst))
+			case instr.Dst != nil:
+				r.proceed(instr.Dst, reshape(result, instr.Dst.Typ))
+			default:
+				r.proceed(nil, Value{})
+			}
+		})
+	}
+	from.Succs = nil
+}

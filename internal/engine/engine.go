@@ -1,0 +1,158 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// Options says what the result is for.
+type Options struct {
+	// Assertions keeps every access in the result, and makes the values hold even
+	// for a program that races on its pointers.
+	Assertions bool
+}
+
+type engine struct {
+	*Result
+	Options
+	budget
+
+	anywhere *Scope
+	main     *Thread
+	wild     *Object
+	exited   *Object // holds what any thread passes to an explicit exit
+
+	plans     map[*ir.Function]*plan
+	globals   map[*ir.Global]*Object
+	outsides  map[outsideKey]*Object
+	tagIDs    map[*ir.Tag]uint32
+	lockIndex map[lockKey][]*Lock
+	byPath    map[*Path]*Thread
+	detached  map[detachedKey]*Thread
+	unseen    []*Thread // those that unseen code starts
+	canonical []*Symbol // what shared frames call their callers' symbols
+
+	threadLocals []*ir.Global
+	thresholds   []int64
+	joins        bool // the program joins threads
+	callsUnseen  bool
+	threadCount  uint32
+	round        int
+	ran          bool // some frame was run in this round
+	// epoch rises when something that every frame may depend on changes.
+	epoch int
+}
+
+// Analyse computes the fixpoint of a program. If ctx ends or a budget is spent
+// first, the result lists that among its gaps.
+func Analyse(ctx context.Context, program *ir.Program, options Options) *Result {
+	e := newEngine(ctx, program, options)
+	e.main = e.newThread(program.Main, nil, newPath(e.Root))
+	e.main.Frame.enter(e.initialSnapshot(), false)
+	for e.ran = true; e.ran && !e.exhausted(); {
+		e.ran = false
+		e.round++
+		e.runThreads()
+	}
+	if e.ran {
+		e.Gaps = append(e.Gaps, ir.Gap{Pos: e.costliest().Pos, Reason: e.stopReason})
+	}
+	e.markShared()
+	return e.Result
+}
+
+func newEngine(ctx context.Context, program *ir.Program, options Options) *engine {
+	e := &engine{
+		Result: &Result{
+			Program: program, Root: &Scope{}, Gaps: slices.Clone(program.Gaps), tags: []*ir.Tag{nil},
+			callbacks: map[*ir.Function]*Thread{}, reach: map[uint32]*reach{},
+		},
+		Options: options, budget: newBudget(ctx, program), thresholds: thresholds(program),
+		plans: map[*ir.Function]*plan{}, globals: map[*ir.Global]*Object{}, outsides: map[outsideKey]*Object{},
+		tagIDs: map[*ir.Tag]uint32{}, lockIndex: map[lockKey][]*Lock{}, byPath: map[*Path]*Thread{},
+		detached: map[detachedKey]*Thread{},
+	}
+	e.joins = slices.ContainsFunc(program.Functions, joinsThreads)
+	e.initial = e.initialContents
+	e.anywhere = e.Root.child(nil)
+	e.anywhere.anywhere = true
+	e.newObject(Nothing, e.Root, nil, 0)
+	e.wild = e.newObject(Wild, e.anywhere, nil, domain.Endless)
+	e.exited = e.newObject(Handle, e.anywhere, nil, domain.Endless)
+	return e
+}
+
+func (e *engine) initialSnapshot() snapshot {
+	var start snapshot
+	untouched := &view{pristine: true}
+	for _, global := range e.Program.Globals {
+		if global.ThreadLocal {
+			e.threadLocals = append(e.threadLocals, global)
+		} else if !global.ReadOnly && !global.External {
+			start.views = start.views.Set(e.global(global).ID, untouched)
+		}
+	}
+	e.freshThreadLocals(&start.state)
+	start.values = e.padArguments(e.Program.Main, []Value{{}}, nil)
+	return start
+}
+
+// runThreads brings each thread up to date, and finds the threads that it starts.
+func (e *engine) runThreads() {
+	e.Threads = append(e.Threads[:0], e.main)
+	for next, unseen := 0, 0; next < len(e.Threads); next++ {
+		thread := e.Threads[next]
+		e.refresh(thread.Frame)
+		e.recordResult(thread)
+		e.startChildren(thread)
+		if next == len(e.Threads)-1 {
+			e.Threads, unseen = append(e.Threads, e.unseen[unseen:]...), len(e.unseen)
+		}
+	}
+}
+
+func (e *engine) invalidate(frame *Frame) {
+	frame.stale, e.ran = true, true
+}
+
+// thresholds returns the constants that the program compares with, for widening.
+func thresholds(program *ir.Program) []int64 {
+	const most = 24
+	found := []int64{-1, 0, 1}
+	for _, function := range program.Functions {
+		found = append(found, comparedConstants(function)...)
+	}
+	slices.Sort(found)
+	if found = slices.Compact(found); len(found) > most {
+		return []int64{-1, 0, 1}
+	}
+	return found
+}
+
+func comparedConstants(function *ir.Function) []int64 {
+	var found []int64
+	for _, block := range function.Blocks {
+		for _, instr := range block.Instrs {
+			if binary, ok := instr.(*ir.Binary); ok && binary.Op.IsComparison() {
+				for _, operand := range []ir.Operand{binary.X, binary.Y} {
+					if c, ok := operand.(*ir.Const); ok && c.Typ.Kind == ir.Int {
+						found = append(found, c.Int)
+					}
+				}
+			}
+		}
+	}
+	return found
+}
+
+func joinsThreads(function *ir.Function) bool {
+	return slices.ContainsFunc(function.Blocks, func(block *ir.Block) bool {
+		return slices.ContainsFunc(block.Instrs, func(instr ir.Instr) bool {
+			_, joins := instr.(*ir.Join)
+			return joins
+		})
+	})
+}

@@ -1,0 +1,266 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Lock is a lock as a thread names it: by its address if that is exact, and else
+// by a form such as p+8, with the addresses that the form may have.
+type Lock struct {
+	ID    uint32
+	Addrs domain.Addresses
+	Form  Form     // Root is nil if the address is exact, or the form was lost
+	Instr ir.Instr // an instruction that acquires it
+}
+
+// IsExact reports whether the lock is one place in one instance of an object.
+func (l *Lock) IsExact() bool { return isExact(l.Addrs) }
+
+type lockKey struct {
+	form  Form
+	first domain.Address
+	count int
+}
+
+func (e *engine) lockAt(addrs domain.Addresses, form Form, instr ir.Instr) *Lock {
+	if isExact(addrs) || form.Loose {
+		form = Form{}
+	}
+	key := lockKey{form, addrs[0], len(addrs)}
+	for _, lock := range e.lockIndex[key] {
+		if lock.Addrs.Equal(addrs) {
+			return lock
+		}
+	}
+	lock := &Lock{ID: uint32(len(e.Locks)), Addrs: addrs, Form: form, Instr: instr}
+	e.Locks, e.lockIndex[key] = append(e.Locks, lock), append(e.lockIndex[key], lock)
+	return lock
+}
+
+// heldAt returns the hold, if any, that is certainly of the lock a pointer leads to.
+func (r *run) heldAt(locks domain.Lockset, pointer Value) (domain.Hold, bool) {
+	form, _ := pointer.Form()
+	for hold := range locks.All() {
+		lock := r.Locks[hold.Lock]
+		if lock.IsExact() && lock.Addrs.Equal(pointer.Addrs) || lock.Form.Root != nil && lock.Form == form {
+			return hold, true
+		}
+	}
+	return domain.Hold{}, false
+}
+
+// MayAlias reports whether two sets of addresses may share one.
+func (r *Result) MayAlias(a, b domain.Addresses) bool {
+	for _, x := range a {
+		for _, y := range b {
+			p, q := r.Objects[x.Object], r.Objects[y.Object]
+			if p == q && point(x).Overlaps(point(y)) || p.Kind == Wild || q.Kind == Wild ||
+				p != q && p.Exposed && q.Exposed && mayCoincide(p, point(x), q, point(y)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+const maxNesting = 3
+
+func (r *run) lock(instr *ir.Lock) {
+	pointer, ok := r.dereference(r.value(instr.Addr), nil)
+	if !ok {
+		return
+	}
+	if instr.Try || instr.Mode == ir.Once {
+		r.fork(func() {
+			if instr.Mode == ir.Once && len(pointer.Addrs) > 0 {
+				r.settle(pointer, instr)
+			}
+			r.proceed(instr.Dst, exactly(0))
+		})
+	}
+	if len(pointer.Addrs) == 0 {
+		r.proceed(instr.Dst, exactly(1))
+		return
+	}
+	r.branchOff()
+	if _, done := r.heldAt(r.settled, pointer); done && instr.Mode == ir.Once {
+		return
+	}
+	form, _ := pointer.Form()
+	event := &LockOp{Instr: instr, Pointer: pointer, Lock: r.lockAt(pointer.Addrs, form, instr), Held: r.locks}
+	r.emit(event)
+	if t := r.frame.Thread; t != nil && !t.hasLocked(pointer.Addrs[0].Object) {
+		t.locked = append(t.locked, pointer.Addrs[0].Object)
+	}
+	hold, held := r.heldAt(r.locks, pointer)
+	if held {
+		r.relock(instr, event, hold)
+		return
+	}
+	r.locks = r.locks.With(domain.Hold{Lock: event.Lock.ID, Shared: instr.Mode == ir.Shared})
+	r.proceed(instr.Dst, exactly(1))
+}
+
+// relock acquires a lock that the thread already holds.
+func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
+	kinds := domain.Exactly(ir.RelockBlocks)
+	if instr.Relock != nil {
+		kinds = r.value(instr.Relock).numbers()
+	}
+	readers := hold.Shared && instr.Mode == ir.Shared
+	nests := readers || kinds.Contains(ir.RelockNests) || kinds.Contains(ir.RelockUninterrupted)
+	passes := kinds.Contains(ir.RelockFails) || slices.ContainsFunc(event.Pointer.Addrs, func(a domain.Address) bool {
+		return r.Objects[a.Object].HandedOver
+	})
+	if !nests && !instr.Try {
+		event.Effect = Relocks
+	}
+	if nests && !passes && hold.Nested < maxNesting {
+		hold.Nested++
+		r.locks = r.locks.With(hold)
+	}
+	if nests || passes {
+		r.proceed(instr.Dst, exactly(1))
+	}
+}
+
+// proceed finishes the last instruction of a step.
+func (r *run) proceed(dst *ir.Reg, value Value) {
+	r.define(dst, value)
+	r.flowTo(r.step.next)
+}
+
+// settle notes that a Once is done. All who know that exclude the one who ran it.
+func (r *run) settle(pointer Value, instr ir.Instr) {
+	form, _ := pointer.Form()
+	r.settled = r.settled.With(domain.Hold{Lock: r.lockAt(pointer.Addrs, form, instr).ID, Shared: true})
+}
+
+func (r *run) unlock(instr *ir.Unlock) bool {
+	pointer, ok := r.dereference(r.value(instr.Addr), nil)
+	if len(pointer.Addrs) == 0 {
+		return ok
+	}
+	r.release()
+	r.effects.unlocks = true
+	event := &LockOp{Instr: instr, Effect: Releases, Pointer: pointer, Held: r.locks}
+	r.emit(event)
+	hold, held := r.heldAt(r.locks, pointer)
+	switch {
+	case held && hold.Nested > 0:
+		hold.Nested--
+		r.locks, event.Lock = r.locks.With(hold), r.Locks[hold.Lock]
+	case held:
+		r.locks, event.Lock = r.locks.Without(hold.Lock), r.Locks[hold.Lock]
+	default:
+		if r.dropAliases(pointer.Addrs); r.locks == event.Held {
+			event.Effect = ReleasesUnheld
+			r.releaseUnheld(instr, pointer)
+		}
+	}
+	if instr.Mode == ir.Once {
+		r.settle(pointer, instr)
+	}
+	r.settleViews(&r.state)
+	return true
+}
+
+func (r *run) dropAliases(addrs domain.Addresses) {
+	r.locks = r.locks.Filter(func(hold domain.Hold) bool { return !r.MayAlias(r.Locks[hold.Lock].Addrs, addrs) })
+}
+
+func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
+	if r.frame.Path == nil {
+		r.effects.unlocked = r.effects.unlocked.Join(pointer.Addrs)
+		return
+	}
+	if instr.AnyOwner && isExact(pointer.Addrs) && r.unwinding == running && !r.frame.Thread.hasLocked(pointer.Addrs[0].Object) {
+		if o := r.Objects[pointer.Addrs[0].Object]; !o.HandedOver {
+			o.HandedOver, r.ran = true, true
+			r.epoch++
+		}
+	}
+}
+
+// protecting returns the held locks that are the same for all who access an address.
+// A reader may hold them in either mode.
+func (r *run) protecting(o *Object, a domain.Address, reading bool) domain.Lockset {
+	return r.locks.Filter(func(hold domain.Hold) bool {
+		lock := r.Locks[hold.Lock]
+		if !lock.IsExact() || hold.Shared && !reading {
+			return false
+		}
+		holder := r.Objects[lock.Addrs[0].Object]
+		return !holder.HandedOver && (holder.Scope.IsRoot() || a.Recent && holder.Scope.Encloses(o.Scope))
+	})
+}
+
+// settleViews publishes what was written under locks that are no longer held.
+func (r *run) settleViews(s *state) {
+	held := func(lock uint32) bool {
+		_, found := s.locks.Get(lock)
+		return found
+	}
+	s.mapViews(func(object uint32, v *view) *view {
+		r.flush(object, v, func(lock uint32) bool { return !held(lock) })
+		return v.keepingLocks(held)
+	})
+}
+
+func (r *run) flush(object uint32, v *view, released func(lock uint32) bool) {
+	for i := range v.cells {
+		for _, pending := range v.cells[i].pending {
+			if released(pending.lock) {
+				r.publish(r.Objects[object], v.cells[i].span, pending.write, pending.lock, v.cells[i].value)
+			}
+		}
+	}
+}
+
+// keepingLocks drops what the cells note about every other lock.
+func (v *view) keepingLocks(keep func(lock uint32) bool) *view {
+	gone := func(p pendingWrite) bool { return !keep(p.lock) }
+	return v.mapCells(func(cell viewCell) (viewCell, bool) {
+		synced := cell.synced.Filter(func(hold domain.Hold) bool { return keep(hold.Lock) })
+		changed := synced != cell.synced
+		if cell.synced = synced; slices.ContainsFunc(cell.pending, gone) {
+			cell.pending, changed = slices.DeleteFunc(slices.Clone(cell.pending), gone), true
+		}
+		return cell, changed
+	})
+}
+
+func (r *run) renameLocks(s *state, w rewriting) {
+	locks := r.renamed(s.locks, w)
+	s.settled = r.renamed(s.settled, w).Filter(func(hold domain.Hold) bool {
+		lock := r.Locks[hold.Lock]
+		return lock.IsExact() || lock.Form.Root != nil
+	})
+	if locks != s.locks {
+		s.locks = locks
+		r.settleViews(s)
+	}
+}
+
+func (e *engine) renamed(locks domain.Lockset, w rewriting) domain.Lockset {
+	var renamed domain.Lockset
+	for hold := range locks.All() {
+		hold.Lock = e.renamedLock(e.Locks[hold.Lock], w).ID
+		renamed = renamed.With(hold)
+	}
+	return renamed
+}
+
+func (e *engine) renamedLock(lock *Lock, w rewriting) *Lock {
+	form := lock.Form
+	if form.Root != nil && w.rename != nil {
+		form, _ = w.rename.form(form)
+	}
+	if addrs := w.addresses(lock.Addrs); form != lock.Form || !addrs.Equal(lock.Addrs) {
+		return e.lockAt(addrs, form, lock.Instr)
+	}
+	return lock
+}

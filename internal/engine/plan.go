@@ -1,0 +1,268 @@
+package engine
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A plan is what the engine works out about a function before running it, and what
+// it has spent on it since.
+type plan struct {
+	function *ir.Function
+	size     int
+	traits   traits
+
+	loops      *ir.Loops
+	counters   map[*ir.Loop]*counter
+	blocks     [][]*step // by block index
+	stepCount  int
+	params     []*ir.Reg // Env, which may be nil, and then the parameters
+	accessed   []bool    // by register: it is used as an address in its own block
+	thresholds []int64
+
+	steps       int
+	exactFrames int
+	threads     int
+	abandoned   bool
+	shared      sharedFrames
+}
+
+// A step is part of a block. Only its last instruction can split a state in two.
+type step struct {
+	index  int
+	block  *ir.Block
+	phis   []*ir.Phi
+	instrs []ir.Instr
+	next   *step
+	live   []int // the registers whose values enter it
+	window []int // those, and the ones that it defines
+}
+
+// tinyFunction is the size up to which a caller learns what a callee found out
+// about its arguments, as with a function that aborts unless its argument holds.
+const tinyFunction = 24
+
+func (e *engine) plan(function *ir.Function) *plan {
+	p := e.plans[function]
+	if p == nil {
+		p = &plan{function: function, size: size(function), params: append([]*ir.Reg{function.Env}, function.Params...)}
+		e.plans[function] = p
+		p.traits = e.traitsOf(function.Blocks)
+	}
+	return p
+}
+
+// prepare fills in what only a function that runs needs.
+func (e *engine) prepare(p *plan) {
+	if p.loops != nil {
+		return
+	}
+	p.loops = ir.AnalyseLoops(p.function)
+	p.split()
+	p.findLiveRegisters()
+	p.findAccessed()
+	p.counters = map[*ir.Loop]*counter{}
+	for _, loop := range p.loops.All {
+		p.counters[loop] = findCounter(loop, e.traitsOf(p.loops.Order[loop.First:loop.Last+1]))
+	}
+	p.thresholds = append(comparedConstants(p.function), -1, 0, 1)
+	slices.Sort(p.thresholds)
+	if p.thresholds = slices.Compact(p.thresholds); len(p.thresholds) > 8 {
+		p.thresholds = []int64{-1, 0, 1}
+	}
+}
+
+func (p *plan) split() {
+	p.blocks = make([][]*step, len(p.function.Blocks))
+	for _, block := range p.function.Blocks {
+		current := &step{index: p.stepCount, block: block}
+		steps, start := []*step{current}, 0
+		p.stepCount++
+		for i, instr := range block.Instrs {
+			switch instr := instr.(type) {
+			case *ir.Phi:
+				current.phis, start = append(current.phis, instr), i+1
+			case *ir.Call, *ir.Lock:
+				current.instrs, current.next = block.Instrs[start:i+1], &step{index: p.stepCount, block: block}
+				current, start = current.next, i+1
+				steps = append(steps, current)
+				p.stepCount++
+			}
+		}
+		current.instrs, p.blocks[block.Index] = block.Instrs[start:], steps
+	}
+}
+
+func (p *plan) first(block *ir.Block) *step { return p.blocks[block.Index][0] }
+
+type registerSet []uint64
+
+func (s registerSet) add(operand ir.Operand) {
+	if reg, ok := operand.(*ir.Reg); ok && reg != nil {
+		s[reg.ID/64] |= 1 << (reg.ID % 64)
+	}
+}
+
+func (s registerSet) remove(reg *ir.Reg) {
+	if reg != nil {
+		s[reg.ID/64] &^= 1 << (reg.ID % 64)
+	}
+}
+
+func (s registerSet) list() []int {
+	var ids []int
+	for i, word := range s {
+		for ; word != 0; word &= word - 1 {
+			ids = append(ids, i*64+bits.TrailingZeros64(word))
+		}
+	}
+	return ids
+}
+
+// findLiveRegisters is backward liveness, in which a phi is live on entry to its block.
+func (p *plan) findLiveRegisters() {
+	words := (p.function.NumRegs + 63) / 64
+	liveIn := make([]registerSet, len(p.function.Blocks))
+	for i := range liveIn {
+		liveIn[i] = make(registerSet, words)
+	}
+	live := make(registerSet, words)
+	for changed := true; changed; {
+		changed = false
+		for _, block := range slices.Backward(p.loops.Order) {
+			p.liveThrough(block, liveIn, live, func(*step) {})
+			if !slices.Equal(live, liveIn[block.Index]) {
+				copy(liveIn[block.Index], live)
+				changed = len(p.loops.All) > 0
+			}
+		}
+	}
+	for _, block := range p.loops.Order {
+		p.liveThrough(block, liveIn, live, func(s *step) {
+			s.live = live.list()
+			s.window = slices.Clone(s.live)
+			for _, instr := range s.instrs {
+				if dst := instr.Head().Dst; dst != nil {
+					s.window = append(s.window, dst.ID)
+				}
+			}
+		})
+	}
+}
+
+func (p *plan) liveThrough(block *ir.Block, liveIn []registerSet, live registerSet, entering func(*step)) {
+	addEdge := func(to *ir.Block) {
+		needed := slices.Clone(liveIn[to.Index])
+		phis := p.first(to).phis
+		for _, phi := range phis {
+			needed.remove(phi.Dst)
+		}
+		for _, phi := range phis {
+			needed.add(phi.Edges[slices.Index(to.Preds, block)])
+		}
+		for i := range live {
+			live[i] |= needed[i]
+		}
+	}
+	clear(live)
+	for _, succ := range block.Succs {
+		addEdge(succ)
+	}
+	if block.Unwind != nil {
+		addEdge(block.Unwind)
+	}
+	if _, returns := block.Terminator().(*ir.Return); returns && p.size <= tinyFunction {
+		for _, param := range p.function.Params {
+			live.add(param)
+		}
+	}
+	for _, s := range slices.Backward(p.blocks[block.Index]) {
+		for _, instr := range slices.Backward(s.instrs) {
+			live.remove(instr.Head().Dst)
+			instr.Operands(func(operand *ir.Operand) { live.add(*operand) })
+		}
+		entering(s)
+	}
+}
+
+func (p *plan) findAccessed() {
+	p.accessed = make([]bool, p.function.NumRegs)
+	for _, block := range p.function.Blocks {
+		start := len(p.accessed)
+		for _, instr := range block.Instrs {
+			if reg, ok := addressOperand(instr).(*ir.Reg); ok && reg.ID >= start {
+				p.accessed[reg.ID] = true
+			}
+			if dst := instr.Head().Dst; dst != nil {
+				start = min(start, dst.ID)
+			}
+		}
+	}
+}
+
+func addressOperand(instr ir.Instr) ir.Operand {
+	switch instr := instr.(type) {
+	case *ir.Load:
+		return instr.Addr
+	case *ir.Store:
+		return instr.Addr
+	case *ir.Update:
+		return instr.Addr
+	case *ir.FieldAddr:
+		return instr.X
+	case *ir.Lock:
+		return instr.Addr
+	case *ir.Unlock:
+		return instr.Addr
+	case *ir.IndexAddr:
+		if instr.Len > 0 {
+			return instr.X
+		}
+	}
+	return nil
+}
+
+// traits says what some code does, itself or through the functions it names.
+type traits uint8
+
+const (
+	spawns traits = 1 << iota // or joins
+	synchronises
+	allocates
+)
+
+func (e *engine) traitsOf(blocks []*ir.Block) traits {
+	var found traits
+	for _, block := range blocks {
+		for _, instr := range block.Instrs {
+			switch instr := instr.(type) {
+			case *ir.Spawn, *ir.Join:
+				found |= spawns
+			case *ir.Send, *ir.Receive:
+				found |= synchronises
+			case *ir.Signal:
+				found |= counted(instr.Kind)
+			case *ir.Wait:
+				found |= counted(instr.Kind)
+			case *ir.Alloc:
+				if instr.Heap {
+					found |= allocates
+				}
+			case *ir.Call:
+				if callee := instr.Static(); callee != nil {
+					found |= e.plan(callee).traits
+				}
+			}
+		}
+	}
+	return found
+}
+
+func counted(kind ir.SyncKind) traits {
+	if kind == ir.Condition || kind == ir.Handover {
+		return 0
+	}
+	return synchronises
+}

@@ -1,0 +1,218 @@
+package engine
+
+import (
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A reading is what a load may see, and what other threads may do to it meanwhile.
+type reading struct {
+	value     Value
+	contended bool // other threads may write it
+	unstable  bool // they may do so under none of the locks held
+	unlocked  bool // they may do so under no lock at all
+	unseen    bool // unseen code may write it
+}
+
+func (a *reading) add(b reading) {
+	a.value = join.values(a.value, b.value)
+	a.contended, a.unstable = a.contended || b.contended, a.unstable || b.unstable
+	a.unlocked, a.unseen = a.unlocked || b.unlocked, a.unseen || b.unseen
+}
+
+func leafSpan(a domain.Address, leaf ir.Leaf) domain.Span {
+	offset := a.Offset.Plus(leaf.Offset)
+	for _, repeat := range leaf.Repeats {
+		count := repeat.Count
+		if count == 0 {
+			count = domain.Endless
+		}
+		offset = offset.Repeat(domain.Dimension{Stride: repeat.Stride, Count: count})
+	}
+	return domain.Span{Offset: offset, Size: leaf.Type.Size}
+}
+
+func (r *run) readAll(targets domain.Addresses, leaf ir.Leaf) reading {
+	var all reading
+	for _, a := range targets {
+		all.add(r.readAt(a, leafSpan(a, leaf), leaf.Type))
+	}
+	r.steps += len(targets) / 4
+	if all.value.isEmpty() {
+		all.value = exactly(0)
+	}
+	all.value = fit(all.value, leaf.Type)
+	if leaf.Type.Kind == ir.Float {
+		all.value = garbage()
+	}
+	return all
+}
+
+// readAt reads one span: the thread's own view of it, and all that can interfere.
+func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
+	o, v := r.Objects[a.Object], r.view(a.Object)
+	if o.Kind == Wild {
+		return reading{value: garbage(), contended: true, unstable: true, unlocked: true}
+	}
+	var got reading
+	var synced domain.Lockset
+	viewed, private := a.Recent && v != nil, a.Recent && v != nil && v.private
+	if cell := v.strong(span); viewed && cell != nil {
+		got.value, synced = cell.value, cell.synced
+	} else {
+		got.value, viewed = join.values(r.watch(o, span).initial, v.overlapping(span)), viewed && v.pristine
+	}
+	if viewed && (private || o.IsConstant()) {
+		return got
+	}
+	watch := r.watch(o, span)
+	watch.register(r.frame, viewed)
+	locks := r.protecting(o, a, true)
+	for _, cell := range watch.cells {
+		for _, w := range cell.writes {
+			interferes := !private && !o.IsConstant() && w.interferesWith(r.frame.Thread, o)
+			if (interferes || !viewed) && !w.isLaterThan(r.frame.Thread, r.spawned) {
+				seen := w.seenUnder(locks, synced)
+				seen.value = viewedAs(seen.value, cell.span, span)
+				if !interferes {
+					seen = reading{value: seen.value}
+				}
+				got.add(seen)
+			} else if interferes {
+				// The writer may start before the value is used again.
+				got.unstable = true
+			}
+		}
+	}
+	if !a.Recent {
+		got.value = r.storable(o, got.value, false)
+	}
+	if o.clobbered && !private && !o.IsConstant() && typ != nil {
+		got.value = join.values(got.value, r.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)}))
+		got.unseen = true
+	}
+	return got
+}
+
+// fieldOffset returns a span's place within one element of the object.
+func (o *Object) fieldOffset(span domain.Span) int64 {
+	if o.Type == nil || o.Type.Size == 0 {
+		return 0
+	}
+	_, pattern := arrayAround(o.Type, (span.Base%o.Type.Size+o.Type.Size)%o.Type.Size)
+	return pattern.Base
+}
+
+// seenUnder returns what a reader with some locks sees of a write. If they share a
+// lock, that is only what the writer left at its unlock, and nothing new while the
+// reader goes on holding it (privatization: Vojdani et al., 2016, section 3).
+func (w *write) seenUnder(locks, synced domain.Lockset) reading {
+	seen := reading{value: w.value, contended: true, unstable: true, unlocked: !w.locked}
+	for hold := range locks.All() {
+		if _, common := w.locks.Get(hold.Lock); !common {
+			continue
+		}
+		if _, current := synced.Get(hold.Lock); current {
+			return reading{contended: true}
+		}
+		if published := w.atUnlock[hold.Lock]; seen.unstable || published.Int.Leq(seen.value.Int) && published.Addrs.Leq(seen.value.Addrs) {
+			seen.value, seen.unstable = published, false
+		}
+	}
+	return seen
+}
+
+// maxNamedLeaves is the size of the largest aggregate whose scalars get symbols as it is loaded.
+const maxNamedLeaves = 4
+
+func (r *run) load(instr *ir.Load) bool {
+	typ := instr.Dst.Typ
+	pointer, ok := r.dereference(r.value(instr.Addr), typ)
+	if !ok {
+		return false
+	}
+	r.access(&Access{Instr: instr, Pointer: pointer, Size: typ.Size, Order: instr.Order})
+	named := typ.LeafCount() <= maxNamedLeaves
+	r.regs[instr.Dst.ID] = build(typ, func(i int, leaf ir.Leaf) Value {
+		got := r.readAll(pointer.Addrs, leaf)
+		if !named || len(leaf.Repeats) > 0 || leaf.Type.Kind == ir.Float || len(pointer.Addrs) == 0 {
+			return got.value
+		}
+		at := pointer
+		if leaf.Offset != 0 {
+			at = moved(pointer, func(o domain.Offset) domain.Offset { return o.Plus(leaf.Offset) })
+			at.term = pointer.term.plus(leaf.Offset)
+		}
+		return r.name(got, instr, i, at, leaf.Type, instr.Order)
+	})
+	return true
+}
+
+// name gives a loaded scalar its term, and remembers it for as long as a second load
+// must see the same.
+func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type, order ir.Order) Value {
+	value, exact := got.value, isExact(at.Addrs)
+	form, symbolicAddress := at.Form()
+	symbolicAddress = symbolicAddress && !form.Loose && !exact && !order.IsAtomic()
+	if i := findLoad(r.loads, form, typ.Size); symbolicAddress && i >= 0 && r.stillKnown(r.loads[i], got, typ) {
+		if value.term = r.loads[i].value.term; !got.contended {
+			value = r.loads[i].value
+		}
+	}
+	_, isConstant := value.constant()
+	if isConstant && !got.contended {
+		return value
+	}
+	named := term{}
+	if value.term != nil {
+		named = *value.term
+	} else {
+		named.Root = r.path.symbol(instr.Head().Dst, leaf)
+		named.route = at.term.loadedRoute(named.Root)
+	}
+	if named.Add == 0 && named.isNumeric() {
+		held := r.held()
+		named.origin = &origin{
+			instr: instr, from: Value{Addrs: at.Addrs, term: at.term.asAddress()}, size: typ.Size, order: order, locks: held,
+			contended: got.contended && (order.IsAtomic() || !held.IsEmpty()),
+		}
+	}
+	isNew := value.term == nil
+	if value.term = &named; value.owner == nil && typ.Kind == ir.Pointer {
+		value.owner = r.ownerThrough(at)
+	}
+	switch {
+	case !isNew && !got.contended:
+	case exact && !got.unstable && !got.unseen && r.Objects[at.Addrs[0].Object].Kind != Wild:
+		r.cache(at.Addrs[0], typ.Size, value)
+	case symbolicAddress && isNew:
+		r.rememberLoad(knownLoad{address: form, size: typ.Size, from: at.Addrs, value: value})
+	}
+	return value
+}
+
+// stillKnown reports whether a load gives what an earlier one gave. A pointer that
+// is only written under locks is taken to, until this thread releases something:
+// otherwise the two threads race on it, and that is reported.
+func (r *run) stillKnown(earlier knownLoad, got reading, typ *ir.Type) bool {
+	if r.Assertions {
+		return !got.contended && !got.unstable && !got.unseen
+	}
+	return !got.contended && !got.unstable || typ.Kind == ir.Pointer && !earlier.stale && !got.unlocked && !r.locks.IsEmpty()
+}
+
+func (r *run) cache(a domain.Address, size int64, value Value) {
+	v := r.view(a.Object)
+	cell := viewCell{span: domain.Span{Offset: a.Offset, Size: size}, value: value}
+	if v == nil || !v.private {
+		cell.synced = r.protecting(r.Objects[a.Object], a, true)
+	}
+	if v != nil {
+		for _, old := range v.cells {
+			if old.span == cell.span {
+				cell.pending = old.pending
+			}
+		}
+	}
+	r.setView(a.Object, v.put(cell))
+}

@@ -1,0 +1,158 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// assume narrows the state to the executions in which cond is, or is not, non-zero.
+// It reports whether there may be any.
+func (r *run) assume(cond Value, holds bool) bool {
+	if holds {
+		return r.narrow(cond, Value{Int: cond.Int.Without(0), Addrs: cond.Addrs})
+	}
+	return r.narrow(cond, number(cond.Int.Meet(domain.Exactly(0))))
+}
+
+var negations = map[ir.Op]ir.Op{ir.Eq: ir.Ne, ir.Ne: ir.Eq, ir.Lt: ir.Ge, ir.Ge: ir.Lt, ir.Le: ir.Gt, ir.Gt: ir.Le}
+
+var mirrors = map[ir.Op]ir.Op{ir.Eq: ir.Eq, ir.Ne: ir.Ne, ir.Lt: ir.Gt, ir.Gt: ir.Lt, ir.Le: ir.Ge, ir.Ge: ir.Le}
+
+// narrow records that a value is within a smaller set, wherever a copy of it is kept.
+func (r *run) narrow(value, to Value) bool {
+	if to.isEmpty() {
+		return false
+	}
+	t := value.term
+	if !t.isNumeric() {
+		return true
+	}
+	if t.origin != nil {
+		r.observe(t.origin, shifted(to, -t.Add), !to.equal(value.plain()))
+	}
+	if !to.equal(value.plain()) && !r.narrowCopies(t, to) {
+		return false
+	}
+	if t.test == nil || t.Add != 0 || to.mayBeZero() == to.mayBeNonZero() {
+		return true
+	}
+	op, x, y := t.test.op, t.test.x, t.test.y
+	if to.mayBeZero() {
+		op = negations[op]
+	}
+	return r.narrow(x, r.satisfying(x, op, y)) && r.narrow(y, r.satisfying(y, mirrors[op], x))
+}
+
+func shifted(v Value, by int64) Value {
+	if by == 0 {
+		return v
+	}
+	return Value{Int: v.Int.Add(domain.Exactly(by)), Addrs: v.Addrs}
+}
+
+// satisfying returns the part of x for which x op y may hold.
+func (r *run) satisfying(x Value, op ir.Op, y Value) Value {
+	x = x.plain()
+	switch op {
+	case ir.Eq:
+		x.Int = x.Int.Meet(y.numbers())
+		if y.isZero() {
+			x.Addrs = nil
+		} else if y.Int.IsEmpty() && len(y.Addrs) == 1 {
+			x.Addrs = x.Addrs.Transform(func(a domain.Address) (domain.Address, bool) { return a, r.mayBeOne(a, y.Addrs[0]) })
+		}
+	case ir.Ne:
+		if n, ok := y.constant(); ok {
+			x.Int = x.Int.Without(n)
+		} else if len(x.Addrs) > 1 {
+			x.Addrs = x.Addrs.Transform(func(a domain.Address) (domain.Address, bool) {
+				return a, !r.mustEqual(Value{Addrs: domain.Addresses{a}}, y)
+			})
+		}
+	case ir.Lt, ir.Le:
+		if len(x.Addrs) == 0 && len(y.Addrs) == 0 {
+			x.Int = x.Int.Below(y.Int, op == ir.Lt)
+		}
+	default:
+		if len(x.Addrs) == 0 && len(y.Addrs) == 0 {
+			x.Int = x.Int.Above(y.Int, op == ir.Gt)
+		}
+	}
+	return x
+}
+
+// narrowCopies narrows the registers and remembered loads that share a term's symbol.
+func (r *run) narrowCopies(t *term, to Value) bool {
+	feasible := true
+	narrowed := func(_ int, v Value) Value {
+		if !v.term.isNumeric() || v.term.Root != t.Root {
+			return v
+		}
+		if v.term.Add == t.Add {
+			v.Int, v.Addrs = v.Int.Meet(to.Int), commonAddresses(v.Addrs, to.Addrs)
+		} else if len(v.Addrs) == 0 && len(to.Addrs) == 0 && !v.isZero() && !to.isZero() {
+			v.Int = v.Int.Meet(shifted(to, v.term.Add-t.Add).Int)
+		}
+		feasible = feasible && !v.isEmpty()
+		return v
+	}
+	for _, id := range r.step.window {
+		if reg := &r.regs[id]; (reg.parts != nil || reg.term != nil && reg.term.Root == t.Root) && r.isDefined(id) {
+			*reg = reg.mapLeaves(narrowed)
+		}
+	}
+	if t.origin != nil {
+		r.narrowMemory(t.origin, narrowed)
+	}
+	return feasible
+}
+
+// isDefined reports whether a register of the step's window has been assigned yet.
+func (r *run) isDefined(id int) bool {
+	return !slices.ContainsFunc(r.step.instrs[r.done:], func(instr ir.Instr) bool {
+		dst := instr.Head().Dst
+		return dst != nil && dst.ID == id
+	})
+}
+
+func commonAddresses(a, b domain.Addresses) domain.Addresses {
+	if b.Leq(a) {
+		return b
+	}
+	return a
+}
+
+func (r *run) narrowMemory(from *origin, narrowed func(int, Value) Value) {
+	if addrs := from.from.Addrs; isExact(addrs) {
+		v := r.view(addrs[0].Object)
+		if cell := v.strong(domain.Span{Offset: addrs[0].Offset, Size: from.size}); cell != nil {
+			changed := *cell
+			if changed.value = narrowed(0, cell.value); !changed.value.equal(cell.value) {
+				r.setView(addrs[0].Object, v.put(changed))
+			}
+		}
+	} else if form, ok := from.from.Form(); ok {
+		if i := findLoad(r.loads, form, from.size); i >= 0 {
+			r.loads = slices.Clone(r.loads)
+			r.loads[i].value = narrowed(0, r.loads[i].value)
+		}
+	}
+}
+
+// observe notes the order that is implied by having read one of some values.
+func (r *run) observe(from *origin, seen Value, learned bool) {
+	if from.outcome != nil {
+		if _, receives := from.instr.(*ir.Receive); seen.isZero() == receives && seen.mayBeZero() == receives {
+			r.emit(from.outcome)
+		}
+		return
+	}
+	if from.contended && learned {
+		r.emit(&Sync{
+			Instr: from.instr, Op: Observes, Object: from.from, Amount: seen, Inferred: true,
+			Size: from.size, Order: from.order, Locks: from.locks,
+		})
+	}
+}

@@ -1,0 +1,253 @@
+package engine
+
+import (
+	"github.com/heddle/heddle/domain"
+)
+
+// An objectStore is the flow-insensitive record of all writes to one object.
+type objectStore struct {
+	cells   []*storeCell
+	bySpan  map[domain.Span]*storeCell
+	watches map[domain.Span]*watch
+}
+
+type storeCell struct {
+	span    domain.Span
+	writes  []*write
+	watches []*watch
+}
+
+// A watch is a span that is read: the cells that it overlaps, and who reads it.
+type watch struct {
+	cells   []*storeCell
+	initial Value
+	readers map[*Frame]bool // true if a view covers all of that frame's reads
+}
+
+// A writer describes the circumstances of a write.
+type writer struct {
+	thread  *Thread        // nil if it may be any
+	spawned domain.Set     // the children that the thread may have started by then
+	locks   domain.Lockset // those that can privatize the object
+	locked  bool           // it held some lock
+	private bool           // no other thread had the address yet
+	recent  bool           // it went to the writer's own instance
+}
+
+// A write is all the values that one kind of writer gave a cell.
+type write struct {
+	writer
+	value    Value
+	atUnlock map[uint32]Value // by lock: what the cell held as the writer released it
+	changes  int
+}
+
+// Bounds on the detail that the store keeps.
+const (
+	maxCellsPerObject  = 96
+	maxThreadsPerCell  = 12
+	maxWritesPerCell   = 32
+	changesBeforeWiden = 3
+)
+
+func (e *engine) watch(o *Object, span domain.Span) *watch {
+	w := o.store.watches[span]
+	if w != nil {
+		return w
+	}
+	w = &watch{initial: e.initial(o, span), readers: map[*Frame]bool{}}
+	for _, cell := range o.store.cells {
+		if cell.span.Overlaps(span) {
+			w.cells, cell.watches = append(w.cells, cell), append(cell.watches, w)
+		}
+	}
+	if o.store.watches == nil {
+		o.store.watches = map[domain.Span]*watch{}
+	}
+	o.store.watches[span] = w
+	return w
+}
+
+func (w *watch) register(frame *Frame, viewed bool) {
+	if before, known := w.readers[frame]; !known || before && !viewed {
+		w.readers[frame] = viewed
+	}
+}
+
+func (o *Object) cell(span domain.Span) *storeCell {
+	s := &o.store
+	if cell := s.bySpan[span]; cell != nil {
+		return cell
+	}
+	if len(s.cells) >= maxCellsPerObject {
+		if span = o.generalise(span); s.bySpan[span] != nil {
+			return s.bySpan[span]
+		}
+	}
+	cell := &storeCell{span: span}
+	for watched, w := range s.watches {
+		if watched.Overlaps(span) {
+			w.cells, cell.watches = append(w.cells, cell), append(cell.watches, w)
+		}
+	}
+	if s.bySpan == nil {
+		s.bySpan = map[domain.Span]*storeCell{}
+	}
+	s.cells, s.bySpan[span] = append(s.cells, cell), cell
+	return cell
+}
+
+// generalise forgets a span's array indices, so that an object has few cells.
+func (o *Object) generalise(span domain.Span) domain.Span {
+	stride := span.Size
+	if o.Type != nil && o.Type.Size > span.Size {
+		stride = o.Type.Size
+	}
+	if span.IsConstant() && span.Base >= 0 && span.Base < stride {
+		_, span.Offset = arrayAround(o.Type, span.Base)
+	} else {
+		span.Offset = span.Index(domain.Unbounded(), stride)
+	}
+	return span
+}
+
+// writeBy finds the record for a writer. A crowded cell forgets who wrote it.
+func (c *storeCell) writeBy(by writer) (w *write, isNew bool) {
+	find := func() *write {
+		for _, w := range c.writes {
+			if w.thread == by.thread && w.locks == by.locks && w.locked == by.locked && w.private == by.private &&
+				w.recent == by.recent && w.spawned.Equal(by.spawned) {
+				return w
+			}
+		}
+		return nil
+	}
+	if w = find(); w == nil && len(c.writes) >= maxThreadsPerCell {
+		by.thread, by.spawned = nil, domain.Set{}
+		if w = find(); w == nil && len(c.writes) >= maxWritesPerCell {
+			by.locks = domain.Lockset{}
+			w = find()
+		}
+	}
+	if w != nil {
+		return w, false
+	}
+	w = &write{writer: by}
+	c.writes = append(c.writes, w)
+	return w, true
+}
+
+// record adds a write to the store, and returns where it went.
+func (e *engine) record(o *Object, span domain.Span, value Value, by writer) *write {
+	value = e.storable(o, value, by.recent)
+	cell := o.cell(span)
+	w, changed := cell.writeBy(by)
+	if grown := e.grow(w.value, value, w); !grown.equal(w.value) {
+		w.value, changed = grown, true
+		e.link(o, value.Addrs)
+	}
+	if changed {
+		e.wake(o, cell, w)
+	}
+	return w
+}
+
+// publish notes what a cell held when its writer released a lock.
+func (e *engine) publish(o *Object, span domain.Span, w *write, lock uint32, value Value) {
+	value = e.storable(o, value, w.recent)
+	before := w.atUnlock[lock]
+	if grown := e.grow(before, value, w); !grown.equal(before) {
+		if w.atUnlock == nil {
+			w.atUnlock = map[uint32]Value{}
+		}
+		w.atUnlock[lock] = grown
+		e.wake(o, o.cell(span), w)
+	}
+}
+
+// storable keeps an address Recent only if whoever has the holder's current
+// instance is in the same turn of the target's scope.
+func (e *engine) storable(holder *Object, value Value, recent bool) Value {
+	return rewriting{expired: func(id uint32) bool {
+		scope := e.Objects[id].Scope
+		return !scope.IsRoot() && (!recent || !scope.Encloses(holder.Scope))
+	}}.value(value.plain())
+}
+
+func (e *engine) grow(before, value Value, w *write) Value {
+	if value.Int.Leq(before.Int) && value.Addrs.Leq(before.Addrs) {
+		return before
+	}
+	w.changes++
+	if w.changes <= changesBeforeWiden {
+		return join.values(before, value)
+	}
+	widening := merger{widen: true}
+	if w.changes <= 4*changesBeforeWiden {
+		widening.thresholds = e.thresholds
+	}
+	return widening.values(before, value)
+}
+
+// wake marks the frames that a changed write can reach.
+func (e *engine) wake(o *Object, cell *storeCell, w *write) {
+	for _, watch := range cell.watches {
+		for frame, viewed := range watch.readers {
+			if !viewed || w.interferesWith(frame.Thread, o) {
+				e.invalidate(frame)
+				delete(watch.readers, frame)
+			}
+		}
+	}
+}
+
+// Starting returns what a span may hold before any access that the result lists.
+func (r *Result) Starting(o *Object, span domain.Span) Value {
+	value := r.initial(o, span)
+	for _, cell := range o.store.cells {
+		for _, w := range cell.writes {
+			if w.private && cell.span.Overlaps(span) {
+				value = join.values(value, viewedAs(w.value, cell.span, span))
+			}
+		}
+	}
+	if o.clobbered {
+		value = join.values(value, garbage())
+	}
+	return value
+}
+
+// interferesWith reports whether a write may come after what a thread's view of the
+// object knows. The view covers the thread's own writes, and those that an ancestor
+// made before starting it, if there is only one of that thread for the object.
+func (w *write) interferesWith(reader *Thread, o *Object) bool {
+	if w.private {
+		return false
+	}
+	if w.thread == nil || reader == nil || !w.thread.Scope.IsRoot() && (!w.recent || !w.thread.Scope.Encloses(o.Scope)) {
+		return true
+	}
+	for child := reader; child != nil; child = child.Parent {
+		if child.Parent == w.thread {
+			return w.spawned.Has(child.ID)
+		}
+	}
+	return w.thread != reader
+}
+
+// isLaterThan reports whether the writer cannot have started while a thread has
+// spawned only the given children.
+func (w *write) isLaterThan(reader *Thread, spawned domain.Set) bool {
+	if w.thread == nil || reader == nil || w.thread == reader || !reader.Scope.IsRoot() {
+		return false
+	}
+	if reader.Parent == nil && spawned.IsEmpty() {
+		return true
+	}
+	for child := w.thread; child != nil; child = child.Parent {
+		if child.Parent == reader {
+			return !spawned.Has(child.ID)
+		}
+	}
+	return false
+}

@@ -1,0 +1,241 @@
+package engine
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// callUnseen applies what code with neither body nor model may do.
+func (r *run) callUnseen(instr ir.Instr, args []Value, result *ir.Type) Value {
+	var pointers domain.Addresses
+	for _, arg := range args {
+		pointers = pointers.Join(arg.pointers())
+	}
+	r.exposeStatics()
+	r.escapeAll(&r.state, pointers)
+	r.release()
+	r.forgetLoads(func(knownLoad) bool { return true })
+	r.handOver(instr, pointers, true)
+	r.emit(&Sync{Instr: instr, Op: Opaque})
+	r.emit(&Access{
+		Instr: instr, Pointer: Value{Addrs: pointers}, Size: domain.Endless, Extent: ir.Reachable,
+		Write: true, Guess: true, Unseen: true, Locks: r.held(), Stored: garbage(),
+	})
+	if result == nil {
+		return Value{}
+	}
+	return r.unknown(result, instr)
+}
+
+// handOver gives pointers to unseen code.
+func (r *run) handOver(instr ir.Instr, pointers domain.Addresses, statics bool) {
+	r.exposeAll(pointers)
+	r.spawned = r.spawned.Add(unknownChild)
+	r.emit(&Exposure{Instr: instr, Pointers: pointers, Statics: statics})
+}
+
+func (e *engine) exposeStatics() {
+	if !e.callsUnseen {
+		e.callsUnseen = true
+		for _, global := range e.Program.Globals {
+			if global.Exported {
+				e.expose(e.global(global))
+			}
+		}
+	}
+}
+
+// link notes that an object may point to others, which then share its fate.
+func (e *engine) link(o *Object, pointers domain.Addresses) {
+	if len(pointers) == 0 {
+		return
+	}
+	o.links = o.links.Join(pointers)
+	if o.Exposed {
+		e.exposeAll(pointers)
+	} else if o.clobbered {
+		e.clobberAll(pointers)
+	}
+}
+
+// exposeAll lets unseen code call the functions among the pointers, and use the rest.
+// It cannot look inside a closure.
+func (e *engine) exposeAll(pointers domain.Addresses) {
+	for _, a := range pointers {
+		tag := e.tags[a.Tag]
+		if tag == nil || tag.Code == nil {
+			e.expose(e.Objects[a.Object])
+		}
+		for _, function := range callbacksOf(tag) {
+			e.callBack(function, a, tag.Code != nil)
+		}
+	}
+}
+
+func callbacksOf(tag *ir.Tag) []*ir.Function {
+	if tag == nil {
+		return nil
+	}
+	functions := []*ir.Function{tag.Code}
+	for _, name := range slices.Sorted(maps.Keys(tag.Methods)) {
+		functions = append(functions, tag.Methods[name])
+	}
+	return slices.DeleteFunc(functions, func(f *ir.Function) bool { return f == nil || len(f.Blocks) == 0 })
+}
+
+func (e *engine) expose(o *Object) {
+	if !o.Exposed && o.Kind != Nothing {
+		o.Exposed = true
+		e.clobber(o)
+		e.exposeAll(o.links)
+	}
+}
+
+func (e *engine) clobberAll(pointers domain.Addresses) {
+	for _, a := range pointers {
+		if tag := e.tags[a.Tag]; tag == nil || tag.Code == nil {
+			e.clobber(e.Objects[a.Object])
+		}
+	}
+}
+
+// clobber gives up on the contents of an object, and of all that it leads to.
+func (e *engine) clobber(o *Object) {
+	if o.clobbered || o.Kind == Nothing {
+		return
+	}
+	o.clobbered = true
+	for _, watch := range o.store.watches {
+		for frame := range watch.readers {
+			e.invalidate(frame)
+		}
+	}
+	e.clobberAll(o.links)
+}
+
+// callBack adds a thread on which unseen code runs a function.
+func (e *engine) callBack(function *ir.Function, bound domain.Address, isClosure bool) {
+	t := e.callbacks[function]
+	if t == nil {
+		t = e.newDetachedThread(function, nil)
+		e.callbacks[function], e.unseen = t, append(e.unseen, t)
+	}
+	value := exactly(0)
+	if bound.Tag = 0; bound.Object != 0 {
+		value = e.detaching().value(Value{Addrs: domain.Addresses{bound}})
+	}
+	entry := snapshot{values: []Value{value}}
+	if !isClosure {
+		entry.values = []Value{exactly(0), value}
+	}
+	entry.values = e.padArguments(function, entry.values, function.Blocks[0].Instrs[0])
+	e.freshThreadLocals(&entry.state)
+	e.enterThread(t, entry)
+}
+
+// reach is what a pointer to one object leads to.
+type reach struct {
+	objects   []*Object
+	callbacks []*Thread
+}
+
+func (r *Result) reachFrom(object uint32) *reach {
+	if found := r.reach[object]; found != nil {
+		return found
+	}
+	found := &reach{objects: []*Object{r.Objects[object]}}
+	seen, called := map[uint32]bool{object: true}, map[*Thread]bool{}
+	for i := 0; i < len(found.objects); i++ {
+		for _, a := range found.objects[i].links {
+			for _, t := range r.callbacksAt(a) {
+				if !called[t] {
+					called[t], found.callbacks = true, append(found.callbacks, t)
+				}
+			}
+			if r.isOpen(a) && !seen[a.Object] {
+				seen[a.Object], found.objects = true, append(found.objects, r.Objects[a.Object])
+			}
+		}
+	}
+	r.reach[object] = found
+	return found
+}
+
+// isOpen reports whether whoever has the address can look at what it points to.
+func (r *Result) isOpen(a domain.Address) bool {
+	tag := r.tags[a.Tag]
+	return a.Object != 0 && (tag == nil || tag.Code == nil)
+}
+
+func (r *Result) callbacksAt(a domain.Address) []*Thread {
+	var threads []*Thread
+	for _, function := range callbacksOf(r.tags[a.Tag]) {
+		if t := r.callbacks[function]; t != nil {
+			threads = append(threads, t)
+		}
+	}
+	return threads
+}
+
+// Reach returns the objects that some pointers lead to, and the threads on which
+// unseen code would run the functions among them. With statics, it adds what the
+// exported globals lead to.
+func (r *Result) Reach(pointers domain.Addresses, statics bool) (objects []*Object, callbacks []*Thread) {
+	var roots []uint32
+	for _, a := range pointers {
+		if callbacks = append(callbacks, r.callbacksAt(a)...); r.isOpen(a) {
+			roots = append(roots, a.Object)
+		}
+	}
+	if statics {
+		roots = append(roots, r.exported...)
+	}
+	seen := map[*Object]bool{}
+	for _, root := range roots {
+		if seen[r.Objects[root]] {
+			continue
+		}
+		found := r.reachFrom(root)
+		callbacks = append(callbacks, found.callbacks...)
+		for _, o := range found.objects {
+			if !seen[o] {
+				seen[o], objects = true, append(objects, o)
+			}
+		}
+	}
+	slices.SortFunc(callbacks, func(a, b *Thread) int { return int(a.ID) - int(b.ID) })
+	return objects, slices.Compact(callbacks)
+}
+
+// markShared is the escape analysis: an object is shared if a global, a thread's
+// arguments or result, or unseen code leads to it.
+func (e *engine) markShared() {
+	var share func(o *Object)
+	shareAll := func(pointers domain.Addresses) {
+		for _, a := range pointers {
+			share(e.Objects[a.Object])
+		}
+	}
+	share = func(o *Object) {
+		if !o.Shared {
+			o.Shared = true
+			shareAll(o.links)
+		}
+	}
+	for _, o := range e.Objects {
+		if o.Exposed || !o.mayBePrivate() {
+			share(o)
+		}
+		if o.Global != nil && o.Global.Exported && !o.Global.ThreadLocal {
+			e.exported = append(e.exported, o.ID)
+		}
+	}
+	for _, t := range e.Threads {
+		for _, value := range t.Frame.entry.values {
+			shareAll(value.pointers())
+		}
+	}
+}

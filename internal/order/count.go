@@ -1,0 +1,221 @@
+package order
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/engine"
+)
+
+// A tally is the least that some weights add up to, on any way to each point of a thread.
+type tally map[*Point]int64
+
+// relaxationsBeforeUnbounded stops a loop that keeps lowering a tally.
+const relaxationsBeforeUnbounded = 8
+
+// leastSums solves for a tally, which starts again with each instance of an object.
+func (g *Graph) leastSums(t *engine.Thread, start int64, o *syncObject, weight func(*Point) int64) tally {
+	first := g.threads[t].start
+	sums, relaxations := tally{first: start}, map[*Point]int{}
+	for work := []*Point{first}; len(work) > 0; work = work[1:] {
+		p := work[0]
+		for _, next := range p.succs {
+			sum := max(sums[p]+weight(next), -plenty)
+			if p.ends(o.Scope) {
+				sum = weight(next)
+			}
+			if before, reached := sums[next]; !reached || sum < before {
+				if relaxations[next]++; relaxations[next] > relaxationsBeforeUnbounded+len(next.preds) {
+					sum = -plenty
+				}
+				sums[next], work = sum, append(work, next)
+			}
+		}
+	}
+	g.Work += len(sums)
+	return sums
+}
+
+type leastKey struct {
+	thread *engine.Thread
+	object *syncObject
+	role   role
+}
+
+// least returns how many operations of a role a thread and its ancestors have
+// certainly made once it has passed p. For a counter those are its increments.
+func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
+	key := leastKey{p.Thread, o, what}
+	if g.leasts[key] == nil {
+		var start int64
+		if spawns := g.threads[p.Thread].spawns; p.Thread.Parent != nil && o.Scope.Encloses(p.Thread.Scope) {
+			start = plenty
+			for _, spawn := range spawns {
+				start = min(start, g.least(spawn, o, what))
+			}
+		}
+		weights := map[*Point]int64{}
+		for _, u := range o.uses {
+			if u.exact && u.op.role == what && !u.op.sync.Inferred {
+				weights[u.point] = min(max(u.op.amount.Lo(), 0), plenty)
+			}
+		}
+		g.leasts[key] = g.leastSums(p.Thread, start, o, func(p *Point) int64 { return weights[p] })
+	}
+	return max(g.leasts[key][p], 0)
+}
+
+// A ledger accounts for the tokens of one object: the units of a counter, the places
+// in a channel, or what is taken from a semaphore. A parent hands each child as many
+// as the child may give back unearned. If nobody then overdraws, the tokens that
+// threads hold add up to the number in use.
+type ledger struct {
+	sound bool
+	needs map[*engine.Thread]int64
+	sums  map[*engine.Thread]tally
+}
+
+// tokens returns the least by which an operation changes the tokens in use.
+func (u use) tokens() int64 {
+	var change int64
+	switch u.op.role {
+	case adds, stores:
+		change = max(u.op.amount.Lo(), -plenty)
+	case sends, takes:
+		change = 1
+	case receives, posts:
+		change = -1
+	default:
+	}
+	if change > 0 && (!u.exact || u.op.sync != nil && u.op.sync.Inferred) {
+		return 0
+	}
+	if change < 0 && u.point.floating {
+		return -plenty
+	}
+	return min(change, plenty)
+}
+
+func (g *Graph) ledger(o *syncObject) *ledger {
+	if l := g.ledgers[o]; l != nil {
+		return l
+	}
+	l := &ledger{sound: !o.Exposed, needs: map[*engine.Thread]int64{}, sums: map[*engine.Thread]tally{}}
+	g.ledgers[o] = l
+	weights, involved := map[*Point]int64{}, map[*engine.Thread]bool{}
+	var threads []*engine.Thread
+	for _, u := range o.uses {
+		weights[u.point] += u.tokens()
+		l.sound = l.sound && u.op.role != closes && (u.exact || u.tokens() >= 0 || o.Scope.IsRoot())
+		for t := u.point.Thread; t != nil && !involved[t]; t = t.Parent {
+			involved[t], threads = true, append(threads, t)
+		}
+	}
+	// A child is always made after its parent.
+	slices.SortFunc(threads, func(a, b *engine.Thread) int { return int(b.ID) - int(a.ID) })
+	for _, t := range threads {
+		l.sums[t] = g.leastSums(t, 0, o, func(p *Point) int64 { return weights[p] })
+		for _, sum := range l.sums[t] {
+			l.needs[t] = max(l.needs[t], -sum)
+		}
+		if l.needs[t] > 0 && (t.Parent == nil || l.needs[t] >= plenty || !o.Scope.Encloses(t.Scope)) {
+			l.sound = false
+		}
+		for _, spawn := range g.threads[t].spawns {
+			weights[spawn] -= l.needs[t]
+		}
+	}
+	return l
+}
+
+// held returns the fewest tokens that a thread has at a point.
+func (l *ledger) held(p *Point) int64 {
+	if l.needs[p.Thread] >= plenty {
+		return 0
+	}
+	return l.needs[p.Thread] + l.sums[p.Thread][p]
+}
+
+// holdsThroughout reports whether a thread has a token at each of some points.
+func (g *Graph) holdsThroughout(l *ledger, within *limit) bool {
+	for _, p := range g.threads[within.thread].points {
+		if within.allowed.has(p) && l.held(p) < 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// CounterState says what is known of a counter as a thread adds to it.
+type CounterState uint8
+
+// The states.
+const (
+	MaybeZero        CounterState = iota // the thread has no part of the count
+	ProbablyPositive                     // it has, if the program counts correctly
+	Positive
+)
+
+// Counter returns what is known of the counter that a thread is about to add to at p.
+func (g *Graph) Counter(p *Point) CounterState {
+	state := Positive
+	for _, next := range p.succs {
+		if next.floating || len(next.ops) == 0 || next.ops[0].role != adds {
+			continue
+		}
+		if !next.ops[0].exact {
+			return ProbablyPositive
+		}
+		l := g.ledger(next.ops[0].targets[0].object)
+		if l.held(p) < 1 {
+			return MaybeZero
+		}
+		if !l.sound {
+			state = ProbablyPositive
+		}
+		return state
+	}
+	return ProbablyPositive
+}
+
+// semaphores returns the channels and semaphores of which a thread holds a token at p.
+func (g *Graph) semaphores(p *Point) []*syncObject {
+	if found, known := g.tokensHeld[p]; known {
+		return found
+	}
+	var found []*syncObject
+	for _, o := range g.semaphoresOf(p.Thread) {
+		if g.ledger(o).held(p) > 0 {
+			found = append(found, o)
+		}
+	}
+	g.tokensHeld[p] = found
+	return found
+}
+
+func (g *Graph) semaphoresOf(t *engine.Thread) []*syncObject {
+	found, known := g.tokensUsed[t]
+	if known {
+		return found
+	}
+	for _, p := range g.threads[t].points {
+		for _, op := range p.ops {
+			if (op.role == receives || op.role == posts) && op.exact && !p.floating && !slices.Contains(found, op.targets[0].object) {
+				found = append(found, op.targets[0].object)
+			}
+		}
+	}
+	g.tokensUsed[t] = found
+	return found
+}
+
+// excludedByTokens reports whether two threads would hold more of a channel's or a
+// semaphore's tokens than there are.
+func (g *Graph) excludedByTokens(a, b *Point, scope *engine.Scope) bool {
+	for _, o := range g.semaphores(a) {
+		l := g.ledger(o)
+		if capacity := o.prepared().Hi(); l.sound && capacity > 0 && o.Scope.Encloses(scope) && l.held(b) > 0 && l.held(a)+l.held(b) > capacity {
+			return true
+		}
+	}
+	return false
+}

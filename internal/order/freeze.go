@@ -1,0 +1,309 @@
+package order
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A limit keeps one thread to some of its points.
+type limit struct {
+	thread  *engine.Thread
+	allowed pointSet
+}
+
+// A simulation finds how far the descendants of one thread can get in one turn of a
+// scope, while one of them is kept to a limit. It only ever adds what is possible, so
+// it holds for every schedule.
+type simulation struct {
+	*Graph
+	simulationKey
+	arrived, passed pointSet
+}
+
+type simulationKey struct {
+	limit *limit
+	top   *engine.Thread
+	scope *engine.Scope
+}
+
+// frozenAt returns the limit of a thread that has got as far as p in this turn of a scope.
+func (g *Graph) frozenAt(p *Point, scope *engine.Scope) *limit {
+	key := pointScope{p, scope}
+	if g.limits[key] == nil {
+		g.limits[key] = &limit{p.Thread, leadingTo([]*Point{p}, scope)}
+	}
+	return g.limits[key]
+}
+
+func leadingTo(points []*Point, scope *engine.Scope) pointSet {
+	return search(points, func(p *Point) []*Point {
+		if p.ends(scope) {
+			return nil
+		}
+		return p.preds
+	})
+}
+
+// ends reports whether a turn of the scope is over after this point.
+func (p *Point) ends(scope *engine.Scope) bool { return p.repeats != nil && p.repeats.Encloses(scope) }
+
+// reachable returns the points that can be passed under a limit.
+func (g *Graph) reachable(l *limit, top *engine.Thread, scope *engine.Scope) pointSet {
+	key := simulationKey{l, top, scope}
+	if passed := g.simulations[key]; passed != nil {
+		return passed
+	}
+	s := &simulation{Graph: g, simulationKey: key, arrived: pointSet{}, passed: pointSet{}}
+	work := []*Point{g.threads[top].start}
+	if t := scope.Thread; t != nil && descends(t, top) {
+		for _, p := range g.threads[t].points {
+			if p.ends(scope) {
+				work = append(work, p.succs...)
+			}
+		}
+	}
+	var blocked []*Point
+	for progress := true; progress; {
+		progress = false
+		for len(work) > 0 {
+			p := work[len(work)-1]
+			work = work[:len(work)-1]
+			if p.Thread == l.thread && !l.allowed.has(p) || !s.arrived.add(p) {
+				continue
+			}
+			if progress = true; s.canPass(p) {
+				work = s.pass(p, work)
+			} else {
+				blocked = append(blocked, p)
+			}
+		}
+		blocked = slices.DeleteFunc(blocked, func(p *Point) bool {
+			if !s.canPass(p) {
+				return false
+			}
+			work, progress = s.pass(p, work), true
+			return true
+		})
+	}
+	g.simulations[key] = s.passed
+	g.Work += len(s.arrived) * 16
+	return s.passed
+}
+
+func (s *simulation) pass(p *Point, work []*Point) []*Point {
+	s.passed.add(p)
+	work = append(work, p.succs...)
+	for _, op := range p.ops {
+		for _, t := range op.starts {
+			if tg := s.threads[t]; tg != nil && s.includes(t) {
+				work = append(work, tg.start)
+			}
+		}
+	}
+	return work
+}
+
+// includes reports whether a thread is simulated. The others may do anything at any time.
+func (s *simulation) includes(t *engine.Thread) bool {
+	return s.top == s.Result.Threads[0] && s.scope.IsRoot() || descends(t, s.top)
+}
+
+func descends(t, ancestor *engine.Thread) bool {
+	for t != nil && t != ancestor {
+		t = t.Parent
+	}
+	return t != nil
+}
+
+func (s *simulation) canPass(p *Point) bool {
+	if p.floating || len(p.ops) == 0 {
+		return true
+	}
+	op := p.ops[0]
+	if op.role == accepts || op.role == stores || !op.waits() || len(op.targets) == 0 || !op.exact && !s.scope.IsRoot() {
+		return true
+	}
+	return slices.ContainsFunc(op.targets, func(t target) bool {
+		o := t.object
+		return o.Exposed || o.Kind == engine.Wild || !s.scope.Encloses(o.Scope) || s.satisfied(p, op, o)
+	})
+}
+
+// satisfied reports whether enough signals have come for a wait to return.
+func (s *simulation) satisfied(p *Point, op *operation, o *syncObject) bool {
+	switch op.role {
+	case awaitsClose:
+		return s.supply(o, closes) > 0
+	case receives:
+		return s.supply(o, closes) > 0 || s.supply(o, sends) >= s.demand(p, op, o)
+	case sends:
+		return s.supply(o, receives)+o.prepared().Hi() >= s.demand(p, op, o)
+	case takes:
+		return s.supply(o, posts)+o.prepared().Hi() >= s.demand(p, op, o)
+	case arrives:
+		return s.supply(o, arrives) >= max(o.prepared().Lo(), 1)*s.demand(p, op, o)
+	case awaitsZero:
+		return !op.exact || s.supply(o, adds) >= s.least(p, o, adds)
+	default:
+		return s.observable(op, o)
+	}
+}
+
+// plenty is more signals than any wait is known to need.
+const plenty = 1 << 24
+
+// prepared returns the capacity, starting count or size that the object is given.
+func (o *syncObject) prepared() domain.Interval {
+	var counts domain.Interval
+	var first *Point
+	for _, u := range o.uses {
+		if u.op.role != prepares {
+			continue
+		}
+		if first == nil {
+			first = u.point
+		}
+		again := u.point.floating || !u.point.path.Scope.Encloses(o.Scope) || u.point.path != first.path ||
+			u.op.sync.Instr != first.ops[0].sync.Instr
+		if counts = counts.Join(u.op.amount); again && u.op.sync.Kind == ir.Semaphore {
+			counts = counts.Join(domain.Exactly(plenty))
+		}
+	}
+	if counts = counts.Meet(domain.Range(0, plenty)); counts.IsEmpty() {
+		return domain.Range(0, plenty)
+	}
+	return counts
+}
+
+// isAvailable reports whether an operation may have begun.
+func (s *simulation) isAvailable(u use) bool {
+	return s.arrived.has(u.point) || !s.includes(u.point.Thread) || !u.exact && !s.scope.IsRoot()
+}
+
+type place struct {
+	path  *engine.Path
+	instr ir.Instr
+}
+
+// supply counts the signals of one role that may have come. For a counter those are
+// its decrements.
+func (s *simulation) supply(o *syncObject, what role) int64 {
+	return s.total(o, func(u use) int64 {
+		switch {
+		case u.op.role != what:
+			return 0
+		case what == adds:
+			return -max(u.op.amount.Lo(), -plenty)
+		}
+		return 1
+	})
+}
+
+func (s *simulation) total(o *syncObject, weight func(use) int64) int64 {
+	var sum int64
+	counted := map[place]int64{}
+	for _, u := range o.uses {
+		amount := weight(u)
+		if amount <= 0 || !s.isAvailable(u) {
+			continue
+		}
+		if u.point.floating || !u.point.path.Scope.Encloses(o.Scope) || !u.exact && !o.Scope.IsRoot() {
+			return plenty
+		}
+		// One instruction on one path runs once, under whichever locks.
+		at := place{u.point.path, u.op.instr()}
+		sum, counted[at] = sum+max(amount-counted[at], 0), max(amount, counted[at])
+	}
+	return sum
+}
+
+func (op *operation) instr() ir.Instr {
+	switch {
+	case op.sync != nil:
+		return op.sync.Instr
+	case op.access != nil:
+		return op.access.Instr
+	}
+	return nil
+}
+
+// demand returns how many operations like this one have certainly been made, with it.
+func (s *simulation) demand(p *Point, op *operation, o *syncObject) int64 {
+	if !op.exact || op.sync.Inferred {
+		return 1
+	}
+	return max(s.least(p, o, op.role), 1)
+}
+
+// observable reports whether a flag can have had one of the values that a branch saw,
+// without a store that has not been reached.
+func (s *simulation) observable(op *operation, o *syncObject) bool {
+	seen, starting := op.sync.Amount, s.Result.Starting(o.Object, o.span)
+	if starting.Intersects(seen) {
+		return true
+	}
+	if start, fixed := starting.Int.Constant(); fixed && op.exact && s.isTally(op, o) && len(seen.Addrs) == 0 {
+		rise := s.total(o, func(u use) int64 { return u.op.storeAdds() })
+		fall := s.total(o, func(u use) int64 { return -u.op.storeAdds() })
+		return rise == plenty || fall == plenty || !seen.Int.Meet(domain.Range(start-fall, start+rise)).IsEmpty()
+	}
+	return slices.ContainsFunc(o.uses, func(u use) bool {
+		if u.op.role != stores || !u.op.mayStore(seen, o.span) {
+			return false
+		}
+		return s.isAvailable(u) || !s.synchronises(u.op.access, op.sync)
+	})
+}
+
+func (op *operation) storeAdds() int64 {
+	if op.role != stores {
+		return 0
+	}
+	return op.access.Adds
+}
+
+func (op *operation) mayStore(seen engine.Value, span domain.Span) bool {
+	if op.access.Stored.Int.IsEmpty() && len(op.access.Stored.Addrs) == 0 {
+		_, keeps := op.access.Instr.(*ir.Touch)
+		return !keeps
+	}
+	return op.access.Stored.Intersects(seen) ||
+		slices.ContainsFunc(op.targets, func(t target) bool { return !t.span.AlignsWith(span) })
+}
+
+// isTally reports whether a flag changes only by additions that its reader is ordered after.
+func (g *Graph) isTally(reader *operation, o *syncObject) bool {
+	var first *engine.Access
+	for _, u := range o.uses {
+		if u.op.role != stores {
+			continue
+		}
+		access := u.op.access
+		if first == nil {
+			first = access
+		}
+		if access.Adds == 0 || !u.op.exact || u.op.targets[0].object != o || !g.synchronises(access, reader.sync) ||
+			!(access.Order.IsAtomic() && first.Order.IsAtomic() || g.shareLock(access.Locks, first.Locks, false) && access.Locks == first.Locks) {
+			return false
+		}
+	}
+	return true
+}
+
+// synchronises reports whether a load that sees a store comes after all before it.
+func (g *Graph) synchronises(store *engine.Access, load *engine.Sync) bool {
+	return store.Order.Releases() && load.Order.Acquires() || g.shareLock(store.Locks, load.Locks, true)
+}
+
+func (g *Graph) shareLock(writer, other domain.Lockset, otherReads bool) bool {
+	for hold := range writer.All() {
+		theirs, held := other.Get(hold.Lock)
+		if held && !hold.Shared && (otherReads || !theirs.Shared) && g.Result.Locks[hold.Lock].IsExact() {
+			return true
+		}
+	}
+	return false
+}

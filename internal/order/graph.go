@@ -1,0 +1,365 @@
+package order
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Point is a stretch of a thread between two operations that order it.
+type Point struct {
+	ID     uint32
+	Thread *engine.Thread
+	// Alone means that the program has no other thread yet.
+	Alone bool
+
+	ops          []*operation // what happens on the way in
+	floating     bool         // a shared frame does them, in any order and any number of times
+	path         *engine.Path
+	repeats      *engine.Scope // the scope whose next turn begins after it
+	unwinding    bool
+	preds, succs []*Point
+}
+
+// A Site is where an event of some frame takes place.
+type Site struct {
+	Point *Point
+	// Call is the user's call, if the event is in code that the user did not write.
+	Call ir.Pos
+}
+
+// An Occurrence is one event of one frame, with every site at which it takes place.
+type Occurrence struct {
+	Event engine.Event
+	Frame *engine.Frame
+	Node  *engine.Node
+	Sites domain.Set // indices into Graph.Sites
+}
+
+// A Graph holds the points of all threads.
+type Graph struct {
+	Result      *engine.Result
+	Sites       []Site
+	Occurrences []Occurrence // every access, lock operation and claim
+
+	points   []*Point
+	threads  map[*engine.Thread]*threadGraph
+	siteIDs  map[Site]uint32
+	objects  map[objectKey]*syncObject
+	byObject map[uint32][]*syncObject
+	observed map[uint32][]domain.Span
+	eventful map[*engine.Scope]bool
+	opaque   []*Point // those that may wait for unseen code
+
+	caches
+}
+
+type threadGraph struct {
+	start, exit *Point
+	points      []*Point
+	spawns      []*Point // where it is started
+	children    []*engine.Thread
+}
+
+// Build lays out the points of every thread in a result.
+func Build(result *engine.Result) *Graph {
+	g := &Graph{
+		Result: result, threads: map[*engine.Thread]*threadGraph{}, siteIDs: map[Site]uint32{},
+		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
+		observed: map[uint32][]domain.Span{}, eventful: map[*engine.Scope]bool{}, caches: newCaches(),
+	}
+	b := &builder{Graph: g, shared: map[*engine.Frame]*sharedFrame{}, operations: map[engine.Event]*operation{}}
+	for _, t := range result.Threads {
+		g.threads[t] = &threadGraph{}
+		b.survey(t.Frame)
+	}
+	b.summariseShared()
+	for _, t := range result.Threads {
+		b.addThread(t)
+	}
+	b.placeShared()
+	g.index()
+	g.findAlone()
+	return g
+}
+
+type builder struct {
+	*Graph
+	shared     map[*engine.Frame]*sharedFrame
+	sharedList []*sharedFrame
+	operations map[engine.Event]*operation
+	floatable  []*operation
+	floatIDs   map[string]uint32
+
+	// The thread being laid out, before points with nothing between them are merged.
+	thread  *engine.Thread
+	raw     []*Point
+	pending []placement
+}
+
+type placement struct {
+	point  *Point
+	call   ir.Pos
+	frame  *engine.Frame
+	node   *engine.Node
+	event  engine.Event
+	callee *sharedFrame
+}
+
+func (b *builder) newPoint(path *engine.Path, from *Point) *Point {
+	p := &Point{ID: uint32(len(b.raw)), Thread: b.thread, path: path}
+	b.raw = append(b.raw, p)
+	if from != nil {
+		p.unwinding = from.unwinding
+		connect(from, p)
+	}
+	return p
+}
+
+func connect(from, to *Point) {
+	if !slices.Contains(from.succs, to) {
+		from.succs, to.preds = append(from.succs, to), append(to.preds, from)
+	}
+}
+
+func (b *builder) addThread(t *engine.Thread) {
+	b.thread, b.raw, b.pending = t, nil, nil
+	start := b.newPoint(t.Path, nil)
+	exits := b.addFrame(t.Frame, start, ir.NoPos)
+	exit := b.newPoint(t.Path, nil)
+	exit.ops = []*operation{b.exitOperation(t)}
+	for _, points := range exits {
+		for _, p := range points {
+			connect(p, exit)
+		}
+	}
+	merged := b.compress()
+	tg := b.threads[t]
+	tg.start, tg.exit = start, exit
+	if t.Parent != nil {
+		b.threads[t.Parent].children = append(b.threads[t.Parent].children, t)
+	}
+	for _, placed := range b.pending {
+		point := merged[placed.point]
+		if point == nil {
+			continue
+		}
+		sites := domain.Set{}.Add(b.site(Site{point, placed.call}))
+		if placed.callee != nil {
+			placed.callee.sites = placed.callee.sites.Union(sites)
+		} else {
+			b.Occurrences = append(b.Occurrences, Occurrence{placed.event, placed.frame, placed.node, sites})
+		}
+	}
+}
+
+func (g *Graph) site(site Site) uint32 {
+	id, known := g.siteIDs[site]
+	if !known {
+		id = uint32(len(g.Sites))
+		g.Sites, g.siteIDs[site] = append(g.Sites, site), id
+	}
+	return id
+}
+
+// callPos returns the position at which a callee's events are reported, or NoPos if
+// they have their own.
+func callPos(call *engine.Call, outer ir.Pos) ir.Pos {
+	switch {
+	case call.Callee.Function.Pos != ir.NoPos:
+		return ir.NoPos
+	case call.Instr.Pos != ir.NoPos:
+		return call.Instr.Pos
+	}
+	return outer
+}
+
+// addFrame lays out a frame after a point, and returns the last points of each exit.
+func (b *builder) addFrame(f *engine.Frame, from *Point, call ir.Pos) [][]*Point {
+	if len(f.Nodes) == 0 {
+		return nil
+	}
+	if t := f.Thread; f == t.Frame && f.Function.Pos == ir.NoPos && t.Spawn != nil {
+		call = t.Spawn.Pos
+	}
+	first, last := make([]*Point, len(f.Nodes)), make([]*Point, len(f.Nodes))
+	for i, node := range f.Nodes {
+		first[i] = b.newPoint(node.Path, nil)
+		first[i].unwinding = node.Unwinding
+		last[i] = b.addEvents(f, node, first[i], call)
+	}
+	connect(from, first[0])
+	for i, node := range f.Nodes {
+		for _, succ := range node.Succs {
+			connect(last[i], first[succ.Index])
+		}
+		for _, c := range node.Calls {
+			b.addCall(c, last[i], first, callPos(c, call))
+		}
+	}
+	exits := make([][]*Point, len(f.Exits))
+	for i, exit := range f.Exits {
+		for _, node := range exit.From {
+			exits[i] = append(exits[i], last[node.Index])
+		}
+	}
+	return exits
+}
+
+func (b *builder) addEvents(f *engine.Frame, node *engine.Node, at *Point, call ir.Pos) *Point {
+	for _, event := range node.Events {
+		op := b.operationFor(event)
+		place := placement{point: at, call: call, frame: f, node: node, event: event}
+		if op != nil {
+			at = b.newPoint(node.Path, at)
+			at.ops = []*operation{op}
+		}
+		switch event.(type) {
+		case *engine.Access, *engine.LockOp, *engine.Claim:
+			b.pending = append(b.pending, place)
+		}
+	}
+	if node.Repeats != nil && b.eventful[node.Repeats] {
+		at = b.newPoint(node.Path, at)
+		at.repeats = node.Repeats
+	}
+	return at
+}
+
+func (b *builder) addCall(c *engine.Call, from *Point, first []*Point, call ir.Pos) {
+	if c.Callee.Path != nil {
+		exits := b.addFrame(c.Callee, from, call)
+		for _, back := range c.Returns {
+			if back.Exit < len(exits) {
+				for _, p := range exits[back.Exit] {
+					connect(p, first[back.To.Index])
+				}
+			}
+		}
+		return
+	}
+	callee := b.shared[c.Callee]
+	inside := b.newPoint(from.path, from)
+	for id := range callee.operations.All() {
+		inside.ops, inside.floating = append(inside.ops, b.floatable[id]), true
+	}
+	b.pending = append(b.pending, placement{point: inside, call: call, callee: callee})
+	for _, back := range c.Returns {
+		connect(inside, first[back.To.Index])
+	}
+}
+
+// loopOf returns the innermost scope around a path in which something orders threads.
+func (g *Graph) loopOf(path *engine.Path) *engine.Scope {
+	scope := path.Scope
+	for !scope.IsRoot() && !g.eventful[scope] {
+		scope = scope.Parent
+	}
+	return scope
+}
+
+// compress merges each point that has no operation into the one that all its
+// predecessors are merged into, and returns where every reachable point went.
+func (b *builder) compress() map[*Point]*Point {
+	into := make([]*Point, len(b.raw))
+	into[0] = b.raw[0]
+	for work := slices.Clone(b.raw[0].succs); len(work) > 0; {
+		p := work[len(work)-1]
+		work = work[:len(work)-1]
+		if target := b.mergeTarget(p, into); target != into[p.ID] {
+			into[p.ID] = target
+			work = append(work, p.succs...)
+		}
+	}
+	merged := make(map[*Point]*Point, len(b.raw))
+	var edges [][2]*Point
+	for i, p := range b.raw {
+		if merged[p] = into[i]; into[i] != p {
+			continue
+		}
+		for _, pred := range p.preds {
+			if from := into[pred.ID]; from != nil && (from != p || len(p.ops) > 0) {
+				edges = append(edges, [2]*Point{from, p})
+			}
+		}
+	}
+	tg := b.threads[b.thread]
+	for i, p := range b.raw {
+		if p.preds, p.succs = nil, nil; into[i] == p || i == len(b.raw)-1 {
+			p.ID = uint32(len(b.points))
+			b.points, tg.points = append(b.points, p), append(tg.points, p)
+		}
+	}
+	for _, edge := range edges {
+		connect(edge[0], edge[1])
+	}
+	return merged
+}
+
+func (b *builder) mergeTarget(p *Point, into []*Point) *Point {
+	if len(p.ops) > 0 || p.repeats != nil || into[p.ID] == p {
+		return p
+	}
+	var target *Point
+	for _, pred := range p.preds {
+		from := into[pred.ID]
+		if from == nil {
+			continue
+		}
+		if target != nil && from != target || from.floating || from.repeats != nil || b.loopOf(from.path) != b.loopOf(p.path) {
+			return p
+		}
+		target = from
+	}
+	return target
+}
+
+// findAlone marks the main thread's points that come before every spawn.
+func (g *Graph) findAlone() {
+	main := g.threads[g.Result.Threads[0]]
+	var starts []*Point
+	for _, p := range main.points {
+		p.Alone = true
+		if slices.ContainsFunc(p.ops, func(op *operation) bool { return len(op.starts) > 0 }) {
+			starts = append(starts, p)
+		}
+	}
+	search(starts, func(p *Point) []*Point {
+		p.Alone = false
+		return p.succs
+	})
+}
+
+// search visits each point that next leads to from the given ones, once.
+func search(from []*Point, next func(*Point) []*Point) pointSet {
+	seen := pointSet{}
+	for work := slices.Clone(from); len(work) > 0; {
+		p := work[len(work)-1]
+		if work = work[:len(work)-1]; seen.add(p) {
+			work = append(work, next(p)...)
+		}
+	}
+	return seen
+}
+
+// A pointSet is a sparse bit set.
+type pointSet map[uint32]uint64
+
+func (s pointSet) has(p *Point) bool { return s[p.ID/64]&(1<<(p.ID%64)) != 0 }
+
+func (s pointSet) add(p *Point) (isNew bool) {
+	word, bit := s[p.ID/64], uint64(1)<<(p.ID%64)
+	s[p.ID/64] = word | bit
+	return word&bit == 0
+}
+
+func (s pointSet) addAll(other pointSet) {
+	for index, word := range other {
+		s[index] |= word
+	}
+}
+
+// Path returns the calls that lead to the point.
+func (p *Point) Path() *engine.Path { return p.path }

@@ -1,0 +1,265 @@
+package order
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A role is what an operation does to a synchronisation object.
+type role uint8
+
+const (
+	prepares role = iota
+	closes        // opens a latch, closes a channel, or ends a thread
+	awaitsClose
+	sends
+	receives
+	adds // to a counter
+	awaitsZero
+	posts
+	takes
+	arrives // at a barrier
+	stores  // to a flag
+	observes
+	// offers and accepts order two threads in some runs, so no proof uses them.
+	offers
+	accepts
+	none
+)
+
+// An operation is an event as far as it orders threads.
+type operation struct {
+	role    role
+	targets []target
+	exact   bool // there is one target, and it is the current instance
+	amount  domain.Interval
+	starts  []*engine.Thread
+	// opaque means that unseen code takes part, so that it may match any other such.
+	opaque bool
+
+	sync   *engine.Sync
+	access *engine.Access
+}
+
+type target struct {
+	object *syncObject
+	span   domain.Span
+}
+
+// A syncObject is all the synchronisation at one span of an object.
+type syncObject struct {
+	*engine.Object
+	span domain.Span
+	uses []use // its own, and those of the spans that overlap it
+}
+
+type use struct {
+	point *Point
+	op    *operation
+	exact bool
+}
+
+type objectKey struct {
+	object uint32
+	span   domain.Span
+}
+
+func (g *Graph) syncObject(id uint32, span domain.Span) *syncObject {
+	key := objectKey{id, span}
+	if g.objects[key] == nil {
+		g.objects[key] = &syncObject{Object: g.Result.Objects[id], span: span}
+		g.byObject[id] = append(g.byObject[id], g.objects[key])
+	}
+	return g.objects[key]
+}
+
+func (b *builder) on(what role, pointer engine.Value, size int64) *operation {
+	op := &operation{role: what, amount: domain.Exactly(1)}
+	for _, a := range pointer.Addrs {
+		span := domain.Span{Offset: a.Offset, Size: size}
+		op.targets = append(op.targets, target{b.syncObject(a.Object, span), span})
+		op.exact = len(pointer.Addrs) == 1 && a.Recent && a.Offset.IsConstant()
+		op.opaque = op.opaque || b.Result.Objects[a.Object].Kind == engine.Outside && size == 1
+	}
+	return op
+}
+
+func (b *builder) exitOperation(t *engine.Thread) *operation {
+	return b.on(closes, engine.Value{Addrs: domain.Addresses{{Object: t.Handle.ID, Recent: true}}}, 1)
+}
+
+func (b *builder) noteFlags(event engine.Event) {
+	var pointer engine.Value
+	var size int64
+	if sync, ok := event.(*engine.Sync); ok && sync.Op == engine.Observes {
+		pointer, size = sync.Object, sync.Size
+	} else if access, ok := event.(*engine.Access); ok && acquires(access) {
+		pointer, size = access.Pointer, access.Size
+	}
+	for _, a := range pointer.Addrs {
+		if span := (domain.Span{Offset: a.Offset, Size: size}); !slices.Contains(b.observed[a.Object], span) {
+			b.observed[a.Object] = append(b.observed[a.Object], span)
+		}
+	}
+}
+
+// acquires reports whether an access may be a wait even though no branch tests it.
+func acquires(access *engine.Access) bool {
+	_, summarised := access.Instr.(*ir.Touch)
+	return access.Order.Acquires() && (!access.Write || summarised) && access.Extent == ir.Bytes
+}
+
+// operationFor returns nil for an event that orders nothing.
+func (b *builder) operationFor(event engine.Event) *operation {
+	op, known := b.operations[event]
+	if known {
+		return op
+	}
+	switch event := event.(type) {
+	case *engine.Sync:
+		op = b.syncOperation(event)
+	case *engine.Access:
+		op = b.flagOperation(event)
+	case *engine.Start:
+		op = &operation{role: none, starts: []*engine.Thread{event.Thread}}
+	case *engine.Exposure:
+		if _, callbacks := b.Result.Reach(event.Pointers, event.Statics); len(callbacks) > 0 {
+			op = &operation{role: none, starts: callbacks}
+		}
+	case *engine.LockOp:
+		op = b.handoverOperation(event)
+	}
+	if op != nil {
+		b.operations[event] = op
+	}
+	return op
+}
+
+var (
+	signalRoles = map[ir.SyncKind]role{ir.Latch: closes, ir.Counter: adds, ir.Semaphore: posts, ir.Condition: offers, ir.Handover: offers}
+	waitRoles   = map[ir.SyncKind]role{
+		ir.Latch: awaitsClose, ir.Counter: awaitsZero, ir.Semaphore: takes, ir.Barrier: arrives,
+		ir.Condition: accepts, ir.Handover: accepts,
+	}
+	syncRoles = map[engine.SyncOp]role{
+		engine.Prepares: prepares, engine.Sends: sends, engine.Receives: receives, engine.Joins: awaitsClose,
+	}
+)
+
+func (b *builder) syncOperation(event *engine.Sync) *operation {
+	var op *operation
+	switch event.Op {
+	case engine.Opaque, engine.Turns, engine.Finishes:
+		op = &operation{role: none, opaque: event.Op == engine.Opaque}
+	case engine.Observes:
+		op = b.on(observes, event.Object, event.Size)
+	case engine.Signals:
+		op = b.on(signalRoles[event.Kind], event.Object, 1)
+	case engine.Waits:
+		op = b.on(waitRoles[event.Kind], event.Object, 1)
+	default:
+		op = b.on(syncRoles[event.Op], event.Object, 1)
+	}
+	if op.sync = event; event.Op == engine.Prepares || event.Op == engine.Signals && event.Kind == ir.Counter {
+		op.amount = event.Amount.Int
+	}
+	if event.Op == engine.Joins && !event.Object.Int.IsEmpty() {
+		op.role, op.exact = accepts, false
+	}
+	return op
+}
+
+func (b *builder) flagOperation(access *engine.Access) *operation {
+	if !access.Write {
+		if acquires(access) {
+			return b.on(accepts, access.Pointer, access.Size)
+		}
+		return nil
+	}
+	op := &operation{role: stores, access: access, amount: domain.Exactly(access.Adds)}
+	addrs := access.Pointer.Addrs
+	for i, a := range addrs {
+		if len(b.observed[a.Object]) == 0 || access.Private&(1<<i) != 0 {
+			continue
+		}
+		if span := b.Result.Span(access, a); slices.ContainsFunc(b.observed[a.Object], span.Overlaps) {
+			op.targets = append(op.targets, target{b.syncObject(a.Object, span), span})
+			op.exact = len(addrs) == 1 && a.Recent && a.Offset.IsConstant()
+		}
+	}
+	if len(op.targets) == 0 || access.Unseen {
+		return nil
+	}
+	return op
+}
+
+// handoverOperation treats a lock that one thread takes and another releases as a signal.
+func (b *builder) handoverOperation(event *engine.LockOp) *operation {
+	for _, a := range event.Pointer.Addrs {
+		if b.Result.Objects[a.Object].HandedOver {
+			if _, locks := event.Instr.(*ir.Lock); locks {
+				return b.on(accepts, event.Pointer, 1)
+			}
+			return b.on(offers, event.Pointer, 1)
+		}
+	}
+	return nil
+}
+
+// key tells apart the operations that differ in what they can supply or wait for.
+func (op *operation) key() string {
+	var key strings.Builder
+	fmt.Fprint(&key, op.role, op.opaque, op.amount)
+	if op.access != nil {
+		fmt.Fprintf(&key, "%p", op.access)
+	}
+	for _, t := range op.targets {
+		fmt.Fprintf(&key, " %p", t.object)
+	}
+	for _, t := range op.starts {
+		fmt.Fprint(&key, " ", t.ID)
+	}
+	return key.String()
+}
+
+// index lists each operation under the objects and threads that it affects.
+func (g *Graph) index() {
+	for _, p := range g.points {
+		for _, op := range p.ops {
+			for _, t := range op.starts {
+				if tg := g.threads[t]; tg != nil {
+					tg.spawns = append(tg.spawns, p)
+				}
+			}
+			for _, t := range op.targets {
+				for _, other := range g.byObject[t.object.ID] {
+					if other.span.Overlaps(t.span) {
+						other.uses = append(other.uses, use{p, op, op.exact && other == t.object && !p.floating})
+					}
+				}
+			}
+			if op.opaque && op.waits() && (len(g.opaque) == 0 || g.opaque[len(g.opaque)-1] != p) {
+				g.opaque = append(g.opaque, p)
+			}
+		}
+	}
+}
+
+// waits reports whether the operation may come after another thread's signal.
+func (op *operation) waits() bool {
+	switch op.role {
+	case awaitsClose, sends, receives, awaitsZero, takes, arrives, observes, accepts:
+		return true
+	case stores:
+		return acquires(op.access)
+	case none:
+		return op.opaque
+	default:
+		return false
+	}
+}

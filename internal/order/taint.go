@@ -1,0 +1,164 @@
+package order
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/engine"
+)
+
+type taintKey struct {
+	from    *Point
+	ignored *engine.Object
+}
+
+// MayOrder reports whether some synchronisation could put a before b or b before a,
+// leaving out any on the ignored object. It errs towards yes.
+func (g *Graph) MayOrder(a, b *Point, ignored *engine.Object) bool {
+	return g.tainted(a, ignored).has(b) || g.tainted(b, ignored).has(a) || g.mayShareToken(a, b)
+}
+
+// mayShareToken reports whether both threads may hold the only token of a channel.
+func (g *Graph) mayShareToken(a, b *Point) bool {
+	return slices.ContainsFunc(g.semaphores(a), func(o *syncObject) bool {
+		return o.prepared().Hi() == 1 && g.ledger(o).held(b) > 0 && g.isTaken(a, o) && g.isTaken(b, o)
+	})
+}
+
+func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).sums[p.Thread][p] > 0 }
+
+// A taint spreads from one point to all that some chain of signals and waits puts after it.
+type taint struct {
+	*Graph
+	ignored *engine.Object
+	after   pointSet
+	visited map[pointScope]bool
+	fired   map[*operation]bool
+	opaque  bool
+	work    []*Point
+}
+
+func (g *Graph) tainted(from *Point, ignored *engine.Object) pointSet {
+	key := taintKey{from, ignored}
+	if g.taints[key] != nil {
+		return g.taints[key]
+	}
+	t := &taint{Graph: g, ignored: ignored, after: pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
+	// A signal that leads back here with no wait in between leaves the next turn unordered.
+	unanswered := search([]*Point{from}, func(p *Point) []*Point {
+		if slices.ContainsFunc(p.ops, awaitsAnswer) {
+			return nil
+		}
+		return p.preds
+	})
+	first := from.succs
+	if from.floating {
+		first = []*Point{from}
+	}
+	search(first, func(p *Point) []*Point {
+		if !unanswered.has(p) || p.floating || slices.ContainsFunc(p.ops, func(op *operation) bool { return op.role == receives || op.role == arrives }) {
+			t.fire(p)
+		}
+		return p.succs
+	})
+	for len(t.work) > 0 {
+		p := t.work[len(t.work)-1]
+		t.work = t.work[:len(t.work)-1]
+		t.spread(p, nil)
+	}
+	g.taints[key] = t.after
+	g.Work += len(t.visited)
+	return t.after
+}
+
+func awaitsAnswer(op *operation) bool { return op.waits() && op.role != sends }
+
+// spread marks a point and those after it. Going round a loop orders none of that
+// loop's own accesses, since its first turn came earlier.
+func (t *taint) spread(p *Point, repeated *engine.Scope) {
+	for stack := []pointScope{{p, repeated}}; len(stack) > 0; {
+		at := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		if at.scope != nil && !at.scope.Encloses(at.point.path.Scope) {
+			at.scope = nil
+		}
+		if t.visited[at] || t.after.has(at.point) {
+			continue
+		}
+		if t.visited[at] = true; at.scope == nil {
+			t.after.add(at.point)
+		}
+		t.fire(at.point)
+		if loop := at.point.repeats; loop != nil && (at.scope == nil || loop.Encloses(at.scope)) {
+			at.scope = loop
+		}
+		for _, next := range at.point.succs {
+			stack = append(stack, pointScope{next, at.scope})
+		}
+	}
+}
+
+// fire taints whatever a point's signals may release.
+func (t *taint) fire(p *Point) {
+	for _, op := range p.ops {
+		if t.fired[op] {
+			continue
+		}
+		t.fired[op] = true
+		for _, child := range op.starts {
+			if tg := t.threads[child]; tg != nil {
+				t.work = append(t.work, tg.start)
+			}
+		}
+		if op.opaque && op.signals() && !t.opaque {
+			t.opaque, t.work = true, append(t.work, t.Graph.opaque...)
+		}
+		for _, target := range op.targets {
+			if target.object.Object == t.ignored {
+				continue
+			}
+			for _, u := range target.object.uses {
+				if (u.point.Thread != p.Thread || !p.Thread.Scope.Encloses(target.object.Scope)) && releases(op, u.op, target.object) {
+					t.work = append(t.work, u.point)
+				}
+			}
+		}
+	}
+}
+
+func (op *operation) signals() bool {
+	switch op.role {
+	case closes, sends, adds, posts, arrives, offers, stores, none:
+		return true
+	default:
+		return false
+	}
+}
+
+// releases reports whether a wait may be waiting for a signal.
+func releases(signal, wait *operation, o *syncObject) bool {
+	switch signal.role {
+	case closes:
+		return wait.role == awaitsClose || wait.role == receives || wait.role == accepts
+	case sends:
+		return wait.role == receives
+	case receives:
+		// A receive makes room, but only a channel of one place or none then lets a particular send go.
+		capacity := o.prepared()
+		return wait.role == sends && (capacity.Hi() <= 1 || o.Kind == engine.Outside)
+	case adds:
+		return wait.role == awaitsZero && signal.amount.Lo() < 0
+	case posts:
+		return wait.role == takes
+	case arrives:
+		return wait.role == arrives
+	case offers:
+		return wait.role == accepts
+	case stores:
+		if !signal.access.Order.Releases() && signal.access.Locks.IsEmpty() {
+			return false
+		}
+		return wait.role == observes && signal.mayStore(wait.sync.Amount, o.span) || wait.role != observes && wait.waits()
+	default:
+		return false
+	}
+}

@@ -1,0 +1,98 @@
+package race
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/order"
+)
+
+// mayBeLikely makes the tests of a likely race that do not depend on the threads.
+func (c *checker) mayBeLikely(a, b *record) bool {
+	return !a.doubtful && !b.doubtful && c.sameMemory(a, b) != nil && !c.mayShareLock(a.Locks, b.Locks)
+}
+
+// likelyMeeting finds points at which two accesses overlap with nothing to order them.
+func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
+	scope := innermost(c.sameMemory(a, b), commonScope(a, b))
+	var counter *engine.Object
+	if a.IfFirst || b.IfFirst {
+		counter = a.object
+	}
+	return c.meeting(a, b, func(p, q *order.Point) bool {
+		return c.graph.MayBeStarted(p, q) && c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter)
+	})
+}
+
+func innermost(a, b *engine.Scope) *engine.Scope {
+	if a.Encloses(b) {
+		return b
+	}
+	return a
+}
+
+// sameMemory returns a scope within each turn of which two accesses certainly share
+// a byte, or nil if there is none.
+func (c *checker) sameMemory(a, b *record) *engine.Scope {
+	x, _ := a.Pointer.Form()
+	y, _ := b.Pointer.Form()
+	var scope *engine.Scope
+	route := a.Pointer.Route()
+	switch {
+	case a.recent && b.recent && a.object.Scope.IsCounted() && c.isOnlyTarget(a) && c.isOnlyTarget(b):
+		scope = a.object.Scope
+	case route.Anchor != nil && route == b.Pointer.Route() && route.Anchor.Scope.IsCounted() && a.object.Kind != engine.Wild:
+		scope = route.Anchor.Scope
+		if x.Index == nil && y.Index == nil && !x.Loose && !y.Loose && x.Add == y.Add {
+			return scope
+		}
+	default:
+		return nil
+	}
+	switch {
+	case x.Index != nil && x == y && !x.Loose && x.Index.Scope.IsCounted() && !(a.sweeps() && b.sweeps()):
+		return innermost(scope, x.Index.Scope)
+	case (a.span.IsConstant() || a.sweeps()) && (b.span.IsConstant() || b.sweeps()):
+		return scope
+	}
+	return nil
+}
+
+// isOnlyTarget reports whether an access is to its span, unless unseen code has
+// changed the pointer.
+func (c *checker) isOnlyTarget(r *record) bool {
+	known := 0
+	for _, a := range r.Pointer.Addrs {
+		if c.Objects[a.Object].Kind != engine.Outside {
+			known++
+		}
+	}
+	return known == 1
+}
+
+// sweeps reports whether the accessing thread itself goes over the whole span, in a loop.
+func (r *record) sweeps() bool {
+	form, _ := r.Pointer.Form()
+	return form.Index != nil && form.Index.Sweeps && !form.Loose && r.span.Inner.Stride == 0 &&
+		(form.Root.Object != nil || r.object.Kind == engine.Outside) &&
+		!slices.ContainsFunc(r.points, func(p *order.Point) bool { return form.Index.Scope.Thread != p.Thread })
+}
+
+// mayShareLock reports whether two threads may hold one lock, and not both as readers.
+func (c *checker) mayShareLock(a, b domain.Lockset) bool {
+	for x := range a.All() {
+		for y := range b.All() {
+			if p, q := c.Locks[x.Lock], c.Locks[y.Lock]; !(x.Shared && y.Shared) && c.MayAlias(p.Addrs, q.Addrs) && !c.isOwnLock(p, q) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// isOwnLock reports whether a lock is in an object that only one thread ever has.
+func (c *checker) isOwnLock(p, q *engine.Lock) bool {
+	shared := func(a domain.Address) bool { return c.Objects[a.Object].Shared }
+	return !slices.ContainsFunc(p.Addrs, shared) || !slices.ContainsFunc(q.Addrs, shared)
+}

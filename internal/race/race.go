@@ -1,0 +1,216 @@
+// Package race finds the data races in what the engine and the order graph know.
+//
+// Two accesses race if they may touch the same byte, one writes, they are not both
+// atomic, no lock excludes them, and their threads may be there at once. Each reason
+// is asked in turn, and a race needs all of them to agree.
+//
+// Such a race is possible. It is likely if the accesses certainly meet, the program
+// itself starts both threads, and no lock or synchronisation of any kind might be
+// meant to keep them apart.
+package race
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// Name is the name of the check.
+const Name = "datarace"
+
+// A Result is what the check found.
+type Result struct {
+	Findings  []report.Finding
+	Locations report.Locations
+	Gaps      []ir.Gap
+}
+
+type checker struct {
+	*engine.Result
+	graph     *order.Graph
+	done      <-chan struct{}
+	level     report.Level
+	byObject  map[*engine.Object][]*record
+	locations map[locationKey]*location
+	ordered   []*location
+	regions   map[*engine.Object]bool
+	gaps      []ir.Gap
+	pairs     int
+}
+
+// maxWork bounds the steps spent on ordering. Past it, threads are taken to overlap.
+const maxWork = 60_000_000
+
+// Check reports the races at or above a level.
+func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
+	c := &checker{
+		Result: graph.Result, graph: graph, done: ctx.Done(), level: level, byObject: map[*engine.Object][]*record{},
+		locations: map[locationKey]*location{}, regions: map[*engine.Object]bool{},
+	}
+	c.collect()
+	for _, o := range c.Objects {
+		if records := c.byObject[o]; len(records) > 0 && !c.stopped(records[0]) {
+			c.checkObject(records)
+		}
+	}
+	result := Result{Gaps: c.gaps}
+	for _, l := range c.ordered {
+		result.Findings = append(result.Findings, c.findings(l)...)
+		l.count(&result.Locations)
+	}
+	return result
+}
+
+func (c *checker) stopped(at *record) bool {
+	if len(c.gaps) == 0 {
+		select {
+		case <-c.done:
+			c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the time limit ran out"})
+		default:
+			if c.graph.Work+c.pairs > maxWork {
+				c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the budget for comparing accesses is spent"})
+			}
+		}
+	}
+	return len(c.gaps) > 0
+}
+
+// checkObject compares the accesses to one object, a span at a time.
+func (c *checker) checkObject(records []*record) {
+	var cells [][]*record
+	index := map[domain.Span]int{}
+	for _, r := range records {
+		at, known := index[r.span]
+		if !known {
+			at, index[r.span], cells = len(cells), len(cells), append(cells, nil)
+		}
+		cells[at] = append(cells[at], r)
+	}
+	for _, cell := range cells {
+		// Writes first, so that the inner loop can stop at the first pair of reads.
+		slices.SortStableFunc(cell, func(a, b *record) int { return cmp.Compare(b.rank(), a.rank()) })
+	}
+	for i, first := range cells {
+		for j, second := range cells[i:] {
+			if first[0].span.Overlaps(second[0].span) && !c.stopped(first[0]) {
+				c.checkCells(first, second, j == 0)
+			}
+		}
+	}
+}
+
+func (r *record) rank() int {
+	if r.Write {
+		return 1
+	}
+	return 0
+}
+
+func (c *checker) checkCells(first, second []*record, same bool) {
+	for i, a := range first {
+		if same {
+			second = first[i:]
+		}
+		for _, b := range second {
+			if !a.Write && !b.Write {
+				break
+			}
+			c.pairs++
+			c.checkPair(a, b)
+		}
+	}
+}
+
+func (c *checker) checkPair(a, b *record) {
+	if a.Order.IsAtomic() && b.Order.IsAtomic() || a.borrowed && b.borrowed {
+		return
+	}
+	l := narrower(a, b).location
+	indirect := a.Unseen || b.Unseen
+	wantsLikely := !(l.likely.has(a) && l.likely.has(b)) && c.mayBeLikely(a, b)
+	wantsPossible := !l.direct && (!indirect || !l.indirect) ||
+		c.level == report.Possible && !(l.lists(a) && l.lists(b))
+	if !wantsLikely && !wantsPossible {
+		return
+	}
+	scope := commonScope(a, b)
+	if c.excluded(a, b, scope) {
+		return
+	}
+	if wantsLikely {
+		if found, ok := c.likelyMeeting(a, b); ok {
+			l.direct = true
+			l.likely.add(found)
+			return
+		}
+	}
+	if wantsPossible {
+		if found, ok := c.meeting(a, b, func(p, q *order.Point) bool { return c.graph.Overlap(p, q, scope) != order.Never }); ok {
+			l.direct, l.indirect = l.direct || !indirect, l.indirect || indirect
+			l.possible.add(found)
+		}
+	}
+}
+
+// A meeting is two accesses, and the points at which they may race.
+type meeting struct{ a, b side }
+
+type side struct {
+	*record
+	point *order.Point
+}
+
+func (c *checker) meeting(a, b *record, overlap func(p, q *order.Point) bool) (meeting, bool) {
+	for _, p := range a.points {
+		for _, q := range b.points {
+			if c.pairs++; overlap(p, q) {
+				return meeting{side{a, p}, side{b, q}}, true
+			}
+		}
+	}
+	return meeting{}, false
+}
+
+// commonScope returns the innermost scope within one turn of which two accesses
+// must lie if they are to the same memory.
+func commonScope(a, b *record) *engine.Scope {
+	if a.slotOf != nil && a.slotOf == b.slotOf && a.slot.Stride == b.slot.Stride &&
+		max(a.slot.Add+a.slotWidth, b.slot.Add+b.slotWidth)-min(a.slot.Add, b.slot.Add) <= a.slot.Stride {
+		return a.slotOf.Scope
+	}
+	if a.scope == b.scope {
+		return a.scope
+	}
+	scope := a.scope
+	for !scope.IsRoot() {
+		scope = scope.Parent
+	}
+	return scope
+}
+
+// excluded reports whether a lock, or lying in different regions, keeps two accesses apart.
+func (c *checker) excluded(a, b *record, scope *engine.Scope) bool {
+	if guarded(a.guards, b.guards, scope) {
+		return true
+	}
+	x, y := a.region, b.region
+	return x != nil && y != nil && x.array == y.array && c.hasRegions(x.array) &&
+		(!x.span.Overlaps(y.span) || guarded(x.guards, y.guards, c.Root))
+}
+
+func guarded(a, b []engine.Guard, scope *engine.Scope) bool {
+	for _, g := range a {
+		for _, h := range b {
+			if g.Excludes(h, scope) {
+				return true
+			}
+		}
+	}
+	return false
+}
