@@ -15,6 +15,7 @@ import (
 // The names of the checks.
 const (
 	DataRace  = race.Name
+	LockUse   = "lockuse"
 	Assertion = "assertion"
 )
 
@@ -28,17 +29,30 @@ type Options struct {
 // Run analyses a program. What is undecided when ctx ends is listed as incomplete.
 func Run(ctx context.Context, program *ir.Program, options Options) *report.Report {
 	assertions := slices.Contains(options.Checks, Assertion) && len(program.Assertions) > 0
-	result := engine.Analyse(ctx, program, engine.Options{Assertions: assertions})
-	graph := order.Build(result)
-	found := &report.Report{Version: report.Version}
-	gaps := result.Gaps
+	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: assertions}))
+	reports := []*report.Report{{Incomplete: incomplete(program, graph.Result.Gaps)}}
 	if slices.Contains(options.Checks, DataRace) {
 		races := race.Check(ctx, graph, options.Level)
-		found.Findings, found.Locations, gaps = races.Findings, races.Locations, append(gaps, races.Gaps...)
+		reports = append(reports, &report.Report{
+			Findings: races.Findings, Locations: races.Locations, Incomplete: incomplete(program, races.Gaps),
+		})
 	}
+	if slices.Contains(options.Checks, LockUse) {
+		reports = append(reports, checkLockUse(ctx, graph, options))
+	}
+	if assertions {
+		reports = append(reports, checkAssertions(ctx, graph, options))
+	}
+	merged := report.Merge(reports...)
+	merged.Findings = slices.DeleteFunc(merged.Findings, func(f report.Finding) bool { return !f.Level.AtLeast(options.Level) })
+	return merged
+}
+
+func incomplete(program *ir.Program, gaps []ir.Gap) []report.Incomplete {
+	var list []report.Incomplete
 	for _, gap := range gaps {
 		place := report.Place{Position: program.Locate(gap.Pos), Pos: gap.Pos}
-		found.Incomplete = append(found.Incomplete, report.Incomplete{Position: place, Reason: gap.Reason})
+		list = append(list, report.Incomplete{Position: place, Reason: gap.Reason})
 	}
-	return report.Merge(found)
+	return list
 }

@@ -14,14 +14,20 @@ func (r *run) binary(instr *ir.Binary) Value {
 		result := r.compare(instr.Op, x, y)
 		if _, decided := result.constant(); !result.isEmpty() && (!decided || observable(x) || observable(y)) {
 			result.term = symbolic(r.path.symbol(instr.Dst, 0))
-			result.term.test = &test{instr.Op, x, y}
+			result.term.test = &test{op: instr.Op, x: x, y: y}
 		}
 		return result
 	}
 	if (instr.Op == ir.Div || instr.Op == ir.Rem) && typ.Kind == ir.Int && y.mayBeZero() {
 		r.mayTrap()
 	}
-	return arithmetic(instr.Op, x, y, instr.Dst.Typ, instr.NoOverflow)
+	result := arithmetic(instr.Op, x, y, instr.Dst.Typ, instr.NoOverflow)
+	if _, byConstant := y.constant(); byConstant && instr.Op == ir.Add && result.term == nil && observable(x) && typ.Kind == ir.Int {
+		// The sum may wrap, but its exact value still tells what was read.
+		result.term = symbolic(r.path.symbol(instr.Dst, 0))
+		result.term.test = &test{op: ir.Add, x: x, y: y, typ: typ}
+	}
+	return result
 }
 
 func observable(v Value) bool { return v.term != nil && (v.term.origin != nil || v.term.test != nil) }

@@ -13,12 +13,14 @@ const (
 	minExpansion    = 30_000
 	maxExpansion    = 120_000
 
-	minExactFrames     = 2  // for any function
-	minSpawningFrames  = 24 // for a function that starts or joins threads
-	maxThreadsPerSpawn = 48
-	maxUnrolledTurns   = 12
-	maxUnrolledCopies  = 48
-	maxPartitions      = 12
+	minExactFrames      = 2  // for any function
+	minSpawningFrames   = 24 // for a function that starts or joins threads
+	minThreads          = 16 // that run one function
+	maxWrapperSize      = 80
+	maxUnrolledTurns    = 12
+	maxUnrolledCopies   = 48
+	maxThreadPartitions = 4
+	maxPartitions       = 12
 
 	// A function, and then the program, may be run this many times over.
 	stepsPerFunctionInstr = 4000
@@ -30,6 +32,7 @@ const (
 type budget struct {
 	done       <-chan struct{}
 	share      int // of the expansion, for each function
+	reserve    int // of the expansion, for wrappers
 	steps      int
 	maxSteps   int
 	stopReason string
@@ -43,6 +46,7 @@ func newBudget(ctx context.Context, program *ir.Program) budget {
 	expansion := min(max(expansionFactor*total, minExpansion), maxExpansion)
 	return budget{
 		done: ctx.Done(), share: expansion / max(len(program.Functions), 1),
+		reserve:  max(expansion, 2*total),
 		maxSteps: max(stepsPerProgramInstr*total, minProgramSteps),
 	}
 }
@@ -70,14 +74,24 @@ func (b *budget) exhausted() bool {
 	return b.stopReason != ""
 }
 
-// allowsExact reports whether a function may have one more frame with a path.
+// allowsExact reports whether a function may have one more frame with a path. A small
+// function that starts threads or calls its arguments is useless without one, and may
+// draw on the budget of the whole program.
 func (b *budget) allowsExact(p *plan) bool {
-	least := minExactFrames
-	if p.traits&spawns != 0 {
-		least = minSpawningFrames
+	switch {
+	case p.exactFrames < minExactFrames || (p.exactFrames+1)*p.size <= b.share:
+		return true
+	case p.traits&spawns != 0 && p.exactFrames < minSpawningFrames:
+		return true
+	case p.size > maxWrapperSize || p.function.Pos != ir.NoPos && p.traits&(spawns|synchronises) == 0 ||
+		p.traits&(spawns|synchronises|dispatches) == 0 || b.reserve < p.size:
+		return false
 	}
-	return p.exactFrames < least || (p.exactFrames+1)*p.size <= b.share
+	b.reserve -= p.size
+	return true
 }
+
+func (b *budget) allowsThread(p *plan) bool { return p.threads < minThreads || b.allowsExact(p) }
 
 func (p *plan) overspent() bool { return p.steps > max(stepsPerFunctionInstr*p.size, minFunctionSteps) }
 

@@ -193,7 +193,7 @@ func (r *run) countTurn(branch *ir.If, stays bool) Event {
 		return nil
 	}
 	cond := r.value(branch.Cond)
-	if cond.term == nil || cond.term.test == nil {
+	if cond.term == nil || cond.term.test == nil || !cond.term.test.op.IsComparison() {
 		return nil
 	}
 	event := &Sync{Instr: branch, Op: Finishes, Loop: r.path.Scope, First: c.first.Int}

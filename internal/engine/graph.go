@@ -186,6 +186,7 @@ type LockOp struct {
 type Start struct {
 	Instr  *ir.Spawn
 	Thread *Thread
+	Held   domain.Lockset
 
 	entry snapshot
 }

@@ -19,6 +19,22 @@ type Lock struct {
 // IsExact reports whether the lock is one place in one instance of an object.
 func (l *Lock) IsExact() bool { return isExact(l.Addrs) }
 
+// IsAssumed reports whether the lock only stands for a promise of a library's callers.
+func (l *Lock) IsAssumed(r *Result) bool {
+	global := r.Objects[l.Addrs[0].Object].Global
+	return global != nil && global.Name == ""
+}
+
+// MayHold reports whether any of the locks may be at one of the addresses.
+func (r *Result) MayHold(locks domain.Lockset, addrs domain.Addresses) bool {
+	for hold := range locks.All() {
+		if r.MayAlias(r.Locks[hold.Lock].Addrs, addrs) {
+			return true
+		}
+	}
+	return false
+}
+
 type lockKey struct {
 	form  Form
 	first domain.Address

@@ -231,6 +231,7 @@ const (
 	spawns traits = 1 << iota // or joins
 	synchronises
 	allocates
+	dispatches // calls through a pointer
 )
 
 func (e *engine) traitsOf(blocks []*ir.Block) traits {
@@ -253,6 +254,8 @@ func (e *engine) traitsOf(blocks []*ir.Block) traits {
 			case *ir.Call:
 				if callee := instr.Static(); callee != nil {
 					found |= e.plan(callee).traits
+				} else {
+					found |= dispatches
 				}
 			}
 		}

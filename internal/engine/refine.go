@@ -35,10 +35,17 @@ func (r *run) narrow(value, to Value) bool {
 	if !to.equal(value.plain()) && !r.narrowCopies(t, to) {
 		return false
 	}
-	if t.test == nil || t.Add != 0 || to.mayBeZero() == to.mayBeNonZero() {
+	if t.test == nil || t.Add != 0 {
 		return true
 	}
 	op, x, y := t.test.op, t.test.x, t.test.y
+	if op == ir.Add {
+		before := to.Int.Sub(y.Int).Wrap(t.test.typ.Size, t.test.typ.Signed)
+		return len(x.Addrs) > 0 || r.narrow(x, number(x.Int.Meet(before)))
+	}
+	if to.mayBeZero() == to.mayBeNonZero() {
+		return true
+	}
 	if to.mayBeZero() {
 		op = negations[op]
 	}

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"cmp"
+
 	"github.com/heddle/heddle/domain"
 )
 
@@ -156,7 +158,7 @@ func (r *run) freshTree(pointer Value) (fresh []uint32, leadsTo *owner) {
 		if v := r.view(a.Object); a.Recent && v != nil && v.private {
 			visit(a.Object)
 		} else if !r.Objects[a.Object].IsConstant() {
-			leadsTo = commonOwner(leadsTo, orMixed(r.ownerOf(pointer)))
+			leadsTo = commonOwner(leadsTo, orMixed(cmp.Or(r.ownerOf(pointer), r.ownerThrough(pointer))))
 		}
 	}
 	return fresh, leadsTo

@@ -155,6 +155,9 @@ func (r *run) merge(flows []flow) []group {
 
 func (r *run) groupFor(groups []group, p partition) int {
 	at := slices.IndexFunc(groups, func(g group) bool { return g.partition == p })
+	if at < 0 && len(groups) >= maxThreadPartitions {
+		at = slices.IndexFunc(groups, func(g group) bool { return g.locks == p.locks && g.unwinding == p.unwinding })
+	}
 	if at < 0 && len(groups) >= maxPartitions {
 		for i := range groups {
 			if groups[i].unwinding == p.unwinding && (at < 0 || groups[i].locks.Len() < groups[at].locks.Len()) {

@@ -19,6 +19,9 @@ type state struct {
 type partition struct {
 	locks     domain.Lockset
 	unwinding unwinding
+	// unjoined has a bit for each thread that is started and may be joined later, so
+	// that a join under the same condition as the spawn is seen to follow it.
+	unjoined uint64
 }
 
 type unwinding uint8

@@ -80,7 +80,8 @@ func (r *run) signal(instr *ir.Signal) {
 // addition returns the addition to a counter that a touch belongs to, if there is one.
 func (r *run) addition(touch *ir.Touch) *ir.Signal {
 	if r.done+1 < len(r.step.instrs) && !touch.Write {
-		if signal, ok := r.step.instrs[r.done+1].(*ir.Signal); ok && signal.Kind == ir.Counter {
+		if signal, ok := r.step.instrs[r.done+1].(*ir.Signal); ok && signal.Kind == ir.Counter &&
+			r.value(signal.Addr).plain().equal(r.value(touch.Addr).plain()) {
 			return signal
 		}
 	}

@@ -38,7 +38,7 @@ type term struct {
 	Form
 	route  Route
 	origin *origin // how Root was read, if a branch on it can imply an order
-	test   *test   // the comparison that Root is the result of
+	test   *test   // the comparison, or sum that may wrap, that Root is the result of
 	// opaque means that the value leads to the same place as the form, but may differ
 	// from it in its tag and in being nil.
 	opaque bool
@@ -59,6 +59,7 @@ type origin struct {
 type test struct {
 	op   ir.Op
 	x, y Value
+	typ  *ir.Type // of a sum
 }
 
 func symbolic(symbol *Symbol) *term {

@@ -51,12 +51,15 @@ func (r *run) spawn(instr *ir.Spawn) {
 	}
 	for _, callee := range callees {
 		t := r.threadFor(instr, callee.function)
-		r.emit(&Start{Instr: instr, Thread: t, entry: r.childEntry(t, r.padArguments(callee.function, callee.args, instr))})
+		r.emit(&Start{Instr: instr, Thread: t, Held: r.locks, entry: r.childEntry(t, r.padArguments(callee.function, callee.args, instr))})
 		handle := t.Handle.address()
 		if t.Parent == nil {
 			r.spawned, handle = r.spawned.Add(unknownChild), Value{Addrs: domain.Addresses{{Object: t.Handle.ID}}}
 		} else {
 			r.spawned = r.spawned.Add(t.ID)
+			if r.joins && instr.Dst != nil && t.Scope.IsRoot() && len(callees) == 1 {
+				r.unjoined |= t.bit()
+			}
 		}
 		handles = join.values(handles, handle)
 	}
@@ -70,7 +73,7 @@ func (r *run) threadFor(instr *ir.Spawn, function *ir.Function) *Thread {
 	if r.frame.Path != nil {
 		path := r.path.call(instr, function)
 		t := r.byPath[path]
-		if t == nil && path.activations(function) <= maxSpawnRecursion && r.engine.plan(function).threads < maxThreadsPerSpawn {
+		if t == nil && path.activations(function) <= maxSpawnRecursion && r.allowsThread(r.engine.plan(function)) {
 			t = r.newThread(function, instr, path)
 			t.Parent, r.byPath[path] = r.frame.Thread, t
 		}
@@ -175,6 +178,11 @@ func (r *run) join(instr *ir.Join) {
 		event.Slot = handle.term.origin.from
 	}
 	r.emit(event)
+	for _, a := range handle.Addrs {
+		if t := r.Objects[a.Object].Thread; t != nil {
+			r.unjoined &^= t.bit()
+		}
+	}
 	if instr.Dst == nil {
 		return
 	}
@@ -189,3 +197,5 @@ func (r *run) join(instr *ir.Join) {
 
 // hasLocked reports whether the thread has been seen to acquire a lock in an object.
 func (t *Thread) hasLocked(object uint32) bool { return slices.Contains(t.locked, object) }
+
+func (t *Thread) bit() uint64 { return 1 << (t.ID % 64) }

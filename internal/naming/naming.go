@@ -31,6 +31,9 @@ func FieldsAt(typ *ir.Type, span domain.Span) []*ir.Field {
 		if inner == nil || typ.Union || isSlice(typ) {
 			break
 		}
+		if strings.HasPrefix(typ.Name, "sync.") || strings.HasPrefix(typ.Name, "atomic.") {
+			break
+		}
 		path, typ, offset = append(path, inner), inner.Type, offset-inner.Offset
 	}
 	return path
@@ -69,7 +72,7 @@ func Memory(o *engine.Object, span domain.Span, instrs ...ir.Instr) string {
 func Lock(result *engine.Result, lock *engine.Lock) string {
 	a := lock.Addrs[0]
 	o := result.Objects[a.Object]
-	if o.Global != nil && o.Global.Name == "" {
+	if lock.IsAssumed(result) {
 		return ""
 	}
 	if instr, ok := lock.Instr.(*ir.Lock); ok && instr.Pos != ir.NoPos {

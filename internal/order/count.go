@@ -177,19 +177,53 @@ func (g *Graph) Counter(p *Point) CounterState {
 	return ProbablyPositive
 }
 
-// semaphores returns the channels and semaphores of which a thread holds a token at p.
-func (g *Graph) semaphores(p *Point) []*syncObject {
-	if found, known := g.tokensHeld[p]; known {
+// A holding is the tokens that a thread, and the ancestors that wait for it, hold.
+type holding struct {
+	object *syncObject
+	thread *engine.Thread
+	tokens int64
+}
+
+// holdings returns the tokens of channels, semaphores and locks that are certainly
+// held while a thread is at p.
+func (g *Graph) holdings(p *Point) []holding {
+	found, known := g.tokensHeld[p]
+	if known {
 		return found
 	}
-	var found []*syncObject
 	for _, o := range g.semaphoresOf(p.Thread) {
-		if g.ledger(o).held(p) > 0 {
-			found = append(found, o)
+		if held := g.ledger(o).held(p); held > 0 {
+			found = append(found, holding{o, p.Thread, held})
+		}
+	}
+	var level *aftermath
+	for child := p.Thread; child.Parent != nil && g.hasSemaphoresFrom(child.Parent); child = child.Parent {
+		level = g.nextAftermath(level, p, g.Result.Root)
+		for _, o := range g.semaphoresOf(child.Parent) {
+			if held := g.heldInAftermath(g.ledger(o), level); held > 0 && o.Scope.Encloses(child.Scope) {
+				found = append(found, holding{o, child.Parent, held})
+			}
 		}
 	}
 	g.tokensHeld[p] = found
 	return found
+}
+
+func (g *Graph) heldInAftermath(l *ledger, m *aftermath) int64 {
+	least := int64(plenty)
+	for _, p := range g.threads[m.child.thread].spawns {
+		least = min(least, l.held(p))
+	}
+	for _, p := range g.threads[m.ancestor].points {
+		if least > 0 && (m.sameTurn.has(p) || m.laterTurn.has(p)) {
+			least = min(least, l.held(p))
+		}
+	}
+	return least
+}
+
+func (g *Graph) hasSemaphoresFrom(t *engine.Thread) bool {
+	return t != nil && (len(g.semaphoresOf(t)) > 0 || g.hasSemaphoresFrom(t.Parent))
 }
 
 func (g *Graph) semaphoresOf(t *engine.Thread) []*syncObject {
@@ -199,8 +233,10 @@ func (g *Graph) semaphoresOf(t *engine.Thread) []*syncObject {
 	}
 	for _, p := range g.threads[t].points {
 		for _, op := range p.ops {
-			if (op.role == receives || op.role == posts) && op.exact && !p.floating && !slices.Contains(found, op.targets[0].object) {
-				found = append(found, op.targets[0].object)
+			if (op.role == receives || op.role == posts || op.role == takes) && op.exact && !p.floating {
+				if o := op.targets[0].object; !slices.Contains(found, o) && o.prepared().Lo() > 0 && o.prepared().Hi() < plenty {
+					found = append(found, o)
+				}
 			}
 		}
 	}
@@ -208,13 +244,15 @@ func (g *Graph) semaphoresOf(t *engine.Thread) []*syncObject {
 	return found
 }
 
-// excludedByTokens reports whether two threads would hold more of a channel's or a
-// semaphore's tokens than there are.
+// excludedByTokens reports whether the threads behind two points would hold more of
+// a channel's, a semaphore's or a lock's tokens than there are.
 func (g *Graph) excludedByTokens(a, b *Point, scope *engine.Scope) bool {
-	for _, o := range g.semaphores(a) {
-		l := g.ledger(o)
-		if capacity := o.prepared().Hi(); l.sound && capacity > 0 && o.Scope.Encloses(scope) && l.held(b) > 0 && l.held(a)+l.held(b) > capacity {
-			return true
+	for _, x := range g.holdings(a) {
+		for _, y := range g.holdings(b) {
+			distinct := x.thread != y.thread || x.thread == a.Thread && y.thread == b.Thread
+			if o := x.object; o == y.object && distinct && o.Scope.Encloses(scope) && g.ledger(o).sound && x.tokens+y.tokens > o.prepared().Hi() {
+				return true
+			}
 		}
 	}
 	return false

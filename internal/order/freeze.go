@@ -157,6 +157,9 @@ const plenty = 1 << 24
 
 // prepared returns the capacity, starting count or size that the object is given.
 func (o *syncObject) prepared() domain.Interval {
+	if o.isLock {
+		return domain.Exactly(1)
+	}
 	var counts domain.Interval
 	var first *Point
 	for _, u := range o.uses {

@@ -90,6 +90,7 @@ type builder struct {
 	shared     map[*engine.Frame]*sharedFrame
 	sharedList []*sharedFrame
 	operations map[engine.Event]*operation
+	spanning   domain.Addresses // the locks that are held while a thread is started
 	floatable  []*operation
 	floatIDs   map[string]uint32
 

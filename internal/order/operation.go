@@ -54,8 +54,9 @@ type target struct {
 // A syncObject is all the synchronisation at one span of an object.
 type syncObject struct {
 	*engine.Object
-	span domain.Span
-	uses []use // its own, and those of the spans that overlap it
+	span   domain.Span
+	isLock bool
+	uses   []use // its own, and those of the spans that overlap it
 }
 
 type use struct {
@@ -96,7 +97,13 @@ func (b *builder) exitOperation(t *engine.Thread) *operation {
 func (b *builder) noteFlags(event engine.Event) {
 	var pointer engine.Value
 	var size int64
-	if sync, ok := event.(*engine.Sync); ok && sync.Op == engine.Observes {
+	if start, ok := event.(*engine.Start); ok {
+		for hold := range start.Held.All() {
+			if lock := b.Result.Locks[hold.Lock]; lock.IsExact() && !lock.IsAssumed(b.Result) {
+				b.spanning = b.spanning.Join(lock.Addrs)
+			}
+		}
+	} else if sync, ok := event.(*engine.Sync); ok && sync.Op == engine.Observes {
 		pointer, size = sync.Object, sync.Size
 	} else if access, ok := event.(*engine.Access); ok && acquires(access) {
 		pointer, size = access.Pointer, access.Size
@@ -132,7 +139,7 @@ func (b *builder) operationFor(event engine.Event) *operation {
 			op = &operation{role: none, starts: callbacks}
 		}
 	case *engine.LockOp:
-		op = b.handoverOperation(event)
+		op = b.lockOperation(event)
 	}
 	if op != nil {
 		b.operations[event] = op
@@ -198,17 +205,35 @@ func (b *builder) flagOperation(access *engine.Access) *operation {
 	return op
 }
 
-// handoverOperation treats a lock that one thread takes and another releases as a signal.
-func (b *builder) handoverOperation(event *engine.LockOp) *operation {
-	for _, a := range event.Pointer.Addrs {
-		if b.Result.Objects[a.Object].HandedOver {
-			if _, locks := event.Instr.(*ir.Lock); locks {
-				return b.on(accepts, event.Pointer, 1)
-			}
-			return b.on(offers, event.Pointer, 1)
-		}
+// lockOperation treats a lock as a semaphore, if it is held while a thread is started
+// or released by another thread. A lockset cannot say what such a lock orders.
+func (b *builder) lockOperation(event *engine.LockOp) *operation {
+	locks := b.spanning.Transform(func(a domain.Address) (domain.Address, bool) {
+		return a, b.Result.MayAlias(domain.Addresses{a}, event.Pointer.Addrs)
+	})
+	if len(locks) == 0 && !slices.ContainsFunc(event.Pointer.Addrs, func(a domain.Address) bool { return b.Result.Objects[a.Object].HandedOver }) {
+		return nil
 	}
-	return nil
+	var before domain.Hold
+	held := false
+	if event.Lock != nil {
+		before, held = event.Held.Get(event.Lock.ID)
+	}
+	what := posts
+	if lock, acquires := event.Instr.(*ir.Lock); acquires {
+		if what = takes; lock.Mode != ir.Exclusive || held && event.Effect != engine.Relocks ||
+			!held && b.Result.MayHold(event.Held, event.Pointer.Addrs) {
+			return nil
+		}
+	} else if held && (before.Shared || before.Nested > 0) {
+		return nil
+	}
+	op := b.on(what, engine.Value{Addrs: event.Pointer.Addrs.Join(locks)}, 1)
+	op.sync, op.opaque = &engine.Sync{Instr: event.Instr}, false
+	for _, t := range op.targets {
+		t.object.isLock = true
+	}
+	return op
 }
 
 // key tells apart the operations that differ in what they can supply or wait for.

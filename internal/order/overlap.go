@@ -39,7 +39,7 @@ type caches struct {
 	overlaps    map[pointPair]Overlap
 	leasts      map[leastKey]tally
 	ledgers     map[*syncObject]*ledger
-	tokensHeld  map[*Point][]*syncObject
+	tokensHeld  map[*Point][]holding
 	tokensUsed  map[*engine.Thread][]*syncObject
 	joinLoops   map[*Point]*engine.Thread
 	taints      map[taintKey]pointSet
@@ -50,7 +50,7 @@ func newCaches() caches {
 	return caches{
 		limits: map[pointScope]*limit{}, simulations: map[simulationKey]pointSet{}, aftermaths: map[pointScope]*aftermath{},
 		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]tally{}, ledgers: map[*syncObject]*ledger{},
-		tokensHeld: map[*Point][]*syncObject{}, tokensUsed: map[*engine.Thread][]*syncObject{},
+		tokensHeld: map[*Point][]holding{}, tokensUsed: map[*engine.Thread][]*syncObject{},
 		joinLoops: map[*Point]*engine.Thread{}, taints: map[taintKey]pointSet{},
 	}
 }

@@ -19,8 +19,8 @@ func (g *Graph) MayOrder(a, b *Point, ignored *engine.Object) bool {
 
 // mayShareToken reports whether both threads may hold the only token of a channel.
 func (g *Graph) mayShareToken(a, b *Point) bool {
-	return slices.ContainsFunc(g.semaphores(a), func(o *syncObject) bool {
-		return o.prepared().Hi() == 1 && g.ledger(o).held(b) > 0 && g.isTaken(a, o) && g.isTaken(b, o)
+	return slices.ContainsFunc(g.semaphoresOf(a.Thread), func(o *syncObject) bool {
+		return o.prepared().Hi() == 1 && g.isTaken(a, o) && g.isTaken(b, o)
 	})
 }
 
@@ -70,7 +70,9 @@ func (g *Graph) tainted(from *Point, ignored *engine.Object) pointSet {
 	return t.after
 }
 
-func awaitsAnswer(op *operation) bool { return op.waits() && op.role != sends }
+func awaitsAnswer(op *operation) bool { return op.waits() && op.role != sends && !op.locks() }
+
+func (op *operation) locks() bool { return len(op.targets) > 0 && op.targets[0].object.isLock }
 
 // spread marks a point and those after it. Going round a loop orders none of that
 // loop's own accesses, since its first turn came earlier.
@@ -148,7 +150,7 @@ func releases(signal, wait *operation, o *syncObject) bool {
 	case adds:
 		return wait.role == awaitsZero && signal.amount.Lo() < 0
 	case posts:
-		return wait.role == takes
+		return wait.role == takes && (!o.isLock || o.HandedOver)
 	case arrives:
 		return wait.role == arrives
 	case offers:

@@ -59,7 +59,7 @@ func (c *checker) finding(meetings []meeting, level report.Level) report.Finding
 	subject := c.subject(head)
 	finding := report.Finding{
 		Check: Name, Kind: "race", Level: level, Subject: subject, Message: c.message(subject, head, level),
-		Position: c.place(cmp.Or(head.a.pos, head.a.point.Thread.Function.Pos)),
+		Position: c.place(cmp.Or(head.a.pos, head.a.entry(), head.b.entry())),
 	}
 	listed := map[member]bool{head.a.member(): true}
 	for _, m := range meetings {
@@ -101,6 +101,16 @@ func (c *checker) route(s side) []report.Related {
 		route = append(route, c.related(report.RoleSpawn, pos, c.Program.ThreadNoun+" started here"))
 	}
 	return route
+}
+
+// entry returns a place for an access that has none: where its thread begins.
+func (s side) entry() ir.Pos {
+	for t := s.point.Thread; t != nil; t = t.Parent {
+		if pos := cmp.Or(t.Function.Pos, startOf(t)); pos != ir.NoPos {
+			return pos
+		}
+	}
+	return ir.NoPos
 }
 
 // startOf returns where the user's code starts a thread, perhaps through a library.

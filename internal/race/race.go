@@ -128,7 +128,7 @@ func (c *checker) checkCells(first, second []*record, same bool) {
 }
 
 func (c *checker) checkPair(a, b *record) {
-	if a.Order.IsAtomic() && b.Order.IsAtomic() || a.borrowed && b.borrowed {
+	if a.Order.IsAtomic() && b.Order.IsAtomic() || a.borrowed && b.borrowed || a.pos == ir.NoPos && b.pos == ir.NoPos {
 		return
 	}
 	l := narrower(a, b).location
