@@ -13,15 +13,17 @@ const maxPasses = 6
 // pointers without regard to order, but for code that no loop repeats.
 type run struct {
 	*Summarizer
-	function *ir.Function
-	regs     []value
-	entry    []state // by block
-	normal   []bool  // by block: reached with no unwinding
-	globals  map[*ir.Global]*term
-	objects  map[allocation]*term
-	closures map[*ir.Tag]*term
-	cells    []*term // those that are stored to
-	changed  bool
+	function  *ir.Function
+	regs      []value
+	entry     []state // by block
+	normal    []bool  // by block: reached with no unwinding
+	globals   map[*ir.Global]*term
+	objects   map[allocation]*term
+	closures  map[*ir.Tag]*term
+	cells     []*term // those that are stored to
+	escaped   []*term
+	inherited int // objects that callees allocated
+	changed   bool
 
 	// The rest is collected anew in each pass.
 	main, started recorder

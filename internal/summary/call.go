@@ -142,7 +142,9 @@ func (a *application) translate(t *term) []*term {
 		return []*term{a.global(t.global)}
 	case freshTerm:
 		fresh := a.allocate(t, t.object)
-		fresh.object.scrambled = fresh.object.scrambled || t.object.scrambled
+		if t.object.scrambled && fresh != unknown {
+			fresh.object.scrambled = true
+		}
 		return []*term{fresh}
 	}
 	var set []*term

@@ -21,16 +21,12 @@ func (r *run) finish() *Summary {
 		s.ending = returns
 	}
 	r.leaveLocks()
-	for i := range len(r.main.effects) {
-		if e := &r.main.effects[i]; e.kind == escapes && e.at.isFresh() {
-			r.escape(e.at) // with what was stored in it later
-		}
-	}
 	k := &keeper{run: r}
 	s.result = argument{r.function.Result, k.value(r.result)}
 	k.boundCalls(&r.main)
 	k.boundCalls(&r.started)
 	s.stores = k.stores()
+	r.recordEscapes()
 	s.thread = r.settle(&r.started)
 	s.effects = r.settle(&r.main)
 	r.linkThread(s)

@@ -162,28 +162,36 @@ func (r *run) storeExactly(addr *term, terms []*term) {
 			object.contents = append(object.contents, t)
 		}
 	}
-	if !slices.Contains(r.cells, addr) {
-		r.cells = append(r.cells, addr)
+	if !addr.stored {
+		addr.stored, r.cells = true, append(r.cells, addr)
 	}
 	r.changed = r.changed || len(cell.held) > before
 }
 
-// reach calls visit on a pointer and, through fresh objects, on all that they hold.
-func reach(t *term, visit func(*term)) {
-	if !t.isFresh() {
-		visit(t)
-		return
+// reach calls visit on some pointers and, through fresh objects, on all that they hold.
+func (r *run) reach(visit func(*term), from ...*term) {
+	r.stamp++
+	var found []*term
+	add := func(t *term) {
+		if t.isFresh() {
+			t = t.root
+		}
+		if t.root != unknown && t != null && t.seen != r.stamp {
+			t.seen, found = r.stamp, append(found, t)
+		}
 	}
-	seen := []*term{t.root}
-	for i := 0; i < len(seen); i++ {
-		visit(seen[i])
-		for _, inner := range seen[i].object.contents {
-			if !inner.isFresh() {
-				visit(inner)
-			} else if !slices.Contains(seen, inner.root) {
-				seen = append(seen, inner.root)
+	for _, t := range from {
+		add(t)
+	}
+	for i := 0; i < len(found); i++ {
+		if object := found[i].object; object != nil {
+			for _, inner := range object.contents {
+				add(inner)
 			}
 		}
+	}
+	for _, t := range found {
+		visit(t)
 	}
 }
 
@@ -193,26 +201,35 @@ func (r *run) escapeAll(v value) {
 	}
 }
 
-// escape records pointers that are kept where no path leads.
+// escape notes pointers that are kept where no path leads.
 func (r *run) escape(terms ...*term) {
 	for _, t := range terms {
-		reach(t, func(t *term) {
-			if t.kind == beyondTerm {
-				t = t.base
-			}
-			if t = t.pointee(); !t.isVague() && t.root.exposure == Followed {
-				r.main.record(effect{action: action{kind: escapes, at: t}}, site{})
-			}
-		})
+		if !t.isVague() && !t.escaped {
+			t.escaped, r.escaped = true, append(r.escaped, t)
+		}
 	}
+}
+
+// recordEscapes comes last, when all that was stored in the escaped objects is known.
+func (r *run) recordEscapes() {
+	r.reach(func(t *term) {
+		if t = t.pointee(); t.kind == beyondTerm {
+			t = t.base
+		}
+		if t.root.exposure == Followed {
+			r.main.record(effect{action: action{kind: escapes, at: t}}, site{})
+		}
+	}, r.escaped...)
 }
 
 // unseen records a call of unseen code that is given some pointers.
 func (r *run) unseen(given value) {
-	for _, p := range given {
-		r.access([]*term{p.term}, action{extent: ir.Reachable, write: true, scramble: true, guess: true})
-		reach(p.term, r.obscure)
+	terms := make([]*term, len(given))
+	for i, p := range given {
+		terms[i] = p.term
 	}
+	r.access(terms, action{extent: ir.Reachable, write: true, scramble: true, guess: true})
+	r.reach(r.obscure, terms...)
 }
 
 // access records an access through a pointer that is any of addrs.
@@ -221,14 +238,17 @@ func (r *run) access(addrs []*term, a action) {
 		return
 	}
 	a.guess = a.guess || !oneOrigin(addrs)
+	var wide []*term
 	for _, addr := range addrs {
-		if a.extent != ir.Reachable && addr.kind != beyondTerm {
+		if a.extent == ir.Reachable || addr.kind == beyondTerm {
+			wide = append(wide, addr)
+		} else {
 			r.accessOne(addr, a)
-			continue
 		}
-		wide := a
-		wide.extent, wide.size, wide.guess = ir.Reachable, 0, true
-		reach(addr, func(t *term) { r.accessOne(t.beyond(), wide) })
+	}
+	if len(wide) > 0 {
+		a.extent, a.size, a.guess = ir.Reachable, 0, true
+		r.reach(func(t *term) { r.accessOne(t.beyond(), a) }, wide...)
 	}
 }
 

@@ -102,10 +102,16 @@ func (r *run) untag(t *term, tag *ir.Tag) *term {
 	return t.follow(step{kind: untagTerm, tag: tag})
 }
 
+// maxInherited bounds the objects of callees that one function follows.
+const maxInherited = 48
+
 func (r *run) allocate(callee *term, like *object) *term {
 	key := allocation{r.instr, callee}
 	t := r.objects[key]
 	if t == nil {
+		if r.inherited += btoi(callee != nil); callee != nil && r.inherited > maxInherited {
+			return unknown
+		}
 		t = newRoot(freshTerm)
 		t.object = &object{elem: like.elem, array: like.array, constant: like.constant}
 		if r.objects == nil {

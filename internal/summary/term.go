@@ -46,9 +46,11 @@ type term struct {
 	indexed      bool // some step is an index
 	derived      []*term
 
-	held   []*term // as a cell: what the function stores there
-	stamp  uint32  // the call for which actual is valid
-	actual []*term
+	held            []*term // as a cell: what the function stores there
+	stored, escaped bool
+	seen            uint32 // by which search
+	stamp           uint32 // the call for which actual is valid
+	actual          []*term
 }
 
 // An object is an allocation site.
