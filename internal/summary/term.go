@@ -23,6 +23,7 @@ const (
 	untagTerm
 	taggedTerm
 	beyondTerm // anything that the base reaches, itself included
+	cellTerm   // stands for the addresses with one offset, and is part of no summary
 )
 
 // A step makes a term from its base.
@@ -30,7 +31,7 @@ type step struct {
 	kind   termKind
 	field  *ir.Field
 	tag    *ir.Tag
-	number int64 // a parameter's number, or a stride
+	number int64 // a parameter's number, a stride or an offset
 }
 
 // A term is an access path. Within one summary, equal paths are one term.
@@ -45,6 +46,7 @@ type term struct {
 	loads, steps uint8
 	indexed      bool // some step is an index
 	derived      []*term
+	slot         *term // caches cell
 
 	held            []*term // as a cell: what the function stores there
 	stored, escaped bool
@@ -162,15 +164,22 @@ func (t *term) isBelow(prefix *term) bool {
 	return false
 }
 
-// cell identifies the place that an address names, with all elements of an array as one.
+// cell identifies the place that an address names by its offset, whatever types
+// led there, and with all the elements of an array as one.
 func (t *term) cell() *term {
-	switch {
-	case !t.indexed:
-		return t
-	case t.kind == indexTerm:
-		return t.base.cell()
+	if t.slot == nil {
+		object, offset := t.pointee(), int64(0)
+		for up := t; up != object; up = up.base {
+			if up.kind == fieldTerm {
+				offset += up.field.Offset
+			}
+		}
+		if object.kind == loadTerm {
+			object = object.base.cell().derive(object.step)
+		}
+		t.slot = object.derive(step{kind: cellTerm, number: offset})
 	}
-	return t.base.cell().derive(t.step)
+	return t.slot
 }
 
 // rootSet is a set of roots: one bit for each parameter, and one for all else.

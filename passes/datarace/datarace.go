@@ -61,10 +61,36 @@ func (c *checker) run(pass *analysis.Pass) *report.Report {
 		place := report.Place{Position: ir.Position{File: at.Filename, Line: at.Line, Column: at.Column}}
 		result.Incomplete = append(result.Incomplete, report.Incomplete{Position: place, Reason: err.Error()})
 	}
+	result.Findings = onePerAccess(result.Findings)
 	for _, finding := range result.Findings {
 		pass.Report(diagnostic(finding))
 	}
 	return result
+}
+
+// onePerAccess folds the findings of one level at one place. A call of an imported
+// function may race on many of its fields, and one repair serves for all.
+func onePerAccess(findings []report.Finding) []report.Finding {
+	type access struct {
+		report.Place
+		report.Level
+	}
+	first := map[access]int{}
+	var folded []report.Finding
+	for _, finding := range findings {
+		i, known := first[access{finding.Position, finding.Level}]
+		if !known {
+			first[access{finding.Position, finding.Level}] = len(folded)
+			folded = append(folded, finding)
+			continue
+		}
+		for _, related := range finding.Related {
+			if !slices.Contains(folded[i].Related, related) {
+				folded[i].Related = append(folded[i].Related, related)
+			}
+		}
+	}
+	return folded
 }
 
 func startsThread(f *ir.Function) bool {

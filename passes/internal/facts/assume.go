@@ -15,6 +15,7 @@ type assumption struct {
 	writes  bool // otherwise it only reads
 	certain bool
 	inert   bool // it touches nothing
+	sorts   bool // it is certain to write the elements of the slice in its first argument
 }
 
 func isRuntime(path string) bool {
@@ -35,7 +36,7 @@ func assumptionFor(path string) func(name string) assumption {
 	case "reflect", "internal/reflectlite":
 		return func(name string) assumption {
 			writes := slices.ContainsFunc(reflectWriters, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
-			return assumption{extent: ir.Reachable, writes: writes, inert: strings.HasPrefix(name, "Type")}
+			return assumption{extent: ir.Reachable, writes: writes, sorts: name == "Swapper", inert: strings.HasPrefix(name, "Type")}
 		}
 	}
 	if isRuntime(path) {
@@ -54,6 +55,11 @@ func (a assumption) write(f *ir.Function, l *linker) {
 			continue
 		}
 		b.Emit(&ir.Touch{Addr: param, Extent: a.extent, Write: a.writes, Clobber: a.writes, Guess: !a.certain})
+	}
+	if a.sorts {
+		word := l.unit.Type(types.Typ[types.UnsafePointer])
+		elements := b.Value(word, &ir.Load{Addr: l.rawPointer(b, f.Params[0]), Order: ir.Hidden})
+		b.Emit(&ir.Touch{Addr: elements, Extent: ir.Rest, Write: true})
 	}
 	if f.Result == nil {
 		b.End(&ir.Return{})

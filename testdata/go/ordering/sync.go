@@ -52,8 +52,8 @@ func LateAddRacy() {
 func OnceRacy() int {
 	var once sync.Once
 	x := 0
-	go once.Do(func() { x = 1 })
-	return x // want `x`
+	go once.Do(func() { x = 1 }) // want `write to x`
+	return x
 }
 
 func OnceSafe() int {
@@ -67,9 +67,9 @@ func OnceSafe() int {
 
 func OnceFuncRacy() int {
 	x := 0
-	setUp := sync.OnceFunc(func() { x = 1 })
+	setUp := sync.OnceFunc(func() { x = 1 }) // want `write to x`
 	go setUp()
-	return x // want `x`
+	return x
 }
 
 func OnceFuncSafe() int {

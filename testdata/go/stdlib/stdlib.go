@@ -152,8 +152,16 @@ func ClientSafe() {
 	use()
 }
 
-func AliasRacy() byte {
+func AliasRacy() {
 	data := []byte("a")
-	go func() { bytes.NewBuffer(data).Bytes()[0] = 'b' }() // want `write to`
-	return data[0]
+	reader := bytes.NewReader(data)
+	go reader.ReadByte()
+	data[0] = 'b' // want `write to`
+}
+
+func SortSliceRacy() {
+	numbers := []int{2, 1}
+	use := func() { sort.Slice(numbers, func(i, j int) bool { return i < j }) } // want `races with`
+	go use()
+	use()
 }
