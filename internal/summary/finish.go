@@ -210,12 +210,12 @@ func arrange(effects []effect) []effect {
 	var latest phase
 	waiting := 0
 	for i := range effects {
-		e := &effects[i]
-		if e.kind == spawns {
+		switch e := &effects[i]; {
+		case e.kind == spawns:
 			latest = afterSpawn
-		} else if e.releases() || e.kind == unlocks {
+		case e.releases() || e.kind == unlocks:
 			latest = max(latest, afterRelease)
-		} else if e.blocks() {
+		case e.blocks():
 			waiting += 1 + btoi(e.times != once)
 		}
 	}

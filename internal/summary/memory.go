@@ -183,12 +183,13 @@ func (r *run) reach(visit func(*term), from ...*term) {
 	for _, t := range from {
 		add(t)
 	}
-	for i := 0; i < len(found); i++ {
-		if object := found[i].object; object != nil {
+	for next := 0; next < len(found); {
+		if object := found[next].object; object != nil {
 			for _, inner := range object.contents {
 				add(inner)
 			}
 		}
+		next++
 	}
 	for _, t := range found {
 		visit(t)

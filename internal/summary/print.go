@@ -129,10 +129,10 @@ func (p *printer) term(t *term) string {
 	case taggedTerm:
 		return "(" + p.term(t.base) + " as " + t.tag.Name + ")"
 	}
-	return p.term(t.base) + t.step.String()
+	return p.term(t.base) + t.suffix()
 }
 
-func (s step) String() string {
+func (s step) suffix() string {
 	switch {
 	case s.field != nil:
 		return "." + s.field.Name

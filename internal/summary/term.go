@@ -185,8 +185,6 @@ func (t *term) cell() *term {
 // rootSet is a set of roots: one bit for each parameter, and one for all else.
 type rootSet uint32
 
-const allRoots = ^rootSet(0)
-
 func (t *term) rootBit() rootSet {
 	if t.root.kind == paramTerm {
 		return 2 << min(t.root.number, 30)
