@@ -48,6 +48,14 @@ func (o Octagon) Variables() []uint32 {
 	return slices.Clone(o.form.vars)
 }
 
+// Size returns how many variables are not free.
+func (o Octagon) Size() int {
+	if o.IsBottom() {
+		return 0
+	}
+	return len(o.form.vars)
+}
+
 // Leq reports whether every solution is one of other.
 func (o Octagon) Leq(other Octagon) bool {
 	if o == other || o.IsBottom() || other.IsBottom() {
