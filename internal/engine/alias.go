@@ -18,6 +18,9 @@ func Embeddings(outside, host *Object) []domain.Offset {
 	if outside.Type == nil || host.Type == nil || host.Kind == Allocated && host.Type == ir.Byte {
 		return []domain.Offset{domain.AnyOffset()}
 	}
+	if !outside.embedsIn(host.Type) {
+		return nil
+	}
 	start := domain.At(0)
 	if host.Size > host.Type.Size && host.Type.Kind != ir.Map && host.Type.Kind != ir.Channel {
 		start = start.Repeat(domain.Dimension{Stride: host.Type.Size, Count: domain.Endless}).Within(host.Size - 1)
@@ -27,6 +30,18 @@ func Embeddings(outside, host *Object) []domain.Offset {
 		return []domain.Offset{domain.AnyOffset()}
 	}
 	return found
+}
+
+func (o *Object) embedsIn(host *ir.Type) bool {
+	embeds, known := o.hosts[host]
+	if !known {
+		if o.hosts == nil {
+			o.hosts = map[*ir.Type]bool{}
+		}
+		embeds = len(embeddings(nil, o.Type, host, domain.At(0))) > 0
+		o.hosts[host] = embeds
+	}
+	return embeds
 }
 
 func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) []domain.Offset {

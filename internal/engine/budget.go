@@ -2,20 +2,21 @@ package engine
 
 import (
 	"context"
+	"slices"
 
 	"github.com/heddle/heddle/internal/ir"
 )
 
 // Budgets are counted in instructions, so that no result depends on the machine.
 const (
-	// The expanded call tree may be this many times the size of the program, within bounds.
-	expansionFactor = 24
-	minExpansion    = 30_000
-	maxExpansion    = 120_000
+	// The expanded call tree may have this many instructions. A small program that
+	// starts threads is expanded further, and its loops are solved with more care.
+	expansion      = 12_000
+	smallExpansion = 60_000
+	smallProgram   = 4_000
 
-	minExactFrames      = 2  // for any function
-	minSpawningFrames   = 24 // for a function that starts or joins threads
-	minThreads          = 16 // that run one function
+	minSpawningFrames   = 3  // for a function that starts or joins threads
+	minThreads          = 12 // that run one function
 	maxWrapperSize      = 80
 	maxUnrolledTurns    = 12
 	maxUnrolledCopies   = 48
@@ -33,6 +34,7 @@ type budget struct {
 	done       <-chan struct{}
 	share      int // of the expansion, for each function
 	reserve    int // of the expansion, for wrappers
+	thorough   bool
 	steps      int
 	maxSteps   int
 	stopReason string
@@ -43,10 +45,14 @@ func newBudget(ctx context.Context, program *ir.Program) budget {
 	for _, function := range program.Functions {
 		total += size(function)
 	}
-	expansion := min(max(expansionFactor*total, minExpansion), maxExpansion)
+	allowed := expansion
+	thorough := total <= smallProgram && slices.ContainsFunc(program.Functions, startsThreads)
+	if thorough {
+		allowed = smallExpansion
+	}
 	return budget{
-		done: ctx.Done(), share: expansion / max(len(program.Functions), 1),
-		reserve:  max(expansion, 2*total),
+		done: ctx.Done(), thorough: thorough, share: allowed / max(len(program.Functions), 1),
+		reserve:  max(allowed, 2*total),
 		maxSteps: max(stepsPerProgramInstr*total, minProgramSteps),
 	}
 }
@@ -79,12 +85,12 @@ func (b *budget) exhausted() bool {
 // draw on the budget of the whole program.
 func (b *budget) allowsExact(p *plan) bool {
 	switch {
-	case p.exactFrames < minExactFrames || (p.exactFrames+1)*p.size <= b.share:
+	case p.exactFrames == 0 || (p.exactFrames+1)*p.size <= b.share:
 		return true
 	case p.traits&spawns != 0 && p.exactFrames < minSpawningFrames:
 		return true
-	case p.size > maxWrapperSize || p.function.Pos != ir.NoPos && p.traits&(spawns|synchronises) == 0 ||
-		p.traits&(spawns|synchronises|dispatches) == 0 || b.reserve < p.size:
+	case p.size > maxWrapperSize || b.reserve < p.size || p.function.Pos != ir.NoPos ||
+		p.traits&(spawns|synchronises|dispatches) == 0 || p.function.Approximate && p.traits&spawns == 0:
 		return false
 	}
 	b.reserve -= p.size
@@ -104,4 +110,17 @@ func (e *engine) costliest() *ir.Function {
 		}
 	}
 	return worst
+}
+
+func startsThreads(function *ir.Function) bool {
+	return !function.Approximate && hasInstr(function, func(spawn *ir.Spawn) bool { return !spawn.Assumed })
+}
+
+func hasInstr[T ir.Instr](function *ir.Function, matches func(T) bool) bool {
+	return slices.ContainsFunc(function.Blocks, func(block *ir.Block) bool {
+		return slices.ContainsFunc(block.Instrs, func(instr ir.Instr) bool {
+			typed, ok := instr.(T)
+			return ok && matches(typed)
+		})
+	})
 }

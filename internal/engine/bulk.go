@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -8,13 +10,20 @@ import (
 func (r *run) allocate(instr *ir.Alloc) {
 	o := r.allocation(instr)
 	if o.Scope.anywhere {
-		r.renew(domain.Set{}.Add(o.ID))
+		if r.effects.renewed.Has(o.ID) || r.mentions(o) {
+			r.renew(domain.Set{}.Add(o.ID))
+		}
+		r.effects.renewed = r.effects.renewed.Add(o.ID)
 	}
-	if !instr.Heap {
-		r.stack = r.stack.Add(o.ID)
-	}
-	r.views = r.views.Set(o.ID, freshView)
+	r.setView(o.ID, freshView)
 	r.regs[instr.Dst.ID] = o.address()
+}
+
+// mentions reports whether the frame may have been given an instance of the object.
+func (r *run) mentions(o *Object) bool {
+	isIt := func(a domain.Address) bool { return a.Object == o.ID }
+	entry := &r.frame.entry
+	return !entry.views.IsEmpty() || slices.ContainsFunc(entry.values, func(v Value) bool { return slices.ContainsFunc(v.pointers(), isIt) })
 }
 
 var freshView = &view{pristine: true, born: true, private: true}
@@ -63,7 +72,9 @@ func (r *run) renew(objects domain.Set) {
 	w := expiring(objects.Has)
 	r.rewrite(&r.state, w)
 	for _, id := range r.step.window {
-		r.regs[id] = w.value(r.regs[id])
+		if v := &r.regs[id]; len(v.Addrs) > 0 || v.parts != nil {
+			r.change(id, w.value(*v))
+		}
 	}
 }
 
@@ -260,7 +271,7 @@ const payloadOffset = 1 << 32
 
 func (r *run) readValue(targets domain.Addresses, typ *ir.Type) Value {
 	return build(typ, func(_ int, leaf ir.Leaf) Value {
-		value := r.readAll(targets, leaf).value
+		value := r.thinned(r.readAll(targets, leaf).value)
 		value.term = nil
 		return value
 	})

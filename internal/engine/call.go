@@ -13,6 +13,8 @@ type callee struct {
 	args     []Value
 }
 
+const maxCalleesBesideUnseen = 3
+
 type childKey struct {
 	path      *Path
 	partition partition
@@ -47,6 +49,10 @@ func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) 
 			}
 			callees = append(callees, callee{function, append(first, args...)})
 		}
+	}
+	if len(callees) > maxCalleesBesideUnseen && slices.ContainsFunc(unknown, r.isUntold) {
+		// Unseen code is taken to call them instead, which covers this call too.
+		callees, unknown = nil, slices.Clone(value.Addrs)
 	}
 	if len(unknown) > 0 {
 		unseenArgs = append(args, Value{Addrs: domain.NewAddresses(unknown...)})
@@ -86,6 +92,7 @@ func (r *run) call(instr *ir.Call) {
 		r.callNothing(instr, result)
 		return
 	}
+	r.collectGarbage()
 	if unseenArgs != nil {
 		r.fork(func() {
 			value := r.callUnseen(instr, unseenArgs, result)
@@ -127,7 +134,7 @@ func (r *run) exactFrame(instr *ir.Call, function *ir.Function) *Frame {
 	if frame := f.children[childKey{r.path.children[step], r.partition}]; frame != nil {
 		return frame
 	}
-	if r.path.children[step] == nil && (!r.allowsExact(r.engine.plan(function)) || f.isWithin(function)) {
+	if f.isWithin(function) || !r.allowsExact(r.engine.plan(function)) {
 		return nil
 	}
 	key := childKey{r.path.call(instr, function), r.partition}
@@ -150,12 +157,25 @@ func (f *Frame) isWithin(function *ir.Function) bool {
 	return f.Thread.Function == function
 }
 
+// callExact passes the callee only the views that it can reach, so that it need not
+// run again when others change.
 func (r *run) callExact(instr *ir.Call, frame *Frame, args []Value) {
-	frame.enter(snapshot{r.state, args}, false)
+	entry := snapshot{r.state, args}
+	passed := r.newFootprint(&r.state, args).withGlobals()
+	entry.views = passed.views(true)
+	kept := passed.views(false)
+	frame.enter(entry, false)
 	r.returnFrom(instr, frame, func(exit *Exit) (Value, bool) {
-		r.state = state{}
-		r.renew(frame.effects.renewed)
+		r.state = state{partition: entry.partition, views: kept}
+		r.applyEffects(frame.effects)
+		mine := r.views
 		r.state = exit.result.state
+		for object, v := range mine.All() {
+			if theirs := r.view(object); theirs != nil {
+				r.flush(object, theirs, func(uint32) bool { return true })
+			}
+			r.setView(object, v)
+		}
 		for i, learned := range exit.result.values[1:] {
 			if arg := args[i+1]; arg.parts == nil && learned.parts == nil && sameTerm(arg.term, learned.term) &&
 				!arg.equal(learned) && !r.narrow(arg, learned.plain()) {

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -173,12 +175,8 @@ func (r *run) peek(operand ir.Operand, head *step) Value {
 }
 
 func (s *step) has(reg *ir.Reg) bool {
-	for _, id := range s.live {
-		if id == reg.ID {
-			return true
-		}
-	}
-	return false
+	_, found := slices.BinarySearch(s.live, reg.ID)
+	return found
 }
 
 // countTurn notes which way the test of a counted loop went, so that a loop of

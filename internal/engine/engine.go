@@ -25,21 +25,23 @@ type engine struct {
 	wild     *Object
 	exited   *Object // holds what any thread passes to an explicit exit
 
-	plans     map[*ir.Function]*plan
-	globals   map[*ir.Global]*Object
-	outsides  map[outsideKey]*Object
-	tagIDs    map[*ir.Tag]uint32
-	lockIndex map[lockKey][]*Lock
-	byPath    map[*Path]*Thread
-	detached  map[detachedKey]*Thread
-	unseen    []*Thread // those that unseen code starts
-	canonical []*Symbol // what shared frames call their callers' symbols
+	plans      map[*ir.Function]*plan
+	globals    map[*ir.Global]*Object
+	outsides   map[outsideKey]*Object
+	tagIDs     map[*ir.Tag]uint32
+	lockIndex  map[lockKey][]*Lock
+	byPath     map[*Path]*Thread
+	detached   map[detachedKey]*Thread
+	calledBack map[domain.Address]bool
+	unseen     []*Thread // those that unseen code starts
+	canonical  []*Symbol // what shared frames call their callers' symbols
 
 	threadLocals []*ir.Global
 	thresholds   []int64
 	joins        bool // the program joins threads
 	callsUnseen  bool
 	threadCount  uint32
+	footprints   int
 	round        int
 	ran          bool // some frame was run in this round
 	// epoch rises when something that every frame may depend on changes.
@@ -69,11 +71,12 @@ func newEngine(ctx context.Context, program *ir.Program, options Options) *engin
 		Result: &Result{
 			Program: program, Root: &Scope{}, Gaps: slices.Clone(program.Gaps), tags: []*ir.Tag{nil},
 			callbacks: map[*ir.Function]*Thread{}, reach: map[uint32]*reach{},
+			tagCallbacks: map[uint32][]*ir.Function{},
 		},
 		Options: options, budget: newBudget(ctx, program), thresholds: thresholds(program),
 		plans: map[*ir.Function]*plan{}, globals: map[*ir.Global]*Object{}, outsides: map[outsideKey]*Object{},
 		tagIDs: map[*ir.Tag]uint32{}, lockIndex: map[lockKey][]*Lock{}, byPath: map[*Path]*Thread{},
-		detached: map[detachedKey]*Thread{},
+		calledBack: map[domain.Address]bool{}, detached: map[detachedKey]*Thread{},
 	}
 	e.joins = slices.ContainsFunc(program.Functions, joinsThreads)
 	e.initial = e.initialContents
@@ -92,7 +95,7 @@ func (e *engine) initialSnapshot() snapshot {
 		if global.ThreadLocal {
 			e.threadLocals = append(e.threadLocals, global)
 		} else if !global.ReadOnly && !global.External {
-			start.views = start.views.Set(e.global(global).ID, untouched)
+			start.quiet = start.quiet.Set(e.global(global).ID, untouched)
 		}
 	}
 	e.freshThreadLocals(&start.state)
@@ -149,10 +152,5 @@ func comparedConstants(function *ir.Function) []int64 {
 }
 
 func joinsThreads(function *ir.Function) bool {
-	return slices.ContainsFunc(function.Blocks, func(block *ir.Block) bool {
-		return slices.ContainsFunc(block.Instrs, func(instr ir.Instr) bool {
-			_, joins := instr.(*ir.Join)
-			return joins
-		})
-	})
+	return hasInstr(function, func(*ir.Join) bool { return true })
 }

@@ -104,7 +104,7 @@ func (r *run) define(reg *ir.Reg, value Value) {
 	if reg == nil {
 		return
 	}
-	if value.term == nil && value.parts == nil && reg.Typ.Kind != ir.Float {
+	if value = r.thinned(value); value.term == nil && value.parts == nil && reg.Typ.Kind != ir.Float {
 		if _, isConstant := value.constant(); !isConstant {
 			value.term = symbolic(r.path.symbol(reg, 0))
 		}
@@ -217,7 +217,7 @@ func (r *run) isCatching() bool {
 }
 
 func (r *run) unwind() {
-	if r.unwinding != exiting && r.frame.Path != nil && !r.isCatching() {
+	if r.unwinding != exiting && !r.isCatching() {
 		return
 	}
 	if handler := r.step.block.Unwind; handler != nil {

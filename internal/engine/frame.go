@@ -10,14 +10,16 @@ import (
 
 // frameSolver is the part of a frame that only the fixpoint needs.
 type frameSolver struct {
-	plan     *plan
-	names    *Path    // names its symbols and objects: Path, or a stand-in if it is shared
-	entry    snapshot // Env first, then the parameters
-	catching bool     // a caller may recover from a panic
-	effects  effects
-	children map[childKey]*Frame
-	calls    []*Call
-	starts   []*Start
+	plan      *plan
+	names     *Path    // names its symbols and objects: Path, or a stand-in if it is shared
+	entry     snapshot // Env first, then the parameters
+	catching  bool     // a caller may recover from a panic
+	effects   effects
+	allocated domain.Set // all that it has renewed
+	children  map[childKey]*Frame
+	heads     map[*Path]loopHistory
+	calls     []*Call
+	starts    []*Start
 
 	version      int // rises when a caller would see a difference
 	entries      int
@@ -32,24 +34,24 @@ type frameSolver struct {
 
 // effects is what a frame may do to the parts of its caller's state that it was not given.
 type effects struct {
-	renewed  domain.Set // objects of shared frames that have a new instance
-	written  domain.Set
-	escaped  domain.Set
+	renewed  domain.Set       // the objects of shared frames that it hands back a new instance of
+	written  domain.Set       // the shared objects that a frame with a path writes
 	unlocked domain.Addresses // locks that it was not told are held
+	writes   bool             // to shared memory
 	unlocks  bool
 	releases bool
 }
 
 func (a effects) union(b effects) effects {
 	return effects{
-		renewed: a.renewed.Union(b.renewed), written: a.written.Union(b.written), escaped: a.escaped.Union(b.escaped),
-		unlocked: a.unlocked.Widen(b.unlocked), unlocks: a.unlocks || b.unlocks, releases: a.releases || b.releases,
+		renewed: a.renewed.Union(b.renewed), written: a.written.Union(b.written), unlocked: a.unlocked.Widen(b.unlocked),
+		writes: a.writes || b.writes, unlocks: a.unlocks || b.unlocks, releases: a.releases || b.releases,
 	}
 }
 
 func (a effects) equal(b effects) bool {
-	return a.renewed.Equal(b.renewed) && a.written.Equal(b.written) && a.escaped.Equal(b.escaped) &&
-		a.unlocked.Equal(b.unlocked) && a.unlocks == b.unlocks && a.releases == b.releases
+	return a.renewed.Equal(b.renewed) && a.written.Equal(b.written) && a.unlocked.Equal(b.unlocked) &&
+		a.writes == b.writes && a.unlocks == b.unlocks && a.releases == b.releases
 }
 
 const (
@@ -166,7 +168,8 @@ func (r *run) commit() {
 		}
 	}
 	exits := r.mergeExits()
-	if f.Path == nil {
+	f.allocated = r.effects.renewed
+	if r.effects.renewed = r.handedBack(exits); f.Path == nil {
 		r.effects = f.effects.union(r.effects)
 	}
 	if !r.effects.equal(f.effects) || !slices.EqualFunc(exits, f.Exits, func(a, b Exit) bool {
@@ -192,6 +195,7 @@ func (r *run) mergeExits() []Exit {
 	}
 	for _, unwinds := range []bool{false, true} {
 		for _, group := range r.merge(r.inbox[r.exitSlot(unwinds)]) {
+			r.keepForCaller(&group.snapshot)
 			at := slices.IndexFunc(exits[:earlier], func(exit Exit) bool {
 				return exit.Unwinds == unwinds && (exit.result.partition == group.partition ||
 					earlier > maxPartitions && exit.result.unwinding == group.unwinding)

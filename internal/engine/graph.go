@@ -14,11 +14,12 @@ type Result struct {
 	Root    *Scope
 	Gaps    []ir.Gap // what was not fully analysed
 
-	tags      []*ir.Tag
-	callbacks map[*ir.Function]*Thread
-	reach     map[uint32]*reach
-	initial   func(*Object, domain.Span) Value
-	exported  []uint32
+	tags         []*ir.Tag
+	callbacks    map[*ir.Function]*Thread
+	tagCallbacks map[uint32][]*ir.Function
+	reach        map[uint32]*reach
+	initial      func(*Object, domain.Span) Value
+	exported     []uint32
 }
 
 // A Thread runs at most once in each turn of its scope.
@@ -81,6 +82,8 @@ type Call struct {
 	Instr   *ir.Call
 	Callee  *Frame
 	Returns []Return
+	// Ambient are the locks that are held throughout, and that a shared callee is not told of.
+	Ambient domain.Lockset
 
 	version int
 }
@@ -180,6 +183,8 @@ type LockOp struct {
 	Pointer Value
 	Lock    *Lock
 	Held    domain.Lockset // before
+	// MayBlock means that the thread holds the lock, which may be of a kind that does not nest.
+	MayBlock bool
 }
 
 // A Start starts a thread.

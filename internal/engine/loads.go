@@ -15,12 +15,14 @@ type knownLoad struct {
 	value   Value
 	// stale means that the thread has since let others run, by releasing something.
 	stale bool
+	// contended means that some code writes there.
+	contended bool
 }
 
 const maxKnownLoads = 12
 
 func (l knownLoad) equal(other knownLoad) bool {
-	return l.address == other.address && l.size == other.size && l.stale == other.stale &&
+	return l.address == other.address && l.size == other.size && l.stale == other.stale && l.contended == other.contended &&
 		l.from.Equal(other.from) && l.value.equal(other.value)
 }
 

@@ -131,6 +131,7 @@ func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
 	passes := kinds.Contains(ir.RelockFails) || slices.ContainsFunc(event.Pointer.Addrs, func(a domain.Address) bool {
 		return r.Objects[a.Object].HandedOver
 	})
+	event.MayBlock = !instr.Try && !readers && kinds.Contains(ir.RelockBlocks)
 	if !nests && !instr.Try {
 		event.Effect = Relocks
 	}
@@ -172,7 +173,7 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 	case held:
 		r.locks, event.Lock = r.locks.Without(hold.Lock), r.Locks[hold.Lock]
 	default:
-		if r.dropAliases(pointer.Addrs); r.locks == event.Held {
+		if r.locks = r.withoutAliases(r.locks, pointer.Addrs); r.locks == event.Held {
 			event.Effect = ReleasesUnheld
 			r.releaseUnheld(instr, pointer)
 		}
@@ -184,8 +185,8 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 	return true
 }
 
-func (r *run) dropAliases(addrs domain.Addresses) {
-	r.locks = r.locks.Filter(func(hold domain.Hold) bool { return !r.MayAlias(r.Locks[hold.Lock].Addrs, addrs) })
+func (r *run) withoutAliases(locks domain.Lockset, addrs domain.Addresses) domain.Lockset {
+	return locks.Filter(func(hold domain.Hold) bool { return !r.MayAlias(r.Locks[hold.Lock].Addrs, addrs) })
 }
 
 func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
@@ -220,7 +221,7 @@ func (r *run) settleViews(s *state) {
 		_, found := s.locks.Get(lock)
 		return found
 	}
-	s.mapViews(func(object uint32, v *view) *view {
+	r.mapViews(s, func(object uint32, v *view) *view {
 		r.flush(object, v, func(lock uint32) bool { return !held(lock) })
 		return v.keepingLocks(held)
 	})
@@ -250,6 +251,9 @@ func (v *view) keepingLocks(keep func(lock uint32) bool) *view {
 }
 
 func (r *run) renameLocks(s *state, w rewriting) {
+	if s.locks.IsEmpty() && s.settled.IsEmpty() {
+		return
+	}
 	locks := r.renamed(s.locks, w)
 	s.settled = r.renamed(s.settled, w).Filter(func(hold domain.Hold) bool {
 		lock := r.Locks[hold.Lock]

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -85,8 +86,11 @@ func (r *run) clearBody(loop *ir.Loop, head *step) {
 func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 	entries := r.nameCounters(loop, head, path, r.inbox[head.index])
 	heads := r.merge(entries)
-	history := r.heads[path]
-	if history.passes > passesBeforeWarmStart {
+	history := r.frame.heads[path]
+	if !r.thorough {
+		r.widenCounters(loop, head, heads)
+	}
+	if history.passes > passesBeforeWarmStart || history.passes > 0 && !r.thorough {
 		heads, _ = r.absorb(slices.Clone(history.heads), heads, merger{widen: true})
 	}
 	mark := r.mark(loop)
@@ -95,11 +99,11 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 		repeats := r.nameCounters(loop, head, path, r.nextTurn(r.inbox[head.index], path.Scope))
 		arriving := r.merge(slices.Concat(entries, repeats))
 		widening := merger{widen: true}
-		if passes <= passesWithThresholds {
+		if passes <= passesWithThresholds && r.thorough {
 			widening.thresholds = r.plan.thresholds
 		}
 		grown, changed := r.absorb(slices.Clone(heads), arriving, widening)
-		if !changed && !narrowed && passes > 1 && !slices.EqualFunc(heads, arriving, sameGroup) {
+		if !changed && !narrowed && r.thorough && passes > 1 && !slices.EqualFunc(heads, arriving, sameGroup) {
 			grown, changed, narrowed = arriving, true, true
 		}
 		if !changed || r.stopped() {
@@ -119,10 +123,36 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 func sameGroup(a, b group) bool { return a.equal(&b.snapshot) }
 
 func (r *run) rememberLoop(path *Path, history loopHistory) {
-	if r.heads == nil {
-		r.heads = map[*Path]loopHistory{}
+	if r.frame.heads == nil {
+		r.frame.heads = map[*Path]loopHistory{}
 	}
-	r.heads[path] = history
+	for i := range history.heads {
+		history.heads[i].flows = nil
+	}
+	r.frame.heads[path] = history
+}
+
+// widenCounters gives each counter at once the range that iteration would find.
+func (r *run) widenCounters(loop *ir.Loop, head *step, heads []group) {
+	c := r.plan.counters[loop]
+	for i := range heads {
+		values := slices.Clone(heads[i].values)
+		for _, phi := range head.phis {
+			at, live := slices.BinarySearch(head.live, phi.Dst.ID)
+			if !live || !c.monotone[phi] || phi.Dst.Typ.Kind != ir.Int || len(values[at].Addrs) > 0 {
+				continue
+			}
+			if start := values[at].Int; increment(loop, phi) > 0 {
+				values[at].Int = start.Join(limits(phi.Dst.Typ).Above(start, false))
+			} else {
+				values[at].Int = start.Join(limits(phi.Dst.Typ).Below(start, false))
+			}
+			if bound, fixed := c.bound.(*ir.Const); fixed && phi == c.phi {
+				values[at].Int = heads[i].values[at].Int.Join(domain.Exactly(bound.Int))
+			}
+		}
+		heads[i].values = values
+	}
 }
 
 func (r *run) absorb(heads, arriving []group, m merger) (grown []group, changed bool) {

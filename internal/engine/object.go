@@ -38,11 +38,14 @@ type Object struct {
 	// HandedOver means that a lock in the object is released by a thread that does not hold it.
 	HandedOver bool
 
-	symbol    *Symbol
-	clobbered bool // it may hold anything
-	distance  int  // of an Outside object: loads since the last named type
-	store     objectStore
-	links     domain.Addresses // every pointer that it may hold
+	symbol     *Symbol
+	clobbered  bool              // it may hold anything
+	distrusted bool              // only a private view of it can be relied on
+	footprint  int               // the latest that has it
+	distance   int               // of an Outside object: loads since the last named type
+	hosts      map[*ir.Type]bool // of an Outside object: whether each type has room for it
+	store      objectStore
+	links      domain.Addresses // every object and tag that its pointers may have
 }
 
 // IsConstant reports whether the object never changes once others can see it.

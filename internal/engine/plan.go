@@ -49,7 +49,10 @@ func (e *engine) plan(function *ir.Function) *plan {
 	if p == nil {
 		p = &plan{function: function, size: size(function), params: append([]*ir.Reg{function.Env}, function.Params...)}
 		e.plans[function] = p
-		p.traits = e.traitsOf(function.Blocks)
+		if function.Pos != ir.NoPos {
+			p.traits = written
+		}
+		p.traits |= e.traitsOf(function.Blocks)
 	}
 	return p
 }
@@ -231,6 +234,9 @@ const (
 	spawns traits = 1 << iota // or joins
 	synchronises
 	allocates
+	locking
+	recovers
+	written    // by the user
 	dispatches // calls through a pointer
 )
 
@@ -247,6 +253,10 @@ func (e *engine) traitsOf(blocks []*ir.Block) traits {
 				found |= counted(instr.Kind)
 			case *ir.Wait:
 				found |= counted(instr.Kind)
+			case *ir.Lock, *ir.Unlock:
+				found |= locking
+			case *ir.Recover:
+				found |= recovers
 			case *ir.Alloc:
 				if instr.Heap {
 					found |= allocates

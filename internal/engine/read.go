@@ -56,7 +56,8 @@ func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
 	}
 	var got reading
 	var synced domain.Lockset
-	viewed, private := a.Recent && v != nil, a.Recent && v != nil && v.private
+	private := a.Recent && v != nil && v.private
+	viewed := private || a.Recent && v != nil && !o.distrusted
 	if cell := v.strong(span); viewed && cell != nil {
 		got.value, synced = cell.value, cell.synced
 	} else {
@@ -135,6 +136,7 @@ func (r *run) load(instr *ir.Load) bool {
 	named := typ.LeafCount() <= maxNamedLeaves
 	r.regs[instr.Dst.ID] = build(typ, func(i int, leaf ir.Leaf) Value {
 		got := r.readAll(pointer.Addrs, leaf)
+		got.value = r.thinned(got.value)
 		if !named || len(leaf.Repeats) > 0 || leaf.Type.Kind == ir.Float || len(pointer.Addrs) == 0 {
 			return got.value
 		}
@@ -183,10 +185,10 @@ func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type
 	}
 	switch {
 	case !isNew && !got.contended:
-	case exact && !got.unstable && !got.unseen && r.Objects[at.Addrs[0].Object].Kind != Wild:
+	case exact && !got.unstable && !got.unseen:
 		r.cache(at.Addrs[0], typ.Size, value)
 	case symbolicAddress && isNew:
-		r.rememberLoad(knownLoad{address: form, size: typ.Size, from: at.Addrs, value: value})
+		r.rememberLoad(knownLoad{address: form, size: typ.Size, from: at.Addrs, value: value, contended: got.contended})
 	}
 	return value
 }

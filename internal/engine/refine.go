@@ -107,7 +107,7 @@ func (r *run) narrowCopies(t *term, to Value) bool {
 	}
 	for _, id := range r.step.window {
 		if reg := &r.regs[id]; (reg.parts != nil || reg.term != nil && reg.term.Root == t.Root) && r.isDefined(id) {
-			*reg = reg.mapLeaves(narrowed)
+			r.change(id, reg.mapLeaves(narrowed))
 		}
 	}
 	if t.origin != nil {

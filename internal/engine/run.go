@@ -16,17 +16,19 @@ type run struct {
 	plan    *plan
 	regs    []Value
 	effects effects
-	stack   domain.Set // the objects that die when the frame is left
+	lost    domain.Set // the objects that have escaped on some path
 
 	step *step
 	path *Path
 	node *Node
 	done int // how many of the step's instructions have run
 
+	forks int // how many are under way
+	trail []savedRegister
+
 	nodes []*Node
 	inbox [][]flow // by step, then the two kinds of exit
 	undo  []inboxEntry
-	heads map[*Path]loopHistory
 }
 
 // A flow is a state on its way from a node to a step.
@@ -48,7 +50,7 @@ type inboxEntry struct {
 
 func (e *engine) newRun(f *Frame) *run {
 	return &run{
-		engine: e, frame: f, plan: f.plan,
+		engine: e, frame: f, plan: f.plan, effects: effects{renewed: f.allocated},
 		regs: make([]Value, f.Function.NumRegs), inbox: make([][]flow, f.plan.stepCount+2),
 	}
 }
@@ -62,12 +64,12 @@ func (r *run) exitSlot(unwinds bool) int {
 
 func (r *run) start() {
 	r.state, r.path, r.step = r.frame.entry.state, r.frame.names, &step{}
+	r.open()
 	for i, param := range r.plan.params {
 		if param != nil {
 			r.define(param, reshape(r.frame.entry.values[i], param.Typ))
 		}
 	}
-	r.open()
 	r.flowTo(r.plan.first(r.frame.Function.Blocks[0]))
 }
 
@@ -113,12 +115,7 @@ func (r *run) flowTo(to *step) {
 
 // leave sends the state out of the frame.
 func (r *run) leave(unwinds bool, result Value) {
-	before := r.state
-	for object := range r.stack.All() {
-		if v := r.view(object); v != nil && v.private {
-			r.views = r.views.Delete(object)
-		}
-	}
+	before := r.unwinding
 	values := []Value{result}
 	if !unwinds {
 		if entered := r.frame.entry.unwinding; entered == running || r.unwinding != maybeRecovered {
@@ -130,11 +127,8 @@ func (r *run) leave(unwinds bool, result Value) {
 			}
 		}
 	}
-	if r.frame.Path == nil {
-		r.keepForCaller(values)
-	}
 	r.send(r.exitSlot(unwinds), values)
-	r.state = before
+	r.unwinding = before
 }
 
 // merge joins flows that hold the same locks. Paths with different locksets stay
@@ -219,10 +213,12 @@ func (r *run) restore(s *step, at snapshot) {
 func (r *run) runStep(s *step, path *Path, at snapshot) *Node {
 	r.restore(s, at)
 	r.path = path
-	for _, phi := range s.phis {
-		r.define(phi.Dst, r.regs[phi.Dst.ID])
-	}
 	first := r.open()
+	for _, phi := range s.phis {
+		if s.has(phi.Dst) {
+			r.define(phi.Dst, r.regs[phi.Dst.ID])
+		}
+	}
 	cost := len(s.instrs) + 1
 	r.steps += cost
 	r.plan.steps += cost
@@ -238,16 +234,26 @@ func (r *run) runStep(s *step, path *Path, at snapshot) *Node {
 // fork runs one outcome of an instruction in a node of its own, and then puts the
 // state back for the next outcome.
 func (r *run) fork(outcome func()) {
-	state, node := r.state, r.node
-	var buffer [16]Value
-	saved := buffer[:0]
-	for _, id := range r.step.window {
-		saved = append(saved, r.regs[id])
-	}
+	state, node, mark := r.state, r.node, len(r.trail)
 	r.branchOff()
+	r.forks++
 	outcome()
-	for i, id := range r.step.window {
-		r.regs[id] = saved[i]
+	r.forks--
+	for _, old := range slices.Backward(r.trail[mark:]) {
+		r.regs[old.id] = old.value
 	}
-	r.state, r.node = state, node
+	r.state, r.node, r.trail = state, node, r.trail[:mark]
+}
+
+type savedRegister struct {
+	id    int
+	value Value
+}
+
+// change gives a register a new value that a fork can take back.
+func (r *run) change(id int, value Value) {
+	if r.forks > 0 {
+		r.trail = append(r.trail, savedRegister{id, r.regs[id]})
+	}
+	r.regs[id] = value
 }

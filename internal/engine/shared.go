@@ -26,8 +26,10 @@ type sharedContext struct {
 }
 
 const (
-	minFineContexts   = 3
-	maxCoarseContexts = 16
+	minFineContexts   = 1
+	minFineShare      = 120
+	maxCoarseContexts = 4
+	maxFineContexts   = 48
 	maxPassedViews    = 8
 	maxAllocatorSize  = 60
 	maxAllocatorSites = 64
@@ -80,50 +82,73 @@ func (r *run) callShared(instr *ir.Call, function *ir.Function, args []Value) {
 			v.term = v.term.bare()
 			return v
 		}))
-		r.passViews(&entry.state, arg.pointers())
 	}
+	lent := r.newFootprint(&r.state, args).views(true)
 	inward := rewriting{rename: names.inward}
-	entry.mapViews(func(_ uint32, v *view) *view { return inward.view(v) })
-	entry.unwinding, entry.settled, entry.locks = r.unwinding, r.settled, r.locks
-	r.renameLocks(&entry.state, inward)
-	frame := r.sharedFrame(instr, function, &entry)
+	for object, v := range lent.All() {
+		if v.private && entry.views.Len() < maxPassedViews {
+			passed := *inward.view(v)
+			passed.born = false
+			entry.views = entry.views.Set(object, &passed)
+		}
+	}
+	frame := r.sharedFrame(instr, function, &entry, r.renamed(r.locks, inward))
 	frame.enter(entry, true)
-	r.mayTrap()
+	ambient := r.held().Filter(func(hold domain.Hold) bool {
+		_, told := entry.locks.Get(r.renamedLock(r.Locks[hold.Lock], inward).ID)
+		return !told
+	})
+	calling := r.node
 	r.returnFrom(instr, frame, func(exit *Exit) (Value, bool) {
+		r.reclaim(lent, exit.result.views, frame.effects)
 		return r.resumeShared(instr, frame, exit, names, entry.locks), true
 	})
+	call := calling.Calls[len(calling.Calls)-1]
+	call.Ambient = r.renamed(r.withoutAliases(ambient, frame.effects.unlocked), r.anonymous())
 	if r.isCatching() {
-		r.fork(func() {
-			// The callee may fail half way, having done any of what it does.
-			r.node.Calls = []*Call{{Instr: instr, Callee: frame, version: frame.version}}
-			from := r.node
-			from.Calls[0].Returns = []Return{{Exit: -1, To: r.open()}}
-			r.applyEffects(frame.effects)
-			r.spawned, r.unwinding = r.spawned.Add(unknownChild), panicking
-			r.unwind()
-		})
+		// The callee may fail half way, having done any of what it does.
+		call.Returns = append(call.Returns, Return{Exit: -1, To: r.open()})
+		r.reclaim(lent, domain.Map[*view]{}, frame.effects)
+		r.spawned, r.unwinding = r.spawned.Add(unknownChild), panicking
+		r.unwind()
 	}
 }
 
-func (r *run) passViews(entry *state, addrs domain.Addresses) {
-	for _, a := range addrs {
-		v := r.view(a.Object)
-		if v == nil || !v.private || entry.view(a.Object) != nil || entry.views.Len() >= maxPassedViews {
-			continue
+// anonymous forgets what only means something within one frame.
+func (e *engine) anonymous() rewriting {
+	return rewriting{expired: e.isAnywhere, rename: func(*Symbol) *Symbol { return nil }}
+}
+
+func (e *engine) isAnywhere(object uint32) bool { return e.Objects[object].Scope.anywhere }
+
+// reclaim takes up the state after a shared call. A private object that the callee
+// could reach, and does not hand back as private, may have escaped or changed.
+func (r *run) reclaim(lent, returned domain.Map[*view], done effects) {
+	for object, v := range lent.All() {
+		if _, back := returned.Get(object); v.private && (!back || done.renewed.Has(object)) {
+			r.escape(&r.state, object)
+			if !r.Objects[object].IsConstant() {
+				r.setView(object, r.view(object).forgotten())
+			}
 		}
-		passed := *v
-		passed.born = false
-		entry.views = entry.views.Set(a.Object, &passed)
-		for i := range v.cells {
-			r.passViews(entry, v.cells[i].value.Addrs)
-		}
+	}
+	r.applyEffects(done)
+	if done.writes {
+		r.forgetLoads(func(load knownLoad) bool { return load.contended || r.Assertions })
 	}
 }
 
-// sharedFrame finds the frame for a call. If the function already has too many, it
-// takes the caller's locks out of the entry.
-func (r *run) sharedFrame(instr *ir.Call, function *ir.Function, entry *snapshot) *Frame {
+// sharedFrame finds the frame for a call, and puts in the entry the locks that it is
+// told of. The others are ambient: they guard its accesses all the same.
+func (r *run) sharedFrame(instr *ir.Call, function *ir.Function, entry *snapshot, held domain.Lockset) *Frame {
 	p := r.engine.plan(function)
+	entry.locks = held.Filter(func(hold domain.Hold) bool {
+		lock := r.Locks[hold.Lock]
+		return lock.Form.Root != nil || lock.IsExact() && !lock.IsAssumed(r.Result) && (r.thorough || p.traits&locking != 0)
+	})
+	if p.traits&recovers != 0 {
+		entry.unwinding = r.unwinding
+	}
 	key := coarseKey{entry.partition, r.sharedNames(p, instr)}
 	for _, context := range p.shared.fine {
 		if context.coarseKey == key && slices.EqualFunc(context.args, entry.values, sameContext) {
@@ -135,7 +160,7 @@ func (r *run) sharedFrame(instr *ir.Call, function *ir.Function, entry *snapshot
 		frame.names = key.names
 		return frame
 	}
-	if len(p.shared.fine) < max(minFineContexts, min(r.share/p.size, 4*maxCoarseContexts)) {
+	if len(p.shared.fine) < max(minFineContexts, min(max(r.share, minFineShare)/p.size, maxFineContexts)) {
 		p.shared.fine = append(p.shared.fine, &sharedContext{key, entry.values, newFrame()})
 		return p.shared.fine[len(p.shared.fine)-1].frame
 	}
@@ -182,68 +207,6 @@ func sameContext(a, b Value) bool {
 	return a.Addrs.Equal(b.Addrs) && small(a) == small(b)
 }
 
-// keepForCaller reduces the state at a shared frame's exit to what callers can use.
-func (r *run) keepForCaller(values []Value) {
-	var kept state
-	r.passViews(&kept, values[0].pointers())
-	for object := range r.frame.entry.views.All() {
-		if v := r.view(object); v != nil && v.private {
-			passed := *v
-			passed.born = false
-			kept.views = kept.views.Set(object, &passed)
-		}
-	}
-	for object, v := range r.views.All() {
-		if kept.view(object) == nil {
-			if v.private && !r.stack.Has(object) && r.isHeldByAny(&kept, object) {
-				r.dropView(&kept, object, v)
-			}
-			r.flush(object, v, func(uint32) bool { return true })
-		}
-	}
-	r.views, r.loads = kept.views, nil
-}
-
-func (r *run) isHeldByAny(s *state, object uint32) bool {
-	for _, v := range s.views.All() {
-		if v.holds.Has(object) {
-			return true
-		}
-	}
-	return false
-}
-
-// applyEffects brings the caller's state in line with what a shared callee may have done.
-func (r *run) applyEffects(done effects) {
-	if r.frame.Path == nil {
-		r.effects = r.effects.union(effects{written: done.written, escaped: done.escaped, unlocks: done.unlocks})
-	}
-	if done.releases {
-		r.release()
-	}
-	r.renew(done.renewed)
-	for object, v := range r.views.All() {
-		if v.private && done.escaped.Has(object) {
-			r.escape(&r.state, object)
-		}
-	}
-	r.mapViews(func(object uint32, v *view) *view {
-		if done.unlocks {
-			r.flush(object, v, func(uint32) bool { return true })
-			v = v.keepingLocks(func(uint32) bool { return false })
-		}
-		if done.written.Has(object) {
-			v = v.forgotten()
-		}
-		return v
-	})
-	r.forgetLoads(func(load knownLoad) bool {
-		return !done.written.IsEmpty() && slices.ContainsFunc(load.from, func(a domain.Address) bool {
-			return done.written.Has(a.Object) || r.Objects[a.Object].Exposed
-		})
-	})
-}
-
 func (r *run) resumeShared(instr *ir.Call, frame *Frame, exit *Exit, names *translation, passed domain.Lockset) Value {
 	before, after := r.locks, &exit.result
 	result := after.values[0]
@@ -253,28 +216,29 @@ func (r *run) resumeShared(instr *ir.Call, frame *Frame, exit *Exit, names *tran
 		}
 		return r.path.symbol(instr.Dst, 0)
 	}}
-	r.applyEffects(frame.effects)
 	for object, v := range after.views.All() {
-		if mine := r.view(object); mine != nil && mine.private || mine == nil && frame.effects.renewed.Has(object) {
+		if mine := r.view(object); v.private && (mine != nil && mine.private || mine == nil && frame.effects.renewed.Has(object)) {
 			returned := *outward.view(v)
-			returned.born = mine == nil || mine.born
+			returned.born = mine == nil && v.born || mine != nil && mine.born
 			if mine != nil {
 				returned.holds = returned.holds.Union(mine.holds)
 			}
-			r.views = r.views.Set(object, &returned)
+			r.setView(object, &returned)
 		}
 	}
-	if passed.IsEmpty() && !before.IsEmpty() || !frame.effects.unlocked.Leq(nil) {
-		r.dropAliases(frame.effects.unlocked)
-		if r.frame.Path == nil && r.locks == before {
-			r.effects.unlocked = r.effects.unlocked.Join(frame.effects.unlocked)
+	if unlocked := frame.effects.unlocked; len(unlocked) > 0 {
+		if r.locks = r.withoutAliases(r.locks, unlocked); r.frame.Path == nil && r.locks == before {
+			r.effects.unlocked = r.effects.unlocked.Join(unlocked)
 		}
 	}
 	r.locks = r.locksAfter(passed, after.locks, names, outward)
 	r.settled = r.settled.Union(r.renamed(after.settled, outward).Filter(func(hold domain.Hold) bool {
 		return r.Locks[hold.Lock].IsExact() || r.Locks[hold.Lock].Form.Root != nil
 	}))
-	if r.unwinding, r.spawned = after.unwinding, r.spawned.Union(after.spawned); r.locks != before {
+	if exit.Unwinds || frame.entry.unwinding != running {
+		r.unwinding = after.unwinding
+	}
+	if r.spawned = r.spawned.Union(after.spawned); r.locks != before {
 		r.settleViews(&r.state)
 	}
 	return outward.value(result)

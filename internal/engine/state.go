@@ -9,6 +9,9 @@ import (
 // A state is what one thread knows at one point, apart from its registers.
 type state struct {
 	partition
+	// quiet has the views of shared, single objects that mention no lock and no turn
+	// of a scope. They are most views, and nothing has to go over them.
+	quiet   domain.Map[*view]
 	views   domain.Map[*view]
 	settled domain.Lockset // the Once locks that are known to be done
 	spawned domain.Set     // the children that may have been started
@@ -43,10 +46,16 @@ type snapshot struct {
 const unknownChild = 0
 
 func (m merger) states(a, b state) state {
-	a.views = a.views.Merge(b.views, func(_ uint32, x, y *view, _, _ bool) (*view, bool) {
+	merge := func(_ uint32, x, y *view, _, _ bool) (*view, bool) {
 		merged := m.views(x, y)
 		return merged, merged != nil
-	})
+	}
+	if a.quiet != b.quiet {
+		a.stir(b.views)
+		b.stir(a.views)
+		a.quiet = a.quiet.Merge(b.quiet, merge)
+	}
+	a.views = a.views.Merge(b.views, merge)
 	a.settled = a.settled.Join(b.settled)
 	a.spawned = a.spawned.Union(b.spawned)
 	a.loads = m.loads(a.loads, b.loads)
@@ -54,6 +63,15 @@ func (m merger) states(a, b state) state {
 		a.locks = a.locks.Join(b.locks)
 	}
 	return a
+}
+
+// stir moves out of quiet the views of the objects that another state does not keep there.
+func (s *state) stir(others domain.Map[*view]) {
+	for object := range others.All() {
+		if v, found := s.quiet.Get(object); found {
+			s.quiet, s.views = s.quiet.Delete(object), s.views.Set(object, v)
+		}
+	}
 }
 
 func (m merger) snapshots(a, b snapshot) snapshot {
@@ -67,27 +85,60 @@ func (m merger) snapshots(a, b snapshot) snapshot {
 func (s *snapshot) equal(other *snapshot) bool {
 	return s.partition == other.partition && s.settled == other.settled && s.spawned.Equal(other.spawned) &&
 		slices.EqualFunc(s.values, other.values, Value.equal) && slices.EqualFunc(s.loads, other.loads, knownLoad.equal) &&
-		s.views.Equal(other.views, (*view).equal)
+		s.views.Equal(other.views, (*view).equal) && s.quiet.Equal(other.quiet, (*view).equal)
 }
 
 func (s *state) view(object uint32) *view {
-	v, _ := s.views.Get(object)
+	v, found := s.views.Get(object)
+	if !found {
+		v, _ = s.quiet.Get(object)
+	}
 	return v
 }
 
-func (s *state) setView(object uint32, v *view) {
-	if v.isBlank() {
-		s.views = s.views.Delete(object)
-	} else {
-		s.views = s.views.Set(object, v)
+func (r *run) setView(object uint32, v *view) { r.putView(&r.state, object, v) }
+
+func (e *engine) putView(s *state, object uint32, v *view) {
+	single := !v.private && e.Objects[object].Scope.IsRoot()
+	quiet := single && e.isQuiet(v)
+	if single && !quiet {
+		// Such a view lasts, and would otherwise be looked at after every shared call.
+		v = expiring(e.isAnywhere).view(v)
+		quiet = e.isQuiet(v)
+	}
+	switch {
+	case v.isBlank():
+		s.views, s.quiet = s.views.Delete(object), s.quiet.Delete(object)
+	case quiet:
+		s.views, s.quiet = s.views.Delete(object), s.quiet.Set(object, v)
+	default:
+		s.views, s.quiet = s.views.Set(object, v), s.quiet.Delete(object)
 	}
 }
 
-func (s *state) mapViews(f func(object uint32, v *view) *view) {
-	s.views = s.views.Transform(func(object uint32, v *view) (*view, bool) {
-		v = f(object, v)
-		return v, !v.isBlank()
-	})
+func (e *engine) isQuiet(v *view) bool {
+	if v.region != nil && v.region.form.Root != nil {
+		return false
+	}
+	for i := range v.cells {
+		cell := &v.cells[i]
+		t := cell.value.term
+		if len(cell.pending) > 0 || !cell.synced.IsEmpty() || cell.value.owner != nil && cell.value.owner.form.Root != nil ||
+			t != nil && (!t.Root.Scope.IsRoot() || t.Index != nil && !t.Index.Scope.IsRoot()) ||
+			slices.ContainsFunc(cell.value.Addrs, func(a domain.Address) bool { return a.Recent && !e.Objects[a.Object].Scope.IsRoot() }) {
+			return false
+		}
+	}
+	return true
+}
+
+// mapViews applies f to the views that are not quiet.
+func (e *engine) mapViews(s *state, f func(object uint32, v *view) *view) {
+	for object, v := range s.views.All() {
+		if mapped := f(object, v); mapped != v {
+			e.putView(s, object, mapped)
+		}
+	}
 }
 
 // held returns every lock that excludes another thread here.
@@ -102,7 +153,7 @@ func (r *run) rewrite(s *state, w rewriting) {
 			}
 		}
 	}
-	s.mapViews(func(_ uint32, v *view) *view { return w.view(v) })
+	r.mapViews(s, func(_ uint32, v *view) *view { return w.view(v) })
 	s.loads = w.loads(s.loads)
 	r.renameLocks(s, w)
 }
@@ -118,16 +169,14 @@ func (r *run) dropView(s *state, object uint32, v *view) {
 
 // escape notes that other threads may now reach an object, and all that it holds.
 func (r *run) escape(s *state, object uint32) {
-	if r.frame.Path == nil {
-		r.effects.escaped = r.effects.escaped.Add(object)
-	}
 	v := s.view(object)
 	if v == nil || !v.private {
 		return
 	}
 	public := *v
 	public.private, public.holds = false, domain.Set{}
-	s.setView(object, &public)
+	r.putView(s, object, &public)
+	r.lost = r.lost.Add(object)
 	for held := range v.holds.All() {
 		r.escape(s, held)
 	}

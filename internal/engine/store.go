@@ -15,6 +15,7 @@ type storeCell struct {
 	span    domain.Span
 	writes  []*write
 	watches []*watch
+	crowded bool // its pointers are followed by type alone
 }
 
 // A watch is a span that is read: the cells that it overlaps, and who reads it.
@@ -140,16 +141,42 @@ func (c *storeCell) writeBy(by writer) (w *write, isNew bool) {
 // record adds a write to the store, and returns where it went.
 func (e *engine) record(o *Object, span domain.Span, value Value, by writer) *write {
 	value = e.storable(o, value, by.recent)
+	if o.Kind == Outside {
+		e.link(o, value.Addrs)
+		value, by = e.asOutside(value), writer{locked: by.locked}
+	}
 	cell := o.cell(span)
 	w, changed := cell.writeBy(by)
-	if grown := e.grow(w.value, value, w); !grown.equal(w.value) {
+	stored := value
+	if cell.crowded {
+		e.link(o, value.Addrs)
+		stored = e.byType(value)
+	}
+	if grown := e.grow(w.value, stored, w); !grown.equal(w.value) {
 		w.value, changed = grown, true
 		e.link(o, value.Addrs)
+		if !cell.crowded && !by.private && e.isCrowded(grown.Addrs) {
+			cell.crowded, w.value = true, e.byType(grown)
+		}
 	}
 	if changed {
 		e.wake(o, cell, w)
 	}
 	return w
+}
+
+// asOutside reduces a value to what a read of outside memory would not assume anyway:
+// the functions and dynamic types in it.
+func (e *engine) asOutside(value Value) Value {
+	return Value{Int: domain.Exactly(0), Addrs: value.Addrs.Transform(func(a domain.Address) (domain.Address, bool) {
+		tag := e.tags[a.Tag]
+		if tag != nil && tag.Code == nil && tag.Elem != nil && a.Object != 0 {
+			typed := e.outside(outsideKey{typ: tag.Elem})
+			typed.Tag = a.Tag
+			return typed, true
+		}
+		return a, tag != nil
+	})}
 }
 
 // publish notes what a cell held when its writer released a lock.
@@ -197,6 +224,14 @@ func (e *engine) wake(o *Object, cell *storeCell, w *write) {
 				e.invalidate(frame)
 				delete(watch.readers, frame)
 			}
+		}
+	}
+}
+
+func (e *engine) wakeAll(o *Object) {
+	for _, watch := range o.store.watches {
+		for frame := range watch.readers {
+			e.invalidate(frame)
 		}
 	}
 }

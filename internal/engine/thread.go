@@ -96,13 +96,12 @@ func (r *run) childEntry(t *Thread, args []Value) snapshot {
 	if t.Parent == nil {
 		w = r.detaching()
 	} else {
-		entry.views = r.views.Transform(func(object uint32, v *view) (*view, bool) {
-			if v.private || r.Objects[object].isThreadLocal() {
-				return nil, false
+		entry.quiet = r.quiet
+		for object, v := range r.newFootprint(&r.state, args).withGlobals().views(true).All() {
+			if !v.private && !r.Objects[object].isThreadLocal() {
+				r.putView(&entry.state, object, w.view(v.keepingLocks(func(uint32) bool { return false })))
 			}
-			v = w.view(v.keepingLocks(func(uint32) bool { return false }))
-			return v, !v.isBlank()
-		})
+		}
 	}
 	entry.settled = r.settled
 	r.renameLocks(&entry.state, w)

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -48,8 +49,48 @@ func (e *engine) exposeStatics() {
 	}
 }
 
+// maxTargets is how many objects a pointer may have in a large program before it is
+// followed by type alone, as if unseen code had produced it.
+const maxTargets = 10
+
+func (e *engine) isCrowded(addrs domain.Addresses) bool {
+	return len(addrs) > maxTargets && !e.thorough && e.Objects[addrs[len(addrs)-1-maxTargets].Object].Kind != Nothing
+}
+
+// byType gives a value's objects to unseen code, and points to its memory instead.
+func (e *engine) byType(value Value) Value {
+	at := slices.IndexFunc(value.Addrs, func(a domain.Address) bool { return a.Object != 0 })
+	if at < 0 {
+		return value
+	}
+	e.exposeAll(value.Addrs[at:])
+	value.Addrs = value.Addrs[:at].Join(domain.Addresses{e.outside(outsideKey{})})
+	return value
+}
+
+// thinned returns a value whose pointers each have few targets.
+func (r *run) thinned(value Value) Value {
+	if value.parts == nil && len(value.Addrs) <= maxTargets {
+		return value
+	}
+	return value.mapLeaves(func(_ int, v Value) Value {
+		if !r.isCrowded(v.Addrs) {
+			return v
+		}
+		r.escapeAll(&r.state, v.Addrs)
+		r.handOver(nil, v.Addrs, false)
+		return r.byType(v)
+	})
+}
+
 // link notes that an object may point to others, which then share its fate.
 func (e *engine) link(o *Object, pointers domain.Addresses) {
+	pointers = pointers.Transform(func(a domain.Address) (domain.Address, bool) {
+		_, known := slices.BinarySearchFunc(o.links, a, func(b, a domain.Address) int {
+			return cmp.Or(cmp.Compare(b.Object, a.Object), cmp.Compare(b.Tag, a.Tag))
+		})
+		return a, !known || a.Tag != 0 && !domain.Addresses{a}.Leq(o.links)
+	})
 	if len(pointers) == 0 {
 		return
 	}
@@ -69,21 +110,31 @@ func (e *engine) exposeAll(pointers domain.Addresses) {
 		if tag == nil || tag.Code == nil {
 			e.expose(e.Objects[a.Object])
 		}
-		for _, function := range callbacksOf(tag) {
-			e.callBack(function, a, tag.Code != nil)
+		if tag != nil && !e.calledBack[a] {
+			e.calledBack[a] = true
+			for _, function := range e.callbacksOf(a.Tag) {
+				e.callBack(function, a, tag.Code != nil)
+			}
 		}
 	}
 }
 
-func callbacksOf(tag *ir.Tag) []*ir.Function {
-	if tag == nil {
-		return nil
+// callbacksOf returns the functions of a tag that lead to the user's code. What the
+// others do is within what any unseen code may do.
+func (e *engine) callbacksOf(id uint32) []*ir.Function {
+	functions, known := e.tagCallbacks[id]
+	if !known {
+		tag := e.tags[id]
+		functions = []*ir.Function{tag.Code}
+		for _, name := range slices.Sorted(maps.Keys(tag.Methods)) {
+			functions = append(functions, tag.Methods[name])
+		}
+		functions = slices.DeleteFunc(functions, func(f *ir.Function) bool {
+			return f == nil || len(f.Blocks) == 0 || e.plan(f).traits&written == 0 && (f != tag.Code || f.Approximate)
+		})
+		e.tagCallbacks[id] = functions
 	}
-	functions := []*ir.Function{tag.Code}
-	for _, name := range slices.Sorted(maps.Keys(tag.Methods)) {
-		functions = append(functions, tag.Methods[name])
-	}
-	return slices.DeleteFunc(functions, func(f *ir.Function) bool { return f == nil || len(f.Blocks) == 0 })
+	return functions
 }
 
 func (e *engine) expose(o *Object) {
@@ -108,11 +159,7 @@ func (e *engine) clobber(o *Object) {
 		return
 	}
 	o.clobbered = true
-	for _, watch := range o.store.watches {
-		for frame := range watch.readers {
-			e.invalidate(frame)
-		}
-	}
+	e.wakeAll(o)
 	e.clobberAll(o.links)
 }
 
@@ -172,12 +219,29 @@ func (r *Result) isOpen(a domain.Address) bool {
 
 func (r *Result) callbacksAt(a domain.Address) []*Thread {
 	var threads []*Thread
-	for _, function := range callbacksOf(r.tags[a.Tag]) {
+	for _, function := range r.tagCallbacks[a.Tag] {
 		if t := r.callbacks[function]; t != nil {
 			threads = append(threads, t)
 		}
 	}
 	return threads
+}
+
+// Closure marks, by ID, the objects that some addresses lead to.
+func (r *Result) Closure(addrs []domain.Address) []bool {
+	reached := make([]bool, len(r.Objects))
+	for work := addrs; len(work) > 0; {
+		a := work[len(work)-1]
+		if work = work[:len(work)-1]; r.isOpen(a) && !reached[a.Object] {
+			reached[a.Object], work = true, append(work, r.Objects[a.Object].links...)
+		}
+	}
+	return reached
+}
+
+// Callbacks returns the threads that unseen code may start.
+func (r *Result) Callbacks() []*Thread {
+	return slices.DeleteFunc(slices.Clone(r.Threads[1:]), func(t *Thread) bool { return t.Spawn != nil })
 }
 
 // Reach returns the objects that some pointers lead to, and the threads on which

@@ -139,6 +139,9 @@ func (v *view) mayBeWritten(span domain.Span, value Value) *view {
 
 // forgotten returns the view without what it knew of the contents.
 func (v *view) forgotten() *view {
+	if len(v.cells) == 0 && !v.pristine {
+		return v
+	}
 	cells := v.cloneCells()
 	for i := range cells {
 		cells[i].weak = true

@@ -44,12 +44,12 @@ func (r *run) writeLeaves(targets domain.Addresses, typ *ir.Type, value Value, c
 
 func (r *run) writeAt(a domain.Address, span domain.Span, value Value, certain bool) {
 	o := r.Objects[a.Object]
-	if o.Kind == Wild || span.Size == 0 || value.isEmpty() {
+	if o.Kind == Wild || span.Size == 0 || value.isEmpty() || o.IsConstant() && !r.isPrivate(a) {
 		return
 	}
 	r.hold(a, value.Addrs)
 	v := r.view(a.Object)
-	by := writer{private: a.Recent && v != nil && v.private}
+	by := writer{private: r.isPrivate(a)}
 	if !by.private {
 		by.thread, by.recent, by.locks, by.locked = r.frame.Thread, a.Recent, r.protecting(o, a, false), !r.locks.IsEmpty()
 		if by.thread != nil {
@@ -58,6 +58,9 @@ func (r *run) writeAt(a domain.Address, span domain.Span, value Value, certain b
 	}
 	by.recent = a.Recent
 	w := r.record(o, span, value, by)
+	if o.cell(span).crowded {
+		r.escapeAll(&r.state, value.Addrs)
+	}
 	if certain && a.Recent && span.IsConstant() {
 		cell := viewCell{span: span, value: value}
 		if !by.private {
@@ -75,7 +78,12 @@ func (r *run) writeAt(a domain.Address, span domain.Span, value Value, certain b
 			r.setView(o.ID, v.mayBeWritten(span, value))
 		}
 	}
-	r.overwrote(o, span)
+	r.overwrote(o, span, by.private)
+}
+
+func (r *run) isPrivate(a domain.Address) bool {
+	v := r.view(a.Object)
+	return a.Recent && v != nil && v.private
 }
 
 // hold notes that an object now points to others, which escape unless it is private.
@@ -104,10 +112,23 @@ func (r *run) hold(holder domain.Address, pointers domain.Addresses) {
 	}
 }
 
+// distrust stops using views of an object once a shared frame writes it, so that
+// callers need not track which of theirs each call spoils.
+func (e *engine) distrust(o *Object) {
+	if !o.distrusted {
+		o.distrusted = true
+		e.wakeAll(o)
+	}
+}
+
 // overwrote drops the remembered loads that a write may have changed.
-func (r *run) overwrote(o *Object, span domain.Span) {
-	if r.frame.Path == nil {
-		r.effects.written = r.effects.written.Add(o.ID)
+func (r *run) overwrote(o *Object, span domain.Span, private bool) {
+	if v := r.view(o.ID); !private {
+		if r.effects.writes = true; r.frame.Path == nil {
+			r.distrust(o)
+		} else if !o.Scope.IsRoot() && o.mayBePrivate() && (v == nil || !v.born) {
+			r.effects.written = r.effects.written.Add(o.ID)
+		}
 	}
 	r.forgetLoads(func(load knownLoad) bool {
 		for _, a := range load.from {
@@ -189,11 +210,11 @@ func readOrder(instr *ir.Update) ir.Order {
 
 // access records an access, unless it is to memory that no other thread can have.
 func (r *run) access(access *Access) {
-	shared := false
+	shared := access.Extent == ir.Reachable
 	for i, a := range access.Pointer.Addrs {
-		if v := r.view(a.Object); a.Recent && v != nil && v.private && i < 64 && access.Extent != ir.Reachable {
+		if r.isPrivate(a) && i < 64 {
 			access.Private |= 1 << i
-		} else if !r.Objects[a.Object].IsConstant() || access.Extent == ir.Reachable {
+		} else if !r.Objects[a.Object].IsConstant() {
 			shared = true
 		}
 	}

@@ -21,6 +21,7 @@ type simulation struct {
 	*Graph
 	simulationKey
 	arrived, passed pointSet
+	exposed         bool
 }
 
 type simulationKey struct {
@@ -97,7 +98,11 @@ func (s *simulation) pass(p *Point, work []*Point) []*Point {
 	s.passed.add(p)
 	work = append(work, p.succs...)
 	for _, op := range p.ops {
-		for _, t := range op.starts {
+		starts := op.starts
+		if op.exposes && !s.exposed {
+			starts, s.exposed = s.callbacks, true
+		}
+		for _, t := range starts {
 			if tg := s.threads[t]; tg != nil && s.includes(t) {
 				work = append(work, tg.start)
 			}
@@ -157,6 +162,13 @@ const plenty = 1 << 24
 
 // prepared returns the capacity, starting count or size that the object is given.
 func (o *syncObject) prepared() domain.Interval {
+	if o.counts.IsEmpty() {
+		o.counts = o.findPrepared()
+	}
+	return o.counts
+}
+
+func (o *syncObject) findPrepared() domain.Interval {
 	if o.isLock {
 		return domain.Exactly(1)
 	}
@@ -257,7 +269,7 @@ func (s *simulation) observable(op *operation, o *syncObject) bool {
 		if u.op.role != stores || !u.op.mayStore(seen, o.span) {
 			return false
 		}
-		return s.isAvailable(u) || !s.synchronises(u.op.access, op.sync)
+		return s.isAvailable(u) || u.op.vague || !s.synchronises(u.op.access, op.sync)
 	})
 }
 
@@ -269,7 +281,10 @@ func (op *operation) storeAdds() int64 {
 }
 
 func (op *operation) mayStore(seen engine.Value, span domain.Span) bool {
-	if op.access.Stored.Int.IsEmpty() && len(op.access.Stored.Addrs) == 0 {
+	if op.vague {
+		return true
+	}
+	if !op.access.Stores() {
 		_, keeps := op.access.Instr.(*ir.Touch)
 		return !keeps
 	}
@@ -288,7 +303,7 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 		if first == nil {
 			first = access
 		}
-		if access.Adds == 0 || !u.op.exact || u.op.targets[0].object != o || !g.synchronises(access, reader.sync) ||
+		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !g.synchronises(access, reader.sync) ||
 			!(access.Order.IsAtomic() && first.Order.IsAtomic() || g.shareLock(access.Locks, first.Locks, false) && access.Locks == first.Locks) {
 			return false
 		}

@@ -12,6 +12,9 @@ import (
 type Point struct {
 	ID     uint32
 	Thread *engine.Thread
+	// Client is the nearest thread, from Thread upwards, that the program does not
+	// start itself. Only points with one client can overlap as [Started].
+	Client *engine.Thread
 	// Alone means that the program has no other thread yet.
 	Alone bool
 
@@ -23,35 +26,48 @@ type Point struct {
 	preds, succs []*Point
 }
 
-// A Site is where an event of some frame takes place.
-type Site struct {
-	Point *Point
-	// Call is the user's call, if the event is in code that the user did not write.
+// A Context is a set of points at which a frame runs.
+type Context struct {
+	// Call is the user's call, if the frame is code that the user did not write.
 	Call ir.Pos
+	// Ambient are locks that are held throughout, beside those that its events list.
+	Ambient domain.Lockset
+	Points  []*Point
 }
 
-// An Occurrence is one event of one frame, with every site at which it takes place.
+// An Occurrence is one event of one frame, with every point at which it takes place.
+// An event that orders threads takes place at the point before it.
 type Occurrence struct {
-	Event engine.Event
-	Frame *engine.Frame
-	Node  *engine.Node
-	Sites domain.Set // indices into Graph.Sites
+	Event    engine.Event
+	Frame    *engine.Frame
+	Node     *engine.Node
+	Contexts []Context
+}
+
+// Points returns the points of all the contexts.
+func (o Occurrence) Points() []*Point {
+	if len(o.Contexts) == 1 {
+		return o.Contexts[0].Points
+	}
+	var points []*Point
+	for _, context := range o.Contexts {
+		points = append(points, context.Points...)
+	}
+	return points
 }
 
 // A Graph holds the points of all threads.
 type Graph struct {
 	Result      *engine.Result
-	Sites       []Site
-	Occurrences []Occurrence // every access, lock operation and claim
+	Occurrences []Occurrence // of every event
 
-	points   []*Point
-	threads  map[*engine.Thread]*threadGraph
-	siteIDs  map[Site]uint32
-	objects  map[objectKey]*syncObject
-	byObject map[uint32][]*syncObject
-	observed map[uint32][]domain.Span
-	eventful map[*engine.Scope]bool
-	opaque   []*Point // those that may wait for unseen code
+	points    []*Point
+	threads   map[*engine.Thread]*threadGraph
+	objects   map[objectKey]*syncObject
+	byObject  map[uint32][]*syncObject
+	observed  map[uint32][]domain.Span
+	eventful  map[*engine.Scope]bool
+	callbacks []*engine.Thread
 
 	caches
 }
@@ -60,16 +76,19 @@ type threadGraph struct {
 	start, exit *Point
 	points      []*Point
 	spawns      []*Point // where it is started
+	spawnsOwn   bool     // it has a child that is not assumed
 	children    []*engine.Thread
+	opaque      []*Point // those that may wait for unseen code
 }
 
 // Build lays out the points of every thread in a result.
 func Build(result *engine.Result) *Graph {
 	g := &Graph{
-		Result: result, threads: map[*engine.Thread]*threadGraph{}, siteIDs: map[Site]uint32{},
+		Result: result, threads: map[*engine.Thread]*threadGraph{},
 		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
 		observed: map[uint32][]domain.Span{}, eventful: map[*engine.Scope]bool{}, caches: newCaches(),
 	}
+	g.callbacks = result.Callbacks()
 	b := &builder{Graph: g, shared: map[*engine.Frame]*sharedFrame{}, operations: map[engine.Event]*operation{}}
 	for _, t := range result.Threads {
 		g.threads[t] = &threadGraph{}
@@ -101,16 +120,17 @@ type builder struct {
 }
 
 type placement struct {
-	point  *Point
-	call   ir.Pos
-	frame  *engine.Frame
-	node   *engine.Node
-	event  engine.Event
-	callee *sharedFrame
+	point   *Point
+	call    ir.Pos
+	frame   *engine.Frame
+	node    *engine.Node
+	event   engine.Event
+	callee  *sharedFrame
+	ambient domain.Lockset
 }
 
 func (b *builder) newPoint(path *engine.Path, from *Point) *Point {
-	p := &Point{ID: uint32(len(b.raw)), Thread: b.thread, path: path}
+	p := &Point{ID: uint32(len(b.raw)), Thread: b.thread, Client: client(b.thread), path: path}
 	b.raw = append(b.raw, p)
 	if from != nil {
 		p.unwinding = from.unwinding
@@ -141,28 +161,20 @@ func (b *builder) addThread(t *engine.Thread) {
 	tg.start, tg.exit = start, exit
 	if t.Parent != nil {
 		b.threads[t.Parent].children = append(b.threads[t.Parent].children, t)
+		b.threads[t.Parent].spawnsOwn = b.threads[t.Parent].spawnsOwn || !t.IsAssumed()
 	}
 	for _, placed := range b.pending {
 		point := merged[placed.point]
 		if point == nil {
 			continue
 		}
-		sites := domain.Set{}.Add(b.site(Site{point, placed.call}))
 		if placed.callee != nil {
-			placed.callee.sites = placed.callee.sites.Union(sites)
+			placed.callee.addContext(placed.call, placed.ambient, domain.Set{}.Add(point.ID))
 		} else {
-			b.Occurrences = append(b.Occurrences, Occurrence{placed.event, placed.frame, placed.node, sites})
+			context := Context{Call: placed.call, Points: b.points[point.ID : point.ID+1 : point.ID+1]}
+			b.Occurrences = append(b.Occurrences, Occurrence{placed.event, placed.frame, placed.node, []Context{context}})
 		}
 	}
-}
-
-func (g *Graph) site(site Site) uint32 {
-	id, known := g.siteIDs[site]
-	if !known {
-		id = uint32(len(g.Sites))
-		g.Sites, g.siteIDs[site] = append(g.Sites, site), id
-	}
-	return id
 }
 
 // callPos returns the position at which a callee's events are reported, or NoPos if
@@ -217,10 +229,7 @@ func (b *builder) addEvents(f *engine.Frame, node *engine.Node, at *Point, call 
 			at = b.newPoint(node.Path, at)
 			at.ops = []*operation{op}
 		}
-		switch event.(type) {
-		case *engine.Access, *engine.LockOp, *engine.Claim:
-			b.pending = append(b.pending, place)
-		}
+		b.pending = append(b.pending, place)
 	}
 	if node.Repeats != nil && b.eventful[node.Repeats] {
 		at = b.newPoint(node.Path, at)
@@ -243,10 +252,9 @@ func (b *builder) addCall(c *engine.Call, from *Point, first []*Point, call ir.P
 	}
 	callee := b.shared[c.Callee]
 	inside := b.newPoint(from.path, from)
-	for id := range callee.operations.All() {
-		inside.ops, inside.floating = append(inside.ops, b.floatable[id]), true
-	}
-	b.pending = append(b.pending, placement{point: inside, call: call, callee: callee})
+	inside.ops = b.floatingOps(callee)
+	inside.floating = len(inside.ops) > 0
+	b.pending = append(b.pending, placement{point: inside, call: call, callee: callee, ambient: c.Ambient})
 	for _, back := range c.Returns {
 		connect(inside, first[back.To.Index])
 	}
@@ -323,7 +331,7 @@ func (g *Graph) findAlone() {
 	var starts []*Point
 	for _, p := range main.points {
 		p.Alone = true
-		if slices.ContainsFunc(p.ops, func(op *operation) bool { return len(op.starts) > 0 }) {
+		if slices.ContainsFunc(p.ops, func(op *operation) bool { return len(op.starts) > 0 || op.exposes }) {
 			starts = append(starts, p)
 		}
 	}
@@ -364,3 +372,6 @@ func (s pointSet) addAll(other pointSet) {
 
 // Path returns the calls that lead to the point.
 func (p *Point) Path() *engine.Path { return p.path }
+
+// Last returns the points after which a thread may end.
+func (g *Graph) Last(t *engine.Thread) []*Point { return g.threads[t].exit.preds }

@@ -157,8 +157,8 @@ func (g *Graph) precedesSpawns(store Occurrence, t *engine.Thread) bool {
 		}
 		return p.succs
 	})
-	for id := range store.Sites.All() {
-		if p := g.Sites[id].Point; p.Thread != t.Parent || after.has(p) || t.Scope.Encloses(p.path.Scope) {
+	for _, p := range store.Points() {
+		if p.Thread != t.Parent || after.has(p) || t.Scope.Encloses(p.path.Scope) {
 			return false
 		}
 	}

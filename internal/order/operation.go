@@ -41,6 +41,10 @@ type operation struct {
 	starts  []*engine.Thread
 	// opaque means that unseen code takes part, so that it may match any other such.
 	opaque bool
+	// exposes means that any callback may run from here on.
+	exposes bool
+	// vague means that it stands for several loads or stores of a flag, with any values.
+	vague bool
 
 	sync   *engine.Sync
 	access *engine.Access
@@ -55,6 +59,7 @@ type target struct {
 type syncObject struct {
 	*engine.Object
 	span   domain.Span
+	counts domain.Interval // what prepared has found
 	isLock bool
 	uses   []use // its own, and those of the spans that overlap it
 }
@@ -85,7 +90,7 @@ func (b *builder) on(what role, pointer engine.Value, size int64) *operation {
 		span := domain.Span{Offset: a.Offset, Size: size}
 		op.targets = append(op.targets, target{b.syncObject(a.Object, span), span})
 		op.exact = len(pointer.Addrs) == 1 && a.Recent && a.Offset.IsConstant()
-		op.opaque = op.opaque || b.Result.Objects[a.Object].Kind == engine.Outside && size == 1
+		op.opaque = op.opaque || b.Result.Objects[a.Object].Exposed && what != observes && what != prepares && size == 1
 	}
 	return op
 }
@@ -135,9 +140,7 @@ func (b *builder) operationFor(event engine.Event) *operation {
 	case *engine.Start:
 		op = &operation{role: none, starts: []*engine.Thread{event.Thread}}
 	case *engine.Exposure:
-		if _, callbacks := b.Result.Reach(event.Pointers, event.Statics); len(callbacks) > 0 {
-			op = &operation{role: none, starts: callbacks}
-		}
+		op = b.exposure(event)
 	case *engine.LockOp:
 		op = b.lockOperation(event)
 	}
@@ -145,6 +148,22 @@ func (b *builder) operationFor(event engine.Event) *operation {
 		b.operations[event] = op
 	}
 	return op
+}
+
+// maxCallbacksApart is how many callbacks a program may have for each to be started
+// only where it is handed over.
+const maxCallbacksApart = 48
+
+func (b *builder) exposure(event *engine.Exposure) *operation {
+	if len(b.callbacks) > maxCallbacksApart {
+		return &operation{role: none, exposes: true}
+	}
+	if len(b.callbacks) > 0 {
+		if _, callbacks := b.Result.Reach(event.Pointers, event.Statics); len(callbacks) > 0 {
+			return &operation{role: none, starts: callbacks}
+		}
+	}
+	return nil
 }
 
 var (
@@ -239,10 +258,7 @@ func (b *builder) lockOperation(event *engine.LockOp) *operation {
 // key tells apart the operations that differ in what they can supply or wait for.
 func (op *operation) key() string {
 	var key strings.Builder
-	fmt.Fprint(&key, op.role, op.opaque, op.amount)
-	if op.access != nil {
-		fmt.Fprintf(&key, "%p", op.access)
-	}
+	fmt.Fprint(&key, op.role, op.opaque, op.exposes, op.amount)
 	for _, t := range op.targets {
 		fmt.Fprintf(&key, " %p", t.object)
 	}
@@ -268,9 +284,9 @@ func (g *Graph) index() {
 					}
 				}
 			}
-			if op.opaque && op.waits() && (len(g.opaque) == 0 || g.opaque[len(g.opaque)-1] != p) {
-				g.opaque = append(g.opaque, p)
-			}
+		}
+		if slices.ContainsFunc(p.ops, func(op *operation) bool { return op.opaque && op.waits() }) {
+			g.threads[p.Thread].opaque = append(g.threads[p.Thread].opaque, p)
 		}
 	}
 }

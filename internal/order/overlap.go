@@ -55,11 +55,18 @@ func newCaches() caches {
 	}
 }
 
+// manyPoints is the size past which no order is looked for between a library's clients.
+const manyPoints = 10_000
+
 // Overlap decides whether two different threads can be at a and b at once, both
 // within one turn of a scope.
 func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	if a.Alone || b.Alone || a.Thread == b.Thread && a.Thread.Scope.Encloses(scope) {
 		return Never
+	}
+	if len(g.points) > manyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] &&
+		(a.Client != b.Client || a.Thread == a.Client && b.Thread == b.Client) {
+		return Assumed
 	}
 	if a.ID > b.ID {
 		a, b = b, a
@@ -269,8 +276,11 @@ func (g *Graph) observesZero(op *operation) bool {
 	return g.Result.Starting(o.Object, o.span).Int == domain.Exactly(0) && g.isTally(op, o)
 }
 
-// MayBeStarted is a quick test that [Graph.Overlap] can be Started.
-func (g *Graph) MayBeStarted(a, b *Point) bool { return client(a.Thread) == client(b.Thread) }
+// Spawns reports whether a thread starts another that the program, and not its
+// environment, chooses to start.
+func (g *Graph) Spawns(t *engine.Thread) bool {
+	return g.threads[t].spawnsOwn
+}
 
 // client returns the nearest thread, from t upwards, that only the environment starts.
 func client(t *engine.Thread) *engine.Thread {

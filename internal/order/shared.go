@@ -1,6 +1,8 @@
 package order
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
@@ -12,7 +14,51 @@ type sharedFrame struct {
 	frame      *engine.Frame
 	calls      []*engine.Call
 	operations domain.Set // indices into builder.floatable
-	sites      domain.Set
+	floating   []*operation
+	contexts   []contextSet
+	changed    bool
+}
+
+type contextSet struct {
+	call    ir.Pos
+	ambient domain.Lockset
+	points  domain.Set
+}
+
+// maxAmbients is how many sets of ambient locks a frame keeps apart for each call.
+const maxAmbients = 6
+
+func (s *sharedFrame) addContext(call ir.Pos, ambient domain.Lockset, points domain.Set) {
+	at, variants := -1, 0
+	for i, context := range s.contexts {
+		if context.call != call {
+			continue
+		}
+		if variants++; context.ambient == ambient {
+			at, variants = i, 0
+			break
+		}
+		if at < 0 || context.ambient.Join(ambient).Len() > s.contexts[at].ambient.Join(ambient).Len() {
+			at = i
+		}
+	}
+	if at < 0 || variants > 0 && variants < maxAmbients {
+		s.contexts, s.changed = append(s.contexts, contextSet{call, ambient, points}), true
+		return
+	}
+	context := &s.contexts[at]
+	grown := contextSet{call, context.ambient.Join(ambient), context.points.Union(points)}
+	s.changed = s.changed || grown.ambient != context.ambient || grown.points.Len() != context.points.Len()
+	*context = grown
+}
+
+func (b *builder) floatingOps(shared *sharedFrame) []*operation {
+	if shared.floating == nil {
+		for id := range shared.operations.All() {
+			shared.floating = append(shared.floating, b.floatable[id])
+		}
+	}
+	return shared.floating
 }
 
 // survey lists the shared frames, and finds the memory that is used as a flag.
@@ -67,17 +113,25 @@ func (b *builder) summariseShared() {
 	}
 }
 
-// float numbers an operation of a shared frame. Those that do the same get one number.
+// float numbers an operation of a shared frame. Those that do the same get one number,
+// and those on memory that unseen code has are as good as unseen.
 func (b *builder) float(op *operation) uint32 {
+	isFlag := op.role == stores || op.role == observes
+	if !isFlag && op.role != prepares && len(op.targets) > 0 &&
+		!slices.ContainsFunc(op.targets, func(t target) bool { return !t.object.Exposed }) {
+		op = &operation{role: none, opaque: true}
+	}
 	key := op.key()
 	id, known := b.floatIDs[key]
-	if !known {
-		if b.floatIDs == nil {
-			b.floatIDs = map[string]uint32{}
-		}
-		id = uint32(len(b.floatable))
-		b.floatable, b.floatIDs[key] = append(b.floatable, op), id
+	if known {
+		b.floatable[id].vague = isFlag
+		return id
 	}
+	if b.floatIDs == nil {
+		b.floatIDs = map[string]uint32{}
+	}
+	id = uint32(len(b.floatable))
+	b.floatable, b.floatIDs[key] = append(b.floatable, op), id
 	return id
 }
 
@@ -101,40 +155,47 @@ func (b *builder) markEventful(f *engine.Frame) {
 	}
 }
 
-// placeShared gives each shared frame the sites of all its calls, callers first.
+// placeShared gives each shared frame the contexts of all its calls, callers first.
 func (b *builder) placeShared() {
-	passed := map[*sharedFrame]int{}
 	for changed := true; changed; {
 		changed = false
-		for i := len(b.sharedList) - 1; i >= 0; i-- {
-			if shared := b.sharedList[i]; passed[shared] != shared.sites.Len() {
-				passed[shared], changed = shared.sites.Len(), true
-				b.passSites(shared)
+		for _, shared := range slices.Backward(b.sharedList) {
+			if shared.changed {
+				shared.changed, changed = false, true
+				b.passContexts(shared)
 			}
 		}
 	}
+	lists := map[domain.Set][]*Point{}
 	for _, shared := range b.sharedList {
+		contexts := make([]Context, len(shared.contexts))
+		for i, context := range shared.contexts {
+			if lists[context.points] == nil {
+				lists[context.points] = b.listPoints(context.points)
+			}
+			contexts[i] = Context{context.call, context.ambient, lists[context.points]}
+		}
 		for _, node := range shared.frame.Nodes {
 			for _, event := range node.Events {
-				switch event.(type) {
-				case *engine.Access, *engine.LockOp, *engine.Claim:
-					b.Occurrences = append(b.Occurrences, Occurrence{event, shared.frame, node, shared.sites})
-				}
+				b.Occurrences = append(b.Occurrences, Occurrence{event, shared.frame, node, contexts})
 			}
 		}
 	}
 }
 
-func (b *builder) passSites(caller *sharedFrame) {
-	written := caller.frame.Function.Pos != ir.NoPos
+func (g *Graph) listPoints(ids domain.Set) []*Point {
+	points := make([]*Point, 0, ids.Len())
+	for id := range ids.All() {
+		points = append(points, g.points[id])
+	}
+	return points
+}
+
+func (b *builder) passContexts(caller *sharedFrame) {
 	for _, call := range caller.calls {
-		callee, sites := b.shared[call.Callee], caller.sites
-		if pos := callPos(call, ir.NoPos); written == (pos != ir.NoPos) && (written || callee.frame.Function.Pos != ir.NoPos) {
-			sites = domain.Set{}
-			for id := range caller.sites.All() {
-				sites = sites.Add(b.site(Site{b.Sites[id].Point, pos}))
-			}
+		for _, context := range slices.Clone(caller.contexts) {
+			ambient := context.ambient.Union(call.Ambient)
+			b.shared[call.Callee].addContext(callPos(call, context.call), ambient, context.points)
 		}
-		callee.sites = callee.sites.Union(sites)
 	}
 }

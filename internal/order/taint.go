@@ -1,6 +1,7 @@
 package order
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/internal/engine"
@@ -8,13 +9,21 @@ import (
 
 type taintKey struct {
 	from    *Point
+	top     *engine.Thread
 	ignored *engine.Object
 }
 
 // MayOrder reports whether some synchronisation could put a before b or b before a,
 // leaving out any on the ignored object. It errs towards yes.
 func (g *Graph) MayOrder(a, b *Point, ignored *engine.Object) bool {
-	return g.tainted(a, ignored).has(b) || g.tainted(b, ignored).has(a) || g.mayShareToken(a, b)
+	top := a.Thread
+	for top.Parent != nil && !descends(b.Thread, top) {
+		top = top.Parent
+	}
+	if a.Thread == b.Thread && top.Parent != nil {
+		top = cmp.Or(top.Scope.Thread, top.Parent)
+	}
+	return g.tainted(taintKey{a, top, ignored}).has(b) || g.tainted(taintKey{b, top, ignored}).has(a) || g.mayShareToken(a, b)
 }
 
 // mayShareToken reports whether both threads may hold the only token of a channel.
@@ -26,10 +35,11 @@ func (g *Graph) mayShareToken(a, b *Point) bool {
 
 func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).sums[p.Thread][p] > 0 }
 
-// A taint spreads from one point to all that some chain of signals and waits puts after it.
+// A taint spreads from one point to all that some chain of signals and waits puts
+// after it, among the descendants of one thread.
 type taint struct {
 	*Graph
-	ignored *engine.Object
+	taintKey
 	after   pointSet
 	visited map[pointScope]bool
 	fired   map[*operation]bool
@@ -37,12 +47,12 @@ type taint struct {
 	work    []*Point
 }
 
-func (g *Graph) tainted(from *Point, ignored *engine.Object) pointSet {
-	key := taintKey{from, ignored}
+func (g *Graph) tainted(key taintKey) pointSet {
+	from := key.from
 	if g.taints[key] != nil {
 		return g.taints[key]
 	}
-	t := &taint{Graph: g, ignored: ignored, after: pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
+	t := &taint{Graph: g, taintKey: key, after: pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
 	// A signal that leads back here with no wait in between leaves the next turn unordered.
 	unanswered := search([]*Point{from}, func(p *Point) []*Point {
 		if slices.ContainsFunc(p.ops, awaitsAnswer) {
@@ -107,19 +117,22 @@ func (t *taint) fire(p *Point) {
 		}
 		t.fired[op] = true
 		for _, child := range op.starts {
-			if tg := t.threads[child]; tg != nil {
+			if tg := t.threads[child]; tg != nil && child.Parent != nil {
 				t.work = append(t.work, tg.start)
 			}
 		}
 		if op.opaque && op.signals() && !t.opaque {
-			t.opaque, t.work = true, append(t.work, t.Graph.opaque...)
+			t.opaque = true
+			t.releaseOpaque(t.top, p.Thread)
 		}
 		for _, target := range op.targets {
 			if target.object.Object == t.ignored {
 				continue
 			}
+			t.Work += len(target.object.uses)
 			for _, u := range target.object.uses {
-				if (u.point.Thread != p.Thread || !p.Thread.Scope.Encloses(target.object.Scope)) && releases(op, u.op, target.object) {
+				if (u.point.Thread != p.Thread || !p.Thread.Scope.Encloses(target.object.Scope)) && descends(u.point.Thread, t.top) &&
+					releases(op, u.op, target.object) {
 					t.work = append(t.work, u.point)
 				}
 			}
@@ -127,10 +140,19 @@ func (t *taint) fire(p *Point) {
 	}
 }
 
+func (t *taint) releaseOpaque(thread, signaller *engine.Thread) {
+	if thread != signaller || !thread.Scope.Encloses(t.top.Scope) {
+		t.work = append(t.work, t.threads[thread].opaque...)
+	}
+	for _, child := range t.threads[thread].children {
+		t.releaseOpaque(child, signaller)
+	}
+}
+
 func (op *operation) signals() bool {
 	switch op.role {
 	case closes, sends, adds, posts, arrives, offers, stores, none:
-		return true
+		return !op.locks()
 	default:
 		return false
 	}
@@ -156,10 +178,10 @@ func releases(signal, wait *operation, o *syncObject) bool {
 	case offers:
 		return wait.role == accepts
 	case stores:
-		if !signal.access.Order.Releases() && signal.access.Locks.IsEmpty() {
+		if !signal.vague && !signal.access.Order.Releases() && signal.access.Locks.IsEmpty() {
 			return false
 		}
-		return wait.role == observes && signal.mayStore(wait.sync.Amount, o.span) || wait.role != observes && wait.waits()
+		return wait.role == observes && (wait.vague || signal.mayStore(wait.sync.Amount, o.span)) || wait.role != observes && wait.waits()
 	default:
 		return false
 	}

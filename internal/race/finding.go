@@ -206,7 +206,7 @@ const forReading = " (read lock)"
 
 func (c *checker) lockNames(r *record) []string {
 	var names []string
-	for hold := range r.Locks.All() {
+	for hold := range r.held.All() {
 		lock := c.Locks[hold.Lock]
 		if instr, ok := lock.Instr.(*ir.Lock); ok && instr.Mode != ir.Once {
 			if name := naming.Lock(c.Result, lock); name != "" && hold.Shared {

@@ -1,6 +1,7 @@
 package race
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -10,7 +11,8 @@ import (
 
 // mayBeLikely makes the tests of a likely race that do not depend on the threads.
 func (c *checker) mayBeLikely(a, b *record) bool {
-	return !a.doubtful && !b.doubtful && c.sameMemory(a, b) != nil && !c.mayShareLock(a.Locks, b.Locks)
+	return !a.doubtful && !b.doubtful && c.sameMemory(a, b) != nil && len(c.byClient(a)) > 0 && len(c.byClient(b)) > 0 &&
+		!c.mayShareLock(a.held, b.held)
 }
 
 // likelyMeeting finds points at which two accesses overlap with nothing to order them.
@@ -20,9 +22,51 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 	if a.IfFirst || b.IfFirst {
 		counter = a.object
 	}
-	return c.meeting(a, b, func(p, q *order.Point) bool {
-		return c.graph.MayBeStarted(p, q) && c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter)
+	for _, mine := range c.byClient(a) {
+		theirs := c.byClient(b)
+		at, found := slices.BinarySearchFunc(theirs, mine[0].Client.ID, func(points []*order.Point, id uint32) int {
+			return cmp.Compare(points[0].Client.ID, id)
+		})
+		if !found {
+			continue
+		}
+		for _, p := range mine {
+			for _, q := range theirs[at] {
+				if c.pairs++; c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) {
+					return meeting{side{a, p}, side{b, q}}, true
+				}
+			}
+		}
+	}
+	return meeting{}, false
+}
+
+// maxLikelyPoints is how many of a record's points for one client are tried.
+const maxLikelyPoints = 24
+
+// byClient groups a record's points, for those clients that start threads.
+func (c *checker) byClient(r *record) [][]*order.Point {
+	if r.clients != nil {
+		return r.clients
+	}
+	var points []*order.Point
+	for p := range r.allPoints {
+		if !p.Alone && c.graph.Spawns(p.Client) {
+			points = append(points, p)
+		}
+	}
+	slices.SortFunc(points, func(p, q *order.Point) int {
+		return cmp.Or(cmp.Compare(p.Client.ID, q.Client.ID), cmp.Compare(p.ID, q.ID))
 	})
+	r.clients = [][]*order.Point{}
+	for _, p := range slices.Compact(points) {
+		if last := len(r.clients) - 1; last < 0 || r.clients[last][0].Client != p.Client {
+			r.clients = append(r.clients, []*order.Point{p})
+		} else if len(r.clients[last]) < maxLikelyPoints {
+			r.clients[last] = append(r.clients[last], p)
+		}
+	}
+	return r.clients
 }
 
 func innermost(a, b *engine.Scope) *engine.Scope {
@@ -76,7 +120,7 @@ func (r *record) sweeps() bool {
 	form, _ := r.Pointer.Form()
 	return form.Index != nil && form.Index.Sweeps && !form.Loose && r.span.Inner.Stride == 0 &&
 		(form.Root.Object != nil || r.object.Kind == engine.Outside) &&
-		!slices.ContainsFunc(r.points, func(p *order.Point) bool { return form.Index.Scope.Thread != p.Thread })
+		(r.frame.Thread == nil || form.Index.Scope.Thread == r.frame.Thread)
 }
 
 // mayShareLock reports whether two threads may hold one lock, and not both as readers.

@@ -1,6 +1,7 @@
 package race
 
 import (
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/naming"
@@ -58,6 +59,23 @@ func (l *location) count(counts *report.Locations) {
 		counts.Indirect++
 	case l.seen:
 		counts.Safe++
+	}
+}
+
+// countSkipped counts no location as safe that an access which was not compared may touch.
+func (c *checker) countSkipped() {
+	var roots domain.Addresses
+	for _, access := range c.skipped {
+		roots = append(roots, access.Pointer.Addrs...)
+	}
+	if c.level == report.Possible {
+		return
+	}
+	reached := c.Closure(roots)
+	for _, o := range c.Objects {
+		for _, r := range c.byObject[o] {
+			r.location.indirect = r.location.indirect || o.Exposed || r.Write && reached[o.ID]
+		}
 	}
 }
 

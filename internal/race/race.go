@@ -33,19 +33,21 @@ type Result struct {
 
 type checker struct {
 	*engine.Result
-	graph     *order.Graph
-	done      <-chan struct{}
-	level     report.Level
-	byObject  map[*engine.Object][]*record
-	locations map[locationKey]*location
-	ordered   []*location
-	regions   map[*engine.Object]bool
-	gaps      []ir.Gap
-	pairs     int
+	graph       *order.Graph
+	done        <-chan struct{}
+	level       report.Level
+	byObject    map[*engine.Object][]*record
+	locations   map[locationKey]*location
+	ordered     []*location
+	regions     map[*engine.Object]bool
+	gaps        []ir.Gap
+	skipped     []*engine.Access // to all that is reachable
+	pairs       int
+	provingWork int
 }
 
-// maxWork bounds the steps spent on ordering. Past it, threads are taken to overlap.
-const maxWork = 60_000_000
+// maxWork bounds the pairs of accesses that are compared, and the steps spent on likely ones.
+const maxWork = 200_000_000
 
 // Check reports the races at or above a level.
 func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
@@ -59,6 +61,7 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 			c.checkObject(records)
 		}
 	}
+	c.countSkipped()
 	result := Result{Gaps: c.gaps}
 	for _, l := range c.ordered {
 		result.Findings = append(result.Findings, c.findings(l)...)
@@ -73,7 +76,7 @@ func (c *checker) stopped(at *record) bool {
 		case <-c.done:
 			c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the time limit ran out"})
 		default:
-			if c.graph.Work+c.pairs > maxWork {
+			if c.graph.Work-c.provingWork+c.pairs > maxWork {
 				c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the budget for comparing accesses is spent"})
 			}
 		}
@@ -124,6 +127,9 @@ func (c *checker) checkCells(first, second []*record, same bool) {
 			c.pairs++
 			c.checkPair(a, b)
 		}
+		if c.stopped(a) {
+			return
+		}
 	}
 }
 
@@ -133,7 +139,7 @@ func (c *checker) checkPair(a, b *record) {
 	}
 	l := narrower(a, b).location
 	indirect := a.Unseen || b.Unseen
-	wantsLikely := !(l.likely.has(a) && l.likely.has(b)) && c.mayBeLikely(a, b)
+	wantsLikely := c.mayBeLikely(a, b) && !(l.likely.has(a) && l.likely.has(b))
 	wantsPossible := !l.direct && (!indirect || !l.indirect) ||
 		c.level == report.Possible && !(l.lists(a) && l.lists(b))
 	if !wantsLikely && !wantsPossible {
@@ -151,7 +157,7 @@ func (c *checker) checkPair(a, b *record) {
 		}
 	}
 	if wantsPossible {
-		if found, ok := c.meeting(a, b, func(p, q *order.Point) bool { return c.graph.Overlap(p, q, scope) != order.Never }); ok {
+		if found, ok := c.possibleMeeting(a, b, scope); ok {
 			l.direct, l.indirect = l.direct || !indirect, l.indirect || indirect
 			l.possible.add(found)
 		}
@@ -166,15 +172,45 @@ type side struct {
 	point *order.Point
 }
 
-func (c *checker) meeting(a, b *record, overlap func(p, q *order.Point) bool) (meeting, bool) {
-	for _, p := range a.points {
-		for _, q := range b.points {
-			if c.pairs++; overlap(p, q) {
+// maxPointPairs is how many pairs of points are tried before two accesses are taken to overlap.
+const maxPointPairs = 4096
+
+func (c *checker) possibleMeeting(a, b *record, scope *engine.Scope) (meeting, bool) {
+	tried := 0
+	for p := range a.allPoints {
+		for q := range b.allPoints {
+			if p.Alone || q.Alone || p.Thread == q.Thread && p.Thread.Scope.Encloses(scope) && !a.everywhere && !b.everywhere {
+				continue
+			}
+			before := c.graph.Work
+			tried++
+			overlaps := tried > maxPointPairs || a.everywhere || b.everywhere || c.provingWork > c.maxProvingWork() ||
+				c.graph.Overlap(p, q, scope) != order.Never
+			if c.provingWork += 1 + c.graph.Work - before; overlaps {
 				return meeting{side{a, p}, side{b, q}}, true
 			}
 		}
 	}
 	return meeting{}, false
+}
+
+// maxProvingWork bounds the steps spent on showing that threads do not overlap. Past
+// it they are taken to. Where only the counts of locations gain, the bound is low.
+func (c *checker) maxProvingWork() int {
+	if c.level == report.Possible {
+		return 40_000_000
+	}
+	return 200_000
+}
+
+func (r *record) allPoints(yield func(*order.Point) bool) {
+	for _, points := range r.points {
+		for _, p := range points {
+			if !yield(p) {
+				return
+			}
+		}
+	}
 }
 
 // commonScope returns the innermost scope within one turn of which two accesses

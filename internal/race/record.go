@@ -8,6 +8,7 @@ import (
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/internal/report"
 )
 
 // A record is one access to one span of one object, from one place in the source.
@@ -15,7 +16,9 @@ type record struct {
 	*engine.Access
 	frame    *engine.Frame
 	pos      ir.Pos
-	points   []*order.Point
+	held     domain.Lockset
+	points   [][]*order.Point
+	clients  [][]*order.Point // see byClient
 	object   *engine.Object
 	span     domain.Span
 	location *location
@@ -31,6 +34,8 @@ type record struct {
 	region *region
 
 	recent bool
+	// everywhere means that it has more points than it lists.
+	everywhere bool
 	// doubtful means that it may well not happen, or not there.
 	doubtful bool
 	// borrowed means that it is to an outside object, which may be part of this one.
@@ -76,108 +81,128 @@ func (c *checker) collect() {
 	k := &collector{checker: c, deep: map[deepKey]*record{}, plain: map[plainKey]*record{}}
 	for _, occurrence := range c.graph.Occurrences {
 		if access, ok := occurrence.Event.(*engine.Access); ok && access.Order != ir.Hidden && access.Size > 0 {
-			k.add(occurrence, access)
+			for _, context := range occurrence.Contexts {
+				k.add(occurrence, access, context)
+			}
 		}
 	}
 	for _, o := range c.Objects {
 		for _, r := range c.byObject[o] {
-			slices.SortFunc(r.points, func(a, b *order.Point) int { return cmp.Compare(a.ID, b.ID) })
-			r.points = slices.Compact(r.points)
 			r.location = c.locationOf(r)
 		}
 	}
-	c.borrow()
+	if c.level == report.Possible {
+		c.borrow()
+	}
 }
 
-// placed is the points at which an access has one position.
+// placed is an access in one context.
 type placed struct {
+	*engine.Access
+	frame    *engine.Frame
 	pos      ir.Pos
+	locks    domain.Lockset
 	points   []*order.Point
 	doubtful bool
 }
 
-func (k *collector) place(occurrence order.Occurrence, access *engine.Access) []placed {
-	var places []placed
-	for id := range occurrence.Sites.All() {
-		site := k.graph.Sites[id]
-		at := placed{pos: cmp.Or(access.Instr.Head().Pos, site.Call, occurrence.Frame.Function.Pos)}
-		if site.Point.Alone {
-			continue
-		}
-		if access.IfFirst {
-			state := k.graph.Counter(site.Point)
-			if at.doubtful = state == order.ProbablyPositive; state == order.Positive {
-				continue
-			}
-		}
-		i := slices.IndexFunc(places, func(p placed) bool { return p.pos == at.pos && p.doubtful == at.doubtful })
-		if i < 0 {
-			i, places = len(places), append(places, at)
-		}
-		places[i].points = append(places[i].points, site.Point)
+func (k *collector) add(occurrence order.Occurrence, access *engine.Access, context order.Context) {
+	at := placed{
+		Access: access, frame: occurrence.Frame, locks: access.Locks.Union(context.Ambient), points: context.Points,
+		pos: cmp.Or(access.Instr.Head().Pos, context.Call, occurrence.Frame.Function.Pos),
 	}
-	return places
-}
-
-func (k *collector) add(occurrence order.Occurrence, access *engine.Access) {
-	for _, at := range k.place(occurrence, access) {
-		at.doubtful = at.doubtful || access.Guess || occurrence.Node.Unwinding || at.pos == ir.NoPos
-		for i, a := range access.Pointer.Addrs {
-			if o := k.Objects[a.Object]; access.Private&(1<<i) == 0 && isShared(o) && (access.Extent != ir.Reachable || a.Tag == 0) {
-				k.addDirect(occurrence.Frame, access, a, at)
-			}
-		}
-		if access.Extent == ir.Reachable {
-			objects, _ := k.Reach(access.Pointer.Addrs, access.Unseen)
-			for _, o := range objects {
-				if isShared(o) && !slices.ContainsFunc(access.Pointer.Addrs, func(a domain.Address) bool { return a.Object == o.ID && a.Tag == 0 }) {
-					k.addDeep(occurrence.Frame, access, o, at)
-				}
-			}
+	at.doubtful = access.Guess || occurrence.Node.Unwinding || at.pos == ir.NoPos
+	if access.IfFirst {
+		at.points = slices.DeleteFunc(slices.Clone(at.points), func(p *order.Point) bool {
+			state := k.graph.Counter(p)
+			at.doubtful = at.doubtful || state != order.MaybeZero
+			return state == order.Positive
+		})
+	}
+	if !slices.ContainsFunc(at.points, func(p *order.Point) bool { return !p.Alone }) {
+		return
+	}
+	if access.Extent == ir.Reachable {
+		k.addReachable(at)
+		return
+	}
+	for i, a := range access.Pointer.Addrs {
+		if access.Private&(1<<i) == 0 && isShared(k.Objects[a.Object]) {
+			k.addDirect(at, a)
 		}
 	}
 }
 
 func isShared(o *engine.Object) bool { return o.Shared && !o.IsConstant() && o.Kind != engine.Handle }
 
-func (k *collector) addDeep(frame *engine.Frame, access *engine.Access, o *engine.Object, at placed) {
-	key := deepKey{o, access.Locks, access.Write, access.Unseen, access.Order}
-	r := k.deep[key]
-	if r == nil {
-		r = k.newRecord(frame, access, engine.Value{}, domain.Address{Object: o.ID}, at)
-		r.doubtful, k.deep[key] = true, r
+// addReachable adds an access to all that some pointers lead to. Beyond the objects
+// that they point to, it is never certain, and so matters only to possible races.
+func (k *collector) addReachable(at placed) {
+	var direct []*engine.Object
+	for i, a := range at.Pointer.Addrs {
+		if o := k.Objects[a.Object]; at.Private&(1<<i) != 0 {
+			direct = append(direct, o)
+		} else if a.Tag == 0 && isShared(o) && (k.level == report.Possible || !at.doubtful) {
+			direct = append(direct, o)
+			k.addDirect(at, a)
+		}
 	}
-	if len(r.points) == 0 || len(at.points) > 1 || r.points[len(r.points)-1] != at.points[0] {
-		r.points = append(r.points, at.points...)
+	if k.level != report.Possible {
+		k.skipped = append(k.skipped, at.Access)
+		return
 	}
-	k.pairs += len(at.points)
+	objects, _ := k.Reach(at.Pointer.Addrs, at.Unseen)
+	at.doubtful = true
+	for _, o := range objects {
+		if !isShared(o) || slices.Contains(direct, o) {
+			continue
+		}
+		key := deepKey{o, at.locks, at.Write, at.Unseen, at.Order}
+		if k.deep[key] == nil {
+			k.deep[key] = k.newRecord(at, engine.Value{}, domain.Address{Object: o.ID})
+		}
+		k.deep[key].addPoints(at.points)
+	}
 }
 
-func (k *collector) addDirect(frame *engine.Frame, access *engine.Access, a domain.Address, at placed) {
-	form, _ := access.Pointer.Form()
-	key := plainKey{access.Instr, at.pos, a, k.Span(access, a), access.Write, at.doubtful, access.Locks, form, access.Pointer.Route()}
-	if len(access.Pointer.Addrs) == 1 && a.Recent && a.Offset.IsConstant() && access.Locks.IsEmpty() {
+// maxPointLists is how many contexts a record lists before it is taken to be in all.
+const maxPointLists = 512
+
+func (r *record) addPoints(points []*order.Point) {
+	switch last := len(r.points) - 1; {
+	case last >= 0 && len(r.points[last]) == len(points) && &r.points[last][0] == &points[0]:
+	case last >= maxPointLists:
+		r.everywhere = true
+	default:
+		r.points = append(r.points, points)
+	}
+}
+
+func (k *collector) addDirect(at placed, a domain.Address) {
+	form, _ := at.Pointer.Form()
+	key := plainKey{at.Instr, at.pos, a, k.Span(at.Access, a), at.Write, at.doubtful, at.locks, form, at.Pointer.Route()}
+	if len(at.Pointer.Addrs) == 1 && a.Recent && a.Offset.IsConstant() && at.locks.IsEmpty() {
 		key.form, key.route = engine.Form{}, engine.Route{}
 	}
-	_, owned := access.Pointer.Slot()
+	_, owned := at.Pointer.Slot()
 	r := k.plain[key]
 	if r == nil || owned || r.region != nil {
-		r = k.newRecord(frame, access, access.Pointer, a, at)
+		r = k.newRecord(at, at.Pointer, a)
 		k.plain[key] = r
 	}
-	r.points = append(r.points, at.points...)
+	r.addPoints(at.points)
 }
 
-func (k *collector) newRecord(frame *engine.Frame, access *engine.Access, pointer engine.Value, a domain.Address, at placed) *record {
+func (k *collector) newRecord(at placed, pointer engine.Value, a domain.Address) *record {
 	o := k.Objects[a.Object]
 	r := &record{
-		Access: access, frame: frame, pos: at.pos, object: o, span: k.Span(access, a),
+		Access: at.Access, frame: at.frame, pos: at.pos, held: at.locks, object: o, span: k.Span(at.Access, a),
 		scope: k.Root, recent: a.Recent, doubtful: at.doubtful,
 	}
 	if a.Recent && o.Scope.IsCounted() {
 		r.scope = o.Scope
 	}
-	r.guards = k.Guards(access.Locks, pointer, a, r.span)
+	r.guards = k.Guards(at.locks, pointer, a, r.span)
 	if form, ok := pointer.Form(); ok && form.Root.Object == o && form.Index != nil && form.Index.Distinct &&
 		form.Index.Scope.Parent.Encloses(o.Scope) && form.Index.Scope.IsCounted() && r.span.Offset == a.Offset {
 		r.slotOf, r.slot, r.slotWidth = form.Index, form, r.span.Size
@@ -191,7 +216,7 @@ func (k *collector) newRecord(frame *engine.Frame, access *engine.Access, pointe
 	if slot, owned := pointer.Slot(); owned {
 		array := slot.Addrs[0]
 		r.region = &region{array: k.Objects[array.Object], span: domain.Span{Offset: array.Offset, Size: 1}}
-		r.region.guards = k.Guards(access.Locks, slot, array, r.region.span)
+		r.region.guards = k.Guards(at.locks, slot, array, r.region.span)
 	}
 	k.byObject[o] = append(k.byObject[o], r)
 	return r
