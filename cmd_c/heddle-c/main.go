@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/harness"
+	"github.com/heddle/heddle/cmd_c/internal/kernel"
 	"github.com/heddle/heddle/cmd_c/internal/load"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
@@ -33,6 +34,7 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 type input struct {
 	files, compilerFlags []string
 	entries              []string
+	kernel               bool
 }
 
 func run(args []string, stdout, stderr io.Writer) int {
@@ -42,12 +44,16 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	cmd := cli.New("heddle-c", usage, report.Possible, stdout, stderr)
 	cmd.Flags.Func("entry", "analyse a library from this comma-separated `list` of functions", in.addEntries)
+	cmd.Flags.BoolVar(&in.kernel, "kernel", false, "the program is a Linux module")
 	printIR := cmd.Flags.Bool("print-ir", false, "print the program as heddle sees it, and stop")
 	if status, ok := cmd.Parse(args); !ok {
 		return status
 	}
 	if err := in.setFiles(cmd.Flags.Args()); err != nil {
 		return cmd.Misuse(err)
+	}
+	if in.kernel && len(in.entries) > 0 {
+		return cmd.Misuse(errors.New("-entry does not go with -kernel, which finds a module's entry points itself"))
 	}
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
@@ -95,8 +101,12 @@ func (in *input) lower(ctx context.Context) (*ir.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	program, err := lower.Program(linked, models.Standard(), harness.Hosted(in.entries))
-	if errors.Is(err, harness.ErrNoEntry) {
+	library, entry := lower.Library(models.Standard()), harness.Hosted(in.entries)
+	if in.kernel {
+		library, entry = kernel.Library(linked), kernel.Module
+	}
+	program, err := lower.Program(linked, library, entry)
+	if errors.Is(err, harness.ErrNoEntry) || errors.Is(err, kernel.ErrNotModule) {
 		err = fmt.Errorf("%s: %w", strings.Join(in.files, ", "), err)
 	}
 	return program, err

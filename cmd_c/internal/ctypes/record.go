@@ -23,6 +23,8 @@ type Member struct {
 	Width     int64
 	BitOffset int64 // within the byte at Offset
 
+	Used bool // an expression or an initialiser refers to it
+
 	Packed bool
 	Align  int64 // asked for by an attribute; 0 if not
 }

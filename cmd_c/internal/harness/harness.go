@@ -94,11 +94,7 @@ var ErrNoEntry = errors.New("there is no main and no function that is not static
 
 // Client returns a function that calls another with arguments that unseen code chooses.
 func Client(u *lower.Unit, function *tree.Symbol) ir.Operand {
-	name := "a caller of " + function.Name
-	if earlier := u.Next(name); earlier > 0 { // static functions of different files can share a name
-		name = fmt.Sprintf("%s (%d)", name, earlier+1)
-	}
-	return u.FuncValue(u.Helper(name, func(e *lower.Emitter) {
+	return u.FuncValue(u.NewHelper("a caller of "+function.Name, func(e *lower.Emitter) {
 		var args []ir.Operand
 		for _, param := range function.Body.Params {
 			args = append(args, e.Unknown(e.Type(param.Type), ir.Unseen))

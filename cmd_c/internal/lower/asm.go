@@ -26,9 +26,14 @@ func readAssembly(s *tree.Asm) *assembly {
 	a.words = strings.FieldsFunc(strings.ToLower(s.Template), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' })
 	if a.has("lock", "xchg", "xchgb", "xchgw", "xchgl", "xchgq") {
 		a.order = ir.SeqCst
+	} else if a.isPerCPU() {
+		a.order = ir.Relaxed
 	}
 	return a
 }
+
+// isPerCPU reports whether the memory operands are in the segment that x86 kernels give each processor.
+func (a *assembly) isPerCPU() bool { return strings.Contains(a.Template, "%%gs:") }
 
 var membarMasks = map[string]ir.Pairs{"loadload": ir.LoadLoad, "loadstore": ir.LoadStore, "storeload": ir.StoreLoad, "storestore": ir.StoreStore}
 
@@ -66,6 +71,9 @@ func inMemory(operand tree.AsmOperand) bool {
 // asm reads the inputs and writes the outputs. Code that is empty passes values through unchanged.
 func (b *body) asm(s *tree.Asm) {
 	a := readAssembly(s)
+	if b.atomicAsm(a) {
+		return
+	}
 	tied := map[int]ir.Operand{}
 	for _, input := range s.Inputs {
 		value := b.asmInput(a, input)
@@ -121,7 +129,11 @@ func (b *body) asmOutput(a *assembly, output tree.AsmOperand, tied ir.Operand) {
 		tied = b.load(p)
 		b.asmPointer(a, tied)
 	}
-	if len(a.words) == 0 && tied != nil {
+	if a.isPerCPU() && tied != nil && tied.Type().Kind == ir.Pointer {
+		// This adds the segment's base, giving a copy that earlier threads have used.
+		b.Emit(&ir.Touch{Addr: tied, Extent: ir.Whole, Order: ir.Hidden, Write: true, Clobber: true, Numbers: true})
+		b.store(p, b.Convert(tied, p.typ))
+	} else if len(a.words) == 0 && tied != nil {
 		b.store(p, b.Convert(tied, p.typ))
 	} else {
 		b.store(p, b.Unknown(p.typ, ir.Unseen))
@@ -135,4 +147,46 @@ func (b *body) touchOperand(p place, touch ir.Touch) {
 		touch.Extent, touch.Size = ir.Bytes, ir.IntConst(b.SizeT, p.typ.Size)
 	}
 	b.Emit(&touch)
+}
+
+var atomicMnemonics = map[string]ir.Op{"xchg": ir.Exchange, "xadd": ir.Add, "cmpxchg": ir.CompareExchange}
+
+// update returns the operator if the code is just one of x86's atomic exchanges.
+func (a *assembly) update() (op ir.Op, ok bool) {
+	for line := range strings.FieldsFuncSeq(a.Template, func(r rune) bool { return r == '\n' || r == ';' }) {
+		words := slices.DeleteFunc(strings.Fields(line), func(word string) bool { return word == "lock" || strings.HasSuffix(word, ":") })
+		if len(words) == 0 || strings.HasPrefix(words[0], ".") {
+			continue
+		}
+		found, known := atomicMnemonics[strings.TrimRight(words[0], "bwlq")]
+		if !known || ok {
+			return 0, false
+		}
+		op, ok = found, true
+	}
+	return op, ok && a.order == ir.SeqCst && len(a.Outputs) == 2 && !inMemory(a.Outputs[0]) && a.Outputs[1].Constraint == "+m"
+}
+
+// atomicAsm lowers an exchange exactly, so that the pointers that pass through it are followed.
+func (b *body) atomicAsm(a *assembly) bool {
+	op, ok := a.update()
+	if !ok || !a.Outputs[1].X.Type().IsScalar() || a.Outputs[0].X.Type().Size() != a.Outputs[1].X.Type().Size() {
+		return false
+	}
+	swaps := op != ir.CompareExchange && len(a.Inputs) == 0 && strings.HasPrefix(a.Outputs[0].Constraint, "+")
+	compares := op == ir.CompareExchange && len(a.Inputs) == 2 && a.Outputs[0].Constraint == "=a" && a.Inputs[1].Constraint == "0"
+	if !swaps && !compares {
+		return false
+	}
+	result, target := b.place(a.Outputs[0].X), b.place(a.Outputs[1].X)
+	update := &ir.Update{Op: op, Addr: target.addr, Order: ir.SeqCst}
+	if swaps {
+		update.Value = b.Convert(b.load(result), target.typ)
+	} else {
+		update.Value, update.Expected = b.Convert(b.value(a.Inputs[0].X), target.typ), b.Convert(b.value(a.Inputs[1].X), target.typ)
+		update.Failure = ir.SeqCst
+	}
+	b.Pos = a.Pos
+	b.store(result, b.Convert(b.Value(target.typ, update), result.typ))
+	return true
 }

@@ -15,6 +15,8 @@ type Model struct {
 	Asserts bool
 	// Tests marks a function of one argument that only asks whether it is zero.
 	Tests bool
+	// Forks marks a function whose effects depend on [Call.Succeeds].
+	Forks bool
 }
 
 // An Effect emits one part of a [Model].
@@ -32,6 +34,16 @@ type Call struct {
 	Syntax   *tree.Call   // nil in a call through a pointer
 	Wanted   *ctypes.Type // the pointer type that the result is converted to, or nil
 	Variadic bool         // the last argument points to a pack of further ones
+
+	outcome ir.Operand
+}
+
+// Succeeds yields whether a call that may fail does not. See [Model.Forks].
+func (c *Call) Succeeds() ir.Operand {
+	if c.outcome == nil {
+		c.outcome = c.Unknown(ir.Bool, ir.Unseen)
+	}
+	return c.outcome
 }
 
 // Arg returns an argument. One that a sloppy call left out is a null pointer.
@@ -157,6 +169,7 @@ func (b *body) directCall(x *tree.Call, symbol *tree.Symbol, wanted *ctypes.Type
 	b.Pos = x.Pos()
 	if model := b.modelOf(symbol); model != nil {
 		call := &Call{Emitter: b.Emitter, Name: symbol.Name, Args: args, Types: argumentTypes(x), ResultType: result, Syntax: x, Wanted: wanted}
+		call.outcome = b.outcomes[x]
 		return call.Run(model)
 	}
 	return b.CallSymbol(result, symbol, args...)

@@ -26,6 +26,9 @@ func (u *Unit) global(symbol *tree.Symbol) *ir.Global {
 	}
 	u.globals[symbol] = global
 	u.program.Globals = append(u.program.Globals, global)
+	if u.dialect.Adjust != nil {
+		u.dialect.Adjust(u, symbol, global)
+	}
 	if !symbol.Defined {
 		u.library.Variable(u, global)
 	} else if len(symbol.Init) > 0 {

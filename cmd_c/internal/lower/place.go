@@ -28,6 +28,8 @@ func (b *body) placeAt(addr ir.Operand, typ *ctypes.Type, pos ir.Pos) place {
 	p := place{addr: addr, typ: b.Type(typ), pos: pos}
 	if typ.Qualifiers&ctypes.Atomic != 0 {
 		p.order = ir.SeqCst
+	} else if b.dialect.VolatileIsAtomic && typ.Qualifiers&ctypes.Volatile != 0 && typ.IsScalar() {
+		p.order = ir.Relaxed
 	}
 	return p
 }

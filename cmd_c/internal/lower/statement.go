@@ -12,6 +12,8 @@ type body struct {
 	locals map[*tree.Symbol]ir.Operand
 	labels map[*tree.Label]*ir.Block
 	known  map[*tree.Known]ir.Operand
+
+	outcomes map[*tree.Call]ir.Operand // of the calls that are being lowered once for each
 }
 
 func (u *Unit) lowerBody(function *ir.Function, symbol *tree.Symbol) {
@@ -20,6 +22,7 @@ func (u *Unit) lowerBody(function *ir.Function, symbol *tree.Symbol) {
 		b := &body{
 			Emitter: e, source: symbol.Body,
 			locals: map[*tree.Symbol]ir.Operand{}, labels: map[*tree.Label]*ir.Block{}, known: map[*tree.Known]ir.Operand{},
+			outcomes: map[*tree.Call]ir.Operand{},
 		}
 		for i, param := range symbol.Body.Params {
 			b.Pos = param.Pos
@@ -30,12 +33,33 @@ func (u *Unit) lowerBody(function *ir.Function, symbol *tree.Symbol) {
 		b.statements(symbol.Body.Stmts)
 		b.Pos = symbol.Body.End
 	})
+	if u.dialect.supplies(symbol) {
+		forgetPositions(function)
+	}
+}
+
+func forgetPositions(function *ir.Function) {
+	function.Pos = ir.NoPos
+	for _, block := range function.Blocks {
+		for _, instr := range block.Instrs {
+			instr.Head().Pos = ir.NoPos
+		}
+	}
 }
 
 func (b *body) statements(stmts []tree.Stmt) {
-	for _, stmt := range stmts {
-		b.statement(stmt)
+	for len(stmts) > 0 {
+		done := b.testedCall(stmts)
+		if done == 0 {
+			b.statement(stmts[0])
+		}
+		stmts = stmts[max(done, 1):]
 	}
+}
+
+// arm returns a function that lowers one side of an if statement.
+func (b *body) arm(stmts []tree.Stmt) func() ir.Operand {
+	return func() ir.Operand { b.statements(stmts); return nil }
 }
 
 func (b *body) statement(stmt tree.Stmt) {
@@ -47,10 +71,7 @@ func (b *body) statement(stmt tree.Stmt) {
 	case *tree.Declare:
 		b.declare(s)
 	case *tree.If:
-		arm := func(stmts []tree.Stmt) func() ir.Operand {
-			return func() ir.Operand { b.statements(stmts); return nil }
-		}
-		b.choose(nil, s.Cond, arm(s.Then), arm(s.Else))
+		b.choose(nil, s.Cond, b.arm(s.Then), b.arm(s.Else))
 	case *tree.Label:
 		b.Jump(b.label(s))
 		b.Block = b.label(s)

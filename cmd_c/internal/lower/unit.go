@@ -6,6 +6,7 @@
 package lower
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
@@ -23,7 +24,22 @@ type Library interface {
 	Enter(e *Emitter, name string)
 	// Step is called before each expression statement and each label.
 	Step(e *Emitter)
+	// Dialect says where the environment departs from hosted C.
+	Dialect() Dialect
 }
+
+// A Dialect is how an environment departs from hosted C. The zero Dialect does not.
+type Dialect struct {
+	// VolatileIsAtomic makes each volatile access to a scalar a relaxed atomic one.
+	VolatileIsAtomic bool
+	// Supplies reports whether a definition is the environment's. A model replaces such
+	// a function, and without one what it does is reported at its call.
+	Supplies func(*tree.Symbol) bool
+	// Adjust may change any global as it is made.
+	Adjust func(*Unit, *tree.Symbol, *ir.Global)
+}
+
+func (d Dialect) supplies(symbol *tree.Symbol) bool { return d.Supplies != nil && d.Supplies(symbol) }
 
 // A Harness emits the body of the program's entry.
 type Harness func(*Emitter) error
@@ -35,6 +51,7 @@ type Unit struct {
 
 	program   *ir.Program
 	library   Library
+	dialect   Dialect
 	types     typeTable
 	functions map[*tree.Symbol]*ir.Function
 	globals   map[*tree.Symbol]*ir.Global
@@ -77,7 +94,7 @@ func Program(source *tree.Program, library Library, harness Harness) (program *i
 
 func newUnit(source *tree.Program, library Library) *Unit {
 	u := &Unit{
-		Tree: source, library: library, types: newTypeTable(source),
+		Tree: source, library: library, dialect: library.Dialect(), types: newTypeTable(source),
 		program:   &ir.Program{ThreadNoun: "thread", Locate: source.Source.Locate},
 		functions: map[*tree.Symbol]*ir.Function{}, globals: map[*tree.Symbol]*ir.Global{},
 		helpers: map[string]*ir.Function{}, owned: map[string]*ir.Global{}, texts: map[string]*ir.Global{},
@@ -121,6 +138,14 @@ func (u *Unit) Helper(name string, build func(*Emitter)) *ir.Function {
 	return u.helpers[name]
 }
 
+// NewHelper is Helper for a function that only one place needs, whose name may repeat.
+func (u *Unit) NewHelper(name string, build func(*Emitter)) *ir.Function {
+	if earlier := u.Next(name); earlier > 0 {
+		name = fmt.Sprintf("%s (%d)", name, earlier+1)
+	}
+	return u.Helper(name, build)
+}
+
 // Owned returns the address of a model's own global. The first call with a name adds it to the program.
 func (u *Unit) Owned(global ir.Global) *ir.Address {
 	if u.owned[global.Name] == nil {
@@ -158,11 +183,13 @@ func resolve(symbol *tree.Symbol) *tree.Symbol {
 // comes first, but a header's inline version of a library function does not.
 func (u *Unit) modelOf(symbol *tree.Symbol) *Model {
 	model := u.library.Model(symbol.Name)
-	fromLibrary := u.Tree.Source.InSystemHeader(symbol.Pos) || symbol.Public && symbol.Inline && symbol.Has("gnu_inline")
-	if model == nil || symbol.Body != nil && !model.Overrides && !fromLibrary {
-		return nil
+	if model == nil || symbol.Body == nil || model.Overrides {
+		return model
 	}
-	return model
+	if u.Tree.Source.InSystemHeader(symbol.Pos) || symbol.Public && symbol.Inline && symbol.Has("gnu_inline") || u.dialect.supplies(symbol) {
+		return model
+	}
+	return nil
 }
 
 func (u *Unit) function(symbol *tree.Symbol) *ir.Function {

@@ -15,7 +15,7 @@ func addExits(t *Table) {
 	t.Add("abort _exit _Exit __stack_chk_fail", Halts)
 	t.Add("exit", exits)
 	t.Add("err errx", Prints(1), exits)
-	t.Add("verr verrx", printsList(1), exits)
+	t.Add("verr verrx", PrintsList(1), exits)
 	t.Add("error", Prints(2), func(c *lower.Call) { c.When(c.Truth(c.Arg(0)), func() { exits(c) }) })
 	t.Add("quick_exit", func(c *lower.Call) { quickExitHandlers.run(c.Emitter) }, Halts)
 	t.Add("atexit on_exit", exitHandlers.add, succeeds)

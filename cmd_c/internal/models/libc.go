@@ -8,7 +8,8 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-func addStrings(t *Table) {
+// AddStrings adds the functions of <string.h>.
+func (t *Table) AddStrings() {
 	t.Add("mempcpy __mempcpy __mempcpy_chk", Copies(0, 1, 2), func(c *lower.Call) { c.Result = c.Index(c.Pointer(0), c.Integer(2), ir.Byte) })
 	t.Add("bcopy", Copies(1, 0, 2))
 	t.Add("bzero explicit_bzero __bzero", Repeats(0, -1, 1))

@@ -62,14 +62,14 @@ func addFormatted(t *Table) {
 	t.addFallible("__sprintf_chk", Prints(3), Fills(0), length)
 	t.addFallible("__snprintf_chk", Prints(4), FillsBytes(0, 1), length)
 	t.addFallible("asprintf", Prints(1), outputsFresh(0), length)
-	t.addFallible("vprintf vwarn vwarnx", printsList(0), printed)
-	t.addFallible("vfprintf vdprintf vsyslog __vprintf_chk", printsList(1), printed)
-	t.addFallible("__vfprintf_chk __vsyslog_chk", printsList(2), printed)
-	t.addFallible("vsprintf", printsList(1), Fills(0), length)
-	t.addFallible("vsnprintf", printsList(2), FillsBytes(0, 1), length)
-	t.addFallible("__vsprintf_chk", printsList(3), Fills(0), length)
-	t.addFallible("__vsnprintf_chk", printsList(4), FillsBytes(0, 1), length)
-	t.addFallible("vasprintf", printsList(1), outputsFresh(0), length)
+	t.addFallible("vprintf vwarn vwarnx", PrintsList(0), printed)
+	t.addFallible("vfprintf vdprintf vsyslog __vprintf_chk", PrintsList(1), printed)
+	t.addFallible("__vfprintf_chk __vsyslog_chk", PrintsList(2), printed)
+	t.addFallible("vsprintf", PrintsList(1), Fills(0), length)
+	t.addFallible("vsnprintf", PrintsList(2), FillsBytes(0, 1), length)
+	t.addFallible("__vsprintf_chk", PrintsList(3), Fills(0), length)
+	t.addFallible("__vsnprintf_chk", PrintsList(4), FillsBytes(0, 1), length)
+	t.addFallible("vasprintf", PrintsList(1), outputsFresh(0), length)
 	t.addFallible("wprintf", Prints(0), printed)
 	t.addFallible("fwprintf", Prints(1), printed)
 	t.addFallible("swprintf", Prints(2), Fills(0), printed)
@@ -160,7 +160,7 @@ func literalText(x tree.Expr) *tree.Text {
 func Prints(format int) lower.Effect {
 	return func(c *lower.Call) {
 		if c.Variadic {
-			printsList(format)(c)
+			PrintsList(format)(c)
 			return
 		}
 		Reads(format)(c)
@@ -179,8 +179,8 @@ func Prints(format int) lower.Effect {
 	}
 }
 
-// printsList is Prints for a function that takes a va_list after the format.
-func printsList(format int) lower.Effect {
+// PrintsList is Prints for a function that takes a va_list after the format.
+func PrintsList(format int) lower.Effect {
 	return func(c *lower.Call) {
 		Reads(format)(c)
 		touch(c, format+1, ir.Touch{Extent: ir.Reachable, Guess: true})

@@ -51,12 +51,19 @@ func (r Row) Test() Row {
 	return r
 }
 
+// Fork says that the row's effects ask [lower.Call.Succeeds], so that a test of the
+// result should know which of them took place.
+func (r Row) Fork() Row {
+	r.model.Forks = true
+	return r
+}
+
 // Standard returns the models for a hosted program on Linux.
 func Standard() *Table {
 	t := &Table{}
 	t.AddLanguage()
 	for _, add := range []func(*Table){
-		addAllocation, addStrings, addStdio, addStdlib, addMath, addTime, addFiles, addProcesses, addNetwork,
+		addAllocation, (*Table).AddStrings, addStdio, addStdlib, addMath, addTime, addFiles, addProcesses, addNetwork,
 		addExits, addSignals, addJumps, addThreads, addLocks, addKeys, addCancellation,
 	} {
 		add(t)
@@ -142,6 +149,9 @@ func (t *Table) Enter(e *lower.Emitter, name string) {
 		e.AtReturn(func() { endAtomic(e) })
 	}
 }
+
+// Dialect implements [lower.Library].
+func (t *Table) Dialect() lower.Dialect { return lower.Dialect{} }
 
 // Step implements [lower.Library].
 func (t *Table) Step(e *lower.Emitter) { mayCancelAtOnce(e) }

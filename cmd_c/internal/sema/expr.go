@@ -189,6 +189,7 @@ func (c *checker) memberPath(typ *ctypes.Type, name syntax.Token) []*ctypes.Memb
 func (c *checker) selectMember(x tree.Expr, name syntax.Token) tree.Expr {
 	for _, member := range c.memberPath(x.Type(), name) {
 		typ := member.Type.Qualified(x.Type().Qualifiers &^ ctypes.Atomic)
+		member.Used = true
 		x = &tree.Member{Node: tree.At(name.Pos, typ), X: x, Member: member}
 	}
 	return x

@@ -115,6 +115,11 @@ func (f *flattener) set(p part, value tree.Expr) {
 		return
 	}
 	f.reach(p)
+	for _, step := range p.path {
+		if step.Member != nil {
+			step.Member.Used = true
+		}
+	}
 	f.values = append(f.values, tree.Initial{Path: p.path, Offset: p.offset, Value: f.convert(f.decay(value), p.typ)})
 }
 

@@ -96,6 +96,14 @@ func (s *Set) fileNamed(name string) int32 {
 // InInput reports whether pos is in a file that was named as input, not in one that it includes.
 func (s *Set) InInput(pos ir.Pos) bool { return pos != ir.NoPos && s.tokens[pos-1].origin == fromInput }
 
+// File returns the name of the file that pos is in.
+func (s *Set) File(pos ir.Pos) string {
+	if pos == ir.NoPos {
+		return ""
+	}
+	return s.files[s.tokens[pos-1].file].name
+}
+
 // InSystemHeader reports whether pos is in a header of the compiler or the C library.
 func (s *Set) InSystemHeader(pos ir.Pos) bool {
 	return pos != ir.NoPos && s.tokens[pos-1].origin == fromSystemHeader

@@ -1,0 +1,111 @@
+package kernel
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// counters are the prefixes of the operations on atomic_t and its kin, whose value is their first member.
+const counters = "atomic_ atomic64_ atomic_long_ arch_atomic_ arch_atomic64_ local_ refcount_"
+
+// An amount finds the operand of an update. The counter is in the argument that is a pointer.
+type amount func(c *lower.Call, typ *ir.Type) ir.Operand
+
+func one(_ *lower.Call, typ *ir.Type) ir.Operand { return ir.IntConst(typ, 1) }
+
+func given(arg int) amount {
+	return func(c *lower.Call, typ *ir.Type) ir.Operand { return c.Convert(c.Arg(arg), typ) }
+}
+
+func counter(c *lower.Call) (ir.Operand, *ir.Type) {
+	for i, arg := range c.Args {
+		if typ := c.Pointee(i); typ != nil && len(typ.Leaves()) > 0 {
+			return arg, typ.Leaves()[0].Type
+		}
+	}
+	return c.Pointer(0), c.Int
+}
+
+func addAtomics(t *models.Table) {
+	add := func(names string, effects ...lower.Effect) { t.Add(variants(counters, names, "-"), effects...) }
+	add("read", loads(ir.Relaxed))
+	add("read_acquire", loads(ir.Acquire))
+	add("set", stores(ir.Relaxed))
+	add("set_release", stores(ir.Release))
+	add("xchg", updates(ir.Exchange, given(1), ir.SeqCst))
+	add("cmpxchg", func(c *lower.Call) {
+		addr, typ := counter(c)
+		c.Result = c.Value(typ, &ir.Update{
+			Op: ir.CompareExchange, Addr: addr, Expected: given(1)(c, typ), Value: given(2)(c, typ), Order: ir.SeqCst, Failure: ir.Relaxed,
+		})
+	})
+	for _, form := range []struct {
+		name string
+		op   ir.Op
+		by   amount
+	}{{"add", ir.Add, given(0)}, {"sub", ir.Sub, given(0)}, {"inc", ir.Add, one}, {"dec", ir.Sub, one}} {
+		yieldsNew := func(c *lower.Call) { c.Result = c.Binary(form.op, c.Result, form.by(c, c.Result.Type())) }
+		compares := func(op ir.Op) lower.Effect { return func(c *lower.Call) { c.Result = c.BinaryConst(op, c.Result, 0) } }
+		add(form.name, updates(form.op, form.by, ir.Relaxed))
+		add("fetch_"+form.name, updates(form.op, form.by, ir.SeqCst))
+		add(form.name+"_return", updates(form.op, form.by, ir.SeqCst), yieldsNew)
+		add(form.name+"_and_test", updates(form.op, form.by, ir.SeqCst), yieldsNew, compares(ir.Eq))
+		add(form.name+"_negative", updates(form.op, form.by, ir.SeqCst), yieldsNew, compares(ir.Lt))
+	}
+	add("add_unless inc_not_zero dec_if_positive inc_unless_negative dec_unless_positive and or xor andnot", func(c *lower.Call) {
+		addr, typ := counter(c)
+		c.Emit(&ir.Touch{Addr: addr, Size: ir.IntConst(c.SizeT, typ.Size), Order: ir.SeqCst, Write: true, Clobber: true})
+	})
+	addBits(t)
+}
+
+func loads(order ir.Order) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := counter(c)
+		c.Result = c.Load(typ, addr, order)
+	}
+}
+
+func stores(order ir.Order) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := counter(c)
+		c.Store(addr, given(1)(c, typ), order)
+	}
+}
+
+func updates(op ir.Op, by amount, order ir.Order) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := counter(c)
+		c.Result = c.Value(typ, &ir.Update{Op: op, Addr: addr, Value: by(c, typ), Order: order})
+	}
+}
+
+func addBits(t *models.Table) {
+	t.Add("set_bit clear_bit change_bit", changesBit(ir.Relaxed))
+	t.Add("clear_bit_unlock", changesBit(ir.Release))
+	t.Add("test_and_set_bit test_and_clear_bit test_and_change_bit test_and_set_bit_lock", changesBit(ir.SeqCst), boolean)
+	t.Add("__set_bit __clear_bit __change_bit __test_and_set_bit __test_and_clear_bit __test_and_change_bit", changesBit(ir.Plain), boolean)
+	t.Add("test_bit constant_test_bit variable_test_bit", func(c *lower.Call) { c.Load(c.SizeT, wordOf(c), ir.Relaxed) }, boolean)
+	// Searching is as safe beside set_bit as test_bit is.
+	t.Add("find_first_bit find_first_zero_bit find_next_bit find_next_zero_bit find_last_bit", func(c *lower.Call) {
+		c.Emit(&ir.Touch{Addr: c.Pointer(0), Extent: ir.Rest, Order: ir.Relaxed})
+		c.Result = c.Unknown(c.SizeT, ir.Unseen)
+		c.Emit(&ir.Assume{Cond: c.Binary(ir.Le, c.Result, c.Convert(c.Arg(1), c.SizeT))})
+	})
+	t.Add("bitmap_set bitmap_clear", models.Fills(0))
+	t.Add("__bitmap_weight __bitmap_empty __bitmap_full bitmap_find_next_zero_area", models.Reads(0))
+	t.Add("__bitmap_equal __bitmap_intersects __bitmap_subset", models.Reads(0, 1))
+	t.Add("__bitmap_and __bitmap_or __bitmap_xor __bitmap_andnot __bitmap_complement", models.Reads(1, 2), models.Fills(0))
+}
+
+// wordOf returns the address of the word that holds a bit.
+func wordOf(c *lower.Call) ir.Operand {
+	return c.Index(c.Pointer(1), c.BinaryConst(ir.Div, c.Convert(c.Arg(0), c.SizeT), 8*c.SizeT.Size), c.SizeT)
+}
+
+func changesBit(order ir.Order) lower.Effect {
+	return func(c *lower.Call) {
+		c.Emit(&ir.Touch{Addr: wordOf(c), Size: ir.IntConst(c.SizeT, c.SizeT.Size), Order: order, Write: true, Clobber: true})
+	}
+}

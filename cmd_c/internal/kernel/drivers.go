@@ -1,0 +1,137 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func addDrivers(t *models.Table) {
+	t.Add(`driver_register __platform_driver_register platform_driver_register __pci_register_driver pci_register_driver
+		usb_register_driver spi_register_driver acpi_bus_register_driver pnp_register_driver pcmcia_register_driver
+		amba_driver_register register_virtio_driver __serio_register_driver __hid_register_driver sdio_register_driver
+		eisa_driver_register isa_register_driver __vmbus_driver_register __gameport_register_driver`, mayFail(registersDriver(0))).Fork()
+	t.Add("i2c_register_driver __spi_register_driver", mayFail(registersDriver(1))).Fork()
+	t.Add("platform_driver_probe __platform_driver_probe", mayFail(func(c *lower.Call) {
+		argument(c, 0).set(c.Emitter, "probe", c.Arg(1))
+	}, registersDriver(0))).Fork()
+	t.Add(`driver_unregister platform_driver_unregister pci_unregister_driver usb_deregister i2c_del_driver spi_unregister_driver
+		acpi_bus_unregister_driver pnp_unregister_driver pcmcia_unregister_driver amba_driver_unregister unregister_virtio_driver
+		serio_unregister_driver hid_unregister_driver sdio_unregister_driver eisa_driver_unregister isa_unregister_driver
+		vmbus_driver_unregister gameport_unregister_driver`, unregisters(0))
+}
+
+// The callbacks of a driver. The kernel holds the device's lock around all of these.
+const (
+	binding   = "probe add connect"
+	unbinding = "remove disconnect"
+	powering  = `shutdown suspend resume reset_resume prepare complete freeze thaw poweroff restore suspend_late resume_early
+		suspend_noirq resume_noirq freeze_late thaw_early freeze_noirq thaw_noirq poweroff_late restore_early poweroff_noirq restore_noirq`
+)
+
+// registersDriver lets any number of devices be bound, each on a thread of its own.
+func registersDriver(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		driver := argument(c, arg)
+		all := callbacksOf(driver.typ, nil)
+		if len(all) == 0 {
+			return
+		}
+		s := scene{}.until(keyOf(c.Emitter, driver.addr)).with(driver)
+		start := s.startMany
+		if hasOwnDevice(c.Unit, driver.typ) {
+			start = s.start
+		}
+		start(c.Emitter, "a device of "+driver.typ.String(), func(e *lower.Emitter, s scene) { s.bind(e, s.latest(), all) })
+	}
+}
+
+// hasOwnDevice reports whether a platform driver can match only by name, and the
+// module makes one device, in its init, to be matched.
+func hasOwnDevice(u *lower.Unit, driver *ctypes.Type) bool {
+	if recordName(driver) != "platform_driver" || usesMember(driver, "id_table of_match_table acpi_match_table") {
+		return false
+	}
+	made := 0
+	for _, symbol := range u.Tree.Symbols {
+		if !among("platform_device_alloc platform_device_register platform_device_register_simple", symbol.Name) {
+			continue
+		}
+		for _, call := range symbol.Calls {
+			// The number -1 says that there is only one device of the name.
+			if id, ok := call.Args[min(1, len(call.Args)-1)].(*tree.Int); !ok || int32(id.Value) != -1 {
+				return false
+			}
+			made++
+		}
+	}
+	return made == 1
+}
+
+func usesMember(typ *ctypes.Type, names string) bool {
+	return typ.Kind == ctypes.Struct && slices.ContainsFunc(typ.Record.Members, func(member *ctypes.Member) bool {
+		return member.Used && (among(names, member.Name) || usesMember(member.Type, names))
+	})
+}
+
+// bind probes a new device and, if that succeeds, uses it and then removes it.
+func (s scene) bind(e *lower.Emitter, driver object, all []callback) {
+	first, rest := split(all, binding)
+	last, rest := split(rest, unbinding)
+	power, rest := split(rest, powering)
+	if ids := driver.follow(e, "id_table"); recordName(ids.typ) != "" && ids.typ.IsComplete() && usesMember(driver.typ, "id_table") {
+		s = s.with(object{ids.typ, e.Index(ids.addr, e.Convert(e.Unknown(e.Unsigned(2), ir.Unseen), e.Word), e.Type(ids.typ))})
+	}
+	device := s.provided(e, deviceType(e.Unit, slices.Concat(first, last, all)[0]))
+	s = s.with(device)
+	s.runAll(e, driver, first, func() {
+		bound := s.until(keyOf(e, device.addr))
+		bound.offer(e, driver, rest)
+		bound.serveGroupsOf(e, driver)
+		e.Repeat(func() { oneOf(e, len(power), func(i int) { s.run(e, driver, power[i]) }) })
+		s.runAll(e, driver, last, func() {})
+	})
+}
+
+// deviceType returns what the first parameter of a callback points to.
+func deviceType(u *lower.Unit, path callback) *ctypes.Type {
+	if params := path[len(path)-1].Type.Elem.Params; len(params) > 0 && recordName(pointee(params[0])) != "" {
+		return params[0].Elem
+	}
+	return record(u, "device")
+}
+
+func addDevices(t *models.Table) {
+	t.Add("device_create device_create_with_groups", createsDevice)
+	t.Add("device_register device_add", mayFail(registers(0, untilUnregistered))).Fork()
+	t.Add("device_del device_unregister", unregisters(0))
+	t.Add("get_device kobject_get pci_dev_get usb_get_dev usb_get_intf of_node_get", models.Returns(0))
+	t.Add("dev_set_name", models.Prints(1), status)
+	t.Add("__class_create class_create platform_device_alloc", providesBlank)
+	t.Add(`platform_device_register_simple platform_device_register_full platform_device_register_data platform_device_register_resndata
+		root_device_register __root_device_register`, provides)
+	t.Add("__class_register class_register bus_register", mayFail(registers(0))).Fork()
+	t.Add("platform_device_register platform_device_add", mayFail(registers(0))).Fork()
+	t.Add(`device_destroy device_initialize class_destroy class_unregister bus_unregister platform_device_del platform_device_put
+		platform_device_unregister root_device_unregister put_device kobject_put kobject_del pci_dev_put usb_put_dev usb_put_intf of_node_put
+		device_init_wakeup device_set_wakeup_enable device_set_wakeup_capable pm_wakeup_event pm_stay_awake pm_relax
+		dev_driver_string dev_name platform_get_irq platform_get_irq_byname platform_get_resource platform_get_resource_byname
+		pm_runtime_* __pm_runtime_*`)
+}
+
+// createsDevice makes a device of a class, whose attributes find the driver's data in it.
+func createsDevice(c *lower.Call) {
+	device := scene{}.provided(c.Emitter, record(c.Unit, "device"))
+	device.set(c.Emitter, "driver_data", c.Arg(3))
+	s := scene{}.with(device).until(keyOf(c.Emitter, device.addr))
+	class := argument(c, 0)
+	unlessNull(c.Emitter, class.addr, func() { s.serveGroupsOf(c.Emitter, class) })
+	if c.Name == "device_create_with_groups" {
+		s.serveGroups(c.Emitter, c.Pointer(4))
+	}
+	c.Result = device.addr
+}

@@ -1,0 +1,119 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func addFiles(t *models.Table) {
+	t.Add("misc_register", mayFail(registersMisc)).Fork()
+	t.Add("register_chrdev", mayFail(registersFiles(2), models.Between(ir.Unseen, 0, math.MaxInt32))).Fork()
+	t.Add("__register_chrdev", mayFail(registersFiles(4), models.Between(ir.Unseen, 0, math.MaxInt32))).Fork()
+	t.Add("cdev_alloc", providesBlank)
+	t.Add("cdev_init", func(c *lower.Call) { argument(c, 0).set(c.Emitter, "ops", c.Arg(1)) })
+	t.Add("cdev_add cdev_device_add", mayFail(func(c *lower.Call) {
+		device := argument(c, 0)
+		scene{}.with(device).serve(c.Emitter, device.follow(c.Emitter, "ops"))
+	})).Fork()
+	// These only stop new opens. The files that are open go on.
+	t.Add("misc_deregister unregister_chrdev __unregister_chrdev cdev_del cdev_device_del debugfs_remove debugfs_remove_recursive")
+	t.Add("alloc_chrdev_region", models.Sets(0), status)
+	t.Add("register_chrdev_region unregister_chrdev_region register_blkdev unregister_blkdev")
+	t.Add("debugfs_create_file", func(c *lower.Call) { scene{}.passing(c.Pointer(3)).serve(c.Emitter, argument(c, 4)) }, provides)
+	t.Add("debugfs_create_dir debugfs_create_symlink proc_mkdir proc_mkdir_mode proc_mkdir_data proc_symlink", provides)
+	t.Add("proc_create proc_create_data", createsEntry)
+	t.Add("proc_create_single_data", createsSingleEntry)
+	t.Add("remove_proc_entry", func(c *lower.Call) {
+		if key := entryName(c, 1); key != nil {
+			drain(c.Emitter, key)
+		}
+	})
+	t.Add("proc_remove", unregisters(0))
+	t.Add("remove_proc_subtree proc_set_size proc_set_user")
+	t.Add("PDE_DATA pde_data", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "i_private") })
+	t.Add("simple_open", func(c *lower.Call) {
+		argument(c, 1).set(c.Emitter, "private_data", argument(c, 0).get(c.Emitter, "i_private"))
+	}, models.Yields(0))
+	t.Add("nonseekable_open stream_open generic_file_open", models.Yields(0))
+	t.Add("no_llseek noop_llseek default_llseek generic_file_llseek fixed_size_llseek no_seek_end_llseek poll_wait")
+	t.Add("new_sync_read new_sync_write do_sync_read do_sync_write compat_ptr_ioctl") // they call other operations of the file
+	t.Add("fasync_helper kill_fasync fget fput get_file igrab iput ihold dget dput path_get path_put current_fs_time")
+}
+
+func registersFiles(arg int) lower.Effect {
+	return func(c *lower.Call) { scene{}.serve(c.Emitter, argument(c, arg)) }
+}
+
+// registersMisc serves a miscellaneous device, all of which are opened under one mutex.
+func registersMisc(c *lower.Call) {
+	device := argument(c, 0)
+	device.set(c.Emitter, "minor", c.Unknown(c.Int, ir.Unseen))
+	node := scene{}.provided(c.Emitter, record(c.Unit, "device"))
+	node.set(c.Emitter, "driver_data", device.addr)
+	device.set(c.Emitter, "this_device", node.addr)
+	scene{}.with(node).serveGroupsOf(c.Emitter, device)
+	scene{}.with(device).serveFiles(c.Emitter, device.follow(c.Emitter, "fops"), token(c.Unit, "the kernel's misc_mtx"))
+}
+
+// serveFiles lets any number of files be opened with some operations, under a lock if there is one.
+func (s scene) serveFiles(e *lower.Emitter, operations object, opening ir.Operand) {
+	inode := s.provided(e, record(e.Unit, "inode"))
+	if s.data != nil {
+		inode.set(e, "i_private", s.data)
+	}
+	if _, hasOwner := operations.member(e, "owner"); hasOwner && s.owner == nil {
+		s = s.pinnedBy(operations.get(e, "owner"))
+	}
+	s.with(inode, operations).startMany(e, "an open file", func(e *lower.Emitter, s scene) {
+		operations, file := s.latest(), s.provided(e, record(e.Unit, "file"))
+		if opening != nil {
+			file.set(e, "private_data", s.objects[0].addr)
+		}
+		file.set(e, "f_op", operations.addr)
+		open, rest := split(callbacksOf(operations.typ, nil), "open proc_open")
+		release, rest := split(rest, "release proc_release")
+		s = s.with(file)
+		s.under(opening).runAll(e, operations, open, func() {
+			if recordName(operations.typ) == "file_operations" { // open may have replaced them
+				if replaced := file.follow(e, "f_op"); recordName(replaced.typ) == "file_operations" {
+					operations = replaced
+				}
+			}
+			s.until(keyOf(e, file.addr)).offer(e, operations, rest)
+			drain(e, keyOf(e, file.addr))
+			s.runAll(e, operations, release, func() {})
+		})
+	})
+}
+
+// entryName returns the counter of an entry that a literal names at the top of /proc, or nil.
+func entryName(c *lower.Call, parent int) ir.Operand {
+	name, isLiteral := c.Arg(0).(*ir.Address)
+	if top, ok := c.Arg(parent).(*ir.Const); isLiteral && name.Global.ReadOnly && ok && top.Int == 0 {
+		return token(c.Unit, "/proc/"+name.Global.Name)
+	}
+	return nil
+}
+
+// newEntry yields an entry of /proc, and returns the scene that lasts until it is removed.
+func newEntry(c *lower.Call, data ir.Operand) scene {
+	provides(c)
+	s := scene{}.passing(data).until(keyOf(c.Emitter, c.Result))
+	if key := entryName(c, 2); key != nil {
+		return s.until(key)
+	}
+	return s
+}
+
+func createsEntry(c *lower.Call) { newEntry(c, c.Pointer(4)).serve(c.Emitter, argument(c, 3)) }
+
+func createsSingleEntry(c *lower.Call) {
+	newEntry(c, c.Pointer(4)).with(object{nil, c.Pointer(3)}).startMany(c.Emitter, "a reader of /proc", func(e *lower.Emitter, s scene) {
+		sequence := s.provided(e, record(e.Unit, "seq_file"))
+		sequence.set(e, "private", s.data)
+		e.Invoke(nil, s.latest().addr, sequence.addr, ir.IntConst(e.Opaque, 1))
+	})
+}

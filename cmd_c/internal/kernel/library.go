@@ -1,0 +1,68 @@
+package kernel
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A library is the table of models, with the kernel's dialect of C.
+type library struct {
+	models.Table
+	program *tree.Program
+}
+
+// Library returns the models of the kernel's API for a module.
+func Library(program *tree.Program) lower.Library {
+	l := &library{program: program}
+	l.AddLanguage()
+	l.AddStrings()
+	for _, add := range []func(*models.Table){
+		addServices, addText, addHardware, addAllocation, addUserMemory, addContainers, addLocks, addWaits, addRCU, addAtomics,
+		addDeferred, addInterrupts, addFiles, addSequences, addAttributes, addParameters, addDevices, addDrivers, addSubsystems,
+	} {
+		add(&l.Table)
+	}
+	return l
+}
+
+// Dialect implements [lower.Library]. READ_ONCE and rcu_dereference are volatile
+// accesses, which the kernel's memory model does not count as racing with each other.
+func (l *library) Dialect() lower.Dialect {
+	return lower.Dialect{VolatileIsAtomic: true, Supplies: l.supplies, Adjust: adjustGlobal}
+}
+
+// supplies reports whether a function is defined in one of the kernel's own headers.
+func (l *library) supplies(symbol *tree.Symbol) bool {
+	if symbol.Public && !symbol.Inline || l.program.Source.InInput(symbol.Pos) {
+		return false
+	}
+	folders := strings.Split(filepath.ToSlash(filepath.Dir(l.program.Source.File(symbol.Pos))), "/")
+	return slices.ContainsFunc(folders, func(folder string) bool { return folder == "include" || folder == "linux" && len(folders) == 1 })
+}
+
+func section(symbol *tree.Symbol) string { return symbol.Attributes["section"].Text }
+
+// otherCPUs is the table through which a module reaches the per-CPU data of any processor.
+const otherCPUs = "__per_cpu_offset"
+
+func adjustGlobal(u *lower.Unit, symbol *tree.Symbol, global *ir.Global) {
+	switch {
+	case symbol.Name == otherCPUs: // all the copies are one object
+		global.External, global.Exported, global.ReadOnly = false, false, true
+	case !symbol.Defined:
+	case strings.Contains(section(symbol), "percpu") && !u.Uses(otherCPUs) && !holdsPointers(global.Typ):
+		global.ThreadLocal, global.Exported = true, false
+	default:
+		global.Exported = slices.Contains(exportedSymbols(u.Tree), symbol)
+	}
+}
+
+func holdsPointers(typ *ir.Type) bool {
+	return slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return leaf.Type.Kind == ir.Pointer })
+}

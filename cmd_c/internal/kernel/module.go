@@ -1,0 +1,184 @@
+package kernel
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/harness"
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// ErrNotModule is the error for a program that the kernel would never call.
+var ErrNotModule = errors.New("there is no module_init, no initcall and nothing that other files could use")
+
+// Module sets the parameters and runs init. If that succeeds, other modules may
+// call the exported functions, and exit may run.
+func Module(e *lower.Emitter) error {
+	inits, offered := initFunctions(e.Tree), offeredSymbols(e.Tree)
+	if len(inits)+len(offered) == 0 {
+		return ErrNotModule
+	}
+	prepareStatics(e)
+	offerParameters(e)
+	for _, function := range inits {
+		s := scene{}
+		status := e.CallSymbol(e.Int, function, s.arguments(e, function.Type)...)
+		if function == definitionOf(e.Tree, "init_module") {
+			e.When(e.BinaryConst(ir.Lt, status, 0), func() { e.End(&ir.Raise{Kind: ir.ExitThread}) })
+		}
+	}
+	for _, symbol := range offered {
+		offerSymbol(e, symbol)
+	}
+	if exit := definitionOf(e.Tree, "cleanup_module"); exit != nil {
+		e.Maybe(func() { holding(e, moduleLock(e.Unit), ir.Exclusive, func() { e.CallSymbol(nil, exit) }) })
+	}
+	e.End(&ir.Raise{Kind: ir.ExitThread}) // the callbacks go on
+	return nil
+}
+
+// moduleLock is held shared by whoever has a reference to the module, and by exit alone.
+func moduleLock(u *lower.Unit) ir.Operand { return token(u, "the module") }
+
+// token returns an object of the kernel's own, to lock or to count on.
+func token(u *lower.Unit, name string) ir.Operand {
+	return u.Owned(ir.Global{Name: name, Typ: ir.Int64})
+}
+
+func holding(e *lower.Emitter, lock ir.Operand, mode ir.LockMode, body func()) {
+	e.Emit(&ir.Lock{Addr: lock, Mode: mode})
+	body()
+	e.Emit(&ir.Unlock{Addr: lock, Mode: mode})
+}
+
+func resolved(symbol *tree.Symbol) *tree.Symbol {
+	for symbol != nil && symbol.Alias != nil {
+		symbol = symbol.Alias
+	}
+	return symbol
+}
+
+func definitionOf(program *tree.Program, name string) *tree.Symbol {
+	if symbol := resolved(program.Linked[name]); symbol != nil && symbol.Body != nil {
+		return symbol
+	}
+	return nil
+}
+
+// named returns the symbol whose address an initialiser is, or nil.
+func named(x tree.Expr) *tree.Symbol {
+	switch x := x.(type) {
+	case *tree.Cast:
+		return named(x.X)
+	case *tree.AddressOf:
+		return named(x.X)
+	case *tree.Ref:
+		return resolved(x.Symbol)
+	}
+	return nil
+}
+
+// inSections lists the variables in the sections whose names start with a prefix.
+func inSections(program *tree.Program, prefix string) []*tree.Symbol {
+	return slices.DeleteFunc(slices.Clone(program.Symbols), func(symbol *tree.Symbol) bool {
+		return !symbol.Defined || symbol.IsFunction() || !strings.HasPrefix(section(symbol), prefix)
+	})
+}
+
+// listed returns what the first value of each of some variables names.
+func listed(entries []*tree.Symbol) []*tree.Symbol {
+	var found []*tree.Symbol
+	for _, entry := range entries {
+		if len(entry.Init) > 0 {
+			if symbol := named(entry.Init[0].Value); symbol != nil && symbol.Defined {
+				found = append(found, symbol)
+			}
+		}
+	}
+	return found
+}
+
+// exportedSymbols reads EXPORT_SYMBOL, which newer kernels write with __ADDRESSABLE.
+func exportedSymbols(program *tree.Program) []*tree.Symbol {
+	return listed(slices.Concat(inSections(program, "___ksymtab"), inSections(program, ".discard.addressable")))
+}
+
+// isUnused reports whether a definition can only be there for files that were not given.
+func isUnused(program *tree.Program, symbol *tree.Symbol) bool {
+	return symbol.Public && symbol.Defined && !symbol.Inline && symbol.Mentions == 0 && symbol.Alias == nil &&
+		symbol.Name != "init_module" && symbol.Name != "cleanup_module" && program.Source.InInput(symbol.Pos)
+}
+
+func runsAtBoot(symbol *tree.Symbol) bool { return section(symbol) == ".init.text" }
+
+// initFunctions lists what runs once: what other files call at boot, the initcalls by level, and the module's init.
+func initFunctions(program *tree.Program) []*tree.Symbol {
+	var found []*tree.Symbol
+	for _, symbol := range program.Symbols {
+		if symbol.Body != nil && runsAtBoot(symbol) && isUnused(program, symbol) {
+			found = append(found, symbol)
+		}
+	}
+	calls := inSections(program, ".initcall")
+	level := func(symbol *tree.Symbol) string {
+		return strings.NewReplacer("early", "", "rootfs", "5z").Replace(section(symbol))
+	}
+	slices.SortStableFunc(calls, func(a, b *tree.Symbol) int { return strings.Compare(level(a), level(b)) })
+	found = append(found, listed(calls)...)
+	if function := definitionOf(program, "init_module"); function != nil {
+		found = append(found, function)
+	}
+	return found
+}
+
+// offeredSymbols lists the functions and tables that the rest of the kernel may use at any time.
+func offeredSymbols(program *tree.Program) []*tree.Symbol {
+	exported, exit := exportedSymbols(program), definitionOf(program, "cleanup_module")
+	inits := initFunctions(program)
+	return slices.DeleteFunc(slices.Clone(program.Symbols), func(symbol *tree.Symbol) bool {
+		wanted := slices.Contains(exported, symbol) || isUnused(program, symbol) && section(symbol) == "" || isUnused(program, symbol) && symbol.Body != nil
+		return !wanted || symbol == exit || slices.Contains(inits, symbol)
+	})
+}
+
+// offerSymbol lets other code use a symbol. A module that does so holds a reference to this one.
+func offerSymbol(e *lower.Emitter, symbol *tree.Symbol) {
+	typ := symbol.Type
+	for typ.Kind == ctypes.Array {
+		typ = typ.Elem
+	}
+	switch {
+	case symbol.Body != nil:
+		client := harness.Client(e.Unit, symbol)
+		models.RunsLater(e, e.FuncValue(e.NewHelper("a user of "+symbol.Name, func(e *lower.Emitter) {
+			holding(e, moduleLock(e.Unit), ir.Shared, func() { e.Invoke(nil, client) })
+		})))
+	case typ.Kind == ctypes.Struct:
+		scene{}.pinnedBy(e.Address(symbol)).serve(e, object{typ, e.Address(symbol)})
+	}
+}
+
+// prepareStatics gives each semaphore and completion that is declared with a count that count.
+func prepareStatics(e *lower.Emitter) {
+	for _, symbol := range e.Tree.Symbols {
+		for _, initial := range symbol.Init {
+			count, isConstant := initial.Value.(*tree.Int)
+			if !isConstant || len(initial.Path) == 0 {
+				continue
+			}
+			last := initial.Path[len(initial.Path)-1]
+			if last.Member == nil {
+				continue
+			}
+			if name := recordName(last.Within) + "." + last.Member.Name; name == "semaphore.count" || name == "completion.done" {
+				at := e.Displace(e.Address(symbol), initial.Offset-last.Member.Offset)
+				e.Emit(&ir.Prepare{Kind: ir.Semaphore, Addr: at, Count: ir.IntConst(e.Int, count.Value)})
+			}
+		}
+	}
+}

@@ -1,0 +1,186 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A scene is the setting in which callbacks run. Its values are handed from thread to thread.
+type scene struct {
+	objects []object     // what parameters that point to structs are given, the latest first
+	data    ir.Operand   // what a parameter of type void * is given
+	keys    []ir.Operand // the counters that each thread holds while it runs
+	owner   ir.Operand   // if this is not null, a callback holds a reference to the module
+	lock    ir.Operand   // held around each callback
+}
+
+func (s scene) with(objects ...object) scene {
+	s.objects = slices.Concat(s.objects, objects)
+	return s
+}
+
+func (s scene) until(keys ...ir.Operand) scene {
+	s.keys = slices.Concat(s.keys, keys)
+	return s
+}
+
+func (s scene) passing(data ir.Operand) scene {
+	s.data = data
+	return s
+}
+
+func (s scene) pinnedBy(owner ir.Operand) scene {
+	s.owner = owner
+	return s
+}
+
+func (s scene) under(lock ir.Operand) scene {
+	s.lock = lock
+	return s
+}
+
+// mapValues returns the scene with each value replaced.
+func (s scene) mapValues(replace func(ir.Operand) ir.Operand) scene {
+	s.objects, s.keys = slices.Clone(s.objects), slices.Clone(s.keys)
+	values := []*ir.Operand{&s.data, &s.owner, &s.lock}
+	for i := range s.objects {
+		values = append(values, &s.objects[i].addr)
+	}
+	for i := range s.keys {
+		values = append(values, &s.keys[i])
+	}
+	for _, value := range values {
+		if _, isRegister := (*value).(*ir.Reg); isRegister {
+			*value = replace(*value)
+		}
+	}
+	return s
+}
+
+// latest returns the object that was added last.
+func (s scene) latest() object { return s.objects[len(s.objects)-1] }
+
+// start runs body on a new thread, which holds the scene's counters until it ends.
+func (s scene) start(e *lower.Emitter, name string, body func(*lower.Emitter, scene)) {
+	var args []ir.Operand
+	thread := e.NewHelper(name, func(e *lower.Emitter) {
+		inside := s.mapValues(func(value ir.Operand) ir.Operand {
+			args = append(args, value)
+			return e.Function.AddParam("", value.Type())
+		})
+		body(e, inside)
+		count(e, -1, inside.keys...)
+	})
+	count(e, 1, s.keys...)
+	e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(thread), Args: args}, Assumed: true})
+}
+
+// startMany is start for any number of threads.
+func (s scene) startMany(e *lower.Emitter, name string, body func(*lower.Emitter, scene)) {
+	e.Repeat(func() { s.start(e, name, body) })
+}
+
+func count(e *lower.Emitter, amount int64, keys ...ir.Operand) {
+	for _, key := range keys {
+		e.Emit(&ir.Signal{Kind: ir.Counter, Addr: key, Amount: ir.IntConst(e.Int, amount)})
+	}
+}
+
+// drain waits for the threads that hold a counter.
+func drain(e *lower.Emitter, key ir.Operand) { e.Emit(&ir.Wait{Kind: ir.Counter, Addr: key}) }
+
+// The kernel's bookkeeping for an object is placed at its odd bytes, where no lock of the module's starts.
+const (
+	registeredAt = 1 // the counter of its callbacks
+	runningAt    = 3 // the lock that keeps a callback from running beside itself
+	queuedAt     = 5 // the counter of the runs that were asked for
+)
+
+func keyOf(e *lower.Emitter, addr ir.Operand) ir.Operand { return e.Displace(addr, registeredAt) }
+
+// unregisters waits for the callbacks of the object that an argument points to.
+func unregisters(arg int) lower.Effect {
+	return func(c *lower.Call) { drain(c.Emitter, keyOf(c.Emitter, c.Pointer(arg))) }
+}
+
+// guarded runs body with the scene's lock, and its reference to the module.
+func (s scene) guarded(e *lower.Emitter, body func()) {
+	locked := body
+	if s.lock != nil {
+		locked = func() { holding(e, s.lock, ir.Exclusive, body) }
+	}
+	if s.owner == nil {
+		locked()
+		return
+	}
+	e.Choose(nil, e.Truth(s.owner),
+		func() ir.Operand { holding(e, moduleLock(e.Unit), ir.Shared, locked); return nil },
+		func() ir.Operand { locked(); return nil })
+}
+
+// perCall names the structs that the kernel makes anew for each callback that takes one.
+const perCall = `kiocb iov_iter iovec vm_area_struct vm_fault poll_table_struct pt_regs dir_context file_lock seq_file
+	kobj_uevent_env rtc_time rtc_wkalrm hd_geometry ifreq ethtool_drvinfo ethtool_cmd ktermios serial_struct serial_icounter_struct
+	winsize kstat kstatfs timespec timespec64 sk_buff pipe_inode_info splice_desc`
+
+// arguments chooses what the kernel passes to a function.
+func (s scene) arguments(e *lower.Emitter, function *ctypes.Type) []ir.Operand {
+	args := make([]ir.Operand, len(function.Params))
+	for i, param := range function.Params {
+		args[i] = s.argumentFor(e, param)
+	}
+	return args
+}
+
+func (s scene) argumentFor(e *lower.Emitter, param *ctypes.Type) ir.Operand {
+	target := pointee(param)
+	switch {
+	case target == nil:
+	case target.Kind == ctypes.Void && s.data != nil:
+		return s.data
+	case target.Kind == ctypes.Integer && target.Size() == 1:
+		return buffer(e)
+	case target.IsScalar():
+		return s.provided(e, target).addr
+	case target.Kind == ctypes.Struct:
+		for _, o := range slices.Backward(s.objects) {
+			if part, ok := o.part(e, recordName(target)); ok {
+				return part.addr
+			}
+		}
+		if among(perCall, recordName(target)) {
+			return s.provided(e, target).addr
+		}
+	}
+	return e.Unknown(e.Type(param), ir.Unseen)
+}
+
+// call calls a function pointer unless it is null, and yields its status or else zero.
+func (s scene) call(e *lower.Emitter, function object) ir.Operand {
+	status := e.Local(e.Int, "")
+	e.Store(status, ir.Zero(e.Int), ir.Plain)
+	if function.typ == nil || function.typ.Kind != ctypes.Function {
+		return ir.Zero(e.Int)
+	}
+	unlessNull(e, function.addr, func() {
+		args := s.arguments(e, function.typ)
+		s.guarded(e, func() {
+			if result := e.Invoke(e.Type(function.typ.Elem), function.addr, args...); result != nil && result.Type().Kind == ir.Int {
+				e.Store(status, e.Convert(result, e.Int), ir.Plain)
+			}
+		})
+		s.serveMapping(e, function.typ, args)
+	})
+	return e.Load(e.Int, status, ir.Plain)
+}
+
+// serveMapping serves the operations that a file's mmap has put in its mapping.
+func (s scene) serveMapping(e *lower.Emitter, function *ctypes.Type, args []ir.Operand) {
+	if len(args) == 2 && recordName(pointee(function.Params[0])) == "file" && recordName(pointee(function.Params[1])) == "vm_area_struct" {
+		mapping := object{function.Params[1].Elem, args[1]}
+		s.with(mapping).serve(e, mapping.follow(e, "vm_ops"))
+	}
+}

@@ -1,0 +1,257 @@
+package kernel
+
+import (
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A rule adds to the scene in which a registered object is called back.
+type rule func(c *lower.Call, s scene, o object) scene
+
+// registers serves the callbacks of what an argument points to.
+func registers(arg int, rules ...rule) lower.Effect {
+	return func(c *lower.Call) {
+		s, o := scene{}, argument(c, arg)
+		for _, rule := range rules {
+			s = rule(c, s, o)
+		}
+		s.serve(c.Emitter, o)
+	}
+}
+
+// untilUnregistered is for an object whose unregistration waits for its callbacks.
+func untilUnregistered(c *lower.Call, s scene, o object) scene {
+	return s.until(keyOf(c.Emitter, o.addr))
+}
+
+// under is for callbacks that the kernel makes with one of its own locks held.
+func under(lock string) rule {
+	return func(c *lower.Call, s scene, _ object) scene { return s.under(token(c.Unit, "the kernel's "+lock)) }
+}
+
+// pinned is for callbacks that run on behalf of an open file, and so hold a reference to the owner.
+func pinned(c *lower.Call, s scene, o object) scene {
+	for _, table := range []string{"", "ops", "fops"} {
+		if holder := o; table == "" || hasMember(o, table) {
+			if table != "" {
+				holder = o.follow(c.Emitter, table)
+			}
+			if hasMember(holder, "owner") {
+				return s.pinnedBy(holder.get(c.Emitter, "owner"))
+			}
+		}
+	}
+	return s
+}
+
+func hasMember(o object, name string) bool {
+	return recordName(o.typ) != "" && o.typ.Record.Find(name) != nil
+}
+
+// passes gives the callbacks an argument of the registration, as data or by its type.
+func passes(arg int) rule {
+	return func(c *lower.Call, s scene, _ object) scene { return s.passing(c.Pointer(arg)).with(argument(c, arg)) }
+}
+
+// A subsystem is a pair of functions, with the argument that is registered.
+type subsystem struct {
+	register, unregister string
+	arg                  int
+	rules                []rule
+}
+
+// waiting lists the subsystems whose unregistration waits for the callbacks that are running.
+var waiting = []subsystem{
+	{`atomic_notifier_chain_register blocking_notifier_chain_register raw_notifier_chain_register srcu_notifier_chain_register
+		bus_register_notifier`, `atomic_notifier_chain_unregister blocking_notifier_chain_unregister raw_notifier_chain_unregister
+		srcu_notifier_chain_unregister bus_unregister_notifier`, 1, nil},
+	{`register_die_notifier register_inetaddr_notifier register_inet6addr_notifier register_keyboard_notifier register_vt_notifier
+		register_module_notifier register_memory_notifier register_oom_notifier register_restart_handler register_acpi_notifier
+		fb_register_client usb_register_notify register_shrinker hwrng_register kmsg_dump_register register_console input_register_handler
+		input_register_device rfkill_register`,
+		`unregister_die_notifier unregister_inetaddr_notifier unregister_inet6addr_notifier unregister_keyboard_notifier
+		unregister_vt_notifier unregister_module_notifier unregister_memory_notifier unregister_oom_notifier unregister_restart_handler
+		unregister_acpi_notifier fb_unregister_client usb_unregister_notify unregister_shrinker hwrng_unregister kmsg_dump_unregister
+		unregister_console input_unregister_handler input_unregister_device rfkill_unregister`, 0, nil},
+	{"register_reboot_notifier", "unregister_reboot_notifier", 0, nil},
+	{"register_pm_notifier", "unregister_pm_notifier", 0, []rule{under("pm_mutex")}},
+	{"register_syscore_ops", "unregister_syscore_ops", 0, []rule{under("syscore_ops_lock")}},
+	{"register_netdevice_notifier", "unregister_netdevice_notifier", 0, []rule{under("rtnl_mutex")}},
+	{"register_cpu_notifier __register_cpu_notifier", "unregister_cpu_notifier __unregister_cpu_notifier", 0, []rule{under("cpu_add_remove_lock")}},
+	{"parport_register_driver __parport_register_driver", "parport_unregister_driver", 0, []rule{under("registration_lock")}},
+	{"ipmi_smi_watcher_register", "ipmi_smi_watcher_unregister", 0, []rule{under("smi_watchers_mutex")}},
+	{"register_sysrq_key", "unregister_sysrq_key", 1, nil},
+	{"led_classdev_register", "led_classdev_unregister", 1, nil},
+	{"i2c_add_adapter i2c_add_numbered_adapter", "i2c_del_adapter", 0, nil},
+	{"gpiochip_add gpiochip_add_data", "gpiochip_remove", 0, nil},
+	{"watchdog_register_device", "watchdog_unregister_device", 0, []rule{pinned, oneAtATime}},
+}
+
+// oneAtATime is for an object whose callbacks run under a lock of its own.
+func oneAtATime(c *lower.Call, s scene, o object) scene {
+	return s.under(c.Displace(o.addr, runningAt))
+}
+
+func addSubsystems(t *models.Table) {
+	for _, s := range waiting {
+		t.Add(s.register, mayFail(registers(s.arg, append([]rule{untilUnregistered}, s.rules...)...))).Fork()
+		t.Add(s.unregister, unregisters(s.arg))
+	}
+	t.Add("atomic_notifier_call_chain blocking_notifier_call_chain raw_notifier_call_chain srcu_notifier_call_chain", exposes(2))
+	t.Add("__register_nmi_handler", mayFail(registers(1))).Fork()
+	t.Add("rtc_device_register devm_rtc_device_register", func(c *lower.Call) {
+		parent := 1
+		if c.Name != "rtc_device_register" {
+			parent = 0
+		}
+		registers(2, passes(parent), func(c *lower.Call, s scene, _ object) scene { return s.pinnedBy(c.Pointer(3)) })(c)
+	}, provides)
+	t.Add("unregister_nmi_handler rtc_device_unregister rtc_update_irq watchdog_init_timeout")
+
+	t.Add("input_allocate_device devm_input_allocate_device", providesBlank)
+	t.Add("input_event input_report_* input_sync input_mt_* input_set_capability input_set_abs_params input_free_device")
+	addTerminals(t)
+	addBlockAndNetwork(t)
+}
+
+// exposes hands an argument to code that is not modelled.
+func exposes(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		c.Invoke(nil, c.Unknown(c.Opaque, ir.Unseen), c.Arg(arg))
+	}
+}
+
+func addTerminals(t *models.Table) {
+	t.Add("__tty_alloc_driver alloc_tty_driver", providesBlank, func(c *lower.Call) {
+		object{record(c.Unit, "tty_driver"), c.Result}.set(c.Emitter, "owner", c.Unknown(c.Opaque, ir.Unseen))
+		if len(c.Args) > 1 {
+			object{record(c.Unit, "tty_driver"), c.Result}.set(c.Emitter, "owner", c.Arg(1))
+		}
+	})
+	t.Add("tty_set_operations", func(c *lower.Call) { argument(c, 0).set(c.Emitter, "ops", c.Arg(1)) })
+	t.Add("tty_register_driver", mayFail(servesTerminals)).Fork()
+	t.Add("tty_port_open", callsPort("activate"))
+	t.Add("tty_port_close tty_port_hangup", callsPort("shutdown"))
+	t.Add("tty_insert_flip_string tty_insert_flip_string_fixed_flag", models.ReadsBytes(1, 2))
+	t.Add(`tty_unregister_driver put_tty_driver tty_driver_kref_put tty_port_init tty_port_destroy tty_port_link_device
+		tty_register_device tty_port_register_device tty_unregister_device tty_insert_flip_char tty_flip_buffer_push tty_schedule_flip
+		tty_buffer_request_room tty_wakeup tty_port_tty_wakeup tty_hangup tty_kref_put tty_hung_up_p tty_get_baud_rate
+		tty_termios_baud_rate tty_encode_baud_rate tty_termios_encode_baud_rate tty_ldisc_flush`)
+	t.Add("uart_add_one_port", mayFail(registers(1))).Fork()
+	t.Add(`uart_register_driver uart_unregister_driver uart_remove_one_port uart_get_baud_rate uart_get_divisor uart_update_timeout
+		uart_write_wakeup uart_insert_char uart_handle_dcd_change uart_handle_cts_change`)
+}
+
+// servesTerminals opens any number of terminals. Each is opened and closed under its own lock.
+func servesTerminals(c *lower.Call) {
+	driver := argument(c, 0)
+	pinned(c, scene{}, driver).with(driver).startMany(c.Emitter, "a terminal", func(e *lower.Emitter, s scene) {
+		driver, terminal := s.latest(), s.provided(e, record(e.Unit, "tty_struct"))
+		all := callbacksOf(driver.typ, nil)
+		install, rest := split(all, "install")
+		locked, rest := split(rest, "open close hangup")
+		open, _ := split(locked, "open")
+		s = s.with(terminal)
+		s.runAll(e, driver, append(install, open...), func() {
+			s.under(e.Displace(terminal.addr, runningAt)).offer(e, driver, locked)
+			s.offer(e, driver, rest)
+		})
+	})
+}
+
+// callsPort runs an operation of a struct tty_port, under the port's mutex.
+func callsPort(name string) lower.Effect {
+	return func(c *lower.Call) {
+		port := argument(c, 0)
+		s, operations := scene{}.with(argument(c, 1), port), port.follow(c.Emitter, "ops")
+		unlessNull(c.Emitter, operations.addr, func() {
+			if mutex, ok := port.member(c.Emitter, "mutex"); ok {
+				c.Maybe(func() { s.under(mutex.addr).call(c.Emitter, operations.follow(c.Emitter, name)) })
+			}
+			for _, other := range []string{"carrier_raised", "dtr_rts"} {
+				c.Maybe(func() { s.call(c.Emitter, operations.follow(c.Emitter, other)) })
+			}
+		})
+	}
+}
+
+func addBlockAndNetwork(t *models.Table) {
+	t.Add("alloc_disk alloc_disk_node blk_alloc_queue blk_alloc_queue_node", providesBlank)
+	t.Add("add_disk", func(c *lower.Call) {
+		disk := argument(c, 0)
+		pinned(c, scene{}, disk).with(disk, scene{}.with(disk).provided(c.Emitter, record(c.Unit, "block_device"))).serve(c.Emitter, disk.follow(c.Emitter, "fops"))
+	})
+	t.Add("blk_init_queue", providesBlank, func(c *lower.Call) {
+		queue := object{record(c.Unit, "request_queue"), c.Result}
+		queue.set(c.Emitter, "queue_lock", c.Arg(1))
+		servesQueue(c, queue, 0, c.Pointer(1))
+	})
+	t.Add("blk_queue_make_request", func(c *lower.Call) { servesQueue(c, argument(c, 0), 1, nil) })
+	t.Add("blk_cleanup_queue", unregisters(0))
+	t.Add(`del_gendisk put_disk blk_queue_max_* blk_queue_logical_block_size blk_queue_physical_block_size blk_queue_bounce_limit
+		blk_queue_flush blk_queue_io_* blk_queue_segment_boundary blk_queue_dma_alignment blk_queue_rq_timeout blk_fetch_request
+		blk_peek_request blk_start_request blk_requeue_request blk_end_request* __blk_end_request* blk_stop_queue bio_endio
+		check_disk_change set_disk_ro set_blocksize bdget bdput bdgrab blkdev_get blkdev_put`)
+
+	t.Add("alloc_netdev_mqs alloc_etherdev_mqs", allocatesInterface)
+	t.Add("netdev_priv", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, privateArea) })
+	t.Add("register_netdev register_netdevice", mayFail(servesInterface)).Fork()
+	t.Add("unregister_netdev unregister_netdevice", unregisters(0))
+	t.Add("rtnl_lock", func(c *lower.Call) { c.Emit(&ir.Lock{Addr: token(c.Unit, rtnl)}) })
+	t.Add("rtnl_unlock", func(c *lower.Call) { c.Emit(&ir.Unlock{Addr: token(c.Unit, rtnl)}) })
+	t.Add("__alloc_skb alloc_skb dev_alloc_skb netdev_alloc_skb __netdev_alloc_skb netdev_alloc_skb_ip_align skb_clone skb_copy", provides)
+	t.Add("skb_put skb_push skb_pull", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "data") })
+	t.Add(`free_netdev ether_setup eth_type_trans eth_validate_addr eth_mac_addr eth_change_mtu ethtool_op_* netif_rx netif_rx_ni
+		netif_receive_skb napi_gro_receive netif_carrier_* netif_start_queue netif_stop_queue netif_wake_queue netif_queue_stopped
+		netif_tx_* netif_device_attach netif_device_detach kfree_skb consume_skb dev_kfree_skb_* __dev_kfree_skb_* skb_trim`)
+}
+
+// servesQueue lets requests reach the function in an argument, under a lock if there is one.
+func servesQueue(c *lower.Call, queue object, function int, lock ir.Operand) {
+	if function >= len(c.Types) || !isCallback(c.Types[function]) {
+		return
+	}
+	s := scene{}.until(keyOf(c.Emitter, queue.addr)).with(queue, object{c.Types[function].Elem, c.Pointer(function)})
+	if _, isNull := lock.(*ir.Const); !isNull {
+		s = s.under(lock)
+	}
+	s.startMany(c.Emitter, "a block request", func(e *lower.Emitter, s scene) { s.call(e, s.latest()) })
+}
+
+const (
+	rtnl = "the kernel's rtnl_mutex"
+	// privateArea is the member of a struct net_device, unused by drivers, in which netdev_priv finds its result.
+	privateArea = "ip_ptr"
+	// configuring lists the operations of a network interface that run under the rtnl mutex.
+	configuring = "ndo_open ndo_stop ndo_do_ioctl ndo_change_mtu ndo_set_mac_address ndo_validate_addr ndo_set_features ndo_init ndo_uninit"
+)
+
+func allocatesInterface(c *lower.Call) {
+	providesBlank(c)
+	device, private := object{record(c.Unit, "net_device"), c.Result}, c.Result
+	models.Allocates(ir.Alloc{Heap: true, Zeroed: true}, 0)(c)
+	private, c.Result = c.Result, private
+	device.set(c.Emitter, privateArea, private)
+	for i, typ := range c.Types {
+		if isCallback(typ) {
+			c.Invoke(nil, c.Pointer(i), device.addr)
+		}
+	}
+}
+
+func servesInterface(c *lower.Call) {
+	device := argument(c, 0)
+	s := untilUnregistered(c, scene{}, device)
+	locked, rest := split(callbacksOf(device.typ, nil), configuring)
+	var free []callback
+	for _, path := range rest {
+		if path[0].Name == "ethtool_ops" {
+			locked = append(locked, path)
+		} else {
+			free = append(free, path)
+		}
+	}
+	s.under(token(c.Unit, rtnl)).offer(c.Emitter, device, locked)
+	s.offer(c.Emitter, device, free)
+}
