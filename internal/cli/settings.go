@@ -24,7 +24,7 @@ const (
 
 // The values that each flag accepts.
 var (
-	checks  = []string{check.DataRace, check.Assertion}
+	checks  = []string{check.DataRace, check.LockUse, check.Assertion}
 	models  = []string{"sc"}
 	levels  = []report.Level{report.Confirmed, report.Likely, report.Possible}
 	formats = []Format{Text, JSON}

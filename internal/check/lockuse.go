@@ -1,0 +1,14 @@
+package check
+
+import (
+	"context"
+
+	"github.com/heddle/heddle/internal/lockuse"
+	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/internal/report"
+)
+
+func checkLockUse(ctx context.Context, graph *order.Graph, options Options) *report.Report {
+	findings, gaps := lockuse.Check(ctx, graph, options.Level)
+	return &report.Report{Findings: findings, Incomplete: incomplete(graph.Result.Program, gaps)}
+}

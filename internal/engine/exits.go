@@ -1,0 +1,9 @@
+package engine
+
+import "github.com/heddle/heddle/domain"
+
+// EntryLocks returns the locks that the frame knows its caller to hold, by its own names for them.
+func (f *Frame) EntryLocks() domain.Lockset { return f.entry.locks }
+
+// Result returns the i'th of the count scalars that the exit yields.
+func (e *Exit) Result(i, count int) Value { return e.result.values[0].leaf(i, count) }

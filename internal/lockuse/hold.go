@@ -1,0 +1,314 @@
+package lockuse
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A hold is one acquisition, with all that may happen until it is released.
+type hold struct {
+	*operation
+	owners   []*visit // its own frame, then the callers that it is left to
+	meetings []*meeting
+	offered  bool // another thread may be told to release it
+}
+
+// A holding is what a walk knows of its lock on one path.
+type holding struct {
+	name     *engine.Lock // what the engine calls it here; nil if it has lost track, or is not told
+	doubtful bool         // the path may well be infeasible
+	offered  bool
+}
+
+// A visit is a walk's stay in one frame. In an owner, the lock was taken during the
+// frame. Otherwise the frame was called with it held.
+type visit struct {
+	*frame
+	owner *visit
+	// from is the visit that called this one or, for an owner, that returned to it.
+	from       *visit
+	site       callSite
+	start      *engine.Node
+	departures []departure
+	waiting    []waiter
+	releases   bool // of an owner: the lock is released in it or in a callee
+	leaks      bool
+}
+
+// A departure leaves a frame with the lock held.
+type departure struct {
+	exit int
+	node *engine.Node
+	holding
+}
+
+// A waiter is a call that goes on wherever its callee departs.
+type waiter struct {
+	position
+	call *engine.Call
+}
+
+// A position is a node that a walk reaches.
+type position struct {
+	visit *visit
+	node  *engine.Node
+	holding
+}
+
+// A meeting is a wait, an acquisition or the hold's release.
+type meeting struct {
+	position
+	hold *hold
+	op   *operation
+	wait *engine.Sync
+
+	explained bool // it is part of a finding
+}
+
+type entry struct {
+	owner *visit
+	frame *frame
+	holding
+}
+
+// A walk follows one hold, with the tabulation of Reps, Horwitz and Sagiv (1995).
+type walk struct {
+	*checker
+	hold    *hold
+	work    []position
+	seen    map[position]bool
+	entered map[entry]*visit
+}
+
+func (c *checker) follow(op *operation) *hold {
+	w := &walk{checker: c, hold: &hold{operation: op}, seen: map[position]bool{}, entered: map[entry]*visit{}}
+	first := w.ownerFor(c.frames[op.Frame], nil, callSite{}, op.Node)
+	w.leave(position{first, op.Node, holding{name: op.Lock, doubtful: op.Node.Unwinding}})
+	for len(w.work) > 0 && !c.stopped(op) {
+		at := w.work[len(w.work)-1]
+		w.work = w.work[:len(w.work)-1]
+		w.step(at)
+	}
+	return w.hold
+}
+
+func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node) *visit {
+	for _, v := range w.hold.owners {
+		if v.frame == f && (v.site.Call == site.Call || len(w.hold.owners) > maxOwners) {
+			return v
+		}
+	}
+	v := &visit{frame: f.laidOut(), from: from, site: site, start: start}
+	v.owner, w.hold.owners = v, append(w.hold.owners, v)
+	return v
+}
+
+// maxOwners is how many calls of a wrapper are told apart before each frame's are merged.
+const maxOwners = 256
+
+func (w *walk) reach(at position) {
+	if at.doubtful = at.doubtful || at.node.Unwinding; !w.seen[at] {
+		w.seen[at], w.work = true, append(w.work, at)
+	}
+}
+
+func (w *walk) step(at position) {
+	for _, event := range at.node.Events {
+		switch op := w.operationOf(event); {
+		case op != nil:
+			if at.holding = w.find(at.holding, op.Held); op.acquires() {
+				w.hold.meetings = append(w.hold.meetings, &meeting{position: at, hold: w.hold, op: op})
+			} else if w.release(&at, op) {
+				return
+			}
+		case isWait(event):
+			w.hold.meetings = append(w.hold.meetings, &meeting{position: at, hold: w.hold, wait: event.(*engine.Sync)})
+		case isSignal(event):
+			at.offered, w.hold.offered = true, true
+		}
+	}
+	w.leave(at)
+}
+
+// find names the lock as a lockset does. If that lacks it, it may no longer be held.
+func (w *walk) find(h holding, locks domain.Lockset) holding {
+	name := w.rename(h.name, locks)
+	h.name, h.doubtful = name, h.doubtful || name == nil && h.name != nil
+	return h
+}
+
+// rename finds a lock in a lockset. Shared frames and loops give locks new names.
+func (w *walk) rename(name *engine.Lock, locks domain.Lockset) *engine.Lock {
+	if name == nil {
+		return nil
+	}
+	if _, held := locks.Get(name.ID); held {
+		return name
+	}
+	var found *engine.Lock
+	for held := range locks.All() {
+		if lock := w.Locks[held.Lock]; samePlaces(lock.Addrs, name.Addrs) {
+			if found != nil {
+				return nil
+			}
+			found = lock
+		}
+	}
+	return found
+}
+
+// release reports whether an operation ends the hold.
+func (w *walk) release(at *position, op *operation) bool {
+	switch {
+	case op.Lock != nil:
+		held, _ := op.Held.Get(op.Lock.ID)
+		if at.name != op.Lock && (at.name != nil || !w.isRenamed(op)) || held.Nested > 0 {
+			return false
+		}
+	case !w.MayAlias(op.addrs(), w.hold.addrs()):
+		return false
+	case at.name != nil && (w.countAt(op.Held, op.addrs()) > 1 || len(op.addrs()) > 1) &&
+		!sameLock(op, w.hold.operation) && w.spelling(op) != w.spelling(w.hold.operation):
+		op.matched, at.name, at.doubtful, at.visit.owner.releases = true, nil, true, true
+		return false
+	}
+	op.matched, at.visit.owner.releases = true, true
+	w.hold.meetings = append(w.hold.meetings, &meeting{position: *at, hold: w.hold, op: op})
+	return true
+}
+
+// isRenamed reports whether a release may be of a hold that has lost its name among several like it.
+func (w *walk) isRenamed(op *operation) bool {
+	return samePlaces(op.addrs(), w.hold.addrs()) && w.countAt(op.Held, op.addrs()) == 1 &&
+		w.countAt(op.Frame.EntryLocks(), op.addrs()) > 0
+}
+
+// leave goes on from the end of a node.
+func (w *walk) leave(at position) {
+	v, node := at.visit, at.node
+	if !at.doubtful && v.mixed[node.Index] && w.mayRelease(v.frame, node, w.hold.addrs()) {
+		at.doubtful = true
+	}
+	for _, next := range node.Succs {
+		w.reach(position{v, next, at.holding})
+	}
+	for _, call := range node.Calls {
+		w.call(at, call)
+	}
+	for _, exit := range v.exits[node.Index] {
+		w.depart(v, departure{exit, node, at.holding})
+	}
+}
+
+func (w *walk) call(at position, call *engine.Call) {
+	callee := w.frames[call.Callee]
+	if !callee.matters || len(callee.Nodes) == 0 || len(call.Returns) == 1 && call.Returns[0].Exit < 0 {
+		at.offered = at.offered || callee.signals
+		w.hold.offered = w.hold.offered || at.offered
+		for _, back := range call.Returns {
+			w.reach(position{at.visit, back.To, holding{at.name, at.doubtful || back.Exit < 0, at.offered}})
+		}
+		return
+	}
+	inside := w.find(at.holding, callee.EntryLocks())
+	if w.isAmbient(at.name, call) {
+		inside = holding{nil, at.doubtful, at.offered}
+	}
+	inside.doubtful = inside.doubtful || at.visit.uncertain[call.Instr]
+	key := entry{at.visit.owner, callee, inside}
+	v := w.entered[key]
+	if v == nil {
+		v = &visit{frame: callee.laidOut(), owner: at.visit.owner, from: at.visit, site: callSite{call, at.visit.frame, at.node}}
+		w.entered[key] = v
+		w.reach(position{v, callee.Nodes[0], inside})
+	}
+	v.waiting = append(v.waiting, waiter{at, call})
+	for _, d := range v.departures {
+		w.resume(waiter{at, call}, d)
+	}
+}
+
+// isAmbient reports whether a lock stays held around a callee that is not told of it.
+func (w *walk) isAmbient(name *engine.Lock, call *engine.Call) bool {
+	return name != nil && w.countAt(call.Ambient, name.Addrs) > 0 && w.rename(name, call.Callee.EntryLocks()) == nil
+}
+
+func (w *walk) depart(v *visit, d departure) {
+	if v.owner != v && slices.ContainsFunc(v.departures, func(e departure) bool { return e.exit == d.exit && e.holding == d.holding }) {
+		return
+	}
+	if v.owner == v {
+		d.holding = w.find(d.holding, v.Exits[d.exit].Locks)
+	}
+	v.departures = append(v.departures, d)
+	for _, caller := range v.waiting {
+		w.resume(caller, d)
+	}
+	if v.owner != v {
+		return
+	}
+	for _, site := range v.callers {
+		for _, back := range site.Returns {
+			if back.Exit == d.exit {
+				next := d.holding
+				next.doubtful = d.doubtful || site.caller.laidOut().uncertain[site.Instr]
+				w.reach(position{w.ownerFor(site.caller, v, site, back.To), back.To, next})
+			}
+		}
+	}
+}
+
+// resume goes on after a call. If the callee releases the lock on other paths, it is
+// only a guess that this one is taken.
+func (w *walk) resume(caller waiter, d departure) {
+	least, most := w.heldAtExits(caller.call.Callee, w.hold.addrs())
+	next := holding{caller.name, caller.doubtful || least != most, d.offered}
+	for _, back := range caller.call.Returns {
+		if back.Exit == d.exit {
+			w.reach(position{caller.visit, back.To, next})
+		}
+	}
+}
+
+// followsLeak reports whether the lock is held here only because a callee leaked it.
+func (v *visit) followsLeak() bool {
+	for below := v.owner.from; below != nil; below = below.from {
+		if below.leaks {
+			return true
+		}
+	}
+	return false
+}
+
+// isReleasedAbove reports whether some caller releases what an owner leaves held.
+func (h *hold) isReleasedAbove(v *visit) bool {
+	return slices.ContainsFunc(h.owners, func(above *visit) bool {
+		for below := above.from; below != nil && above.releases; below = below.from {
+			if below == v {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// isOwnLock reports whether the meeting is certainly with the held lock itself.
+func (m *meeting) isOwnLock() bool {
+	if m.op == nil {
+		return false
+	}
+	if m.name != nil && m.op.Lock == m.name {
+		return true
+	}
+	// Once a loop has renamed the lock, its old name means the next instance.
+	return (m.name == m.hold.Lock || m.name == nil && m.hold.isExact()) && sameLock(m.hold.operation, m.op)
+}
+
+// isBlocking reports whether the meeting is an acquisition that may have to wait.
+func (m *meeting) isBlocking() bool { return m.op != nil && m.op.acquires() && !m.op.try }
+
+// excludes reports whether holding a lock in one mode keeps out a taker in the other.
+func excludes(a, b ir.LockMode) bool { return a != ir.Shared || b != ir.Shared }

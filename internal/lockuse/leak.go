@@ -1,0 +1,137 @@
+package lockuse
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func (c *checker) checkLeaks() {
+	for _, h := range c.holds {
+		if h.mode == ir.Once || h.relocksItself() {
+			continue
+		}
+		for _, v := range h.owners {
+			if v.releases && len(v.departures) > 0 && !v.Function.Approximate && !v.followsLeak() {
+				c.checkLeak(h, v)
+			}
+		}
+	}
+}
+
+// relocksItself reports whether a loop comes back to the acquisition, which is then the finding.
+func (h *hold) relocksItself() bool {
+	return slices.ContainsFunc(h.meetings, func(m *meeting) bool {
+		return m.op != nil && m.op.Instr == h.Instr && m.op.Frame == h.Frame && m.op.Effect == engine.Relocks && !m.doubtful
+	})
+}
+
+// checkLeak reports an owner that returns with the lock held on some paths, and has
+// released it on others.
+func (c *checker) checkLeak(h *hold, v *visit) {
+	kept := slices.DeleteFunc(slices.Clone(v.departures), func(d departure) bool { return v.Exits[d.exit].Unwinds || d.name == nil })
+	if len(kept) == 0 || c.isGivenLock(v.frame, h) {
+		return
+	}
+	slices.SortStableFunc(kept, func(a, b departure) int {
+		return cmp.Or(cmp.Compare(rank(a.doubtful), rank(b.doubtful)), c.comparePos(returnPos(a.node), returnPos(b.node)))
+	})
+	held := &v.Exits[kept[0].exit]
+	freed := c.exitsAfterRelease(h, v, held)
+	if len(freed) == 0 {
+		return
+	}
+	tells, onSuccess := tellsCaller(v.Function.Result, held, freed)
+	passedOn := h.isReleasedAbove(v) || c.isHandedOver(h.operation)
+	if tells && (passedOn || onSuccess && (!v.hasUserCaller() || c.isReleasedElsewhere(h.operation))) {
+		return
+	}
+	v.leaks = !kept[0].doubtful && !passedOn && !c.endsProgram(v.frame)
+	taking, name := h.taking(v), c.spelling(h.operation)
+	c.report(draft{
+		cause: cause{kind: kindLeak, pos: cmp.Or(returnPos(kept[0].node), taking.pos()), what: name}, likely: v.leaks, subject: name,
+		message: fmt.Sprintf("%s %s with %s still %s since %s, though it unlocks it on other paths",
+			v.Function.Name, either(v.leaks, "returns", "may return"), name, locked(h.operation), c.short(taking.pos())),
+		related: c.steps(taking, locked(h.operation)+" here"),
+	})
+}
+
+func rank(last bool) int {
+	if last {
+		return 1
+	}
+	return 0
+}
+
+func returnPos(node *engine.Node) ir.Pos { return node.Block.Terminator().Head().Pos }
+
+// isGivenLock reports whether a frame starts with the lock held, and only lets go of it for a while.
+func (c *checker) isGivenLock(f *frame, h *hold) bool {
+	if least, most := c.heldAtExits(f.Frame, h.addrs()); least < most && most <= c.countAt(f.EntryLocks(), h.addrs()) {
+		return true
+	}
+	return slices.ContainsFunc(c.strays, func(op *operation) bool {
+		return op.Frame == f.Frame && c.MayAlias(op.addrs(), h.addrs()) && f.search(op.Node, successors)[h.startIn(f).Index]
+	})
+}
+
+func (h *hold) startIn(f *frame) *engine.Node {
+	return h.owners[slices.IndexFunc(h.owners, func(v *visit) bool { return v.frame == f })].start
+}
+
+// exitsAfterRelease returns the exits that follow the acquisition, and have given the lock up.
+func (c *checker) exitsAfterRelease(h *hold, v *visit, held *engine.Exit) []*engine.Exit {
+	follows := v.search(v.start, func(node *engine.Node) []*engine.Node {
+		if node.Unwinding {
+			return nil
+		}
+		return successors(node)
+	})
+	var freed []*engine.Exit
+	for i := range v.Exits {
+		exit := &v.Exits[i]
+		if !exit.Unwinds && c.countAt(exit.Locks, h.addrs()) < c.countAt(held.Locks, h.addrs()) &&
+			slices.ContainsFunc(exit.From, func(node *engine.Node) bool { return follows[node.Index] }) {
+			freed = append(freed, exit)
+		}
+	}
+	return freed
+}
+
+// tellsCaller reports whether a function's result can show that the lock is held, and
+// whether it then reads as success: true, an object, or no error.
+func tellsCaller(result *ir.Type, held *engine.Exit, freed []*engine.Exit) (tells, onSuccess bool) {
+	if result == nil {
+		return false, false
+	}
+	leaves := result.Leaves()
+	for i, leaf := range leaves {
+		kept := held.Result(i, len(leaves))
+		apart := !slices.ContainsFunc(freed, func(exit *engine.Exit) bool {
+			// An error that is read from a variable may be nil for all that the engine knows.
+			other := exit.Result(i, len(leaves))
+			return other.Intersects(kept) && !(isZero(kept) && len(other.Addrs) > 0) && !(isZero(other) && len(kept.Addrs) > 0)
+		})
+		isStatus := leaf.Type != ir.Bool && leaf.Type.Elem == nil
+		tells = tells || apart
+		onSuccess = apart && isZero(kept) == isStatus
+	}
+	return tells, onSuccess
+}
+
+func isZero(v engine.Value) bool {
+	n, constant := v.Int.Constant()
+	return constant && n == 0 && len(v.Addrs) == 0
+}
+
+func (f *frame) hasUserCaller() bool {
+	return slices.ContainsFunc(f.callers, func(site callSite) bool { return site.Instr.Pos != ir.NoPos })
+}
+
+// endsProgram reports whether the frame is the program's main function.
+func (c *checker) endsProgram(f *frame) bool {
+	return len(f.callers) == 1 && f.callers[0].caller.Frame == c.Threads[0].Frame
+}
