@@ -1,4 +1,4 @@
-// Heddle finds data races in Go packages without running them.
+// Heddle finds data races and deadlocks in Go packages without running them.
 //
 // Usage:
 //
@@ -17,15 +17,17 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/tools/go/analysis"
+
 	"github.com/heddle/heddle/cmd/heddle/internal/driver"
-	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/passes/datarace"
+	"github.com/heddle/heddle/passes/lockuse"
 )
 
 const usage = `
-heddle finds data races in Go packages without running them.
+heddle finds data races and deadlocks in Go packages without running them.
 
 Usage:
   heddle [flags] [packages]
@@ -34,6 +36,9 @@ Usage:
 The packages are patterns as for go build; the default is the current folder.
 The exit status is 0 for no finding, 3 for findings, 1 if the packages could
 not be analysed, and 2 for wrong usage.`
+
+// analyzers share their flags, and one run of the engine on each package.
+var analyzers = []*analysis.Analyzer{datarace.Analyzer, lockuse.Analyzer}
 
 // gcPercent trades some memory for time: most of what is allocated lives until its package is done.
 const gcPercent = 200
@@ -54,16 +59,17 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	if status, ok := cmd.Parse(args); !ok {
 		return status
 	}
-	if !slices.Contains(cmd.Checks, check.DataRace) {
-		return cmd.Misuse(errors.New("-checks must include datarace, the only check for Go"))
+	chosen := slices.DeleteFunc(slices.Clone(analyzers), func(a *analysis.Analyzer) bool { return !slices.Contains(cmd.Checks, a.Name) })
+	if len(chosen) == 0 {
+		return cmd.Misuse(errors.New("-checks must include datarace or lockuse, the checks for Go"))
 	}
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
 	result, err := driver.Run(ctx, driver.Config{
-		Analyzer: datarace.Analyzer,
-		Patterns: cmd.Flags.Args(),
-		Tests:    *tests,
-		Prepare:  sync.OnceValue(func() error { return forwardFlags(ctx, cmd.Flags) }),
+		Analyzers: chosen,
+		Patterns:  cmd.Flags.Args(),
+		Tests:     *tests,
+		Prepare:   sync.OnceValue(func() error { return forwardFlags(ctx, cmd.Flags) }),
 	})
 	if err != nil {
 		return cmd.Fail(err)
@@ -71,10 +77,10 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	return cmd.Finish(result)
 }
 
-// forwardFlags gives the analyzer the command's settings, and what is left of its time.
+// forwardFlags gives the analyzers the command's settings, and what is left of its time.
 func forwardFlags(ctx context.Context, from *flag.FlagSet) error {
 	var err error
-	to := &datarace.Analyzer.Flags
+	to := &analyzers[0].Flags
 	to.VisitAll(func(f *flag.Flag) {
 		err = errors.Join(err, f.Value.Set(from.Lookup(f.Name).Value.String()))
 	})

@@ -131,7 +131,7 @@ func runVet(t *testing.T, folders []string) []mark {
 			t.Fatalf("go vet: %v\n%s", err, out)
 		}
 		for _, analyzers := range packages {
-			for _, d := range analyzers["datarace"] {
+			for _, d := range slices.Concat(analyzers["datarace"], analyzers["lockuse"]) {
 				marks = append(marks, mark{d.Posn[:strings.LastIndexByte(d.Posn, ':')], d.Message})
 			}
 		}

@@ -11,7 +11,6 @@ import (
 	"golang.org/x/tools/go/analysis/unitchecker"
 
 	"github.com/heddle/heddle/internal/report"
-	"github.com/heddle/heddle/passes/datarace"
 )
 
 // isVetCall reports whether the arguments are among those that go vet gives its tool.
@@ -29,13 +28,14 @@ func isVetCall(args []string) bool {
 
 // vet analyses one package for go vet, and exits.
 func vet(args []string) {
-	analyzer := *datarace.Analyzer
 	// The flags keep their names, where vet would only have -datarace.level.
-	analyzer.Flags.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
+	analyzers[0].Flags.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
 	if isDependency(args[len(args)-1]) {
-		analyzer.Run = func(*analysis.Pass) (any, error) { return new(report.Report), nil }
+		for _, analyzer := range analyzers {
+			analyzer.Run = func(*analysis.Pass) (any, error) { return new(report.Report), nil }
+		}
 	}
-	unitchecker.Main(&analyzer)
+	unitchecker.Main(analyzers...)
 }
 
 // isDependency reports whether vet wants only the package's facts. A file that

@@ -13,9 +13,9 @@ import (
 )
 
 func TestFlagsBecomeOptions(t *testing.T) {
-	both, sc := []string{"datarace", "assertion"}, []string{"sc"}
+	all, both, sc := []string{"datarace", "lockuse", "assertion"}, []string{"datarace", "assertion"}, []string{"sc"}
 	for args, want := range map[string]check.Options{
-		"": {Checks: both, Level: report.Likely, Models: sc},
+		"": {Checks: all, Level: report.Likely, Models: sc},
 		"-checks assertion,datarace,assertion -explore=false": {Checks: both, Level: report.Likely, Models: sc},
 		"-checks=assertion -level=possible -model=sc":         {Checks: both[1:], Level: report.Possible, Models: sc},
 	} {
@@ -54,7 +54,7 @@ func TestOutputAndStatus(t *testing.T) {
 		{report: racy, status: 3, stdout: "a race\n"},
 		{args: "-format=json", report: racy, status: 3, stdout: `"message": "a race"`},
 		{args: "-h", status: 0, stdout: "usage: tool\n\nFlags:\n  -checks"},
-		{args: "-checks=datarace,typo", status: 2, stderr: `"typo" is not supported; choose from: datarace, assertion`},
+		{args: "-checks=datarace,typo", status: 2, stderr: `"typo" is not supported; choose from: datarace, lockuse, assertion`},
 		{args: "-checks=", status: 2, stderr: `"" is not supported`},
 		{args: "-model=vax", status: 2, stderr: `-model: "vax" is not supported`},
 		{args: "-level=sure", status: 2, stderr: "choose from: confirmed, likely, possible"},

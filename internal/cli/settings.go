@@ -54,9 +54,14 @@ func (s *Settings) RegisterAnalysis(flags *flag.FlagSet) {
 	flags.BoolVar(&s.Explore, "explore", s.Explore, "allow concrete execution, which no check uses in this version")
 }
 
+// RegisterChecks defines the flag that chooses the checks.
+func (s *Settings) RegisterChecks(flags *flag.FlagSet) {
+	flags.Var(someOf{&s.Checks, checks}, "checks", "comma-separated `checks` to run: "+join(checks, ", "))
+}
+
 func (s *Settings) register(flags *flag.FlagSet) {
 	s.RegisterAnalysis(flags)
-	flags.Var(someOf{&s.Checks, checks}, "checks", "comma-separated `checks` to run: "+join(checks, ", "))
+	s.RegisterChecks(flags)
 	flags.Var(oneOf[Format]{&s.Format, formats}, "format", "the `format` of the report: "+join(formats, ", "))
 }
 

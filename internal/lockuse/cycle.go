@@ -217,6 +217,17 @@ func (c *checker) stepsOf(e *edge) []report.Related {
 	return slices.Concat(c.steps(m.hold.taking(m.visit.owner), outer+" is "+locked(e.outer)+" first"), c.steps(m.trail(), then+" under "+outer))
 }
 
+// pairNames names an edge's two locks so that they differ.
+func (c *checker) pairNames(e *edge) (outer, inner string) {
+	if outer, inner = c.className(e.outer), c.className(e.inner); outer != inner {
+		return outer, inner
+	}
+	if a, b := c.spelling(e.outer), c.spelling(e.inner); a != b {
+		return a, b
+	}
+	return "one " + outer, "another"
+}
+
 func (c *checker) describeCycle(cycle []*edge) string {
 	noun := c.Program.ThreadNoun
 	var clauses []string
@@ -231,10 +242,7 @@ func (c *checker) describeCycle(cycle []*edge) string {
 		case e.inner == nil:
 			clauses = append(clauses, fmt.Sprintf("%s holds %s and waits for another to be done", who, c.className(e.outer)))
 		default:
-			outer, inner := c.className(e.outer), c.className(e.inner)
-			if outer == inner {
-				outer, inner = c.spelling(e.outer), c.spelling(e.inner)
-			}
+			outer, inner := c.pairNames(e)
 			clauses = append(clauses, fmt.Sprintf("%s holds %s and waits for %s", who, outer, inner))
 		}
 	}

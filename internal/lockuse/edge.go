@@ -69,7 +69,7 @@ func (c *checker) edges() []*edge {
 				continue
 			}
 			e := c.edgeOf(m)
-			e.certain = !m.doubtful && h.mode != ir.Once && (m.op == nil || m.op.mode != ir.Once)
+			e.certain = !m.doubtful && !m.isImported() && h.mode != ir.Once && (m.op == nil || m.op.mode != ir.Once)
 			key := edgeKey{e.has, e.at, m.trail().end(), h.Lock, nil, m.wait, e.held, e.certain}
 			if m.op != nil {
 				key.inner = m.op.Lock
@@ -88,6 +88,17 @@ func (c *checker) edges() []*edge {
 		edges = append(edges, c.edgesOwing(wait)...)
 	}
 	return edges
+}
+
+// isImported reports whether all from the hold to the meeting is in summaries. The order
+// of a library's own locks is judged when that library is checked.
+func (m *meeting) isImported() bool {
+	for v := m.visit; v.Function.Approximate; v = v.from {
+		if v == v.owner {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *checker) isEdge(m *meeting) bool {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/heddle/heddle/internal/engine"
@@ -66,6 +67,9 @@ func (c *checker) related(role report.Role, pos ir.Pos, message string) report.R
 }
 
 func (c *checker) short(pos ir.Pos) string {
+	if pos == ir.NoPos {
+		return "a place in imported code"
+	}
 	position := c.Program.Locate(pos)
 	return fmt.Sprintf("%s:%d", filepath.Base(position.File), position.Line)
 }
@@ -141,7 +145,7 @@ func (t trail) orUserCall(f *frame) trail {
 func (c *checker) steps(t trail, message string) []report.Related {
 	steps := []report.Related{c.related(report.RoleLock, t.end(), message)}
 	for _, site := range slices.Backward(t.calls) {
-		steps = append(steps, c.related(report.RoleCall, site.Instr.Pos, "call of "+site.Callee.Function.Name))
+		steps = append(steps, c.related(report.RoleCall, site.Instr.Pos, "call of "+shortName(site.Callee.Function)))
 	}
 	return steps
 }
@@ -177,8 +181,13 @@ func through(t trail) string {
 	if len(t.calls) == 0 {
 		return ""
 	}
-	return " through " + t.calls[0].Callee.Function.Name
+	return " through " + shortName(t.calls[0].Callee.Function)
 }
+
+// shortName leaves out the folders of a qualified name.
+func shortName(f *ir.Function) string { return folders.ReplaceAllString(f.Name, "") }
+
+var folders = regexp.MustCompile(`[\w.~/-]+/`)
 
 // either picks the wording for a level.
 func either(likely bool, sure, unsure string) string {

@@ -12,6 +12,7 @@ import (
 type frame struct {
 	*engine.Frame
 	callers []callSite
+	strays  []*operation
 	// matters and signals say that it, or a callee, locks or waits, and lets another thread act.
 	matters, signals bool
 
@@ -58,6 +59,9 @@ func (c *checker) indexFrames() {
 	}
 	for _, t := range c.Threads {
 		visit(t.Frame)
+	}
+	for _, op := range c.strays {
+		c.frames[op.Frame].strays = append(c.frames[op.Frame].strays, op)
 	}
 	for _, f := range all {
 		f.tellCallers()
@@ -140,10 +144,6 @@ func isOpenBranch(node *engine.Node) bool {
 }
 
 func (f *frame) findMixedBranches() {
-	type place struct {
-		branch *ir.If
-		path   *engine.Path
-	}
 	copies := map[place]int{}
 	for _, node := range f.Nodes {
 		if branch := branchOf(node); branch != nil && !node.Unwinding {
@@ -184,6 +184,16 @@ func (f *frame) search(start *engine.Node, next func(*engine.Node) []*engine.Nod
 		}
 	}
 	return seen
+}
+
+// strayBefore returns a release that a frame makes without the lock, on the way to a node.
+func (c *checker) strayBefore(f *frame, node *engine.Node, addrs domain.Addresses) *operation {
+	for _, op := range f.strays {
+		if c.MayAlias(op.addrs(), addrs) && f.search(op.Node, successors)[node.Index] {
+			return op
+		}
+	}
+	return nil
 }
 
 // mayRelease reports whether the next thing done to a lock, after a node, may be to release it.

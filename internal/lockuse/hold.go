@@ -34,8 +34,10 @@ type visit struct {
 	start      *engine.Node
 	departures []departure
 	waiting    []waiter
-	releases   bool // of an owner: the lock is released in it or in a callee
-	leaks      bool
+	// retakes is the release that the acquisition only undoes, if the owner expects its caller to hold the lock.
+	retakes  *operation
+	releases bool // of an owner: the lock is released in it or in a callee
+	leaks    bool
 }
 
 // A departure leaves a frame with the lock held.
@@ -86,7 +88,7 @@ type walk struct {
 func (c *checker) follow(op *operation) *hold {
 	w := &walk{checker: c, hold: &hold{operation: op}, seen: map[position]bool{}, entered: map[entry]*visit{}}
 	first := w.ownerFor(c.frames[op.Frame], nil, callSite{}, op.Node)
-	w.leave(position{first, op.Node, holding{name: op.Lock, doubtful: op.Node.Unwinding}})
+	w.leave(position{first, op.Node, holding{name: op.Lock, doubtful: op.Node.Unwinding || first.retakes != nil}})
 	for len(w.work) > 0 && !c.stopped(op) {
 		at := w.work[len(w.work)-1]
 		w.work = w.work[:len(w.work)-1]
@@ -101,7 +103,7 @@ func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node
 			return v
 		}
 	}
-	v := &visit{frame: f.laidOut(), from: from, site: site, start: start}
+	v := &visit{frame: f.laidOut(), from: from, site: site, start: start, retakes: w.strayBefore(f, start, w.hold.addrs())}
 	v.owner, w.hold.owners = v, append(w.hold.owners, v)
 	return v
 }
@@ -253,9 +255,9 @@ func (w *walk) depart(v *visit, d departure) {
 	for _, site := range v.callers {
 		for _, back := range site.Returns {
 			if back.Exit == d.exit {
-				next := d.holding
-				next.doubtful = d.doubtful || site.caller.laidOut().uncertain[site.Instr]
-				w.reach(position{w.ownerFor(site.caller, v, site, back.To), back.To, next})
+				owner, next := w.ownerFor(site.caller, v, site, back.To), d.holding
+				next.doubtful = d.doubtful || owner.uncertain[site.Instr] || owner.retakes != nil
+				w.reach(position{owner, back.To, next})
 			}
 		}
 	}

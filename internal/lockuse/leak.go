@@ -33,7 +33,7 @@ func (h *hold) relocksItself() bool {
 // released it on others.
 func (c *checker) checkLeak(h *hold, v *visit) {
 	kept := slices.DeleteFunc(slices.Clone(v.departures), func(d departure) bool { return v.Exits[d.exit].Unwinds || d.name == nil })
-	if len(kept) == 0 || c.isGivenLock(v.frame, h) {
+	if len(kept) == 0 || c.isGivenLock(v, h) {
 		return
 	}
 	slices.SortStableFunc(kept, func(a, b departure) int {
@@ -54,7 +54,7 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 	c.report(draft{
 		cause: cause{kind: kindLeak, pos: cmp.Or(returnPos(kept[0].node), taking.pos()), what: name}, likely: v.leaks, subject: name,
 		message: fmt.Sprintf("%s %s with %s still %s since %s, though it unlocks it on other paths",
-			v.Function.Name, either(v.leaks, "returns", "may return"), name, locked(h.operation), c.short(taking.pos())),
+			shortName(v.Function), either(v.leaks, "returns", "may return"), name, locked(h.operation), c.short(taking.pos())),
 		related: c.steps(taking, locked(h.operation)+" here"),
 	})
 }
@@ -68,18 +68,10 @@ func rank(last bool) int {
 
 func returnPos(node *engine.Node) ir.Pos { return node.Block.Terminator().Head().Pos }
 
-// isGivenLock reports whether a frame starts with the lock held, and only lets go of it for a while.
-func (c *checker) isGivenLock(f *frame, h *hold) bool {
-	if least, most := c.heldAtExits(f.Frame, h.addrs()); least < most && most <= c.countAt(f.EntryLocks(), h.addrs()) {
-		return true
-	}
-	return slices.ContainsFunc(c.strays, func(op *operation) bool {
-		return op.Frame == f.Frame && c.MayAlias(op.addrs(), h.addrs()) && f.search(op.Node, successors)[h.startIn(f).Index]
-	})
-}
-
-func (h *hold) startIn(f *frame) *engine.Node {
-	return h.owners[slices.IndexFunc(h.owners, func(v *visit) bool { return v.frame == f })].start
+// isGivenLock reports whether an owner starts with the lock held, and only lets go of it for a while.
+func (c *checker) isGivenLock(v *visit, h *hold) bool {
+	least, most := c.heldAtExits(v.Frame, h.addrs())
+	return v.retakes != nil || least < most && most <= c.countAt(v.EntryLocks(), h.addrs())
 }
 
 // exitsAfterRelease returns the exits that follow the acquisition, and have given the lock up.

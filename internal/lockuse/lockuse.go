@@ -42,8 +42,9 @@ type checker struct {
 
 	frames     map[*engine.Frame]*frame
 	operations map[*engine.LockOp]*operation
-	takes      []*operation // every acquisition
-	strays     []*operation // the releases of what the engine does not know to be held
+	takes      []*operation   // every acquisition
+	strays     []*operation   // the releases of what the engine does not know to be held
+	twins      map[place]bool // where a lock that is held is released
 	holds      []*hold
 	waitPoints map[engine.Event][]*order.Point
 	waits      map[*engine.Sync]*order.Wait
@@ -61,7 +62,7 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) ([]repor
 	c := &checker{
 		Result: graph.Result, graph: graph, level: level, done: ctx.Done(),
 		frames: map[*engine.Frame]*frame{}, operations: map[*engine.LockOp]*operation{},
-		waitPoints: map[engine.Event][]*order.Point{}, waits: map[*engine.Sync]*order.Wait{}, reported: map[cause]int{},
+		twins: map[place]bool{}, waitPoints: map[engine.Event][]*order.Point{}, waits: map[*engine.Sync]*order.Wait{}, reported: map[cause]int{},
 	}
 	if c.collectOperations(); len(c.operations) == 0 {
 		return nil, nil

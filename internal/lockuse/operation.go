@@ -64,9 +64,12 @@ func (c *checker) collectOperations() {
 			continue
 		}
 		c.operations[op.LockOp] = op
-		if op.acquires() {
+		switch {
+		case op.acquires():
 			c.takes = append(c.takes, op)
-		} else if op.Effect == engine.ReleasesUnheld && op.mode != ir.Once {
+		case op.Effect == engine.Releases:
+			c.twins[placeOf(op)] = true
+		case op.mode != ir.Once:
 			c.strays = append(c.strays, op)
 		}
 	}
@@ -121,7 +124,8 @@ func (c *checker) spelling(op *operation) string {
 
 // className names a lock by its variable or its type, so that it reads the same in any function.
 func (c *checker) className(op *operation) string {
-	if o := c.Objects[op.addrs()[0].Object]; len(op.addrs()) == 1 && o.Global != nil && op.addrs()[0].Offset.IsConstant() {
+	o := c.Objects[op.addrs()[0].Object]
+	if op.isExact() && (o.Global != nil || o.Alloc != nil && o.Alloc.Name != "") && o.Type.Kind != ir.Array {
 		return naming.Lock(c.Result, &engine.Lock{Addrs: op.addrs()})
 	}
 	if reg, ok := address(op.Instr).(*ir.Reg); ok {

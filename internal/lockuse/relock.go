@@ -77,8 +77,8 @@ func (c *checker) reportRelock(m *meeting, likely bool) {
 	}
 	c.report(draft{
 		cause: cause{kind: kindRelock, pos: again.pos()}, likely: likely, subject: name,
-		message: fmt.Sprintf("%s is %s again%s while it %s still held %s, so the %s waits for itself",
-			name, locked(m.op), through(again), either(likely, "is", "may be"), since, c.Program.ThreadNoun),
+		message: fmt.Sprintf("%s is %s again%s while it %s held %s, so the %s waits for itself",
+			name, locked(m.op), through(again), either(likely, "is still", "may still be"), since, c.Program.ThreadNoun),
 		related: slices.Concat(c.steps(first, "first "+locked(m.hold.operation)+" here"), c.steps(again, locked(m.op)+" again here")),
 	})
 }
@@ -114,8 +114,8 @@ func (c *checker) reportNestedRead(m *meeting, writer *operation, likely bool) {
 	first, again, name := m.hold.taking(m.visit.owner), m.trail(), c.spelling(m.hold.operation)
 	c.report(draft{
 		cause: cause{kind: kindRelock, pos: again.pos()}, likely: likely, subject: name,
-		message: fmt.Sprintf("%s is read-locked again%s while it %s still held since %s: if the writer at %s comes in between, both wait for ever",
-			name, through(again), either(likely, "is", "may be"), c.short(first.pos()), c.short(writer.userPos())),
+		message: fmt.Sprintf("%s is read-locked again%s while it %s held since %s: if the writer at %s comes in between, both wait for ever",
+			name, through(again), either(likely, "is still", "may still be"), c.short(first.pos()), c.short(writer.userPos())),
 		related: slices.Concat(c.steps(first, "first read-locked here"), c.steps(again, "read-locked again here"),
 			c.steps(trail{last: writer.userPos()}, "locked for writing here")),
 	})

@@ -56,16 +56,16 @@ func (c *checker) checkStray(op *operation) {
 	p := &past{stray: op, seen: map[*engine.Node]bool{}}
 	own := trail{last: op.pos()}
 	c.searchBack(p, c.frames[op.Frame], op.Node, own)
-	name, hasTwin := c.spelling(op), c.hasMatchedTwin(op)
+	name := c.spelling(op)
 	certain := !op.Node.Unwinding && !op.Frame.Function.Approximate
 	d := draft{cause: cause{kind: kindUnlock, pos: op.userPos()}, subject: name}
-	switch _, most := c.heldAtExits(op.Frame, op.addrs()); {
+	switch {
 	case p.released != ir.NoPos:
 		d.pos, d.likely = p.trail.pos(), certain
 		d.message = fmt.Sprintf("%s is unlocked%s after it was already unlocked at %s", name, through(p.trail), c.short(p.released))
 		d.related = append(c.steps(p.trail, "unlocked again here"), c.related(report.RoleLock, p.released, "first unlocked here"))
-	case hasTwin && most == 0:
-		d.likely = certain && p.entered && c.countAt(op.Frame.EntryLocks(), op.addrs()) == 0
+	case c.twins[placeOf(op)] && !c.isRetaken(op):
+		d.likely = certain && p.entered && c.hasTwinInFrame(op) && c.countAt(op.Frame.EntryLocks(), op.addrs()) == 0
 		d.message = fmt.Sprintf("%s %s unlocked on a path that has not locked it", name, either(d.likely, "is", "may be"))
 	default:
 		op.handover = true
@@ -94,8 +94,23 @@ func (c *checker) describeOrphan(d *draft, p *past, certain bool) bool {
 	return true
 }
 
-// hasMatchedTwin reports whether the same release, at the same place, also happens with the lock held.
-func (c *checker) hasMatchedTwin(op *operation) bool {
+// A place is one instruction on one path, under whichever locks.
+type place struct {
+	instr ir.Instr
+	path  *engine.Path
+}
+
+func placeOf(op *operation) place { return place{op.Instr, op.Node.Path} }
+
+// isRetaken reports whether a stray release's frame takes the lock again and returns with it.
+func (c *checker) isRetaken(stray *operation) bool {
+	return slices.ContainsFunc(c.holds, func(h *hold) bool {
+		return slices.ContainsFunc(h.owners, func(v *visit) bool { return v.retakes == stray && len(v.departures) > 0 })
+	})
+}
+
+// hasTwinInFrame reports whether the frame also makes the release with the lock held.
+func (c *checker) hasTwinInFrame(op *operation) bool {
 	return slices.ContainsFunc(op.Frame.Nodes, func(node *engine.Node) bool {
 		return slices.ContainsFunc(node.Events, func(event engine.Event) bool {
 			twin := c.operationOf(event)

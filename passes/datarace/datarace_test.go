@@ -17,6 +17,9 @@ func TestFixtures(t *testing.T) {
 	const fixtures = "../../testdata/go"
 	var folders []string
 	err := filepath.WalkDir(fixtures, func(path string, _ fs.DirEntry, err error) error {
+		if filepath.Base(path) == "lockuse" {
+			return fs.SkipDir
+		}
 		if folder := "." + strings.TrimPrefix(filepath.ToSlash(filepath.Dir(path)), "../.."); filepath.Ext(path) == ".go" && !slices.Contains(folders, folder) {
 			folders = append(folders, folder)
 		}

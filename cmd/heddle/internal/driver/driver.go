@@ -1,4 +1,4 @@
-// Package driver runs an analyzer over packages in one process. Unlike the
+// Package driver runs analyzers over packages in one process. Unlike the
 // general drivers, it keeps only the types and facts of a package that is done,
 // and checks only the packages that were asked for.
 package driver
@@ -22,12 +22,11 @@ import (
 
 // Config says what to run on what.
 type Config struct {
-	// Analyzer yields a *report.Report. Those that it requires use package facts
-	// only, and require nothing.
-	Analyzer *analysis.Analyzer
-	Patterns []string
-	Tests    bool
-	Prepare  func() error // called before each run of Analyzer
+	// Analyzers each yield a *report.Report. Those that they require use package facts only.
+	Analyzers []*analysis.Analyzer
+	Patterns  []string
+	Tests     bool
+	Prepare   func() error // called before Analyzers run on a package
 }
 
 // maxErrors bounds the errors shown.

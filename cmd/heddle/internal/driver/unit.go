@@ -139,14 +139,8 @@ func (r *runner) runAnalyzers(u *unit, files []*ast.File, info *types.Info) erro
 	if u.Module != nil {
 		pass.Module = &analysis.Module{Path: u.Module.Path, Version: u.Module.Version, GoVersion: u.Module.GoVersion}
 	}
-	run := func(analyzer *analysis.Analyzer) (err error) {
-		own := pass
-		own.Analyzer = analyzer
-		pass.ResultOf[analyzer], err = analyzer.Run(&own)
-		return err
-	}
-	for _, required := range r.Analyzer.Requires {
-		if err := run(required); err != nil {
+	for _, analyzer := range r.Analyzers {
+		if err := runAll(&pass, analyzer.Requires); err != nil {
 			return err
 		}
 	}
@@ -156,9 +150,34 @@ func (r *runner) runAnalyzers(u *unit, files []*ast.File, info *types.Info) erro
 	if err := r.Prepare(); err != nil {
 		return err
 	}
-	err := run(r.Analyzer)
-	u.report, _ = pass.ResultOf[r.Analyzer].(*report.Report)
-	return err
+	if err := runAll(&pass, r.Analyzers); err != nil {
+		return err
+	}
+	var reports []*report.Report
+	for _, analyzer := range r.Analyzers {
+		reports = append(reports, pass.ResultOf[analyzer].(*report.Report))
+	}
+	u.report = report.Merge(reports...)
+	return nil
+}
+
+// runAll runs each analyzer that has not run yet, after those that it requires.
+func runAll(pass *analysis.Pass, analyzers []*analysis.Analyzer) error {
+	for _, analyzer := range analyzers {
+		if _, ran := pass.ResultOf[analyzer]; ran {
+			continue
+		}
+		err := runAll(pass, analyzer.Requires)
+		if err == nil {
+			own := *pass
+			own.Analyzer = analyzer
+			pass.ResultOf[analyzer], err = analyzer.Run(&own)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (u *unit) importFact(pkg *types.Package, into analysis.Fact) bool {
