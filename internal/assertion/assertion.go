@@ -64,8 +64,8 @@ func (c *checker) collect() []ir.Pos {
 		if !ok || !claim.MayFail {
 			continue
 		}
-		for site := range occurrence.Sites.All() {
-			pos := cmp.Or(claim.Instr.Pos, c.graph.Sites[site].Call)
+		for _, context := range occurrence.Contexts {
+			pos := cmp.Or(claim.Instr.Pos, context.Call)
 			c.open[pos], positions = append(c.open[pos], claim), append(positions, pos)
 		}
 	}

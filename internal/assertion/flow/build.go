@@ -14,8 +14,8 @@ type builder struct {
 	graph  *order.Graph
 	result *engine.Result
 
-	points   map[engine.Event][]*order.Point
-	joins    map[*engine.Thread]int // how many places may join each
+	places   map[engine.Event]order.Context // all of them in one
+	joins    map[*engine.Thread]int         // how many places may join each
 	routines map[*engine.Frame]*Routine
 	queue    []*engine.Frame
 	reaches  map[*engine.Frame]*reach
@@ -29,7 +29,7 @@ type builder struct {
 func Build(graph *order.Graph) *Program {
 	b := &builder{
 		Program: &Program{Variables: make([]Variable, 1)}, graph: graph, result: graph.Result,
-		points: map[engine.Event][]*order.Point{}, joins: map[*engine.Thread]int{},
+		places: map[engine.Event]order.Context{}, joins: map[*engine.Thread]int{},
 		routines: map[*engine.Frame]*Routine{}, reaches: map[*engine.Frame]*reach{},
 	}
 	b.survey()
@@ -70,7 +70,7 @@ func (b *builder) buildRoutine(f *engine.Frame) {
 			connect(last, b.block)
 		}
 		b.emit(&Hold{Releases: true})
-		b.emit(&Pause{})
+		b.emit(&Pause{Points: b.graph.Last(f.Thread)})
 		b.emit(&Exit{})
 	}
 	b.routine.Loops = ir.AnalyseLoops(&ir.Function{Blocks: b.routine.Blocks})

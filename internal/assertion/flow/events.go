@@ -17,8 +17,12 @@ func (b *builder) survey() {
 	}
 	counted := map[joinPlace]bool{}
 	for _, occurrence := range b.graph.Occurrences {
-		for site := range occurrence.Sites.All() {
-			b.points[occurrence.Event] = append(b.points[occurrence.Event], b.graph.Sites[site].Point)
+		for _, context := range occurrence.Contexts {
+			at, seen := b.places[occurrence.Event]
+			if seen {
+				context.Points, context.Ambient = slices.Concat(at.Points, context.Points), at.Ambient.Join(context.Ambient)
+			}
+			b.places[occurrence.Event] = context
 		}
 		switch event := occurrence.Event.(type) {
 		case *engine.LockOp:
@@ -105,7 +109,7 @@ func (b *builder) addInstr(a *activation, node *engine.Node, index int) {
 }
 
 func (b *builder) addEvent(a *activation, event engine.Event) {
-	pause := &Pause{Points: b.points[event]}
+	pause := &Pause{Points: b.places[event].Points}
 	switch event := event.(type) {
 	case *engine.Claim:
 		holds := b.condition(a, event.Instr.Cond)
@@ -114,13 +118,13 @@ func (b *builder) addEvent(a *activation, event engine.Event) {
 		}
 		b.emit(&Assume{holds})
 	case *engine.Access:
-		pause.Locks, pause.KnowsLocks = b.common(event.Locks), true
+		pause.Locks, pause.KnowsLocks = b.held(event, event.Locks), true
 		b.emit(pause)
 		b.access(a, event)
 	case *engine.LockOp:
-		pause.Locks, pause.KnowsLocks = b.common(event.Held), true
+		pause.Locks, pause.KnowsLocks = b.held(event, event.Held), true
 		b.emit(pause)
-		b.emit(&Hold{Locks: b.common(b.locksAfter(event)), Releases: isRelease(event)})
+		b.emit(&Hold{Locks: b.held(event, b.locksAfter(event)), Releases: isRelease(event)})
 	case *engine.Start:
 		b.emit(pause)
 		b.emit(&Branch{Certain: true})
@@ -167,10 +171,11 @@ func (b *builder) locksAfter(event *engine.LockOp) domain.Lockset {
 	})
 }
 
-// common keeps the locks that are one and the same for every thread.
-func (b *builder) common(locks domain.Lockset) domain.Lockset {
+// held adds the callers' locks to those of an event, and keeps the ones that are one and
+// the same for every thread.
+func (b *builder) held(event engine.Event, locks domain.Lockset) domain.Lockset {
 	var kept domain.Lockset
-	for hold := range locks.All() {
+	for hold := range locks.Union(b.places[event].Ambient).All() {
 		lock := b.result.Locks[hold.Lock]
 		if o := b.result.Objects[lock.Addrs[0].Object]; lock.IsExact() && o.Scope.IsRoot() && !o.HandedOver {
 			kept = kept.With(domain.Hold{Lock: hold.Lock, Shared: hold.Shared})

@@ -300,7 +300,8 @@ func (at *access) zeroes() bool {
 }
 
 func (b *builder) addWrite(at *access, w *Write) {
-	w.Pos, w.Points, w.Locks, w.Floating = at.Instr.Head().Pos, b.points[at.Access], b.common(at.Locks), at.frame.Path == nil
+	w.Pos, w.Points, w.Locks = at.Instr.Head().Pos, b.places[at.Access].Points, b.held(at.Access, at.Locks)
+	w.Floating = at.frame.Path == nil
 	w.Fits = at.typ != nil && b.isOfType(w.Cell.Var, at.typ)
 	w.Early = !w.Floating && len(w.Points) > 0 && !slices.ContainsFunc(w.Points, func(p *order.Point) bool { return !p.Alone })
 	at.store.Writes, w.Cell.Writes = append(at.store.Writes, w), append(w.Cell.Writes, w)
