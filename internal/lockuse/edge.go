@@ -156,12 +156,18 @@ func (c *checker) meet(e, f *edge, scope *engine.Scope, likely bool) bool {
 		for _, q := range f.points {
 			c.work++
 			overlap := c.graph.Overlap(p, q, scope)
-			if overlap != order.Never && (!likely || overlap == order.Assumed || e.wait != nil || f.wait != nil || !c.graph.MayOrder(p, q, nil)) {
+			if overlap != order.Never && (!likely || overlap == order.Assumed || e.wait != nil || f.wait != nil || !c.mayOrder(p, q)) {
 				return true
 			}
 		}
 	}
 	return false
+}
+
+// mayOrder reports whether synchronisation that is not understood may keep two points apart.
+// Between threads that never wait there is only their starting, which is understood.
+func (c *checker) mayOrder(p, q *order.Point) bool {
+	return (c.waiters[p.Thread] || c.waiters[q.Thread]) && c.graph.MayOrder(p, q, nil)
 }
 
 // isGated reports whether a common lock keeps two edges apart (Havelund, 2000). For a

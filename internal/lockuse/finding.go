@@ -189,10 +189,10 @@ func shortName(f *ir.Function) string { return folders.ReplaceAllString(f.Name, 
 
 var folders = regexp.MustCompile(`[\w.~/-]+/`)
 
-// either picks the wording for a level.
-func either(likely bool, sure, unsure string) string {
-	if likely {
-		return sure
+// either picks one of two wordings.
+func either(cond bool, then, otherwise string) string {
+	if cond {
+		return then
 	}
-	return unsure
+	return otherwise
 }

@@ -172,7 +172,7 @@ func (w *walk) release(at *position, op *operation) bool {
 		}
 	case !w.MayAlias(op.addrs(), w.hold.addrs()):
 		return false
-	case at.name != nil && (w.countAt(op.Held, op.addrs()) > 1 || len(op.addrs()) > 1) &&
+	case at.name != nil && (w.countAt(op.Held, op.addrs()) > 1 || w.isAmbiguous(op)) &&
 		!sameLock(op, w.hold.operation) && w.spelling(op) != w.spelling(w.hold.operation):
 		op.matched, at.name, at.doubtful, at.visit.owner.releases = true, nil, true, true
 		return false

@@ -46,7 +46,8 @@ type checker struct {
 	strays     []*operation   // the releases of what the engine does not know to be held
 	twins      map[place]bool // where a lock that is held is released
 	holds      []*hold
-	waitPoints map[engine.Event][]*order.Point
+	waitPoints map[*engine.Sync][]*order.Point
+	waiters    map[*engine.Thread]bool // the threads that ever wait for another
 	waits      map[*engine.Sync]*order.Wait
 
 	findings []report.Finding
@@ -62,7 +63,8 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) ([]repor
 	c := &checker{
 		Result: graph.Result, graph: graph, level: level, done: ctx.Done(),
 		frames: map[*engine.Frame]*frame{}, operations: map[*engine.LockOp]*operation{},
-		twins: map[place]bool{}, waitPoints: map[engine.Event][]*order.Point{}, waits: map[*engine.Sync]*order.Wait{}, reported: map[cause]int{},
+		twins: map[place]bool{}, waitPoints: map[*engine.Sync][]*order.Point{}, waiters: map[*engine.Thread]bool{},
+		waits: map[*engine.Sync]*order.Wait{}, reported: map[cause]int{},
 	}
 	if c.collectOperations(); len(c.operations) == 0 {
 		return nil, nil

@@ -2,6 +2,7 @@ package lockuse
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -40,8 +41,8 @@ func (c *checker) collectOperations() {
 	var all []*operation
 	unreal := map[uint32]bool{}
 	for _, occurrence := range c.graph.Occurrences {
-		if isWait(occurrence.Event) {
-			c.waitPoints[occurrence.Event] = occurrence.Points()
+		if sync, ok := occurrence.Event.(*engine.Sync); ok {
+			c.noteSync(sync, occurrence)
 		}
 		event, ok := occurrence.Event.(*engine.LockOp)
 		if !ok {
@@ -73,6 +74,24 @@ func (c *checker) collectOperations() {
 			c.strays = append(c.strays, op)
 		}
 	}
+}
+
+func (c *checker) noteSync(sync *engine.Sync, occurrence order.Occurrence) {
+	if isWait(sync) {
+		c.waitPoints[sync] = occurrence.Points()
+	}
+	if mayBlock(sync) {
+		for _, context := range occurrence.Contexts {
+			for _, p := range context.Points {
+				c.waiters[p.Thread] = true
+			}
+		}
+	}
+}
+
+// mayBlock reports whether an event may make its thread wait for another.
+func mayBlock(sync *engine.Sync) bool {
+	return !slices.Contains([]engine.SyncOp{engine.Prepares, engine.Signals, engine.Turns, engine.Finishes}, sync.Op)
 }
 
 // operationOf returns nil for an event that is not on a real lock.
@@ -124,9 +143,14 @@ func (c *checker) spelling(op *operation) string {
 
 // className names a lock by its variable or its type, so that it reads the same in any function.
 func (c *checker) className(op *operation) string {
-	o := c.Objects[op.addrs()[0].Object]
-	if op.isExact() && (o.Global != nil || o.Alloc != nil && o.Alloc.Name != "") && o.Type.Kind != ir.Array {
-		return naming.Lock(c.Result, &engine.Lock{Addrs: op.addrs()})
+	at := op.addrs()[0]
+	if o := c.Objects[at.Object]; op.isExact() && (o.Global != nil || o.Alloc != nil && o.Alloc.Name != "") {
+		name := naming.Lock(c.Result, &engine.Lock{Addrs: op.addrs()})
+		if o.Type.Kind != ir.Array || o.Type.Elem.Size == 0 {
+			return name
+		}
+		array, fields, dotted := strings.Cut(name, ".")
+		return fmt.Sprintf("%s[%d]%s", array, at.Offset.Base/o.Type.Elem.Size, either(dotted, "."+fields, ""))
 	}
 	if reg, ok := address(op.Instr).(*ir.Reg); ok {
 		if def, ok := reg.Def.(*ir.FieldAddr); ok && def.Field.Owner.Name != "" && op.pos() != ir.NoPos {
@@ -209,6 +233,11 @@ func (c *checker) fieldOf(op *operation) (field, bool) {
 		found = at
 	}
 	return found, true
+}
+
+// isAmbiguous reports whether an operation's pointer may lead to several variables.
+func (c *checker) isAmbiguous(op *operation) bool {
+	return len(op.addrs()) > 1 || c.Objects[op.addrs()[0].Object].Kind == engine.Wild
 }
 
 // isShared reports whether another thread may have the lock.

@@ -31,7 +31,7 @@ func (c *checker) checkRelocks() {
 			c.checkNestedRead(m, likely)
 		case m.op.Effect == engine.Relocks || !mayNest(m.op):
 			c.reportRelock(m, likely)
-		case m.op.MayBlock || m.name == nil:
+		case m.op.MayBlock || m.name == nil && !alwaysNests(m.op):
 			c.reportRelock(m, false)
 		}
 	})
@@ -39,9 +39,13 @@ func (c *checker) checkRelocks() {
 
 // mayNest reports whether the lock may be of a kind that its holder can take again.
 func mayNest(op *operation) bool {
-	kind := op.Instr.(*ir.Lock).Relock
-	constant, ok := kind.(*ir.Const)
-	return kind != nil && (!ok || constant.Int == ir.RelockNests)
+	_, varies := op.Instr.(*ir.Lock).Relock.(*ir.Reg)
+	return varies || alwaysNests(op)
+}
+
+func alwaysNests(op *operation) bool {
+	kind, ok := op.Instr.(*ir.Lock).Relock.(*ir.Const)
+	return ok && kind.Int == ir.RelockNests
 }
 
 // isCertain reports whether the way from a hold to a meeting rests on no guess.
@@ -132,7 +136,7 @@ func (c *checker) checkAliasedRelocks() {
 		}
 		if !excludes(m.op.mode, m.hold.mode) {
 			c.checkNestedRead(m, false)
-		} else if kind, ok := m.op.Instr.(*ir.Lock).Relock.(*ir.Const); !ok || kind.Int != ir.RelockNests {
+		} else if !alwaysNests(m.op) {
 			c.reportAliasedRelock(m)
 		}
 	})

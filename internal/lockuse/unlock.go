@@ -12,7 +12,7 @@ import (
 
 func (c *checker) checkUnlocks() {
 	for _, op := range c.strays {
-		if !op.matched {
+		if !op.matched && !c.followsRelock(op) {
 			c.checkStray(op)
 		}
 	}
@@ -23,6 +23,16 @@ func (c *checker) checkUnlocks() {
 			}
 		}
 	}
+}
+
+// followsRelock reports whether a release may be the pair of a relock that the engine did
+// not count: one that may have failed, or one that is nested very deeply.
+func (c *checker) followsRelock(stray *operation) bool {
+	return slices.ContainsFunc(c.takes, func(op *operation) bool {
+		held, _ := op.Held.Get(op.Lock.ID)
+		mayFail := (op.MayBlock || op.Effect == engine.Relocks) && mayNest(op)
+		return (mayFail || held.Nested > 0) && len(op.Node.Succs) > 0 && samePlaces(op.addrs(), stray.addrs())
+	})
 }
 
 // checkMode reports a release in the wrong mode. Only a lock that any thread may
