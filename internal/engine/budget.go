@@ -13,9 +13,11 @@ const (
 	// starts threads is expanded further, and its loops are solved with more care.
 	expansion      = 12_000
 	smallExpansion = 60_000
-	smallProgram   = 4_000
+	// In a large program a callee is not told what its caller knows of globals.
+	largeProgram = 20_000
+	smallProgram = 4_000
 
-	minSpawningFrames   = 3  // for a function that starts or joins threads
+	minSpawningFrames   = 2  // for a function that starts or joins threads
 	minThreads          = 12 // that run one function
 	maxWrapperSize      = 80
 	maxUnrolledTurns    = 12
@@ -34,6 +36,7 @@ type budget struct {
 	done       <-chan struct{}
 	share      int // of the expansion, for each function
 	reserve    int // of the expansion, for wrappers
+	large      bool
 	thorough   bool
 	steps      int
 	maxSteps   int
@@ -51,7 +54,7 @@ func newBudget(ctx context.Context, program *ir.Program) budget {
 		allowed = smallExpansion
 	}
 	return budget{
-		done: ctx.Done(), thorough: thorough, share: allowed / max(len(program.Functions), 1),
+		done: ctx.Done(), thorough: thorough, large: total > largeProgram, share: allowed / max(len(program.Functions), 1),
 		reserve:  max(allowed, 2*total),
 		maxSteps: max(stepsPerProgramInstr*total, minProgramSteps),
 	}
@@ -85,7 +88,7 @@ func (b *budget) exhausted() bool {
 // draw on the budget of the whole program.
 func (b *budget) allowsExact(p *plan) bool {
 	switch {
-	case p.exactFrames == 0 || (p.exactFrames+1)*p.size <= b.share:
+	case p.exactFrames == 0 && (!b.large || p.traits&(spawns|synchronises) != 0) || (p.exactFrames+1)*p.size <= b.share:
 		return true
 	case p.traits&spawns != 0 && p.exactFrames < minSpawningFrames:
 		return true

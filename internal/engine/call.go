@@ -93,6 +93,7 @@ func (r *run) call(instr *ir.Call) {
 		return
 	}
 	r.collectGarbage()
+	r.returned = returnedAnything
 	if unseenArgs != nil {
 		r.fork(func() {
 			value := r.callUnseen(instr, unseenArgs, result)
@@ -134,12 +135,12 @@ func (r *run) exactFrame(instr *ir.Call, function *ir.Function) *Frame {
 	if frame := f.children[childKey{r.path.children[step], r.partition}]; frame != nil {
 		return frame
 	}
-	if f.isWithin(function) || !r.allowsExact(r.engine.plan(function)) {
+	if f.isWithin(function) || !r.allowsExact(r.engine.plan(function)) && (f != r.main.Frame || r.engine.plan(function).exactFrames > 0) {
 		return nil
 	}
 	key := childKey{r.path.call(instr, function), r.partition}
 	frame := r.newFrame(function, f.Thread, key.path)
-	frame.catching = r.isCatching()
+	frame.catching = r.isCatching() && (!r.large || frame.plan.size <= tinyFunction)
 	if f.children == nil {
 		f.children = map[childKey]*Frame{}
 	}
@@ -165,6 +166,7 @@ func (r *run) callExact(instr *ir.Call, frame *Frame, args []Value) {
 	entry.views = passed.views(true)
 	kept := passed.views(false)
 	frame.enter(entry, false)
+	defer r.failHalfWay(r.node, frame, entry.views)
 	r.returnFrom(instr, frame, func(exit *Exit) (Value, bool) {
 		r.state = state{partition: entry.partition, views: kept}
 		r.applyEffects(frame.effects)
@@ -184,6 +186,27 @@ func (r *run) callExact(instr *ir.Call, frame *Frame, args []Value) {
 		}
 		return exit.result.values[0], true
 	})
+}
+
+// failHalfWay unwinds from a callee that does not follow its own panics, and may have
+// done any of what it does.
+func (r *run) failHalfWay(calling *Node, frame *Frame, lent domain.Map[*view]) {
+	if frame.catching || !r.isCatching() {
+		return
+	}
+	call := calling.Calls[len(calling.Calls)-1]
+	call.Returns = append(call.Returns, Return{Exit: -1, To: r.open()})
+	r.reclaim(lent, domain.Map[*view]{}, frame.effects)
+	for object := range lent.All() {
+		if v := r.view(object); v != nil && !r.Objects[object].IsConstant() {
+			r.setView(object, v.forgotten())
+		}
+	}
+	for _, exit := range frame.Exits {
+		r.spawned = r.spawned.Union(exit.result.spawned)
+	}
+	r.spawned, r.unwinding = r.spawned.Add(unknownChild), panicking
+	r.unwind()
 }
 
 // returnFrom runs a frame, and goes on from each of its exits in the state that

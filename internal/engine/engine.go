@@ -34,6 +34,7 @@ type engine struct {
 	detached   map[detachedKey]*Thread
 	calledBack map[domain.Address]bool
 	unseen     []*Thread // those that unseen code starts
+	spare      []*run
 	canonical  []*Symbol // what shared frames call their callers' symbols
 
 	threadLocals []*ir.Global
@@ -94,7 +95,7 @@ func (e *engine) initialSnapshot() snapshot {
 	for _, global := range e.Program.Globals {
 		if global.ThreadLocal {
 			e.threadLocals = append(e.threadLocals, global)
-		} else if !global.ReadOnly && !global.External {
+		} else if !global.ReadOnly && !global.External && !e.large {
 			start.quiet = start.quiet.Set(e.global(global).ID, untouched)
 		}
 	}

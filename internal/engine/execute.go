@@ -82,7 +82,7 @@ func (r *run) branch(instr *ir.If, taken bool, to *ir.Block) {
 	}
 	turn := r.countTurn(instr, taken)
 	r.fork(func() {
-		if turn != nil {
+		if r.returned = returnedAnything; turn != nil {
 			r.emit(turn)
 		}
 		if r.assume(cond, taken) {
@@ -203,7 +203,8 @@ func (r *run) extract(from Value, field *ir.Field) Value {
 // mayTrap notes that the current instruction may fail at run time. Unless something
 // can recover, that ends the program and leads nowhere.
 func (r *run) mayTrap() {
-	if r.isCatching() {
+	if r.isCatching() && (!r.large || !r.trapped) {
+		r.trapped = true
 		r.fork(func() {
 			r.unwinding = panicking
 			r.unwind()

@@ -50,7 +50,7 @@ func (f footprint) addValue(value Value) {
 // withGlobals adds the objects that any code can get at.
 func (f footprint) withGlobals() footprint {
 	for object, v := range f.from.All() {
-		if o := f.Objects[object]; o.Global != nil || o.Scope.IsRoot() && !v.private {
+		if o := f.Objects[object]; o.isThreadLocal() || f.isPassedAlways(o) && !v.private {
 			f.add(object)
 		}
 	}
@@ -65,7 +65,7 @@ func (f footprint) views(inside bool) domain.Map[*view] {
 // viewsBeforeCollection is how many views a frame may add before dead ones are looked for.
 const viewsBeforeCollection = 12
 
-// collectGarbage drops the views of private objects that nothing leads to any more.
+// collectGarbage drops the views that nothing leads to any more.
 func (r *run) collectGarbage() {
 	if r.views.Len() <= r.frame.entry.views.Len()+viewsBeforeCollection {
 		return
@@ -78,7 +78,10 @@ func (r *run) collectGarbage() {
 		f.add(object)
 	}
 	r.views = r.views.Transform(func(object uint32, v *view) (*view, bool) {
-		return v, f.has(object) || !v.private
+		if !f.has(object) {
+			r.flush(object, v, func(uint32) bool { return true })
+		}
+		return v, f.has(object)
 	})
 }
 

@@ -177,7 +177,7 @@ func (r *run) commit() {
 	}) {
 		f.version++
 	}
-	f.Exits, f.effects = exits, r.effects
+	f.Exits, f.effects, r.spare = exits, r.effects, append(r.spare, r)
 }
 
 // mergeExits joins the ways out that share a partition. A shared frame keeps its
@@ -207,9 +207,7 @@ func (r *run) mergeExits() []Exit {
 				exits[at].result = widening.snapshots(exits[at].result, group.snapshot)
 			}
 			exits[at].Locks = exits[at].result.locks
-			for _, flow := range group.flows {
-				exits[at].From = append(exits[at].From, flow.from)
-			}
+			exits[at].From = append(exits[at].From, group.from...)
 		}
 	}
 	return exits

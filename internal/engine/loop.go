@@ -63,7 +63,7 @@ func (r *run) pass(loop *ir.Loop, head *step, path *Path, groups []group, linked
 	for i, g := range groups {
 		nodes[i] = r.runStep(head, path, g.snapshot)
 		if linked {
-			link(g.flows, nodes[i])
+			link(nodes[i], g.from...)
 		}
 	}
 	r.runSteps(r.plan.blocks[loop.Head.Index][1:], path)
@@ -94,6 +94,8 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 		heads, _ = r.absorb(slices.Clone(history.heads), heads, merger{widen: true})
 	}
 	mark := r.mark(loop)
+	r.iterating++
+	defer func() { r.iterating-- }()
 	for passes, narrowed := 1, false; ; passes++ {
 		nodes := r.pass(loop, head, path, heads, false)
 		repeats := r.nameCounters(loop, head, path, r.nextTurn(r.inbox[head.index], path.Scope))
@@ -109,7 +111,7 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 		if !changed || r.stopped() {
 			for _, g := range arriving {
 				if at := r.groupFor(heads, g.partition); at >= 0 {
-					link(g.flows, nodes[at])
+					link(nodes[at], g.from...)
 				}
 			}
 			r.rememberLoop(path, loopHistory{history.passes + passes, heads})
@@ -127,7 +129,7 @@ func (r *run) rememberLoop(path *Path, history loopHistory) {
 		r.frame.heads = map[*Path]loopHistory{}
 	}
 	for i := range history.heads {
-		history.heads[i].flows = nil
+		history.heads[i].from = nil
 	}
 	r.frame.heads[path] = history
 }
@@ -201,7 +203,7 @@ func (r *run) nextTurn(flows []flow, scope *Scope) []flow {
 	for i, f := range flows {
 		r.state, r.node, r.path, r.step = f.state, f.from, f.from.Path, &step{}
 		r.branchOff()
-		r.node.Repeats = scope
+		r.node.Repeats, r.returned = scope, returnedAnything
 		r.rewrite(&r.state, w)
 		turned[i] = flow{snapshot{r.state, make([]Value, len(f.values))}, r.node}
 		for j, value := range f.values {

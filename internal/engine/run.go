@@ -23,12 +23,14 @@ type run struct {
 	node *Node
 	done int // how many of the step's instructions have run
 
-	forks int // how many are under way
-	trail []savedRegister
+	trapped bool // the step has been left by a trap, which in a large program stands for its others
+	forks   int  // how many are under way
+	trail   []savedRegister
 
-	nodes []*Node
-	inbox [][]flow // by step, then the two kinds of exit
-	undo  []inboxEntry
+	nodes     []*Node
+	inbox     [][]flow // by step, then the two kinds of exit
+	iterating int      // how many loops may yet take back what is sent
+	undo      []inboxEntry
 }
 
 // A flow is a state on its way from a node to a step.
@@ -40,7 +42,7 @@ type flow struct {
 // A group is the flows into a step that share a partition, and their join.
 type group struct {
 	snapshot
-	flows []flow
+	from []*Node
 }
 
 type inboxEntry struct {
@@ -48,11 +50,23 @@ type inboxEntry struct {
 	flows []flow
 }
 
+// newRun reuses the buffers of a finished run where it can.
 func (e *engine) newRun(f *Frame) *run {
-	return &run{
-		engine: e, frame: f, plan: f.plan, effects: effects{renewed: f.allocated},
-		regs: make([]Value, f.Function.NumRegs), inbox: make([][]flow, f.plan.stepCount+2),
+	r := &run{}
+	if last := len(e.spare) - 1; last >= 0 {
+		r, e.spare = e.spare[last], e.spare[:last]
 	}
+	*r = run{
+		engine: e, frame: f, plan: f.plan, effects: effects{renewed: f.allocated},
+		regs: zeroed(r.regs, f.Function.NumRegs), inbox: zeroed(r.inbox, f.plan.stepCount+2), undo: r.undo[:0], trail: r.trail[:0],
+	}
+	return r
+}
+
+func zeroed[T any](buffer []T, length int) []T {
+	buffer = slices.Grow(buffer[:0], length)[:length]
+	clear(buffer)
+	return buffer
 }
 
 func (r *run) exitSlot(unwinds bool) int {
@@ -89,7 +103,9 @@ func (r *run) branchOff() {
 func (r *run) emit(event Event) { r.node.Events = append(r.node.Events, event) }
 
 func (r *run) setInbox(slot int, flows []flow) {
-	r.undo = append(r.undo, inboxEntry{slot, r.inbox[slot]})
+	if r.iterating > 0 {
+		r.undo = append(r.undo, inboxEntry{slot, r.inbox[slot]})
+	}
 	r.inbox[slot] = flows
 }
 
@@ -98,6 +114,10 @@ func (r *run) send(slot int, values []Value) {
 }
 
 func (r *run) flowTo(to *step) {
+	if len(to.block.Preds) > 1 && to == r.plan.first(to.block) {
+		defer func(before returned) { r.returned = before }(r.returned)
+		r.returned = returnedAnything
+	}
 	values := make([]Value, len(to.live))
 	for i, id := range to.live {
 		values[i] = r.regs[id]
@@ -115,7 +135,11 @@ func (r *run) flowTo(to *step) {
 
 // leave sends the state out of the frame.
 func (r *run) leave(unwinds bool, result Value) {
-	before := r.unwinding
+	before := r.partition
+	r.returned = returnedAnything
+	if !unwinds && r.frame.Path != nil && (r.thorough || r.plan.traits&(spawns|synchronises) != 0 && r.plan.size <= maxWrapperSize) {
+		r.returned = returnedAs(result)
+	}
 	values := []Value{result}
 	if !unwinds {
 		if entered := r.frame.entry.unwinding; entered == running || r.unwinding != maybeRecovered {
@@ -128,21 +152,22 @@ func (r *run) leave(unwinds bool, result Value) {
 		}
 	}
 	r.send(r.exitSlot(unwinds), values)
-	r.unwinding = before
+	r.partition = before
 }
 
 // merge joins flows that hold the same locks. Paths with different locksets stay
 // apart until there are too many (Vojdani et al., 2016, section 3).
 func (r *run) merge(flows []flow) []group {
 	var groups []group
-	for _, f := range flows {
+	for i := range flows {
+		f := &flows[i]
 		at := r.groupFor(groups, f.partition)
 		if at < 0 {
-			groups = append(groups, group{f.snapshot, []flow{f}})
+			groups = append(groups, group{f.snapshot, []*Node{f.from}})
 			continue
 		}
 		g := &groups[at]
-		g.snapshot, g.flows = r.mergeInto(join, g.snapshot, f.snapshot), append(g.flows, f)
+		g.snapshot, g.from = r.mergeInto(join, g.snapshot, f.snapshot), append(g.from, f.from)
 	}
 	return groups
 }
@@ -163,6 +188,7 @@ func (r *run) groupFor(groups []group, p partition) int {
 }
 
 func (r *run) mergeInto(m merger, a, b snapshot) snapshot {
+	m.lost = r.lost
 	merged := m.snapshots(a, b)
 	if a.locks != b.locks {
 		r.settleViews(&merged.state)
@@ -188,16 +214,20 @@ func (r *run) stopped() bool { return r.plan.overspent() || r.exhausted() }
 
 func (r *run) runSteps(steps []*step, path *Path) {
 	for _, s := range steps {
+		if flows := r.inbox[s.index]; len(flows) == 1 {
+			link(r.runStep(s, path, flows[0].snapshot), flows[0].from)
+			continue
+		}
 		for _, g := range r.merge(r.inbox[s.index]) {
-			link(g.flows, r.runStep(s, path, g.snapshot))
+			link(r.runStep(s, path, g.snapshot), g.from...)
 		}
 	}
 }
 
-func link(flows []flow, to *Node) {
-	for _, f := range flows {
-		if !slices.Contains(f.from.Succs, to) {
-			f.from.Succs = append(f.from.Succs, to)
+func link(to *Node, from ...*Node) {
+	for _, node := range from {
+		if !slices.Contains(node.Succs, to) {
+			node.Succs = append(node.Succs, to)
 		}
 	}
 }
@@ -212,7 +242,7 @@ func (r *run) restore(s *step, at snapshot) {
 // runStep runs a step from a state, and returns its first node.
 func (r *run) runStep(s *step, path *Path, at snapshot) *Node {
 	r.restore(s, at)
-	r.path = path
+	r.path, r.trapped = path, false
 	first := r.open()
 	for _, phi := range s.phis {
 		if s.has(phi.Dst) {

@@ -27,7 +27,7 @@ type sharedContext struct {
 
 const (
 	minFineContexts   = 1
-	minFineShare      = 120
+	minFineShare      = 64
 	maxCoarseContexts = 4
 	maxFineContexts   = 48
 	maxPassedViews    = 8
@@ -105,13 +105,7 @@ func (r *run) callShared(instr *ir.Call, function *ir.Function, args []Value) {
 	})
 	call := calling.Calls[len(calling.Calls)-1]
 	call.Ambient = r.renamed(r.withoutAliases(ambient, frame.effects.unlocked), r.anonymous())
-	if r.isCatching() {
-		// The callee may fail half way, having done any of what it does.
-		call.Returns = append(call.Returns, Return{Exit: -1, To: r.open()})
-		r.reclaim(lent, domain.Map[*view]{}, frame.effects)
-		r.spawned, r.unwinding = r.spawned.Add(unknownChild), panicking
-		r.unwind()
-	}
+	r.failHalfWay(calling, frame, lent)
 }
 
 // anonymous forgets what only means something within one frame.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -25,6 +26,30 @@ type partition struct {
 	// unjoined has a bit for each thread that is started and may be joined later, so
 	// that a join under the same condition as the spawn is seen to follow it.
 	unjoined uint64
+	// returned keeps a call's failure apart from its success, until the next branch.
+	returned returned
+}
+
+type returned uint8
+
+const (
+	returnedAnything returned = iota
+	returnedZero
+	returnedNonZero
+)
+
+// returnedAs classifies a result, or the last of several.
+func returnedAs(result Value) returned {
+	if result.parts != nil && len(*result.parts) > 0 {
+		result = (*result.parts)[len(*result.parts)-1]
+	}
+	switch {
+	case result.isZero():
+		return returnedZero
+	case result.mayBeNonZero() && !result.mayBeZero() && result.parts == nil:
+		return returnedNonZero
+	}
+	return returnedAnything
 }
 
 type unwinding uint8
@@ -46,7 +71,10 @@ type snapshot struct {
 const unknownChild = 0
 
 func (m merger) states(a, b state) state {
-	merge := func(_ uint32, x, y *view, _, _ bool) (*view, bool) {
+	merge := func(object uint32, x, y *view, inA, inB bool) (*view, bool) {
+		if only := cmp.Or(x, y); inA != inB && only.born && (!only.private || !m.lost.Has(object)) {
+			return only, true
+		}
 		merged := m.views(x, y)
 		return merged, merged != nil
 	}
@@ -75,8 +103,15 @@ func (s *state) stir(others domain.Map[*view]) {
 }
 
 func (m merger) snapshots(a, b snapshot) snapshot {
-	merged := snapshot{state: m.states(a.state, b.state), values: make([]Value, len(a.values))}
+	merged := snapshot{state: m.states(a.state, b.state), values: a.values}
+	copied := false
 	for i := range a.values {
+		if a.values[i].equal(b.values[i]) {
+			continue
+		}
+		if !copied {
+			merged.values, copied = slices.Clone(a.values), true
+		}
 		merged.values[i] = m.values(a.values[i], b.values[i])
 	}
 	return merged
@@ -99,7 +134,7 @@ func (s *state) view(object uint32) *view {
 func (r *run) setView(object uint32, v *view) { r.putView(&r.state, object, v) }
 
 func (e *engine) putView(s *state, object uint32, v *view) {
-	single := !v.private && e.Objects[object].Scope.IsRoot()
+	single := !v.private && e.isPassedAlways(e.Objects[object])
 	quiet := single && e.isQuiet(v)
 	if single && !quiet {
 		// Such a view lasts, and would otherwise be looked at after every shared call.
@@ -115,6 +150,9 @@ func (e *engine) putView(s *state, object uint32, v *view) {
 		s.views, s.quiet = s.views.Set(object, v), s.quiet.Delete(object)
 	}
 }
+
+// isPassedAlways reports whether every callee with a path gets the object's shared view.
+func (e *engine) isPassedAlways(o *Object) bool { return o.Scope.IsRoot() && !e.large }
 
 func (e *engine) isQuiet(v *view) bool {
 	if v.region != nil && v.region.form.Root != nil {

@@ -107,7 +107,7 @@ func (t *term) loadedRoute(loaded *Symbol) Route {
 
 // joinTerms keeps what both terms say.
 func joinTerms(a, b *term) *term {
-	if a == b {
+	if sameTerm(a, b) {
 		return a
 	}
 	if a == nil || b == nil || a.Form != b.Form {

@@ -171,7 +171,9 @@ func (e *engine) callBack(function *ir.Function, bound domain.Address, isClosure
 		e.callbacks[function], e.unseen = t, append(e.unseen, t)
 	}
 	value := exactly(0)
-	if bound.Tag = 0; bound.Object != 0 {
+	if elem := e.tags[bound.Tag].Elem; e.large && !isClosure && elem != nil {
+		value.Addrs = domain.Addresses{e.outside(outsideKey{typ: elem})}
+	} else if bound.Tag = 0; bound.Object != 0 {
 		value = e.detaching().value(Value{Addrs: domain.Addresses{bound}})
 	}
 	entry := snapshot{values: []Value{value}}

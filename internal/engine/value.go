@@ -159,6 +159,7 @@ func (v Value) equal(other Value) bool {
 type merger struct {
 	widen      bool
 	thresholds []int64
+	lost       domain.Set // objects whose views may have been dropped after they escaped
 }
 
 var join merger

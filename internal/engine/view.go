@@ -200,10 +200,9 @@ func (m merger) views(a, b *view) *view {
 		a, b = b, a
 	}
 	if b == nil {
-		if a.born {
-			return a
-		}
 		b = &view{}
+	} else if a.equal(b) {
+		return a
 	}
 	merged := view{pristine: a.pristine && b.pristine, born: a.born && b.born, private: a.private && b.private}
 	merged.region = joinRegions(a, b)

@@ -126,7 +126,7 @@ func (r *run) overwrote(o *Object, span domain.Span, private bool) {
 	if v := r.view(o.ID); !private {
 		if r.effects.writes = true; r.frame.Path == nil {
 			r.distrust(o)
-		} else if !o.Scope.IsRoot() && o.mayBePrivate() && (v == nil || !v.born) {
+		} else if !r.isPassedAlways(o) && (o.Kind == Allocated || o.Kind == Static) && (v == nil || !v.born) {
 			r.effects.written = r.effects.written.Add(o.ID)
 		}
 	}

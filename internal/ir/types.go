@@ -26,6 +26,7 @@ type Type struct {
 	Key    *Type    // Map
 	Len    int64    // Array; 0 if it is not known
 	Fields []*Field // Struct, by rising offset
+	Sealed bool     // Struct: the user does not name its fields, as with a slice or a mutex
 	Union  bool     // Struct: the fields overlap
 
 	leaves []Leaf

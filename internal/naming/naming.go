@@ -28,19 +28,12 @@ func FieldsAt(typ *ir.Type, span domain.Span) []*ir.Field {
 				inner = field
 			}
 		}
-		if inner == nil || typ.Union || isSlice(typ) {
-			break
-		}
-		if strings.HasPrefix(typ.Name, "sync.") || strings.HasPrefix(typ.Name, "atomic.") {
+		if inner == nil || typ.Union || typ.Sealed {
 			break
 		}
 		path, typ, offset = append(path, inner), inner.Type, offset-inner.Offset
 	}
 	return path
-}
-
-func isSlice(typ *ir.Type) bool {
-	return len(typ.Fields) == 3 && typ.Fields[0].Name == "ptr" && typ.Fields[1].Name == "len" && typ.Fields[2].Name == "cap"
 }
 
 // Memory names a span of an object: by its variable, else by its type's field, else
@@ -72,7 +65,7 @@ func Memory(o *engine.Object, span domain.Span, instrs ...ir.Instr) string {
 func Lock(result *engine.Result, lock *engine.Lock) string {
 	a := lock.Addrs[0]
 	o := result.Objects[a.Object]
-	if lock.IsAssumed(result) {
+	if instr, ok := lock.Instr.(*ir.Lock); lock.IsAssumed(result) || ok && instr.Internal {
 		return ""
 	}
 	if instr, ok := lock.Instr.(*ir.Lock); ok && instr.Pos != ir.NoPos {
@@ -81,21 +74,10 @@ func Lock(result *engine.Result, lock *engine.Lock) string {
 		}
 	}
 	path := FieldsAt(o.Type, domain.Span{Offset: a.Offset, Size: 1})
-	for i, field := range path {
-		if isLockType(field.Owner) {
-			path = path[:i]
-			break
-		}
-	}
 	if o.Type == nil {
 		return "a lock"
 	}
 	return cmp.Or(variable(o), typeName(o.Type), "a lock") + dotted(path)
-}
-
-func isLockType(typ *ir.Type) bool {
-	name := strings.ToLower(typ.Name)
-	return strings.Contains(name, "mutex") || strings.HasSuffix(name, "lock_t") || strings.HasSuffix(name, "lock")
 }
 
 func variable(o *engine.Object) string {
@@ -186,7 +168,7 @@ func pointeeSize(address *ir.Address) int64 {
 
 func (s speller) field(base string, field *ir.Field) string {
 	switch {
-	case isSlice(field.Owner) || field.Name == "":
+	case field.Owner.Sealed || field.Name == "":
 		return base
 	case (s.byType || base == "") && typeName(field.Owner) != "":
 		return typeName(field.Owner) + "." + field.Name

@@ -7,32 +7,53 @@ import (
 )
 
 // A tally is the least that some weights add up to, on any way to each point of a thread.
-type tally map[*Point]int64
+type tally struct {
+	first uint32  // the thread's first point
+	sums  []int64 // nil if no point has a weight
+	start int64
+}
+
+func (t tally) at(p *Point) int64 {
+	if t.sums == nil {
+		return t.start
+	}
+	return t.sums[p.ID-t.first]
+}
 
 // relaxationsBeforeUnbounded stops a loop that keeps lowering a tally.
 const relaxationsBeforeUnbounded = 8
 
 // leastSums solves for a tally, which starts again with each instance of an object.
-func (g *Graph) leastSums(t *engine.Thread, start int64, o *syncObject, weight func(*Point) int64) tally {
-	first := g.threads[t].start
-	sums, relaxations := tally{first: start}, map[*Point]int{}
-	for work := []*Point{first}; len(work) > 0; work = work[1:] {
+func (g *Graph) leastSums(t *engine.Thread, start int64, o *syncObject, weights map[*Point]int64) tally {
+	tg := g.threads[t]
+	result := tally{first: tg.start.ID, start: start}
+	weighted := false
+	for p, weight := range weights {
+		weighted = weighted || p.Thread == t && weight != 0
+	}
+	if !weighted {
+		return result
+	}
+	sums, relaxations := make([]int64, len(tg.points)), make([]int, len(tg.points))
+	sums[0], relaxations[0] = start, 1
+	for work := []*Point{tg.start}; len(work) > 0; work = work[1:] {
 		p := work[0]
 		for _, next := range p.succs {
-			sum := max(sums[p]+weight(next), -plenty)
+			i, sum := next.ID-result.first, max(sums[p.ID-result.first]+weights[next], -plenty)
 			if p.ends(o.Scope) {
-				sum = weight(next)
+				sum = weights[next]
 			}
-			if before, reached := sums[next]; !reached || sum < before {
-				if relaxations[next]++; relaxations[next] > relaxationsBeforeUnbounded+len(next.preds) {
+			if relaxations[i] == 0 || sum < sums[i] {
+				if relaxations[i]++; relaxations[i] > relaxationsBeforeUnbounded+len(next.preds) {
 					sum = -plenty
 				}
-				sums[next], work = sum, append(work, next)
+				sums[i], work = sum, append(work, next)
 			}
 		}
+		g.Work++
 	}
-	g.Work += len(sums)
-	return sums
+	result.sums = sums
+	return result
 }
 
 type leastKey struct {
@@ -45,7 +66,7 @@ type leastKey struct {
 // certainly made once it has passed p. For a counter those are its increments.
 func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
 	key := leastKey{p.Thread, o, what}
-	if g.leasts[key] == nil {
+	if _, known := g.leasts[key]; !known {
 		var start int64
 		if spawns := g.threads[p.Thread].spawns; p.Thread.Parent != nil && o.Scope.Encloses(p.Thread.Scope) {
 			start = plenty
@@ -59,9 +80,9 @@ func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
 				weights[u.point] = min(max(u.op.amount.Lo(), 0), plenty)
 			}
 		}
-		g.leasts[key] = g.leastSums(p.Thread, start, o, func(p *Point) int64 { return weights[p] })
+		g.leasts[key] = g.leastSums(p.Thread, start, o, weights)
 	}
-	return max(g.leasts[key][p], 0)
+	return max(g.leasts[key].at(p), 0)
 }
 
 // A ledger accounts for the tokens of one object: the units of a counter, the places
@@ -113,8 +134,8 @@ func (g *Graph) ledger(o *syncObject) *ledger {
 	// A child is always made after its parent.
 	slices.SortFunc(threads, func(a, b *engine.Thread) int { return int(b.ID) - int(a.ID) })
 	for _, t := range threads {
-		l.sums[t] = g.leastSums(t, 0, o, func(p *Point) int64 { return weights[p] })
-		for _, sum := range l.sums[t] {
+		l.sums[t] = g.leastSums(t, 0, o, weights)
+		for _, sum := range l.sums[t].sums {
 			l.needs[t] = max(l.needs[t], -sum)
 		}
 		if l.needs[t] > 0 && (t.Parent == nil || l.needs[t] >= plenty || !o.Scope.Encloses(t.Scope)) {
@@ -132,7 +153,7 @@ func (l *ledger) held(p *Point) int64 {
 	if l.needs[p.Thread] >= plenty {
 		return 0
 	}
-	return l.needs[p.Thread] + l.sums[p.Thread][p]
+	return l.needs[p.Thread] + l.sums[p.Thread].at(p)
 }
 
 // holdsThroughout reports whether a thread has a token at each of some points.

@@ -99,6 +99,7 @@ func Build(result *engine.Result) *Graph {
 		b.addThread(t)
 	}
 	b.placeShared()
+	g.findClients()
 	g.index()
 	g.findAlone()
 	return g
@@ -130,7 +131,7 @@ type placement struct {
 }
 
 func (b *builder) newPoint(path *engine.Path, from *Point) *Point {
-	p := &Point{ID: uint32(len(b.raw)), Thread: b.thread, Client: client(b.thread), path: path}
+	p := &Point{ID: uint32(len(b.raw)), Thread: b.thread, path: path}
 	b.raw = append(b.raw, p)
 	if from != nil {
 		p.unwinding = from.unwinding
@@ -240,12 +241,17 @@ func (b *builder) addEvents(f *engine.Frame, node *engine.Node, at *Point, call 
 
 func (b *builder) addCall(c *engine.Call, from *Point, first []*Point, call ir.Pos) {
 	if c.Callee.Path != nil {
+		start := len(b.raw)
 		exits := b.addFrame(c.Callee, from, call)
 		for _, back := range c.Returns {
-			if back.Exit < len(exits) {
-				for _, p := range exits[back.Exit] {
-					connect(p, first[back.To.Index])
-				}
+			var leaving []*Point
+			if back.Exit < 0 {
+				leaving = append(slices.DeleteFunc(slices.Clone(b.raw[start:]), func(p *Point) bool { return len(p.ops) == 0 }), from)
+			} else if back.Exit < len(exits) {
+				leaving = exits[back.Exit]
+			}
+			for _, p := range leaving {
+				connect(p, first[back.To.Index])
 			}
 		}
 		return
@@ -323,6 +329,31 @@ func (b *builder) mergeTarget(p *Point, into []*Point) *Point {
 		target = from
 	}
 	return target
+}
+
+// findClients tells each point its client. In a large graph the threads with which
+// generated code runs the user's, such as tests, are clients too.
+func (g *Graph) findClients() {
+	main := g.Result.Threads[0]
+	for _, t := range g.Result.Threads {
+		client := t
+		for client.Parent != nil && !client.IsAssumed() &&
+			(len(g.points) <= manyPoints || client.Parent != main || client.Spawn.Pos != ir.NoPos || startsInUserCode(client)) {
+			client = client.Parent
+		}
+		for _, p := range g.threads[t].points {
+			p.Client = client
+		}
+	}
+}
+
+func startsInUserCode(t *engine.Thread) bool {
+	for path := t.Path.Parent; path != nil; path = path.Parent {
+		if path.Callee != nil && path.Callee.Pos != ir.NoPos {
+			return true
+		}
+	}
+	return false
 }
 
 // findAlone marks the main thread's points that come before every spawn.

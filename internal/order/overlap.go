@@ -42,6 +42,7 @@ type caches struct {
 	tokensHeld  map[*Point][]holding
 	tokensUsed  map[*engine.Thread][]*syncObject
 	joinLoops   map[*Point]*engine.Thread
+	waits       map[threadObject][]use
 	taints      map[taintKey]pointSet
 	stores      map[uint32][]Occurrence
 }
@@ -51,7 +52,7 @@ func newCaches() caches {
 		limits: map[pointScope]*limit{}, simulations: map[simulationKey]pointSet{}, aftermaths: map[pointScope]*aftermath{},
 		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]tally{}, ledgers: map[*syncObject]*ledger{},
 		tokensHeld: map[*Point][]holding{}, tokensUsed: map[*engine.Thread][]*syncObject{},
-		joinLoops: map[*Point]*engine.Thread{}, taints: map[taintKey]pointSet{},
+		joinLoops: map[*Point]*engine.Thread{}, waits: map[threadObject][]use{}, taints: map[taintKey]pointSet{},
 	}
 }
 
@@ -64,8 +65,7 @@ func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	if a.Alone || b.Alone || a.Thread == b.Thread && a.Thread.Scope.Encloses(scope) {
 		return Never
 	}
-	if len(g.points) > manyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] &&
-		(a.Client != b.Client || a.Thread == a.Client && b.Thread == b.Client) {
+	if len(g.points) > manyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] && a.Client != b.Client {
 		return Assumed
 	}
 	if a.ID > b.ID {
@@ -136,6 +136,12 @@ func (g *Graph) follows(a, b *Point, scope *engine.Scope) Overlap {
 	answer, assumed := Never, false
 	var level *aftermath
 	for child := a.Thread; child.Parent != nil && child != scope.Thread; child = child.Parent {
+		if child == a.Client && child == b.Client && len(g.points) > manyPoints {
+			if !child.Scope.Encloses(scope) {
+				answer = Assumed
+			}
+			break
+		}
 		assumed = assumed || child.IsAssumed()
 		level = g.nextAftermath(level, a, scope)
 		if !descends(b.Thread, level.ancestor) {
@@ -280,12 +286,4 @@ func (g *Graph) observesZero(op *operation) bool {
 // environment, chooses to start.
 func (g *Graph) Spawns(t *engine.Thread) bool {
 	return g.threads[t].spawnsOwn
-}
-
-// client returns the nearest thread, from t upwards, that only the environment starts.
-func client(t *engine.Thread) *engine.Thread {
-	for t.Parent != nil && !t.IsAssumed() {
-		t = t.Parent
-	}
-	return t
 }

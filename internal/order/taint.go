@@ -20,7 +20,7 @@ func (g *Graph) MayOrder(a, b *Point, ignored *engine.Object) bool {
 	for top.Parent != nil && !descends(b.Thread, top) {
 		top = top.Parent
 	}
-	if a.Thread == b.Thread && top.Parent != nil {
+	if a.Thread == b.Thread && top != a.Client {
 		top = cmp.Or(top.Scope.Thread, top.Parent)
 	}
 	return g.tainted(taintKey{a, top, ignored}).has(b) || g.tainted(taintKey{b, top, ignored}).has(a) || g.mayShareToken(a, b)
@@ -33,7 +33,7 @@ func (g *Graph) mayShareToken(a, b *Point) bool {
 	})
 }
 
-func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).sums[p.Thread][p] > 0 }
+func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).sums[p.Thread].at(p) > 0 }
 
 // A taint spreads from one point to all that some chain of signals and waits puts
 // after it, among the descendants of one thread.
@@ -43,6 +43,7 @@ type taint struct {
 	after   pointSet
 	visited map[pointScope]bool
 	fired   map[*operation]bool
+	opened  []*syncObject // opening these again releases nobody
 	opaque  bool
 	work    []*Point
 }
@@ -53,6 +54,7 @@ func (g *Graph) tainted(key taintKey) pointSet {
 		return g.taints[key]
 	}
 	t := &taint{Graph: g, taintKey: key, after: pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
+	t.opened = g.openedLatches(from)
 	// A signal that leads back here with no wait in between leaves the next turn unordered.
 	unanswered := search([]*Point{from}, func(p *Point) []*Point {
 		if slices.ContainsFunc(p.ops, awaitsAnswer) {
@@ -65,7 +67,7 @@ func (g *Graph) tainted(key taintKey) pointSet {
 		first = []*Point{from}
 	}
 	search(first, func(p *Point) []*Point {
-		if !unanswered.has(p) || p.floating || slices.ContainsFunc(p.ops, func(op *operation) bool { return op.role == receives || op.role == arrives }) {
+		if !unanswered.has(p) || p.floating || slices.ContainsFunc(p.ops, answers) {
 			t.fire(p)
 		}
 		return p.succs
@@ -78,6 +80,12 @@ func (g *Graph) tainted(key taintKey) pointSet {
 	g.taints[key] = t.after
 	g.Work += len(t.visited)
 	return t.after
+}
+
+// answers reports whether a wait is also a signal that others wait for turn after turn.
+func answers(op *operation) bool {
+	return op.role == arrives ||
+		op.role == receives && slices.ContainsFunc(op.targets, func(t target) bool { return t.object.hasSeveralSends() })
 }
 
 func awaitsAnswer(op *operation) bool { return op.waits() && op.role != sends && !op.locks() }
@@ -126,18 +134,37 @@ func (t *taint) fire(p *Point) {
 			t.releaseOpaque(t.top, p.Thread)
 		}
 		for _, target := range op.targets {
-			if target.object.Object == t.ignored {
+			if target.object.Object == t.ignored || op.role == closes && slices.Contains(t.opened, target.object) {
 				continue
 			}
-			t.Work += len(target.object.uses)
-			for _, u := range target.object.uses {
-				if (u.point.Thread != p.Thread || !p.Thread.Scope.Encloses(target.object.Scope)) && descends(u.point.Thread, t.top) &&
+			for _, u := range t.waitsUnder(t.top, target.object) {
+				t.Work++
+				if (u.point.Thread != p.Thread || !p.Thread.Scope.Encloses(target.object.Scope)) &&
 					releases(op, u.op, target.object) {
 					t.work = append(t.work, u.point)
 				}
 			}
 		}
 	}
+}
+
+type threadObject struct {
+	thread *engine.Thread
+	object *syncObject
+}
+
+func (g *Graph) waitsUnder(top *engine.Thread, o *syncObject) []use {
+	key := threadObject{top, o}
+	waits, known := g.waits[key]
+	if !known {
+		for _, u := range o.uses {
+			if u.op.waits() && descends(u.point.Thread, top) {
+				waits = append(waits, u)
+			}
+		}
+		g.waits[key] = waits
+	}
+	return waits
 }
 
 func (t *taint) releaseOpaque(thread, signaller *engine.Thread) {
@@ -162,13 +189,14 @@ func (op *operation) signals() bool {
 func releases(signal, wait *operation, o *syncObject) bool {
 	switch signal.role {
 	case closes:
-		return wait.role == awaitsClose || wait.role == receives || wait.role == accepts
+		return wait.role == awaitsClose || wait.role == accepts || wait.role == receives && !o.isCloseTested(wait)
 	case sends:
 		return wait.role == receives
 	case receives:
 		// A receive makes room, but only a channel of one place or none then lets a particular send go.
 		capacity := o.prepared()
-		return wait.role == sends && (capacity.Hi() <= 1 || o.Kind == engine.Outside)
+		return wait.role == sends && (capacity.Lo() == 0 && (capacity.Hi() <= 1 || o.Kind == engine.Outside) ||
+			capacity.Hi() == 1 && o.hasSeveralSends())
 	case adds:
 		return wait.role == awaitsZero && signal.amount.Lo() < 0
 	case posts:
@@ -185,4 +213,34 @@ func releases(signal, wait *operation, o *syncObject) bool {
 	default:
 		return false
 	}
+}
+
+// isCloseTested reports whether a branch tells if a receive was ended by a close.
+// That branch is then the wait for it.
+func (o *syncObject) isCloseTested(receive *operation) bool {
+	return slices.ContainsFunc(o.uses, func(u use) bool { return u.op.role == awaitsClose && u.op.instr() == receive.instr() })
+}
+
+func (o *syncObject) hasSeveralSends() bool {
+	count := 0
+	for _, u := range o.uses {
+		if u.op.role == sends {
+			if count++; count > 1 || u.point.floating || !u.point.path.Scope.Encloses(o.Scope) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// openedLatches returns the latches that a thread may have opened on its way to a point.
+func (g *Graph) openedLatches(at *Point) []*syncObject {
+	var opened []*syncObject
+	before := g.frozenAt(at, at.path.Scope).allowed
+	for _, p := range g.threads[at.Thread].points {
+		if !p.floating && len(p.ops) == 1 && p.ops[0].role == closes && p.ops[0].exact && before.has(p) {
+			opened = append(opened, p.ops[0].targets[0].object)
+		}
+	}
+	return opened
 }

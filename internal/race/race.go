@@ -138,7 +138,7 @@ func (c *checker) checkPair(a, b *record) {
 		return
 	}
 	l := narrower(a, b).location
-	indirect := a.Unseen || b.Unseen
+	indirect := a.isIndirect() || b.isIndirect()
 	wantsLikely := c.mayBeLikely(a, b) && !(l.likely.has(a) && l.likely.has(b))
 	wantsPossible := !l.direct && (!indirect || !l.indirect) ||
 		c.level == report.Possible && !(l.lists(a) && l.lists(b))
@@ -200,7 +200,7 @@ func (c *checker) maxProvingWork() int {
 	if c.level == report.Possible {
 		return 40_000_000
 	}
-	return 200_000
+	return 50_000
 }
 
 func (r *record) allPoints(yield func(*order.Point) bool) {

@@ -43,6 +43,10 @@ type record struct {
 	ownSpan  domain.Span // in that outside object
 }
 
+// isIndirect reports whether the access meets others only because of unseen code,
+// which makes it or has handed out the address.
+func (r *record) isIndirect() bool { return r.Unseen || r.borrowed }
+
 // A region is the array slot that owns the accessed object.
 type region struct {
 	array  *engine.Object

@@ -50,13 +50,12 @@ func DeferSafe() {
 
 func RecoverRacy() {
 	x := 0
-	defer func() {
-		if recover() != nil {
-			x = 1 // want `write to x`
-		}
-	}()
 	go func() { println(x) }()
-	panic("stop")
+	func() {
+		defer func() { _ = recover() }()
+		panic("stop")
+	}()
+	x = 1 // want `write to x`
 }
 
 func RecoverSafe() {

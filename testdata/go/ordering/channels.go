@@ -72,9 +72,10 @@ func SelectRacy() int {
 	go func() { x = 1; close(done) }() // want `write to x`
 	select {
 	case <-done:
+		return 0
 	default:
+		return x
 	}
-	return x
 }
 
 func SelectSafe() int {

@@ -158,6 +158,10 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 	}
 	delete(w.incomplete, typ)
 	typ.Kind, typ.Size = ir.Pointer, w.wordSize
+	if named, ok := source.(*types.Named); ok && named.Obj().Pkg() != nil && named.Obj().Pkg() != w.local {
+		path := named.Obj().Pkg().Path()
+		typ.Sealed = path == "sync" || path == "sync/atomic"
+	}
 	switch source := source.Underlying().(type) {
 	case *types.Basic:
 		w.completeBasic(typ, source)
@@ -178,6 +182,7 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 		}
 	case *types.Slice:
 		w.arrange(typ, []Member{{"ptr", w.PointerTo(w.declare(source.Elem()))}, {"len", w.Int}, {"cap", w.Int}})
+		typ.Sealed = true
 	case *types.Struct:
 		members := make([]Member, source.NumFields())
 		for i := range members {
