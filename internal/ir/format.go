@@ -95,7 +95,7 @@ func formatSync(instr Instr) string {
 	case *Join:
 		return words("join", operands(i))
 	case *Lock:
-		return words("lock", when(i.Try, "try"), i.Mode.label(), operand(i.Addr), when(i.Relock != nil, "relock "+operand(i.Relock)))
+		return words("lock", when(i.Internal, "internal"), when(i.Try, "try"), i.Mode.label(), operand(i.Addr), when(i.Relock != nil, "relock "+operand(i.Relock)))
 	case *Unlock:
 		return words("unlock", when(i.AnyOwner, "anyowner"), i.Mode.label(), operands(i))
 	case *Prepare:

@@ -50,6 +50,8 @@ type Lock struct {
 	Mode   LockMode
 	Try    bool
 	Relock Operand // nil for RelockBlocks
+	// Internal marks a lock by which a model says what cannot overlap. Messages do not name it.
+	Internal bool
 }
 
 // Unlock releases the lock at Addr, in whichever mode it is held.

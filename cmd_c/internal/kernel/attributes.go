@@ -79,22 +79,37 @@ func attributeScene(c *lower.Call) scene {
 	return s
 }
 
-// serveAttribute serves a struct attribute by what is around it. All the kinds have show and store in one place.
-func (s scene) serveAttribute(e *lower.Emitter, attribute ir.Operand) {
+// useAttribute shows or stores a struct attribute, by what is around it. All the kinds have those two in one place.
+func (s scene) useAttribute(e *lower.Emitter, attribute ir.Operand) {
 	kind := "kobj_attribute"
 	for _, o := range s.objects {
 		if device, _ := embedded(o.typ, "device"); device != nil {
 			kind = "device_attribute"
 		}
 	}
-	typ := record(e.Unit, kind)
-	var paths []callback
-	for _, name := range []string{"show", "store"} {
-		if path := typ.Record.Find(name); path != nil {
-			paths = append(paths, path)
+	around, verbs := object{record(e.Unit, kind), attribute}, []string{"show", "store"}
+	oneOf(e, len(verbs), func(i int) { s.with(around).call(e, around.follow(e, verbs[i])) })
+}
+
+func (s scene) serveAttribute(e *lower.Emitter, attribute ir.Operand) {
+	s.with(object{nil, attribute}).startMany(e, "a use of sysfs", func(e *lower.Emitter, s scene) { s.useAttribute(e, s.latest().addr) })
+}
+
+// serveAttributes serves a list that ends with null. Each entry is used by itself, which keeps it with its functions.
+func (s scene) serveAttributes(e *lower.Emitter, list ir.Operand) {
+	s.with(object{nil, list}).startMany(e, "a use of sysfs", func(e *lower.Emitter, s scene) {
+		list := s.latest().addr
+		for i := range longestArray(e.Unit, "attribute") {
+			attribute := e.Load(e.Opaque, e.Displace(list, int64(i)*e.Opaque.Size), ir.Hidden)
+			e.Maybe(func() {
+				unlessNull(e, attribute, func() { s.useAttribute(e, attribute) })
+				s.finish(e)
+			})
+			e.Emit(&ir.Assume{Cond: e.Truth(attribute)})
 		}
-	}
-	unlessNull(e, attribute, func() { s.offer(e, object{typ, attribute}, paths) })
+		attribute := anyOf(e, list)
+		unlessNull(e, attribute, func() { s.useAttribute(e, attribute) })
+	})
 }
 
 // anyOf yields any element of an array of pointers.
@@ -112,7 +127,8 @@ func (s scene) serveGroup(e *lower.Emitter, group object) {
 	for _, path := range callbacksOf(group.typ, nil) {
 		e.Repeat(func() { s.run(e, group, path) }) // is_visible, as the files are made
 	}
-	forEach(e, group.get(e, "attrs"), func(attribute ir.Operand) { s.serveAttribute(e, attribute) })
+	attributes := group.get(e, "attrs")
+	unlessNull(e, attributes, func() { s.serveAttributes(e, attributes) })
 	forEach(e, group.get(e, "bin_attrs"), func(attribute ir.Operand) { s.serve(e, object{record(e.Unit, "bin_attribute"), attribute}) })
 }
 
@@ -171,10 +187,11 @@ func (s scene) serveControls(e *lower.Emitter, table object, depth int) {
 	})
 }
 
+// longestArray returns the length of the longest static array of a struct, or of pointers to it.
 func longestArray(u *lower.Unit, of string) int {
 	var longest int64 = 1
 	for _, symbol := range u.Tree.Symbols {
-		if symbol.Type.Kind == ctypes.Array && recordName(symbol.Type.Elem) == of {
+		if symbol.Type.Kind == ctypes.Array && (recordName(symbol.Type.Elem) == of || recordName(pointee(symbol.Type.Elem)) == of) {
 			longest = max(longest, symbol.Type.Len)
 		}
 	}

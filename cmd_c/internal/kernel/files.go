@@ -40,6 +40,7 @@ func addFiles(t *models.Table) {
 	t.Add("nonseekable_open stream_open generic_file_open", models.Yields(0))
 	t.Add("no_llseek noop_llseek default_llseek generic_file_llseek fixed_size_llseek no_seek_end_llseek poll_wait")
 	t.Add("new_sync_read new_sync_write do_sync_read do_sync_write compat_ptr_ioctl") // they call other operations of the file
+	t.Add("blkdev_read_iter blkdev_write_iter blkdev_fsync generic_file_read_iter generic_file_write_iter generic_file_mmap noop_fsync")
 	t.Add("fasync_helper kill_fasync fget fput get_file igrab iput ihold dget dput path_get path_put current_fs_time")
 }
 
@@ -67,25 +68,26 @@ func (s scene) serveFiles(e *lower.Emitter, operations object, opening ir.Operan
 	if _, hasOwner := operations.member(e, "owner"); hasOwner && s.owner == nil {
 		s = s.pinnedBy(operations.get(e, "owner"))
 	}
-	s.with(inode, operations).startMany(e, "an open file", func(e *lower.Emitter, s scene) {
-		operations, file := s.latest(), s.provided(e, record(e.Unit, "file"))
-		if opening != nil {
-			file.set(e, "private_data", s.objects[0].addr)
+	s.with(inode, operations).startMany(e, "an open file", func(e *lower.Emitter, s scene) { s.useFile(e, s.latest(), opening) })
+}
+
+// useFile opens a file, lets any number of threads operate on it, and releases it after them.
+func (s scene) useFile(e *lower.Emitter, operations object, opening ir.Operand) {
+	file := s.provided(e, record(e.Unit, "file"))
+	mayReplace := recordName(operations.typ) == "file_operations" && usesMember(file.typ, "f_op")
+	if opening != nil { // only a miscellaneous device has such a lock
+		file.set(e, "private_data", s.objects[0].addr)
+	}
+	open, rest := split(callbacksOf(operations.typ, nil), "open proc_open")
+	release, rest := split(rest, "release proc_release")
+	s = s.with(file)
+	s.under(opening).runAll(e, operations, open, func() {
+		if mayReplace {
+			operations = file.follow(e, "f_op")
 		}
-		file.set(e, "f_op", operations.addr)
-		open, rest := split(callbacksOf(operations.typ, nil), "open proc_open")
-		release, rest := split(rest, "release proc_release")
-		s = s.with(file)
-		s.under(opening).runAll(e, operations, open, func() {
-			if recordName(operations.typ) == "file_operations" { // open may have replaced them
-				if replaced := file.follow(e, "f_op"); recordName(replaced.typ) == "file_operations" {
-					operations = replaced
-				}
-			}
-			s.until(keyOf(e, file.addr)).offer(e, operations, rest)
-			drain(e, keyOf(e, file.addr))
-			s.runAll(e, operations, release, func() {})
-		})
+		s.until(keyOf(e, file.addr)).offer(e, operations, rest)
+		drain(e, keyOf(e, file.addr))
+		s.runAll(e, operations, release, func() {})
 	})
 }
 

@@ -25,6 +25,7 @@ func Library(program *tree.Program) lower.Library {
 	for _, add := range []func(*models.Table){
 		addServices, addText, addHardware, addAllocation, addUserMemory, addContainers, addLocks, addWaits, addRCU, addAtomics,
 		addDeferred, addInterrupts, addFiles, addSequences, addAttributes, addParameters, addDevices, addDrivers, addSubsystems,
+		addParallelPorts, addIPMI,
 	} {
 		add(&l.Table)
 	}
@@ -55,7 +56,8 @@ func adjustGlobal(u *lower.Unit, symbol *tree.Symbol, global *ir.Global) {
 	switch {
 	case symbol.Name == otherCPUs: // all the copies are one object
 		global.External, global.Exported, global.ReadOnly = false, false, true
-	case !symbol.Defined:
+	case !symbol.Defined: // unseen code does not write what is constant, and marks its writes of what is volatile
+		global.Exported = symbol.Type.Qualifiers == 0 && !among("module kernel_param_ops", recordName(symbol.Type))
 	case strings.Contains(section(symbol), "percpu") && !u.Uses(otherCPUs) && !holdsPointers(global.Typ):
 		global.ThreadLocal, global.Exported = true, false
 	default:

@@ -47,7 +47,7 @@ func addAllocation(t *models.Table) {
 	t.Add("kmap kmap_atomic page_address lowmem_page_address vmap", models.Fresh)
 	t.Add(`kmem_cache_destroy mempool_destroy dma_pool_destroy __free_pages ksize kunmap __kunmap_atomic vunmap get_page put_page
 		vmalloc_to_page vmalloc_to_pfn is_vmalloc_addr is_vmalloc_or_module_addr virt_to_phys __phys_addr* __virt_addr_valid pfn_valid
-		page_is_ram remap_pfn_range io_remap_pfn_range vm_iomap_memory vm_insert_page vm_insert_pfn remap_vmalloc_range
+		page_is_ram phys_mem_access_prot generic_access_phys remap_pfn_range io_remap_pfn_range vm_iomap_memory vm_insert_page vm_insert_pfn remap_vmalloc_range
 		shmem_zero_setup vm_get_page_prot pgprot_writecombine set_page_dirty set_page_dirty_lock flush_dcache_page`)
 }
 
@@ -69,6 +69,7 @@ func allocatesOne(c *lower.Call) {
 func addUserMemory(t *models.Table) {
 	t.Add(variants("- _ __", "copy_from_user", "- _inatomic _nocache")+" strncpy_from_user copy_from_iter vread", fillsBuffer(0))
 	t.Add(variants("- _ __", "copy_to_user", "- _inatomic"), models.ReadsBytes(1, 2))
+	t.Add("vwrite", models.ReadsBytes(0, 2))
 	t.Add("copy_to_iter", models.ReadsBytes(0, 1))
 	t.Add("memdup_user memdup_user_nul", models.Allocates(ir.Alloc{Heap: true}, 1))
 	t.Add("strndup_user compat_alloc_user_space", models.Fresh)

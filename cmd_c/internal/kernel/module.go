@@ -50,8 +50,9 @@ func token(u *lower.Unit, name string) ir.Operand {
 	return u.Owned(ir.Global{Name: name, Typ: ir.Int64})
 }
 
+// holding runs body under a lock that the kernel takes, and the module does not.
 func holding(e *lower.Emitter, lock ir.Operand, mode ir.LockMode, body func()) {
-	e.Emit(&ir.Lock{Addr: lock, Mode: mode})
+	e.Emit(&ir.Lock{Addr: lock, Mode: mode, Internal: true})
 	body()
 	e.Emit(&ir.Unlock{Addr: lock, Mode: mode})
 }

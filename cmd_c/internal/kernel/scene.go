@@ -72,10 +72,16 @@ func (s scene) start(e *lower.Emitter, name string, body func(*lower.Emitter, sc
 			return e.Function.AddParam("", value.Type())
 		})
 		body(e, inside)
-		count(e, -1, inside.keys...)
+		inside.finish(e)
 	})
 	count(e, 1, s.keys...)
 	e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(thread), Args: args}, Assumed: true})
+}
+
+// finish ends a thread that start began.
+func (s scene) finish(e *lower.Emitter) {
+	count(e, -1, s.keys...)
+	e.Return(nil)
 }
 
 // startMany is start for any number of threads.

@@ -57,7 +57,11 @@ func readSequence(e *lower.Emitter, file object) {
 	current := func() ir.Operand { return e.Load(e.Opaque, item, ir.Plain) }
 	e.Store(position, e.Unknown(ir.Int64, ir.Unseen), ir.Plain)
 	e.Store(item, ir.IntConst(e.Opaque, 1), ir.Plain)
-	holding(e, e.Displace(sequence.addr, runningAt), ir.Exclusive, func() {
+	mutex, ok := sequence.member(e, "lock")
+	if !ok {
+		mutex.addr = e.Displace(sequence.addr, runningAt)
+	}
+	holding(e, mutex.addr, ir.Exclusive, func() {
 		step("start", e.Opaque, position)
 		e.Repeat(func() {
 			e.Emit(&ir.Assume{Cond: e.Truth(current())})

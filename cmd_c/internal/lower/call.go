@@ -172,6 +172,9 @@ func (b *body) directCall(x *tree.Call, symbol *tree.Symbol, wanted *ctypes.Type
 		call.outcome = b.outcomes[x]
 		return call.Run(model)
 	}
+	if b.inlines(symbol, args) {
+		return b.inline(result, symbol, args)
+	}
 	return b.CallSymbol(result, symbol, args...)
 }
 

@@ -13,17 +13,22 @@ type body struct {
 	labels map[*tree.Label]*ir.Block
 	known  map[*tree.Known]ir.Operand
 
-	outcomes map[*tree.Call]ir.Operand // of the calls that are being lowered once for each
+	outcomes  map[*tree.Call]ir.Operand // of the calls that are being lowered once for each
+	expansion expansion
+}
+
+func newBody(e *Emitter, function *tree.Symbol) *body {
+	return &body{
+		Emitter: e, source: function.Body,
+		locals: map[*tree.Symbol]ir.Operand{}, labels: map[*tree.Label]*ir.Block{}, known: map[*tree.Known]ir.Operand{},
+		outcomes: map[*tree.Call]ir.Operand{},
+	}
 }
 
 func (u *Unit) lowerBody(function *ir.Function, symbol *tree.Symbol) {
 	u.last = symbol.Pos
 	u.build(function, func(e *Emitter) {
-		b := &body{
-			Emitter: e, source: symbol.Body,
-			locals: map[*tree.Symbol]ir.Operand{}, labels: map[*tree.Label]*ir.Block{}, known: map[*tree.Known]ir.Operand{},
-			outcomes: map[*tree.Call]ir.Operand{},
-		}
+		b := newBody(e, symbol)
 		for i, param := range symbol.Body.Params {
 			b.Pos = param.Pos
 			b.Store(b.variable(param), function.Params[i], ir.Plain)
@@ -41,9 +46,7 @@ func (u *Unit) lowerBody(function *ir.Function, symbol *tree.Symbol) {
 func forgetPositions(function *ir.Function) {
 	function.Pos = ir.NoPos
 	for _, block := range function.Blocks {
-		for _, instr := range block.Instrs {
-			instr.Head().Pos = ir.NoPos
-		}
+		setPositions(block.Instrs, ir.NoPos)
 	}
 }
 
@@ -91,7 +94,7 @@ func (b *body) statement(stmt tree.Stmt) {
 		}
 		b.statements(s.Cleanup.Leaving(nil))
 		b.Pos = s.Pos
-		b.Return(value)
+		b.leave(value)
 	case *tree.Asm:
 		b.asm(s)
 	case *tree.Unsupported:

@@ -3,6 +3,7 @@ package lower
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
@@ -113,7 +114,7 @@ func (u *Unit) record(typ *ctypes.Type) *ir.Type {
 	key := signature(typ)
 	result, shared := table.named[key]
 	if !shared {
-		result = &ir.Type{Kind: ir.Struct, Name: record.Name, Size: typ.Size(), Union: record.Union}
+		result = &ir.Type{Kind: ir.Struct, Name: record.Name, Size: typ.Size(), Union: record.Union, Sealed: isSealed(record.Name)}
 		table.named[key] = result
 	}
 	table.records[record] = result
@@ -137,6 +138,14 @@ func (u *Unit) record(typ *ctypes.Type) *ir.Type {
 		}
 	}
 	return result
+}
+
+// sealed names the types of POSIX, C11 and Linux whose members are no concern of their users.
+var sealed = strings.Fields(`sem_t mtx_t cnd_t once_flag atomic_flag atomic_t atomic64_t seqlock_t rwlock_t refcount_t
+	spinlock raw_spinlock mutex semaphore rw_semaphore completion __wait_queue_head wait_queue_head kref`)
+
+func isSealed(name string) bool {
+	return strings.HasPrefix(name, "pthread_") || slices.Contains(sealed, strings.TrimPrefix(name, "struct "))
 }
 
 // placementOf returns where a member of a record is.
