@@ -6,6 +6,9 @@ func (o Octagon) Bounds(e Linear) Interval {
 	if o.IsBottom() {
 		return Interval{}
 	}
+	if lo, hi, ok := o.form.octagonalBounds(e); ok {
+		return Range(lo, hi)
+	}
 	return o.form.ceiling(e).Meet(o.form.ceiling(e.Scale(-1)).neg())
 }
 
@@ -58,7 +61,14 @@ func (m dbm) relates(a, b int) bool {
 // one for which [Octagon.Bounds] is. Otherwise it bounds each variable and each pair
 // by the range of the rest.
 func (o Octagon) AssumeLeq(x, y Linear) Octagon {
-	e := x.Sub(y)
+	return o.AssumeNonPositive(x.Sub(y))
+}
+
+// AssumeNonPositive is AssumeLeq(e, 0).
+func (o Octagon) AssumeNonPositive(e Linear) Octagon {
+	if narrowed, ok := o.assumeOctagonal(e); ok {
+		return narrowed
+	}
 	switch values := o.Bounds(e); {
 	case values.IsEmpty() || values.Lo() > 0:
 		return Octagon{}
@@ -114,6 +124,9 @@ func (o Octagon) Assign(id uint32, e Linear) Octagon {
 	}
 	old := o.form.dbm
 	m := old.over(unionOf(old.vars, append(e.variables(), id)))
+	if m.assignOctagonal(id, e) {
+		return fromClosed(m)
+	}
 	m.free(id)
 	for _, sign := range [...]int64{1, -1} {
 		a, value := m.literal(term{id, sign}), e.Scale(sign)

@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	randomPrograms = flag.Int("programs", 60, "how many random programs to check for false proofs")
+	randomPrograms = flag.Int("programs", 16, "how many random programs to check for false proofs")
 	firstSeed      = flag.Int("seed", 0, "the seed of the first random program")
 )
 

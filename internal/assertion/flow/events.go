@@ -120,7 +120,7 @@ func (b *builder) addEvent(a *activation, event engine.Event) {
 	case *engine.Access:
 		pause.Locks, pause.KnowsLocks = b.held(event, event.Locks), true
 		b.emit(pause)
-		b.access(a, event)
+		b.access(a, event, pause)
 	case *engine.LockOp:
 		pause.Locks, pause.KnowsLocks = b.held(event, event.Held), true
 		b.emit(pause)

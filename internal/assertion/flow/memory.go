@@ -21,6 +21,7 @@ type memory struct {
 type access struct {
 	*engine.Access
 	frame  *engine.Frame
+	pause  *Pause
 	typ    *ir.Type      // nil unless it moves one scalar
 	offset relation.Expr // in bytes
 	value  relation.Expr
@@ -54,8 +55,8 @@ func (b *builder) allocate(o *engine.Object) {
 	}
 }
 
-func (b *builder) access(a *activation, event *engine.Access) {
-	at := access{Access: event, frame: a.frame, offset: relation.Unknown(), value: relation.Unknown()}
+func (b *builder) access(a *activation, event *engine.Access, pause *Pause) {
+	at := access{Access: event, pause: pause, frame: a.frame, offset: relation.Unknown(), value: relation.Unknown()}
 	switch instr := event.Instr.(type) {
 	case *ir.Load:
 		if isScalar(instr.Dst.Typ) {
@@ -88,7 +89,10 @@ func (b *builder) place(at *access, a *activation, pointer ir.Operand, typ *ir.T
 }
 
 // isCurrent reports whether the access can only be to the current instance of one object.
-func (at *access) isCurrent() bool { return len(at.Pointer.Addrs) == 1 && at.Pointer.Addrs[0].Recent }
+// One in a summary may not take place at all.
+func (at *access) isCurrent() bool {
+	return len(at.Pointer.Addrs) == 1 && at.Pointer.Addrs[0].Recent && !at.frame.Function.Approximate
+}
 
 func (b *builder) load(at access, dst relation.Var) {
 	at.load = &Load{Dst: dst}
@@ -98,7 +102,9 @@ func (b *builder) load(at access, dst relation.Var) {
 
 func (b *builder) store(at access) {
 	if at.Write && at.Stores() {
-		at.store = &Store{}
+		if at.store = (&Store{}); at.typ == nil {
+			at.store.Between = at.pause
+		}
 		b.stores = append(b.stores, &at)
 		b.emit(at.store)
 	}

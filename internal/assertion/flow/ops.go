@@ -54,8 +54,11 @@ type Load struct {
 	Index           relation.Expr
 }
 
-// Store makes some writes in one step.
-type Store struct{ Writes []*Write }
+// Store makes some writes.
+type Store struct {
+	Writes  []*Write
+	Between *Pause // nil if they are made in one step
+}
 
 // Reset gives a cell that is not shared its initial value.
 type Reset struct{ Cell *Cell }

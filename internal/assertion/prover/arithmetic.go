@@ -29,6 +29,9 @@ func (p *pack) assign(r relation.Relation, dst relation.Var, e relation.Expr, fi
 	if e.IsUnknown() {
 		return cases{r.Choose(dst, typ.Limits())}
 	}
+	if fits && p.isCopy(dst, e) {
+		return cases{r.Assign(dst, e)}
+	}
 	values := p.bounds(r, e)
 	if inside := values.Meet(typ.Limits()); fits && !inside.IsEmpty() || p.isWithin(r, e, values, typ.Limits()) {
 		return cases{r.Assign(dst, e).Confine(dst, inside)}
@@ -45,6 +48,16 @@ func (p *pack) assign(r relation.Relation, dst relation.Var, e relation.Expr, fi
 		}
 	}
 	return cases{r.Choose(dst, values.Wrap(typ.Size, typ.Signed))}
+}
+
+// isCopy reports whether e is just a variable of the same type as dst.
+func (p *pack) isCopy(dst relation.Var, e relation.Expr) bool {
+	terms := e.Terms()
+	if len(terms) != 1 || terms[0].Coefficient != 1 || e.Offset() != 0 {
+		return false
+	}
+	from, to := p.variables[terms[0].Var], p.variables[dst]
+	return from.Size == to.Size && from.Signed == to.Signed
 }
 
 // isWithin reports whether e stays within some limits. An octagon cannot hold those of a

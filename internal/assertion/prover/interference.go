@@ -24,6 +24,7 @@ type interference struct {
 	clusters   []cluster // the first has every shared cell
 	concurrent writeSet  // the writes to shared cells that another thread may see happen
 	guarded    writeSet  // those under a lock
+	floating   writeSet  // those of shared frames
 	planned    map[*flow.Routine]bool
 
 	exposures map[exposureKey]writeSet
@@ -51,6 +52,7 @@ func (s *solver) newInterference() interference {
 	in := interference{
 		ledger: newLedger(1), planned: map[*flow.Routine]bool{}, exposures: map[exposureKey]writeSet{},
 		concurrent: s.selectWrites(func(w *flow.Write) bool { return w.Cell.IsShared() && !w.Early }),
+		floating:   s.selectWrites(func(w *flow.Write) bool { return w.Floating }),
 		guarded:    s.selectWrites(func(w *flow.Write) bool { return w.Cell.IsShared() && !w.Floating && !w.Locks.IsEmpty() }),
 	}
 	for _, pl := range s.plans {
@@ -164,10 +166,10 @@ func (r *run) since(once relation.Relation, writes writeSet, c cluster) relation
 // entry returns the state in which a routine begins.
 func (s *solver) entry(routine *flow.Routine) state {
 	var start relation.Relation
-	begins := standing{acquired: true}
+	begins, past := standing{acquired: true}, history{accompanied: true}
 	switch t := routine.Thread; {
 	case routine == s.program.Routines[0]:
-		start, begins = relation.Top(), standing{alone: true}
+		start, past = relation.Top(), history{alone: true}
 		for _, cell := range s.cells {
 			if cell.IsShared() {
 				start = initialised(start, cell)
@@ -178,7 +180,7 @@ func (s *solver) entry(routine *flow.Routine) state {
 	default:
 		start = s.ledger.about(topic{entry: routine}).Relation
 	}
-	return state{s.tidy([]world{{Relation: start}}), begins}
+	return state{s.tidy([]world{{start, past}}), begins}
 }
 
 func (r *run) publish(n notice, worlds []world, keep domain.Set) {
@@ -189,10 +191,13 @@ func (r *run) publish(n notice, worlds []world, keep domain.Set) {
 }
 
 func (r *run) pause(op *flow.Pause) {
+	throughout := r.locks
 	if op.KnowsLocks {
+		// A lock that came with no event of its own may have come at the very end.
+		throughout = throughout.Join(op.Locks)
 		r.setLocks(op.Locks)
 	}
-	r.missed = r.missed.union(r.exposure(op, r.locks))
+	r.missed = r.missed.union(r.exposure(op, throughout))
 }
 
 func (r *run) setLocks(locks domain.Lockset) {
@@ -250,10 +255,10 @@ func (r *run) isStale(cell *flow.Cell) bool {
 // catchUp makes the worlds describe the memory as it is now.
 func (r *run) catchUp() {
 	if r.missed != "" {
-		r.worlds = r.tidy(append(r.each(r.worlds, r.overwritten), r.worlds...))
-		slices.Reverse(r.worlds)
+		exposed := slices.DeleteFunc(slices.Clone(r.worlds), func(w world) bool { return !w.accompanied && !r.missed.meets(r.floating) })
+		r.worlds = r.tidy(slices.Concat(r.worlds, r.each(exposed, r.overwritten)))
 	}
-	if r.acquired && !r.alone && !r.locks.IsEmpty() && r.Thread != nil {
+	if r.acquired && !r.locks.IsEmpty() && r.Thread != nil {
 		r.confine(r.ledger.about(topic{}).Relation, r.concurrent)
 	}
 	r.missed, r.acquired = "", false
@@ -291,7 +296,7 @@ func (r *run) confine(once relation.Relation, writes writeSet) {
 	for _, c := range r.clusters {
 		now := r.since(once, writes, c)
 		for i, w := range worlds {
-			if !w.last.meets(c.writes.intersect(r.guarded)) {
+			if !w.alone && !w.last.meets(c.writes.intersect(r.guarded)) {
 				r.charge(w.Relation)
 				worlds[i] = w.with(w.Meet(now))
 			}
@@ -301,9 +306,10 @@ func (r *run) confine(once relation.Relation, writes writeSet) {
 }
 
 func (r *run) branch(op *flow.Branch) {
-	if r.alone {
-		r.publish(notice{}, r.worlds, r.shared)
-		r.alone = !op.Certain
+	r.publish(notice{}, slices.DeleteFunc(slices.Clone(r.worlds), func(w world) bool { return !w.alone }), r.shared)
+	r.worlds = slices.Clone(r.worlds)
+	for i := range r.worlds {
+		r.worlds[i].alone, r.worlds[i].accompanied = r.worlds[i].alone && !op.Certain, true
 	}
 }
 

@@ -20,10 +20,9 @@ type pack struct {
 	writesTo  map[*flow.Cell]writeSet
 }
 
-func newPack(program *flow.Program, vars []relation.Var) *pack {
-	p := &pack{variables: program.Variables, numbers: map[*flow.Write]int{}, writesTo: map[*flow.Cell]writeSet{}}
-	for _, v := range vars {
-		p.vars = p.vars.Add(v)
+func newPack(program *flow.Program, vars domain.Set) *pack {
+	p := &pack{variables: program.Variables, vars: vars, numbers: map[*flow.Write]int{}, writesTo: map[*flow.Cell]writeSet{}}
+	for v := range vars.All() {
 		cell := program.Variables[v].Cell
 		if cell != nil && cell.IsShared() {
 			p.shared = p.shared.Add(v)

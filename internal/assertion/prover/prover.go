@@ -10,6 +10,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/assertion/flow"
 	"github.com/heddle/heddle/internal/assertion/relation"
 	"github.com/heddle/heddle/internal/engine"
@@ -18,17 +19,18 @@ import (
 
 // An effort is one way to try an assertion.
 type effort struct {
-	conditions int // how many of the tests before it seed the pack
-	worlds     int // the length of a disjunction
+	tests    int  // how many of those on the way to it seed the pack
+	thorough bool // those on the way to its stores do too
+	worlds   int  // the length of a disjunction
 }
 
 // efforts are tried in turn, each on what is left.
-var efforts = []effort{{conditions: 4, worlds: 4}, {conditions: 256, worlds: 12}}
+var efforts = []effort{{tests: 1, worlds: 3}, {tests: 4, worlds: 6}, {tests: 64, thorough: true, worlds: 12}}
 
 // Budgets count the cells of octagons that are computed, so that no result depends on the machine.
 const (
-	stepsPerPack    = 150_000_000
-	stepsPerProgram = 600_000_000
+	stepsPerPack    = 100_000_000
+	stepsPerProgram = 300_000_000
 )
 
 type budget struct {
@@ -69,21 +71,39 @@ func (p *Prover) Prove(ctx context.Context) map[*engine.Claim]bool {
 	proved := map[*engine.Claim]bool{}
 	total := budget{ctx.Done(), stepsPerProgram}
 	for _, try := range efforts {
-		var tried [][]relation.Var
-		for _, claim := range p.claims {
-			if proved[claim.op.Event] || total.isSpent() {
+		for _, g := range p.group(proved, try, &total) {
+			if total.isSpent() || !slices.ContainsFunc(g.claims, func(claim *engine.Claim) bool { return !proved[claim] }) {
 				continue
 			}
-			vars := p.slice(claim, try.conditions, &total)
-			if slices.ContainsFunc(tried, func(earlier []relation.Var) bool { return slices.Equal(earlier, vars) }) {
-				continue
-			}
-			tried = append(tried, vars)
 			allowance := min(stepsPerPack, total.steps)
-			s := newSolver(p, newPack(p.program, vars), try.worlds, &budget{ctx.Done(), allowance})
+			s := newSolver(p, newPack(p.program, g.vars), try.worlds, &budget{ctx.Done(), allowance})
 			s.prove(proved)
 			total.steps -= allowance - s.steps
 		}
 	}
 	return proved
+}
+
+// A group is the claims that depend on the same cells, and so share a pack.
+type group struct {
+	cells, vars domain.Set
+	claims      []*engine.Claim
+}
+
+// group slices the open claims, and returns the groups with the fewest cells first.
+func (p *Prover) group(proved map[*engine.Claim]bool, try effort, b *budget) []group {
+	var groups []group
+	for _, claim := range p.claims {
+		if proved[claim.op.Event] || b.isSpent() {
+			continue
+		}
+		cells, vars := p.slice(claim, try, b)
+		at := slices.IndexFunc(groups, func(g group) bool { return g.cells.Equal(cells) })
+		if at < 0 {
+			at, groups = len(groups), append(groups, group{cells: cells})
+		}
+		groups[at].vars, groups[at].claims = groups[at].vars.Union(vars), append(groups[at].claims, claim.op.Event)
+	}
+	slices.SortStableFunc(groups, func(a, b group) int { return a.cells.Len() - b.cells.Len() })
+	return groups
 }

@@ -1,9 +1,9 @@
 package prover
 
 import (
-	"maps"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/assertion/flow"
 	"github.com/heddle/heddle/internal/assertion/relation"
 	"github.com/heddle/heddle/internal/engine"
@@ -77,51 +77,64 @@ func (d *dependences) add(op flow.Op, at place) {
 // A slicer collects variables, the nearest to an assertion first.
 type slicer struct {
 	*dependences
-	chosen        map[relation.Var]bool
+	chosen, cells domain.Set
 	order         []relation.Var
-	cells, shared int
+	shared        int
 	visited       map[*ir.Block]bool
 }
 
 func (d *dependences) newSlicer() *slicer {
-	return &slicer{dependences: d, chosen: map[relation.Var]bool{}, visited: map[*ir.Block]bool{}}
+	return &slicer{dependences: d, visited: map[*ir.Block]bool{}}
 }
 
-// slice returns the variables for a claim: those of the tests that lead to it, and
-// while more tests are allowed, of those that lead to the stores that it depends on.
-func (d *dependences) slice(claim claimAt, conditions int, b *budget) []relation.Var {
+// slice returns the variables for a claim: those of the tests that lead to it and, if the
+// effort is thorough, of those that lead to the stores that it depends on.
+func (d *dependences) slice(claim claimAt, try effort, b *budget) (cells, vars domain.Set) {
 	const stepsPerVisit = 200
 	s := d.newSlicer()
-	_, uses := flow.Operands(claim.op)
-	s.grow(uses, true)
-	conditions = s.addTests(claim.place, conditions, true)
-	for i := 0; i < len(s.order) && conditions > 0; i++ {
+	s.addClaim(claim, try.tests, true)
+	for i := 0; i < len(s.order) && try.thorough; i++ {
 		for _, at := range d.stores[s.order[i]] {
-			conditions = s.addTests(at, conditions, true)
+			s.addTests(at, try.tests, true)
 		}
 	}
 	b.steps -= stepsPerVisit * (len(s.order) + len(s.visited))
-	return slices.Sorted(maps.Keys(s.chosen))
+	return s.cells, s.chosen
 }
 
-// addTests walks back from a place, and returns how many more tests are allowed.
-func (s *slicer) addTests(from place, allowed int, related bool) int {
-	for work := []*ir.Block{from.block}; len(work) > 0 && allowed > 0; work = work[1:] {
-		if s.visited[work[0]] {
+// addClaim counts a claim as a test, unless it is a plain failure that a branch guards.
+func (s *slicer) addClaim(claim claimAt, tests int, related bool) {
+	if _, uses := flow.Operands(claim.op); len(uses) > 0 {
+		s.grow(uses, related)
+		tests--
+	}
+	s.addTests(claim.place, tests, related)
+}
+
+// addTests walks back from a place, past at most so many tests on any path.
+func (s *slicer) addTests(from place, tests int, related bool) {
+	type visit struct {
+		block *ir.Block
+		tests int
+	}
+	for work := []visit{{from.block, tests}}; len(work) > 0; work = work[1:] {
+		at := work[0]
+		if at.tests <= 0 || s.visited[at.block] {
 			continue
 		}
-		s.visited[work[0]] = true
-		for _, op := range slices.Backward(from.routine.Ops[work[0].Index]) {
-			if _, tests := op.(*flow.Assume); tests && allowed > 0 {
+		s.visited[at.block] = true
+		for _, op := range slices.Backward(from.routine.Ops[at.block.Index]) {
+			if _, isTest := op.(*flow.Assume); isTest && at.tests > 0 {
 				if _, uses := flow.Operands(op); len(uses) > 0 {
 					s.grow(uses, related)
-					allowed--
+					at.tests--
 				}
 			}
 		}
-		work = append(work, work[0].Preds...)
+		for _, pred := range at.block.Preds {
+			work = append(work, visit{pred, at.tests})
+		}
 	}
-	return allowed
 }
 
 // grow adds some variables, with all that is related to them or else only the cells
@@ -142,21 +155,21 @@ func (s *slicer) grow(seeds []relation.Var, related bool) {
 
 func (s *slicer) add(vars []relation.Var) {
 	for _, v := range vars {
-		if cell := s.variables[v].Cell; !s.chosen[v] && (cell == nil || s.admit(cell)) {
-			s.chosen[v], s.order = true, append(s.order, v)
+		if cell := s.variables[v].Cell; !s.chosen.Has(v) && (cell == nil || s.admit(cell)) {
+			s.chosen, s.order = s.chosen.Add(v), append(s.order, v)
 		}
 	}
 }
 
 func (s *slicer) admit(cell *flow.Cell) bool {
-	if s.cells >= maxCells || cell.IsShared() && s.shared >= maxSharedCells {
+	if s.cells.Len() >= maxCells || cell.IsShared() && s.shared >= maxSharedCells {
 		return false
 	}
-	if s.cells++; cell.IsShared() {
+	if s.cells = s.cells.Add(cell.Var); cell.IsShared() {
 		s.shared++
 	}
 	if cell.Index != 0 {
-		s.chosen[cell.Index] = true
+		s.chosen = s.chosen.Add(cell.Index)
 	}
 	return true
 }
@@ -165,13 +178,8 @@ func (s *slicer) admit(cell *flow.Cell) bool {
 func (p *Prover) Subjects(event *engine.Claim) []flow.Variable {
 	s := p.newSlicer()
 	for _, claim := range p.claims {
-		if claim.op.Event != event {
-			continue
-		}
-		if _, uses := flow.Operands(claim.op); len(uses) > 0 {
-			s.grow(uses, false)
-		} else {
-			s.addTests(claim.place, 1, false)
+		if claim.op.Event == event {
+			s.addClaim(claim, 1, false)
 		}
 	}
 	var named []flow.Variable

@@ -48,11 +48,9 @@ func (s *solver) prove(proved map[*engine.Claim]bool) {
 			}
 		}
 	}
-	for round := 0; s.conclude(latest, proved) && round < narrowings && s.narrow(latest); round++ {
+	for round := 0; !s.isSpent() && s.conclude(latest, proved) && round < narrowings && s.narrow(latest); round++ {
 		for i, pl := range s.plans {
-			if latest[i] = s.run(pl); s.isSpent() {
-				return
-			}
+			latest[i] = s.run(pl)
 		}
 	}
 }
@@ -186,9 +184,7 @@ func (r *run) execute(s step) {
 	case *flow.Store:
 		r.store(op, s.live)
 	case *flow.Claim:
-		if len(r.assuming(r.worlds, op.Not())) > 0 {
-			r.failed = append(r.failed, op.Event)
-		}
+		r.claim(op)
 	default:
 		r.compute(op)
 	}

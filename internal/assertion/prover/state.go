@@ -10,17 +10,30 @@ import (
 // A world is one case of a state.
 type world struct {
 	relation.Relation
-	// last holds the thread's own latest writes, while they are under a lock or to an array.
-	// Worlds that differ in it are kept apart for as long as possible.
-	last writeSet
+	history
 }
 
-func (w world) with(r relation.Relation) world { return world{r, w.last} }
+// history is how a world came about. Worlds that differ in it are kept apart for as long
+// as possible.
+type history struct {
+	// last holds the thread's own latest writes, while they are under a lock or to an array.
+	last writeSet
+	// There may be no other thread yet, and there may be one.
+	alone, accompanied bool
+}
 
-func (w world) covers(other world) bool { return other.last.within(w.last) && other.Leq(w.Relation) }
+func (h history) union(other history) history {
+	return history{h.last.union(other.last), h.alone || other.alone, h.accompanied || other.accompanied}
+}
+
+func (w world) with(r relation.Relation) world { return world{r, w.history} }
+
+func (w world) covers(other world) bool {
+	return w.union(other.history) == w.history && other.Leq(w.Relation)
+}
 
 func (w world) join(other world) world {
-	return world{w.Join(other.Relation), w.last.union(other.last)}
+	return world{w.Join(other.Relation), w.union(other.history)}
 }
 
 // A state is what a thread knows at one place. With no world, the place is not reached.
@@ -35,12 +48,10 @@ type standing struct {
 	missed writeSet // what others may have done since the worlds were up to date
 	// acquired means that it may have taken a lock since then.
 	acquired bool
-	// alone means that there may be no other thread yet.
-	alone bool
 }
 
 func (a standing) join(b standing) standing {
-	return standing{a.locks.Join(b.locks), a.missed.union(b.missed), a.acquired || b.acquired, a.alone || b.alone}
+	return standing{a.locks.Join(b.locks), a.missed.union(b.missed), a.acquired || b.acquired}
 }
 
 func (st state) isBottom() bool { return len(st.worlds) == 0 }
@@ -68,11 +79,11 @@ func (s *solver) join(a, b state) state {
 func (s *solver) tidy(worlds []world) []world {
 	kept := worlds[:0]
 	for _, w := range worlds {
-		if w.IsBottom() || slices.ContainsFunc(kept, func(k world) bool { return k.last == w.last && k.covers(w) }) {
+		if w.IsBottom() || slices.ContainsFunc(kept, func(k world) bool { return k.history == w.history && w.Leq(k.Relation) }) {
 			continue
 		}
 		s.charge(w.Relation)
-		kept = append(slices.DeleteFunc(kept, func(k world) bool { return k.last == w.last && w.covers(k) }), w)
+		kept = append(slices.DeleteFunc(kept, func(k world) bool { return k.history == w.history && k.Leq(w.Relation) }), w)
 	}
 	for len(kept) > s.maxWorlds {
 		into, from := closest(kept)
@@ -83,11 +94,11 @@ func (s *solver) tidy(worlds []world) []world {
 	return kept
 }
 
-// closest returns two worlds to join: if it can, the last two with the same writes.
+// closest returns two worlds to join: if it can, the last two with the same history.
 func closest(worlds []world) (into, from int) {
 	for from := len(worlds) - 1; from > 0; from-- {
 		for into := from - 1; into >= 0; into-- {
-			if worlds[into].last == worlds[from].last {
+			if worlds[into].history == worlds[from].history {
 				return into, from
 			}
 		}
@@ -95,11 +106,11 @@ func closest(worlds []world) (into, from int) {
 	return len(worlds) - 2, len(worlds) - 1
 }
 
-// byWrites joins the worlds that have the same last writes.
-func byWrites(worlds []world) []world {
+// byHistory joins the worlds that have the same history.
+func byHistory(worlds []world) []world {
 	var joined []world
 	for _, w := range worlds {
-		if at := slices.IndexFunc(joined, func(j world) bool { return j.last == w.last }); at >= 0 {
+		if at := slices.IndexFunc(joined, func(j world) bool { return j.history == w.history }); at >= 0 {
 			joined[at] = joined[at].join(w)
 		} else {
 			joined = append(joined, w)
@@ -109,26 +120,26 @@ func byWrites(worlds []world) []world {
 }
 
 // widen grows the state at a loop's head to include next, and reports whether it had to.
-// The head has one world for each set of last writes.
+// The head has one world for each history.
 func (s *solver) widen(head, next state, pass int) (grown state, changed bool) {
 	if head.isBottom() || next.isBottom() {
-		return s.join(head, state{byWrites(next.worlds), next.standing}), !next.isBottom()
+		return s.join(head, state{byHistory(next.worlds), next.standing}), !next.isBottom()
 	}
 	grown = state{slices.Clone(head.worlds), head.standing.join(next.standing)}
 	changed = grown.standing != head.standing
-	for _, w := range byWrites(next.worlds) {
+	for _, w := range byHistory(next.worlds) {
 		if slices.ContainsFunc(grown.worlds, func(g world) bool { return g.covers(w) }) {
 			continue
 		}
 		changed = true
 		s.charge(w.Relation)
-		at := slices.IndexFunc(grown.worlds, func(g world) bool { return g.last == w.last })
+		at := slices.IndexFunc(grown.worlds, func(g world) bool { return g.history == w.history })
 		if at < 0 && len(grown.worlds) < s.maxWorlds {
 			grown.worlds = append(grown.worlds, w)
 			continue
 		}
 		old := &grown.worlds[max(at, 0)]
-		*old = world{s.grow(old.Relation, w.Relation, pass), old.last.union(w.last)}
+		*old = world{s.grow(old.Relation, w.Relation, pass), old.union(w.history)}
 	}
 	return grown, changed
 }

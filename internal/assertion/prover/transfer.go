@@ -32,7 +32,8 @@ func (s *solver) restrict(worlds []world, live domain.Set) []world {
 	}
 	result := make([]world, len(worlds))
 	for i, w := range worlds {
-		result[i] = world{w.Project(live.Has), w.last.minus(dead)}
+		w.last = w.last.minus(dead)
+		result[i] = w.with(w.Project(live.Has))
 	}
 	return s.tidy(result)
 }
@@ -125,27 +126,53 @@ func (r *run) loadElement(op *flow.Load) {
 }
 
 func (r *run) store(op *flow.Store, live domain.Set) {
-	var made writeSet
+	var shared writeSet
 	for _, w := range op.Writes {
-		if !live.Has(w.Cell.Var) {
-			continue
+		if r.has(w.Cell) && w.Cell.IsShared() {
+			shared = shared.with(r.numbers[w])
+		} else if live.Has(w.Cell.Var) {
+			r.write(w, w.Certain)
 		}
-		if w.Cell.IsShared() {
-			r.catchUp()
-			made = made.with(r.numbers[w])
-		}
-		r.write(w)
 	}
-	r.announce(made)
+	if op.Between != nil && len(op.Writes) > 1 && shared.meets(r.concurrent) {
+		r.storePiecemeal(shared, op.Between)
+		return
+	}
+	for i := range shared.all() {
+		r.catchUp()
+		r.write(r.writes[i], r.writes[i].Certain)
+	}
+	r.announce(shared)
 }
 
-func (r *run) write(w *flow.Write) {
+// storePiecemeal makes some of the writes, and then all, with other threads running in between.
+func (r *run) storePiecemeal(writes writeSet, between *flow.Pause) {
+	for _, final := range []bool{false, true} {
+		for i := range writes.all() {
+			r.pause(between)
+			r.catchUp()
+			r.write(r.writes[i], final && r.writes[i].Certain)
+			r.announce(writeSet("").with(i))
+		}
+	}
+}
+
+func (r *run) claim(op *flow.Claim) {
+	if r.acquired {
+		r.catchUp() // a lock's invariant may rule out what was read before
+	}
+	if len(r.assuming(r.worlds, op.Not())) > 0 {
+		r.failed = append(r.failed, op.Event)
+	}
+}
+
+func (r *run) write(w *flow.Write, certain bool) {
 	hit, missed := r.worlds, []world(nil)
 	if w.Cell.Index != 0 {
 		same := flow.Condition{Test: flow.Zero, Expr: w.Index.Sub(relation.Of(w.Cell.Index))}
 		hit, missed = r.assuming(r.worlds, same), r.assuming(r.worlds, same.Not())
 	}
-	if !w.Certain {
+	if !certain {
 		missed = r.worlds
 	}
 	hit = r.each(hit, func(in relation.Relation) cases { return r.assign(in, w.Cell.Var, w.Value, w.Fits) })

@@ -37,6 +37,9 @@ func (s writeSet) union(other writeSet) writeSet {
 }
 
 func (s writeSet) minus(other writeSet) writeSet {
+	if !s.meets(other) {
+		return s
+	}
 	return s.combine(other, func(a, b byte) byte { return a &^ b })
 }
 

@@ -153,7 +153,7 @@ func (e Expr) linear() domain.Linear {
 	}
 	sum := domain.AnyOf(domain.Exactly(e.constant))
 	for _, t := range e.terms {
-		sum = sum.Add(domain.Variable(t.Var).Scale(t.Coefficient))
+		sum = sum.PlusTimes(t.Coefficient, t.Var)
 	}
 	return sum
 }

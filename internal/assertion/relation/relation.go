@@ -2,7 +2,11 @@
 // affine equalities for what it cannot say, such as used + free == size.
 package relation
 
-import "github.com/heddle/heddle/domain"
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+)
 
 // A Relation is a set of assignments of integers to variables. The zero value is empty.
 type Relation struct {
@@ -10,7 +14,14 @@ type Relation struct {
 	equalities equalities
 }
 
-var zero = domain.AnyOf(domain.Exactly(0))
+var zero = domain.Exactly(0)
+
+func assumeZero(octagon domain.Octagon, e Expr) domain.Octagon {
+	if form := e.linear(); octagon.Bounds(form) != zero {
+		return octagon.AssumeNonPositive(form).AssumeNonPositive(e.Scale(-1).linear())
+	}
+	return octagon
+}
 
 // Top returns the relation with no constraint.
 func Top() Relation { return Relation{octagon: domain.TopOctagon()} }
@@ -18,9 +29,7 @@ func Top() Relation { return Relation{octagon: domain.TopOctagon()} }
 // reduced tells the octagon what the equalities know.
 func reduced(octagon domain.Octagon, rows equalities, feasible bool) Relation {
 	for _, row := range rows {
-		if e := row.linear(); octagon.Bounds(e) != domain.Exactly(0) {
-			octagon = octagon.AssumeEqual(e, zero)
-		}
+		octagon = assumeZero(octagon, row)
 	}
 	if !feasible || octagon.IsBottom() {
 		return Relation{}
@@ -81,7 +90,7 @@ func (r Relation) Project(keep func(Var) bool) Relation {
 // Bounds returns the values that an expression may take.
 func (r Relation) Bounds(e Expr) domain.Interval {
 	values := r.octagon.Bounds(e.linear())
-	if rest, multiple := r.equalities.reduce(e); multiple == 1 {
+	if rest, multiple := r.equalities.reduce(e); multiple == 1 && !slices.Equal(rest.terms, e.terms) {
 		return values.Meet(r.octagon.Bounds(rest.linear()))
 	}
 	return values
@@ -103,6 +112,9 @@ func (r Relation) Choose(v Var, values domain.Interval) Relation {
 
 // Confine keeps the part in which a variable has one of some values.
 func (r Relation) Confine(v Var, values domain.Interval) Relation {
+	if r.octagon.Bounds(domain.Variable(v)).Leq(values) {
+		return r
+	}
 	octagon := r.octagon.AssumeEqual(domain.Variable(v), domain.AnyOf(values))
 	if octagon == r.octagon {
 		return r
@@ -113,12 +125,12 @@ func (r Relation) Confine(v Var, values domain.Interval) Relation {
 // AssumeNonPositive keeps the part in which e <= 0.
 func (r Relation) AssumeNonPositive(e Expr) Relation {
 	rest, _ := r.equalities.reduce(e)
-	octagon := r.octagon.AssumeLeq(e.linear(), zero).AssumeLeq(rest.linear(), zero)
+	octagon := r.octagon.AssumeNonPositive(e.linear()).AssumeNonPositive(rest.linear())
 	if octagon == r.octagon {
 		return r
 	}
 	rows, feasible := r.equalities, true
-	if octagon.Bounds(e.linear()) == domain.Exactly(0) {
+	if octagon.Bounds(e.linear()) == zero {
 		rows, feasible = rows.with(e)
 	}
 	return reduced(octagon, rows, feasible)
@@ -127,5 +139,5 @@ func (r Relation) AssumeNonPositive(e Expr) Relation {
 // AssumeZero keeps the part in which e == 0.
 func (r Relation) AssumeZero(e Expr) Relation {
 	rows, feasible := r.equalities.with(e)
-	return reduced(r.octagon.AssumeEqual(e.linear(), zero), rows, feasible)
+	return reduced(assumeZero(r.octagon, e), rows, feasible)
 }
