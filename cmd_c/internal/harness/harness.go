@@ -25,7 +25,7 @@ func Hosted(entries []string) lower.Harness {
 		}
 		functions, err := entryPoints(e.Tree, entries)
 		for _, function := range functions {
-			models.RunsLater(e, Client(e.Unit, function))
+			models.RunsLater(e, client(e.Unit, function))
 		}
 		e.End(&ir.Raise{Kind: ir.ExitThread}) // the clients go on
 		return err
@@ -92,8 +92,8 @@ func entryPoints(program *tree.Program, names []string) ([]*tree.Symbol, error) 
 // ErrNoEntry is the error for a program in which nothing can be called.
 var ErrNoEntry = errors.New("there is no main and no function that is not static; name where to start with -entry")
 
-// Client returns a function that calls another with arguments that unseen code chooses.
-func Client(u *lower.Unit, function *tree.Symbol) ir.Operand {
+// client returns a function that calls another with arguments that unseen code chooses.
+func client(u *lower.Unit, function *tree.Symbol) ir.Operand {
 	return u.FuncValue(u.NewHelper("a caller of "+function.Name, func(e *lower.Emitter) {
 		var args []ir.Operand
 		for _, param := range function.Body.Params {
@@ -103,10 +103,13 @@ func Client(u *lower.Unit, function *tree.Symbol) ir.Operand {
 			e.Invoke(nil, e.Address(function), append(args, e.Unknown(e.Opaque, ir.Unseen))...)
 			return
 		}
-		// What the function returns is the client's to pass back in.
-		result := e.CallSymbol(e.Type(function.Type.Elem), function, args...)
-		if result != nil && (result.Type().Kind == ir.Pointer || result.Type().IsAggregate()) {
-			e.Store(e.Unknown(e.Opaque, ir.Unseen), result, ir.Hidden)
-		}
+		Keep(e, e.CallSymbol(e.Type(function.Type.Elem), function, args...))
 	}))
+}
+
+// Keep gives a function's result to the client, who may pass it back in.
+func Keep(e *lower.Emitter, result ir.Operand) {
+	if result != nil && (result.Type().Kind == ir.Pointer || result.Type().IsAggregate()) {
+		e.Store(e.Unknown(e.Opaque, ir.Unseen), result, ir.Hidden)
+	}
 }

@@ -168,17 +168,13 @@ const (
 // serveControls serves a sysctl table and those below it.
 func (s scene) serveControls(e *lower.Emitter, table object, depth int) {
 	s.with(table).startMany(e, "a use of a sysctl", func(e *lower.Emitter, s scene) {
-		first := s.latest()
-		entry := e.Local(e.Opaque, "")
-		use := e.FuncValue(e.NewHelper("the handler of a sysctl", func(e *lower.Emitter) {
-			useControl(e, object{table.typ, e.Function.AddParam("", e.Opaque)})
-		}))
-		// Each entry is called by its own address, which keeps its mode with its data.
+		first, entry := s.latest(), e.Local(e.Opaque, "")
+		// Each entry is used by itself, which keeps its mode with its data.
 		e.Store(entry, ir.Zero(e.Opaque), ir.Plain)
 		oneOf(e, longestArray(e.Unit, "ctl_table"), func(i int) {
 			at := object{table.typ, e.Displace(first.addr, int64(i)*table.typ.Size())}
 			e.Emit(&ir.Assume{Cond: e.Truth(at.get(e, "procname"))})
-			e.Invoke(nil, use, at.addr)
+			useControl(e, at)
 			e.Store(entry, at.get(e, "child"), ir.Plain)
 		})
 		if child := e.Load(e.Opaque, entry, ir.Plain); depth < maxControlDepth {

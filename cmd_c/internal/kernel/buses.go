@@ -40,7 +40,7 @@ func addIPMI(t *models.Table) {
 		message := argument(c, 0)
 		done := message.follow(c.Emitter, "done")
 		c.Choose(nil, c.Truth(done.addr),
-			func() ir.Operand { return scene{}.with(message).call(c.Emitter, done) },
+			func() ir.Operand { scene{}.with(message).call(c.Emitter, done); return nil },
 			func() ir.Operand { models.Frees(0)(c); return nil })
 	})
 	t.Add("ipmi_get_version", models.Sets(1, 2))

@@ -50,19 +50,18 @@ func callbacksOf(typ *ctypes.Type, prefix callback) []callback {
 	return found
 }
 
-// run calls a callback of an object, if it is set, and yields its status or else zero.
-func (s scene) run(e *lower.Emitter, o object, path callback) ir.Operand {
+// run calls a callback of an object, if it is set.
+func (s scene) run(e *lower.Emitter, o object, path callback) {
 	next := o.at(e, path[0])
 	if next.typ.Kind != ctypes.Pointer {
-		return s.run(e, next, path[1:])
+		s.run(e, next, path[1:])
+		return
 	}
-	target := object{next.typ.Elem, next.value(e)}
-	if len(path) == 1 {
-		return s.call(e, target)
+	if target := (object{next.typ.Elem, next.value(e)}); len(path) == 1 {
+		s.call(e, target)
+	} else {
+		unlessNull(e, target.addr, func() { s.run(e, target, path[1:]) })
 	}
-	return e.Choose(e.Int, e.Truth(target.addr),
-		func() ir.Operand { return s.run(e, target, path[1:]) },
-		func() ir.Operand { return ir.Zero(e.Int) })
 }
 
 // split takes the callbacks with some names out of a list.
@@ -79,11 +78,13 @@ func split(all []callback, names string) (matching, rest []callback) {
 
 // runAll runs some callbacks in turn, and then body unless one fails.
 func (s scene) runAll(e *lower.Emitter, o object, paths []callback, body func()) {
-	if len(paths) == 0 {
-		body()
-		return
+	s.failed = e.NewBlock()
+	for _, path := range paths {
+		s.run(e, o, path)
 	}
-	e.When(e.BinaryConst(ir.Ge, s.run(e, o, paths[0]), 0), func() { s.runAll(e, o, paths[1:], body) })
+	body()
+	e.Jump(s.failed)
+	e.Block = s.failed
 }
 
 // oneOf emits n alternatives, of which at most one runs.

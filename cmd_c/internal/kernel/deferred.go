@@ -103,7 +103,7 @@ func (j job) arm(e *lower.Emitter, addr ir.Operand, queues ...ir.Operand) {
 	e.Choose(nil, e.Binary(ir.Eq, e.Load(e.Opaque, runningJob(e.Unit), ir.Hidden), addr),
 		func() ir.Operand { e.Store(rearmed(e.Unit), ir.IntConst(ir.Bool, 1), ir.Hidden); return nil },
 		func() ir.Operand {
-			s := scene{}.until(keyOf(e, addr)).under(e.Displace(addr, runningAt))
+			s := scene{certain: true}.until(keyOf(e, addr)).under(e.Displace(addr, runningAt))
 			for _, key := range append(queues, e.Displace(addr, queuedAt)) {
 				count(e, 1, key)
 				s = s.with(object{nil, key})
@@ -124,7 +124,7 @@ func (j job) run(e *lower.Emitter, s scene) {
 		if _, hasData := o.member(e, "data"); hasData && len(args) == 1 && function.typ.Params[0].Kind == ctypes.Integer {
 			args[0] = o.get(e, "data")
 		}
-		s.guarded(e, func() { e.Invoke(nil, function.addr, args...) })
+		s.invoke(e, nil, function.addr, args...)
 	}
 	e.Store(runningJob(e.Unit), o.addr, ir.Hidden)
 	once()
@@ -142,7 +142,7 @@ func (j job) run(e *lower.Emitter, s scene) {
 // startsThread starts a kernel thread as soon as it is made, which is before it is woken.
 func startsThread(c *lower.Call) {
 	task := scene{}.provided(c.Emitter, record(c.Unit, "task_struct"))
-	s := scene{}.until(keyOf(c.Emitter, task.addr)).passing(c.Pointer(1)).with(object{nil, c.Pointer(0)})
+	s := scene{certain: true}.until(keyOf(c.Emitter, task.addr)).passing(c.Pointer(1)).with(object{nil, c.Pointer(0)})
 	s.start(c.Emitter, "a kernel thread", func(e *lower.Emitter, s scene) { e.Invoke(nil, s.latest().addr, s.data) })
 	if c.ResultType != nil && c.ResultType.Kind == ir.Pointer {
 		c.Result = task.addr

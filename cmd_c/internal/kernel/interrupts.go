@@ -58,7 +58,7 @@ func requestsLine(line, device int, handlers ...int) lower.Effect {
 
 func handle(e *lower.Emitter, s scene, handler ir.Operand) {
 	unlessNull(e, handler, func() {
-		s.guarded(e, func() { e.Invoke(nil, handler, e.Convert(s.objects[0].addr, e.Int), s.data) })
+		s.invoke(e, nil, handler, e.Convert(s.objects[0].addr, e.Int), s.data)
 	})
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/harness"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
-	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -155,10 +154,11 @@ func offerSymbol(e *lower.Emitter, symbol *tree.Symbol) {
 	}
 	switch {
 	case symbol.Body != nil:
-		client := harness.Client(e.Unit, symbol)
-		models.RunsLater(e, e.FuncValue(e.NewHelper("a user of "+symbol.Name, func(e *lower.Emitter) {
-			holding(e, moduleLock(e.Unit), ir.Shared, func() { e.Invoke(nil, client) })
-		})))
+		scene{}.startMany(e, "a caller of "+symbol.Name, func(e *lower.Emitter, s scene) {
+			holding(e, moduleLock(e.Unit), ir.Shared, func() {
+				harness.Keep(e, e.CallSymbol(e.Type(typ.Elem), symbol, s.arguments(e, typ)...))
+			})
+		})
 	case typ.Kind == ctypes.Struct:
 		scene{}.pinnedBy(e.Address(symbol)).serve(e, object{typ, e.Address(symbol)})
 	}

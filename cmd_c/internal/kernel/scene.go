@@ -15,6 +15,9 @@ type scene struct {
 	keys    []ir.Operand // the counters that each thread holds while it runs
 	owner   ir.Operand   // if this is not null, a callback holds a reference to the module
 	lock    ir.Operand   // held around each callback
+
+	certain bool      // the module itself asks for the thread, which is more than allowing it
+	failed  *ir.Block // if set, where to go when a callback returns an error
 }
 
 func (s scene) with(objects ...object) scene {
@@ -66,16 +69,19 @@ func (s scene) latest() object { return s.objects[len(s.objects)-1] }
 // start runs body on a new thread, which holds the scene's counters until it ends.
 func (s scene) start(e *lower.Emitter, name string, body func(*lower.Emitter, scene)) {
 	var args []ir.Operand
+	registration := e.Pos
 	thread := e.NewHelper(name, func(e *lower.Emitter) {
+		e.Pos = registration
 		inside := s.mapValues(func(value ir.Operand) ir.Operand {
 			args = append(args, value)
 			return e.Function.AddParam("", value.Type())
 		})
+		inside.certain, inside.failed = false, nil
 		body(e, inside)
 		inside.finish(e)
 	})
 	count(e, 1, s.keys...)
-	e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(thread), Args: args}, Assumed: true})
+	e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(thread), Args: args}, Assumed: !s.certain})
 }
 
 // finish ends a thread that start began.
@@ -112,19 +118,28 @@ func unregisters(arg int) lower.Effect {
 	return func(c *lower.Call) { drain(c.Emitter, keyOf(c.Emitter, c.Pointer(arg))) }
 }
 
-// guarded runs body with the scene's lock, and its reference to the module.
-func (s scene) guarded(e *lower.Emitter, body func()) {
-	locked := body
+// invoke calls a function with the scene's lock, and its reference to the module.
+func (s scene) invoke(e *lower.Emitter, result *ir.Type, function ir.Operand, args ...ir.Operand) {
+	var status ir.Operand
+	call := func() { status = e.Invoke(result, function, args...) }
+	locked := call
 	if s.lock != nil {
-		locked = func() { holding(e, s.lock, ir.Exclusive, body) }
+		locked = func() { holding(e, s.lock, ir.Exclusive, call) }
+	}
+	// The test comes straight after the call, while the callee's paths are still apart.
+	tested := func(call func()) func() ir.Operand {
+		return func() ir.Operand {
+			if call(); s.failed != nil && result != nil && result.Kind == ir.Int && result.Signed {
+				e.When(e.BinaryConst(ir.Lt, status, 0), func() { e.Jump(s.failed) })
+			}
+			return nil
+		}
 	}
 	if s.owner == nil {
-		locked()
+		tested(locked)()
 		return
 	}
-	e.Choose(nil, e.Truth(s.owner),
-		func() ir.Operand { holding(e, moduleLock(e.Unit), ir.Shared, locked); return nil },
-		func() ir.Operand { locked(); return nil })
+	e.Choose(nil, e.Truth(s.owner), tested(func() { holding(e, moduleLock(e.Unit), ir.Shared, locked) }), tested(locked))
 }
 
 // perCall names the structs that the kernel makes anew for each callback that takes one.
@@ -132,11 +147,16 @@ const perCall = `kiocb iov_iter iovec vm_area_struct vm_fault poll_table_struct 
 	kobj_uevent_env rtc_time rtc_wkalrm hd_geometry ifreq ethtool_drvinfo ethtool_cmd ktermios serial_struct serial_icounter_struct
 	winsize kstat kstatfs timespec timespec64 sk_buff pipe_inode_info splice_desc`
 
-// arguments chooses what the kernel passes to a function.
+// arguments chooses what the kernel passes to a function. Buffers are the caller's own.
 func (s scene) arguments(e *lower.Emitter, function *ctypes.Type) []ir.Operand {
 	args := make([]ir.Operand, len(function.Params))
 	for i, param := range function.Params {
-		args[i] = s.argumentFor(e, param)
+		sized := i+1 < len(args) && function.Params[i+1].Kind == ctypes.Integer
+		if target := pointee(param); sized && target != nil && target.Kind == ctypes.Void && s.data == nil {
+			args[i] = buffer(e)
+		} else {
+			args[i] = s.argumentFor(e, param)
+		}
 	}
 	return args
 }
@@ -164,23 +184,16 @@ func (s scene) argumentFor(e *lower.Emitter, param *ctypes.Type) ir.Operand {
 	return e.Unknown(e.Type(param), ir.Unseen)
 }
 
-// call calls a function pointer unless it is null, and yields its status or else zero.
-func (s scene) call(e *lower.Emitter, function object) ir.Operand {
-	status := e.Local(e.Int, "")
-	e.Store(status, ir.Zero(e.Int), ir.Plain)
+// call calls a function pointer, unless it is null.
+func (s scene) call(e *lower.Emitter, function object) {
 	if function.typ == nil || function.typ.Kind != ctypes.Function {
-		return ir.Zero(e.Int)
+		return
 	}
 	unlessNull(e, function.addr, func() {
 		args := s.arguments(e, function.typ)
-		s.guarded(e, func() {
-			if result := e.Invoke(e.Type(function.typ.Elem), function.addr, args...); result != nil && result.Type().Kind == ir.Int {
-				e.Store(status, e.Convert(result, e.Int), ir.Plain)
-			}
-		})
+		s.invoke(e, e.Type(function.typ.Elem), function.addr, args...)
 		s.serveMapping(e, function.typ, args)
 	})
-	return e.Load(e.Int, status, ir.Plain)
 }
 
 // serveMapping serves the operations that a file's mmap has put in its mapping.
