@@ -13,7 +13,7 @@ func (c *checker) checkExitedOwners() {
 	for _, h := range c.holds {
 		for _, v := range h.owners {
 			t := v.Thread
-			if t == nil || t.Frame != v.Frame || v.leaks || v.followsLeak() || t.IsAssumed() && t.Parent != nil {
+			if t == nil || t.Frame != v.Frame || v.suspect || v.followsSuspect() || t.IsAssumed() && t.Parent != nil {
 				continue
 			}
 			for _, d := range v.departures {

@@ -11,8 +11,8 @@ import (
 // A frame is one of the engine's, with what it takes to walk it in both directions.
 type frame struct {
 	*engine.Frame
-	callers []callSite
-	strays  []*operation
+	callers       []callSite
+	takes, strays []*operation
 	// matters and signals say that it, or a callee, locks or waits, and lets another thread act.
 	matters, signals bool
 
@@ -59,6 +59,9 @@ func (c *checker) indexFrames() {
 	}
 	for _, t := range c.Threads {
 		visit(t.Frame)
+	}
+	for _, op := range c.takes {
+		c.frames[op.Frame].takes = append(c.frames[op.Frame].takes, op)
 	}
 	for _, op := range c.strays {
 		c.frames[op.Frame].strays = append(c.frames[op.Frame].strays, op)

@@ -37,6 +37,7 @@ type visit struct {
 	// retakes is the release that the acquisition only undoes, if the owner expects its caller to hold the lock.
 	retakes  *operation
 	releases bool // of an owner: the lock is released in it or in a callee
+	suspect  bool // a leak is reported, if only as possible
 	leaks    bool
 }
 
@@ -256,11 +257,21 @@ func (w *walk) depart(v *visit, d departure) {
 		for _, back := range site.Returns {
 			if back.Exit == d.exit {
 				owner, next := w.ownerFor(site.caller, v, site, back.To), d.holding
-				next.doubtful = d.doubtful || owner.uncertain[site.Instr] || owner.retakes != nil
+				next.doubtful = d.doubtful || owner.uncertain[site.Instr] || owner.retakes != nil || w.hasNoSource(v, d, owner)
 				w.reach(position{owner, back.To, next})
 			}
 		}
 	}
+}
+
+// hasNoSource reports whether a callee only restores a lock that its caller neither was
+// given nor takes itself. The caller then has it from an earlier restoration that undid nothing.
+func (w *walk) hasNoSource(callee *visit, d departure, caller *visit) bool {
+	addrs := w.hold.addrs()
+	if w.countAt(callee.EntryLocks(), addrs) < w.countAt(callee.Exits[d.exit].Locks, addrs) || w.countAt(caller.EntryLocks(), addrs) > 0 {
+		return false
+	}
+	return !slices.ContainsFunc(caller.takes, func(op *operation) bool { return w.MayAlias(op.addrs(), addrs) })
 }
 
 // resume goes on after a call. If the callee releases the lock on other paths, it is
@@ -279,6 +290,17 @@ func (w *walk) resume(caller waiter, d departure) {
 func (v *visit) followsLeak() bool {
 	for below := v.owner.from; below != nil; below = below.from {
 		if below.leaks {
+			return true
+		}
+	}
+	return false
+}
+
+// followsSuspect reports whether the lock is held here only through a return that is reported
+// as a possible leak. That is then the cause of whatever else is only possible.
+func (v *visit) followsSuspect() bool {
+	for below := v.owner.from; below != nil; below = below.from {
+		if below.suspect {
 			return true
 		}
 	}

@@ -50,6 +50,9 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 		return
 	}
 	v.leaks = !kept[0].doubtful && !passedOn && !c.endsProgram(v.frame)
+	if v.suspect = true; !v.leaks && v.followsSuspect() {
+		return
+	}
 	taking, name := h.taking(v), c.spelling(h.operation)
 	c.report(draft{
 		cause: cause{kind: kindLeak, pos: cmp.Or(returnPos(kept[0].node), taking.pos()), what: name}, likely: v.leaks, subject: name,

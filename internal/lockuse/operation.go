@@ -36,10 +36,10 @@ func (op *operation) addrs() domain.Addresses { return op.Pointer.Addrs }
 func (op *operation) pos() ir.Pos { return op.Instr.Head().Pos }
 
 // collectOperations lists what is done to real locks, leaving out those that only
-// stand for an assumption or an uninterrupted section.
+// stand for an assumption, an uninterrupted section or a part of a model.
 func (c *checker) collectOperations() {
 	var all []*operation
-	unreal := map[uint32]bool{}
+	unreal := map[domain.Address]bool{}
 	for _, occurrence := range c.graph.Occurrences {
 		if sync, ok := occurrence.Event.(*engine.Sync); ok {
 			c.noteSync(sync, occurrence)
@@ -52,8 +52,9 @@ func (c *checker) collectOperations() {
 		switch instr := event.Instr.(type) {
 		case *ir.Lock:
 			op.mode, op.try = instr.Mode, instr.Try
-			if kind, ok := instr.Relock.(*ir.Const); ok && kind.Int == ir.RelockUninterrupted || event.Lock.IsAssumed(c.Result) {
-				unreal[op.addrs()[0].Object] = true
+			kind, fixed := instr.Relock.(*ir.Const)
+			if fixed && kind.Int == ir.RelockUninterrupted || instr.Internal || event.Lock.IsAssumed(c.Result) {
+				unreal[op.addrs()[0]] = true
 			}
 		case *ir.Unlock:
 			op.mode, op.anyOwner = instr.Mode, instr.AnyOwner
@@ -61,7 +62,7 @@ func (c *checker) collectOperations() {
 		all = append(all, op)
 	}
 	for _, op := range all {
-		if unreal[op.addrs()[0].Object] {
+		if unreal[op.addrs()[0]] {
 			continue
 		}
 		c.operations[op.LockOp] = op

@@ -27,6 +27,7 @@ func (c *checker) checkRelocks() {
 		m.explained = true
 		likely := m.isCertain() && !(m.offered && c.isHandedOver(m.hold.operation))
 		switch {
+		case !likely && m.visit.followsSuspect():
 		case m.op.mode == ir.Shared && m.hold.mode == ir.Shared:
 			c.checkNestedRead(m, likely)
 		case m.op.Effect == engine.Relocks || !mayNest(m.op):
@@ -131,7 +132,7 @@ func (c *checker) checkAliasedRelocks() {
 		return
 	}
 	c.acquisitions(func(m *meeting) {
-		if !c.MayAlias(m.op.addrs(), m.hold.addrs()) || areApart(m.op, m.hold.operation) {
+		if !c.MayAlias(m.op.addrs(), m.hold.addrs()) || areApart(m.op, m.hold.operation) || m.visit.followsSuspect() {
 			return
 		}
 		if !excludes(m.op.mode, m.hold.mode) {

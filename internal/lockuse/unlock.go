@@ -168,7 +168,7 @@ func (c *checker) isClientWrapper(op *operation) bool {
 // searchBack looks for the last thing that the thread did to the stray's lock.
 func (c *checker) searchBack(p *past, f *frame, from *engine.Node, t trail) {
 	f.laidOut().search(from, func(node *engine.Node) []*engine.Node {
-		if p.seen[node] || c.stopped(p.stray) || f.mixed[node.Index] || node.Unwinding {
+		if p.seen[node] || c.stopped(p.stray) || f.mixed[node.Index] || node.Unwinding || c.renews(node, p.stray) {
 			return nil
 		}
 		if p.seen[node] = true; c.endsSearch(p, node, t) || c.callEndsSearch(p, f.returns[node.Index], t) {
@@ -178,6 +178,17 @@ func (c *checker) searchBack(p *past, f *frame, from *engine.Node, t trail) {
 			c.searchCallers(p, f, from, t)
 		}
 		return f.preds[node.Index]
+	})
+}
+
+// renews reports whether a node begins a turn of a loop in which an operation means another lock.
+func (c *checker) renews(node *engine.Node, op *operation) bool {
+	form, _ := op.Pointer.Form()
+	if node.Repeats == nil {
+		return false
+	}
+	return slices.ContainsFunc([]*engine.Symbol{form.Root, form.Index}, func(s *engine.Symbol) bool {
+		return s != nil && (!s.Scope.IsCounted() || node.Repeats.Encloses(s.Scope))
 	})
 }
 

@@ -133,3 +133,28 @@ type Frozen struct {
 
 func (x *Frozen) Get() int    { x.mu.RLock(); defer x.mu.RUnlock(); return x.n }
 func (x *Frozen) Double() int { x.mu.RLock(); defer x.mu.RUnlock(); return x.n + x.Get() }
+
+// Session pauses only in a mode in which its caller holds the lock.
+type Session struct {
+	mu     sync.Mutex
+	resume chan bool
+}
+
+func (s *Session) pause() {
+	s.mu.Unlock()
+	defer s.mu.Lock()
+	<-s.resume
+}
+
+func (s *Session) read() {
+	if s.resume != nil {
+		s.pause()
+		s.pause()
+	}
+}
+
+func (s *Session) Refresh() {
+	s.read()
+	s.mu.Lock()
+	s.mu.Unlock()
+}

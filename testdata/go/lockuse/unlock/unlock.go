@@ -92,3 +92,20 @@ func (t *Table) ReadGood() {
 	t.mu.RLock()
 	defer t.mu.RUnlock()
 }
+
+type Node struct {
+	mu     sync.Mutex
+	parent *Node
+}
+
+// ClimbGood locks hand over hand.
+func (n *Node) ClimbGood() {
+	n.mu.Lock()
+	for n.parent != nil {
+		parent := n.parent
+		parent.mu.Lock()
+		n.mu.Unlock()
+		n = parent
+	}
+	n.mu.Unlock()
+}
