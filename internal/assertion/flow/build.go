@@ -36,8 +36,8 @@ func Build(graph *order.Graph) *Program {
 	for _, t := range b.result.Threads {
 		b.routineOf(t.Frame)
 	}
-	for i := 0; i < len(b.queue); i++ {
-		b.buildRoutine(b.queue[i])
+	for ; len(b.queue) > 0; b.queue = b.queue[1:] {
+		b.buildRoutine(b.queue[0])
 	}
 	b.bindMemory()
 	return b.Program

@@ -66,7 +66,7 @@ func (b *builder) addNode(a *activation, node *engine.Node) {
 	}
 	for _, event := range node.Events {
 		addUpTo(done + slices.Index(node.Instrs[done:], instrOf(event)) + 1)
-		b.addEvent(a, event)
+		b.addEvent(a, node, event)
 	}
 	addUpTo(len(node.Instrs))
 }
@@ -108,7 +108,7 @@ func (b *builder) addInstr(a *activation, node *engine.Node, index int) {
 	}
 }
 
-func (b *builder) addEvent(a *activation, event engine.Event) {
+func (b *builder) addEvent(a *activation, node *engine.Node, event engine.Event) {
 	pause := &Pause{Points: b.places[event].Points}
 	switch event := event.(type) {
 	case *engine.Claim:
@@ -136,7 +136,7 @@ func (b *builder) addEvent(a *activation, event engine.Event) {
 		b.emit(&Branch{})
 	case *engine.Sync:
 		b.emit(pause)
-		if t := b.joined(event); t != nil && a.frame.Path != nil {
+		if t := b.joined(event); t != nil && a.frame.Path != nil && node.Path.Scope.IsRoot() {
 			b.emit(&Join{b.routineOf(t.Frame)})
 		}
 	default:

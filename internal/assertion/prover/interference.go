@@ -100,7 +100,7 @@ func isGuardedBy(cell *flow.Cell, lock uint32) bool {
 func (s *solver) excludes(held, running domain.Lockset) bool {
 	for hold := range held.All() {
 		other, both := running.Get(hold.Lock)
-		if both && !(hold.Shared && other.Shared) || s.program.Uninterrupted.Has(hold.Lock) {
+		if both && (!hold.Shared || !other.Shared) || s.program.Uninterrupted.Has(hold.Lock) {
 			return true
 		}
 	}
@@ -120,7 +120,7 @@ func (s *solver) exposure(pause *flow.Pause, locks domain.Lockset) writeSet {
 			}
 		}
 		s.exposures[key] = writes
-		s.budget.steps -= stepsPerWrite * (len(s.writes) + s.graph.Work - before)
+		s.steps -= stepsPerWrite * (len(s.writes) + s.graph.Work - before)
 	}
 	return writes
 }
@@ -330,7 +330,7 @@ func (r *run) resume(op *flow.Resume) {
 		case w.Cell.IsShared():
 			r.missed = r.missed.with(r.numbers[w])
 		default:
-			r.compute(&flow.Choose{Dst: w.Cell.Var, Values: r.pack.variables[w.Cell.Var].Limits()})
+			r.compute(&flow.Choose{Dst: w.Cell.Var, Values: r.variables[w.Cell.Var].Limits()})
 		}
 	}
 }

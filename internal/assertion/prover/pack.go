@@ -55,7 +55,7 @@ func (p *pack) selectWrites(keep func(*flow.Write) bool) writeSet {
 // A plan is a routine without what does not concern a pack.
 type plan struct {
 	*flow.Routine
-	steps  [][]step     // by block index
+	code   [][]step     // by block index
 	liveIn []domain.Set // by block index
 	// matters means that the routine has a claim, or can affect another.
 	matters bool
@@ -70,7 +70,7 @@ type step struct {
 // plan finds which variables are live, and leaves out the ops that assign the others.
 func (p *pack) plan(routine *flow.Routine, b *budget) *plan {
 	const stepsPerBlock = 100
-	pl := &plan{Routine: routine, steps: make([][]step, len(routine.Blocks)), liveIn: make([]domain.Set, len(routine.Blocks))}
+	pl := &plan{Routine: routine, code: make([][]step, len(routine.Blocks)), liveIn: make([]domain.Set, len(routine.Blocks))}
 	for changed := true; changed && !b.isSpent(); {
 		changed = false
 		for _, block := range slices.Backward(routine.Loops.Order) {
@@ -84,7 +84,7 @@ func (p *pack) plan(routine *flow.Routine, b *budget) *plan {
 }
 
 func (p *pack) planBlock(pl *plan, block *ir.Block) domain.Set {
-	live, steps := p.shared, pl.steps[block.Index][:0]
+	live, steps := p.shared, pl.code[block.Index][:0]
 	for _, succ := range block.Succs {
 		live = live.Union(pl.liveIn[succ.Index])
 	}
@@ -99,7 +99,7 @@ func (p *pack) planBlock(pl *plan, block *ir.Block) domain.Set {
 		}
 	}
 	slices.Reverse(steps)
-	pl.steps[block.Index] = steps
+	pl.code[block.Index] = steps
 	return live
 }
 
@@ -139,7 +139,7 @@ func thresholds(plans []*plan) []int64 {
 		found = append(found, n, n+1, max(n-1, 0))
 	}
 	for _, pl := range plans {
-		for _, steps := range pl.steps {
+		for _, steps := range pl.code {
 			for _, s := range steps {
 				switch op := s.op.(type) {
 				case *flow.Assume:

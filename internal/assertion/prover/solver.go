@@ -140,8 +140,9 @@ func (r *run) iterate(loop *ir.Loop) {
 	head, _ := r.widen(state{}, r.arriving(loop.Head), 0)
 	for pass := 0; !r.isSpent(); pass++ {
 		body(head)
-		next, changed := r.arriving(loop.Head), false
-		if head, changed = r.widen(head, next, pass); !changed {
+		next := r.arriving(loop.Head)
+		grown, changed := r.widen(head, next, pass)
+		if head = grown; !changed {
 			if pass > 0 {
 				body(next)
 			}
@@ -153,8 +154,8 @@ func (r *run) iterate(loop *ir.Loop) {
 func (r *run) runBlock(block *ir.Block, in state) {
 	const stepsPerOp = 20
 	r.state, r.effects = in, effects{}
-	steps := r.plan.steps[block.Index]
-	r.budget.steps -= stepsPerOp * (len(steps) + 1)
+	steps := r.code[block.Index]
+	r.steps -= stepsPerOp * (len(steps) + 1)
 	for i := 0; i < len(steps) && !r.isBottom(); i++ {
 		r.execute(steps[i])
 	}

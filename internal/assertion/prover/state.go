@@ -50,7 +50,7 @@ type standing struct {
 	acquired bool
 }
 
-func (a standing) join(b standing) standing {
+func (a standing) merge(b standing) standing {
 	return standing{a.locks.Join(b.locks), a.missed.union(b.missed), a.acquired || b.acquired}
 }
 
@@ -71,7 +71,7 @@ func (s *solver) join(a, b state) state {
 	case a.isBottom():
 		return b
 	}
-	return state{s.tidy(slices.Concat(a.worlds, b.worlds)), a.standing.join(b.standing)}
+	return state{s.tidy(slices.Concat(a.worlds, b.worlds)), a.merge(b.standing)}
 }
 
 // tidy drops the worlds that add nothing, and joins others until few enough are left.
@@ -125,7 +125,7 @@ func (s *solver) widen(head, next state, pass int) (grown state, changed bool) {
 	if head.isBottom() || next.isBottom() {
 		return s.join(head, state{byHistory(next.worlds), next.standing}), !next.isBottom()
 	}
-	grown = state{slices.Clone(head.worlds), head.standing.join(next.standing)}
+	grown = state{slices.Clone(head.worlds), head.merge(next.standing)}
 	changed = grown.standing != head.standing
 	for _, w := range byHistory(next.worlds) {
 		if slices.ContainsFunc(grown.worlds, func(g world) bool { return g.covers(w) }) {

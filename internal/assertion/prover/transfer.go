@@ -98,7 +98,7 @@ func (r *run) load(op *flow.Load) {
 		if scalar {
 			return r.read(in, op.Dst, op.Scalar)
 		}
-		return cases{in.Choose(op.Dst, r.pack.variables[op.Dst].Limits())}
+		return cases{in.Choose(op.Dst, r.variables[op.Dst].Limits())}
 	})
 	if element {
 		r.loadElement(op)
@@ -106,7 +106,7 @@ func (r *run) load(op *flow.Load) {
 }
 
 func (r *run) read(in relation.Relation, dst relation.Var, cell *flow.Cell) cases {
-	to, from := r.pack.variables[dst], r.pack.variables[cell.Var]
+	to, from := r.variables[dst], r.variables[cell.Var]
 	return r.assign(in, dst, relation.Of(cell.Var), to.Signed == from.Signed)
 }
 
