@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -10,6 +12,9 @@ func (r *run) binary(instr *ir.Binary) Value {
 	if instr.Op.IsComparison() {
 		if typ.Kind != ir.Int && typ.Kind != ir.Pointer {
 			return truth(true, true)
+		}
+		if typ.Kind == ir.Pointer && number(x.Int).mayBeNonZero() && number(y.Int).mayBeNonZero() {
+			x, y = asBits(x, typ), asBits(y, typ)
 		}
 		result := r.compare(instr.Op, x, y)
 		if _, decided := result.constant(); !result.isEmpty() && (!decided || observable(x) || observable(y)) {
@@ -28,6 +33,14 @@ func (r *run) binary(instr *ir.Binary) Value {
 		result.term.test = &test{op: ir.Add, x: x, y: y, typ: typ}
 	}
 	return result
+}
+
+// asBits gives a pointer that was made from a number the same value, whatever sign that had.
+func asBits(pointer Value, typ *ir.Type) Value {
+	if pointer.Int == domain.Unbounded() {
+		return pointer
+	}
+	return fit(pointer, &ir.Type{Kind: ir.Int, Size: typ.Size})
 }
 
 func observable(v Value) bool { return v.term != nil && (v.term.origin != nil || v.term.test != nil) }
@@ -107,6 +120,9 @@ func addressArithmetic(op ir.Op, x, y Value, typ *ir.Type) Value {
 		return result
 	}
 	by, isConstant := y.constant()
+	if isConstant && op == ir.And && isFieldMask(by) {
+		return number(domain.Range(0, by))
+	}
 	if op == ir.Sub {
 		by = -by
 	}
@@ -126,6 +142,12 @@ func addressArithmetic(op ir.Op, x, y Value, typ *ir.Type) Value {
 		result.Int, result.term, result.owner = x.Int, x.term.plus(by), x.owner
 	}
 	return result
+}
+
+// isFieldMask reports whether a mask leaves too little of an address to rebuild it from.
+// Whole bytes may be on their way to be put together again.
+func isFieldMask(mask int64) bool {
+	return mask >= 0 && mask < 1<<24 && mask != math.MaxUint8 && mask != math.MaxUint16
 }
 
 func (r *run) compare(op ir.Op, x, y Value) Value {

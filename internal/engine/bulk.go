@@ -23,6 +23,11 @@ func (r *run) allocate(instr *ir.Alloc) {
 func (r *run) mentions(o *Object) bool {
 	isIt := func(a domain.Address) bool { return a.Object == o.ID }
 	entry := &r.frame.entry
+	for hold := range entry.locks.All() {
+		if slices.ContainsFunc(r.Locks[hold.Lock].Addrs, isIt) {
+			return true
+		}
+	}
 	return !entry.views.IsEmpty() || slices.ContainsFunc(entry.values, func(v Value) bool { return slices.ContainsFunc(v.pointers(), isIt) })
 }
 
@@ -189,6 +194,7 @@ func (r *run) touch(instr *ir.Touch) {
 		if instr.Write && instr.Clobber && instr.Extent == ir.Reachable {
 			r.escape(&r.state, a.Object)
 			r.clobber(r.Objects[a.Object])
+			r.applyEffects(effects{clobbers: true})
 		} else if instr.Write && instr.Clobber {
 			r.writeAt(a, r.Span(access, a), garbage(), false)
 		}

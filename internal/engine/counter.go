@@ -64,6 +64,9 @@ func startsConstant(loop *ir.Loop, phi *ir.Phi) bool {
 	return true
 }
 
+// maxStep is the largest step with which a counter is taken never to come round.
+const maxStep = 1 << 12
+
 // splitSum splits x + constant. It refuses a sum that may soon wrap around.
 func splitSum(operand ir.Operand) (base *ir.Reg, added int64) {
 	reg, _ := operand.(*ir.Reg)
@@ -73,7 +76,7 @@ func splitSum(operand ir.Operand) (base *ir.Reg, added int64) {
 	switch def := reg.Def.(type) {
 	case *ir.Binary:
 		x, _ := def.X.(*ir.Reg)
-		if c, ok := def.Y.(*ir.Const); ok && reg.Typ.Kind == ir.Int && (def.NoOverflow || reg.Typ.Size >= 4) {
+		if c, ok := def.Y.(*ir.Const); ok && reg.Typ.Kind == ir.Int && (def.NoOverflow || reg.Typ.Size >= 4 && max(c.Int, -c.Int) <= maxStep) {
 			if def.Op == ir.Add {
 				return x, c.Int
 			} else if def.Op == ir.Sub {
@@ -201,6 +204,9 @@ func (r *run) countTurn(branch *ir.If, stays bool) Event {
 	}
 	if stays {
 		event.Op = Turns
+	} else {
+		// The first turns may have been unrolled, and are then no part of this scope.
+		event.First = max(event.First, event.Object.Int.Lo())
 	}
 	return event
 }

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/domain"
 )
 
@@ -144,6 +146,14 @@ func (r *run) handedBack(exits []Exit) domain.Set {
 func (r *run) applyEffects(done effects) {
 	own := &r.effects
 	own.written, own.writes, own.unlocks = own.written.Union(done.written), own.writes || done.writes, own.unlocks || done.unlocks
+	own.edits, own.clobbers = own.edits || done.edits, own.clobbers || done.clobbers
+	if done.edits || done.clobbers {
+		r.forgetLoads(func(load knownLoad) bool {
+			return slices.ContainsFunc(load.from, func(a domain.Address) bool {
+				return done.clobbers && r.Objects[a.Object].clobbered || done.edits && r.view(a.Object) != nil
+			})
+		})
+	}
 	if done.releases {
 		r.release()
 	}

@@ -38,6 +38,8 @@ type effects struct {
 	written  domain.Set       // the shared objects that a frame with a path writes
 	unlocked domain.Addresses // locks that it was not told are held
 	writes   bool             // to shared memory
+	edits    bool             // it writes to private memory
+	clobbers bool             // it may write anywhere that unseen code can
 	unlocks  bool
 	releases bool
 }
@@ -45,13 +47,15 @@ type effects struct {
 func (a effects) union(b effects) effects {
 	return effects{
 		renewed: a.renewed.Union(b.renewed), written: a.written.Union(b.written), unlocked: a.unlocked.Widen(b.unlocked),
-		writes: a.writes || b.writes, unlocks: a.unlocks || b.unlocks, releases: a.releases || b.releases,
+		writes: a.writes || b.writes, edits: a.edits || b.edits, clobbers: a.clobbers || b.clobbers,
+		unlocks: a.unlocks || b.unlocks, releases: a.releases || b.releases,
 	}
 }
 
 func (a effects) equal(b effects) bool {
 	return a.renewed.Equal(b.renewed) && a.written.Equal(b.written) && a.unlocked.Equal(b.unlocked) &&
-		a.writes == b.writes && a.unlocks == b.unlocks && a.releases == b.releases
+		a.writes == b.writes && a.edits == b.edits && a.clobbers == b.clobbers &&
+		a.unlocks == b.unlocks && a.releases == b.releases
 }
 
 const (
@@ -131,7 +135,7 @@ func (e *engine) solve(f *Frame) {
 	r := e.newRun(f)
 	r.start()
 	r.walk(0, len(f.plan.loops.Order)-1, f.names, nil)
-	if f.plan.overspent() {
+	if f.plan.isHopeless() {
 		e.abandon(f.plan, "the analysis budget for this function is spent")
 	}
 	r.commit()

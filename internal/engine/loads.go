@@ -63,6 +63,7 @@ func (m merger) loads(a, b []knownLoad) []knownLoad {
 	for _, load := range a {
 		if i := findLoad(b, load.address, load.size); i >= 0 {
 			load.value, load.stale = m.values(load.value, b[i].value), load.stale || b[i].stale
+			load.contended = load.contended || b[i].contended
 			load.from = m.values(Value{Addrs: load.from}, Value{Addrs: b[i].from}).Addrs
 			if load.value.term != nil {
 				merged = append(merged, load)

@@ -82,10 +82,19 @@ func (r *Result) MayAlias(a, b domain.Addresses) bool {
 	return false
 }
 
+// lockPointer returns where a lock may be. A pointer that may be any number may lead to any.
+func (r *run) lockPointer(operand ir.Operand) (Value, bool) {
+	pointer, ok := r.dereference(r.value(operand), nil)
+	if isExact(pointer.Addrs) && number(pointer.Int).mayBeNonZero() {
+		pointer.Addrs = pointer.Addrs.Join(domain.Addresses{{Object: r.wild.ID}})
+	}
+	return pointer, ok
+}
+
 const maxNesting = 3
 
 func (r *run) lock(instr *ir.Lock) {
-	pointer, ok := r.dereference(r.value(instr.Addr), nil)
+	pointer, ok := r.lockPointer(instr.Addr)
 	if !ok {
 		return
 	}
@@ -129,7 +138,9 @@ func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
 	readers := hold.Shared && instr.Mode == ir.Shared
 	nests := readers || kinds.Contains(ir.RelockNests) || kinds.Contains(ir.RelockUninterrupted)
 	passes := kinds.Contains(ir.RelockFails) || slices.ContainsFunc(event.Pointer.Addrs, func(a domain.Address) bool {
-		return r.Objects[a.Object].HandedOver
+		o := r.Objects[a.Object]
+		o.store.relocked = true
+		return o.HandedOver || o.store.releasedUnheld
 	})
 	event.MayBlock = !instr.Try && !readers && kinds.Contains(ir.RelockBlocks)
 	if !nests && !instr.Try {
@@ -157,7 +168,7 @@ func (r *run) settle(pointer Value, instr ir.Instr) {
 }
 
 func (r *run) unlock(instr *ir.Unlock) bool {
-	pointer, ok := r.dereference(r.value(instr.Addr), nil)
+	pointer, ok := r.lockPointer(instr.Addr)
 	if len(pointer.Addrs) == 0 {
 		return ok
 	}
@@ -176,6 +187,8 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 		if r.locks = r.withoutAliases(r.locks, pointer.Addrs); r.locks == event.Held {
 			event.Effect = ReleasesUnheld
 			r.releaseUnheld(instr, pointer)
+		} else if r.frame.Path == nil {
+			r.effects.unlocked = r.effects.unlocked.Join(pointer.Addrs)
 		}
 	}
 	if instr.Mode == ir.Once {
@@ -190,6 +203,13 @@ func (r *run) withoutAliases(locks domain.Lockset, addrs domain.Addresses) domai
 }
 
 func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
+	for _, a := range pointer.Addrs {
+		if s := &r.Objects[a.Object].store; instr.AnyOwner && !s.releasedUnheld && (r.frame.Path == nil || !isExact(pointer.Addrs)) {
+			if s.releasedUnheld = true; s.relocked {
+				r.epoch++
+			}
+		}
+	}
 	if r.frame.Path == nil {
 		r.effects.unlocked = r.effects.unlocked.Join(pointer.Addrs)
 		return
@@ -212,6 +232,19 @@ func (r *run) protecting(o *Object, a domain.Address, reading bool) domain.Locks
 		}
 		holder := r.Objects[lock.Addrs[0].Object]
 		return !holder.HandedOver && (holder.Scope.IsRoot() || a.Recent && holder.Scope.Encloses(o.Scope))
+	})
+}
+
+// hiding returns the locks behind which a read may take writes to be hidden. A frame
+// cannot tell what its callers have written under theirs, unless it is given their view.
+func (r *run) hiding(o *Object, a domain.Address, viewed bool) domain.Lockset {
+	locks := r.protecting(o, a, true)
+	if viewed || r.frame.Path != nil && r.isPassedAlways(o) {
+		return locks
+	}
+	return locks.Filter(func(hold domain.Hold) bool {
+		_, callers := r.frame.entry.locks.Get(hold.Lock)
+		return !callers
 	})
 }
 

@@ -16,6 +16,8 @@ type loopHistory struct {
 const (
 	passesBeforeWarmStart = 24
 	passesWithThresholds  = 6
+	// maxPasses is far more than widening needs. A loop that takes more spends its function's budget.
+	maxPasses = 200
 )
 
 func (r *run) loop(loop *ir.Loop, path *Path) {
@@ -59,9 +61,8 @@ func (r *run) unroll(loop *ir.Loop, head *step, path *Path) bool {
 // pass runs the loop's body once, and returns the first node of each group.
 func (r *run) pass(loop *ir.Loop, head *step, path *Path, groups []group, linked bool) []*Node {
 	r.setInbox(head.index, nil)
-	nodes := make([]*Node, len(groups))
+	nodes := r.runGroups(head, path, groups)
 	for i, g := range groups {
-		nodes[i] = r.runStep(head, path, g.snapshot)
 		if linked {
 			link(nodes[i], g.from...)
 		}
@@ -108,6 +109,7 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 		if !changed && !narrowed && r.thorough && passes > 1 && !slices.EqualFunc(heads, arriving, sameGroup) {
 			grown, changed, narrowed = arriving, true, true
 		}
+		r.plan.diverged = r.plan.diverged || passes >= maxPasses
 		if !changed || r.stopped() {
 			for _, g := range arriving {
 				if at := r.groupFor(heads, g.partition); at >= 0 {

@@ -26,6 +26,7 @@ type plan struct {
 	exactFrames int
 	threads     int
 	abandoned   bool
+	diverged    bool // one of its loops found no invariant
 	shared      sharedFrames
 }
 
@@ -38,6 +39,23 @@ type step struct {
 	next   *step
 	live   []int // the registers whose values enter it
 	window []int // those, and the ones that it defines
+
+	before, call *step // its two halves, once it has been cut
+}
+
+// cut parts a step from the call that ends it. It reports false if there is none.
+func (s *step) cut() bool {
+	last := len(s.instrs) - 1
+	call, ok := s.instrs[last].(*ir.Call)
+	if ok && s.call == nil {
+		live := slices.DeleteFunc(slices.Sorted(slices.Values(s.window)), func(id int) bool {
+			return call.Dst != nil && id == call.Dst.ID
+		})
+		before := *s
+		before.instrs = s.instrs[:last]
+		s.before, s.call = &before, &step{block: s.block, instrs: s.instrs[last:], next: s.next, live: live, window: s.window}
+	}
+	return ok
 }
 
 // tinyFunction is the size up to which a caller learns what a callee found out
@@ -69,6 +87,10 @@ func (e *engine) prepare(p *plan) {
 	p.counters = map[*ir.Loop]*counter{}
 	for _, loop := range p.loops.All {
 		p.counters[loop] = findCounter(loop, e.traitsOf(p.loops.Order[loop.First:loop.Last+1]))
+		if e.traitsOf([]*ir.Block{loop.Head})&(spawns|dispatches) != 0 {
+			// What the head starts, it starts once more than the test counts.
+			p.counters[loop].first = nil
+		}
 	}
 	p.thresholds = append(comparedConstants(p.function), -1, 0, 1)
 	slices.Sort(p.thresholds)
@@ -76,6 +98,8 @@ func (e *engine) prepare(p *plan) {
 		p.thresholds = []int64{-1, 0, 1}
 	}
 }
+
+func (p *plan) isHopeless() bool { return p.diverged || p.overspent() }
 
 func (p *plan) split() {
 	p.blocks = make([][]*step, len(p.function.Blocks))

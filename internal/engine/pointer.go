@@ -59,12 +59,24 @@ func (r *run) indexAddress(instr *ir.IndexAddr) Value {
 	}
 	address := moved(base, func(o domain.Offset) domain.Offset { return o.Index(indices, instr.Stride) })
 	address.term = base.term.indexed(index, instr.Stride)
+	if t := address.term; t != nil && t.Index != nil && t != base.term && !base.term.isLinear() && mayLeave(t, index, indices, instr.Stride) {
+		address.term = &term{Form: Form{Root: t.Root, Loose: true}, route: t.route, opaque: t.opaque}
+	}
+	if instr.Stride > 1 && address.owner.isIn(base.Addrs) {
+		address.owner = nil
+	}
 	if len(base.Addrs) == 0 && !r.frame.Function.Approximate {
 		// Some code keeps a number, or even an address, as an offset from nil.
 		address = arithmetic(ir.Add, base.plain(), arithmetic(ir.Mul, index, exactly(instr.Stride), ir.Int64, false), ir.Int64, false)
 		address.Int = address.Int.Join(base.Int)
 	}
 	return address
+}
+
+// mayLeave reports whether a further index may lead out of the element that a term's own selects.
+func mayLeave(t *term, index Value, indices domain.Interval, stride int64) bool {
+	_, fixed := index.constant()
+	return !fixed && (stride <= 0 || indices.Lo() < 0 || indices.Hi() > t.Stride/stride || stride >= t.Stride)
 }
 
 func (r *run) tagged(pointer Value, tag *ir.Tag) Value {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/heddle/heddle/domain"
 )
@@ -25,6 +26,11 @@ func (o *owner) isSlot(other *owner) bool {
 		return false
 	}
 	return o.form == other.form && (o.form.Root != nil || o.slot == other.slot)
+}
+
+// isIn reports whether the owner's slot is in one of the objects that some addresses lead to.
+func (o *owner) isIn(addrs domain.Addresses) bool {
+	return o != nil && slices.ContainsFunc(addrs, func(a domain.Address) bool { return a.Object == o.slot.Object })
 }
 
 func joinOwners(a, b Value) *owner {
@@ -111,15 +117,17 @@ func (r *run) linkRegions(to, value Value) (tangles bool) {
 		return false
 	}
 	fresh, leadsTo := r.freshTree(value)
+	region := r.ownerThrough(to)
 	if len(to.Addrs) == 1 && to.Addrs[0].Recent {
 		if v := r.view(to.Addrs[0].Object); v != nil && v.private {
-			if region := commonOwner(v.region, leadsTo); region != v.region {
-				r.setView(to.Addrs[0].Object, v.inRegion(region))
+			if leads := commonOwner(v.region, leadsTo); leads != v.region {
+				r.setView(to.Addrs[0].Object, v.inRegion(leads))
 			}
-			return false
+			if !region.isIn(to.Addrs) {
+				return false
+			}
 		}
 	}
-	region := r.ownerThrough(to)
 	if region == nil {
 		return true
 	}
@@ -150,7 +158,9 @@ func (r *run) freshTree(pointer Value) (fresh []uint32, leadsTo *owner) {
 			for held := range v.holds.All() {
 				visit(held)
 			}
-		} else if v != nil && !v.private {
+		} else if v == nil {
+			leadsTo = mixedOwners
+		} else if !v.private {
 			leadsTo = commonOwner(leadsTo, orMixed(v.region))
 		}
 	}

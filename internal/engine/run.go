@@ -118,10 +118,7 @@ func (r *run) flowTo(to *step) {
 		defer func(before returned) { r.returned = before }(r.returned)
 		r.returned = returnedAnything
 	}
-	values := make([]Value, len(to.live))
-	for i, id := range to.live {
-		values[i] = r.regs[id]
-	}
+	values := r.liveValues(to)
 	if len(to.phis) > 0 {
 		edge := slices.Index(to.block.Preds, r.step.block)
 		for _, phi := range to.phis {
@@ -168,6 +165,21 @@ func (r *run) merge(flows []flow) []group {
 		}
 		g := &groups[at]
 		g.snapshot, g.from = r.mergeInto(join, g.snapshot, f.snapshot), append(g.from, f.from)
+		if g.partition != f.partition {
+			groups = r.foldTwin(groups, at)
+		}
+	}
+	return groups
+}
+
+// foldTwin keeps the partitions distinct after a group has lost some locks.
+func (r *run) foldTwin(groups []group, changed int) []group {
+	for i := range groups {
+		if twin := &groups[i]; i != changed && twin.partition == groups[changed].partition {
+			twin.snapshot = r.mergeInto(join, twin.snapshot, groups[changed].snapshot)
+			twin.from = append(twin.from, groups[changed].from...)
+			return slices.Delete(groups, changed, changed+1)
+		}
 	}
 	return groups
 }
@@ -210,7 +222,7 @@ func (r *run) walk(first, last int, path *Path, within *ir.Loop) {
 	}
 }
 
-func (r *run) stopped() bool { return r.plan.overspent() || r.exhausted() }
+func (r *run) stopped() bool { return r.plan.isHopeless() || r.exhausted() }
 
 func (r *run) runSteps(steps []*step, path *Path) {
 	for _, s := range steps {
@@ -218,10 +230,43 @@ func (r *run) runSteps(steps []*step, path *Path) {
 			link(r.runStep(s, path, flows[0].snapshot), flows[0].from)
 			continue
 		}
-		for _, g := range r.merge(r.inbox[s.index]) {
-			link(r.runStep(s, path, g.snapshot), g.from...)
+		groups := r.merge(r.inbox[s.index])
+		for i, first := range r.runGroups(s, path, groups) {
+			link(first, groups[i].from...)
 		}
 	}
+}
+
+// runGroups runs a step from each group, and returns their first nodes. A callee has
+// one frame for each partition, so groups that come to share one are merged before it.
+func (r *run) runGroups(s *step, path *Path, groups []group) []*Node {
+	firsts := make([]*Node, len(groups))
+	if len(groups) < 2 || !s.cut() {
+		for i, g := range groups {
+			firsts[i], _ = r.tryStep(s, path, g.snapshot)
+		}
+		return firsts
+	}
+	var calling []flow
+	for i, g := range groups {
+		var finished bool
+		if firsts[i], finished = r.tryStep(s.before, path, g.snapshot); finished {
+			r.returned = returnedAnything
+			calling = append(calling, flow{snapshot{r.state, r.liveValues(s.call)}, r.node})
+		}
+	}
+	for _, g := range r.merge(calling) {
+		link(r.runStep(s.call, path, g.snapshot), g.from...)
+	}
+	return firsts
+}
+
+func (r *run) liveValues(s *step) []Value {
+	values := make([]Value, len(s.live))
+	for i, id := range s.live {
+		values[i] = r.regs[id]
+	}
+	return values
 }
 
 func link(to *Node, from ...*Node) {
@@ -241,9 +286,15 @@ func (r *run) restore(s *step, at snapshot) {
 
 // runStep runs a step from a state, and returns its first node.
 func (r *run) runStep(s *step, path *Path, at snapshot) *Node {
+	first, _ := r.tryStep(s, path, at)
+	return first
+}
+
+// tryStep also reports whether the state got past the step's last instruction.
+func (r *run) tryStep(s *step, path *Path, at snapshot) (first *Node, finished bool) {
 	r.restore(s, at)
 	r.path, r.trapped = path, false
-	first := r.open()
+	first = r.open()
 	for _, phi := range s.phis {
 		if s.has(phi.Dst) {
 			r.define(phi.Dst, r.regs[phi.Dst.ID])
@@ -255,10 +306,10 @@ func (r *run) runStep(s *step, path *Path, at snapshot) *Node {
 	for i, instr := range s.instrs {
 		r.node.Instrs, r.done = s.instrs[i-len(r.node.Instrs):i+1], i
 		if !r.execute(instr) {
-			break
+			return first, false
 		}
 	}
-	return first
+	return first, true
 }
 
 // fork runs one outcome of an instruction in a node of its own, and then puts the

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/domain"
 )
 
@@ -9,6 +11,9 @@ type objectStore struct {
 	cells   []*storeCell
 	bySpan  map[domain.Span]*storeCell
 	watches map[domain.Span]*watch
+
+	relocked       bool // a thread takes a lock in the object that it holds
+	releasedUnheld bool // a thread may release a lock in it for another
 }
 
 type storeCell struct {
@@ -163,6 +168,18 @@ func (e *engine) record(o *Object, span domain.Span, value Value, by writer) *wr
 		e.wake(o, cell, w)
 	}
 	return w
+}
+
+// Untracked returns the pointers of the objects that hold too many to follow. Unseen
+// code has them, though no event hands them over.
+func (r *Result) Untracked() domain.Addresses {
+	var pointers []domain.Address
+	for _, o := range r.Objects {
+		if slices.ContainsFunc(o.store.cells, func(cell *storeCell) bool { return cell.crowded }) {
+			pointers = append(pointers, o.links...)
+		}
+	}
+	return domain.NewAddresses(pointers...)
 }
 
 // asOutside reduces a value to what a read of outside memory would not assume anyway:

@@ -172,6 +172,13 @@ func (v *view) mapCells(f func(cell viewCell) (mapped viewCell, changed bool)) *
 }
 
 func (w rewriting) view(v *view) *view {
+	if w.expired != nil && v.region != mixedOwners {
+		for held := range v.holds.All() {
+			if w.expired(held) {
+				v = v.inRegion(mixedOwners)
+			}
+		}
+	}
 	if v.region != nil && w.rename != nil {
 		if region := cmp.Or(w.rename.owner(v.region), mixedOwners); region != v.region {
 			v = v.inRegion(region)

@@ -92,7 +92,8 @@ func (r *run) hold(holder domain.Address, pointers domain.Addresses) {
 		return
 	}
 	v := r.view(holder.Object)
-	if !holder.Recent || v == nil || !v.private {
+	// A shared frame can reach a thread-local variable without being given its view.
+	if !holder.Recent || v == nil || !v.private || r.Objects[holder.Object].isThreadLocal() {
 		r.escapeAll(&r.state, pointers)
 		if r.Objects[holder.Object].Exposed {
 			r.handOver(r.step.instrs[r.done], pointers, false)
@@ -123,7 +124,11 @@ func (e *engine) distrust(o *Object) {
 
 // overwrote drops the remembered loads that a write may have changed.
 func (r *run) overwrote(o *Object, span domain.Span, private bool) {
+	r.effects.edits = r.effects.edits || private
 	if v := r.view(o.ID); !private {
+		if o.isThreadLocal() && r.frame.Path == nil {
+			r.effects.written = r.effects.written.Add(o.ID)
+		}
 		if r.effects.writes = true; r.frame.Path == nil {
 			r.distrust(o)
 		} else if !r.isPassedAlways(o) && (o.Kind == Allocated || o.Kind == Static) && (v == nil || !v.born) {
@@ -184,7 +189,7 @@ func (r *run) update(instr *ir.Update) bool {
 	access.Stored = operand
 	if instr.Op != ir.Exchange && instr.Op != ir.CompareExchange {
 		access.Stored = arithmetic(instr.Op, old, operand, typ, false).plain()
-		if n, fixed := operand.constant(); fixed && instr.Op == ir.Add {
+		if n, fixed := signed(operand, typ).constant(); fixed && instr.Op == ir.Add {
 			access.Adds = n
 		} else if fixed && instr.Op == ir.Sub {
 			access.Adds = -n
@@ -199,6 +204,11 @@ func (r *run) update(instr *ir.Update) bool {
 	}
 	r.define(instr.Dst, old)
 	return true
+}
+
+// signed reads a number as one with a sign, so that adding the largest takes one away.
+func signed(v Value, typ *ir.Type) Value {
+	return Value{Int: v.Int.Wrap(typ.Size, true), Addrs: v.Addrs}
 }
 
 func readOrder(instr *ir.Update) ir.Order {
@@ -221,7 +231,7 @@ func (r *run) access(access *Access) {
 	if access.Order.Releases() {
 		r.release()
 	}
-	if shared && (access.Order != ir.Hidden || access.Stores()) || r.Assertions || access.Write && r.tracksHandles(access) {
+	if shared && (access.Order != ir.Hidden || access.Stores()) || r.Assertions || access.Tangles || access.Write && r.tracksHandles(access) {
 		access.Locks = r.held()
 		r.emit(access)
 	}

@@ -181,7 +181,7 @@ func (o *syncObject) findPrepared() domain.Interval {
 		if first == nil {
 			first = u.point
 		}
-		again := u.point.floating || !u.point.path.Scope.Encloses(o.Scope) || u.point.path != first.path ||
+		again := u.point.floating || first.floating || !u.point.path.Scope.Encloses(o.Scope) || u.point.path != first.path ||
 			u.op.sync.Instr != first.ops[0].sync.Instr
 		if counts = counts.Join(u.op.amount); again && u.op.sync.Kind == ir.Semaphore {
 			counts = counts.Join(domain.Exactly(plenty))
@@ -257,20 +257,32 @@ func (s *simulation) demand(p *Point, op *operation, o *syncObject) int64 {
 // without a store that has not been reached.
 func (s *simulation) observable(op *operation, o *syncObject) bool {
 	seen, starting := op.sync.Amount, s.Result.Starting(o.Object, o.span)
-	if starting.Intersects(seen) {
+	if mayRead(starting, seen, o.span.Size) {
 		return true
 	}
 	if start, fixed := starting.Int.Constant(); fixed && op.exact && s.isTally(op, o) && len(seen.Addrs) == 0 {
 		rise := s.total(o, func(u use) int64 { return u.op.storeAdds() })
 		fall := s.total(o, func(u use) int64 { return -u.op.storeAdds() })
-		return rise == plenty || fall == plenty || !seen.Int.Meet(domain.Range(start-fall, start+rise)).IsEmpty()
+		return rise == plenty || fall == plenty || mayShareBits(seen.Int, domain.Range(start-fall, start+rise), o.span.Size)
 	}
 	return slices.ContainsFunc(o.uses, func(u use) bool {
 		if u.op.role != stores || !u.op.mayStore(seen, o.span) {
 			return false
 		}
-		return s.isAvailable(u) || u.op.vague || !s.synchronises(u.op.access, op.sync)
+		return s.isAvailable(u) || u.op.vague || !s.synchronises(u.op.access, op.sync, o)
 	})
+}
+
+// mayRead reports whether a load may see a stored value as one of some others.
+func mayRead(stored, seen engine.Value, size int64) bool {
+	isAggregate := stored.Int.IsEmpty() && len(stored.Addrs) == 0
+	return isAggregate || stored.Intersects(seen) || mayShareBits(stored.Int, seen.Int, size)
+}
+
+// mayShareBits reports whether two numbers may be equal once they are cut to a size.
+func mayShareBits(a, b domain.Interval, size int64) bool {
+	meet := func(signed bool) bool { return !a.Wrap(size, signed).Meet(b.Wrap(size, signed)).IsEmpty() }
+	return meet(true) && meet(false)
 }
 
 func (op *operation) storeAdds() int64 {
@@ -288,7 +300,7 @@ func (op *operation) mayStore(seen engine.Value, span domain.Span) bool {
 		_, keeps := op.access.Instr.(*ir.Touch)
 		return !keeps
 	}
-	return op.access.Stored.Intersects(seen) ||
+	return mayRead(op.access.Stored, seen, span.Size) ||
 		slices.ContainsFunc(op.targets, func(t target) bool { return !t.span.AlignsWith(span) })
 }
 
@@ -303,8 +315,8 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 		if first == nil {
 			first = access
 		}
-		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !g.synchronises(access, reader.sync) ||
-			!(access.Order.IsAtomic() && first.Order.IsAtomic() || g.shareLock(access.Locks, first.Locks, false) && access.Locks == first.Locks) {
+		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !g.synchronises(access, reader.sync, o) ||
+			!(access.Order.IsAtomic() && first.Order.IsAtomic() || g.shareLock(access.Locks, first.Locks, false, o) && access.Locks == first.Locks) {
 			return false
 		}
 	}
@@ -312,14 +324,17 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 }
 
 // synchronises reports whether a load that sees a store comes after all before it.
-func (g *Graph) synchronises(store *engine.Access, load *engine.Sync) bool {
-	return store.Order.Releases() && load.Order.Acquires() || g.shareLock(store.Locks, load.Locks, true)
+func (g *Graph) synchronises(store *engine.Access, load *engine.Sync, o *syncObject) bool {
+	return store.Order.Releases() && load.Order.Acquires() || g.shareLock(store.Locks, load.Locks, true, o)
 }
 
-func (g *Graph) shareLock(writer, other domain.Lockset, otherReads bool) bool {
+// shareLock reports whether two accesses to one instance of a flag hold one instance of a lock.
+func (g *Graph) shareLock(writer, other domain.Lockset, otherReads bool, o *syncObject) bool {
 	for hold := range writer.All() {
 		theirs, held := other.Get(hold.Lock)
-		if held && !hold.Shared && (otherReads || !theirs.Shared) && g.Result.Locks[hold.Lock].IsExact() {
+		lock := g.Result.Locks[hold.Lock]
+		if held && !hold.Shared && (otherReads || !theirs.Shared) && lock.IsExact() &&
+			g.Result.Objects[lock.Addrs[0].Object].Scope.Encloses(o.Scope) {
 			return true
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // Overlap says whether two points may be reached at the same time.
@@ -45,6 +46,7 @@ type caches struct {
 	waits       map[threadObject][]use
 	taints      map[taintKey]pointSet
 	stores      map[uint32][]Occurrence
+	prompt      map[*Point]bool
 }
 
 func newCaches() caches {
@@ -53,6 +55,7 @@ func newCaches() caches {
 		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]tally{}, ledgers: map[*syncObject]*ledger{},
 		tokensHeld: map[*Point][]holding{}, tokensUsed: map[*engine.Thread][]*syncObject{},
 		joinLoops: map[*Point]*engine.Thread{}, waits: map[threadObject][]use{}, taints: map[taintKey]pointSet{},
+		prompt: map[*Point]bool{},
 	}
 }
 
@@ -67,6 +70,10 @@ func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	}
 	if len(g.points) > manyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] && a.Client != b.Client {
 		return Assumed
+	}
+	for !scope.IsRoot() && !(isNested(a.Thread.Scope, scope) && isNested(b.Thread.Scope, scope)) {
+		// The threads of a later loop all come within the last turn of this one.
+		scope = scope.Parent
 	}
 	if a.ID > b.ID {
 		a, b = b, a
@@ -99,6 +106,8 @@ func (g *Graph) overlap(a, b *Point, scope *engine.Scope) Overlap {
 	}
 	return answer
 }
+
+func isNested(a, b *engine.Scope) bool { return a.Encloses(b) || b.Encloses(a) }
 
 func rootOf(t *engine.Thread) *engine.Thread {
 	for t.Parent != nil {
@@ -262,7 +271,7 @@ func (g *Graph) collects(p *Point, m *aftermath, turn *engine.Scope) bool {
 		return p.Thread == m.ancestor && g.joinedBy(p) == t && t.Scope.Parent.Encloses(turn) &&
 			!m.child.allowed.has(g.threads[t].exit)
 	}
-	if !op.exact || op.role != awaitsZero && !g.observesZero(op) {
+	if !op.exact || op.role != awaitsZero && !g.observesZero(p, op) {
 		return false
 	}
 	o := op.targets[0].object
@@ -274,12 +283,48 @@ func (g *Graph) collects(p *Point, m *aftermath, turn *engine.Scope) bool {
 }
 
 // observesZero reports whether a branch shows that a count kept in a variable is back at zero.
-func (g *Graph) observesZero(op *operation) bool {
+func (g *Graph) observesZero(p *Point, op *operation) bool {
 	if op.role != observes || len(op.sync.Amount.Addrs) > 0 || op.sync.Amount.Int.Hi() > 0 {
 		return false
 	}
 	o := op.targets[0].object
-	return g.Result.Starting(o.Object, o.span).Int == domain.Exactly(0) && g.isTally(op, o)
+	return g.Result.Starting(o.Object, o.span).Int == domain.Exactly(0) && g.isTally(op, o) && g.isPrompt(p, op.sync.Instr)
+}
+
+// isPrompt reports whether a thread starts no other between a load and the branch on it at p.
+func (g *Graph) isPrompt(p *Point, load ir.Instr) bool {
+	prompt, known := g.prompt[p]
+	if known {
+		return prompt
+	}
+	for _, occurrence := range g.Occurrences {
+		if access, ok := occurrence.Event.(*engine.Access); !ok || access.Instr != load {
+			continue
+		}
+		loads := slices.DeleteFunc(slices.Clone(occurrence.Points()), func(q *Point) bool { return q.Thread != p.Thread })
+		if prompt = prompt || len(loads) > 0; startsBetween(loads, p, occurrence.Node.Path.Scope) {
+			prompt = false
+			break
+		}
+	}
+	g.prompt[p] = prompt
+	return prompt
+}
+
+// startsBetween reports whether a thread may be started after one of some points and
+// before another, within one turn of a scope.
+func startsBetween(from []*Point, to *Point, scope *engine.Scope) bool {
+	before, starts := leadingTo([]*Point{to}, scope), false
+	search(from, func(p *Point) []*Point {
+		if p.ends(scope) {
+			return nil
+		}
+		for _, next := range p.succs {
+			starts = starts || before.has(next) && slices.ContainsFunc(next.ops, func(op *operation) bool { return len(op.starts) > 0 })
+		}
+		return p.succs
+	})
+	return starts
 }
 
 // Spawns reports whether a thread starts another that the program, and not its
