@@ -97,10 +97,10 @@ func (c *checker) temporary(value tree.Expr) *tree.Ref {
 	return &tree.Ref{Node: tree.At(value.Pos(), symbol.Type), Symbol: symbol}
 }
 
-// after puts statements before an expression.
+// after puts statements before an expression. The result is a value, so it has no qualifiers.
 func after(before []tree.Stmt, value tree.Expr) tree.Expr {
 	if len(before) == 0 {
 		return value
 	}
-	return &tree.Sequence{Node: tree.At(value.Pos(), value.Type()), Before: before, Value: value}
+	return &tree.Sequence{Node: tree.At(value.Pos(), value.Type().Unqualified()), Before: before, Value: value}
 }
