@@ -57,8 +57,10 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
-	// The timeout does not stop this stage, since even a report of nothing decided needs the program.
-	program, err := in.lower(context.Background())
+	program, err := in.lowerInTime(ctx)
+	if errors.Is(err, context.DeadlineExceeded) && !*printIR {
+		return cmd.Finish(in.unread())
+	}
 	if err != nil {
 		return cmd.Fail(err)
 	}
@@ -94,6 +96,31 @@ func (in *input) setFiles(files []string) error {
 		}
 	}
 	return nil
+}
+
+// lowerInTime gives up when ctx ends. The parser cannot be interrupted, so it is left behind.
+func (in *input) lowerInTime(ctx context.Context) (*ir.Program, error) {
+	var program *ir.Program
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		program, err = in.lower(ctx)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		if err == nil || ctx.Err() == nil {
+			return program, err
+		}
+	case <-ctx.Done():
+	}
+	return nil, ctx.Err()
+}
+
+// unread returns the report of a run that ended before it had a program.
+func (in *input) unread() *report.Report {
+	start := report.Place{Position: ir.Position{File: in.files[0], Line: 1, Column: 1}}
+	return report.Merge(&report.Report{Incomplete: []report.Incomplete{{Position: start, Reason: "the time limit ran out while reading the program"}}})
 }
 
 func (in *input) lower(ctx context.Context) (*ir.Program, error) {

@@ -110,7 +110,7 @@ func respondsWith(supplied int) lower.Effect {
 		} else {
 			message = object{record(c.Unit, "ipmi_recv_msg"), c.Pointer(supplied)}
 			fillMessage(c.Emitter, message, c.Arg(4))
-			finished := argument(c, supplied-1)
+			finished := object{record(c.Unit, "ipmi_smi_msg"), c.Pointer(supplied - 1)}
 			scene{}.with(finished).start(c.Emitter, "a sent IPMI message", func(e *lower.Emitter, s scene) { s.call(e, s.latest().follow(e, "done")) })
 		}
 		s := userScene(c.Emitter, c.Pointer(0))

@@ -38,7 +38,7 @@ func callbacksOf(typ *ctypes.Type, prefix callback) []callback {
 	var found []callback
 	for _, member := range typ.Record.Members {
 		switch path := append(slices.Clip(prefix), member); {
-		case !member.Used:
+		case !member.Used && member.Name != "ops": // some are set by a call
 		case isCallback(member.Type):
 			found = append(found, path)
 		case isTable(member):

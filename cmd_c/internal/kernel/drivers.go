@@ -129,7 +129,11 @@ func createsDevice(c *lower.Call) {
 	device.set(c.Emitter, "driver_data", c.Arg(3))
 	s := scene{}.with(device).until(keyOf(c.Emitter, device.addr))
 	class := argument(c, 0)
-	unlessNull(c.Emitter, class.addr, func() { s.serveGroupsOf(c.Emitter, class) })
+	unlessNull(c.Emitter, class.addr, func() {
+		s.serveGroupsOf(c.Emitter, class)
+		naming, _ := split(callbacksOf(class.typ, nil), "devnode dev_uevent")
+		s.offer(c.Emitter, class, naming)
+	})
 	if c.Name == "device_create_with_groups" {
 		s.serveGroups(c.Emitter, c.Pointer(4))
 	}

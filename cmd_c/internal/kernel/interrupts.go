@@ -27,7 +27,7 @@ func lineEnded(c *lower.Call, device int) ir.Operand {
 	if _, isNumber := c.Arg(device).(*ir.Const); isNumber {
 		return token(c.Unit, "the interrupts with no device")
 	}
-	return c.Displace(c.Pointer(device), queuedAt+2)
+	return c.Displace(c.Pointer(device), handledAt)
 }
 
 // requestsLine starts a thread for each handler, which runs it one interrupt at a time.

@@ -110,8 +110,8 @@ func exportedSymbols(program *tree.Program) []*tree.Symbol {
 
 // isUnused reports whether a definition can only be there for files that were not given.
 func isUnused(program *tree.Program, symbol *tree.Symbol) bool {
-	return symbol.Public && symbol.Defined && !symbol.Inline && symbol.Mentions == 0 && symbol.Alias == nil &&
-		symbol.Name != "init_module" && symbol.Name != "cleanup_module" && program.Source.InInput(symbol.Pos)
+	return symbol.Public && resolved(symbol).Defined && !symbol.Inline && symbol.Mentions == 0 &&
+		symbol.Name != "init_module" && symbol.Name != "cleanup_module" && program.Source.InInput(resolved(symbol).Pos)
 }
 
 func runsAtBoot(symbol *tree.Symbol) bool { return section(symbol) == ".init.text" }
@@ -140,10 +140,15 @@ func initFunctions(program *tree.Program) []*tree.Symbol {
 func offeredSymbols(program *tree.Program) []*tree.Symbol {
 	exported, exit := exportedSymbols(program), definitionOf(program, "cleanup_module")
 	inits := initFunctions(program)
-	return slices.DeleteFunc(slices.Clone(program.Symbols), func(symbol *tree.Symbol) bool {
-		wanted := slices.Contains(exported, symbol) || isUnused(program, symbol) && section(symbol) == "" || isUnused(program, symbol) && symbol.Body != nil
-		return !wanted || symbol == exit || slices.Contains(inits, symbol)
-	})
+	var found []*tree.Symbol
+	for _, symbol := range program.Symbols {
+		target := resolved(symbol)
+		unused := isUnused(program, symbol) && (target.Body != nil || section(symbol) == "")
+		if (unused || slices.Contains(exported, symbol)) && target != exit && !slices.Contains(inits, target) && !slices.Contains(found, target) {
+			found = append(found, target)
+		}
+	}
+	return found
 }
 
 // offerSymbol lets other code use a symbol. A module that does so holds a reference to this one.

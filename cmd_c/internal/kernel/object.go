@@ -152,8 +152,9 @@ func (s scene) fill(e *lower.Emitter, o object, blank bool) {
 		return
 	}
 	for _, member := range o.typ.Record.Members {
-		switch isPointer := member.Type.Kind == ctypes.Pointer; {
-		case isPointer && among(driverData, member.Name), member.Used && blank && (isCallback(member.Type) || isTable(member) || isGroupList(member)):
+		unset := blank && (member.Used || member.Name == "ops") && (isCallback(member.Type) || isTable(member) || isGroupList(member))
+		switch {
+		case unset || member.Type.Kind == ctypes.Pointer && among(driverData, member.Name):
 			e.Store(o.at(e, member).addr, ir.Zero(e.Type(member.Type)), ir.Hidden)
 		case member.Used && !member.BitField || recordName(member.Type) == "device":
 			s.fill(e, o.at(e, member), blank)

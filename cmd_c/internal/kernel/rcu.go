@@ -35,7 +35,7 @@ func addRCU(t *models.Table) {
 	t.Add("rcu_read_lock_held rcu_read_lock_bh_held rcu_read_lock_sched_held debug_lockdep_rcu_enabled rcu_is_watching init_srcu_struct cleanup_srcu_struct")
 }
 
-func readers(u *lower.Unit) ir.Operand { return token(u, "the RCU read lock") }
+func readers(u *lower.Unit) ir.Operand { return token(u, "RCU") }
 
 func usesGrace(u *lower.Unit) bool {
 	return u.Uses(strings.Fields(gracePeriods + " " + callsAfterGrace)...)
@@ -55,7 +55,7 @@ func unlinks(c *lower.Call) {
 	back := func(node ir.Operand) ir.Operand { return c.Displace(node, link.Size) }
 	next, previous := c.Load(link, node, ir.Plain), c.Load(link, back(node), ir.Plain)
 	c.Store(back(next), previous, ir.Plain)
-	c.Store(previous, next, ir.Relaxed)
+	c.Store(previous, next, ir.Release)
 	setGrace(c.Emitter, 0)
 }
 

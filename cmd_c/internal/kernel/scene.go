@@ -104,9 +104,10 @@ func count(e *lower.Emitter, amount int64, keys ...ir.Operand) {
 // drain waits for the threads that hold a counter.
 func drain(e *lower.Emitter, key ir.Operand) { e.Emit(&ir.Wait{Kind: ir.Counter, Addr: key}) }
 
-// The kernel's bookkeeping for an object is placed at its odd bytes, where no lock of the module's starts.
+// The kernel's bookkeeping for an object is placed at its bytes where no lock of the module's starts.
 const (
 	registeredAt = 1 // the counter of its callbacks
+	handledAt    = 2 // the semaphore of its interrupts
 	runningAt    = 3 // the lock that keeps a callback from running beside itself
 	queuedAt     = 5 // the counter of the runs that were asked for
 )

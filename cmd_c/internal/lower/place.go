@@ -82,10 +82,19 @@ func (b *body) variable(symbol *tree.Symbol) ir.Operand {
 	return b.locals[symbol]
 }
 
+// orderOr returns the order of an access, or a stronger one for a volatile pointer that
+// counts as atomic. That is how an environment publishes what the pointer leads to.
+func (p place) orderOr(publishing ir.Order) ir.Order {
+	if p.order == ir.Relaxed && p.typ.Kind == ir.Pointer {
+		return publishing
+	}
+	return p.order
+}
+
 func (b *body) load(p place) ir.Operand {
 	b.Pos = p.pos
 	if p.width == 0 {
-		return b.Load(p.typ, p.addr, p.order)
+		return b.Load(p.typ, p.addr, p.orderOr(ir.Acquire))
 	}
 	b.touchRun(p, false)
 	word := b.Convert(b.Load(p.field.Type, p.addr, ir.Plain), b.bitsType(p))
@@ -99,7 +108,7 @@ func (b *body) load(p place) ir.Operand {
 func (b *body) store(p place, value ir.Operand) ir.Operand {
 	b.Pos = p.pos
 	if p.width == 0 {
-		b.Store(p.addr, value, p.order)
+		b.Store(p.addr, value, p.orderOr(ir.Release))
 		return value
 	}
 	b.touchRun(p, true)

@@ -30,7 +30,7 @@ type Library interface {
 
 // A Dialect is how an environment departs from hosted C. The zero Dialect does not.
 type Dialect struct {
-	// VolatileIsAtomic makes each volatile access to a scalar a relaxed atomic one.
+	// VolatileIsAtomic makes each volatile access to a scalar an atomic one, relaxed unless it is to a pointer.
 	VolatileIsAtomic bool
 	// Supplies reports whether a definition is the environment's. A model replaces such
 	// a function, and without one what it does is reported at its call.

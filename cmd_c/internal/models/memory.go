@@ -41,6 +41,10 @@ func allocate(c *lower.Call, alloc ir.Alloc, factors []int) *ir.Alloc {
 			break
 		}
 	}
+	if wanted := c.Wanted; alloc.Elem == ir.Byte && wanted != nil && wanted.Elem.IsComplete() && wanted.Elem.Size() > 1 && hasOpenEnd(wanted.Elem) {
+		unit := wanted.Elem.Size()
+		alloc.Elem, alloc.Count = c.Type(wanted.Elem), c.BinaryConst(ir.Div, c.BinaryConst(ir.Add, size, unit-1), unit)
+	}
 	if isOne(alloc.Count) {
 		alloc.Count = nil
 	}

@@ -1,0 +1,20 @@
+// Atomics, bit operations and marked accesses do not race with each other.
+// flags: -kernel
+#include "include/kernel.h"
+
+static atomic_t writes;
+static unsigned long seen, last;
+
+static long write(struct file *file, const char *text, unsigned long size) {
+  atomic_inc(&writes);
+  WRITE_ONCE(last, READ_ONCE(last) + size);
+  set_bit(3, &seen);
+  return size;
+}
+
+static const struct file_operations operations = {.owner = THIS_MODULE, .write = write};
+
+static int start(void) {
+  return register_chrdev(60, "demo", &operations);
+}
+module_init(start);

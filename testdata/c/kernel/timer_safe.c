@@ -1,0 +1,25 @@
+// A timer does not run beside itself, nor after del_timer_sync.
+// flags: -kernel
+#include "include/kernel.h"
+
+static int ticks;
+static void tick(unsigned long data);
+static struct timer_list timer = {.function = tick};
+
+static void tick(unsigned long data) {
+  ticks++;
+  mod_timer(&timer, 100);
+}
+
+static int start(void) {
+  ticks = 1;
+  mod_timer(&timer, 100);
+  return 0;
+}
+module_init(start);
+
+static void stop(void) {
+  del_timer_sync(&timer);
+  ticks = 0;
+}
+module_exit(stop);

@@ -1,0 +1,26 @@
+// Flushing does not stop work that queues itself again.
+// flags: -kernel
+#include "include/kernel.h"
+
+static struct poller {
+  int polls;
+  struct work_struct work;
+} poller;
+
+static void poll(struct work_struct *work) {
+  container_of(work, struct poller, work)->polls++; // race
+  schedule_work(work);
+}
+
+static int start(void) {
+  poller.work.func = poll;
+  schedule_work(&poller.work);
+  return 0;
+}
+module_init(start);
+
+static void stop(void) {
+  flush_work(&poller.work);
+  poller.polls = 0; // race
+}
+module_exit(stop);

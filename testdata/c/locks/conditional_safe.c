@@ -1,0 +1,23 @@
+// The lock is taken under the same condition as the access.
+#include <pthread.h>
+
+int __VERIFIER_nondet_int(void);
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static int total;
+
+static void *add(void *unused) {
+  int wanted = __VERIFIER_nondet_int();
+  if (wanted)
+    pthread_mutex_lock(&lock);
+  if (wanted)
+    total++;
+  if (wanted)
+    pthread_mutex_unlock(&lock);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, add, NULL);
+  add(NULL);
+}

@@ -1,0 +1,26 @@
+// One mutex on the heap, behind a global pointer.
+#include <pthread.h>
+#include <stdlib.h>
+
+static pthread_mutex_t *lock;
+static int total;
+
+static void *add(void *held) {
+  pthread_mutex_t *mine = lock;
+  pthread_mutex_lock(mine);
+  total++;
+  pthread_mutex_unlock(mine);
+  return NULL;
+}
+
+static void make_lock(void) {
+  lock = malloc(sizeof *lock);
+  pthread_mutex_init(lock, NULL);
+}
+
+int main(void) {
+  pthread_t thread;
+  make_lock();
+  pthread_create(&thread, NULL, add, lock);
+  add(lock);
+}

@@ -1,0 +1,21 @@
+// A setting turns locking on before the thread starts.
+#include <pthread.h>
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static int threaded, total;
+
+static void *add(void *unused) {
+  if (threaded)
+    pthread_mutex_lock(&lock);
+  total++;
+  if (threaded)
+    pthread_mutex_unlock(&lock);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t thread;
+  threaded = 1;
+  pthread_create(&thread, NULL, add, NULL);
+  add(NULL);
+}

@@ -1,0 +1,21 @@
+// C11 threads share a counter under a mutex.
+#include <threads.h>
+
+static mtx_t lock;
+static int total;
+
+static int add(void *unused) {
+  mtx_lock(&lock);
+  total++;
+  mtx_unlock(&lock);
+  return 0;
+}
+
+int main(void) {
+  thrd_t thread;
+  mtx_init(&lock, mtx_plain);
+  thrd_create(&thread, add, NULL);
+  add(NULL);
+  thrd_join(thread, NULL);
+  return total;
+}
