@@ -23,7 +23,7 @@ type cycleSearch struct {
 // maxTries bounds the search for one edge's cycle. Past it, a cycle needs only its neighbours to meet.
 const maxTries = 20_000
 
-// A tangle is the cycles among one set of locks.
+// A tangle is the cycles that one repair may break. Its subject is that of the first.
 type tangle struct {
 	subject string
 	cycles  [][]*edge
@@ -62,12 +62,7 @@ func (c *checker) findCycles(edges []*edge, likely bool) {
 		for _, member := range cycle {
 			member.reported, covered[[2]ir.Pos{member.has, member.at}] = true, true
 		}
-		subject := c.subjectOf(cycle)
-		at := slices.IndexFunc(tangles, func(t *tangle) bool { return t.subject == subject })
-		if at < 0 {
-			at, tangles = len(tangles), append(tangles, &tangle{subject: subject})
-		}
-		tangles[at].cycles = append(tangles[at].cycles, cycle)
+		tangles = c.entangle(tangles, cycle)
 	}
 	for _, t := range tangles {
 		c.reportTangle(t, likely)
@@ -77,6 +72,21 @@ func (c *checker) findCycles(edges []*edge, likely bool) {
 			m.explained = m.explained || covered[[2]ir.Pos{e.has, e.at}]
 		}
 	}
+}
+
+// entangle adds a cycle to the tangle that has its locks or one of its edges.
+func (c *checker) entangle(tangles []*tangle, cycle []*edge) []*tangle {
+	subject := c.subjectOf(cycle)
+	for _, t := range tangles {
+		sharesEdge := slices.ContainsFunc(slices.Concat(t.cycles...), func(e *edge) bool {
+			return e.outer != nil && slices.Contains(cycle, e)
+		})
+		if t.subject == subject || sharesEdge {
+			t.cycles = append(t.cycles, cycle)
+			return tangles
+		}
+	}
+	return append(tangles, &tangle{subject, [][]*edge{cycle}})
 }
 
 func (s *cycleSearch) link(edges []*edge) {
@@ -195,7 +205,8 @@ func (c *checker) reportTangle(t *tangle, likely bool) {
 	cycle := t.cycles[slices.IndexFunc(t.cycles, func(cycle []*edge) bool { return slices.Contains(cycle, head) })]
 	at := slices.Index(cycle, head)
 	cycle = slices.Concat(cycle[at:], cycle[:at])
-	d := draft{cause: cause{kindDeadlock, head.at, t.subject}, likely: likely, subject: t.subject, message: c.describeCycle(cycle)}
+	subject := c.subjectOf(cycle)
+	d := draft{cause: cause{kindDeadlock, head.at, subject}, likely: likely, subject: subject, message: c.describeCycle(cycle)}
 	for _, e := range slices.Concat(cycle, all) {
 		d.related = append(d.related, c.stepsOf(e)...)
 	}

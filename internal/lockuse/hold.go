@@ -35,10 +35,14 @@ type visit struct {
 	departures []departure
 	waiting    []waiter
 	// retakes is the release that the acquisition only undoes, if the owner expects its caller to hold the lock.
-	retakes  *operation
-	releases bool // of an owner: the lock is released in it or in a callee
-	suspect  bool // a leak is reported, if only as possible
-	leaks    bool
+	retakes *operation
+	// restores means that an owner was given the lock, so that only its callers show if it is really held.
+	restores bool
+	// conditional means that an owner has the lock from a callee that does not always keep it.
+	conditional bool
+	releases    bool // of an owner: the lock is released in it or in a callee
+	suspect     bool // a leak is reported, if only as possible
+	leaks       bool
 }
 
 // A departure leaves a frame with the lock held.
@@ -105,6 +109,11 @@ func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node
 		}
 	}
 	v := &visit{frame: f.laidOut(), from: from, site: site, start: start, retakes: w.strayBefore(f, start, w.hold.addrs())}
+	if _, v.restores = f.EntryLocks().Get(w.hold.Lock.ID); from != nil {
+		v.restores = from.restores && w.countAt(f.EntryLocks(), w.hold.addrs()) > 0
+		least, most := w.heldAtExits(from.Frame, w.hold.addrs())
+		v.conditional = from.conditional || least != most
+	}
 	v.owner, w.hold.owners = v, append(w.hold.owners, v)
 	return v
 }
@@ -192,7 +201,7 @@ func (w *walk) isRenamed(op *operation) bool {
 // leave goes on from the end of a node.
 func (w *walk) leave(at position) {
 	v, node := at.visit, at.node
-	if !at.doubtful && v.mixed[node.Index] && w.mayRelease(v.frame, node, w.hold.addrs()) {
+	if !at.doubtful && v.mixed[node.Index] && (v.conditional || w.mayRelease(v.frame, node, w.hold.addrs())) {
 		at.doubtful = true
 	}
 	for _, next := range node.Succs {
@@ -271,7 +280,9 @@ func (w *walk) hasNoSource(callee *visit, d departure, caller *visit) bool {
 	if w.countAt(callee.EntryLocks(), addrs) < w.countAt(callee.Exits[d.exit].Locks, addrs) || w.countAt(caller.EntryLocks(), addrs) > 0 {
 		return false
 	}
-	return !slices.ContainsFunc(caller.takes, func(op *operation) bool { return w.MayAlias(op.addrs(), addrs) })
+	return !slices.ContainsFunc(caller.takes, func(op *operation) bool {
+		return w.MayAlias(op.addrs(), addrs) && caller.search(op.Node, successors)[caller.start.Index]
+	})
 }
 
 // resume goes on after a call. If the callee releases the lock on other paths, it is

@@ -108,7 +108,8 @@ func tellsCaller(result *ir.Type, held *engine.Exit, freed []*engine.Exit) (tell
 		apart := !slices.ContainsFunc(freed, func(exit *engine.Exit) bool {
 			// An error that is read from a variable may be nil for all that the engine knows.
 			other := exit.Result(i, len(leaves))
-			return other.Intersects(kept) && !(isZero(kept) && len(other.Addrs) > 0) && !(isZero(other) && len(kept.Addrs) > 0)
+			nilOrNot := isZero(kept) && len(other.Addrs) > 0 || isZero(other) && len(kept.Addrs) > 0
+			return other.Intersects(kept) && !nilOrNot
 		})
 		isStatus := leaf.Type != ir.Bool && leaf.Type.Elem == nil
 		tells = tells || apart

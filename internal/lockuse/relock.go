@@ -25,7 +25,7 @@ func (c *checker) checkRelocks() {
 			return
 		}
 		m.explained = true
-		likely := m.isCertain() && !(m.offered && c.isHandedOver(m.hold.operation))
+		likely := m.isCertain() && (!m.offered || !c.isHandedOver(m.hold.operation))
 		switch {
 		case !likely && m.visit.followsSuspect():
 		case m.op.mode == ir.Shared && m.hold.mode == ir.Shared:
@@ -51,7 +51,7 @@ func alwaysNests(op *operation) bool {
 
 // isCertain reports whether the way from a hold to a meeting rests on no guess.
 func (m *meeting) isCertain() bool {
-	if m.doubtful || m.op != nil && m.op.mode == ir.Once && m.visit.Function.Approximate {
+	if m.doubtful || m.visit.owner.restores || m.op != nil && m.op.mode == ir.Once && m.visit.Function.Approximate {
 		return false
 	}
 	node := m.node

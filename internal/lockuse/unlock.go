@@ -26,12 +26,13 @@ func (c *checker) checkUnlocks() {
 }
 
 // followsRelock reports whether a release may be the pair of a relock that the engine did
-// not count: one that may have failed, or one that is nested very deeply.
+// not count: one that it let pass, or one that is nested very deeply.
 func (c *checker) followsRelock(stray *operation) bool {
 	return slices.ContainsFunc(c.takes, func(op *operation) bool {
 		held, _ := op.Held.Get(op.Lock.ID)
-		mayFail := (op.MayBlock || op.Effect == engine.Relocks) && mayNest(op)
-		return (mayFail || held.Nested > 0) && len(op.Node.Succs) > 0 && samePlaces(op.addrs(), stray.addrs())
+		uncounted := op.MayBlock || op.Effect == engine.Relocks || held.Nested > 0
+		t, u := op.Frame.Thread, stray.Frame.Thread
+		return uncounted && len(op.Node.Succs) > 0 && samePlaces(op.addrs(), stray.addrs()) && (t == u || t == nil || u == nil)
 	})
 }
 
@@ -152,7 +153,7 @@ func (c *checker) isHandedOver(taken *operation) bool {
 			len(h.meetings) == 0 && slices.ContainsFunc(h.owners, (*visit).endsThread)
 	})
 	return slices.ContainsFunc(c.strays, func(op *operation) bool {
-		return op.handover && c.MayAlias(op.addrs(), taken.addrs()) && !(paired && c.isClientWrapper(op))
+		return op.handover && c.MayAlias(op.addrs(), taken.addrs()) && (!paired || !c.isClientWrapper(op))
 	})
 }
 

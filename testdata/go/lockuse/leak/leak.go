@@ -12,12 +12,13 @@ type File struct {
 	mu     sync.Mutex
 	closed bool
 	size   int
+	report func(*error)
 }
 
 func (f *File) WriteBad() error {
 	f.mu.Lock()
 	if f.closed {
-		return errClosed // want `WriteBad returns with f.mu still locked since leak.go:18`
+		return errClosed // want `WriteBad returns with f.mu still locked since leak.go:19`
 	}
 	f.size++
 	f.mu.Unlock()
@@ -47,7 +48,7 @@ func (f *File) unlock() { f.mu.Unlock() }
 func (f *File) WrappedBad() {
 	f.lock()
 	if f.closed {
-		return // want `WrappedBad returns with f.mu still locked since leak.go:48`
+		return // want `WrappedBad returns with f.mu still locked since leak.go:49`
 	}
 	f.unlock()
 }
@@ -127,4 +128,18 @@ func (j *Job) RunGood(inBackground bool) {
 		return
 	}
 	j.mu.Unlock()
+}
+
+// traced lets unseen code see the error that says whether the lock is held.
+func (f *File) traced() (err error) {
+	defer func() { f.report(&err) }()
+	return f.open()
+}
+
+func (f *File) TracedGood() error {
+	if err := f.traced(); err != nil {
+		return err
+	}
+	f.unlock()
+	return nil
 }

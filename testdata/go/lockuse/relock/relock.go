@@ -24,7 +24,7 @@ func (c *Cache) PutBad(key string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.full() { // want `c.mu is locked again through .*full while it is still held since relock.go:24`
-		c.items[key]++
+		println(key)
 	}
 }
 
