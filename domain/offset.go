@@ -146,16 +146,22 @@ func (o Offset) Join(other Offset) Offset {
 	return Offset{Base: base, Outer: spanning(stride, max(o.Last(), other.Last())-base)}
 }
 
-// Widen is a Join that stops any rising chain. Like Index, it takes a pointer that
-// keeps moving down to stay inside the object.
+// farBelow is further before an object than any pointer that comes back into it.
+const farBelow = 1 << 32
+
+// Widen is a Join that stops any rising chain.
 func (o Offset) Widen(next Offset) Offset {
 	joined := o.Join(next)
 	if joined == o {
 		return o
 	}
 	step := joined.Step()
-	if joined.Base < o.Base {
-		joined.Base = min(joined.Base, floorMod(joined.Base, step))
+	switch residue := floorMod(joined.Base, step); {
+	case joined.Base >= o.Base:
+	case joined.Base >= 0:
+		joined.Base = residue
+	default:
+		joined.Base = residue - farBelow/step*step
 	}
 	return Offset{Base: joined.Base, Outer: Dimension{step, Endless}}
 }

@@ -30,6 +30,9 @@ type Object struct {
 	Global *ir.Global
 	Alloc  *ir.Alloc
 	Thread *Thread // of a Handle
+	// Holder, for Outside memory, is the object whose pointer at HolderOffset leads to it.
+	Holder       *Object
+	HolderOffset int64
 
 	// Exposed means that unseen code has the address.
 	Exposed bool
@@ -102,23 +105,34 @@ type outsideKey struct {
 // maxOutsideDistance bounds the chains of unnamed outside objects that are told apart.
 const maxOutsideDistance = 3
 
-// outside returns an address in the memory of unseen code. Named structs are told
-// apart by type alone, and other memory also by where the pointer came from.
+// outside returns an address in the memory of unseen code. A named struct that stands
+// on its own is told apart by type alone, and other memory also by what leads to it.
 func (e *engine) outside(key outsideKey) domain.Address {
 	distance := 0
-	if key.holder != nil {
+	if holder := key.holder; holder != nil {
+		if holder.Kind != Outside && holder.Type.IsConcurrent() {
+			key.holder = e.Objects[e.outside(outsideKey{typ: holder.Type}).Object]
+		}
 		distance = key.holder.distance + 1
 	}
-	if key.typ == nil || key.typ.Kind == ir.Struct && key.typ.Name != "" || distance > maxOutsideDistance {
+	if key.typ == nil || key.typ.Kind == ir.Struct && key.typ.Name != "" && key.typ.Sharing != ir.Owned ||
+		key.typ.Sharing == ir.Owned && !key.holder.isPartOfConcurrent() || distance > maxOutsideDistance {
 		key, distance = outsideKey{typ: key.typ}, 0
 	}
 	object := e.outsides[key]
 	if object == nil {
 		object = e.newObject(Outside, e.anywhere, key.typ, domain.Endless)
 		object.Exposed, object.clobbered, object.distance = true, true, distance
+		object.Holder, object.HolderOffset = key.holder, key.offset
 		e.outsides[key] = object
 	}
 	return domain.Address{Object: object.ID}
+}
+
+// isPartOfConcurrent reports whether the object is of a concurrent type, or a struct
+// that a field of one points to.
+func (o *Object) isPartOfConcurrent() bool {
+	return o != nil && (o.Type.IsConcurrent() || o.Holder != nil && o.Holder.Type.IsConcurrent() && o.Type.Sharing == ir.Owned)
 }
 
 // unknown returns any value that unseen code can produce.
@@ -242,6 +256,9 @@ func (e *engine) initialStatic(global *ir.Global, span domain.Span) Value {
 func viewedAs(v Value, written, read domain.Span) Value {
 	if written.AlignsWith(read) {
 		return v
+	}
+	if written.Size < read.Size && v.isZero() {
+		return garbage()
 	}
 	return v.scrambled()
 }

@@ -63,12 +63,14 @@ func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
 	} else {
 		got.value, viewed = join.values(r.watch(o, span).initial, v.overlapping(span)), viewed && v.pristine
 	}
-	if viewed && (private || o.IsConstant()) {
+	// Unseen code can name an exported thread-local variable.
+	sealed := private && !(o.isThreadLocal() && o.Global.Exported)
+	if viewed && (sealed || o.IsConstant()) {
 		return got
 	}
 	watch := r.watch(o, span)
 	watch.register(r.frame, viewed)
-	locks := r.protecting(o, a, true)
+	locks := r.hiding(o, a, viewed)
 	for _, cell := range watch.cells {
 		for _, w := range cell.writes {
 			interferes := !private && !o.IsConstant() && w.interferesWith(r.frame.Thread, o)
@@ -88,7 +90,7 @@ func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
 	if !a.Recent {
 		got.value = r.storable(o, got.value, false)
 	}
-	if o.clobbered && !private && !o.IsConstant() && typ != nil {
+	if o.clobbered && !sealed && !o.IsConstant() && typ != nil {
 		got.value = join.values(got.value, r.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)}))
 		got.unseen = true
 	}

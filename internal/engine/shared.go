@@ -121,8 +121,8 @@ func (r *run) reclaim(lent, returned domain.Map[*view], done effects) {
 	for object, v := range lent.All() {
 		if _, back := returned.Get(object); v.private && (!back || done.renewed.Has(object)) {
 			r.escape(&r.state, object)
-			if !r.Objects[object].IsConstant() {
-				r.setView(object, r.view(object).forgotten())
+			if left := r.view(object); left != nil && !r.Objects[object].IsConstant() {
+				r.setView(object, left.forgotten())
 			}
 		}
 	}
@@ -221,7 +221,7 @@ func (r *run) resumeShared(instr *ir.Call, frame *Frame, exit *Exit, names *tran
 		}
 	}
 	if unlocked := frame.effects.unlocked; len(unlocked) > 0 {
-		if r.locks = r.withoutAliases(r.locks, unlocked); r.frame.Path == nil && r.locks == before {
+		if r.locks = r.withoutAliases(r.locks, unlocked); r.frame.Path == nil {
 			r.effects.unlocked = r.effects.unlocked.Join(unlocked)
 		}
 	}

@@ -19,6 +19,7 @@ func (r *run) callUnseen(instr ir.Instr, args []Value, result *ir.Type) Value {
 	r.escapeAll(&r.state, pointers)
 	r.release()
 	r.forgetLoads(func(knownLoad) bool { return true })
+	r.effects.clobbers = true
 	r.handOver(instr, pointers, true)
 	r.emit(&Sync{Instr: instr, Op: Opaque})
 	r.emit(&Access{
@@ -34,6 +35,14 @@ func (r *run) callUnseen(instr ir.Instr, args []Value, result *ir.Type) Value {
 // handOver gives pointers to unseen code.
 func (r *run) handOver(instr ir.Instr, pointers domain.Addresses, statics bool) {
 	r.exposeAll(pointers)
+	if instr != nil && (statics && instr.Head().Pos != ir.NoPos || r.frame.Function.Approximate && r.frame.Thread == nil ||
+		r.frame.Function.Approximate && r.frame != r.frame.Thread.Frame) {
+		for _, a := range pointers {
+			for _, t := range r.callbacksAt(a) {
+				t.Registered = true
+			}
+		}
+	}
 	r.spawned = r.spawned.Add(unknownChild)
 	r.emit(&Exposure{Instr: instr, Pointers: pointers, Statics: statics})
 }

@@ -120,6 +120,8 @@ type Function struct {
 	// Approximate marks a body that stands for the real one's effects, such as an
 	// imported summary. It is sound to analyse, and must not be executed.
 	Approximate bool
+	// HidesLocks marks a function that takes a lock through a call which may be unseen.
+	HidesLocks bool
 	// Recovers marks a function whose handlers may stop the unwinding.
 	Recovers bool
 

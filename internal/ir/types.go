@@ -18,19 +18,37 @@ const (
 // A Type gives the layout of a value. A front end makes one Type for each
 // source type, so that types compare by pointer.
 type Type struct {
-	Kind   Kind
-	Name   string   // as the user knows it; empty for an unnamed type
-	Size   int64    // in bytes
-	Signed bool     // Int
-	Elem   *Type    // Pointer (nil if the target is untyped or tagged), Array, Map, Channel
-	Key    *Type    // Map
-	Len    int64    // Array; 0 if it is not known
-	Fields []*Field // Struct, by rising offset
-	Sealed bool     // Struct: the user does not name its fields, as with a slice or a mutex
-	Union  bool     // Struct: the fields overlap
+	Kind    Kind
+	Name    string   // as the user knows it; empty for an unnamed type
+	Size    int64    // in bytes
+	Signed  bool     // Int
+	Elem    *Type    // Pointer (nil if the target is untyped or tagged), Array, Map, Channel
+	Key     *Type    // Map
+	Len     int64    // Array; 0 if it is not known
+	Fields  []*Field // Struct, by rising offset
+	Sealed  bool     // Struct: the user does not name its fields, as with a slice or a mutex
+	Union   bool     // Struct: the fields overlap
+	Sharing Sharing  // Struct
 
 	leaves []Leaf
 }
+
+// Sharing is what a struct type shows about its use by several threads.
+type Sharing uint8
+
+// The kinds of sharing.
+const (
+	Undeclared Sharing = iota
+	// Owned has no synchronisation, so it is as safe as whatever points to it keeps it.
+	Owned
+	// Concurrent holds a lock or an atomic, or its methods start threads.
+	Concurrent
+	// Imported is Concurrent, and its methods are not the user's code.
+	Imported
+)
+
+// IsConcurrent reports whether the type is meant to be used by several threads at once.
+func (t *Type) IsConcurrent() bool { return t != nil && t.Sharing >= Concurrent }
 
 // A Field is one member of a struct.
 type Field struct {

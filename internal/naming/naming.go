@@ -153,10 +153,20 @@ func (s speller) target(address ir.Operand) string {
 		case *ir.FieldAddr:
 			return s.field(s.contents(def.X), def.Field)
 		case *ir.IndexAddr:
-			return suffixed("", s.contents(def.X), "["+cmp.Or(speller{depth: s.depth}.value(def.Index), "...")+"]")
+			return suffixed("", s.contents(def.X), "["+index(def.Index)+"]")
 		}
 	}
 	return suffixed("*", s.value(address), "")
+}
+
+func index(operand ir.Operand) string {
+	if c, ok := operand.(*ir.Const); ok {
+		return strconv.FormatInt(c.Int, 10)
+	}
+	if reg, ok := operand.(*ir.Reg); ok && reg.Name != "" && !reg.AddressOf {
+		return reg.Name
+	}
+	return "..."
 }
 
 func pointeeSize(address *ir.Address) int64 {
@@ -177,9 +187,6 @@ func (s speller) field(base string, field *ir.Field) string {
 }
 
 func (s speller) value(operand ir.Operand) string {
-	if c, ok := operand.(*ir.Const); ok && c.Typ.Kind == ir.Int {
-		return strconv.FormatInt(c.Int, 10)
-	}
 	reg, ok := operand.(*ir.Reg)
 	if s.depth++; !ok || s.depth > maxSpellingDepth {
 		return ""

@@ -61,13 +61,16 @@ type Graph struct {
 	Result      *engine.Result
 	Occurrences []Occurrence // of every event
 
-	points    []*Point
-	threads   map[*engine.Thread]*threadGraph
-	objects   map[objectKey]*syncObject
-	byObject  map[uint32][]*syncObject
-	observed  map[uint32][]domain.Span
-	eventful  map[*engine.Scope]bool
-	callbacks []*engine.Thread
+	points     []*Point
+	threads    map[*engine.Thread]*threadGraph
+	objects    map[objectKey]*syncObject
+	byObject   map[uint32][]*syncObject
+	observed   map[uint32][]domain.Span
+	eventful   map[*engine.Scope]bool
+	operations map[engine.Event]*operation
+	neighbours map[momentKey]*neighbours
+	callers    map[*engine.Frame][]Moment // of shared frames, one for each shared caller
+	callbacks  []*engine.Thread
 
 	caches
 }
@@ -88,8 +91,12 @@ func Build(result *engine.Result) *Graph {
 		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
 		observed: map[uint32][]domain.Span{}, eventful: map[*engine.Scope]bool{}, caches: newCaches(),
 	}
+	g.operations, g.neighbours = map[engine.Event]*operation{}, map[momentKey]*neighbours{}
 	g.callbacks = result.Callbacks()
-	b := &builder{Graph: g, shared: map[*engine.Frame]*sharedFrame{}, operations: map[engine.Event]*operation{}}
+	b := &builder{Graph: g, shared: map[*engine.Frame]*sharedFrame{}}
+	if count := len(g.callbacks); count > 0 && count <= maxCallbacksApart {
+		_, b.untracked = result.Reach(result.Untracked(), false)
+	}
 	for _, t := range result.Threads {
 		g.threads[t] = &threadGraph{}
 		b.survey(t.Frame)
@@ -109,8 +116,8 @@ type builder struct {
 	*Graph
 	shared     map[*engine.Frame]*sharedFrame
 	sharedList []*sharedFrame
-	operations map[engine.Event]*operation
 	spanning   domain.Addresses // the locks that are held while a thread is started
+	untracked  []*engine.Thread // the callbacks that any call of unseen code may start
 	floatable  []*operation
 	floatIDs   map[string]uint32
 

@@ -48,8 +48,8 @@ func (c *checker) repairOrder(a, b side) int {
 
 func (c *checker) finding(meetings []meeting, level report.Level) report.Finding {
 	for i, m := range meetings {
-		if c.repairOrder(m.a, m.b) > 0 {
-			meetings[i] = meeting{m.b, m.a}
+		if m.evidence == "" && c.repairOrder(m.a, m.b) > 0 {
+			meetings[i] = meeting{a: m.b, b: m.a}
 		}
 	}
 	slices.SortStableFunc(meetings, func(x, y meeting) int {
@@ -157,6 +157,9 @@ func (c *checker) message(subject string, m meeting, level report.Level) string 
 			text.WriteString(c.holding(b.record, " under "))
 		}
 	}
+	if m.evidence != "" {
+		text.WriteString("; " + m.evidence)
+	}
 	var starts []string
 	for _, s := range []side{a, b} {
 		if pos := startOf(s.point.Thread); pos != ir.NoPos && !slices.Contains(starts, c.short(pos)) {
@@ -194,7 +197,7 @@ func (c *checker) verb(r *record) string {
 func preposition(r *record) string {
 	touch, _ := r.Instr.(*ir.Touch)
 	switch {
-	case touch != nil && touch.Verb != "" && (!r.Write || r.Order.IsAtomic()):
+	case touch != nil && touch.Verb != "" && touch.Extent == ir.Bytes && (!r.Write || r.Order.IsAtomic()):
 		return " on "
 	case r.Write && (touch == nil || touch.Verb == ""):
 		return " to "

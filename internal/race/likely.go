@@ -33,7 +33,7 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 		for _, p := range mine {
 			for _, q := range theirs[at] {
 				if c.pairs++; c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) {
-					return meeting{side{a, p}, side{b, q}}, true
+					return meeting{a: side{a, p}, b: side{b, q}}, true
 				}
 			}
 		}

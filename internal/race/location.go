@@ -86,8 +86,8 @@ func (c *checker) locationOf(r *record) *location {
 	for _, field := range path {
 		key.field, key.offset = field, key.offset+field.Offset
 	}
-	if o.Global == nil && o.Alloc == nil {
-		if key.typ = o.Type; key.field == nil {
+	if o.Global == nil && o.Alloc == nil || o.Type.IsConcurrent() && o.Global == nil && key.field != nil {
+		if key.typ, key.alloc = o.Type, nil; key.field == nil || o.Holder != nil {
 			key.object = o
 		}
 	}

@@ -40,8 +40,10 @@ type checker struct {
 	locations   map[locationKey]*location
 	ordered     []*location
 	regions     map[*engine.Object]bool
+	constructed map[*ir.Function]map[*ir.Type]bool
 	gaps        []ir.Gap
 	skipped     []*engine.Access // to all that is reachable
+	hasClients  bool             // it is a library
 	pairs       int
 	provingWork int
 }
@@ -54,8 +56,15 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c := &checker{
 		Result: graph.Result, graph: graph, done: ctx.Done(), level: level, byObject: map[*engine.Object][]*record{},
 		locations: map[locationKey]*location{}, regions: map[*engine.Object]bool{},
+		constructed: map[*ir.Function]map[*ir.Type]bool{},
 	}
+	c.hasClients = slices.ContainsFunc(c.Threads, func(t *engine.Thread) bool { return t.Spawn != nil && t.Spawn.Assumed || t.Registered })
 	c.collect()
+	c.inferGuards()
+	c.checkCaptured()
+	if level == report.Possible {
+		c.borrow()
+	}
 	for _, o := range c.Objects {
 		if records := c.byObject[o]; len(records) > 0 && !c.stopped(records[0]) {
 			c.checkObject(records)
@@ -65,7 +74,9 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	result := Result{Gaps: c.gaps}
 	for _, l := range c.ordered {
 		result.Findings = append(result.Findings, c.findings(l)...)
-		l.count(&result.Locations)
+		if l.direct || len(c.gaps) == 0 {
+			l.count(&result.Locations)
+		}
 	}
 	return result
 }
@@ -165,7 +176,10 @@ func (c *checker) checkPair(a, b *record) {
 }
 
 // A meeting is two accesses, and the points at which they may race.
-type meeting struct{ a, b side }
+type meeting struct {
+	a, b     side
+	evidence string // why a library's memory is taken to be shared
+}
 
 type side struct {
 	*record
@@ -187,7 +201,7 @@ func (c *checker) possibleMeeting(a, b *record, scope *engine.Scope) (meeting, b
 			overlaps := tried > maxPointPairs || a.everywhere || b.everywhere || c.provingWork > c.maxProvingWork() ||
 				c.graph.Overlap(p, q, scope) != order.Never
 			if c.provingWork += 1 + c.graph.Work - before; overlaps {
-				return meeting{side{a, p}, side{b, q}}, true
+				return meeting{a: side{a, p}, b: side{b, q}}, true
 			}
 		}
 	}

@@ -15,6 +15,7 @@ import (
 type record struct {
 	*engine.Access
 	frame    *engine.Frame
+	node     *engine.Node
 	pos      ir.Pos
 	held     domain.Lockset
 	points   [][]*order.Point
@@ -95,15 +96,13 @@ func (c *checker) collect() {
 			r.location = c.locationOf(r)
 		}
 	}
-	if c.level == report.Possible {
-		c.borrow()
-	}
 }
 
 // placed is an access in one context.
 type placed struct {
 	*engine.Access
 	frame    *engine.Frame
+	node     *engine.Node
 	pos      ir.Pos
 	locks    domain.Lockset
 	points   []*order.Point
@@ -112,7 +111,7 @@ type placed struct {
 
 func (k *collector) add(occurrence order.Occurrence, access *engine.Access, context order.Context) {
 	at := placed{
-		Access: access, frame: occurrence.Frame, locks: access.Locks.Union(context.Ambient), points: context.Points,
+		Access: access, frame: occurrence.Frame, node: occurrence.Node, locks: access.Locks.Union(context.Ambient), points: context.Points,
 		pos: cmp.Or(access.Instr.Head().Pos, context.Call, occurrence.Frame.Function.Pos),
 	}
 	at.doubtful = access.Guess || occurrence.Node.Unwinding || at.pos == ir.NoPos
@@ -200,7 +199,7 @@ func (k *collector) addDirect(at placed, a domain.Address) {
 func (k *collector) newRecord(at placed, pointer engine.Value, a domain.Address) *record {
 	o := k.Objects[a.Object]
 	r := &record{
-		Access: at.Access, frame: at.frame, pos: at.pos, held: at.locks, object: o, span: k.Span(at.Access, a),
+		Access: at.Access, frame: at.frame, node: at.node, pos: at.pos, held: at.locks, object: o, span: k.Span(at.Access, a),
 		scope: k.Root, recent: a.Recent, doubtful: at.doubtful,
 	}
 	if a.Recent && o.Scope.IsCounted() {

@@ -3,7 +3,6 @@ package lower
 import (
 	"go/ast"
 	"go/types"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -108,95 +107,4 @@ func (l *lowering) runTests(b repr.Builder, entries entryPoints) {
 	if root != nil {
 		models.FinishTest(b, root)
 	}
-}
-
-// runClients starts any number of calls of each exported function. Those with no sign
-// that they are meant for concurrent use hold one nameless lock: the caller serialises them.
-func (l *lowering) runClients(b repr.Builder, api []*ssa.Function, concurrent map[*types.TypeName]bool) {
-	var serial ir.Operand
-	for _, source := range api {
-		var lock ir.Operand
-		if !concurrent[receiverName(source)] {
-			if serial == nil {
-				global := &ir.Global{Typ: ir.Int64}
-				l.Program.Globals = append(l.Program.Globals, global)
-				serial = &ir.Address{Typ: b.PointerTo(global.Typ), Global: global}
-			}
-			lock = serial
-		}
-		client := l.client(l.function(source), lock)
-		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true}) })
-	}
-}
-
-// client calls a function with unknown arguments, and gives its results to unseen code.
-func (l *lowering) client(code *ir.Function, lock ir.Operand) *ir.Function {
-	return l.world.Define(code.Name+"$client", func(b repr.Builder) ir.Operand {
-		b.Function.Approximate = true
-		if lock != nil {
-			b.Emit(&ir.Lock{Addr: lock})
-		}
-		args := make([]ir.Operand, len(code.Params))
-		for i, param := range code.Params {
-			args[i] = b.Unknown(param.Typ)
-		}
-		if result := b.Call(code.Result, b.Static(code, args...)); result != nil && repr.HasPointers(code.Result) {
-			b.Call(nil, b.Static(b.Unseen(), result))
-		}
-		if lock != nil {
-			b.Emit(&ir.Unlock{Addr: lock})
-		}
-		return nil
-	})
-}
-
-func receiverName(source *ssa.Function) *types.TypeName {
-	if receiver := source.Signature.Recv(); receiver != nil {
-		return namedBase(receiver.Type()).Obj()
-	}
-	return nil
-}
-
-// concurrentTypes finds the types that hold a mutex or an atomic, or whose methods start goroutines.
-func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
-	concurrent := map[*types.TypeName]bool{}
-	for _, source := range sources {
-		name := receiverName(source)
-		if name == nil {
-			continue
-		}
-		if _, seen := concurrent[name]; !seen {
-			concurrent[name] = synchronises(name.Type())
-		}
-		concurrent[name] = concurrent[name] || startsGoroutine(source)
-	}
-	return concurrent
-}
-
-func synchronises(typ types.Type) bool {
-	if named := namedBase(typ); named != nil && models.IsLockOrAtomic(named.Obj()) {
-		return true
-	}
-	switch typ := typ.Underlying().(type) {
-	case *types.Array:
-		return synchronises(typ.Elem())
-	case *types.Struct:
-		for field := range typ.Fields() {
-			if synchronises(field.Type()) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func startsGoroutine(source *ssa.Function) bool {
-	for _, block := range source.Blocks {
-		for _, instr := range block.Instrs {
-			if _, ok := instr.(*ssa.Go); ok {
-				return true
-			}
-		}
-	}
-	return slices.ContainsFunc(source.AnonFuncs, startsGoroutine)
 }

@@ -7,7 +7,6 @@ package models
 
 import (
 	"go/types"
-	"slices"
 	"strings"
 
 	"github.com/heddle/heddle/internal/ir"
@@ -87,15 +86,6 @@ func importPath(pkg *types.Package) string {
 		return vendored
 	}
 	return pkg.Path()
-}
-
-// IsLockOrAtomic reports whether a type exists to let goroutines share what holds it.
-func IsLockOrAtomic(name *types.TypeName) bool {
-	if name.Pkg() == nil {
-		return false
-	}
-	path := name.Pkg().Path()
-	return path == "sync/atomic" || path == "sync" && slices.Contains([]string{"Mutex", "RWMutex", "Locker", "Cond", "Map"}, name.Name())
 }
 
 // nothing has no effect on memory or order.

@@ -162,6 +162,9 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 		path := named.Obj().Pkg().Path()
 		typ.Sealed = path == "sync" || path == "sync/atomic"
 	}
+	if named, ok := source.(*types.Named); ok {
+		typ.Sharing = w.sharing(named)
+	}
 	switch source := source.Underlying().(type) {
 	case *types.Basic:
 		w.completeBasic(typ, source)

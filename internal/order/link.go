@@ -1,0 +1,205 @@
+package order
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Moment is an event, as exactly as a shared frame allows.
+type Moment struct {
+	Point *Point
+	Frame *engine.Frame
+	Node  *engine.Node
+}
+
+// neighbours is what a thread does before and after a moment.
+type neighbours struct {
+	before, after []*operation
+	waits         map[linkKey][]*operation // those before, by what they wait on
+}
+
+// A linkKey names a synchronisation object as all clients do.
+type linkKey struct {
+	object *engine.Object
+	typ    *ir.Type
+	offset int64
+}
+
+func (t target) linkKey() linkKey {
+	if typ := t.object.Type; typ.IsConcurrent() {
+		return linkKey{typ: typ, offset: t.span.Base}
+	}
+	return linkKey{object: t.object.Object, offset: t.span.Base}
+}
+
+// index keeps of each list only the distinct operations that matter.
+func (n *neighbours) index() {
+	n.waits = map[linkKey][]*operation{}
+	seen := map[*operation]bool{}
+	repeated := func(op *operation) bool {
+		defer func() { seen[op] = true }()
+		return seen[op] || op.locks()
+	}
+	n.after = slices.DeleteFunc(n.after, repeated)
+	clear(seen)
+	n.before = slices.DeleteFunc(n.before, func(op *operation) bool {
+		if repeated(op) {
+			return true
+		}
+		for _, t := range op.targets {
+			if op.waits() {
+				n.waits[t.linkKey()] = append(n.waits[t.linkKey()], op)
+			}
+		}
+		return op.role != stores
+	})
+}
+
+type momentKey struct {
+	point *Point
+	node  *engine.Node
+}
+
+// calleeDepth is how deep into shared callees the operations around a moment are looked for.
+const calleeDepth = 2
+
+// Linked reports whether a signal that follows one moment matches a wait that
+// precedes the other, or one starts the other's thread. Unlike [Graph.MayOrder] it
+// serves for the threads of different clients, which name their objects by type, and
+// so it follows no chains.
+func (g *Graph) Linked(a, b Moment) bool { return g.leadsTo(a, b) || g.leadsTo(b, a) }
+
+func (g *Graph) leadsTo(a, b Moment) bool {
+	first, waits := g.around(a), g.around(b).waits
+	matches := func(signal *operation) bool {
+		return len(waits) > 0 && slices.ContainsFunc(signal.targets, func(t target) bool {
+			return slices.ContainsFunc(waits[t.linkKey()], func(wait *operation) bool {
+				return signal.role == closes && wait.role == receives || releases(signal, wait, t.object)
+			})
+		})
+	}
+	for _, signal := range first.after {
+		if matches(signal) || slices.ContainsFunc(signal.starts, func(t *engine.Thread) bool { return t.Spawn != nil && isStartedBy(b.Point.Thread, t) }) {
+			return true
+		}
+	}
+	// A flag that is set earlier under the same lock is seen only after the unlock.
+	return slices.ContainsFunc(first.before, matches)
+}
+
+func isStartedBy(t, like *engine.Thread) bool {
+	for ; t != nil; t = t.Parent {
+		if t.Spawn == like.Spawn && t.Function == like.Function {
+			return true
+		}
+	}
+	return false
+}
+
+func (g *Graph) around(m Moment) *neighbours {
+	key := momentKey{m.Point, m.Node}
+	if g.neighbours[key] != nil {
+		return g.neighbours[key]
+	}
+	n := &neighbours{}
+	g.neighbours[key] = n
+	collect := func(into *[]*operation, p *Point) {
+		if !p.floating || p != m.Point || m.Frame.Path != nil {
+			*into = append(*into, p.ops...)
+		}
+	}
+	search(m.Point.succs, func(p *Point) []*Point {
+		collect(&n.after, p)
+		return p.succs
+	})
+	search([]*Point{m.Point}, func(p *Point) []*Point {
+		if collect(&n.before, p); p == g.threads[p.Thread].start && p.Thread != p.Client {
+			return g.threads[p.Thread].spawns
+		}
+		if p.repeats != nil && p.repeats.Encloses(m.Point.path.Scope) {
+			return nil
+		}
+		return p.preds
+	})
+	if m.Frame.Path == nil {
+		g.addShared(n, m)
+	}
+	n.index()
+	return n
+}
+
+// addShared adds the operations of a shared frame, whose nodes are in the order in
+// which they first run, and those of the calls that lead to it.
+func (g *Graph) addShared(n *neighbours, m Moment) {
+	type position struct {
+		frame *engine.Frame
+		node  *engine.Node
+	}
+	level := []position{{m.Frame, m.Node}}
+	for range calleeDepth + 1 {
+		var callers []position
+		for _, at := range level {
+			for _, node := range at.frame.Nodes {
+				depth := calleeDepth
+				if node == at.node {
+					depth = 0
+				}
+				if node.Index <= at.node.Index {
+					n.before = g.operationsOf(n.before, node, depth)
+				}
+				if node.Index >= at.node.Index {
+					n.after = g.operationsOf(n.after, node, depth)
+				}
+			}
+			if from := g.sharedCallers()[at.frame]; len(from) == 1 {
+				callers = append(callers, position{from[0].Frame, from[0].Node})
+			}
+		}
+		level = callers
+	}
+}
+
+func (g *Graph) sharedCallers() map[*engine.Frame][]Moment {
+	if g.callers != nil {
+		return g.callers
+	}
+	g.callers = map[*engine.Frame][]Moment{}
+	seen := map[*engine.Frame]bool{}
+	var visit func(f *engine.Frame)
+	visit = func(f *engine.Frame) {
+		if seen[f] {
+			return
+		}
+		seen[f] = true
+		for _, node := range f.Nodes {
+			for _, call := range node.Calls {
+				if from := g.callers[call.Callee]; f.Path == nil && (len(from) == 0 || from[0].Frame.Function != f.Function) {
+					g.callers[call.Callee] = append(from, Moment{Frame: f, Node: node})
+				}
+				visit(call.Callee)
+			}
+		}
+	}
+	for _, t := range g.Result.Threads {
+		visit(t.Frame)
+	}
+	return g.callers
+}
+
+func (g *Graph) operationsOf(ops []*operation, node *engine.Node, depth int) []*operation {
+	for _, event := range node.Events {
+		if op := g.operations[event]; op != nil && len(op.targets)+len(op.starts) > 0 {
+			ops = append(ops, op)
+		}
+	}
+	for _, call := range node.Calls {
+		for _, inner := range call.Callee.Nodes {
+			if depth > 0 {
+				ops = g.operationsOf(ops, inner, depth-1)
+			}
+		}
+	}
+	return ops
+}

@@ -1,0 +1,71 @@
+package race
+
+import (
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// checkCaptured finds a local variable that its function goes on using, while a thread
+// which the package starts elsewhere runs a callback that has captured it.
+func (c *checker) checkCaptured() {
+	for _, o := range c.Objects {
+		if o.Alloc == nil || o.Alloc.Name == "" || o.Scope.IsRoot() || o.Type.IsConcurrent() {
+			continue
+		}
+		for _, foreign := range c.byObject[o] {
+			if foreign.recent || !foreign.isCaptured(o.Alloc) {
+				continue
+			}
+			for _, own := range c.byObject[o] {
+				if own.recent && variableBehind(own) == o.Alloc.Dst && c.conflict(own, foreign) {
+					c.checkCapture(own, foreign)
+				}
+			}
+		}
+	}
+}
+
+// variableBehind returns the register whose fields an access names.
+func variableBehind(r *record) *ir.Reg {
+	reg, _ := addressOf(r.Instr).(*ir.Reg)
+	for reg != nil {
+		field, ok := reg.Def.(*ir.FieldAddr)
+		if !ok {
+			break
+		}
+		reg, _ = field.X.(*ir.Reg)
+	}
+	return reg
+}
+
+func (r *record) isCaptured(variable *ir.Alloc) bool {
+	reg := variableBehind(r)
+	return r.frame.Function.Env != nil && reg != nil && reg != variable.Dst && reg.AddressOf && reg.Name == variable.Name
+}
+
+func (c *checker) conflict(a, b *record) bool {
+	return (a.Write || b.Write) && !a.doubtful && !b.doubtful && !a.Order.IsAtomic() && a.span.Overlaps(b.span) &&
+		!(a.location.likely.has(a) && a.location.likely.has(b)) && !c.mayShareUserLock(a, b)
+}
+
+func (c *checker) mayShareUserLock(a, b *record) bool {
+	return (&use{locks: c.heldLocks(a)}).excludes(&use{locks: c.heldLocks(b)})
+}
+
+func (c *checker) checkCapture(own, foreign *record) {
+	tried := 0
+	for q := range foreign.allPoints {
+		if isClient(q.Thread) || q.Thread == c.Threads[0] {
+			continue
+		}
+		for p := range own.allPoints {
+			if tried++; tried > maxUsePoints*maxUsePoints {
+				return
+			}
+			if !sameCode(p.Thread, q.Thread) && p.Client != q.Client && !c.graph.Linked(own.at(p), foreign.at(q)) {
+				own.location.direct = true
+				own.location.likely.add(meeting{a: side{own, p}, b: side{foreign, q}})
+				return
+			}
+		}
+	}
+}

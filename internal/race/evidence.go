@@ -1,0 +1,259 @@
+package race
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/naming"
+	"github.com/heddle/heddle/internal/order"
+)
+
+// A guard is the lock under which a location is mostly accessed.
+type guard struct {
+	heldLock
+	sites, total int
+	writes       bool // some write holds it exclusively
+}
+
+func (u *use) holds(class lockClass) (heldLock, bool) {
+	at := slices.IndexFunc(u.locks, func(l heldLock) bool { return l.class == class })
+	if at < 0 {
+		return heldLock{}, false
+	}
+	return u.locks[at], true
+}
+
+// excludes reports whether two uses may hold one lock, and not both as readers.
+func (u *use) excludes(other *use) bool {
+	for _, a := range u.locks {
+		for _, b := range other.locks {
+			if (a.class == b.class || a.class.isLoose() || b.class.isLoose()) && !(a.shared && b.shared) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// inferGuard picks the lock that most of a location's sites hold. A lock of some other
+// object counts only if it guards a write and most sites.
+func inferGuard(uses []*use) (best guard, found bool) {
+	all := map[ir.Pos]bool{}
+	var candidates []heldLock
+	for _, u := range uses {
+		all[u.pos] = true
+		for _, l := range u.locks {
+			if lock, ok := l.lock.Instr.(*ir.Lock); ok && lock.Mode != ir.Once &&
+				!slices.ContainsFunc(candidates, func(other heldLock) bool { return other.class == l.class }) {
+				candidates = append(candidates, l)
+			}
+		}
+	}
+	for _, candidate := range candidates {
+		g, sites := guard{heldLock: candidate, total: len(all)}, map[ir.Pos]bool{}
+		for _, u := range uses {
+			if l, held := u.holds(candidate.class); held {
+				sites[u.pos], g.writes = true, g.writes || u.Write && !l.shared
+			}
+		}
+		g.sites = len(sites)
+		root := uses[0].realm.root
+		own := root != nil && (candidate.class.owner == root || candidate.class.isLoose())
+		if (own || g.writes && 2*g.sites > g.total) && (!found || g.sites > best.sites) {
+			best, found = g, true
+		}
+	}
+	return best, found
+}
+
+// maxSuspects bounds the sites that are reported for one location.
+const maxSuspects = 12
+
+func (c *checker) checkCell(k cell) {
+	if !slices.ContainsFunc(k.uses, func(u *use) bool { return u.Write }) {
+		return
+	}
+	uses := withoutOptionalLocking(k.uses)
+	g, guarded := inferGuard(uses)
+	reported := map[member]bool{}
+	for _, suspect := range uses {
+		if reported[suspect.member()] || len(reported) == maxSuspects || suspect.isBeyondJudgement(c.Objects) ||
+			guarded && suspect.mayHaveLostLock(uses, g) {
+			continue
+		}
+		for _, other := range uses {
+			if !suspect.conflictsWith(other) || suspect.location != k.location && other.location != k.location {
+				continue
+			}
+			evidence := c.evidence(suspect, other, g, guarded)
+			if evidence == nil {
+				continue
+			}
+			if found, ok := c.unorderedPair(suspect, other, evidence); ok {
+				reported[suspect.member()], k.location.direct = true, true
+				k.location.likely.add(found)
+				break
+			}
+		}
+	}
+}
+
+func (u *use) conflictsWith(other *use) bool {
+	return (u.Write || other.Write) && !(u.Order.IsAtomic() && other.Order.IsAtomic()) && u.span.Overlaps(other.span) &&
+		!u.excludes(other) && u.appends() == other.appends() && !(u.isElement() && u.Write && other.Write && !u.appends() && len(other.locks) == 0)
+}
+
+// isElement reports whether the access is to one of many elements, by a varying index.
+func (u *use) isElement() bool { return !u.span.IsConstant() }
+
+// appends reports whether the access fills a slice's spare capacity, where no reader looks.
+func (u *use) appends() bool {
+	_, copies := u.Instr.(*ir.Copy)
+	return copies && u.Write && u.isElement()
+}
+
+// isBeyondJudgement reports whether an access may be safe for a reason that is not followed.
+func (u *use) isBeyondJudgement(objects []*engine.Object) bool {
+	if u.frame.Function.Approximate && u.realm.root != nil && u.realm.root.Sharing == ir.Imported {
+		return true
+	}
+	if u.realm.object != nil && u.realm.root != nil && u.takesOwnership(objects) {
+		return true
+	}
+	for path := u.frame.Path; path != nil; path = path.Parent {
+		if path.Callee != nil && path.Callee.HidesLocks {
+			return true
+		}
+	}
+	return u.frame.Function.HidesLocks
+}
+
+// mayHaveLostLock reports whether an access is guarded in some of its contexts, and
+// this one is a shared frame's, whose callers' locks may have been merged away.
+func (u *use) mayHaveLostLock(uses []*use, g guard) bool {
+	return u.frame.Path == nil && len(u.locks) == 0 && slices.ContainsFunc(uses, func(other *use) bool {
+		_, held := other.holds(g.class)
+		return held && other.pos == u.pos
+	})
+}
+
+// takesOwnership reports whether the thread has replaced the pointer by which it came
+// to the memory, as when a full map is swapped for an empty one.
+func (u *use) takesOwnership(objects []*engine.Object) bool {
+	holder, offset := u.object.Holder, u.object.HolderOffset
+	for _, node := range u.frame.Nodes {
+		for _, event := range node.Events {
+			if store, ok := event.(*engine.Access); ok && store.Write {
+				for _, a := range store.Pointer.Addrs {
+					if a.Offset.Base == offset && objects[a.Object].Type == holder.Type {
+						return true
+					}
+				}
+			}
+		}
+	}
+	return false
+}
+
+// withoutOptionalLocking drops the unlocked copies of an access that one run of a
+// function makes with or without a lock, as a setting decides.
+func withoutOptionalLocking(uses []*use) []*use {
+	type site struct {
+		pos  ir.Pos
+		path *engine.Path
+	}
+	siteOf := func(u *use, p *order.Point) site {
+		if u.frame.Path != nil {
+			return site{pos: u.pos, path: u.frame.Path}
+		}
+		return site{pos: u.pos, path: p.Path()}
+	}
+	most := map[site]int{}
+	for _, u := range uses {
+		for _, p := range u.points {
+			most[siteOf(u, p)] = max(most[siteOf(u, p)], len(u.locks))
+		}
+	}
+	var kept []*use
+	for _, u := range uses {
+		copied := *u
+		copied.points = slices.DeleteFunc(slices.Clone(u.points), func(p *order.Point) bool { return len(u.locks) < most[siteOf(u, p)] })
+		if len(copied.points) > 0 {
+			kept = append(kept, &copied)
+		}
+	}
+	return kept
+}
+
+// An evidence says why two uses are meant to overlap, given their threads.
+type evidence struct {
+	text   string
+	admits func(suspect, other *order.Point) bool
+}
+
+func (c *checker) evidence(suspect, other *use, g guard, guarded bool) *evidence {
+	mine, held := suspect.holds(g.class)
+	_, theirs := other.holds(g.class)
+	distinct := func(p, q *order.Point) bool {
+		return !sameCode(p.Thread, q.Thread) || isClient(p.Thread) && suspect.frame.Function == other.frame.Function
+	}
+	switch {
+	case suspect.Order.IsAtomic():
+		return nil
+	case other.Order.IsAtomic() && isAtomicOperation(other.Instr):
+		return &evidence{"it is accessed atomically elsewhere", distinct}
+	case guarded && theirs && (!held || mine.shared && suspect.Write):
+		name := naming.Lock(c.Result, g.lock)
+		return &evidence{fmt.Sprintf("guarded by %s in %d of %d accesses", name, g.sites, g.total), distinct}
+	case suspect.realm.root == nil || held:
+		return nil
+	case suspect.appends() && suspect.member() == other.member():
+		return &evidence{"append fills the spare capacity of a shared slice", func(p, _ *order.Point) bool { return isClient(p.Thread) }}
+	case !guarded && suspect.realm.object == nil && (other.Write && !suspect.Write || suspect.setsFlag() && !other.Write):
+		return &evidence{"a " + c.Program.ThreadNoun + " keeps using it", func(p, q *order.Point) bool {
+			return isClient(p.Thread) && !isClient(q.Thread) && other.isInLoop(q) && !c.graph.Spawns(p.Thread)
+		}}
+	}
+	return nil
+}
+
+// isAtomicOperation tells the user's atomics from the way a lock touches its own word.
+func isAtomicOperation(instr ir.Instr) bool {
+	_, touches := instr.(*ir.Touch)
+	return !touches
+}
+
+// setsFlag reports whether the access stores a constant boolean.
+func (u *use) setsFlag() bool {
+	store, ok := u.Instr.(*ir.Store)
+	if !ok {
+		return false
+	}
+	_, constant := store.Value.(*ir.Const)
+	return constant && u.span.Size == 1
+}
+
+func (u *use) isInLoop(p *order.Point) bool {
+	if u.frame.Path != nil {
+		return u.node.Path.Scope.Thread == p.Thread && u.node.Path.Scope != p.Thread.Scope
+	}
+	return p.Path().Scope != p.Thread.Scope
+}
+
+// unorderedPair finds threads for two uses that no signal, wait or spawn connects.
+func (c *checker) unorderedPair(suspect, other *use, why *evidence) (meeting, bool) {
+	for _, p := range suspect.points {
+		for _, q := range other.points {
+			if c.pairs++; why.admits(p, q) && !c.graph.Linked(suspect.at(p), other.at(q)) {
+				return meeting{side{suspect.record, p}, side{other.record, q}, why.text}, true
+			}
+		}
+	}
+	return meeting{}, false
+}
+
+func (r *record) at(p *order.Point) order.Moment {
+	return order.Moment{Point: p, Frame: r.frame, Node: r.node}
+}

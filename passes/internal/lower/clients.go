@@ -1,0 +1,130 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+// runClients starts any number of calls of each exported function. Those with no sign
+// that they are meant for concurrent use hold one nameless lock: the caller serialises them.
+func (l *lowering) runClients(b repr.Builder, api []*ssa.Function, concurrent map[*types.TypeName]bool) {
+	var serial ir.Operand
+	for _, source := range api {
+		var lock ir.Operand
+		if receiver := receiverName(source); concurrent[receiver] {
+			if typ := l.world.Type(receiver.Type()); typ.Sharing == ir.Owned {
+				typ.Sharing = ir.Concurrent
+			}
+		} else {
+			if serial == nil {
+				global := &ir.Global{Typ: ir.Int64}
+				l.Program.Globals = append(l.Program.Globals, global)
+				serial = &ir.Address{Typ: b.PointerTo(global.Typ), Global: global}
+			}
+			lock = serial
+		}
+		client := l.client(l.function(source), lock)
+		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true}) })
+	}
+}
+
+// client calls a function with unknown arguments, and gives its results to unseen code.
+func (l *lowering) client(code *ir.Function, lock ir.Operand) *ir.Function {
+	return l.world.Define(code.Name+"$client", func(b repr.Builder) ir.Operand {
+		b.Function.Approximate = true
+		if lock != nil {
+			b.Emit(&ir.Lock{Addr: lock})
+		}
+		args := make([]ir.Operand, len(code.Params))
+		for i, param := range code.Params {
+			args[i] = argument(b, param.Typ, code.Pos)
+		}
+		if result := b.Call(code.Result, b.Static(code, args...)); result != nil && repr.HasPointers(code.Result) {
+			useCollections(b, result, lastReturn(code))
+			b.Call(nil, b.Static(b.Unseen(), result))
+		}
+		if lock != nil {
+			b.Emit(&ir.Unlock{Addr: lock})
+		}
+		return nil
+	})
+}
+
+// argument is any value of a type. One that is meant to be shared is copied from the
+// shared one, as a value receiver is.
+func argument(b repr.Builder, typ *ir.Type, pos ir.Pos) ir.Operand {
+	if typ.Sharing != ir.Concurrent || !slices.ContainsFunc(typ.Leaves(), isLockWord) {
+		return b.Unknown(typ)
+	}
+	return b.Value(typ, &ir.Load{Header: ir.Header{Pos: pos}, Addr: b.Unknown(b.PointerTo(typ))})
+}
+
+func isLockWord(leaf ir.Leaf) bool {
+	return leaf.Field != nil && leaf.Field.Owner.Sharing == ir.Imported && leaf.Type.Kind == ir.Int
+}
+
+// useCollections reads the maps and slices that a function returns, as its caller will.
+func useCollections(b repr.Builder, result ir.Operand, pos ir.Pos) {
+	use := func(pointer ir.Operand) {
+		b.Emit(&ir.Touch{Header: ir.Header{Pos: pos}, Addr: pointer, Extent: ir.Rest, Verb: "caller's use"})
+	}
+	switch typ := result.Type(); {
+	case typ.Kind == ir.Pointer && typ.Elem != nil && typ.Elem.Kind == ir.Map:
+		use(result)
+	case typ.Kind == ir.Struct && typ.Sealed && typ.Sharing == ir.Undeclared:
+		use(b.Part(result, repr.SlicePtr))
+	case typ.Kind == ir.Struct && typ.Name == "":
+		for i := range typ.Fields {
+			useCollections(b, b.Part(result, i), pos)
+		}
+	}
+}
+
+func lastReturn(code *ir.Function) ir.Pos {
+	pos := code.Pos
+	for _, block := range code.Blocks {
+		if exit, returns := block.Terminator().(*ir.Return); returns {
+			pos = max(pos, exit.Pos)
+		}
+	}
+	return pos
+}
+
+func receiverName(source *ssa.Function) *types.TypeName {
+	if receiver := source.Signature.Recv(); receiver != nil {
+		return namedBase(receiver.Type()).Obj()
+	}
+	return nil
+}
+
+// concurrentTypes finds the types that hold a mutex or an atomic, or whose methods start goroutines.
+func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
+	concurrent := map[*types.TypeName]bool{}
+	for _, source := range sources {
+		name := receiverName(source)
+		if name == nil {
+			continue
+		}
+		if _, seen := concurrent[name]; !seen {
+			concurrent[name] = repr.Synchronises(name.Type())
+		}
+		concurrent[name] = concurrent[name] || startsGoroutine(source)
+	}
+	return concurrent
+}
+
+func startsGoroutine(source *ssa.Function) bool {
+	for _, block := range source.Blocks {
+		for _, instr := range block.Instrs {
+			if _, ok := instr.(*ssa.Go); ok {
+				return true
+			}
+		}
+	}
+	return slices.ContainsFunc(source.AnonFuncs, startsGoroutine)
+}

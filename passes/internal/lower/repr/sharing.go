@@ -1,0 +1,51 @@
+package repr
+
+import (
+	"go/types"
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// sharing tells from its fields whether a named struct is meant for concurrent use.
+func (w *World) sharing(named *types.Named) ir.Sharing {
+	switch _, isStruct := named.Underlying().(*types.Struct); {
+	case !isStruct:
+		return ir.Undeclared
+	case !Synchronises(named):
+		return ir.Owned
+	case named.Obj().Pkg() != w.local:
+		return ir.Imported
+	}
+	return ir.Concurrent
+}
+
+// Synchronises reports whether a value holds a lock or an atomic, or points to one.
+func Synchronises(typ types.Type) bool {
+	base := types.Unalias(typ)
+	if pointer, ok := base.(*types.Pointer); ok {
+		base = types.Unalias(pointer.Elem())
+	}
+	if named, ok := base.(*types.Named); ok && isLockOrAtomic(named.Obj()) {
+		return true
+	}
+	switch typ := typ.Underlying().(type) {
+	case *types.Array:
+		return Synchronises(typ.Elem())
+	case *types.Struct:
+		for field := range typ.Fields() {
+			if Synchronises(field.Type()) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isLockOrAtomic(name *types.TypeName) bool {
+	if name.Pkg() == nil {
+		return false
+	}
+	path := name.Pkg().Path()
+	return path == "sync/atomic" || path == "sync" && slices.Contains([]string{"Mutex", "RWMutex", "Locker", "Cond", "Map"}, name.Name())
+}
