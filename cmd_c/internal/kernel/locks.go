@@ -1,10 +1,12 @@
 package kernel
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -91,9 +93,18 @@ func addWaits(t *models.Table) {
 	// A sleeper may wake for no reason, so only the condition that it tests orders anything.
 	t.Add("__wake_up __wake_up_sync __wake_up_locked __wake_up_locked_key __wake_up_sync_key",
 		models.Signals(ir.Signal{Kind: ir.Condition, Amount: ir.IntConst(ir.Int64, -1)}))
-	t.Add(`__init_waitqueue_head init_waitqueue_entry init_wait_entry add_wait_queue add_wait_queue_exclusive remove_wait_queue
+	t.Add("add_wait_queue add_wait_queue_exclusive", func(c *lower.Call) {
+		if slices.ContainsFunc(c.Tree.Symbols, setsWakeFunction) {
+			exposes(1)(c)
+		}
+	})
+	t.Add(`__init_waitqueue_head init_waitqueue_entry init_wait_entry remove_wait_queue
 		prepare_to_wait prepare_to_wait_exclusive prepare_to_wait_event finish_wait abort_exclusive_wait waitqueue_active
 		default_wake_function autoremove_wake_function woken_wake_function wait_woken wake_up_process wake_up_bit wait_on_bit`)
+}
+
+func setsWakeFunction(symbol *tree.Symbol) bool {
+	return symbol.Name == "init_waitqueue_func_entry" && symbol.Mentions > 0
 }
 
 // waitsForSomeTime yields the time that was left, or else a number from least to zero.

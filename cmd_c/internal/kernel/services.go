@@ -104,6 +104,10 @@ func addHardware(t *models.Table) {
 		i2c_smbus_write_word_data regmap_write regmap_update_bits of_find_* of_get_* of_device_is_* dmi_get_system_info dmi_match
 		acpi_register_gsi acpi_unregister_gsi`)
 	t.Add("pci_read_config_* regmap_read of_address_to_resource of_property_read_*", models.Sets(2), status)
+	t.Add("of_get_property of_find_property", models.Sets(2))
+	t.Add("of_get_address", models.Sets(2, 3))
+	t.Add("of_get_named_gpio_flags", models.Sets(3))
+	t.Add("pci_enable_msix*", models.Fills(1))
 	t.Add("pci_bus_read_config_*", models.Sets(3), status)
 	t.Add("ec_read acpi_resource_to_address64", models.Sets(1))
 	t.Add("pci_match_id of_match_device of_match_node", models.Reads(0), models.Within(0), models.Or(ir.Unseen, 0))

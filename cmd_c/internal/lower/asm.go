@@ -129,13 +129,14 @@ func (b *body) asmOutput(a *assembly, output tree.AsmOperand, tied ir.Operand) {
 		tied = b.load(p)
 		b.asmPointer(a, tied)
 	}
-	if a.isPerCPU() && tied != nil && tied.Type().Kind == ir.Pointer {
+	switch {
+	case a.isPerCPU() && tied != nil && tied.Type().Kind == ir.Pointer:
 		// This adds the segment's base, giving a copy that earlier threads have used.
 		b.Emit(&ir.Touch{Addr: tied, Extent: ir.Whole, Order: ir.Hidden, Write: true, Clobber: true, Numbers: true})
 		b.store(p, b.Convert(tied, p.typ))
-	} else if len(a.words) == 0 && tied != nil {
+	case len(a.words) == 0 && tied != nil:
 		b.store(p, b.Convert(tied, p.typ))
-	} else {
+	default:
 		b.store(p, b.Unknown(p.typ, ir.Unseen))
 	}
 }
