@@ -18,8 +18,9 @@ type Point struct {
 	// Alone means that the program has no other thread yet.
 	Alone bool
 
-	ops          []*operation // what happens on the way in
-	floating     bool         // a shared frame does them, in any order and any number of times
+	ops          []*operation  // what happens on the way in
+	floating     bool          // a shared frame does them, in any order and any number of times
+	callee       *engine.Frame // that frame
 	path         *engine.Path
 	repeats      *engine.Scope // the scope whose next turn begins after it
 	unwinding    bool
@@ -266,7 +267,7 @@ func (b *builder) addCall(c *engine.Call, from *Point, first []*Point, call ir.P
 	callee := b.shared[c.Callee]
 	inside := b.newPoint(from.path, from)
 	inside.ops = b.floatingOps(callee)
-	inside.floating = len(inside.ops) > 0
+	inside.floating, inside.callee = len(inside.ops) > 0, c.Callee
 	b.pending = append(b.pending, placement{point: inside, call: call, callee: callee, ambient: c.Ambient})
 	for _, back := range c.Returns {
 		connect(inside, first[back.To.Index])

@@ -9,9 +9,10 @@ import (
 
 // A Moment is an event, as exactly as a shared frame allows.
 type Moment struct {
-	Point *Point
-	Frame *engine.Frame
-	Node  *engine.Node
+	Point  *Point
+	Frame  *engine.Frame
+	Node   *engine.Node
+	Locked bool
 }
 
 // neighbours is what a thread does before and after a moment.
@@ -86,7 +87,17 @@ func (g *Graph) leadsTo(a, b Moment) bool {
 		}
 	}
 	// A flag that is set earlier under the same lock is seen only after the unlock.
-	return slices.ContainsFunc(first.before, matches)
+	return slices.ContainsFunc(first.before, func(store *operation) bool { return a.Locked && matches(store) || claims(store, waits) })
+}
+
+// claims reports whether a store sets a flag that another thread has found not set,
+// as when a running flag says whose turn it is.
+func claims(store *operation, waits map[linkKey][]*operation) bool {
+	return slices.ContainsFunc(store.targets, func(t target) bool {
+		return slices.ContainsFunc(waits[t.linkKey()], func(wait *operation) bool {
+			return wait.role == observes && store.access.Stores() && !store.access.Stored.Intersects(wait.sync.Amount)
+		})
+	})
 }
 
 func isStartedBy(t, like *engine.Thread) bool {
@@ -106,8 +117,12 @@ func (g *Graph) around(m Moment) *neighbours {
 	n := &neighbours{}
 	g.neighbours[key] = n
 	collect := func(into *[]*operation, p *Point) {
-		if !p.floating || p != m.Point || m.Frame.Path != nil {
+		if !p.floating {
 			*into = append(*into, p.ops...)
+		} else if p != m.Point || m.Frame.Path != nil {
+			for _, node := range p.callee.Nodes {
+				*into = g.operationsOf(*into, node, calleeDepth)
+			}
 		}
 	}
 	search(m.Point.succs, func(p *Point) []*Point {

@@ -61,7 +61,7 @@ func (c *checker) checkCapture(own, foreign *record) {
 			if tried++; tried > maxUsePoints*maxUsePoints {
 				return
 			}
-			if !sameCode(p.Thread, q.Thread) && p.Client != q.Client && !c.graph.Linked(own.at(p), foreign.at(q)) {
+			if !sameCode(p.Thread, q.Thread) && p.Client != q.Client && !c.graph.Linked(c.moment(own, p), c.moment(foreign, q)) {
 				own.location.direct = true
 				own.location.likely.add(meeting{a: side{own, p}, b: side{foreign, q}})
 				return

@@ -14,7 +14,6 @@ import (
 type guard struct {
 	heldLock
 	sites, total int
-	writes       bool // some write holds it exclusively
 }
 
 func (u *use) holds(class lockClass) (heldLock, bool) {
@@ -38,7 +37,7 @@ func (u *use) excludes(other *use) bool {
 }
 
 // inferGuard picks the lock that most of a location's sites hold. A lock of some other
-// object counts only if it guards a write and most sites.
+// object counts only if it guards most sites, and for a concurrent type every write.
 func inferGuard(uses []*use) (best guard, found bool) {
 	all := map[ir.Pos]bool{}
 	var candidates []heldLock
@@ -53,15 +52,18 @@ func inferGuard(uses []*use) (best guard, found bool) {
 	}
 	for _, candidate := range candidates {
 		g, sites := guard{heldLock: candidate, total: len(all)}, map[ir.Pos]bool{}
+		writes, allWrites := false, true
 		for _, u := range uses {
-			if l, held := u.holds(candidate.class); held {
-				sites[u.pos], g.writes = true, g.writes || u.Write && !l.shared
+			_, held := u.holds(candidate.class)
+			if held {
+				sites[u.pos] = true
 			}
+			writes, allWrites = writes || u.Write && held, allWrites && (held || !u.Write)
 		}
 		g.sites = len(sites)
 		root := uses[0].realm.root
 		own := root != nil && (candidate.class.owner == root || candidate.class.isLoose())
-		if (own || g.writes && 2*g.sites > g.total) && (!found || g.sites > best.sites) {
+		if (own || writes && 2*g.sites > g.total && (root == nil || allWrites && 3*g.sites >= 2*g.total)) && (!found || g.sites > best.sites) {
 			best, found = g, true
 		}
 	}
@@ -93,11 +95,31 @@ func (c *checker) checkCell(k cell) {
 			}
 			if found, ok := c.unorderedPair(suspect, other, evidence); ok {
 				reported[suspect.member()], k.location.direct = true, true
-				k.location.likely.add(found)
+				c.blame(k.location, suspect, found, evidence)
 				break
 			}
 		}
 	}
+}
+
+// A cause is one function's failure to take one lock.
+type cause struct {
+	function *ir.Function
+	lock     lockClass
+}
+
+// blame files a race under the location at which its cause was first met.
+func (c *checker) blame(l *location, suspect *use, found meeting, why *evidence) {
+	if key := (cause{suspect.frame.Function, why.lock}); why.lock != (lockClass{}) && !key.function.Approximate {
+		if first := c.causes[key]; first != nil && first != l {
+			found.elsewhere = true
+			first.likely.add(found)
+			l.likely.note(found)
+			return
+		}
+		c.causes[key] = l
+	}
+	l.likely.add(found)
 }
 
 func (u *use) conflictsWith(other *use) bool {
@@ -133,9 +155,18 @@ func (u *use) isBeyondJudgement(objects []*engine.Object) bool {
 // mayHaveLostLock reports whether an access is guarded in some of its contexts, and
 // this one is a shared frame's, whose callers' locks may have been merged away.
 func (u *use) mayHaveLostLock(uses []*use, g guard) bool {
-	return u.frame.Path == nil && len(u.locks) == 0 && slices.ContainsFunc(uses, func(other *use) bool {
+	return u.frame.Path == nil && len(u.locks) == 0 && !u.isEntryPoint() && slices.ContainsFunc(uses, func(other *use) bool {
 		_, held := other.holds(g.class)
 		return held && other.pos == u.pos
+	})
+}
+
+// isEntryPoint reports whether a client calls the accessing function itself.
+func (u *use) isEntryPoint() bool {
+	return slices.ContainsFunc(u.points, func(p *order.Point) bool {
+		return isClient(p.Thread) && slices.ContainsFunc(p.Thread.Frame.Nodes, func(node *engine.Node) bool {
+			return len(node.Calls) > 0 && node.Calls[0].Callee == u.frame
+		})
 	})
 }
 
@@ -190,6 +221,7 @@ func withoutOptionalLocking(uses []*use) []*use {
 // An evidence says why two uses are meant to overlap, given their threads.
 type evidence struct {
 	text   string
+	lock   lockClass // the one that is missing, if any
 	admits func(suspect, other *order.Point) bool
 }
 
@@ -203,16 +235,16 @@ func (c *checker) evidence(suspect, other *use, g guard, guarded bool) *evidence
 	case suspect.Order.IsAtomic():
 		return nil
 	case other.Order.IsAtomic() && isAtomicOperation(other.Instr):
-		return &evidence{"it is accessed atomically elsewhere", distinct}
+		return &evidence{"it is accessed atomically elsewhere", lockClass{}, distinct}
 	case guarded && theirs && (!held || mine.shared && suspect.Write):
 		name := naming.Lock(c.Result, g.lock)
-		return &evidence{fmt.Sprintf("guarded by %s in %d of %d accesses", name, g.sites, g.total), distinct}
+		return &evidence{fmt.Sprintf("guarded by %s in %d of %d accesses", name, g.sites, g.total), g.class, distinct}
 	case suspect.realm.root == nil || held:
 		return nil
 	case suspect.appends() && suspect.member() == other.member():
-		return &evidence{"append fills the spare capacity of a shared slice", func(p, _ *order.Point) bool { return isClient(p.Thread) }}
+		return &evidence{"append fills the spare capacity of a shared slice", lockClass{}, func(p, _ *order.Point) bool { return isClient(p.Thread) }}
 	case !guarded && suspect.realm.object == nil && (other.Write && !suspect.Write || suspect.setsFlag() && !other.Write):
-		return &evidence{"a " + c.Program.ThreadNoun + " keeps using it", func(p, q *order.Point) bool {
+		return &evidence{"a " + c.Program.ThreadNoun + " keeps using it", lockClass{}, func(p, q *order.Point) bool {
 			return isClient(p.Thread) && !isClient(q.Thread) && other.isInLoop(q) && !c.graph.Spawns(p.Thread)
 		}}
 	}
@@ -246,14 +278,14 @@ func (u *use) isInLoop(p *order.Point) bool {
 func (c *checker) unorderedPair(suspect, other *use, why *evidence) (meeting, bool) {
 	for _, p := range suspect.points {
 		for _, q := range other.points {
-			if c.pairs++; why.admits(p, q) && !c.graph.Linked(suspect.at(p), other.at(q)) {
-				return meeting{side{suspect.record, p}, side{other.record, q}, why.text}, true
+			if c.pairs++; why.admits(p, q) && !c.graph.Linked(c.moment(suspect.record, p), c.moment(other.record, q)) {
+				return meeting{a: side{suspect.record, p}, b: side{other.record, q}, evidence: why.text}, true
 			}
 		}
 	}
 	return meeting{}, false
 }
 
-func (r *record) at(p *order.Point) order.Moment {
-	return order.Moment{Point: p, Frame: r.frame, Node: r.node}
+func (c *checker) moment(r *record, p *order.Point) order.Moment {
+	return order.Moment{Point: p, Frame: r.frame, Node: r.node, Locked: len(c.heldLocks(r)) > 0}
 }

@@ -27,18 +27,20 @@ func (c *checker) findings(l *location) []report.Finding {
 	return slices.DeleteFunc(findings, func(f report.Finding) bool { return !f.Level.AtLeast(c.level) })
 }
 
+// first orders what holds before what does not.
+func first(x, y bool) int {
+	switch {
+	case x == y:
+		return 0
+	case x:
+		return -1
+	}
+	return 1
+}
+
 // repairOrder puts first the access that most needs mending: one that the user wrote,
 // with fewer locks, that is not atomic, that writes.
 func (c *checker) repairOrder(a, b side) int {
-	first := func(x, y bool) int {
-		switch {
-		case x == y:
-			return 0
-		case x:
-			return -1
-		}
-		return 1
-	}
 	p, q := c.Program.Locate(a.pos), c.Program.Locate(b.pos)
 	return cmp.Or(first(a.pos != ir.NoPos, b.pos != ir.NoPos), first(!a.Unseen, !b.Unseen),
 		first(len(c.lockNames(a.record)) == 0, len(c.lockNames(b.record)) == 0),
@@ -53,7 +55,7 @@ func (c *checker) finding(meetings []meeting, level report.Level) report.Finding
 		}
 	}
 	slices.SortStableFunc(meetings, func(x, y meeting) int {
-		return cmp.Or(c.repairOrder(x.a, y.a), -cmp.Compare(len(c.lockNames(x.b.record)), len(c.lockNames(y.b.record))), c.repairOrder(x.b, y.b))
+		return cmp.Or(first(!x.elsewhere, !y.elsewhere), c.repairOrder(x.a, y.a), -cmp.Compare(len(c.lockNames(x.b.record)), len(c.lockNames(y.b.record))), c.repairOrder(x.b, y.b))
 	})
 	head := meetings[0]
 	subject := c.subject(head)
@@ -137,7 +139,7 @@ func (c *checker) message(subject string, m meeting, level report.Level) string 
 	missing := slices.DeleteFunc(c.lockNames(b.record), func(name string) bool { return slices.Contains(c.lockNames(a.record), name) })
 	unguarded := len(c.lockNames(a.record)) == 0 && len(missing) > 0
 	if unguarded {
-		text.WriteString(" without " + strings.TrimSuffix(strings.Join(missing, " or "), forReading))
+		text.WriteString(" without " + strings.ReplaceAll(strings.Join(missing, " or "), forReading, ""))
 	} else {
 		text.WriteString(c.holding(a.record, " under "))
 	}

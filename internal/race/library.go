@@ -71,7 +71,7 @@ func (c *checker) realmOf(r *record) (realm, bool) {
 func (c *checker) isOnlyOutside(r *record) bool {
 	return !slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
 		o := c.Objects[a.Object]
-		return o.Kind == engine.Outside && o != r.object
+		return o != r.object && (o.Kind == engine.Outside || r.frame.Path == nil && (!o.Exposed || r.frame.Function.Approximate))
 	})
 }
 

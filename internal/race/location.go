@@ -42,10 +42,15 @@ func (r *record) member() member { return member{r.pos, r.Write} }
 func (c *conflicts) has(r *record) bool { return c.members[r.member()] }
 
 func (c *conflicts) add(m meeting) {
+	c.meetings = append(c.meetings, m)
+	c.note(m)
+}
+
+// note marks a meeting's accesses as dealt with.
+func (c *conflicts) note(m meeting) {
 	if c.members == nil {
 		c.members = map[member]bool{}
 	}
-	c.meetings = append(c.meetings, m)
 	c.members[m.a.member()], c.members[m.b.member()] = true, true
 }
 

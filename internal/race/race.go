@@ -41,6 +41,7 @@ type checker struct {
 	ordered     []*location
 	regions     map[*engine.Object]bool
 	constructed map[*ir.Function]map[*ir.Type]bool
+	causes      map[cause]*location
 	gaps        []ir.Gap
 	skipped     []*engine.Access // to all that is reachable
 	hasClients  bool             // it is a library
@@ -56,7 +57,7 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c := &checker{
 		Result: graph.Result, graph: graph, done: ctx.Done(), level: level, byObject: map[*engine.Object][]*record{},
 		locations: map[locationKey]*location{}, regions: map[*engine.Object]bool{},
-		constructed: map[*ir.Function]map[*ir.Type]bool{},
+		causes: map[cause]*location{}, constructed: map[*ir.Function]map[*ir.Type]bool{},
 	}
 	c.hasClients = slices.ContainsFunc(c.Threads, func(t *engine.Thread) bool { return t.Spawn != nil && t.Spawn.Assumed || t.Registered })
 	c.collect()
@@ -177,8 +178,9 @@ func (c *checker) checkPair(a, b *record) {
 
 // A meeting is two accesses, and the points at which they may race.
 type meeting struct {
-	a, b     side
-	evidence string // why a library's memory is taken to be shared
+	a, b      side
+	evidence  string // why a library's memory is taken to be shared
+	elsewhere bool   // it is at another location, and has the same cause
 }
 
 type side struct {

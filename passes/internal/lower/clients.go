@@ -58,14 +58,14 @@ func (l *lowering) client(code *ir.Function, lock ir.Operand) *ir.Function {
 // argument is any value of a type. One that is meant to be shared is copied from the
 // shared one, as a value receiver is.
 func argument(b repr.Builder, typ *ir.Type, pos ir.Pos) ir.Operand {
-	if typ.Sharing != ir.Concurrent || !slices.ContainsFunc(typ.Leaves(), isLockWord) {
+	if typ.Sharing != ir.Concurrent || !holdsLock(typ) {
 		return b.Unknown(typ)
 	}
 	return b.Value(typ, &ir.Load{Header: ir.Header{Pos: pos}, Addr: b.Unknown(b.PointerTo(typ))})
 }
 
-func isLockWord(leaf ir.Leaf) bool {
-	return leaf.Field != nil && leaf.Field.Owner.Sharing == ir.Imported && leaf.Type.Kind == ir.Int
+func holdsLock(typ *ir.Type) bool {
+	return typ.Sealed && typ.IsConcurrent() || slices.ContainsFunc(typ.Fields, func(field *ir.Field) bool { return holdsLock(field.Type) })
 }
 
 // useCollections reads the maps and slices that a function returns, as its caller will.
