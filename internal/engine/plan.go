@@ -40,6 +40,10 @@ type step struct {
 	live   []int // the registers whose values enter it
 	window []int // those, and the ones that it defines
 
+	// verdict is a truth value that the step only tests or passes on. Like a call's result,
+	// it keeps paths apart until the branch on it.
+	verdict *ir.Phi
+
 	before, call *step // its two halves, once it has been cut
 }
 
@@ -119,7 +123,19 @@ func (p *plan) split() {
 			}
 		}
 		current.instrs, p.blocks[block.Index] = block.Instrs[start:], steps
+		if loop := p.loops.Innermost[block.Index]; len(steps) == 1 && len(block.Preds) > 1 && (loop == nil || loop.Head != block) {
+			current.verdict = current.findVerdict()
+		}
 	}
+}
+
+func (s *step) findVerdict() *ir.Phi {
+	const mostInstrs = 3
+	at := slices.IndexFunc(s.phis, func(phi *ir.Phi) bool { return phi.Dst.Typ == ir.Bool })
+	if at < 0 || len(s.instrs) > mostInstrs {
+		return nil
+	}
+	return s.phis[at]
 }
 
 func (p *plan) first(block *ir.Block) *step { return p.blocks[block.Index][0] }

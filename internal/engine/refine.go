@@ -61,6 +61,9 @@ func shifted(v Value, by int64) Value {
 
 // satisfying returns the part of x for which x op y may hold.
 func (r *run) satisfying(x Value, op ir.Op, y Value) Value {
+	if op == ir.Ne && x.owner != nil {
+		x.Addrs = r.withoutHead(x, y)
+	}
 	x = x.plain()
 	switch op {
 	case ir.Eq:
@@ -101,6 +104,8 @@ func (r *run) narrowCopies(t *term, to Value) bool {
 			v.Int, v.Addrs = v.Int.Meet(to.Int), commonAddresses(v.Addrs, to.Addrs)
 		} else if len(v.Addrs) == 0 && len(to.Addrs) == 0 && !v.isZero() && !to.isZero() {
 			v.Int = v.Int.Meet(shifted(to, v.term.Add-t.Add).Int)
+		} else if len(to.Addrs) > 0 && len(v.Addrs) > 1 {
+			v.Addrs = r.inObjectsOf(v.Addrs, to.Addrs)
 		}
 		feasible = feasible && !v.isEmpty()
 		return v
@@ -121,6 +126,15 @@ func (r *run) isDefined(id int) bool {
 	return !slices.ContainsFunc(r.step.instrs[r.done:], func(instr ir.Instr) bool {
 		dst := instr.Head().Dst
 		return dst != nil && dst.ID == id
+	})
+}
+
+// inObjectsOf keeps the addresses that may be a constant distance from one of some others.
+func (r *run) inObjectsOf(addrs, others domain.Addresses) domain.Addresses {
+	return addrs.Transform(func(a domain.Address) (domain.Address, bool) {
+		return a, r.Objects[a.Object].Kind == Outside || slices.ContainsFunc(others, func(b domain.Address) bool {
+			return b.Object == a.Object || r.Objects[b.Object].Kind == Outside || r.Objects[b.Object].Kind == Wild
+		})
 	})
 }
 

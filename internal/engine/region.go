@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // An owner is the array slot from which a pointer was reached. If no store links
@@ -92,17 +93,102 @@ func (r *run) ownerThrough(at Value) *owner {
 	}
 	a := at.Addrs[0]
 	o := r.Objects[a.Object]
-	if !o.Scope.IsRoot() || o.Type == nil || o.IsConstant() {
+	if !o.Scope.IsRoot() || o.Type == nil || o.IsConstant() || o.startsTangled() {
 		return nil
 	}
-	if !a.Offset.IsConstant() {
+	inside := linkOffset(o.Type, a.Offset.Base)
+	if a.Offset = a.Offset.Plus(-inside); !a.Offset.IsConstant() {
 		if form, ok := at.Form(); ok && form.Root.Object == o && !form.Loose {
+			form.Add -= inside
 			return &owner{a, form}
 		}
 	} else if _, pattern := arrayAround(o.Type, a.Offset.Base); !pattern.IsConstant() || o.Size > o.Type.Size {
 		return &owner{slot: a}
 	}
 	return nil
+}
+
+// startsTangled reports whether a global's initial value links one of its slots to another.
+func (o *Object) startsTangled() bool {
+	s := &o.store
+	if o.Global != nil && !s.initialsSeen {
+		s.initialsSeen = true
+		s.initialsTangled = slices.ContainsFunc(o.Global.Init, func(initial ir.Initial) bool {
+			to, ok := initial.Value.(*ir.Address)
+			return ok && to.Global == o.Global && to.Offset != initial.Offset-linkOffset(o.Type, initial.Offset)
+		})
+	}
+	return s.initialsTangled
+}
+
+// linkOffset returns where a pointer lies within the struct that has it, if it points to
+// that kind of struct, and else 0. All the links of a list's head make one slot.
+func linkOffset(typ *ir.Type, offset int64) int64 {
+	for offset >= 0 && typ.Size > 0 {
+		if offset %= typ.Size; typ.Kind == ir.Array {
+			typ = typ.Elem
+			continue
+		}
+		field := fieldAt(typ, offset)
+		if field == nil {
+			break
+		}
+		if field.Type.Kind == ir.Pointer && field.Type.Elem == typ {
+			return field.Offset
+		}
+		typ, offset = field.Type, offset-field.Offset
+	}
+	return 0
+}
+
+// withoutHead returns a pointer's addresses once it is known to differ from another. The
+// only head that a slot's region leads to is that slot, so a list that is walked until
+// it comes round yields nodes alone.
+func (r *run) withoutHead(pointer, other Value) domain.Addresses {
+	if !pointer.owner.isIn(other.Addrs) || !other.Int.IsEmpty() || len(other.Addrs) > 1 || !r.Objects[other.Addrs[0].Object].Scope.IsRoot() {
+		return pointer.Addrs
+	}
+	array, head := r.Objects[other.Addrs[0].Object], other.Addrs[0].Offset
+	if other.owner = nil; array.store.regionsFailed || !pointer.owner.isSlot(r.ownerThrough(other)) {
+		return pointer.Addrs
+	}
+	_, heads := arrayAround(array.Type, head.Base)
+	heads = heads.Repeat(domain.Dimension{Stride: heads.Outer.Stride, Count: domain.Endless})
+	if linkOffset(array.Type, head.Base) != 0 || slices.ContainsFunc(pointer.Addrs, func(a domain.Address) bool {
+		return a.Object == array.ID && !a.Offset.Leq(heads)
+	}) {
+		return pointer.Addrs
+	}
+	array.store.regionsAssumed = true
+	return pointer.Addrs.Transform(func(a domain.Address) (domain.Address, bool) { return a, a.Object != array.ID })
+}
+
+// noteLinks records, on the objects that a store of pointers goes to, what it does to regions.
+func (r *run) noteLinks(to Value, tangles bool) {
+	for _, a := range to.Addrs {
+		s := &r.Objects[a.Object].store
+		if s.tangled = s.tangled || tangles; to.owner != nil {
+			s.arrays = s.arrays.Add(to.owner.slot.Object)
+		}
+	}
+}
+
+// reviewRegions takes back what was assumed of an array whose regions turn out to be tangled.
+func (e *engine) reviewRegions() {
+	for _, array := range e.Objects {
+		if !array.store.regionsAssumed || array.store.regionsFailed {
+			continue
+		}
+		for id, reached := range e.Closure([]domain.Address{{Object: array.ID}}) {
+			o := e.Objects[id]
+			if reached && (o.Exposed || o.store.tangled || o != array && o.Kind != Allocated && !o.IsConstant() ||
+				o.store.arrays.Add(array.ID).Len() > 1) {
+				array.store.regionsFailed, e.ran = true, true
+				e.epoch++
+				break
+			}
+		}
+	}
 }
 
 // linkRegions follows a store of pointers. It reports whether that may tangle two regions.

@@ -123,7 +123,9 @@ func (r *run) flowTo(to *step) {
 		edge := slices.Index(to.block.Preds, r.step.block)
 		for _, phi := range to.phis {
 			if at, live := slices.BinarySearch(to.live, phi.Dst.ID); live {
-				values[at] = r.value(phi.Edges[edge])
+				if values[at] = r.value(phi.Edges[edge]); phi == to.verdict && r.thorough {
+					r.returned = returnedAs(values[at])
+				}
 			}
 		}
 	}

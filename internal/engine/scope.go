@@ -120,3 +120,6 @@ func (p *Path) symbol(reg *ir.Reg, leaf int) *Symbol {
 	}
 	return symbol
 }
+
+// Result returns the symbol, if there is one, for an instruction's result on the path.
+func (p *Path) Result(instr ir.Instr) *Symbol { return p.symbols[regLeaf{instr.Head().Dst, 0}] }

@@ -26,7 +26,7 @@ type partition struct {
 	// unjoined has a bit for each thread that is started and may be joined later, so
 	// that a join under the same condition as the spawn is seen to follow it.
 	unjoined uint64
-	// returned keeps a call's failure apart from its success, until the next branch.
+	// returned keeps the failure of a call or a test apart from its success, until the next branch.
 	returned returned
 }
 

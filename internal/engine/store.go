@@ -14,6 +14,13 @@ type objectStore struct {
 
 	relocked       bool // a thread takes a lock in the object that it holds
 	releasedUnheld bool // a thread may release a lock in it for another
+
+	tangled        bool       // a pointer that is stored here may lead to another region
+	arrays         domain.Set // those in whose regions it has been written
+	regionsAssumed bool       // some value rests on the regions of this array
+	regionsFailed  bool
+
+	initialsSeen, initialsTangled bool // see startsTangled
 }
 
 type storeCell struct {

@@ -147,7 +147,9 @@ func (e *engine) startChildren(t *Thread) {
 			visit(call.Callee)
 		}
 	}
-	visit(t.Frame)
+	if visit(t.Frame); t == e.main {
+		e.reviewRegions()
+	}
 	for _, child := range children {
 		e.enterThread(child, entries[child])
 		if child.round != e.round {

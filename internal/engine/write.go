@@ -28,6 +28,9 @@ func (r *run) writeValue(access *Access, typ *ir.Type, value Value, certain bool
 		r.publishUnordered(access.Instr, pointers)
 	}
 	access.Tangles = r.linkRegions(access.Pointer, value)
+	if len(pointers) > 0 {
+		r.noteLinks(access.Pointer, access.Tangles)
+	}
 	r.access(access)
 	r.writeLeaves(access.Pointer.Addrs, typ, value, certain)
 }

@@ -316,7 +316,7 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 			first = access
 		}
 		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !g.synchronises(access, reader.sync, o) ||
-			!(access.Order.IsAtomic() && first.Order.IsAtomic() || g.shareLock(access.Locks, first.Locks, false, o) && access.Locks == first.Locks) {
+			!(access.Order.IsAtomic() && first.Order.IsAtomic() || g.shareLock(access.Locks, first.Locks, false, o.Object) && access.Locks == first.Locks) {
 			return false
 		}
 	}
@@ -325,11 +325,11 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 
 // synchronises reports whether a load that sees a store comes after all before it.
 func (g *Graph) synchronises(store *engine.Access, load *engine.Sync, o *syncObject) bool {
-	return store.Order.Releases() && load.Order.Acquires() || g.shareLock(store.Locks, load.Locks, true, o)
+	return store.Order.Releases() && load.Order.Acquires() || g.shareLock(store.Locks, load.Locks, true, o.Object)
 }
 
 // shareLock reports whether two accesses to one instance of a flag hold one instance of a lock.
-func (g *Graph) shareLock(writer, other domain.Lockset, otherReads bool, o *syncObject) bool {
+func (g *Graph) shareLock(writer, other domain.Lockset, otherReads bool, o *engine.Object) bool {
 	for hold := range writer.All() {
 		theirs, held := other.Get(hold.Lock)
 		lock := g.Result.Locks[hold.Lock]

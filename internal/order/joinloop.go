@@ -89,6 +89,38 @@ func (g *Graph) filledBy(t *engine.Thread, slot engine.Value, joins *engine.Sync
 	return g.holdsEach(t, slot, index.Root, counter, t.Handle)
 }
 
+// IsReaped reports whether a pointer, used at p, leads to the record of an instance of
+// a thread that has been joined, as in join(records[i].handle); free(records[i]).
+func (g *Graph) IsReaped(pointer engine.Value, p *Point, t *engine.Thread) bool {
+	source, loaded := pointer.Source()
+	from, _ := source.Form()
+	if !loaded || from.Index == nil || p.Thread != t.Parent || t.Scope.Thread != t.Parent ||
+		from.Index.Scope.Thread != t.Parent || from.Index.Scope.Parent != t.Scope.Parent || from.Index.Scope == t.Scope {
+		return false
+	}
+	var counter *engine.Symbol
+	for _, q := range g.threads[t.Parent].points {
+		if turn := syncAt(q, engine.Turns); turn != nil && turn.Loop == t.Scope {
+			form, _ := turn.Object.Form()
+			counter = form.Root
+		}
+	}
+	joined := counter != nil
+	search([]*Point{p}, func(q *Point) []*Point {
+		if join := syncAt(q, engine.Joins); join != nil && joined {
+			array, _ := join.Slot.Source()
+			if read, _ := array.Form(); read == from && g.filledThroughRecord(t, join.Slot, from.Index, counter) {
+				return nil
+			}
+		}
+		if joined = joined && len(q.preds) > 0 && !q.ends(from.Index.Scope); !joined {
+			return nil
+		}
+		return q.preds
+	})
+	return joined
+}
+
 // filledThroughRecord handles join(records[i].handle), where each turn made a record.
 func (g *Graph) filledThroughRecord(t *engine.Thread, slot engine.Value, index, counter *engine.Symbol) bool {
 	if len(slot.Addrs) != 1 || !slot.Addrs[0].Offset.IsConstant() {
@@ -130,9 +162,7 @@ func (g *Graph) storedOnlyAs(t *engine.Thread, o *engine.Object, span domain.Spa
 	paired := 0
 	for _, occurrence := range g.storesTo(o) {
 		store := occurrence.Event.(*engine.Access)
-		if !slices.ContainsFunc(store.Pointer.Addrs, func(a domain.Address) bool {
-			return a.Object == o.ID && g.Result.Span(store, a).Overlaps(span)
-		}) {
+		if !g.covers(store, o, span) {
 			continue
 		}
 		if !expected(store) {
@@ -147,6 +177,13 @@ func (g *Graph) storedOnlyAs(t *engine.Thread, o *engine.Object, span domain.Spa
 		}
 	}
 	return !o.Exposed && paired >= len(g.threads[t].spawns)
+}
+
+// covers reports whether an access may touch a span of an object.
+func (g *Graph) covers(access *engine.Access, o *engine.Object, span domain.Span) bool {
+	return slices.ContainsFunc(access.Pointer.Addrs, func(a domain.Address) bool {
+		return a.Object == o.ID && g.Result.Span(access, a).Overlaps(span)
+	})
 }
 
 // precedesSpawns reports whether the thread's parent makes a store before starting any instance.

@@ -159,7 +159,13 @@ func (b *builder) exposure(event *engine.Exposure) *operation {
 		return &operation{role: none, exposes: true}
 	}
 	if len(b.callbacks) > 0 {
-		if _, callbacks := b.Result.Reach(event.Pointers, event.Statics); len(callbacks) > 0 {
+		_, callbacks := b.Result.Reach(event.Pointers, event.Statics)
+		for _, t := range b.untracked {
+			if event.Statics && !slices.Contains(callbacks, t) {
+				callbacks = append(callbacks, t)
+			}
+		}
+		if len(callbacks) > 0 {
 			return &operation{role: none, starts: callbacks}
 		}
 	}
@@ -240,7 +246,7 @@ func (b *builder) lockOperation(event *engine.LockOp) *operation {
 	}
 	what := posts
 	if lock, acquires := event.Instr.(*ir.Lock); acquires {
-		if what = takes; lock.Mode != ir.Exclusive || held && event.Effect != engine.Relocks ||
+		if what = takes; lock.Mode != ir.Exclusive || held && !(event.Effect == engine.Relocks && event.MayBlock) ||
 			!held && b.Result.MayHold(event.Held, event.Pointer.Addrs) {
 			return nil
 		}

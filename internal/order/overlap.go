@@ -46,7 +46,9 @@ type caches struct {
 	waits       map[threadObject][]use
 	taints      map[taintKey]pointSet
 	stores      map[uint32][]Occurrence
-	prompt      map[*Point]bool
+	zeroAt      map[*Point]bool
+	tickets     map[*engine.Symbol]Dispenser
+	spinLocks   []*spinLock
 }
 
 func newCaches() caches {
@@ -55,7 +57,7 @@ func newCaches() caches {
 		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]tally{}, ledgers: map[*syncObject]*ledger{},
 		tokensHeld: map[*Point][]holding{}, tokensUsed: map[*engine.Thread][]*syncObject{},
 		joinLoops: map[*Point]*engine.Thread{}, waits: map[threadObject][]use{}, taints: map[taintKey]pointSet{},
-		prompt: map[*Point]bool{},
+		zeroAt: map[*Point]bool{},
 	}
 }
 
@@ -82,7 +84,7 @@ func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	answer, known := g.overlaps[key]
 	if !known {
 		g.Work++
-		if answer = g.overlap(a, b, scope); answer != Never && g.excludedByTokens(a, b, scope) {
+		if answer = g.overlap(a, b, scope); answer != Never && (g.excludedByTokens(a, b, scope) || g.excludedBySpinLock(a, b)) {
 			answer = Never
 		}
 		g.overlaps[key] = answer
@@ -288,43 +290,44 @@ func (g *Graph) observesZero(p *Point, op *operation) bool {
 		return false
 	}
 	o := op.targets[0].object
-	return g.Result.Starting(o.Object, o.span).Int == domain.Exactly(0) && g.isTally(op, o) && g.isPrompt(p, op.sync.Instr)
+	observed, known := g.zeroAt[p]
+	if !known {
+		observed = g.Result.Starting(o.Object, o.span).Int == domain.Exactly(0) && g.isTally(op, o) && g.isPrompt(p, op.sync.Instr, startsThread)
+		g.zeroAt[p] = observed
+	}
+	return observed
 }
 
-// isPrompt reports whether a thread starts no other between a load and the branch on it at p.
-func (g *Graph) isPrompt(p *Point, load ir.Instr) bool {
-	prompt, known := g.prompt[p]
-	if known {
-		return prompt
-	}
+func startsThread(op *operation) bool { return len(op.starts) > 0 }
+
+// isPrompt reports whether no operation of some kind comes between a load and the branch on it at p.
+func (g *Graph) isPrompt(p *Point, load ir.Instr, spoils func(*operation) bool) (prompt bool) {
 	for _, occurrence := range g.Occurrences {
 		if access, ok := occurrence.Event.(*engine.Access); !ok || access.Instr != load {
 			continue
 		}
 		loads := slices.DeleteFunc(slices.Clone(occurrence.Points()), func(q *Point) bool { return q.Thread != p.Thread })
-		if prompt = prompt || len(loads) > 0; startsBetween(loads, p, occurrence.Node.Path.Scope) {
-			prompt = false
-			break
+		if prompt = prompt || len(loads) > 0; comesBetween(spoils, loads, p, occurrence.Node.Path.Scope) {
+			return false
 		}
 	}
-	g.prompt[p] = prompt
 	return prompt
 }
 
-// startsBetween reports whether a thread may be started after one of some points and
+// comesBetween reports whether an operation of some kind may come after one of some points and
 // before another, within one turn of a scope.
-func startsBetween(from []*Point, to *Point, scope *engine.Scope) bool {
-	before, starts := leadingTo([]*Point{to}, scope), false
+func comesBetween(matches func(*operation) bool, from []*Point, to *Point, scope *engine.Scope) bool {
+	before, found := leadingTo([]*Point{to}, scope), false
 	search(from, func(p *Point) []*Point {
 		if p.ends(scope) {
 			return nil
 		}
 		for _, next := range p.succs {
-			starts = starts || before.has(next) && slices.ContainsFunc(next.ops, func(op *operation) bool { return len(op.starts) > 0 })
+			found = found || before.has(next) && slices.ContainsFunc(next.ops, matches)
 		}
 		return p.succs
 	})
-	return starts
+	return found
 }
 
 // Spawns reports whether a thread starts another that the program, and not its
