@@ -3,6 +3,7 @@ package order
 import (
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -13,6 +14,9 @@ type Moment struct {
 	Frame  *engine.Frame
 	Node   *engine.Node
 	Locked bool
+	// Object and Span are what it accesses, which cannot be its own flag.
+	Object *engine.Object
+	Span   domain.Span
 }
 
 // neighbours is what a thread does before and after a moment.
@@ -74,8 +78,12 @@ func (g *Graph) Linked(a, b Moment) bool { return g.leadsTo(a, b) || g.leadsTo(b
 
 func (g *Graph) leadsTo(a, b Moment) bool {
 	first, waits := g.around(a), g.around(b).waits
+	accessed := target{&syncObject{Object: a.Object}, a.Span}.linkKey()
+	isSignal := func(op *operation) bool {
+		return op.role != stores || op.setsState() && !slices.ContainsFunc(op.targets, func(t target) bool { return t.linkKey() == accessed })
+	}
 	matches := func(signal *operation) bool {
-		return len(waits) > 0 && slices.ContainsFunc(signal.targets, func(t target) bool {
+		return len(waits) > 0 && isSignal(signal) && slices.ContainsFunc(signal.targets, func(t target) bool {
 			return slices.ContainsFunc(waits[t.linkKey()], func(wait *operation) bool {
 				return signal.role == closes && wait.role == receives || releases(signal, wait, t.object)
 			})
@@ -87,7 +95,17 @@ func (g *Graph) leadsTo(a, b Moment) bool {
 		}
 	}
 	// A flag that is set earlier under the same lock is seen only after the unlock.
-	return slices.ContainsFunc(first.before, func(store *operation) bool { return a.Locked && matches(store) || claims(store, waits) })
+	return slices.ContainsFunc(first.before, func(store *operation) bool {
+		return a.Locked && matches(store) || isSignal(store) && claims(store, waits)
+	})
+}
+
+// setsState reports whether a store gives a flag a fixed value, or publishes a pointer
+// atomically. Counts and other data say nothing about whose turn it is.
+func (op *operation) setsState() bool {
+	stored := op.access.Stored
+	_, fixed := stored.Int.Constant()
+	return fixed && len(stored.Addrs) == 0 || op.access.Order.IsAtomic() && len(stored.Addrs) > 0
 }
 
 // claims reports whether a store sets a flag that another thread has found not set,

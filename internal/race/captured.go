@@ -58,10 +58,15 @@ func (c *checker) checkCapture(own, foreign *record) {
 			continue
 		}
 		for p := range own.allPoints {
+			if sameCode(p.Thread, q.Thread) {
+				return
+			}
+		}
+		for p := range own.allPoints {
 			if tried++; tried > maxUsePoints*maxUsePoints {
 				return
 			}
-			if !sameCode(p.Thread, q.Thread) && p.Client != q.Client && !c.graph.Linked(c.moment(own, p), c.moment(foreign, q)) {
+			if p.Client != q.Client && !c.graph.Linked(c.moment(own, p), c.moment(foreign, q)) {
 				own.location.direct = true
 				own.location.likely.add(meeting{a: side{own, p}, b: side{foreign, q}})
 				return

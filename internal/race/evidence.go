@@ -36,15 +36,15 @@ func (u *use) excludes(other *use) bool {
 	return false
 }
 
-// inferGuard picks the lock that most of a location's sites hold. A lock of some other
-// object counts only if it guards most sites, and for a concurrent type every write.
+// inferGuard picks the lock that most of a location's sites hold. The object's own lock
+// needs half of the sites, or every write and a third. Any other needs two thirds.
 func inferGuard(uses []*use) (best guard, found bool) {
 	all := map[ir.Pos]bool{}
 	var candidates []heldLock
 	for _, u := range uses {
 		all[u.pos] = true
 		for _, l := range u.locks {
-			if lock, ok := l.lock.Instr.(*ir.Lock); ok && lock.Mode != ir.Once &&
+			if !l.isOnce() &&
 				!slices.ContainsFunc(candidates, func(other heldLock) bool { return other.class == l.class }) {
 				candidates = append(candidates, l)
 			}
@@ -55,15 +55,16 @@ func inferGuard(uses []*use) (best guard, found bool) {
 		writes, allWrites := false, true
 		for _, u := range uses {
 			_, held := u.holds(candidate.class)
-			if held {
+			if held && !u.isImported() {
 				sites[u.pos] = true
 			}
 			writes, allWrites = writes || u.Write && held, allWrites && (held || !u.Write)
 		}
 		g.sites = len(sites)
 		root := uses[0].realm.root
-		own := root != nil && (candidate.class.owner == root || candidate.class.isLoose())
-		if (own || writes && 2*g.sites > g.total && (root == nil || allWrites && 3*g.sites >= 2*g.total)) && (!found || g.sites > best.sites) {
+		own := root != nil && candidate.class.owner == root
+		strong := writes && 3*g.sites >= 2*g.total && (root == nil || allWrites)
+		if (own && 2*g.sites >= g.total || own && writes && allWrites && 3*g.sites >= g.total || strong) && (!found || g.sites > best.sites) {
 			best, found = g, true
 		}
 	}
@@ -82,7 +83,7 @@ func (c *checker) checkCell(k cell) {
 	reported := map[member]bool{}
 	for _, suspect := range uses {
 		if reported[suspect.member()] || len(reported) == maxSuspects || suspect.isBeyondJudgement(c.Objects) ||
-			guarded && suspect.mayHaveLostLock(uses, g) {
+			guarded && (suspect.mayHaveLostLock(uses, g) || suspect.followsOwnSetUp(uses, g) || suspect.holdsSecondLock(uses, g)) {
 			continue
 		}
 		for _, other := range uses {
@@ -136,9 +137,19 @@ func (u *use) appends() bool {
 	return copies && u.Write && u.isElement()
 }
 
+// isImported reports whether another package accesses its own concurrent type.
+func (u *use) isImported() bool {
+	return u.frame.Function.Approximate && u.realm.root != nil && u.realm.root.Sharing == ir.Imported
+}
+
+func (l heldLock) isOnce() bool {
+	lock, ok := l.lock.Instr.(*ir.Lock)
+	return !ok || lock.Mode == ir.Once
+}
+
 // isBeyondJudgement reports whether an access may be safe for a reason that is not followed.
 func (u *use) isBeyondJudgement(objects []*engine.Object) bool {
-	if u.frame.Function.Approximate && u.realm.root != nil && u.realm.root.Sharing == ir.Imported {
+	if u.isImported() || slices.ContainsFunc(u.locks, func(l heldLock) bool { return l.isOnce() && !l.shared }) {
 		return true
 	}
 	if u.realm.object != nil && u.realm.root != nil && u.takesOwnership(objects) {
@@ -153,11 +164,45 @@ func (u *use) isBeyondJudgement(objects []*engine.Object) bool {
 }
 
 // mayHaveLostLock reports whether an access is guarded in some of its contexts, and
-// this one is a shared frame's, whose callers' locks may have been merged away.
+// this one is a shared frame's, whose callers' locks may have been merged away, or relies
+// on another lock.
 func (u *use) mayHaveLostLock(uses []*use, g guard) bool {
-	return u.frame.Path == nil && len(u.locks) == 0 && !u.isEntryPoint() && slices.ContainsFunc(uses, func(other *use) bool {
+	_, held := u.holds(g.class)
+	return !held && (u.frame.Path == nil || len(u.locks) > 0) && !u.isEntryPoint() && slices.ContainsFunc(uses, func(other *use) bool {
 		_, held := other.holds(g.class)
 		return held && other.pos == u.pos
+	})
+}
+
+// followsOwnSetUp reports whether a thread reads what it has had a helper fill in under
+// the lock, as with a value that is computed once.
+func (u *use) followsOwnSetUp(uses []*use, g guard) bool {
+	return !u.Write && !slices.ContainsFunc(u.points, func(p *order.Point) bool {
+		return !slices.ContainsFunc(uses, func(w *use) bool {
+			_, held := w.holds(g.class)
+			return held && w.Write && w.frame.Function != u.frame.Function && w.isMadeBy(p.Thread)
+		})
+	})
+}
+
+func (r *record) isMadeBy(t *engine.Thread) bool {
+	for p := range r.allPoints {
+		if p.Thread == t {
+			return true
+		}
+	}
+	return false
+}
+
+// holdsSecondLock reports whether an access holds a lock of the same object that
+// writers take beside the guard, so that either may be meant to serve.
+func (u *use) holdsSecondLock(uses []*use, g guard) bool {
+	return slices.ContainsFunc(u.locks, func(l heldLock) bool {
+		return l.class != g.class && l.class.owner == g.class.owner && slices.ContainsFunc(uses, func(w *use) bool {
+			_, first := w.holds(g.class)
+			_, second := w.holds(l.class)
+			return first && second && (w.Write || u.Write)
+		})
 	})
 }
 
@@ -243,7 +288,8 @@ func (c *checker) evidence(suspect, other *use, g guard, guarded bool) *evidence
 		return nil
 	case suspect.appends() && suspect.member() == other.member():
 		return &evidence{"append fills the spare capacity of a shared slice", lockClass{}, func(p, _ *order.Point) bool { return isClient(p.Thread) }}
-	case !guarded && suspect.realm.object == nil && (other.Write && !suspect.Write || suspect.setsFlag() && !other.Write):
+	case !guarded && suspect.realm.object == nil && (other.Write && !suspect.Write || suspect.setsFlag() && !other.Write) &&
+		suspect.isAccessor():
 		return &evidence{"a " + c.Program.ThreadNoun + " keeps using it", lockClass{}, func(p, q *order.Point) bool {
 			return isClient(p.Thread) && !isClient(q.Thread) && other.isInLoop(q) && !c.graph.Spawns(p.Thread)
 		}}
@@ -267,11 +313,28 @@ func (u *use) setsFlag() bool {
 	return constant && u.span.Size == 1
 }
 
+// maxAccessorInstrs is the size of the largest function that is a plain getter or setter.
+const maxAccessorInstrs = 8
+
+func (u *use) isAccessor() bool {
+	blocks := u.frame.Function.Blocks
+	return len(blocks) == 1 && len(blocks[0].Instrs) <= maxAccessorInstrs && u.isEntryPoint()
+}
+
+// isInLoop reports whether the access is in a loop of the thread's own function, or in a
+// function that such a loop calls.
 func (u *use) isInLoop(p *order.Point) bool {
-	if u.frame.Path != nil {
-		return u.node.Path.Scope.Thread == p.Thread && u.node.Path.Scope != p.Thread.Scope
+	path := u.node.Path
+	if u.frame.Path == nil || path.Scope.Thread != p.Thread || path.Scope == p.Thread.Scope {
+		return false
 	}
-	return p.Path().Scope != p.Thread.Scope
+	calls := 0
+	for ; path != p.Thread.Path; path = path.Parent {
+		if path.Callee != nil {
+			calls++
+		}
+	}
+	return calls <= 1
 }
 
 // unorderedPair finds threads for two uses that no signal, wait or spawn connects.
@@ -287,5 +350,5 @@ func (c *checker) unorderedPair(suspect, other *use, why *evidence) (meeting, bo
 }
 
 func (c *checker) moment(r *record, p *order.Point) order.Moment {
-	return order.Moment{Point: p, Frame: r.frame, Node: r.node, Locked: len(c.heldLocks(r)) > 0}
+	return order.Moment{Point: p, Frame: r.frame, Node: r.node, Locked: len(c.heldLocks(r)) > 0, Object: r.object, Span: r.span}
 }

@@ -54,7 +54,7 @@ func (c *checker) realmOf(r *record) (realm, bool) {
 	case o.Scope.IsRoot():
 		return realm{object: o}, len(r.Pointer.Addrs) == 1 || c.isOnlyTarget(r)
 	case o.Type.IsConcurrent():
-		return realm{root: o.Type}, r.span.Base < o.Type.Size
+		return realm{root: o.Type}, r.span.End() <= o.Type.Size && c.hasOnePlace(r)
 	}
 	for holder, distance := o.Holder, 0; holder != nil && distance < 2; holder, distance = holder.Holder, distance+1 {
 		if holder.Type.IsConcurrent() && !holder.Type.Sealed {
@@ -65,6 +65,15 @@ func (c *checker) realmOf(r *record) (realm, bool) {
 		}
 	}
 	return realm{}, false
+}
+
+// hasOnePlace reports whether a pointer leads to one field of one type. One that merges
+// the fields of several callers has their locks mixed up too.
+func (c *checker) hasOnePlace(r *record) bool {
+	first := r.Pointer.Addrs[0]
+	return !slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
+		return a.Offset != first.Offset || c.Objects[a.Object].Type != c.Objects[first.Object].Type
+	})
 }
 
 // isOnlyOutside reports whether no other caller's memory has been merged into a pointer.
@@ -196,7 +205,7 @@ func (c *checker) libraryPoints(r *record, root *ir.Type) []*order.Point {
 			break
 		}
 		if c.isLibraryThread(p, r) && !slices.ContainsFunc(points, func(q *order.Point) bool { return sameCode(p.Thread, q.Thread) }) &&
-			!(isClient(p.Thread) && (c.isUnderConstruction(r) || root != nil && c.constructs(p.Thread.Function)[root])) {
+			!(isClient(p.Thread) && c.isUnderConstruction(r)) && !c.constructs(p.Thread.Function)[root] && !c.constructs(r.frame.Function)[root] {
 			points = append(points, p)
 		}
 	}
@@ -222,9 +231,6 @@ func isClient(t *engine.Thread) bool { return t.IsAssumed() }
 // isUnderConstruction reports whether an access goes through an object that its own
 // thread has made.
 func (c *checker) isUnderConstruction(r *record) bool {
-	if anchor := r.Pointer.Route().Anchor; anchor != nil && anchor.Object != nil && !anchor.Object.Scope.IsRoot() {
-		return true
-	}
 	return !r.object.Scope.IsRoot() && (r.object.Kind == engine.Allocated || slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
 		return c.Objects[a.Object].Kind == engine.Allocated && a.Recent && !c.Objects[a.Object].Scope.IsRoot()
 	}))

@@ -201,7 +201,7 @@ func (c *checker) possibleMeeting(a, b *record, scope *engine.Scope) (meeting, b
 			before := c.graph.Work
 			tried++
 			overlaps := tried > maxPointPairs || a.everywhere || b.everywhere || c.provingWork > c.maxProvingWork() ||
-				c.graph.Overlap(p, q, scope) != order.Never
+				c.graph.Overlap(p, q, scope) != order.Never && !c.isReaped(side{a, p}, side{b, q}) && !c.isReaped(side{b, q}, side{a, p})
 			if c.provingWork += 1 + c.graph.Work - before; overlaps {
 				return meeting{a: side{a, p}, b: side{b, q}}, true
 			}
@@ -232,8 +232,7 @@ func (r *record) allPoints(yield func(*order.Point) bool) {
 // commonScope returns the innermost scope within one turn of which two accesses
 // must lie if they are to the same memory.
 func commonScope(a, b *record) *engine.Scope {
-	if a.slotOf != nil && a.slotOf == b.slotOf && a.slot.Stride == b.slot.Stride &&
-		max(a.slot.Add+a.slotWidth, b.slot.Add+b.slotWidth)-min(a.slot.Add, b.slot.Add) <= a.slot.Stride {
+	if a.slotOf == b.slotOf && shareSlots(a, b) {
 		return a.slotOf.Scope
 	}
 	if a.scope == b.scope {
@@ -246,9 +245,23 @@ func commonScope(a, b *record) *engine.Scope {
 	return scope
 }
 
+// shareSlots reports whether two accesses can meet only if their indices are equal.
+func shareSlots(a, b *record) bool {
+	return a.slotOf != nil && b.slotOf != nil && a.slot.Stride == b.slot.Stride &&
+		max(a.slot.Add+a.slotWidth, b.slot.Add+b.slotWidth)-min(a.slot.Add, b.slot.Add) <= a.slot.Stride
+}
+
+// isReaped reports whether an access is to the record of a thread that has been joined,
+// and the other is that thread's to its own.
+func (c *checker) isReaped(late, own side) bool {
+	t := own.point.Thread
+	return own.scope == t.Scope && !t.Scope.IsRoot() && !late.borrowed && c.graph.IsReaped(late.Pointer, late.point, t)
+}
+
 // excluded reports whether a lock, or lying in different regions, keeps two accesses apart.
 func (c *checker) excluded(a, b *record, scope *engine.Scope) bool {
-	if guarded(a.guards, b.guards, scope) {
+	if guarded(a.guards, b.guards, scope) ||
+		a.dispenser != nil && b.dispenser != nil && *a.dispenser == *b.dispenser && a.slotOf != b.slotOf && shareSlots(a, b) {
 		return true
 	}
 	x, y := a.region, b.region

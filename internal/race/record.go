@@ -30,6 +30,8 @@ type record struct {
 	slotOf    *engine.Symbol
 	slot      engine.Form
 	slotWidth int64
+	// dispenser is where slotOf was drawn, if it is a ticket instead.
+	dispenser *order.Dispenser
 
 	guards []engine.Guard
 	region *region
@@ -206,10 +208,15 @@ func (k *collector) newRecord(at placed, pointer engine.Value, a domain.Address)
 		r.scope = o.Scope
 	}
 	r.guards = k.Guards(at.locks, pointer, a, r.span)
-	if form, ok := pointer.Form(); ok && form.Root.Object == o && form.Index != nil && form.Index.Distinct &&
-		form.Index.Scope.Parent.Encloses(o.Scope) && form.Index.Scope.IsCounted() && r.span.Offset == a.Offset {
+	if form, ok := pointer.Form(); ok && form.Root.Object == o && form.Index != nil && r.span.Offset == a.Offset {
+		if dispenser, drawn := k.graph.DispenserOf(form.Index); drawn {
+			r.dispenser = &dispenser
+		}
 		r.slotOf, r.slot, r.slotWidth = form.Index, form, r.span.Size
-		if form.Loose {
+		if index := form.Index; r.dispenser == nil &&
+			!(index.Distinct && index.Scope.Parent.Encloses(o.Scope) && index.Scope.IsCounted()) {
+			r.slotOf = nil
+		} else if form.Loose {
 			r.slotWidth = r.span.Width(form.Stride) + ((r.span.Base-form.Add)%form.Stride+form.Stride)%form.Stride
 			if r.span.Inner.Stride == 0 {
 				r.slotOf = nil
