@@ -55,7 +55,7 @@ func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) 
 		callees, unknown = nil, slices.Clone(value.Addrs)
 	}
 	if len(unknown) > 0 {
-		unseenArgs = append(args, Value{Addrs: domain.NewAddresses(unknown...)})
+		unseenArgs = slices.Concat(args, []Value{{Addrs: domain.NewAddresses(unknown...)}})
 	}
 	return callees, unseenArgs
 }
@@ -205,6 +205,8 @@ func (r *run) failHalfWay(calling *Node, frame *Frame, lent domain.Map[*view]) {
 	for _, exit := range frame.Exits {
 		r.spawned = r.spawned.Union(exit.result.spawned)
 	}
+	r.locks = r.withoutAliases(r.locks, frame.effects.unlocked.Join(frame.effects.released))
+	r.settleViews(&r.state)
 	r.spawned, r.unwinding = r.spawned.Add(unknownChild), panicking
 	r.unwind()
 }

@@ -92,6 +92,11 @@ func (r *run) callShared(instr *ir.Call, function *ir.Function, args []Value) {
 			entry.views = entry.views.Set(object, &passed)
 		}
 	}
+	for object, v := range lent.All() {
+		if _, passed := entry.views.Get(object); !passed {
+			join.disown(&entry.state, v.holds)
+		}
+	}
 	frame := r.sharedFrame(instr, function, &entry, r.renamed(r.locks, inward))
 	frame.enter(entry, true)
 	ambient := r.held().Filter(func(hold domain.Hold) bool {

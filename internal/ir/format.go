@@ -91,7 +91,7 @@ func formatMemory(instr Instr) string {
 func formatSync(instr Instr) string {
 	switch i := instr.(type) {
 	case *Spawn:
-		return words("spawn", when(i.Assumed, "assumed"), i.format())
+		return words("spawn", when(i.Assumed, "assumed"), when(i.Remote, "remote"), i.format())
 	case *Join:
 		return words("join", operands(i))
 	case *Lock:

@@ -9,6 +9,9 @@ type Spawn struct {
 	// Assumed marks a thread that the environment may start, such as a library's
 	// client. That it overlaps another is then possible, but no evidence of a race.
 	Assumed bool
+	// Remote marks an Assumed thread whose function the program also calls itself, and
+	// that others could only reach indirectly. What it does is no evidence of any kind.
+	Remote bool
 }
 
 // Join waits for a thread to end, and yields its result.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/naming"
@@ -44,7 +45,7 @@ func inferGuard(uses []*use) (best guard, found bool) {
 	for _, u := range uses {
 		all[u.pos] = true
 		for _, l := range u.locks {
-			if !l.isOnce() &&
+			if !l.isOnce() && !l.isInternal() &&
 				!slices.ContainsFunc(candidates, func(other heldLock) bool { return other.class == l.class }) {
 				candidates = append(candidates, l)
 			}
@@ -142,6 +143,12 @@ func (u *use) isImported() bool {
 	return u.frame.Function.Approximate && u.realm.root != nil && u.realm.root.Sharing == ir.Imported
 }
 
+// isInternal reports whether the lock only stands for a rule of the environment.
+func (l heldLock) isInternal() bool {
+	lock, ok := l.lock.Instr.(*ir.Lock)
+	return ok && lock.Internal
+}
+
 func (l heldLock) isOnce() bool {
 	lock, ok := l.lock.Instr.(*ir.Lock)
 	return !ok || lock.Mode == ir.Once
@@ -218,19 +225,18 @@ func (u *use) isEntryPoint() bool {
 // takesOwnership reports whether the thread has replaced the pointer by which it came
 // to the memory, as when a full map is swapped for an empty one.
 func (u *use) takesOwnership(objects []*engine.Object) bool {
-	holder, offset := u.object.Holder, u.object.HolderOffset
-	for _, node := range u.frame.Nodes {
-		for _, event := range node.Events {
-			if store, ok := event.(*engine.Access); ok && store.Write {
-				for _, a := range store.Pointer.Addrs {
-					if a.Offset.Base == offset && objects[a.Object].Type == holder.Type {
-						return true
-					}
-				}
-			}
-		}
+	replaces := func(event engine.Event) bool {
+		store, ok := event.(*engine.Access)
+		return ok && store.Write && slices.ContainsFunc(store.Pointer.Addrs, func(a domain.Address) bool {
+			return a.Offset.Base == u.object.HolderOffset && objects[a.Object].Type == u.object.Holder.Type
+		})
 	}
-	return false
+	within := func(node *engine.Node) bool { return slices.ContainsFunc(node.Events, replaces) }
+	return slices.ContainsFunc(u.frame.Nodes, func(node *engine.Node) bool {
+		return within(node) || slices.ContainsFunc(node.Calls, func(call *engine.Call) bool {
+			return call.Instr.Dst != nil && slices.ContainsFunc(call.Callee.Nodes, within)
+		})
+	})
 }
 
 // withoutOptionalLocking drops the unlocked copies of an access that one run of a

@@ -220,7 +220,7 @@ func (c *checker) isLibraryThread(p *order.Point, r *record) bool {
 			return client.Function.Env != nil && param.Typ.Elem == r.object.Type
 		})
 	}
-	return client.Spawn.Assumed || client.Parent == nil && c.hasClients
+	return client.Spawn.Assumed && !client.Spawn.Remote || client.Parent == nil && c.hasClients
 }
 
 func sameCode(a, b *engine.Thread) bool { return a.Spawn == b.Spawn && a.Function == b.Function }

@@ -12,7 +12,11 @@ import (
 
 // runClients starts any number of calls of each exported function. Those with no sign
 // that they are meant for concurrent use hold one nameless lock: the caller serialises them.
-func (l *lowering) runClients(b repr.Builder, api []*ssa.Function, concurrent map[*types.TypeName]bool) {
+func (l *lowering) runClients(b repr.Builder, api, sources []*ssa.Function) {
+	concurrent, called := concurrentTypes(sources), map[*ssa.Function]bool{}
+	for _, source := range sources {
+		addCallees(called, source)
+	}
 	var serial ir.Operand
 	for _, source := range api {
 		var lock ir.Operand
@@ -29,8 +33,36 @@ func (l *lowering) runClients(b repr.Builder, api []*ssa.Function, concurrent ma
 			lock = serial
 		}
 		client := l.client(l.function(source), lock)
-		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true}) })
+		remote := called[source] && receiverName(source) != nil && !receiverName(source).Exported() && !l.implementsExported(source)
+		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true, Remote: remote}) })
 	}
+}
+
+func addCallees(called map[*ssa.Function]bool, source *ssa.Function) {
+	for _, block := range source.Blocks {
+		for _, instr := range block.Instrs {
+			if call, ok := instr.(ssa.CallInstruction); ok && call.Common().StaticCallee() != nil {
+				called[call.Common().StaticCallee()] = true
+			}
+		}
+	}
+	for _, closure := range source.AnonFuncs {
+		addCallees(called, closure)
+	}
+}
+
+// implementsExported reports whether a method belongs to an interface that the package exports.
+func (l *lowering) implementsExported(method *ssa.Function) bool {
+	scope := l.pkg.Pkg.Scope()
+	return slices.ContainsFunc(scope.Names(), func(name string) bool {
+		named, isType := scope.Lookup(name).(*types.TypeName)
+		if !isType || !named.Exported() || !types.IsInterface(named.Type()) {
+			return false
+		}
+		iface := named.Type().Underlying().(*types.Interface)
+		declared, _, _ := types.LookupFieldOrMethod(iface, false, l.pkg.Pkg, method.Name())
+		return declared != nil && types.Implements(types.NewPointer(receiverName(method).Type()), iface)
+	})
 }
 
 // client calls a function with unknown arguments, and gives its results to unseen code.
@@ -45,7 +77,7 @@ func (l *lowering) client(code *ir.Function, lock ir.Operand) *ir.Function {
 			args[i] = argument(b, param.Typ, code.Pos)
 		}
 		if result := b.Call(code.Result, b.Static(code, args...)); result != nil && repr.HasPointers(code.Result) {
-			useCollections(b, result, lastReturn(code))
+			useCollections(b, result, code.Pos)
 			b.Call(nil, b.Static(b.Unseen(), result))
 		}
 		if lock != nil {
@@ -83,16 +115,6 @@ func useCollections(b repr.Builder, result ir.Operand, pos ir.Pos) {
 			useCollections(b, b.Part(result, i), pos)
 		}
 	}
-}
-
-func lastReturn(code *ir.Function) ir.Pos {
-	pos := code.Pos
-	for _, block := range code.Blocks {
-		if exit, returns := block.Terminator().(*ir.Return); returns {
-			pos = max(pos, exit.Pos)
-		}
-	}
-	return pos
 }
 
 func receiverName(source *ssa.Function) *types.TypeName {
