@@ -259,6 +259,9 @@ func (r *run) table(instr *ir.Table) {
 	values := moved(pointer, func(o domain.Offset) domain.Offset { return o.Plus(payloadOffset) }).Addrs
 	switch instr.Op {
 	case ir.TableSet:
+		if pointer.mayBeZero() && !r.frame.Function.Approximate {
+			r.mayTrap()
+		}
 		r.writeLeaves(keys, instr.Key.Type(), r.value(instr.Key), false)
 		r.writeLeaves(values, instr.Value.Type(), r.value(instr.Value), false)
 	case ir.TableGet:

@@ -77,10 +77,12 @@ func splitSum(operand ir.Operand) (base *ir.Reg, added int64) {
 	case *ir.Binary:
 		x, _ := def.X.(*ir.Reg)
 		if c, ok := def.Y.(*ir.Const); ok && reg.Typ.Kind == ir.Int && (def.NoOverflow || reg.Typ.Size >= 4 && max(c.Int, -c.Int) <= maxStep) {
-			if def.Op == ir.Add {
+			switch def.Op {
+			case ir.Add:
 				return x, c.Int
-			} else if def.Op == ir.Sub {
+			case ir.Sub:
 				return x, -c.Int
+			default:
 			}
 		}
 	case *ir.IndexAddr:

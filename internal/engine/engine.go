@@ -52,8 +52,11 @@ type engine struct {
 // Analyse computes the fixpoint of a program. If ctx ends or a budget is spent
 // first, the result lists that among its gaps.
 func Analyse(ctx context.Context, program *ir.Program, options Options) *Result {
-	e := newEngine(ctx, program, options)
-	e.main = e.newThread(program.Main, nil, newPath(e.Root))
+	return newEngine(ctx, program, options).analyse()
+}
+
+func (e *engine) analyse() *Result {
+	e.main = e.newThread(e.Program.Main, nil, newPath(e.Root))
 	e.main.Frame.enter(e.initialSnapshot(), false)
 	for e.ran = true; e.ran && !e.exhausted(); {
 		e.ran = false

@@ -41,6 +41,9 @@ func (r *run) control(instr ir.Instr) bool {
 	succs := r.step.block.Succs
 	switch instr := instr.(type) {
 	case *ir.Call:
+		if r.value(instr.Callee).mayBeZero() && !r.frame.Function.Approximate {
+			r.mayTrap()
+		}
 		r.call(instr)
 	case *ir.Assume:
 		return r.assume(r.value(instr.Cond), true)

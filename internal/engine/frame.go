@@ -37,6 +37,7 @@ type effects struct {
 	renewed  domain.Set       // the objects of shared frames that it hands back a new instance of
 	written  domain.Set       // the shared objects that a frame with a path writes
 	unlocked domain.Addresses // locks that it was not told are held
+	released domain.Addresses // locks that it was told are held, and lets go of if only for a while
 	writes   bool             // to shared memory
 	edits    bool             // it writes to private memory
 	clobbers bool             // it may write anywhere that unseen code can
@@ -47,13 +48,14 @@ type effects struct {
 func (a effects) union(b effects) effects {
 	return effects{
 		renewed: a.renewed.Union(b.renewed), written: a.written.Union(b.written), unlocked: a.unlocked.Widen(b.unlocked),
-		writes: a.writes || b.writes, edits: a.edits || b.edits, clobbers: a.clobbers || b.clobbers,
+		released: a.released.Widen(b.released),
+		writes:   a.writes || b.writes, edits: a.edits || b.edits, clobbers: a.clobbers || b.clobbers,
 		unlocks: a.unlocks || b.unlocks, releases: a.releases || b.releases,
 	}
 }
 
 func (a effects) equal(b effects) bool {
-	return a.renewed.Equal(b.renewed) && a.written.Equal(b.written) && a.unlocked.Equal(b.unlocked) &&
+	return a.renewed.Equal(b.renewed) && a.written.Equal(b.written) && a.unlocked.Equal(b.unlocked) && a.released.Equal(b.released) &&
 		a.writes == b.writes && a.edits == b.edits && a.clobbers == b.clobbers &&
 		a.unlocks == b.unlocks && a.releases == b.releases
 }
@@ -85,7 +87,7 @@ func (f *Frame) enter(entry snapshot, accumulate bool) {
 			if !accumulate {
 				patience += freshEntries
 			}
-			if entry = (merger{widen: f.entries > patience}).snapshots(f.entry, entry); f.entry.equal(&entry) {
+			if entry = (merger{widen: f.entries > patience, closed: f.entries > 4*patience}).snapshots(f.entry, entry); f.entry.equal(&entry) {
 				return
 			}
 		}
@@ -165,6 +167,11 @@ func (r *run) commit() {
 	f.Nodes, f.calls, f.starts = r.nodes, nil, nil
 	for _, node := range r.nodes {
 		f.calls = append(f.calls, node.Calls...)
+		for _, call := range node.Calls {
+			if len(call.Returns) == 0 {
+				r.inherit(call.Callee.effects)
+			}
+		}
 		for _, event := range node.Events {
 			if start, ok := event.(*Start); ok {
 				f.starts = append(f.starts, start)
@@ -182,6 +189,15 @@ func (r *run) commit() {
 		f.version++
 	}
 	f.Exits, f.effects, r.spare = exits, r.effects, append(r.spare, r)
+}
+
+// inherit takes on the effects of a callee that never returns, since a caller may recover.
+func (r *run) inherit(done effects) {
+	r.noteReleased(done.released)
+	if done.released = nil; r.frame.Path != nil {
+		done.unlocked = nil
+	}
+	r.effects = r.effects.union(done)
 }
 
 // mergeExits joins the ways out that share a partition. A shared frame keeps its

@@ -20,7 +20,7 @@ func (r *Result) Guards(locks domain.Lockset, pointer Value, a domain.Address, s
 	form, _ := pointer.Form()
 	for hold := range locks.All() {
 		lock := r.Locks[hold.Lock]
-		if len(lock.Addrs) == 1 && r.Objects[lock.Addrs[0].Object].HandedOver {
+		if len(lock.Addrs) == 1 && !r.Objects[lock.Addrs[0].Object].isReliable() {
 			continue
 		}
 		for _, guard := range r.place(lock, form, a, span) {

@@ -37,7 +37,8 @@ func (s *state) rememberLoad(load knownLoad) {
 			kept = append(kept, old)
 		}
 	}
-	s.loads = append(kept, load)
+	kept = append(kept, load)
+	s.loads = kept
 }
 
 func (s *state) forgetLoads(overwritten func(knownLoad) bool) {

@@ -176,6 +176,7 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 	r.effects.unlocks = true
 	event := &LockOp{Instr: instr, Effect: Releases, Pointer: pointer, Held: r.locks}
 	r.emit(event)
+	r.noteReleased(pointer.Addrs)
 	hold, held := r.heldAt(r.locks, pointer)
 	switch {
 	case held && hold.Nested > 0:
@@ -214,11 +215,48 @@ func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 		r.effects.unlocked = r.effects.unlocked.Join(pointer.Addrs)
 		return
 	}
+	if instr.AnyOwner && isExact(pointer.Addrs) {
+		r.noteForeignRelease(pointer.Addrs)
+	}
 	if instr.AnyOwner && isExact(pointer.Addrs) && r.unwinding == running && !r.frame.Thread.hasLocked(pointer.Addrs[0].Object) {
 		if o := r.Objects[pointer.Addrs[0].Object]; !o.HandedOver {
 			o.HandedOver, r.ran = true, true
 			r.epoch++
 		}
+	}
+}
+
+// noteForeignRelease stops relying on a lock that a thread may release for another.
+func (r *run) noteForeignRelease(lock domain.Addresses) {
+	if s := &r.Objects[lock[0].Object].store; r.frame.Path != nil && r.unwinding == running && !s.releasedForeign {
+		s.releasedForeign, s.releasedUnheld, r.ran = true, true, true
+		r.epoch++
+	}
+}
+
+// isReliable reports whether a lock in the object stays held until its holder releases it.
+func (o *Object) isReliable() bool { return !o.HandedOver && !o.store.releasedForeign }
+
+func (r *run) noteReleased(locks domain.Addresses) {
+	if r.MayHold(r.frame.entry.locks, locks) {
+		r.effects.released = r.effects.released.Join(locks)
+	}
+}
+
+// resetLocks follows an assignment to a whole value, which frees the locks in it.
+func (r *run) resetLocks(pointer Value, size int64) {
+	if !isExact(pointer.Addrs) {
+		return
+	}
+	a := pointer.Addrs[0]
+	survives := func(hold domain.Hold) bool {
+		lock := r.Locks[hold.Lock]
+		return !lock.IsExact() || lock.Addrs[0].Object != a.Object || !point(lock.Addrs[0]).Overlaps(domain.Span{Offset: a.Offset, Size: size})
+	}
+	r.settled = r.settled.Filter(survives)
+	if locks := r.locks.Filter(survives); locks != r.locks {
+		r.locks = locks
+		r.settleViews(&r.state)
 	}
 }
 
@@ -231,7 +269,7 @@ func (r *run) protecting(o *Object, a domain.Address, reading bool) domain.Locks
 			return false
 		}
 		holder := r.Objects[lock.Addrs[0].Object]
-		return !holder.HandedOver && (holder.Scope.IsRoot() || a.Recent && holder.Scope.Encloses(o.Scope))
+		return holder.isReliable() && (holder.Scope.IsRoot() || a.Recent && holder.Scope.Encloses(o.Scope))
 	})
 }
 

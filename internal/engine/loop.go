@@ -16,6 +16,7 @@ type loopHistory struct {
 const (
 	passesBeforeWarmStart = 24
 	passesWithThresholds  = 6
+	passesBeforeClosing   = 10
 	// maxPasses is far more than widening needs. A loop that takes more spends its function's budget.
 	maxPasses = 200
 )
@@ -101,7 +102,7 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 		nodes := r.pass(loop, head, path, heads, false)
 		repeats := r.nameCounters(loop, head, path, r.nextTurn(r.inbox[head.index], path.Scope))
 		arriving := r.merge(slices.Concat(entries, repeats))
-		widening := merger{widen: true}
+		widening := merger{widen: true, closed: passes > passesBeforeClosing}
 		if passes <= passesWithThresholds && r.thorough {
 			widening.thresholds = r.plan.thresholds
 		}

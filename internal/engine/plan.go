@@ -56,7 +56,7 @@ func (s *step) cut() bool {
 			return call.Dst != nil && id == call.Dst.ID
 		})
 		before := *s
-		before.instrs = s.instrs[:last]
+		before.instrs, before.window = s.instrs[:last], live
 		s.before, s.call = &before, &step{block: s.block, instrs: s.instrs[last:], next: s.next, live: live, window: s.window}
 	}
 	return ok

@@ -100,11 +100,12 @@ func (r *run) narrowCopies(t *term, to Value) bool {
 		if !v.term.isNumeric() || v.term.Root != t.Root {
 			return v
 		}
-		if v.term.Add == t.Add {
+		switch {
+		case v.term.Add == t.Add:
 			v.Int, v.Addrs = v.Int.Meet(to.Int), commonAddresses(v.Addrs, to.Addrs)
-		} else if len(v.Addrs) == 0 && len(to.Addrs) == 0 && !v.isZero() && !to.isZero() {
+		case len(v.Addrs) == 0 && len(to.Addrs) == 0 && !v.isZero() && !to.isZero():
 			v.Int = v.Int.Meet(shifted(to, v.term.Add-t.Add).Int)
-		} else if len(to.Addrs) > 0 && len(v.Addrs) > 1 {
+		case len(to.Addrs) > 0 && len(v.Addrs) > 1:
 			v.Addrs = r.inObjectsOf(v.Addrs, to.Addrs)
 		}
 		feasible = feasible && !v.isEmpty()

@@ -202,7 +202,7 @@ func (r *run) groupFor(groups []group, p partition) int {
 }
 
 func (r *run) mergeInto(m merger, a, b snapshot) snapshot {
-	m.lost = r.lost
+	m.lost = &r.lost
 	merged := m.snapshots(a, b)
 	if a.locks != b.locks {
 		r.settleViews(&merged.state)

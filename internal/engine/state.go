@@ -71,11 +71,17 @@ type snapshot struct {
 const unknownChild = 0
 
 func (m merger) states(a, b state) state {
+	var orphans domain.Set
 	merge := func(object uint32, x, y *view, inA, inB bool) (*view, bool) {
-		if only := cmp.Or(x, y); inA != inB && only.born && (!only.private || !m.lost.Has(object)) {
+		if only := cmp.Or(x, y); inA != inB && only.born && (inA || !m.closed) && (!only.private || !m.hasLost(object)) {
 			return only, true
 		}
 		merged := m.views(x, y)
+		for _, v := range [...]*view{x, y} {
+			if v != nil && v.private && (merged == nil || !merged.private) {
+				orphans = orphans.Union(v.holds)
+			}
+		}
 		return merged, merged != nil
 	}
 	if a.quiet != b.quiet {
@@ -84,6 +90,7 @@ func (m merger) states(a, b state) state {
 		a.quiet = a.quiet.Merge(b.quiet, merge)
 	}
 	a.views = a.views.Merge(b.views, merge)
+	m.disown(&a, orphans)
 	a.settled = a.settled.Join(b.settled)
 	a.spawned = a.spawned.Union(b.spawned)
 	a.loads = m.loads(a.loads, b.loads)
@@ -92,6 +99,28 @@ func (m merger) states(a, b state) state {
 	}
 	return a
 }
+
+// disown takes as shared the objects whose holder is no longer private after a merge,
+// since nothing would tell when that holder escapes.
+func (m merger) disown(s *state, objects domain.Set) {
+	for object := range objects.All() {
+		v, found := s.views.Get(object)
+		if !found || !v.private {
+			continue
+		}
+		if public := v.public(); public.isBlank() {
+			s.views = s.views.Delete(object)
+		} else {
+			s.views = s.views.Set(object, public)
+		}
+		if m.lost != nil {
+			*m.lost = m.lost.Add(object)
+		}
+		m.disown(s, v.holds)
+	}
+}
+
+func (m merger) hasLost(object uint32) bool { return m.lost != nil && m.lost.Has(object) }
 
 // stir moves out of quiet the views of the objects that another state does not keep there.
 func (s *state) stir(others domain.Map[*view]) {
@@ -211,9 +240,7 @@ func (r *run) escape(s *state, object uint32) {
 	if v == nil || !v.private {
 		return
 	}
-	public := *v
-	public.private, public.holds = false, domain.Set{}
-	r.putView(s, object, &public)
+	r.putView(s, object, v.public())
 	r.lost = r.lost.Add(object)
 	for held := range v.holds.All() {
 		r.escape(s, held)

@@ -12,8 +12,9 @@ type objectStore struct {
 	bySpan  map[domain.Span]*storeCell
 	watches map[domain.Span]*watch
 
-	relocked       bool // a thread takes a lock in the object that it holds
-	releasedUnheld bool // a thread may release a lock in it for another
+	relocked        bool // a thread takes a lock in the object that it holds
+	releasedUnheld  bool // a frame releases a lock in it that it is not known to hold
+	releasedForeign bool // so does a whole thread
 
 	tangled        bool       // a pointer that is stored here may lead to another region
 	arrays         domain.Set // those in whose regions it has been written

@@ -159,7 +159,10 @@ func (v Value) equal(other Value) bool {
 type merger struct {
 	widen      bool
 	thresholds []int64
-	lost       domain.Set // objects whose views may have been dropped after they escaped
+	lost       *domain.Set // objects whose views may have been dropped after they escaped
+	// closed means that the first state takes on no view that it lacks. Otherwise a view
+	// may be gained and dropped for ever.
+	closed bool
 }
 
 var join merger

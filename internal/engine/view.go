@@ -151,6 +151,13 @@ func (v *view) forgotten() *view {
 	return blank.with(cells)
 }
 
+// public returns the view once other threads may have the address.
+func (v *view) public() *view {
+	public := *v
+	public.private, public.holds = false, domain.Set{}
+	return &public
+}
+
 // isBlank reports whether the view says no more than having none.
 func (v *view) isBlank() bool { return len(v.cells) == 0 && !v.pristine && !v.born && !v.private }
 

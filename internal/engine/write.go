@@ -18,6 +18,9 @@ func (r *run) store(instr *ir.Store) bool {
 		Stored: value, Adds: r.increase(pointer, typ.Size, value),
 	}
 	r.writeValue(access, typ, value, true)
+	if typ.IsAggregate() && instr.Order == ir.Plain {
+		r.resetLocks(pointer, typ.Size)
+	}
 	return true
 }
 
@@ -169,7 +172,7 @@ func (r *run) increase(pointer Value, size int64, value Value) int64 {
 func (r *run) publishUnordered(instr ir.Instr, pointers domain.Addresses) {
 	fresh := pointers.Transform(func(a domain.Address) (domain.Address, bool) {
 		v := r.view(a.Object)
-		return a, v != nil && v.private && !(v.pristine && len(v.cells) == 0)
+		return a, v != nil && v.private && (!v.pristine || len(v.cells) > 0)
 	})
 	if len(fresh) > 0 {
 		r.emit(&Access{Instr: instr, Pointer: Value{Addrs: fresh}, Size: domain.Endless, Extent: ir.Whole, Write: true, Guess: true})

@@ -315,8 +315,9 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 		if first == nil {
 			first = access
 		}
-		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !g.synchronises(access, reader.sync, o) ||
-			!(access.Order.IsAtomic() && first.Order.IsAtomic() || g.shareLock(access.Locks, first.Locks, false, o.Object) && access.Locks == first.Locks) {
+		excludes := access.Order.IsAtomic() && first.Order.IsAtomic() ||
+			access.Locks == first.Locks && g.shareLock(access.Locks, first.Locks, false, o.Object)
+		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !excludes || !g.synchronises(access, reader.sync, o) {
 			return false
 		}
 	}

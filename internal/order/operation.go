@@ -246,7 +246,7 @@ func (b *builder) lockOperation(event *engine.LockOp) *operation {
 	}
 	what := posts
 	if lock, acquires := event.Instr.(*ir.Lock); acquires {
-		if what = takes; lock.Mode != ir.Exclusive || held && !(event.Effect == engine.Relocks && event.MayBlock) ||
+		if what = takes; lock.Mode != ir.Exclusive || held && (event.Effect != engine.Relocks || !event.MayBlock) ||
 			!held && b.Result.MayHold(event.Held, event.Pointer.Addrs) {
 			return nil
 		}

@@ -73,7 +73,7 @@ func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	if len(g.points) > manyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] && a.Client != b.Client {
 		return Assumed
 	}
-	for !scope.IsRoot() && !(isNested(a.Thread.Scope, scope) && isNested(b.Thread.Scope, scope)) {
+	for !scope.IsRoot() && (!isNested(a.Thread.Scope, scope) || !isNested(b.Thread.Scope, scope)) {
 		// The threads of a later loop all come within the last turn of this one.
 		scope = scope.Parent
 	}
@@ -147,7 +147,7 @@ func (g *Graph) follows(a, b *Point, scope *engine.Scope) Overlap {
 	answer, assumed := Never, false
 	var level *aftermath
 	for child := a.Thread; child.Parent != nil && child != scope.Thread; child = child.Parent {
-		if child == a.Client && child == b.Client && len(g.points) > manyPoints {
+		if child == a.Client && a.Client == b.Client && len(g.points) > manyPoints {
 			if !child.Scope.Encloses(scope) {
 				answer = Assumed
 			}

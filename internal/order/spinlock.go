@@ -77,7 +77,7 @@ func (g *Graph) asSpinLock(o *syncObject) *spinLock {
 		_, swaps := u.op.access.Instr.(*ir.Update)
 		releases := u.op.access.Order.Releases() && !slices.ContainsFunc(u.point.preds, func(p *Point) bool { return !l.isHeldAt(p) })
 		// A swap that leaves the word taken does no harm, whoever makes it.
-		if !u.point.Alone && !(u.exact && (releases && frees(u.op) || swaps && !frees(u.op))) {
+		if proper := releases && frees(u.op) || swaps && !frees(u.op); !u.point.Alone && (!u.exact || !proper) {
 			return nil
 		}
 	}
