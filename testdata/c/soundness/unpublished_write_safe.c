@@ -1,0 +1,24 @@
+// A recursive callee sees what its caller wrote under a lock that is still held.
+#include <pthread.h>
+
+int x, busy;
+pthread_mutex_t m;
+
+void *worker(void *arg) { x = 1; return 0; }
+
+void descend(int n) {
+  if (n > 0)
+    descend(n - 1);
+  else if (busy == 2)
+    x = 2;
+}
+
+int main(void) {
+  pthread_t t;
+  pthread_create(&t, 0, worker, 0);
+  pthread_mutex_lock(&m);
+  busy = 1;
+  descend(3);
+  busy = 0;
+  pthread_mutex_unlock(&m);
+}
