@@ -39,6 +39,14 @@ func (t target) linkKey() linkKey {
 	return linkKey{object: t.object.Object, offset: t.span.Base}
 }
 
+// givesBack reports whether the thread goes on to receive from a channel. One that only
+// sends hands work over, where one that does both uses the channel as a lock.
+func (n *neighbours) givesBack(channel linkKey) bool {
+	return slices.ContainsFunc(n.after, func(op *operation) bool {
+		return op.role == receives && slices.ContainsFunc(op.targets, func(t target) bool { return t.linkKey() == channel })
+	})
+}
+
 // index keeps of each list only the distinct operations that matter.
 func (n *neighbours) index() {
 	n.waits = map[linkKey][]*operation{}
@@ -85,6 +93,9 @@ func (g *Graph) leadsTo(a, b Moment) bool {
 	matches := func(signal *operation) bool {
 		return len(waits) > 0 && isSignal(signal) && slices.ContainsFunc(signal.targets, func(t target) bool {
 			return slices.ContainsFunc(waits[t.linkKey()], func(wait *operation) bool {
+				if signal.role == receives && !g.around(b).givesBack(t.linkKey()) {
+					return false
+				}
 				return signal.role == closes && wait.role == receives || releases(signal, wait, t.object)
 			})
 		})

@@ -1,6 +1,9 @@
 package race
 
 import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -51,6 +54,14 @@ func (c *checker) mayShareUserLock(a, b *record) bool {
 	return (&use{locks: c.heldLocks(a)}).excludes(&use{locks: c.heldLocks(b)})
 }
 
+// runsItself reports whether a thread calls the callback too, so that it is probably
+// never run by another while the variable is in use.
+func (c *checker) runsItself(t *engine.Thread, callback *record) bool {
+	return slices.ContainsFunc(c.byObject[callback.object], func(r *record) bool {
+		return r.frame.Function == callback.frame.Function && r.isMadeBy(t)
+	})
+}
+
 func (c *checker) checkCapture(own, foreign *record) {
 	tried := 0
 	for q := range foreign.allPoints {
@@ -58,7 +69,7 @@ func (c *checker) checkCapture(own, foreign *record) {
 			continue
 		}
 		for p := range own.allPoints {
-			if sameCode(p.Thread, q.Thread) {
+			if sameCode(p.Thread, q.Thread) || c.runsItself(p.Thread, foreign) {
 				return
 			}
 		}

@@ -124,3 +124,28 @@ func (s *Site) Mount(mux *http.ServeMux) {
 	mux.HandleFunc("/", s.visit)
 	mux.HandleFunc("/status", s.status)
 }
+
+type Queue struct {
+	mu   sync.Mutex
+	jobs chan func()
+}
+
+func (q *Queue) Start() {
+	go func() {
+		for job := range q.jobs {
+			job()
+		}
+	}()
+}
+
+func (q *Queue) Captured() (err error) {
+	q.jobs <- func() { err = http.ErrAbortHandler } // want `write to err`
+	return err
+}
+
+func (q *Queue) Awaited() (err error) {
+	done := make(chan struct{})
+	q.jobs <- func() { err = http.ErrAbortHandler; close(done) }
+	<-done
+	return err
+}
