@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
@@ -16,10 +15,6 @@ func (r *run) binary(instr *ir.Binary) Value {
 		}
 		if typ.Kind == ir.Pointer && number(x.Int).mayBeNonZero() && number(y.Int).mayBeNonZero() {
 			x, y = asBits(x, typ), asBits(y, typ)
-		}
-		if r.isCatching() && r.mayBeBoxed(x) && r.mayBeBoxed(y) {
-			// Boxes compare by their contents, and some contents cannot be compared.
-			r.mayTrap()
 		}
 		result := r.compare(instr.Op, x, y)
 		if _, decided := result.constant(); !result.isEmpty() && (!decided || observable(x) || observable(y)) {
@@ -38,10 +33,6 @@ func (r *run) binary(instr *ir.Binary) Value {
 		result.term.test = &test{op: ir.Add, x: x, y: y, typ: typ}
 	}
 	return result
-}
-
-func (r *run) mayBeBoxed(v Value) bool {
-	return slices.ContainsFunc(v.Addrs, func(a domain.Address) bool { return a.Tag != 0 || r.isUntold(a) && r.Objects[a.Object].Type == nil })
 }
 
 // asBits gives a pointer that was made from a number the same value, whatever sign that had.
