@@ -221,7 +221,7 @@ func (r *run) isCatching() bool {
 }
 
 func (r *run) unwind() {
-	if r.unwinding != exiting && !r.isCatching() {
+	if r.unwinding != exiting && !r.isCatching() && !r.thorough {
 		return
 	}
 	if handler := r.step.block.Unwind; handler != nil {

@@ -136,8 +136,10 @@ func (c *checker) checkCells(first, second []*record, same bool) {
 			if !a.Write && !b.Write {
 				break
 			}
-			c.pairs++
-			c.checkPair(a, b)
+			if !addsNothing(a, b) {
+				c.pairs++
+				c.checkPair(a, b)
+			}
 		}
 		if c.stopped(a) {
 			return
@@ -145,8 +147,20 @@ func (c *checker) checkCells(first, second []*record, same bool) {
 	}
 }
 
+// addsNothing reports whether two accesses cannot be a likely race, and are both
+// already known to race in the way that they could.
+func addsNothing(a, b *record) bool {
+	if a.borrowed && b.borrowed {
+		return true
+	}
+	if a.isIndirect() || b.isIndirect() {
+		return a.races && b.races
+	}
+	return (a.doubtful || b.doubtful) && a.racesDirectly && b.racesDirectly
+}
+
 func (c *checker) checkPair(a, b *record) {
-	if a.Order.IsAtomic() && b.Order.IsAtomic() || a.borrowed && b.borrowed || a.pos == ir.NoPos && b.pos == ir.NoPos {
+	if a.Order.IsAtomic() && b.Order.IsAtomic() || a.pos == ir.NoPos && b.pos == ir.NoPos {
 		return
 	}
 	l := narrower(a, b).location
@@ -155,6 +169,8 @@ func (c *checker) checkPair(a, b *record) {
 	wantsPossible := !l.direct && (!indirect || !l.indirect) ||
 		c.level == report.Possible && !(l.lists(a) && l.lists(b))
 	if !wantsLikely && !wantsPossible {
+		a.noteRace(l)
+		b.noteRace(l)
 		return
 	}
 	scope := commonScope(a, b)

@@ -37,6 +37,8 @@ type record struct {
 	region *region
 
 	recent bool
+	// races and racesDirectly say what is known of its location, once that lists it.
+	races, racesDirectly bool
 	// everywhere means that it has more points than it lists.
 	everywhere bool
 	// doubtful means that it may well not happen, or not there.
@@ -44,6 +46,12 @@ type record struct {
 	// borrowed means that it is to an outside object, which may be part of this one.
 	borrowed bool
 	ownSpan  domain.Span // in that outside object
+}
+
+func (r *record) noteRace(l *location) {
+	if l == r.location || r.doubtful {
+		r.races, r.racesDirectly = true, r.racesDirectly || l.direct
+	}
 }
 
 // isIndirect reports whether the access meets others only because of unseen code,
