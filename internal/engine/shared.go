@@ -163,7 +163,7 @@ func (r *run) sharedFrame(instr *ir.Call, function *ir.Function, entry *snapshot
 		p.shared.fine = append(p.shared.fine, &sharedContext{key, entry.values, newFrame()})
 		return p.shared.fine[len(p.shared.fine)-1].frame
 	}
-	if p.shared.coarse[key] == nil && len(p.shared.coarse) >= maxCoarseContexts*len(p.shared.names) {
+	if p.shared.coarse[key] == nil && len(p.shared.coarse) >= r.coarseContexts()*len(p.shared.names) {
 		entry.locks, key.partition.locks = domain.Lockset{}, domain.Lockset{}
 	}
 	if p.shared.coarse[key] == nil {
@@ -173,6 +173,14 @@ func (r *run) sharedFrame(instr *ir.Call, function *ir.Function, entry *snapshot
 		p.shared.coarse[key] = newFrame()
 	}
 	return p.shared.coarse[key]
+}
+
+// coarseContexts returns how many locksets a function's shared frames keep apart.
+func (b *budget) coarseContexts() int {
+	if b.large {
+		return maxCoarseContexts
+	}
+	return 4 * maxCoarseContexts
 }
 
 // sharedNames returns the path that names what a shared frame makes. A small

@@ -38,7 +38,7 @@ func (u *use) excludes(other *use) bool {
 }
 
 // inferGuard picks the lock that most of a location's sites hold. The object's own lock
-// needs half of the sites, or every write and a third. Any other needs two thirds.
+// needs half of the sites, or every write and a third. Any other needs two thirds, in all their contexts.
 func inferGuard(uses []*use) (best guard, found bool) {
 	all := map[ir.Pos]bool{}
 	var candidates []heldLock
@@ -53,18 +53,25 @@ func inferGuard(uses []*use) (best guard, found bool) {
 	}
 	for _, candidate := range candidates {
 		g, sites := guard{heldLock: candidate, total: len(all)}, map[ir.Pos]bool{}
-		writes, allWrites := false, true
+		writes, allWrites, lapses := false, true, map[ir.Pos]bool{}
 		for _, u := range uses {
 			_, held := u.holds(candidate.class)
 			if held && !u.isImported() {
 				sites[u.pos] = true
 			}
+			lapses[u.pos] = lapses[u.pos] || !held
 			writes, allWrites = writes || u.Write && held, allWrites && (held || !u.Write)
 		}
 		g.sites = len(sites)
 		root := uses[0].realm.root
 		own := root != nil && candidate.class.owner == root
-		strong := writes && 3*g.sites >= 2*g.total && (root == nil || allWrites)
+		always := 0
+		for pos := range sites {
+			if !lapses[pos] {
+				always++
+			}
+		}
+		strong := writes && 3*always >= 2*g.total && (root == nil || allWrites)
 		if (own && 2*g.sites >= g.total || own && writes && allWrites && 3*g.sites >= g.total || strong) && (!found || g.sites > best.sites) {
 			best, found = g, true
 		}
