@@ -21,6 +21,14 @@ func (s *Scope) IsCounted() bool { return !s.anywhere }
 // Encloses reports whether each turn of inner lies within one turn of s.
 func (s *Scope) Encloses(inner *Scope) bool { return !s.anywhere && s.contains(inner) }
 
+// Innermost returns other if s encloses it, and else s.
+func (s *Scope) Innermost(other *Scope) *Scope {
+	if s.Encloses(other) {
+		return other
+	}
+	return s
+}
+
 func (s *Scope) contains(inner *Scope) bool {
 	for inner.depth > s.depth {
 		inner = inner.Parent

@@ -159,7 +159,7 @@ func (g *Graph) follows(a, b *Point, scope *engine.Scope) Overlap {
 			continue
 		}
 		if level.laterTurn.has(b) && g.coexist(a, b, level.ancestor, scope) ||
-			level.sameTurn.has(b) && g.coexist(a, b, level.ancestor, innermost(level.turn, scope)) {
+			level.sameTurn.has(b) && g.coexist(a, b, level.ancestor, level.turn.Innermost(scope)) {
 			if !assumed && !assumedBelow(b.Thread, level.ancestor) {
 				return Started
 			}
@@ -170,13 +170,6 @@ func (g *Graph) follows(a, b *Point, scope *engine.Scope) Overlap {
 		}
 	}
 	return answer
-}
-
-func innermost(a, b *engine.Scope) *engine.Scope {
-	if a.Encloses(b) {
-		return b
-	}
-	return a
 }
 
 func assumedBelow(t, ancestor *engine.Thread) bool {
@@ -193,7 +186,7 @@ func (g *Graph) nextAftermath(below *aftermath, p *Point, scope *engine.Scope) *
 	if below == nil {
 		key := pointScope{p, scope}
 		if g.aftermaths[key] == nil {
-			own := g.frozenAt(p, innermost(p.Thread.Scope, scope))
+			own := g.frozenAt(p, p.Thread.Scope.Innermost(scope))
 			g.aftermaths[key] = g.newAftermath(own, own, []*limit{g.frozenAt(p, p.Thread.Scope)}, scope)
 		}
 		return g.aftermaths[key]
@@ -217,7 +210,7 @@ func (g *Graph) nextAftermath(below *aftermath, p *Point, scope *engine.Scope) *
 func (g *Graph) newAftermath(frozen, child *limit, line []*limit, scope *engine.Scope) *aftermath {
 	t := child.thread
 	m := &aftermath{ancestor: t.Parent, turn: t.Scope, frozen: frozen, child: child, line: line, laterTurn: pointSet{}}
-	turn := innermost(t.Scope, scope)
+	turn := t.Scope.Innermost(scope)
 	passable := g.reachable(frozen, t.Parent, turn)
 	var from []*Point
 	for _, spawn := range g.threads[t].spawns {

@@ -17,7 +17,7 @@ func (c *checker) mayBeLikely(a, b *record) bool {
 
 // likelyMeeting finds points at which two accesses overlap with nothing to order them.
 func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
-	scope := innermost(c.sameMemory(a, b), commonScope(a, b))
+	scope := c.sameMemory(a, b).Innermost(commonScope(a, b))
 	var counter *engine.Object
 	if a.IfFirst || b.IfFirst {
 		counter = a.object
@@ -69,13 +69,6 @@ func (c *checker) byClient(r *record) [][]*order.Point {
 	return r.clients
 }
 
-func innermost(a, b *engine.Scope) *engine.Scope {
-	if a.Encloses(b) {
-		return b
-	}
-	return a
-}
-
 // sameMemory returns a scope within each turn of which two accesses certainly share
 // a byte, or nil if there is none.
 func (c *checker) sameMemory(a, b *record) *engine.Scope {
@@ -96,7 +89,7 @@ func (c *checker) sameMemory(a, b *record) *engine.Scope {
 	}
 	switch {
 	case x.Index != nil && x == y && !x.Loose && x.Index.Scope.IsCounted() && !(a.sweeps() && b.sweeps()):
-		return innermost(scope, x.Index.Scope)
+		return scope.Innermost(x.Index.Scope)
 	case (a.span.IsConstant() || a.sweeps()) && (b.span.IsConstant() || b.sweeps()):
 		return scope
 	}
