@@ -24,6 +24,8 @@ type Options struct {
 	Checks []string
 	Level  report.Level // findings below it are left out
 	Models []string     // the memory models for assertions
+	// Explore allows concrete execution.
+	Explore bool
 }
 
 // Run analyses a program. What is undecided when ctx ends is listed as incomplete.

@@ -67,7 +67,7 @@ func (s *Settings) register(flags *flag.FlagSet) {
 
 // Options returns what the flags ask of the checks.
 func (s *Settings) Options() check.Options {
-	return check.Options{Checks: s.Checks, Level: s.Level, Models: s.Models}
+	return check.Options{Checks: s.Checks, Level: s.Level, Models: s.Models, Explore: s.Explore}
 }
 
 // Context returns a context that ends when the timeout, counted from now, is over.

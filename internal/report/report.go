@@ -61,6 +61,10 @@ type Finding struct {
 	Message  string    `json:"message"`
 	Position Place     `json:"position"`
 	Related  []Related `json:"related"`
+	// Models lists the memory models that allow a critical cycle, or under which the witness runs.
+	Models  []string `json:"models,omitempty"`
+	Witness []Step   `json:"witness,omitempty"`
+	Cycle   []Link   `json:"cycle,omitempty"`
 }
 
 // Related is another place that takes part in a finding.
