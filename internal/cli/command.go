@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/heddle/heddle/internal/interrupt"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -44,6 +46,13 @@ func New(name, usage string, level report.Level, stdout, stderr io.Writer) *Comm
 	return c
 }
 
+// Context returns a context that ends with the timeout, or at Ctrl-C.
+func (c *Command) Context(parent context.Context) (context.Context, context.CancelFunc) {
+	timed, cancelTimed := c.Settings.Context(parent)
+	ctx, cancel := interrupt.Context(timed)
+	return ctx, func() { cancel(); cancelTimed() }
+}
+
 // Parse reads the flags. If they are wrong, or ask for help, it answers and ends the run.
 func (c *Command) Parse(args []string) (status int, ok bool) {
 	switch err := c.Flags.Parse(args); {
@@ -66,12 +75,14 @@ func (c *Command) Misuse(err error) int {
 
 // Fail ends a run whose input could not be analysed.
 func (c *Command) Fail(err error) int {
+	interrupt.Checkpoint()
 	fmt.Fprintf(c.stderr, "%s: %v\n", c.Flags.Name(), err)
 	return ExitFailed
 }
 
 // Finish ends a run by writing its report in the chosen format.
 func (c *Command) Finish(r *report.Report) int {
+	interrupt.Checkpoint()
 	if err := c.write(r); err != nil {
 		return c.Fail(err)
 	}

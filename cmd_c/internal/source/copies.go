@@ -7,6 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/heddle/heddle/internal/charset"
+	"github.com/heddle/heddle/internal/interrupt"
 )
 
 // userHeaders lists the headers, other than the system's, that preprocessed text came from.
@@ -25,7 +28,7 @@ func userHeaders(output string) []string {
 
 func isUTF16(path string) bool {
 	start, err := readPrefix(path, 4)
-	return err == nil && utf16Order(start) != nil
+	return err == nil && charset.IsUTF16(start)
 }
 
 // A mirror is a folder that holds UTF-8 copies of files, each under its absolute path.
@@ -38,6 +41,7 @@ type mirror struct {
 // preprocessCopies preprocesses copies of a file and its headers, since compilers
 // read only UTF-8. Each run can reveal more headers, which the next has copies of.
 func preprocessCopies(path string, flags []string, run func(string, []string) (string, error)) (output string, err error) {
+	defer interrupt.Postpone()() // until the copies are removed
 	m := &mirror{copied: map[string]bool{}}
 	if m.root, err = os.MkdirTemp("", "heddle-c"); err != nil {
 		return "", err

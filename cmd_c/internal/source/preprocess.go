@@ -10,6 +10,9 @@ import (
 	"os/exec"
 	"slices"
 	"strings"
+
+	"github.com/heddle/heddle/internal/charset"
+	"github.com/heddle/heddle/internal/interrupt"
 )
 
 // findCompiler returns the command in $CC, or else the first usual one that is installed.
@@ -36,7 +39,8 @@ func preprocess(ctx context.Context, path string, recoded bool, flags []string) 
 	}
 	run := func(input string, flags []string) (string, error) {
 		args := slices.Concat(compiler[1:], flags, []string{"-E", "-w", "-x", "c", input})
-		return runCompiler(exec.CommandContext(ctx, compiler[0], args...), path)
+		defer interrupt.Postpone()()
+		return runCompiler(interrupt.Command(ctx, compiler[0], args...), path)
 	}
 	flags = withoutOutputFlags(flags)
 	if !recoded {
@@ -84,7 +88,7 @@ func runCompiler(command *exec.Cmd, path string) (string, error) {
 	case err != nil:
 		return string(output), fileError(path, "cannot preprocess: %s", cmp.Or(firstError(messages.String()), err.Error()))
 	}
-	return string(fromLatin1(output)), nil
+	return string(charset.FromLatin1(output)), nil
 }
 
 func firstError(messages string) string {

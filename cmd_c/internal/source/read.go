@@ -4,15 +4,13 @@ package source
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"unicode/utf16"
-	"unicode/utf8"
 
+	"github.com/heddle/heddle/internal/charset"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -48,7 +46,7 @@ func readText(path string) (text string, recoded bool, err error) {
 	if len(raw) > MaxBytes {
 		return "", false, fileError(path, "the file is larger than the limit of %d MiB", MaxBytes>>20)
 	}
-	decoded, recoded := decode(raw)
+	decoded, recoded := charset.Decode(raw)
 	decoded = bytes.TrimSuffix(decoded, []byte("\x1a")) // the DOS end-of-file mark
 	if bytes.IndexByte(decoded, 0) >= 0 {
 		return "", false, fileError(path, "this is a binary file, not C source")
@@ -65,53 +63,4 @@ func readPrefix(path string, limit int64) ([]byte, error) {
 	}
 	raw, err := io.ReadAll(io.LimitReader(file, limit))
 	return raw, errors.Join(err, file.Close())
-}
-
-// decode reads UTF-8 or UTF-16, and takes anything else for Latin-1.
-func decode(raw []byte) (decoded []byte, recoded bool) {
-	const mark = "\ufeff"
-	if order := utf16Order(raw); order != nil {
-		units := make([]uint16, len(raw)/2)
-		for i := range units {
-			units[i] = order.Uint16(raw[2*i:])
-		}
-		return bytes.TrimPrefix([]byte(string(utf16.Decode(units))), []byte(mark)), true
-	}
-	raw = bytes.TrimPrefix(raw, []byte(mark))
-	return fromLatin1(raw), !utf8.Valid(raw)
-}
-
-// fromLatin1 takes each byte that is not part of a UTF-8 character for Latin-1.
-func fromLatin1(raw []byte) []byte {
-	if utf8.Valid(raw) {
-		return raw
-	}
-	var decoded []byte
-	for len(raw) > 0 {
-		r, size := utf8.DecodeRune(raw)
-		if size == 1 {
-			r = rune(raw[0])
-		}
-		decoded, raw = utf8.AppendRune(decoded, r), raw[size:]
-	}
-	return decoded
-}
-
-// utf16Order recognises UTF-16 by its mark, or by the ASCII that C starts with.
-func utf16Order(raw []byte) binary.ByteOrder {
-	switch {
-	case len(raw) < 2:
-		return nil
-	case raw[0] == 0xff && raw[1] == 0xfe:
-		return binary.LittleEndian
-	case raw[0] == 0xfe && raw[1] == 0xff:
-		return binary.BigEndian
-	case len(raw) < 4:
-		return nil
-	case raw[0] != 0 && raw[1] == 0 && raw[2] != 0 && raw[3] == 0:
-		return binary.LittleEndian
-	case raw[0] == 0 && raw[1] != 0 && raw[2] == 0 && raw[3] != 0:
-		return binary.BigEndian
-	}
-	return nil
 }
