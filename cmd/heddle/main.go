@@ -22,6 +22,7 @@ import (
 	"github.com/heddle/heddle/cmd/heddle/internal/driver"
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/passes/assertion"
 	"github.com/heddle/heddle/passes/datarace"
 	"github.com/heddle/heddle/passes/lockuse"
 )
@@ -38,7 +39,7 @@ The exit status is 0 for no finding, 3 for findings, 1 if the packages could
 not be analysed, and 2 for wrong usage.`
 
 // analyzers share their flags, and one run of the engine on each package.
-var analyzers = []*analysis.Analyzer{datarace.Analyzer, lockuse.Analyzer}
+var analyzers = []*analysis.Analyzer{datarace.Analyzer, lockuse.Analyzer, assertion.Analyzer}
 
 // gcPercent trades some memory for time: most of what is allocated lives until its package is done.
 const gcPercent = 200
@@ -60,9 +61,6 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 		return status
 	}
 	chosen := slices.DeleteFunc(slices.Clone(analyzers), func(a *analysis.Analyzer) bool { return !slices.Contains(cmd.Checks, a.Name) })
-	if len(chosen) == 0 {
-		return cmd.Misuse(errors.New("-checks must include datarace or lockuse, the checks for Go"))
-	}
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
 	result, err := driver.Run(ctx, driver.Config{

@@ -50,7 +50,7 @@ func (r *run) control(instr ir.Instr) bool {
 	case *ir.Assert:
 		cond := r.value(instr.Cond)
 		r.emit(&Claim{Instr: instr, MayFail: cond.mayBeZero()})
-		return r.assume(cond, true)
+		return instr.Survives || r.assume(cond, true)
 	case *ir.Check:
 		cond := r.value(instr.Cond)
 		if cond.mayBeZero() {

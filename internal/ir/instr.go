@@ -231,12 +231,15 @@ type Assume struct {
 	Cond Operand
 }
 
-// Assert claims that Cond is not zero. The program ends if it is.
+// Assert claims that Cond is not zero. The program ends if it is, unless Survives.
 //
 //	assert %0
 type Assert struct {
 	Header
 	Cond Operand
+	// Survives marks a claim after which the thread goes on either way, so that nothing
+	// may be concluded from it. The code that follows says what a failure does.
+	Survives bool
 }
 
 // Check starts unwinding if Cond is zero, as a bounds check does.

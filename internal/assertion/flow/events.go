@@ -116,7 +116,9 @@ func (b *builder) addEvent(a *activation, node *engine.Node, event engine.Event)
 		if event.MayFail {
 			b.emit(&Claim{event, holds})
 		}
-		b.emit(&Assume{holds})
+		if !event.Instr.Survives {
+			b.emit(&Assume{holds})
+		}
 	case *engine.Access:
 		pause.Locks, pause.KnowsLocks = b.held(event, event.Locks), true
 		b.emit(pause)

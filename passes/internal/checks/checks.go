@@ -61,6 +61,8 @@ func concerns(name string, program *ir.Program) bool {
 		return has[*ir.Spawn](program)
 	case check.LockUse:
 		return has[*ir.Lock](program) || has[*ir.Unlock](program)
+	case check.Assertion:
+		return len(program.Assertions) > 0
 	}
 	return false
 }

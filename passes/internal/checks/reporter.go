@@ -40,6 +40,9 @@ func reportOwn(pass *analysis.Pass, name string) *report.Report {
 	if name == check.DataRace {
 		own.Findings, own.Locations = onePerAccess(own.Findings), all.Locations
 	}
+	if name == check.Assertion {
+		own.Assertions = all.Assertions
+	}
 	for _, finding := range own.Findings {
 		pass.Report(diagnostic(finding))
 	}

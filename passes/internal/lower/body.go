@@ -27,6 +27,7 @@ type body struct {
 	edges   []edge
 	phis    map[*ssa.Phi]*ir.Phi
 	defers  defers
+	entered map[*ast.IfStmt][]*ssa.BasicBlock // where the body of each marked if statement starts
 }
 
 // An edge is a jump to an SSA block that has phis.
@@ -50,6 +51,7 @@ func (l *lowering) lowerBody(source *ssa.Function) {
 		selects: map[*ssa.Select]*selection{},
 		blocks:  make([]*ir.Block, len(source.Blocks)),
 		phis:    map[*ssa.Phi]*ir.Phi{},
+		entered: map[*ast.IfStmt][]*ssa.BasicBlock{},
 	}
 	b.Pos = b.Function.Pos
 	b.blocks[0] = b.Block
@@ -85,6 +87,10 @@ func (b *body) lowerBlock(block *ssa.BasicBlock) {
 	b.enterDefers(block)
 	written := isWritten(b.source)
 	for i, instr := range block.Instrs {
+		if i > 0 {
+			b.restoreBranch(block.Instrs[i-1], instr)
+		}
+		b.assertNotEntered(instr)
 		if ref, ok := instr.(*ssa.DebugRef); ok {
 			b.name(ref)
 			continue

@@ -18,6 +18,7 @@ func callInputs(call *ssa.CallCommon) []ssa.Value {
 
 // call makes a call from its evaluated inputs. Builtins and models are inlined.
 func (b *body) call(call *ssa.CallCommon, inputs []ir.Operand, deferred bool) ir.Operand {
+	b.assertArgument(call, inputs)
 	switch callee := call.Value.(type) {
 	case *ssa.Builtin:
 		if deferred && callee.Name() == "recover" {
@@ -54,6 +55,7 @@ func (b *body) target(call *ssa.CallCommon, inputs []ir.Operand) ir.Target {
 
 func (b *body) spawn(call *ssa.CallCommon) {
 	inputs := b.valueList(callInputs(call))
+	b.assertArgument(call, inputs)
 	builtin, ok := call.Value.(*ssa.Builtin)
 	if !ok {
 		b.Spawn(b.target(call, inputs))

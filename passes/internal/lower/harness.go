@@ -39,6 +39,7 @@ func (l *lowering) harness(sources []*ssa.Function) *ir.Function {
 		if entries.main != nil {
 			b.Call(nil, b.Static(l.function(entries.main)))
 		}
+		l.openVariables(b)
 		l.runClients(b, entries.api, sources)
 		return nil
 	})

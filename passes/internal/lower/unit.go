@@ -51,6 +51,9 @@ type lowering struct {
 	nodes     map[*ssa.Defer]*ir.Tag
 	tables    []methodTable
 	tests     []interfaceTest
+
+	claims     claims
+	conditions map[ast.Expr]bool // on which if statements branch
 }
 
 // Package lowers a package. With no Importer, other packages are unseen code.
@@ -64,8 +67,14 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		addresses: map[*ssa.Global]*ir.Address{},
 		byValue:   map[*ssa.FreeVar]bool{},
 		nodes:     map[*ssa.Defer]*ir.Tag{},
+
+		claims:     claims{calls: map[token.Pos]assertCall{}},
+		conditions: map[ast.Expr]bool{},
 	}
 	l.guard(packagePos(files), "package "+pkg.Name(), func() {
+		for _, file := range files {
+			l.readSyntax(file, info)
+		}
 		l.pkg = buildSSA(fset, pkg, files, info)
 		l.declareGlobals(files, info)
 		sources := l.declareFunctions(files, info)
