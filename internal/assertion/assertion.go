@@ -21,6 +21,19 @@ import (
 // Name is the name of the check.
 const Name = "assertion"
 
+// Interference says how finely a proof tells other threads' stores apart.
+type Interference string
+
+// The ways, coarsest first.
+const (
+	// Joined lets each load see every store (Miné, 2011).
+	Joined Interference = "joined"
+	// Combined tries each choice of a store for each load apart.
+	Combined Interference = "combined"
+	// Feasible leaves out the choices that the model forbids (Kusano and Wang, 2017).
+	Feasible Interference = "feasible"
+)
+
 // model is the memory model under which the verdicts hold.
 const model = "sc"
 

@@ -23,9 +23,11 @@ const (
 type Options struct {
 	Checks []string
 	Level  report.Level // findings below it are left out
-	Models []string     // the memory models for assertions
+	Models []string     // the names of the memory models; nil for the default ones
 	// Explore allows concrete execution.
 	Explore bool
+	// Interference is Feasible if it is empty.
+	Interference Interference
 }
 
 // Run analyses a program. What is undecided when ctx ends is listed as incomplete.

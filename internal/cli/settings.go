@@ -25,7 +25,7 @@ const (
 // The values that each flag accepts.
 var (
 	checks  = []string{check.DataRace, check.LockUse, check.Assertion}
-	models  = []string{"sc"}
+	models  = check.ModelNames()
 	levels  = []report.Level{report.Confirmed, report.Likely, report.Possible}
 	formats = []Format{Text, JSON}
 )
@@ -34,24 +34,29 @@ var (
 type Settings struct {
 	Checks  []string
 	Level   report.Level
-	Models  []string
+	Models  []string // nil for the language's default
 	Format  Format
 	Timeout time.Duration // 0 for none
 	Explore bool
+
+	Interference check.Interference
 }
 
 // NewSettings returns the defaults, of which only the level depends on the language.
 func NewSettings(level report.Level) *Settings {
-	return &Settings{Checks: slices.Clone(checks), Level: level, Models: slices.Clone(models), Format: Text, Explore: true}
+	return &Settings{Checks: slices.Clone(checks), Level: level, Format: Text, Explore: true, Interference: check.Feasible}
 }
 
 // RegisterAnalysis defines the flags that also apply under go vet, where vet's own
 // flags choose the checks and the format. Each rejects a wrong value as it is set.
 func (s *Settings) RegisterAnalysis(flags *flag.FlagSet) {
 	flags.Var(oneOf[report.Level]{&s.Level, levels}, "level", "the lowest `confidence` shown: "+join(levels, ", "))
-	flags.Var(someOf{&s.Models, models}, "model", "comma-separated memory `models` for assertions: "+join(models, ", "))
+	flags.Var(someOf{&s.Models, models}, "model", "comma-separated memory `models` for assertion and reorder: "+join(models, ", ")+
+		" (default: those of processors, and for Go also go)")
+	flags.Var(oneOf[check.Interference]{&s.Interference, check.Interferences}, "interference",
+		"the `method` by which a proof tells other threads' stores apart: "+join(check.Interferences, ", "))
 	flags.Var((*timeout)(&s.Timeout), "timeout", "stop after this `duration`, and list what is undecided as incomplete")
-	flags.BoolVar(&s.Explore, "explore", s.Explore, "allow concrete execution, which no check uses in this version")
+	flags.BoolVar(&s.Explore, "explore", s.Explore, "run the program in an interpreter, to find witnesses and proofs")
 }
 
 // RegisterChecks defines the flag that chooses the checks.
@@ -67,7 +72,7 @@ func (s *Settings) register(flags *flag.FlagSet) {
 
 // Options returns what the flags ask of the checks.
 func (s *Settings) Options() check.Options {
-	return check.Options{Checks: s.Checks, Level: s.Level, Models: s.Models, Explore: s.Explore}
+	return check.Options{Checks: s.Checks, Level: s.Level, Models: s.Models, Explore: s.Explore, Interference: s.Interference}
 }
 
 // Context returns a context that ends when the timeout, counted from now, is over.

@@ -111,7 +111,7 @@ func formatSync(instr Instr) string {
 	case *Buffered:
 		return words("buffered", when(i.Capacity, "capacity"), operands(i))
 	case *Fence:
-		return words("fence", i.Order.label(), i.Pairs.String())
+		return words("fence", i.Order.label(), formatPairs(i.Pairs))
 	}
 	return ""
 }
@@ -221,7 +221,7 @@ func (k SyncKind) String() string {
 	return enumName(k, "latch", "counter", "semaphore", "barrier", "condition", "handover", "queue")
 }
 
-func (p Pairs) String() string {
+func formatPairs(p Pairs) string {
 	return words(when(p&LoadLoad != 0, "load-load"), when(p&LoadStore != 0, "load-store"),
 		when(p&StoreLoad != 0, "store-load"), when(p&StoreStore != 0, "store-store"))
 }

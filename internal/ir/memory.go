@@ -1,5 +1,7 @@
 package ir
 
+import "github.com/heddle/heddle/memmodel"
+
 // Order is the atomic order of an access or a fence.
 type Order uint8
 
@@ -24,6 +26,14 @@ func (o Order) Acquires() bool { return o == Acquire || o >= AcquireRelease }
 
 // Releases reports whether a store of this order synchronises with its readers.
 func (o Order) Releases() bool { return o >= Release }
+
+// InModel returns the order as a memory model sees it, to which Hidden is plain.
+func (o Order) InModel() memmodel.Order {
+	if !o.IsAtomic() {
+		return memmodel.Plain
+	}
+	return memmodel.Relaxed + memmodel.Order(o-Relaxed)
+}
 
 // Alloc makes an object of Count elements, and yields its address.
 //

@@ -1,5 +1,7 @@
 package ir
 
+import "github.com/heddle/heddle/memmodel"
+
 // Pos is a place in the user's source, which [Program.Locate] resolves. Code that
 // the user did not write has NoPos, and what it does is reported at its call.
 type Pos int32
@@ -23,6 +25,11 @@ type Program struct {
 	Assertions []Pos  // all that the user wrote, even those in code that was left out as dead
 	ThreadNoun string // what messages call a thread, such as "goroutine"
 	Locate     func(Pos) Position
+	// Model is the language's memory model, if that is checked by default beside the processors'.
+	Model *memmodel.Model
+	// Ignored, if set, reports whether the user has silenced a check at any of the places.
+	// Asking counts as a use of the directive, so ask only about what would be a finding.
+	Ignored func(check string, places []Pos) bool
 }
 
 // A Gap is code that a front end could not lower faithfully.

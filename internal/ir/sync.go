@@ -1,5 +1,7 @@
 package ir
 
+import "github.com/heddle/heddle/memmodel"
+
 // Spawn starts a thread, and yields a pointer that is its handle.
 //
 //	%1 = spawn f(%0)
@@ -147,15 +149,15 @@ type Buffered struct {
 }
 
 // Pairs is a set of the kinds of access pair that a hardware fence keeps in order.
-type Pairs uint8
+type Pairs = memmodel.Pairs
 
 // The pairs, named first access first.
 const (
-	LoadLoad Pairs = 1 << iota
-	LoadStore
-	StoreLoad
-	StoreStore
-	AllPairs = LoadLoad | LoadStore | StoreLoad | StoreStore
+	LoadLoad   = memmodel.LoadLoad
+	LoadStore  = memmodel.LoadStore
+	StoreLoad  = memmodel.StoreLoad
+	StoreStore = memmodel.StoreStore
+	AllPairs   = memmodel.AllPairs
 )
 
 // Fence is a language fence with an Order, or a hardware fence for some Pairs.

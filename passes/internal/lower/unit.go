@@ -14,6 +14,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/memmodel"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 	"github.com/heddle/heddle/passes/internal/models"
 )
@@ -100,7 +101,7 @@ func newUnit(fset *token.FileSet, pkg *types.Package, sizes types.Sizes) *Unit {
 		return ir.Position{File: position.Filename, Line: position.Line, Column: position.Column}
 	}
 	return &Unit{
-		Program:  &ir.Program{ThreadNoun: "goroutine", Locate: locate},
+		Program:  &ir.Program{ThreadNoun: "goroutine", Locate: locate, Model: memmodel.Go},
 		world:    repr.NewWorld(pkg, sizes),
 		declared: map[*types.Func]*ir.Function{},
 		globals:  map[string]*ir.Global{},

@@ -1,0 +1,37 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/assertion"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/memmodel"
+)
+
+// Interference says how finely a proof tells other threads' stores apart.
+type Interference = assertion.Interference
+
+// Feasible is the finest Interference, and the default.
+const Feasible = assertion.Feasible
+
+// Interferences lists the values of Interference, coarsest first.
+var Interferences = []Interference{assertion.Joined, assertion.Combined, Feasible}
+
+// ModelNames lists the memory models.
+func ModelNames() []string {
+	var names []string
+	for _, m := range memmodel.All() {
+		names = append(names, m.String())
+	}
+	return names
+}
+
+// models returns those that were asked for, or else the processors' and the program's own.
+func (o Options) models(program *ir.Program) []*memmodel.Model {
+	return slices.DeleteFunc(memmodel.All(), func(m *memmodel.Model) bool {
+		if o.Models == nil {
+			return !m.IsHardware() && m != program.Model
+		}
+		return !slices.Contains(o.Models, m.String())
+	})
+}

@@ -1,0 +1,14 @@
+package memmodel
+
+// RMO is SPARC's relaxed memory order: any access may pass any other, unless it depends on it.
+var RMO = define(Model{
+	name: "rmo", rank: 3,
+	keeps:   keepsDependent,
+	compile: compileToMembars,
+	judge:   judgeAtomicStores, atomicStores: true,
+})
+
+// keepsDependent lets a load, but no store, start before the branch that leads to it is decided.
+func keepsDependent(p pair) bool {
+	return p.dependency&(Address|Data) != 0 || p.dependency&Control != 0 && p.second == Store
+}
