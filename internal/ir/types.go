@@ -53,6 +53,7 @@ func (t *Type) IsConcurrent() bool { return t != nil && t.Sharing >= Concurrent 
 // A Field is one member of a struct.
 type Field struct {
 	Name   string
+	Pos    Pos // of its declaration
 	Owner  *Type
 	Index  int // in Owner.Fields
 	Offset int64

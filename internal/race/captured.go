@@ -79,7 +79,9 @@ func (c *checker) checkCapture(own, foreign *record) {
 			}
 			if p.Client != q.Client && !c.graph.Linked(c.moment(own, p), c.moment(foreign, q)) {
 				own.location.direct = true
-				own.location.likely.add(meeting{a: side{own, p}, b: side{foreign, q}})
+				if found := (meeting{a: side{own, p}, b: side{foreign, q}}); !c.isIgnored(found) {
+					own.location.likely.add(found)
+				}
 				return
 			}
 		}

@@ -102,7 +102,7 @@ func (c *checker) checkCell(k cell) {
 			if evidence == nil {
 				continue
 			}
-			if found, ok := c.unorderedPair(suspect, other, evidence); ok {
+			if found, ok := c.unorderedPair(suspect, other, evidence); ok && !c.isIgnored(found) {
 				reported[suspect.member()], k.location.direct = true, true
 				c.blame(k.location, suspect, found, evidence)
 				break

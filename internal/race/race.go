@@ -180,14 +180,18 @@ func (c *checker) checkPair(a, b *record) {
 	if wantsLikely {
 		if found, ok := c.likelyMeeting(a, b); ok {
 			l.direct = true
-			l.likely.add(found)
+			if !c.isIgnored(found) {
+				l.likely.add(found)
+			}
 			return
 		}
 	}
 	if wantsPossible {
 		if found, ok := c.possibleMeeting(a, b, scope); ok {
 			l.direct, l.indirect = l.direct || !indirect, l.indirect || indirect
-			l.possible.add(found)
+			if !c.isIgnored(found) {
+				l.possible.add(found)
+			}
 		}
 	}
 }

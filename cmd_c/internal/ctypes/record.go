@@ -16,6 +16,7 @@ type Record struct {
 // A Member is one member of a record.
 type Member struct {
 	Name   string // empty for an anonymous struct or union, or for padding bits
+	Pos    int32  // of the name, as an ir.Pos
 	Type   *Type
 	Offset int64 // of a bit-field, the byte that holds its first bit
 

@@ -122,7 +122,7 @@ func (u *Unit) record(typ *ctypes.Type) *ir.Type {
 	// All the fields exist before any gets its type, which may lead back to this record.
 	for i, group := range groups {
 		if !shared {
-			result.AddField(group.name(), group.offset, nil)
+			result.AddField(group.name(), group.offset, nil).Pos = ir.Pos(group.members[0].Pos)
 		}
 		for _, member := range group.members {
 			table.members[member] = placement{result.Fields[i], 8*(member.Offset-group.offset) + member.BitOffset, group.runOffset, group.runSize}

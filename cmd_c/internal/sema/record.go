@@ -82,7 +82,7 @@ func (c *checker) member(s *specifiers, n *cc.StructDeclarator) *ctypes.Member {
 		name := n.Declarator.NameTok()
 		attrs := c.declaratorAttributes(name, name)
 		member.Type = c.resized(c.declarator(s.typ, n.Declarator), attrs)
-		member.Name = c.token(name).Text
+		member.Name, member.Pos = c.token(name).Text, int32(c.pos(name))
 		member.Packed, member.Align = attrs.has("packed"), max(s.align, attrs["aligned"].Value)
 	}
 	typ, pos := member.Type, c.last

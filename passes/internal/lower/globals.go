@@ -30,7 +30,7 @@ func (u *Unit) GlobalKey(global *ir.Global) string { return u.keys[global] }
 func (l *lowering) variable(object types.Object) *ir.Global {
 	typ := l.Type(object.Type())
 	global := l.Global(object.Pkg().Path()+"."+object.Name(), typ)
-	global.Name, global.Typ = l.world.Qualified(object), typ
+	global.Name, global.Pos, global.Typ = l.world.Qualified(object), ir.Pos(object.Pos()), typ
 	return global
 }
 
@@ -58,8 +58,7 @@ func (l *lowering) declareGlobals(files []*ast.File, info *types.Info) {
 func (l *lowering) declareGlobalSpec(spec *ast.ValueSpec, external bool, info *types.Info) {
 	for _, name := range spec.Names {
 		if name.Name != "_" {
-			global := l.variable(info.Defs[name])
-			global.Pos, global.External = ir.Pos(name.Pos()), external || setByLinker(spec.Doc)
+			l.variable(info.Defs[name]).External = external || setByLinker(spec.Doc)
 		}
 	}
 }

@@ -192,6 +192,9 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 			members[i] = Member{source.Field(i).Name(), w.complete(w.declare(source.Field(i).Type()))}
 		}
 		w.arrange(typ, members)
+		for i, field := range typ.Fields {
+			field.Pos = ir.Pos(source.Field(i).Pos())
+		}
 	case *types.Tuple:
 		members := make([]Member, source.Len())
 		for i := range members {
