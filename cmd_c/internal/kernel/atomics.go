@@ -53,10 +53,14 @@ func addAtomics(t *models.Table) {
 		add(form.name+"_and_test", updates(form.op, form.by, ir.SeqCst), yieldsNew, compares(ir.Eq))
 		add(form.name+"_negative", updates(form.op, form.by, ir.SeqCst), yieldsNew, compares(ir.Lt))
 	}
-	add("add_unless inc_not_zero dec_if_positive inc_unless_negative dec_unless_positive and or xor andnot", func(c *lower.Call) {
-		addr, typ := counter(c)
-		c.Emit(&ir.Touch{Addr: addr, Size: ir.IntConst(c.SizeT, typ.Size), Order: ir.SeqCst, Write: true, Clobber: true})
-	})
+	changes := func(order ir.Order) lower.Effect {
+		return func(c *lower.Call) {
+			addr, typ := counter(c)
+			c.Emit(&ir.Touch{Addr: addr, Size: ir.IntConst(c.SizeT, typ.Size), Order: order, Write: true, Clobber: true})
+		}
+	}
+	add("add_unless inc_not_zero dec_if_positive inc_unless_negative dec_unless_positive", changes(ir.SeqCst))
+	add("and or xor andnot", changes(ir.Relaxed)) // an operation with no result is no barrier
 	addBits(t)
 }
 
@@ -84,7 +88,8 @@ func updates(op ir.Op, by amount, order ir.Order) lower.Effect {
 func addBits(t *models.Table) {
 	t.Add("set_bit clear_bit change_bit", changesBit(ir.Relaxed))
 	t.Add("clear_bit_unlock", changesBit(ir.Release))
-	t.Add("test_and_set_bit test_and_clear_bit test_and_change_bit test_and_set_bit_lock", changesBit(ir.SeqCst), boolean)
+	t.Add("test_and_set_bit test_and_clear_bit test_and_change_bit", changesBit(ir.SeqCst), boolean)
+	t.Add("test_and_set_bit_lock", changesBit(ir.Acquire), boolean)
 	t.Add("__set_bit __clear_bit __change_bit __test_and_set_bit __test_and_clear_bit __test_and_change_bit", changesBit(ir.Plain), boolean)
 	t.Add("test_bit constant_test_bit variable_test_bit", func(c *lower.Call) { c.Load(c.SizeT, wordOf(c), ir.Relaxed) }, boolean)
 	// Searching is as safe beside set_bit as test_bit is.

@@ -28,7 +28,8 @@ func addTime(t *Table) {
 	t.Add("thrd_sleep", Gets(0), Sets(1), Between(ir.Input, -2, 0))
 	t.Add("clock_nanosleep", Gets(2), Sets(3), natural)
 	t.addFallible("localtime gmtime", Gets(0), Reuses("the buffer of localtime"), ifFound)
-	t.addFallible("ctime asctime", Gets(0), Reuses("the buffer of asctime"), ifFound)
+	t.addFallible("asctime", Gets(0), Reuses("the buffer of asctime"), ifFound)
+	t.addFallible("ctime", Gets(0), Reuses("the buffer of localtime"), Reuses("the buffer of asctime"), ifFound)
 	t.addFallible("localtime_r gmtime_r", Gets(0), Sets(1), Returns(1), ifFound)
 	t.addFallible("ctime_r asctime_r", Gets(0), Fills(1), Returns(1), ifFound)
 	t.addFallible("mktime timegm timelocal", Sets(0))
@@ -102,10 +103,12 @@ func addFiles(t *Table) {
 	t.addFallible("wordexp", Reads(0), Sets(1), natural)
 	t.Add("globfree wordfree", Sets(0))
 	t.Add("__fdelt_chk", func(c *lower.Call) { c.Result = c.BinaryConst(ir.Div, c.Integer(0), 8*c.Word.Size) })
-	t.addFallible("select pselect", Sets(1, 2, 3), mayAccess(4), descriptor)
-	t.addFallible("poll ppoll", Fills(0), descriptor)
+	t.addFallible("select", Sets(1, 2, 3), mayAccess(4), descriptor)
+	t.addFallible("pselect", Sets(1, 2, 3), Gets(4, 5), descriptor)
+	t.addFallible("poll", Fills(0), descriptor)
+	t.addFallible("ppoll", Fills(0), Gets(2, 3), descriptor)
 	t.addFallible("epoll_ctl", Gets(3), Sends(3), status)
-	t.addFallible("epoll_wait epoll_pwait", Fills(1), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("epoll_wait epoll_pwait", Fills(1), Gets(4), atMost(ir.Input, 2), orMinusOne)
 }
 
 // mayAccess is for an argument that a call reads or writes as another argument says.
