@@ -8,10 +8,10 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/heddle/heddle/internal/interrupt"
+	"github.com/heddle/heddle/internal/render"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -30,6 +30,9 @@ type Command struct {
 
 	usage          string
 	stdout, stderr io.Writer
+	output         outputFlags
+	showVersion    bool
+	monitor        *monitor // nil unless work is under way
 }
 
 // New returns a command with the common flags. Its help is usage, then the flags.
@@ -43,59 +46,70 @@ func New(name, usage string, level report.Level, stdout, stderr io.Writer) *Comm
 	}
 	c.Flags.SetOutput(io.Discard)
 	c.register(c.Flags)
+	c.output.register(c.Flags)
+	c.Flags.BoolVar(&c.showVersion, "version", false, "print the version, and stop")
 	return c
 }
 
-// Context returns a context that ends with the timeout, or at Ctrl-C.
-func (c *Command) Context(parent context.Context) (context.Context, context.CancelFunc) {
-	timed, cancelTimed := c.Settings.Context(parent)
-	ctx, cancel := interrupt.Context(timed)
-	return ctx, func() { cancel(); cancelTimed() }
-}
-
-// Parse reads the flags. If they are wrong, or ask for help, it answers and ends the run.
+// Parse reads the flags. If they are wrong, or ask for help, the version or an
+// explanation, it answers and ends the run.
 func (c *Command) Parse(args []string) (status int, ok bool) {
 	switch err := c.Flags.Parse(args); {
 	case errors.Is(err, flag.ErrHelp):
-		fmt.Fprintf(c.stdout, "%s\n\nFlags:\n", c.usage)
-		c.Flags.SetOutput(c.stdout)
-		c.Flags.PrintDefaults()
-		return ExitClean, false
+		return c.help(), false
 	case err != nil:
 		return c.Misuse(err), false
+	case c.showVersion:
+		return c.version(), false
+	case c.Flags.Arg(0) == "explain":
+		return c.explain(c.Flags.Args()[1:]), false
+	case c.output.readFrom != "" && c.output.writeTo != "":
+		return c.Misuse(errors.New("-baseline does not go with -write-baseline, which records all of today's findings")), false
+	}
+	if err := c.output.prepareBaseline(); err != nil {
+		return c.Fail(err), false
 	}
 	return ExitClean, true
 }
 
+// Context begins the work. Its context ends with the timeout, or at Ctrl-C.
+func (c *Command) Context(parent context.Context) (context.Context, context.CancelFunc) {
+	timed, cancelTimed := c.Settings.Context(parent)
+	ctx, cancel := interrupt.Context(timed)
+	c.monitor = startMonitor(c.Flags.Name(), c.stderr, &c.output)
+	return ctx, func() {
+		cancel()
+		cancelTimed()
+		c.EndWork()
+	}
+}
+
+// EndWork removes the status line and prints the figures of -stats. A command calls
+// it before it prints anything of its own. After Ctrl-C it does not return.
+func (c *Command) EndWork() {
+	interrupt.Checkpoint()
+	if c.monitor != nil {
+		c.monitor.stop()
+		c.monitor = nil
+	}
+}
+
 // Misuse ends a run whose command line is wrong.
 func (c *Command) Misuse(err error) int {
-	fmt.Fprintf(c.stderr, "%s: %v\nRun '%[1]s -h' for usage.\n", c.Flags.Name(), err)
+	c.tell("%v\nRun '%s -h' for usage.", err, c.Flags.Name())
 	return ExitUsage
 }
 
 // Fail ends a run whose input could not be analysed.
 func (c *Command) Fail(err error) int {
-	interrupt.Checkpoint()
-	fmt.Fprintf(c.stderr, "%s: %v\n", c.Flags.Name(), err)
+	c.tell("%v", err)
 	return ExitFailed
 }
 
-// Finish ends a run by writing its report in the chosen format.
-func (c *Command) Finish(r *report.Report) int {
-	interrupt.Checkpoint()
-	if err := c.write(r); err != nil {
-		return c.Fail(err)
+// tell writes a message on standard error. It may quote source, which must not steer the terminal.
+func (c *Command) tell(format string, args ...any) {
+	c.EndWork()
+	for line := range strings.SplitSeq(c.Flags.Name()+": "+fmt.Sprintf(format, args...), "\n") {
+		fmt.Fprintln(c.stderr, render.Printable(line))
 	}
-	if len(r.Findings) > 0 {
-		return ExitFindings
-	}
-	return ExitClean
-}
-
-func (c *Command) write(r *report.Report) error {
-	if c.Format == JSON {
-		return r.WriteJSON(c.stdout)
-	}
-	workDir, _ := os.Getwd() // without it, paths are written in full
-	return r.WriteText(c.stdout, workDir)
 }

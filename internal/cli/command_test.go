@@ -13,12 +13,13 @@ import (
 )
 
 func TestFlagsBecomeOptions(t *testing.T) {
-	all, both, sc := []string{"datarace", "lockuse", "assertion"}, []string{"datarace", "assertion"}, []string{"sc"}
-	for args, want := range map[string]check.Options{
-		"": {Checks: all, Level: report.Likely, Models: sc},
-		"-checks assertion,datarace,assertion -explore=false": {Checks: both, Level: report.Likely, Models: sc},
-		"-checks=assertion -level=possible -model=sc":         {Checks: both[1:], Level: report.Possible, Models: sc},
+	for args, change := range map[string]func(*check.Options){
+		"": func(*check.Options) {},
+		"-checks assertion,datarace,assertion -explore=false": func(o *check.Options) { o.Checks, o.Explore = []string{"datarace", "assertion"}, false },
+		"-level=possible -model=tso,sc":                       func(o *check.Options) { o.Level, o.Models = report.Possible, []string{"sc", "tso"} },
 	} {
+		want := check.Options{Checks: []string{"datarace", "lockuse", "assertion"}, Level: report.Likely, Explore: true, Interference: check.Feasible}
+		change(&want)
 		c := New("tool", "", report.Likely, io.Discard, io.Discard)
 		if _, ok := c.Parse(strings.Fields(args)); !ok {
 			t.Fatalf("%q was rejected", args)
@@ -53,7 +54,7 @@ func TestOutputAndStatus(t *testing.T) {
 		{report: partial, status: 0, stdout: "incomplete: assembly\n"},
 		{report: racy, status: 3, stdout: "a race\n"},
 		{args: "-format=json", report: racy, status: 3, stdout: `"message": "a race"`},
-		{args: "-h", status: 0, stdout: "usage: tool\n\nFlags:\n  -checks"},
+		{args: "-h", status: 0, stdout: "usage: tool\n\nFlags:\n  -baseline"},
 		{args: "-checks=datarace,typo", status: 2, stderr: `"typo" is not supported; choose from: datarace, lockuse, assertion`},
 		{args: "-checks=", status: 2, stderr: `"" is not supported`},
 		{args: "-model=vax", status: 2, stderr: `-model: "vax" is not supported`},

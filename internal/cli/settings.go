@@ -18,8 +18,10 @@ type Format string
 
 // The formats.
 const (
-	Text Format = "text"
-	JSON Format = "json"
+	Text  Format = "text"
+	JSON  Format = "json"
+	SARIF Format = "sarif"
+	HTML  Format = "html"
 )
 
 // The values that each flag accepts.
@@ -27,7 +29,7 @@ var (
 	checks  = []string{check.DataRace, check.LockUse, check.Assertion}
 	models  = check.ModelNames()
 	levels  = []report.Level{report.Confirmed, report.Likely, report.Possible}
-	formats = []Format{Text, JSON}
+	formats = []Format{Text, JSON, SARIF, HTML}
 )
 
 // Settings holds the values of the flags that both commands take.

@@ -61,14 +61,16 @@ func (c *checker) finding(meetings []meeting, level report.Level) report.Finding
 	subject := c.subject(head)
 	finding := report.Finding{
 		Check: Name, Kind: "race", Level: level, Subject: subject, Message: c.message(subject, head, level),
-		Position: c.place(cmp.Or(head.a.pos, head.a.entry(), head.b.entry())),
+		Position: c.place(cmp.Or(head.a.pos, head.a.entry(), head.b.entry())), Guarded: len(c.lockNames(head.a.record)) > 0,
 	}
 	listed := map[member]bool{head.a.member(): true}
 	for _, m := range meetings {
 		for _, s := range []side{m.b, m.a} {
 			if !listed[s.member()] && s.pos != ir.NoPos {
 				listed[s.member()] = true
-				finding.Related = append(finding.Related, c.related(report.RoleAccess, s.pos, c.verb(s.record)+c.holding(s.record, ", holding ")))
+				access := c.related(report.RoleAccess, s.pos, c.verb(s.record)+c.holding(s.record, ", holding "))
+				access.Guarded = len(c.lockNames(s.record)) > 0
+				finding.Related = append(finding.Related, access)
 			}
 		}
 	}

@@ -11,14 +11,14 @@ func (r *Report) WriteJSON(w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(r.canonical()); err != nil {
+	if err := encoder.Encode(r.Canonical()); err != nil {
 		return fmt.Errorf("writing the report: %w", err)
 	}
 	return nil
 }
 
-// canonical returns a sorted copy in which no list or map is nil.
-func (r *Report) canonical() *Report {
+// Canonical returns a sorted copy in which no list or map is nil.
+func (r *Report) Canonical() *Report {
 	c := *r
 	c.Version = Version
 	c.Findings = append([]Finding{}, r.Findings...)

@@ -15,7 +15,8 @@ func (l Level) rank() int { return slices.Index([]Level{Possible, Likely, Confir
 // test variant, and leaves them as they were. The counts add up.
 //
 // Findings of one kind and level, on one subject at one place, become one finding
-// with the related places of all. An assertion gets the worst of its verdicts.
+// with the related places and models of all, and the first witness and cycle.
+// An assertion gets the worst of its verdicts.
 func Merge(reports ...*Report) *Report {
 	merged := &Report{Version: Version}
 	for _, r := range reports {
@@ -25,6 +26,8 @@ func Merge(reports ...*Report) *Report {
 		merged.Locations.Safe += r.Locations.Safe
 		merged.Locations.Direct += r.Locations.Direct
 		merged.Locations.Indirect += r.Locations.Indirect
+		merged.Baselined += r.Baselined
+		merged.Quiet += r.Quiet
 	}
 	merged.Sort()
 	merged.Findings = fold(merged.Findings, compareIdentity, mergeFindings)
@@ -57,7 +60,28 @@ func mergeFindings(a, b Finding) Finding {
 			a.Related = append(a.Related, related)
 		}
 	}
+	a.Guarded = a.Guarded && b.Guarded
+	a.Fix = cmp.Or(a.Fix, b.Fix)
+	if len(a.Cycle) == 0 {
+		a.Cycle = b.Cycle
+	}
+	// Beside a witness, the models are those under which that one runs.
+	switch {
+	case len(a.Witness) > 0:
+	case len(b.Witness) > 0:
+		a.Witness, a.Models = b.Witness, b.Models
+	default:
+		a.Models = SortModels(slices.Concat(a.Models, b.Models))
+	}
 	return a
+}
+
+// SortModels puts models in [ModelOrder], in place, and drops repeats.
+func SortModels(models []string) []string {
+	slices.SortFunc(models, func(a, b string) int {
+		return cmp.Or(cmp.Compare(slices.Index(ModelOrder, a), slices.Index(ModelOrder, b)), cmp.Compare(a, b))
+	})
+	return slices.Compact(models)
 }
 
 // portable leaves out what means nothing to another run.

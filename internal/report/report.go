@@ -1,4 +1,4 @@
-// Package report holds what a run found, and writes it as text or JSON.
+// Package report holds what a run found, in the form of its JSON.
 package report
 
 import "github.com/heddle/heddle/internal/ir"
@@ -27,6 +27,9 @@ const (
 	RoleLock   Role = "lock"
 )
 
+// ModelOrder is the order in which reports list the memory models.
+var ModelOrder = []string{"sc", "tso", "pso", "rmo", "power", "c11", "go"}
+
 // Verdict is the answer for one assertion under one memory model.
 type Verdict string
 
@@ -50,6 +53,10 @@ type Report struct {
 	Assertions []Assertion  `json:"assertions"`
 	Locations  Locations    `json:"locations"`
 	Incomplete []Incomplete `json:"incomplete"`
+	// Baselined counts the findings that a baseline hides.
+	Baselined int `json:"baselined,omitempty"`
+	// Quiet counts the findings that are hidden because they lie in generated or vendored files.
+	Quiet int `json:"quiet,omitempty"`
 }
 
 // A Finding is one problem.
@@ -61,10 +68,13 @@ type Finding struct {
 	Message  string    `json:"message"`
 	Position Place     `json:"position"`
 	Related  []Related `json:"related"`
+	// Guarded marks a race whose access at Position holds some lock.
+	Guarded bool `json:"guarded,omitempty"`
 	// Models lists the memory models that allow a critical cycle, or under which the witness runs.
 	Models  []string `json:"models,omitempty"`
 	Witness []Step   `json:"witness,omitempty"`
 	Cycle   []Link   `json:"cycle,omitempty"`
+	Fix     *Fix     `json:"fix,omitempty"`
 }
 
 // Related is another place that takes part in a finding.
@@ -72,6 +82,7 @@ type Related struct {
 	Role     Role   `json:"role"`
 	Position Place  `json:"position"`
 	Message  string `json:"message"`
+	Guarded  bool   `json:"guarded,omitempty"` // a racing access that holds some lock
 }
 
 // An Assertion has a verdict for each model that was asked for.

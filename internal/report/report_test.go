@@ -3,8 +3,6 @@ package report
 import (
 	"bytes"
 	"encoding/json"
-	"slices"
-	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -90,33 +88,24 @@ func TestJSON(t *testing.T) {
 	}
 }
 
-func TestText(t *testing.T) {
-	r := &Report{
-		Findings: []Finding{
-			race(at("/src/app/b.go", 1), Possible, slices.Repeat([]Related{read(at("c.go", 4))}, 10)...),
-			race(at("/src/app/a.go", 3), Likely, read(at("/src/apple/a.go", 4))),
-		},
-		Assertions: []Assertion{
-			{at("a.go", 1), map[string]Verdict{"sc": Proved}},
-			{at("a.go", 2), map[string]Verdict{"sc": Proved, "tso": Unknown}},
-		},
-		Locations:  Locations{Safe: 12, Direct: 2, Indirect: 1},
-		Incomplete: []Incomplete{{at("x.go", 8), "call through reflect"}, {Reason: "out of time"}},
-	}
-	want := "a.go:3:2: write to <n> races\n" +
-		"\t/src/apple/a.go:4:2: read\n" +
-		"b.go:1:2: write to <n> races (possible)\n" +
-		strings.Repeat("\tc.go:4:2: read\n", 7) +
-		"\tand 3 more, which -format=json lists\n" +
-		"incomplete: out of time\n" +
-		"x.go:8:2: incomplete: call through reflect\n" +
-		"assertions: 1 of 2 proved\n" +
-		"shared locations: 12 safe, 2 raced directly, 1 raced indirectly\n"
-	var out strings.Builder
-	if err := r.WriteText(&out, "/src/app"); err != nil {
-		t.Fatal(err)
-	}
-	if diff := cmp.Diff(want, out.String()); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
+func TestMergeKeepsEvidence(t *testing.T) {
+	bare, cyclic, witnessed := race(at("a.go", 1), Likely), race(at("a.go", 1), Likely), race(at("a.go", 1), Likely)
+	bare.Models = []string{"power", "pso"}
+	cyclic.Models, cyclic.Cycle = []string{"tso", "pso"}, []Link{{Edge: "po"}}
+	witnessed.Models, witnessed.Witness = []string{"rmo"}, []Step{{Thread: "main"}}
+	for _, test := range []struct {
+		findings []Finding
+		models   []string
+		witness  []Step
+	}{
+		{[]Finding{bare, cyclic}, []string{"tso", "pso", "power"}, nil},
+		{[]Finding{bare, cyclic, witnessed}, witnessed.Models, witnessed.Witness},
+		{[]Finding{witnessed, cyclic, bare}, witnessed.Models, witnessed.Witness},
+	} {
+		want := cyclic
+		want.Models, want.Witness = test.models, test.witness
+		if diff := cmp.Diff([]Finding{want}, Merge(&Report{Findings: test.findings}).Findings); diff != "" {
+			t.Errorf("(-want +got):\n%s", diff)
+		}
 	}
 }

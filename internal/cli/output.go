@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/baseline"
+	"github.com/heddle/heddle/internal/excerpt"
+	"github.com/heddle/heddle/internal/render"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// outputFlags holds the flags that only a standalone command takes.
+type outputFlags struct {
+	colour, progress  when
+	stats             bool
+	readFrom, writeTo string
+	baseline          *baseline.Baseline
+}
+
+func (o *outputFlags) register(flags *flag.FlagSet) {
+	o.colour, o.progress = auto, auto
+	flags.Var(oneOf[when]{&o.colour, whens}, "color", "`when` text has colour: "+join(whens, ", ")+"; always also gives a pipe the terminal's layout")
+	flags.Var(oneOf[when]{&o.progress, whens}, "progress", "`when` to report progress on standard error: "+join(whens, ", "))
+	flags.BoolVar(&o.stats, "stats", false, "print the time and memory of each phase on standard error")
+	flags.Func("baseline", "hide the findings that this `file` records", baselineName(&o.readFrom))
+	flags.Func("write-baseline", "record today's findings in this `file`, and exit 0", baselineName(&o.writeTo))
+}
+
+// baselineName catches a flag that lacks its value and has taken the next argument, which it would overwrite.
+func baselineName(path *string) func(string) error {
+	return func(name string) error {
+		isInput := slices.Contains([]string{".go", ".c", ".h", ".i"}, filepath.Ext(name)) ||
+			slices.Contains([]string{"...", "compile_commands.json"}, filepath.Base(name))
+		if name == "" || isInput || strings.HasPrefix(name, "-") {
+			return errors.New("want the name of a baseline, such as heddle-baseline.json")
+		}
+		*path = name
+		return nil
+	}
+}
+
+// prepareBaseline finds what is wrong with a baseline before the long part of the run.
+func (o *outputFlags) prepareBaseline() (err error) {
+	if o.readFrom != "" {
+		o.baseline, err = baseline.Load(o.readFrom)
+	}
+	if folder := filepath.Dir(o.writeTo); o.writeTo != "" {
+		if _, err := os.Stat(folder); errors.Is(err, os.ErrNotExist) {
+			return fmt.Errorf("writing %s: the folder %s does not exist", o.writeTo, folder)
+		}
+	}
+	return err
+}
+
+// Finish ends a run by writing its report in the chosen format.
+func (c *Command) Finish(r *report.Report) int {
+	c.EndWork()
+	r = r.Canonical()
+	files := filesOf(r)
+	if c.output.writeTo != "" {
+		if err := c.record(r, files); err != nil {
+			return c.Fail(err)
+		}
+	}
+	if c.output.baseline != nil {
+		r = c.output.baseline.Hide(r, files)
+	}
+	if err := c.write(render.Document{Report: r, Files: files, Tool: c.Flags.Name(), Version: Version()}); err != nil {
+		return c.Fail(err)
+	}
+	if len(r.Findings) > 0 {
+		return ExitFindings
+	}
+	return ExitClean
+}
+
+// Unrecorded returns the report without the findings that -baseline hides.
+func (c *Command) Unrecorded(r *report.Report) *report.Report {
+	if c.output.baseline == nil {
+		return r
+	}
+	return c.output.baseline.Hide(r, filesOf(r))
+}
+
+func filesOf(r *report.Report) *excerpt.Files {
+	workDir, _ := os.Getwd() // without it, paths are written in full
+	if len(r.Findings) == 0 {
+		return excerpt.New(workDir, "")
+	}
+	return excerpt.New(workDir, r.Findings[0].Position.File)
+}
+
+// record writes a baseline, and makes it this run's.
+func (c *Command) record(r *report.Report, files *excerpt.Files) error {
+	c.output.baseline = baseline.Record(r.Findings, files)
+	if err := c.output.baseline.Save(c.output.writeTo); err != nil {
+		return err
+	}
+	c.tell("recorded %s in %s", render.Count(len(r.Findings), "finding"), c.output.writeTo)
+	if len(r.Incomplete) > 0 {
+		c.tell("the analysis was incomplete, so a fuller run may have findings that are not recorded")
+	}
+	return nil
+}
+
+func (c *Command) write(document render.Document) error {
+	switch c.Format {
+	case JSON:
+		return document.WriteJSON(c.stdout)
+	case SARIF:
+		return document.WriteSARIF(c.stdout)
+	case HTML:
+		return document.WriteHTML(c.stdout)
+	}
+	return document.WriteText(c.stdout, styleFor(terminalOf(c.stdout), c.output.colour))
+}

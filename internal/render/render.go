@@ -1,0 +1,149 @@
+// Package render writes a report for people and for other tools: as plain lines, as
+// excerpts on a terminal, as SARIF and as HTML.
+package render
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/heddle/heddle/internal/excerpt"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// A Document is a report, and what it takes to present it.
+type Document struct {
+	*report.Report // in canonical order
+	Files          *excerpt.Files
+	Tool, Version  string
+}
+
+func write(w io.Writer, text string) error {
+	if _, err := io.WriteString(w, text); err != nil {
+		return fmt.Errorf("writing the report: %w", err)
+	}
+	return nil
+}
+
+// position leaves out the parts of a place that are not known.
+func position(file string, place report.Place) string {
+	switch {
+	case place.File == "":
+		return ""
+	case place.Line == 0:
+		return file
+	case place.Column == 0:
+		return fmt.Sprintf("%s:%d", file, place.Line)
+	}
+	return fmt.Sprintf("%s:%d:%d", file, place.Line, place.Column)
+}
+
+// Printable spells out the characters that would steer a terminal or reorder the text.
+func Printable(text string) string {
+	var shown strings.Builder
+	for _, r := range text {
+		if r != '\t' && unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+			fmt.Fprintf(&shown, "<U+%04X>", r)
+		} else {
+			shown.WriteRune(r)
+		}
+	}
+	return shown.String()
+}
+
+// Count writes a number with its noun, such as "2 findings".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// listed writes words as "a, b and c".
+func listed(words []string) string {
+	if last := len(words) - 1; last > 0 {
+		return strings.Join(words[:last], ", ") + " and " + words[last]
+	}
+	return strings.Join(words, "")
+}
+
+// under writes a phrase such as " under tso and pso", or nothing for no model.
+func under(models []string) string {
+	if len(models) == 0 {
+		return ""
+	}
+	return " under " + listed(report.SortModels(slices.Clone(models)))
+}
+
+var levels = []report.Level{report.Confirmed, report.Likely, report.Possible}
+
+func countFunc[T any](items []T, counts func(T) bool) int {
+	count := 0
+	for _, item := range items {
+		if counts(item) {
+			count++
+		}
+	}
+	return count
+}
+
+func (d Document) atLevel(level report.Level) int {
+	return countFunc(d.Findings, func(f report.Finding) bool { return f.Level == level })
+}
+
+// models lists those under which some assertion has a verdict.
+func (d Document) models() []string {
+	var models []string
+	for _, assertion := range d.Assertions {
+		models = report.SortModels(slices.AppendSeq(models, maps.Keys(assertion.Verdicts)))
+	}
+	return models
+}
+
+func (d Document) provedUnder(model string) int {
+	return countFunc(d.Assertions, func(a report.Assertion) bool { return a.Verdicts[model] == report.Proved })
+}
+
+// isProved reports whether an assertion is proved under every model.
+func isProved(assertion report.Assertion) bool {
+	verdicts := slices.Collect(maps.Values(assertion.Verdicts))
+	return len(verdicts) > 0 && !slices.ContainsFunc(verdicts, func(v report.Verdict) bool { return v != report.Proved })
+}
+
+func (d Document) sharedLocations() string {
+	return fmt.Sprintf("%d safe, %d raced directly, %d raced indirectly", d.Locations.Safe, d.Locations.Direct, d.Locations.Indirect)
+}
+
+// summary says how much was found, and how much was not looked at.
+func (d Document) summary() string {
+	noun := "finding"
+	if d.Baselined > 0 {
+		noun = "new finding"
+	}
+	text := "no " + noun + "s"
+	if len(d.Findings) > 0 {
+		text = Count(len(d.Findings), noun)
+	}
+	var byLevel []string
+	for _, level := range levels {
+		if count := d.atLevel(level); count > 0 {
+			byLevel = append(byLevel, fmt.Sprintf("%d %s", count, level))
+		}
+	}
+	if len(byLevel) > 0 {
+		text += " (" + strings.Join(byLevel, ", ") + ")"
+	}
+	if d.Baselined > 0 {
+		text += fmt.Sprintf(", %d hidden by the baseline", d.Baselined)
+	}
+	if d.Quiet > 0 {
+		text += fmt.Sprintf(", %d hidden in generated or vendored files", d.Quiet)
+	}
+	if len(d.Incomplete) == 0 {
+		return text + "; the analysis is complete"
+	}
+	return text + fmt.Sprintf("; the analysis is incomplete in %s", Count(len(d.Incomplete), "place"))
+}
