@@ -23,6 +23,9 @@ func (r *run) binary(instr *ir.Binary) Value {
 		}
 		return result
 	}
+	if instr.X == instr.Y && typ.Kind == ir.Int && (instr.Op == ir.Xor || instr.Op == ir.Sub) {
+		return exactly(0)
+	}
 	if (instr.Op == ir.Div || instr.Op == ir.Rem) && typ.Kind == ir.Int && y.mayBeZero() {
 		r.mayTrap()
 	}
