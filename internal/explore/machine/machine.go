@@ -1,0 +1,228 @@
+package machine
+
+import "github.com/heddle/heddle/internal/ir"
+
+// Options configures a [Machine]. A driver may change them between executions.
+type Options struct {
+	// Cover prefers ways that include every real behaviour, and perhaps others, to guesses and
+	// to being stuck. It suits a search for a proof. An execution that takes one is doubtful.
+	Cover bool
+	// ShareAll makes every access to memory visible, even before another thread can reach it.
+	ShareAll bool
+	// Hints are the values to guess for an input, after the smallest ones.
+	Hints []int64
+	// Inputs, unless nil, gives each input its value. One that it lacks is zero.
+	Inputs Inputs
+	// OnPrivate, unless nil, is told of each access that is invisible because no other thread can reach its object.
+	OnPrivate func(ThreadID, ir.Instr, Access)
+	// OnInput, unless nil, is told when a thread takes a value that Inputs lists.
+	OnInput func(ThreadID, ir.Instr, *ir.Type, Value)
+}
+
+// A Machine is one state of a program, with the means to go back to earlier ones.
+type Machine struct {
+	Options
+	Program *ir.Program
+
+	// These only grow, so that names mean the same in every execution.
+	functions    map[*ir.Function]*function
+	gaps         map[ir.Position]string
+	constants    []Value
+	texts        interned[string]
+	tags         interned[*ir.Tag]
+	threadLocals interned[*ir.Global]
+	globals      map[globalKey]ObjectID
+	aggregates   aggregateTable
+	withSymbols  []*object // those that have ever held a symbolic value
+	steps        int
+	missed       string
+
+	threads []*thread
+	objects []*object
+	terms   []term
+	summary
+	history
+
+	outcome Outcome
+	scratch scratch
+}
+
+// A summary is the part of the state that a [Mark] copies.
+type summary struct {
+	memoryHash uint64
+	exclusive  ThreadID
+	section    Address // the lock that makes it so
+	alive      int
+	doubtful   bool
+}
+
+// scratch holds buffers that no operation keeps.
+type scratch struct {
+	values    []Value
+	parts     []Part
+	answers   []answer
+	exchanges []exchange
+	waiters   []ThreadID
+	variables []uint32
+}
+
+// New returns a machine whose main thread rests at its first visible operation.
+func New(program *ir.Program, options Options) *Machine {
+	m := &Machine{
+		Options: options, Program: program, functions: map[*ir.Function]*function{}, globals: map[globalKey]ObjectID{},
+		objects: []*object{{}}, threads: []*thread{{}}, summary: summary{exclusive: NoThread},
+	}
+	m.tags.number(nil)
+	m.findGaps()
+	m.origin = m.Mark()
+	m.Restart(program.Main)
+	return m
+}
+
+// Restart begins a new execution of a function that takes nothing. Earlier marks are lost.
+func (m *Machine) Restart(entry *ir.Function) {
+	m.Undo(m.origin)
+	main := m.threads[0]
+	m.start(main, NoThread, ir.NoPos)
+	m.enter(main, entry, Value{}, nil, false)
+	m.advance(main)
+}
+
+// Threads returns a number above every ThreadID so far. Some below it may be [Absent].
+func (m *Machine) Threads() int { return len(m.threads) }
+
+// Alive returns how many threads have started and are not [Done].
+func (m *Machine) Alive() int { return m.alive }
+
+// Op returns the operation at which a thread rests. It changes when the thread moves.
+func (m *Machine) Op(id ThreadID) *Op { return &m.threads[id].op }
+
+// Steps returns how much work the machine has done, in about the time of one instruction each.
+func (m *Machine) Steps() int { return m.steps }
+
+// Missed says why some real behaviour has been left out since [Machine.ForgetMissed], or is empty.
+func (m *Machine) Missed() string { return m.missed }
+
+// ForgetMissed begins a new count of what is left out.
+func (m *Machine) ForgetMissed() { m.missed = "" }
+
+func (m *Machine) miss(reason string) {
+	if m.missed == "" {
+		m.missed = reason
+	}
+}
+
+// Doubtful reports whether the execution so far may be one that the real program does not have.
+func (m *Machine) Doubtful() bool { return m.doubtful }
+
+// Exclusive returns the thread that is in a section in which no other runs, or NoThread.
+func (m *Machine) Exclusive() ThreadID { return m.exclusive }
+
+// Ways returns in how many ways a thread's operation can go now. It is 0 if the thread cannot move.
+func (m *Machine) Ways(id ThreadID) int {
+	t := m.threads[id]
+	if t.op.Kind.IsFinal() || m.exclusive != NoThread && m.exclusive != id {
+		return 0
+	}
+	switch t.op.Kind {
+	case Lock:
+		return m.lockWays(t)
+	case Join:
+		return oneIf(m.threads[t.op.Target].op.Kind == Done)
+	case Sync:
+		return m.syncWays(t)
+	case Channel:
+		return len(m.exchanges(t))
+	case Decide:
+		return len(m.answers(t))
+	}
+	return 1
+}
+
+func oneIf(b bool) int { return int(boolean(b).bits) }
+
+// Perform does a thread's operation in one of its [Machine.Ways], and runs every thread that
+// this moves up to its next visible operation.
+func (m *Machine) Perform(id ThreadID, way int) *Outcome {
+	t := m.threads[id]
+	kind := m.resume(t)
+	in := t.instr()
+	switch kind {
+	case Load, Store, Update, Bulk:
+		m.access(t, in)
+	case Fence, Refute:
+		t.next()
+	case Lock:
+		m.lock(t, in, way)
+	case Unlock:
+		m.unlock(t, in)
+	case Spawn:
+		m.spawn(t, in)
+	case Join:
+		t.finish(in, m.joined(t, in))
+	case Sync:
+		m.sync(t, in, way)
+	case Channel:
+		m.communicate(t, in, way)
+	case Decide:
+		m.decide(t, way)
+	}
+	if kind != Decide && !m.outcome.Repeat {
+		t.turns = 0
+	}
+	m.advance(t)
+	return &m.outcome
+}
+
+// resume readies a thread to move, and returns the kind of operation at which it rested.
+func (m *Machine) resume(t *thread) Kind {
+	const cost = 4
+	m.steps += cost
+	m.save(t)
+	m.outcome = Outcome{Others: m.outcome.Others[:0]}
+	kind := t.op.Kind
+	t.op.Kind = running
+	return kind
+}
+
+// Complete ends a thread's Load, Store, Update or Bulk without touching memory, and runs the thread
+// on. The result is what a Load or Update reads.
+func (m *Machine) Complete(id ThreadID, result Value) {
+	t := m.threads[id]
+	if kind := m.resume(t); kind == Store || kind == Update {
+		m.share(t.op.Value)
+	}
+	t.turns = 0
+	t.finish(t.instr(), result)
+	m.advance(t)
+}
+
+// Updated returns what a thread's Update would write if it read old. It is not ok if whether it
+// writes depends on an input or on an opaque value.
+func (m *Machine) Updated(id ThreadID, old Value) (written Value, writes, ok bool) {
+	t := m.threads[id]
+	written, cond := m.updated(t, t.instr(), old)
+	cond = m.Resolve(cond)
+	return written, !cond.isZero(), cond.isNumber()
+}
+
+// Peek returns what memory holds. If that is uninitialised, it becomes an input of the thread.
+func (m *Machine) Peek(id ThreadID, at Address, typ *ir.Type) Value {
+	m.save(m.threads[id])
+	return m.read(m.threads[id], m.objects[at.Object], at.Offset, typ)
+}
+
+// Poke changes what memory holds.
+func (m *Machine) Poke(at Address, typ *ir.Type, v Value) {
+	m.write(m.objects[at.Object], at.Offset, typ, v)
+}
+
+// An Object describes a variable or an allocation. It has a Global or an Alloc.
+type Object struct {
+	Global *ir.Global
+	Alloc  *ir.Alloc
+	Size   int64
+}
+
+// Object describes an object that exists in this execution.
+func (m *Machine) Object(id ObjectID) Object { return m.objects[id].Object }

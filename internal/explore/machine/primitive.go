@@ -1,0 +1,100 @@
+package machine
+
+import (
+	"math/bits"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// An operands gives a primitive its arguments. It notes if one is not known.
+type operands struct {
+	m       *Machine
+	values  []Value
+	sources []ir.Operand
+	unknown bool
+}
+
+func (o *operands) int(i int) int64 {
+	n, ok := o.values[i].Int(o.sources[i].Type())
+	o.unknown = o.unknown || !ok
+	return n
+}
+
+func (o *operands) bits(i int) uint64 { return uint64(o.int(i)) & mask(o.sources[i].Type().Size) }
+
+func (o *operands) text(i int) string {
+	s, ok := o.m.Text(o.values[i])
+	o.unknown = o.unknown || !ok
+	return s
+}
+
+// suffix returns the first argument from the offset in the second.
+func (o *operands) suffix() string {
+	s := o.text(0)
+	return s[min(uint64(o.int(1)), uint64(len(s))):]
+}
+
+type primitiveRule struct {
+	arity   int
+	compute func(*operands) Value
+}
+
+// primitives are those that the machine computes. Any other yields an opaque value.
+var primitives = map[ir.PrimitiveOp]primitiveRule{
+	ir.TextLen:   {1, func(o *operands) Value { return count(len(o.text(0))) }},
+	"text.runes": {1, func(o *operands) Value { return count(utf8.RuneCountInString(o.text(0))) }},
+	"text.byte":  {2, func(o *operands) Value { return count(int((o.suffix() + "\x00")[0])) }},
+	"text.slice": {3, func(o *operands) Value {
+		s := o.suffix()
+		return o.m.textValue(s[:min(uint64(o.int(2)-o.int(1)), uint64(len(s)))])
+	}},
+	"text.rune": {2, func(o *operands) Value {
+		r, _ := utf8.DecodeRuneInString(o.suffix())
+		return count(int(r))
+	}},
+	"text.width": {2, func(o *operands) Value {
+		_, width := utf8.DecodeRuneInString(o.suffix())
+		return count(max(width, 1))
+	}},
+	"text.fromrune": {1, func(o *operands) Value {
+		return o.m.textValue(string(rune(min(uint64(o.int(0)), utf8.MaxRune+1))))
+	}},
+	"slice.grow": {2, func(o *operands) Value {
+		o.m.miss("append may give a slice any capacity")
+		return count(int(max(o.int(0), 2*o.int(1))))
+	}},
+	"__builtin_popcount":   {1, countOnes},
+	"__builtin_popcountl":  {1, countOnes},
+	"__builtin_popcountll": {1, countOnes},
+}
+
+func countOnes(o *operands) Value { return count(bits.OnesCount64(o.bits(0))) }
+
+func (m *Machine) primitive(t *thread, in *instr, source *ir.Primitive) {
+	if source.Op == "equal" && len(in.args) == 2 {
+		t.finish(in, m.equal(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
+		return
+	}
+	rule := primitives[source.Op]
+	computed := rule.compute != nil && rule.arity == len(in.args)
+	args, taint := &operands{m: m, values: slices.Grow(m.scratch.values[:0], len(in.args)), sources: source.Args}, Taint(0)
+	for _, s := range in.args {
+		v, ok := m.get(t, s), true
+		if v.kind == symbolic && computed {
+			v, ok = m.known(t, v)
+		}
+		if !ok {
+			return
+		}
+		args.values, taint = append(args.values, v), taint|v.Taint
+	}
+	result := unknown
+	if computed {
+		if v := rule.compute(args); !args.unknown {
+			result = v
+		}
+	}
+	t.finish(in, result.tainted(taint))
+}

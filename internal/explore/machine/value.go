@@ -1,0 +1,141 @@
+package machine
+
+import "github.com/heddle/heddle/internal/ir"
+
+// A Taint is a set of marks whose meaning is the driver's. A result has the marks of its operands.
+type Taint uint64
+
+type valueKind uint8
+
+const (
+	number    valueKind = iota // also nil, the empty text, and an aggregate of zeros
+	pointer                    // ref is an object, and bits an offset
+	handle                     // ref is a thread
+	text                       // ref indexes Machine.texts
+	aggregate                  // ref indexes Machine.aggregates; bits is 1 if a part is symbolic
+	symbolic                   // ref indexes Machine.terms
+	opaque                     // not known, and not to be guessed
+	perThread                  // only a constant: ref indexes Machine.threadLocals
+)
+
+// A Value is what a register holds. The zero Value is the zero of every type. An integer
+// has the bits of its width and no more, and may also be a pointer that was converted.
+// Values of one machine compare with ==, once their Taint is equal.
+type Value struct {
+	bits  uint64
+	Taint Taint
+	ref   uint32
+	tag   uint16 // indexes Machine.tags
+	kind  valueKind
+	size  uint8 // in memory, how many bytes it covers; otherwise 0
+}
+
+var unknown = Value{kind: opaque}
+
+// Number returns an integer of a type.
+func Number(typ *ir.Type, n int64) Value { return Value{bits: uint64(n) & mask(typ.Size)} }
+
+func count(n int) Value { return Value{bits: uint64(n)} }
+
+func boolean(b bool) Value {
+	if b {
+		return Value{bits: 1}
+	}
+	return Value{}
+}
+
+// Int returns the value as an integer of a type, if it is a known one.
+func (v Value) Int(typ *ir.Type) (n int64, ok bool) {
+	return extend(v.bits, typ), v.isNumber()
+}
+
+// Address returns where the value points, if it points into an object.
+func (v Value) Address() (address Address, ok bool) {
+	return Address{ObjectID(v.ref), int64(v.bits)}, v.kind == pointer
+}
+
+func (v Value) isNumber() bool { return v.kind == number && v.tag == 0 }
+
+func (v Value) isZero() bool { return v.isNumber() && v.bits == 0 }
+
+func (v Value) hasSymbols() bool { return v.kind == symbolic || v.kind == aggregate && v.bits != 0 }
+
+func (v Value) tainted(taint Taint) Value {
+	v.Taint |= taint
+	return v
+}
+
+func (v Value) sized(size int64) Value {
+	v.size = uint8(size)
+	return v
+}
+
+func (v Value) same(w Value) bool {
+	return v.bits == w.bits && v.ref == w.ref && v.tag == w.tag && v.kind == w.kind
+}
+
+func mask(size int64) uint64 {
+	if size >= 8 {
+		return ^uint64(0)
+	}
+	return 1<<(8*uint(size)) - 1
+}
+
+func signExtend(bits uint64, size int64) int64 {
+	spare := uint(64 - 8*min(size, 8))
+	return int64(bits<<spare) >> spare
+}
+
+func extend(bits uint64, typ *ir.Type) int64 {
+	if typ.Signed {
+		return signExtend(bits, typ.Size)
+	}
+	return int64(bits)
+}
+
+// An interned gives each key a small number that lasts as long as the machine.
+type interned[K comparable] struct {
+	keys    []K
+	numbers map[K]uint32
+}
+
+func (table *interned[K]) number(key K) (n uint32, isNew bool) {
+	n, known := table.numbers[key]
+	if !known {
+		if table.numbers == nil {
+			table.numbers = map[K]uint32{}
+		}
+		n = uint32(len(table.keys))
+		table.keys, table.numbers[key] = append(table.keys, key), n
+	}
+	return n, !known
+}
+
+func (m *Machine) textValue(s string) Value {
+	if s == "" {
+		return Value{}
+	}
+	m.steps += len(s) / 16
+	ref, _ := m.texts.number(s)
+	return Value{kind: text, ref: ref}
+}
+
+// Text returns the value as a string, if it is a known one.
+func (m *Machine) Text(v Value) (s string, ok bool) {
+	if v.kind == text {
+		return m.texts.keys[v.ref], true
+	}
+	return "", v.isZero()
+}
+
+func (m *Machine) tagged(v Value, tag *ir.Tag) Value {
+	n, _ := m.tags.number(tag)
+	if v.tag != 0 || v.kind > pointer || n != uint32(uint16(n)) {
+		return unknown.tainted(v.Taint)
+	}
+	v.tag = uint16(n)
+	return v
+}
+
+// Tag returns the tag that a value carries, or nil.
+func (m *Machine) Tag(v Value) *ir.Tag { return m.tags.keys[v.tag] }
