@@ -13,18 +13,15 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
-	"slices"
 	"sync"
 	"time"
 
-	"golang.org/x/tools/go/analysis"
-
+	"github.com/heddle/heddle/cmd/heddle/internal/cache"
 	"github.com/heddle/heddle/cmd/heddle/internal/driver"
 	"github.com/heddle/heddle/internal/cli"
+	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/report"
-	"github.com/heddle/heddle/passes/assertion"
-	"github.com/heddle/heddle/passes/datarace"
-	"github.com/heddle/heddle/passes/lockuse"
+	"github.com/heddle/heddle/passes"
 )
 
 const usage = `
@@ -32,14 +29,23 @@ heddle finds data races and deadlocks in Go packages without running them.
 
 Usage:
   heddle [flags] [packages]
+  heddle explain CHECK
   go vet -vettool="$(command -v heddle)" [flags] [packages]
 
 The packages are patterns as for go build; the default is the current folder.
 The exit status is 0 for no finding, 3 for findings, 1 if the packages could
-not be analysed, and 2 for wrong usage.`
+not be analysed, and 2 for wrong usage. Results are cached in $HEDDLE_CACHE,
+which may be "off".
 
-// analyzers share their flags, and one run of the engine on each package.
-var analyzers = []*analysis.Analyzer{datarace.Analyzer, lockuse.Analyzer, assertion.Analyzer}
+Examples:
+  heddle ./...                                 check a module and its tests
+  heddle -diff ./...                           preview the safe fixes
+  heddle -write-baseline=heddle.json ./...     record today's findings,
+  heddle -baseline=heddle.json ./...           and then show only new ones
+  heddle -format=html ./... > report.html      write a report for the browser
+  heddle explain datarace                      describe a check`
+
+const testUsage = "include test files"
 
 // gcPercent trades some memory for time: most of what is allocated lives until its package is done.
 const gcPercent = 200
@@ -56,34 +62,60 @@ func main() {
 
 func standalone(args []string, stdout, stderr io.Writer) int {
 	cmd := cli.New("heddle", usage, report.Likely, stdout, stderr)
-	tests := cmd.Flags.Bool("test", true, "include test files")
+	var config driver.Config
+	cmd.Flags.BoolVar(&config.Tests, "test", true, testUsage)
+	cmd.Flags.StringVar(&config.Tags, "tags", "", "comma-separated build `tags`, as for go build")
+	new(directive.Show).Register(cmd.Flags)
+	apply := cmd.Flags.Bool("fix", false, "apply the suggested fixes, and report what is left")
+	preview := cmd.Flags.Bool("diff", false, "print the suggested fixes as a unified diff, and change no file")
 	if status, ok := cmd.Parse(args); !ok {
 		return status
 	}
-	chosen := slices.DeleteFunc(slices.Clone(analyzers), func(a *analysis.Analyzer) bool { return !slices.Contains(cmd.Checks, a.Name) })
+	if *preview && cmd.Format != cli.Text {
+		return cmd.Misuse(errors.New("-diff does not go with -format: both use standard output"))
+	}
+	config.Patterns, config.Cache = cmd.Flags.Args(), cache.Open()
+	defer config.Cache.Trim()
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
-	result, err := driver.Run(ctx, driver.Config{
-		Analyzers: chosen,
-		Patterns:  cmd.Flags.Args(),
-		Tests:     *tests,
-		Prepare:   sync.OnceValue(func() error { return forwardFlags(ctx, cmd.Flags) }),
-	})
+	started := time.Now()
+	result, err := analyse(ctx, config, cmd.Flags)
+	switch {
+	case err != nil:
+	case *preview:
+		return previewFixes(cmd, cmd.Unrecorded(result), stdout, stderr)
+	case *apply:
+		cmd.EndWork()
+		var changed bool
+		if changed, err = applyFixes(cmd.Unrecorded(result), started, stderr); changed && err == nil {
+			result, err = analyse(ctx, config, cmd.Flags)
+		}
+	}
 	if err != nil {
 		return cmd.Fail(err)
 	}
 	return cmd.Finish(result)
 }
 
-// forwardFlags gives the analyzers the command's settings, and what is left of its time.
-func forwardFlags(ctx context.Context, from *flag.FlagSet) error {
+// analyse gives new analyzers the command's settings and what is left of its time, and runs them.
+func analyse(ctx context.Context, config driver.Config, given *flag.FlagSet) (*report.Report, error) {
+	config.Analyzers = passes.Analyzers()
+	flags := &config.Analyzers[0].Flags
 	var err error
-	to := &analyzers[0].Flags
-	to.VisitAll(func(f *flag.Flag) {
-		err = errors.Join(err, f.Value.Set(from.Lookup(f.Name).Value.String()))
+	given.Visit(func(f *flag.Flag) {
+		if flags.Lookup(f.Name) != nil && f.Name != "timeout" {
+			err = errors.Join(err, flags.Set(f.Name, f.Value.String()))
+		}
 	})
-	if deadline, ok := ctx.Deadline(); ok {
-		err = errors.Join(err, to.Set("timeout", max(time.Until(deadline), time.Nanosecond).String()))
+	if err != nil {
+		return nil, err
 	}
-	return err
+	flags.VisitAll(func(f *flag.Flag) { config.Settings += f.Name + "=" + f.Value.String() + "\n" })
+	config.Prepare = sync.OnceValue(func() error {
+		if deadline, ok := ctx.Deadline(); ok {
+			return flags.Set("timeout", max(time.Until(deadline), time.Nanosecond).String())
+		}
+		return nil
+	})
+	return driver.Run(ctx, config)
 }

@@ -3,14 +3,20 @@ package main
 import (
 	"encoding/json"
 	"flag"
+	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/analysis/unitchecker"
 
+	"github.com/heddle/heddle/cmd/heddle/internal/driver"
+	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/passes"
 )
 
 // isVetCall reports whether the arguments are among those that go vet gives its tool.
@@ -28,20 +34,90 @@ func isVetCall(args []string) bool {
 
 // vet analyses one package for go vet, and exits.
 func vet(args []string) {
+	analyzers := passes.Analyzers()
 	// The flags keep their names, where vet would only have -datarace.level.
 	analyzers[0].Flags.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
-	if isDependency(args[len(args)-1]) {
-		for _, analyzer := range analyzers {
-			analyzer.Run = func(*analysis.Pass) (any, error) { return new(report.Report), nil }
+	flag.Bool("test", true, testUsage)
+	config := readVetConfig(args[len(args)-1])
+	if err := driver.CheckVersion(config.ImportPath, config.GoVersion); err != nil {
+		exitVet(err)
+	}
+	if slices.ContainsFunc(args, turnsTestsOff) && slices.ContainsFunc(config.GoFiles, isTestFile) {
+		os.Args[len(os.Args)-1] = withoutTests(args[len(args)-1], config)
+	}
+	choose := sync.OnceValue(func() error { return followVetsChoice(analyzers) })
+	for _, analyzer := range analyzers {
+		run := analyzer.Run
+		analyzer.Run = func(pass *analysis.Pass) (any, error) {
+			if err := choose(); err != nil || config.VetxOnly { // of a dependency, vet wants only the facts
+				return new(report.Report), err
+			}
+			return run(pass)
 		}
 	}
 	unitchecker.Main(analyzers...)
 }
 
-// isDependency reports whether vet wants only the package's facts. A file that
-// cannot be read is left for the unit checker to report.
-func isDependency(configFile string) bool {
-	var config struct{ VetxOnly bool }
-	data, err := os.ReadFile(configFile)
-	return err == nil && json.Unmarshal(data, &config) == nil && config.VetxOnly
+func exitVet(err error) {
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "heddle:", err)
+		os.Exit(cli.ExitFailed)
+	}
+	os.Exit(cli.ExitClean)
+}
+
+// readVetConfig leaves a file that cannot be read for the unit checker to report.
+func readVetConfig(path string) (config unitchecker.Config) {
+	if data, err := os.ReadFile(path); err != nil || json.Unmarshal(data, &config) != nil {
+		return unitchecker.Config{}
+	}
+	return config
+}
+
+// followVetsChoice sets -checks to the analyzers that flags such as -reorder and -lockuse=false leave on.
+func followVetsChoice(analyzers []*analysis.Analyzer) error {
+	var on, off []string
+	flag.Visit(func(f *flag.Flag) {
+		switch {
+		case !slices.ContainsFunc(analyzers, func(a *analysis.Analyzer) bool { return a.Name == f.Name }):
+		case f.Value.String() == "true":
+			on = append(on, f.Name)
+		default:
+			off = append(off, f.Name)
+		}
+	})
+	checks := flag.Lookup("checks").Value
+	if len(on) == 0 {
+		on = slices.DeleteFunc(strings.Split(checks.String(), ","), func(name string) bool { return slices.Contains(off, name) })
+	}
+	if len(on) == 0 {
+		return nil // what is left to run is not among the checks, and so does nothing
+	}
+	return checks.Set(strings.Join(on, ","))
+}
+
+func turnsTestsOff(arg string) bool {
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	tests := flags.Bool("test", true, "")
+	return flags.Parse([]string{arg}) == nil && !*tests
+}
+
+func isTestFile(name string) bool { return strings.HasSuffix(name, "_test.go") }
+
+// withoutTests writes a configuration with no test files beside vet's own, where the go
+// command will remove it. If that leaves no files, it exits.
+func withoutTests(path string, config unitchecker.Config) string {
+	if config.GoFiles = slices.DeleteFunc(config.GoFiles, isTestFile); len(config.GoFiles) == 0 {
+		exitVet(nil)
+	}
+	path = strings.TrimSuffix(path, ".cfg") + "-without-tests.cfg"
+	data, err := json.Marshal(config)
+	if err == nil {
+		err = os.WriteFile(path, data, 0o600)
+	}
+	if err != nil {
+		exitVet(err)
+	}
+	return path
 }

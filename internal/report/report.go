@@ -85,6 +85,9 @@ type Related struct {
 	Guarded  bool   `json:"guarded,omitempty"` // a racing access that holds some lock
 }
 
+// TakesPart reports whether the place is part of the fault, and not just of the way there.
+func (r Related) TakesPart() bool { return r.Role == RoleAccess || r.Role == RoleLock }
+
 // An Assertion has a verdict for each model that was asked for.
 type Assertion struct {
 	Position Place              `json:"position"`

@@ -1,8 +1,10 @@
-// Package checks runs the engine once on a package, for all of heddle's analyzers.
+// Package checks runs the engine once on a package, for all the analyzers of a suite.
 package checks
 
 import (
 	"context"
+	"errors"
+	"flag"
 	"reflect"
 	"slices"
 	"sync"
@@ -12,59 +14,113 @@ import (
 
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/cli"
+	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/passes/internal/comments"
 	"github.com/heddle/heddle/passes/internal/facts"
+	"github.com/heddle/heddle/passes/internal/fix"
 )
 
-// An outcome checks the package at its first call, so that a dependency costs nothing.
-type outcome func() *report.Report
-
-var shared = &analysis.Analyzer{
-	Name:     "heddlechecks",
-	Doc:      "run heddle's engine and checks on a package",
-	Requires: []*analysis.Analyzer{facts.Analyzer},
-	Run: func(pass *analysis.Pass) (any, error) {
-		return outcome(sync.OnceValue(func() *report.Report { return run(pass) })), nil
-	},
-	ResultType: reflect.TypeFor[outcome](),
+// A Suite is the settings that some analyzers share.
+type Suite struct {
+	settings   *cli.Settings
+	show       directive.Show
+	incomplete bool
+	started    func() time.Time // all the packages of one process share the timeout
 }
 
-var (
-	// settings are set by the flags of any of the analyzers, since one run serves all.
-	settings = cli.NewSettings(report.Likely)
-	// started lets all the packages of one process share the timeout.
-	started = sync.OnceValue(time.Now)
-)
+// NewSuite returns a suite with the default settings.
+func NewSuite() *Suite {
+	return &Suite{settings: cli.NewSettings(report.Likely), started: sync.OnceValue(time.Now)}
+}
 
-func run(pass *analysis.Pass) *report.Report {
-	result, options := &report.Report{}, settings.Options()
+func (s *Suite) register(flags *flag.FlagSet) {
+	s.settings.RegisterAnalysis(flags)
+	s.show.Register(flags)
+	flags.BoolVar(&s.incomplete, "incomplete", s.incomplete, "report all that was not fully analysed, and not only what a timeout or a fault left out")
+}
+
+// An outcome is what a suite found in a package.
+type outcome struct {
+	*report.Report
+	cutShort bool // by the timeout or by a fault, and not by anything in the code
+}
+
+// outcomes checks a package once for each suite that asks, so that a dependency costs nothing.
+type outcomes struct {
+	mu      sync.Mutex
+	bySuite map[*Suite]outcome
+}
+
+var shared = &analysis.Analyzer{
+	Name:       "heddlechecks",
+	Doc:        "keep the outcome of heddle's checks on a package",
+	Run:        func(*analysis.Pass) (any, error) { return &outcomes{bySuite: map[*Suite]outcome{}}, nil },
+	ResultType: reflect.TypeFor[*outcomes](),
+}
+
+var required = []*analysis.Analyzer{shared, facts.Analyzer, comments.Analyzer}
+
+func (s *Suite) outcome(pass *analysis.Pass) outcome {
+	known := pass.ResultOf[shared].(*outcomes)
+	known.mu.Lock()
+	defer known.mu.Unlock()
+	if _, ok := known.bySuite[s]; !ok {
+		known.bySuite[s] = s.run(pass)
+	}
+	return known.bySuite[s]
+}
+
+func (s *Suite) run(pass *analysis.Pass) outcome {
+	ctx, cancel := s.context()
+	defer cancel()
+	result := &report.Report{}
 	program, err := pass.ResultOf[facts.Analyzer].(*facts.Result).Program()
 	if err == nil {
-		options.Checks = slices.DeleteFunc(slices.Clone(options.Checks), func(name string) bool { return !concerns(name, program) })
-		if len(options.Checks) > 0 || len(program.Gaps) > 0 {
-			err = facts.Protect(func() { result = checkInTime(program, options) })
-		}
+		err = facts.Protect(func() {
+			source := pass.ResultOf[comments.Analyzer].(*directive.Source)
+			result = source.Check(program, s.settings.Options(), s.show, func(options check.Options) *report.Report {
+				return runConcerned(ctx, program, options)
+			})
+			fix.Suggest(pass, result.Findings)
+		})
 	}
 	if err != nil && len(pass.Files) > 0 {
-		at := pass.Fset.Position(pass.Files[0].Package)
-		place := report.Place{Position: ir.Position{File: at.Filename, Line: at.Line, Column: at.Column}}
+		pos := pass.Files[0].Package
+		at := pass.Fset.Position(pos)
+		place := report.Place{Position: ir.Position{File: at.Filename, Line: at.Line, Column: at.Column}, Pos: ir.Pos(pos)}
 		result.Incomplete = append(result.Incomplete, report.Incomplete{Position: place, Reason: err.Error()})
 	}
+	return outcome{result, errors.Is(err, facts.ErrInternal) || ctx.Err() != nil}
+}
+
+func (s *Suite) context() (context.Context, context.CancelFunc) {
+	if s.settings.Timeout == 0 {
+		return context.WithCancel(context.Background())
+	}
+	return context.WithDeadline(context.Background(), s.started().Add(s.settings.Timeout))
+}
+
+// runConcerned runs the checks that can find anything in a program.
+func runConcerned(ctx context.Context, program *ir.Program, options check.Options) *report.Report {
+	options.Checks = slices.DeleteFunc(slices.Clone(options.Checks), func(name string) bool { return !concerns(name, program) })
+	if len(options.Checks) == 0 && len(program.Gaps) == 0 {
+		return &report.Report{}
+	}
+	result := check.Run(ctx, program, options)
+	result.Findings = onePerAccess(result.Findings)
 	return result
 }
 
-// concerns reports whether a check can find anything in a program.
 func concerns(name string, program *ir.Program) bool {
 	switch name {
-	case check.DataRace:
-		return has[*ir.Spawn](program)
 	case check.LockUse:
 		return has[*ir.Lock](program) || has[*ir.Unlock](program)
 	case check.Assertion:
 		return len(program.Assertions) > 0
 	}
-	return false
+	return has[*ir.Spawn](program)
 }
 
 func has[T ir.Instr](program *ir.Program) bool {
@@ -80,12 +136,30 @@ func has[T ir.Instr](program *ir.Program) bool {
 	return false
 }
 
-func checkInTime(program *ir.Program, options check.Options) *report.Report {
-	ctx := context.Background()
-	if settings.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, started().Add(settings.Timeout))
-		defer cancel()
+// onePerAccess folds the races of one level at one place. A call of an imported
+// function may race on many of its fields, and one repair serves for all.
+func onePerAccess(findings []report.Finding) []report.Finding {
+	type access struct {
+		report.Place
+		report.Level
 	}
-	return check.Run(ctx, program, options)
+	first := map[access]int{}
+	var folded []report.Finding
+	for _, finding := range findings {
+		i, known := first[access{finding.Position, finding.Level}]
+		switch {
+		case finding.Check != check.DataRace:
+			folded = append(folded, finding)
+		case !known:
+			first[access{finding.Position, finding.Level}] = len(folded)
+			folded = append(folded, finding)
+		default:
+			for _, related := range finding.Related {
+				if !slices.Contains(folded[i].Related, related) {
+					folded[i].Related = append(folded[i].Related, related)
+				}
+			}
+		}
+	}
+	return folded
 }

@@ -1,6 +1,7 @@
 package checks
 
 import (
+	"cmp"
 	"go/token"
 	"reflect"
 	"slices"
@@ -9,75 +10,109 @@ import (
 	"golang.org/x/tools/go/analysis"
 
 	"github.com/heddle/heddle/internal/check"
+	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/passes/internal/fix"
 )
 
-// Reporter returns the analyzer that reports one check's findings, and yields them as a
+// Reporter returns an analyzer with settings of its own that runs one check, and yields a
 // *report.Report. Its help text is what follows "name: " in the source of a package comment.
 func Reporter(name, doc string) *analysis.Analyzer {
-	analyzer := &analysis.Analyzer{
-		Name:       name,
-		Doc:        helpText(name, doc),
-		Requires:   []*analysis.Analyzer{shared},
-		Run:        func(pass *analysis.Pass) (any, error) { return reportOwn(pass, name), nil },
-		ResultType: reflect.TypeFor[*report.Report](),
-	}
-	settings.RegisterAnalysis(&analyzer.Flags)
-	settings.RegisterChecks(&analyzer.Flags)
-	return analyzer
+	s := NewSuite()
+	s.settings.Checks = []string{name}
+	return s.reporter(name, helpText(name, doc))
 }
 
 func helpText(name, doc string) string {
-	_, text, _ := strings.Cut(doc, "// "+name+": ")
+	_, text, _ := strings.Cut(strings.ReplaceAll(doc, "\r", ""), "// "+name+": ")
 	text, _, _ = strings.Cut(text, "\npackage ")
 	return strings.NewReplacer("\n// ", "\n", "\n//", "\n").Replace(text)
 }
 
-func reportOwn(pass *analysis.Pass, name string) *report.Report {
-	all := pass.ResultOf[shared].(outcome)()
-	own := &report.Report{Version: report.Version, Incomplete: all.Incomplete}
-	own.Findings = slices.DeleteFunc(slices.Clone(all.Findings), func(f report.Finding) bool { return f.Check != name })
-	if name == check.DataRace {
-		own.Findings, own.Locations = onePerAccess(own.Findings), all.Locations
+// Join returns the suite's own counterparts of some reporters.
+func (s *Suite) Join(reporters ...*analysis.Analyzer) []*analysis.Analyzer {
+	var joined []*analysis.Analyzer
+	for _, model := range reporters {
+		analyzer := s.reporter(model.Name, model.Doc)
+		s.settings.RegisterChecks(&analyzer.Flags)
+		joined = append(joined, analyzer)
+	}
+	return joined
+}
+
+// Whole returns one analyzer for all the suite's checks. Its diagnostics have no related
+// positions, for a driver that would make an issue of each.
+func (s *Suite) Whole(name, doc string) *analysis.Analyzer {
+	analyzer := s.analyzer(name, doc, func(pass *analysis.Pass) *report.Report {
+		found := s.outcome(pass)
+		for _, d := range s.diagnostics(pass, found) {
+			d.Related = nil
+			pass.Report(d)
+		}
+		return found.Report
+	})
+	s.settings.RegisterChecks(&analyzer.Flags)
+	return analyzer
+}
+
+func (s *Suite) reporter(name, doc string) *analysis.Analyzer {
+	return s.analyzer(name, doc, func(pass *analysis.Pass) *report.Report {
+		if !slices.Contains(s.settings.Checks, name) {
+			return &report.Report{}
+		}
+		found := s.outcome(pass)
+		found.Report = shareOf(found.Report, name, name == s.settings.Checks[0])
+		for _, d := range s.diagnostics(pass, found) {
+			pass.Report(d)
+		}
+		return found.Report
+	})
+}
+
+func (s *Suite) analyzer(name, doc string, run func(*analysis.Pass) *report.Report) *analysis.Analyzer {
+	analyzer := &analysis.Analyzer{
+		Name:       name,
+		Doc:        doc,
+		Requires:   required,
+		Run:        func(pass *analysis.Pass) (any, error) { return run(pass), nil },
+		ResultType: reflect.TypeFor[*report.Report](),
+	}
+	s.register(&analyzer.Flags)
+	return analyzer
+}
+
+// shareOf returns one check's part of a report. The first check also has what belongs to none.
+func shareOf(all *report.Report, name string, isFirst bool) *report.Report {
+	own := &report.Report{Version: report.Version}
+	own.Findings = slices.DeleteFunc(slices.Clone(all.Findings), func(f report.Finding) bool {
+		return f.Check != name && !(isFirst && f.Check == directive.Name)
+	})
+	if isFirst {
+		own.Incomplete, own.Locations, own.Quiet = all.Incomplete, all.Locations, all.Quiet
 	}
 	if name == check.Assertion {
 		own.Assertions = all.Assertions
 	}
-	for _, finding := range own.Findings {
-		pass.Report(diagnostic(finding))
-	}
 	return own
 }
 
-// onePerAccess folds the findings of one level at one place. A call of an imported
-// function may race on many of its fields, and one repair serves for all.
-func onePerAccess(findings []report.Finding) []report.Finding {
-	type access struct {
-		report.Place
-		report.Level
-	}
-	first := map[access]int{}
-	var folded []report.Finding
-	for _, finding := range findings {
-		i, known := first[access{finding.Position, finding.Level}]
-		if !known {
-			first[access{finding.Position, finding.Level}] = len(folded)
-			folded = append(folded, finding)
-			continue
+func (s *Suite) diagnostics(pass *analysis.Pass, found outcome) []analysis.Diagnostic {
+	var list []analysis.Diagnostic
+	for _, finding := range found.Findings {
+		d := analysis.Diagnostic{
+			Pos: token.Pos(finding.Position.Pos), Category: string(finding.Level), Message: finding.Message,
+			SuggestedFixes: fix.ForDiagnostic(pass, finding.Fix),
 		}
 		for _, related := range finding.Related {
-			if !slices.Contains(folded[i].Related, related) {
-				folded[i].Related = append(folded[i].Related, related)
-			}
+			d.Related = append(d.Related, analysis.RelatedInformation{Pos: token.Pos(related.Position.Pos), Message: related.Message})
+		}
+		list = append(list, d)
+	}
+	if s.incomplete || found.cutShort {
+		for _, gap := range found.Incomplete {
+			pos := cmp.Or(token.Pos(gap.Position.Pos), pass.Files[0].Package)
+			list = append(list, analysis.Diagnostic{Pos: pos, Category: "incomplete", Message: "incomplete: " + gap.Reason})
 		}
 	}
-	return folded
-}
-
-func diagnostic(finding report.Finding) analysis.Diagnostic {
-	d := analysis.Diagnostic{Pos: token.Pos(finding.Position.Pos), Category: string(finding.Level), Message: finding.Message}
-	for _, related := range finding.Related {
-		d.Related = append(d.Related, analysis.RelatedInformation{Pos: token.Pos(related.Position.Pos), Message: related.Message})
-	}
-	return d
+	return list
 }

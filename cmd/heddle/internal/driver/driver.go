@@ -1,22 +1,22 @@
 // Package driver runs analyzers over packages in one process. Unlike the
 // general drivers, it keeps only the types and facts of a package that is done,
-// and checks only the packages that were asked for.
+// checks only the packages that were asked for, and reuses the results of earlier runs.
 package driver
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"go/token"
 	"runtime"
 	"slices"
 	"strings"
 	"sync"
 
 	"golang.org/x/tools/go/analysis"
-	"golang.org/x/tools/go/packages"
 
+	"github.com/heddle/heddle/cmd/heddle/internal/cache"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -26,7 +26,11 @@ type Config struct {
 	Analyzers []*analysis.Analyzer
 	Patterns  []string
 	Tests     bool
+	Tags      string
 	Prepare   func() error // called before Analyzers run on a package
+
+	Cache    *cache.Cache
+	Settings string // all that the reports depend on, and the facts do not
 }
 
 // maxErrors bounds the errors shown.
@@ -38,15 +42,17 @@ func Run(ctx context.Context, config Config) (*report.Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &runner{Config: config, fset: token.NewFileSet()}
+	r := newRunner(config)
+	progress.Expect(len(units), "packages")
 	schedule(units, func(u *unit) {
+		defer progress.Advance()
 		switch {
 		case slices.ContainsFunc(u.imports, func(imported *unit) bool { return imported.failed }):
 			u.failed = true
 		case ctx.Err() != nil:
 			u.skip()
 		default:
-			u.errs = r.analyse(u)
+			u.errs = r.do(ctx, u)
 			u.failed = len(u.errs) > 0
 		}
 	})
@@ -58,7 +64,7 @@ func Run(ctx context.Context, config Config) (*report.Report, error) {
 		}
 	}
 	if len(errs) > 0 {
-		return nil, joinErrors(errs)
+		return nil, withVersionHint(joinErrors(errs))
 	}
 	return report.Merge(reports...), nil
 }
@@ -84,61 +90,16 @@ func joinErrors(errs []error) error {
 	return errors.New(strings.Join(lines, "\n"))
 }
 
-// load lists the packages to analyse, each after those that it imports.
-func load(config Config) ([]*unit, error) {
-	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports |
-		packages.NeedDeps | packages.NeedModule | packages.NeedTypesSizes | packages.NeedForTest
-	roots, err := packages.Load(&packages.Config{Mode: mode, Tests: config.Tests}, config.Patterns...)
-	if err != nil {
-		return nil, err
-	}
-	if len(roots) == 0 {
-		return nil, fmt.Errorf("no packages match %s", strings.Join(config.Patterns, " "))
-	}
-	roots = withoutRepeats(roots)
-	var units []*unit
-	var errs []error
-	byPackage := map[*packages.Package]*unit{}
-	for pkg := range packages.Postorder(roots) {
-		u := newUnit(pkg, byPackage)
-		byPackage[pkg], units = u, append(units, u)
-		for _, err := range pkg.Errors {
-			errs = append(errs, errors.New(strings.TrimPrefix(err.Error(), "-: ")))
-		}
-	}
-	if len(errs) > 0 {
-		return nil, joinErrors(errs)
-	}
-	for _, pkg := range roots {
-		byPackage[pkg].wanted = true
-	}
-	return units, nil
-}
-
-// withoutRepeats leaves out generated test mains, and the packages that their test variants include.
-func withoutRepeats(roots []*packages.Package) []*packages.Package {
-	repeats := map[string]bool{}
-	for _, pkg := range roots {
-		if pkg.ForTest != "" {
-			repeats[pkg.ForTest+".test"] = true
-		}
-		if pkg.ForTest == pkg.PkgPath {
-			repeats[pkg.PkgPath] = true
-		}
-	}
-	return slices.DeleteFunc(roots, func(pkg *packages.Package) bool { return repeats[pkg.ID] })
-}
-
 // schedule does work on each unit once its imports are done, on all cores. It
 // prefers the earliest unit that is ready, so that few are alive at a time.
 func schedule(units []*unit, work func(*unit)) {
 	var mu sync.Mutex
-	progress := sync.NewCond(&mu)
+	change := sync.NewCond(&mu)
 	waiting := slices.Clone(units)
 	next := func() *unit {
 		mu.Lock()
 		defer mu.Unlock()
-		for ; len(waiting) > 0; progress.Wait() {
+		for ; len(waiting) > 0; change.Wait() {
 			if i := slices.IndexFunc(waiting, (*unit).isReady); i >= 0 {
 				u := waiting[i]
 				waiting = slices.Delete(waiting, i, i+1)
@@ -155,7 +116,7 @@ func schedule(units []*unit, work func(*unit)) {
 				mu.Lock()
 				u.finish()
 				mu.Unlock()
-				progress.Broadcast()
+				change.Broadcast()
 			}
 		})
 	}

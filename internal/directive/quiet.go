@@ -1,0 +1,47 @@
+package directive
+
+import (
+	"flag"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/heddle/heddle/internal/report"
+)
+
+// Show says which kinds of file have their findings shown, although the user did not write them.
+type Show struct{ Generated, Vendored bool }
+
+// Register defines a flag for each kind.
+func (s *Show) Register(flags *flag.FlagSet) {
+	flags.BoolVar(&s.Generated, "generated", s.Generated, "show findings in generated files")
+	flags.BoolVar(&s.Vendored, "vendored", s.Vendored, "show findings in vendored code")
+}
+
+// quieten hides the findings that lie wholly in quiet files. One in which the user's own
+// code takes part moves there, where it can be mended or silenced.
+func quieten(result *report.Report, isQuiet func(file string) bool) {
+	var kept []report.Finding
+	for _, f := range result.Findings {
+		own := slices.IndexFunc(f.Related, func(r report.Related) bool { return isPart(r) && !isQuiet(r.Position.File) })
+		switch {
+		case !isQuiet(f.Position.File):
+			kept = append(kept, f)
+		case own >= 0:
+			kept = append(kept, movedTo(f, own))
+		default:
+			result.Quiet++
+		}
+	}
+	result.Findings = kept
+}
+
+func movedTo(f report.Finding, related int) report.Finding {
+	f.Related = slices.Clone(f.Related)
+	own := &f.Related[related]
+	f.Message = fmt.Sprintf("in %s:%d, %s", filepath.Base(f.Position.File), f.Position.Line, f.Message)
+	f.Position, own.Position = own.Position, f.Position
+	f.Guarded, own.Guarded = own.Guarded, f.Guarded
+	own.Message = "in generated or vendored code"
+	return f
+}
