@@ -25,6 +25,12 @@ type Program struct {
 	Assertions []Pos  // all that the user wrote, even those in code that was left out as dead
 	ThreadNoun string // what messages call a thread, such as "goroutine"
 	Locate     func(Pos) Position
+
+	// Cases lists the functions, such as tests, of which an Approximate Main runs any.
+	Cases []*Function
+	// Scenario makes an entry that can be executed. It sets the program up and runs just
+	// the given Cases, which may be none. It is nil if Main itself can be executed.
+	Scenario func(cases ...*Function) *Function
 	// Model is the language's memory model, if that is checked by default beside the processors'.
 	Model *memmodel.Model
 	// Ignored, if set, reports whether the user has silenced a check at any of the places.
@@ -127,6 +133,9 @@ type Function struct {
 	// Approximate marks a body that stands for the real one's effects, such as an
 	// imported summary. It is sound to analyse, and must not be executed.
 	Approximate bool
+	// Sample, if set, is executed in this function's place. Each of its executions is
+	// real, but it need not have them all. Analyses do not see it.
+	Sample *Function
 	// HidesLocks marks a function that takes a lock through a call which may be unseen.
 	HidesLocks bool
 	// Recovers marks a function whose handlers may stop the unwinding.

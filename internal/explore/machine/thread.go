@@ -141,6 +141,10 @@ func (m *Machine) start(t *thread, parent ThreadID, pos ir.Pos) {
 
 // enter pushes a frame. Missing arguments are opaque.
 func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value, deferred bool) {
+	if callee.Sample != nil {
+		m.miss("only some behaviours of " + callee.Name + " are known")
+		callee = callee.Sample
+	}
 	switch {
 	case len(callee.Blocks) == 0 || callee.Approximate:
 		m.stick(t, "it calls "+callee.Name+", whose code is not seen")
