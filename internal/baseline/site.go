@@ -62,9 +62,9 @@ func siteOf(f *report.Finding, place report.Place) site {
 
 func isAssertion(f *report.Finding) bool { return f.Check == "assertion" }
 
-// takesPart reports whether a related place is part of the fault, and not just of the way there.
+// takesPart leaves out the accesses that an assertion depends on, which are not at fault.
 func takesPart(f *report.Finding, related report.Related) bool {
-	return !isAssertion(f) && (related.Role == report.RoleAccess || related.Role == report.RoleLock)
+	return !isAssertion(f) && related.TakesPart()
 }
 
 // describeAll returns an entry for each site of the findings.
@@ -143,8 +143,10 @@ var (
 	method   = regexp.MustCompile(`^func ?\((?:` + namePattern + ` )?\*?(` + namePattern + `)(?:\[.*?\])?\) ?(` + namePattern + `)\(`)
 	goOther  = regexp.MustCompile(`^(?:func|var) (` + namePattern + `)`)
 	function = regexp.MustCompile(`(` + namePattern + `) ?\(`)
-	// notNames can stand before a parenthesis in code that is not indented, or in a signature.
-	notNames = []string{"if", "for", "while", "switch", "return", "sizeof", "func", "void", "int", "__attribute__", "__declspec"}
+	// statement matches the start of a line in a body that is not indented.
+	statement = regexp.MustCompile(`^(if|else|for|do|while|switch|case|return)\b`)
+	// notNames can stand before a parenthesis in a signature.
+	notNames = []string{"func", "void", "int", "__attribute__", "__declspec"}
 )
 
 func functionBegunBy(line string) string {
@@ -159,7 +161,7 @@ func functionBegunBy(line string) string {
 		return match[1]
 	}
 	head, _, _ := strings.Cut(line, "{")
-	if strings.ContainsAny(head, ";=") {
+	if strings.ContainsAny(head, ";=") || statement.MatchString(head) {
 		return ""
 	}
 	for _, match := range function.FindAllStringSubmatch(head, -1) {

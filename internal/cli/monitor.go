@@ -108,7 +108,7 @@ func (m *monitor) writeStats() {
 		fmt.Fprintf(table, "%s\t%d\t%.3f s\t%s\n", total.Phase, total.Runs, total.Time.Seconds(), mebibytes(total.Heap))
 	}
 	_ = table.Flush() // there is nowhere to report that standard error has failed
-	cpu, peak := usage()
+	cpu, peak := progress.Usage()
 	fmt.Fprintf(m.out, "total: %.3f s elapsed, %.3f s of CPU", time.Since(m.began).Seconds(), cpu.Seconds())
 	if peak > 0 {
 		fmt.Fprintf(m.out, ", %s of memory at the peak", mebibytes(peak))

@@ -146,7 +146,7 @@ func (d Document) codeFlows(f report.Finding) []sarifCodeFlow {
 // counterpart returns the first other access or acquisition of a finding, and its index.
 // Where there is none, it returns the finding's own place and -1.
 func counterpart(f report.Finding) (report.Related, int) {
-	i := slices.IndexFunc(f.Related, func(r report.Related) bool { return r.Role == report.RoleAccess || r.Role == report.RoleLock })
+	i := slices.IndexFunc(f.Related, report.Related.TakesPart)
 	if i < 0 {
 		return report.Related{Position: f.Position, Message: "the same access in another thread, or unseen code"}, i
 	}

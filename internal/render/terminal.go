@@ -24,7 +24,7 @@ func (t *text) illustrated(f report.Finding) {
 			continue
 		}
 		t.printf("  %s%s\n", t.paint(bold, t.prefix(related.Position)), Printable(related.Message))
-		if related.Role == report.RoleAccess || related.Role == report.RoleLock {
+		if related.TakesPart() && related.Position.Position != f.Position.Position {
 			t.quote(related.Position, blue)
 		}
 	}

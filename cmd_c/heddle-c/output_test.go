@@ -1,0 +1,9 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/heddle/heddle/internal/clitest"
+)
+
+func TestExamplesOfEachCheck(t *testing.T) { clitest.Examples(t, "C") }
