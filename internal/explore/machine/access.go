@@ -76,12 +76,8 @@ func isLeak(in *instr) bool {
 
 // accessUnseen does at once the access that the thread's op describes.
 func (m *Machine) accessUnseen(t *thread, in *instr) {
-	if m.OnPrivate != nil {
-		for access := range t.op.Accesses {
-			if !m.objects[access.Object].constant {
-				m.OnPrivate(t.id, in.source, access)
-			}
-		}
+	if m.OnPrivate != nil && t.op.Size > 0 && t.op.Order != ir.Hidden && !m.objects[t.op.Object].constant {
+		m.OnPrivate(t.id)
 	}
 	t.op.Kind = running
 	m.move(t, in, new(Outcome))

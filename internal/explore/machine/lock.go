@@ -125,6 +125,7 @@ func (m *Machine) unlock(t *thread, in *instr) {
 		m.outcome.Others = append(m.outcome.Others, holder.id)
 		m.save(holder)
 	}
+	m.outcome.Shared = p.owner() == NoThread
 	m.release(holder, at)
 	t.next()
 }

@@ -13,8 +13,9 @@ type Options struct {
 	Hints []int64
 	// Inputs, unless nil, gives each input its value. One that it lacks is zero.
 	Inputs Inputs
-	// OnPrivate, unless nil, is told of each access that is invisible because no other thread can reach its object.
-	OnPrivate func(ThreadID, ir.Instr, Access)
+	// OnPrivate, unless nil, is told of a thread that is about to make an access which is invisible,
+	// since no other thread can reach its object. The thread's Op describes it.
+	OnPrivate func(ThreadID)
 	// OnInput, unless nil, is told when a thread takes a value that Inputs lists.
 	OnInput func(ThreadID, ir.Instr, *ir.Type, Value)
 }
@@ -222,6 +223,7 @@ type Object struct {
 	Global *ir.Global
 	Alloc  *ir.Alloc
 	Size   int64
+	Born   int // tells apart the variables that have had one ID in turn
 }
 
 // Object describes an object that exists in this execution.

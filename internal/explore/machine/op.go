@@ -60,7 +60,7 @@ type Access struct {
 
 // Overlaps reports whether two accesses may have a byte in common.
 func (a Access) Overlaps(b Access) bool {
-	return a.Object == b.Object && a.Offset < b.Offset+b.Size && b.Offset < a.Offset+a.Size
+	return a.Object == b.Object && max(a.Offset, b.Offset) < min(a.Offset+a.Size, b.Offset+b.Size)
 }
 
 // An Op is the operation at which a thread rests.
@@ -88,6 +88,7 @@ type Outcome struct {
 	// Failed marks a try that gave up, a wake-up that nothing caused, a compare-and-swap that did not
 	// write, a Once that was already done, an Unlock that did nothing, and a Select that took its default.
 	Failed  bool
+	Shared  bool  // an Unlock released a lock that was held for reading
 	Read    Value // by a Load, Update or Receive
 	Written Value // by a Store, Update or Send
 	// Others lists the thread that was started, those that were woken, or the other side of a rendezvous.

@@ -1,0 +1,45 @@
+package machine
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// An Event is an operation that has taken place.
+type Event struct {
+	Thread ThreadID
+	Pos    ir.Pos
+	Op
+	Outcome Outcome
+	Born    int // of the object at the operation's address
+}
+
+// Pending returns the operation at which a thread rests, as an event with no outcome yet.
+func (m *Machine) Pending(id ThreadID) Event {
+	t := m.threads[id]
+	return Event{Thread: id, Pos: t.pos(), Op: t.op, Born: m.objects[t.op.Object].Born}
+}
+
+// Keep returns a copy of the outcome that stays valid.
+func (o *Outcome) Keep() Outcome {
+	kept := *o
+	if kept.Others = nil; len(o.Others) > 0 {
+		kept.Others = slices.Clone(o.Others)
+	}
+	return kept
+}
+
+// IsAccess reports whether operations of the kind read or write memory.
+func (k Kind) IsAccess() bool { return k >= Load && k <= Bulk }
+
+// Conflicts reports whether two accesses race unless something orders them.
+func (a Access) Conflicts(b Access) bool {
+	return a.Overlaps(b) && (a.Write || b.Write) && a.Order != ir.Hidden && b.Order != ir.Hidden && (a.Order == ir.Plain || b.Order == ir.Plain)
+}
+
+// Certain returns the part of an access that is sure to take place.
+func (a Access) Certain() Access {
+	a.Size = a.Sure
+	return a
+}

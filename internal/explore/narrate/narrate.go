@@ -1,0 +1,144 @@
+// Package narrate tells what a machine does, in the user's words.
+package narrate
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/naming"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// A Narrator tells one execution. Ask it about a thread or an object while that exists.
+type Narrator struct {
+	m       *machine.Machine
+	threads map[machine.ThreadID]string
+	uses    map[string]int
+}
+
+// New returns a narrator that has named no thread yet.
+func New(m *machine.Machine) *Narrator {
+	return &Narrator{m, map[machine.ThreadID]string{0: "main"}, map[string]int{"main": 1}}
+}
+
+// Place resolves a position.
+func (n *Narrator) Place(pos ir.Pos) report.Place {
+	return report.Place{Position: n.m.Program.Locate(pos), Pos: pos}
+}
+
+// Thread names a thread by its function. Further threads of one function are numbered as they are named.
+func (n *Narrator) Thread(id machine.ThreadID) string {
+	if n.threads[id] == "" {
+		name := n.m.Program.ThreadNoun
+		if entry := n.m.Origin(id).Entry; entry != nil {
+			name = entry.Name[strings.LastIndexByte(entry.Name, '/')+1:]
+		}
+		if n.uses[name]++; n.uses[name] > 1 {
+			name += " #" + strconv.Itoa(n.uses[name])
+		}
+		n.threads[id] = name
+	}
+	return n.threads[id]
+}
+
+// Subject names some bytes as a finding does, with no index. The instructions are some that access them.
+func (n *Narrator) Subject(at machine.Address, size int64, instrs ...ir.Instr) string {
+	o := n.m.Object(at.Object)
+	return naming.Memory(&engine.Object{Global: o.Global, Alloc: o.Alloc, Type: typeOf(o)}, domain.Span{Offset: domain.At(at.Offset), Size: size}, instrs...)
+}
+
+func typeOf(o machine.Object) *ir.Type {
+	switch {
+	case o.Global != nil:
+		return o.Global.Typ
+	case o.Alloc != nil:
+		return o.Alloc.Elem
+	}
+	return ir.Byte
+}
+
+// Location is Subject, with the indices of a variable's elements.
+func (n *Narrator) Location(at machine.Address, size int64, instrs ...ir.Instr) string {
+	o := n.m.Object(at.Object)
+	name, typ, offset := variable(o), typeOf(o), at.Offset
+	if name == "" {
+		return n.Subject(at, size, instrs...)
+	}
+	if o.Alloc != nil && o.Alloc.Count != nil {
+		typ = &ir.Type{Kind: ir.Array, Elem: typ, Size: o.Size}
+	}
+	for {
+		fields := naming.FieldsAt(typ, domain.Span{Offset: domain.At(offset), Size: size})
+		switch {
+		case typ.Kind == ir.Array && typ.Elem.Size >= max(size, 1):
+			name, offset, typ = fmt.Sprintf("%s[%d]", name, offset/typ.Elem.Size), offset%typ.Elem.Size, typ.Elem
+		case typ.Kind == ir.Struct && len(fields) > 0 && !isPrimitive(typ):
+			if fields[0].Name != "" {
+				name += "." + fields[0].Name
+			}
+			offset, typ = offset-fields[0].Offset, fields[0].Type
+		default:
+			return name
+		}
+	}
+}
+
+// isPrimitive recognises a C library's struct, whose members have reserved names.
+func isPrimitive(typ *ir.Type) bool { return strings.HasPrefix(typ.Fields[0].Name, "__") }
+
+func variable(o machine.Object) string {
+	switch {
+	case o.Global != nil:
+		return o.Global.Name
+	case o.Alloc != nil:
+		return o.Alloc.Name
+	}
+	return ""
+}
+
+// Value spells a scalar of a type. It is empty for an aggregate, and for what is not known.
+func (n *Narrator) Value(v machine.Value, typ *ir.Type) string {
+	const maxText = 24
+	if typ == nil || typ.IsAggregate() {
+		return ""
+	}
+	if tag := n.m.Tag(v); tag != nil {
+		if tag.Code != nil {
+			return tag.Name
+		}
+		return "a " + tag.Name
+	}
+	if at, ok := v.Address(); ok {
+		return n.pointer(at, typ)
+	}
+	if text, ok := n.m.Text(v); ok && typ.Kind == ir.Text {
+		return fmt.Sprintf("%.*q", maxText, text)
+	}
+	if x, ok := v.Float(typ); ok && typ.Kind == ir.Float {
+		return strconv.FormatFloat(x, 'g', -1, 8*int(min(typ.Size, 8)))
+	}
+	switch x, ok := v.Int(typ); {
+	case !ok || typ.Kind == ir.Float:
+		return ""
+	case x == 0 && typ.Kind == ir.Pointer:
+		return "nil"
+	case typ.Signed:
+		return strconv.FormatInt(x, 10)
+	default:
+		return strconv.FormatUint(uint64(x), 10)
+	}
+}
+
+func (n *Narrator) pointer(at machine.Address, typ *ir.Type) string {
+	o := n.m.Object(at.Object)
+	if variable(o) == "" || at.Offset < 0 {
+		return "a pointer to " + n.Subject(machine.Address{Object: at.Object}, max(typeOf(o).Size, 1))
+	}
+	return "&" + n.Location(at, cmp.Or(typ.Elem, typeOf(o)).Size)
+}
