@@ -1,21 +1,22 @@
-// Package assertion decides whether the assertions of a program hold.
+// Package assertion decides whether the assertions of a program hold, under each of some
+// memory models.
 //
-// The engine's intervals answer first. What they leave open goes to package prover,
-// which relates variables to each other.
+// It tries its methods in rising cost, each on what is left: the engine's intervals,
+// relations under sequential consistency, combinations of interferences, and the explorer.
+// A verdict is carried from one model to another wherever that is sound.
 package assertion
 
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
-	"github.com/heddle/heddle/internal/assertion/flow"
 	"github.com/heddle/heddle/internal/assertion/prover"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/order"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/memmodel"
 )
 
 // Name is the name of the check.
@@ -34,44 +35,70 @@ const (
 	Feasible Interference = "feasible"
 )
 
-// model is the memory model under which the verdicts hold.
-const model = "sc"
+// Options says what to decide, and by which means.
+type Options struct {
+	Models       []*memmodel.Model // strongest first
+	Interference Interference
+	// IsRobust reports whether a model certainly allows only what sequential consistency does.
+	IsRobust func(*memmodel.Model) bool
+	// Explore decides some assertions by running the program. It is nil if that is not allowed.
+	Explore func(*memmodel.Model, []ir.Pos) map[ir.Pos]Outcome
+}
+
+// An Outcome is what is known of an assertion under one model. The zero value is unknown.
+type Outcome struct {
+	Verdict report.Verdict
+	Witness []report.Step
+	Cause   string // the reordering on which the witness rests, if any
+}
+
+// A record is one assertion in the source, which may be reached in many contexts.
+type record struct {
+	pos      ir.Pos
+	claims   []*engine.Claim // those that the engine leaves open
+	outcomes map[*memmodel.Model]Outcome
+}
+
+func (r *record) verdict(m *memmodel.Model) report.Verdict {
+	return cmp.Or(r.outcomes[m].Verdict, report.Unknown)
+}
 
 type checker struct {
+	Options
 	graph   *order.Graph
 	program *ir.Program
-	open    map[ir.Pos][]*engine.Claim
-	prover  *prover.Prover // nil if it was not needed, or failed
+	records []*record
+	// tried has the models that were asked for, after sequential consistency, from which
+	// verdicts carry.
+	tried      []*memmodel.Model
+	hasAtomics bool
+	prover     *prover.Prover // nil if it was not needed, or failed
 	report.Report
 }
 
-// Check gives each assertion a verdict, and a finding if it is not proved. The graph
+// Check gives each assertion its verdicts, and a finding unless all are proved. The graph
 // must come from a run with [engine.Options.Assertions].
-func Check(ctx context.Context, graph *order.Graph) *report.Report {
-	c := &checker{graph: graph, program: graph.Result.Program, open: map[ir.Pos][]*engine.Claim{}}
-	positions := c.collect()
-	complete := len(graph.Result.Gaps) == 0
-	if complete && len(c.open) > 0 {
-		c.relate(ctx)
+func Check(ctx context.Context, graph *order.Graph, options Options) *report.Report {
+	c := &checker{Options: options, graph: graph, program: graph.Result.Program, hasAtomics: hasAtomics(graph.Result.Program)}
+	c.tried = slices.Compact(slices.Concat([]*memmodel.Model{memmodel.SC}, c.Models))
+	c.collect()
+	if c.isComplete() {
+		c.prove(ctx)
 	}
-	for _, pos := range positions {
-		verdict := report.Proved
-		if !complete || len(c.open[pos]) > 0 {
-			verdict = report.Unknown
-			c.Findings = append(c.Findings, c.finding(pos, complete))
-			if complete && ctx.Err() != nil {
-				c.Incomplete = append(c.Incomplete, report.Incomplete{Position: c.place(pos), Reason: "the time limit ran out"})
-			}
-		}
-		c.Assertions = append(c.Assertions, report.Assertion{Position: c.place(pos), Verdicts: map[string]report.Verdict{model: verdict}})
+	if c.Explore != nil {
+		c.explore(ctx)
+	}
+	for _, r := range c.records {
+		c.describe(ctx, r)
 	}
 	return &c.Report
 }
 
-// collect finds the claims that the engine leaves open, and returns where all assertions
-// are. One in code that the user did not write counts at its call.
-func (c *checker) collect() []ir.Pos {
-	positions := slices.Clone(c.program.Assertions)
+func (c *checker) isComplete() bool { return len(c.graph.Result.Gaps) == 0 }
+
+// collect finds the assertions. One in code that the user did not write counts at its call.
+func (c *checker) collect() {
+	positions, open := slices.Clone(c.program.Assertions), map[ir.Pos][]*engine.Claim{}
 	for _, occurrence := range c.graph.Occurrences {
 		claim, ok := occurrence.Event.(*engine.Claim)
 		if !ok || !claim.MayFail {
@@ -79,30 +106,82 @@ func (c *checker) collect() []ir.Pos {
 		}
 		for _, context := range occurrence.Contexts {
 			pos := cmp.Or(claim.Instr.Pos, context.Call)
-			c.open[pos], positions = append(c.open[pos], claim), append(positions, pos)
+			open[pos], positions = append(open[pos], claim), append(positions, pos)
 		}
 	}
 	slices.Sort(positions)
-	return slices.Compact(positions)
-}
-
-// relate closes the claims that the prover proves.
-func (c *checker) relate(ctx context.Context) {
-	defer func() {
-		if failure := recover(); failure != nil {
-			c.prover = nil
-			c.Incomplete = append(c.Incomplete, report.Incomplete{
-				Position: c.place(c.program.Main.Pos), Reason: fmt.Sprintf("internal error in the proof of assertions: %v", failure),
-			})
-		}
-	}()
-	c.prover = prover.New(flow.Build(c.graph), c.graph)
-	proved := c.prover.Prove(ctx)
-	for pos, claims := range c.open {
-		c.open[pos] = slices.DeleteFunc(claims, func(claim *engine.Claim) bool { return proved[claim] })
+	for _, pos := range slices.Compact(positions) {
+		c.records = append(c.records, &record{pos, open[pos], map[*memmodel.Model]Outcome{}})
 	}
 }
 
-func (c *checker) place(pos ir.Pos) report.Place {
-	return report.Place{Position: c.program.Locate(pos), Pos: pos}
+// explore runs the program under each model, strongest first, for what is open there.
+func (c *checker) explore(ctx context.Context) {
+	for _, m := range c.tried {
+		var open []ir.Pos
+		for _, r := range c.records {
+			if r.verdict(m) == report.Unknown && c.isWanted(r) {
+				open = append(open, r.pos)
+			}
+		}
+		if len(open) == 0 || ctx.Err() != nil || m != memmodel.SC && c.IsRobust(m) {
+			continue
+		}
+		found := c.Explore(m, open)
+		for _, r := range c.records {
+			c.settle(r, m, found[r.pos])
+		}
+	}
+}
+
+// isWanted reports whether an assertion is open under a model that was asked for.
+func (c *checker) isWanted(r *record) bool {
+	return slices.ContainsFunc(c.Models, func(m *memmodel.Model) bool { return r.verdict(m) == report.Unknown })
+}
+
+// settle records an outcome. A proof also holds under each stronger model, and a witness
+// under each weaker one.
+func (c *checker) settle(r *record, m *memmodel.Model, outcome Outcome) {
+	for _, other := range c.tried {
+		if r.verdict(other) != report.Unknown {
+			continue
+		}
+		if outcome.Verdict == report.Violated && c.within(m, other) ||
+			outcome.Verdict == report.Proved && (c.within(other, m) || c.carries(other)) {
+			r.outcomes[other] = outcome
+		}
+	}
+}
+
+func (c *checker) within(strong, weak *memmodel.Model) bool { return strong.Within(weak, c.hasAtomics) }
+
+// carries reports whether every proof holds under a model, since each holds under
+// sequential consistency.
+func (c *checker) carries(m *memmodel.Model) bool { return c.isPrecise() && c.IsRobust(m) }
+
+func (c *checker) isPrecise() bool { return c.Interference != Joined && c.Interference != Combined }
+
+func hasAtomics(program *ir.Program) bool {
+	for _, function := range program.Functions {
+		for _, block := range function.Blocks {
+			if slices.ContainsFunc(block.Instrs, isAtomic) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isAtomic(instr ir.Instr) bool {
+	switch instr := instr.(type) {
+	case *ir.Load:
+		return instr.Order.IsAtomic()
+	case *ir.Store:
+		return instr.Order.IsAtomic()
+	case *ir.Fence:
+		return instr.Order.IsAtomic()
+	case *ir.Update:
+		return true
+	}
+	return false
 }

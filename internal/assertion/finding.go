@@ -1,6 +1,7 @@
 package assertion
 
 import (
+	"context"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/heddle/heddle/internal/assertion/flow"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/memmodel"
 )
 
 // How much of an assertion's dependences a finding shows.
@@ -17,29 +19,76 @@ const (
 	maxWrites = 8
 )
 
-func (c *checker) finding(pos ir.Pos, complete bool) report.Finding {
-	f := report.Finding{Check: Name, Kind: Name, Level: report.Possible, Position: c.place(pos), Message: "assertion may fail"}
-	if !complete {
-		f.Message = "assertion is not proved, since part of the program was not analysed"
+func (c *checker) place(pos ir.Pos) report.Place {
+	return report.Place{Position: c.program.Locate(pos), Pos: pos}
+}
+
+// describe adds an assertion to the report.
+func (c *checker) describe(ctx context.Context, r *record) {
+	verdicts, under := map[string]report.Verdict{}, map[report.Verdict][]string{}
+	for _, m := range c.Models {
+		verdict := r.verdict(m)
+		verdicts[m.String()], under[verdict] = verdict, append(under[verdict], m.String())
 	}
-	if !complete || c.prover == nil {
-		return f
+	c.Assertions = append(c.Assertions, report.Assertion{Position: c.place(r.pos), Verdicts: verdicts})
+	if len(under[report.Unknown]) > 0 && c.isComplete() && ctx.Err() != nil {
+		c.Incomplete = append(c.Incomplete, report.Incomplete{Position: c.place(r.pos), Reason: "the time limit ran out"})
+	}
+	if len(under[report.Proved]) == len(c.Models) {
+		return
+	}
+	f := report.Finding{Check: Name, Kind: Name, Level: report.Possible, Position: c.place(r.pos), Message: summarise(under)}
+	dependence := c.addSubjects(&f, r)
+	switch failing := under[report.Violated]; {
+	case len(failing) > 0:
+		first := r.outcomes[memmodel.Named(failing[0])]
+		if f.Level, f.Models, f.Witness = report.Confirmed, failing, first.Witness; first.Cause != "" {
+			f.Message += ": " + first.Cause
+		}
+	case !c.isComplete():
+		f.Message = "assertion is not proved, since part of the program was not analysed"
+	default:
+		f.Message += dependence
+	}
+	c.Findings = append(c.Findings, f)
+}
+
+// summarise names the models only if they disagree.
+func summarise(under map[report.Verdict][]string) string {
+	holds, fails, open := under[report.Proved], under[report.Violated], under[report.Unknown]
+	verb, models := "may fail", open
+	if len(fails) > 0 {
+		verb, models = "fails", fails
+	}
+	switch {
+	case len(holds) > 0:
+		return fmt.Sprintf("assertion holds under %s but %s under %s", listed(holds), verb, listed(models))
+	case len(under) > 1 || models[0] != memmodel.SC.String():
+		return fmt.Sprintf("assertion %s under %s", verb, listed(models))
+	}
+	return "assertion " + verb
+}
+
+// addSubjects names what an assertion tests, and returns a clause that says so.
+func (c *checker) addSubjects(f *report.Finding, r *record) (clause string) {
+	if c.prover == nil || len(r.claims) == 0 {
+		return ""
 	}
 	var names []string
-	for _, subject := range c.prover.Subjects(c.open[pos][0]) {
+	for _, subject := range c.prover.Subjects(r.claims[0]) {
 		if !slices.Contains(names, subject.Name) && len(names) < maxNames {
 			names = append(names, subject.Name)
 			f.Related = c.addWrites(f.Related, subject)
 		}
 	}
 	if len(names) > 0 {
-		f.Subject, f.Message = strings.Join(names, ", "), f.Message+": it depends on "+listed(names)
+		f.Subject, clause = strings.Join(names, ", "), ": it depends on "+listed(names)
 	}
 	if len(f.Related) > 0 {
 		first := f.Related[0]
-		f.Message += fmt.Sprintf("; see the %s at %s:%d", first.Message, filepath.Base(first.Position.File), first.Position.Line)
+		clause += fmt.Sprintf("; see the %s at %s:%d", first.Message, filepath.Base(first.Position.File), first.Position.Line)
 	}
-	return f
+	return clause
 }
 
 // addWrites lists the writes to a shared variable that are made once threads run.

@@ -7,6 +7,7 @@ import (
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/memmodel"
 )
 
 type builder struct {
@@ -32,6 +33,7 @@ func Build(graph *order.Graph) *Program {
 		places: map[engine.Event]order.Context{}, joins: map[*engine.Thread]int{},
 		routines: map[*engine.Frame]*Routine{}, reaches: map[*engine.Frame]*reach{},
 	}
+	b.timeline = timeline{map[*engine.Sync][]*Event{}, map[*Routine][]*Event{}, map[*Routine]*Event{}}
 	b.survey()
 	for _, t := range b.result.Threads {
 		b.routineOf(t.Frame)
@@ -57,6 +59,9 @@ func (b *builder) routineOf(f *engine.Frame) *Routine {
 func (b *builder) buildRoutine(f *engine.Frame) {
 	b.routine = b.routines[f]
 	b.block = b.newBlock()
+	if f.Thread != nil {
+		b.routine.Begin = b.event(memmodel.Event{Kind: memmodel.Sync})
+	}
 	own := newActivation(f)
 	for i, param := range f.Function.Params {
 		if isScalar(param.Typ) {
@@ -71,9 +76,11 @@ func (b *builder) buildRoutine(f *engine.Frame) {
 		}
 		b.emit(&Hold{Releases: true})
 		b.emit(&Pause{Points: b.graph.Last(f.Thread)})
+		b.ends[b.routine] = b.event(memmodel.Event{Kind: memmodel.Sync})
 		b.emit(&Exit{})
 	}
 	b.routine.Loops = ir.AnalyseLoops(&ir.Function{Blocks: b.routine.Blocks})
+	number(b.routine)
 }
 
 func (b *builder) newBlock() *ir.Block {

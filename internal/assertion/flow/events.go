@@ -6,6 +6,7 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/memmodel"
 )
 
 // survey finds where each event takes place, and which locks and joins are special.
@@ -99,6 +100,10 @@ func (b *builder) addInstr(a *activation, node *engine.Node, index int) {
 		if index < len(node.Instrs)-1 {
 			b.emit(&Assume{b.condition(a, instr.Cond)})
 		}
+	case *ir.Fence:
+		if !a.frame.Function.Approximate {
+			b.event(memmodel.Event{Kind: memmodel.Fence, Order: instr.Order.InModel(), Pairs: instr.Pairs})
+		}
 	case *ir.Alloc:
 		b.allocate(node.Path.Allocation(instr))
 	case *ir.Return:
@@ -114,7 +119,7 @@ func (b *builder) addEvent(a *activation, node *engine.Node, event engine.Event)
 	case *engine.Claim:
 		holds := b.condition(a, event.Instr.Cond)
 		if event.MayFail {
-			b.emit(&Claim{event, holds})
+			b.emit(&Claim{Event: event, Condition: holds})
 		}
 		if !event.Instr.Survives {
 			b.emit(&Assume{holds})
@@ -126,11 +131,14 @@ func (b *builder) addEvent(a *activation, node *engine.Node, event engine.Event)
 	case *engine.LockOp:
 		pause.Locks, pause.KnowsLocks = b.held(event, event.Held), true
 		b.emit(pause)
+		b.synchronise(a, event)
 		b.emit(&Hold{Locks: b.held(event, b.locksAfter(event)), Releases: isRelease(event)})
 	case *engine.Start:
 		b.emit(pause)
 		b.emit(&Branch{Certain: true})
-		if event.Thread.Parent != nil {
+		if start := b.event(memmodel.Event{Kind: memmodel.Sync}); event.Thread.Parent != nil {
+			child := b.routineOf(event.Thread.Frame)
+			b.starts[child] = append(b.starts[child], start)
 			b.enter(a, &event.Instr.Target, event.Thread.Frame)
 		}
 	case *engine.Exposure:
@@ -138,6 +146,7 @@ func (b *builder) addEvent(a *activation, node *engine.Node, event engine.Event)
 		b.emit(&Branch{})
 	case *engine.Sync:
 		b.emit(pause)
+		b.synchronise(a, event)
 		if t := b.joined(event); t != nil && a.frame.Path != nil && node.Path.Scope.IsRoot() {
 			b.emit(&Join{b.routineOf(t.Frame)})
 		}

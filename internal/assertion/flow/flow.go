@@ -20,6 +20,8 @@ type Program struct {
 	Cells     []*Cell
 	// Uninterrupted holds the locks under which no other thread runs.
 	Uninterrupted domain.Set
+
+	timeline
 }
 
 // A Variable is a register, a cell or the index of a cell.
@@ -40,6 +42,7 @@ type Routine struct {
 	Blocks []*ir.Block    // only their edges
 	Ops    [][]Op         // by block index
 	Loops  *ir.Loops
+	Begin  *Event // of a thread
 }
 
 // A Cell is a scalar in the current instance of an object. In an array it is the
@@ -52,10 +55,14 @@ type Cell struct {
 	Initial    domain.Interval
 	Indices    domain.Interval // what Index ranges over
 	Writes     []*Write
+	Reads      []Use
 }
 
 // IsShared reports whether more than one thread may use the cell.
 func (c *Cell) IsShared() bool { return c.Object.Shared }
+
+// IsSharedScalar reports whether a cell, which may be nil, is one location that threads share.
+func (c *Cell) IsSharedScalar() bool { return c != nil && c.IsShared() && c.Index == 0 }
 
 // A Write is what one access may do to one cell.
 type Write struct {
@@ -65,6 +72,8 @@ type Write struct {
 	Index   relation.Expr // the element, in an array
 	Certain bool          // otherwise it may go elsewhere
 	Pos     ir.Pos
+	Event   *Event
+	Ghost   Ghost // if Cell is a shared scalar
 	Points  []*order.Point
 	Locks   domain.Lockset
 	// Floating means that a shared frame makes it, so that its caller is not known.

@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/naming"
 	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/memmodel"
 )
 
 // memory holds the accesses until all are known, since the loads decide what the cells are.
@@ -27,6 +28,7 @@ type access struct {
 	value  relation.Expr
 	load   *Load
 	store  *Store
+	event  *Event
 }
 
 type allocation struct {
@@ -61,7 +63,7 @@ func (b *builder) access(a *activation, event *engine.Access, pause *Pause) {
 	case *ir.Load:
 		if isScalar(instr.Dst.Typ) {
 			b.place(&at, a, instr.Addr, instr.Dst.Typ)
-			b.load(at, b.register(a, instr.Dst))
+			b.load(at, b.register(a, instr.Dst), instr.Order)
 		}
 		return
 	case *ir.Store:
@@ -73,7 +75,7 @@ func (b *builder) access(a *activation, event *engine.Access, pause *Pause) {
 			return
 		}
 	}
-	b.store(at)
+	b.store(at, nil)
 }
 
 func (b *builder) place(at *access, a *activation, pointer ir.Operand, typ *ir.Type) {
@@ -94,17 +96,22 @@ func (at *access) isCurrent() bool {
 	return len(at.Pointer.Addrs) == 1 && at.Pointer.Addrs[0].Recent && !at.frame.Function.Approximate
 }
 
-func (b *builder) load(at access, dst relation.Var) {
-	at.load = &Load{Dst: dst}
+func (b *builder) load(at access, dst relation.Var, order ir.Order) *Event {
+	b.accessEvent(&at, memmodel.Load, order)
+	at.load = &Load{Dst: dst, Event: at.event}
 	b.loads = append(b.loads, &at)
 	b.emit(at.load)
+	return at.event
 }
 
-func (b *builder) store(at access) {
+// store adds a write, if the access makes one. read is the other half of an update.
+func (b *builder) store(at access, read *Event) {
 	if at.Write && at.Stores() {
 		if at.store = (&Store{}); at.typ == nil {
 			at.store.Between = at.pause
 		}
+		b.accessEvent(&at, memmodel.Store, at.Order)
+		at.event.Read = read
 		b.stores = append(b.stores, &at)
 		b.emit(at.store)
 	}
@@ -113,34 +120,34 @@ func (b *builder) store(at access) {
 // update is a load and a store with no pause between them.
 func (b *builder) update(at access, a *activation, instr *ir.Update) {
 	old := b.newVariable(at.typ, "")
-	b.load(at, old)
-	if instr.Dst != nil && isScalar(instr.Dst.Typ) {
-		b.emit(&Assign{Dst: b.register(a, instr.Dst), Value: relation.Of(old)})
-	}
 	at.value = b.value(a, instr.Value)
 	switch instr.Op {
 	case ir.Exchange:
-		b.store(at)
+		b.store(at, b.load(at, old, instr.Order))
 	case ir.CompareExchange:
-		matches := Condition{Zero, relation.Of(old).Sub(b.value(a, instr.Expected))}
-		b.either(matches, func() { b.store(at) })
+		b.compareExchange(at, instr, old, Condition{Zero, relation.Of(old).Sub(b.value(a, instr.Expected))})
 	default:
-		result := b.newVariable(at.typ, "")
+		read, result := b.load(at, old, instr.Order), b.newVariable(at.typ, "")
 		b.emit(&Compute{Dst: result, Op: instr.Op, X: relation.Of(old), Y: b.operandOf(a, instr.Op, instr.Value)})
 		at.value = relation.Of(result)
-		b.store(at)
+		b.store(at, read)
+	}
+	if instr.Dst != nil && isScalar(instr.Dst.Typ) {
+		b.emit(&Assign{Dst: b.register(a, instr.Dst), Value: relation.Of(old)})
 	}
 }
 
-// either runs then only if a condition holds.
-func (b *builder) either(holds Condition, then func()) {
+// compareExchange has a load for each outcome, since their orders may differ.
+func (b *builder) compareExchange(at access, instr *ir.Update, old relation.Var, matches Condition) {
 	before := b.block
 	b.follow(before)
-	b.emit(&Assume{holds})
-	then()
+	read := b.load(at, old, instr.Order)
+	b.emit(&Assume{matches})
+	b.store(at, read)
 	taken := b.block
 	b.follow(before)
-	b.emit(&Assume{holds.Not()})
+	b.load(at, old, instr.Failure).Failed = true
+	b.emit(&Assume{matches.Not()})
 	b.follow(b.block)
 	connect(taken, b.block)
 }
@@ -251,6 +258,20 @@ func (b *builder) bindLoad(at *access) {
 			at.load.Element, at.load.Index = cell, index
 		}
 	}
+	for _, cell := range []*Cell{at.load.Scalar, at.load.Element} {
+		if cell != nil && cell.IsShared() {
+			cell.Reads = append(cell.Reads, Use{b.places[at.Access].Points, at.pause.Locks, at.event.Order})
+		}
+	}
+	if cell := at.load.Scalar; cell.IsSharedScalar() {
+		at.event.Cell, at.event.Value = cell, b.ghostOf(cell)
+	}
+}
+
+func (b *builder) ghostOf(cell *Cell) Ghost {
+	like := b.Variables[cell.Var]
+	b.Variables = append(b.Variables, Variable{Size: like.Size, Signed: like.Signed})
+	return Ghost(len(b.Variables) - 1)
 }
 
 func (b *builder) bindStore(at *access) {
@@ -310,5 +331,11 @@ func (b *builder) addWrite(at *access, w *Write) {
 	w.Floating = at.frame.Path == nil
 	w.Fits = at.typ != nil && b.isOfType(w.Cell.Var, at.typ)
 	w.Early = !w.Floating && len(w.Points) > 0 && !slices.ContainsFunc(w.Points, func(p *order.Point) bool { return !p.Alone })
+	if w.Event = at.event; w.Cell.IsSharedScalar() {
+		w.Ghost, at.event.Writes = b.ghostOf(w.Cell), append(at.event.Writes, w)
+		if w.Certain && at.typ != nil {
+			at.event.Cell = w.Cell
+		}
+	}
 	at.store.Writes, w.Cell.Writes = append(at.store.Writes, w), append(w.Cell.Writes, w)
 }

@@ -45,6 +45,7 @@ type Assume struct{ Condition }
 type Claim struct {
 	Event *engine.Claim
 	Condition
+	Spot Spot
 }
 
 // Load reads memory, which may be both a scalar cell and an element of an array.
@@ -52,6 +53,7 @@ type Load struct {
 	Dst             relation.Var
 	Scalar, Element *Cell
 	Index           relation.Expr
+	Event           *Event
 }
 
 // Store makes some writes.
@@ -108,6 +110,7 @@ func (*Enter) op()   {}
 func (*Resume) op()  {}
 func (*Join) op()    {}
 func (*Exit) op()    {}
+func (*Event) op()   {}
 
 // Operands returns the register that an op assigns, or 0, and the variables that it
 // reads. A store's are those of its writes.

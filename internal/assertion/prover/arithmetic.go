@@ -102,9 +102,38 @@ func (p *pack) arithmetic(r relation.Relation, op *flow.Compute) cases {
 	return cases{r}
 }
 
+// byOperands splits a relation by the values of operands that have few, where arithmetic
+// on them is not linear and would lose the tie to its result.
+func (p *pack) byOperands(r relation.Relation, op *flow.Compute) cases {
+	const most = 4
+	found := cases{r}
+	if !linearised(op, p.bounds(r, op.X), p.bounds(r, op.Y), p.variables[op.Dst]).IsUnknown() {
+		return found
+	}
+	for _, operand := range []relation.Expr{op.X, op.Y} {
+		values := p.bounds(r, operand)
+		if values.IsEmpty() || !values.Leq(domain.Exactly(values.Lo()).Add(domain.Range(0, most-1))) || relation.Constant(values.Lo()).IsUnknown() {
+			continue
+		}
+		var split cases
+		for _, in := range found {
+			for n := values.Lo(); n <= values.Hi(); n++ {
+				if one := in.AssumeZero(operand.Plus(-n)); !one.IsBottom() {
+					split = append(split, one)
+				}
+			}
+		}
+		found = split
+	}
+	return found
+}
+
 func linearised(op *flow.Compute, x, y domain.Interval, typ flow.Variable) relation.Expr {
 	if e := flow.Linear(op.Op, op.X, op.Y); !e.IsUnknown() {
 		return e
+	}
+	if n, ok := op.X.Sub(op.Y).Value(); ok && n == 0 && op.Op == ir.Xor {
+		return relation.Constant(0)
 	}
 	if n, ok := y.Constant(); ok && op.Op == ir.Mul {
 		return op.X.Scale(n)

@@ -20,7 +20,6 @@ import (
 // et al., 2017). The fact is used for several clusters of cells at once (Schwarz et al.,
 // 2023), and needs no freedom from races.
 type interference struct {
-	ledger     *ledger
 	clusters   []cluster // the first has every shared cell
 	concurrent writeSet  // the writes to shared cells that another thread may see happen
 	guarded    writeSet  // those under a lock
@@ -50,7 +49,7 @@ type outcomeKey struct {
 
 func (s *solver) newInterference() interference {
 	in := interference{
-		ledger: newLedger(1), planned: map[*flow.Routine]bool{}, exposures: map[exposureKey]writeSet{},
+		planned: map[*flow.Routine]bool{}, exposures: map[exposureKey]writeSet{},
 		concurrent: s.selectWrites(func(w *flow.Write) bool { return w.Cell.IsShared() && !w.Early }),
 		floating:   s.selectWrites(func(w *flow.Write) bool { return w.Floating }),
 		guarded:    s.selectWrites(func(w *flow.Write) bool { return w.Cell.IsShared() && !w.Floating && !w.Locks.IsEmpty() }),
@@ -99,8 +98,17 @@ func isGuardedBy(cell *flow.Cell, lock uint32) bool {
 // excludes reports whether a thread cannot hold some locks while another runs with its own.
 func (s *solver) excludes(held, running domain.Lockset) bool {
 	for hold := range held.All() {
-		other, both := running.Get(hold.Lock)
-		if both && (!hold.Shared || !other.Shared) || s.program.Uninterrupted.Has(hold.Lock) {
+		if s.program.Uninterrupted.Has(hold.Lock) {
+			return true
+		}
+	}
+	return sharesLock(held, running)
+}
+
+// sharesLock reports whether two threads cannot hold their locks at once.
+func sharesLock(some, others domain.Lockset) bool {
+	for hold := range some.All() {
+		if other, both := others.Get(hold.Lock); both && (!hold.Shared || !other.Shared) {
 			return true
 		}
 	}
@@ -163,8 +171,7 @@ func (r *run) since(once relation.Relation, writes writeSet, c cluster) relation
 	return once.Join(hull(r.outcome(writes.intersect(c.writes), r.locks))).Project(c.vars.Has)
 }
 
-// entry returns the state in which a routine begins.
-func (s *solver) entry(routine *flow.Routine) state {
+func (interleaving) entry(s *solver, routine *flow.Routine) state {
 	var start relation.Relation
 	begins, past := standing{acquired: true}, history{accompanied: true}
 	switch t := routine.Thread; {

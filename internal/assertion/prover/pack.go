@@ -18,6 +18,7 @@ type pack struct {
 	writes    []*flow.Write
 	numbers   map[*flow.Write]int // indices into writes
 	writesTo  map[*flow.Cell]writeSet
+	traced    func(*flow.Event) bool // nil if no event is
 }
 
 func newPack(program *flow.Program, vars domain.Set) *pack {
@@ -92,9 +93,11 @@ func (p *pack) planBlock(pl *plan, block *ir.Block) domain.Set {
 		before, needed := p.liveBefore(op, live)
 		if needed {
 			steps, live = append(steps, step{op, live}), before
-			switch op.(type) {
+			switch op := op.(type) {
 			case *flow.Claim, *flow.Store, *flow.Enter, *flow.Branch:
 				pl.matters = true
+			case *flow.Event:
+				pl.matters = pl.matters || len(op.Awaits) > 0 && op != pl.Begin
 			}
 		}
 	}
@@ -108,6 +111,8 @@ func (p *pack) liveBefore(op flow.Op, live domain.Set) (before domain.Set, neede
 	switch op := op.(type) {
 	case *flow.Assume:
 		needed = !slices.ContainsFunc(uses, func(v relation.Var) bool { return !p.vars.Has(v) })
+	case *flow.Event:
+		needed = p.traced != nil && p.traced(op)
 	case *flow.Reset:
 		return live.Remove(op.Cell.Var).Remove(op.Cell.Index), live.Has(op.Cell.Var)
 	case *flow.Store:

@@ -2,17 +2,20 @@
 //
 // It is a thread-modular fixpoint over a [flow.Program], for one pack of related
 // variables at a time. A thread's state is a short disjunction of relations, which
-// describes its registers and the memory as it was when the thread last looked. All
-// that concerns other threads is in interference.go.
+// describes its registers. All that concerns other threads is in one of two regimes.
+// Under sequential consistency, a state also describes the memory as it was when the
+// thread last looked. Under any model, it lists the thread's accesses and their values.
 package prover
 
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/assertion/flow"
 	"github.com/heddle/heddle/internal/assertion/relation"
+	"github.com/heddle/heddle/internal/depend"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/order"
 )
@@ -47,6 +50,14 @@ func (b *budget) isSpent() bool {
 	}
 }
 
+// lend runs some work on a part of the budget.
+func (b *budget) lend(most int, work func(*budget)) {
+	allowance := min(most, b.steps)
+	part := budget{b.done, allowance}
+	work(&part)
+	b.steps -= allowance - part.steps
+}
+
 // charge pays for one operation on a relation.
 func (b *budget) charge(r relation.Relation) {
 	const overhead = 4
@@ -56,32 +67,35 @@ func (b *budget) charge(r relation.Relation) {
 
 // A Prover holds what all packs of one program share.
 type Prover struct {
-	program *flow.Program
-	graph   *order.Graph
+	program      *flow.Program
+	graph        *order.Graph
+	dependencies *depend.Graph
 	*dependences
 }
 
 // New prepares to prove the claims of a program.
 func New(program *flow.Program, graph *order.Graph) *Prover {
-	return &Prover{program, graph, findDependences(program)}
+	return &Prover{program, graph, depend.New(graph.Result), findDependences(program)}
 }
 
-// Prove returns the claims that hold in every execution under sequential consistency.
-func (p *Prover) Prove(ctx context.Context) map[*engine.Claim]bool {
-	proved := map[*engine.Claim]bool{}
+// Interleave proves some claims under sequential consistency, and says how far each proof carries.
+func (p *Prover) Interleave(ctx context.Context, claims []*engine.Claim) map[*engine.Claim]Strength {
+	proofs := map[*engine.Claim]Strength{}
+	isOpen := func(claim *engine.Claim) bool { return proofs[claim] == Unproved && slices.Contains(claims, claim) }
 	total := budget{ctx.Done(), stepsPerProgram}
 	for _, try := range efforts {
-		for _, g := range p.group(proved, try, &total) {
-			if total.isSpent() || !slices.ContainsFunc(g.claims, func(claim *engine.Claim) bool { return !proved[claim] }) {
+		for _, g := range p.group(isOpen, try, &total) {
+			if total.isSpent() || !slices.ContainsFunc(g.claims, isOpen) {
 				continue
 			}
-			allowance := min(stepsPerPack, total.steps)
-			s := newSolver(p, newPack(p.program, g.vars), try.worlds, &budget{ctx.Done(), allowance})
-			s.prove(proved)
-			total.steps -= allowance - s.steps
+			total.lend(stepsPerPack, func(b *budget) {
+				s := newSolver(p, newPack(p.program, g.vars), interleaving{}, try.worlds, b)
+				strength := sync.OnceValue(s.strength)
+				s.solve(func(claim *engine.Claim) { proofs[claim] = max(proofs[claim], strength()) }, isOpen)
+			})
 		}
 	}
-	return proved
+	return proofs
 }
 
 // A group is the claims that depend on the same cells, and so share a pack.
@@ -91,10 +105,10 @@ type group struct {
 }
 
 // group slices the open claims, and returns the groups with the fewest cells first.
-func (p *Prover) group(proved map[*engine.Claim]bool, try effort, b *budget) []group {
+func (p *Prover) group(isOpen func(*engine.Claim) bool, try effort, b *budget) []group {
 	var groups []group
 	for _, claim := range p.claims {
-		if proved[claim.op.Event] || b.isSpent() {
+		if !isOpen(claim.op.Event) || b.isSpent() {
 			continue
 		}
 		cells, vars := p.slice(claim, try, b)

@@ -1,10 +1,22 @@
 package prover
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/internal/assertion/flow"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
+
+// A regime is a way to allow for what other threads do.
+type regime interface {
+	prepare(*solver)
+	// entry returns the state in which a routine begins.
+	entry(*solver, *flow.Routine) state
+	// atHead returns what is kept of a state as a turn of a loop begins.
+	atHead(*run, *ir.Loop, state) state
+	execute(*run, step)
+}
 
 // A solver finds the fixpoint of one pack.
 type solver struct {
@@ -13,27 +25,31 @@ type solver struct {
 	*budget
 	interference
 
+	regime     regime
+	ledger     *ledger
 	maxWorlds  int
 	thresholds []int64
 	plans      []*plan
 }
 
-func newSolver(p *Prover, pk *pack, maxWorlds int, b *budget) *solver {
-	s := &solver{Prover: p, pack: pk, budget: b, maxWorlds: maxWorlds}
+func newSolver(p *Prover, pk *pack, how regime, maxWorlds int, b *budget) *solver {
+	s := &solver{Prover: p, pack: pk, budget: b, regime: how, ledger: newLedger(1), maxWorlds: maxWorlds}
 	for _, routine := range p.program.Routines {
 		if pl := pk.plan(routine, b); pl.matters {
 			s.plans = append(s.plans, pl)
 		}
 	}
-	s.thresholds, s.interference = thresholds(s.plans), s.newInterference()
+	s.thresholds = thresholds(s.plans)
+	how.prepare(s)
 	return s
 }
 
 // narrowings is how often the threads are run again on just what they last published.
 const narrowings = 2
 
-// prove adds the claims that this pack can prove.
-func (s *solver) prove(proved map[*engine.Claim]bool) {
+// solve calls proved on each claim that holds, and narrows while an open one does not. It
+// returns what each plan does, or nil if the budget is spent first.
+func (s *solver) solve(proved func(*engine.Claim), isOpen func(*engine.Claim) bool) []effects {
 	latest := make([]effects, len(s.plans))
 	seen := make([]int, len(s.plans)) // the version of the ledger that each has run on
 	for changed := true; changed; {
@@ -44,37 +60,40 @@ func (s *solver) prove(proved map[*engine.Claim]bool) {
 				s.accumulate(latest[i].notices)
 			}
 			if s.isSpent() {
-				return
+				return nil
 			}
 		}
 	}
-	for round := 0; !s.isSpent() && s.conclude(latest, proved) && round < narrowings && s.narrow(latest); round++ {
+	for round := 0; !s.isSpent(); round++ {
+		failed := s.conclude(latest, proved)
+		if !slices.ContainsFunc(failed, isOpen) || round == narrowings || !s.narrow(latest) {
+			return latest
+		}
 		for i, pl := range s.plans {
 			latest[i] = s.run(pl)
 		}
 	}
+	return nil
 }
 
-// conclude marks the claims that failed nowhere, and reports whether any did.
-func (s *solver) conclude(runs []effects, proved map[*engine.Claim]bool) (open bool) {
-	failed := map[*engine.Claim]bool{}
+// conclude calls proved on the claims that failed nowhere, and returns the others.
+func (s *solver) conclude(runs []effects, proved func(*engine.Claim)) (failed []*engine.Claim) {
 	for _, run := range runs {
-		for _, claim := range run.failed {
-			failed[claim], open = true, open || !proved[claim]
-		}
+		failed = append(failed, run.failed...)
 	}
 	for _, claim := range s.claims {
-		if !failed[claim.op.Event] {
-			proved[claim.op.Event] = true
+		if !slices.Contains(failed, claim.op.Event) {
+			proved(claim.op.Event)
 		}
 	}
-	return open
+	return failed
 }
 
 // effects is what some code tells other threads, and the claims that it may break.
 type effects struct {
 	notices []notice
 	failed  []*engine.Claim
+	marks   []mark
 }
 
 // A run is one pass over a routine, in weak topological order (Bourdoncle, 1993).
@@ -91,11 +110,12 @@ type run struct {
 
 func (s *solver) run(pl *plan) effects {
 	r := &run{solver: s, plan: pl, outs: make([]state, len(pl.Blocks)), byBlock: make([]effects, len(pl.Blocks))}
-	r.start = s.entry(pl.Routine)
+	r.start = s.regime.entry(s, pl.Routine)
 	r.walk(0, len(pl.Loops.Order)-1, nil)
 	var all effects
 	for _, e := range r.byBlock {
 		all.notices, all.failed = append(all.notices, e.notices...), append(all.failed, e.failed...)
+		all.marks = append(all.marks, e.marks...)
 	}
 	return all
 }
@@ -137,10 +157,10 @@ func (r *run) iterate(loop *ir.Loop) {
 		r.runBlock(loop.Head, head)
 		r.walk(loop.First+1, loop.Last, loop)
 	}
-	head, _ := r.widen(state{}, r.arriving(loop.Head), 0)
+	head, _ := r.widen(state{}, r.regime.atHead(r, loop, r.arriving(loop.Head)), 0)
 	for pass := 0; !r.isSpent(); pass++ {
 		body(head)
-		next := r.arriving(loop.Head)
+		next := r.regime.atHead(r, loop, r.arriving(loop.Head))
 		grown, changed := r.widen(head, next, pass)
 		if head = grown; !changed {
 			if pass > 0 {
@@ -157,37 +177,7 @@ func (r *run) runBlock(block *ir.Block, in state) {
 	steps := r.code[block.Index]
 	r.steps -= stepsPerOp * (len(steps) + 1)
 	for i := 0; i < len(steps) && !r.isBottom(); i++ {
-		r.execute(steps[i])
+		r.regime.execute(r, steps[i])
 	}
 	r.outs[block.Index], r.byBlock[block.Index] = r.state, r.effects
-}
-
-func (r *run) execute(s step) {
-	switch op := s.op.(type) {
-	case *flow.Pause:
-		r.pause(op)
-		return
-	case *flow.Hold:
-		r.hold(op)
-		return
-	case *flow.Branch:
-		r.branch(op)
-	case *flow.Enter:
-		r.enter(op.Routine)
-	case *flow.Resume:
-		r.resume(op)
-	case *flow.Join:
-		r.awaitEnd(op.Routine)
-	case *flow.Exit:
-		r.exit()
-	case *flow.Load:
-		r.load(op)
-	case *flow.Store:
-		r.store(op, s.live)
-	case *flow.Claim:
-		r.claim(op)
-	default:
-		r.compute(op)
-	}
-	r.worlds = r.restrict(r.worlds, s.live)
 }

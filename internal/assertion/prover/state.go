@@ -20,10 +20,17 @@ type history struct {
 	last writeSet
 	// There may be no other thread yet, and there may be one.
 	alone, accompanied bool
+
+	// Only a tracer keeps these. To it, last has every own write that may be the latest.
+	trace  trace
+	stored writeSet // the numbers of the stores that may have run
 }
 
 func (h history) union(other history) history {
-	return history{h.last.union(other.last), h.alone || other.alone, h.accompanied || other.accompanied}
+	return history{
+		h.last.union(other.last), h.alone || other.alone, h.accompanied || other.accompanied,
+		h.trace.common(other.trace), h.stored.union(other.stored),
+	}
 }
 
 func (w world) with(r relation.Relation) world { return world{r, w.history} }
@@ -74,9 +81,8 @@ func (s *solver) join(a, b state) state {
 	return state{s.tidy(slices.Concat(a.worlds, b.worlds)), a.merge(b.standing)}
 }
 
-// tidy drops the worlds that add nothing, and joins others until few enough are left.
-// It may reuse the slice.
-func (s *solver) tidy(worlds []world) []world {
+// distinct drops the worlds that add nothing. It may reuse the slice.
+func (s *solver) distinct(worlds []world) []world {
 	kept := worlds[:0]
 	for _, w := range worlds {
 		if w.IsBottom() || slices.ContainsFunc(kept, func(k world) bool { return k.history == w.history && w.Leq(k.Relation) }) {
@@ -85,6 +91,12 @@ func (s *solver) tidy(worlds []world) []world {
 		s.charge(w.Relation)
 		kept = append(slices.DeleteFunc(kept, func(k world) bool { return k.history == w.history && k.Leq(w.Relation) }), w)
 	}
+	return kept
+}
+
+// tidy also joins worlds until few enough are left.
+func (s *solver) tidy(worlds []world) []world {
+	kept := s.distinct(worlds)
 	for len(kept) > s.maxWorlds {
 		into, from := closest(kept)
 		s.charge(kept[from].Relation)

@@ -87,6 +87,19 @@ func (r Relation) Project(keep func(Var) bool) Relation {
 	return Relation{r.octagon.Project(keep), r.equalities.project(keep)}
 }
 
+// Rename renames all variables at once, each to a name of its own.
+func (r Relation) Rename(rename func(Var) Var) Relation {
+	var rows equalities
+	for _, row := range r.equalities {
+		renamed := Constant(row.constant)
+		for _, t := range row.terms {
+			renamed = renamed.Add(Of(rename(t.Var)).Scale(t.Coefficient))
+		}
+		rows, _ = rows.with(renamed)
+	}
+	return Relation{r.octagon.Rename(rename), rows}
+}
+
 // Bounds returns the values that an expression may take.
 func (r Relation) Bounds(e Expr) domain.Interval {
 	values := r.octagon.Bounds(e.linear())
