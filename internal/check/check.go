@@ -8,6 +8,7 @@ import (
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/race"
 	"github.com/heddle/heddle/internal/report"
 )
@@ -33,19 +34,27 @@ type Options struct {
 // Run analyses a program. What is undecided when ctx ends is listed as incomplete.
 func Run(ctx context.Context, program *ir.Program, options Options) *report.Report {
 	assertions := slices.Contains(options.Checks, Assertion) && len(program.Assertions) > 0
+	end := progress.Phase("engine")
 	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: assertions}))
+	end()
 	reports := []*report.Report{{Incomplete: incomplete(program, graph.Result.Gaps)}}
 	if slices.Contains(options.Checks, DataRace) {
+		end := progress.Phase(DataRace)
 		races := race.Check(ctx, graph, options.Level)
+		end()
 		reports = append(reports, &report.Report{
 			Findings: races.Findings, Locations: races.Locations, Incomplete: incomplete(program, races.Gaps),
 		})
 	}
 	if slices.Contains(options.Checks, LockUse) {
+		end := progress.Phase(LockUse)
 		reports = append(reports, checkLockUse(ctx, graph, options))
+		end()
 	}
 	if assertions {
+		end := progress.Phase(Assertion)
 		reports = append(reports, checkAssertions(ctx, graph, options))
+		end()
 	}
 	merged := report.Merge(reports...)
 	merged.Findings = slices.DeleteFunc(merged.Findings, func(f report.Finding) bool { return !f.Level.AtLeast(options.Level) })
