@@ -19,7 +19,6 @@ const maxLinks = 40
 // new, and no other is left behind. It keeps the file's permissions, follows symbolic
 // links, refuses a read-only file, and writes straight to a device or a pipe.
 func Write(path string, data []byte) error {
-	interrupt.Checkpoint()
 	if err := write(path, data); err != nil {
 		return fmt.Errorf("writing %s: %w", path, cause(err))
 	}

@@ -152,6 +152,7 @@ var damaged = map[string]string{
 	strings.Replace(saved, `"guarded"`, `"gaurded"`, 1):       `b:6: the baseline is damaged: an entry has an unknown field "gaurded"`,
 	strings.Replace(saved, "true", `"yes"`, 1):                `b:6: the baseline is damaged: an entry's "guarded" cannot be a JSON string`,
 	strings.Replace(saved, "[", "[null,", 1):                  "b:4: the baseline is damaged: an entry lacks",
+	strings.Replace(saved, `"kind":"race",`, "", 1):           `b:5: the baseline is damaged: an entry lacks its "kind"`,
 	strings.Replace(saved, "entries", "items", 1):             `b:1: the baseline is damaged: it has no list of "entries"`,
 	strings.Replace(saved, ": 1,", `: "1",`, 1):               `b:1: the baseline is damaged: its "version"`,
 	strings.Replace(saved, ": 1,", ": 2,", 1):                 "b: the baseline has version 2, and this heddle reads up to 1",

@@ -134,8 +134,13 @@ func parseEntry(raw json.RawMessage) (entry, error) {
 		return e, fmt.Errorf("an entry's %q cannot be a JSON %s", mistyped.Field, mistyped.Value)
 	case err != nil:
 		return e, errors.New("an entry has an " + strings.TrimPrefix(err.Error(), "json: "))
-	case e.File == "" || e.Check == "":
-		return e, errors.New(`an entry lacks its "file" or its "check"`)
+	}
+	var fields map[string]json.RawMessage
+	_ = json.Unmarshal(raw, &fields) // it has just been decoded
+	for _, name := range []string{"file", "function", "check", "kind", "subject", "code"} {
+		if !bytes.HasPrefix(fields[name], []byte(`"`)) {
+			return e, fmt.Errorf("an entry lacks its %q", name)
+		}
 	}
 	return e, nil
 }

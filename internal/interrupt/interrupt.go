@@ -33,7 +33,8 @@ func Context(parent context.Context) (context.Context, context.CancelFunc) {
 }
 
 // Postpone keeps an interrupted process alive until resume is called. The work in
-// between must be brief, or stop when a [Context] ends. Calls may nest.
+// between must be brief, or stop when a [Context] ends. Calls may nest. If it is too
+// late, because the process is already ending, Postpone does not return.
 func Postpone() (resume func()) {
 	listening.Do(listen)
 	mu.Lock()
