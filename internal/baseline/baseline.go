@@ -2,7 +2,7 @@
 //
 // A finding is about all the accesses of one location, so it is not recorded whole:
 // each line that takes part in it is an entry, and it is hidden only while all its
-// lines have one. A line is known by its text and its function, never by its number.
+// lines at fault have one. A line is known by its text and its function, never by its number.
 package baseline
 
 import (
@@ -26,12 +26,15 @@ func Record(findings []report.Finding, files *excerpt.Files) *Baseline {
 // partly recorded, the new places come first and say that they are new.
 func (b *Baseline) Hide(r *report.Report, files *excerpt.Files) *report.Report {
 	recorded := b.match(describeAll(r.Findings, files), files)
+	guards := b.guards()
 	rest := *r
 	rest.Findings = nil
 	for _, f := range r.Findings {
 		var fresh, others []report.Related
 		for _, related := range f.Related {
-			if takesPart(&f, related) && !recorded[siteOf(&f, related.Position)] {
+			// An access that holds the usual lock is not at fault where another holds none.
+			isProper := f.Guard == "" && guards[guard{f.Subject, related.Guard}]
+			if takesPart(&f, related) && !recorded[siteOf(&f, related.Position)] && !isProper {
 				related.Message += " (not in the baseline)"
 				fresh = append(fresh, related)
 			} else {
@@ -41,7 +44,7 @@ func (b *Baseline) Hide(r *report.Report, files *excerpt.Files) *report.Report {
 		switch {
 		case !recorded[siteOf(&f, f.Position)]:
 		case len(fresh) > 0:
-			f.Related = append(fresh, others...)
+			f.Related = slices.Concat(fresh, others)
 		default:
 			rest.Baselined++
 			continue
@@ -51,11 +54,22 @@ func (b *Baseline) Hide(r *report.Report, files *excerpt.Files) *report.Report {
 	return &rest
 }
 
-// match pairs lines with entries: first in their own place, then with those of a
-// function that is gone, which has been renamed or moved for all that can be told.
+// A guard is the locks that some recorded access of a subject holds.
+type guard struct{ subject, locks string }
+
+func (b *Baseline) guards() map[guard]bool {
+	guards := map[guard]bool{}
+	for _, e := range b.entries {
+		guards[guard{e.Subject, e.Guard}] = e.Guard != ""
+	}
+	return guards
+}
+
+// match pairs lines with entries: first exactly, then with those whose subject has a new
+// name, and last with those of a function that is gone, so was renamed or moved.
 func (b *Baseline) match(lines map[site]entry, files *excerpt.Files) map[site]bool {
 	m := &matcher{lines: lines, recorded: map[site]bool{}}
-	spare := m.claim(b.entries, entry.key)
+	spare := m.claim(m.claim(b.entries, entry.key), func(e entry) entry { e.Subject = ""; return e.key() })
 	functions := map[string]map[string]bool{}
 	orphans := slices.DeleteFunc(spare, func(e entry) bool {
 		if functions[e.File] == nil {
@@ -92,7 +106,7 @@ func (m *matcher) claim(entries []entry, key func(entry) entry) (spare []entry) 
 	rooms, asked := map[entry]room{}, map[entry]bool{}
 	count := func(e entry, delta int) {
 		r := rooms[key(e)]
-		if r.all += delta; !e.Guarded {
+		if r.all += delta; e.Guard == "" {
 			r.unguarded += delta
 		}
 		rooms[key(e)] = r

@@ -19,7 +19,7 @@ import (
 type project map[string]string
 
 // check saves the project in a new place, and reports one race among all the lines
-// that mention hits. Those in a function that has called lock() are guarded.
+// that mention hits. Those in a function that has called lock(NAME) are guarded.
 func (p project) check(t *testing.T, level report.Level) (*report.Report, *excerpt.Files) {
 	t.Helper()
 	root := t.TempDir()
@@ -28,25 +28,27 @@ func (p project) check(t *testing.T, level report.Level) (*report.Report, *excer
 		if err := os.WriteFile(filepath.Join(root, name), []byte(p[name]), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		guarded := false
+		guard := ""
 		for i, line := range strings.Split(p[name], "\n") {
-			guarded = (guarded || strings.Contains(line, "lock()")) && line != "}"
+			if _, lock, ok := strings.Cut(line, "lock("); ok || line == "}" {
+				guard = strings.TrimSuffix(lock, ");")
+			}
 			if column := strings.Index(line, "hits") + 1; column > 0 {
 				place := report.Place{Position: ir.Position{File: filepath.Join(root, name), Line: i + 1, Column: column}}
-				accesses = append(accesses, report.Related{Role: report.RoleAccess, Position: place, Guarded: guarded})
+				accesses = append(accesses, report.Related{Role: report.RoleAccess, Position: place, Guard: guard})
 			}
 		}
 	}
 	race := report.Finding{
 		Check: "datarace", Kind: "race", Level: level, Subject: "hits", Message: root,
-		Position: accesses[0].Position, Guarded: accesses[0].Guarded, Related: accesses[1:],
+		Position: accesses[0].Position, Guard: accesses[0].Guard, Related: accesses[1:],
 	}
 	return &report.Report{Findings: []report.Finding{race}}, excerpt.New(root, "")
 }
 
 const (
 	add = "void add(void) {\n  hits += 1;\n}\n"
-	get = "int get(void) {\n  lock();\n  return hits;\n}\n"
+	get = "int get(void) {\n  lock(mu);\n  return hits;\n}\n"
 )
 
 func TestWhatIsNew(t *testing.T) {
@@ -60,22 +62,24 @@ func TestWhatIsNew(t *testing.T) {
 		project
 		isNew bool
 	}{
-		"lines move":                   {project: project{"a.c": "\n\nint n;\n" + get + "\n" + add}},
-		"the function is edited":       {project: edited("add(void) {", "add(int n) {\n  log(n);\nagain:")},
-		"layout and comments change":   {project: edited("  hits += 1;", "\t/* one */ hits+=1; // more")},
-		"line endings change":          {project: project{"a.c": "\ufeff" + strings.ReplaceAll(add+get, "\n", "\r\n")}},
-		"the function is renamed":      {project: edited("add", "bump")},
-		"the function moves":           {project: project{"a.c": get, "b.c": add}},
-		"the file is renamed":          {project: project{"b.c": add + get}},
-		"an access goes":               {project: project{"a.c": get}},
-		"an access gains a lock":       {project: edited("{", "{ lock();")},
-		"an access loses its lock":     {edited("  lock();\n", ""), true},
-		"another access comes":         {edited("}", "  hits = 0;\n}"), true},
-		"the same access comes again":  {edited("}", "  hits += 1;\n}"), true},
-		"it comes in another function": {project{"a.c": add + get + strings.Replace(add, "add", "bump", 1)}, true},
-		"it comes in another file":     {project{"a.c": add + get, "b.c": add}, true},
-		"it moves to another function": {project{"a.c": "void add(void) {\n}\n" + strings.Replace(add, "add", "bump", 1) + get}, true},
-		"one access replaces another":  {edited("+= 1", "= 0"), true},
+		"lines move":                    {project: project{"a.c": "\n\nint n;\n" + get + "\n" + add}},
+		"the function is edited":        {project: edited("add(void) {", "add(int n) {\n  log(n);\nagain:")},
+		"layout and comments change":    {project: edited("  hits += 1;", "\t/* one */ hits+=1; // more")},
+		"line endings change":           {project: project{"a.c": "\ufeff" + strings.ReplaceAll(add+get, "\n", "\r\n")}},
+		"the function is renamed":       {project: edited("add", "bump")},
+		"the function moves":            {project: project{"a.c": get, "b.c": add}},
+		"the file is renamed":           {project: project{"b.c": add + get}},
+		"an access goes":                {project: project{"a.c": get}},
+		"an access gains a lock":        {project: edited("{", "{ lock(mu);")},
+		"an access comes with its lock": {project: project{"a.c": add + get + strings.Replace(get, "get", "peek", 1)}},
+		"it comes with another lock":    {project{"a.c": add + get + strings.NewReplacer("get", "peek", "mu", "other").Replace(get)}, true},
+		"an access loses its lock":      {edited("  lock(mu);\n", ""), true},
+		"another access comes":          {edited("}", "  hits = 0;\n}"), true},
+		"the same access comes again":   {edited("}", "  hits += 1;\n}"), true},
+		"it comes in another function":  {project{"a.c": add + get + strings.Replace(add, "add", "bump", 1)}, true},
+		"it comes in another file":      {project{"a.c": add + get, "b.c": add}, true},
+		"it moves to another function":  {project{"a.c": "void add(void) {\n}\n" + strings.Replace(add, "add", "bump", 1) + get}, true},
+		"one access replaces another":   {edited("+= 1", "= 0"), true},
 	} {
 		after, files := test.check(t, report.Confirmed)
 		if rest := recorded.Hide(after, files); len(rest.Findings)+rest.Baselined != 1 || (rest.Baselined == 0) != test.isNew {
@@ -93,6 +97,9 @@ func TestOnlyTheSameFaultIsHidden(t *testing.T) {
 	otherSubject.Subject, otherCheck.Check = "misses", "reorder"
 	assertion.Subject, assertion.Related = "hits, misses", race.Related
 	race.Related = append(race.Related, report.Related{Role: report.RoleCall})
+	if recorded.Hide(&report.Report{Findings: []report.Finding{otherSubject}}, files).Baselined != 1 {
+		t.Error("a new name for the subject makes a finding new")
+	}
 	rest := recorded.Hide(&report.Report{Findings: []report.Finding{race, assertion, otherSubject, otherCheck}}, files)
 	if diff := cmp.Diff([]report.Finding{otherSubject, otherCheck}, rest.Findings); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
@@ -105,7 +112,7 @@ const saved = `{
   "version": 1,
   "entries": [
     {"file":"a.c","function":"add","check":"datarace","kind":"race","subject":"hits","code":"hits += 1;"},
-    {"file":"a.c","function":"get","check":"datarace","kind":"race","subject":"hits","code":"return hits;","guarded":true}
+    {"file":"a.c","function":"get","check":"datarace","kind":"race","subject":"hits","code":"return hits;","guard":"mu"}
   ]
 }
 `
@@ -149,8 +156,8 @@ var damaged = map[string]string{
 	saved[:90]:  "b:5: the baseline is damaged: unexpected end",
 	saved + "x": "b:9: the baseline is damaged: invalid character 'x'",
 	strings.Replace(saved, "    {", "<<<<<<< HEAD\n    {", 1): "b:5: the baseline is damaged: it has a merge conflict",
-	strings.Replace(saved, `"guarded"`, `"gaurded"`, 1):       `b:6: the baseline is damaged: an entry has an unknown field "gaurded"`,
-	strings.Replace(saved, "true", `"yes"`, 1):                `b:6: the baseline is damaged: an entry's "guarded" cannot be a JSON string`,
+	strings.Replace(saved, `"guard"`, `"gaurd"`, 1):           `b:6: the baseline is damaged: an entry has an unknown field "gaurd"`,
+	strings.Replace(saved, `"mu"`, "true", 1):                 `b:6: the baseline is damaged: an entry's "guard" cannot be a JSON bool`,
 	strings.Replace(saved, "[", "[null,", 1):                  "b:4: the baseline is damaged: an entry lacks",
 	strings.Replace(saved, `"kind":"race",`, "", 1):           `b:5: the baseline is damaged: an entry lacks its "kind"`,
 	strings.Replace(saved, "entries", "items", 1):             `b:1: the baseline is damaged: it has no list of "entries"`,

@@ -29,18 +29,18 @@ type entry struct {
 	Kind     string `json:"kind"`
 	Subject  string `json:"subject"`
 	Code     string `json:"code"`
-	Guarded  bool   `json:"guarded,omitempty"`
+	Guard    string `json:"guard,omitempty"`
 }
 
 func compareEntries(a, b entry) int {
 	return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Function, b.Function), cmp.Compare(a.Check, b.Check),
 		cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Code, b.Code),
-		strings.Compare(fmt.Sprint(a.Guarded), fmt.Sprint(b.Guarded)))
+		cmp.Compare(a.Guard, b.Guard))
 }
 
 // key returns what must be equal for two entries to match.
 func (e entry) key() entry {
-	e.Code, e.Guarded = strings.ReplaceAll(e.Code, " ", ""), false
+	e.Code, e.Guard = strings.ReplaceAll(e.Code, " ", ""), ""
 	return e
 }
 
@@ -70,19 +70,20 @@ func takesPart(f *report.Finding, related report.Related) bool {
 // describeAll returns an entry for each site of the findings.
 func describeAll(findings []report.Finding, files *excerpt.Files) map[site]entry {
 	entries := map[site]entry{}
-	add := func(s site, guarded bool) {
+	add := func(s site, guard string) {
 		e, known := entries[s]
 		if !known {
 			e = describe(s, files)
+			e.Guard = guard
 		}
-		e.Guarded = guarded && (e.Guarded || !known)
+		e.Guard = min(e.Guard, guard) // none, if any access of the line has none
 		entries[s] = e
 	}
 	for _, f := range findings {
-		add(siteOf(&f, f.Position), f.Guarded)
+		add(siteOf(&f, f.Position), f.Guard)
 		for _, related := range f.Related {
 			if takesPart(&f, related) {
-				add(siteOf(&f, related.Position), related.Guarded)
+				add(siteOf(&f, related.Position), related.Guard)
 			}
 		}
 	}

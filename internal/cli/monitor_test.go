@@ -13,15 +13,15 @@ func TestProgress(t *testing.T) {
 	for name, test := range map[string]struct {
 		terminal
 		when
-		seconds []time.Duration
+		seconds []int
 		want    string
 	}{
-		"a short run on a terminal": {terminal{escapes: true}, auto, []time.Duration{0}, ""},
-		"a long run on a terminal":  {terminal{escapes: true}, auto, []time.Duration{0, 1, 2}, eraseLine + status + "(1s)" + eraseLine + status + "(2s)" + eraseLine},
-		"a narrow terminal":         {terminal{escapes: true, columns: 8}, auto, []time.Duration{1}, eraseLine + "tool: 1" + eraseLine},
-		"a log":                     {terminal{}, auto, []time.Duration{0, 59, 60, 119, 120}, status + "(1m0s)\n" + status + "(2m0s)\n"},
-		"always":                    {terminal{}, always, []time.Duration{0, 4, 5}, status + "(0s)\n" + status + "(5s)\n"},
-		"never":                     {terminal{escapes: true}, never, []time.Duration{600}, ""},
+		"a short run on a terminal": {terminal{escapes: true}, auto, []int{0}, ""},
+		"a long run on a terminal":  {terminal{escapes: true}, auto, []int{0, 1, 2}, eraseLine + status + "(1s)" + eraseLine + status + "(2s)" + eraseLine},
+		"a narrow terminal":         {terminal{escapes: true, columns: 8}, auto, []int{1}, eraseLine + "tool: 1" + eraseLine},
+		"a log":                     {terminal{}, auto, []int{0, 59, 60, 119, 120}, status + "(1m0s)\n" + status + "(2m0s)\n"},
+		"always":                    {terminal{}, always, []int{0, 4, 5}, status + "(0s)\n" + status + "(5s)\n"},
+		"never":                     {terminal{escapes: true}, never, []int{600}, ""},
 	} {
 		var out strings.Builder
 		m := newMonitor("tool", &out, test.terminal, &outputFlags{progress: test.when})
@@ -29,7 +29,7 @@ func TestProgress(t *testing.T) {
 		progress.Advance()
 		end := progress.Phase("parse")
 		for _, seconds := range test.seconds {
-			m.update(seconds * time.Second)
+			m.update(time.Duration(seconds) * time.Second)
 		}
 		end()
 		if m.stop(); out.String() != test.want {

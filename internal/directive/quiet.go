@@ -41,7 +41,7 @@ func movedTo(f report.Finding, related int) report.Finding {
 	own := &f.Related[related]
 	f.Message = fmt.Sprintf("in %s:%d, %s", filepath.Base(f.Position.File), f.Position.Line, f.Message)
 	f.Position, own.Position = own.Position, f.Position
-	f.Guarded, own.Guarded = own.Guarded, f.Guarded
+	f.Guard, own.Guard = own.Guard, f.Guard
 	own.Message = "in generated or vendored code"
 	return f
 }

@@ -60,7 +60,7 @@ func mergeFindings(a, b Finding) Finding {
 			a.Related = append(a.Related, related)
 		}
 	}
-	a.Guarded = a.Guarded && b.Guarded
+	a.Guard = min(a.Guard, b.Guard) // none, if either has none
 	a.Fix = cmp.Or(a.Fix, b.Fix)
 	if len(a.Cycle) == 0 {
 		a.Cycle = b.Cycle

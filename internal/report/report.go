@@ -68,8 +68,9 @@ type Finding struct {
 	Message  string    `json:"message"`
 	Position Place     `json:"position"`
 	Related  []Related `json:"related"`
-	// Guarded marks a race whose access at Position holds some lock.
-	Guarded bool `json:"guarded,omitempty"`
+	// Guard names the locks that a race's access at Position holds, less read locks at a write.
+	Guard   string `json:"guard,omitempty"`
+	Guarded bool   `json:"-"`
 	// Models lists the memory models that allow a critical cycle, or under which the witness runs.
 	Models  []string `json:"models,omitempty"`
 	Witness []Step   `json:"witness,omitempty"`
@@ -82,7 +83,8 @@ type Related struct {
 	Role     Role   `json:"role"`
 	Position Place  `json:"position"`
 	Message  string `json:"message"`
-	Guarded  bool   `json:"guarded,omitempty"` // a racing access that holds some lock
+	Guarded  bool   `json:"-"`
+	Guard    string `json:"guard,omitempty"` // as in a Finding
 }
 
 // TakesPart reports whether the place is part of the fault, and not just of the way there.
