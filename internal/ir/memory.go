@@ -121,6 +121,7 @@ type Touch struct {
 	Numbers bool // with Clobber: pointers keep their values, and all else becomes unknown
 	Order   Order
 	Guess   bool   // the access may not happen at all, so a race on it is only possible
+	IfIdle  bool   // it happens only if the Counter at Addr is zero
 	Verb    string // replaces "read" or "write" in messages, such as "close"
 }
 

@@ -109,7 +109,7 @@ func (m *Machine) appendTouched(accesses []Access, touch *ir.Touch, at Address, 
 	case ir.Reachable:
 		return m.appendReachable(accesses, access)
 	}
-	if touch.Guess {
+	if touch.Guess || touch.IfIdle && m.primitiveAt(at).get(syncCount) != 0 {
 		access.Sure = 0
 	}
 	if access.Size == 0 {

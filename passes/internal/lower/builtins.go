@@ -136,6 +136,7 @@ func (b *body) copyElements(to, source, count ir.Operand) {
 	}
 	b.readElements(source)
 	b.Emit(&ir.Touch{Addr: to, Size: count, Write: true, Clobber: true})
+	b.spell(to, source, count)
 }
 
 // appendTo writes in place if there is room, and otherwise reads the old elements into a new array.

@@ -13,9 +13,9 @@ import (
 // runClients starts any number of calls of each exported function. Those with no sign
 // that they are meant for concurrent use hold one nameless lock: the caller serialises them.
 func (l *lowering) runClients(b repr.Builder, api, sources []*ssa.Function) {
-	concurrent, called := concurrentTypes(sources), map[*ssa.Function]bool{}
+	concurrent, called := concurrentTypes(sources), ownCalls{map[*ssa.Function]bool{}, map[*types.Func]bool{}}
 	for _, source := range sources {
-		addCallees(called, source)
+		called.add(source)
 	}
 	var serial ir.Operand
 	for _, source := range api {
@@ -33,22 +33,43 @@ func (l *lowering) runClients(b repr.Builder, api, sources []*ssa.Function) {
 			lock = serial
 		}
 		client := l.client(l.function(source), lock)
-		remote := called[source] && receiverName(source) != nil && !receiverName(source).Exported() && !l.implementsExported(source)
+		receiver := receiverName(source)
+		hidden := receiver != nil && !receiver.Exported() && !l.implementsExported(source)
+		remote := isRestricted(source) || hidden && (called.has(source) || !concurrent[receiver])
 		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true, Remote: remote}) })
 	}
 }
 
-func addCallees(called map[*ssa.Function]bool, source *ssa.Function) {
+// ownCalls is what a package calls: by name, or through an interface of its own.
+type ownCalls struct {
+	functions map[*ssa.Function]bool
+	methods   map[*types.Func]bool
+}
+
+func (o ownCalls) add(source *ssa.Function) {
 	for _, block := range source.Blocks {
 		for _, instr := range block.Instrs {
-			if call, ok := instr.(ssa.CallInstruction); ok && call.Common().StaticCallee() != nil {
-				called[call.Common().StaticCallee()] = true
+			if call, ok := instr.(ssa.CallInstruction); !ok {
+				continue
+			} else if callee := call.Common().StaticCallee(); callee != nil {
+				o.functions[callee] = true
+			} else if method := call.Common().Method; method != nil && source.Pkg != nil && method.Pkg() == source.Pkg.Pkg {
+				o.methods[method] = true
 			}
 		}
 	}
 	for _, closure := range source.AnonFuncs {
-		addCallees(called, closure)
+		o.add(closure)
 	}
+}
+
+func (o ownCalls) has(method *ssa.Function) bool {
+	for declared := range o.methods {
+		if declared.Name() == method.Name() && types.Identical(declared.Type(), method.Signature) {
+			return true
+		}
+	}
+	return o.functions[method]
 }
 
 // implementsExported reports whether a method belongs to an interface that the package exports.

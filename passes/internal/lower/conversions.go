@@ -60,7 +60,7 @@ func (b *body) convert(to types.Type, from ssa.Value) ir.Operand {
 		return b.opaque(typ, "convert", x)
 	case typ.Kind == ir.Text && source.Kind == ir.Struct:
 		b.readElements(x)
-		return b.Unknown(typ)
+		return b.As(typ, b.textOf(x))
 	case typ.Kind == ir.Text && source.Kind == ir.Int:
 		return b.Primitive(typ, "text.fromrune", x)
 	case typ.Kind == ir.Struct && source.Kind == ir.Text:
@@ -68,7 +68,9 @@ func (b *body) convert(to types.Type, from ssa.Value) ir.Operand {
 		if elementType(typ).Size > 1 {
 			length = b.AtLeast(b.Number(0), "text.runes", x)
 		}
-		return b.NewFilled(typ, length)
+		slice := b.NewFilled(typ, length)
+		b.spell(b.Part(slice, repr.SlicePtr), b.As(b.Text, x), length)
+		return slice
 	case typ.IsAggregate() || source.IsAggregate():
 		return b.reshape(typ, x)
 	}

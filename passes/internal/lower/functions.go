@@ -27,6 +27,7 @@ func (l *lowering) function(source *ssa.Function) *ir.Function {
 		if l.imports != nil {
 			l.guardBody(function, func() { l.imports.Import(l.Unit, object, source.Signature, function) })
 		}
+		l.addSample(function, object, source.Signature)
 	default:
 		if isWritten(source) {
 			function.Pos = ir.Pos(source.Pos())
@@ -98,6 +99,14 @@ func (l *lowering) model(source *ssa.Function) models.Model {
 func (l *lowering) wrapModel(function *ir.Function, source *ssa.Function) {
 	b := l.world.NewBuilder(function)
 	b.Return(l.model(source).Apply(b, source.Signature, operands(function.Params)))
+}
+
+// addSample lets the explorer get past a call of a summarised function, if the library allows that.
+func (l *lowering) addSample(function *ir.Function, object *types.Func, signature *types.Signature) {
+	if sample := models.Sample(object); sample != nil {
+		body := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand { return sample.Apply(b, signature, params) })
+		function.Sample = l.world.Sample(function.Name, nil, body.Taking(operands(function.Params)...))
+	}
 }
 
 func operands(params []*ir.Reg) []ir.Operand {

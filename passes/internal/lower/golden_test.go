@@ -82,6 +82,11 @@ func lowerFiles(t *testing.T, imports lower.Importer, sources ...txtar.File) (*l
 		if err := ir.Verify(function); err != nil {
 			t.Error(err)
 		}
+		if function.Sample != nil {
+			if err := ir.Verify(function.Sample); err != nil {
+				t.Error(err)
+			}
+		}
 	}
 	return unit, pkg
 }

@@ -30,6 +30,9 @@ func (l *lowering) harness(sources []*ssa.Function) *ir.Function {
 		b.Call(nil, b.Static(l.function(l.pkg.Func("init"))))
 		hasTests := len(entries.tests) > 0 || entries.testMain != nil
 		b.Function.Approximate = hasTests || entries.main == nil
+		if b.Function.Approximate {
+			l.offerScenarios(entries)
+		}
 		if hasTests {
 			b.Maybe(func() {
 				l.runTests(b, entries)
@@ -93,17 +96,25 @@ func (l *lowering) runTests(b repr.Builder, entries entryPoints) {
 			b.Emit(&ir.Join{Handle: thread})
 		})
 	}
+	tests := make([]*ir.Function, len(entries.tests))
+	for i, test := range entries.tests {
+		tests[i] = l.function(test)
+	}
+	runEach(b, tests, b.Maybe)
+}
+
+// runEach emits the run of each test within what choose emits.
+func runEach(b repr.Builder, tests []*ir.Function, choose func(run func())) {
 	var root ir.Operand
-	for _, test := range entries.tests {
-		code := l.function(test)
+	for _, code := range tests {
 		if len(code.Params) == 0 {
-			b.Maybe(func() { b.Call(nil, b.Static(code)) })
+			choose(func() { b.Call(nil, b.Static(code)) })
 			continue
 		}
 		if root == nil {
 			root = b.New(code.Params[0].Typ.Elem)
 		}
-		b.Maybe(func() { models.RunTest(b, root, code.Params[0].Typ, b.Code(code)) })
+		choose(func() { models.RunTest(b, root, code.Params[0].Typ, b.Code(code)) })
 	}
 	if root != nil {
 		models.FinishTest(b, root)

@@ -10,6 +10,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -85,7 +86,7 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 	if l.Program.Main == nil {
 		l.Program.Main = l.world.Define(mainName, func(repr.Builder) ir.Operand { return nil })
 	}
-	for _, function := range l.world.Functions {
+	for _, function := range slices.Concat(l.world.Functions, l.world.Samples) {
 		l.guardBody(function, func() { ir.Finish(function) })
 	}
 	l.Program.Functions = l.world.Functions

@@ -44,7 +44,11 @@ func take(c *call, n int) ir.Operand {
 }
 
 func poolGet(c *call) ir.Operand {
-	item := c.OrZero(c.result, c.Unknown(ir.Bool), func() ir.Operand { return take(c, poolItem) })
+	return orNew(c, c.OrZero(c.result, c.Unknown(ir.Bool), func() ir.Operand { return take(c, poolItem) }))
+}
+
+// orNew asks the pool's New function for an item, if the given one is nil.
+func orNew(c *call, item ir.Operand) ir.Operand {
 	return c.Choose(c.result, c.IsSet(item), func() ir.Operand { return item }, func() ir.Operand {
 		create := c.Load(field(c.Builder, c.args[0], "New"), ir.Plain)
 		return c.OrZero(c.result, c.IsSet(create), func() ir.Operand { return c.Call(c.result, repr.Dynamic(create)) })

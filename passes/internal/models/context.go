@@ -26,26 +26,31 @@ var contextModels = map[string]Model{
 const (
 	contextParent = iota
 	contextOwn    // its Done channel, or its value
+	contextKey    // of its value
 )
 
-// A contextMethod emits the body of a method, and yields its result.
-type contextMethod func(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand
+// A contextMethod emits the body of a method or of its sample, and yields its result.
+type contextMethod func(b repr.Builder, self ir.Operand, result *ir.Type, executed bool) ir.Operand
 
 // contextTag makes a kind of context, whose other methods are those of its parent.
 func contextTag(b repr.Builder, name string, iface types.Type, own *ir.Type, methods map[string]contextMethod) *ir.Tag {
 	return b.ModelTag(name, func(tag *ir.Tag) {
-		tag.Elem = b.Record(repr.Member{Name: "parent", Type: b.Word}, repr.Member{Name: "own", Type: own})
+		tag.Elem = b.Record(repr.Member{Name: "parent", Type: b.Word}, repr.Member{Name: "own", Type: own}, repr.Member{Name: "key", Type: b.Word})
 		for method := range iface.Underlying().(*types.Interface).Methods() {
-			tag.Methods[method.Id()] = b.Define(name+"."+method.Name(), func(b repr.Builder) ir.Operand {
-				self, result := b.Param("", b.PointerTo(tag.Elem)), b.Results(method.Signature())
-				for param := range method.Signature().Params().Variables() {
-					b.Param(param.Name(), b.Type(param.Type()))
+			body := func(executed bool) func(repr.Builder) ir.Operand {
+				return func(b repr.Builder) ir.Operand {
+					self, result := b.Param("", b.PointerTo(tag.Elem)), b.Results(method.Signature())
+					for param := range method.Signature().Params().Variables() {
+						b.Param(param.Name(), b.Type(param.Type()))
+					}
+					if emit := methods[method.Name()]; emit != nil {
+						return b.As(result, emit(b, self, result, executed))
+					}
+					return askParent(b, self, method.Name(), result)
 				}
-				if emit := methods[method.Name()]; emit != nil {
-					return b.As(result, emit(b, self, result))
-				}
-				return askParent(b, self, method.Name(), result)
-			})
+			}
+			code := b.Define(name+"."+method.Name(), body(false))
+			tag.Methods[method.Id()], code.Sample = code, b.Sample(code.Name, nil, body(true))
 		}
 	})
 }
@@ -68,18 +73,22 @@ func doneType(b repr.Builder) *ir.Type {
 // newContext yields a context with its own Done channel, which may be nil.
 func newContext(b repr.Builder, iface types.Type, parent, done ir.Operand) ir.Operand {
 	tag := contextTag(b, "context.cancel", iface, doneType(b), map[string]contextMethod{
-		"Done":     func(b repr.Builder, self ir.Operand, _ *ir.Type) ir.Operand { return b.Peek(self, contextOwn) },
-		"Deadline": func(b repr.Builder, _ ir.Operand, result *ir.Type) ir.Operand { return b.Unknown(result) },
+		"Done":     func(b repr.Builder, self ir.Operand, _ *ir.Type, _ bool) ir.Operand { return b.Peek(self, contextOwn) },
+		"Deadline": func(b repr.Builder, _ ir.Operand, result *ir.Type, _ bool) ir.Operand { return b.Unknown(result) },
 		"Err":      contextErr,
 	})
 	return b.Tagged(b.Type(iface), b.Freeze(tag.Elem, parent, done), tag)
 }
 
-func contextErr(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand {
+func contextErr(b repr.Builder, self ir.Operand, result *ir.Type, executed bool) ir.Operand {
 	done := b.Peek(self, contextOwn)
 	return b.OrZero(result, b.IsSet(done), func() ir.Operand {
-		ended := b.Value(ir.Bool, &ir.Wait{Kind: ir.Latch, Addr: done, Try: true})
-		return b.OrZero(result, ended, func() ir.Operand { return notNil(b, result) })
+		return b.OrZero(result, hasEnded(b, done), func() ir.Operand {
+			if executed {
+				return endedError(b, result)
+			}
+			return notNil(b, result)
+		})
 	})
 }
 
@@ -93,14 +102,18 @@ func neverDone(c *call) ir.Operand {
 	return newContext(c.Builder, c.firstResult(), parent, ir.Zero(doneType(c.Builder)))
 }
 
-// withValue does not compare keys: a lookup may find the value or pass it by.
+// withValue compares keys only when it is executed. To the analyses a lookup may find the value or pass it by.
 func withValue(c *call) ir.Operand {
-	value := func(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand {
+	value := func(b repr.Builder, self ir.Operand, result *ir.Type, executed bool) ir.Operand {
+		found := b.Unknown(ir.Bool)
+		if executed {
+			found = b.Primitive(ir.Bool, "equal", b.Function.Params[1], b.As(result, b.Peek(self, contextKey)))
+		}
 		own := func() ir.Operand { return b.Peek(self, contextOwn) }
-		return b.Choose(result, b.Unknown(ir.Bool), own, func() ir.Operand { return askParent(b, self, "Value", result) })
+		return b.Choose(result, found, own, func() ir.Operand { return askParent(b, self, "Value", result) })
 	}
 	tag := contextTag(c.Builder, "context.value", c.firstResult(), c.Word, map[string]contextMethod{"Value": value})
-	return c.Tagged(c.result, c.Freeze(tag.Elem, c.args[0], c.args[2]), tag)
+	return c.Tagged(c.result, c.Freeze(tag.Elem, c.args[0], c.args[2], c.args[1]), tag)
 }
 
 func cancellable(expires bool) Model {
@@ -118,6 +131,8 @@ func derive(b repr.Builder, iface types.Type, parent ir.Operand, expires bool) (
 		b.Emit(&ir.Signal{Kind: ir.Latch, Addr: b.Env(doneType(b))})
 		return nil
 	})
+	code.Sample = b.Sample(code.Name, nil, cancelTree)
+	b.WhenExecuted("context.adopt", nil, adopt, parent, done)
 	cancel = b.Tagged(b.Word, done, code.Tag())
 	if expires {
 		b.Spawn(repr.Dynamic(cancel))
@@ -139,5 +154,7 @@ func whenDone(b repr.Builder, context, function ir.Operand) {
 
 func afterDone(c *call) ir.Operand {
 	whenDone(c.Builder, c.args[0], c.args[1])
-	return c.Code(c.Helper("context.stop", nil, func(b repr.Builder) ir.Operand { return b.Unknown(ir.Bool) }))
+	stop := c.Helper("context.stop", nil, func(b repr.Builder) ir.Operand { return b.Unknown(ir.Bool) })
+	stop.Sample = c.Sample(stop.Name, nil, nil)
+	return c.Code(stop)
 }

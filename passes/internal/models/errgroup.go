@@ -7,13 +7,13 @@ import (
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
-// A Group is a counter at its own address. A limit only removes schedules, so it is ignored.
+// A Group is a counter at its own address. A limit only removes schedules, so the analyses ignore it.
 var errgroupModels = map[string]Model{
 	"WithContext":    groupWithContext,
 	"Group.Go":       groupGo,
 	"Group.TryGo":    groupTryGo,
 	"Group.Wait":     groupWait,
-	"Group.SetLimit": nothing,
+	"Group.SetLimit": unexecutable("errgroup.Group.SetLimit"),
 }
 
 func groupWithContext(c *call) ir.Operand {

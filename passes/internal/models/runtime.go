@@ -10,8 +10,8 @@ var runtimeModels = map[string]Model{
 	"Gosched":        nothing,
 	"GC":             nothing,
 	"KeepAlive":      nothing,
-	"GOMAXPROCS":     positive,
-	"NumCPU":         positive,
+	"GOMAXPROCS":     sampled("runtime.GOMAXPROCS", positive, setProcessors),
+	"NumCPU":         sampled("runtime.NumCPU", positive, func(c *call) ir.Operand { return c.Number(processors) }),
 	"NumGoroutine":   positive,
 	"LockOSThread":   nothing,
 	"UnlockOSThread": nothing,
@@ -41,6 +41,16 @@ func positive(c *call) ir.Operand {
 	count := c.Unknown(c.result)
 	c.Emit(&ir.Assume{Cond: c.Compare(ir.Gt, count, c.Number(0))})
 	return count
+}
+
+// processors is how many the machine has on which the explorer runs a program.
+const processors = 2
+
+func setProcessors(c *call) ir.Operand {
+	setting := c.State("GOMAXPROCS", c.Int)
+	old := c.Load(setting, ir.Hidden)
+	c.When(c.Compare(ir.Gt, c.args[0], c.Number(0)), func() { c.Store(setting, c.args[0], ir.Hidden) })
+	return c.Choose(c.Int, c.IsSet(old), func() ir.Operand { return old }, func() ir.Operand { return c.Number(processors) })
 }
 
 // unboxFunction yields the function value that an interface holds.

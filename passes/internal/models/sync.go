@@ -36,19 +36,19 @@ var syncModels = map[string]Model{
 	"Cond.Signal":    wake(1),
 	"Cond.Broadcast": wake(0),
 
-	"Pool.Put": put(poolItem),
-	"Pool.Get": poolGet,
+	"Pool.Put": sampled("sync.Pool.Put", put(poolItem), keepItem),
+	"Pool.Get": sampled("sync.Pool.Get", poolGet, removeItem),
 
-	"Map.Store":            put(mapKey, mapValue),
-	"Map.Load":             mapLoad,
-	"Map.LoadAndDelete":    mapLoad,
-	"Map.LoadOrStore":      mapLoadOrStore,
-	"Map.Swap":             mapSwap,
-	"Map.CompareAndSwap":   sequence(observe, put(mapKey, unused, mapValue)),
-	"Map.CompareAndDelete": observe,
-	"Map.Delete":           put(),
-	"Map.Clear":            put(),
-	"Map.Range":            mapRange,
+	"Map.Store":            sampled("sync.Map.Store", put(mapKey, mapValue), onEntry(entry.set)),
+	"Map.Load":             sampled("sync.Map.Load", mapLoad, onEntry(entry.keep)),
+	"Map.LoadAndDelete":    sampled("sync.Map.LoadAndDelete", sequence(put(), mapLoad), onEntry(entry.remove)),
+	"Map.LoadOrStore":      sampled("sync.Map.LoadOrStore", mapLoadOrStore, onEntry(entry.setIfAbsent)),
+	"Map.Swap":             sampled("sync.Map.Swap", mapSwap, onEntry(entry.set)),
+	"Map.CompareAndSwap":   sampled("sync.Map.CompareAndSwap", sequence(observe, put(mapKey, unused, mapValue)), onEntry(ifEqual(entry.set))),
+	"Map.CompareAndDelete": sampled("sync.Map.CompareAndDelete", sequence(observe, put()), onEntry(ifEqual(entry.remove))),
+	"Map.Delete":           sampled("sync.Map.Delete", put(), onEntry(entry.remove)),
+	"Map.Clear":            sampled("sync.Map.Clear", put(), clearEntries),
+	"Map.Range":            sampled("sync.Map.Range", mapRange, visitEntries),
 }
 
 func syncModel(name string) Model {
@@ -97,7 +97,7 @@ func readLocker(c *call) ir.Operand {
 // It is a plain read and Wait an atomic write, so that no other pair conflicts.
 func add(b repr.Builder, group, amount ir.Operand) {
 	if known, ok := amount.(*ir.Const); !ok || known.Int > 0 {
-		b.Emit(&ir.Touch{Addr: group, Size: b.Number(1), Guess: !ok, Verb: "first Add"})
+		b.Emit(&ir.Touch{Addr: group, Size: b.Number(1), Guess: !ok, IfIdle: true, Verb: "first Add"})
 	}
 	b.Emit(&ir.Signal{Kind: ir.Counter, Addr: group, Amount: amount})
 }
@@ -141,10 +141,10 @@ func onceDo(c *call) ir.Operand {
 	return nil
 }
 
-// onceFunction yields a closure over {guard, function, result}.
+// onceFunction yields a closure over {guard, function, returned, result}.
 func onceFunction(c *call) ir.Operand {
-	const guard, function, result = 0, 1, 2
-	members := []repr.Member{{Name: "once", Type: ir.Int64}, {Name: "function", Type: c.Word}}
+	const guard, function, returned, result = 0, 1, 2, 3
+	members := []repr.Member{{Name: "once", Type: ir.Int64}, {Name: "function", Type: c.Word}, {Name: "returned", Type: ir.Bool}}
 	yields := c.Results(c.signature.Params().At(0).Type().Underlying().(*types.Signature))
 	if yields != nil {
 		members = append(members, repr.Member{Name: "result", Type: yields})
@@ -155,7 +155,9 @@ func onceFunction(c *call) ir.Operand {
 			if value := b.Call(yields, repr.Dynamic(b.Peek(state, function))); value != nil {
 				b.Store(b.Field(state, result), value, ir.Hidden)
 			}
+			b.Store(b.Field(state, returned), ir.IntConst(ir.Bool, 1), ir.Hidden)
 		})
+		b.Emit(&ir.Check{Cond: b.Peek(state, returned), Reason: "panic"}) // again, if the function did
 		if yields == nil {
 			return nil
 		}

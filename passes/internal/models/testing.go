@@ -22,10 +22,10 @@ var testingModels = map[string]Model{
 	"common.Fatalf":  sequence(readOperands, exitThread),
 	"common.Skip":    sequence(readOperands, exitThread),
 	"common.Skipf":   sequence(readOperands, exitThread),
-	"M.Run":          leaveTestMain,
+	"M.Run":          sampled("testing.M.Run", leaveTestMain, runChosenTests),
 	"AllocsPerRun":   func(c *call) ir.Operand { c.Repeat(func() { c.Call(nil, repr.Dynamic(c.args[1])) }); return nil },
-	"Short":          nothing,
-	"Verbose":        nothing,
+	"Short":          sampled("testing.Short", nothing, zero),
+	"Verbose":        sampled("testing.Verbose", nothing, zero),
 }
 
 // testingModel takes every other method of a test as safe for concurrent use.
@@ -136,4 +136,15 @@ func runParallel(c *call) ir.Operand {
 func leaveTestMain(c *call) ir.Operand {
 	c.Maybe(func() { exitThread(c) })
 	return nil
+}
+
+// NewRunner yields an M, of the given pointer type, whose Run calls a function when it is executed.
+func NewRunner(b repr.Builder, typ *ir.Type, tests *ir.Function) ir.Operand {
+	runner := b.New(typ.Elem)
+	b.Store(cell(b, runner, 0), b.Code(tests), ir.Hidden)
+	return runner
+}
+
+func runChosenTests(c *call) ir.Operand {
+	return c.Call(nil, repr.Dynamic(c.Load(cell(c.Builder, c.args[0], 0), ir.Hidden)))
 }

@@ -5,19 +5,21 @@ import (
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
-// Durations order nothing: a timer may fire at any time, even after Stop.
+// Durations order nothing: to the analyses a timer may fire at any time, even after Stop.
 var timeModels = map[string]Model{
 	"Sleep":        nothing,
-	"After":        func(c *call) ir.Operand { return clockChannel(c.Builder, c.result) },
-	"Tick":         func(c *call) ir.Operand { return clockChannel(c.Builder, c.result) },
-	"NewTimer":     newTimer,
-	"NewTicker":    newTimer,
-	"AfterFunc":    afterFunc,
-	"Timer.Reset":  resetTimer,
-	"Timer.Stop":   nothing,
-	"Ticker.Reset": nothing,
-	"Ticker.Stop":  nothing,
+	"After":        sampled("time.After", newClock, startClock("timer", false)),
+	"Tick":         sampled("time.Tick", newClock, startClock("ticker", true)),
+	"NewTimer":     sampled("time.NewTimer", newTimer, startTimer),
+	"NewTicker":    sampled("time.NewTicker", newTimer, startTimer),
+	"AfterFunc":    sampled("time.AfterFunc", afterFunc, startTimer),
+	"Timer.Reset":  sampled("time.Timer.Reset", resetTimer, stopTimer(true)),
+	"Timer.Stop":   sampled("time.Timer.Stop", nothing, stopTimer(false)),
+	"Ticker.Reset": sampled("time.Ticker.Reset", nothing, stopTimer(true)),
+	"Ticker.Stop":  sampled("time.Ticker.Stop", nothing, stopTimer(false)),
 }
+
+func newClock(c *call) ir.Operand { return clockChannel(c.Builder, c.result) }
 
 // clockChannel yields a channel on which a goroutine, which does nothing else, keeps sending.
 func clockChannel(b repr.Builder, typ *ir.Type) ir.Operand {

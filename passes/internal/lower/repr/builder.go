@@ -106,7 +106,7 @@ func (b Builder) Current() *ir.Block {
 	return b.Block
 }
 
-// While emits a loop that runs body for as long as next yields a pointer that is not nil.
+// While emits a loop that runs body for as long as next yields a value that is not zero.
 func (b Builder) While(next func() ir.Operand, body func(ir.Operand)) {
 	head, loop, done := b.NewBlock(), b.NewBlock(), b.NewBlock()
 	b.Jump(head)

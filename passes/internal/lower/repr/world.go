@@ -25,7 +25,8 @@ type World struct {
 	Word      *ir.Type // an untyped pointer
 
 	Functions []*ir.Function
-	Tags      []*ir.Tag // those of Go types, in the order they were made
+	Samples   []*ir.Function // which only the explorer sees
+	Tags      []*ir.Tag      // those of Go types, in the order they were made
 
 	local    *types.Package
 	sizes    types.Sizes
@@ -45,6 +46,7 @@ type World struct {
 	modelTags map[string]*ir.Tag
 	needed    map[string]bool
 	helpers   map[helperKey]*ir.Function
+	states    map[string]*ir.Address
 }
 
 type helperKey struct {
@@ -69,6 +71,7 @@ func NewWorld(local *types.Package, sizes types.Sizes) *World {
 		modelTags:  map[string]*ir.Tag{},
 		needed:     map[string]bool{},
 		helpers:    map[helperKey]*ir.Function{},
+		states:     map[string]*ir.Address{},
 	}
 	w.Word = &ir.Type{Kind: ir.Pointer, Size: w.wordSize}
 	w.share(types.Bool, ir.Bool)
