@@ -125,5 +125,11 @@ func (s Suite) judgeChecksum(t *testing.T, source string) string {
 	}) {
 		return "the engine rules out the checksum"
 	}
+	switch run := consult(program); {
+	case run.stuck != "":
+		return "the interpreter stops, since " + run.stuck
+	case len(run.failures) != 1 || !run.failures[slices.Max(program.Assertions)]:
+		return "the interpreter does not reach the checksum"
+	}
 	return ""
 }

@@ -14,5 +14,6 @@ func suite() randomtest.Suite {
 	return randomtest.Suite{Language: randomtest.C, Lower: func(source string) (*ir.Program, error) { return fronttest.Lower(table, source) }}
 }
 
+func TestRandomSoundness(t *testing.T)    { suite().Soundness(t) }
 func TestRandomRaceDetector(t *testing.T) { suite().RaceDetector(t) }
 func TestRandomArithmetic(t *testing.T)   { suite().Arithmetic(t) }

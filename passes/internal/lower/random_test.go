@@ -14,5 +14,6 @@ func suite(t *testing.T) randomtest.Suite {
 	}}
 }
 
+func TestRandomSoundness(t *testing.T)    { suite(t).Soundness(t) }
 func TestRandomRaceDetector(t *testing.T) { suite(t).RaceDetector(t) }
 func TestRandomArithmetic(t *testing.T)   { suite(t).Arithmetic(t) }
