@@ -9,6 +9,8 @@ type Options struct {
 	Cover bool
 	// ShareAll makes every access to memory visible, even before another thread can reach it.
 	ShareAll bool
+	// Interruptible lets other threads run during an exclusive section, which is then only a lock.
+	Interruptible bool
 	// Hints are the values to guess for an input, after the smallest ones.
 	Hints []int64
 	// Inputs, unless nil, gives each input its value. One that it lacks is zero.
@@ -55,6 +57,7 @@ type summary struct {
 	section    Address // the lock that makes it so
 	alive      int
 	doubtful   bool
+	abridged   bool
 }
 
 // scratch holds buffers that no operation keeps.
@@ -115,6 +118,9 @@ func (m *Machine) miss(reason string) {
 
 // Doubtful reports whether the execution so far may be one that the real program does not have.
 func (m *Machine) Doubtful() bool { return m.doubtful }
+
+// Abridged reports whether the execution lacks a thread that the environment may start.
+func (m *Machine) Abridged() bool { return m.abridged }
 
 // Exclusive returns the thread that is in a section in which no other runs, or NoThread.
 func (m *Machine) Exclusive() ThreadID { return m.exclusive }

@@ -86,6 +86,7 @@ func (m *Machine) other(t *thread, in *instr) {
 	case *ir.Spawn:
 		if source.Assumed { // the environment need never start it
 			m.miss("the environment may start a thread")
+			m.abridged = true
 			t.finish(in, unknown)
 		} else {
 			t.rest(Spawn, in)

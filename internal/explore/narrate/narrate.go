@@ -53,6 +53,12 @@ func (n *Narrator) Subject(at machine.Address, size int64, instrs ...ir.Instr) s
 	return naming.Memory(&engine.Object{Global: o.Global, Alloc: o.Alloc, Type: typeOf(o)}, domain.Span{Offset: domain.At(at.Offset), Size: size}, instrs...)
 }
 
+// Declarations lists where the memory of an access is declared.
+func (n *Narrator) Declarations(access machine.Access) []ir.Pos {
+	o := n.m.Object(access.Object)
+	return naming.DeclarationsAt(o.Global, typeOf(o), domain.Span{Offset: domain.At(access.Offset), Size: access.Size})
+}
+
 func typeOf(o machine.Object) *ir.Type {
 	switch {
 	case o.Global != nil:

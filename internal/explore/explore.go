@@ -1,0 +1,160 @@
+// Package explore runs a program under sequential consistency, to find witnesses and proofs.
+//
+// A search alternates between two methods. Random walks, each under a strategy of its own, reach
+// deep faults in programs of any size. An exhaustive search caches states and switches threads
+// only where they contend; if it ends with nothing left out, what it did not meet cannot happen.
+// Either only proposes a schedule. That is replayed with plain values, trimmed and replayed
+// again before it counts as a witness.
+package explore
+
+import (
+	"context"
+	"slices"
+
+	"github.com/heddle/heddle/internal/explore/clock"
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// Kind is a set of kinds of fault.
+type Kind uint8
+
+// The kinds of fault.
+const (
+	Race Kind = 1 << iota
+	Deadlock
+	Assertion
+	// Panic is one that the language raises, and that another schedule with the same inputs avoids.
+	Panic
+)
+
+// A Target is a fault that an analysis could not rule out. A fault hits it if it
+// is of that kind, and each of its sites is at one of the places or is called from one.
+type Target struct {
+	Kind   Kind
+	Places []ir.Pos
+}
+
+// Goals says what to search for.
+type Goals struct {
+	Kinds Kind
+	// Targets aim the search, which ends once all are hit. With none it spends its whole budget.
+	Targets []Target
+	// Entry runs in place of the program's Main, if it is set. Then there is no proof.
+	Entry *ir.Function
+	// Budget is in steps, each of about the time of one instruction.
+	Budget int
+}
+
+// A Site is what one thread does in a fault.
+type Site struct {
+	Pos   ir.Pos
+	Calls []ir.Pos // that lead there, innermost first
+	Held  []ir.Pos // where it took the locks that it holds
+	Start ir.Pos   // where its thread was started
+	Instr ir.Instr
+	What  string // an access as a noun, what a blocked thread waits for, or why it panics
+}
+
+// A Fault is one that has been witnessed.
+type Fault struct {
+	Kind    Kind
+	Sites   []Site // the two accesses of a race, the threads of a deadlock, or the one that fails
+	Subject string
+	// Declarations lists where the memory of a race is declared.
+	Declarations []ir.Pos
+	Witness      []report.Step
+}
+
+// Hits reports whether the fault is one that a target stands for.
+func (f *Fault) Hits(target Target) bool {
+	listed := func(pos ir.Pos) bool { return slices.Contains(target.Places, pos) }
+	misses := func(site Site) bool {
+		return !listed(site.Pos) && (f.Kind != Deadlock || !slices.ContainsFunc(site.Calls, listed))
+	}
+	return f.Kind == target.Kind && !slices.ContainsFunc(f.Sites, misses)
+}
+
+// A Result is what a search found.
+type Result struct {
+	Faults []Fault
+	// Exhaustive says that every execution was explored, with no bound hit and no input guessed.
+	Exhaustive bool
+	// Limit says why the search was not exhaustive.
+	Limit string
+	Steps int
+
+	suspects map[faultKey]bool // all that may have been met, with or without a witness
+	unsure   Kind              // the kinds that an exhaustive search of this program can overlook
+}
+
+// Excludes reports whether the search proves that the program has no fault of a kind.
+func (r *Result) Excludes(kind Kind) bool {
+	for key := range r.suspects {
+		if key.kind == kind {
+			return false
+		}
+	}
+	return r.Exhaustive && r.unsure&kind == 0
+}
+
+// Holds reports whether the search proves the assertion at a place.
+func (r *Result) Holds(pos ir.Pos) bool {
+	return r.Exhaustive && r.unsure&Assertion == 0 && !r.suspects[keyOf(Assertion, pos)]
+}
+
+// An Explorer searches one program, and keeps what it has decoded of it between searches.
+type Explorer struct {
+	m        *machine.Machine
+	detector clock.Detector
+	hints    []int64
+}
+
+// New returns an explorer for a program.
+func New(program *ir.Program) *Explorer {
+	return &Explorer{m: machine.New(program, machine.Options{}), hints: constants(program)}
+}
+
+// Search looks for faults. Its result depends only on the program, and on this and earlier goals, unless ctx ends.
+func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
+	s := newSearch(ctx, x, goals)
+	w := newWalker(s)
+	w.walkUntil(goals.Budget/firstWalksShare, firstWalks)
+	if !s.isOver() {
+		s.Exhaustive, s.Limit = s.exhaust(goals.Budget*exhaustiveShare/100, w.limit)
+	}
+	if !s.Exhaustive || s.hasOpenSuspects() {
+		w.walkUntil(min(goals.Budget, s.spent()+goals.Budget*(100-exhaustiveShare)/100), 0)
+	}
+	s.Steps = s.spent()
+	return &s.Result
+}
+
+// How a budget is divided.
+const (
+	firstWalks      = 64
+	firstWalksShare = 20 // at most this fraction of the budget
+	exhaustiveShare = 75 // percent
+)
+
+// constants lists the numbers that a program compares with, and their neighbours.
+func constants(program *ir.Program) []int64 {
+	const most = 300
+	var found []int64
+	add := func(operand *ir.Operand) {
+		if c, ok := (*operand).(*ir.Const); ok && c.Typ.Kind == ir.Int && !slices.Contains(found, c.Int) {
+			found = append(found, c.Int, c.Int+1, c.Int-1)
+		}
+	}
+	for _, function := range program.Functions {
+		for _, block := range function.Blocks {
+			for _, instr := range block.Instrs {
+				if test, ok := instr.(*ir.Binary); ok && test.Op.IsComparison() && len(found) < most {
+					test.Operands(add)
+				}
+			}
+		}
+	}
+	return found
+}

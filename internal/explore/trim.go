@@ -1,0 +1,231 @@
+package explore
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// maxSteps bounds the steps of a witness, but for those that no reader can do without.
+const maxSteps = 200
+
+const none = -1
+
+// causes says which earlier events each event of a trace needs, if it is to happen as it did.
+type causes struct {
+	before []int   // the last event that moved its thread
+	reads  [][]int // the writes that it reads, and the signals and ends that it waits for
+	// sections lists each lock's acquisitions in order, with their releases.
+	sections map[machine.Address][]section
+}
+
+type section struct{ lock, unlock int }
+
+// A cell is a byte of memory or, with no offset, what is known of a whole object.
+type cell = machine.Address
+
+func wholeOf(object machine.ObjectID) cell { return cell{Object: object, Offset: -1} }
+
+func stateOf(at machine.Address) cell { return cell{Object: at.Object, Offset: -2 - at.Offset} }
+
+func findCauses(trace []event) causes {
+	c := causes{before: make([]int, len(trace)), reads: make([][]int, len(trace)), sections: map[machine.Address][]section{}}
+	latest, writers := map[machine.ThreadID]int{}, map[cell]int{}
+	for i := range trace {
+		e := &trace[i]
+		c.before[i] = latest[e.Thread] - 1
+		need := func(next int) {
+			if next > 0 && !slices.Contains(c.reads[i], next-1) {
+				c.reads[i] = append(c.reads[i], next-1)
+			}
+		}
+		for _, other := range e.Outcome.Others {
+			need(latest[other])
+			latest[other] = i + 1
+		}
+		if e.Kind == machine.Join {
+			need(latest[e.Target])
+		}
+		eachCell(e, func(at cell, reads, writes bool) {
+			if reads {
+				need(writers[at])
+			}
+			if writes {
+				writers[at] = i + 1
+			}
+		})
+		latest[e.Thread] = i + 1
+		c.noteSection(trace, i)
+	}
+	return c
+}
+
+// eachCell visits what an event reads and writes. The state of a primitive is a cell of its own.
+func eachCell(e *event, visit func(at cell, reads, writes bool)) {
+	const maxBytes = 64
+	switch {
+	case e.role == isEnding:
+	case e.Kind == machine.Lock || e.Kind == machine.Unlock:
+		visit(stateOf(e.Address), e.Outcome.Failed, !e.Outcome.Failed)
+	case e.Kind == machine.Sync:
+		visit(stateOf(e.Address), true, true)
+	case e.Kind == machine.Channel:
+		visit(stateOf(machine.Address{Object: e.Outcome.Channel}), true, true)
+	}
+	for access := range e.Accesses {
+		reads := !access.Write || e.Kind != machine.Store
+		visit(wholeOf(access.Object), reads, access.Write && access.Size > maxBytes)
+		for offset := range min(access.Size, maxBytes) {
+			visit(cell{Object: access.Object, Offset: access.Offset + offset}, reads, access.Write && !e.Outcome.Failed)
+		}
+	}
+}
+
+func (c *causes) noteSection(trace []event, i int) {
+	e := &trace[i]
+	switch sections := c.sections[e.Address]; {
+	case e.role != isMove || e.Outcome.Failed:
+	case e.Kind == machine.Lock:
+		c.sections[e.Address] = append(sections, section{i, none})
+	case e.Kind == machine.Unlock:
+		for n := len(sections) - 1; n >= 0; n-- {
+			if holder := trace[sections[n].lock].Thread; sections[n].unlock == none && (holder == e.Thread || slices.Contains(e.Outcome.Others, holder)) {
+				sections[n].unlock = i
+				break
+			}
+		}
+	}
+}
+
+// trim returns the moves of a trace without which its culprits would not happen.
+func trim(trace []event, culprits []int) []move {
+	c, kept := findCauses(trace), make([]bool, len(trace))
+	for work := slices.Clone(culprits); len(work) > 0; work = c.missingReleases(trace, kept) {
+		for len(work) > 0 {
+			i := work[len(work)-1]
+			if work = work[:len(work)-1]; i != none && !kept[i] {
+				kept[i], work = true, append(append(work, c.before[i]), c.reads[i]...)
+			}
+		}
+	}
+	var schedule []move
+	for i := range trace {
+		if kept[i] && trace[i].role == isMove {
+			schedule = append(schedule, move{trace[i].Thread, trace[i].way})
+		}
+	}
+	return schedule
+}
+
+// missingReleases lists the releases that a later acquisition needs, and those that end an exclusive section.
+func (c *causes) missingReleases(trace []event, kept []bool) (missing []int) {
+	for _, sections := range c.sections {
+		followed := false
+		for _, s := range slices.Backward(sections) {
+			if !kept[s.lock] {
+				continue
+			}
+			if s.unlock != none && !kept[s.unlock] && (followed || trace[s.lock].Exclusive) {
+				missing = append(missing, s.unlock)
+			}
+			followed = true
+		}
+	}
+	return missing
+}
+
+// relevant picks the events that a reader needs: the culprits, the inputs, and where threads meet.
+func relevant(trace []event, culprits []int) []bool {
+	c, shown := findCauses(trace), make([]bool, len(trace))
+	meeting := meetingPlaces(trace, culprits)
+	for i := range trace {
+		switch e := &trace[i]; {
+		case e.role == isInput || e.Kind == machine.Sync || e.Kind == machine.Channel:
+			shown[i] = true
+		case e.Kind == machine.Lock || e.Kind == machine.Unlock:
+			shown[i] = meeting[stateOf(e.Address)]
+		case e.role == isMove && e.Kind.IsAccess() && e.Size > 0 && e.Order != ir.Hidden && !isBookkeeping(e):
+			shown[i] = shown[i] || meeting[e.Address]
+		}
+	}
+	showLastReads(trace, c, shown, culprits)
+	showThreads(trace, shown, culprits)
+	return shown
+}
+
+// isBookkeeping recognises the access that a model makes beside an operation on a primitive.
+func isBookkeeping(e *event) bool {
+	touch, ok := e.Instr.(*ir.Touch)
+	return ok && touch.Verb != "" && touch.Extent == ir.Bytes
+}
+
+// meetingPlaces finds the locks that two threads use, and the memory that one writes while another uses it.
+func meetingPlaces(trace []event, culprits []int) map[cell]bool {
+	type users struct {
+		first           machine.ThreadID
+		several, active bool
+	}
+	all, threads := map[cell]*users{}, 1
+	for i := range trace {
+		e := &trace[i]
+		at, isLock := e.Address, e.Kind == machine.Lock
+		if threads += oneIf(e.Kind == machine.Spawn); isLock {
+			at = stateOf(at)
+		}
+		if threads == 1 && !isLock || !isLock && !e.Kind.IsAccess() || e.Exclusive {
+			continue
+		}
+		if all[at] == nil {
+			all[at] = &users{first: e.Thread}
+		}
+		u := all[at]
+		u.several, u.active = u.several || u.first != e.Thread || e.role == isEnding, u.active || e.Write || isLock
+	}
+	meeting := map[cell]bool{}
+	for at, u := range all {
+		meeting[at] = u.several && u.active
+	}
+	for _, i := range culprits { // a race is explained by the locks that are held at it
+		for j := i - 1; j >= 0 && i-j < maxSteps; j-- {
+			if e := &trace[j]; e.Thread == trace[i].Thread && e.Kind == machine.Lock && !e.Exclusive {
+				meeting[stateOf(e.Address)] = true
+				break
+			}
+		}
+	}
+	return meeting
+}
+
+// showLastReads shows what a thread read on the line at which it fails, and the writes of that.
+func showLastReads(trace []event, c causes, shown []bool, culprits []int) {
+	const most = 4
+	for _, culprit := range culprits {
+		if trace[culprit].role != isEnding || trace[culprit].Kind < machine.Refute {
+			continue
+		}
+		for i, n := c.before[culprit], 0; i != none && n < most && trace[i].Kind == machine.Load; i, n = c.before[i], n+1 {
+			if shown[i] = trace[i].Order != ir.Hidden; shown[i] && len(c.reads[i]) == 1 {
+				shown[c.reads[i][0]] = trace[c.reads[i][0]].Size > 0
+			}
+		}
+	}
+}
+
+// showThreads cuts a long witness to its last steps, and adds the starts and joins of the threads in it.
+func showThreads(trace []event, shown []bool, culprits []int) {
+	appears, count := map[machine.ThreadID]bool{}, 0
+	for i := len(trace) - 1; i >= 0; i-- {
+		e := &trace[i]
+		shown[i] = shown[i] && count < maxSteps || slices.Contains(culprits, i) || e.Kind == machine.Spawn && len(e.Outcome.Others) > 0 && appears[e.Outcome.Others[0]]
+		if shown[i] {
+			appears[e.Thread] = true
+			count++
+		}
+	}
+	for i := range trace {
+		if e := &trace[i]; e.Kind == machine.Join && appears[e.Target] && appears[e.Thread] {
+			shown[i] = true
+		}
+	}
+}

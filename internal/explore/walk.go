@@ -1,0 +1,272 @@
+package explore
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+const (
+	// A walk of class n may make shortestWalk << (3*n) moves. Each class in use gets the same share of the budget.
+	shortestWalk = 500
+	walkClasses  = 5
+	// maxClocks is how many threads a walk may start while it looks for races.
+	maxClocks = 300
+	// patience is how many walks in a row may see nothing new.
+	patience = 300
+)
+
+// A walker makes random executions.
+type walker struct {
+	*search
+	spentOn [walkClasses]int
+	classes int // how many are in use
+	novelty novelty
+	places  []ir.Pos // at which threads have rested, and may be held up
+	isPlace map[ir.Pos]bool
+	// limit says why no search of the program can be exhaustive, if a walk has shown that.
+	limit string
+
+	// These belong to one walk.
+	strategy
+	pool
+	events  []machine.Event // that the detector has yet to see
+	current machine.ThreadID
+	stale   int // how many moves in a row have led nowhere new
+	lastWay map[ir.Instr]int
+}
+
+func newWalker(s *search) *walker {
+	return &walker{search: s, classes: 1, isPlace: map[ir.Pos]bool{}, lastWay: map[ir.Instr]int{}, novelty: newNovelty(s.Budget)}
+}
+
+// walkUntil walks until the search has spent some steps or, if walks is not 0, has made so many.
+func (w *walker) walkUntil(steps, walks int) {
+	for made, dull := 0, 0; w.spent() < steps && !w.isOver() && dull < patience && (walks == 0 || made < walks); made++ {
+		class := slices.Index(w.spentOn[:], slices.Min(w.spentOn[:w.classes]))
+		before, known := w.spent(), w.novelty.count
+		if ended := w.walk(shortestWalk<<(3*class), min(w.Budget, 4*steps)); !ended && class == w.classes-1 && w.classes < walkClasses {
+			w.spentOn[w.classes] = w.spentOn[class]
+			w.classes++
+		}
+		w.spentOn[class] += w.spent() - before
+		if dull++; w.novelty.count > known {
+			dull = 0
+		}
+		w.confirm()
+	}
+}
+
+// walk makes one execution, and reports whether it ended within its bounds.
+func (w *walker) walk(moves, steps int) bool {
+	w.begin(machine.Options{})
+	for ; moves > 0 && w.spent() < steps; moves-- {
+		if w.Kinds&Race != 0 && w.threads > maxClocks || moves%1024 == 0 && w.ctx.Err() != nil {
+			return true
+		}
+		if !w.step() {
+			w.conclude()
+			return true
+		}
+	}
+	return false
+}
+
+func (w *walker) begin(options machine.Options) {
+	const cost = 200
+	w.overhead += cost
+	w.strategy = w.chooseStrategy()
+	options.Hints = w.someHints()
+	if w.Kinds&Race != 0 {
+		options.OnPrivate = func(thread machine.ThreadID) { w.events = append(w.events, w.m.Pending(thread)) }
+	}
+	if options.Inputs == nil {
+		w.rewind(options)
+	} else {
+		w.restart(options)
+	}
+	w.detector.Reset()
+	w.pool.reset()
+	w.novelty.forgetRecent()
+	w.events, w.current, w.stale = w.events[:0], 0, 0
+	w.add(0)
+	w.inspect(0)
+}
+
+func (w *walker) conclude() {
+	if w.Kinds&Deadlock != 0 && isAtRest(w.m) {
+		for thread := range machine.ThreadID(w.m.Threads()) {
+			w.inspectBlocked(thread, true)
+		}
+	}
+}
+
+// step moves some thread, and reports whether any could be.
+func (w *walker) step() bool {
+	const spinsPerThread = 64
+	for retried := false; ; {
+		spinning := w.stale > spinsPerThread*min(len(w.ready)+1, 64)
+		if len(w.ready) > 0 && !spinning {
+			if w.try(w.pick()) {
+				return true
+			}
+			continue
+		}
+		w.stale = 0
+		switch {
+		case w.releaseHeld():
+		case !retried && (!spinning || w.spins == 0) && w.wakeAll():
+			retried = true
+			w.spins += oneIf(spinning)
+		case w.patient || !w.spurious:
+			w.patient, w.spurious = false, true
+			w.wakeAll()
+		default:
+			return false
+		}
+	}
+}
+
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// try moves a thread, or else takes it out of the pool of those that are ready.
+func (w *walker) try(thread machine.ThreadID) bool {
+	const cost = 12
+	w.overhead += cost
+	op := w.m.Op(thread)
+	if op.Kind.IsFinal() {
+		w.retire(thread)
+		return false
+	}
+	pos := w.m.Pos(thread)
+	if w.holdsUp(thread, pos) {
+		w.hold(thread)
+		return false
+	}
+	if w.m.Ways(thread) == 0 || w.m.Spurious(thread) && !w.spurious {
+		w.park(thread, waitFor(op))
+		w.inspectBlocked(thread, false)
+		return false
+	}
+	if !w.isPlace[pos] {
+		w.isPlace[pos], w.places = true, append(w.places, pos)
+	}
+	kind, at := op.Kind, op.Address
+	if !w.advance(thread) {
+		w.park(thread, wait{kind: machine.Store})
+		return false
+	}
+	if w.stale++; w.novelty.add(w.m.MemoryHash(), thread, pos, at.Offset) {
+		w.stale, w.spins = 0, 0
+	}
+	w.current = thread
+	w.afterMove(kind)
+	return true
+}
+
+// advance performs a thread's operation, and the rest of an exclusive section. It takes that back if
+// the thread then gives up on the program, since it might not if it had waited or had other inputs.
+func (w *walker) advance(thread machine.ThreadID) bool {
+	op := w.m.Op(thread)
+	if !w.patient && !op.Exclusive && op.Kind != machine.Decide {
+		w.runSection(thread)
+		w.commit()
+		return true
+	}
+	const tries = 4
+	mark, moves, kind := w.m.Mark(), len(w.schedule), op.Kind
+	for try := 1; ; try++ {
+		decided := w.runSection(thread)
+		gaveUp := op.Kind == machine.Halt || op.Kind == machine.Dropped
+		again := decided && try < tries
+		if w.m.Exclusive() == machine.NoThread && (!gaveUp || !again && (!w.patient || kind == machine.Decide)) {
+			w.commit()
+			return true
+		}
+		w.m.Undo(mark)
+		w.schedule, w.events, w.touched = w.schedule[:moves], w.events[:0], w.touched[:0]
+		if clear(w.lastWay); !again {
+			return false
+		}
+	}
+}
+
+// runSection moves a thread once, and on for as long as no other may run. It reports whether it split an input.
+func (w *walker) runSection(thread machine.ThreadID) (decided bool) {
+	const maxSection = 1 << 14
+	for range maxSection {
+		op, ways := w.m.Op(thread), w.m.Ways(thread)
+		if ways == 0 {
+			break
+		}
+		decided = decided || op.Kind == machine.Decide
+		w.move(thread, w.chooseWay(op, ways))
+		if w.m.Exclusive() == machine.NoThread {
+			break
+		}
+	}
+	return decided
+}
+
+func (w *walker) move(thread machine.ThreadID, way int) {
+	op, number := w.m.Op(thread), len(w.events)
+	if w.Kinds&Race != 0 {
+		w.events = append(w.events, w.m.Pending(thread))
+	}
+	w.touched = append(w.touched, waitEndedBy(op))
+	outcome := w.perform(thread, way)
+	if w.Kinds&Race != 0 {
+		if w.events[number].Outcome = outcome.Keep(); outcome.Repeat {
+			w.events = slices.Delete(w.events, number, number+1)
+		}
+	}
+	w.inspect(thread)
+	for _, other := range outcome.Others {
+		w.inspect(other)
+		w.add(other)
+	}
+}
+
+// commit lets the other threads and the detector know what has happened.
+func (w *walker) commit() {
+	for i := range w.events {
+		for _, race := range w.detector.Observe(&w.events[i], 0) {
+			w.propose(keyOf(Race, race[0].Pos, race[1].Pos), machine.NoThread)
+		}
+	}
+	w.events = w.events[:0]
+	w.wakeTouched(w.random)
+}
+
+// A novelty remembers, roughly, the situations that all walks and the present one have been in.
+type novelty struct {
+	ever   []uint64
+	recent [1 << 8]uint64
+	count  int
+}
+
+func newNovelty(budget int) novelty {
+	return novelty{ever: make([]uint64, 1+min(budget/512, 1<<17))}
+}
+
+func (n *novelty) forgetRecent() { clear(n.recent[:]) }
+
+// add notes a situation, and reports whether the present walk has not been in it lately.
+func (n *novelty) add(memory uint64, thread machine.ThreadID, pos ir.Pos, offset int64) bool {
+	hash := (memory ^ uint64(pos)<<32 ^ uint64(thread)<<16 ^ uint64(offset)) * 0x9e3779b97f4a7c15
+	hash ^= hash >> 32
+	if word, bit := &n.ever[hash/64%uint64(len(n.ever))], uint64(1)<<(hash%64); *word&bit == 0 {
+		*word |= bit
+		n.count++
+	}
+	recent := &n.recent[hash>>56]
+	isNew := *recent != hash
+	*recent = hash
+	return isNew
+}
