@@ -12,6 +12,7 @@ import (
 	"github.com/heddle/heddle/internal/assertion/relation"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/order"
 )
 
 func TestWriteSetsActAsSets(t *testing.T) {
@@ -92,9 +93,18 @@ func TestASpentBudgetProvesNothing(t *testing.T) {
 	}{{1, stepsPerPack, true}, {2, stepsPerPack, false}, {1, 0, false}, {1, 150, false}} {
 		program, claim := claiming(test.n)
 		proved := map[*engine.Claim]bool{}
-		newSolver(New(program, nil), newPack(program, domain.Set{}.Add(1)), 1, &budget{steps: test.steps}).prove(proved)
+		s := newSolver(New(program, &order.Graph{}), newPack(program, domain.Set{}.Add(1)), interleaving{}, 1, &budget{steps: test.steps})
+		s.solve(func(claim *engine.Claim) { proved[claim] = true }, func(claim *engine.Claim) bool { return !proved[claim] })
 		if proved[claim] != test.want {
 			t.Errorf("x == %d in %d steps: proved is %v, want %v", test.n, test.steps, proved[claim], test.want)
+		}
+	}
+}
+
+func TestTracesJoinToWhatBothContain(t *testing.T) {
+	for _, test := range [][3]trace{{"abc", "axbyc", "abc"}, {"abcd", "acd", "acd"}, {"ab", "ba", "a"}, {"ab", "", ""}} {
+		if got := test[0].common(test[1]); got != test[2] {
+			t.Errorf("%q and %q have %q in common, want %q", test[0], test[1], got, test[2])
 		}
 	}
 }

@@ -1,0 +1,46 @@
+// Dekker's algorithm for mutual exclusion. With plain variables it needs sequential consistency.
+#include <assert.h>
+#include <pthread.h>
+
+static int wants[2], turn;
+static int owner;
+
+static void work(int self)
+{
+	int other = 1 - self;
+	wants[self] = 1;
+	while (wants[other]) {
+		if (turn != self) {
+			wants[self] = 0;
+			while (turn != self)
+				;
+			wants[self] = 1;
+		}
+	}
+	owner = self;
+	assert(owner == self); // holds under sc
+	turn = other;
+	wants[self] = 0;
+}
+
+static void *left(void *arg)
+{
+	work(0);
+	return arg;
+}
+
+static void *right(void *arg)
+{
+	work(1);
+	return arg;
+}
+
+int main(void)
+{
+	pthread_t one, two;
+	pthread_create(&one, 0, left, 0);
+	pthread_create(&two, 0, right, 0);
+	pthread_join(one, 0);
+	pthread_join(two, 0);
+	return 0;
+}
