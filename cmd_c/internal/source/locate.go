@@ -1,10 +1,6 @@
 package source
 
-import (
-	"os"
-
-	"github.com/heddle/heddle/internal/ir"
-)
+import "github.com/heddle/heddle/internal/ir"
 
 // maxAlignment bounds the table that aligns one line. Past it, tokens get the line's first column.
 const maxAlignment = 1 << 22
@@ -52,15 +48,8 @@ func (f *file) line(number int32) []Token {
 		return f.lines[number]
 	}
 	f.loaded = true
-	if info, err := os.Stat(f.name); err != nil || !info.Mode().IsRegular() {
-		return nil
-	}
-	text, _, err := readText(f.name)
-	if err != nil {
-		return nil
-	}
 	f.lines = map[int32][]Token{}
-	scanner := newScanner(text)
+	scanner := newScanner(original(f.name))
 	for token := scanner.next(); token.Kind != end; token = scanner.next() {
 		f.lines[token.line] = append(f.lines[token.line], token)
 	}
