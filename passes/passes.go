@@ -8,10 +8,11 @@ import (
 	"github.com/heddle/heddle/passes/datarace"
 	"github.com/heddle/heddle/passes/internal/checks"
 	"github.com/heddle/heddle/passes/lockuse"
+	"github.com/heddle/heddle/passes/reorder"
 )
 
 // Analyzers returns a new analyzer for each check. They share one run of the engine on each
 // package, and one set of flags, of which -checks says which of them report.
 func Analyzers() []*analysis.Analyzer {
-	return checks.NewSuite().Join(datarace.Analyzer, lockuse.Analyzer, assertion.Analyzer)
+	return checks.NewSuite().Join(datarace.Analyzer, lockuse.Analyzer, assertion.Analyzer, reorder.Analyzer)
 }

@@ -31,6 +31,7 @@ type Command struct {
 	usage          string
 	stdout, stderr io.Writer
 	output         outputFlags
+	graph          string // the file for the event graph
 	showVersion    bool
 	monitor        *monitor // nil unless work is under way
 }
@@ -47,6 +48,7 @@ func New(name, usage string, level report.Level, stdout, stderr io.Writer) *Comm
 	c.Flags.SetOutput(io.Discard)
 	c.register(c.Flags)
 	c.output.register(c.Flags)
+	c.Flags.Func("graph", "with -checks=reorder, write the event graph and its cycles to this Graphviz `file`", c.setGraph)
 	c.Flags.BoolVar(&c.showVersion, "version", false, "print the version, and stop")
 	return c
 }
@@ -63,6 +65,8 @@ func (c *Command) Parse(args []string) (status int, ok bool) {
 		return c.version(), false
 	case c.Flags.Arg(0) == "explain":
 		return c.explain(c.Flags.Args()[1:]), false
+	case c.hasGraphWithoutCheck():
+		return c.Misuse(errors.New("-graph needs reorder among the -checks")), false
 	case c.output.readFrom != "" && c.output.writeTo != "":
 		return c.Misuse(errors.New("-baseline does not go with -write-baseline, which records all of today's findings")), false
 	}

@@ -61,6 +61,9 @@ func (o *outputFlags) prepareBaseline() (err error) {
 // Finish ends a run by writing its report in the chosen format.
 func (c *Command) Finish(r *report.Report) int {
 	c.EndWork()
+	if err := c.writeGraph(r); err != nil {
+		return c.Fail(err)
+	}
 	r = r.Canonical()
 	files := filesOf(r)
 	if c.output.writeTo != "" {

@@ -26,7 +26,7 @@ const (
 
 // The values that each flag accepts.
 var (
-	checks  = []string{check.DataRace, check.LockUse, check.Assertion}
+	checks  = []string{check.DataRace, check.LockUse, check.Assertion, check.Reorder}
 	models  = check.ModelNames()
 	levels  = []report.Level{report.Confirmed, report.Likely, report.Possible}
 	formats = []Format{Text, JSON, SARIF, HTML}
@@ -46,7 +46,8 @@ type Settings struct {
 
 // NewSettings returns the defaults, of which only the level depends on the language.
 func NewSettings(level report.Level) *Settings {
-	return &Settings{Checks: slices.Clone(checks), Level: level, Format: Text, Explore: true, Interference: check.Feasible}
+	usual := slices.DeleteFunc(slices.Clone(checks), func(name string) bool { return name == check.Reorder })
+	return &Settings{Checks: usual, Level: level, Format: Text, Explore: true, Interference: check.Feasible}
 }
 
 // RegisterAnalysis defines the flags that also apply under go vet, where vet's own

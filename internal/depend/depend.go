@@ -9,6 +9,7 @@
 package depend
 
 import (
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
@@ -21,6 +22,7 @@ type Graph struct {
 	callers map[*engine.Frame][]caller
 	loads   map[*engine.Thread][]*engine.Access
 	traced  map[*engine.Access]map[*engine.Access]memmodel.Dependency
+	chains  bool
 }
 
 type place struct {
@@ -41,6 +43,10 @@ type Source struct {
 
 // New returns the dependencies of a result.
 func New(result *engine.Result) *Graph { return &Graph{result: result} }
+
+// WithChains is like [New], but adds the two chains that POWER keeps in order as if they were
+// dependencies: a load that reads back a dependent store, and any store after a dependent address.
+func WithChains(result *engine.Result) *Graph { return &Graph{result: result, chains: true} }
 
 // How returns the ways in which an access depends on the latest run of a load or an update.
 // It is 0 for anything else, and if the access cannot come after the load.
@@ -125,4 +131,27 @@ func (g *Graph) indexFrame(frame *engine.Frame) {
 			}
 		}
 	}
+}
+
+// IsScalar reports whether an access loads, stores or updates a single number or pointer.
+func IsScalar(access *engine.Access) bool {
+	switch instr := access.Instr.(type) {
+	case *ir.Load:
+		return !instr.Dst.Typ.IsAggregate()
+	case *ir.Store:
+		return !access.Guess && !instr.Value.Type().IsAggregate()
+	case *ir.Update:
+		return !access.Guess && !instr.Value.Type().IsAggregate()
+	}
+	return false
+}
+
+// OnlyAddress returns the address of a scalar access that is to the same bytes whenever it runs.
+func OnlyAddress(result *engine.Result, access *engine.Access) (domain.Address, bool) {
+	if addrs := access.Pointer.Addrs; len(addrs) == 1 && addrs[0].Offset.IsConstant() && IsScalar(access) {
+		if o := result.Objects[addrs[0].Object]; o.Scope.IsRoot() && (o.Kind == engine.Static || o.Kind == engine.Allocated) {
+			return domain.Address{Object: o.ID, Offset: addrs[0].Offset}, true
+		}
+	}
+	return domain.Address{}, false
 }

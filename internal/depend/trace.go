@@ -3,6 +3,7 @@ package depend
 import (
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
@@ -11,11 +12,15 @@ import (
 // maxVisits bounds the work for one load. Past it, nothing depends on that load.
 const maxVisits = 50_000
 
-// A register is one of a frame. With no reg, it is what the frame returns.
+// A register is one of a frame. With no reg, it is what the frame returns. With no frame, it is
+// a cell of memory.
 type register struct {
 	frame *engine.Frame
 	reg   *ir.Reg
+	cell  domain.Address
 }
+
+func in(frame *engine.Frame, reg *ir.Reg) register { return register{frame: frame, reg: reg} }
 
 // A taint is what has been computed from the load on every path so far.
 type taint struct {
@@ -25,7 +30,7 @@ type taint struct {
 
 func (t taint) has(frame *engine.Frame, operand ir.Operand) bool {
 	reg, ok := operand.(*ir.Reg)
-	return ok && slices.Contains(t.registers, register{frame, reg})
+	return ok && slices.Contains(t.registers, in(frame, reg))
 }
 
 func (t *taint) set(r register, tainted bool) {
@@ -37,11 +42,15 @@ func (t *taint) set(r register, tainted bool) {
 	}
 }
 
-func (t taint) meet(other taint) taint {
-	lost := func(r register) bool { return !slices.Contains(other.registers, r) }
+func (t taint) without(lost func(register) bool) taint {
 	if slices.ContainsFunc(t.registers, lost) {
 		t.registers = slices.DeleteFunc(slices.Clone(t.registers), lost)
 	}
+	return t
+}
+
+func (t taint) meet(other taint) taint {
+	t = t.without(func(r register) bool { return !slices.Contains(other.registers, r) })
 	t.branched = t.branched && other.branched
 	return t
 }
@@ -113,7 +122,7 @@ func assignPhis(at arrival, before taint) taint {
 		} else if !ok {
 			break
 		}
-		after.set(register{at.frame, phi.Dst}, edge >= 0 && before.has(at.frame, phi.Edges[edge]))
+		after.set(in(at.frame, phi.Dst), edge >= 0 && before.has(at.frame, phi.Edges[edge]))
 	}
 	return before
 }
@@ -129,10 +138,14 @@ func (t *tracer) visit(at arrival, state taint, loaded bool) {
 		upTo := slices.Index(instrs, access.Instr) + 1
 		state.run(at.frame, instrs[:upTo])
 		if instrs = instrs[upTo:]; loaded {
-			t.note(access, state.dependency(at.frame, access))
+			how := state.dependency(at.frame, access)
+			if t.chains {
+				how = t.chain(&state, at.frame, access, how)
+			}
+			t.note(access, how)
 		}
 		if access == t.load {
-			state, loaded = taint{registers: []register{{at.frame, access.Instr.Head().Dst}}}, true
+			state, loaded = taint{registers: []register{in(at.frame, access.Instr.Head().Dst)}}, true
 		}
 	}
 	state.run(at.frame, instrs)
@@ -149,6 +162,31 @@ func (t *tracer) visit(at arrival, state taint, loaded bool) {
 	}
 }
 
+func (r register) isCell() bool { return r.frame == nil }
+
+// chain follows an access through memory, and returns how it then depends on the load.
+func (t *tracer) chain(state *taint, frame *engine.Frame, access *engine.Access, how memmodel.Dependency) memmodel.Dependency {
+	state.branched = state.branched || how&memmodel.Address != 0
+	address, exact := OnlyAddress(t.result, access)
+	if access.Write {
+		*state = state.without(func(r register) bool {
+			return r.isCell() && (access.Extent == ir.Reachable || r.cell == address || !exact && t.mayTouch(access, r.cell))
+		})
+		if exact && how&(memmodel.Address|memmodel.Data) != 0 {
+			state.set(register{cell: address}, true)
+		}
+	} else if exact && yieldsValue(access) && slices.Contains(state.registers, register{cell: address}) {
+		state.set(in(frame, access.Instr.Head().Dst), true)
+		how |= memmodel.Address
+	}
+	return how
+}
+
+func (t *tracer) mayTouch(access *engine.Access, cell domain.Address) bool {
+	return slices.ContainsFunc(access.Pointer.Addrs, func(a domain.Address) bool { return a.Object == cell.Object }) ||
+		t.result.MayAlias(access.Pointer.Addrs, domain.Addresses{cell})
+}
+
 func (t *tracer) note(access *engine.Access, how memmodel.Dependency) {
 	if old, seen := t.dependents[access]; seen {
 		how &= old
@@ -162,7 +200,7 @@ func (t *tracer) enter(at arrival, call *engine.Call, state taint) {
 		if back.Exit < 0 {
 			t.arrive(arrival{place: place{at.frame, back.To}}, taint{})
 		} else if callee.Path == nil {
-			t.arrive(arrival{place{at.frame, back.To}, back.To.Block}, state)
+			t.arrive(arrival{place{at.frame, back.To}, back.To.Block}, state.without(register.isCell))
 		}
 	}
 	if callee.Path == nil || len(callee.Nodes) == 0 {
@@ -173,21 +211,21 @@ func (t *tracer) enter(at arrival, call *engine.Call, state taint) {
 		args, env = slices.Concat([]ir.Operand{env}, args), nil
 	}
 	if callee.Function.Env != nil {
-		state.set(register{callee, callee.Function.Env}, state.has(at.frame, env))
+		state.set(in(callee, callee.Function.Env), state.has(at.frame, env))
 	}
 	for i, param := range callee.Function.Params {
-		state.set(register{callee, param}, i < len(args) && state.has(at.frame, args[i]))
+		state.set(in(callee, param), i < len(args) && state.has(at.frame, args[i]))
 	}
 	t.arrive(arrival{place: place{callee, callee.Nodes[0]}}, state)
 }
 
 func (t *tracer) leave(frame *engine.Frame, exit int, state taint) {
 	returned := slices.Contains(state.registers, register{frame: frame})
-	state.registers = slices.DeleteFunc(slices.Clone(state.registers), func(r register) bool { return r.frame == frame })
+	state = state.without(func(r register) bool { return r.frame == frame })
 	for _, c := range t.callers[frame] {
 		after := state
 		if dst := c.call.Instr.Dst; dst != nil {
-			after.set(register{c.frame, dst}, returned)
+			after.set(in(c.frame, dst), returned)
 		}
 		for _, back := range c.call.Returns {
 			if back.Exit == exit {
@@ -209,7 +247,7 @@ func (t *taint) run(frame *engine.Frame, instrs []ir.Instr) {
 			t.set(register{frame: frame}, t.has(frame, instr.Value))
 		}
 		if dst := instr.Head().Dst; dst != nil {
-			t.set(register{frame, dst}, t.reaches(frame, instr))
+			t.set(in(frame, dst), t.reaches(frame, instr))
 		}
 	}
 }

@@ -28,6 +28,7 @@ func Merge(reports ...*Report) *Report {
 		merged.Locations.Indirect += r.Locations.Indirect
 		merged.Baselined += r.Baselined
 		merged.Quiet += r.Quiet
+		merged.Graphs = append(merged.Graphs, r.Graphs...)
 	}
 	merged.Sort()
 	merged.Findings = fold(merged.Findings, compareIdentity, mergeFindings)

@@ -57,6 +57,8 @@ type Report struct {
 	Baselined int `json:"baselined,omitempty"`
 	// Quiet counts the findings that are hidden because they lie in generated or vendored files.
 	Quiet int `json:"quiet,omitempty"`
+	// Graphs are the event graphs that the reorder check drew, in the language of Graphviz.
+	Graphs []string `json:"-"`
 }
 
 // A Finding is one problem.

@@ -88,7 +88,7 @@ func shareOf(all *report.Report, name string, isFirst bool) *report.Report {
 		return f.Check != name && !(isFirst && f.Check == directive.Name)
 	})
 	if isFirst {
-		own.Incomplete, own.Locations, own.Quiet = all.Incomplete, all.Locations, all.Quiet
+		own.Incomplete, own.Locations, own.Quiet, own.Graphs = all.Incomplete, all.Locations, all.Quiet, all.Graphs
 	}
 	if name == check.Assertion {
 		own.Assertions = all.Assertions

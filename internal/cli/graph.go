@@ -1,0 +1,35 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/atomicfile"
+	"github.com/heddle/heddle/internal/check"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// setGraph insists on an extension, since a flag that lacks its value would take an input's name.
+func (c *Command) setGraph(name string) error {
+	if extension := filepath.Ext(name); extension != ".dot" && extension != ".gv" {
+		return errors.New("want a name that ends in .dot or .gv")
+	}
+	c.graph = name
+	return nil
+}
+
+func (c *Command) hasGraphWithoutCheck() bool {
+	return c.graph != "" && !slices.Contains(c.Checks, check.Reorder)
+}
+
+// writeGraph writes a graph for each package that has one.
+func (c *Command) writeGraph(r *report.Report) error {
+	if c.graph == "" {
+		return nil
+	}
+	graphs := slices.Compact(slices.Sorted(slices.Values(r.Graphs)))
+	return atomicfile.Write(c.graph, []byte(cmp.Or(strings.Join(graphs, ""), "digraph events {\n}\n")))
+}

@@ -1,0 +1,272 @@
+package reorder
+
+import (
+	"context"
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/depend"
+	"github.com/heddle/heddle/memmodel"
+)
+
+const (
+	// maxLegs is the most threads on a cycle, and maxInstances the most legs on one that takes a thread twice.
+	maxLegs      = 8
+	maxInstances = 4
+
+	maxWorkForSegment = 200_000
+	maxWorkForModel   = 20_000_000
+	verdictCost       = 300
+
+	unreachable = 1 << 20
+)
+
+// A cycle is a ring of segments. A conflict leads from each to the next.
+type cycle struct {
+	legs   []*segment
+	models []*memmodel.Model // those that allow it
+}
+
+// A search looks for cycles under one model.
+type search struct {
+	*Graph
+	model *memmodel.Model
+	// exhaustive asks for any cycle at all, and not only a critical one.
+	exhaustive bool
+	avoided    map[*segment]bool
+
+	goal      *event
+	distances []int // by event: the fewest legs from it to the goal
+	legs      []*segment
+	work      int
+	allowance int  // the work at which this segment is given up
+	deeper    bool // a longer cycle may exist
+	gaveUp    bool
+}
+
+// through returns a shortest allowed cycle that starts with a segment, or nil.
+func (s *search) through(seed *segment) []*segment {
+	s.measure(seed.from)
+	s.allowance = min(s.work+maxWorkForSegment, maxWorkForModel)
+	for limit := 2; limit <= maxLegs; limit++ {
+		s.legs, s.deeper = append(s.legs[:0], seed), false
+		if s.extend(limit) {
+			return slices.Clone(s.legs)
+		}
+		if s.work > s.allowance {
+			break
+		}
+		if !s.deeper {
+			return nil
+		}
+	}
+	s.gaveUp = true
+	return nil
+}
+
+// measure finds how far each event is from closing a cycle at the goal.
+func (s *search) measure(goal *event) {
+	if s.goal == goal {
+		return
+	}
+	s.goal, s.distances = goal, slices.Repeat([]int{unreachable}, len(s.events))
+	left := make([]bool, len(s.events))
+	s.work += len(s.events) / 16
+	isOwn := func(e *event) bool { return e.thread() == goal.thread() && runsOnce(e.thread()) }
+	for distance, ring := 1, []*event{goal}; len(ring) > 0; distance++ {
+		var next []*event
+		for _, entered := range ring {
+			for _, e := range entered.conflicts {
+				if s.work++; left[e.index] || isOwn(e) {
+					continue
+				}
+				left[e.index], s.work = true, s.work+len(e.arrivals)
+				for _, leg := range e.arrivals {
+					if s.distances[leg.from.index] == unreachable && !isOwn(leg.from) {
+						s.distances[leg.from.index], next = distance, append(next, leg.from)
+					}
+				}
+			}
+		}
+		ring = next
+	}
+}
+
+func (s *search) extend(limit int) bool {
+	last := s.legs[len(s.legs)-1]
+	if len(s.legs) == limit && s.closes() {
+		return true
+	}
+	for _, e := range last.to.conflicts {
+		if s.work++; s.work > s.allowance {
+			return false
+		}
+		if s.distances[e.index] == unreachable || !s.mayEnter(e) {
+			continue
+		}
+		if len(s.legs)+s.distances[e.index] > limit {
+			s.deeper = true
+			continue
+		}
+		for _, leg := range e.segments {
+			if s.work++; !s.mayTake(leg) {
+				continue
+			}
+			if s.legs = append(s.legs, leg); s.extend(limit) {
+				return true
+			}
+			s.legs = s.legs[:len(s.legs)-1]
+		}
+	}
+	return false
+}
+
+// mayEnter reports whether the cycle so far may go on to an event's thread.
+func (s *search) mayEnter(e *event) bool {
+	visited := slices.ContainsFunc(s.legs, func(leg *segment) bool { return leg.from.thread() == e.thread() || leg.to.thread() == e.thread() })
+	return !visited || !runsOnce(e.thread()) && (s.exhaustive || len(s.legs) < maxInstances)
+}
+
+// mayTake keeps a cycle critical: a segment changes location, each location comes once, and a
+// lone event is a store that the next leg reads (Shasha and Snir, 1988, theorem 3.9).
+func (s *search) mayTake(leg *segment) bool {
+	last := s.legs[len(s.legs)-1]
+	switch {
+	case s.avoided[leg] || leg.crosses && !s.mayEnter(leg.to):
+		return false
+	case s.exhaustive:
+		return true
+	case last.lone:
+		return leg.from.isLoad() && !leg.same && s.isFresh(leg.to)
+	case leg.lone:
+		return !leg.from.isLoad()
+	}
+	return !leg.same && s.isFresh(leg.to)
+}
+
+func (s *search) isFresh(e *event) bool {
+	address, exact := depend.OnlyAddress(s.result, e.Access)
+	return !exact || !slices.ContainsFunc(s.legs, func(leg *segment) bool { return s.isAt(leg.to, address) })
+}
+
+func (s *search) isAt(e *event, address domain.Address) bool {
+	own, exact := depend.OnlyAddress(s.result, e.Access)
+	return exact && own == address
+}
+
+func (s *search) closes() bool {
+	last := s.legs[len(s.legs)-1]
+	if !slices.Contains(last.to.conflicts, s.goal) || !s.exhaustive && last.lone && !s.goal.isLoad() {
+		return false
+	}
+	// C11 orders some pairs only if they are on two locations, which the drawing takes them to be.
+	if s.exhaustive && !s.model.IsHardware() && slices.ContainsFunc(s.legs, func(leg *segment) bool { return !leg.same && s.mayAlias(leg.from, leg.to) }) {
+		return true
+	}
+	allowed, isNew := s.allows(s.model, s.legs)
+	if isNew {
+		s.work += verdictCost
+	}
+	return allowed
+}
+
+// seeds yields the segments on whose account a model may allow a cycle.
+func (s *search) seeds(yield func(*segment) bool) {
+	for _, e := range s.events {
+		for _, seed := range e.segments {
+			if s.work > maxWorkForModel || s.isLate() {
+				s.gaveUp = true
+				s.noteCut(e)
+				return
+			}
+			if !seed.same && s.mayClose(seed) && s.mayRelax(s.model, seed) && !yield(seed) {
+				return
+			}
+			s.noteCut(e)
+		}
+	}
+}
+
+func (s *search) mayClose(seed *segment) bool {
+	s.measure(seed.from)
+	s.work += len(seed.to.conflicts)
+	return slices.ContainsFunc(seed.to.conflicts, func(e *event) bool { return s.distances[e.index] != unreachable })
+}
+
+func (s *search) noteCut(at *event) {
+	if s.gaveUp && !s.exhaustive {
+		s.cut(at.pos, "the search under "+s.model.String())
+	}
+}
+
+// cycles returns allowed cycles, among which is one through each delay pair of each model.
+func (g *Graph) cycles(models []*memmodel.Model) []*cycle {
+	var found []*cycle
+	covered := map[*memmodel.Model]map[*segment]bool{}
+	for _, m := range models {
+		covered[m] = map[*segment]bool{}
+	}
+	for _, m := range models {
+		s := &search{Graph: g, model: m}
+		for seed := range s.seeds {
+			if covered[m][seed] {
+				continue
+			}
+			if legs := s.through(seed); legs != nil {
+				found = append(found, g.classify(legs, models, covered))
+			}
+		}
+	}
+	return found
+}
+
+func (g *Graph) classify(legs []*segment, models []*memmodel.Model, covered map[*memmodel.Model]map[*segment]bool) *cycle {
+	c := &cycle{legs: legs}
+	for _, m := range models {
+		if allowed, _ := g.allows(m, legs); allowed {
+			c.models = append(c.models, m)
+			for _, leg := range legs {
+				covered[m][leg] = true
+			}
+		}
+	}
+	return c
+}
+
+// Robust reports whether every execution that a model allows is one that sc allows too, so that
+// what is proved under sc holds under the model. It errs only towards false.
+func (g *Graph) Robust(ctx context.Context, m *memmodel.Model) bool {
+	if m == memmodel.SC {
+		return true
+	}
+	if len(g.result.Gaps) > 0 {
+		return false
+	}
+	if g.survey(ctx); g.isSequential() {
+		return len(g.gaps) == 0
+	}
+	if !m.IsCoherent(memmodel.Plain) {
+		return false
+	}
+	if g.build(false); len(g.gaps) > 0 || !g.isTransparent() {
+		return false
+	}
+	s := &search{Graph: g, model: m, exhaustive: true}
+	for seed := range s.seeds {
+		if s.through(seed) != nil || s.gaveUp {
+			return false
+		}
+	}
+	return !s.gaveUp
+}
+
+// isTransparent reports whether the graph has an edge for each way in which threads can meet,
+// and each conflict is between two scalars of one size.
+func (g *Graph) isTransparent() bool {
+	for _, c := range g.conflicts {
+		if !c.Aligned || !depend.IsScalar(c.A.Access) || !depend.IsScalar(c.B.Access) {
+			return false
+		}
+	}
+	return !g.flow.opaque && !slices.ContainsFunc(g.events, func(e *event) bool { return e.vague })
+}

@@ -1,0 +1,157 @@
+package reorder
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/memmodel"
+)
+
+const (
+	// maxWalking and maxSegments bound the search for segments.
+	maxWalking  = 30_000_000
+	maxSegments = 500_000
+	// maxVariants is how many ways to one step are told apart by their barriers.
+	maxVariants = 4
+)
+
+// A segment leads from one event to a later one. A lone one stands for a thread that a cycle
+// enters and leaves at the same event.
+type segment struct {
+	from, to *event
+	passes   barrierSet // on some way between them, and no way has fewer
+	crosses  bool       // it leads to another thread
+	same     bool       // both ends are always on one location
+	lone     bool
+	halves   bool // its ends are one run of a read-modify-write
+
+	shape rune // 0 until it is needed
+}
+
+func (g *Graph) findSegments() {
+	w := &walker{reached: make([]reached, len(g.flow.steps))}
+	count := 0
+	for _, e := range g.events {
+		add := func(s segment) {
+			s.from, s.same = e, s.same || !s.crosses && g.isSameLocation(e, s.to)
+			e.segments, s.to.arrivals = append(e.segments, &s), append(s.to.arrivals, &s)
+		}
+		add(segment{to: e, lone: true, same: true})
+		start := e.step
+		if e.twin != nil && e.isLoad() {
+			start = e.twin.step
+			add(segment{to: e.twin, halves: true, same: true})
+		}
+		if w.work > maxWalking || count > maxSegments || g.isLate() {
+			g.cut(e.pos, "following program order")
+			continue
+		}
+		for _, target := range w.walk(start) {
+			for _, passes := range w.reached[target.step.id].variants {
+				add(segment{to: target, passes: passes})
+			}
+			if w.reached[target.step.id].crossed && (target.thread() != e.thread() || !runsOnce(e.thread())) {
+				add(segment{to: target, crosses: true})
+			}
+		}
+		count += len(e.segments)
+	}
+}
+
+// A walker finds what follows a step, and the least sets of barriers on the way.
+type walker struct {
+	reached []reached // by step
+	touched []*step
+	work    int
+}
+
+type reached struct {
+	variants []barrierSet
+	crossed  bool
+}
+
+type visit struct {
+	at      *step
+	passes  barrierSet
+	crossed bool
+}
+
+// walk returns the events with a conflict that follow a step.
+func (w *walker) walk(from *step) (targets []*event) {
+	for _, s := range w.touched {
+		w.reached[s.id] = reached{}
+	}
+	w.touched = w.touched[:0]
+	for queue := []visit{{at: from}}; len(queue) > 0; queue = queue[1:] {
+		v := queue[0]
+		w.work += 1 + len(v.at.next) + len(v.at.hops)
+		for _, next := range v.at.next {
+			queue = w.arrive(queue, visit{next, v.passes, v.crossed})
+		}
+		for _, next := range v.at.hops {
+			queue = w.arrive(queue, visit{at: next, crossed: true})
+		}
+	}
+	for _, s := range w.touched {
+		if s.event != nil && len(s.event.conflicts) > 0 {
+			targets = append(targets, s.event)
+		}
+	}
+	return targets
+}
+
+func (w *walker) arrive(queue []visit, v visit) []visit {
+	r := &w.reached[v.at.id]
+	if !r.crossed && r.variants == nil {
+		w.touched = append(w.touched, v.at)
+	}
+	switch {
+	case v.crossed && !r.crossed:
+		r.crossed = true
+		return append(queue, v)
+	case v.crossed || slices.ContainsFunc(r.variants, func(known barrierSet) bool { return known&^v.passes == 0 }):
+		return queue
+	}
+	r.variants = slices.DeleteFunc(r.variants, func(known barrierSet) bool { return v.passes&^known == 0 })
+	if len(r.variants) == maxVariants {
+		for _, known := range r.variants {
+			v.passes &= known
+		}
+		r.variants = r.variants[:0]
+	}
+	r.variants = append(r.variants, v.passes)
+	v.passes |= v.at.passes
+	return append(queue, v)
+}
+
+// mayRelax reports whether a cycle through a segment can be allowed on its account. A model
+// forbids every cycle that has no such segment.
+func (g *Graph) mayRelax(m *memmodel.Model, s *segment) bool {
+	switch {
+	case s.same:
+		return false
+	case m.HasAtomicStores():
+		return !g.keeps(m, s)
+	case m.IsHardware():
+		return !s.crosses && g.fencesOn(m, s) != memmodel.AllPairs
+	}
+	sequential := func(e *event) bool { return e.Order == memmodel.SeqCst }
+	amongSequential := func(e *event) bool {
+		return sequential(e) && !slices.ContainsFunc(e.conflicts, func(other *event) bool { return !sequential(other) })
+	}
+	fenced := m.IsCoherent(memmodel.Plain) && slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b barrier) bool {
+		return b.Kind == memmodel.Fence && (b.Order == memmodel.SeqCst || b.Pairs == memmodel.AllPairs)
+	})
+	return !fenced && (!amongSequential(s.from) || !amongSequential(s.to))
+}
+
+// fencesOn returns the pairs that the strongest fence on a segment keeps in order.
+func (g *Graph) fencesOn(m *memmodel.Model, s *segment) memmodel.Pairs {
+	_, strongest := m.Fences(s.from.Event, s.from.twin != nil)
+	before, _ := m.Fences(s.to.Event, s.to.twin != nil)
+	strongest = max(strongest, before)
+	for _, b := range g.flow.barriersIn(s.passes) {
+		before, after := m.Fences(b.Event, b.update)
+		strongest = max(strongest, before, after)
+	}
+	return strongest
+}
