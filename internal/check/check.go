@@ -27,6 +27,10 @@ type Options struct {
 	Models []string     // the names of the memory models; nil for the default ones
 	// Explore allows concrete execution.
 	Explore bool
+	// Brief keeps that to a small share of the run, as a linter must.
+	Brief bool
+	// Panics reports the panics that depend on the schedule.
+	Panics bool
 	// Interference is Feasible if it is empty.
 	Interference Interference
 }
@@ -35,8 +39,12 @@ type Options struct {
 func Run(ctx context.Context, program *ir.Program, options Options) *report.Report {
 	assertions := slices.Contains(options.Checks, Assertion) && len(program.Assertions) > 0
 	end := progress.Phase("engine")
-	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: assertions}))
+	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: assertions || slices.Contains(options.Checks, Reorder)}))
 	end()
+	level, x := options.Level, newExploration(ctx, graph, options)
+	if level == report.Confirmed && options.Explore {
+		options.Level = report.Likely // these are what a witness is sought for
+	}
 	reports := []*report.Report{{Incomplete: incomplete(program, graph.Result.Gaps)}}
 	if slices.Contains(options.Checks, DataRace) {
 		end := progress.Phase(DataRace)
@@ -53,11 +61,20 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	}
 	if assertions {
 		end := progress.Phase(Assertion)
-		reports = append(reports, checkAssertions(ctx, graph, options))
+		reports = append(reports, checkAssertions(ctx, graph, options, x))
 		end()
 	}
+	if slices.Contains(options.Checks, Reorder) {
+		reports = append(reports, checkReorder(ctx, graph, options))
+	}
 	merged := report.Merge(reports...)
-	merged.Findings = slices.DeleteFunc(merged.Findings, func(f report.Finding) bool { return !f.Level.AtLeast(options.Level) })
+	if options.Explore {
+		end := progress.Phase("explore")
+		x.settle(merged)
+		merged = report.Merge(merged, &report.Report{Incomplete: x.failures})
+		end()
+	}
+	merged.Findings = slices.DeleteFunc(merged.Findings, func(f report.Finding) bool { return !f.Level.AtLeast(level) })
 	return merged
 }
 

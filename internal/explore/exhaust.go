@@ -36,7 +36,7 @@ type exhaustion struct {
 }
 
 // exhaust searches for at most some steps. If it is not exhaustive it says why.
-func (s *search) exhaust(steps int, limit string) (exhaustive bool, why string) {
+func (s *search) exhaust(steps int) (exhaustive bool, why string) {
 	const graceShare = 16
 	x := &exhaustion{search: s, footprints: newFootprints(s.m), m: s.m, until: s.spent() + steps, grace: steps / graceShare}
 	s.m.ForgetMissed()
@@ -46,8 +46,6 @@ func (s *search) exhaust(steps int, limit string) (exhaustive bool, why string) 
 		x.giveUpProof("only part of the program was run")
 	case len(s.m.Program.Gaps) > 0:
 		x.giveUpProof("part of the program was not analysed")
-	case limit != "":
-		x.giveUpProof(limit)
 	}
 	for again := true; again; again = (x.stale || x.stopped) && x.spent() < x.until && !s.isOver() {
 		x.runRound()

@@ -122,7 +122,7 @@ func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
 	w := newWalker(s)
 	w.walkUntil(goals.Budget/firstWalksShare, firstWalks)
 	if !s.isOver() {
-		s.Exhaustive, s.Limit = s.exhaust(goals.Budget*exhaustiveShare/100, w.limit)
+		s.Exhaustive, s.Limit = s.exhaust(goals.Budget * exhaustiveShare / 100)
 	}
 	if !s.Exhaustive || s.hasOpenSuspects() {
 		w.walkUntil(min(goals.Budget, s.spent()+goals.Budget*(100-exhaustiveShare)/100), 0)

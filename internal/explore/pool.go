@@ -56,7 +56,6 @@ type pool struct {
 	held    []machine.ThreadID
 	parked  map[wait][]machine.ThreadID // may list threads that have since left
 	touched []wait
-	threads int // how many have joined the pool
 	spins   int // how often all were woken since anything new happened
 }
 
@@ -72,8 +71,7 @@ func (p *pool) add(thread machine.ThreadID) {
 	for int(thread) >= len(p.seats) {
 		p.seats = append(p.seats, seat{})
 	}
-	placing := p.seats[thread].placing
-	if p.threads += oneIf(placing == nowhere); placing == nowhere || placing == isParked {
+	if placing := p.seats[thread].placing; placing == nowhere || placing == isParked {
 		p.seats[thread], p.ready = seat{isReady, len(p.ready)}, append(p.ready, thread)
 	}
 }

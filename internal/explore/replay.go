@@ -198,8 +198,8 @@ func (s *search) isAvoidable(c candidate) bool {
 	const walks = 16
 	w := newWalker(newSearch(s.ctx, s.Explorer, Goals{Entry: s.Entry}))
 	for range walks {
-		w.begin(machine.Options{Inputs: c.inputs})
-		moves := shortestWalk + 8*len(c.schedule)
+		w.begin(machine.Options{Inputs: c.inputs}, maxClocks)
+		moves := classes[1].moves + 8*len(c.schedule)
 		for moves > 0 && w.step() {
 			moves--
 		}

@@ -10,6 +10,9 @@ import (
 // maxSteps bounds the steps of a witness, but for those that no reader can do without.
 const maxSteps = 200
 
+// fewAccesses is how many accesses to contended memory a witness shows in full.
+const fewAccesses = 40
+
 const none = -1
 
 // causes says which earlier events each event of a trace needs, if it is to happen as it did.
@@ -138,20 +141,45 @@ func (c *causes) missingReleases(trace []event, kept []bool) (missing []int) {
 // relevant picks the events that a reader needs: the culprits, the inputs, and where threads meet.
 func relevant(trace []event, culprits []int) []bool {
 	c, shown := findCauses(trace), make([]bool, len(trace))
-	meeting := meetingPlaces(trace, culprits)
+	meeting, accesses := meetingPlaces(trace, culprits), 0
 	for i := range trace {
 		switch e := &trace[i]; {
+		case e.Pos == ir.NoPos:
 		case e.role == isInput || e.Kind == machine.Sync || e.Kind == machine.Channel:
 			shown[i] = true
 		case e.Kind == machine.Lock || e.Kind == machine.Unlock:
 			shown[i] = meeting[stateOf(e.Address)]
 		case e.role == isMove && e.Kind.IsAccess() && e.Size > 0 && e.Order != ir.Hidden && !isBookkeeping(e):
-			shown[i] = shown[i] || meeting[e.Address]
+			shown[i] = meeting[e.Address]
+			accesses += oneIf(shown[i])
 		}
+	}
+	if accesses > fewAccesses {
+		showOnlyMessages(trace, c, shown)
 	}
 	showLastReads(trace, c, shown, culprits)
 	showThreads(trace, shown, culprits)
 	return shown
+}
+
+// showOnlyMessages hides the accesses but for those by which a thread first learns of another's write.
+func showOnlyMessages(trace []event, c causes, shown []bool) {
+	type message struct {
+		write  int
+		reader machine.ThreadID
+	}
+	candidate, told := slices.Clone(shown), map[message]bool{}
+	for i := range trace {
+		if !candidate[i] || !trace[i].Kind.IsAccess() {
+			continue
+		}
+		shown[i] = false
+		for _, write := range c.reads[i] {
+			if m := (message{write, trace[i].Thread}); candidate[write] && trace[write].Thread != m.reader && !told[m] {
+				told[m], shown[write], shown[i] = true, true, true
+			}
+		}
+	}
 }
 
 // isBookkeeping recognises the access that a model makes beside an operation on a primitive.

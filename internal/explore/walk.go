@@ -8,30 +8,33 @@ import (
 )
 
 const (
-	// A walk of class n may make shortestWalk << (3*n) moves. Each class in use gets the same share of the budget.
-	shortestWalk = 500
-	walkClasses  = 5
 	// maxClocks is how many threads a walk may start while it looks for races.
 	maxClocks = 300
 	// patience is how many walks in a row may see nothing new.
 	patience = 300
 )
 
+// A class bounds a walk. The next comes into use when a walk hits the bounds, and all in use share the budget evenly.
+type class struct{ moves, threads int }
+
+var classes = [...]class{{500, 6}, {3000, 32}, {20_000, 128}, {100_000, 2048}, {600_000, 32_768}}
+
 // A walker makes random executions.
 type walker struct {
 	*search
-	spentOn [walkClasses]int
+	spentOn [len(classes)]int
 	classes int // how many are in use
 	novelty novelty
 	places  []ir.Pos // at which threads have rested, and may be held up
 	isPlace map[ir.Pos]bool
-	// limit says why no search of the program can be exhaustive, if a walk has shown that.
-	limit string
 
 	// These belong to one walk.
 	strategy
 	pool
 	events  []machine.Event // that the detector has yet to see
+	first   machine.Mark
+	room    int  // how many more threads it may start
+	cut     bool // it has run out of room
 	current machine.ThreadID
 	stale   int // how many moves in a row have led nowhere new
 	lastWay map[ir.Instr]int
@@ -46,7 +49,7 @@ func (w *walker) walkUntil(steps, walks int) {
 	for made, dull := 0, 0; w.spent() < steps && !w.isOver() && dull < patience && (walks == 0 || made < walks); made++ {
 		class := slices.Index(w.spentOn[:], slices.Min(w.spentOn[:w.classes]))
 		before, known := w.spent(), w.novelty.count
-		if ended := w.walk(shortestWalk<<(3*class), min(w.Budget, 4*steps)); !ended && class == w.classes-1 && w.classes < walkClasses {
+		if ended := w.walk(classes[class], min(w.Budget, 4*steps)); !ended && class == w.classes-1 && w.classes < len(classes) {
 			w.spentOn[w.classes] = w.spentOn[class]
 			w.classes++
 		}
@@ -59,21 +62,21 @@ func (w *walker) walkUntil(steps, walks int) {
 }
 
 // walk makes one execution, and reports whether it ended within its bounds.
-func (w *walker) walk(moves, steps int) bool {
-	w.begin(machine.Options{})
-	for ; moves > 0 && w.spent() < steps; moves-- {
-		if w.Kinds&Race != 0 && w.threads > maxClocks || moves%1024 == 0 && w.ctx.Err() != nil {
-			return true
-		}
+func (w *walker) walk(bounds class, steps int) bool {
+	if w.Kinds&Race != 0 {
+		bounds.threads = min(bounds.threads, maxClocks)
+	}
+	w.begin(machine.Options{}, bounds.threads)
+	for moves := bounds.moves; moves > 0 && w.spent() < steps && (moves%1024 != 0 || w.ctx.Err() == nil); moves-- {
 		if !w.step() {
 			w.conclude()
-			return true
+			return !w.cut
 		}
 	}
 	return false
 }
 
-func (w *walker) begin(options machine.Options) {
+func (w *walker) begin(options machine.Options, threads int) {
 	const cost = 200
 	w.overhead += cost
 	w.strategy = w.chooseStrategy()
@@ -86,6 +89,7 @@ func (w *walker) begin(options machine.Options) {
 	} else {
 		w.restart(options)
 	}
+	w.first, w.room, w.cut = w.m.Mark(), threads, false
 	w.detector.Reset()
 	w.pool.reset()
 	w.novelty.forgetRecent()
@@ -140,7 +144,8 @@ func (w *walker) try(thread machine.ThreadID) bool {
 	const cost = 12
 	w.overhead += cost
 	op := w.m.Op(thread)
-	if op.Kind.IsFinal() {
+	if full := op.Kind == machine.Spawn && w.room == 0; full || op.Kind.IsFinal() {
+		w.cut = w.cut || full
 		w.retire(thread)
 		return false
 	}
@@ -165,7 +170,7 @@ func (w *walker) try(thread machine.ThreadID) bool {
 	if w.stale++; w.novelty.add(w.m.MemoryHash(), thread, pos, at.Offset) {
 		w.stale, w.spins = 0, 0
 	}
-	w.current = thread
+	w.current, w.room = thread, w.room-oneIf(kind == machine.Spawn)
 	w.afterMove(kind)
 	return true
 }
@@ -186,6 +191,7 @@ func (w *walker) advance(thread machine.ThreadID) bool {
 		gaveUp := op.Kind == machine.Halt || op.Kind == machine.Dropped
 		again := decided && try < tries
 		if w.m.Exclusive() == machine.NoThread && (!gaveUp || !again && (!w.patient || kind == machine.Decide)) {
+			w.m.Release(mark, w.first)
 			w.commit()
 			return true
 		}

@@ -34,10 +34,10 @@ func Hosted(entries []string) lower.Harness {
 
 func runMain(e *lower.Emitter, main *tree.Symbol) {
 	var args []ir.Operand
-	if params := len(main.Body.Params); params > 0 {
+	if params := main.Body.Params; slices.ContainsFunc(params, func(param *tree.Symbol) bool { return param.Mentions > 0 }) {
 		count, words := stringList(e, "argv", 1)
 		args = []ir.Operand{count, words}
-		if params > len(args) {
+		if len(params) > len(args) {
 			_, environment := stringList(e, "envp", 0)
 			args = append(args, environment)
 		}

@@ -1,5 +1,7 @@
 package machine
 
+import "slices"
+
 // A history is the trail of what has been overwritten.
 type history struct {
 	origin   Mark
@@ -36,6 +38,14 @@ type savedThread struct {
 	frames, registers, holds int // where its parts begin
 }
 
+// push is append, but it always doubles, since a trail gets long.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list)+1)
+	}
+	return append(list, item)
+}
+
 // A Mark is a state to which a machine can go back.
 type Mark struct {
 	summary
@@ -67,6 +77,20 @@ func (m *Machine) Undo(mark Mark) {
 	m.saved, m.terms, m.summary = m.saved[:mark.saved], m.terms[:mark.terms], mark.summary
 }
 
+// Release gives up the latest mark, and every other since an earlier one, to save memory.
+func (m *Machine) Release(latest, earlier Mark) {
+	needed := false
+	for i := latest.saved; i < len(m.saved); i++ {
+		if t := m.saved[i].thread; t.keptAt < earlier.saved || t.keptAt >= latest.saved || m.saved[t.keptAt].thread != t {
+			t.keptAt, needed = i, true
+		}
+	}
+	if !needed && latest.saved < len(m.saved) {
+		first := m.saved[latest.saved]
+		m.saved, m.frames, m.registers, m.holds = m.saved[:latest.saved], m.frames[:first.frames], m.registers[:first.registers], m.holds[:first.holds]
+	}
+}
+
 // save must come before any change to a thread.
 func (m *Machine) save(t *thread) {
 	if t.savedAt == m.epoch {
@@ -74,7 +98,7 @@ func (m *Machine) save(t *thread) {
 	}
 	const cost = 8
 	t.savedAt = m.epoch
-	m.saved = append(m.saved, savedThread{t, t.threadState, len(m.frames), len(m.registers), len(m.holds)})
+	m.saved = push(m.saved, savedThread{t, t.threadState, len(m.frames), len(m.registers), len(m.holds)})
 	m.frames, m.holds = append(m.frames, t.frames...), append(m.holds, t.holds...)
 	for register := range t.live {
 		m.registers = append(m.registers, *register)

@@ -108,7 +108,7 @@ func (m *Machine) put(o *object, index int64, v Value) {
 	if old == v {
 		return
 	}
-	m.cells = append(m.cells, savedCell{o, index, old})
+	m.cells = push(m.cells, savedCell{o, index, old})
 	m.memoryHash += o.cellHash(index, v) - o.cellHash(index, old)
 	o.set(index, v)
 	if o.symbols > 0 && !o.listed {
@@ -132,7 +132,7 @@ func (m *Machine) setState(o *object, index int64, v Value) {
 }
 
 func (m *Machine) setHeader(o *object, h header) {
-	m.headers = append(m.headers, savedHeader{o, o.header})
+	m.headers = push(m.headers, savedHeader{o, o.header})
 	m.memoryHash -= o.headerHash()
 	o.header = h
 	m.memoryHash += o.headerHash()

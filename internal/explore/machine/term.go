@@ -88,7 +88,7 @@ func (m *Machine) newTerm(t term) Value {
 		return unknown
 	}
 	t.x.Taint, t.y.Taint = 0, 0
-	m.terms = append(m.terms, t)
+	m.terms = push(m.terms, t)
 	return Value{kind: symbolic, ref: uint32(len(m.terms) - 1)}
 }
 

@@ -15,6 +15,7 @@ type thread struct {
 	registers []Value
 	holds     []Hold
 	savedAt   int // the epoch in which it was last saved
+	keptAt    int // where in the history it may have been saved
 
 	// These name what the thread makes, in every execution.
 	children    []ThreadID
@@ -274,6 +275,8 @@ func (m *Machine) spawn(t *thread, in *instr) {
 		return
 	}
 	if int(t.spawned) == len(t.children) {
+		const cost = 200
+		m.steps += cost
 		id := ThreadID(len(m.threads))
 		t.children, m.threads = append(t.children, id), append(m.threads, &thread{id: id})
 	}

@@ -108,6 +108,7 @@ func runConcerned(ctx context.Context, program *ir.Program, options check.Option
 	if len(options.Checks) == 0 && len(program.Gaps) == 0 {
 		return &report.Report{}
 	}
+	options.Brief, options.Panics = true, true
 	result := check.Run(ctx, program, options)
 	result.Findings = onePerAccess(result.Findings)
 	return result

@@ -1,0 +1,160 @@
+package check
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/heddle/heddle/internal/assertion"
+	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// Budgets, in steps.
+const (
+	findingsBudget   = 30_000_000
+	assertionsBudget = 150_000_000
+	// A brief run gets a little for each instruction of the program, and so a share of the whole run.
+	briefBudget         = 200_000
+	briefPerInstruction = 150
+)
+
+// An exploration runs a program for the checks that have left something open.
+type exploration struct {
+	Options
+	ctx      context.Context
+	graph    *order.Graph
+	program  *ir.Program
+	explorer *explore.Explorer // nil until it is needed
+	failures []report.Incomplete
+}
+
+func newExploration(ctx context.Context, graph *order.Graph, options Options) *exploration {
+	return &exploration{Options: options, ctx: ctx, graph: graph, program: graph.Result.Program}
+}
+
+func (x *exploration) budget(full int) int {
+	if !x.Brief {
+		return full
+	}
+	size := 0
+	for _, function := range x.program.Functions {
+		for _, block := range function.Blocks {
+			size += len(block.Instrs)
+		}
+	}
+	return min(full, briefBudget+briefPerInstruction*size)
+}
+
+// search runs each scenario that may hit a target. A proof comes only from a program that is its own scenario.
+func (x *exploration) search(goals explore.Goals) (faults []explore.Fault, last *explore.Result) {
+	last = &explore.Result{}
+	defer func() {
+		if failure := recover(); failure != nil {
+			x.explorer, last = nil, &explore.Result{}
+			x.failures = append(x.failures, report.Incomplete{Position: x.place(x.program.Main.Pos), Reason: fmt.Sprintf("internal error in the explorer: %v", failure)})
+		}
+	}()
+	if x.explorer == nil {
+		x.explorer = explore.New(x.program)
+	}
+	if x.program.Scenario == nil {
+		last = x.explorer.Search(x.ctx, goals)
+		return last.Faults, last
+	}
+	scenarios, left := findScenarios(x.graph, goals), goals.Budget
+	for i, s := range scenarios {
+		own := explore.Goals{Kinds: goals.Kinds, Budget: min(left, scenarioShare*left/(len(scenarios)-i))}
+		own.Targets = slices.DeleteFunc(s.targets, func(t explore.Target) bool { return firstHit(faults, t) != nil })
+		if left <= 0 || x.ctx.Err() != nil || len(own.Targets) == 0 && len(s.targets) > 0 {
+			continue
+		}
+		own.Entry = x.program.Scenario(s.cases...)
+		result := x.explorer.Search(x.ctx, own)
+		faults, left = append(faults, result.Faults...), left-result.Steps
+	}
+	return faults, last
+}
+
+// scenarioShare is how many times its even share of a budget a scenario may take, since most end early.
+const scenarioShare = 3
+
+func firstHit(faults []explore.Fault, target explore.Target) *explore.Fault {
+	if i := slices.IndexFunc(faults, func(f explore.Fault) bool { return f.Hits(target) }); i >= 0 {
+		return &faults[i]
+	}
+	return nil
+}
+
+func (x *exploration) place(pos ir.Pos) report.Place {
+	return report.Place{Position: x.program.Locate(pos), Pos: pos}
+}
+
+// assertions decides some assertions under sequential consistency.
+func (x *exploration) assertions(open []ir.Pos) map[ir.Pos]assertion.Outcome {
+	goals := explore.Goals{Kinds: explore.Assertion, Budget: x.budget(assertionsBudget)}
+	for _, pos := range open {
+		goals.Targets = append(goals.Targets, explore.Target{Kind: explore.Assertion, Places: []ir.Pos{pos}})
+	}
+	faults, result := x.search(goals)
+	outcomes := map[ir.Pos]assertion.Outcome{}
+	for i, pos := range open {
+		if fault := firstHit(faults, goals.Targets[i]); fault != nil {
+			outcomes[pos] = assertion.Outcome{Verdict: report.Violated, Witness: fault.Witness}
+		} else if result.Holds(pos) {
+			outcomes[pos] = assertion.Outcome{Verdict: report.Proved}
+		}
+	}
+	return outcomes
+}
+
+// settle confirms the races and deadlocks that have a witness, drops those that a search rules out,
+// and adds the panics that depend on the schedule.
+func (x *exploration) settle(r *report.Report) {
+	goals := explore.Goals{Budget: x.budget(findingsBudget)}
+	for _, finding := range r.Findings {
+		if target := targetOf(finding); target.Kind != 0 {
+			goals.Kinds, goals.Targets = goals.Kinds|target.Kind, append(goals.Targets, target)
+		}
+	}
+	if slices.Contains(x.Checks, DataRace) && r.Locations.Direct+r.Locations.Indirect > 0 {
+		goals.Kinds |= explore.Race
+	}
+	if slices.Contains(x.Checks, DataRace) && x.Panics {
+		goals.Kinds |= explore.Panic
+	}
+	if slices.Contains(x.Checks, LockUse) && x.Level != report.Possible && len(x.graph.Result.Locks) > 1 {
+		goals.Kinds |= explore.Deadlock // those that are only possible were not listed
+	}
+	if goals.Kinds == 0 || len(goals.Targets) == 0 && len(x.graph.Result.Threads) < 2 {
+		return
+	}
+	faults, result := x.search(goals)
+	r.Findings = slices.DeleteFunc(r.Findings, func(f report.Finding) bool {
+		kind := targetOf(f).Kind
+		return kind != 0 && result.Excludes(kind)
+	})
+	if result.Excludes(explore.Race) {
+		r.Locations = report.Locations{Safe: r.Locations.Safe + r.Locations.Direct + r.Locations.Indirect}
+	}
+	r.Findings = x.confirm(r.Findings, faults)
+}
+
+// targetOf returns the target that a finding stands for, whose Kind is 0 if no run can settle it.
+func targetOf(finding report.Finding) explore.Target {
+	target := explore.Target{Places: []ir.Pos{finding.Position.Pos}}
+	switch {
+	case finding.Check == DataRace && finding.Kind == kindRace:
+		target.Kind = explore.Race
+	case finding.Check == LockUse && (finding.Kind == kindDeadlock || finding.Kind == kindRelock):
+		target.Kind = explore.Deadlock
+	}
+	for _, related := range finding.Related {
+		if related.TakesPart() {
+			target.Places = append(target.Places, related.Position.Pos)
+		}
+	}
+	return target
+}

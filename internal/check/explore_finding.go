@@ -1,0 +1,227 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// The kinds of finding that a witness can back.
+const (
+	kindRace     = "race"
+	kindPanic    = "panic"
+	kindDeadlock = "deadlock"
+	kindRelock   = "relock"
+)
+
+// confirm gives each finding the fault that fits it best. A fault that fits none becomes a finding of its own.
+func (x *exploration) confirm(findings []report.Finding, faults []explore.Fault) []report.Finding {
+	fitted := make([]bool, len(faults))
+	for i := range faults {
+		fitted[i] = slices.ContainsFunc(findings, func(f report.Finding) bool { return fit(&faults[i], f, findings) > noFit })
+	}
+	settled := slices.Clone(findings)
+	for i, finding := range findings {
+		best, bestFit := (*explore.Fault)(nil), noFit
+		for n := range faults {
+			if own := fit(&faults[n], finding, findings); own > bestFit {
+				best, bestFit = &faults[n], own
+			}
+		}
+		if best != nil {
+			settled[i] = x.raise(finding, best, bestFit)
+		}
+	}
+	for i := range faults {
+		if !fitted[i] && !x.isIgnored(&faults[i]) {
+			settled = append(settled, x.findingOf(&faults[i]))
+		}
+	}
+	return foldConfirmed(settled, len(findings))
+}
+
+// How well a fault fits a finding.
+const (
+	noFit       = iota
+	amongPlaces // it is at some of the finding's places
+	atPosition  // one of them is the finding's own
+	asTold      // it is the very one that the message tells of
+)
+
+func fit(fault *explore.Fault, finding report.Finding, all []report.Finding) int {
+	target := targetOf(finding)
+	if !fault.Hits(target) {
+		return noFit
+	}
+	isAt := func(pos ir.Pos) bool {
+		return slices.ContainsFunc(fault.Sites, func(s explore.Site) bool {
+			return s.Pos == pos || fault.Kind == explore.Deadlock && slices.Contains(s.Calls, pos)
+		})
+	}
+	namesIt := func(f report.Finding) bool { return f.Subject == fault.Subject && fault.Hits(targetOf(f)) }
+	switch {
+	case fault.Kind == explore.Deadlock && (finding.Kind == kindRelock) != (len(fault.Sites) == 1):
+		return noFit
+	case fault.Kind == explore.Race && finding.Subject != fault.Subject && (slices.ContainsFunc(all, namesIt) || isSharedWithOthers(fault, all)):
+		return noFit
+	case !isAt(target.Places[0]):
+		return amongPlaces
+	case fault.Kind == explore.Deadlock && len(fault.Sites) <= 2, len(target.Places) > 1 && isAt(target.Places[1]), len(target.Places) == 1:
+		return asTold
+	}
+	return atPosition
+}
+
+// isSharedWithOthers reports whether the places of a race are in findings about different memory.
+func isSharedWithOthers(fault *explore.Fault, all []report.Finding) bool {
+	var subjects []string
+	for _, finding := range all {
+		if fault.Hits(targetOf(finding)) {
+			subjects = append(subjects, finding.Subject)
+		}
+	}
+	return len(slices.Compact(subjects)) > 1
+}
+
+// raise confirms a finding. Its position and message are those of the witness.
+func (x *exploration) raise(finding report.Finding, fault *explore.Fault, fit int) report.Finding {
+	finding.Level, finding.Witness = report.Confirmed, fault.Witness
+	if fit == asTold && (fault.Kind == explore.Race || finding.Kind == kindDeadlock) {
+		finding.Message = strings.Replace(finding.Message, " may race with ", " races with ", 1)
+		return finding
+	}
+	named := *fault
+	named.Subject = finding.Subject
+	if i := slices.IndexFunc(named.Sites, func(s explore.Site) bool { return s.Pos == finding.Position.Pos }); i > 0 {
+		named.Sites = slices.Concat(named.Sites[i:], named.Sites[:i])
+	}
+	own := x.describe(&named)
+	if finding.Message = own.Message; fit == amongPlaces {
+		role := map[explore.Kind]report.Role{explore.Race: report.RoleAccess, explore.Deadlock: report.RoleLock}[fault.Kind]
+		former := report.Related{Role: role, Position: finding.Position, Message: "may also take part", Guarded: finding.Guarded}
+		finding.Related = slices.DeleteFunc(append(slices.Clone(finding.Related), former), func(r report.Related) bool {
+			return r.Position == own.Position && r.Role == role
+		})
+		finding.Position, finding.Guarded = own.Position, own.Guarded
+	}
+	return finding
+}
+
+// foldConfirmed leaves one confirmed race for each subject among the new findings, which are those from an index on.
+func foldConfirmed(findings []report.Finding, firstNew int) []report.Finding {
+	folded := findings[:firstNew:firstNew]
+	for _, finding := range findings[firstNew:] {
+		i := slices.IndexFunc(folded, func(f report.Finding) bool {
+			return f.Level == report.Confirmed && f.Kind == kindRace && finding.Kind == kindRace && f.Subject == finding.Subject &&
+				slices.ContainsFunc(targetOf(finding).Places, func(pos ir.Pos) bool { return slices.Contains(targetOf(f).Places, pos) })
+		})
+		if i < 0 {
+			folded = append(folded, finding)
+			continue
+		}
+		for _, pos := range targetOf(finding).Places {
+			if !slices.Contains(targetOf(folded[i]).Places, pos) {
+				position := finding.Position
+				if pos != position.Pos {
+					position = finding.Related[0].Position
+				}
+				folded[i].Related = append(slices.Clip(folded[i].Related), report.Related{Role: report.RoleAccess, Position: position, Message: "also races"})
+			}
+		}
+	}
+	return folded
+}
+
+func (x *exploration) isIgnored(fault *explore.Fault) bool {
+	places, name := slices.Clone(fault.Declarations), DataRace
+	for _, site := range fault.Sites {
+		places = append(places, site.Pos)
+	}
+	if fault.Kind == explore.Deadlock {
+		name = LockUse
+	}
+	return slices.Contains(places[len(fault.Declarations):], ir.NoPos) || x.program.Ignored != nil && x.program.Ignored(name, places)
+}
+
+// findingOf reports a fault that no finding foretold. A race is put at its unguarded access, or else at a write.
+func (x *exploration) findingOf(fault *explore.Fault) report.Finding {
+	if sites := fault.Sites; fault.Kind == explore.Race {
+		urgency := func(s explore.Site) int { return 2*min(len(s.Held), 1) + strings.Count(s.What, "read") }
+		slices.SortStableFunc(sites, func(a, b explore.Site) int { return cmp.Or(urgency(a)-urgency(b), cmp.Compare(a.Pos, b.Pos)) })
+	}
+	return x.describe(fault)
+}
+
+func (x *exploration) describe(fault *explore.Fault) report.Finding {
+	head := fault.Sites[0]
+	f := report.Finding{Check: DataRace, Level: report.Confirmed, Subject: fault.Subject, Position: x.place(head.Pos), Witness: fault.Witness}
+	switch fault.Kind {
+	case explore.Race:
+		x.describeRace(&f, head, fault.Sites[1])
+	case explore.Panic:
+		f.Kind, f.Subject, f.Message = kindPanic, head.What, "panic on some schedules: "+head.What
+	default:
+		x.describeDeadlock(&f, fault.Sites)
+	}
+	for _, site := range fault.Sites {
+		for _, call := range site.Calls {
+			x.relate(&f, report.RoleCall, call, "called from here")
+		}
+		x.relate(&f, report.RoleSpawn, site.Start, x.program.ThreadNoun+" started here")
+	}
+	return f
+}
+
+func (x *exploration) relate(f *report.Finding, role report.Role, pos ir.Pos, message string) {
+	if related := (report.Related{Role: role, Position: x.place(pos), Message: message}); pos != ir.NoPos && pos != f.Position.Pos && !slices.Contains(f.Related, related) {
+		f.Related = append(f.Related, related)
+	}
+}
+
+func (x *exploration) describeRace(f *report.Finding, head, other explore.Site) {
+	f.Kind, f.Guarded = kindRace, len(head.Held) > 0
+	preposition, partner := "of", fmt.Sprintf("the %s at %s", other.What, x.short(other.Pos))
+	if strings.HasSuffix(head.What, "write") {
+		preposition = "to"
+	}
+	if other.Pos == head.Pos && other.What == head.What {
+		partner = "itself in another " + x.program.ThreadNoun
+	}
+	f.Message = fmt.Sprintf("%s %s %s races with %s", head.What, preposition, f.Subject, partner)
+	if x.relate(f, report.RoleAccess, other.Pos, other.What); len(f.Related) > 0 {
+		f.Related[0].Guarded = len(other.Held) > 0
+	}
+}
+
+func (x *exploration) describeDeadlock(f *report.Finding, sites []explore.Site) {
+	var clauses, names []string
+	for i, site := range sites {
+		who := "the one at " + x.short(site.Pos)
+		if i == 0 {
+			who = "this " + x.program.ThreadNoun
+		}
+		clauses = append(clauses, who+" waits for "+cmp.Or(site.What, "another to be done"))
+		if x.relate(f, report.RoleLock, site.Pos, "waits here"); site.What != "" {
+			names = append(names, site.What)
+		}
+		for _, pos := range site.Held {
+			x.relate(f, report.RoleLock, pos, "a lock is taken here first")
+		}
+	}
+	slices.Sort(names)
+	f.Check, f.Kind, f.Subject = LockUse, kindDeadlock, strings.Join(slices.Compact(names), ", ")
+	if f.Message = "deadlock when " + strings.Join(clauses, ", while "); len(sites) == 1 {
+		f.Kind, f.Message = kindRelock, fmt.Sprintf("%s is locked again while it is still held, so the %s waits for itself", f.Subject, x.program.ThreadNoun)
+	}
+}
+
+func (x *exploration) short(pos ir.Pos) string {
+	position := x.program.Locate(pos)
+	return fmt.Sprintf("%s:%d", filepath.Base(position.File), position.Line)
+}

@@ -1,0 +1,129 @@
+package check
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/order"
+)
+
+// maxScenarios is how many scenarios are tried for one target.
+const maxScenarios = 3
+
+// A scenario is a run of some of a program's cases, such as its tests.
+type scenario struct {
+	cases   []*ir.Function
+	targets []explore.Target
+}
+
+// A caseIndex knows which cases reach which places.
+type caseIndex struct {
+	isCase  map[*ir.Function]bool
+	byPlace map[ir.Pos][]*ir.Function // nil stands for the program's set-up
+}
+
+// findScenarios lists those that may hit a target, and then the other cases that start threads.
+func findScenarios(graph *order.Graph, goals explore.Goals) []*scenario {
+	index := indexCases(graph, goals.Targets)
+	var scenarios []*scenario
+	add := func(cases ...*ir.Function) *scenario {
+		cases = slices.DeleteFunc(cases, func(f *ir.Function) bool { return f == nil })
+		i := slices.IndexFunc(scenarios, func(s *scenario) bool { return slices.Equal(s.cases, cases) })
+		if i < 0 {
+			i, scenarios = len(scenarios), append(scenarios, &scenario{cases: cases})
+		}
+		return scenarios[i]
+	}
+	for _, target := range goals.Targets {
+		for _, cases := range index.casesFor(target) {
+			s := add(cases...)
+			s.targets = append(s.targets, target)
+		}
+	}
+	for _, thread := range graph.Result.Threads {
+		if goals.Kinds != explore.Assertion && !thread.IsAssumed() && thread.Spawn.Pos != ir.NoPos {
+			if own := index.caseOf(thread.Path); own != nil {
+				add(own)
+			}
+		}
+	}
+	return scenarios
+}
+
+func indexCases(graph *order.Graph, targets []explore.Target) caseIndex {
+	index := caseIndex{map[*ir.Function]bool{}, map[ir.Pos][]*ir.Function{}}
+	for _, function := range graph.Result.Program.Cases {
+		index.isCase[function] = true
+	}
+	for _, target := range targets {
+		for _, pos := range target.Places {
+			index.byPlace[pos] = nil
+		}
+	}
+	for _, occurrence := range graph.Occurrences {
+		instr := instrOf(occurrence.Event)
+		for _, context := range occurrence.Contexts {
+			if instr != nil {
+				index.note(cmp.Or(instr.Head().Pos, context.Call), context.Points)
+			}
+		}
+	}
+	return index
+}
+
+func instrOf(event engine.Event) ir.Instr {
+	switch event := event.(type) {
+	case *engine.Access:
+		return event.Instr
+	case *engine.Claim:
+		return event.Instr
+	case *engine.LockOp:
+		return event.Instr
+	}
+	return nil
+}
+
+func (index caseIndex) note(pos ir.Pos, points []*order.Point) {
+	cases, wanted := index.byPlace[pos]
+	if !wanted {
+		return
+	}
+	for _, point := range points {
+		if own := index.caseOf(point.Path()); (own != nil || point.Client == nil || point.Client.ID == 0) && !slices.Contains(cases, own) {
+			cases = append(cases, own)
+		}
+	}
+	index.byPlace[pos] = cases
+}
+
+func (index caseIndex) caseOf(path *engine.Path) (outermost *ir.Function) {
+	for ; path != nil; path = path.Parent {
+		if index.isCase[path.Callee] {
+			outermost = path.Callee
+		}
+	}
+	return outermost
+}
+
+// casesFor picks the cases that reach both a target's first place and another. Failing that it pairs two.
+func (index caseIndex) casesFor(target explore.Target) (picked [][]*ir.Function) {
+	first, others := index.byPlace[target.Places[0]], []*ir.Function(nil)
+	for _, pos := range target.Places[1:] {
+		others = append(others, index.byPlace[pos]...)
+	}
+	for _, own := range first {
+		if len(picked) < maxScenarios && (len(target.Places) == 1 || slices.Contains(others, own)) {
+			picked = append(picked, []*ir.Function{own})
+		}
+	}
+	if len(picked) == 0 && len(first) > 0 && len(others) > 0 {
+		return [][]*ir.Function{{first[0], others[0]}}
+	}
+	if len(picked) == 1 && len(first) > 1 && target.Kind == explore.Race {
+		return append(picked, slices.Clone(first[:2]))
+	}
+	return picked
+}
