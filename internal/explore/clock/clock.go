@@ -220,3 +220,7 @@ func (d *Detector) channel(t *thread, e *machine.Event) {
 		p.sent, p.received = p.sent[1:], append(p.received, append(vector(nil), t.now...))
 	}
 }
+
+// Knows returns, for each thread, the last of its periods that happens before where one thread is.
+// A thread's periods count from 1, and each synchronisation ends one. The list is not a copy.
+func (d *Detector) Knows(id machine.ThreadID) []int32 { return d.thread(id).now }

@@ -7,6 +7,7 @@ import (
 
 // The hash of memory is a sum over its cells, kept up to date. Symbolic values are left out of it
 // and hashed on demand, with variables numbered as they are met, so that their names do not matter.
+// Nor does taint.
 
 func mix(hash, n uint64) uint64 {
 	high, low := bits.Mul64(hash^0x9e3779b97f4a7c15, 0xd1342543de82ef95)
@@ -15,15 +16,11 @@ func mix(hash, n uint64) uint64 {
 }
 
 func (v Value) hash() uint64 {
-	hash := mix(v.bits, uint64(v.ref)<<32|uint64(v.tag)<<16|uint64(v.kind)<<8|uint64(v.size))
-	if v.Taint != 0 {
-		return mix(hash, uint64(v.Taint))
-	}
-	return hash
+	return mix(v.bits, uint64(v.ref)<<32|uint64(v.tag)<<16|uint64(v.kind)<<8|uint64(v.size))
 }
 
 func (o *object) cellHash(index int64, v Value) uint64 {
-	if v.size == 0 || v.hasSymbols() || v.isZero() && v.Taint == 0 && o.background == zeros {
+	if v.size == 0 || v.hasSymbols() || v.isZero() && o.background == zeros {
 		return 0
 	}
 	return mix(o.place(index), v.hash())
@@ -82,7 +79,7 @@ func (m *Machine) threadHash(t *thread) uint64 {
 		return t.hash
 	}
 	t.symbols = false
-	hash := mix(uint64(t.id)<<16|uint64(t.op.Kind)<<8|uint64(t.question.forced)<<1|boolean(t.woken).bits, uint64(t.control))
+	hash := mix(uint64(t.id)<<16|uint64(t.op.Kind)<<8|uint64(t.question.forced)<<1|boolean(t.woken).bits, 0)
 	add := func(v Value) {
 		m.steps++
 		t.symbols = t.symbols || v.hasSymbols()
@@ -116,7 +113,7 @@ func (m *Machine) symbolicHash(v Value) uint64 {
 	if v = m.Resolve(v); !v.hasSymbols() {
 		return v.hash()
 	}
-	hash := uint64(v.Taint)
+	var hash uint64
 	if v.kind == aggregate {
 		for _, part := range m.Parts(v) {
 			hash = mix(mix(hash, uint64(part.Offset)<<8|uint64(part.Size())), m.symbolicHash(part.Value))

@@ -97,7 +97,7 @@ func (m *Machine) lock(t *thread, in *instr, way int) {
 		m.set(p, lockOwner, int64(t.id)+1)
 		m.set(p, lockChecked, int64(oneIf(relock != ir.RelockBlocks)))
 	}
-	if t.op.Exclusive {
+	if t.op.Exclusive && !m.Interruptible {
 		m.exclusive, m.section = t.id, t.op.Address
 	}
 	t.holds = append(t.holds, Hold{t.op.Address, lock.Mode, t.pos()})
