@@ -40,6 +40,12 @@ func (g *graph) orderStores() bool {
 	}
 	known := g.co
 	open := g.rivals().without(known).without(known.inverse())
+	if open.isEmpty() {
+		return true
+	}
+	if g.setCoherence(known.total().and(g.rivals())); g.satisfies(g.judge(g)) { // the likeliest order
+		return true
+	}
 	for a := range g.size {
 		for b := range open.row(a).all() {
 			for _, choice := range []edge{{a, b}, {b, a}} {

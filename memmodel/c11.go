@@ -59,8 +59,8 @@ func sequentialOrder(g *graph, happensBefore, extendedCoherence relation) relati
 		first, second := g.events[a], g.events[b]
 		return !first.isAccess() || !second.isAccess() ||
 			first.Location != second.Location && first.Location != Unknown && second.Location != Unknown
-	})
-	base := g.po.or(elsewhere.then(happensBefore).then(elsewhere), happensBefore.and(g.sameLocation), g.co, g.fr)
+	}).or(g.synchronised) // which passes through a Sync event, even if the execution leaves that out
+	base := g.po.or(g.synchronised, elsewhere.then(happensBefore).then(elsewhere), happensBefore.and(g.sameLocation), g.co, g.fr)
 	from := happensBefore.between(fences, g.every).optional().between(events, g.every)
 	to := happensBefore.between(g.every, fences).optional().between(g.every, events)
 	betweenFences := happensBefore.or(happensBefore.then(extendedCoherence).then(happensBefore)).between(fences, fences)

@@ -32,7 +32,7 @@ func newGraph(m *Model, x *Execution) *graph {
 	g.fences = g.those(func(e Event) bool { return e.Kind == Fence })
 	g.accesses = g.those(Event.isAccess)
 	g.atomics = g.those(func(e Event) bool { return e.isAccess() && e.Order != Plain })
-	g.coherent = g.those(func(e Event) bool { return e.Kind != Load || e.Order != Plain || !m.plainLoadsRoam })
+	g.coherent = g.those(func(e Event) bool { return e.Kind != Load || m.IsCoherent(e.Order) })
 
 	g.po = newRelation(n, x.po...).closure()
 	sync := newRelation(n, x.sync...)
