@@ -132,7 +132,7 @@ func (r *run) lock(instr *ir.Lock) {
 // relock acquires a lock that the thread already holds.
 func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
 	kinds := domain.Exactly(ir.RelockBlocks)
-	if instr.Relock != nil {
+	if instr.Relock != nil && (hold.Shared || instr.Mode != ir.Shared) { // a writer cannot also read
 		kinds = r.value(instr.Relock).numbers()
 	}
 	readers := hold.Shared && instr.Mode == ir.Shared

@@ -14,21 +14,29 @@ const maxStates = 4000
 // reduction and no clock with the explorer, so that it can judge that too.
 type oracle struct {
 	*machine.Machine
-	seen map[uint64]bool
+	seen  map[uint64]bool
+	lines map[ir.Pos]int
 
-	races     map[[2]ir.Pos]bool // two conflicting accesses that are both next in some state
-	deadlocks map[ir.Pos]bool    // acquisitions in a cycle of threads that wait for each other's locks
-	failures  map[ir.Pos]bool    // assertions
-	stuck     string             // why some thread could not go on
+	races     map[[2]int]bool // the lines of two conflicting accesses that are both next in some state
+	deadlocks map[ir.Pos]bool // acquisitions in a cycle of threads that wait for each other's locks
+	failures  map[ir.Pos]bool // assertions
+	stuck     string          // why some thread could not go on
 }
 
 func consult(program *ir.Program) *oracle {
 	o := &oracle{
-		Machine: machine.New(program, machine.Options{}), seen: map[uint64]bool{},
-		races: map[[2]ir.Pos]bool{}, deadlocks: map[ir.Pos]bool{}, failures: map[ir.Pos]bool{},
+		Machine: machine.New(program, machine.Options{}), seen: map[uint64]bool{}, lines: map[ir.Pos]int{},
+		races: map[[2]int]bool{}, deadlocks: map[ir.Pos]bool{}, failures: map[ir.Pos]bool{},
 	}
 	o.visit()
 	return o
+}
+
+func (o *oracle) line(pos ir.Pos) int {
+	if _, known := o.lines[pos]; !known {
+		o.lines[pos] = o.Program.Locate(pos).Line
+	}
+	return o.lines[pos]
 }
 
 func (o *oracle) isExhaustive() bool {
@@ -66,9 +74,9 @@ func (o *oracle) inspect(id machine.ThreadID) {
 		o.stuck = op.Reason
 	case op.Kind.IsAccess():
 		for other := range id {
-			// Two accesses inside atomic sections are never both next.
 			if o.Op(other).Kind.IsAccess() && conflict(op, o.Op(other)) {
-				o.races[[2]ir.Pos{o.Pos(other), o.Pos(id)}] = true
+				a, b := o.line(o.Pos(id)), o.line(o.Pos(other))
+				o.races[[2]int{min(a, b), max(a, b)}] = true
 			}
 		}
 	}

@@ -1,6 +1,8 @@
 package randomtest
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,7 +11,10 @@ import (
 	"testing"
 
 	"github.com/heddle/heddle/internal/check"
+	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/internal/race"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -49,27 +54,30 @@ func (s Suite) forEach(t *testing.T, quick int, judge func(source string, seed i
 	}
 }
 
+// judge runs only the checks that have something to miss.
 func (s Suite) judge(t *testing.T, source string, seed int, met *tally) (fault string) {
 	program := s.lower(t, source)
 	truth := consult(program)
 	met.count(truth)
-	// A check can be wrong only about what does happen.
-	options := check.Options{Level: report.Possible, Models: []string{"sc"}}
-	for name, happens := range map[string]bool{
-		check.DataRace: len(truth.races) > 0, check.LockUse: len(truth.deadlocks) > 0, check.Assertion: len(truth.failures) > 0,
-	} {
-		if happens {
-			options.Checks = append(options.Checks, name)
-		}
-	}
-	if len(options.Checks) == 0 {
-		return ""
-	}
 	program.Functions = append(program.Functions, ballast(seed)...)
-	result := check.Run(t.Context(), program, options)
-	if len(result.Incomplete) > 0 {
-		return "incomplete because " + result.Incomplete[0].Reason
+	options := check.Options{Level: report.Possible, Models: []string{"sc"}}
+	if len(truth.deadlocks) > 0 {
+		options.Checks = append(options.Checks, check.LockUse)
 	}
+	if len(truth.failures) > 0 {
+		options.Checks = append(options.Checks, check.Assertion)
+	}
+	if len(options.Checks) > 0 {
+		result := check.Run(t.Context(), program, options)
+		if len(result.Incomplete) > 0 {
+			return "incomplete because " + result.Incomplete[0].Reason
+		}
+		fault = cmp.Or(falseProof(truth, result, met), missedDeadlock(truth, result))
+	}
+	return cmp.Or(fault, missedRace(t.Context(), truth))
+}
+
+func falseProof(truth *oracle, result *report.Report, met *tally) string {
 	for _, assertion := range result.Assertions {
 		if assertion.Verdicts["sc"] != report.Proved {
 			continue
@@ -78,7 +86,44 @@ func (s Suite) judge(t *testing.T, source string, seed int, met *tally) (fault s
 			return fmt.Sprintf("assertion on line %d is proved, but fails", assertion.Position.Line)
 		}
 	}
-	return missed(program, truth, result.Findings)
+	return ""
+}
+
+func missedDeadlock(truth *oracle, result *report.Report) string {
+	blocked := slices.Sorted(maps.Keys(truth.deadlocks))
+	for _, pos := range blocked {
+		if slices.ContainsFunc(result.Findings, func(f report.Finding) bool { return f.Check == check.LockUse && cites(f, truth.line(pos)) }) {
+			return ""
+		}
+	}
+	if len(blocked) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("deadlock on line %d is missed", truth.line(blocked[0]))
+}
+
+func cites(finding report.Finding, line int) bool {
+	return finding.Position.Line == line || slices.ContainsFunc(finding.Related, func(related report.Related) bool { return related.Position.Line == line })
+}
+
+// missedRace silences all pairs of lines but one at a time, so that no race can stand in for another.
+func missedRace(ctx context.Context, truth *oracle) string {
+	if len(truth.races) == 0 {
+		return ""
+	}
+	program := truth.Program
+	defer func() { program.Ignored = nil }()
+	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: len(program.Assertions) > 0}))
+	for _, pair := range slices.SortedFunc(maps.Keys(truth.races), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
+		program.Ignored = func(_ string, places []ir.Pos) bool {
+			first := slices.IndexFunc(places, func(pos ir.Pos) bool { return truth.line(pos) == pair[0] })
+			return first < 0 || !slices.ContainsFunc(slices.Concat(places[:first], places[first+1:]), func(pos ir.Pos) bool { return truth.line(pos) == pair[1] })
+		}
+		if len(race.Check(ctx, graph, report.Possible).Findings) == 0 {
+			return fmt.Sprintf("race of lines %d and %d is missed", pair[0], pair[1])
+		}
+	}
+	return ""
 }
 
 func (t *tally) count(truth *oracle) {
@@ -93,29 +138,6 @@ func (t *tally) count(truth *oracle) {
 	add(&t.RaceFree, len(truth.races) == 0 && truth.isExhaustive())
 	add(&t.Deadlocked, len(truth.deadlocks) > 0)
 	add(&t.Failing, len(truth.failures) > 0)
-}
-
-func missed(program *ir.Program, truth *oracle, findings []report.Finding) (fault string) {
-	line := func(pos ir.Pos) int { return program.Locate(pos).Line }
-	flagged := func(name string, pos ir.Pos) bool {
-		return slices.ContainsFunc(findings, func(f report.Finding) bool { return f.Check == name && cites(f, line(pos)) })
-	}
-	for _, pair := range slices.SortedFunc(maps.Keys(truth.races), func(a, b [2]ir.Pos) int { return slices.Compare(a[:], b[:]) }) {
-		if !flagged(check.DataRace, pair[0]) || !flagged(check.DataRace, pair[1]) {
-			return fmt.Sprintf("race of lines %d and %d is missed", line(pair[0]), line(pair[1]))
-		}
-	}
-	blocked := slices.Sorted(maps.Keys(truth.deadlocks))
-	if len(blocked) > 0 && !slices.ContainsFunc(blocked, func(pos ir.Pos) bool { return flagged(check.LockUse, pos) }) {
-		return fmt.Sprintf("deadlock on line %d is missed", line(blocked[0]))
-	}
-	return ""
-}
-
-func cites(finding report.Finding, line int) bool {
-	return finding.Position.Line == line || slices.ContainsFunc(finding.Related, func(related report.Related) bool {
-		return related.Position.Line == line && related.Role != report.RoleSpawn && (related.Role != report.RoleCall || finding.Check == check.LockUse)
-	})
 }
 
 // ballast returns functions that nothing calls. With them, some of the programs get the
