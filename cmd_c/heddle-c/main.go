@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/cmd_c/internal/compiledb"
 	"github.com/heddle/heddle/cmd_c/internal/harness"
 	"github.com/heddle/heddle/cmd_c/internal/kernel"
 	"github.com/heddle/heddle/cmd_c/internal/load"
@@ -17,15 +18,31 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/cli"
+	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
 )
 
 const usage = `
-Usage: heddle-c [flags] FILE... [-- compiler flags]
+heddle-c finds data races and deadlocks, and proves assertions, in C.
 
-heddle-c finds data races and proves assertions in C. The files make one program.
-The host compiler preprocesses each file, unless its name ends in .i.
+Usage:
+  heddle-c [flags] FILE... [-- compiler flags]
+  heddle-c [flags] -p compile_commands.json [FILE...] [-- compiler flags]
+  heddle-c explain CHECK
+
+The files make one program. The host compiler preprocesses each, unless its name
+ends in .i. With -p, the files that they need are taken from the database too;
+name none to take all, or the one with the main to start from.
+
+Examples:
+  heddle-c main.c queue.c -- -Iinclude         check two files
+  heddle-c -p build src/server.c               check one program of a project
+  heddle-c -write-baseline=heddle.json -p .    record today's findings,
+  heddle-c -baseline=heddle.json -p .          and then show only new ones
+  heddle-c -format=html main.c > report.html   write a report for the browser
+  heddle-c explain datarace                    describe a check
 `
 
 func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
@@ -33,8 +50,15 @@ func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 // An input is the program that the command line describes.
 type input struct {
 	files, compilerFlags []string
+	database             string
 	entries              []string
 	kernel               bool
+}
+
+// A lowered is a program, and where it came from.
+type lowered struct {
+	*ir.Program
+	project *load.Project
 }
 
 func run(args []string, stdout, stderr io.Writer) int {
@@ -44,6 +68,9 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	cmd := cli.New("heddle-c", usage, report.Possible, stdout, stderr)
 	cmd.Flags.Func("entry", "analyse a library from this comma-separated `list` of functions", in.addEntries)
+	cmd.Flags.StringVar(&in.database, "p", "", "take files and their flags from this compile_commands.json, or the one in this `folder`")
+	var show directive.Show
+	show.Register(cmd.Flags)
 	cmd.Flags.BoolVar(&in.kernel, "kernel", false, "the program is a Linux module")
 	printIR := cmd.Flags.Bool("print-ir", false, "print the program as heddle sees it, and stop")
 	if status, ok := cmd.Parse(args); !ok {
@@ -61,16 +88,22 @@ func run(args []string, stdout, stderr io.Writer) int {
 	if errors.Is(err, context.DeadlineExceeded) && !*printIR {
 		return cmd.Finish(in.unread())
 	}
+	if _, ok := errors.AsType[*load.MainsError](err); ok {
+		return cmd.Misuse(err)
+	}
 	if err != nil {
 		return cmd.Fail(err)
 	}
 	if *printIR {
+		cmd.EndWork()
 		if _, err := io.WriteString(stdout, program.String()); err != nil {
 			return cmd.Fail(err)
 		}
 		return cli.ExitClean
 	}
-	return cmd.Finish(check.Run(ctx, program, cmd.Options()))
+	return cmd.Finish(program.project.Directives(program.Program).Check(program.Program, cmd.Options(), show, func(options check.Options) *report.Report {
+		return report.Merge(check.Run(ctx, program.Program, options), &report.Report{Incomplete: program.project.Omitted})
+	}))
 }
 
 func (in *input) addEntries(list string) error {
@@ -84,7 +117,7 @@ func (in *input) addEntries(list string) error {
 }
 
 func (in *input) setFiles(files []string) error {
-	if len(files) == 0 {
+	if len(files) == 0 && in.database == "" {
 		return errors.New("no file is named")
 	}
 	for _, file := range files {
@@ -99,8 +132,8 @@ func (in *input) setFiles(files []string) error {
 }
 
 // lowerInTime gives up when ctx ends. The parser cannot be interrupted, so it is left behind.
-func (in *input) lowerInTime(ctx context.Context) (*ir.Program, error) {
-	var program *ir.Program
+func (in *input) lowerInTime(ctx context.Context) (*lowered, error) {
+	var program *lowered
 	done := make(chan error, 1)
 	go func() {
 		var err error
@@ -119,22 +152,43 @@ func (in *input) lowerInTime(ctx context.Context) (*ir.Program, error) {
 
 // unread returns the report of a run that ended before it had a program.
 func (in *input) unread() *report.Report {
-	start := report.Place{Position: ir.Position{File: in.files[0], Line: 1, Column: 1}}
+	start := report.Place{Position: ir.Position{File: in.names()[0], Line: 1, Column: 1}}
 	return report.Merge(&report.Report{Incomplete: []report.Incomplete{{Position: start, Reason: "the time limit ran out while reading the program"}}})
 }
 
-func (in *input) lower(ctx context.Context) (*ir.Program, error) {
-	linked, err := load.Program(ctx, in.files, in.compilerFlags)
+// names returns what the user called the program.
+func (in *input) names() []string {
+	if len(in.files) == 0 {
+		return []string{in.database}
+	}
+	return in.files
+}
+
+func (in *input) load(ctx context.Context) (*load.Project, error) {
+	if in.database == "" {
+		linked, err := load.Program(ctx, in.files, in.compilerFlags)
+		return &load.Project{Program: linked, Files: in.files}, err
+	}
+	db, err := compiledb.Read(in.database)
 	if err != nil {
 		return nil, err
 	}
+	return load.FromDatabase(ctx, db, in.files, in.compilerFlags)
+}
+
+func (in *input) lower(ctx context.Context) (*lowered, error) {
+	project, err := in.load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer progress.Phase("lower")()
 	library, entry := lower.Library(models.Standard()), harness.Hosted(in.entries)
 	if in.kernel {
-		library, entry = kernel.Library(linked), kernel.Module
+		library, entry = kernel.Library(project.Program), kernel.Module
 	}
-	program, err := lower.Program(linked, library, entry)
+	program, err := lower.Program(project.Program, library, entry)
 	if errors.Is(err, harness.ErrNoEntry) || errors.Is(err, kernel.ErrNotModule) {
-		err = fmt.Errorf("%s: %w", strings.Join(in.files, ", "), err)
+		err = fmt.Errorf("%s: %w", strings.Join(in.names(), ", "), err)
 	}
-	return program, err
+	return &lowered{program, project}, err
 }

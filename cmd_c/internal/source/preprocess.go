@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -29,6 +30,16 @@ func findCompiler(path string) ([]string, error) {
 		}
 	}
 	return nil, fileError(path, "cannot preprocess: no C compiler is installed; install gcc or clang, set $CC, or pass a preprocessed .i file")
+}
+
+// Preprocess returns the text of a file for [Set.Add]. Unless its name ends in .i, the host
+// compiler preprocesses it with the given flags.
+func Preprocess(ctx context.Context, path string, flags []string) (string, error) {
+	text, recoded, err := readText(path)
+	if err != nil || filepath.Ext(path) == ".i" {
+		return text, err
+	}
+	return preprocess(ctx, path, recoded, flags)
 }
 
 // preprocess runs the host compiler on a file.

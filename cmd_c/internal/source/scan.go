@@ -17,7 +17,8 @@ const (
 	Number
 	Char
 	String
-	directive // a whole line that starts with #
+	hashLine // a whole line that starts with #
+	comment
 	invalid
 	end
 )
@@ -39,6 +40,7 @@ type scanner struct {
 	line        int32
 	lineStart   int
 	startOfLine bool
+	raw         bool // comments are tokens, and a line that starts with # is not one
 }
 
 func newScanner(text string) *scanner { return &scanner{text: text, line: 1, startOfLine: true} }
@@ -52,8 +54,10 @@ func (s *scanner) next() Token {
 	case !closed:
 		token.Kind = invalid
 	case rest == "":
-	case rest[0] == '#' && s.startOfLine:
-		token.Kind, length = directive, directiveLength(rest)
+	case strings.HasPrefix(rest, "//") || strings.HasPrefix(rest, "/*"):
+		token.Kind, length = comment, commentLength(rest)
+	case rest[0] == '#' && s.startOfLine && !s.raw:
+		token.Kind, length = hashLine, directiveLength(rest)
 	default:
 		token.Kind, length = measure(rest)
 	}
@@ -92,19 +96,28 @@ func (s *scanner) skipSpace() bool {
 			s.advance(1)
 		case strings.HasPrefix(rest, "\\\n"):
 			s.advance(2)
-		case strings.HasPrefix(rest, "//"):
-			s.advance(directiveLength(rest))
-		case strings.HasPrefix(rest, "/*"):
-			length := strings.Index(rest[2:], "*/")
-			if length < 0 {
-				return false
+		case strings.HasPrefix(rest, "//") || strings.HasPrefix(rest, "/*"):
+			length := commentLength(rest)
+			if length < 0 || s.raw {
+				return length >= 0
 			}
-			s.advance(length + 4)
+			s.advance(length)
 		default:
 			return true
 		}
 	}
 	return true
+}
+
+// commentLength is negative for a comment that has no end.
+func commentLength(text string) int {
+	if text[1] == '/' {
+		return directiveLength(text)
+	}
+	if length := strings.Index(text[2:], "*/"); length >= 0 {
+		return length + 4
+	}
+	return -1
 }
 
 // directiveLength measures a line together with its continuations.

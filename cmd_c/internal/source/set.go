@@ -1,7 +1,6 @@
 package source
 
 import (
-	"context"
 	"fmt"
 	"path/filepath"
 	"strconv"
@@ -52,25 +51,13 @@ type Pragma struct {
 	Text string
 }
 
-// Read adds a file to the set. Unless its name ends in .i, the host compiler
-// preprocesses it with the given flags.
-func (s *Set) Read(ctx context.Context, path string, flags []string) (*Unit, error) {
-	text, recoded, err := readText(path)
-	if err != nil {
-		return nil, err
-	}
-	if filepath.Ext(path) == ".i" {
-		s.files[s.fileNamed(path)].exact = true
-	} else if text, err = preprocess(ctx, path, recoded, flags); err != nil {
-		return nil, err
-	}
-	return s.Add(path, text)
-}
-
 // Add adds text that is already preprocessed.
 func (s *Set) Add(path, text string) (*Unit, error) {
 	unit := &Unit{Path: path, First: s.nextPos()}
 	reader := &unitReader{set: s, unit: unit, scanner: newScanner(text), file: s.fileNamed(path)}
+	if filepath.Ext(path) == ".i" {
+		s.files[reader.file].exact = true
+	}
 	if err := reader.read(); err != nil {
 		return nil, err
 	}
@@ -80,16 +67,27 @@ func (s *Set) Add(path, text string) (*Unit, error) {
 
 func (s *Set) nextPos() ir.Pos { return ir.Pos(len(s.tokens) + 1) }
 
+// fileNamed keeps the first name of a file that is included by several, such as a/../b.h and b.h.
 func (s *Set) fileNamed(name string) int32 {
-	index, ok := s.byName[name]
+	if index, ok := s.byName[name]; ok {
+		return index
+	}
+	if s.byName == nil {
+		s.byName = map[string]int32{}
+	}
+	actual, err := filepath.EvalSymlinks(name)
+	if err == nil {
+		actual, err = filepath.Abs(actual)
+	}
+	if err != nil {
+		actual = name
+	}
+	index, ok := s.byName[actual]
 	if !ok {
-		if s.byName == nil {
-			s.byName = map[string]int32{}
-		}
 		index = int32(len(s.files))
-		s.byName[name] = index
 		s.files = append(s.files, &file{name: name})
 	}
+	s.byName[name], s.byName[actual] = index, index
 	return index
 }
 
@@ -129,7 +127,7 @@ func (r *unitReader) read() error {
 		if token.Kind == end {
 			return nil
 		}
-		if token.Kind == directive && r.obey(strings.TrimSpace(token.Text[1:])) {
+		if token.Kind == hashLine && r.obey(strings.TrimSpace(token.Text[1:])) {
 			continue
 		}
 		token.file = r.file
@@ -137,7 +135,7 @@ func (r *unitReader) read() error {
 			token.origin = r.includes[len(r.includes)-1]
 		}
 		r.set.tokens = append(r.set.tokens, token)
-		if token.Kind == directive || token.Kind == invalid {
+		if token.Kind == hashLine || token.Kind == invalid {
 			return r.set.Errorf(r.set.nextPos()-1, "%s", complaint(token))
 		}
 	}
@@ -145,7 +143,7 @@ func (r *unitReader) read() error {
 
 func complaint(token Token) string {
 	switch {
-	case token.Kind == directive:
+	case token.Kind == hashLine:
 		return "a preprocessed file cannot have this directive; name the file .c to have it preprocessed"
 	case strings.HasPrefix(token.Text, "/*"):
 		return "the comment has no end"
