@@ -33,15 +33,17 @@ const (
 var (
 	//go:embed concurrent.txtar
 	concurrent []byte
+	//go:embed protocols.txtar
+	protocols []byte
 	//go:embed sequential.txtar
 	sequential []byte
 )
 
 // Concurrent returns the grammar of small programs with threads, many of which race, block or fail.
-func Concurrent(language Language) *Grammar { return parse(concurrent, language, 12) }
+func Concurrent(language Language) *Grammar { return parse(language, 12, concurrent, protocols) }
 
 // Sequential returns the grammar of deterministic programs that leave a checksum in the variable sum.
-func Sequential(language Language) *Grammar { return parse(sequential, language, 30) }
+func Sequential(language Language) *Grammar { return parse(language, 30, sequential) }
 
 // A Grammar describes programs in one language.
 type Grammar struct {
@@ -63,9 +65,13 @@ const (
 	basicFamily = "basic" // every program uses it
 )
 
-func parse(data []byte, language Language, size int) *Grammar {
+func parse(language Language, size int, archives ...[]byte) *Grammar {
 	g := &Grammar{language: language, size: size, forms: map[string][]string{}, choices: map[string][]string{}, macros: map[string]string{}}
-	for _, section := range txtar.Parse(data).Files {
+	var sections []txtar.File
+	for _, archive := range archives {
+		sections = append(sections, txtar.Parse(archive).Files...)
+	}
+	for _, section := range sections {
 		words := strings.Fields(section.Name)
 		if last := Language(words[len(words)-1]); (last == Go || last == C) && last != language {
 			continue
