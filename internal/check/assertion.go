@@ -15,7 +15,7 @@ func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x
 	if options.Explore {
 		run = func(m *memmodel.Model, open []ir.Pos) map[ir.Pos]assertion.Outcome {
 			if m != memmodel.SC {
-				return nil
+				return x.weakAssertions(m, open)
 			}
 			return x.assertions(open)
 		}

@@ -51,12 +51,7 @@ func (x *exploration) budget(full int) int {
 // search runs each scenario that may hit a target. A proof comes only from a program that is its own scenario.
 func (x *exploration) search(goals explore.Goals) (faults []explore.Fault, last *explore.Result) {
 	last = &explore.Result{}
-	defer func() {
-		if failure := recover(); failure != nil {
-			x.explorer, last = nil, &explore.Result{}
-			x.failures = append(x.failures, report.Incomplete{Position: x.place(x.program.Main.Pos), Reason: fmt.Sprintf("internal error in the explorer: %v", failure)})
-		}
-	}()
+	defer x.survive()
 	if x.explorer == nil {
 		x.explorer = explore.New(x.program)
 	}
@@ -78,6 +73,14 @@ func (x *exploration) search(goals explore.Goals) (faults []explore.Fault, last 
 	return faults, last
 }
 
+// survive, when deferred, lists a panic of the explorer as incomplete.
+func (x *exploration) survive() {
+	if failure := recover(); failure != nil {
+		x.explorer = nil
+		x.failures = append(x.failures, report.Incomplete{Position: x.place(x.program.Main.Pos), Reason: fmt.Sprintf("internal error in the explorer: %v", failure)})
+	}
+}
+
 // scenarioShare is how many times its even share of a budget a scenario may take, since most end early.
 const scenarioShare = 3
 
@@ -94,10 +97,8 @@ func (x *exploration) place(pos ir.Pos) report.Place {
 
 // assertions decides some assertions under sequential consistency.
 func (x *exploration) assertions(open []ir.Pos) map[ir.Pos]assertion.Outcome {
-	goals := explore.Goals{Kinds: explore.Assertion, Budget: x.budget(assertionsBudget)}
-	for _, pos := range open {
-		goals.Targets = append(goals.Targets, explore.Target{Kind: explore.Assertion, Places: []ir.Pos{pos}})
-	}
+	goals := assertionGoals(open)
+	goals.Budget = x.budget(assertionsBudget)
 	faults, result := x.search(goals)
 	outcomes := map[ir.Pos]assertion.Outcome{}
 	for i, pos := range open {

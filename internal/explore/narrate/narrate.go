@@ -4,6 +4,7 @@ package narrate
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -20,11 +21,12 @@ type Narrator struct {
 	m       *machine.Machine
 	threads map[machine.ThreadID]string
 	uses    map[string]int
+	made    map[*ir.Alloc][]machine.ObjectID // the objects of one allocation, as they are named
 }
 
 // New returns a narrator that has named no thread yet.
 func New(m *machine.Machine) *Narrator {
-	return &Narrator{m, map[machine.ThreadID]string{0: "main"}, map[string]int{"main": 1}}
+	return &Narrator{m, map[machine.ThreadID]string{0: "main"}, map[string]int{"main": 1}, map[*ir.Alloc][]machine.ObjectID{}}
 }
 
 // Place resolves a position.
@@ -74,8 +76,9 @@ func (n *Narrator) Location(at machine.Address, size int64, instrs ...ir.Instr) 
 	o := n.m.Object(at.Object)
 	name, typ, offset := variable(o), typeOf(o), at.Offset
 	if name == "" {
-		return n.Subject(at, size, instrs...)
+		return n.Subject(at, size, instrs...) + n.instance(at.Object)
 	}
+	name += n.instance(at.Object)
 	if o.Alloc != nil && o.Alloc.Count != nil {
 		typ = &ir.Type{Kind: ir.Array, Elem: typ, Size: o.Size}
 	}
@@ -93,6 +96,21 @@ func (n *Narrator) Location(at machine.Address, size int64, instrs ...ir.Instr) 
 			return name
 		}
 	}
+}
+
+// instance tells apart the objects that one allocation makes. It is empty for the first.
+func (n *Narrator) instance(id machine.ObjectID) string {
+	alloc := n.m.Object(id).Alloc
+	if alloc == nil {
+		return ""
+	}
+	if !slices.Contains(n.made[alloc], id) {
+		n.made[alloc] = append(n.made[alloc], id)
+	}
+	if i := slices.Index(n.made[alloc], id); i > 0 {
+		return "#" + strconv.Itoa(i+1)
+	}
+	return ""
 }
 
 // isPrimitive recognises a C library's struct, whose members have reserved names.
@@ -144,7 +162,7 @@ func (n *Narrator) Value(v machine.Value, typ *ir.Type) string {
 func (n *Narrator) pointer(at machine.Address, typ *ir.Type) string {
 	o := n.m.Object(at.Object)
 	if variable(o) == "" || at.Offset < 0 {
-		return "a pointer to " + n.Subject(machine.Address{Object: at.Object}, max(typeOf(o).Size, 1))
+		return "a pointer to " + n.Subject(machine.Address{Object: at.Object}, max(typeOf(o).Size, 1)) + n.instance(at.Object)
 	}
 	return "&" + n.Location(at, cmp.Or(typ.Elem, typeOf(o)).Size)
 }

@@ -1,0 +1,56 @@
+package check
+
+import (
+	"github.com/heddle/heddle/internal/assertion"
+	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/weak"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/memmodel"
+)
+
+// Budgets for each weak model, in steps. A whole program gets enough for a small lock even in a brief run.
+const (
+	weakBudget      = 80_000_000
+	leastWeakBudget = 8_000_000
+)
+
+// weakAssertions decides some assertions under a model that is weaker than sequential consistency.
+func (x *exploration) weakAssertions(model *memmodel.Model, open []ir.Pos) map[ir.Pos]assertion.Outcome {
+	defer x.survive()
+	outcomes := map[ir.Pos]assertion.Outcome{}
+	for _, goals := range x.weakGoals(open) {
+		goals.Model = model
+		for pos, found := range weak.Assertions(x.ctx, x.program, goals) {
+			if found.Verdict != report.Unknown && outcomes[pos].Witness == nil {
+				outcomes[pos] = assertion.Outcome{Verdict: found.Verdict, Witness: found.Witness, Cause: found.Cause}
+			}
+		}
+	}
+	return outcomes
+}
+
+// weakGoals lists one search of the program, or else one of each scenario that reaches an assertion.
+func (x *exploration) weakGoals(open []ir.Pos) (list []weak.Goals) {
+	budget := x.budget(weakBudget)
+	if x.program.Scenario == nil {
+		return []weak.Goals{{Assertions: open, Budget: max(budget, leastWeakBudget)}}
+	}
+	scenarios := findScenarios(x.graph, assertionGoals(open))
+	for _, s := range scenarios {
+		goals := weak.Goals{Entry: x.program.Scenario(s.cases...), Budget: budget / len(scenarios)}
+		for _, target := range s.targets {
+			goals.Assertions = append(goals.Assertions, target.Places...)
+		}
+		list = append(list, goals)
+	}
+	return list
+}
+
+func assertionGoals(open []ir.Pos) explore.Goals {
+	goals := explore.Goals{Kinds: explore.Assertion}
+	for _, pos := range open {
+		goals.Targets = append(goals.Targets, explore.Target{Kind: explore.Assertion, Places: []ir.Pos{pos}})
+	}
+	return goals
+}

@@ -1,0 +1,201 @@
+package weak
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/memmodel"
+)
+
+// A line is a step that a witness may show. One that made no event gets a stand-in, which
+// touches no known location, so that it has a place among them.
+type line struct {
+	machine.Event
+	isInput bool
+	event   int
+}
+
+func (r *replay) addLine(at stamp, l line) {
+	e := event{Event: memmodel.Event{Kind: memmodel.Fence, Thread: int(at.thread), Location: memmodel.Unknown}, stamp: at, source: future}
+	if (l.Kind == machine.Load || l.Kind == machine.Store) && l.Order != ir.Hidden {
+		if e.Kind = memmodel.Load; l.Write {
+			e.Kind = memmodel.Store
+		}
+		e.address, e.data, e.control = l.AddressTaint, l.Value.Taint, l.ControlTaint
+	}
+	l.event, r.isStandIn[len(r.events)] = len(r.events), true
+	r.events, r.lines = append(r.events, e), append(r.lines, l)
+}
+
+func (r *replay) placeInputs() {
+	for _, input := range r.pending {
+		r.addLine(r.execution.thread(input.Thread).stamp, input)
+	}
+	r.pending = nil
+}
+
+// addLines tells a step by the events that it made. Each scalar of an aggregate gets a line of its own.
+func (r *replay) addLines(at stamp, step machine.Event, whole bool, events []int) {
+	switch {
+	case len(events) == 0:
+		r.addLine(at, line{Event: step})
+	case whole || step.Kind == machine.Fence:
+		r.lines = append(r.lines, line{Event: step, event: events[len(events)-1]})
+	default:
+		for _, id := range events {
+			e, part := &r.events[id], step
+			part.Access = machine.Access{Address: e.cell.at, Size: e.cell.size, Sure: e.cell.size, Write: e.Kind == memmodel.Store}
+			part.Type, part.Others, part.Outcome = e.cell.typ, nil, machine.Outcome{Read: e.value, Written: e.value}
+			if part.Kind = machine.Load; part.Write {
+				part.Kind = machine.Store
+			}
+			r.lines = append(r.lines, line{Event: part, event: id})
+		}
+	}
+}
+
+// A story is a checked execution, and the lines that are shown of it.
+type story struct {
+	*replay
+	events []event
+	lines  map[int]*line // by event
+}
+
+// story drops the lines that do not matter, and their stand-ins.
+func (r *replay) story() *story {
+	shown, dropped := r.relevant(), map[int]bool{}
+	for i, l := range r.lines {
+		dropped[l.event] = r.isStandIn[l.event] && !shown[i]
+	}
+	s, renumbered := &story{replay: r, lines: map[int]*line{}}, make([]int, len(r.events))
+	for id, e := range r.events {
+		if renumbered[id] = len(s.events); !dropped[id] {
+			s.events = append(s.events, e)
+		}
+	}
+	for i := range s.events {
+		if e := &s.events[i]; e.Kind == memmodel.Load && e.source >= 0 {
+			e.source = renumbered[e.source]
+		}
+	}
+	for i := range r.lines {
+		if shown[i] {
+			s.lines[renumbered[r.lines[i].event]] = &r.lines[i]
+		}
+	}
+	return s
+}
+
+// relevant adds the inputs, and the accesses to cells that threads share, to what any witness shows.
+// The fences between those are shown too, since they were not enough.
+func (r *replay) relevant() []bool {
+	steps := make([]machine.Event, len(r.lines))
+	var needed []int
+	for i, l := range r.lines {
+		if steps[i] = l.Event; l.isInput || r.isShared(r.events[l.event].cell) {
+			needed = append(needed, i)
+		}
+	}
+	shown := explore.Relevant(steps, needed)
+	goesOn := map[machine.ThreadID]bool{}
+	for i, l := range slices.Backward(r.lines) {
+		isGone := l.Kind.IsAccess() && r.m.Object(l.Object).Born != l.Born
+		shown[i] = !isGone && shown[i] || l.Kind == machine.Fence && goesOn[l.Thread]
+		goesOn[l.Thread] = goesOn[l.Thread] || shown[i] && l.Kind.IsAccess()
+	}
+	return shown
+}
+
+func (r *replay) isShared(c *cell) bool {
+	return c != nil &&
+		slices.ContainsFunc(c.accesses, func(id int) bool { return r.events[id].Kind == memmodel.Store }) &&
+		slices.ContainsFunc(c.accesses, func(id int) bool { return r.events[id].thread != r.events[c.accesses[0]].thread })
+}
+
+// tell lists the lines in the order in which they take effect, and says what is weak about that.
+func (s *story) tell(whole *memmodel.Execution) Outcome {
+	last := len(s.events) - 1
+	order := slices.DeleteFunc(s.model.Timeline(whole), func(id int) bool { return s.lines[id] == nil || id == last })
+	order = append(order, last)
+	place, outcome := placesInCoherence(whole, s.events), Outcome{Verdict: report.Violated}
+	reordering, delay, odd := [2]int{last, 0}, "", map[int]bool{}
+	for i, id := range order {
+		step := s.step(id)
+		for _, passed := range s.passedBy(id, order[i+1:]) {
+			step.Passes = append(step.Passes, s.narrator.Place(s.lines[passed].Pos))
+			if s.events[passed].cell == nil || s.events[id].cell == nil {
+				continue
+			}
+			if odd[passed] = true; passed < reordering[0] || passed == reordering[0] && id > reordering[1] {
+				reordering = [2]int{passed, id}
+			}
+		}
+		remark, cause := s.missedStore(id, order[:i], place)
+		if remark != "" {
+			step.Message, delay, odd[id] = step.Message+remark, cmp.Or(delay, cause), true
+		}
+		outcome.Witness = append(outcome.Witness, step)
+	}
+	if outcome.Cause = delay; delay == "" && reordering[0] != last {
+		outcome.Cause = s.describe(reordering[0]) + " can pass " + s.describe(reordering[1])
+	}
+	outcome.Witness[len(order)-1].Culprit, outcome.oddities = true, len(odd)
+	return outcome
+}
+
+func (s *story) step(id int) report.Step {
+	if l := s.lines[id]; l.isInput {
+		return s.narrator.Input(&l.Event)
+	}
+	return s.narrator.Step(&s.lines[id].Event)
+}
+
+// passedBy lists the accesses, among some later lines, that are before an access in its thread's program.
+func (s *story) passedBy(id int, later []int) (passed []int) {
+	for _, other := range later {
+		if other < id && s.events[other].thread == s.events[id].thread && s.lines[id].Kind.IsAccess() && s.lines[other].Kind.IsAccess() {
+			passed = append(passed, other)
+		}
+	}
+	slices.Sort(passed)
+	return passed
+}
+
+// missedStore explains an access that goes as if a store among the earlier lines had not been made.
+// It gives a remark for its line, and a cause.
+func (s *story) missedStore(id int, earlier []int, place []int) (remark, cause string) {
+	e := &s.events[id]
+	for _, store := range earlier {
+		other := &s.events[store]
+		if e.cell == nil || other.cell != e.cell || other.Kind != memmodel.Store || other.thread == e.thread || place[store] <= place[id] {
+			continue
+		}
+		write, thread := s.describe(store), s.narrator.Thread(e.thread)
+		saw := slices.IndexFunc(earlier, func(load int) bool {
+			reader := &s.events[load]
+			return reader.Kind == memmodel.Load && reader.source == store && reader.thread != other.thread && reader.thread != e.thread
+		})
+		if saw < 0 {
+			return fmt.Sprintf("; %s has not reached this %s yet", write, s.m.Program.ThreadNoun), write + " can be slow to reach " + thread
+		}
+		first := s.narrator.Thread(s.events[earlier[saw]].thread)
+		return fmt.Sprintf("; %s has reached %s, but not yet this %s", write, first, s.m.Program.ThreadNoun),
+			fmt.Sprintf("%s can reach %s before it reaches %s", write, first, thread)
+	}
+	return "", ""
+}
+
+func (s *story) describe(id int) string {
+	l := s.lines[id]
+	noun, at := "read of", s.m.Program.Locate(l.Pos)
+	if l.Write && !l.Outcome.Failed {
+		noun = "write to"
+	}
+	return fmt.Sprintf("the %s %s at %s:%d", noun, s.narrator.Location(l.Address, l.Size, l.Instr), filepath.Base(at.File), at.Line)
+}
