@@ -67,7 +67,7 @@ func originalColumns(expanded, written []Token) []int32 {
 		}
 		return columns
 	}
-	partner := commonSubsequence(expanded, written)
+	partner := commonSubsequence(matchKeys(expanded), matchKeys(written))
 	use := macroUses(written, partner)
 	previous := -1
 	for i, j := range partner {
@@ -87,15 +87,37 @@ func originalColumns(expanded, written []Token) []int32 {
 	return columns
 }
 
+// A matchKey is what a token must share with its partner. A semicolon inside a macro's
+// brackets, as in assert, is not the one that follows the macro's use.
+type matchKey struct {
+	text  string
+	depth int
+}
+
+func matchKeys(line []Token) []matchKey {
+	keys, depth := make([]matchKey, len(line)), 0
+	for i, token := range line {
+		switch keys[i].text = token.Text; token.Text {
+		case "(", "{":
+			depth++
+		case ")", "}":
+			depth--
+		case ";":
+			keys[i].depth = depth
+		}
+	}
+	return keys
+}
+
 // commonSubsequence gives each expanded token the index of its written partner, or -1.
-func commonSubsequence(expanded, written []Token) []int {
+func commonSubsequence(expanded, written []matchKey) []int {
 	width := len(written) + 1
 	longest := make([]int32, (len(expanded)+1)*width)
 	for i := len(expanded) - 1; i >= 0; i-- {
 		for j := len(written) - 1; j >= 0; j-- {
 			at := i*width + j
 			longest[at] = max(longest[at+1], longest[at+width])
-			if expanded[i].Text == written[j].Text {
+			if expanded[i] == written[j] {
 				longest[at] = longest[at+width+1] + 1
 			}
 		}
@@ -103,11 +125,11 @@ func commonSubsequence(expanded, written []Token) []int {
 	partner := make([]int, len(expanded))
 	j := 0
 	for i := range expanded {
-		for j < len(written) && expanded[i].Text != written[j].Text && longest[i*width+j+1] > longest[(i+1)*width+j] {
+		for j < len(written) && expanded[i] != written[j] && longest[i*width+j+1] > longest[(i+1)*width+j] {
 			j++
 		}
 		partner[i] = -1
-		if j < len(written) && expanded[i].Text == written[j].Text {
+		if j < len(written) && expanded[i] == written[j] {
 			partner[i] = j
 			j++
 		}

@@ -20,6 +20,7 @@ func TestColumnsAreThoseOfTheOriginal(t *testing.T) {
 		{"spaces and comments", "  a  = /* b */ c;", "a = c ;", []int{3, 6, 16, 17}},
 		{"object-like macro", "a = MAX + b;", "a = ( 1 ) + b ;", []int{1, 3, 5, 5, 5, 9, 11, 12}},
 		{"function-like macro", "x; CHECK(p, NULL); y;", "x ; if ( p == 0 ) fail ; y ;", []int{1, 2, 4, 4, 4, 4, 4, 4, 4, 18, 20, 21}},
+		{"semicolon in a macro", "SURE(x); y;", "( { x ; fail ; } ) ; y ;", []int{1, 1, 1, 1, 1, 1, 1, 1, 8, 10, 11}},
 		{"two macros", "ON(m); OFF(m);", "lock m ; unlock m ;", []int{1, 1, 6, 8, 8, 14}},
 	} {
 		t.Run(test.name, func(t *testing.T) {
