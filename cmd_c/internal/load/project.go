@@ -29,7 +29,15 @@ type Project struct {
 type MainsError struct{ Files []string }
 
 func (e *MainsError) Error() string {
-	return "several files define main; name the one to start from after the database:\n\t" + strings.Join(e.Files, "\n\t")
+	text := "several files define main; name the one to start from after the database:"
+	workDir, err := os.Getwd()
+	for _, file := range e.Files {
+		if err == nil {
+			file = strings.TrimPrefix(file, workDir+string(filepath.Separator))
+		}
+		text += "\n\t" + file
+	}
+	return text
 }
 
 // FromDatabase links the named files with those in a database that they need. With

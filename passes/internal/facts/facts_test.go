@@ -18,7 +18,7 @@ import (
 )
 
 // eachPackage makes the facts of some packages and their dependencies, and then calls visit on each.
-func eachPackage(t *testing.T, visit func(*analysis.Pass, *Result), patterns ...string) {
+func eachPackage(t testing.TB, visit func(*analysis.Pass, *Result), patterns ...string) {
 	t.Helper()
 	roots, err := packages.Load(&packages.Config{Mode: packages.LoadAllSyntax | packages.NeedModule}, patterns...)
 	if err != nil || packages.PrintErrors(roots) > 0 {

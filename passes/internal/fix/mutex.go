@@ -67,12 +67,19 @@ func guardsOthers(mutex *types.Var, f report.Finding) (holders int, all bool) {
 		if !ok || related.Role != report.RoleAccess {
 			continue
 		}
-		if !slices.ContainsFunc(strings.Fields(held), func(name string) bool { return strings.HasSuffix("."+name, "."+mutex.Name()) }) {
+		if !slices.ContainsFunc(strings.Fields(held), func(name string) bool { return spells(name, mutex) }) {
 			return 0, false
 		}
 		holders++
 	}
 	return holders, true
+}
+
+func spells(name string, mutex *types.Var) bool {
+	if mutex.IsField() {
+		return strings.HasSuffix(name, "."+mutex.Name())
+	}
+	return name == mutex.Name()
 }
 
 // isCalledUnder reports whether a function is reached from one that takes a mutex. It goes by

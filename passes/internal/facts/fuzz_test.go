@@ -1,0 +1,39 @@
+package facts
+
+import (
+	"go/types"
+	"testing"
+
+	"golang.org/x/tools/go/analysis"
+)
+
+// FuzzImport damages the summaries that a package imports. It must still be lowered.
+func FuzzImport(f *testing.F) {
+	var client analysis.Pass
+	var imported Summaries
+	eachPackage(f, func(pass *analysis.Pass, _ *Result) {
+		if pass.Pkg.Name() == "client" {
+			client = *pass
+			pass.ImportPackageFact(pass.Pkg.Imports()[0], &imported)
+		}
+	}, "./testdata/client")
+	library := imported.Libraries[0]
+	if library.Path != client.Pkg.Imports()[0].Path() {
+		f.Fatalf("the first library is %s", library.Path)
+	}
+	f.Add(uint16(0), []byte(nil))
+	f.Add(uint16(len(library.Data)/2), []byte{0xfe, 0x7f})
+	f.Fuzz(func(t *testing.T, offset uint16, patch []byte) {
+		damaged, pass := library, client
+		damaged.Data = append([]byte(nil), library.Data...)
+		copy(damaged.Data[int(offset)%len(damaged.Data):], patch)
+		pass.ExportPackageFact = func(analysis.Fact) {}
+		pass.ImportPackageFact = func(_ *types.Package, fact analysis.Fact) bool {
+			fact.(*Summaries).Libraries = []Library{damaged}
+			return true
+		}
+		if program, err := run(&pass).Program(); err != nil || program.Main == nil {
+			t.Fatalf("the package was not lowered: %v", err)
+		}
+	})
+}
