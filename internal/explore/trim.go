@@ -141,16 +141,16 @@ func (c *causes) missingReleases(trace []event, kept []bool) (missing []int) {
 // relevant picks the events that a reader needs: the culprits, the inputs, and where threads meet.
 func relevant(trace []event, culprits []int) []bool {
 	c, shown := findCauses(trace), make([]bool, len(trace))
-	meeting, accesses := meetingPlaces(trace, culprits), 0
+	meeting, steering, accesses := meetingPlaces(trace, culprits), steeringMemory(trace, culprits), 0
 	for i := range trace {
 		switch e := &trace[i]; {
-		case e.Pos == ir.NoPos:
+		case e.Pos == ir.NoPos || isInternal(e):
 		case e.role == isInput || e.Kind == machine.Sync || e.Kind == machine.Channel:
 			shown[i] = true
 		case e.Kind == machine.Lock || e.Kind == machine.Unlock:
 			shown[i] = meeting[stateOf(e.Address)]
 		case e.role == isMove && e.Kind.IsAccess() && e.Size > 0 && e.Order != ir.Hidden && !isBookkeeping(e):
-			shown[i] = meeting[e.Address]
+			shown[i] = meeting[e.Address] && (steering&taintOf(e.Address) != 0 || e.Order.IsAtomic())
 			accesses += oneIf(shown[i])
 		}
 	}
@@ -160,6 +160,24 @@ func relevant(trace []event, culprits []int) []bool {
 	showLastReads(trace, c, shown, culprits)
 	showThreads(trace, shown, culprits)
 	return shown
+}
+
+// taintOf marks what is read from some memory. Where two places share a mark, a witness only shows more.
+func taintOf(at machine.Address) machine.Taint {
+	return 1 << ((uint64(at.Object)<<20 + uint64(at.Offset)) * 0x9e3779b97f4a7c15 >> 58)
+}
+
+// steeringMemory returns the marks of the culprits' memory, and of all on which a branch or an address depended.
+func steeringMemory(trace []event, culprits []int) (marks machine.Taint) {
+	for i := range trace {
+		marks |= trace[i].ControlTaint | trace[i].AddressTaint
+	}
+	for _, i := range culprits {
+		if trace[i].Kind.IsAccess() {
+			marks |= taintOf(trace[i].Address)
+		}
+	}
+	return marks
 }
 
 // showOnlyMessages hides the accesses but for those by which a thread first learns of another's write.
@@ -188,6 +206,19 @@ func isBookkeeping(e *event) bool {
 	return ok && touch.Verb != "" && touch.Extent == ir.Bytes
 }
 
+// isInternal recognises an operation on a primitive that only a model knows.
+func isInternal(e *event) bool {
+	switch instr := e.Instr.(type) {
+	case *ir.Lock:
+		return instr.Internal
+	case *ir.Signal:
+		return instr.Internal
+	case *ir.Wait:
+		return instr.Internal
+	}
+	return false
+}
+
 // meetingPlaces finds the locks that two threads use, and the memory that one writes while another uses it.
 func meetingPlaces(trace []event, culprits []int) map[cell]bool {
 	type users struct {
@@ -201,7 +232,7 @@ func meetingPlaces(trace []event, culprits []int) map[cell]bool {
 		if threads += oneIf(e.Kind == machine.Spawn); isLock {
 			at = stateOf(at)
 		}
-		if threads == 1 && !isLock || !isLock && !e.Kind.IsAccess() || e.Exclusive {
+		if threads == 1 && !isLock || !isLock && !e.Kind.IsAccess() || e.Exclusive || isInternal(e) {
 			continue
 		}
 		if all[at] == nil {
@@ -216,7 +247,7 @@ func meetingPlaces(trace []event, culprits []int) map[cell]bool {
 	}
 	for _, i := range culprits { // a race is explained by the locks that are held at it
 		for j := i - 1; j >= 0 && i-j < maxSteps; j-- {
-			if e := &trace[j]; e.Thread == trace[i].Thread && e.Kind == machine.Lock && !e.Exclusive {
+			if e := &trace[j]; e.Thread == trace[i].Thread && e.Kind == machine.Lock && !e.Exclusive && !isInternal(e) {
 				meeting[stateOf(e.Address)] = true
 				break
 			}

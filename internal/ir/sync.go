@@ -110,6 +110,8 @@ type Signal struct {
 	Kind   SyncKind
 	Addr   Operand
 	Amount Operand // nil for 1
+	// Internal marks the bookkeeping of a model, which a witness does not show.
+	Internal bool
 }
 
 // Wait blocks on a synchronisation object. With Try it may give up, or wake for
@@ -121,6 +123,8 @@ type Wait struct {
 	Kind SyncKind
 	Addr Operand
 	Try  bool
+	// Internal marks the bookkeeping of a model, which a witness does not show.
+	Internal bool
 }
 
 // Send puts a value on a channel, which is an allocation of kind [Channel].

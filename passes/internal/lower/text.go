@@ -37,7 +37,7 @@ func storeText(b repr.Builder, params []ir.Operand) ir.Operand {
 	b.Loop(params[2], func(i ir.Operand) ir.Operand {
 		element := first.Type().Elem
 		if element.Size == 1 {
-			b.Store(b.Element(first, i), b.Primitive(element, "text.byte", text, i), ir.Hidden)
+			b.Store(b.Element(first, i), b.Primitive(element, "text.byte", text, i), ir.Plain)
 			return b.Number(1)
 		}
 		at := b.Load(offset, ir.Hidden)

@@ -1,21 +1,30 @@
 package models
 
 import (
+	"cmp"
+
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
-// sampled makes a model a function of its own, in whose place the explorer runs another.
+// sampled emits one model for the analyses, and another for the explorer. The first stays
+// inline, as precise as its caller. It follows a call that, to the analyses, says to go on.
 func sampled(name string, analysed, executed Model) Model {
 	return func(c *call) ir.Operand {
-		body := func(model Model) func(repr.Builder) ir.Operand {
-			return repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand { return model.Apply(b, c.signature, params) }).Taking(c.args...)
-		}
-		function := c.Helper(name, nil, body(analysed))
-		function.Sample = c.Sample(name, nil, body(executed))
-		return c.Call(c.result, c.Static(function, c.args...))
+		const wasExecuted, result = 0, 1
+		outcome := c.Tuple(ir.Bool, cmp.Or(c.result, ir.Bool))
+		gate := c.Helper(name, nil, repr.Routine(func(repr.Builder, []ir.Operand) ir.Operand { return ir.Zero(outcome) }).Taking(c.args...))
+		gate.Sample = c.Sample(name, nil, repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
+			return b.Pack(outcome, ir.IntConst(ir.Bool, 1), orFalse(executed.Apply(b, c.signature, params)))
+		}).Taking(c.args...))
+		sample := c.Call(outcome, c.Static(gate, c.args...))
+		return c.Choose(outcome.Fields[result].Type, c.Part(sample, wasExecuted),
+			func() ir.Operand { return c.Part(sample, result) },
+			func() ir.Operand { return orFalse(analysed.Apply(c.Builder, c.signature, c.args)) })
 	}
 }
+
+func orFalse(value ir.Operand) ir.Operand { return cmp.Or[ir.Operand](value, ir.Zero(ir.Bool)) }
 
 // unexecutable ends an execution at a call whose effect the model leaves out.
 func unexecutable(name string) Model {

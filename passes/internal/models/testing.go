@@ -71,15 +71,15 @@ func RunTest(b repr.Builder, parent ir.Operand, typ *ir.Type, body ir.Operand) {
 	if iterations := field(b, test, "N"); iterations != nil {
 		b.Store(iterations, b.Unknown(b.Int), ir.Hidden)
 	}
-	b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parent, testChildren), Amount: b.Number(1)})
+	b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parent, testChildren), Amount: b.Number(1), Internal: true})
 	b.Spawn(b.Static(runner, test, body))
-	b.Emit(&ir.Wait{Kind: ir.Latch, Addr: cell(b, test, testReleased)})
+	b.Emit(&ir.Wait{Kind: ir.Latch, Addr: cell(b, test, testReleased), Internal: true})
 }
 
 // FinishTest follows the body of a test. It lets the parallel subtests go, and waits for them.
 func FinishTest(b repr.Builder, test ir.Operand) {
-	b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReturned)})
-	b.Emit(&ir.Wait{Kind: ir.Counter, Addr: cell(b, test, testChildren)})
+	b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReturned), Internal: true})
+	b.Emit(&ir.Wait{Kind: ir.Counter, Addr: cell(b, test, testChildren), Internal: true})
 }
 
 func testEnding(b repr.Builder, typ *ir.Type) *ir.Function {
@@ -87,8 +87,8 @@ func testEnding(b repr.Builder, typ *ir.Type) *ir.Function {
 		test := b.Param("t", typ)
 		FinishTest(b, test)
 		b.Finally(func() { runCleanups(b, test) }, func() {
-			b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parentOf(b, test), testChildren), Amount: b.Number(-1)})
-			b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReleased)})
+			b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parentOf(b, test), testChildren), Amount: b.Number(-1), Internal: true})
+			b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReleased), Internal: true})
 		})
 		return nil
 	})
@@ -100,8 +100,8 @@ func parentOf(b repr.Builder, test ir.Operand) ir.Operand {
 
 func parallel(c *call) ir.Operand {
 	b, test := c.Builder, c.args[0]
-	b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReleased)})
-	b.Emit(&ir.Wait{Kind: ir.Latch, Addr: cell(b, parentOf(b, test), testReturned)})
+	b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReleased), Internal: true})
+	b.Emit(&ir.Wait{Kind: ir.Latch, Addr: cell(b, parentOf(b, test), testReturned), Internal: true})
 	return nil
 }
 

@@ -1,0 +1,40 @@
+package lower_test
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"golang.org/x/tools/txtar"
+
+	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+func TestSamplesBehaveAsTheLibraries(t *testing.T) {
+	source, err := os.ReadFile("testdata/executed/samples_test.go")
+	if err != nil {
+		t.Fatal(err)
+	}
+	unit, _ := lowerFiles(t, nil, txtar.File{Name: "samples_test.go", Data: source})
+	program, want, got := unit.Program, map[int]bool{}, map[int]bool{}
+	for i, line := range strings.Split(string(source), "\n") {
+		if strings.HasSuffix(line, "// fails") {
+			want[i+1] = true
+		}
+	}
+	explorer := explore.New(program)
+	for _, test := range program.Cases {
+		entry := program.Scenario(test)
+		if err := ir.Verify(entry); err != nil {
+			t.Fatal(err)
+		}
+		for _, fault := range explorer.Search(t.Context(), explore.Goals{Kinds: explore.Assertion, Entry: entry, Budget: 1_000_000}).Faults {
+			got[program.Locate(fault.Sites[0].Pos).Line] = true
+		}
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("lines that fail (-marked +found):\n%s", diff)
+	}
+}

@@ -1,0 +1,153 @@
+// The explorer must break each assertion that is marked, and no other. A test ends with
+// a marked one to show that it can be run to its end.
+package executed
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+func assert(bool) {}
+
+var prepared, tornDown bool
+
+func TestMain(m *testing.M) {
+	prepared = true
+	defer func() { tornDown = true }()
+	m.Run()
+}
+
+func TestSetUp(t *testing.T) {
+	steps := ""
+	t.Run("inner", func(t *testing.T) {
+		t.Cleanup(func() { steps += "b" })
+		t.Log("a")
+		steps += "a"
+	})
+	assert(prepared && !tornDown && steps == "ab" && !testing.Short())
+	assert(steps == "") // fails
+}
+
+func TestStoppedCallback(t *testing.T) {
+	var ran atomic.Int32
+	timer := time.AfterFunc(time.Second, func() { ran.Add(1) })
+	stopped := timer.Stop()
+	time.Sleep(time.Second)
+	assert(!stopped || ran.Load() == 0)
+	assert(stopped)  // fails
+	assert(!stopped) // fails
+	timer.Reset(0)
+	assert(!stopped || ran.Load() <= 1)
+	assert(ran.Load() < 2) // fails
+}
+
+func TestTimerFiresOnce(t *testing.T) {
+	after, timer := time.After(time.Second), time.NewTimer(time.Second)
+	<-after
+	timer.Stop()
+	select {
+	case <-after:
+		assert(false)
+	case <-timer.C:
+		assert(false)
+	default:
+	}
+	timer.Reset(time.Second)
+	<-timer.C
+	assert(timer.Stop()) // fails
+}
+
+func TestTicker(t *testing.T) {
+	ticker := time.NewTicker(time.Second)
+	<-ticker.C
+	<-ticker.C
+	ticker.Stop()
+	select {
+	case <-ticker.C:
+		assert(false)
+	default:
+		assert(false) // fails
+	}
+}
+
+type key int
+
+func TestContext(t *testing.T) {
+	parent, cancel := context.WithCancel(context.Background())
+	child, stop := context.WithCancel(context.WithValue(parent, key(1), "one"))
+	defer stop()
+	done := child.Done()
+	assert(child.Err() == nil && child.Value(key(1)) == "one" && child.Value(key(2)) == nil)
+	cancel()
+	cancel()
+	select {
+	case <-done:
+	default:
+		assert(false)
+	}
+	assert(child.Err() == nil) // fails
+}
+
+func TestMap(t *testing.T) {
+	var m sync.Map
+	m.Store("a", 1)
+	old, loaded := m.LoadOrStore("a", 2)
+	assert(loaded && old == 1 && !m.CompareAndSwap("a", 2, 3) && m.CompareAndSwap("a", 1, 4))
+	m.Store("b", 5)
+	m.Store("c", 6)
+	m.Delete("c")
+	total := 0
+	m.Range(func(_, value any) bool {
+		total += value.(int)
+		return true
+	})
+	assert(total == 9)
+	_, found := m.Load("c")
+	assert(found) // fails
+}
+
+func TestPool(t *testing.T) {
+	pool, item := sync.Pool{New: func() any { return new(int) }}, new(int)
+	pool.Put(item)
+	first, second := pool.Get(), pool.Get()
+	assert(first != second)
+	assert(first != item) // fails
+}
+
+func TestOncePanicsAgain(t *testing.T) {
+	once, panics := sync.OnceFunc(func() { panic("once") }), 0
+	for range 2 {
+		func() {
+			defer func() {
+				if recover() != nil {
+					panics++
+				}
+			}()
+			once()
+		}()
+	}
+	assert(panics == 2)
+	assert(panics == 0) // fails
+}
+
+func TestSmallFunctions(t *testing.T) {
+	var buffer bytes.Buffer
+	buffer.WriteString(fmt.Sprint(time.Now().Unix()))
+	runtime.Gosched()
+	err, text := errors.New("e"), strings.ToUpper("n")+strconv.Itoa(-4)
+	assert(err != errors.New("e") && err.Error() == "e" && text == "N-4" && strings.HasSuffix(text, "4") && !strings.Contains(text, "n"))
+	assert(runtime.NumCPU() == runtime.NumCPU())
+	n := rand.Intn(3)
+	assert(n >= 0 && n < 3)
+	assert(n != 2) // fails
+}
