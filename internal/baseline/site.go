@@ -115,15 +115,9 @@ func Fingerprints(findings []report.Finding, files *excerpt.Files) []string {
 	return prints
 }
 
-// code returns a line without its comments, and with single spaces.
+// code returns as much of a line as counts.
 func code(line string) string {
-	var text strings.Builder
-	for _, token := range excerpt.Tokens(line) {
-		if token.Class != excerpt.Comment {
-			text.WriteString(token.Text)
-		}
-	}
-	runes := []rune(strings.Join(strings.Fields(text.String()), " "))
+	runes := []rune(excerpt.Code(line))
 	return string(runes[:min(len(runes), maxCode)])
 }
 

@@ -75,3 +75,14 @@ func Span(line string, column int) (start, end int) {
 	}
 	return tokens[first].Start, tokens[last].End()
 }
+
+// Code returns a line without its comments, and with single spaces.
+func Code(line string) string {
+	var text strings.Builder
+	for _, token := range Tokens(line) {
+		if token.Class != Comment {
+			text.WriteString(token.Text)
+		}
+	}
+	return strings.Join(strings.Fields(text.String()), " ")
+}

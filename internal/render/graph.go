@@ -14,6 +14,7 @@ const (
 	columnGap, rowGap     = 110, 56
 	marginLeft, marginTop = 44, 34
 	returnGap             = 26 // between the boxes and the edge that closes the cycle
+	labelGap              = 8
 	nodeColumns           = 23 // how many characters fit in a box
 )
 
@@ -41,6 +42,7 @@ type edge struct {
 	label
 	Path, Anchor, Meaning string
 	Delayed               bool
+	Models                label // of a delay in program order
 }
 
 func drawCycle(f report.Finding) *graph {
@@ -69,8 +71,8 @@ func drawCycle(f report.Finding) *graph {
 	for i, link := range cycle {
 		e := g.route(i, bottom+returnGap)
 		e.Text, e.Delayed = link.Edge, len(link.Delayed) > 0
-		if e.Delayed && e.Anchor == "start" {
-			e.Text += ": " + strings.Join(report.SortModels(slices.Clone(link.Delayed)), " ")
+		if link.Edge == "po" {
+			e.Models = label{e.X + 2*labelGap, e.Y, strings.Join(report.SortModels(slices.Clone(link.Delayed)), " ")}
 		}
 		e.Meaning = Printable(fmt.Sprintf("The %s at %s %s.", describeAccess(link), brief(link.Position), describeEdge(cycle, i)))
 		g.Edges = append(g.Edges, e)
@@ -87,7 +89,7 @@ func (g *graph) route(i, floor int) edge {
 		path := fmt.Sprintf("M%d %dV%dH%dV%dH%d", middle, foot, floor, to.X-returnGap, to.Y+nodeHeight/2, to.X)
 		return edge{label: label{X: (middle + to.X) / 2, Y: floor + 17}, Path: path, Anchor: "middle"}
 	case from.X == to.X:
-		return edge{label: label{X: middle + 9, Y: foot + rowGap/2}, Path: fmt.Sprintf("M%d %dV%d", middle, foot, to.Y), Anchor: "start"}
+		return edge{label: label{X: middle - labelGap, Y: foot + rowGap/2}, Path: fmt.Sprintf("M%d %dV%d", middle, foot, to.Y), Anchor: "end"}
 	}
 	x1, y1, y2 := from.X+nodeWidth, from.Y+nodeHeight/2, to.Y+nodeHeight/2
 	bend := x1 + columnGap/2

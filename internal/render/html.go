@@ -165,7 +165,7 @@ func (d Document) card(f report.Finding, number int) card {
 		c.Panes = append(c.Panes, d.pane(other.Position, other.Message))
 	}
 	for i, related := range f.Related {
-		if i != shown {
+		if i != shown && !inCycle(f, related.Position) {
 			n := d.note(related.Position, related.Message)
 			n.Role = string(related.Role)
 			c.Notes = append(c.Notes, n)

@@ -19,12 +19,14 @@ func (t *text) illustrated(f report.Finding) {
 		t.paint(bold, Printable(f.Message)), t.paint(faint, "["+f.Check+"]"))
 	t.quote(f.Position, accent)
 	shown, more := shorten(f.Related)
+	quoted := f.Position.Position
 	for _, related := range shown {
 		if inCycle(f, related.Position) {
 			continue
 		}
 		t.printf("  %s%s\n", t.paint(bold, t.prefix(related.Position)), Printable(related.Message))
-		if related.TakesPart() && related.Position.Position != f.Position.Position {
+		if related.TakesPart() && related.Position.Position != quoted {
+			quoted = related.Position.Position
 			t.quote(related.Position, blue)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/internal/excerpt"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -127,10 +128,10 @@ func (t *text) plainWitness(f report.Finding) {
 	}
 }
 
-// trimmedLine returns a place's source on one printable line, with single spaces.
+// trimmedLine returns a place's code, printable and without comments.
 func (d Document) trimmedLine(place report.Place) string {
 	line, _ := d.Files.Line(place.File, place.Line)
-	return Printable(strings.Join(strings.Fields(line), " "))
+	return Printable(excerpt.Code(line))
 }
 
 var verdictColours = map[report.Verdict]colour{report.Proved: green, report.Violated: red, report.Unknown: yellow}
