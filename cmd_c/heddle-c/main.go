@@ -30,6 +30,8 @@ heddle-c finds data races and deadlocks, and proves assertions, in C.
 Usage:
   heddle-c [flags] FILE... [-- compiler flags]
   heddle-c [flags] -p compile_commands.json [FILE...] [-- compiler flags]
+  heddle-c transform -model M [-pairs all|one] [-o OUT] FILE [-- compiler flags]
+  heddle-c repair -model M [-o OUT] FILE [-- compiler flags]
   heddle-c explain CHECK
 
 The files make one program. The host compiler preprocesses each, unless its name
@@ -62,6 +64,9 @@ type lowered struct {
 }
 
 func run(args []string, stdout, stderr io.Writer) int {
+	if len(args) > 0 && rewriters[args[0]] != nil {
+		return rewriters[args[0]](newRewriter(args, stdout, stderr))
+	}
 	var in input
 	if split := slices.Index(args, "--"); split >= 0 {
 		args, in.compilerFlags = args[:split], args[split+1:]

@@ -166,7 +166,7 @@ func threadName(t *engine.Thread) string {
 
 func (g *Graph) link(e *event, thread, edge string, delayed []string) report.Link {
 	action := report.ActionWrite
-	if e.twin != nil {
+	if e.updates() {
 		action = report.ActionUpdate
 	} else if e.isLoad() {
 		action = report.ActionRead

@@ -271,6 +271,9 @@ func (l *layout) addNode(frame *engine.Frame, node *engine.Node, at *step, call 
 			if fence, ok := instr.(*ir.Fence); ok {
 				at = l.addBarrier(at, instr, call, memmodel.Event{Kind: memmodel.Fence, Order: fence.Order.InModel(), Pairs: fence.Pairs})
 			}
+			if raise, ok := instr.(*ir.Raise); ok && raise.Kind == ir.ExitThread && l.whole {
+				at = l.addBarrier(at, instr, call, memmodel.Event{Kind: memmodel.Sync})
+			}
 			l.opaque = l.opaque || polls(instr)
 		}
 		instrs = instrs[end:]

@@ -24,6 +24,7 @@ type Graph struct {
 	flow      *flow
 	events    []*event // those that have a conflict
 	gaps      []ir.Gap
+	walked    int // steps, by the questions that follow the search
 
 	plain, chained *depend.Graph
 	verdicts       map[verdictKey]bool
@@ -49,6 +50,11 @@ type event struct {
 func (e *event) thread() *engine.Thread { return e.Party.Thread }
 
 func (e *event) isLoad() bool { return e.Kind == memmodel.Load }
+
+func (e *event) updates() bool {
+	_, ok := e.Access.Instr.(*ir.Update)
+	return ok
+}
 
 // New returns the event graph of a result that was made with [engine.Options.Assertions].
 func New(graph *order.Graph) *Graph {

@@ -24,6 +24,12 @@ func (c *checker) constant(n cc.ExpressionNode, what string) *tree.Int {
 
 // expr checks an expression, and leaves arrays and functions as they are.
 func (c *checker) expr(node cc.ExpressionNode) tree.Expr {
+	x := c.meaning(node)
+	c.observe(node, x)
+	return x
+}
+
+func (c *checker) meaning(node cc.ExpressionNode) tree.Expr {
 	switch n := node.(type) {
 	case *cc.PrimaryExpression:
 		return c.primary(n)

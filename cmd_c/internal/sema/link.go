@@ -24,6 +24,7 @@ type linker struct {
 	definitions map[*tree.Symbol]*definition
 	bounds      map[*ctypes.Bound]*tree.Symbol // the variables that hold array lengths
 	unchecked   []*tree.Symbol
+	observe     Observer
 	last        ir.Pos // the latest token that was read
 }
 
@@ -39,8 +40,17 @@ type definition struct {
 type failure struct{ err error }
 
 // Link checks the files, and links them by their external names.
-func Link(set *source.Set, abi *ctypes.ABI, files []*syntax.File) (program *tree.Program, err error) {
+func Link(set *source.Set, abi *ctypes.ABI, files []*syntax.File) (*tree.Program, error) {
+	return LinkObserved(set, abi, files, func(cc.ExpressionNode, tree.Expr) {})
+}
+
+// An Observer is shown what each expression means, inner ones first.
+type Observer func(cc.ExpressionNode, tree.Expr)
+
+// LinkObserved is [Link] for a caller that must find its way back to the syntax.
+func LinkObserved(set *source.Set, abi *ctypes.ABI, files []*syntax.File, observe Observer) (program *tree.Program, err error) {
 	l := &linker{
+		observe: observe,
 		Program: &tree.Program{
 			ABI: abi, Source: set, Linked: map[string]*tree.Symbol{},
 			Typedefs: map[string]*ctypes.Type{}, Records: map[string]*ctypes.Type{},

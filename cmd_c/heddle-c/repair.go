@@ -1,0 +1,37 @@
+package main
+
+import (
+	"context"
+
+	"github.com/rogpeppe/go-internal/diff"
+
+	"github.com/heddle/heddle/cmd_c/internal/rewrite"
+	"github.com/heddle/heddle/memmodel"
+)
+
+const repairUsage = `
+heddle-c repair adds the fewest and lightest fences after which every assertion that
+holds under sequential consistency is proved under a memory model. In a program with
+no assertion, it leaves no critical cycle.
+
+Usage:
+  heddle-c repair -model M [-cycles] [-o OUT] FILE [-- compiler flags]
+
+Without -o it prints a diff. It never changes FILE. The exit status is 3 if there
+is no such repair.
+
+Example:
+  heddle-c repair -model=power latch.c | patch -p0
+`
+
+func repair(r *rewriter) int {
+	r.allowModels(func(m *memmodel.Model) bool { return m != memmodel.Go })
+	cycles := r.flags.Bool("cycles", false, "leave no critical cycle, whatever the assertions need")
+	return r.run(rewriting{
+		usage: repairUsage,
+		make: func(ctx context.Context, file *rewrite.File) (rewrite.Result, error) {
+			return file.Repair(ctx, rewrite.RepairOptions{Model: r.model, Cycles: *cycles})
+		},
+		show: func(path, before, after string) []byte { return diff.Diff(path, []byte(before), path, []byte(after)) },
+	})
+}

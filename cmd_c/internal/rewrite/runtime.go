@@ -1,0 +1,210 @@
+package rewrite
+
+import (
+	_ "embed"
+	"fmt"
+	"slices"
+	"strings"
+	"text/template"
+
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/reorder"
+	"github.com/heddle/heddle/memmodel"
+)
+
+// maxSlots is how many stores fit in one set, and maxQueue how many queued accesses do.
+const (
+	maxSlots = 64
+	maxQueue = 31
+)
+
+//go:embed runtime.c.tmpl
+var runtimeSource string
+
+// A runtime is the code that goes around a transformed program. The template reads its exported parts.
+type runtime struct {
+	*transformer
+	rows  []row
+	Types []string // those that are accessed
+	Cells int
+	first []int // by group: its first cell
+
+	Exits, Sections, Nested, Modifies, Updates bool
+}
+
+// A row is a site with the type that it accesses, as an index in Types.
+type row struct {
+	*reorder.Site
+	typ int
+}
+
+func newRuntime(t *transformer) *runtime {
+	r := &runtime{transformer: t}
+	for _, group := range t.plan.Groups {
+		r.first, r.Cells = append(r.first, r.Cells), r.Cells+group.Locations
+	}
+	return r
+}
+
+// add numbers a site. One with no type never enters a queue.
+func (r *runtime) add(site *reorder.Site, typ *ctypes.Type) int {
+	at := -1
+	if typ != nil {
+		if at = slices.Index(r.Types, spelling(typ)); at < 0 {
+			at, r.Types = len(r.Types), append(r.Types, spelling(typ))
+		}
+	}
+	r.rows = append(r.rows, row{site, at})
+	return len(r.rows) - 1
+}
+
+// addBoth numbers the two halves of a modification, of which the plan may have only one.
+func (r *runtime) addBoth(either *reorder.Site, typ *ctypes.Type) (load, store int) {
+	half := func(operation reorder.Operation) int {
+		for _, site := range r.plan.Sites {
+			if site.Pos == either.Pos && site.Operation == operation {
+				return r.add(site, typ)
+			}
+		}
+		return r.add(&reorder.Site{Pos: either.Pos, Operation: operation, Group: -1}, typ)
+	}
+	r.Modifies = true
+	return half(reorder.Loads), half(reorder.Stores)
+}
+
+func (r *runtime) text() (before, after string) {
+	var text strings.Builder
+	if err := template.Must(template.New("runtime").Parse(runtimeSource)).Execute(&text, r); err != nil {
+		panic(err) // the template is fixed, and the writer cannot fail
+	}
+	before, after, _ = strings.Cut(text.String(), "@program@")
+	return before, after
+}
+
+// Command says how the program was made.
+func (r *runtime) Command() string {
+	pairs := "one"
+	if r.AllPairs {
+		pairs = "all"
+	}
+	return fmt.Sprintf("heddle-c transform -model=%s -pairs=%s -buffer=%d", r.Model, pairs, r.Buffer)
+}
+
+// Sites returns the rows of the table of sites.
+func (r *runtime) Sites() (lines []string) {
+	guesses := 0
+	for i, site := range r.rows {
+		cell, cells := 0, 0
+		if site.Group >= 0 {
+			if cell, cells = r.first[site.Group], r.plan.Groups[site.Group].Locations; r.plan.Groups[site.Group].Exact {
+				cells = -1
+			}
+		}
+		place, count := r.program.Locate(site.Pos), len(guessesOf(site))
+		lines = append(lines, fmt.Sprintf(`{%d, %d, %d, %d, %d, %d, %d, %d, %d, "%s"}, /* %d: %s on line %d */`,
+			bit(site.Operation != reorder.Loads), site.typ, bit(site.Delayed), site.Before, site.After, guesses, count, cell, cells, r.waits(site),
+			i, [...]string{"load", "store", "update"}[site.Operation], place.Line))
+		guesses += count
+	}
+	return lines
+}
+
+// waits has a letter for each site, which says whether it can pass a delayed one.
+func (r *runtime) waits(first row) string {
+	var letters []byte
+	for _, later := range r.rows {
+		if !first.Delayed {
+			break
+		}
+		letters = append(letters, "plw"[first.Later[later.Site]])
+	}
+	return string(letters)
+}
+
+func bit(holds bool) int {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+func guessesOf(site row) []int64 {
+	if site.Delayed && site.Operation == reorder.Loads {
+		return site.Guesses
+	}
+	return nil
+}
+
+// Guesses lists the guesses of each site in turn.
+func (r *runtime) Guesses() (values []int64) {
+	for _, site := range r.rows {
+		values = append(values, guessesOf(site)...)
+	}
+	return values
+}
+
+// DelaysLoads reports whether any load may enter a queue.
+func (r *runtime) DelaysLoads() bool {
+	return slices.ContainsFunc(r.rows, func(site row) bool { return site.Delayed && site.Operation == reorder.Loads })
+}
+
+// GuessesAny reports whether a load of a pointer, or else of a number, may read more than can be listed.
+func (r *runtime) GuessesAny(pointer bool) bool {
+	return slices.ContainsFunc(r.rows, func(site row) bool {
+		return site.Delayed && site.Operation == reorder.Loads && len(site.Guesses) == 0 && (r.Types[site.typ] == "void *") == pointer
+	})
+}
+
+// Capacity is how many accesses can wait in one queue.
+func (r *runtime) Capacity() int {
+	delayed := 0
+	for _, site := range r.rows {
+		delayed += bit(site.Delayed)
+	}
+	return min(delayed*r.Buffer, maxQueue)
+}
+
+// Slots is how many stores can be kept, with the first value of each location.
+func (r *runtime) Slots() int { return r.Cells * (r.Buffer + 1) }
+
+// Has reports whether a site accesses a type.
+func (r *runtime) Has(types ...string) bool {
+	return slices.ContainsFunc(types, func(name string) bool { return slices.Contains(r.Types, name) })
+}
+
+// Passes reports whether a site stays as it was written.
+func (r *runtime) Passes() bool {
+	return slices.ContainsFunc(r.rows, func(site row) bool { return site.typ < 0 })
+}
+
+// Confirms reports whether an assertion must wait for guesses.
+func (r *runtime) Confirms() bool { return len(r.plan.Claims) > 0 }
+
+// CountsGuesses reports whether it must also wait for those of other threads.
+func (r *runtime) CountsGuesses() bool { return r.plan.GuessesSpread && r.DelaysLoads() }
+
+// Lacks reports whether the program has no declaration of a function.
+func (r *runtime) Lacks(name string) bool {
+	return !slices.ContainsFunc(r.unit.Symbols, func(s *tree.Symbol) bool { return s.Name == name })
+}
+
+// Preprocessed reports whether the output can have no directive.
+func (r *runtime) Preprocessed() bool { return r.isPreprocessed() }
+
+// Word is an integer type that holds a pointer.
+func (r *runtime) Word() string { return r.unit.ABI.SizeT.Name }
+
+// AtomicStores reports whether the model has them, whether or not the program needs more.
+func (r *runtime) AtomicStores() bool { return r.Model.HasAtomicStores() }
+
+func pairsName(pairs memmodel.Pairs) string {
+	switch pairs {
+	case memmodel.AllPairs:
+		return "heddle_full"
+	case memmodel.LightPairs:
+		return "heddle_light"
+	default:
+		return fmt.Sprint(int(pairs))
+	}
+}
