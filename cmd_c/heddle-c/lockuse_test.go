@@ -19,7 +19,7 @@ const lockUseFixtures = "../../testdata/c/lockuse"
 func lockUseFindings(t *testing.T, file string) []report.Finding {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
-	run([]string{"-checks=lockuse", "-format=json", file}, &stdout, &stderr)
+	run([]string{"-checks=lockuse", "-explore=false", "-format=json", file}, &stdout, &stderr)
 	var result report.Report
 	if err := json.Unmarshal(stdout.Bytes(), &result); err != nil || len(result.Incomplete) > 0 {
 		t.Fatalf("error %v, incomplete %v: %s", err, result.Incomplete, &stderr)

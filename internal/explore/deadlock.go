@@ -78,7 +78,8 @@ func deadlockKey(m *machine.Machine, threads []machine.ThreadID) faultKey {
 }
 
 // isTangled reports whether a thread is where it could take part in a deadlock that is no cycle of
-// locks and joins: at a wait with a lock held, or at a read lock that a waiting writer can hold up.
+// locks and joins: at a wait with a lock held, at a read lock that a waiting writer can hold up,
+// or at a second lock of a mutex that only reports the error.
 func isTangled(m *machine.Machine, thread machine.ThreadID) bool {
 	op := m.Op(thread)
 	if op.Kind == machine.Absent || op.Kind > machine.Done || len(m.Holds(thread)) == 0 {
@@ -86,7 +87,7 @@ func isTangled(m *machine.Machine, thread machine.ThreadID) bool {
 	}
 	switch instr := op.Instr.(type) {
 	case *ir.Lock:
-		return instr.Mode == ir.Shared && instr.Relock == nil
+		return instr.Mode == ir.Shared && instr.Relock == nil || m.Misuses(thread)
 	case *ir.Wait:
 		return true
 	}

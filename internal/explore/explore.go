@@ -71,9 +71,13 @@ type Fault struct {
 func (f *Fault) Hits(target Target) bool {
 	listed := func(pos ir.Pos) bool { return slices.Contains(target.Places, pos) }
 	misses := func(site Site) bool {
+		if _, isLock := site.Instr.(*ir.Lock); f.Kind == Deadlock && !isLock {
+			return false // the waits between the locks of a cycle need not be listed
+		}
 		return !listed(site.Pos) && (f.Kind != Deadlock || !slices.ContainsFunc(site.Calls, listed))
 	}
-	return f.Kind == target.Kind && !slices.ContainsFunc(f.Sites, misses)
+	isListed := func(site Site) bool { return listed(site.Pos) || slices.ContainsFunc(site.Calls, listed) }
+	return f.Kind == target.Kind && !slices.ContainsFunc(f.Sites, misses) && slices.ContainsFunc(f.Sites, isListed)
 }
 
 // A Result is what a search found.
@@ -125,7 +129,9 @@ func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
 		s.Exhaustive, s.Limit = s.exhaust(goals.Budget * exhaustiveShare / 100)
 	}
 	if !s.Exhaustive || s.hasOpenSuspects() {
-		w.walkUntil(min(goals.Budget, s.spent()+goals.Budget*(100-exhaustiveShare)/100), 0)
+		share := goals.Budget * (100 - exhaustiveShare) / 100
+		w.walkCrowd(min(goals.Budget, s.spent()+share))
+		w.walkUntil(min(goals.Budget, s.spent()+share), 0)
 	}
 	s.Steps = s.spent()
 	return &s.Result

@@ -38,7 +38,8 @@ func waitEndedBy(op *machine.Op) wait {
 type placing uint8
 
 const (
-	nowhere placing = iota
+	unseated placing = iota
+	isRetired
 	isReady
 	isParked
 	isHeld
@@ -52,6 +53,7 @@ type seat struct {
 // A pool sorts the threads of a walk, so that a move costs the same however many there are.
 type pool struct {
 	seats   []seat // by thread
+	seated  []machine.ThreadID
 	ready   []machine.ThreadID
 	held    []machine.ThreadID
 	parked  map[wait][]machine.ThreadID // may list threads that have since left
@@ -61,7 +63,10 @@ type pool struct {
 
 func (p *pool) reset() {
 	clear(p.parked)
-	*p = pool{seats: p.seats[:0], ready: p.ready[:0], held: p.held[:0], parked: p.parked, touched: p.touched[:0]}
+	for _, thread := range p.seated {
+		p.seats[thread] = seat{}
+	}
+	*p = pool{seats: p.seats, seated: p.seated[:0], ready: p.ready[:0], held: p.held[:0], parked: p.parked, touched: p.touched[:0]}
 	if p.parked == nil {
 		p.parked = map[wait][]machine.ThreadID{}
 	}
@@ -71,7 +76,10 @@ func (p *pool) add(thread machine.ThreadID) {
 	for int(thread) >= len(p.seats) {
 		p.seats = append(p.seats, seat{})
 	}
-	if placing := p.seats[thread].placing; placing == nowhere || placing == isParked {
+	if p.seats[thread].placing == unseated {
+		p.seated = append(p.seated, thread)
+	}
+	if placing := p.seats[thread].placing; placing != isReady && placing != isHeld {
 		p.seats[thread], p.ready = seat{isReady, len(p.ready)}, append(p.ready, thread)
 	}
 }
@@ -83,7 +91,7 @@ func (p *pool) remove(thread machine.ThreadID, to placing) {
 }
 
 func (p *pool) retire(thread machine.ThreadID) {
-	p.remove(thread, nowhere)
+	p.remove(thread, isRetired)
 	p.wake(endOf(thread))
 }
 
@@ -135,8 +143,8 @@ func (p *pool) wakeTouched(random *rand.Rand) {
 // wakeAll reports whether any thread was parked.
 func (p *pool) wakeAll() bool {
 	before := len(p.ready)
-	for thread := range p.seats {
-		p.unpark(machine.ThreadID(thread))
+	for _, thread := range p.seated {
+		p.unpark(thread)
 	}
 	clear(p.parked)
 	return len(p.ready) > before

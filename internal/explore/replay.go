@@ -65,7 +65,7 @@ func (s *search) witness(c candidate) (Fault, bool) {
 func (r *replay) run(c candidate) bool {
 	const cost = 40
 	r.detector.Reset()
-	r.restart(machine.Options{Inputs: c.inputs, OnInput: r.onInput, OnPrivate: r.onPrivate})
+	r.restart(machine.Options{Inputs: c.inputs, OnInput: r.onInput, OnPrivate: r.onPrivate, TaintOf: taintOf})
 	for _, next := range c.schedule {
 		if int(next.thread) >= r.m.Threads() || int(next.way) >= r.m.Ways(next.thread) {
 			return false

@@ -27,6 +27,7 @@ type walker struct {
 	novelty novelty
 	places  []ir.Pos // at which threads have rested, and may be held up
 	isPlace map[ir.Pos]bool
+	crowd   *crowd // where walks start, if not at the first choice
 
 	// These belong to one walk.
 	strategy
@@ -84,14 +85,17 @@ func (w *walker) begin(options machine.Options, threads int) {
 	if w.Kinds&Race != 0 {
 		options.OnPrivate = func(thread machine.ThreadID) { w.events = append(w.events, w.m.Pending(thread)) }
 	}
-	if options.Inputs == nil {
-		w.rewind(options)
-	} else {
+	w.pool.reset()
+	switch {
+	case w.crowd != nil:
+		w.rejoinCrowd(options)
+	case options.Inputs != nil:
 		w.restart(options)
+	default:
+		w.rewind(options)
 	}
 	w.first, w.room, w.cut = w.m.Mark(), threads, false
 	w.detector.Reset()
-	w.pool.reset()
 	w.novelty.forgetRecent()
 	w.events, w.current, w.stale = w.events[:0], 0, 0
 	w.add(0)

@@ -101,11 +101,14 @@ func (b *Builder) When(cond Operand, body func()) {
 func (b *Builder) Maybe(body func()) { b.When(b.Value(Bool, &Unknown{}), body) }
 
 // Repeat emits body so that it runs any number of times, as unseen code chooses.
-func (b *Builder) Repeat(body func()) {
+func (b *Builder) Repeat(body func()) { b.RepeatAs(Unseen, body) }
+
+// RepeatAs is Repeat, as the given source chooses.
+func (b *Builder) RepeatAs(source Source, body func()) {
 	head, loop, done := b.NewBlock(), b.NewBlock(), b.NewBlock()
 	b.Jump(head)
 	b.Block = head
-	b.Branch(b.Value(Bool, &Unknown{}), loop, done)
+	b.Branch(b.Value(Bool, &Unknown{Source: source}), loop, done)
 	b.Block = loop
 	body()
 	b.Jump(head)

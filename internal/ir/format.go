@@ -31,7 +31,7 @@ func formatValue(instr Instr) string {
 	case *Primitive:
 		return string(i.Op) + "(" + operands(i) + ")"
 	case *Unknown:
-		return words("unknown", enumName(i.Source, "", "input", "uninitialised"))
+		return words("unknown", enumName(i.Source, "", "input", "uninitialised", "optional", "self", "elected"))
 	case *Phi:
 		return "phi [" + i.formatEdges() + "]"
 	case *Pack:

@@ -77,8 +77,8 @@ const (
 	TextLen PrimitiveOp = "text.len"
 )
 
-// Primitive computes a value that holds no pointer and depends only on Args. It
-// touches no memory that a [Touch] beside it does not declare.
+// Primitive computes a value that holds no pointer, from Args and from the memory
+// that a [Touch] just before it declares.
 //
 //	%1 = text.len(%0)
 type Primitive struct {
@@ -95,6 +95,9 @@ const (
 	Unseen        Source = iota // unseen code chose it, so no witness may rest on it
 	Input                       // the program can really receive any value
 	Uninitialised               // arbitrary but fixed
+	Optional                    // the environment chooses whether to act, and may well choose zero, which is not to
+	Self                        // the handle of the running thread
+	Elected                     // 1 for one of the threads that a Barrier has just let through, and 0 for the others
 )
 
 // Unknown yields any value of its type. A pointer is nil, or points to memory that

@@ -78,6 +78,12 @@ func (e *Emitter) Return(value ir.Operand) {
 	e.End(&ir.Return{Value: value})
 }
 
+// Skip stands for code that cannot be lowered. It leaves an instruction there, at which an execution stops.
+func (e *Emitter) Skip(pos ir.Pos, reason string) {
+	e.Gap(pos, reason)
+	e.Emit(&ir.Assume{Header: ir.Header{Pos: pos}, Cond: ir.IntConst(ir.Bool, 1)})
+}
+
 // Unknown yields any value of a type.
 func (e *Emitter) Unknown(typ *ir.Type, source ir.Source) ir.Operand {
 	return e.Value(typ, &ir.Unknown{Source: source})

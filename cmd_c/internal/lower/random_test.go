@@ -15,5 +15,7 @@ func suite() randomtest.Suite {
 }
 
 func TestRandomSoundness(t *testing.T)    { suite().Soundness(t) }
+func TestRandomMemoryModels(t *testing.T) { suite().MemoryModels(t) }
+func TestRandomExplorers(t *testing.T)    { suite().Explorers(t) }
 func TestRandomRaceDetector(t *testing.T) { suite().RaceDetector(t) }
 func TestRandomArithmetic(t *testing.T)   { suite().Arithmetic(t) }

@@ -98,7 +98,7 @@ func (b *body) statement(stmt tree.Stmt) {
 	case *tree.Asm:
 		b.asm(s)
 	case *tree.Unsupported:
-		b.Gap(s.Pos, s.Reason)
+		b.Skip(s.Pos, s.Reason)
 	}
 }
 

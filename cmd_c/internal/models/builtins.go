@@ -9,7 +9,7 @@ func addBuiltins(t *Table) {
 	t.Add("alloca __builtin_alloca_with_align", Allocates(ir.Alloc{}, 0))
 	t.Add("memcpy memmove __memcpy_chk __memmove_chk", Copies(0, 1, 2), Returns(0))
 	t.Add("memset __memset_chk", Repeats(0, 1, 2), Returns(0))
-	t.Add("memcmp bcmp", ReadsBytes(0, 2), ReadsBytes(1, 2))
+	t.Add("memcmp bcmp", ReadsBytes(0, 2), ReadsBytes(1, 2), Pure)
 	t.Add("__builtin_unreachable __builtin_trap", Halts)
 	t.Add("__builtin_assume_aligned __builtin_extract_return_addr", Returns(0))
 	t.Add("__builtin_return_address __builtin_frame_address", Owned("the call stack"))
@@ -35,7 +35,7 @@ func Fences(pairs ir.Pairs) lower.Effect {
 	return func(c *lower.Call) { c.Emit(&ir.Fence{Pairs: pairs}) }
 }
 
-// Pure yields a number that depends only on the arguments.
+// Pure yields a number that depends only on the arguments, and on what the effects before it read.
 func Pure(c *lower.Call) {
 	if c.ResultType != nil && c.ResultType.Kind != ir.Pointer {
 		c.Result = c.Value(c.ResultType, &ir.Primitive{Op: ir.PrimitiveOp(c.Name), Args: c.Args})

@@ -137,5 +137,5 @@ func handles(c *lower.Call, handler ir.Operand) {
 
 // RunsLater lets the environment call a function any number of times, on threads of its own.
 func RunsLater(e *lower.Emitter, function ir.Operand, args ...ir.Operand) {
-	e.Repeat(func() { e.Emit(&ir.Spawn{Target: ir.Target{Callee: function, Args: args}, Assumed: true}) })
+	e.RepeatAs(ir.Optional, func() { e.Emit(&ir.Spawn{Target: ir.Target{Callee: function, Args: args}, Assumed: true}) })
 }

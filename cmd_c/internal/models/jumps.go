@@ -23,7 +23,7 @@ func addJumps(t *Table) {
 		exitThread(c.Emitter, c.Load(c.Opaque, perThread(c.Unit, "the thread's result", c.Opaque), ir.Hidden))
 	})
 	t.Add("getcontext setcontext makecontext swapcontext _pthread_cleanup_push", func(c *lower.Call) {
-		c.Gap(c.Pos, c.Name+" moves control in a way that heddle does not follow")
+		c.Skip(c.Pos, c.Name+" moves control in a way that heddle does not follow")
 	})
 }
 

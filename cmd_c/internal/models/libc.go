@@ -17,12 +17,15 @@ func (t *Table) AddStrings() {
 	t.Add("memchr memrchr", ReadsBytes(0, 2), Within(0), ifFound)
 	t.Add("memmem", ReadsBytes(0, 1), ReadsBytes(2, 3), Within(0), ifFound)
 	t.Add("swab", ReadsBytes(0, 2), FillsBytes(1, 2))
-	t.Add("strlen wcslen", Reads(0), length)
+	t.Add("strlen", Reads(0), Pure, notNegative)
+	t.Add("wcslen", Reads(0), length)
 	t.Add("strnlen wcsnlen", Reads(0), atMost(ir.Unseen, 1))
 	t.Add("strspn strcspn", Reads(0, 1), length)
-	t.Add("strcmp strncmp strcasecmp strncasecmp strcoll strverscmp wcscmp wcsncmp wcscasecmp wmemcmp fnmatch", Reads(0, 1))
-	t.Add(`strcpy strcat strncat wcscpy wcsncpy wcscat wcsncat wmemcpy wmemmove wmemset
-		__strcpy_chk __strcat_chk __strncat_chk`, Reads(1), Fills(0), Returns(0))
+	t.Add("strcmp strncmp", Reads(0, 1), Pure)
+	t.Add("strcpy __strcpy_chk", copiesString, Returns(0))
+	t.Add("strcasecmp strncasecmp strcoll strverscmp wcscmp wcsncmp wcscasecmp wmemcmp fnmatch", Reads(0, 1))
+	t.Add(`strcat strncat wcscpy wcsncpy wcscat wcsncat wmemcpy wmemmove wmemset
+		__strcat_chk __strncat_chk`, Reads(1), Fills(0), Returns(0))
 	t.Add("strncpy __strncpy_chk", Reads(1), FillsBytes(0, 2), Returns(0))
 	t.Add("stpcpy stpncpy __stpcpy_chk", Reads(1), Fills(0), Within(0))
 	t.Add("strlcpy strlcat strxfrm", Reads(1), FillsBytes(0, 2), length)
@@ -60,6 +63,27 @@ func (t *Table) AddStrings() {
 	t.Add("regerror", FillsBytes(2, 3), length)
 	t.Add("regfree", Sets(0))
 	addCharacters(t)
+}
+
+func notNegative(c *lower.Call) {
+	if c.Result != nil && c.Result.Type().Kind == ir.Int {
+		c.Emit(&ir.Assume{Cond: c.BinaryConst(ir.Le, c.Convert(c.Result, c.SizeT), math.MaxInt32)})
+	}
+}
+
+// copiesString is strcpy, which is exact for a literal.
+func copiesString(c *lower.Call) {
+	literal, ok := c.Arg(1).(*ir.Address)
+	if !ok || !literal.Global.ReadOnly || len(literal.Global.Init) == 0 || literal.Offset != 0 || elementOf(literal) == nil || elementOf(literal).Size != 1 {
+		Reads(1)(c)
+		Fills(0)(c)
+		return
+	}
+	var length int64
+	for length < int64(len(literal.Global.Init)) && literal.Global.Init[length].Offset == length {
+		length++
+	}
+	c.Emit(&ir.Copy{To: c.Pointer(0), From: literal, Count: ir.IntConst(c.SizeT, length+1), Elem: ir.Byte})
 }
 
 func addCharacters(t *Table) {
@@ -109,7 +133,7 @@ func addStdlib(t *Table) {
 	})
 	t.Add("abs labs llabs imaxabs", absolute)
 	t.Add("div ldiv lldiv", Pure)
-	t.Add("atoi atol atoll atof", Reads(0))
+	t.Add("atoi atol atoll atof", Reads(0), Pure)
 	t.addFallible(`strtol strtoul strtoll strtoull strtoq strtouq strtoimax strtoumax strtod strtof strtold wcstol wcstoul wcstod
 		__strtol_internal __strtoul_internal __strtoll_internal __strtoull_internal __strtod_internal`, Reads(0), outputsWithin(1, 0))
 	t.Add("qsort qsort_r", sorts)

@@ -32,7 +32,7 @@ func addLocks(t *Table) {
 	t.Add("pthread_cond_broadcast cnd_broadcast", Signals(ir.Signal{Kind: ir.Condition, Amount: ir.IntConst(ir.Int64, -1)}), succeeds)
 
 	t.Add("pthread_barrier_init", Prepares(ir.Barrier, 2), succeeds)
-	t.Add("pthread_barrier_wait", Waits(ir.Barrier), Between(ir.Unseen, -1, 0))
+	t.Add("pthread_barrier_wait", Waits(ir.Barrier), func(c *lower.Call) { yieldEither(c, c.Unknown(ir.Bool, ir.Elected), -1, 0) })
 	t.Add("sem_init", Prepares(ir.Semaphore, 2), succeeds)
 	t.Add("sem_post", Signals(ir.Signal{Kind: ir.Semaphore}), succeeds)
 	t.Add("sem_wait", Waits(ir.Semaphore), succeeds)

@@ -23,9 +23,13 @@ func Between(source ir.Source, low, high int64) lower.Effect {
 }
 
 // Input yields any value that the outside world likes.
-func Input(c *lower.Call) {
-	if c.ResultType != nil {
-		c.Result = c.Unknown(c.ResultType, ir.Input)
+func Input(c *lower.Call) { from(ir.Input)(c) }
+
+func from(source ir.Source) lower.Effect {
+	return func(c *lower.Call) {
+		if c.ResultType != nil {
+			c.Result = c.Unknown(c.ResultType, source)
+		}
 	}
 }
 

@@ -16,7 +16,8 @@ func addThreads(t *Table) {
 	t.Add("pthread_tryjoin_np", triesJoin(eBusy))
 	t.Add("pthread_timedjoin_np pthread_clockjoin_np", getsDeadline, triesJoin(eTimedOut))
 	t.Add("pthread_exit thrd_exit", func(c *lower.Call) { exitThread(c.Emitter, c.Arg(0)) })
-	t.Add("pthread_self thrd_current gettid")
+	t.Add("pthread_self thrd_current", from(ir.Self))
+	t.Add("gettid")
 	t.Add("pthread_equal thrd_equal", func(c *lower.Call) { c.Result = c.Binary(ir.Eq, c.Arg(0), c.Convert(c.Arg(1), c.Arg(0).Type())) })
 	t.Add(`pthread_detach thrd_detach pthread_yield sched_yield thrd_yield pthread_attr_* pthread_setconcurrency
 		pthread_setschedprio pthread_atfork`, succeeds)
@@ -161,17 +162,28 @@ func hasDestructors(u *lower.Unit) bool {
 	return mayPassNonZero(u, "pthread_key_create", 1) || mayPassNonZero(u, "tss_create", 1)
 }
 
-// runDestructors runs those of any keys, in any order.
+// runDestructors runs those of any keys, in any order. An execution takes them by rising key.
 func runDestructors(e *lower.Emitter) {
 	if !hasDestructors(e.Unit) {
 		return
 	}
-	e.Repeat(func() {
-		key := intBetween(e, ir.Unseen, 0, maxKeys-1)
-		destructor, value := e.Load(e.Opaque, keyDestructor(e, key), ir.Hidden), e.Load(e.Opaque, keyValue(e, key), ir.Hidden)
-		e.Emit(&ir.Assume{Cond: e.Truth(destructor)})
-		e.Emit(&ir.Assume{Cond: e.Truth(value)})
-		e.Store(keyValue(e, key), ir.Zero(e.Opaque), ir.Hidden)
-		e.Invoke(nil, destructor, value)
+	const name = "the destructors of a thread's keys"
+	run := e.Helper(name, func(e *lower.Emitter) {
+		e.Repeat(func() { destroy(e, intBetween(e, ir.Unseen, 0, maxKeys-1)) })
+	})
+	run.Sample = e.Helper(name+", in one order", func(e *lower.Emitter) {
+		e.Loop(ir.IntConst(e.Int, maxKeys), func(key ir.Operand) { destroy(e, key) })
+	})
+	e.Invoke(nil, e.FuncValue(run))
+}
+
+func destroy(e *lower.Emitter, key ir.Operand) {
+	value := e.Load(e.Opaque, keyValue(e, key), ir.Hidden)
+	e.When(e.Truth(value), func() {
+		destructor := e.Load(e.Opaque, keyDestructor(e, key), ir.Hidden)
+		e.When(e.Truth(destructor), func() {
+			e.Store(keyValue(e, key), ir.Zero(e.Opaque), ir.Hidden)
+			e.Invoke(nil, destructor, value)
+		})
 	})
 }

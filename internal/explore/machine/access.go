@@ -21,6 +21,7 @@ func (m *Machine) locate(t *thread, v Value, size int64) (at Address, ok bool) {
 	at, ok = v.Address()
 	switch {
 	case v.isNumber() && v.bits < nilPage:
+		t.control |= v.Taint
 		m.fault(t, nilDereference)
 	case !ok:
 		m.stick(t, "it follows a pointer that is not known")
@@ -103,13 +104,13 @@ func (m *Machine) move(t *thread, in *instr, outcome *Outcome) {
 	switch in.source.(type) {
 	case *ir.Load:
 		outcome.Read = m.read(t, o, op.Offset, in.typ)
-		t.finish(in, outcome.Read.tainted(op.AddressTaint))
+		t.finish(in, outcome.Read.tainted(op.AddressTaint|m.taintOf(o, op.Address)))
 	case *ir.Store:
 		outcome.Written = op.Value
 		m.write(o, op.Offset, in.typ, op.Value)
 		t.next()
 	case *ir.Update:
-		old := m.read(t, o, op.Offset, in.typ)
+		old := m.read(t, o, op.Offset, in.typ).tainted(m.taintOf(o, op.Address))
 		written, cond := m.updated(t, in, old)
 		writes, ok := m.truth(t, cond)
 		if outcome.Read, outcome.Failed, outcome.Repeat = old, !writes, !ok; !ok {
@@ -123,6 +124,13 @@ func (m *Machine) move(t *thread, in *instr, outcome *Outcome) {
 	default:
 		m.bulk(t, in)
 	}
+}
+
+func (m *Machine) taintOf(o *object, at Address) Taint {
+	if m.TaintOf == nil || !m.isVisible(o) {
+		return 0
+	}
+	return m.TaintOf(at)
 }
 
 // updated returns what an Update writes if it reads old, and the condition under which it does.

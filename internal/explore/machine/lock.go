@@ -51,6 +51,12 @@ func (m *Machine) Owner(lock Address) ThreadID { return m.primitiveAt(lock).owne
 
 func (m *Machine) relock(t *thread) int64 { return int64(m.Resolve(m.get(t, t.instr().b)).bits) }
 
+// Misuses reports whether a thread is about to lock again a mutex that will refuse it.
+func (m *Machine) Misuses(id ThreadID) bool {
+	t := m.threads[id]
+	return t.op.Kind == Lock && m.Owner(t.op.Address) == id && m.relock(t) == ir.RelockFails
+}
+
 // canLock reports whether a Lock would get past its lock now.
 func (m *Machine) canLock(t *thread, lock *ir.Lock) bool {
 	p := m.primitiveAt(t.op.Address)

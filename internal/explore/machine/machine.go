@@ -18,6 +18,8 @@ type Options struct {
 	// OnPrivate, unless nil, is told of a thread that is about to make an access which is invisible,
 	// since no other thread can reach its object. The thread's Op describes it.
 	OnPrivate func(ThreadID)
+	// TaintOf, unless nil, gives the marks to add to what a visible Load or Update reads.
+	TaintOf func(Address) Taint
 	// OnInput, unless nil, is told when a thread takes a value that Inputs lists.
 	OnInput func(ThreadID, ir.Instr, *ir.Type, Value)
 }

@@ -1,7 +1,6 @@
 package machine
 
 import (
-	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -75,19 +74,17 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 		o.m.miss("append may give a slice any capacity")
 		return count(int(max(o.int(0), 2*o.int(1))))
 	}},
-	"__builtin_popcount":   {1, countOnes},
-	"__builtin_popcountl":  {1, countOnes},
-	"__builtin_popcountll": {1, countOnes},
 }
-
-func countOnes(o *operands) Value { return count(bits.OnesCount64(o.bits(0))) }
 
 func (m *Machine) primitive(t *thread, in *instr, source *ir.Primitive) {
 	if source.Op == "equal" && len(in.args) == 2 {
 		t.finish(in, m.equal(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
 		return
 	}
-	rule := primitives[source.Op]
+	rule, ok := primitives[source.Op]
+	if !ok {
+		rule = libraryRule(source.Op)
+	}
 	computed := rule.compute != nil && rule.arity == len(in.args)
 	args, taint := &operands{m: m, values: slices.Grow(m.scratch.values[:0], len(in.args)), sources: source.Args, result: in.typ}, Taint(0)
 	for _, s := range in.args {

@@ -84,9 +84,8 @@ func (m *Machine) other(t *thread, in *instr) {
 	case *ir.Fence:
 		t.rest(Fence, in).Order = source.Order
 	case *ir.Spawn:
-		if source.Assumed { // the environment need never start it
-			m.miss("the environment may start a thread")
-			m.abridged = true
+		if source.Assumed {
+			m.abridge()
 			t.finish(in, unknown)
 		} else {
 			t.rest(Spawn, in)
@@ -109,10 +108,7 @@ func (m *Machine) compute(t *thread, in *instr) Value {
 	x := m.get(t, in.a)
 	switch source := in.source.(type) {
 	case *ir.Unknown:
-		if source.Source == ir.Unseen {
-			return unknown
-		}
-		return m.input(t, in.typ, t.nextInput())
+		return m.unknown(t, in.typ, source.Source)
 	case *ir.Pack:
 		values := m.scratch.values[:0]
 		for _, s := range in.args {
@@ -135,6 +131,29 @@ func (m *Machine) compute(t *thread, in *instr) Value {
 		return boolean(t.top().panic != nil || t.top().exiting)
 	}
 	return unknown
+}
+
+func (m *Machine) unknown(t *thread, typ *ir.Type, source ir.Source) Value {
+	switch source {
+	case ir.Input, ir.Uninitialised:
+		return m.input(t, typ, t.nextInput())
+	case ir.Optional:
+		m.abridge()
+		return Value{}
+	case ir.Self:
+		return Value{kind: handle, ref: uint32(t.id)}
+	case ir.Elected:
+		elected := t.elected
+		t.elected = false
+		return boolean(elected)
+	}
+	return unknown
+}
+
+// abridge leaves out what the environment may do, and need not.
+func (m *Machine) abridge() {
+	m.miss("the environment may start a thread")
+	m.abridged = true
 }
 
 func (m *Machine) hasTag(v Value, test *ir.HasTag) Value {

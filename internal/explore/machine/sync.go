@@ -107,11 +107,13 @@ func (m *Machine) sync(t *thread, in *instr, way int) {
 	case *ir.Signal:
 		m.signal(t, source, m.amount(t, in, source.Amount), way)
 	case *ir.Wait:
+		t.elected = false
 		passes := !m.givesUp(m.canPass(t, source), way)
 		if passes && source.Kind == ir.Semaphore {
 			m.set(p, syncCount, p.get(syncCount)-1)
 		} else if passes && source.Kind == ir.Barrier && !t.woken {
 			m.openBarrier(t, int(p.get(syncCount)))
+			t.elected = true
 		}
 		t.woken = false
 		t.finish(in, boolean(passes))

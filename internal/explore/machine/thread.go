@@ -30,6 +30,7 @@ type threadState struct {
 	result   Value
 	control  Taint
 	woken    bool
+	elected  bool // it has just opened a barrier
 	hashed   bool // hash and hasSymbols are up to date
 	symbols  bool
 	hash     uint64

@@ -59,7 +59,7 @@ func (m *Machine) unwind(t *thread, panic *cause, exiting bool) {
 		m.end(t, t.result, exitValue)
 		return
 	}
-	t.op = Op{Kind: Panic, Instr: panic.instr, Reason: panic.reason}
+	t.op = Op{Kind: Panic, Instr: panic.instr, Reason: panic.reason, ControlTaint: t.control}
 }
 
 func (m *Machine) recovered(t *thread) Value {
