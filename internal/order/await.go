@@ -16,7 +16,7 @@ type Awaited struct {
 // Awaited returns the threads that a wait cannot do without, as far as they use its object.
 func (g *Graph) Awaited(wait *engine.Sync) []Awaited {
 	op := g.operations[wait]
-	if op == nil || len(op.targets) != 1 || !op.waits() || op.role == accepts || op.role == observes {
+	if op == nil || len(op.targets) != 1 || !op.isCounted() {
 		return nil
 	}
 	var after []*Point
@@ -25,7 +25,7 @@ func (g *Graph) Awaited(wait *engine.Sync) []Awaited {
 	for _, u := range op.targets[0].object.uses {
 		if t := u.point.Thread; u.op == op {
 			after = append(after, u.point)
-		} else if u.op.answers(op) {
+		} else if u.supplies(op.role) > 0 {
 			if signals[t] = append(signals[t], u); len(signals[t]) == 1 {
 				threads = append(threads, t)
 			}
@@ -38,24 +38,6 @@ func (g *Graph) Awaited(wait *engine.Sync) []Awaited {
 		}
 	}
 	return found
-}
-
-// answers reports whether an operation is of the kind that lets a wait return.
-func (op *operation) answers(wait *operation) bool {
-	switch wait.role {
-	case receives:
-		return op.role == sends || op.role == closes
-	case sends:
-		return op.role == receives
-	case awaitsZero:
-		return op.role == adds && op.amount.Lo() < 0
-	case takes:
-		return op.role == posts
-	case arrives:
-		return op.role == arrives
-	default:
-		return op.role == closes
-	}
 }
 
 // needs keeps a thread from its signals, and reports whether no point after a wait is then reached.

@@ -6,54 +6,83 @@ import (
 	"github.com/heddle/heddle/internal/engine"
 )
 
-// A tally is the least that some weights add up to, on any way to each point of a thread.
+// A tally is the least that some weights add up to, on any way to each point of a thread. It
+// starts again with each instance of an object. Only the stages from the first weight to the
+// last point asked about are solved.
 type tally struct {
-	first uint32  // the thread's first point
-	sums  []int64 // nil if no point has a weight
-	start int64
-}
-
-func (t tally) at(p *Point) int64 {
-	if t.sums == nil {
-		return t.start
-	}
-	return t.sums[p.ID-t.first]
+	*threadGraph
+	object  *syncObject
+	start   int64
+	weights map[*Point]int64
+	first   int     // the index at which sums begins
+	sums    []int64 // nil if no point has a weight
 }
 
 // relaxationsBeforeUnbounded stops a loop that keeps lowering a tally.
 const relaxationsBeforeUnbounded = 8
 
-// leastSums solves for a tally, which starts again with each instance of an object.
-func (g *Graph) leastSums(t *engine.Thread, start int64, o *syncObject, weights map[*Point]int64) tally {
-	tg := g.threads[t]
-	result := tally{first: tg.start.ID, start: start}
-	weighted := false
+// newTally solves a tally as far as its last weight, past which it gets no lower.
+func (g *Graph) newTally(t *engine.Thread, start int64, o *syncObject, weights map[*Point]int64) *tally {
+	result := &tally{threadGraph: g.threads[t], object: o, start: start, weights: weights}
+	result.first = len(result.ranked)
+	var last *Point
 	for p, weight := range weights {
-		weighted = weighted || p.Thread == t && weight != 0
-	}
-	if !weighted {
-		return result
-	}
-	sums, relaxations := make([]int64, len(tg.points)), make([]int, len(tg.points))
-	sums[0], relaxations[0] = start, 1
-	for work := []*Point{tg.start}; len(work) > 0; work = work[1:] {
-		p := work[0]
-		for _, next := range p.succs {
-			i, sum := next.ID-result.first, max(sums[p.ID-result.first]+weights[next], -plenty)
-			if p.ends(o.Scope) {
-				sum = weights[next]
-			}
-			if relaxations[i] == 0 || sum < sums[i] {
-				if relaxations[i]++; relaxations[i] > relaxationsBeforeUnbounded+len(next.preds) {
-					sum = -plenty
-				}
-				sums[i], work = sum, append(work, next)
+		if weight != 0 {
+			if result.first = min(result.first, p.stage); last == nil || p.index > last.index {
+				last = p
 			}
 		}
-		g.Work++
 	}
-	result.sums = sums
+	if last != nil {
+		result.at(last)
+	}
+	g.Work += len(result.sums)
 	return result
+}
+
+func (t *tally) at(p *Point) int64 {
+	if p.index < t.first {
+		return t.start
+	}
+	for p.index >= t.first+len(t.sums) {
+		t.solve(t.stageAt(t.first + len(t.sums)))
+	}
+	return t.sums[p.index-t.first]
+}
+
+func (t *tally) solve(stage []*Point) {
+	base, relaxations := len(t.sums), make([]int, len(stage))
+	t.sums = append(t.sums, make([]int64, len(stage))...)
+	var work []*Point
+	relax := func(from, to *Point) {
+		i, sum := to.index-to.stage, max(t.at(from)+t.weights[to], -plenty)
+		if from.ends(t.object.Scope) {
+			sum = t.weights[to]
+		}
+		if relaxations[i] == 0 || sum < t.sums[base+i] {
+			if relaxations[i]++; relaxations[i] > relaxationsBeforeUnbounded+len(to.preds) {
+				sum = -plenty
+			}
+			t.sums[base+i], work = sum, append(work, to)
+		}
+	}
+	for i, p := range stage {
+		if p == t.threadGraph.start {
+			t.sums[base+i], relaxations[i], work = t.start, 1, append(work, p)
+		}
+		for _, pred := range p.preds {
+			if pred.stage != p.stage {
+				relax(pred, p)
+			}
+		}
+	}
+	for ; len(work) > 0; work = work[1:] {
+		for _, next := range work[0].succs {
+			if next.stage == work[0].stage {
+				relax(work[0], next)
+			}
+		}
+	}
 }
 
 type leastKey struct {
@@ -76,11 +105,11 @@ func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
 		}
 		weights := map[*Point]int64{}
 		for _, u := range o.uses {
-			if u.exact && u.op.role == what && !u.op.sync.Inferred {
+			if u.exact && u.point.Thread == p.Thread && u.op.role == what && !u.op.sync.Inferred {
 				weights[u.point] = min(max(u.op.amount.Lo(), 0), plenty)
 			}
 		}
-		g.leasts[key] = g.leastSums(p.Thread, start, o, weights)
+		g.leasts[key] = g.newTally(p.Thread, start, o, weights)
 	}
 	return max(g.leasts[key].at(p), 0)
 }
@@ -92,7 +121,7 @@ func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
 type ledger struct {
 	sound bool
 	needs map[*engine.Thread]int64
-	sums  map[*engine.Thread]tally
+	sums  map[*engine.Thread]*tally
 }
 
 // tokens returns the least by which an operation changes the tokens in use.
@@ -120,21 +149,21 @@ func (g *Graph) ledger(o *syncObject) *ledger {
 	if l := g.ledgers[o]; l != nil {
 		return l
 	}
-	l := &ledger{sound: !o.Exposed, needs: map[*engine.Thread]int64{}, sums: map[*engine.Thread]tally{}}
+	l := &ledger{sound: !o.Exposed, needs: map[*engine.Thread]int64{}, sums: map[*engine.Thread]*tally{}}
 	g.ledgers[o] = l
-	weights, involved := map[*Point]int64{}, map[*engine.Thread]bool{}
+	weights := map[*engine.Thread]map[*Point]int64{}
 	var threads []*engine.Thread
 	for _, u := range o.uses {
-		weights[u.point] += u.tokens()
-		l.sound = l.sound && u.op.role != closes && (u.exact || u.tokens() >= 0 || o.Scope.IsRoot())
-		for t := u.point.Thread; t != nil && !involved[t]; t = t.Parent {
-			involved[t], threads = true, append(threads, t)
+		for t := u.point.Thread; t != nil && weights[t] == nil; t = t.Parent {
+			weights[t], threads = map[*Point]int64{}, append(threads, t)
 		}
+		weights[u.point.Thread][u.point] += u.tokens()
+		l.sound = l.sound && u.op.role != closes && (u.exact || u.tokens() >= 0 || o.Scope.IsRoot())
 	}
 	// A child is always made after its parent.
 	slices.SortFunc(threads, func(a, b *engine.Thread) int { return int(b.ID) - int(a.ID) })
 	for _, t := range threads {
-		l.sums[t] = g.leastSums(t, 0, o, weights)
+		l.sums[t] = g.newTally(t, 0, o, weights[t])
 		for _, sum := range l.sums[t].sums {
 			l.needs[t] = max(l.needs[t], -sum)
 		}
@@ -142,7 +171,9 @@ func (g *Graph) ledger(o *syncObject) *ledger {
 			l.sound = false
 		}
 		for _, spawn := range g.threads[t].spawns {
-			weights[spawn] -= l.needs[t]
+			if spawn.Thread == t.Parent {
+				weights[t.Parent][spawn] -= l.needs[t]
+			}
 		}
 	}
 	return l
@@ -153,7 +184,15 @@ func (l *ledger) held(p *Point) int64 {
 	if l.needs[p.Thread] >= plenty {
 		return 0
 	}
-	return l.needs[p.Thread] + l.sums[p.Thread].at(p)
+	return l.needs[p.Thread] + l.earned(p)
+}
+
+// earned returns the fewest tokens that a thread has taken itself, less those that it gave back.
+func (l *ledger) earned(p *Point) int64 {
+	if sums := l.sums[p.Thread]; sums != nil {
+		return sums.at(p)
+	}
+	return 0
 }
 
 // holdsThroughout reports whether a thread has a token at each of some points.

@@ -139,22 +139,50 @@ func (s *simulation) canPass(p *Point) bool {
 
 // satisfied reports whether enough signals have come for a wait to return.
 func (s *simulation) satisfied(p *Point, op *operation, o *syncObject) bool {
-	switch op.role {
-	case awaitsClose:
-		return s.supply(o, closes) > 0
-	case receives:
-		return s.supply(o, closes) > 0 || s.supply(o, sends) >= s.demand(p, op, o)
-	case sends:
-		return s.supply(o, receives)+o.prepared().Hi() >= s.demand(p, op, o)
-	case takes:
-		return s.supply(o, posts)+o.prepared().Hi() >= s.demand(p, op, o)
-	case arrives:
-		return s.supply(o, arrives) >= max(o.prepared().Lo(), 1)*s.demand(p, op, o)
-	case awaitsZero:
-		return !op.exact || s.supply(o, adds) >= s.least(p, o, adds)
-	default:
+	if !op.isCounted() {
 		return s.observable(op, o)
 	}
+	return s.total(o, func(u use) int64 { return u.supplies(op.role) }) >= s.need(p, op, o)
+}
+
+// isCounted reports whether an operation waits for some number of signals.
+func (op *operation) isCounted() bool {
+	return slices.Contains([]role{awaitsClose, receives, sends, takes, arrives, awaitsZero}, op.role)
+}
+
+// need returns the fewest signals after which a wait may return.
+func (g *Graph) need(p *Point, op *operation, o *syncObject) int64 {
+	switch op.role {
+	case receives:
+		return g.demand(p, op, o)
+	case sends, takes:
+		return g.demand(p, op, o) - o.prepared().Hi()
+	case arrives:
+		return max(o.prepared().Lo(), 1) * g.demand(p, op, o)
+	case awaitsZero:
+		if !op.exact {
+			return 0
+		}
+		return g.least(p, o, adds)
+	default:
+		return 1
+	}
+}
+
+// signalsFor gives the role of the signals that each kind of wait counts.
+var signalsFor = [none + 1]role{awaitsClose: closes, receives: sends, sends: receives, takes: posts, arrives: arrives, awaitsZero: adds}
+
+// supplies returns the most signals that an operation gives to a wait of some role.
+func (u use) supplies(wait role) int64 {
+	switch {
+	case wait == receives && u.op.role == closes:
+		return plenty
+	case u.op.role != signalsFor[wait]:
+		return 0
+	case wait == awaitsZero:
+		return -max(u.op.amount.Lo(), -plenty)
+	}
+	return 1
 }
 
 // plenty is more signals than any wait is known to need.
@@ -203,26 +231,22 @@ type place struct {
 	instr ir.Instr
 }
 
-// supply counts the signals of one role that may have come. For a counter those are
-// its decrements.
-func (s *simulation) supply(o *syncObject, what role) int64 {
-	return s.total(o, func(u use) int64 {
-		switch {
-		case u.op.role != what:
-			return 0
-		case what == adds:
-			return -max(u.op.amount.Lo(), -plenty)
+// total adds up the weights of the operations on an object that may have begun.
+func (s *simulation) total(o *syncObject, weight func(use) int64) int64 {
+	return total(o, o.uses, func(u use) int64 {
+		if amount := weight(u); amount > 0 && s.isAvailable(u) {
+			return amount
 		}
-		return 1
+		return 0
 	})
 }
 
-func (s *simulation) total(o *syncObject, weight func(use) int64) int64 {
+func total(o *syncObject, uses []use, weight func(use) int64) int64 {
 	var sum int64
 	counted := map[place]int64{}
-	for _, u := range o.uses {
+	for _, u := range uses {
 		amount := weight(u)
-		if amount <= 0 || !s.isAvailable(u) {
+		if amount <= 0 {
 			continue
 		}
 		if u.point.floating || !u.point.path.Scope.Encloses(o.Scope) || !u.exact && !o.Scope.IsRoot() {
@@ -246,11 +270,11 @@ func (op *operation) instr() ir.Instr {
 }
 
 // demand returns how many operations like this one have certainly been made, with it.
-func (s *simulation) demand(p *Point, op *operation, o *syncObject) int64 {
+func (g *Graph) demand(p *Point, op *operation, o *syncObject) int64 {
 	if !op.exact || op.sync.Inferred {
 		return 1
 	}
-	return max(s.least(p, o, op.role), 1)
+	return max(g.least(p, o, op.role), 1)
 }
 
 // observable reports whether a flag can have had one of the values that a branch saw,

@@ -25,6 +25,7 @@ type Point struct {
 	repeats      *engine.Scope // the scope whose next turn begins after it
 	unwinding    bool
 	preds, succs []*Point
+	index, stage int // in the thread's ranking: its own place, and that of the first of its stage
 }
 
 // A Context is a set of points at which a frame runs.
@@ -79,6 +80,8 @@ type Graph struct {
 type threadGraph struct {
 	start, exit *Point
 	points      []*Point
+	ranked      []*Point
+	clocks      clocks
 	spawns      []*Point // where it is started
 	spawnsOwn   bool     // it has a child that is not assumed
 	children    []*engine.Thread
@@ -168,6 +171,7 @@ func (b *builder) addThread(t *engine.Thread) {
 	merged := b.compress()
 	tg := b.threads[t]
 	tg.start, tg.exit = start, exit
+	tg.rank()
 	if t.Parent != nil {
 		b.threads[t.Parent].children = append(b.threads[t.Parent].children, t)
 		b.threads[t.Parent].spawnsOwn = b.threads[t.Parent].spawnsOwn || !t.IsAssumed()

@@ -38,7 +38,7 @@ type caches struct {
 	simulations map[simulationKey]pointSet
 	aftermaths  map[pointScope]*aftermath
 	overlaps    map[pointPair]Overlap
-	leasts      map[leastKey]tally
+	leasts      map[leastKey]*tally
 	ledgers     map[*syncObject]*ledger
 	tokensHeld  map[*Point][]holding
 	tokensUsed  map[*engine.Thread][]*syncObject
@@ -49,15 +49,16 @@ type caches struct {
 	zeroAt      map[*Point]bool
 	tickets     map[*engine.Symbol]Dispenser
 	spinLocks   []*spinLock
+	suppliers   map[objectRole]*suppliers
 }
 
 func newCaches() caches {
 	return caches{
 		limits: map[pointScope]*limit{}, simulations: map[simulationKey]pointSet{}, aftermaths: map[pointScope]*aftermath{},
-		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]tally{}, ledgers: map[*syncObject]*ledger{},
+		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]*tally{}, ledgers: map[*syncObject]*ledger{},
 		tokensHeld: map[*Point][]holding{}, tokensUsed: map[*engine.Thread][]*syncObject{},
 		joinLoops: map[*Point]*engine.Thread{}, waits: map[threadObject][]use{}, taints: map[taintKey]pointSet{},
-		zeroAt: map[*Point]bool{},
+		zeroAt: map[*Point]bool{}, suppliers: map[objectRole]*suppliers{},
 	}
 }
 
@@ -67,7 +68,7 @@ const manyPoints = 10_000
 // Overlap decides whether two different threads can be at a and b at once, both
 // within one turn of a scope.
 func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
-	if a.Alone || b.Alone || a.Thread == b.Thread && a.Thread.Scope.Encloses(scope) {
+	if a.Alone || b.Alone || a.Thread == b.Thread && a.Thread.Scope.Encloses(scope) || g.isBehind(a, b) || g.isBehind(b, a) {
 		return Never
 	}
 	if len(g.points) > manyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] && a.Client != b.Client {

@@ -33,7 +33,7 @@ func (g *Graph) mayShareToken(a, b *Point) bool {
 	})
 }
 
-func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).sums[p.Thread].at(p) > 0 }
+func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).earned(p) > 0 }
 
 // A taint spreads from one point to all that some chain of signals and waits puts
 // after it, among the descendants of one thread.
