@@ -19,6 +19,7 @@ const usage = `Usage, from heddle's source folder:
   go run ./internal/benchmark [flags] linters [packages]   time heddle beside go vet and staticcheck; the default is std
   go run ./internal/benchmark [flags] goroot               score heddle on the tests of Go's race detector
   go run ./internal/benchmark [flags] svcomp FOLDER        score heddle-c on the SV-COMP tasks under a folder
+  go run ./internal/benchmark [flags] scale                time both commands on generated programs that grow tenfold
 
 The exit status is 0 once the figures are printed, whatever they are.
 
@@ -46,6 +47,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	flags.StringVar(&b.dir, "C", ".", "linters: the `folder` in which to name the packages")
 	flags.DurationVar(&b.timeout, "timeout", 20*time.Second, "svcomp: the time for each task")
 	flags.BoolVar(&b.verbose, "v", false, "also list the cases that are undecided")
+	locks := flags.Int("locks", 3000, "scale: the locks of the largest program")
 	if err := flags.Parse(args); errors.Is(err, flag.ErrHelp) {
 		return cli.ExitClean
 	} else if err != nil {
@@ -59,6 +61,8 @@ func run(args []string, stdout, stderr io.Writer) int {
 		suite = b.goroot
 	case name == "svcomp" && flags.NArg() == 2:
 		suite = func(ctx context.Context) error { return b.svcomp(ctx, flags.Arg(1)) }
+	case name == "scale" && flags.NArg() == 1 && b.tool == "":
+		suite = func(ctx context.Context) error { return b.scale(ctx, *locks) }
 	default:
 		flags.Usage()
 		return cli.ExitUsage
