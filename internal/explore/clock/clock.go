@@ -202,6 +202,9 @@ func (d *Detector) sync(t *thread, e *machine.Event) {
 func (d *Detector) channel(t *thread, e *machine.Event) {
 	outcome := &e.Outcome
 	p := d.port(portKey{Address: machine.Address{Object: outcome.Channel}})
+	if outcome.Case != nil && p.sends == 0 { // what was sent before the detector began is known to all
+		p.sends, p.sent = outcome.Buffered, make([]vector, outcome.Buffered)
+	}
 	_, sends := outcome.Case.(*ir.Send)
 	switch {
 	case outcome.Case == nil:

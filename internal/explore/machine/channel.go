@@ -139,6 +139,7 @@ func (m *Machine) communicate(t *thread, in *instr, way int) {
 	}
 	c := m.channel(t, in)
 	m.outcome.Case, m.outcome.Channel, m.outcome.Capacity = in.source, c.id, int(c.get(channelCapacity))
+	m.outcome.Buffered = int(c.get(channelLen))
 	switch {
 	case chosen.partner != nil:
 		m.meet(t, chosen)

@@ -97,6 +97,7 @@ type Outcome struct {
 	Case     ir.Instr // the Send or Receive that took place
 	Channel  ObjectID
 	Capacity int
+	Buffered int  // how many values it held before
 	Closed   bool // the channel was closed, and had nothing to give
 }
 
