@@ -138,6 +138,8 @@ type Function struct {
 	Sample *Function
 	// HidesLocks marks a function that takes a lock through a call which may be unseen.
 	HidesLocks bool
+	// Initialises marks a function that by convention runs before its first argument is shared.
+	Initialises bool
 	// Recovers marks a function whose handlers may stop the unwinding.
 	Recovers bool
 

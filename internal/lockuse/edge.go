@@ -156,12 +156,19 @@ func (c *checker) meet(e, f *edge, scope *engine.Scope, likely bool) bool {
 		for _, q := range f.points {
 			c.work++
 			overlap := c.graph.Overlap(p, q, scope)
-			if overlap != order.Never && (!likely || overlap == order.Assumed || e.wait != nil || f.wait != nil || !c.mayOrder(p, q)) {
+			if overlap != order.Never && (!likely || overlap == order.Assumed && areClients(p.Thread, q.Thread) || overlap != order.Assumed && (e.wait != nil || f.wait != nil || !c.mayOrder(p, q))) {
 				return true
 			}
 		}
 	}
 	return false
+}
+
+// areClients reports whether a library's users can be expected to run two threads on one object.
+// They do not call what is meant for the package alone, and each object has its own background thread.
+func areClients(t, u *engine.Thread) bool {
+	isRemote := func(t *engine.Thread) bool { return t.Spawn != nil && t.Spawn.Remote }
+	return !isRemote(t) && !isRemote(u) && (t.IsAssumed() || t.Spawn != u.Spawn || t.Function != u.Function)
 }
 
 // mayOrder reports whether synchronisation that is not understood may keep two points apart.

@@ -14,6 +14,7 @@ type hold struct {
 	owners   []*visit // its own frame, then the callers that it is left to
 	meetings []*meeting
 	offered  bool // another thread may be told to release it
+	given    bool // its own function starts a thread while it is held, and some thread releases it unheld
 }
 
 // A holding is what a walk knows of its lock on one path.
@@ -140,6 +141,9 @@ func (w *walk) step(at position) {
 			w.hold.meetings = append(w.hold.meetings, &meeting{position: at, hold: w.hold, wait: event.(*engine.Sync)})
 		case isSignal(event):
 			at.offered, w.hold.offered = true, true
+			if _, starts := event.(*engine.Start); starts && at.visit == w.hold.owners[0] {
+				w.hold.given = w.hasStray(w.hold.addrs())
+			}
 		}
 	}
 	w.leave(at)
@@ -266,7 +270,7 @@ func (w *walk) depart(v *visit, d departure) {
 		for _, back := range site.Returns {
 			if back.Exit == d.exit {
 				owner, next := w.ownerFor(site.caller, v, site, back.To), d.holding
-				next.doubtful = d.doubtful || owner.uncertain[site.Instr] || owner.retakes != nil || w.hasNoSource(v, d, owner)
+				next.doubtful = d.doubtful || d.offered && w.hold.given || owner.uncertain[site.Instr] || owner.retakes != nil || w.hasNoSource(v, d, owner)
 				w.reach(position{owner, back.To, next})
 			}
 		}

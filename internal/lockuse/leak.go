@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -49,7 +50,7 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 	if tells && (passedOn || onSuccess && (!v.hasUserCaller() || c.isReleasedElsewhere(h.operation))) {
 		return
 	}
-	v.leaks = !kept[0].doubtful && !passedOn && !c.endsProgram(v.frame)
+	v.leaks = !kept[0].doubtful && !c.releasesFirst(v.frame, h.addrs(), maxWrapperDepth) && !passedOn && !c.endsProgram(v.frame)
 	if v.suspect = true; !v.leaks && v.followsSuspect() {
 		return
 	}
@@ -75,6 +76,35 @@ func returnPos(node *engine.Node) ir.Pos { return node.Block.Terminator().Head()
 func (c *checker) isGivenLock(v *visit, h *hold) bool {
 	least, most := c.heldAtExits(v.Frame, h.addrs())
 	return v.retakes != nil || least < most && most <= c.countAt(v.EntryLocks(), h.addrs())
+}
+
+// maxWrapperDepth is how many calls may lie between a function and the lock operation that it means.
+const maxWrapperDepth = 4
+
+// releasesFirst reports whether a frame may release a lock before it has taken it, itself or
+// through a wrapper. Its callers then hold the lock, even if the engine has lost track of that.
+func (c *checker) releasesFirst(f *frame, addrs domain.Addresses, depth int) bool {
+	found := false
+	f.search(f.Nodes[0], func(node *engine.Node) []*engine.Node {
+		for _, event := range node.Events {
+			if op := c.operationOf(event); op != nil && c.MayAlias(op.addrs(), addrs) {
+				found = found || !op.acquires()
+				return nil
+			}
+		}
+		for _, call := range node.Calls {
+			callee := c.frames[call.Callee]
+			found = found || depth > 0 && callee.matters && len(callee.Nodes) > 0 && c.releasesFirst(callee, addrs, depth-1)
+			if _, most := c.heldAtExits(call.Callee, addrs); most > c.countAt(callee.EntryLocks(), addrs) {
+				return nil
+			}
+		}
+		if c.work++; found || node.Unwinding {
+			return nil
+		}
+		return successors(node)
+	})
+	return found
 }
 
 // exitsAfterRelease returns the exits that follow the acquisition, and have given the lock up.

@@ -76,7 +76,7 @@ func (c *checker) checkStray(op *operation) {
 		d.message = fmt.Sprintf("%s is unlocked%s after it was already unlocked at %s", name, through(p.trail), c.short(p.released))
 		d.related = append(c.steps(p.trail, "unlocked again here"), c.related(report.RoleLock, p.released, "first unlocked here"))
 	case c.twins[placeOf(op)] && !c.isRetaken(op):
-		d.likely = certain && p.entered && c.hasTwinInFrame(op) && c.countAt(op.Frame.EntryLocks(), op.addrs()) == 0
+		d.likely = certain && p.entered && !c.isGivenAway(op) && c.hasTwinInFrame(op) && c.countAt(op.Frame.EntryLocks(), op.addrs()) == 0
 		d.message = fmt.Sprintf("%s %s unlocked on a path that has not locked it", name, either(d.likely, "is", "may be"))
 	default:
 		op.handover = true
@@ -257,5 +257,16 @@ func (c *checker) mayTakeQuietly(f *engine.Frame, addrs domain.Addresses) bool {
 			access, ok := event.(*engine.Access)
 			return ok && access.Order.Acquires() && c.MayAlias(access.Pointer.Addrs, addrs)
 		})
+	})
+}
+
+func (c *checker) hasStray(addrs domain.Addresses) bool {
+	return slices.ContainsFunc(c.strays, func(op *operation) bool { return op.anyOwner && c.MayAlias(op.addrs(), addrs) })
+}
+
+// isGivenAway reports whether some function starts a thread, and returns with the lock still held.
+func (c *checker) isGivenAway(op *operation) bool {
+	return slices.ContainsFunc(c.holds, func(h *hold) bool {
+		return h.given && len(h.owners[0].departures) > 0 && c.MayAlias(h.addrs(), op.addrs())
 	})
 }

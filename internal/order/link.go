@@ -28,6 +28,7 @@ type neighbours struct {
 // A linkKey names a synchronisation object as all clients do.
 type linkKey struct {
 	object *engine.Object
+	alloc  *ir.Alloc
 	typ    *ir.Type
 	offset int64
 }
@@ -35,6 +36,9 @@ type linkKey struct {
 func (t target) linkKey() linkKey {
 	if typ := t.object.Type; typ.IsConcurrent() {
 		return linkKey{typ: typ, offset: t.span.Base}
+	}
+	if alloc := t.object.Alloc; alloc != nil {
+		return linkKey{alloc: alloc, offset: t.span.Base}
 	}
 	return linkKey{object: t.object.Object, offset: t.span.Base}
 }
@@ -185,6 +189,7 @@ func (g *Graph) addShared(n *neighbours, m Moment) {
 	for range calleeDepth + 1 {
 		var callers []position
 		for _, at := range level {
+			later := laterNodes(at.frame, at.node)
 			for _, node := range at.frame.Nodes {
 				depth := calleeDepth
 				if node == at.node {
@@ -193,7 +198,7 @@ func (g *Graph) addShared(n *neighbours, m Moment) {
 				if node.Index <= at.node.Index {
 					n.before = g.operationsOf(n.before, node, depth)
 				}
-				if node.Index >= at.node.Index {
+				if later[node.Index] {
 					n.after = g.operationsOf(n.after, node, depth)
 				}
 			}
@@ -203,6 +208,33 @@ func (g *Graph) addShared(n *neighbours, m Moment) {
 		}
 		level = callers
 	}
+}
+
+// laterNodes marks a node, and those that it leads to before a loop comes round.
+func laterNodes(f *engine.Frame, from *engine.Node) []bool {
+	later := make([]bool, len(f.Nodes))
+	later[from.Index] = true
+	for _, node := range f.Nodes[from.Index:] {
+		if !later[node.Index] {
+			continue
+		}
+		next := slices.Clone(node.Succs)
+		for _, call := range node.Calls {
+			for _, back := range call.Returns {
+				next = append(next, back.To)
+			}
+		}
+		for _, succ := range next {
+			later[succ.Index] = later[succ.Index] || succ.Index > from.Index
+		}
+		if len(next) == 0 && node.Repeats != nil || slices.ContainsFunc(next, func(succ *engine.Node) bool { return succ.Index <= from.Index }) {
+			// What follows the loop follows each of its turns.
+			for i := node.Index; i < len(later); i++ {
+				later[i] = true
+			}
+		}
+	}
+	return later
 }
 
 func (g *Graph) sharedCallers() map[*engine.Frame][]Moment {

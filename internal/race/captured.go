@@ -79,7 +79,7 @@ func (c *checker) checkCapture(own, foreign *record) {
 			}
 			if p.Client != q.Client && !c.graph.Linked(c.moment(own, p), c.moment(foreign, q)) {
 				own.location.direct = true
-				if found := (meeting{a: side{own, p}, b: side{foreign, q}}); !c.isIgnored(found) {
+				if found := (meeting{a: side{record: own, point: p}, b: side{record: foreign, point: q}}); !c.isIgnored(found) {
 					own.location.likely.add(found)
 				}
 				return

@@ -61,7 +61,7 @@ func (c *checker) finding(meetings []meeting, level report.Level) report.Finding
 	subject := c.subject(head)
 	finding := report.Finding{
 		Check: Name, Kind: "race", Level: level, Subject: subject, Message: c.message(subject, head, level),
-		Position: c.place(cmp.Or(head.a.pos, head.a.entry(), head.b.entry())), Guarded: len(c.lockNames(head.a.record)) > 0,
+		Position: c.place(cmp.Or(head.a.pos, head.a.entry(), head.b.entry())), Guard: c.guardOf(head.a.record),
 	}
 	listed := map[member]bool{head.a.member(): true}
 	for _, m := range meetings {
@@ -69,7 +69,7 @@ func (c *checker) finding(meetings []meeting, level report.Level) report.Finding
 			if !listed[s.member()] && s.pos != ir.NoPos {
 				listed[s.member()] = true
 				access := c.related(report.RoleAccess, s.pos, c.verb(s.record)+c.holding(s.record, ", holding "))
-				access.Guarded = len(c.lockNames(s.record)) > 0
+				access.Guard = c.guardOf(s.record)
 				finding.Related = append(finding.Related, access)
 			}
 		}
@@ -96,9 +96,19 @@ func (c *checker) related(role report.Role, pos ir.Pos, message string) report.R
 func (c *checker) route(s side) []report.Related {
 	var route []report.Related
 	t := s.point.Thread
-	for path := cmp.Or(s.frame.Path, s.point.Path()); path != nil && path != t.Path; path = path.Parent {
-		if call, ok := path.Site.(*ir.Call); ok && call.Pos != ir.NoPos && call.Pos != s.pos && path.Callee.Pos != ir.NoPos {
-			route = append(route, c.related(report.RoleCall, call.Pos, "call of "+path.Callee.Name))
+	add := func(site ir.Instr, callee *ir.Function) {
+		if call, ok := site.(*ir.Call); ok && call.Pos != ir.NoPos && call.Pos != s.pos && callee.Pos != ir.NoPos {
+			route = append(route, c.related(report.RoleCall, call.Pos, "call of "+callee.Name))
+		}
+	}
+	if s.calls != nil && s.frame.Path == nil {
+		for link := s.calls; link != nil; link = link.next {
+			add(link.call, link.callee)
+		}
+		slices.Reverse(route)
+	} else {
+		for path := cmp.Or(s.frame.Path, s.point.Path()); path != nil && path != t.Path; path = path.Parent {
+			add(path.Site, path.Callee)
 		}
 	}
 	if pos := startOf(t); pos != ir.NoPos {
@@ -139,6 +149,9 @@ func (c *checker) message(subject string, m meeting, level report.Level) string 
 	var text strings.Builder
 	text.WriteString(c.verb(a.record) + preposition(a.record) + subject)
 	missing := slices.DeleteFunc(c.lockNames(b.record), func(name string) bool { return slices.Contains(c.lockNames(a.record), name) })
+	if m.guard != "" {
+		missing = []string{m.guard}
+	}
 	unguarded := len(c.lockNames(a.record)) == 0 && len(missing) > 0
 	if unguarded {
 		text.WriteString(" without " + strings.ReplaceAll(strings.Join(missing, " or "), forReading, ""))
@@ -218,12 +231,24 @@ func (c *checker) lockNames(r *record) []string {
 		if instr, ok := lock.Instr.(*ir.Lock); ok && instr.Mode != ir.Once {
 			if name := naming.Lock(c.Result, lock); name != "" && hold.Shared {
 				names = append(names, name+forReading)
-			} else if name != "" {
+			} else if name != "" && !slices.Contains(names, name) {
 				names = append(names, name)
 			}
 		}
 	}
 	return names
+}
+
+// guardOf names the locks that protect an access, as a read lock does not a write.
+func (c *checker) guardOf(r *record) string {
+	var names []string
+	for _, held := range c.lockNames(r) {
+		if name, reading := strings.CutSuffix(held, forReading); !reading || !r.Write {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return strings.Join(slices.Compact(names), " and ")
 }
 
 func (c *checker) holding(r *record, prefix string) string {

@@ -2,7 +2,6 @@ package race
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -41,6 +40,33 @@ type lockClass struct {
 	owner  *ir.Type
 	global *engine.Object
 	offset int64
+}
+
+// addClasses adds the classes of the locks at some addresses.
+func addClasses(classes []lockClass, r *engine.Result, addrs domain.Addresses) []lockClass {
+	for _, a := range addrs {
+		o := r.Objects[a.Object]
+		class := lockClass{owner: o.Type, offset: a.Offset.Base}
+		if o.Global != nil {
+			class = lockClass{global: o, offset: a.Offset.Base}
+		} else if o.Type != nil && o.Type.Size > 0 {
+			class.offset %= o.Type.Size
+		}
+		if !slices.Contains(classes, class) {
+			classes = append(classes, class)
+		}
+	}
+	return classes
+}
+
+// mayBe reports whether two classes may have a lock in common. Types that are declared in
+// terms of each other share their fields.
+func (l lockClass) mayBe(other lockClass) bool {
+	if l == other || l.isLoose() || other.isLoose() {
+		return true
+	}
+	return l.offset == other.offset && l.owner != nil && other.owner != nil && len(l.owner.Fields) > 0 && len(other.owner.Fields) > 0 &&
+		l.owner.Fields[0].Pos != ir.NoPos && l.owner.Fields[0].Pos == other.owner.Fields[0].Pos
 }
 
 // isLoose reports whether the lock is known only as what some pointer leads to.
@@ -86,15 +112,23 @@ func (c *checker) isOnlyOutside(r *record) bool {
 
 // inferGuards finds the likely races between a library's clients and its threads.
 func (c *checker) inferGuards() {
+	if !c.hasClients {
+		return
+	}
+	c.code = readCode(c.Result)
+	entries := c.entryTypes()
 	var realms []realm
 	uses := map[realm][]*use{}
 	for _, o := range c.Objects {
 		for _, r := range c.byObject[o] {
 			place, ok := c.realmOf(r)
-			if !ok || r.doubtful || r.Extent == ir.Reachable || r.IfFirst {
+			if place == (realm{}) && entries[o.Type] {
+				place, ok = realm{root: o.Type}, r.span.End() <= o.Type.Size && c.hasOnePlace(r)
+			}
+			if !ok || r.doubtful || r.Extent == ir.Reachable || r.IfFirst || place.root != nil && c.code.setsUp(r.frame.Function, addressOf(r.Instr)) {
 				continue
 			}
-			u := &use{record: r, realm: place, locks: c.heldLocks(r), points: c.libraryPoints(r, place.root)}
+			u := &use{record: r, realm: place, locks: c.heldLocks(r), points: c.libraryPoints(r)}
 			if len(u.points) > 0 {
 				if uses[place] == nil {
 					realms = append(realms, place)
@@ -145,14 +179,7 @@ func (c *checker) heldLocks(r *record) []heldLock {
 		if lock.IsAssumed(c.Result) || c.isOwnLock(lock, lock) || isAnotherObjects(lock, r) {
 			continue
 		}
-		for _, a := range lock.Addrs {
-			o := c.Objects[a.Object]
-			class := lockClass{owner: o.Type, offset: a.Offset.Base}
-			if o.Global != nil {
-				class = lockClass{global: o, offset: a.Offset.Base}
-			} else if o.Type != nil && o.Type.Size > 0 {
-				class.offset %= o.Type.Size
-			}
+		for _, class := range addClasses(nil, c.Result, lock.Addrs) {
 			if !slices.ContainsFunc(locks, func(l heldLock) bool { return l.class == class && l.shared == hold.Shared }) {
 				locks = append(locks, heldLock{class, hold.Shared, lock})
 			}
@@ -196,16 +223,19 @@ func parameterBehind(operand ir.Operand) *ir.Reg {
 // maxUsePoints is how many threads are tried for one use.
 const maxUsePoints = 6
 
+// maxListedPoints is how many are listed, for the tried ones to be chosen from.
+const maxListedPoints = 48
+
 // libraryPoints returns points at which a client, a registered callback or a thread
 // that one starts makes the access, after the object has been set up.
-func (c *checker) libraryPoints(r *record, root *ir.Type) []*order.Point {
+func (c *checker) libraryPoints(r *record) []*order.Point {
 	var points []*order.Point
 	for p := range r.allPoints {
-		if len(points) == maxUsePoints {
+		if len(points) == maxListedPoints {
 			break
 		}
 		if c.isLibraryThread(p, r) && !slices.ContainsFunc(points, func(q *order.Point) bool { return sameCode(p.Thread, q.Thread) }) &&
-			!(isClient(p.Thread) && c.isUnderConstruction(r)) && !c.constructs(p.Thread.Function)[root] && !c.constructs(r.frame.Function)[root] {
+			!(isClient(p.Thread) && c.isUnderConstruction(r)) {
 			points = append(points, p)
 		}
 	}
@@ -220,7 +250,7 @@ func (c *checker) isLibraryThread(p *order.Point, r *record) bool {
 			return client.Function.Env != nil && param.Typ.Elem == r.object.Type
 		})
 	}
-	return client.Spawn.Assumed && !client.Spawn.Remote || client.Parent == nil && c.hasClients
+	return client.Spawn.Assumed && (!client.Spawn.Remote || p.Thread != client) || client.Parent == nil && c.hasClients
 }
 
 func sameCode(a, b *engine.Thread) bool { return a.Spawn == b.Spawn && a.Function == b.Function }
@@ -234,26 +264,4 @@ func (c *checker) isUnderConstruction(r *record) bool {
 	return !r.object.Scope.IsRoot() && (r.object.Kind == engine.Allocated || slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
 		return c.Objects[a.Object].Kind == engine.Allocated && a.Recent && !c.Objects[a.Object].Scope.IsRoot()
 	}))
-}
-
-// constructs returns the concurrent types of which a function makes new values, itself
-// or through the functions that it names.
-func (c *checker) constructs(function *ir.Function) map[*ir.Type]bool {
-	made, known := c.constructed[function]
-	if known {
-		return made
-	}
-	made = map[*ir.Type]bool{}
-	c.constructed[function] = made
-	for _, block := range function.Blocks {
-		for _, instr := range block.Instrs {
-			if alloc, ok := instr.(*ir.Alloc); ok && alloc.Elem.IsConcurrent() &&
-				!slices.ContainsFunc(function.Params, func(param *ir.Reg) bool { return param.Typ == alloc.Elem }) {
-				made[alloc.Elem] = true
-			} else if call, ok := instr.(*ir.Call); ok && call.Static() != nil {
-				maps.Copy(made, c.constructs(call.Static()))
-			}
-		}
-	}
-	return made
 }

@@ -32,13 +32,21 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 		}
 		for _, p := range mine {
 			for _, q := range theirs[at] {
-				if c.pairs++; c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) {
-					return meeting{a: side{a, p}, b: side{b, q}}, true
+				if c.pairs++; c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) &&
+					!c.inheritsLock(p.Thread, b) && !c.inheritsLock(q.Thread, a) {
+					return meeting{a: side{record: a, point: p}, b: side{record: b, point: q}}, true
 				}
 			}
 		}
 	}
 	return meeting{}, false
+}
+
+// inheritsLock reports whether a library's thread is started with a lock that another access holds.
+func (c *checker) inheritsLock(t *engine.Thread, other *record) bool {
+	return c.code != nil && slices.ContainsFunc(c.heldLocks(other), func(l heldLock) bool {
+		return c.code.flowOf(t.Function, need{class: l.class}).expects
+	})
 }
 
 // maxLikelyPoints is how many of a record's points for one client are tried.

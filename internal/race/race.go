@@ -40,7 +40,7 @@ type checker struct {
 	locations   map[locationKey]*location
 	ordered     []*location
 	regions     map[*engine.Object]bool
-	constructed map[*ir.Function]map[*ir.Type]bool
+	code        *code // of a library
 	causes      map[cause]*location
 	gaps        []ir.Gap
 	skipped     []*engine.Access // to all that is reachable
@@ -57,7 +57,7 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c := &checker{
 		Result: graph.Result, graph: graph, done: ctx.Done(), level: level, byObject: map[*engine.Object][]*record{},
 		locations: map[locationKey]*location{}, regions: map[*engine.Object]bool{},
-		causes: map[cause]*location{}, constructed: map[*ir.Function]map[*ir.Type]bool{},
+		causes: map[cause]*location{},
 	}
 	c.hasClients = slices.ContainsFunc(c.Threads, func(t *engine.Thread) bool { return t.Spawn != nil && t.Spawn.Assumed || t.Registered })
 	c.collect()
@@ -88,13 +88,16 @@ func (c *checker) stopped(at *record) bool {
 		case <-c.done:
 			c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the time limit ran out"})
 		default:
-			if c.graph.Work-c.provingWork+c.pairs > maxWork {
+			if c.pairs > maxWork || c.level != report.Possible && !c.canGrade() {
 				c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the budget for comparing accesses is spent"})
 			}
 		}
 	}
 	return len(c.gaps) > 0
 }
+
+// canGrade reports whether the budget allows more races to be shown likely. Past it they stay possible.
+func (c *checker) canGrade() bool { return c.graph.Work-c.provingWork+c.pairs <= maxWork }
 
 // checkObject compares the accesses to one object, a span at a time.
 func (c *checker) checkObject(records []*record) {
@@ -165,7 +168,7 @@ func (c *checker) checkPair(a, b *record) {
 	}
 	l := narrower(a, b).location
 	indirect := a.isIndirect() || b.isIndirect()
-	wantsLikely := c.mayBeLikely(a, b) && !(l.likely.has(a) && l.likely.has(b))
+	wantsLikely := c.canGrade() && c.mayBeLikely(a, b) && !(l.likely.has(a) && l.likely.has(b))
 	wantsPossible := !l.direct && (!indirect || !l.indirect) ||
 		c.level == report.Possible && !(l.lists(a) && l.lists(b))
 	if !wantsLikely && !wantsPossible {
@@ -200,15 +203,17 @@ func (c *checker) checkPair(a, b *record) {
 type meeting struct {
 	a, b      side
 	evidence  string // why a library's memory is taken to be shared
+	guard     string // the lock that the evidence names, if any
 	elsewhere bool   // it is at another location, and has the same cause
 }
 
 type side struct {
 	*record
 	point *order.Point
+	calls *chain // those on which a lock is missing, if they are known
 }
 
-// maxPointPairs is how many pairs of points are tried before two accesses are taken to overlap.
+// maxPointPairs is how many pairs of points that take work are tried before two accesses are taken to overlap.
 const maxPointPairs = 4096
 
 func (c *checker) possibleMeeting(a, b *record, scope *engine.Scope) (meeting, bool) {
@@ -219,11 +224,11 @@ func (c *checker) possibleMeeting(a, b *record, scope *engine.Scope) (meeting, b
 				continue
 			}
 			before := c.graph.Work
-			tried++
 			overlaps := tried > maxPointPairs || a.everywhere || b.everywhere || c.provingWork > c.maxProvingWork() ||
-				c.graph.Overlap(p, q, scope) != order.Never && !c.isReaped(side{a, p}, side{b, q}) && !c.isReaped(side{b, q}, side{a, p})
+				c.graph.Overlap(p, q, scope) != order.Never && !c.isReaped(side{record: a, point: p}, side{record: b, point: q}) && !c.isReaped(side{record: b, point: q}, side{record: a, point: p})
+			tried += min(c.graph.Work-before, 1)
 			if c.provingWork += 1 + c.graph.Work - before; overlaps {
-				return meeting{a: side{a, p}, b: side{b, q}}, true
+				return meeting{a: side{record: a, point: p}, b: side{record: b, point: q}}, true
 			}
 		}
 	}

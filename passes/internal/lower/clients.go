@@ -32,10 +32,11 @@ func (l *lowering) runClients(b repr.Builder, api, sources []*ssa.Function) {
 			}
 			lock = serial
 		}
+		l.function(source).Initialises = isInitialiser(source)
 		client := l.client(l.function(source), lock)
 		receiver := receiverName(source)
 		hidden := receiver != nil && !receiver.Exported() && !l.implementsExported(source)
-		remote := isRestricted(source) || hidden && (called.has(source) || !concurrent[receiver])
+		remote := isRestricted(source) || receiver != nil && l.serial[receiver.Pos()] || hidden && (called.has(source) || lockedName.MatchString(receiver.Name()))
 		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true, Remote: remote}) })
 	}
 }

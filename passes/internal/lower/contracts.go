@@ -1,17 +1,23 @@
 package lower
 
 import (
+	"cmp"
 	"go/ast"
+	"go/token"
 	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
 )
 
+// serialUse matches the usual ways to say that something is not for concurrent use.
+var serialUse = regexp.MustCompile(`(?i)(\bnot|n't|\bnon)[ -]((be )?(thread|goroutine|concurren\w+)[ -]?safe|` +
+	`safe (for|to \w+)( use)?( \w+)? (concurrent|(from|by) multiple))`)
+
 // restriction matches the usual ways to say that a function may not be called at just any time.
 var restriction = regexp.MustCompile(`(?i)` + strings.Join([]string{
-	`(\bnot|n't|\bnon)[ -](be )?(thread|goroutine|concurren\w+)[ -]?safe`,
-	`(\bnot|n't) safe (for|to \w+)( use)?( \w+)? (concurrent|(from|by) multiple)`,
+	serialUse.String(),
 	`(\bnot|n't|never) be (called|used|invoked) (concurrently|until|after|while)`,
 	`(must|should|only) be (called|used|invoked|set)( only)?( once)? (before|prior to|while holding|under)`,
 	`(must|should) (hold|be holding|have acquired) [^.]*\b(\w*lock|\w*mutex|\w*mu)\b`,
@@ -28,5 +34,31 @@ func isRestricted(source *ssa.Function) bool {
 		return true
 	}
 	declaration, ok := source.Syntax().(*ast.FuncDecl)
-	return ok && restriction.MatchString(strings.Join(strings.Fields(declaration.Doc.Text()), " "))
+	return ok && restriction.MatchString(oneLine(declaration.Doc))
+}
+
+// isInitialiser reports whether a method has one of the names that stand in for a constructor.
+func isInitialiser(source *ssa.Function) bool {
+	return source.Signature.Recv() != nil && slices.Contains([]string{"Init", "Initialise", "Initialize", "Setup", "SetUp"}, source.Name())
+}
+
+func oneLine(doc *ast.CommentGroup) string { return strings.Join(strings.Fields(doc.Text()), " ") }
+
+// serialTypes finds where the types are declared whose comments rule out concurrent use.
+func serialTypes(files []*ast.File) map[token.Pos]bool {
+	serial := map[token.Pos]bool{}
+	for _, file := range files {
+		for _, declaration := range file.Decls {
+			group, ok := declaration.(*ast.GenDecl)
+			if !ok || group.Tok != token.TYPE {
+				continue
+			}
+			for _, spec := range group.Specs {
+				if spec := spec.(*ast.TypeSpec); serialUse.MatchString(oneLine(cmp.Or(spec.Doc, group.Doc))) {
+					serial[spec.Name.Pos()] = true
+				}
+			}
+		}
+	}
+	return serial
 }

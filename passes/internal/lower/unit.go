@@ -55,7 +55,8 @@ type lowering struct {
 	tests     []interfaceTest
 
 	claims     claims
-	conditions map[ast.Expr]bool // on which if statements branch
+	conditions map[ast.Expr]bool  // on which if statements branch
+	serial     map[token.Pos]bool // the types that are documented as not for concurrent use
 }
 
 // Package lowers a package. With no Importer, other packages are unseen code.
@@ -72,6 +73,7 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 
 		claims:     claims{calls: map[token.Pos]assertCall{}},
 		conditions: map[ast.Expr]bool{},
+		serial:     serialTypes(files),
 	}
 	l.guard(packagePos(files), "package "+pkg.Name(), func() {
 		for _, file := range files {

@@ -143,3 +143,30 @@ func (f *File) TracedGood() error {
 	f.unlock()
 	return nil
 }
+
+// Pausing lets go of its caller's lock for a while, through wrappers.
+type Pausing struct {
+	mu     sync.Mutex
+	closed bool
+}
+
+func (p *Pausing) lock()   { p.mu.Lock() }
+func (p *Pausing) unlock() { p.mu.Unlock() }
+
+func (p *Pausing) pause(work func()) {
+	p.unlock()
+	work()
+	p.lock()
+	if p.closed {
+		return
+	}
+	p.unlock()
+	work()
+	p.lock()
+}
+
+func (p *Pausing) Run(work func()) {
+	p.lock()
+	defer p.unlock()
+	p.pause(work)
+}

@@ -1,0 +1,129 @@
+package race
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A chain is calls that lead to an access, the outermost first.
+type chain struct {
+	call   ir.Instr
+	callee *ir.Function
+	next   *chain
+}
+
+// length counts the calls that the user has written.
+func (c *chain) length() int {
+	count := 0
+	for ; c != nil; c = c.next {
+		if c.call.Head().Pos != ir.NoPos && !c.callee.Approximate {
+			count++
+		}
+	}
+	return count
+}
+
+// A long way to an unlocked access is seldom feasible, and more seldom still if it goes through
+// several functions that are otherwise called with the lock.
+const (
+	maxChainCalls   = 3
+	maxChainHelpers = 2
+)
+
+func (c *code) isDirect(calls *chain, n need) bool {
+	helpers := 0
+	for link := calls; link != nil; link = link.next {
+		if !link.callee.Approximate && c.isHelper(link.callee, n) {
+			helpers++
+		}
+	}
+	return calls.length() <= maxChainCalls && helpers <= maxChainHelpers
+}
+
+// An entryKey is a function, with the parameter that holds the accessed object.
+type entryKey struct {
+	parameter
+	need
+}
+
+// entriesOf returns the functions of the threads that come to an access without a lock,
+// and on an object that they have not just made. Each has its shortest chain.
+func (c *code) entriesOf(access site, n need) map[*ir.Function]*chain {
+	start, open := c.enter(access, addressOf(access.instr), n)
+	if !open {
+		return nil
+	}
+	if known, ok := c.entries[start]; ok {
+		return known
+	}
+	entries, chains := map[*ir.Function]*chain{}, map[entryKey]*chain{start: nil}
+	note := func(function *ir.Function, calls *chain) {
+		if _, known := entries[function]; !known {
+			entries[function] = calls
+		}
+	}
+	for work := []entryKey{start}; len(work) > 0; work = work[1:] {
+		at := work[0]
+		if c.startsThread(at.function, n) {
+			note(at.function, chains[at])
+		}
+		for _, call := range c.callers[at.function] {
+			next, open := c.enter(call, at.argument(call), n)
+			if c.isClientStub(call.function) {
+				if !c.leavesToClient(at) {
+					note(call.function, &chain{call.instr, at.function, chains[at]})
+				}
+			} else if _, seen := chains[next]; open && !seen {
+				chains[next], work = &chain{call.instr, at.function, chains[at]}, append(work, next)
+			}
+		}
+	}
+	c.entries[start] = entries
+	return entries
+}
+
+// enter reports whether a site may be reached with no lock on a shared object, and what
+// is then to be asked of its function's callers.
+func (c *code) enter(at site, pointer ir.Operand, n need) (entryKey, bool) {
+	owner := ownerOf(at.function, pointer)
+	return entryKey{parameterOf(at.function, owner), n}, !c.mayHold(at, n) && !c.hasNew(at.function, pointer, owner)
+}
+
+// leavesToClient reports whether an exported function expects the lock to be held already:
+// the package calls it so, or the lock is in another object, to which the accessed one does not point.
+func (c *code) leavesToClient(at entryKey) bool {
+	if c.isHelper(at.function, at.need) {
+		return true
+	}
+	holder := at.class.owner
+	if at.index < 0 || holder == nil || at.class.isLoose() {
+		return false
+	}
+	typ := at.function.Params[at.index].Typ
+	if typ.Kind == ir.Pointer {
+		typ = typ.Elem
+	}
+	return typ != nil && !leadsTo(typ, holder)
+}
+
+// leadsTo reports whether a type is another, or holds it or a pointer to it.
+func leadsTo(typ, other *ir.Type) bool {
+	return typ == other || typ.Kind == ir.Pointer && typ.Elem == other ||
+		slices.ContainsFunc(typ.Fields, func(field *ir.Field) bool { return leadsTo(field.Type, other) })
+}
+
+// startsThread reports whether a thread may begin in a function, with no lock of its caller.
+// Unseen code that is given a callback under a lock may well call it there and then.
+func (c *code) startsThread(function *ir.Function, n need) bool {
+	threads := c.threads[function]
+	for _, t := range threads {
+		if t.Spawn != nil || !t.Registered {
+			return true
+		}
+	}
+	return len(threads) > 0 && !c.isHelper(function, n) &&
+		!slices.ContainsFunc(c.values[function], func(made site) bool {
+			return c.mayHold(made, n) && !c.flowOf(function, n).takes || c.isHelper(made.function, n)
+		})
+}

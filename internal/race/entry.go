@@ -1,0 +1,69 @@
+package race
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A plain struct in a locked map or list has no lock of its own, and most values of such
+// a type may be private. It is judged only where a function looks one up under a lock and
+// goes on using it after the unlock.
+
+// entryTypes finds the plain struct types of which some value is used after its lookup's lock.
+func (c *checker) entryTypes() map[*ir.Type]bool {
+	types := map[*ir.Type]bool{}
+	for _, o := range c.Objects {
+		if o.Type == nil || o.Type.Sharing != ir.Owned || o.Scope.IsRoot() || types[o.Type] {
+			continue
+		}
+		types[o.Type] = slices.ContainsFunc(c.byObject[o], func(r *record) bool {
+			return slices.ContainsFunc(c.code.taken[r.frame.Function], func(class lockClass) bool { return c.code.outlivesLock(r, need{class: class}) })
+		})
+	}
+	return types
+}
+
+// isEntry reports whether the realm is all the values of a plain struct type.
+func (r realm) isEntry() bool { return r.object == nil && !r.root.IsConcurrent() }
+
+// outlivesLock reports whether an access goes through a pointer that its function has read
+// under a lock which it no longer holds. If it changed anything meanwhile, it may have
+// taken the object out for itself.
+func (c *code) outlivesLock(r *record, n need) bool {
+	pointer := addressOf(r.Instr)
+	for fieldAt(pointer) != nil {
+		pointer = addressOf(definition(pointer))
+	}
+	f := c.flowOf(r.frame.Function, n)
+	if lookup := definition(pointer); pointer == addressOf(r.Instr) || f.held[r.Instr] || !f.held[lookup] {
+		return false
+	}
+	return !hasInstr(r.frame.Function, func(instr ir.Instr) bool { return f.held[instr] && c.changes(r.frame.Function, instr) })
+}
+
+// changes reports whether an instruction may write to the package's shared memory.
+func (c *code) changes(function *ir.Function, instr ir.Instr) bool {
+	switch instr := instr.(type) {
+	case *ir.Store:
+		return instr.Order != ir.Hidden && !c.isNew(function, ownerOf(function, instr.Addr), wholeValue)
+	case *ir.Table:
+		return instr.Op.Writes()
+	case *ir.Call:
+		return slices.ContainsFunc(c.callees[instr], func(callee *ir.Function) bool { return c.writes(callee) })
+	}
+	return false
+}
+
+func (c *code) writes(function *ir.Function) bool {
+	writes, known := c.writers[function]
+	if !known {
+		c.writers[function] = false
+		writes = hasInstr(function, func(instr ir.Instr) bool {
+			touch, ok := instr.(*ir.Touch)
+			return ok && touch.Write && touch.Order == ir.Plain && !touch.Guess || c.changes(function, instr)
+		})
+		c.writers[function] = writes
+	}
+	return writes
+}

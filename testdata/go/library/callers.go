@@ -1,0 +1,164 @@
+package library
+
+import (
+	"sync"
+	"time"
+)
+
+// Catalogue exports a helper that its own methods call with the lock held.
+type Catalogue struct {
+	mu    sync.Mutex
+	names map[string]bool
+}
+
+func (c *Catalogue) Size() int { return len(c.names) }
+
+func (c *Catalogue) Add(name string) int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.names[name] = true
+	return c.Size()
+}
+
+type ForgetfulCaller struct {
+	mu    sync.Mutex
+	state int
+}
+
+func (f *ForgetfulCaller) isOpen() bool {
+	return f.state > 0 // want `read of ForgetfulCaller.state without f.mu`
+}
+
+func (f *ForgetfulCaller) Open() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if !f.isOpen() {
+		f.state++
+	}
+}
+
+func (f *ForgetfulCaller) Usable() bool { return f.isOpen() }
+
+type Documented struct {
+	mu    sync.Mutex
+	count int
+}
+
+func (d *Documented) Add() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.count++
+}
+
+// Peek returns the count. It is not safe for concurrent use.
+func (d *Documented) Peek() int { return d.count }
+
+// Preset sets the count. It must be called
+// before the first Add.
+func (d *Documented) Preset(n int) { d.count = n }
+
+func (d *Documented) CountLocked() int { return d.count }
+
+// Count returns the count. It is safe for concurrent use.
+func (d *Documented) Count() int {
+	return d.count // want `read of Documented.count without d.mu`
+}
+
+// Cursor has a position. Its methods are not goroutine-safe.
+type Cursor struct {
+	mu sync.Mutex
+	at int
+}
+
+func (c *Cursor) Next()   { c.mu.Lock(); c.at++; c.mu.Unlock() }
+func (c *Cursor) At() int { return c.at }
+
+// Dialler passes its lock to the goroutine that connects.
+type Dialler struct {
+	mu       sync.Mutex
+	attempts int
+}
+
+func (d *Dialler) Open() {
+	d.mu.Lock()
+	go func() {
+		defer d.mu.Unlock()
+		d.attempts++
+	}()
+}
+
+func (d *Dialler) Attempts() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.attempts
+}
+
+func (d *Dialler) Reopen() int {
+	d.Open()
+	return d.Attempts()
+}
+
+type Walker interface{ Each(func(string)) }
+
+type Callbacks struct {
+	mu     sync.Mutex
+	source Walker
+	seen   map[string]bool
+	turns  int
+}
+
+func (c *Callbacks) Mark(name string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.seen[name] = true
+	c.turns++
+}
+
+func (c *Callbacks) Now() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.source.Each(func(name string) { println(c.seen[name]) })
+}
+
+func (c *Callbacks) Later() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	time.AfterFunc(time.Second, func() {
+		println(c.turns) // want `read of Callbacks.turns without c.mu`
+	})
+}
+
+type member struct{ port, load int }
+
+type Members struct {
+	mu     sync.Mutex
+	byName map[string]*member
+}
+
+func (m *Members) Update(name string, port int) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.byName[name].port = port
+	m.byName[name].load++
+}
+
+func (m *Members) Move(name string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.byName[name].port++
+}
+
+func (m *Members) Port(name string) int {
+	m.mu.Lock()
+	found := m.byName[name]
+	m.mu.Unlock()
+	return found.port // want `read of member.port without m.mu`
+}
+
+func (m *Members) Remove(name string) int {
+	m.mu.Lock()
+	found := m.byName[name]
+	delete(m.byName, name)
+	m.mu.Unlock()
+	return found.load
+}
