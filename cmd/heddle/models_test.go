@@ -26,3 +26,7 @@ func TestProofsUnderEachModel(t *testing.T) {
 	}
 	verdicttest.Compare(t, assertions, report.Unknown)
 }
+
+func TestWitnessesUnderEachModel(t *testing.T) {
+	verdicttest.Compare(t, verdicttest.Run(t, standalone, modelExamples(t)...), report.Violated)
+}

@@ -70,3 +70,9 @@ func TestWhatEachInterferenceProves(t *testing.T) {
 		})
 	}
 }
+
+func TestWitnessesUnderEachModel(t *testing.T) {
+	eachExample(t, "*.c", func(t *testing.T, path string) {
+		verdicttest.Compare(t, verdicttest.Run(t, run, modelsForC, path), report.Violated)
+	})
+}

@@ -1,9 +1,9 @@
 // Package assertion decides whether the assertions of a program hold, under each of some
 // memory models.
 //
-// It tries its methods in rising cost, each on what is left: the engine's intervals,
-// relations under sequential consistency, combinations of interferences, and the explorer.
-// A verdict is carried from one model to another wherever that is sound.
+// It tries its methods in rising cost, each on what is left: the engine's intervals, a short
+// exploration, relations under sequential consistency, combinations of interferences, and
+// a long exploration. A verdict is carried from one model to another wherever that is sound.
 package assertion
 
 import (
@@ -43,6 +43,8 @@ type Options struct {
 	IsRobust func(*memmodel.Model) bool
 	// Explore decides some assertions by running the program. It is nil if that is not allowed.
 	Explore func(*memmodel.Model, []ir.Pos) map[ir.Pos]Outcome
+	// Glance, if it is not nil, does so briefly under sequential consistency.
+	Glance func([]ir.Pos) map[ir.Pos]Outcome
 }
 
 // An Outcome is what is known of an assertion under one model. The zero value is unknown.
@@ -72,7 +74,8 @@ type checker struct {
 	// verdicts carry.
 	tried      []*memmodel.Model
 	hasAtomics bool
-	prover     *prover.Prover // nil if it was not needed, or failed
+	prover     *prover.Prover // nil until it is needed
+	broken     bool           // the prover has panicked
 	report.Report
 }
 
@@ -82,11 +85,16 @@ func Check(ctx context.Context, graph *order.Graph, options Options) *report.Rep
 	c := &checker{Options: options, graph: graph, program: graph.Result.Program, hasAtomics: hasAtomics(graph.Result.Program)}
 	c.tried = slices.Compact(slices.Concat([]*memmodel.Model{memmodel.SC}, c.Models))
 	c.collect()
+	if c.Glance != nil {
+		c.explore(ctx, memmodel.SC, c.Glance)
+	}
 	if c.isComplete() {
 		c.prove(ctx)
 	}
-	if c.Explore != nil {
-		c.explore(ctx)
+	for _, m := range c.tried {
+		if c.Explore != nil {
+			c.explore(ctx, m, func(open []ir.Pos) map[ir.Pos]Outcome { return c.Explore(m, open) })
+		}
 	}
 	for _, r := range c.records {
 		c.describe(ctx, r)
@@ -97,6 +105,7 @@ func Check(ctx context.Context, graph *order.Graph, options Options) *report.Rep
 func (c *checker) isComplete() bool { return len(c.graph.Result.Gaps) == 0 }
 
 // collect finds the assertions. One in code that the user did not write counts at its call.
+// The engine takes no order from a race, so its proofs hold under every model.
 func (c *checker) collect() {
 	positions, open := slices.Clone(c.program.Assertions), map[ir.Pos][]*engine.Claim{}
 	for _, occurrence := range c.graph.Occurrences {
@@ -111,26 +120,30 @@ func (c *checker) collect() {
 	}
 	slices.Sort(positions)
 	for _, pos := range slices.Compact(positions) {
-		c.records = append(c.records, &record{pos, open[pos], map[*memmodel.Model]Outcome{}})
+		r := &record{pos, open[pos], map[*memmodel.Model]Outcome{}}
+		c.records = append(c.records, r)
+		if len(r.claims) == 0 && c.isComplete() {
+			for _, m := range c.tried {
+				r.outcomes[m] = Outcome{Verdict: report.Proved}
+			}
+		}
 	}
 }
 
-// explore runs the program under each model, strongest first, for what is open there.
-func (c *checker) explore(ctx context.Context) {
-	for _, m := range c.tried {
-		var open []ir.Pos
-		for _, r := range c.records {
-			if r.verdict(m) == report.Unknown && c.isWanted(r) {
-				open = append(open, r.pos)
-			}
+// explore runs the program under a model, for what is open there.
+func (c *checker) explore(ctx context.Context, m *memmodel.Model, run func([]ir.Pos) map[ir.Pos]Outcome) {
+	var open []ir.Pos
+	for _, r := range c.records {
+		if r.verdict(m) == report.Unknown && c.isWanted(r) {
+			open = append(open, r.pos)
 		}
-		if len(open) == 0 || ctx.Err() != nil || m != memmodel.SC && c.IsRobust(m) {
-			continue
-		}
-		found := c.Explore(m, open)
-		for _, r := range c.records {
-			c.settle(r, m, found[r.pos])
-		}
+	}
+	if len(open) == 0 || ctx.Err() != nil || m != memmodel.SC && c.carries(m) {
+		return
+	}
+	found := run(open)
+	for _, r := range c.records {
+		c.settle(r, m, found[r.pos])
 	}
 }
 

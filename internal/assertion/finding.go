@@ -71,11 +71,13 @@ func summarise(under map[report.Verdict][]string) string {
 
 // addSubjects names what an assertion tests, and returns a clause that says so.
 func (c *checker) addSubjects(f *report.Finding, r *record) (clause string) {
-	if c.prover == nil || len(r.claims) == 0 {
+	if len(r.claims) == 0 || !c.isComplete() {
 		return ""
 	}
 	var names []string
-	for _, subject := range c.prover.Subjects(r.claims[0]) {
+	var subjects []flow.Variable
+	c.withProver(func() { subjects = c.prover.Subjects(r.claims[0]) })
+	for _, subject := range subjects {
 		if !slices.Contains(names, subject.Name) && len(names) < maxNames {
 			names = append(names, subject.Name)
 			f.Related = c.addWrites(f.Related, subject)

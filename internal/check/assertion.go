@@ -6,22 +6,31 @@ import (
 	"github.com/heddle/heddle/internal/assertion"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/order"
+	"github.com/heddle/heddle/internal/reorder"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
 )
 
+// glanceBudget is for a first exploration, which settles most small programs sooner than a proof would.
+const glanceBudget = 3_000_000
+
 func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x *exploration) *report.Report {
-	var run func(*memmodel.Model, []ir.Pos) map[ir.Pos]assertion.Outcome
+	cycles, robust := reorder.New(graph), map[*memmodel.Model]bool{memmodel.SC: true}
+	means := assertion.Options{Models: options.models(graph.Result.Program), Interference: options.Interference}
+	means.IsRobust = func(m *memmodel.Model) bool {
+		if _, known := robust[m]; !known {
+			robust[m] = cycles.Robust(ctx, m)
+		}
+		return robust[m]
+	}
 	if options.Explore {
-		run = func(m *memmodel.Model, open []ir.Pos) map[ir.Pos]assertion.Outcome {
+		means.Glance = func(open []ir.Pos) map[ir.Pos]assertion.Outcome { return x.assertions(open, glanceBudget) }
+		means.Explore = func(m *memmodel.Model, open []ir.Pos) map[ir.Pos]assertion.Outcome {
 			if m != memmodel.SC {
 				return x.weakAssertions(m, open)
 			}
-			return x.assertions(open)
+			return x.assertions(open, assertionsBudget)
 		}
 	}
-	return assertion.Check(ctx, graph, assertion.Options{
-		Models: options.models(graph.Result.Program), Interference: options.Interference, Explore: run,
-		IsRobust: func(m *memmodel.Model) bool { return m == memmodel.SC },
-	})
+	return assertion.Check(ctx, graph, means)
 }

@@ -96,9 +96,9 @@ func (x *exploration) place(pos ir.Pos) report.Place {
 }
 
 // assertions decides some assertions under sequential consistency.
-func (x *exploration) assertions(open []ir.Pos) map[ir.Pos]assertion.Outcome {
+func (x *exploration) assertions(open []ir.Pos, budget int) map[ir.Pos]assertion.Outcome {
 	goals := assertionGoals(open)
-	goals.Budget = x.budget(assertionsBudget)
+	goals.Budget = x.budget(budget)
 	faults, result := x.search(goals)
 	outcomes := map[ir.Pos]assertion.Outcome{}
 	for i, pos := range open {
