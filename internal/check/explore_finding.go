@@ -104,11 +104,13 @@ func (x *exploration) raise(finding report.Finding, fault *explore.Fault, fit in
 	own := x.describe(&named)
 	if finding.Message = own.Message; fit == amongPlaces {
 		role := map[explore.Kind]report.Role{explore.Race: report.RoleAccess, explore.Deadlock: report.RoleLock}[fault.Kind]
-		former := report.Related{Role: role, Position: finding.Position, Message: "may also take part", Guarded: finding.Guarded}
-		finding.Related = slices.DeleteFunc(append(slices.Clone(finding.Related), former), func(r report.Related) bool {
-			return r.Position == own.Position && r.Role == role
-		})
-		finding.Position, finding.Guarded = own.Position, own.Guarded
+		former := report.Related{Role: role, Position: finding.Position, Message: "may also take part", Guard: finding.Guard}
+		isOwn := func(r report.Related) bool { return r.Position == own.Position && r.Role == role }
+		if i := slices.IndexFunc(finding.Related, isOwn); i >= 0 {
+			own.Guard = finding.Related[i].Guard
+		}
+		finding.Related = slices.DeleteFunc(append(slices.Clone(finding.Related), former), isOwn)
+		finding.Position, finding.Guard = own.Position, own.Guard
 	}
 	return finding
 }
@@ -185,7 +187,7 @@ func (x *exploration) relate(f *report.Finding, role report.Role, pos ir.Pos, me
 }
 
 func (x *exploration) describeRace(f *report.Finding, head, other explore.Site) {
-	f.Kind, f.Guarded = kindRace, len(head.Held) > 0
+	f.Kind = kindRace
 	preposition, partner := "of", fmt.Sprintf("the %s at %s", other.What, x.short(other.Pos))
 	if strings.HasSuffix(head.What, "write") {
 		preposition = "to"
@@ -194,9 +196,7 @@ func (x *exploration) describeRace(f *report.Finding, head, other explore.Site) 
 		partner = "itself in another " + x.program.ThreadNoun
 	}
 	f.Message = fmt.Sprintf("%s %s %s races with %s", head.What, preposition, f.Subject, partner)
-	if x.relate(f, report.RoleAccess, other.Pos, other.What); len(f.Related) > 0 {
-		f.Related[0].Guarded = len(other.Held) > 0
-	}
+	x.relate(f, report.RoleAccess, other.Pos, other.What)
 }
 
 func (x *exploration) describeDeadlock(f *report.Finding, sites []explore.Site) {

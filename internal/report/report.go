@@ -71,8 +71,7 @@ type Finding struct {
 	Position Place     `json:"position"`
 	Related  []Related `json:"related"`
 	// Guard names the locks that a race's access at Position holds, less read locks at a write.
-	Guard   string `json:"guard,omitempty"`
-	Guarded bool   `json:"-"`
+	Guard string `json:"guard,omitempty"`
 	// Models lists the memory models that allow a critical cycle, or under which the witness runs.
 	Models  []string `json:"models,omitempty"`
 	Witness []Step   `json:"witness,omitempty"`
@@ -85,7 +84,6 @@ type Related struct {
 	Role     Role   `json:"role"`
 	Position Place  `json:"position"`
 	Message  string `json:"message"`
-	Guarded  bool   `json:"-"`
 	Guard    string `json:"guard,omitempty"` // as in a Finding
 }
 
