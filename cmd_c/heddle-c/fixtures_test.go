@@ -66,7 +66,7 @@ func placeName(path string, line int) string {
 
 func checkRaces(t *testing.T, path string, flags, want []string) {
 	var stdout, stderr bytes.Buffer
-	run(slices.Concat(flags, []string{"-checks=datarace", "-format=json", path}), &stdout, &stderr)
+	run(slices.Concat(flags, []string{"-checks=datarace", "-explore=false", "-format=json", path}), &stdout, &stderr)
 	var got report.Report
 	if err := json.Unmarshal(stdout.Bytes(), &got); err != nil {
 		t.Fatalf("%v\n%s", err, &stderr)

@@ -32,13 +32,14 @@ type exhaustion struct {
 	grace     int // how long it goes on for faults once there can be no proof
 	limit     string
 	stopped   bool
-	unreduced bool // locks protect nothing, since one thread releases another's
+	tried     map[machine.Address]bool // the locks that a try may find held
+	unreduced bool                     // locks protect nothing, since one thread releases another's
 }
 
 // exhaust searches for at most some steps. If it is not exhaustive it says why.
 func (s *search) exhaust(steps int) (exhaustive bool, why string) {
 	const graceShare = 16
-	x := &exhaustion{search: s, footprints: newFootprints(s.m), m: s.m, until: s.spent() + steps, grace: steps / graceShare}
+	x := &exhaustion{search: s, footprints: newFootprints(s.m), m: s.m, tried: map[machine.Address]bool{}, until: s.spent() + steps, grace: steps / graceShare}
 	s.m.ForgetMissed()
 	s.hasStart = false
 	switch {
@@ -176,9 +177,12 @@ func (x *exhaustion) isScheduled(thread machine.ThreadID) bool {
 	case machine.Sync, machine.Channel:
 		return true
 	case machine.Unlock:
-		return x.unreduced
+		return x.unreduced || x.tried[op.Address]
 	case machine.Load, machine.Store, machine.Update, machine.Bulk, machine.Lock:
 		lock, _ := op.Instr.(*ir.Lock)
+		if lock != nil && lock.Try {
+			x.tried[op.Address] = true
+		}
 		return x.isContended(x.standing(thread, x.joined[thread], x.started), op) || op.Exclusive || x.unreduced || lock != nil && lock.Try
 	}
 	return false

@@ -11,7 +11,7 @@ import (
 // thread, which may be running then and holds none of the same locks, makes a conflicting one.
 // What is contended is learnt during the search, which starts again if it has run past something
 // that turns out to be. A search that learns nothing of the kind has missed nothing, since the first
-// contention of any execution also shows in one that switches only so (Stoller, 2000).
+// contention of any execution also shows in one that switches only so.
 
 // maxThreads is how many threads an exhaustive search can follow.
 const maxThreads = 64

@@ -1,0 +1,196 @@
+package explore
+
+import (
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/irtest"
+)
+
+// A generator writes small programs of locks, exclusive sections, joins, inputs and spins.
+type generator struct {
+	*irtest.Program
+	random       *rand.Rand
+	words, locks []ir.Operand
+	section      ir.Operand
+	label        ir.Pos
+	threads      int
+}
+
+func generate(t *testing.T, seed uint64) *ir.Program {
+	g := &generator{Program: irtest.New(t), random: rand.New(rand.NewPCG(seed, 0))}
+	g.words, g.locks, g.section = []ir.Operand{g.Word("x"), g.Word("y"), g.Word("z")}, []ir.Operand{g.Word("a"), g.Word("b")}, g.Word("section")
+	return g.Finish(func(b *irtest.Body) {
+		g.statements(b, g.random.IntN(2), 1)
+		first, second := g.spawn(b), g.spawn(b)
+		for _, handle := range []*ir.Reg{first, second} {
+			if g.statements(b, g.random.IntN(2), 1); g.random.IntN(3) > 0 {
+				b.Join(handle)
+			}
+		}
+		g.statements(b, 2, 1)
+	})
+}
+
+func (g *generator) next() ir.Pos {
+	g.label++
+	return g.label
+}
+
+func (g *generator) spawn(b *irtest.Body) *ir.Reg {
+	g.threads++
+	return b.Spawn(g.Function("worker", func(b *irtest.Body) { g.statements(b, 1+g.random.IntN(3), 0) }))
+}
+
+func (g *generator) statements(b *irtest.Body, count, depth int) {
+	for range count {
+		g.statement(b, depth)
+	}
+}
+
+func (g *generator) statement(b *irtest.Body, depth int) {
+	word, lock, n := g.words[g.random.IntN(len(g.words))], g.locks[g.random.IntN(len(g.locks))], g.random.Int64N(3)
+	inner := func() { g.statements(b, 1+g.random.IntN(2), depth+1) }
+	switch choice := g.random.IntN(16 - 12*min(depth/2, 1)); choice {
+	case 0, 1:
+		b.Write(g.next(), word, n)
+	case 2:
+		b.Assert(g.next(), b.Compare(b.Read(g.next(), word), ir.Ne, 1+n%2))
+	case 3:
+		b.Emit(&ir.Store{Header: ir.Header{Pos: g.next()}, Addr: word, Value: b.Read(g.next(), g.words[n])})
+	case 4:
+		b.When(b.Compare(b.Read(g.next(), word), ir.Eq, n), inner)
+	case 5:
+		b.When(b.Compare(b.Input(), ir.Gt, 1000), inner)
+	case 6:
+		b.Emit(&ir.Lock{Addr: g.section, Relock: irtest.Number(ir.RelockUninterrupted)})
+		inner()
+		b.Emit(&ir.Unlock{Addr: g.section})
+	case 7:
+		b.When(b.Value(ir.Bool, &ir.Lock{Addr: lock, Try: true}), func() { inner(); b.Emit(&ir.Unlock{Addr: lock}) })
+	case 8:
+		spin, done := b.NewBlock(), b.NewBlock()
+		b.Jump(spin)
+		b.Block = spin
+		b.Branch(b.Compare(b.Value(ir.Int64, &ir.Load{Header: ir.Header{Pos: g.next()}, Addr: word, Order: ir.SeqCst}), ir.Eq, 0), spin, done)
+		b.Block = done
+	case 9:
+		if g.threads < 3 {
+			handle := g.spawn(b)
+			inner()
+			b.Join(handle)
+		}
+	default:
+		b.Holding(lock, ir.LockMode(oneIf(choice == 10)), inner)
+	}
+}
+
+// A tally is all that can go wrong in a program.
+type tally struct {
+	Failed         []ir.Pos
+	Race, Deadlock bool
+}
+
+// everySchedule is the oracle: it switches threads at every operation.
+func everySchedule(program *ir.Program, options machine.Options) (found tally) {
+	m, seen, failed := machine.New(program, options), map[uint64]bool{}, map[ir.Pos]bool{}
+	var visit func()
+	visit = func() {
+		if hash := m.Hash(); !seen[hash] {
+			seen[hash] = true
+		} else {
+			return
+		}
+		mark := m.Mark()
+		for thread := range machine.ThreadID(m.Threads()) {
+			if m.Op(thread).Kind == machine.Fail {
+				failed[m.Pos(thread)] = true
+			}
+			found.Deadlock = found.Deadlock || deadlockOf(m, thread, false) != nil
+			for other := range thread {
+				found.Race = found.Race || m.Op(other).Kind.IsAccess() && m.Op(thread).Kind.IsAccess() && conflict(m.Op(thread), m.Op(other))
+			}
+			for way := range m.Ways(thread) {
+				m.Perform(thread, way)
+				visit()
+				m.Undo(mark)
+			}
+		}
+	}
+	visit()
+	found.Failed = slices.Sorted(maps.Keys(failed))
+	return found
+}
+
+func TestReductionLosesNothing(t *testing.T) {
+	const programs = 150
+	var faulty tally
+	for seed := range uint64(programs) {
+		program := generate(t, seed)
+		s := newSearch(t.Context(), New(program), Goals{Kinds: Race | Deadlock | Assertion, Budget: 1 << 30})
+		if exhaustive, why := s.exhaust(s.Budget); !exhaustive {
+			t.Fatalf("seed %d: the search is not exhaustive, since %s", seed, why)
+		}
+		var got tally
+		for key := range s.suspects {
+			if got.Race, got.Deadlock = got.Race || key.kind == Race, got.Deadlock || key.kind == Deadlock; key.kind == Assertion {
+				got.Failed = append(got.Failed, key.least)
+			}
+		}
+		slices.Sort(got.Failed)
+		want := everySchedule(program, machine.Options{Cover: true})
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Fatalf("seed %d (-every schedule +reduced):\n%s\n%s", seed, diff, program)
+		}
+		faulty = tally{append(faulty.Failed, want.Failed...), faulty.Race || want.Race, faulty.Deadlock || want.Deadlock}
+	}
+	if len(faulty.Failed) == 0 || !faulty.Race || !faulty.Deadlock {
+		t.Errorf("the programs lack some kind of fault: %+v", faulty)
+	}
+}
+
+func TestWitnessesAreJustTheRealFaults(t *testing.T) {
+	const programs = 150
+	for seed := range uint64(programs) {
+		program := generate(t, seed)
+		var got tally
+		for _, fault := range New(program).Search(t.Context(), Goals{Kinds: Race | Deadlock | Assertion, Budget: 5_000_000}).Faults {
+			if got.Race, got.Deadlock = got.Race || fault.Kind == Race, got.Deadlock || fault.Kind == Deadlock; fault.Kind == Assertion {
+				got.Failed = append(got.Failed, fault.Sites[0].Pos)
+			}
+		}
+		slices.Sort(got.Failed)
+		want := everySchedule(program, machine.Options{})
+		if !got.Race { // a race in a section that never ends has no witness
+			want.Race = false
+		}
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Fatalf("seed %d (-every schedule +witnessed):\n%s\n%s", seed, diff, program)
+		}
+	}
+}
+
+func TestReplayRejectsAScheduleWithoutTheFault(t *testing.T) {
+	p := irtest.New(t)
+	x := p.Word("x")
+	set := p.Function("set", func(b *irtest.Body) { b.Write(1, x, 1) })
+	program := p.Finish(func(b *irtest.Body) {
+		b.Spawn(set)
+		b.Assert(3, b.Compare(b.Read(2, x), ir.Eq, 0))
+	})
+	s := newSearch(t.Context(), New(program), Goals{Kinds: Assertion})
+	for _, test := range []struct {
+		schedule []move
+		fails    bool
+	}{{[]move{{0, 0}, {1, 0}, {0, 0}}, true}, {[]move{{0, 0}, {0, 0}, {1, 0}}, false}, {[]move{{1, 0}, {0, 0}, {0, 0}}, false}} {
+		if _, ok := s.witness(candidate{key: keyOf(Assertion, 3), schedule: test.schedule, inputs: machine.Inputs{}}); ok != test.fails {
+			t.Errorf("the replay of %v gives a witness: %t, want %t", test.schedule, ok, test.fails)
+		}
+	}
+}
