@@ -60,8 +60,7 @@ func (f *File) openings() (found []*opening) {
 }
 
 func (f *File) openingsInBlock(block *node) (found []*opening) {
-	_, isSwitch := block.parent.parent.syntax.(*cc.SelectionStatement)
-	isSwitch = isSwitch && f.token(block.parent.parent.first) == "switch"
+	isSwitch := block.parent.parent != nil && f.token(block.parent.parent.first) == "switch"
 	items := blockItems(block)
 	if len(items) > 0 && !isSwitch && f.token(block.first+1) != "__label__" {
 		found = append(found, f.openingAfter(block.first, items[0].first, block))

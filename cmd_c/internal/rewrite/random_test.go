@@ -1,0 +1,166 @@
+package rewrite
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/weak"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/memmodel"
+)
+
+var (
+	firstSeed = flag.Int("first", 0, "the first seed of the random programs")
+	seeds     = flag.Int("seeds", 12, "how many random programs to try")
+)
+
+const (
+	registers     = 3
+	searchBudget  = 30_000_000
+	randomPrelude = `typedef unsigned long pthread_t;
+int pthread_create(pthread_t *, void *, void *(*)(void *), void *), pthread_join(pthread_t, void **);
+int pthread_mutex_lock(long *), pthread_mutex_unlock(long *);
+void reach_error(void);
+long mutex;
+int x, y, z, out[3];
+`
+)
+
+// randomProgram has a few threads of a few accesses, and an assertion for each outcome of its loads.
+func randomProgram(seed int) string {
+	random := rand.New(rand.NewPCG(uint64(seed), 0))
+	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
+	threads, loads, text := 2+random.IntN(2), 0, randomPrelude
+	variables := []string{"x", "y", "z"}[:2+random.IntN(threads-1)]
+	for thread := range threads {
+		text += fmt.Sprintf("void *run%d(void *arg) {\n  int r0 = 0, r1 = 0, r2 = 0;\n", thread)
+		first := loads
+		for step := range 2 + random.IntN(2) {
+			v, zero := variables[(thread+step+random.IntN(5)/4)%len(variables)], "0"
+			if loads > first && random.IntN(2) == 0 {
+				zero = fmt.Sprintf("(r%d ^ r%[1]d)", loads-1)
+			}
+			access := pick("V = 1;", "V = 1;", "V = 1 + Z;", "*(&V + Z) = 1;", "if (!Z) V = 1;", "__atomic_store_n(&V, 1, 3);", "V = 0;")
+			if loads < registers && random.IntN(2) == 0 {
+				access = fmt.Sprintf(pick("r%d = V;", "r%d = V;", "r%d = *(&V + Z);", "if (!Z) r%d = V;", "r%d = __atomic_load_n(&V, 2);"), loads)
+				loads++
+			}
+			form := pick("A", "A", "A", "A", "A", `A __asm__("lwsync");`, `A __asm__("lwsync");`, `A __asm__("sync");`,
+				"pthread_mutex_lock(&mutex); A pthread_mutex_unlock(&mutex);")
+			text += "  " + strings.Replace(form, "A", strings.NewReplacer("V", v, "Z", zero).Replace(access), 1) + "\n"
+		}
+		for r := first; r < loads; r++ {
+			text += fmt.Sprintf("  out[%d] = r%[1]d;\n", r)
+		}
+		text += "  return 0;\n}\n"
+	}
+	return text + randomMain(threads, loads)
+}
+
+func randomMain(threads, loads int) string {
+	text := "int main(void) {\n  pthread_t t0, t1, t2;\n"
+	for _, form := range []string{"  pthread_create(&t%d, 0, run%[1]d, 0);\n", "  pthread_join(t%d, 0);\n"} {
+		for thread := range threads {
+			text += fmt.Sprintf(form, thread)
+		}
+	}
+	for outcome := range 2 << loads {
+		text += fmt.Sprintf("  if (x + 2 * out[0] + 4 * out[1] + 8 * out[2] == %d) reach_error();\n", outcome)
+	}
+	return text + "}\n"
+}
+
+func goalsOf(assertions []ir.Pos) explore.Goals {
+	goals := explore.Goals{Kinds: explore.Assertion, Budget: searchBudget}
+	for _, pos := range assertions {
+		goals.Targets = append(goals.Targets, explore.Target{Kind: explore.Assertion, Places: []ir.Pos{pos}})
+	}
+	return goals
+}
+
+// outcomes has a letter for each assertion: y if it fails, n if it holds, and ? if that is not known.
+func outcomes(result *explore.Result, assertions []ir.Pos) string {
+	letters := []byte(strings.Repeat("?", len(assertions)))
+	for i, target := range goalsOf(assertions).Targets {
+		if slices.ContainsFunc(result.Faults, func(f explore.Fault) bool { return f.Hits(target) }) {
+			letters[i] = 'y'
+		} else if result.Holds(assertions[i]) {
+			letters[i] = 'n'
+		}
+	}
+	return string(letters)
+}
+
+func weakOutcomes(t *testing.T, program *ir.Program, m *memmodel.Model) (letters string) {
+	found := weak.Assertions(t.Context(), program, weak.Goals{Model: m, Assertions: program.Assertions, Budget: searchBudget})
+	for _, pos := range program.Assertions {
+		letters += cmp.Or(map[report.Verdict]string{report.Violated: "y", report.Proved: "n"}[found[pos].Verdict], "?")
+	}
+	return letters
+}
+
+func contradict(a, b string) bool {
+	for i := range a {
+		if a[i] != b[i] && a[i] != '?' && b[i] != '?' {
+			return true
+		}
+	}
+	return false
+}
+
+// TestAgainstTheAxioms compares outcomes with those of the explorer that asks the axioms. A robust
+// program must have no more than under sc, and a transformed one must have just the same.
+func TestAgainstTheAxioms(t *testing.T) {
+	weaker := 0
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		path := filepath.Join(t.TempDir(), "random.i")
+		if err := os.WriteFile(path, []byte(randomProgram(seed)), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		f, err := Read(t.Context(), path, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		assertions := f.program.Assertions
+		strong := outcomes(explore.New(f.program).Search(t.Context(), goalsOf(assertions)), assertions)
+		graph, _ := f.eventGraph(t.Context())
+		for _, m := range memmodel.All()[1:] {
+			want := weakOutcomes(t, f.program, m)
+			if weaker += bit(contradict(want, strong)); contradict(want, strong) && graph.Robust(t.Context(), m) {
+				t.Errorf("seed %d is called robust under %s, but has outcomes %s and not %s:\n%s", seed, m, want, strong, f.Text)
+			}
+			if m.IsHardware() {
+				checkTransformed(t, f, TransformOptions{m, seed%2 == 0, 5}, want, seed)
+			}
+		}
+	}
+	if weaker == 0 {
+		t.Error("no program has a weak outcome")
+	}
+}
+
+func checkTransformed(t *testing.T, f *File, options TransformOptions, want string, seed int) {
+	t.Helper()
+	result, err := f.Transform(t.Context(), options)
+	if err != nil {
+		t.Errorf("seed %d, %v: %v", seed, options, err)
+		return
+	}
+	transformed, err := f.reread(t.Context(), result.Text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	assertions := slices.Sorted(slices.Values(transformed.program.Assertions))[:len(want)]
+	if got := outcomes(explore.New(transformed.program).Search(t.Context(), goalsOf(assertions)), assertions); contradict(got, want) {
+		t.Errorf("seed %d, %v: outcomes %s, want %s:\n%s", seed, options, got, want, f.Text)
+	}
+}
