@@ -15,5 +15,7 @@ func suite(t *testing.T) randomtest.Suite {
 }
 
 func TestRandomSoundness(t *testing.T)    { suite(t).Soundness(t) }
+func TestRandomMemoryModels(t *testing.T) { suite(t).MemoryModels(t) }
+func TestRandomExplorers(t *testing.T)    { suite(t).Explorers(t) }
 func TestRandomRaceDetector(t *testing.T) { suite(t).RaceDetector(t) }
 func TestRandomArithmetic(t *testing.T)   { suite(t).Arithmetic(t) }
