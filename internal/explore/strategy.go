@@ -61,14 +61,14 @@ func (w *walker) chooseStrategy() strategy {
 	return s
 }
 
-// someHints returns a few of the program's constants.
+// someHints returns a few of the program's constants, and other small numbers.
 func (w *walker) someHints() []int64 {
-	if len(w.hints) == 0 {
-		return nil
-	}
+	const small = 64
 	hints := make([]int64, pickOne(w, 0, 2, 8))
 	for i := range hints {
-		hints[i] = pickOne(w, w.hints...)
+		if hints[i] = w.random.Int64N(small); len(w.hints) > 0 && i%4 != 3 {
+			hints[i] = pickOne(w, w.hints...)
+		}
 	}
 	return hints
 }

@@ -34,6 +34,9 @@ type answer struct {
 	binding
 	forced verdict
 	guess  bool
+	// test is a comparison whose result follows from the binding.
+	test   Value
+	result valueSet
 }
 
 // truth reports whether a value is not zero. If it is not ok, the thread has been dealt with.
@@ -128,6 +131,9 @@ func (m *Machine) appendAnswers(list []answer, q question) []answer {
 			return appendNarrowed(list, variable, values)
 		}
 	}
+	if tested := m.appendInnerTest(list, v); len(tested) > len(list) {
+		return tested
+	}
 	m.scratch.variables = m.variablesOf(m.scratch.variables[:0], v)
 	for _, variable := range m.scratch.variables {
 		if values := m.terms[variable].values; values.atMost(maxCases) {
@@ -140,7 +146,66 @@ func (m *Machine) appendAnswers(list []answer, q question) []answer {
 	if m.Cover && !q.whole {
 		return m.appendVerdicts(list, v)
 	}
+	if term, values := m.confined(v); m.Cover && values != nil {
+		for n := range values.members {
+			list = appendNarrowed(list, term, only(n))
+		}
+		return list
+	}
 	return m.appendGuesses(list, m.scratch.variables[0])
+}
+
+// appendInnerTest splits an input by some comparison within a term, and fixes the result of that.
+func (m *Machine) appendInnerTest(list []answer, v Value) []answer {
+	if v = m.Resolve(v); v.kind != symbolic || m.terms[v.ref].kind == variableTerm {
+		return list
+	}
+	t := &m.terms[v.ref]
+	if t.kind == binaryTerm && t.op.IsComparison() {
+		if variable, values, ok := m.preimage(v, allButZero); ok {
+			for result, set := range []valueSet{m.terms[variable].values.intersect(values.complement()), values} {
+				if list = appendNarrowed(list, variable, set); len(set) > 0 {
+					list[len(list)-1].test, list[len(list)-1].result = v, only(uint64(result))
+				}
+			}
+			return list
+		}
+	}
+	if tested := m.appendInnerTest(list, t.x); len(tested) > len(list) {
+		return tested
+	}
+	return m.appendInnerTest(list, t.y)
+}
+
+// confined finds a part of a term that a mask or a remainder keeps to a few values, and returns those.
+func (m *Machine) confined(v Value) (term uint32, values valueSet) {
+	if v = m.Resolve(v); v.kind != symbolic || m.terms[v.ref].kind == variableTerm {
+		return 0, nil
+	}
+	t := &m.terms[v.ref]
+	if y := m.Resolve(t.y); t.kind == binaryTerm && y.isNumber() && y.bits > 0 && y.bits <= maxCases {
+		switch {
+		case t.op == ir.And:
+			return v.ref, valueSet{{0, y.bits}}
+		case t.op == ir.Rem && t.typ.Signed && !m.isNatural(t.x):
+			return v.ref, valueSet{{0, 2*y.bits - 2}}.shifted(1-y.bits, t.width)
+		case t.op == ir.Rem:
+			return v.ref, valueSet{{0, y.bits - 1}}
+		}
+	}
+	if term, values = m.confined(t.x); values == nil {
+		return m.confined(t.y)
+	}
+	return term, values
+}
+
+// isNatural reports whether a value is a variable that is not negative.
+func (m *Machine) isNatural(v Value) bool {
+	if v = m.Resolve(v); v.kind != symbolic || m.terms[v.ref].kind != variableTerm {
+		return false
+	}
+	t := &m.terms[v.ref]
+	return t.values[len(t.values)-1].high <= mask(t.width)/2
 }
 
 func appendNarrowed(list []answer, variable uint32, values valueSet) []answer {
@@ -210,7 +275,10 @@ func (m *Machine) decide(t *thread, way int) {
 	if a.alias.kind == symbolic {
 		m.bind(a.alias.ref, binding{values: a.values, narrowed: true})
 	}
-	m.doubtful = m.doubtful || a.forced != noVerdict
+	m.doubtful = m.doubtful || a.forced != noVerdict || a.narrowed && m.terms[a.variable].kind != variableTerm
+	if a.result != nil {
+		m.bind(a.test.ref, binding{values: a.result, narrowed: true})
+	}
 	if a.narrowed {
 		m.bind(a.variable, a.binding)
 	}

@@ -1,6 +1,10 @@
 package machine
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // These serve a driver that keeps shared memory itself.
 
@@ -52,4 +56,10 @@ func (m *Machine) Site(id ThreadID) uint64 {
 		hash = mix(hash, uint64(f.id)<<32|uint64(f.pc))
 	}
 	return hash
+}
+
+// Amount returns what a thread's Signal adds.
+func (m *Machine) Amount(id ThreadID) int64 {
+	t := m.threads[id]
+	return m.amount(t, t.instr(), t.op.Instr.(*ir.Signal).Amount)
 }

@@ -26,6 +26,7 @@ type term struct {
 }
 
 // A binding is what is known of a variable: its possible values, or another variable that equals it.
+// The value of any other term can be fixed too.
 type binding struct {
 	values   valueSet
 	alias    Value
@@ -110,7 +111,7 @@ func (m *Machine) Resolve(v Value) Value {
 func (m *Machine) resolveTerm(v Value) Value {
 	m.steps++
 	t := &m.terms[v.ref]
-	if t.kind == variableTerm {
+	if t.kind == variableTerm || t.narrowed {
 		if t.alias.kind == symbolic {
 			return m.resolveTerm(t.alias).tainted(v.Taint)
 		} else if bits, ok := t.values.single(); ok {
@@ -199,7 +200,7 @@ func (m *Machine) variablesOf(list []uint32, v Value) []uint32 {
 	if v.kind != symbolic {
 		return list
 	}
-	if t := &m.terms[v.ref]; t.kind != variableTerm {
+	if t := &m.terms[v.ref]; t.kind != variableTerm && !t.narrowed {
 		return m.variablesOf(m.variablesOf(list, t.x), t.y)
 	}
 	if v = m.Resolve(v); v.kind != symbolic {
