@@ -17,15 +17,6 @@ const Feasible = assertion.Feasible
 // Interferences lists the values of Interference, coarsest first.
 var Interferences = []Interference{assertion.Joined, assertion.Combined, Feasible}
 
-// ModelNames lists the memory models.
-func ModelNames() []string {
-	var names []string
-	for _, m := range memmodel.All() {
-		names = append(names, m.String())
-	}
-	return names
-}
-
 // models returns those that were asked for, or else the processors' and the program's own.
 func (o Options) models(program *ir.Program) []*memmodel.Model {
 	return slices.DeleteFunc(memmodel.All(), func(m *memmodel.Model) bool {

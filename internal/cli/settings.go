@@ -27,7 +27,7 @@ const (
 // The values that each flag accepts.
 var (
 	checks  = []string{check.DataRace, check.LockUse, check.Assertion, check.Reorder}
-	models  = check.ModelNames()
+	models  = report.ModelOrder
 	levels  = []report.Level{report.Confirmed, report.Likely, report.Possible}
 	formats = []Format{Text, JSON, SARIF, HTML}
 )

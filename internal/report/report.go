@@ -1,7 +1,10 @@
 // Package report holds what a run found, in the form of its JSON.
 package report
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/memmodel"
+)
 
 // Version is the version of the JSON format.
 const Version = 1
@@ -28,7 +31,12 @@ const (
 )
 
 // ModelOrder is the order in which reports list the memory models.
-var ModelOrder = []string{"sc", "tso", "pso", "rmo", "power", "c11", "go"}
+var ModelOrder = func() (names []string) {
+	for _, m := range memmodel.All() {
+		names = append(names, m.String())
+	}
+	return names
+}()
 
 // Verdict is the answer for one assertion under one memory model.
 type Verdict string
