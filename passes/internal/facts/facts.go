@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"go/types"
+	"hash/crc32"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 
@@ -42,6 +44,7 @@ type Summaries struct {
 type Library struct {
 	Path  string
 	Data  []byte   // for [summary.Open]
+	Sum   uint32   // of Data, which has been through caches and is trusted once it is opened
 	Needs []string // the libraries that it refers to
 }
 
@@ -71,7 +74,7 @@ func run(pass *analysis.Pass) *Result {
 		if err != nil {
 			return nil, err
 		}
-		unit.Program.Gaps = append(unit.Program.Gaps, faults...)
+		unit.Program.Gaps = slices.Concat(unit.Program.Gaps, faults, l.damaged)
 		return unit.Program, nil
 	})}
 }
@@ -117,6 +120,7 @@ func (l *linker) export() (faults []ir.Gap) {
 	attempt(ir.NoPos, func() {
 		own := Library{Path: pkg.Path()}
 		own.Data, own.Needs = encoder.Finish()
+		own.Sum = crc32.ChecksumIEEE(own.Data)
 		l.known[own.Path] = own
 		l.pass.ExportPackageFact(&Summaries{l.closure(append(api.packages, own.Path))})
 	})

@@ -1,13 +1,16 @@
 package facts
 
 import (
+	"bytes"
 	"go/types"
 	"testing"
 
 	"golang.org/x/tools/go/analysis"
+
+	"github.com/heddle/heddle/internal/summary"
 )
 
-// FuzzImport damages the summaries that a package imports. It must still be lowered.
+// FuzzImport damages the summaries that a package imports. It must still be lowered, and say so.
 func FuzzImport(f *testing.F) {
 	var client analysis.Pass
 	var imported Summaries
@@ -32,8 +35,13 @@ func FuzzImport(f *testing.F) {
 			fact.(*Summaries).Libraries = []Library{damaged}
 			return true
 		}
-		if program, err := run(&pass).Program(); err != nil || program.Main == nil {
-			t.Fatalf("the package was not lowered: %v", err)
+		_, _ = summary.Open(damaged.Data) // it may fail, but not panic
+		program, err := run(&pass).Program()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if intact := bytes.Equal(damaged.Data, library.Data); intact != (len(program.Gaps) == 0) {
+			t.Errorf("intact is %t, and the gaps are %v", intact, program.Gaps)
 		}
 	})
 }

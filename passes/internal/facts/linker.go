@@ -3,6 +3,7 @@ package facts
 import (
 	"go/token"
 	"go/types"
+	"hash/crc32"
 	"maps"
 	"slices"
 	"strings"
@@ -22,6 +23,7 @@ type linker struct {
 	importer   *summary.Importer
 	known      map[string]Library
 	opened     map[string]*summary.Library
+	damaged    []ir.Gap
 	packages   map[string]*types.Package // all that are imported, however indirectly
 	methods    map[methodKey]*ir.Function
 	methodSets typeutil.MethodSetCache
@@ -79,7 +81,11 @@ func (l *linker) Import(unit *lower.Unit, callee *types.Func, _ *types.Signature
 func (l *linker) Library(path string) *summary.Library {
 	library, tried := l.opened[path]
 	if !tried {
-		library, _ = summary.Open(l.known[path].Data) // with none, the package is unseen code
+		if known := l.known[path]; known.Sum == crc32.ChecksumIEEE(known.Data) {
+			library, _ = summary.Open(known.Data) // with none, the package is unseen code
+		} else {
+			l.damaged = append(l.damaged, ir.Gap{Pos: ir.Pos(l.pass.Files[0].Package), Reason: "the cached summaries of " + path + " are damaged"})
+		}
 		l.opened[path] = library
 	}
 	return library
