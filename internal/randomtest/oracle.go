@@ -20,6 +20,7 @@ type oracle struct {
 	races     map[[2]int]bool // the lines of two conflicting accesses that are both next in some state
 	deadlocks map[ir.Pos]bool // acquisitions in a cycle of threads that wait for each other's locks
 	failures  map[ir.Pos]bool // assertions
+	strays    bool            // some unlock is of a lock that is not held
 	stuck     string          // why some thread could not go on
 }
 
@@ -53,7 +54,10 @@ func (o *oracle) visit() {
 	for id := range machine.ThreadID(o.Threads()) {
 		o.inspect(id)
 		for way := range o.Ways(id) {
-			o.Perform(id, way)
+			unlocks := o.Op(id).Kind == machine.Unlock
+			if outcome := o.Perform(id, way); unlocks && outcome.Failed {
+				o.strays = true
+			}
 			o.visit()
 			o.Undo(mark)
 			moved = true

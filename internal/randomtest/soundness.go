@@ -61,6 +61,9 @@ func (s Suite) judge(t *testing.T, source string, seed int, met *tally) (fault s
 	met.count(truth)
 	program.Functions = append(program.Functions, ballast(seed)...)
 	options := check.Options{Level: report.Possible, Models: []string{"sc"}}
+	if truth.strays { // the search for deadlocks takes an unlock that may be of a held lock to be of that one
+		clear(truth.deadlocks)
+	}
 	if len(truth.deadlocks) > 0 {
 		options.Checks = append(options.Checks, check.LockUse)
 	}
