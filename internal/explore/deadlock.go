@@ -55,14 +55,48 @@ func deadlockOf(m *machine.Machine, thread machine.ThreadID, allAtRest bool) []m
 	return extend([]machine.ThreadID{thread})
 }
 
-// isAtRest reports whether every thread has ended or is blocked, so that nothing will ever happen.
-func isAtRest(m *machine.Machine) bool {
+// isAtRest reports whether no thread will ever move again. Unless main may have ended, all are blocked or done.
+func isAtRest(m *machine.Machine, mainMayEnd bool) bool {
 	for thread := range machine.ThreadID(m.Threads()) {
-		if kind := m.Op(thread).Kind; kind > machine.Done || m.Ways(thread) > 0 {
+		kind := m.Op(thread).Kind
+		if ended := mainMayEnd && thread == 0 && kind == machine.Halt; kind > machine.Done && !ended || m.Ways(thread) > 0 {
 			return false
 		}
 	}
 	return !m.Abridged()
+}
+
+// certainDeadlock is deadlockOf, but where any thread may release a lock, none may be left to do so.
+func (x *Explorer) certainDeadlock(thread machine.ThreadID) []machine.ThreadID {
+	if x.handsOver && !isAtRest(x.m, true) {
+		return nil
+	}
+	return deadlockOf(x.m, thread, isAtRest(x.m, false))
+}
+
+// inspectBlocked notes the cycle, if any, of a thread that cannot move.
+func (s *search) inspectBlocked(thread machine.ThreadID) {
+	if s.Kinds&Deadlock == 0 {
+		return
+	}
+	if threads := deadlockOf(s.m, thread, false); threads != nil && s.handsOver {
+		s.suspects[deadlockKey(s.m, threads)] = true
+	} else if threads != nil {
+		s.propose(deadlockKey(s.m, threads), thread)
+	}
+}
+
+// inspectRest proposes the deadlocks of an execution that has ended.
+func (s *search) inspectRest() {
+	if s.Kinds&Deadlock == 0 || !isAtRest(s.m, true) {
+		return
+	}
+	blocked := isAtRest(s.m, false)
+	for thread := range machine.ThreadID(s.m.Threads()) {
+		if threads := deadlockOf(s.m, thread, blocked); threads != nil {
+			s.propose(deadlockKey(s.m, threads), thread)
+		}
+	}
 }
 
 func deadlockKey(m *machine.Machine, threads []machine.ThreadID) faultKey {

@@ -123,6 +123,7 @@ func (x *exhaustion) visit(last machine.ThreadID, began *int) bool {
 			x.expand(thread, began)
 		}
 	}
+	x.inspectRest()
 	return true
 }
 
@@ -145,7 +146,7 @@ func (x *exhaustion) expand(thread machine.ThreadID, began *int) (allNew bool) {
 		if x.m.Op(thread).Kind == machine.Lock {
 			x.isScheduled(thread) // whoever holds the lock may have been let through unopposed
 		}
-		x.inspectBlocked(thread, false)
+		x.inspectBlocked(thread)
 		return true
 	}
 	mark, moves, known := x.m.Mark(), len(x.schedule), x.knowledge
@@ -194,7 +195,7 @@ func (x *exhaustion) move(thread machine.ThreadID, way int, contended bool) {
 	if kind <= machine.Update && op.Order.IsAtomic() && op.Order != ir.SeqCst {
 		x.unsure |= Race // its races may show only in what happens before what
 	}
-	if contended && kind.IsAccess() && x.Kinds&Race != 0 {
+	if contended && kind.IsAccess() {
 		x.findRaces(thread)
 	}
 	outcome := x.perform(thread, way)
@@ -246,74 +247,4 @@ func (k *knowledge) hash() uint64 {
 		hash = (hash + uint64(k.joined[thread])) * 0x9e3779b97f4a7c15
 	}
 	return hash
-}
-
-// findRaces looks for a thread whose next access conflicts with that of the given one.
-func (x *exhaustion) findRaces(thread machine.ThreadID) {
-	for other := range machine.ThreadID(x.m.Threads()) {
-		if other != thread && x.m.Op(other).Kind.IsAccess() && conflict(x.m.Op(thread), x.m.Op(other)) {
-			key := keyOf(Race, x.m.Pos(thread), x.m.Pos(other))
-			if x.suspects[key] = true; !x.m.Doubtful() && x.wants(key) {
-				x.proposeRace(key, thread, other)
-			}
-		}
-	}
-}
-
-func conflict(a, b *machine.Op) bool {
-	for first := range a.Accesses {
-		for second := range b.Accesses {
-			if first.Conflicts(second) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// proposeRace makes both accesses, and between them the rest of any exclusive section.
-func (x *exhaustion) proposeRace(key faultKey, first, second machine.ThreadID) {
-	mark, moves := x.m.Mark(), len(x.schedule)
-	x.perform(first, 0)
-	for n := 0; n < maxStride && x.m.Exclusive() == first && x.m.Ways(first) > 0; n++ {
-		x.perform(first, x.random.IntN(x.m.Ways(first)))
-	}
-	if x.m.Ways(second) > 0 {
-		x.perform(second, 0)
-		x.propose(key, machine.NoThread)
-	}
-	x.m.Undo(mark)
-	x.schedule = x.schedule[:moves]
-}
-
-// A stateSet is a set of hashes, with open addressing.
-type stateSet struct {
-	slots []uint64
-	count int
-}
-
-func (s *stateSet) reset() { *s = stateSet{slots: make([]uint64, 1<<8)} }
-
-// add reports whether the hash is new.
-func (s *stateSet) add(hash uint64) bool {
-	if 2*s.count > len(s.slots) {
-		old := s.slots
-		*s = stateSet{slots: make([]uint64, 4*len(old))}
-		for _, known := range old {
-			if known != 0 {
-				s.add(known)
-			}
-		}
-	}
-	hash = max(hash, 1)
-	for i := hash >> 8; ; i++ {
-		switch slot := &s.slots[i&uint64(len(s.slots)-1)]; *slot {
-		case hash:
-			return false
-		case 0:
-			*slot = hash
-			s.count++
-			return true
-		}
-	}
 }

@@ -9,6 +9,7 @@ package explore
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/heddle/heddle/internal/explore/clock"
@@ -113,11 +114,32 @@ type Explorer struct {
 	m        *machine.Machine
 	detector clock.Detector
 	hints    []int64
+	// handsOver says that a thread may release a lock which another took.
+	handsOver bool
 }
 
 // New returns an explorer for a program.
 func New(program *ir.Program) *Explorer {
-	return &Explorer{m: machine.New(program, machine.Options{}), hints: constants(program)}
+	x := &Explorer{m: machine.New(program, machine.Options{}), hints: constants(program)}
+	for unlock := range each[*ir.Unlock](program) {
+		x.handsOver = x.handsOver || unlock.AnyOwner
+	}
+	return x
+}
+
+// each yields a program's instructions of one type.
+func each[T ir.Instr](program *ir.Program) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for _, function := range program.Functions {
+			for _, block := range function.Blocks {
+				for _, instr := range block.Instrs {
+					if found, ok := instr.(T); ok && !yield(found) {
+						return
+					}
+				}
+			}
+		}
+	}
 }
 
 // Search looks for faults. Its result depends only on the program, and on this and earlier goals, unless ctx ends.
@@ -153,13 +175,9 @@ func constants(program *ir.Program) []int64 {
 			found = append(found, c.Int, c.Int+1, c.Int-1)
 		}
 	}
-	for _, function := range program.Functions {
-		for _, block := range function.Blocks {
-			for _, instr := range block.Instrs {
-				if test, ok := instr.(*ir.Binary); ok && test.Op.IsComparison() && len(found) < most {
-					test.Operands(add)
-				}
-			}
+	for test := range each[*ir.Binary](program) {
+		if test.Op.IsComparison() && len(found) < most {
+			test.Operands(add)
 		}
 	}
 	return found

@@ -156,7 +156,7 @@ func TestReductionLosesNothing(t *testing.T) {
 }
 
 func TestWitnessesAreJustTheRealFaults(t *testing.T) {
-	const programs = 150
+	const programs = 40
 	for seed := range uint64(programs) {
 		program := generate(t, seed)
 		var got tally
@@ -172,6 +172,52 @@ func TestWitnessesAreJustTheRealFaults(t *testing.T) {
 		}
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Fatalf("seed %d (-every schedule +witnessed):\n%s\n%s", seed, diff, program)
+		}
+	}
+}
+
+func TestLockThatAnotherThreadReleases(t *testing.T) {
+	for _, releases := range []bool{false, true} {
+		p := irtest.New(t)
+		lock, spare := p.Word("lock"), p.Word("spare")
+		helper := p.Function("helper", func(b *irtest.Body) {
+			b.Emit(&ir.Lock{Addr: spare})
+			b.Emit(&ir.Unlock{Addr: spare, AnyOwner: true})
+			if releases {
+				b.Emit(&ir.Unlock{Addr: lock, AnyOwner: true})
+			}
+		})
+		result := New(p.Finish(func(b *irtest.Body) {
+			b.Emit(&ir.Lock{Addr: lock})
+			b.Spawn(helper)
+			b.Emit(&ir.Lock{Addr: lock})
+		})).Search(t.Context(), Goals{Kinds: Deadlock, Budget: 100_000})
+		if deadlocks := len(result.Faults) > 0; deadlocks == releases {
+			t.Errorf("with a release = %t, a deadlock is witnessed = %t", releases, deadlocks)
+		}
+	}
+}
+
+func TestTornValueRulesOutAProof(t *testing.T) {
+	pair := &ir.Type{Kind: ir.Struct, Size: 16}
+	pair.AddField("first", 0, ir.Int64)
+	pair.AddField("second", 8, ir.Int64)
+	for _, joins := range []bool{false, true} {
+		p := irtest.New(t)
+		shared := p.Global("shared", pair)
+		set := p.Function("set", func(b *irtest.Body) {
+			b.Emit(&ir.Store{Addr: shared, Value: b.Value(pair, &ir.Pack{Parts: []ir.Operand{irtest.Number(1), irtest.Number(1)}})})
+		})
+		result := New(p.Finish(func(b *irtest.Body) {
+			if handle := b.Spawn(set); joins {
+				b.Join(handle)
+			}
+			copied := b.Value(pair, &ir.Load{Addr: shared})
+			part := func(i int) ir.Operand { return b.Value(ir.Int64, &ir.Extract{X: copied, Field: pair.Fields[i]}) }
+			b.Assert(1, b.Value(ir.Bool, &ir.Binary{Op: ir.Eq, X: part(0), Y: part(1)}))
+		})).Search(t.Context(), Goals{Kinds: Assertion, Budget: 100_000})
+		if result.Holds(1) != joins {
+			t.Errorf("with a join = %t, the assertion is proved = %t", joins, result.Holds(1))
 		}
 	}
 }

@@ -108,7 +108,7 @@ func (r *replay) endsInFault(thread machine.ThreadID) bool {
 	threads := []machine.ThreadID{thread}
 	switch op := r.m.Op(thread); {
 	case r.key.kind == Deadlock:
-		if threads = deadlockOf(r.m, thread, isAtRest(r.m)); threads == nil {
+		if threads = r.certainDeadlock(thread); threads == nil {
 			return false
 		}
 	case r.m.Pos(thread) != r.key.least, r.key.kind == Panic && op.Kind != machine.Panic,

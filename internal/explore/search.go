@@ -148,16 +148,6 @@ func (s *search) inspect(thread machine.ThreadID) {
 	}
 }
 
-// inspectBlocked proposes the deadlock, if any, of a thread that cannot move.
-func (s *search) inspectBlocked(thread machine.ThreadID, allAtRest bool) {
-	if s.Kinds&Deadlock == 0 {
-		return
-	}
-	if threads := deadlockOf(s.m, thread, allAtRest); threads != nil {
-		s.propose(deadlockKey(s.m, threads), thread)
-	}
-}
-
 // confirm replays the candidates. The execution in hand is lost if there are any.
 func (s *search) confirm() {
 	for _, c := range s.candidates {

@@ -70,7 +70,7 @@ func (w *walker) walk(bounds class, steps int) bool {
 	w.begin(machine.Options{}, bounds.threads)
 	for moves := bounds.moves; moves > 0 && w.spent() < steps && (moves%1024 != 0 || w.ctx.Err() == nil); moves-- {
 		if !w.step() {
-			w.conclude()
+			w.inspectRest()
 			return !w.cut
 		}
 	}
@@ -100,14 +100,6 @@ func (w *walker) begin(options machine.Options, threads int) {
 	w.events, w.current, w.stale = w.events[:0], 0, 0
 	w.add(0)
 	w.inspect(0)
-}
-
-func (w *walker) conclude() {
-	if w.Kinds&Deadlock != 0 && isAtRest(w.m) {
-		for thread := range machine.ThreadID(w.m.Threads()) {
-			w.inspectBlocked(thread, true)
-		}
-	}
 }
 
 // step moves some thread, and reports whether any could be.
@@ -160,7 +152,7 @@ func (w *walker) try(thread machine.ThreadID) bool {
 	}
 	if w.m.Ways(thread) == 0 || w.m.Spurious(thread) && !w.spurious {
 		w.park(thread, waitFor(op))
-		w.inspectBlocked(thread, false)
+		w.inspectBlocked(thread)
 		return false
 	}
 	if !w.isPlace[pos] {

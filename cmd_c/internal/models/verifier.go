@@ -41,7 +41,9 @@ func Asserts(holds bool) lower.Effect {
 
 func assumes(c *lower.Call) {
 	cond := condition(c)
-	if _, known := cond.(*ir.Const); !known || isNull(cond) {
+	if _, known := cond.(*ir.Const); !known { // a branch, since an execution takes a model's assumption on trust
+		c.When(c.BinaryConst(ir.Eq, cond, 0), func() { c.Emit(&ir.Assume{Cond: ir.Zero(ir.Bool)}) })
+	} else if isNull(cond) {
 		c.Emit(&ir.Assume{Cond: cond})
 	}
 }
