@@ -19,8 +19,8 @@ func TestFixtures(t *testing.T) {
 		t.Fatal(err)
 	}
 	const fixtures = "./passes/assertion/testdata/"
-	listed := map[string]int{"calls": 16, "marked": 4, "library": 5}
-	for _, result := range analysistest.Run(t, root, assertion.Analyzer, fixtures+"calls", fixtures+"marked", fixtures+"library") {
+	listed := map[string]int{"calls": 16, "marked": 4, "library": 5, "causes": 2}
+	for _, result := range analysistest.Run(t, root, assertion.Analyzer, fixtures+"calls", fixtures+"marked", fixtures+"library", fixtures+"causes") {
 		name := filepath.Base(result.Pass.Pkg.Path())
 		got := result.Result.(*report.Report)
 		if len(got.Assertions) != listed[name] || len(got.Incomplete) > 0 {

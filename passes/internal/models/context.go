@@ -12,13 +12,13 @@ var contextModels = map[string]Model{
 	"TODO":              neverDone,
 	"WithoutCancel":     neverDone,
 	"WithCancel":        cancellable(false),
-	"WithCancelCause":   cancellable(false),
+	"WithCancelCause":   cancellableWithCause,
 	"WithTimeout":       cancellable(true),
-	"WithTimeoutCause":  cancellable(true),
+	"WithTimeoutCause":  sequence(keepCause, cancellable(true)),
 	"WithDeadline":      cancellable(true),
-	"WithDeadlineCause": cancellable(true),
+	"WithDeadlineCause": sequence(keepCause, cancellable(true)),
 	"WithValue":         withValue,
-	"Cause":             func(c *call) ir.Operand { return c.Call(c.result, c.Method(c.args[0], "Err")) },
+	"Cause":             cause,
 	"AfterFunc":         afterDone,
 }
 
@@ -121,6 +121,28 @@ func cancellable(expires bool) Model {
 		context, cancel := derive(c.Builder, c.firstResult(), c.args[0], expires)
 		return c.Pack(c.result, context, cancel)
 	}
+}
+
+// A cause is kept where unseen code keeps its pointers, since Err yields any of those.
+
+func keepCause(c *call) ir.Operand {
+	c.Leak(c.args[2])
+	return nil
+}
+
+func cancellableWithCause(c *call) ir.Operand {
+	context, cancel := derive(c.Builder, c.firstResult(), c.args[0], false)
+	code := c.Helper("context.cancelCause", nil, func(b repr.Builder) ir.Operand {
+		cancel := b.Load(b.Env(b.PointerTo(b.Word)), ir.Hidden)
+		b.Leak(b.Param("cause", b.Type(types.Universe.Lookup("error").Type())))
+		return b.Call(nil, repr.Dynamic(cancel))
+	})
+	return c.Pack(c.result, context, c.Tagged(c.Word, c.Box(cancel), code.Tag()))
+}
+
+func cause(c *call) ir.Operand {
+	c.WhenExecuted("context.Cause", nil, nil)
+	return c.Call(c.result, c.Method(c.args[0], "Err"))
 }
 
 // derive yields a child context and its cancel function. A goroutine stands for the

@@ -44,7 +44,7 @@ func groupTask(b repr.Builder, args []ir.Operand) {
 	err := b.Call(b.Type(types.Universe.Lookup("error").Type()), repr.Dynamic(task))
 	b.When(b.IsSet(err), func() {
 		if slot := field(b, group, "err"); slot != nil {
-			b.Store(slot, err, ir.Hidden)
+			b.When(b.Compare(ir.Eq, b.Load(slot, ir.Hidden), ir.Zero(err.Type())), func() { b.Store(slot, err, ir.Hidden) })
 		}
 		cancelGroup(b, group)
 	})
