@@ -16,5 +16,6 @@ func (m *Model) Fences(e Event, update bool) (before, after Pairs) {
 		x.Add(e)
 	}
 	g := &graph{Execution: x, Model: m}
-	return g.fencingOf(0).before, g.fencingOf(len(x.events) - 1).after
+	first, last := g.fencingOf(0), g.fencingOf(len(x.events)-1)
+	return first.before, first.after | last.after
 }

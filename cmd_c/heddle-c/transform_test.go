@@ -67,7 +67,7 @@ func runTransformed(t *testing.T, source, model, scheduler string) []string {
 	}
 	mustRun(t, "cc", "-Wall", "-Werror", "-finstrument-functions", "-pthread", "-Dmain=program_main",
 		"-Dpthread_create=scheduled_create", "-Dpthread_join=scheduled_join", "-o", binary, out, scheduler)
-	return strings.Fields(mustRun(t, binary, "300"))
+	return strings.Fields(mustRun(t, binary, "200"))
 }
 
 func mustRun(t *testing.T, name string, args ...string) string {

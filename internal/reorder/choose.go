@@ -77,13 +77,13 @@ func cost(s *segment) int {
 	switch {
 	case !s.from.isDelayable():
 		return 2
-	case s.from.isLoad():
+	case s.from.isLoad() || s.from.updates():
 		return 1
 	}
 	return 0
 }
 
-func (e *event) isDelayable() bool { return depend.IsScalar(e.Access) && !e.updates() }
+func (e *event) isDelayable() bool { return depend.IsScalar(e.Access) }
 
 func (g *Graph) unkept(m *memmodel.Model, legs []*segment) []*segment {
 	return slices.DeleteFunc(slices.Clone(legs), func(s *segment) bool { return g.keeps(m, s) })
@@ -120,7 +120,7 @@ func (g *Graph) holdsUp(m *memmodel.Model, a, b *event) bool {
 
 // waitOf says whether an access waits for an earlier one at another address.
 func (g *Graph) waitOf(m *memmodel.Model, a, b *event) Wait {
-	sh := g.shapeOf(&segment{from: a, to: b})
+	sh := g.shapeOf(&segment{from: a, to: b, halves: a.twin == b && a.isLoad()})
 	if g.keepsShape(m, sh) || g.mayAlias(a, b) && (!b.isDelayable() || a.Access.Size != b.Access.Size) {
 		return WaitsAlways
 	}

@@ -209,6 +209,9 @@ func (c Cycles) explain(links []report.Link) string {
 	for i, link := range links {
 		next := links[(i+1)%len(links)]
 		reason := fmt.Sprintf("the %s can take effect after the %s", located(link), located(next))
+		if link.Position == next.Position && link.Action == next.Action {
+			reason = fmt.Sprintf("parts or runs of the %s can take effect out of order", located(link))
+		}
 		if !inThread {
 			reason = fmt.Sprintf("the %s can reach the %s before it reaches other %ss", located(link), located(next), c.result.Program.ThreadNoun)
 		}

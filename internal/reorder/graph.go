@@ -56,6 +56,13 @@ func (e *event) updates() bool {
 	return ok
 }
 
+// isWide reports whether an access moves several values, of which any may go before another.
+func (e *event) isWide() bool {
+	_, touches := e.Access.Instr.(*ir.Touch)
+	_, isTable := e.Access.Instr.(*ir.Table)
+	return !depend.IsScalar(e.Access) && !e.Access.Guess && !touches && !isTable
+}
+
 // New returns the event graph of a result that was made with [engine.Options.Assertions].
 func New(graph *order.Graph) *Graph {
 	return &Graph{

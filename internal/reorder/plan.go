@@ -28,16 +28,6 @@ type Plan struct {
 	GuessesSpread bool
 }
 
-// Operation is what a site does.
-type Operation uint8
-
-// The operations.
-const (
-	Loads Operation = iota
-	Stores
-	Updates
-)
-
 // Wait says whether an access may take effect before an earlier one at another address.
 type Wait uint8
 
@@ -51,8 +41,9 @@ const (
 // A Site is an access in the source, with all the events that it makes.
 type Site struct {
 	Pos            ir.Pos
-	Operation      Operation
+	Stores         bool
 	Scalar, Atomic bool
+	InUpdate       bool // it is half of a read-modify-write
 	Delayed        bool
 	Before, After  memmodel.Pairs // the fences that an atomic access compiles to
 	Group          int            // in Plan.Groups, or -1
@@ -72,16 +63,12 @@ type Fence struct {
 
 // A Group is the locations that some sites may share.
 type Group struct {
-	Locations int // a bound, which is at most MaxLocations
-	Exact     bool
+	Locations int // how many, or 0 if that is not known
 }
 
-// MaxLocations is how many locations a group has room for if it cannot be told how many it needs.
-const MaxLocations = 4
-
 type siteKey struct {
-	pos       ir.Pos
-	operation Operation
+	pos            ir.Pos
+	stores, atomic bool
 }
 
 type planner struct {
@@ -118,7 +105,7 @@ func (g *Graph) Plan(ctx context.Context, m *memmodel.Model, allPairs bool) *Pla
 		}
 	}
 	p.guardGuesses()
-	slices.SortFunc(p.Sites, func(a, b *Site) int { return cmp.Or(cmp.Compare(a.Pos, b.Pos), cmp.Compare(a.Operation, b.Operation)) })
+	slices.SortStableFunc(p.Sites, func(a, b *Site) int { return cmp.Compare(a.Pos, b.Pos) })
 	for _, pos := range slices.Sorted(maps.Keys(p.fences)) {
 		p.Fences = append(p.Fences, Fence{pos, p.fences[pos]})
 	}
@@ -139,45 +126,39 @@ func (g *Graph) newPlanner(m *memmodel.Model) *planner {
 		sites: map[siteKey]*Site{}, fences: map[ir.Pos]memmodel.Pairs{},
 	}
 	for _, s := range g.flow.steps {
-		if s.event != nil && s.event.updates() {
-			p.updating[s.pos] = true
-		}
-	}
-	for _, s := range g.flow.steps {
 		if e := s.event; e != nil {
-			p.byKey[p.keyOf(e)] = append(p.byKey[p.keyOf(e)], e)
+			p.byKey[keyOf(e)], p.updating[e.pos] = append(p.byKey[keyOf(e)], e), p.updating[e.pos] || e.updates()
 		}
 	}
 	return p
 }
 
-// keyOf counts the load of a failed exchange as part of the update.
-func (p *planner) keyOf(e *event) siteKey {
-	switch {
-	case p.updating[e.pos] && e.Order != memmodel.Plain:
-		return siteKey{e.pos, Updates}
-	case e.isLoad():
-		return siteKey{e.pos, Loads}
-	}
-	return siteKey{e.pos, Stores}
-}
+func keyOf(e *event) siteKey { return siteKey{e.pos, !e.isLoad(), e.Order != memmodel.Plain} }
 
+// siteOf adds the site of an event if it is new, and with half of a read-modify-write the other half.
 func (p *planner) siteOf(e *event) *Site {
-	key := p.keyOf(e)
-	if p.sites[key] == nil {
-		site := &Site{
-			Pos: e.pos, Operation: key.operation, Scalar: depend.IsScalar(e.Access), Atomic: e.Order != memmodel.Plain,
-			Group: -1, Later: map[*Site]Wait{},
-		}
-		for _, other := range p.byKey[key] {
-			if (other.Order != memmodel.Plain) == site.Atomic {
-				before, after := p.model.Fences(other.Event, other.twin != nil)
-				site.events, site.Before, site.After = append(site.events, other), site.Before|before, site.After|after
-			}
-		}
-		p.sites[key], p.Sites = site, append(p.Sites, site)
+	key := keyOf(e)
+	if p.sites[key] != nil {
+		return p.sites[key]
 	}
-	return p.sites[key]
+	site := &Site{
+		Pos: e.pos, Stores: key.stores, Scalar: depend.IsScalar(e.Access), Atomic: key.atomic, InUpdate: key.atomic && p.updating[e.pos],
+		Group: -1, Later: map[*Site]Wait{}, events: p.byKey[key],
+	}
+	p.sites[key], p.Sites = site, append(p.Sites, site)
+	for _, own := range site.events {
+		before, after := p.model.Fences(own.Event, own.twin != nil)
+		if !site.InUpdate || !site.Stores {
+			site.Before |= before
+		}
+		if !site.InUpdate || site.Stores {
+			site.After |= after
+		}
+	}
+	if key.stores = !key.stores; site.InUpdate {
+		p.siteOf(p.byKey[key][0])
+	}
+	return site
 }
 
 // delay marks the first access of each pair, and those that must wait with it for the second to
@@ -245,7 +226,7 @@ func (p *planner) cover(site *Site, e *event) {
 
 func (p *planner) takesPart(e *event) bool {
 	before, after := p.fencesAt(p.model, e.step)
-	return len(e.conflicts) > 0 || before|after != 0 || p.sites[p.keyOf(e)] != nil
+	return len(e.conflicts) > 0 || before|after != 0 || p.sites[keyOf(e)] != nil
 }
 
 func withOnce[T comparable](list []T, item T) []T {

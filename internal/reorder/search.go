@@ -156,7 +156,7 @@ func (s *search) isAt(e *event, address domain.Address) bool {
 
 func (s *search) closes() bool {
 	last := s.legs[len(s.legs)-1]
-	if !slices.Contains(last.to.conflicts, s.goal) || !s.exhaustive && last.lone && !s.goal.isLoad() {
+	if !slices.Contains(last.to.conflicts, s.goal) || !s.exhaustive && last.lone && (!s.goal.isLoad() || len(s.legs) == 2) {
 		return false
 	}
 	// C11 orders some pairs only if they are on two locations, which the drawing takes them to be.

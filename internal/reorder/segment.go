@@ -36,6 +36,10 @@ func (g *Graph) findSegments() {
 			e.segments, s.to.arrivals = append(e.segments, &s), append(s.to.arrivals, &s)
 		}
 		add(segment{to: e, lone: true, same: true})
+		if e.isWide() {
+			e.segments = append(e.segments, &segment{from: e, to: e})
+			e.arrivals = append(e.arrivals, e.segments[1])
+		}
 		start := e.step
 		if e.twin != nil && e.isLoad() {
 			start = e.twin.step

@@ -47,9 +47,9 @@ func (g *Graph) groupOf(members []*event) Group {
 	for _, e := range members {
 		address, exact := depend.OnlyAddress(g.result, e.Access)
 		if !exact {
-			return Group{Locations: MaxLocations}
+			return Group{}
 		}
 		addresses = withOnce(addresses, address)
 	}
-	return Group{Locations: len(addresses), Exact: len(addresses) == 1}
+	return Group{Locations: len(addresses)}
 }

@@ -62,10 +62,10 @@ func (t *transformer) addUse(site *reorder.Site, u use) {
 		return
 	}
 	switch {
-	case site.Operation == reorder.Updates:
-		t.addUpdate(site, u.whole, u.place, typ)
 	case !fitsQueue(typ):
 		t.addImmediate(site, u.whole, "a whole "+typ.String())
+	case site.InUpdate:
+		t.addUpdate(site, u.whole, u.place, typ)
 	case u.operator == "":
 		number := t.runtime.add(site, typ)
 		t.replace(u.whole, func() string { return t.result(u.whole, u.place, typ, t.load(number, typ, t.address(u.place))) })
@@ -146,6 +146,7 @@ func (t *transformer) result(whole, like *node, typ *ctypes.Type, call string) s
 // addModification computes the address once, and keeps it on a stack between the load and the store.
 func (t *transformer) addModification(site *reorder.Site, u use, typ *ctypes.Type) {
 	loads, stores := t.runtime.addBoth(site, typ)
+	t.runtime.Modifies = true
 	operator := strings.TrimSuffix(u.operator, "=")
 	t.replace(u.whole, func() string {
 		operand := "1"
@@ -180,14 +181,15 @@ func (t *transformer) advice(site *reorder.Site) string {
 	return ""
 }
 
-// addUpdate is for a read-modify-write, which goes straight to memory. Its object is a place, or what a pointer leads to.
+// addUpdate lets a read-modify-write work on a copy, which is loaded before it and stored after.
+// Its object is a place, or what a pointer leads to.
 func (t *transformer) addUpdate(site *reorder.Site, whole, object *node, typ *ctypes.Type) {
-	if site.Group < 0 || site.Delayed || !fitsQueue(typ) {
-		t.addImmediate(site, whole, "a read-modify-write")
+	if t.wrapped[whole] {
 		return
 	}
-	number, result := t.runtime.add(site, typ), t.meanings[whole.syntax].Type()
-	t.runtime.Updates, t.prompt = true, append(t.prompt, whole)
+	number, _ := t.runtime.addBoth(site, typ)
+	result := t.meanings[whole.syntax].Type()
+	t.runtime.Updates, t.wrapped[whole] = true, true
 	t.replace(object, func() string {
 		like := t.expanded(t.extent(object))
 		if isCall(whole.syntax) {
@@ -196,18 +198,18 @@ func (t *transformer) addUpdate(site *reorder.Site, whole, object *node, typ *ct
 		return fmt.Sprintf("(*(__typeof__(%s) *)heddle_begin_update(%d, %s))", like, number, t.address(object))
 	})
 	t.replace(whole, func() string {
+		end := func(value string) string { return fmt.Sprintf("heddle_end_update(%d, %s)", number, value) }
 		switch result.Kind {
 		case ctypes.Void:
-			return fmt.Sprintf("(%s, (void)heddle_end_update(0))", t.of(whole))
+			return fmt.Sprintf("(%s, (void)%s)", t.of(whole), end("0"))
 		case ctypes.Pointer:
-			return t.typed(whole, result, fmt.Sprintf("(heddle_word)heddle_end_update((heddle_word)(%s))", t.of(whole)))
+			return t.typed(whole, result, "(heddle_word)"+end("(heddle_word)("+t.of(whole)+")"))
+		case ctypes.Floating:
+			return t.typed(whole, result, "heddle_real("+end("heddle_bits("+t.of(whole)+")")+")")
 		default:
-			return t.result(whole, whole, result, fmt.Sprintf("heddle_end_update(%s)", t.of(whole)))
+			return t.result(whole, whole, result, end(t.of(whole)))
 		}
 	})
-	if result.Kind == ctypes.Floating {
-		t.refuse(site.Pos, "this access is on a cycle, and a read-modify-write of %s cannot be followed", result)
-	}
 }
 
 // A builtin is an atomic load or store. Its first argument is the address.
@@ -225,7 +227,7 @@ var builtins = map[string]builtin{
 func (t *transformer) addCall(site *reorder.Site, call *node) {
 	form, known := builtins[t.token(site.Pos)]
 	args := call.arguments()
-	if !site.Atomic || !site.Scalar || len(args) <= form.value || !known && site.Operation != reorder.Updates {
+	if !site.Atomic || !site.Scalar || len(args) <= form.value || !known && !site.InUpdate {
 		if site.Delayed || site.Group >= 0 {
 			t.warn(site.Pos, "%s may access shared memory on a cycle, and is run without delay", t.token(site.Pos))
 		}
@@ -238,10 +240,10 @@ func (t *transformer) addCall(site *reorder.Site, call *node) {
 		typ = t.unit.ABI.Unsigned(t.unit.ABI.Char) // an atomic flag
 	}
 	switch {
-	case site.Operation == reorder.Updates:
-		t.addUpdate(site, call, args[0], typ)
 	case !fitsQueue(typ):
 		t.addImmediate(site, call, "a whole "+typ.String())
+	case site.InUpdate:
+		t.addUpdate(site, call, args[0], typ)
 	default:
 		number := t.runtime.add(site, typ)
 		t.replace(call, func() string { return t.builtinCall(site, number, typ, form, call) })
@@ -257,7 +259,7 @@ func (t *transformer) builtinCall(site *reorder.Site, number int, typ *ctypes.Ty
 		value = t.converted(args[form.value], typ)
 	}
 	switch {
-	case site.Operation == reorder.Stores:
+	case site.Stores:
 		return "((void)" + t.store(number, typ, address, value) + ")"
 	case form.indirect:
 		return fmt.Sprintf("((void)(%s = %s))", value, t.load(number, typ, address))

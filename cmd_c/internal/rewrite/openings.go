@@ -84,12 +84,19 @@ func (f *File) openingsAround(statement *node) []*opening {
 	case inBlock:
 		return []*opening{f.openingAfter(tokens.first-1, tokens.first, statement)}
 	}
-	before, after := f.openingAfter(tokens.first-1, tokens.first, statement), f.openingAfter(tokens.last, tokens.first, statement)
-	if before == nil || after == nil {
-		return nil
-	}
-	before.body, after.body = &tokens, &tokens
+	before, after := f.openingsOfBody(tokens, statement)
 	return []*opening{before, after}
+}
+
+func (f *File) openingsOfBody(body span, within *node) (before, after *opening) {
+	before, after = f.openingAfter(body.first-1, body.first, within), f.openingAfter(body.last, body.first, within)
+	if before == nil || after == nil {
+		return nil, nil
+	}
+	if before.body, after.body = &body, &body; before.line == 0 || after.line == 0 {
+		before.line, after.line = 0, 0
+	}
+	return before, after
 }
 
 func isLabelled(n *node) bool {
@@ -176,8 +183,9 @@ func (f *File) withLines(openings []*opening, line func(int) string) string {
 	}
 	for _, body := range bodiesOf(openings) {
 		indent := f.indentAt(f.startOfOwner(body))
-		add(f.openingAfter(body.first-1, body.first, nil), indent, "{", opens)
-		add(f.openingAfter(body.last, body.first, nil), indent, "}", closes(body))
+		before, after := f.openingsOfBody(body, nil)
+		add(before, indent, "{", opens)
+		add(after, indent, "}", closes(body))
 	}
 	return f.insert(list)
 }

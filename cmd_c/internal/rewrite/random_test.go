@@ -49,9 +49,11 @@ func randomProgram(seed int) string {
 			if loads > first && random.IntN(2) == 0 {
 				zero = fmt.Sprintf("(r%d ^ r%[1]d)", loads-1)
 			}
-			access := pick("V = 1;", "V = 1;", "V = 1 + Z;", "*(&V + Z) = 1;", "if (!Z) V = 1;", "__atomic_store_n(&V, 1, 3);", "V = 0;")
+			access := pick("V = 1;", "V = 1;", "V = 1 + Z;", "*(&V + Z) = 1;", "if (!Z) V = 1;", "__atomic_store_n(&V, 1, 3);", "V = 0;",
+				"__atomic_fetch_xor(&V, 1, 0);")
 			if loads < registers && random.IntN(2) == 0 {
-				access = fmt.Sprintf(pick("r%d = V;", "r%d = V;", "r%d = *(&V + Z);", "if (!Z) r%d = V;", "r%d = __atomic_load_n(&V, 2);"), loads)
+				access = fmt.Sprintf(pick("r%d = V;", "r%d = V;", "r%d = V;", "r%d = *(&V + Z);", "if (!Z) r%d = V;",
+					"r%d = __atomic_load_n(&V, 2);", "r%d = __atomic_fetch_xor(&V, 1, 2);"), loads)
 				loads++
 			}
 			form := pick("A", "A", "A", "A", "A", `A __asm__("lwsync");`, `A __asm__("lwsync");`, `A __asm__("sync");`,
@@ -143,7 +145,7 @@ func TestAgainstTheAxioms(t *testing.T) {
 			}
 		}
 	}
-	if weaker == 0 {
+	if t.Logf("%d pairs of a program and a model have a weak outcome", weaker); weaker == 0 {
 		t.Error("no program has a weak outcome")
 	}
 }
@@ -162,5 +164,7 @@ func checkTransformed(t *testing.T, f *File, options TransformOptions, want stri
 	assertions := slices.Sorted(slices.Values(transformed.program.Assertions))[:len(want)]
 	if got := outcomes(explore.New(transformed.program).Search(t.Context(), goalsOf(assertions)), assertions); contradict(got, want) {
 		t.Errorf("seed %d, %v: outcomes %s, want %s:\n%s", seed, options, got, want, f.Text)
+	} else if strings.Contains(got+want, "?") {
+		t.Logf("seed %d, %v: outcomes %s and %s are not all known", seed, options, got, want)
 	}
 }

@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"cmp"
 	_ "embed"
 	"fmt"
 	"slices"
@@ -42,7 +43,7 @@ type row struct {
 func newRuntime(t *transformer) *runtime {
 	r := &runtime{transformer: t}
 	for _, group := range t.plan.Groups {
-		r.first, r.Cells = append(r.first, r.Cells), r.Cells+group.Locations
+		r.first, r.Cells = append(r.first, r.Cells), r.Cells+cmp.Or(group.Locations, t.Buffer)
 	}
 	return r
 }
@@ -61,16 +62,15 @@ func (r *runtime) add(site *reorder.Site, typ *ctypes.Type) int {
 
 // addBoth numbers the two halves of a modification, of which the plan may have only one.
 func (r *runtime) addBoth(either *reorder.Site, typ *ctypes.Type) (load, store int) {
-	half := func(operation reorder.Operation) int {
+	half := func(stores bool) int {
 		for _, site := range r.plan.Sites {
-			if site.Pos == either.Pos && site.Operation == operation {
+			if site.Pos == either.Pos && site.Atomic == either.Atomic && site.Stores == stores {
 				return r.add(site, typ)
 			}
 		}
-		return r.add(&reorder.Site{Pos: either.Pos, Operation: operation, Group: -1}, typ)
+		return r.add(&reorder.Site{Pos: either.Pos, Stores: stores, Group: -1}, typ)
 	}
-	r.Modifies = true
-	return half(reorder.Loads), half(reorder.Stores)
+	return half(false), half(true)
 }
 
 func (r *runtime) text() (before, after string) {
@@ -97,14 +97,15 @@ func (r *runtime) Sites() (lines []string) {
 	for i, site := range r.rows {
 		cell, cells := 0, 0
 		if site.Group >= 0 {
-			if cell, cells = r.first[site.Group], r.plan.Groups[site.Group].Locations; r.plan.Groups[site.Group].Exact {
-				cells = -1
+			locations := r.plan.Groups[site.Group].Locations
+			if cell, cells = r.first[site.Group], cmp.Or(locations, r.Buffer); locations == 1 {
+				cells = -1 // so that no address need be compared
 			}
 		}
 		place, count := r.program.Locate(site.Pos), len(guessesOf(site))
-		lines = append(lines, fmt.Sprintf(`{%d, %d, %d, %d, %d, %d, %d, %d, %d, "%s"}, /* %d: %s on line %d */`,
-			bit(site.Operation != reorder.Loads), site.typ, bit(site.Delayed), site.Before, site.After, guesses, count, cell, cells, r.waits(site),
-			i, [...]string{"load", "store", "update"}[site.Operation], place.Line))
+		lines = append(lines, fmt.Sprintf(`{%d, %d, %d, %d, %d, %d, %d, %d, %d, %d, "%s"}, /* %d: %s on line %d */`,
+			bit(site.Stores), bit(site.InUpdate), site.typ, bit(site.Delayed), site.Before, site.After, guesses, count, cell, cells, r.waits(site),
+			i, [...]string{"load", "store"}[bit(site.Stores)], place.Line))
 		guesses += count
 	}
 	return lines
@@ -130,7 +131,7 @@ func bit(holds bool) int {
 }
 
 func guessesOf(site row) []int64 {
-	if site.Delayed && site.Operation == reorder.Loads {
+	if site.Delayed && !site.Stores {
 		return site.Guesses
 	}
 	return nil
@@ -146,13 +147,13 @@ func (r *runtime) Guesses() (values []int64) {
 
 // DelaysLoads reports whether any load may enter a queue.
 func (r *runtime) DelaysLoads() bool {
-	return slices.ContainsFunc(r.rows, func(site row) bool { return site.Delayed && site.Operation == reorder.Loads })
+	return slices.ContainsFunc(r.rows, func(site row) bool { return site.Delayed && !site.Stores })
 }
 
 // GuessesAny reports whether a load of a pointer, or else of a number, may read more than can be listed.
 func (r *runtime) GuessesAny(pointer bool) bool {
 	return slices.ContainsFunc(r.rows, func(site row) bool {
-		return site.Delayed && site.Operation == reorder.Loads && len(site.Guesses) == 0 && (r.Types[site.typ] == "void *") == pointer
+		return site.Delayed && !site.Stores && len(site.Guesses) == 0 && (r.Types[site.typ] == "void *") == pointer
 	})
 }
 
@@ -208,3 +209,6 @@ func pairsName(pairs memmodel.Pairs) string {
 		return fmt.Sprint(int(pairs))
 	}
 }
+
+// Assumes reports whether a run can turn out to be impossible.
+func (r *runtime) Assumes() bool { return r.DelaysLoads() || r.Updates }
