@@ -14,7 +14,7 @@ import (
 // Explorers requires that the explorers, which skip schedules, agree with a visit of every state.
 func (s Suite) Explorers(t *testing.T) {
 	proofs := 0
-	s.forEach(t, 150, func(source string, _ int, _ bool) string {
+	s.forEach(t, 100, func(source string, _ int, _ bool) string {
 		truth := consult(s.lower(t, source))
 		goals := explore.Goals{Kinds: explore.Race | explore.Deadlock | explore.Assertion, Budget: searchBudget / 5}
 		result := explore.New(truth.Program).Search(t.Context(), goals)

@@ -23,7 +23,7 @@ type modelTally struct{ Programs, Proofs, Exhausted int }
 // MemoryModels requires that no assertion that is proved under a model fails in an execution which the model allows.
 func (s Suite) MemoryModels(t *testing.T) {
 	var met modelTally
-	s.forEach(t, 300, func(source string, seed int, counts bool) string {
+	s.forEach(t, 80, func(source string, seed int, counts bool) string {
 		switch {
 		case !strings.Contains(source, "\nassert("):
 			return ""

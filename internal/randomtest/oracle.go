@@ -20,13 +20,14 @@ type oracle struct {
 	races     map[[2]int]bool // the lines of two conflicting accesses that are both next in some state
 	deadlocks map[ir.Pos]bool // acquisitions in a cycle of threads that wait for each other's locks
 	failures  map[ir.Pos]bool // assertions
+	probed    map[int][]int64 // what the probe on each line has stored
 	strays    bool            // some unlock is of a lock that is not held
 	stuck     string          // why some thread could not go on
 }
 
 func consult(program *ir.Program) *oracle {
 	o := &oracle{
-		Machine: machine.New(program, machine.Options{}), seen: map[uint64]bool{}, lines: map[ir.Pos]int{},
+		Machine: machine.New(program, machine.Options{}), seen: map[uint64]bool{}, lines: map[ir.Pos]int{}, probed: map[int][]int64{},
 		races: map[[2]int]bool{}, deadlocks: map[ir.Pos]bool{}, failures: map[ir.Pos]bool{},
 	}
 	o.visit()
@@ -76,6 +77,11 @@ func (o *oracle) inspect(id machine.ThreadID) {
 		o.failures[o.Pos(id)] = true
 	case op.Kind == machine.Stuck:
 		o.stuck = op.Reason
+	case op.Kind == machine.Store && o.isProbe(op.Object):
+		line := o.line(o.Pos(id))
+		if state, known := op.Value.Int(op.Type); known && !slices.Contains(o.probed[line], state) {
+			o.probed[line] = append(o.probed[line], state)
+		}
 	case op.Kind.IsAccess():
 		for other := range id {
 			if o.Op(other).Kind.IsAccess() && conflict(op, o.Op(other)) {
@@ -84,6 +90,11 @@ func (o *oracle) inspect(id machine.ThreadID) {
 			}
 		}
 	}
+}
+
+func (o *oracle) isProbe(object machine.ObjectID) bool {
+	global := o.Object(object).Global
+	return global != nil && global.Name == probeName
 }
 
 func conflict(x, y *machine.Op) bool {

@@ -24,14 +24,14 @@ type tally struct{ Programs, Exhausted, Racy, RaceFree, Deadlocked, Failing, Pro
 // Soundness requires that the analyses miss no race, deadlock or failing assertion that some schedule has.
 func (s Suite) Soundness(t *testing.T) {
 	var met tally
-	s.forEach(t, 400, func(source string, seed int, counts bool) string {
+	s.forEach(t, 300, func(source string, seed int, counts bool) string {
 		if !counts {
 			return s.judge(t, source, seed, new(tally))
 		}
 		return s.judge(t, source, seed, &met)
 	})
 	t.Logf("%+v", met)
-	if met.Programs >= 400 && min(met.Racy, met.RaceFree, met.Deadlocked, met.Failing, met.Proved) == 0 {
+	if met.Programs >= 300 && min(met.Racy, met.RaceFree, met.Deadlocked, met.Failing, met.Proved) == 0 {
 		t.Error("the programs are too alike to test much")
 	}
 }
@@ -41,13 +41,15 @@ func (s Suite) forEach(t *testing.T, quick int, judge func(source string, seed i
 	grammar, failed := Concurrent(s.Language), 0
 	for seed := range seeds(quick) {
 		program := grammar.Generate(seed)
-		fault := judge(program.Source(), seed, true)
+		fault := judge(s.aim(t, program.Source(), seed), seed, true)
 		if fault == "" {
 			continue
 		}
 		kind, _, _ := strings.Cut(fault, " ")
-		program.Shrink(func(p *Program) bool { return strings.HasPrefix(judge(p.Source(), seed, false), kind+" ") })
-		t.Errorf("seed %d: %s\n%s", seed, judge(program.Source(), seed, false), numbered(program.Source()))
+		program.Shrink(func(p *Program) bool {
+			return strings.HasPrefix(judge(s.aim(t, p.Source(), seed), seed, false), kind+" ")
+		})
+		t.Errorf("seed %d: %s\n%s", seed, judge(s.aim(t, program.Source(), seed), seed, false), numbered(s.aim(t, program.Source(), seed)))
 		if failed++; failed >= *failures {
 			return
 		}

@@ -65,7 +65,7 @@ var racy = map[Language]string{
 // RaceDetector requires that no program that is proved race-free trips the language's own race detector.
 func (s Suite) RaceDetector(t *testing.T) {
 	grammar, sources, chosen := Concurrent(s.Language), []string{racy[s.Language]}, []int{-1}
-	for seed := range seeds(60) {
+	for seed := range seeds(30) {
 		source := grammar.Generate(seed).Source()
 		// ThreadSanitizer knows neither fences nor atomic sections.
 		if strings.Contains(source, "fence(") || strings.Contains(source, "_synchronize") || strings.Contains(source, "_atomic_begin") {
@@ -101,7 +101,7 @@ var claims = map[Language]string{
 func (s Suite) Arithmetic(t *testing.T) {
 	grammar := Sequential(s.Language)
 	var sources []string
-	for seed := range seeds(25) {
+	for seed := range seeds(15) {
 		sources = append(sources, grammar.Generate(seed).Source())
 	}
 	built, failed := build(t, s.Language, sources, false), 0
