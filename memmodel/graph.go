@@ -4,7 +4,8 @@ package memmodel
 type graph struct {
 	*Execution
 	*Model
-	size int
+	size   int
+	rounds int // how often the axioms have been applied
 
 	every, loads, stores, accesses, fences, atomics set
 	// coherent holds the stores, and the loads that must respect their order.

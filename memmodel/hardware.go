@@ -95,10 +95,14 @@ func (g *graph) fence(p *preserved, pairs Pairs, before, after set) {
 		return
 	}
 	for a := range before.all() {
-		for b := range after.all() {
-			if first, second := g.events[a], g.events[b]; first.isAccess() && second.isAccess() && pairs&pairOf(first.Kind, second.Kind) != 0 {
-				if p.fenced.add(a, b); pairs&StoreLoad != 0 {
-					p.flushed.add(a, b)
+		for second, those := range [...]set{Load: g.loads, Store: g.stores} {
+			if first := g.events[a]; !first.isAccess() || pairs&pairOf(first.Kind, Kind(second)) == 0 {
+				continue
+			}
+			fenced, flushed := p.fenced.row(a), p.flushed.row(a)
+			for i, word := range after {
+				if fenced[i] |= word & those[i]; pairs&StoreLoad != 0 {
+					flushed[i] |= word & those[i]
 				}
 			}
 		}

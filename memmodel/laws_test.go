@@ -99,7 +99,7 @@ func TestCompleteFindsAnOrderIfThereIsOne(t *testing.T) {
 		open := x.Clone()
 		open.co = nil
 		for _, m := range All() {
-			if whole := m.Complete(open); whole == nil && m.Consistent(x) || whole != nil && !m.Consistent(whole) {
+			if whole, _ := m.Complete(open, 1<<20); whole == nil && m.Consistent(x) || whole != nil && !m.Consistent(whole) {
 				t.Fatalf("%v completes %+v to %+v", m, x, whole)
 			}
 		}

@@ -58,9 +58,22 @@ func (r relation) row(from int) set {
 func (r relation) has(from, to int) bool     { return r.row(from).has(to) }
 func (r relation) add(from, to int)          { r.row(from).add(to) }
 func (r relation) isEmpty() bool             { return r.bits.isEmpty() }
-func (r relation) clone() relation           { return relation{r.size, slices.Clone(r.bits)} }
 func (r relation) equal(other relation) bool { return slices.Equal(r.bits, other.bits) }
-func (r relation) meets(other relation) bool { return !r.and(other).isEmpty() }
+
+func (r relation) meets(other relation) bool {
+	for i, word := range other.bits {
+		if r.bits[i]&word != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (r relation) clone() relation {
+	copied := make(set, len(r.bits))
+	copy(copied, r.bits)
+	return relation{r.size, copied}
+}
 
 func (r relation) or(others ...relation) relation {
 	result := r.clone()
@@ -113,11 +126,14 @@ func (r relation) where(keep func(from, to int) bool) relation {
 
 // then is one step of r and one of next.
 func (r relation) then(next relation) relation {
-	result := newRelation(r.size)
-	for from := range r.size {
-		row := result.row(from)
-		for middle := range r.row(from).all() {
-			row.addAll(next.row(middle))
+	result, width := newRelation(r.size), words(r.size)
+	for start := 0; start < len(r.bits); start += width {
+		row := result.bits[start : start+width]
+		for i, word := range r.bits[start : start+width] {
+			for ; word != 0; word &= word - 1 {
+				middle := (64*i + bits.TrailingZeros64(word)) * width
+				row.addAll(next.bits[middle : middle+width])
+			}
 		}
 	}
 	return result
@@ -142,22 +158,36 @@ func (r relation) optional() relation {
 	return result
 }
 
-// closure is one step or more.
+// closure is one step or more. Most edges lead to later events, so a few passes from the end settle it.
 func (r relation) closure() relation {
-	result, width := r.clone(), words(r.size)
-	for middle := range r.size {
-		onward := result.row(middle)
-		if onward.isEmpty() {
-			continue
-		}
-		word, bit := middle/64, uint64(1)<<(middle%64)
-		for start := 0; start < len(result.bits); start += width {
-			if result.bits[start+word]&bit != 0 {
-				result.bits[start:].addAll(onward)
-			}
+	result, covered := r.clone(), make(set, words(r.size))
+	for grew := true; grew; {
+		grew = false
+		for from := r.size - 1; from >= 0; from-- {
+			clear(covered)
+			grew = result.extend(from, covered) || grew
 		}
 	}
 	return result
+}
+
+// extend adds to a row those of its members, and reports whether it grew. It skips the members
+// that a later event's row covers, since that row is extended first.
+func (r relation) extend(from int, covered set) (grew bool) {
+	row := r.row(from)
+	for i := range row {
+		for left := row[i] &^ covered[i]; left != 0; left = row[i] &^ covered[i] {
+			middle := 64*i + bits.TrailingZeros64(left)
+			covered.add(middle)
+			for j, word := range r.row(middle) {
+				grew = grew || word&^row[j] != 0
+				if row[j] |= word; middle > from {
+					covered[j] |= word
+				}
+			}
+		}
+	}
+	return grew
 }
 
 // repeated is any number of steps.

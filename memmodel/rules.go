@@ -1,5 +1,7 @@
 package memmodel
 
+import "slices"
+
 // Feasible reports whether the model may allow an execution that contains x. Any events,
 // and any edges, may be left out of x. It errs only towards true.
 func (m *Model) Feasible(x *Execution) bool { return newGraph(m, x).deduce() }
@@ -8,6 +10,7 @@ func (m *Model) Feasible(x *Execution) bool { return newGraph(m, x).deduce() }
 func (g *graph) deduce() bool {
 	rivals := g.rivals()
 	for {
+		g.rounds++
 		j := g.judge(g)
 		visible := j.visible.or(g.visibleByCoherence()).and(g.sameLocation).between(g.stores, g.coherent)
 		if g.mustNotReadFrom(j.happensBefore, visible).meets(g.rf) || !g.satisfies(j) {
@@ -56,4 +59,14 @@ func (g *graph) overwrittenByRead(visible relation) relation { return visible.th
 
 // overwrittenAfterUpdate says that a store which comes after what a read-modify-write read
 // comes after what it wrote.
-func (g *graph) overwrittenAfterUpdate() relation { return g.rmw.inverse().then(g.fr) }
+func (g *graph) overwrittenAfterUpdate() relation {
+	after := g.rmw.inverse().then(g.fr)
+	if len(g.updates) == 0 || slices.ContainsFunc(g.events, func(e Event) bool { return e.Origin != 0 }) {
+		return after
+	}
+	// Where all events are distinct, the same goes for a whole chain of them, at both its ends.
+	chain := g.rf.then(g.rmw).closure()
+	back := chain.inverse()
+	outside := g.co.or(after).without(chain.or(back).optional())
+	return after.or(back.optional().then(outside).then(back.optional()))
+}

@@ -12,7 +12,7 @@ import (
 // Budgets for each weak model, in steps. A whole program gets enough for a small lock even in a brief run.
 const (
 	weakBudget      = 80_000_000
-	leastWeakBudget = 8_000_000
+	leastWeakBudget = 30_000_000
 )
 
 // weakAssertions decides some assertions under a model that is weaker than sequential consistency.

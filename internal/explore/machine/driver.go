@@ -63,3 +63,22 @@ func (m *Machine) Amount(id ThreadID) int64 {
 	t := m.threads[id]
 	return m.amount(t, t.instr(), t.op.Instr.(*ir.Signal).Amount)
 }
+
+// ThreadHashWithout is ThreadHash, as if some registers of each function were zero.
+func (m *Machine) ThreadHashWithout(id ThreadID, ignored func(*ir.Function) []*ir.Reg) uint64 {
+	t, kept := m.threads[id], []Value(nil)
+	each := func(visit func(*Value)) {
+		for i := range t.frames {
+			for _, reg := range ignored(t.frames[i].source) {
+				visit(&t.registers[int(t.frames[i].base)+reg.ID])
+			}
+		}
+	}
+	each(func(v *Value) { kept, *v = append(kept, *v), Value{} })
+	isWhole := len(kept) == 0
+	t.hashed = t.hashed && isWhole
+	hash := m.ThreadHash(id)
+	t.hashed = isWhole
+	each(func(v *Value) { *v, kept = kept[0], kept[1:] })
+	return hash
+}

@@ -62,10 +62,13 @@ func (c *choice) addWait(cost int) {
 // A trail is the choices of one execution. Going through it again repeats the execution.
 type trail struct {
 	choices []*choice
-	depth   int // how many the present run has passed
-	spent   int // what the options that it took cost
-	limit   int // on that
+	depth   int            // how many the present run has passed
+	spent   int            // what the options that it took cost
+	limit   int            // on that
+	phases  map[phase]bool // those that have been begun
 }
+
+func newTrail(limit int) trail { return trail{limit: limit, phases: map[phase]bool{}} }
 
 // isNew reports whether the present run has left the last one's path.
 func (t *trail) isNew() bool { return t.depth == len(t.choices) }

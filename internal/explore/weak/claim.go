@@ -23,7 +23,7 @@ const (
 	sole role = iota
 	observer
 	reader // of a lock
-	giver  // it counts down, or posts
+	giver  // it counts up or down, or posts
 )
 
 func roleIf(holds bool, r role) role {
@@ -39,6 +39,7 @@ type claim struct {
 	role role
 	// An operation that blocks could not have come just before one that opens.
 	blocks, opens bool
+	amount        int64 // what it adds to a counter; in a turn, what is left of that
 }
 
 func (c claim) conflicts(other claim) bool {
@@ -69,10 +70,12 @@ func (x *execution) claims(t *thread, op *machine.Op) (claims []claim) {
 	case *ir.Unlock:
 		c.role, c.opens = roleIf(x.m.Owner(op.Address) == machine.NoThread, reader), true
 	case *ir.Signal:
-		amount, isConstant := instr.Amount.(*ir.Const)
-		countsDown := instr.Kind == ir.Counter && isConstant && amount.Int < 0
-		c.role = roleIf(countsDown || instr.Kind == ir.Semaphore || instr.Kind == ir.Handover, giver)
-		c.opens = countsDown || instr.Kind == ir.Latch && !x.hasChanged(c.resource)
+		counts := instr.Kind == ir.Counter && !x.overdrawn[op.Address]
+		c.role = roleIf(counts || instr.Kind == ir.Semaphore || instr.Kind == ir.Handover, giver)
+		if instr.Kind == ir.Counter {
+			c.amount = x.m.Amount(t.thread)
+		}
+		c.opens = counts && c.amount < 0 || instr.Kind == ir.Latch && !x.hasChanged(c.resource)
 	case *ir.Wait:
 		c.role = roleIf(instr.Kind != ir.Semaphore && instr.Kind != ir.Barrier, observer)
 		c.blocks = !instr.Try && instr.Kind == ir.Latch
@@ -113,6 +116,8 @@ func (x *execution) settled(t *thread, e *machine.Event, claims []claim) []claim
 
 // noteOffers remembers the channels at which a thread rests, since a partner may move it on.
 func (x *execution) noteOffers(t *thread) {
+	_, selects := x.m.Op(t.thread).Instr.(*ir.Select)
+	t.selected, t.selects = t.selects, selects
 	if t.offers = nil; x.m.Op(t.thread).Kind == machine.Channel {
 		t.offers = x.claims(t, x.m.Op(t.thread))
 	}
@@ -122,6 +127,9 @@ func (x *execution) noteOffers(t *thread) {
 // full fences, so that is an order even where a language gives none, as when a try fails.
 func (x *execution) takeTurn(t *thread, claims []claim) {
 	for _, c := range claims {
+		if c.amount < 0 && c.role == giver {
+			x.withdraw(t, c)
+		}
 		by := informed
 		if x.model.IsHardware() && !c.isMemory {
 			by = synchronised
@@ -138,5 +146,20 @@ func (x *execution) takeTurn(t *thread, claims []claim) {
 	}
 	for _, c := range claims {
 		x.turns[c.resource] = append(x.turns[c.resource], turn{c, t.stamp, t.choice})
+	}
+}
+
+// withdraw matches a count down with counts up that come before it in any order. While that
+// works, the counter cannot go below zero, so its changes commute.
+func (x *execution) withdraw(t *thread, c claim) {
+	owed, turns := -c.amount, x.turns[c.resource]
+	for i := len(turns) - 1; i >= 0 && owed > 0; i-- {
+		if up := &turns[i]; up.amount > 0 && t.follows(&up.stamp, informed) {
+			taken := min(owed, up.amount)
+			owed, up.amount = owed-taken, up.amount-taken
+		}
+	}
+	if owed > 0 {
+		x.overdrawn[c.Address], x.outdated = true, true
 	}
 }

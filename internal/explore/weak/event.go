@@ -114,14 +114,14 @@ func addDependencies(g *memmodel.Execution, events []event, own []int) {
 }
 
 // complete returns the events with an order of their stores that the model allows, or nil.
+// It may also give up, but only by using more steps than are left.
 func (x *execution) complete(events []event) *memmodel.Execution {
 	n := len(events)
-	x.work += checkCost * (n + n*n/16*(1+n/64))
-	return x.model.Complete(x.graph(events))
+	cost := 100 + 20*n + n*n/2*(1+n/64)
+	whole, rounds := x.model.Complete(x.graph(events), max(x.deadline-x.used(), 0)/cost+1)
+	x.work += cost * (1 + rounds)
+	return whole
 }
-
-// checkCost scales what the axioms cost, in steps.
-const checkCost = 40
 
 // rank takes an order of the stores as the one that later loads extend.
 func (x *execution) rank(stores []int) {

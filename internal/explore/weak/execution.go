@@ -16,8 +16,10 @@ type execution struct {
 	model             *memmodel.Model
 	heedsDependencies bool
 	layout            layout
+	overdrawn         map[machine.Address]bool // the counters that may go below zero
 	detector          clock.Detector
 	work              int // in steps, beside the machine's
+	deadline          int // the steps at which to give up
 	history
 }
 
@@ -25,7 +27,7 @@ type execution struct {
 type history struct {
 	threads  []*thread
 	objects  []*object
-	cells    int
+	cells    []*cell
 	events   []event
 	marks    []int // by bit, the load that has it
 	script   []move
@@ -44,12 +46,6 @@ type move struct {
 	way int
 }
 
-// A section is the steps of a thread during which no other should run.
-type section struct {
-	thread      machine.ThreadID
-	first, last int32 // last is 0 until it ends
-}
-
 type thread struct {
 	stamp           // of the step that it takes next
 	periods []stamp // by period of the detector: its last step
@@ -60,12 +56,13 @@ type thread struct {
 	gate              machine.Taint    // those that all its later stores wait for
 	section           *machine.Address // the lock of the exclusive section that it is in
 	offers            []claim          // the channels at which it rests
+	selects, selected bool             // it rests at a Select, and did before its last step
 	schedule
 }
 
 func newExecution(program *ir.Program, model *memmodel.Model) *execution {
 	return &execution{
-		m: machine.New(program, machine.Options{}), model: model, layout: layout{},
+		m: machine.New(program, machine.Options{}), model: model, layout: layout{}, overdrawn: map[machine.Address]bool{},
 		heedsDependencies: model.IsHardware() && model.BuffersLoads(),
 	}
 }
@@ -187,22 +184,6 @@ func (x *execution) catchUp(t *thread) {
 				x.work += len(end.view)
 				t.follow(end, synchronised)
 			}
-		}
-	}
-}
-
-func (x *execution) noteSection(t *thread, e *machine.Event) {
-	if e.Exclusive && t.section == nil {
-		t.section = new(e.Address)
-		x.sections = append(x.sections, section{thread: t.thread, first: t.time})
-	}
-	if t.section == nil || x.m.Owner(*t.section) == t.thread && x.m.Op(t.thread).Kind != machine.Done {
-		return
-	}
-	t.section = nil
-	for i := range x.sections {
-		if s := &x.sections[i]; s.thread == t.thread && s.last == 0 {
-			s.last = t.time
 		}
 	}
 }

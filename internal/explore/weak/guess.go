@@ -76,7 +76,9 @@ func (x *execution) groundsOf(store, load int) (loads machine.Taint, circular bo
 // propose lets a load guess the value of a store that came after it, but need not have waited for it.
 func (s *search) propose(load, store int) {
 	first, value := s.events[load].choice.first, s.events[store].value
-	if s.events[load].guess != nil {
+	loads, circular := s.groundsOf(store, load)
+	// A store that the load waited for may be missing where it guesses, so no guess may rest on it.
+	if s.events[load].guess != nil || circular && s.events[load].choice != first {
 		return
 	}
 	if s.unmarked || value.HasInputs() {
@@ -89,7 +91,6 @@ func (s *search) propose(load, store int) {
 		first.options = append(first.options, option{guess: first.guesses[i], cost: departureCost})
 	}
 	var grounds []reading
-	loads, _ := s.groundsOf(store, load)
 	for other := range s.marked(loads) {
 		grounds = append(grounds, s.readingOf(other))
 	}

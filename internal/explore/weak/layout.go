@@ -83,8 +83,8 @@ func (x *execution) object(id machine.ObjectID) *object {
 }
 
 func (x *execution) addCell(o *object, p piece) {
-	x.cells++
-	o.cells = append(o.cells, &cell{piece: p, at: machine.Address{Object: o.id, Offset: p.offset}, number: x.cells, newest: initial})
+	c := &cell{piece: p, at: machine.Address{Object: o.id, Offset: p.offset}, number: len(x.cells), newest: initial}
+	o.cells, x.cells = append(o.cells, c), append(x.cells, c)
 }
 
 // learn adds a piece to the layout, and reports whether it is there now.

@@ -73,7 +73,6 @@ func (x *execution) extend(needed *stamp, failing machine.ThreadID) {
 type replay struct {
 	*execution
 	*certificate
-	deadline  int
 	narrator  *narrate.Narrator
 	stores    map[access]int
 	lines     []line
@@ -84,7 +83,9 @@ type replay struct {
 // replay reports whether a certificate is an execution of the model that ends in its failure, and tells it.
 func (s *search) replay(c *certificate) (Outcome, bool) {
 	x := s.execution
-	r := &replay{execution: x, certificate: c, deadline: s.used() + s.budget, narrator: narrate.New(x.m), stores: map[access]int{{}: initial}, isStandIn: map[int]bool{}}
+	defer func(deadline int) { x.deadline = deadline }(x.deadline)
+	x.deadline = x.used() + max(s.budget, patience)
+	r := &replay{execution: x, certificate: c, narrator: narrate.New(x.m), stores: map[access]int{{}: initial}, isStandIn: map[int]bool{}}
 	x.m.Options = machine.Options{ShareAll: true, Interruptible: true, Inputs: c.inputs, OnInput: r.noteInput}
 	x.m.Restart(s.entry)
 	if !r.run() {
@@ -99,10 +100,12 @@ func (s *search) replay(c *certificate) (Outcome, bool) {
 	if x.heedsDependencies {
 		assumeDependencies(strict, story.events)
 	}
-	if !r.keepSectionsWhole(strict, story.events) || !x.model.Consistent(strict) {
+	place := placesInCoherence(whole, story.events)
+	isBroken := func(s section) bool { return !r.keepWhole(s, strict, story.events, place) }
+	if slices.ContainsFunc(r.sections, isBroken) || !x.model.Consistent(strict) {
 		return Outcome{}, false
 	}
-	return story.tell(strict), true
+	return story.tell(whole), true
 }
 
 func (r *replay) run() bool {
@@ -180,34 +183,6 @@ func (r *replay) linkGuesses() bool {
 				return false
 			}
 			e.source = store
-		}
-	}
-	return true
-}
-
-// keepSectionsWhole puts each access that communicates with an exclusive section of another
-// thread before all of it, or after all of it. It fails if the section that it follows never ends.
-func (r *replay) keepSectionsWhole(whole *memmodel.Execution, events []event) bool {
-	place := placesInCoherence(whole, events)
-	for _, s := range r.sections {
-		var inside []int
-		for i := range events {
-			if e := &events[i]; e.cell != nil && e.thread == s.thread && e.time >= s.first && (s.last == 0 || e.time <= s.last) {
-				inside = append(inside, i)
-			}
-		}
-		for i := range events {
-			for _, own := range inside {
-				switch {
-				case events[i].cell != events[own].cell || events[i].thread == s.thread || place[i] == place[own]:
-				case place[i] < place[own]:
-					whole.Synchronise(i, inside[0])
-				case s.last == 0:
-					return false
-				default:
-					whole.Synchronise(inside[len(inside)-1], i)
-				}
-			}
 		}
 	}
 	return true

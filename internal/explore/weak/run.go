@@ -52,6 +52,9 @@ func (s *search) next(current *thread) *thread {
 
 // advance takes a thread's next step, unless it waits or stops.
 func (s *search) advance(t *thread) {
+	if s.isMoot = s.repeatsPhase(t); s.isMoot {
+		return
+	}
 	p := &s.planned
 	if t.stopped = !s.plan(t, p) || t.choice == nil && (s.spins(t) || !s.isWithinBounds(t, p)); t.stopped {
 		return
@@ -119,16 +122,22 @@ func (s *search) step(t *thread, p *plan, way int) {
 		}
 		s.overtake(t, &before, p.claims)
 	}
+	if e.Kind == machine.Channel && len(e.Outcome.Others) > 0 {
+		s.meet(t, s.threads[e.Outcome.Others[0]])
+	}
 	if t.choice = nil; len(p.claims) > 0 {
 		s.wake(t, func(sleeper *thread) bool {
 			return sleeper.awaited == nil && anyConflict(sleeper.choice.claims, p.claims)
 		})
 	}
-	if e.Kind == machine.Channel {
-		for _, id := range e.Outcome.Others { // its partner has moved too
-			s.threads[id].schedule = schedule{}
-		}
+}
+
+// meet deals with the other side of a rendezvous, which has moved too. If it had other cases, it may take them first.
+func (s *search) meet(t, partner *thread) {
+	if !partner.asleep && partner.selected {
+		t.choice.addWait(departureCost)
 	}
+	partner.schedule = schedule{}
 }
 
 func anyConflict(some, others []claim) bool {

@@ -3,12 +3,15 @@ package weak
 import (
 	"cmp"
 	"context"
+	"hash/maphash"
 	"math"
 
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 )
+
+const spentBudget = "the budget is spent"
 
 // A round is one search through the executions within some bounds.
 type round struct {
@@ -30,6 +33,7 @@ var hunts = []round{
 // A search looks for the failures of some assertions, under one model.
 type search struct {
 	*execution
+	idleness
 	ctx      context.Context
 	hints    []int64
 	outcomes map[ir.Pos]Outcome
@@ -42,10 +46,10 @@ type search struct {
 	prologue int          // how many steps the main thread takes before anything can differ
 	start    machine.Mark // the state after them
 	round    round
-	deadline int
 
 	trail
 	isMoot   bool // other runs do all that could follow in this one
+	seed     maphash.Seed
 	planned  plan
 	laps     map[uint64]int
 	open     []int // the loads whose guess no store has fulfilled
@@ -83,21 +87,24 @@ func (s *search) hasSuspects() bool {
 
 // explore goes through the executions of a round, and says why it left any out.
 func (s *search) explore(r round, end int) (limit string) {
-	s.round, s.trail = r, trail{limit: r.departures}
+	s.round, s.trail = r, newTrail(r.departures)
 	s.deadline = s.used() + (end-s.used())/100*r.share
 	s.m.ForgetMissed()
 	s.begin()
 	for s.pending > 0 || s.wantsSimpler() {
 		s.run()
 		if s.isSpent() || s.ctx.Err() != nil {
-			return "the budget is spent"
+			return spentBudget
 		}
 		if s.outdated {
-			s.trail = trail{limit: r.departures}
+			s.trail = newTrail(r.departures)
 			continue
 		}
 		limit = cmp.Or(limit, s.missed, s.m.Missed())
-		if s.judge(); limit != "" && r == everything || !s.backtrack() {
+		if s.judge(); s.isSpent() {
+			return spentBudget
+		}
+		if limit != "" && r == everything || !s.backtrack() {
 			break
 		}
 	}
@@ -108,16 +115,20 @@ func (s *search) explore(r round, end int) (limit string) {
 func (s *search) begin() {
 	s.m.Options = machine.Options{ShareAll: true, Interruptible: true, Cover: s.round == everything, Hints: s.hints}
 	s.m.Restart(s.entry)
-	for s.prologue = 0; s.m.Ways(0) == 1 && !s.isSpent(); {
-		op := s.m.Op(0)
-		if op.Kind == machine.Spawn || op.Kind == machine.Decide || op.Kind == machine.Refute || op.Exclusive {
-			break
-		}
-		if kind := op.Kind; !s.m.Perform(0, 0).Repeat && kind != machine.Yield {
+	for s.prologue = 0; s.m.Ways(0) == 1 && isSetUp(s.m.Op(0)) && !s.isSpent(); {
+		if kind := s.m.Op(0).Kind; !s.m.Perform(0, 0).Repeat && kind != machine.Yield {
 			s.prologue++
 		}
 	}
 	s.start = s.m.Mark()
+}
+
+// isSetUp reports whether all that later steps need of an operation is the state that it leaves.
+func isSetUp(op *machine.Op) bool {
+	if signal, ok := op.Instr.(*ir.Signal); ok && signal.Kind == ir.Counter || op.Exclusive {
+		return false
+	}
+	return op.Kind != machine.Spawn && op.Kind != machine.Channel && op.Kind != machine.Decide && op.Kind != machine.Refute
 }
 
 func (s *search) noteFailure(t *thread) {
@@ -151,7 +162,7 @@ func (s *search) judge() {
 			s.keep(c.pos, outcome)
 		}
 	}
-	if len(claims) > 0 {
+	if len(claims) > 0 && !s.isSpent() {
 		s.begin()
 	}
 }

@@ -25,7 +25,7 @@ type visit struct {
 
 // spins notes the state of a thread, and reports whether it has been there before.
 func (s *search) spins(t *thread) bool {
-	now := visit{s.m.ThreadHash(t.thread), t.effect, s.depth}
+	now := visit{s.m.ThreadHashWithout(t.thread, s.idleRegisters), t.effect, s.depth}
 	for _, v := range t.visits {
 		if v.state == now.state && v.effect == now.effect {
 			s.isMoot = s.isCovered(t, v.depth)

@@ -21,6 +21,7 @@ package weak
 import (
 	"cmp"
 	"context"
+	"hash/maphash"
 
 	"github.com/heddle/heddle/internal/explore"
 	"github.com/heddle/heddle/internal/ir"
@@ -52,15 +53,7 @@ type Outcome struct {
 
 // Assertions decides some assertions. Its result depends only on the program and the goals, unless ctx ends.
 func Assertions(ctx context.Context, program *ir.Program, goals Goals) map[ir.Pos]Outcome {
-	s := &search{
-		execution: newExecution(program, goals.Model), ctx: ctx, hints: explore.Hints(program),
-		entry: cmp.Or(goals.Entry, program.Main), budget: goals.Budget,
-		outcomes: map[ir.Pos]Outcome{}, suspects: map[ir.Pos]bool{}, foundAt: map[ir.Pos]int{}, laps: map[uint64]int{},
-	}
-	for _, pos := range goals.Assertions {
-		s.outcomes[pos] = Outcome{Verdict: report.Unknown}
-	}
-	s.pending = len(s.outcomes)
+	s := newSearch(ctx, program, goals)
 	limit := s.decide()
 	if goals.Entry != nil {
 		limit = cmp.Or(limit, "only one scenario was run")
@@ -78,4 +71,17 @@ func Assertions(ctx context.Context, program *ir.Program, goals Goals) map[ir.Po
 		s.outcomes[pos] = outcome
 	}
 	return s.outcomes
+}
+
+func newSearch(ctx context.Context, program *ir.Program, goals Goals) *search {
+	s := &search{
+		execution: newExecution(program, goals.Model), idleness: newIdleness(), ctx: ctx, hints: explore.Hints(program),
+		entry: cmp.Or(goals.Entry, program.Main), budget: goals.Budget,
+		outcomes: map[ir.Pos]Outcome{}, suspects: map[ir.Pos]bool{}, seed: maphash.MakeSeed(), foundAt: map[ir.Pos]int{}, laps: map[uint64]int{},
+	}
+	for _, pos := range goals.Assertions {
+		s.outcomes[pos] = Outcome{Verdict: report.Unknown}
+	}
+	s.pending = len(s.outcomes)
+	return s
 }

@@ -145,8 +145,23 @@ func (s *story) tell(whole *memmodel.Execution) Outcome {
 	if outcome.Cause = delay; delay == "" && reordering[0] != last {
 		outcome.Cause = s.describe(reordering[0]) + " can pass " + s.describe(reordering[1])
 	}
+	if i := slices.IndexFunc(order, func(id int) bool { return s.isTorn(id, order) }); i >= 0 && outcome.Cause == "" {
+		outcome.Cause = s.describe(order[i]) + " can be caught half done"
+	}
 	outcome.Witness[len(order)-1].Culprit, outcome.oddities = true, len(odd)
 	return outcome
+}
+
+// isTorn reports whether another thread accesses an aggregate between one of its scalars and the next.
+func (s *story) isTorn(id int, order []int) bool {
+	e, next := &s.events[id], slices.Index(order, id+1)
+	if e.cell == nil || next < 0 || s.events[id+1].cell == nil || e.access() == s.events[id+1].access() || e.thread != s.events[id+1].thread || e.time != s.events[id+1].time {
+		return false
+	}
+	return slices.ContainsFunc(order[min(slices.Index(order, id), next):next], func(other int) bool {
+		between := &s.events[other]
+		return between.thread != e.thread && between.cell != nil && between.cell.at.Object == e.cell.at.Object
+	})
 }
 
 func (s *story) step(id int) report.Step {
