@@ -39,6 +39,8 @@ const (
 type Options struct {
 	Models       []*memmodel.Model // strongest first
 	Interference Interference
+	// Brief keeps the budgets small, as a linter must.
+	Brief bool
 	// IsRobust reports whether a model certainly allows only what sequential consistency does.
 	IsRobust func(*memmodel.Model) bool
 	// Explore decides some assertions by running the program. It is nil if that is not allowed.

@@ -54,7 +54,7 @@ func (c *checker) withProver(work func()) {
 		}
 	}()
 	if c.prover == nil {
-		c.prover = prover.New(flow.Build(c.graph), c.graph)
+		c.prover = prover.New(flow.Build(c.graph), c.graph, c.Brief)
 	}
 	work()
 }

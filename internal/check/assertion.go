@@ -16,7 +16,7 @@ const glanceBudget = 3_000_000
 
 func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x *exploration) *report.Report {
 	cycles, robust := reorder.New(graph), map[*memmodel.Model]bool{memmodel.SC: true}
-	means := assertion.Options{Models: options.models(graph.Result.Program), Interference: options.Interference}
+	means := assertion.Options{Models: options.models(graph.Result.Program), Interference: options.Interference, Brief: options.Brief}
 	means.IsRobust = func(m *memmodel.Model) bool {
 		if _, known := robust[m]; !known {
 			robust[m] = cycles.Robust(ctx, m)

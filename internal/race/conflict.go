@@ -23,8 +23,11 @@ type Conflict struct {
 	Aligned bool
 }
 
-// maxConflictWork bounds the pairs of accesses that [Conflicts] compares.
-const maxConflictWork = 4_000_000
+// Bounds on the accesses that [Conflicts] keeps, and on the pairs that it compares.
+const (
+	maxConflictRecords = 200_000
+	maxConflictWork    = 4_000_000
+)
 
 // Conflicts lists the conflicts, or reports false if it had to stop early. An object that leaked
 // marks, by ID, may reach another thread before the writes that were made to it in private.
@@ -33,8 +36,10 @@ func Conflicts(ctx context.Context, graph *order.Graph, leaked []bool) (conflict
 		Result: graph.Result, graph: graph, done: ctx.Done(), level: report.Possible,
 		byObject: map[*engine.Object][]*record{}, regions: map[*engine.Object]bool{},
 	}
-	parties := c.collectApart(leaked)
-	c.borrow()
+	parties, complete := c.collectApart(leaked)
+	if !complete || !c.borrow(maxConflictRecords) {
+		return nil, false
+	}
 	for _, o := range c.Objects {
 		records := c.byObject[o]
 		for i, a := range records {
@@ -64,7 +69,7 @@ func (c *checker) mayMeet(a, b *record) bool {
 }
 
 // collectApart gives each access records of its own in each thread, which hold a copy of it.
-func (c *checker) collectApart(leaked []bool) map[*engine.Access]Party {
+func (c *checker) collectApart(leaked []bool) (_ map[*engine.Access]Party, complete bool) {
 	k := &collector{checker: c, deep: map[deepKey]*record{}, plain: map[plainKey]*record{}}
 	parties := map[*engine.Access]Party{}
 	for _, occurrence := range c.graph.Occurrences {
@@ -79,10 +84,13 @@ func (c *checker) collectApart(leaked []bool) map[*engine.Access]Party {
 				clear(k.deep)
 				clear(k.plain)
 				k.add(occurrence, copied, context)
+				if c.pairs += 1 + len(k.deep) + len(k.plain); c.pairs > maxConflictRecords {
+					return nil, false
+				}
 			}
 		}
 	}
-	return parties
+	return parties, true
 }
 
 func withoutPrivacy(access engine.Access, leaked []bool) *engine.Access {

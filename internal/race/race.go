@@ -52,6 +52,11 @@ type checker struct {
 // maxWork bounds the pairs of accesses that are compared, and the steps spent on likely ones.
 const maxWork = 200_000_000
 
+// maxCopies bounds the memory for accesses that may be to one of many objects.
+const maxCopies = 10_000_000
+
+const spentBudget = "the budget for comparing accesses is spent"
+
 // Check reports the races at or above a level.
 func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c := &checker{
@@ -63,8 +68,8 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c.collect()
 	c.inferGuards()
 	c.checkCaptured()
-	if level == report.Possible {
-		c.borrow()
+	if level == report.Possible && !c.borrow(maxCopies) {
+		c.gaps = append(c.gaps, ir.Gap{Pos: c.Program.Main.Pos, Reason: spentBudget})
 	}
 	for _, o := range c.Objects {
 		if records := c.byObject[o]; len(records) > 0 && !c.stopped(records[0]) {
@@ -89,7 +94,7 @@ func (c *checker) stopped(at *record) bool {
 			c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the time limit ran out"})
 		default:
 			if c.pairs > maxWork || c.level != report.Possible && !c.canGrade() {
-				c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the budget for comparing accesses is spent"})
+				c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: spentBudget})
 			}
 		}
 	}

@@ -241,7 +241,8 @@ func (k *collector) newRecord(at placed, pointer engine.Value, a domain.Address)
 }
 
 // borrow copies each access to an outside object into the objects that it may be part of.
-func (c *checker) borrow() {
+// It reports false if that takes too many copies.
+func (c *checker) borrow(most int) bool {
 	var hosts []*engine.Object
 	for _, o := range c.Objects {
 		if o.Exposed && len(c.byObject[o]) > 0 {
@@ -265,10 +266,13 @@ func (c *checker) borrow() {
 				for _, r := range lent {
 					c.byObject[host] = append(c.byObject[host], c.borrowed(r, host, at))
 				}
-				c.pairs += len(lent)
+				if c.pairs += len(lent); c.pairs > most {
+					return false
+				}
 			}
 		}
 	}
+	return true
 }
 
 // seen leaves out the accesses of unseen code, which covers its own memory anyway.

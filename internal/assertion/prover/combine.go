@@ -23,7 +23,7 @@ type Goals map[*engine.Claim][]*memmodel.Model
 // Combine takes the models under which it proves a claim out of its goals. If q is nil it
 // tries no combination, and only the joined interference proves.
 func (p *Prover) Combine(ctx context.Context, goals Goals, q *combination.Question) {
-	total := budget{ctx.Done(), stepsPerProgram}
+	total := budget{ctx.Done(), p.allowance}
 	before := p.graph.Work
 	p.program.LinkThreads(p.graph, func() bool { return p.graph.Work-before < maxOrderWork })
 	isOpen := func(claim *engine.Claim) bool { return len(goals[claim]) > 0 }

@@ -34,6 +34,7 @@ var efforts = []effort{{tests: 1, worlds: 3}, {tests: 4, worlds: 6}, {tests: 64,
 const (
 	stepsPerPack    = 100_000_000
 	stepsPerProgram = 300_000_000
+	briefSteps      = 40_000_000
 )
 
 type budget struct {
@@ -71,18 +72,23 @@ type Prover struct {
 	graph        *order.Graph
 	dependencies *depend.Graph
 	*dependences
+	allowance int // for each regime
 }
 
-// New prepares to prove the claims of a program.
-func New(program *flow.Program, graph *order.Graph) *Prover {
-	return &Prover{program, graph, depend.New(graph.Result), findDependences(program)}
+// New prepares to prove the claims of a program. A brief prover spends much less on one that resists.
+func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
+	p := &Prover{program, graph, depend.New(graph.Result), findDependences(program), stepsPerProgram}
+	if brief {
+		p.allowance = briefSteps
+	}
+	return p
 }
 
 // Interleave proves some claims under sequential consistency, and says how far each proof carries.
 func (p *Prover) Interleave(ctx context.Context, claims []*engine.Claim) map[*engine.Claim]Strength {
 	proofs := map[*engine.Claim]Strength{}
 	isOpen := func(claim *engine.Claim) bool { return proofs[claim] == Unproved && slices.Contains(claims, claim) }
-	total := budget{ctx.Done(), stepsPerProgram}
+	total := budget{ctx.Done(), p.allowance}
 	for _, try := range efforts {
 		for _, g := range p.group(isOpen, try, &total) {
 			if total.isSpent() || !slices.ContainsFunc(g.claims, isOpen) {

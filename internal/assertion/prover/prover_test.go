@@ -93,7 +93,7 @@ func TestASpentBudgetProvesNothing(t *testing.T) {
 	}{{1, stepsPerPack, true}, {2, stepsPerPack, false}, {1, 0, false}, {1, 150, false}} {
 		program, claim := claiming(test.n)
 		proved := map[*engine.Claim]bool{}
-		s := newSolver(New(program, &order.Graph{}), newPack(program, domain.Set{}.Add(1)), interleaving{}, 1, &budget{steps: test.steps})
+		s := newSolver(New(program, &order.Graph{}, false), newPack(program, domain.Set{}.Add(1)), interleaving{}, 1, &budget{steps: test.steps})
 		s.solve(func(claim *engine.Claim) { proved[claim] = true }, func(claim *engine.Claim) bool { return !proved[claim] })
 		if proved[claim] != test.want {
 			t.Errorf("x == %d in %d steps: proved is %v, want %v", test.n, test.steps, proved[claim], test.want)
