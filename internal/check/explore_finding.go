@@ -43,7 +43,7 @@ func (x *exploration) confirm(findings []report.Finding, faults []explore.Fault)
 			settled = append(settled, x.findingOf(&faults[i]))
 		}
 	}
-	return foldConfirmed(settled, len(findings))
+	return foldConfirmed(settled)
 }
 
 // How well a fault fits a finding.
@@ -70,13 +70,27 @@ func fit(fault *explore.Fault, finding report.Finding, all []report.Finding) int
 		return noFit
 	case fault.Kind == explore.Race && finding.Subject != fault.Subject && (slices.ContainsFunc(all, namesIt) || isSharedWithOthers(fault, all)):
 		return noFit
+	case finding.Level == report.Possible && slices.ContainsFunc(all, func(f report.Finding) bool { return f.Level == report.Likely && namesIt(f) }):
+		return noFit
 	case !isAt(target.Places[0]):
 		return amongPlaces
-	case fault.Kind == explore.Deadlock && len(fault.Sites) <= 2, len(target.Places) > 1 && isAt(target.Places[1]), len(target.Places) == 1:
+	case fault.Kind == explore.Deadlock && len(fault.Sites) <= 2, fault.Kind == explore.Race && isTold(fault, finding):
 		return asTold
 	}
 	return atPosition
 }
+
+// isTold reports whether a race is between a finding's position and the access that its message names.
+func isTold(fault *explore.Fault, finding report.Finding) bool {
+	a, b, places := fault.Sites[0].Pos, fault.Sites[1].Pos, targetOf(finding).Places
+	if strings.Contains(finding.Message, itself) || len(places) == 1 {
+		return a == b
+	}
+	return a == places[0] && b == places[1] || a == places[1] && b == places[0]
+}
+
+// itself is how a message begins to name the other side of a race between two runs of one access.
+const itself = "itself in another "
 
 // isSharedWithOthers reports whether the places of a race are in findings about different memory.
 func isSharedWithOthers(fault *explore.Fault, all []report.Finding) bool {
@@ -91,8 +105,9 @@ func isSharedWithOthers(fault *explore.Fault, all []report.Finding) bool {
 
 // raise confirms a finding. Its position and message are those of the witness.
 func (x *exploration) raise(finding report.Finding, fault *explore.Fault, fit int) report.Finding {
+	hedged := finding.Kind == kindRelock && finding.Level == report.Possible
 	finding.Level, finding.Witness = report.Confirmed, fault.Witness
-	if fit == asTold && (fault.Kind == explore.Race || finding.Kind == kindDeadlock) {
+	if fit == asTold && !hedged {
 		finding.Message = strings.Replace(finding.Message, " may race with ", " races with ", 1)
 		return finding
 	}
@@ -115,25 +130,24 @@ func (x *exploration) raise(finding report.Finding, fault *explore.Fault, fit in
 	return finding
 }
 
-// foldConfirmed leaves one confirmed race for each subject among the new findings, which are those from an index on.
-func foldConfirmed(findings []report.Finding, firstNew int) []report.Finding {
-	folded := findings[:firstNew:firstNew]
-	for _, finding := range findings[firstNew:] {
+// foldConfirmed makes one finding of the confirmed races that have a subject and a place in common.
+func foldConfirmed(findings []report.Finding) (folded []report.Finding) {
+	isConfirmedRace := func(f report.Finding) bool { return f.Level == report.Confirmed && f.Kind == kindRace }
+	lists := func(f report.Finding) func(ir.Pos) bool {
+		return func(pos ir.Pos) bool { return slices.Contains(targetOf(f).Places, pos) }
+	}
+	for _, finding := range findings {
 		i := slices.IndexFunc(folded, func(f report.Finding) bool {
-			return f.Level == report.Confirmed && f.Kind == kindRace && finding.Kind == kindRace && f.Subject == finding.Subject &&
-				slices.ContainsFunc(targetOf(finding).Places, func(pos ir.Pos) bool { return slices.Contains(targetOf(f).Places, pos) })
+			return isConfirmedRace(finding) && isConfirmedRace(f) && f.Subject == finding.Subject && slices.ContainsFunc(targetOf(finding).Places, lists(f))
 		})
 		if i < 0 {
 			folded = append(folded, finding)
 			continue
 		}
-		for _, pos := range targetOf(finding).Places {
-			if !slices.Contains(targetOf(folded[i]).Places, pos) {
-				position := finding.Position
-				if pos != position.Pos {
-					position = finding.Related[0].Position
-				}
-				folded[i].Related = append(slices.Clip(folded[i].Related), report.Related{Role: report.RoleAccess, Position: position, Message: "also races"})
+		own := report.Related{Role: report.RoleAccess, Position: finding.Position, Message: "also races", Guard: finding.Guard}
+		for _, related := range append([]report.Related{own}, finding.Related...) {
+			if related.TakesPart() && !lists(folded[i])(related.Position.Pos) {
+				folded[i].Related = append(slices.Clip(folded[i].Related), related)
 			}
 		}
 	}
@@ -193,7 +207,7 @@ func (x *exploration) describeRace(f *report.Finding, head, other explore.Site) 
 		preposition = "to"
 	}
 	if other.Pos == head.Pos && other.What == head.What {
-		partner = "itself in another " + x.program.ThreadNoun
+		partner = itself + x.program.ThreadNoun
 	}
 	f.Message = fmt.Sprintf("%s %s %s races with %s", head.What, preposition, f.Subject, partner)
 	x.relate(f, report.RoleAccess, other.Pos, other.What)

@@ -103,7 +103,7 @@ func (x *exhaustion) hasEnough() bool {
 func (x *exhaustion) visit(last machine.ThreadID, began *int) bool {
 	const cost = 20
 	x.overhead += cost
-	if x.mustStop(began) || !x.seen.add(x.m.Hash()^x.knowledge.hash()) {
+	if x.mustStop(began) || !x.seen.add(x.m.Hash()^x.hash()) {
 		return false
 	}
 	if x.depth++; x.depth > maxDepth || x.seen.count > maxStates {

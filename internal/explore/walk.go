@@ -85,7 +85,7 @@ func (w *walker) begin(options machine.Options, threads int) {
 	if w.Kinds&Race != 0 {
 		options.OnPrivate = func(thread machine.ThreadID) { w.events = append(w.events, w.m.Pending(thread)) }
 	}
-	w.pool.reset()
+	w.reset()
 	switch {
 	case w.crowd != nil:
 		w.rejoinCrowd(options)

@@ -65,6 +65,9 @@ type Store struct {
 	Header
 	Addr, Value Operand
 	Order       Order
+	// Announces marks the store of the handle from the Spawn just before it. An execution
+	// makes it before the thread starts, as glibc does. Analyses allow either order.
+	Announces bool
 }
 
 // Update is a read-modify-write. It yields the old value. CompareExchange writes

@@ -42,7 +42,7 @@ func spawns(start, argument int) lower.Effect {
 		}
 		handle := c.Value(c.Opaque, &ir.Spawn{Target: target})
 		if out := c.Pointer(0); !isNull(out) {
-			c.Store(out, asPointee(c, 0, handle), ir.Plain)
+			c.Emit(&ir.Store{Addr: out, Value: asPointee(c, 0, handle), Announces: true})
 		}
 	}
 }

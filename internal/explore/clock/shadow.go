@@ -114,7 +114,7 @@ func remember(list *[]record, r record, now vector) {
 	}
 	if len(records) == maxRecords {
 		oldest := max(slices.IndexFunc(records, func(old record) bool { return !old.Write }), 0)
-		records = slices.Delete(records, oldest, oldest+1)
+		*list = slices.Delete(records, oldest, oldest+1)
 	}
-	*list = append(records, r)
+	*list = append(*list, r)
 }

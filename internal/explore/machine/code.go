@@ -26,6 +26,7 @@ const (
 	opIf
 	opCall
 	opReturn
+	opNameThread
 	opGap
 )
 
@@ -93,6 +94,9 @@ func (m *Machine) decode(f *function) {
 			if _, isPhi := instr.(*ir.Phi); !isPhi {
 				f.code = append(f.code, m.decodeInstr(instr, &blocks[i]))
 			}
+			if store, ok := instr.(*ir.Store); ok && store.Announces {
+				f.code = postponeSpawn(f.code, int(starts[i]))
+			}
 		}
 		blocks[i].source, blocks[i].end = source, int32(len(f.code))
 	}
@@ -105,6 +109,18 @@ func (m *Machine) decode(f *function) {
 		}
 	}
 	m.steps += cost * size
+}
+
+// postponeSpawn moves the last Spawn of a block to its end, and leaves in its place what only names the thread.
+func postponeSpawn(code []instr, start int) []instr {
+	for i := len(code) - 1; i >= start; i-- {
+		if _, ok := code[i].source.(*ir.Spawn); ok && code[i].opcode == opOther {
+			spawn := code[i]
+			code[i].opcode, spawn.dst = opNameThread, noSlot
+			return append(code, spawn)
+		}
+	}
+	return code
 }
 
 func (m *Machine) decodeEdge(from, to *ir.Block, starts []int32) edge {

@@ -35,6 +35,8 @@ func (m *Machine) advance(t *thread) {
 			}
 		case opReturn:
 			m.ret(t, in)
+		case opNameThread:
+			t.finish(in, Value{kind: handle, ref: uint32(m.nextChild(t).id)})
 		case opGap:
 			m.stick(t, m.gapAt(in.pos))
 		default:

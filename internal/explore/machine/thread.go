@@ -234,13 +234,14 @@ func (m *Machine) call(t *thread, in *instr) {
 
 func (m *Machine) ret(t *thread, in *instr) {
 	result, typ := m.get(t, in.a), t.top().source.Result
-	if len(t.frames) > 1 {
+	switch {
+	case len(t.frames) > 1:
 		m.leave(t)
 		call := t.instr()
 		t.finish(call, m.coerce(result, typ, call.typ))
-	} else if t.id == 0 {
+	case t.id == 0:
 		t.rest(Halt, in)
-	} else {
+	default:
 		m.end(t, result, typ)
 	}
 }
@@ -268,6 +269,17 @@ func (m *Machine) end(t *thread, result Value, typ *ir.Type) {
 	}
 }
 
+// nextChild returns the thread that a thread will start next.
+func (m *Machine) nextChild(t *thread) *thread {
+	if int(t.spawned) == len(t.children) {
+		const cost = 200
+		m.steps += cost
+		id := ThreadID(len(m.threads))
+		t.children, m.threads = append(t.children, id), append(m.threads, &thread{id: id})
+	}
+	return m.threads[t.children[t.spawned]]
+}
+
 func (m *Machine) spawn(t *thread, in *instr) {
 	spawn := in.source.(*ir.Spawn)
 	callee, env, args := m.target(t, in, &spawn.Target)
@@ -275,13 +287,7 @@ func (m *Machine) spawn(t *thread, in *instr) {
 		m.outcome.Repeat = t.op.Kind != running
 		return
 	}
-	if int(t.spawned) == len(t.children) {
-		const cost = 200
-		m.steps += cost
-		id := ThreadID(len(m.threads))
-		t.children, m.threads = append(t.children, id), append(m.threads, &thread{id: id})
-	}
-	child := m.threads[t.children[t.spawned]]
+	child := m.nextChild(t)
 	t.spawned++
 	m.share(env)
 	for _, arg := range args {

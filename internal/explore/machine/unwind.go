@@ -41,10 +41,10 @@ func (m *Machine) raise(t *thread, in *instr) {
 var exitValue = &ir.Type{Kind: ir.Pointer, Size: 8}
 
 // unwind moves control to the nearest handler. A panic does not stop a thread from exiting.
-func (m *Machine) unwind(t *thread, panic *cause, exiting bool) {
+func (m *Machine) unwind(t *thread, why *cause, exiting bool) {
 	for {
 		f := t.top()
-		f.panic, f.exiting = panic, exiting || f.exiting
+		f.panic, f.exiting = why, exiting || f.exiting
 		if handler := f.code[f.pc].block.unwind; handler != nil {
 			m.follow(t, handler)
 			return
@@ -55,11 +55,11 @@ func (m *Machine) unwind(t *thread, panic *cause, exiting bool) {
 		exiting = f.exiting
 		m.leave(t)
 	}
-	if panic == nil {
+	if why == nil {
 		m.end(t, t.result, exitValue)
 		return
 	}
-	t.op = Op{Kind: Panic, Instr: panic.instr, Reason: panic.reason, ControlTaint: t.control}
+	t.op = Op{Kind: Panic, Instr: why.instr, Reason: why.reason, ControlTaint: t.control}
 }
 
 func (m *Machine) recovered(t *thread) Value {

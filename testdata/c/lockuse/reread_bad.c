@@ -5,7 +5,7 @@ static pthread_rwlock_t table;
 
 int main(void) {
   pthread_rwlock_wrlock(&table);
-  pthread_rwlock_rdlock(&table); // want confirmed relock
+  pthread_rwlock_rdlock(&table); // want likely relock
   pthread_rwlock_unlock(&table);
   pthread_rwlock_unlock(&table);
 }
