@@ -71,8 +71,10 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	if status, ok := cmd.Parse(args); !ok {
 		return status
 	}
-	if *preview && cmd.Format != cli.Text {
-		return cmd.Misuse(errors.New("-diff does not go with -format: both use standard output"))
+	records := false
+	cmd.Flags.Visit(func(f *flag.Flag) { records = records || f.Name == "write-baseline" })
+	if *preview && (cmd.Format != cli.Text || records) {
+		return cmd.Misuse(errors.New("-diff prints only a diff, so it does not go with -format or -write-baseline"))
 	}
 	config.Patterns, config.Cache = cmd.Flags.Args(), cache.Open()
 	defer config.Cache.Trim()

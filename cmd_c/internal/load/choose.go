@@ -159,17 +159,18 @@ func (c *choice) addNeeded() {
 			weak[name] = append(weak[name], o)
 		}
 	}
-	for i := 0; i < len(c.chosen); i++ {
-		for _, name := range c.chosen[i].needs {
+	for queue := slices.Clone(c.chosen); len(queue) > 0; queue = queue[1:] {
+		for _, name := range queue[0].needs {
 			if c.defined[name] != nil {
 				continue
 			}
-			provider := c.nearest(strong[name], c.chosen[i])
+			provider := c.nearest(strong[name], queue[0])
 			if provider == nil && !slices.ContainsFunc(weak[name], func(o *object) bool { return slices.Contains(c.chosen, o) }) {
-				provider = c.nearest(weak[name], c.chosen[i])
+				provider = c.nearest(weak[name], queue[0])
 			}
 			if provider != nil {
 				c.add(provider)
+				queue = append(queue, provider)
 			}
 		}
 	}
