@@ -55,10 +55,9 @@ func (r relation) row(from int) set {
 	return r.bits[from*width : (from+1)*width]
 }
 
-func (r relation) has(from, to int) bool     { return r.row(from).has(to) }
-func (r relation) add(from, to int)          { r.row(from).add(to) }
-func (r relation) isEmpty() bool             { return r.bits.isEmpty() }
-func (r relation) equal(other relation) bool { return slices.Equal(r.bits, other.bits) }
+func (r relation) has(from, to int) bool { return r.row(from).has(to) }
+func (r relation) add(from, to int)      { r.row(from).add(to) }
+func (r relation) isEmpty() bool         { return r.bits.isEmpty() }
 
 func (r relation) meets(other relation) bool {
 	for i, word := range other.bits {

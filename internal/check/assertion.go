@@ -29,7 +29,7 @@ func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x
 			if m != memmodel.SC {
 				return x.weakAssertions(m, open)
 			}
-			return x.assertions(open, assertionsBudget)
+			return x.sequentialAssertions(open)
 		}
 	}
 	return assertion.Check(ctx, graph, means)

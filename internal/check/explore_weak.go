@@ -1,6 +1,9 @@
 package check
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/heddle/heddle/internal/assertion"
 	"github.com/heddle/heddle/internal/explore"
 	"github.com/heddle/heddle/internal/explore/weak"
@@ -15,7 +18,18 @@ const (
 	leastWeakBudget = 30_000_000
 )
 
-// weakAssertions decides some assertions under a model that is weaker than sequential consistency.
+// sequentialAssertions decides some assertions under sequential consistency. What a brief run
+// leaves open goes to the search for weak models, so that the strongest model is not the least decided.
+func (x *exploration) sequentialAssertions(open []ir.Pos) map[ir.Pos]assertion.Outcome {
+	outcomes := x.assertions(open, assertionsBudget)
+	open = slices.DeleteFunc(slices.Clone(open), func(pos ir.Pos) bool { return outcomes[pos].Verdict != "" })
+	if x.Brief && x.program.Scenario == nil && len(open) > 0 {
+		maps.Copy(outcomes, x.weakAssertions(memmodel.SC, open))
+	}
+	return outcomes
+}
+
+// weakAssertions decides some assertions under any model.
 func (x *exploration) weakAssertions(model *memmodel.Model, open []ir.Pos) map[ir.Pos]assertion.Outcome {
 	defer x.survive()
 	outcomes := map[ir.Pos]assertion.Outcome{}

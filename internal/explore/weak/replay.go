@@ -72,12 +72,12 @@ func (x *execution) extend(needed *stamp, failing machine.ThreadID) {
 // A replay runs a certificate, and trusts nothing in it.
 type replay struct {
 	*execution
-	*certificate
-	narrator  *narrate.Narrator
-	stores    map[access]int
-	lines     []line
-	isStandIn map[int]bool // by event
-	pending   []line       // the inputs that have been taken since the last step
+	certificate *certificate
+	narrator    *narrate.Narrator
+	stores      map[access]int
+	lines       []line
+	isStandIn   map[int]bool // by event
+	pending     []line       // the inputs that have been taken since the last step
 }
 
 // replay reports whether a certificate is an execution of the model that ends in its failure, and tells it.
@@ -109,7 +109,7 @@ func (s *search) replay(c *certificate) (Outcome, bool) {
 }
 
 func (r *replay) run() bool {
-	for range r.prologue {
+	for range r.certificate.prologue {
 		if !r.canMove(0, 0) {
 			return false
 		}
@@ -117,16 +117,16 @@ func (r *replay) run() bool {
 	}
 	r.reset()
 	for _, m := range r.certificate.script {
-		if !r.canMove(m.thread, m.way) || !r.step(r.execution.thread(m.thread), m.way) {
+		if !r.canMove(m.thread, m.way) || !r.step(r.thread(m.thread), m.way) {
 			return false
 		}
 	}
-	failing := r.failure.thread
+	failing := r.certificate.thread
 	r.skipYields(failing)
-	if kind := r.m.Op(failing).Kind; kind != machine.Fail && kind != machine.Refute || r.m.Pos(failing) != r.pos {
+	if kind := r.m.Op(failing).Kind; kind != machine.Fail && kind != machine.Refute || r.m.Pos(failing) != r.certificate.pos {
 		return false
 	}
-	t := r.execution.thread(failing)
+	t := r.thread(failing)
 	r.placeInputs()
 	r.addLine(t.stamp, line{Event: r.m.Pending(failing)})
 	return r.linkGuesses() && !r.outdated && !r.mixed && !r.m.Doubtful()
@@ -153,7 +153,7 @@ func (r *replay) step(t *thread, way int) bool {
 	r.placeInputs()
 	first := len(r.events)
 	for _, c := range p.reads {
-		from := r.sources[access{t.thread, t.time, c.at}]
+		from := r.certificate.sources[access{t.thread, t.time, c.at}]
 		if store, isMade := r.stores[from.store]; isMade {
 			r.load(t, c, store, r.valueOf(t, c, store))
 		} else {
@@ -178,7 +178,7 @@ func (r *replay) step(t *thread, way int) bool {
 func (r *replay) linkGuesses() bool {
 	for i := range r.events {
 		if e := &r.events[i]; e.Kind == memmodel.Load && e.cell != nil && e.source == future {
-			store, isMade := r.stores[r.sources[e.access()].store]
+			store, isMade := r.stores[r.certificate.sources[e.access()].store]
 			if !isMade || r.events[store].value != e.value {
 				return false
 			}

@@ -50,7 +50,7 @@ func (r *replay) keepWhole(s section, whole *memmodel.Execution, events []event,
 				if before == unplaced || place[i] > place[before] {
 					before = i
 				}
-			case s.last == 0 && s.thread != r.failure.thread:
+			case s.last == 0 && s.thread != r.certificate.thread:
 				return false
 			case e.Kind == memmodel.Load:
 				whole.Synchronise(inside[len(inside)-1], i)

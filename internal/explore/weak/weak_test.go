@@ -13,10 +13,9 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-const (
-	claimed    ir.Pos = 99
-	testBudget        = 10_000_000
-)
+const claimed ir.Pos = 99
+
+const testBudget = 10_000_000
 
 // threads makes a program that runs some threads, and then claims that the sum of two variables is less than 2.
 func threads(p *irtest.Program, first, second *ir.Address, bodies ...func(*irtest.Body)) *ir.Program {
@@ -163,7 +162,7 @@ func TestNoProofIfAnythingIsLeftOut(t *testing.T) {
 		"a thread runs for too long": func(b *irtest.Body, x *ir.Address) {
 			b.Count(irtest.Number(1000), func(*ir.Reg) { b.Emit(&ir.Store{Addr: x, Value: irtest.Number(0), Order: ir.Relaxed}) })
 		},
-		"an input was guessed": func(b *irtest.Body, x *ir.Address) {
+		"an input was guessed": func(b *irtest.Body, _ *ir.Address) {
 			b.Write(0, b.Value(irtest.Pointer, &ir.Alloc{Elem: ir.Int64, Count: b.Value(ir.Int64, &ir.Binary{Op: ir.Or, X: b.Input(), Y: irtest.Number(1)})}), 1)
 		},
 		"it fails in an execution that may not be real": func(b *irtest.Body, x *ir.Address) {

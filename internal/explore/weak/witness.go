@@ -35,7 +35,7 @@ func (r *replay) addLine(at stamp, l line) {
 
 func (r *replay) placeInputs() {
 	for _, input := range r.pending {
-		r.addLine(r.execution.thread(input.Thread).stamp, input)
+		r.addLine(r.thread(input.Thread).stamp, input)
 	}
 	r.pending = nil
 }
@@ -97,10 +97,12 @@ func (r *replay) story() *story {
 func (r *replay) relevant() []bool {
 	steps := make([]machine.Event, len(r.lines))
 	var needed []int
-	for i, l := range r.lines {
-		if steps[i] = l.Event; l.isInput || r.isShared(r.events[l.event].cell) {
+	movesLater := map[machine.ThreadID]bool{}
+	for i, l := range slices.Backward(r.lines) {
+		if steps[i] = l.Event; l.isInput && movesLater[l.Thread] || r.isShared(r.events[l.event].cell) {
 			needed = append(needed, i)
 		}
+		movesLater[l.Thread] = movesLater[l.Thread] || !l.isInput
 	}
 	shown := explore.Relevant(steps, needed)
 	goesOn := map[machine.ThreadID]bool{}
