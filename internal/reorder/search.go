@@ -35,13 +35,14 @@ type search struct {
 	exhaustive bool
 	avoided    map[*segment]bool
 
-	goal      *event
-	distances []int // by event: the fewest legs from it to the goal
-	legs      []*segment
-	work      int
-	allowance int  // the work at which this segment is given up
-	deeper    bool // a longer cycle may exist
-	gaveUp    bool
+	goal *event
+	// entering and leaving have, by event, the fewest legs still needed on coming to it and on going from it.
+	entering, leaving []int
+	legs              []*segment
+	work              int
+	allowance         int  // the work at which this segment is given up
+	deeper            bool // a longer cycle may exist
+	gaveUp            bool
 }
 
 // through returns a shortest allowed cycle that starts with a segment, or nil.
@@ -69,21 +70,24 @@ func (s *search) measure(goal *event) {
 	if s.goal == goal {
 		return
 	}
-	s.goal, s.distances = goal, slices.Repeat([]int{unreachable}, len(s.events))
-	left := make([]bool, len(s.events))
-	s.work += len(s.events) / 16
+	s.goal, s.entering = goal, slices.Repeat([]int{unreachable}, len(s.events))
+	s.leaving, s.work = slices.Clone(s.entering), s.work+len(s.events)/16
 	isOwn := func(e *event) bool { return e.thread() == goal.thread() && runsOnce(e.thread()) }
 	for distance, ring := 1, []*event{goal}; len(ring) > 0; distance++ {
 		var next []*event
 		for _, entered := range ring {
+			s.work += len(entered.conflicts) / 4
 			for _, e := range entered.conflicts {
-				if s.work++; left[e.index] || isOwn(e) {
+				if s.leaving[e.index] != unreachable {
 					continue
 				}
-				left[e.index], s.work = true, s.work+len(e.arrivals)
+				if s.leaving[e.index] = distance - 1; isOwn(e) {
+					continue
+				}
+				s.work += len(e.arrivals) / 4
 				for _, leg := range e.arrivals {
-					if s.distances[leg.from.index] == unreachable && !isOwn(leg.from) {
-						s.distances[leg.from.index], next = distance, append(next, leg.from)
+					if s.entering[leg.from.index] == unreachable && !isOwn(leg.from) && (s.exhaustive || leg.mayBeCritical()) {
+						s.entering[leg.from.index], next = distance, append(next, leg.from)
 					}
 				}
 			}
@@ -94,25 +98,23 @@ func (s *search) measure(goal *event) {
 
 func (s *search) extend(limit int) bool {
 	last := s.legs[len(s.legs)-1]
-	if len(s.legs) == limit && s.closes() {
-		return true
+	if len(s.legs) == limit {
+		s.deeper = s.deeper || slices.ContainsFunc(last.to.conflicts, s.mayGoOn)
+		return s.closes()
 	}
 	for _, e := range last.to.conflicts {
 		if s.work++; s.work > s.allowance {
 			return false
 		}
-		if s.distances[e.index] == unreachable || !s.mayEnter(e) {
+		if !s.mayGoOn(e) || s.isTooFar(s.entering[e.index], limit) {
 			continue
 		}
-		if len(s.legs)+s.distances[e.index] > limit {
-			s.deeper = true
-			continue
-		}
+		s.work += len(e.segments) / 4
 		for _, leg := range e.segments {
-			if s.work++; !s.mayTake(leg) {
+			if s.isTooFar(1+s.leaving[leg.to.index], limit) || !s.mayTake(leg) {
 				continue
 			}
-			if s.legs = append(s.legs, leg); s.extend(limit) {
+			if s.legs, s.work = append(s.legs, leg), s.work+1; s.extend(limit) {
 				return true
 			}
 			s.legs = s.legs[:len(s.legs)-1]
@@ -120,6 +122,16 @@ func (s *search) extend(limit int) bool {
 	}
 	return false
 }
+
+func (s *search) mayGoOn(e *event) bool { return s.entering[e.index] != unreachable && s.mayEnter(e) }
+
+func (s *search) isTooFar(more, limit int) bool {
+	far := len(s.legs)+more > limit
+	s.deeper = s.deeper || far && more < unreachable
+	return far
+}
+
+func (s *segment) mayBeCritical() bool { return !s.same || s.lone && !s.from.isLoad() }
 
 // mayEnter reports whether the cycle so far may go on to an event's thread.
 func (s *search) mayEnter(e *event) bool {
@@ -136,12 +148,10 @@ func (s *search) mayTake(leg *segment) bool {
 		return false
 	case s.exhaustive:
 		return true
-	case last.lone:
-		return leg.from.isLoad() && !leg.same && s.isFresh(leg.to)
-	case leg.lone:
-		return !leg.from.isLoad()
+	case !leg.mayBeCritical() || last.lone && !leg.from.isLoad():
+		return false
 	}
-	return !leg.same && s.isFresh(leg.to)
+	return leg.lone || s.isFresh(leg.to)
 }
 
 func (s *search) isFresh(e *event) bool {
@@ -156,7 +166,7 @@ func (s *search) isAt(e *event, address domain.Address) bool {
 
 func (s *search) closes() bool {
 	last := s.legs[len(s.legs)-1]
-	if !slices.Contains(last.to.conflicts, s.goal) || !s.exhaustive && last.lone && (!s.goal.isLoad() || len(s.legs) == 2) {
+	if !s.exhaustive && last.lone && (!s.goal.isLoad() || len(s.legs) == 2) {
 		return false
 	}
 	// C11 orders some pairs only if they are on two locations, which the drawing takes them to be.
@@ -189,8 +199,7 @@ func (s *search) seeds(yield func(*segment) bool) {
 
 func (s *search) mayClose(seed *segment) bool {
 	s.measure(seed.from)
-	s.work += len(seed.to.conflicts)
-	return slices.ContainsFunc(seed.to.conflicts, func(e *event) bool { return s.distances[e.index] != unreachable })
+	return s.leaving[seed.to.index] != unreachable
 }
 
 func (s *search) noteCut(at *event) {

@@ -115,10 +115,19 @@ func (n *node) outermost() *node {
 	}
 }
 
-// isDiscarded reports whether an expression is a whole statement, whose value nothing takes.
+// isDiscarded reports whether nothing takes an expression's value.
 func (n *node) isDiscarded() bool {
-	_, whole := n.outermost().parent.syntax.(*cc.ExpressionStatement)
-	return whole && !n.isInStatementExpression()
+	n = n.outermost()
+	switch parent := n.parent.syntax.(type) {
+	case *cc.ExpressionStatement:
+		return !n.isInStatementExpression()
+	case *cc.ExpressionList:
+		return parent.AssignmentExpression == n.syntax || n.parent.isDiscarded()
+	case *cc.IterationStatement:
+		return parent.Case == cc.IterationStatementFor && parent.ExpressionList2 != n.syntax ||
+			parent.Case == cc.IterationStatementForDecl && parent.ExpressionList2 == n.syntax
+	}
+	return false
 }
 
 func (n *node) isInStatementExpression() bool {

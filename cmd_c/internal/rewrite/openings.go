@@ -66,7 +66,10 @@ func (f *File) openingsInBlock(block *node) (found []*opening) {
 		found = append(found, f.openingAfter(block.first, items[0].first, block))
 	}
 	for _, item := range items {
-		found = append(found, f.openingAfter(f.extent(item).last, item.first, block))
+		// An attribute alone, which the parser is not shown, marks a fall through to the label that must follow it.
+		if before := f.token(item.first - 1); f.token(item.first) != ";" || before != ")" && before != "]" {
+			found = append(found, f.openingAfter(f.extent(item).last, item.first, block))
+		}
 	}
 	return found
 }

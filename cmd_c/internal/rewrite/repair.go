@@ -138,7 +138,11 @@ func (r *repairer) explain(ctx context.Context, usable []int, holds func(placeme
 		return ctx.Err()
 	}
 	if cycles := r.run(ctx, r.with(fully(all)), check.Reorder, r.Model).Findings; len(cycles) > 0 {
-		return unrepairable(cycles[0].Position.Position, "%s; %s", cycles[0].Message, r.whyNoFence())
+		why := cycles[0].Message + "; " + r.whyNoFence()
+		if !r.Cycles {
+			why += fmt.Sprintf("; and with every other fence, at line %d %s", left.Position.Line, left.Reason)
+		}
+		return unrepairable(cycles[0].Position.Position, "%s", why)
 	}
 	return unrepairable(left.Position.Position, "even with a full fence on every critical cycle, %s", left.Reason)
 }
