@@ -75,6 +75,8 @@ type Node struct {
 	Calls  []*Call // the frames that the last instruction may call
 	// Repeats is the scope whose next turn begins after this node, if any.
 	Repeats *Scope
+	// Enters means that control comes into Block at this node, which may have no instructions.
+	Enters bool
 	// Unwinding means that the node runs only after a panic or a thread's exit.
 	Unwinding bool
 }

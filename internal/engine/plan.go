@@ -34,6 +34,7 @@ type plan struct {
 type step struct {
 	index  int
 	block  *ir.Block
+	enters bool // it is the first of its block
 	phis   []*ir.Phi
 	instrs []ir.Instr
 	next   *step
@@ -108,7 +109,7 @@ func (p *plan) isHopeless() bool { return p.diverged || p.overspent() }
 func (p *plan) split() {
 	p.blocks = make([][]*step, len(p.function.Blocks))
 	for _, block := range p.function.Blocks {
-		current := &step{index: p.stepCount, block: block}
+		current := &step{index: p.stepCount, block: block, enters: true}
 		steps, start := []*step{current}, 0
 		p.stepCount++
 		for i, instr := range block.Instrs {

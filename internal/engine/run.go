@@ -297,6 +297,7 @@ func (r *run) tryStep(s *step, path *Path, at snapshot) (first *Node, finished b
 	r.restore(s, at)
 	r.path, r.trapped = path, false
 	first = r.open()
+	first.Enters = s.enters
 	for _, phi := range s.phis {
 		if s.has(phi.Dst) {
 			r.define(phi.Dst, r.regs[phi.Dst.ID])

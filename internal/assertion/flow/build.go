@@ -171,11 +171,7 @@ func phisOf(block *ir.Block) []*ir.Phi {
 
 // addEdge adds the test and the phis on the way to a node that begins a block.
 func (b *builder) addEdge(a *activation, from *ir.Block, to *engine.Node) {
-	if len(to.Instrs) == 0 {
-		return
-	}
-	phis := phisOf(to.Block)
-	if to.Instrs[0] != to.Block.Instrs[len(phis)] || from == nil && len(phis) == 0 {
+	if !to.Enters || from == nil {
 		return
 	}
 	b.follow(b.block)
@@ -186,7 +182,7 @@ func (b *builder) addEdge(a *activation, from *ir.Block, to *engine.Node) {
 		}
 		b.emit(&Assume{holds})
 	}
-	b.addPhis(a, phis, slices.Index(to.Block.Preds, from))
+	b.addPhis(a, phisOf(to.Block), slices.Index(to.Block.Preds, from))
 }
 
 // addPhis assigns all at once, by saving each value that another phi would spoil.
