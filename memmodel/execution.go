@@ -110,6 +110,7 @@ func (x *Execution) Add(e Event) int {
 func (x *Execution) Sequence(first, second int) { x.po = append(x.po, edge{first, second}) }
 
 // Synchronise puts an event, and all before it, before a Sync event of another thread.
+// Two events that are each put before the other are a rendezvous.
 func (x *Execution) Synchronise(signal, wait int) { x.sync = append(x.sync, edge{signal, wait}) }
 
 // ReadFrom says which store a load reads, or that it reads the [Initial] value.

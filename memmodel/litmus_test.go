@@ -143,3 +143,27 @@ func TestKeeps(t *testing.T) {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
+
+func TestRendezvousOrdersBothWaysAndIsNoCycle(t *testing.T) {
+	meeting := func(sources [2]int) *Execution {
+		x := &Execution{}
+		for thread, source := range sources {
+			store := x.Add(Event{Kind: Store, Thread: thread, Location: thread})
+			meets := x.Add(Event{Kind: Sync, Thread: thread})
+			load := x.Add(Event{Kind: Load, Thread: thread, Location: 1 - thread})
+			x.Sequence(store, meets)
+			x.Sequence(meets, load)
+			x.ReadFrom(load, source)
+		}
+		x.Synchronise(1, 4)
+		x.Synchronise(4, 1)
+		return x
+	}
+	for _, m := range All() {
+		for sources, want := range map[[2]int]bool{{3, 0}: true, {Initial, 0}: false, {3, Initial}: false} {
+			if got := m.Consistent(meeting(sources)); got != want {
+				t.Errorf("%s allows reading %v: %t", m, sources, got)
+			}
+		}
+	}
+}

@@ -5,7 +5,9 @@ package main
 func storeBuffering(capacity int) bool {
 	var x, y, sawX, sawY int
 	link, done := make(chan bool, capacity), make(chan bool)
-	link <- true
+	if capacity > 0 {
+		link <- true
+	}
 	go func() {
 		x = 1
 		<-link
@@ -20,6 +22,7 @@ func storeBuffering(capacity int) bool {
 }
 
 func main() {
+	assert(!storeBuffering(0))
 	assert(!storeBuffering(1))
 	assert(!storeBuffering(2)) // want `holds under sc, tso, pso, rmo and power but fails under go`
 }
