@@ -37,7 +37,7 @@ type Event struct {
 	Writes []*Write // of a store
 	Read   *Event   // the load, if this is the store of a read-modify-write
 
-	sync *engine.Sync
+	wait *engine.Sync // the operation that it ends
 	// Awaits lists sets of other threads' events. One of each set comes before this one.
 	Awaits [][]*Event
 }
@@ -92,14 +92,16 @@ func (b *builder) accessEvent(at *access, kind memmodel.Kind, order ir.Order) {
 	}
 }
 
-// synchronise adds the event of an operation that is a fence on every processor.
+// synchronise adds the events of an operation that is a fence on every processor. It signals
+// as it begins and waits as it ends, so two that wait for each other make no cycle.
 func (b *builder) synchronise(a *activation, event engine.Event) {
-	sync, _ := event.(*engine.Sync)
-	if b.isFence(event) && !a.frame.Function.Approximate {
-		added := b.event(memmodel.Event{Kind: memmodel.Sync})
-		if added.sync = sync; sync != nil {
-			b.syncs[sync] = append(b.syncs[sync], added)
-		}
+	if !b.isFence(event) || a.frame.Function.Approximate {
+		return
+	}
+	begin := b.event(memmodel.Event{Kind: memmodel.Sync})
+	if sync, ok := event.(*engine.Sync); ok {
+		b.syncs[sync] = append(b.syncs[sync], begin)
+		b.event(memmodel.Event{Kind: memmodel.Sync}).wait = sync
 	}
 }
 
@@ -155,8 +157,8 @@ func number(r *Routine) {
 func (p *Program) LinkThreads(graph *order.Graph, more func() bool) {
 	for _, r := range p.Routines {
 		for _, e := range r.Events() {
-			if e.sync != nil && more() {
-				for _, awaited := range graph.Awaited(e.sync) {
+			if e.wait != nil && more() {
+				for _, awaited := range graph.Awaited(e.wait) {
 					if signals := p.signalsOf(awaited); signals != nil {
 						e.Awaits = append(e.Awaits, signals)
 					}
