@@ -115,6 +115,10 @@ func (c *checker) edgesOwing(event *engine.Sync) []*edge {
 			continue
 		}
 		must := slices.DeleteFunc(slices.Clone(op.where()), func(p *order.Point) bool { return !wait.Needs(p) })
+		if len(must) > 0 {
+			sure := c.frames[op.Frame].sureThreads()
+			must = slices.DeleteFunc(must, func(p *order.Point) bool { return !sure[p.Thread] })
+		}
 		if len(must) > 0 && op.mode != ir.Once && !op.Node.Unwinding {
 			edges = append(edges, &edge{owes: event, inner: op, points: must, held: op.held(), at: op.userPos(), certain: true})
 		}

@@ -177,6 +177,22 @@ func (f *frame) findUncertainCalls() {
 	}
 }
 
+// sureThreads returns the threads that come to a frame by calls with one target each.
+func (f *frame) sureThreads() map[*engine.Thread]bool {
+	threads, seen := map[*engine.Thread]bool{}, map[*frame]bool{f: true}
+	for work := []*frame{f}; len(work) > 0; work = work[1:] {
+		if t := work[0].Thread; t != nil && t.Frame == work[0].Frame {
+			threads[t] = true
+		}
+		for _, site := range work[0].callers {
+			if !seen[site.caller] && !site.caller.laidOut().uncertain[site.Instr] {
+				seen[site.caller], work = true, append(work, site.caller)
+			}
+		}
+	}
+	return threads
+}
+
 // search visits each node that next leads to from start, once, and returns which those are.
 func (f *frame) search(start *engine.Node, next func(*engine.Node) []*engine.Node) []bool {
 	seen := make([]bool, len(f.Nodes))

@@ -50,7 +50,7 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 	if tells && (passedOn || onSuccess && (!v.hasUserCaller() || c.isReleasedElsewhere(h.operation))) {
 		return
 	}
-	v.leaks = !kept[0].doubtful && !c.releasesFirst(v.frame, h.addrs(), maxWrapperDepth) && !passedOn && !c.endsProgram(v.frame)
+	v.leaks = !kept[0].doubtful && !passedOn && !c.endsProgram(v.frame) && !c.releasesFirst(v.frame, h.addrs(), map[*frame]bool{})
 	if v.suspect = true; !v.leaks && v.followsSuspect() {
 		return
 	}
@@ -78,12 +78,10 @@ func (c *checker) isGivenLock(v *visit, h *hold) bool {
 	return v.retakes != nil || least < most && most <= c.countAt(v.EntryLocks(), h.addrs())
 }
 
-// maxWrapperDepth is how many calls may lie between a function and the lock operation that it means.
-const maxWrapperDepth = 4
-
 // releasesFirst reports whether a frame may release a lock before it has taken it, itself or
 // through a wrapper. Its callers then hold the lock, even if the engine has lost track of that.
-func (c *checker) releasesFirst(f *frame, addrs domain.Addresses, depth int) bool {
+func (c *checker) releasesFirst(f *frame, addrs domain.Addresses, seen map[*frame]bool) bool {
+	seen[f] = true
 	found := false
 	f.search(f.Nodes[0], func(node *engine.Node) []*engine.Node {
 		for _, event := range node.Events {
@@ -94,7 +92,7 @@ func (c *checker) releasesFirst(f *frame, addrs domain.Addresses, depth int) boo
 		}
 		for _, call := range node.Calls {
 			callee := c.frames[call.Callee]
-			found = found || depth > 0 && callee.matters && len(callee.Nodes) > 0 && c.releasesFirst(callee, addrs, depth-1)
+			found = found || !seen[callee] && callee.matters && len(callee.Nodes) > 0 && c.releasesFirst(callee, addrs, seen)
 			if _, most := c.heldAtExits(call.Callee, addrs); most > c.countAt(callee.EntryLocks(), addrs) {
 				return nil
 			}

@@ -124,6 +124,7 @@ type builder struct {
 	untracked  []*engine.Thread // the callbacks that any call of unseen code may start
 	floatable  []*operation
 	floatIDs   map[string]uint32
+	hasFences  bool
 
 	// The thread being laid out, before points with nothing between them are merged.
 	thread  *engine.Thread

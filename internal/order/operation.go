@@ -45,6 +45,8 @@ type operation struct {
 	exposes bool
 	// vague means that it stands for several loads or stores of a flag, with any values.
 	vague bool
+	// fenced means that it is an atomic store which a fence may turn into a release.
+	fenced bool
 
 	sync   *engine.Sync
 	access *engine.Access
@@ -213,7 +215,7 @@ func (b *builder) flagOperation(access *engine.Access) *operation {
 		}
 		return nil
 	}
-	op := &operation{role: stores, access: access, amount: domain.Exactly(access.Adds)}
+	op := &operation{role: stores, access: access, fenced: access.Order.IsAtomic() && b.hasFences, amount: domain.Exactly(access.Adds)}
 	addrs := access.Pointer.Addrs
 	for i, a := range addrs {
 		if len(b.observed[a.Object]) == 0 || access.Private&(1<<i) != 0 {

@@ -206,7 +206,7 @@ func releases(signal, wait *operation, o *syncObject) bool {
 	case offers:
 		return wait.role == accepts
 	case stores:
-		if !signal.vague && !signal.access.Order.Releases() && signal.access.Locks.IsEmpty() {
+		if !signal.vague && !signal.fenced && !signal.access.Order.Releases() && signal.access.Locks.IsEmpty() {
 			return false
 		}
 		return wait.role == observes && (wait.vague || signal.mayStore(wait.sync.Amount, o.span)) || wait.role != observes && wait.waits()

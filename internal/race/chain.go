@@ -86,12 +86,12 @@ func (c *code) entriesOf(access site, n need) map[*ir.Function]*chain {
 // enter reports whether a site may be reached with no lock on a shared object, and what
 // is then to be asked of its function's callers.
 func (c *code) enter(at site, pointer ir.Operand, n need) (entryKey, bool) {
-	owner := ownerOf(at.function, pointer)
+	owner := c.ownerOf(at.function, pointer)
 	return entryKey{parameterOf(at.function, owner), n}, !c.mayHold(at, n) && !c.hasNew(at.function, pointer, owner)
 }
 
 // leavesToClient reports whether an exported function expects the lock to be held already:
-// the package calls it so, or the lock is in another object, to which the accessed one does not point.
+// the package calls it so, the accessed object does not lead to the lock, or no method takes it.
 func (c *code) leavesToClient(at entryKey) bool {
 	if c.isHelper(at.function, at.need) {
 		return true
@@ -104,13 +104,27 @@ func (c *code) leavesToClient(at entryKey) bool {
 	if typ.Kind == ir.Pointer {
 		typ = typ.Elem
 	}
-	return typ != nil && !leadsTo(typ, holder)
+	return typ != nil && (!leadsTo(typ, holder, maxHolderDistance) || typ == holder && !c.locksItself(holder, at.class))
 }
 
-// leadsTo reports whether a type is another, or holds it or a pointer to it.
-func leadsTo(typ, other *ir.Type) bool {
-	return typ == other || typ.Kind == ir.Pointer && typ.Elem == other ||
-		slices.ContainsFunc(typ.Fields, func(field *ir.Field) bool { return leadsTo(field.Type, other) })
+// maxHolderDistance is how many pointers may lie between an object and the lock that guards it.
+const maxHolderDistance = 2
+
+// leadsTo reports whether a type is another, or holds it or a few pointers to it.
+func leadsTo(typ, other *ir.Type, pointers int) bool {
+	return typ == other || typ.Kind == ir.Pointer && typ.Elem != nil && pointers > 0 && leadsTo(typ.Elem, other, pointers-1) ||
+		slices.ContainsFunc(typ.Fields, func(field *ir.Field) bool { return leadsTo(field.Type, other, pointers) })
+}
+
+// locksItself reports whether any method of a type takes its lock, rather than only its users.
+func (c *code) locksItself(typ *ir.Type, class lockClass) bool {
+	return slices.ContainsFunc(c.functions, func(function *ir.Function) bool {
+		if len(function.Params) == 0 || function.Pos == ir.NoPos {
+			return false
+		}
+		receiver := function.Params[0].Typ
+		return (receiver == typ || receiver.Elem == typ) && c.flowOf(function, need{class: class}).takes
+	})
 }
 
 // startsThread reports whether a thread may begin in a function, with no lock of its caller.

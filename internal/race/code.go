@@ -13,22 +13,24 @@ import (
 
 // code is the program's call graph, with what has been read off its functions.
 type code struct {
-	callers map[*ir.Function][]site
-	callees map[ir.Instr][]*ir.Function
-	threads map[*ir.Function][]*engine.Thread
-	locks   map[ir.Instr][]lockClass     // what a lock or unlock may name
-	taken   map[*ir.Function][]lockClass // what a function locks itself
-	keeps   map[*ir.Function][]lockClass // what a function may take and leave held
+	functions []*ir.Function
+	callers   map[*ir.Function][]site
+	callees   map[ir.Instr][]*ir.Function
+	threads   map[*ir.Function][]*engine.Thread
+	locks     map[ir.Instr][]lockClass     // what a lock or unlock may name
+	taken     map[*ir.Function][]lockClass // what a function locks itself
+	keeps     map[*ir.Function][]lockClass // what a function may take and leave held
 
-	sentOn   map[*ir.Field]bool            // those whose channels are sent on
-	closed   map[*ir.Field]bool            // the fields whose channels are closed somewhere
-	values   map[*ir.Function][]site       // where a function is used as a value
-	assigned map[*ir.Field]map[ir.Pos]bool // where a field is given a value other than nil
+	sentOn   map[*ir.Field]bool      // those whose channels are sent on
+	closed   map[*ir.Field]bool      // the fields whose channels are closed somewhere
+	values   map[*ir.Function][]site // where a function is used as a value
+	assigned map[*ir.Field][]site    // where a field is given a value other than nil
 
 	flows     map[flowKey]*flow
 	writers   map[*ir.Function]bool
 	helpers   map[flowKey]bool
 	entries   map[entryKey]map[*ir.Function]*chain
+	sidelines map[lockClass]bool
 	newParams map[parameter]bool
 	newValues map[result]bool
 }
@@ -41,11 +43,12 @@ type site struct {
 
 func readCode(r *engine.Result) *code {
 	c := &code{
-		callers: map[*ir.Function][]site{}, callees: map[ir.Instr][]*ir.Function{}, threads: map[*ir.Function][]*engine.Thread{},
+		functions: r.Program.Functions,
+		callers:   map[*ir.Function][]site{}, callees: map[ir.Instr][]*ir.Function{}, threads: map[*ir.Function][]*engine.Thread{},
 		taken: map[*ir.Function][]lockClass{}, writers: map[*ir.Function]bool{},
 		locks: map[ir.Instr][]lockClass{}, keeps: map[*ir.Function][]lockClass{}, values: map[*ir.Function][]site{},
-		assigned: map[*ir.Field]map[ir.Pos]bool{}, flows: map[flowKey]*flow{}, helpers: map[flowKey]bool{},
-		entries: map[entryKey]map[*ir.Function]*chain{}, sentOn: map[*ir.Field]bool{}, closed: map[*ir.Field]bool{}, newParams: map[parameter]bool{}, newValues: map[result]bool{},
+		assigned: map[*ir.Field][]site{}, flows: map[flowKey]*flow{}, helpers: map[flowKey]bool{},
+		entries: map[entryKey]map[*ir.Function]*chain{}, sentOn: map[*ir.Field]bool{}, closed: map[*ir.Field]bool{}, newParams: map[parameter]bool{}, sidelines: map[lockClass]bool{}, newValues: map[result]bool{},
 	}
 	seen := map[*engine.Frame]bool{}
 	for _, t := range r.Threads {
@@ -104,11 +107,9 @@ func (c *code) addInstr(at site) {
 		c.sentOn[loadedField(send.Chan)] = true
 	}
 	if store, ok := at.instr.(*ir.Store); ok && !isNil(store.Value) {
-		if field := fieldAt(store.Addr); field != nil {
-			if c.assigned[field] == nil {
-				c.assigned[field] = map[ir.Pos]bool{}
-			}
-			c.assigned[field][store.Pos] = true
+		samePlace := func(other site) bool { return other.instr.Head().Pos == store.Pos }
+		if field := fieldAt(store.Addr); field != nil && !slices.ContainsFunc(c.assigned[field], samePlace) {
+			c.assigned[field] = append(c.assigned[field], at)
 		}
 	}
 }

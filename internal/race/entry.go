@@ -46,7 +46,7 @@ func (c *code) outlivesLock(r *record, n need) bool {
 func (c *code) changes(function *ir.Function, instr ir.Instr) bool {
 	switch instr := instr.(type) {
 	case *ir.Store:
-		return instr.Order != ir.Hidden && !c.isNew(function, ownerOf(function, instr.Addr), wholeValue)
+		return instr.Order != ir.Hidden && !c.isNew(function, c.ownerOf(function, instr.Addr), wholeValue)
 	case *ir.Table:
 		return instr.Op.Writes()
 	case *ir.Call:

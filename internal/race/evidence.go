@@ -3,6 +3,7 @@ package race
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
@@ -18,12 +19,17 @@ func (c *checker) checkCell(k cell) {
 	}
 	uses := withoutOptionalLocking(k.uses)
 	g, guarded := c.code.inferGuard(uses)
+	g.name = sync.OnceValue(func() string { return c.guardName(uses, g) })
 	reported := map[member]bool{}
 	for _, suspect := range uses {
+		if c.stopped(suspect.record) {
+			return
+		}
 		if reported[suspect.member()] || len(reported) == maxSuspects || suspect.isBeyondJudgement(c.Objects) || c.code.runsOnce(suspect) ||
 			guarded && (suspect.followsOwnSetUp(uses, g) || suspect.holdsSecondLock(uses, g)) {
 			continue
 		}
+		c.pairs += len(uses)
 		for _, other := range uses {
 			if !suspect.conflictsWith(other) || suspect.location != k.location && other.location != k.location {
 				continue
@@ -80,14 +86,15 @@ type evidence struct {
 	text   string
 	lock   need   // the one that is missing, if any
 	name   string // of that lock
-	admits func(suspect, other *order.Point) bool
+	admits func(suspect, other side) bool
 }
 
 func (c *checker) evidence(suspect, other *use, uses []*use, g guard, guarded bool) *evidence {
 	mine, held := suspect.holds(g.class)
 	_, theirs := other.holds(g.class)
-	distinct := func(p, q *order.Point) bool {
-		return !sameCode(p.Thread, q.Thread) || isClient(p.Thread) && suspect.frame.Function == other.frame.Function
+	distinct := func(a, b side) bool {
+		p, q := a.point, b.point
+		return !sameRole(p.Thread, q.Thread) || isClient(p.Thread) && suspect.frame.Function == other.frame.Function
 	}
 	switch {
 	case suspect.Order.IsAtomic(), suspect.realm.isEntry() && !(guarded && theirs && c.code.outlivesLock(suspect.record, need{class: g.class})):
@@ -99,10 +106,11 @@ func (c *checker) evidence(suspect, other *use, uses []*use, g guard, guarded bo
 	case suspect.realm.root == nil || held:
 		return nil
 	case suspect.appends() && suspect.member() == other.member():
-		return &evidence{text: "append fills the spare capacity of a shared slice", admits: func(p, _ *order.Point) bool { return isClient(p.Thread) }}
+		return &evidence{text: "append fills the spare capacity of a shared slice", admits: func(a, _ side) bool { return isClient(a.point.Thread) }}
 	case !guarded && suspect.realm.object == nil && (other.Write && !suspect.Write || suspect.setsFlag() && !other.Write) &&
 		suspect.isAccessor():
-		return &evidence{text: "a " + c.Program.ThreadNoun + " keeps using it", admits: func(p, q *order.Point) bool {
+		return &evidence{text: "a " + c.Program.ThreadNoun + " keeps using it", admits: func(a, b side) bool {
+			p, q := a.point, b.point
 			return isClient(p.Thread) && !isClient(q.Thread) && other.isInLoop(q) && !c.graph.Spawns(p.Thread)
 		}}
 	}
@@ -111,21 +119,28 @@ func (c *checker) evidence(suspect, other *use, uses []*use, g guard, guarded bo
 
 // missingGuard is the evidence for an access that lacks the guard which another holds,
 // unless the two belong to different phases of the object's life.
-func (c *checker) missingGuard(suspect, other *use, uses []*use, g guard, distinct func(p, q *order.Point) bool) *evidence {
+func (c *checker) missingGuard(suspect, other *use, uses []*use, g guard, distinct func(a, b side) bool) *evidence {
 	_, reading := suspect.holds(g.class)
-	if c.code.startsPhase(other, suspect, g) || c.code.awaitsPhase(suspect) {
+	if c.code.areInPhases(suspect, other, uses, g) {
 		return nil
 	}
-	if suspect.configures(uses, g) && g.sites == 1 {
-		return nil
-	}
-	sets := suspect.configures(uses, g) && !c.code.flowOf(suspect.frame.Function, need{class: g.class}).reaches
-	clientsKnow := sets || reading && !g.excludes && !suspect.accumulates() && isClient(other.points[0].Thread) || other.clears() && suspect.presumesSet() && !suspect.isOnOwnReceiver()
-	name := c.guardName(uses, g)
+	clientsKnow, assigns := c.code.isLeftToClients(suspect, other, uses, g), !reading && suspect.assigns(uses)
+	name := g.name()
 	text := fmt.Sprintf("guarded by %s in %d of %d accesses", name, g.sites, g.total)
-	return &evidence{text: text, name: name, lock: need{class: g.class, exclusive: reading}, admits: func(p, q *order.Point) bool {
-		return distinct(p, q) && !(clientsKnow && isClient(p.Thread))
-	}}
+	admits := func(a, b side) bool {
+		// Weak evidence needs one access that a client makes itself, and a deep store is often set-up.
+		return distinct(a, b) && !(clientsKnow && isClient(a.point.Thread)) &&
+			(3*g.sites >= 2*g.total || a.isClientsOwn() || b.isClientsOwn()) && (!assigns || a.calls.length() <= 1)
+	}
+	return &evidence{text: text, name: name, lock: need{class: g.class, exclusive: reading}, admits: admits}
+}
+
+func (s side) isClientsOwn() bool { return isClient(s.point.Thread) && s.calls.length() == 0 }
+
+// sameRole reports whether two threads do the same job, so that each has an object of its own.
+// A small function may only be a launcher for several jobs.
+func sameRole(a, b *engine.Thread) bool {
+	return sameCode(a, b) || a.Function == b.Function && !isClient(a) && !isClient(b) && !isSmall(a.Function)
 }
 
 // isAtomicOperation tells the user's atomics from the way a lock touches its own word.
@@ -172,7 +187,7 @@ func (u *use) isInLoop(p *order.Point) bool {
 func (c *checker) unorderedPair(suspect, other *use, why *evidence) (meeting, bool) {
 	for _, a := range c.openSides(suspect, why.lock) {
 		for _, b := range c.openSides(other, need{}) {
-			if c.pairs++; why.admits(a.point, b.point) && !c.graph.Linked(c.moment(a.record, a.point), c.moment(b.record, b.point)) {
+			if c.pairs++; why.admits(a, b) && !c.graph.Linked(c.moment(a.record, a.point), c.moment(b.record, b.point)) {
 				return meeting{a: a, b: b, evidence: why.text, guard: why.name}, true
 			}
 		}

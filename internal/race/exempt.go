@@ -127,7 +127,7 @@ func withoutOptionalLocking(uses []*use) []*use {
 }
 
 // isOnOwnReceiver reports whether a client calls the accessing function on the object itself.
-func (u *use) isOnOwnReceiver() bool {
+func (c *code) isOnOwnReceiver(u *use) bool {
 	function := u.frame.Function
-	return parameterOf(function, ownerOf(function, addressOf(u.Instr))).index == 0 && u.isEntryPoint()
+	return parameterOf(function, c.ownerOf(function, addressOf(u.Instr))).index == 0 && u.isEntryPoint()
 }

@@ -43,7 +43,7 @@ func (p parameter) argument(at site) ir.Operand {
 }
 
 // ownerOf follows a pointer back to the concurrent object that holds or owns its target.
-func ownerOf(function *ir.Function, pointer ir.Operand) ir.Operand {
+func (c *code) ownerOf(function *ir.Function, pointer ir.Operand) ir.Operand {
 	for inside := false; pointer != nil; {
 		inside = inside || pointer.Type().Kind == ir.Pointer && pointer.Type().Elem.IsConcurrent()
 		switch def := definition(pointer).(type) {
@@ -58,7 +58,7 @@ func ownerOf(function *ir.Function, pointer ir.Operand) ir.Operand {
 			if value := onlyValue(function, def.Addr); value != nil {
 				return value
 			}
-			if inside || def.Order == ir.Hidden {
+			if inside && !c.isOwned(fieldAt(def.Addr)) || def.Order == ir.Hidden {
 				return pointer
 			}
 			pointer = def.Addr
@@ -67,6 +67,14 @@ func ownerOf(function *ir.Function, pointer ir.Operand) ir.Operand {
 		}
 	}
 	return nil
+}
+
+// isOwned reports whether a field only ever points to objects that were made for it.
+func (c *code) isOwned(field *ir.Field) bool {
+	stores := c.assigned[field]
+	return len(stores) > 0 && !slices.ContainsFunc(stores, func(at site) bool {
+		return !c.isNew(at.function, at.instr.(*ir.Store).Value, wholeValue)
+	})
 }
 
 // onlyValue returns what a function stores in a local pointer variable, if it does so once.
@@ -161,7 +169,7 @@ func (c *code) hasNew(function *ir.Function, pointer, owner ir.Operand) bool {
 
 // setsUp reports whether a pointer leads to a new object whoever calls the function.
 func (c *code) setsUp(function *ir.Function, pointer ir.Operand) bool {
-	owner := ownerOf(function, pointer)
+	owner := c.ownerOf(function, pointer)
 	p := parameterOf(function, owner)
 	if fresh := c.hasNew(function, pointer, owner); fresh || p.index < 0 {
 		return fresh

@@ -13,6 +13,7 @@ type guard struct {
 	sites, total int
 	excludes     bool // some access holds it other than as a reader
 	written      bool // some write holds it
+	name         func() string
 }
 
 func (u *use) holds(class lockClass) (heldLock, bool) {
@@ -101,4 +102,37 @@ func (c *checker) guardName(uses []*use, g guard) string {
 		}
 	}
 	return best
+}
+
+// minUnlockedSetters is how many setters without a lock show that this is the type's habit.
+const minUnlockedSetters = 5
+
+// isSideline reports whether a type's lock serves some narrow purpose, since most of the
+// exported methods that change the type do without it.
+func (c *code) isSideline(class lockClass) bool {
+	sideline, known := c.sidelines[class]
+	if known || class.owner == nil {
+		return sideline
+	}
+	locked, unlocked := 0, 0
+	for _, function := range c.functions {
+		switch {
+		case !c.isExportedSetter(function, class.owner):
+		case c.flowOf(function, need{class: class}).reaches:
+			locked++
+		case !function.Initialises && !c.isHelper(function, need{class: class}):
+			unlocked++
+		}
+	}
+	c.sidelines[class] = unlocked >= minUnlockedSetters && unlocked > locked
+	return c.sidelines[class]
+}
+
+func (c *code) isExportedSetter(function *ir.Function, typ *ir.Type) bool {
+	return len(function.Params) > 0 && function.Params[0].Typ.Elem == typ &&
+		slices.ContainsFunc(c.callers[function], func(call site) bool { return c.isClientStub(call.function) }) &&
+		hasInstr(function, func(instr ir.Instr) bool {
+			store, ok := instr.(*ir.Store)
+			return ok && store.Order == ir.Plain && c.ownerOf(function, store.Addr) == function.Params[0]
+		})
 }

@@ -33,7 +33,7 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 		for _, p := range mine {
 			for _, q := range theirs[at] {
 				if c.pairs++; c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) &&
-					!c.inheritsLock(p.Thread, b) && !c.inheritsLock(q.Thread, a) {
+					!c.mayHaveLock(a, p.Thread, b) && !c.mayHaveLock(b, q.Thread, a) {
 					return meeting{a: side{record: a, point: p}, b: side{record: b, point: q}}, true
 				}
 			}
@@ -42,10 +42,13 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 	return meeting{}, false
 }
 
-// inheritsLock reports whether a library's thread is started with a lock that another access holds.
-func (c *checker) inheritsLock(t *engine.Thread, other *record) bool {
+// mayHaveLock reports whether an access in a library may hold another's lock after all:
+// its thread is started with it, or the engine has lost track of it.
+func (c *checker) mayHaveLock(r *record, t *engine.Thread, other *record) bool {
 	return c.code != nil && slices.ContainsFunc(c.heldLocks(other), func(l heldLock) bool {
-		return c.code.flowOf(t.Function, need{class: l.class}).expects
+		n := need{class: l.class}
+		return c.code.flowOf(t.Function, n).expects ||
+			!l.class.isLoose() && len(c.heldLocks(r)) == 0 && c.code.mayHold(site{r.frame.Function, r.Instr}, n)
 	})
 }
 

@@ -9,10 +9,30 @@ import (
 // Many objects go through phases that no lock marks: they are configured, started, used
 // and closed. These rules tell the accesses that rely on that order.
 
-func isNil(operand ir.Operand) bool {
-	constant, ok := operand.(*ir.Const)
-	return ok && constant.Typ.Kind == ir.Pointer && constant.Int == 0
+// areInPhases reports whether an access without the guard probably cannot meet one with it.
+func (c *code) areInPhases(suspect, other *use, uses []*use, g guard) bool {
+	_, reading := suspect.holds(g.class)
+	setsUp := suspect.configures(uses, g) && (g.sites == 1 || 2*g.sites <= g.total)
+	tearsDown := suspect.clears() && !reading && len(suspect.locks) > 0 || suspect.usesChannel() && g.sites == 1
+	return setsUp || tearsDown || c.startsPhase(other, suspect, g) || c.awaitsPhase(suspect) || other.Write && c.runsOnce(other)
 }
+
+// isLeftToClients reports whether a client is expected to keep two accesses apart, as the
+// package's own threads cannot be.
+func (c *code) isLeftToClients(suspect, other *use, uses []*use, g guard) bool {
+	_, reading := suspect.holds(g.class)
+	configures := suspect.configures(uses, g) && !c.flowOf(suspect.frame.Function, need{class: g.class}).reaches
+	afterClose := other.clears() && suspect.presumesSet() && !c.isOnOwnReceiver(suspect)
+	onlyPins := reading && !g.excludes && !suspect.accumulates() && isClient(other.points[0].Thread)
+	return configures || afterClose || onlyPins || c.isSideline(g.class)
+}
+
+func isZero(operand ir.Operand) bool {
+	constant, ok := operand.(*ir.Const)
+	return ok && constant.Int == 0 && constant.Text == ""
+}
+
+func isNil(operand ir.Operand) bool { return isZero(operand) && operand.Type().Kind == ir.Pointer }
 
 // fieldAt returns the field that an address names, or nil.
 func fieldAt(address ir.Operand) *ir.Field {
@@ -30,9 +50,9 @@ func loadedField(value ir.Operand) *ir.Field {
 	return nil
 }
 
-// nilTest returns an instruction if it compares a field with nil.
+// nilTest returns an instruction if it compares a field with nil or zero.
 func nilTest(instr ir.Instr, field *ir.Field) *ir.Binary {
-	if test, ok := instr.(*ir.Binary); ok && test.Op.IsComparison() && isNil(test.Y) && loadedField(test.X) == field {
+	if test, ok := instr.(*ir.Binary); ok && (test.Op == ir.Eq || test.Op == ir.Ne) && isZero(test.Y) && loadedField(test.X) == field {
 		return test
 	}
 	return nil
@@ -73,27 +93,44 @@ func (c *code) startsPhase(write, read *use, g guard) bool {
 		return false
 	}
 	field := fieldAt(store.Addr)
+	only, reader := len(c.assigned[field]) == 1, read.frame.Function
+	tested := hasInstr(reader, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
 	if _, constant := store.Value.(*ir.Const); constant {
-		return false
+		// A default, which stands in for a setting that was left out.
+		return only && !isZero(store.Value) && write.runsWhileNil(field) && !tested
 	}
-	if field.Type.Kind == ir.Pointer {
-		return read.presumesSet() && (len(c.assigned[field]) == 1 || write.runsWhileNil(field))
+	if read.presumesSet() {
+		return only || write.runsWhileNil(field)
 	}
-	return len(c.assigned[field]) == 1 && !c.isRepeated(write, field) && !isSmall(read.frame.Function) && !c.flowOf(read.frame.Function, need{class: g.class}).takes
+	return only && !write.isRepeated(store) && !(isSmall(reader) && (tested || store.Value.Type().Kind == ir.Pointer && store.Value.Type().Elem == nil)) && !c.flowOf(reader, need{class: g.class}).takes
 }
 
-// isRepeated reports whether a write is meant to happen again and again: it builds on the
-// old value, or its function is a setter or has several callers.
-func (c *code) isRepeated(write *use, field *ir.Field) bool {
-	function := write.frame.Function
-	return len(c.callers[function]) != 1 || isSmall(function) || hasInstr(function, func(instr ir.Instr) bool {
-		return instr.Head().Dst != nil && loadedField(instr.Head().Dst) == field
-	})
+// isRepeated reports whether a store is meant to happen again and again: it is a setter's,
+// lies in a loop, or builds on the old value.
+func (u *use) isRepeated(store *ir.Store) bool {
+	function := u.frame.Function
+	return isSmall(function) || u.isInOwnLoop() ||
+		derivesFrom(store.Value, fieldAt(store.Addr), map[ir.Instr]bool{})
+}
+
+func (u *use) isInOwnLoop() bool {
+	return ir.AnalyseLoops(u.frame.Function).Innermost[u.node.Block.Index] != nil
+}
+
+func derivesFrom(value ir.Operand, field *ir.Field, seen map[ir.Instr]bool) bool {
+	def := definition(value)
+	if def == nil || seen[def] {
+		return false
+	}
+	seen[def] = true
+	derives := loadedField(value) == field
+	def.Operands(func(operand *ir.Operand) { derives = derives || derivesFrom(*operand, field, seen) })
+	return derives
 }
 
 // isSmall reports whether a function does little more than get or set a field.
 func isSmall(function *ir.Function) bool {
-	const mostLines = 8
+	const mostPlaces = 8
 	places := map[ir.Pos]bool{}
 	for instr := range instrsOf(function) {
 		switch instr.(type) {
@@ -101,7 +138,7 @@ func isSmall(function *ir.Function) bool {
 			places[instr.Head().Pos] = true
 		}
 	}
-	return len(places) <= mostLines
+	return len(places) <= mostPlaces
 }
 
 func (u *use) runsWhileNil(field *ir.Field) bool {
@@ -115,12 +152,16 @@ func (u *use) runsWhileNil(field *ir.Field) bool {
 	}), u.node.Block)
 }
 
-// awaitsPhase reports whether a function reads only after a channel of the object has been closed.
+// awaitsPhase reports whether a function reads only after a channel of the object has been
+// closed, or a client's call only after it has waited on any channel.
 func (c *code) awaitsPhase(u *use) bool {
 	awaits := func(instr ir.Instr) bool {
 		receive, ok := instr.(*ir.Receive)
-		return ok && loadedField(receive.Chan) != nil && c.closed[loadedField(receive.Chan)] && !c.sentOn[loadedField(receive.Chan)] &&
-			loadedField(receive.Chan).Owner == u.realm.root
+		if !ok {
+			return false
+		}
+		field := loadedField(receive.Chan)
+		return field != nil && c.closed[field] && !c.sentOn[field] && field.Owner == u.realm.root || u.isEntryPoint() && !u.isInOwnLoop()
 	}
 	own := u.node.Block.Instrs
 	return !u.Write && (slices.ContainsFunc(own[:max(slices.Index(own, u.Instr), 0)], awaits) ||
@@ -141,8 +182,7 @@ func (u *use) clears() bool {
 // configures reports whether a write is a plain setter's, of a field that is never written
 // under its guard. The readers then hold the lock for the sake of other fields.
 func (u *use) configures(uses []*use, g guard) bool {
-	_, stores := u.Instr.(*ir.Store)
-	return stores && !g.written && !u.updates(uses)
+	return !g.written && u.assigns(uses)
 }
 
 // accumulates reports whether a write changes a map or a count, as a shared object's methods do.
@@ -155,7 +195,11 @@ func (u *use) accumulates() bool {
 	return table
 }
 
-// updates reports whether the function that writes a location also reads it.
-func (u *use) updates(uses []*use) bool {
-	return slices.ContainsFunc(uses, func(other *use) bool { return !other.Write && other.frame.Function == u.frame.Function })
+// assigns reports whether a function stores to a location that it does not read.
+func (u *use) assigns(uses []*use) bool {
+	_, stores := u.Instr.(*ir.Store)
+	return stores && !slices.ContainsFunc(uses, func(other *use) bool { return !other.Write && other.frame.Function == u.frame.Function })
 }
+
+// usesChannel reports whether the access is a send or a close. Clients know not to send once they have closed.
+func (u *use) usesChannel() bool { return u.object.Type != nil && u.object.Type.Kind == ir.Channel }

@@ -162,3 +162,42 @@ func (m *Members) Remove(name string) int {
 	m.mu.Unlock()
 	return found.load
 }
+
+// Roster never takes its own lock, so its users must.
+type Roster struct {
+	sync.Mutex
+	names map[string]bool
+}
+
+func (r *Roster) Add(name string)    { r.names[name] = true }
+func (r *Roster) Remove(name string) { delete(r.names, name) }
+
+type School struct {
+	mu     sync.Mutex
+	roster *Roster
+}
+
+func (s *School) Enrol(name string) {
+	s.roster.Lock()
+	defer s.roster.Unlock()
+	s.roster.Add(name)
+}
+
+// Widget locks only to draw. Its setters show that it belongs to one goroutine.
+type Widget struct {
+	mu                  sync.Mutex
+	x, y, width, height int
+	drawn               int
+}
+
+func (w *Widget) SetX(x int)      { w.x = x }
+func (w *Widget) SetY(y int)      { w.y = y }
+func (w *Widget) SetWidth(n int)  { w.width = n }
+func (w *Widget) SetHeight(n int) { w.height = n }
+func (w *Widget) Invalidate()     { w.drawn = 0 }
+
+func (w *Widget) Draw() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.drawn += w.width * w.height
+}

@@ -145,3 +145,52 @@ func (p *Pipeline) Start() {
 		}
 	}()
 }
+
+// Defaulted fills in a setting that was left out, before it is used.
+type Defaulted struct {
+	mu      sync.Mutex
+	size    int
+	started bool
+}
+
+func (d *Defaulted) Start() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.size == 0 {
+		d.size = 512
+	}
+	d.started = true
+}
+
+func (d *Defaulted) Buffer() []byte { return make([]byte, d.size) }
+
+func (d *Defaulted) Started() bool {
+	return d.started // want `read of Defaulted.started without d.mu`
+}
+
+type index struct {
+	mu    sync.Mutex
+	nodes map[int]bool
+}
+
+func (x *index) put(key int) { x.nodes[key] = true }
+
+// Chain fills the index that it owns before anyone else has either.
+type Chain struct {
+	mu    sync.Mutex
+	index *index
+}
+
+func NewChain() *Chain {
+	c := &Chain{index: &index{nodes: map[int]bool{}}}
+	c.load()
+	return c
+}
+
+func (c *Chain) load() { c.index.put(0) }
+
+func (c *Chain) Add(key int) {
+	c.index.mu.Lock()
+	defer c.index.mu.Unlock()
+	c.index.put(key)
+}
