@@ -117,8 +117,10 @@ func (r *run) lock(instr *ir.Lock) {
 	form, _ := pointer.Form()
 	event := &LockOp{Instr: instr, Pointer: pointer, Lock: r.lockAt(pointer.Addrs, form, instr), Held: r.locks}
 	r.emit(event)
-	if t := r.frame.Thread; t != nil && !t.hasLocked(pointer.Addrs[0].Object) {
-		t.locked = append(t.locked, pointer.Addrs[0].Object)
+	for _, a := range pointer.Addrs {
+		if t := r.frame.Thread; t != nil && !t.hasLocked(a.Object) {
+			t.locked = append(t.locked, a.Object)
+		}
 	}
 	hold, held := r.heldAt(r.locks, pointer)
 	if held {
@@ -217,6 +219,10 @@ func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 	}
 	if instr.AnyOwner && isExact(pointer.Addrs) {
 		r.noteForeignRelease(pointer.Addrs)
+	} else if instr.AnyOwner && r.isForeign(pointer.Addrs) {
+		for i := range pointer.Addrs {
+			r.noteForeignRelease(pointer.Addrs[i:])
+		}
 	}
 	if instr.AnyOwner && isExact(pointer.Addrs) && r.unwinding == running && !r.frame.Thread.hasLocked(pointer.Addrs[0].Object) {
 		if o := r.Objects[pointer.Addrs[0].Object]; !o.HandedOver {
@@ -224,6 +230,16 @@ func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 			r.epoch++
 		}
 	}
+}
+
+// isForeign reports whether one of several locks must be another thread's, and not one that
+// the lockset has lost track of or that a client holds: this thread takes none of them.
+func (r *run) isForeign(locks domain.Addresses) bool {
+	t := r.frame.Thread
+	return (t == r.main || !t.IsAssumed()) && !slices.ContainsFunc(locks, func(a domain.Address) bool {
+		kind := r.Objects[a.Object].Kind
+		return t.hasLocked(a.Object) || kind != Static && kind != Allocated
+	})
 }
 
 // noteForeignRelease stops relying on a lock that a thread may release for another.
