@@ -16,6 +16,7 @@ import (
 const (
 	weakBudget      = 80_000_000
 	leastWeakBudget = 30_000_000
+	leastTestBudget = 2_000_000 // for all scenarios together
 )
 
 // sequentialAssertions decides some assertions under sequential consistency. What a brief run
@@ -52,7 +53,7 @@ func (x *exploration) weakGoals(open []ir.Pos) (list []weak.Goals) {
 	}
 	scenarios := findScenarios(x.graph, assertionGoals(open))
 	for _, s := range scenarios {
-		goals := weak.Goals{Entry: x.program.Scenario(s.cases...), Budget: budget / len(scenarios)}
+		goals := weak.Goals{Entry: x.program.Scenario(s.cases...), Budget: max(budget, leastTestBudget) / len(scenarios)}
 		for _, target := range s.targets {
 			goals.Assertions = append(goals.Assertions, target.Places...)
 		}

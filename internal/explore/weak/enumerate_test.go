@@ -13,7 +13,7 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-var sketches = flag.Int("sketches", 50, "how many random programs each property is tried on")
+var sketches = flag.Int("sketches", 150, "how many random programs each property is tried on")
 
 // The search must find just the outcomes that trying every value, store and order does.
 func TestSearchAgreesWithEnumeration(t *testing.T) {

@@ -167,13 +167,18 @@ func (s *search) judge() {
 	}
 }
 
-// patience is how many steps the search goes on for after a witness, for one with fewer reorderings.
+// patience is how many steps the search goes on for after a witness, for one with fewer reorderings, or else a shorter one.
 const patience = 1_000_000
+
+func (o Outcome) isSimple() bool {
+	const fewSteps = 30
+	return o.oddities <= 1 && len(o.Witness) <= fewSteps
+}
 
 // isWanted reports whether an assertion has no witness, or a recent one that could be simpler.
 func (s *search) isWanted(pos ir.Pos) bool {
 	outcome, isOpen := s.outcomes[pos]
-	return isOpen && (outcome.Witness == nil || outcome.oddities > 1 && s.used() < s.foundAt[pos]+patience)
+	return isOpen && (outcome.Witness == nil || !outcome.isSimple() && s.used() < s.foundAt[pos]+patience)
 }
 
 func (s *search) wantsSimpler() bool {
@@ -190,7 +195,7 @@ func (s *search) keep(pos ir.Pos, outcome Outcome) {
 	if known.Witness == nil {
 		s.pending, s.foundAt[pos] = s.pending-1, s.used()
 	}
-	if known.Witness == nil || outcome.oddities < known.oddities {
+	if known.Witness == nil || cmp.Or(outcome.oddities-known.oddities, len(outcome.Witness)-len(known.Witness)) < 0 {
 		s.outcomes[pos] = outcome
 	}
 }
