@@ -177,14 +177,7 @@ func (c *checker) carries(m *memmodel.Model) bool { return c.isPrecise() && c.Is
 func (c *checker) isPrecise() bool { return c.Interference != Joined && c.Interference != Combined }
 
 func hasAtomics(program *ir.Program) bool {
-	for _, function := range program.Functions {
-		for _, block := range function.Blocks {
-			if slices.ContainsFunc(block.Instrs, isAtomic) {
-				return true
-			}
-		}
-	}
-	return false
+	return slices.ContainsFunc(program.Functions, func(f *ir.Function) bool { return ir.Contains(f, isAtomic) })
 }
 
 func isAtomic(instr ir.Instr) bool {

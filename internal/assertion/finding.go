@@ -62,9 +62,9 @@ func summarise(under map[report.Verdict][]string) string {
 	}
 	switch {
 	case len(holds) > 0:
-		return fmt.Sprintf("assertion holds under %s but %s under %s", listed(holds), verb, listed(models))
+		return fmt.Sprintf("assertion holds under %s but %s under %s", report.Listed(holds), verb, report.Listed(models))
 	case len(under) > 1 || models[0] != memmodel.SC.String():
-		return fmt.Sprintf("assertion %s under %s", verb, listed(models))
+		return fmt.Sprintf("assertion %s under %s", verb, report.Listed(models))
 	}
 	return "assertion " + verb
 }
@@ -84,7 +84,7 @@ func (c *checker) addSubjects(f *report.Finding, r *record) (clause string) {
 		}
 	}
 	if len(names) > 0 {
-		f.Subject, clause = strings.Join(names, ", "), ": it depends on "+listed(names)
+		f.Subject, clause = strings.Join(names, ", "), ": it depends on "+report.Listed(names)
 	}
 	if len(f.Related) > 0 {
 		first := f.Related[0]
@@ -105,12 +105,4 @@ func (c *checker) addWrites(related []report.Related, subject flow.Variable) []r
 		}
 	}
 	return related
-}
-
-func listed(names []string) string {
-	last := len(names) - 1
-	if last == 0 {
-		return names[0]
-	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
 }

@@ -116,14 +116,5 @@ func (e *engine) costliest() *ir.Function {
 }
 
 func startsThreads(function *ir.Function) bool {
-	return !function.Approximate && hasInstr(function, func(spawn *ir.Spawn) bool { return !spawn.Assumed })
-}
-
-func hasInstr[T ir.Instr](function *ir.Function, matches func(T) bool) bool {
-	return slices.ContainsFunc(function.Blocks, func(block *ir.Block) bool {
-		return slices.ContainsFunc(block.Instrs, func(instr ir.Instr) bool {
-			typed, ok := instr.(T)
-			return ok && matches(typed)
-		})
-	})
+	return !function.Approximate && ir.Contains(function, func(spawn *ir.Spawn) bool { return !spawn.Assumed })
 }

@@ -82,7 +82,7 @@ func newEngine(ctx context.Context, program *ir.Program, options Options) *engin
 		tagIDs: map[*ir.Tag]uint32{}, lockIndex: map[lockKey][]*Lock{}, byPath: map[*Path]*Thread{},
 		calledBack: map[domain.Address]bool{}, detached: map[detachedKey]*Thread{},
 	}
-	e.joins = slices.ContainsFunc(program.Functions, joinsThreads)
+	e.joins = ir.Uses[*ir.Join](program)
 	e.initial = e.initialContents
 	e.anywhere = e.Root.child(nil)
 	e.anywhere.anywhere = true
@@ -153,8 +153,4 @@ func comparedConstants(function *ir.Function) []int64 {
 		}
 	}
 	return found
-}
-
-func joinsThreads(function *ir.Function) bool {
-	return hasInstr(function, func(*ir.Join) bool { return true })
 }

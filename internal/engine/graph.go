@@ -99,7 +99,10 @@ type Return struct {
 }
 
 // An Event is an *Access, *Sync, *LockOp, *Start, *Exposure or *Claim.
-type Event interface{ event() }
+type Event interface {
+	// Cause returns the instruction that the event belongs to.
+	Cause() ir.Instr
+}
 
 // An Access reads or writes memory.
 type Access struct {
@@ -213,9 +216,20 @@ type Claim struct {
 	MayFail bool
 }
 
-func (*Access) event()   {}
-func (*Sync) event()     {}
-func (*LockOp) event()   {}
-func (*Start) event()    {}
-func (*Exposure) event() {}
-func (*Claim) event()    {}
+// Cause implements [Event].
+func (a *Access) Cause() ir.Instr { return a.Instr }
+
+// Cause implements [Event].
+func (e *Sync) Cause() ir.Instr { return e.Instr }
+
+// Cause implements [Event].
+func (e *LockOp) Cause() ir.Instr { return e.Instr }
+
+// Cause implements [Event].
+func (e *Start) Cause() ir.Instr { return e.Instr }
+
+// Cause implements [Event].
+func (e *Exposure) Cause() ir.Instr { return e.Instr }
+
+// Cause implements [Event].
+func (e *Claim) Cause() ir.Instr { return e.Instr }

@@ -126,10 +126,6 @@ func instrsOf(function *ir.Function) func(yield func(ir.Instr) bool) {
 	}
 }
 
-func hasInstr(function *ir.Function, matches func(ir.Instr) bool) bool {
-	return slices.ContainsFunc(function.Blocks, func(block *ir.Block) bool { return slices.ContainsFunc(block.Instrs, matches) })
-}
-
 // definition returns the instruction that yields an operand, if any.
 func definition(operand ir.Operand) ir.Instr {
 	if reg, ok := operand.(*ir.Reg); ok && reg != nil {

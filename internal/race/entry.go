@@ -39,7 +39,7 @@ func (c *code) outlivesLock(r *record, n need) bool {
 	if lookup := definition(pointer); pointer == addressOf(r.Instr) || f.held[r.Instr] || !f.held[lookup] {
 		return false
 	}
-	return !hasInstr(r.frame.Function, func(instr ir.Instr) bool { return f.held[instr] && c.changes(r.frame.Function, instr) })
+	return !ir.Contains(r.frame.Function, func(instr ir.Instr) bool { return f.held[instr] && c.changes(r.frame.Function, instr) })
 }
 
 // changes reports whether an instruction may write to the package's shared memory.
@@ -59,7 +59,7 @@ func (c *code) writes(function *ir.Function) bool {
 	writes, known := c.writers[function]
 	if !known {
 		c.writers[function] = false
-		writes = hasInstr(function, func(instr ir.Instr) bool {
+		writes = ir.Contains(function, func(instr ir.Instr) bool {
 			touch, ok := instr.(*ir.Touch)
 			return ok && touch.Write && touch.Order == ir.Plain && !touch.Guess || c.changes(function, instr)
 		})

@@ -158,13 +158,13 @@ func (c *code) returnsNew(r result) bool {
 }
 
 // hasNew reports whether a function itself shows that a pointer's owner is not shared yet.
-// An initialiser that tests a field first expects to be called again.
+// An initialiser that locks, and tests a field first, expects to be called again.
 func (c *code) hasNew(function *ir.Function, pointer, owner ir.Operand) bool {
 	if !function.Initialises || parameterOf(function, owner).index != 0 {
 		return c.isNew(function, owner, wholeValue)
 	}
 	field := fieldAt(pointer)
-	return field == nil || !hasInstr(function, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
+	return field == nil || len(c.taken[function]) == 0 || !ir.Contains(function, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
 }
 
 // setsUp reports whether a pointer leads to a new object whoever calls the function.

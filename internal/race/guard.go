@@ -131,7 +131,7 @@ func (c *code) isSideline(class lockClass) bool {
 func (c *code) isExportedSetter(function *ir.Function, typ *ir.Type) bool {
 	return len(function.Params) > 0 && function.Params[0].Typ.Elem == typ &&
 		slices.ContainsFunc(c.callers[function], func(call site) bool { return c.isClientStub(call.function) }) &&
-		hasInstr(function, func(instr ir.Instr) bool {
+		ir.Contains(function, func(instr ir.Instr) bool {
 			store, ok := instr.(*ir.Store)
 			return ok && store.Order == ir.Plain && c.ownerOf(function, store.Addr) == function.Params[0]
 		})

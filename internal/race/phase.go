@@ -65,7 +65,7 @@ func (u *use) presumesSet() bool {
 	if field == nil || field.Type.Kind != ir.Pointer {
 		return false
 	}
-	if hasInstr(u.frame.Function, func(instr ir.Instr) bool {
+	if ir.Contains(u.frame.Function, func(instr ir.Instr) bool {
 		test, ok := instr.(*ir.HasTag)
 		return ok && loadedField(test.X) == field
 	}) {
@@ -94,7 +94,7 @@ func (c *code) startsPhase(write, read *use, g guard) bool {
 	}
 	field := fieldAt(store.Addr)
 	only, reader := len(c.assigned[field]) == 1, read.frame.Function
-	tested := hasInstr(reader, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
+	tested := ir.Contains(reader, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
 	if _, constant := store.Value.(*ir.Const); constant {
 		// A default, which stands in for a setting that was left out.
 		return only && !isZero(store.Value) && write.runsWhileNil(field) && !tested
@@ -152,13 +152,13 @@ func (u *use) runsWhileNil(field *ir.Field) bool {
 	}), u.node.Block)
 }
 
-// awaitsPhase reports whether a function reads only after a channel of the object has been
-// closed, or a client's call only after it has waited on any channel.
+// awaitsPhase reports whether a function reads only after a counter has run down or a channel
+// of the object has been closed, or a client's call only after it has waited on any channel.
 func (c *code) awaitsPhase(u *use) bool {
 	awaits := func(instr ir.Instr) bool {
 		receive, ok := instr.(*ir.Receive)
 		if !ok {
-			return false
+			return awaitsCounter(instr)
 		}
 		field := loadedField(receive.Chan)
 		return field != nil && c.closed[field] && !c.sentOn[field] && field.Owner == u.realm.root || u.isEntryPoint() && !u.isInOwnLoop()
@@ -179,10 +179,13 @@ func (u *use) clears() bool {
 	return ok && isNil(store.Value)
 }
 
-// configures reports whether a write is a plain setter's, of a field that is never written
+// configures reports whether a write is a plain setter's, of a field that is at most cleared
 // under its guard. The readers then hold the lock for the sake of other fields.
 func (u *use) configures(uses []*use, g guard) bool {
-	return !g.written && u.assigns(uses)
+	return u.assigns(uses) && !slices.ContainsFunc(uses, func(other *use) bool {
+		_, held := other.holds(g.class)
+		return held && other.Write && !other.clears()
+	})
 }
 
 // accumulates reports whether a write changes a map or a count, as a shared object's methods do.

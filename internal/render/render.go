@@ -62,20 +62,12 @@ func Count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// listed writes words as "a, b and c".
-func listed(words []string) string {
-	if last := len(words) - 1; last > 0 {
-		return strings.Join(words[:last], ", ") + " and " + words[last]
-	}
-	return strings.Join(words, "")
-}
-
 // under writes a phrase such as " under tso and pso", or nothing for no model.
 func under(models []string) string {
 	if len(models) == 0 {
 		return ""
 	}
-	return " under " + listed(report.SortModels(slices.Clone(models)))
+	return " under " + report.Listed(report.SortModels(slices.Clone(models)))
 }
 
 var levels = []report.Level{report.Confirmed, report.Likely, report.Possible}

@@ -84,7 +84,7 @@ func (s step) Reordering() string {
 		places = append(places, brief(place))
 	}
 	if places = slices.Compact(places); len(places) > 0 {
-		notes = append(notes, "reordered before "+listed(places))
+		notes = append(notes, "reordered before "+report.Listed(places))
 	}
 	if s.Delayed {
 		notes = append(notes, "delayed until here")

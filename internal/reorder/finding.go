@@ -47,7 +47,7 @@ func (c Cycles) Findings() []report.Finding {
 	}
 	slices.SortStableFunc(all, func(a, b report.Finding) int {
 		return cmp.Or(cmp.Compare(a.Level, b.Level), cmp.Compare(len(b.Models), len(a.Models)), cmp.Compare(len(a.Cycle), len(b.Cycle)),
-			comparePlaces(a.Position, b.Position))
+			report.ComparePlaces(a.Position, b.Position))
 	})
 	var causes []report.Finding
 	for _, f := range all {
@@ -58,10 +58,6 @@ func (c Cycles) Findings() []report.Finding {
 		relate(&causes[at], f.Cycle)
 	}
 	return causes
-}
-
-func comparePlaces(a, b report.Place) int {
-	return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
 }
 
 func (c Cycles) isIgnored(f report.Finding) bool {
@@ -103,7 +99,7 @@ func (c Cycles) finding(found *cycle) report.Finding {
 	}
 	slices.Sort(subjects)
 	f.Subject, f.Position = strings.Join(slices.Compact(subjects), ", "), f.Cycle[0].Position
-	f.Message = fmt.Sprintf("%s is allowed under %s: %s", named.name, listed(f.Models), c.explain(f.Cycle))
+	f.Message = fmt.Sprintf("%s is allowed under %s: %s", named.name, report.Listed(f.Models), c.explain(f.Cycle))
 	return f
 }
 
@@ -196,7 +192,7 @@ func startAtCause(links []report.Link) []report.Link {
 		return len(link.Delayed)
 	}
 	for i, link := range links {
-		if cmp.Or(cmp.Compare(rank(links[best]), rank(link)), comparePlaces(link.Position, links[best].Position)) < 0 {
+		if cmp.Or(cmp.Compare(rank(links[best]), rank(link)), report.ComparePlaces(link.Position, links[best].Position)) < 0 {
 			best = i
 		}
 	}
@@ -237,11 +233,4 @@ func located(link report.Link) string {
 		return describe(link)
 	}
 	return fmt.Sprintf("%s at %s:%d", describe(link), filepath.Base(link.Position.File), link.Position.Line)
-}
-
-func listed(words []string) string {
-	if last := len(words) - 1; last > 0 {
-		return strings.Join(words[:last], ", ") + " and " + words[last]
-	}
-	return strings.Join(words, "")
 }

@@ -31,7 +31,7 @@ func (l *layout) addNode(frame *engine.Frame, node *engine.Node, at *step, call 
 		if !l.matters(event) {
 			continue
 		}
-		addUpTo(slices.Index(instrs, instrOf(event)) + 1)
+		addUpTo(slices.Index(instrs, event.Cause()) + 1)
 		if access, ok := event.(*engine.Access); ok {
 			at = l.addAccess(at, access, cmp.Or(access.Instr.Head().Pos, call), frame.Function.Approximate || node.Unwinding)
 		} else {
@@ -43,24 +43,6 @@ func (l *layout) addNode(frame *engine.Frame, node *engine.Node, at *step, call 
 	}
 	addUpTo(len(instrs))
 	return at
-}
-
-func instrOf(event engine.Event) ir.Instr {
-	switch event := event.(type) {
-	case *engine.Access:
-		return event.Instr
-	case *engine.Sync:
-		return event.Instr
-	case *engine.LockOp:
-		return event.Instr
-	case *engine.Start:
-		return event.Instr
-	case *engine.Exposure:
-		return event.Instr
-	case *engine.Claim:
-		return event.Instr
-	}
-	return nil
 }
 
 func (l *layout) addBarrier(from *step, instr ir.Instr, call ir.Pos, kind memmodel.Event) *step {
@@ -99,7 +81,7 @@ func (l *layout) addAccess(from *step, access *engine.Access, pos ir.Pos, vague 
 
 // addSync adds any event but an access. Each operation on an object may come before or after any other.
 func (l *layout) addSync(from *step, event engine.Event, call ir.Pos) *step {
-	s := l.addBarrier(from, instrOf(event), call, memmodel.Event{Kind: memmodel.Sync})
+	s := l.addBarrier(from, event.Cause(), call, memmodel.Event{Kind: memmodel.Sync})
 	fences := true
 	switch event := event.(type) {
 	case *engine.Claim:

@@ -111,12 +111,13 @@ func (r *Report) Sort() {
 	slices.SortStableFunc(r.Incomplete, compareIncomplete)
 }
 
-func comparePlaces(a, b Place) int {
+// ComparePlaces orders places by file, line and column.
+func ComparePlaces(a, b Place) int {
 	return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
 }
 
 func compareIdentity(a, b Finding) int {
-	return cmp.Or(comparePlaces(a.Position, b.Position), cmp.Compare(a.Check, b.Check), cmp.Compare(a.Kind, b.Kind),
+	return cmp.Or(ComparePlaces(a.Position, b.Position), cmp.Compare(a.Check, b.Check), cmp.Compare(a.Kind, b.Kind),
 		cmp.Compare(b.Level.rank(), a.Level.rank()), cmp.Compare(a.Subject, b.Subject))
 }
 
@@ -125,12 +126,12 @@ func compareFindings(a, b Finding) int {
 		return order
 	}
 	return slices.CompareFunc(a.Related, b.Related, func(a, b Related) int {
-		return cmp.Or(comparePlaces(a.Position, b.Position), cmp.Compare(a.Role, b.Role), cmp.Compare(a.Message, b.Message))
+		return cmp.Or(ComparePlaces(a.Position, b.Position), cmp.Compare(a.Role, b.Role), cmp.Compare(a.Message, b.Message))
 	})
 }
 
-func compareAssertions(a, b Assertion) int { return comparePlaces(a.Position, b.Position) }
+func compareAssertions(a, b Assertion) int { return ComparePlaces(a.Position, b.Position) }
 
 func compareIncomplete(a, b Incomplete) int {
-	return cmp.Or(comparePlaces(a.Position, b.Position), cmp.Compare(a.Reason, b.Reason))
+	return cmp.Or(ComparePlaces(a.Position, b.Position), cmp.Compare(a.Reason, b.Reason))
 }

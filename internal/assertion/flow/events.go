@@ -74,21 +74,10 @@ func (b *builder) addNode(a *activation, node *engine.Node) {
 
 // instrOf returns the instruction that causes an event, or nil if a later one shows it.
 func instrOf(event engine.Event) ir.Instr {
-	switch event := event.(type) {
-	case *engine.Access:
-		return event.Instr
-	case *engine.LockOp:
-		return event.Instr
-	case *engine.Start:
-		return event.Instr
-	case *engine.Claim:
-		return event.Instr
-	case *engine.Sync:
-		if !event.Inferred {
-			return event.Instr
-		}
+	if sync, ok := event.(*engine.Sync); ok && sync.Inferred {
+		return nil
 	}
-	return nil
+	return event.Cause()
 }
 
 func (b *builder) addInstr(a *activation, node *engine.Node, index int) {

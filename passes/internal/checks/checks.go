@@ -117,24 +117,11 @@ func runConcerned(ctx context.Context, program *ir.Program, options check.Option
 func concerns(name string, program *ir.Program) bool {
 	switch name {
 	case check.LockUse:
-		return has[*ir.Lock](program) || has[*ir.Unlock](program)
+		return ir.Uses[*ir.Lock](program) || ir.Uses[*ir.Unlock](program)
 	case check.Assertion:
 		return len(program.Assertions) > 0
 	}
-	return has[*ir.Spawn](program)
-}
-
-func has[T ir.Instr](program *ir.Program) bool {
-	for _, function := range program.Functions {
-		for _, block := range function.Blocks {
-			for _, instr := range block.Instrs {
-				if _, ok := instr.(T); ok {
-					return true
-				}
-			}
-		}
-	}
-	return false
+	return ir.Uses[*ir.Spawn](program)
 }
 
 // onePerAccess folds the races of one level at one place. A call of an imported
