@@ -19,6 +19,7 @@ const (
 	// A brief run gets a little for each instruction of the program, and so a share of the whole run.
 	briefBudget         = 200_000
 	briefPerInstruction = 150
+	briefPerScenario    = 60_000
 )
 
 // An exploration runs a program for the checks that have left something open.
@@ -59,7 +60,8 @@ func (x *exploration) search(goals explore.Goals) (faults []explore.Fault, last 
 		last = x.explorer.Search(x.ctx, goals)
 		return last.Faults, last
 	}
-	scenarios, left := findScenarios(x.graph, goals), goals.Budget
+	scenarios := findScenarios(x.graph, goals)
+	left := goals.Budget + briefPerScenario*len(scenarios)
 	for i, s := range scenarios {
 		own := explore.Goals{Kinds: goals.Kinds, Budget: min(left, scenarioShare*left/(len(scenarios)-i))}
 		own.Targets = slices.DeleteFunc(s.targets, func(t explore.Target) bool { return firstHit(faults, t) != nil })
