@@ -64,6 +64,7 @@ func TestCycles(t *testing.T) {
 		{"a branch holds no load", []string{"x = 1; lwfence(); y = 1;", "if (y) s = x;"}, "message-passing", "rmo power c11 go", "tso pso"},
 		{"load buffering", []string{"r = x; y = 1;", "r = y; x = r;"}, "load-buffering", "rmo power go", "tso pso c11"},
 		{"a store after an address", []string{"r = x; s = a[r ^ r]; y = 1;", "r = y; x = r;"}, "load-buffering", "rmo go", "tso pso power c11"},
+		{"a chain through one location", []string{"r = x; s = x; y = s;", "r = y; lwfence(); x = 1;"}, "load-buffering", "rmo go", "tso pso power c11"},
 		{"iriw", []string{"x = 1;", "y = 1;", "r = x; lwfence(); s = y;", "r = y; lwfence(); s = x;"}, "iriw", "power c11 go", "tso pso rmo"},
 		{"lwsync against sync", []string{"x = 1; lwfence(); y = 2;", fencedWriter}, "write-then-stale-read", "power c11 go", "tso pso rmo"},
 		{"release and acquire", []string{"x = 1; __atomic_store_n(&y, 1, 3);", "if (__atomic_load_n(&y, 2)) r = x;"}, "", none, "tso pso rmo power c11"},

@@ -44,8 +44,9 @@ type Source struct {
 // New returns the dependencies of a result.
 func New(result *engine.Result) *Graph { return &Graph{result: result} }
 
-// WithChains is like [New], but adds the two chains that POWER keeps in order as if they were
-// dependencies: a load that reads back a dependent store, and any store after a dependent address.
+// WithChains is like [New], but adds the chains that POWER keeps in order as if they were
+// dependencies: a load that reads back a dependent store, any store after a dependent address, and
+// a store at the end of any chain of dependencies and accesses to one location.
 func WithChains(result *engine.Result) *Graph { return &Graph{result: result, chains: true} }
 
 // How returns the ways in which an access depends on the latest run of a load or an update.
@@ -86,7 +87,13 @@ func (g *Graph) dependents(load *engine.Access) map[*engine.Access]memmodel.Depe
 	g.index()
 	found, done := g.traced[load]
 	if at, known := g.places[load]; !done && known && yieldsValue(load) {
-		found = g.trace(load, at)
+		if found = g.trace(load, at, false); g.chains && found != nil {
+			for access, how := range g.trace(load, at, true) {
+				if how != 0 && access.Write && access != load {
+					found[access] |= memmodel.Control
+				}
+			}
+		}
 		g.traced[load] = found
 	}
 	return found

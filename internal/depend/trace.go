@@ -64,14 +64,16 @@ type arrival struct {
 // A tracer follows the value of one load forwards, to a greatest fixpoint.
 type tracer struct {
 	*Graph
-	load       *engine.Access
+	load *engine.Access
+	// commits follows the order in which POWER commits, which holds up only stores.
+	commits    bool
 	taints     map[arrival]taint
 	work       []arrival
 	dependents map[*engine.Access]memmodel.Dependency
 }
 
-func (g *Graph) trace(load *engine.Access, at place) map[*engine.Access]memmodel.Dependency {
-	t := &tracer{Graph: g, load: load, taints: map[arrival]taint{}, dependents: map[*engine.Access]memmodel.Dependency{}}
+func (g *Graph) trace(load *engine.Access, at place, commits bool) map[*engine.Access]memmodel.Dependency {
+	t := &tracer{Graph: g, load: load, commits: commits, taints: map[arrival]taint{}, dependents: map[*engine.Access]memmodel.Dependency{}}
 	t.abandonCallers(at.frame)
 	t.visit(arrival{at, at.node.Block}, taint{}, false)
 	for visits := 0; len(t.work) > 0; visits++ {
@@ -146,6 +148,9 @@ func (t *tracer) visit(at arrival, state taint, loaded bool) {
 		}
 		if access == t.load {
 			state, loaded = taint{registers: []register{in(at.frame, access.Instr.Head().Dst)}}, true
+			if address, exact := OnlyAddress(t.result, access); exact && t.commits {
+				state.set(register{cell: address}, true)
+			}
 		}
 	}
 	state.run(at.frame, instrs)
@@ -168,14 +173,23 @@ func (r register) isCell() bool { return r.frame == nil }
 func (t *tracer) chain(state *taint, frame *engine.Frame, access *engine.Access, how memmodel.Dependency) memmodel.Dependency {
 	state.branched = state.branched || how&memmodel.Address != 0
 	address, exact := OnlyAddress(t.result, access)
-	if access.Write {
+	cell := register{cell: address}
+	switch {
+	case t.commits:
+		if exact && (how&(memmodel.Address|memmodel.Data) != 0 || slices.Contains(state.registers, cell)) {
+			if state.set(cell, true); yieldsValue(access) {
+				state.set(in(frame, access.Instr.Head().Dst), true)
+			}
+			how |= memmodel.Data
+		}
+	case access.Write:
 		*state = state.without(func(r register) bool {
 			return r.isCell() && (access.Extent == ir.Reachable || r.cell == address || !exact && t.mayTouch(access, r.cell))
 		})
 		if exact && how&(memmodel.Address|memmodel.Data) != 0 {
-			state.set(register{cell: address}, true)
+			state.set(cell, true)
 		}
-	} else if exact && yieldsValue(access) && slices.Contains(state.registers, register{cell: address}) {
+	case exact && yieldsValue(access) && slices.Contains(state.registers, cell):
 		state.set(in(frame, access.Instr.Head().Dst), true)
 		how |= memmodel.Address
 	}

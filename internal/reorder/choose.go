@@ -104,13 +104,24 @@ func (g *Graph) heldUp(m *memmodel.Model, s *segment) []*event {
 	waiting := []*event{s.from}
 	for i := 0; i < len(waiting); i++ {
 		for _, at := range between {
-			if e := at.event; e != nil && !slices.Contains(waiting, e) && (len(e.conflicts) > 0 || g.mayAlias(waiting[i], e)) &&
+			if e := at.event; e != nil && !slices.Contains(waiting, e) && (g.isNearConflict(e) || g.mayAlias(waiting[i], e)) &&
 				g.holdsUp(m, waiting[i], e) {
 				waiting = append(waiting, e)
 			}
 		}
 	}
 	return waiting[1:]
+}
+
+// isNearConflict reports whether an event has a conflict, or may share its location with one of its
+// thread that has. A load that no other thread can disturb still holds up a later store there.
+func (g *Graph) isNearConflict(e *event) bool {
+	near, known := g.near[e]
+	if !known {
+		near = slices.ContainsFunc(g.events, func(other *event) bool { return other == e || other.thread() == e.thread() && g.mayAlias(e, other) })
+		g.near[e], g.walked = near, g.walked+len(g.events)
+	}
+	return near
 }
 
 // holdsUp reports whether an access may have to wait for an earlier one, with no fence between them.

@@ -30,6 +30,7 @@ type Graph struct {
 	verdicts       map[verdictKey]bool
 	shapes         map[shape]rune
 	kept           map[keptKey]bool
+	near           map[*event]bool
 }
 
 // An event is one access of one thread. A read-modify-write is two.
@@ -67,7 +68,7 @@ func (e *event) isWide() bool {
 func New(graph *order.Graph) *Graph {
 	return &Graph{
 		order: graph, result: graph.Result, plain: depend.New(graph.Result), chained: depend.WithChains(graph.Result),
-		verdicts: map[verdictKey]bool{}, shapes: map[shape]rune{}, kept: map[keptKey]bool{},
+		verdicts: map[verdictKey]bool{}, shapes: map[shape]rune{}, kept: map[keptKey]bool{}, near: map[*event]bool{},
 	}
 }
 

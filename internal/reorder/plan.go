@@ -211,7 +211,7 @@ func (p *planner) cover(site *Site, e *event) {
 		before, after := p.fencesAt(p.model, s)
 		claim, _ := s.instr.(*ir.Assert)
 		switch later := s.event; {
-		case later != nil && (p.takesPart(later) || site.Delayed && p.mayAlias(e, later)):
+		case later != nil && (p.takesPart(later) || site.Delayed && p.mayBeHeld(e, later)):
 			p.noteWait(site, e, later)
 		case before|after != 0:
 			p.fences[s.pos] |= before | after
@@ -227,6 +227,11 @@ func (p *planner) cover(site *Site, e *event) {
 func (p *planner) takesPart(e *event) bool {
 	before, after := p.fencesAt(p.model, e.step)
 	return len(e.conflicts) > 0 || before|after != 0 || p.sites[keyOf(e)] != nil
+}
+
+// mayBeHeld reports whether an access with no conflict must know of a delayed one all the same.
+func (p *planner) mayBeHeld(delayed, e *event) bool {
+	return p.mayAlias(delayed, e) || e.isLoad() && p.isNearConflict(e) && p.waitOf(p.model, delayed, e) != Passes
 }
 
 func withOnce[T comparable](list []T, item T) []T {

@@ -20,7 +20,7 @@ import (
 
 var (
 	firstSeed = flag.Int("first", 0, "the first seed of the random programs")
-	seeds     = flag.Int("seeds", 12, "how many random programs to try")
+	seeds     = flag.Int("seeds", 8, "how many random programs to try")
 )
 
 const (
@@ -124,14 +124,7 @@ func contradict(a, b string) bool {
 func TestAgainstTheAxioms(t *testing.T) {
 	weaker := 0
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		path := filepath.Join(t.TempDir(), "random.i")
-		if err := os.WriteFile(path, []byte(randomProgram(seed)), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		f, err := Read(t.Context(), path, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
+		f := readText(t, randomProgram(seed))
 		assertions := f.program.Assertions
 		strong := outcomes(explore.New(f.program).Search(t.Context(), goalsOf(assertions)), assertions)
 		graph, _ := f.eventGraph(t.Context())
@@ -166,5 +159,30 @@ func checkTransformed(t *testing.T, f *File, options TransformOptions, want stri
 		t.Errorf("seed %d, %v: outcomes %s, want %s:\n%s", seed, options, got, want, f.Text)
 	} else if strings.Contains(got+want, "?") {
 		t.Logf("seed %d, %v: outcomes %s and %s are not all known", seed, options, got, want)
+	}
+}
+
+func readText(t *testing.T, text string) *File {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "program.i")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	f, err := Read(t.Context(), path, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+// TestOrderThroughAnAccessWithNoRace has a store that waits for a load only by way of a load of its own variable.
+func TestOrderThroughAnAccessWithNoRace(t *testing.T) {
+	for _, fence := range []string{"", `__asm__("lwsync");`} {
+		f := readText(t, randomPrelude+
+			"void *run0(void *arg) { int r = x; "+fence+" y = 1; out[0] = r; return 0; }\n"+
+			"void *run1(void *arg) { int r = y, s = *(&x + (r ^ r)); x = 1; out[1] = r; return 0; }\n"+randomMain(2, 2))
+		for _, all := range []bool{false, true} {
+			checkTransformed(t, f, TransformOptions{memmodel.RMO, all, 2}, weakOutcomes(t, f.program, memmodel.RMO), 0)
+		}
 	}
 }

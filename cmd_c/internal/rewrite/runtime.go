@@ -196,9 +196,6 @@ func (r *runtime) Preprocessed() bool { return r.isPreprocessed() }
 // Word is an integer type that holds a pointer.
 func (r *runtime) Word() string { return r.unit.ABI.SizeT.Name }
 
-// AtomicStores reports whether the model has them, whether or not the program needs more.
-func (r *runtime) AtomicStores() bool { return r.Model.HasAtomicStores() }
-
 func pairsName(pairs memmodel.Pairs) string {
 	switch pairs {
 	case memmodel.AllPairs:
