@@ -66,7 +66,8 @@ func (s *statement) write(top *strings.Builder) string {
 
 // Shrink takes statements out of the program for as long as it still fails.
 func (p *Program) Shrink(fails func(*Program) bool) {
-	for p.root.shrink(func() bool { return fails(p) }) {
+	for smaller := true; smaller; {
+		smaller = p.root.shrink(func() bool { return fails(p) })
 	}
 }
 

@@ -1,6 +1,7 @@
 package randomtest
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"iter"
@@ -29,11 +30,10 @@ type Suite struct {
 
 func seeds(quick int) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		count := *programs
-		if count == 0 {
-			count = quick
-		}
-		for i := 0; i < count && yield(*firstSeed+i); i++ {
+		for i := range cmp.Or(*programs, quick) {
+			if !yield(*firstSeed + i) {
+				return
+			}
 		}
 	}
 }
