@@ -242,7 +242,8 @@ func (c *checker) callEndsSearch(p *past, site callSite, t trail) bool {
 	if before == 1 && most == 0 && p.released == ir.NoPos && !site.Callee.Function.Approximate && !site.caller.uncertain[site.Instr] {
 		form, _ := p.stray.Pointer.Form()
 		for held := range site.Callee.EntryLocks().All() {
-			if lock := c.Locks[held.Lock]; lock.Addrs.Equal(addrs) && (lock.IsExact() || lock.Form.Root != nil && lock.Form == form) {
+			if lock := c.Locks[held.Lock]; lock.Addrs.Equal(addrs) && (lock.IsExact() || lock.Form.Root != nil && lock.Form == form &&
+				c.releasesFirst(c.frames[site.Callee], addrs, map[*frame]bool{})) {
 				p.released, p.trail = site.Instr.Pos, t
 			}
 		}

@@ -3,6 +3,7 @@ package race
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -128,16 +129,43 @@ func (c *code) locksItself(typ *ir.Type, class lockClass) bool {
 }
 
 // startsThread reports whether a thread may begin in a function, with no lock of its caller.
-// Unseen code that is given a callback under a lock may well call it there and then.
 func (c *code) startsThread(function *ir.Function, n need) bool {
 	threads := c.threads[function]
-	for _, t := range threads {
-		if t.Spawn != nil || !t.Registered {
-			return true
-		}
+	if slices.ContainsFunc(threads, func(t *engine.Thread) bool { return t.Spawn != nil || !t.Registered }) {
+		return !slices.ContainsFunc(c.values[function], func(made site) bool { return c.isUnderLock(made, n) && ir.Contains(made.function, blocks) })
 	}
-	return len(threads) > 0 && !c.isHelper(function, n) &&
-		!slices.ContainsFunc(c.values[function], func(made site) bool {
-			return c.mayHold(made, n) && !c.flowOf(function, n).takes || c.isHelper(made.function, n)
+	// Unseen code that is given a callback under a lock may well call it there and then.
+	return len(threads) > 0 && !c.isHelper(function, n) && !slices.ContainsFunc(c.values[function], func(made site) bool {
+		return c.isUnderLock(made, n) && !c.flowOf(function, n).takes || c.goesToLocker(made, n)
+	})
+}
+
+func (c *code) isUnderLock(at site, n need) bool {
+	return c.mayHold(at, n) || c.isHelper(at.function, n)
+}
+
+// blocks reports whether an instruction waits, as a function does that holds a lock on behalf of its threads.
+func blocks(instr ir.Instr) bool {
+	_, receives := instr.(*ir.Receive)
+	return receives || awaitsCounter(instr)
+}
+
+func awaitsCounter(instr ir.Instr) bool {
+	wait, ok := instr.(*ir.Wait)
+	return ok && wait.Kind == ir.Counter
+}
+
+// goesToLocker reports whether a closure is passed to a function that calls its argument under the lock.
+func (c *code) goesToLocker(made site, n need) bool {
+	return ir.Contains(made.function, func(instr ir.Instr) bool {
+		call, ok := instr.(*ir.Call)
+		if !ok || call.Static() == nil {
+			return false
+		}
+		at, callee := slices.Index(call.Args, ir.Operand(made.instr.Head().Dst)), call.Static()
+		return at >= 0 && at < len(callee.Params) && ir.Contains(callee, func(inner ir.Instr) bool {
+			back, ok := inner.(*ir.Call)
+			return ok && back.Callee == callee.Params[at] && c.mayHold(site{callee, inner}, n)
 		})
+	})
 }

@@ -201,3 +201,31 @@ func (w *Widget) Draw() {
 	defer w.mu.Unlock()
 	w.drawn += w.width * w.height
 }
+
+// Batch holds its lock for the goroutines that it waits for.
+type Batch struct {
+	mu     sync.RWMutex
+	handle int
+}
+
+func (b *Batch) Rotate() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.handle++
+}
+
+func (b *Batch) Awaited() {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	results := make(chan int)
+	go func() { results <- b.handle }()
+	println(<-results)
+}
+
+func (b *Batch) Detached() {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	go func() {
+		println(b.handle) // want `read of Batch.handle without b.mu`
+	}()
+}
