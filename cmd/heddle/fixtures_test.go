@@ -64,6 +64,9 @@ func readFixtures(t *testing.T) (folders []string, wanted []mark) {
 		t.Fatal(err)
 	}
 	err = filepath.WalkDir(root, func(path string, _ fs.DirEntry, err error) error {
+		if path == filepath.Join(root, "weak") { // its programs race on purpose, and mark only their assertions
+			return fs.SkipDir
+		}
 		if err != nil || filepath.Ext(path) != ".go" {
 			return err
 		}

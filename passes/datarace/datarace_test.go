@@ -17,7 +17,7 @@ func TestFixtures(t *testing.T) {
 	const fixtures = "../../testdata/go"
 	var folders []string
 	err := filepath.WalkDir(fixtures, func(path string, _ fs.DirEntry, err error) error {
-		if filepath.Base(path) == "lockuse" {
+		if name := filepath.Base(path); name == "lockuse" || name == "weak" { // for the other checks
 			return fs.SkipDir
 		}
 		if folder := "." + strings.TrimPrefix(filepath.ToSlash(filepath.Dir(path)), "../.."); filepath.Ext(path) == ".go" && !slices.Contains(folders, folder) {
