@@ -159,3 +159,18 @@ func TestExpiredContextIsAGap(t *testing.T) {
 		t.Errorf("got gaps %v and %+v, want one gap and nothing safe", result.Gaps, result.Locations)
 	}
 }
+
+func TestAReleaseFenceMayOrderARelaxedFlag(t *testing.T) {
+	for fence, want := range map[ir.Order]report.Level{ir.Acquire: report.Likely, ir.Release: report.Possible} {
+		p := irtest.New(t)
+		data, flag := p.Word("data"), p.Word("flag")
+		check(t, beside(p, func(b *body) {
+			b.Write(1, data, 1)
+			b.Emit(&ir.Fence{Order: fence})
+			b.Emit(&ir.Store{Addr: flag, Value: irtest.Number(1), Order: ir.Relaxed})
+		}, func(b *body) {
+			b.Value(ir.Int64, &ir.Load{Addr: flag, Order: ir.Acquire})
+			b.Read(2, data)
+		}), levels{1: want, 2: want})
+	}
+}
