@@ -142,10 +142,16 @@ func (c *causes) missingReleases(trace []event, kept []bool) (missing []int) {
 func relevant(trace []event, culprits []int) []bool {
 	c, shown := findCauses(trace), make([]bool, len(trace))
 	meeting, steering, accesses := meetingPlaces(trace, culprits), steeringMemory(trace, culprits), 0
+	acts := map[machine.ThreadID]bool{} // a thread takes its first inputs as it starts, even if it never moves
+	for i := range trace {
+		acts[trace[i].Thread] = acts[trace[i].Thread] || trace[i].role == isMove || slices.Contains(culprits, i)
+	}
 	for i := range trace {
 		switch e := &trace[i]; {
 		case e.Pos == ir.NoPos || isInternal(e):
-		case e.role == isInput || e.Kind == machine.Sync || e.Kind == machine.Channel:
+		case e.role == isInput:
+			shown[i] = acts[e.Thread]
+		case e.Kind == machine.Sync || e.Kind == machine.Channel:
 			shown[i] = true
 		case e.Kind == machine.Lock || e.Kind == machine.Unlock:
 			shown[i] = meeting[stateOf(e.Address)]
