@@ -48,8 +48,13 @@ func (c *checker) mayHaveLock(r *record, t *engine.Thread, other *record) bool {
 	return c.code != nil && slices.ContainsFunc(c.heldLocks(other), func(l heldLock) bool {
 		n := need{class: l.class}
 		return c.code.flowOf(t.Function, n).expects ||
-			!l.class.isLoose() && len(c.heldLocks(r)) == 0 && c.code.mayHold(site{r.frame.Function, r.Instr}, n)
+			!l.class.isLoose() && !c.holdsAnyLock(r) && c.code.mayHold(site{r.frame.Function, r.Instr}, n)
 	})
+}
+
+// holdsAnyLock also counts a lock that only one thread has, which is the wrong one and not a lost one.
+func (c *checker) holdsAnyLock(r *record) bool {
+	return !r.held.Filter(func(hold domain.Hold) bool { return !c.Locks[hold.Lock].IsAssumed(c.Result) }).IsEmpty()
 }
 
 // maxLikelyPoints is how many of a record's points for one client are tried.
