@@ -100,7 +100,7 @@ type Return struct {
 
 // An Event is an *Access, *Sync, *LockOp, *Start, *Exposure or *Claim.
 type Event interface {
-	// Cause returns the instruction that the event belongs to.
+	// Cause returns the instruction that the event belongs to, which an exposure may lack.
 	Cause() ir.Instr
 }
 

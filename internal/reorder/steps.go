@@ -47,7 +47,9 @@ func (l *layout) addNode(frame *engine.Frame, node *engine.Node, at *step, call 
 
 func (l *layout) addBarrier(from *step, instr ir.Instr, call ir.Pos, kind memmodel.Event) *step {
 	s := l.newStep(from)
-	s.instr, s.pos, s.passes = instr, cmp.Or(instr.Head().Pos, call), l.barrier(barrier{Event: kind})
+	if s.instr, s.pos, s.passes = instr, call, l.barrier(barrier{Event: kind}); instr != nil {
+		s.pos = cmp.Or(instr.Head().Pos, call)
+	}
 	return s
 }
 
