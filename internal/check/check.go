@@ -3,6 +3,7 @@ package check
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/internal/engine"
@@ -46,27 +47,20 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		options.Level = report.Likely // these are what a witness is sought for
 	}
 	reports := []*report.Report{{Incomplete: incomplete(program, graph.Result.Gaps)}}
-	if slices.Contains(options.Checks, DataRace) {
-		end := progress.Phase(DataRace)
+	run := func(name string, check func() *report.Report) {
+		if slices.Contains(options.Checks, name) {
+			reports = append(reports, runCheck(program, name, check))
+		}
+	}
+	run(DataRace, func() *report.Report {
 		races := race.Check(ctx, graph, options.Level)
-		end()
-		reports = append(reports, &report.Report{
-			Findings: races.Findings, Locations: races.Locations, Incomplete: incomplete(program, races.Gaps),
-		})
-	}
-	if slices.Contains(options.Checks, LockUse) {
-		end := progress.Phase(LockUse)
-		reports = append(reports, checkLockUse(ctx, graph, options))
-		end()
-	}
+		return &report.Report{Findings: races.Findings, Locations: races.Locations, Incomplete: incomplete(program, races.Gaps)}
+	})
+	run(LockUse, func() *report.Report { return checkLockUse(ctx, graph, options) })
 	if assertions {
-		end := progress.Phase(Assertion)
-		reports = append(reports, checkAssertions(ctx, graph, options, x))
-		end()
+		run(Assertion, func() *report.Report { return checkAssertions(ctx, graph, options, x) })
 	}
-	if slices.Contains(options.Checks, Reorder) {
-		reports = append(reports, checkReorder(ctx, graph, options))
-	}
+	run(Reorder, func() *report.Report { return checkReorder(ctx, graph, options) })
 	merged := report.Merge(reports...)
 	if options.Explore {
 		end := progress.Phase("explore")
@@ -76,6 +70,18 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	}
 	merged.Findings = slices.DeleteFunc(merged.Findings, func(f report.Finding) bool { return !f.Level.AtLeast(level) })
 	return merged
+}
+
+// runCheck lists a panic as incomplete, so that it costs no other check its findings.
+func runCheck(program *ir.Program, name string, check func() *report.Report) (result *report.Report) {
+	defer progress.Phase(name)()
+	defer func() {
+		if failure := recover(); failure != nil {
+			gap := ir.Gap{Pos: program.Main.Pos, Reason: fmt.Sprintf("internal error in the %s check: %v", name, failure)}
+			result = &report.Report{Incomplete: incomplete(program, []ir.Gap{gap})}
+		}
+	}()
+	return check()
 }
 
 func incomplete(program *ir.Program, gaps []ir.Gap) []report.Incomplete {

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/heddle/heddle/internal/order"
-	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/reorder"
 	"github.com/heddle/heddle/internal/report"
 )
@@ -13,7 +12,6 @@ import (
 const Reorder = reorder.Name
 
 func checkReorder(ctx context.Context, graph *order.Graph, options Options) *report.Report {
-	defer progress.Phase(Reorder)()
 	program := graph.Result.Program
 	cycles := reorder.New(graph).Cycles(ctx, options.models(program))
 	return &report.Report{Findings: cycles.Findings(), Incomplete: incomplete(program, cycles.Gaps()), Graphs: cycles.Graphviz()}

@@ -90,7 +90,11 @@ func (r *repairer) obstacle(ctx context.Context, f *File) *report.Incomplete {
 		}
 		return nil
 	}
-	for i, assertion := range r.run(ctx, f, check.Assertion, r.Model).Assertions {
+	found := r.run(ctx, f, check.Assertion, r.Model)
+	if fault := found.Fault(); fault != nil {
+		return fault
+	}
+	for i, assertion := range found.Assertions {
 		if verdict := assertion.Verdicts[r.Model.String()]; verdict != report.Proved && (i >= len(r.excused) || !r.excused[i]) {
 			return &report.Incomplete{Position: assertion.Position, Reason: fmt.Sprintf("this assertion is %s under %s", verdict, r.Model)}
 		}

@@ -3,7 +3,6 @@ package checks
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"reflect"
 	"slices"
@@ -92,7 +91,7 @@ func (s *Suite) run(pass *analysis.Pass) outcome {
 		place := report.Place{Position: ir.Position{File: at.Filename, Line: at.Line, Column: at.Column}, Pos: ir.Pos(pos)}
 		result.Incomplete = append(result.Incomplete, report.Incomplete{Position: place, Reason: err.Error()})
 	}
-	return outcome{result, errors.Is(err, facts.ErrInternal) || ctx.Err() != nil}
+	return outcome{result, result.Fault() != nil || ctx.Err() != nil}
 }
 
 func (s *Suite) context() (context.Context, context.CancelFunc) {

@@ -3,7 +3,6 @@
 package facts
 
 import (
-	"errors"
 	"fmt"
 	"go/types"
 	"hash/crc32"
@@ -83,14 +82,11 @@ func isImportable(pkg *types.Package) bool {
 	return pkg.Name() != "main" && !strings.HasSuffix(pkg.Name(), "_test")
 }
 
-// ErrInternal is the error for a fault in heddle itself.
-var ErrInternal = errors.New("internal error")
-
 // Protect runs part of heddle, and turns a panic in it into an error.
 func Protect(work func()) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v", ErrInternal, cause)
+			err = fmt.Errorf("internal error: %v", cause)
 		}
 	}()
 	work()
