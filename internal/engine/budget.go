@@ -30,6 +30,10 @@ const (
 	minFunctionSteps      = 4_000_000
 	stepsPerProgramInstr  = 600
 	minProgramSteps       = 40_000_000
+	// In a library of this size most pointers come to lead almost anywhere, and each round
+	// costs more time and memory than the last. It gets about two.
+	hugeLibrary       = 250_000
+	stepsPerHugeInstr = 9
 )
 
 type budget struct {
@@ -53,10 +57,14 @@ func newBudget(ctx context.Context, program *ir.Program) budget {
 	if thorough {
 		allowed = smallExpansion
 	}
+	maxSteps := max(stepsPerProgramInstr*total, minProgramSteps)
+	if total > hugeLibrary && ir.Contains(program.Main, func(spawn *ir.Spawn) bool { return spawn.Assumed }) {
+		maxSteps = stepsPerHugeInstr * total
+	}
 	return budget{
 		done: ctx.Done(), thorough: thorough, large: total > largeProgram, share: allowed / max(len(program.Functions), 1),
 		reserve:  max(allowed, 2*total),
-		maxSteps: max(stepsPerProgramInstr*total, minProgramSteps),
+		maxSteps: maxSteps,
 	}
 }
 
