@@ -29,11 +29,8 @@ func Variable(id uint32) Linear { return Linear{[]term{{id, 1}}, Exactly(0)} }
 // AnyOf returns the expression that is any member of an interval, such as a constant.
 func AnyOf(values Interval) Linear { return Linear{rest: values} }
 
-// Plus returns e + c.
-func (e Linear) Plus(c int64) Linear { return Linear{e.terms, e.rest.Add(Exactly(c))} }
-
-// Add returns e + other.
-func (e Linear) Add(other Linear) Linear {
+// add returns e + other.
+func (e Linear) add(other Linear) Linear {
 	terms := slices.Clone(e.terms)
 	for _, t := range other.terms {
 		at, found := slices.BinarySearchFunc(terms, t, func(a, b term) int { return cmp.Compare(a.variable, b.variable) })
@@ -46,11 +43,11 @@ func (e Linear) Add(other Linear) Linear {
 	return newLinear(terms, e.rest.Add(other.rest))
 }
 
-// Sub returns e - other.
-func (e Linear) Sub(other Linear) Linear { return e.Add(other.Scale(-1)) }
+// sub returns e - other.
+func (e Linear) sub(other Linear) Linear { return e.add(other.scale(-1)) }
 
-// Scale returns factor times e.
-func (e Linear) Scale(factor int64) Linear {
+// scale returns factor times e.
+func (e Linear) scale(factor int64) Linear {
 	terms := slices.Clone(e.terms)
 	for i := range terms {
 		terms[i].coefficient *= max(-maxCoefficient-1, min(factor, maxCoefficient+1))

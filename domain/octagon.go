@@ -37,9 +37,6 @@ func closeOver(m dbm, changed []uint32) Octagon {
 // IsBottom reports whether there is no solution.
 func (o Octagon) IsBottom() bool { return o.form == nil }
 
-// IsTop reports whether there is no constraint.
-func (o Octagon) IsTop() bool { return !o.IsBottom() && len(o.form.vars) == 0 }
-
 // Variables returns the variables that are not free, in ascending order.
 func (o Octagon) Variables() []uint32 {
 	if o.IsBottom() {
@@ -72,9 +69,6 @@ func (o Octagon) Leq(other Octagon) bool {
 	}
 	return true
 }
-
-// Equal reports whether the two have the same solutions.
-func (o Octagon) Equal(other Octagon) bool { return o.Leq(other) && other.Leq(o) }
 
 // Join returns the least octagon that includes both, which is o itself if it can be.
 func (o Octagon) Join(other Octagon) Octagon {
@@ -161,11 +155,6 @@ func (o Octagon) Project(keep func(id uint32) bool) Octagon {
 	return fromClosed(o.form.over(vars))
 }
 
-// Forget frees some variables.
-func (o Octagon) Forget(ids ...uint32) Octagon {
-	return o.Project(func(id uint32) bool { return !slices.Contains(ids, id) })
-}
-
 // Rename renames all variables at once. Two that get one name are assumed to be equal.
 func (o Octagon) Rename(rename func(id uint32) uint32) Octagon {
 	names := o.Variables()
@@ -200,8 +189,8 @@ func (o Octagon) String() string {
 		show(fmt.Sprintf("v%d", first), o.Bounds(x), Unbounded())
 		for _, second := range o.form.vars[i+1:] {
 			y := Variable(second)
-			show(fmt.Sprintf("v%d-v%d", first, second), o.Bounds(x.Sub(y)), o.Bounds(x).Sub(o.Bounds(y)))
-			show(fmt.Sprintf("v%d+v%d", first, second), o.Bounds(x.Add(y)), o.Bounds(x).Add(o.Bounds(y)))
+			show(fmt.Sprintf("v%d-v%d", first, second), o.Bounds(x.sub(y)), o.Bounds(x).Sub(o.Bounds(y)))
+			show(fmt.Sprintf("v%d+v%d", first, second), o.Bounds(x.add(y)), o.Bounds(x).Add(o.Bounds(y)))
 		}
 	}
 	return "{" + strings.Join(parts, ", ") + "}"

@@ -12,7 +12,7 @@ import (
 func (e Linear) PlusTimes(coefficient int64, id uint32) Linear {
 	inOrder := len(e.terms) == 0 || e.terms[len(e.terms)-1].variable < id
 	if !inOrder || coefficient == 0 || coefficient < -maxCoefficient || coefficient > maxCoefficient {
-		return e.Add(Variable(id).Scale(coefficient))
+		return e.add(Variable(id).scale(coefficient))
 	}
 	return Linear{append(slices.Clip(e.terms), term{id, coefficient}), e.rest}
 }

@@ -44,18 +44,40 @@ func admits(o Octagon, p point) bool {
 
 // octagonals draws ±x ±y + c, where x and y may be one variable.
 var octagonals = rapid.Custom(func(t *rapid.T) Linear {
-	e := Variable(variableIDs.Draw(t, "x")).Scale(signs.Draw(t, "sign"))
+	e := Variable(variableIDs.Draw(t, "x")).scale(signs.Draw(t, "sign"))
 	if rapid.Bool().Draw(t, "binary") {
-		e = e.Add(Variable(variableIDs.Draw(t, "y")).Scale(signs.Draw(t, "sign")))
+		e = e.add(Variable(variableIDs.Draw(t, "y")).scale(signs.Draw(t, "sign")))
 	}
-	return e.Plus(smallValues.Draw(t, "c"))
+	return e.plus(smallValues.Draw(t, "c"))
 })
 
 func constant(c int64) Linear { return AnyOf(Exactly(c)) }
 
+// plus returns e + c.
+func (e Linear) plus(c int64) Linear { return Linear{e.terms, e.rest.Add(Exactly(c))} }
+
+// isTop reports whether there is no constraint.
+func (o Octagon) isTop() bool { return !o.IsBottom() && len(o.form.vars) == 0 }
+
+// equal reports whether the two have the same solutions.
+func (o Octagon) equal(other Octagon) bool { return o.Leq(other) && other.Leq(o) }
+
+// forget frees some variables.
+func (o Octagon) forget(ids ...uint32) Octagon {
+	return o.Project(func(id uint32) bool { return !slices.Contains(ids, id) })
+}
+
+// assumeDifferent keeps the solutions in which x != y may hold.
+func (o Octagon) assumeDifferent(x, y Linear) Octagon {
+	if narrowed := o.assumeLeq(x.plus(1), y).Join(o.assumeLeq(y.plus(1), x)); !o.Leq(narrowed) {
+		return narrowed
+	}
+	return o
+}
+
 func assumeAll(o Octagon, atMostZero []Linear) Octagon {
 	for _, e := range atMostZero {
-		o = o.AssumeLeq(e, constant(0))
+		o = o.assumeLeq(e, constant(0))
 	}
 	return o
 }
@@ -79,7 +101,7 @@ func TestOctagonalConstraintsAreExact(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		constraints, query := rapid.SliceOfN(octagonals, 0, 6).Draw(t, "constraints"), octagonals.Draw(t, "query")
 		target, source, shift := variableIDs.Draw(t, "target"), variableIDs.Draw(t, "source"), smallValues.Draw(t, "shift")
-		value := Variable(source).Scale(signs.Draw(t, "sign")).Plus(shift)
+		value := Variable(source).scale(signs.Draw(t, "sign")).plus(shift)
 		var before, after Interval
 		for n := range int64(side * side * side) {
 			p := point{n%side - radius, n/side%side - radius, n/side/side - radius}
@@ -101,8 +123,8 @@ func TestOctagonalConstraintsAreExact(t *testing.T) {
 func TestOctagonsStayClosed(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		a, b, e := octagons.Draw(t, "a"), octagons.Draw(t, "b"), octagonals.Draw(t, "e")
-		for i, o := range []Octagon{a, a.Join(b), a.Meet(b), a.Widen(b, nil), a.Assign(0, e), a.Forget(1)} {
-			if !o.IsBottom() && !closeOver(o.form.over(o.form.vars), o.form.vars).Equal(o) {
+		for i, o := range []Octagon{a, a.Join(b), a.Meet(b), a.Widen(b, nil), a.Assign(0, e), a.forget(1)} {
+			if !o.IsBottom() && !closeOver(o.form.over(o.form.vars), o.form.vars).equal(o) {
 				t.Fatalf("result %d is not closed: %v", i, o)
 			}
 		}
@@ -121,9 +143,9 @@ var (
 	linears = rapid.Custom(func(t *rapid.T) Linear {
 		e := constant(extremeValues.Draw(t, "c"))
 		for range rapid.IntRange(0, 3).Draw(t, "terms") {
-			e = e.Add(Variable(variableIDs.Draw(t, "x")).Scale(rapid.OneOf(signs, extremeValues).Draw(t, "factor")))
+			e = e.add(Variable(variableIDs.Draw(t, "x")).scale(rapid.OneOf(signs, extremeValues).Draw(t, "factor")))
 		}
-		return e.Add(AnyOf(Range(0, rapid.SampledFrom([]int64{0, 0, 2, math.MaxInt64}).Draw(t, "spread"))))
+		return e.add(AnyOf(Range(0, rapid.SampledFrom([]int64{0, 0, 2, math.MaxInt64}).Draw(t, "spread"))))
 	})
 )
 
@@ -139,13 +161,13 @@ func (w *walk) assume(t *rapid.T) {
 	if rapid.Bool().Draw(t, "close") {
 		y = constant(x.at(w.point).Lo())
 	}
-	switch difference := x.Sub(y).at(w.point); {
+	switch difference := x.sub(y).at(w.point); {
 	case difference.Contains(0):
 		w.octagon = w.octagon.AssumeEqual(x, y)
 	case difference.Lo() < 0:
-		w.octagon = w.octagon.AssumeLeq(x, y).AssumeDifferent(x, y)
+		w.octagon = w.octagon.assumeLeq(x, y).assumeDifferent(x, y)
 	default:
-		w.octagon = w.octagon.AssumeLeq(y, x)
+		w.octagon = w.octagon.assumeLeq(y, x)
 	}
 }
 
@@ -156,7 +178,7 @@ func (w *walk) rotate(*rapid.T) {
 
 func (w *walk) forget(t *rapid.T) {
 	id := variableIDs.Draw(t, "id")
-	w.point[id], w.octagon = extremeValues.Draw(t, "value"), w.octagon.Forget(id)
+	w.point[id], w.octagon = extremeValues.Draw(t, "value"), w.octagon.forget(id)
 }
 
 func (w *walk) check(t *rapid.T) {
@@ -181,7 +203,7 @@ func TestLinearArithmetic(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := point{smallValues.Draw(t, "p"), smallValues.Draw(t, "q"), smallValues.Draw(t, "r")}
 		x, y, factor := octagonals.Draw(t, "x"), octagonals.Draw(t, "y"), extremeValues.Draw(t, "factor")
-		if got, want := x.Sub(y).Scale(factor), x.at(p).Sub(y.at(p)).Mul(Exactly(factor)); got.at(p).Meet(want).IsEmpty() {
+		if got, want := x.sub(y).scale(factor), x.at(p).Sub(y.at(p)).Mul(Exactly(factor)); got.at(p).Meet(want).IsEmpty() {
 			t.Fatalf("%v is not %v at %v", got, want, p)
 		}
 	})
@@ -189,19 +211,19 @@ func TestLinearArithmetic(t *testing.T) {
 
 func TestOctagonFindsALoopInvariant(t *testing.T) {
 	i, j, n := Variable(1), Variable(2), Variable(30)
-	head := TopOctagon().AssumeLeq(constant(0), n).Assign(1, constant(0)).Assign(2, constant(0))
+	head := TopOctagon().assumeLeq(constant(0), n).Assign(1, constant(0)).Assign(2, constant(0))
 	for range 4 {
-		head = head.Widen(head.AssumeLeq(i.Plus(1), n).Assign(1, i.Plus(1)).Assign(2, j.Plus(1)), nil)
+		head = head.Widen(head.assumeLeq(i.plus(1), n).Assign(1, i.plus(1)).Assign(2, j.plus(1)), nil)
 	}
-	exit := head.AssumeLeq(n, i).Forget(1)
+	exit := head.assumeLeq(n, i).forget(1)
 	if got, want := exit.String(), "{v2 in [0, +inf], v2-v30 in 0, v30 in [0, +inf]}"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
-	if !exit.AssumeDifferent(j, n).IsBottom() || !exit.Project(func(uint32) bool { return false }).IsTop() {
-		t.Error("AssumeDifferent or Project is imprecise")
+	if !exit.assumeDifferent(j, n).IsBottom() || !exit.Project(func(uint32) bool { return false }).isTop() {
+		t.Error("Join or Project is imprecise")
 	}
 	same := func(uint32) uint32 { return 7 }
-	if !TopOctagon().AssumeLeq(i.Plus(1), n).Rename(same).IsBottom() || exit.Rename(same).String() != "{v7 in [0, +inf]}" {
+	if !TopOctagon().assumeLeq(i.plus(1), n).Rename(same).IsBottom() || exit.Rename(same).String() != "{v7 in [0, +inf]}" {
 		t.Error("variables with one name are not equal")
 	}
 }
@@ -209,12 +231,12 @@ func TestOctagonFindsALoopInvariant(t *testing.T) {
 // Two variables that leapfrog each other would regain a bound at each closure.
 func TestOctagonWideningEnds(t *testing.T) {
 	x, y := Variable(0), Variable(1)
-	near := TopOctagon().AssumeEqual(x, y.Add(AnyOf(Range(-1, 1))))
+	near := TopOctagon().AssumeEqual(x, y.add(AnyOf(Range(-1, 1))))
 	var o Octagon
 	for step := range int64(8) {
-		o = o.Widen(near.AssumeLeq(x, constant(step+step%2)).AssumeLeq(y, constant(step+1-step%2)), nil)
+		o = o.Widen(near.assumeLeq(x, constant(step+step%2)).assumeLeq(y, constant(step+1-step%2)), nil)
 	}
-	if !o.Equal(near) {
+	if !o.equal(near) {
 		t.Errorf("still at %v", o)
 	}
 }

@@ -9,7 +9,7 @@ func (o Octagon) Bounds(e Linear) Interval {
 	if lo, hi, ok := o.form.octagonalBounds(e); ok {
 		return Range(lo, hi)
 	}
-	return o.form.ceiling(e).Meet(o.form.ceiling(e.Scale(-1)).neg())
+	return o.form.ceiling(e).Meet(o.form.ceiling(e.scale(-1)).neg())
 }
 
 // ceiling returns the integers up to the greatest value of e. It bounds terms in
@@ -57,14 +57,8 @@ func (m dbm) relates(a, b int) bool {
 	return m.sum(a, b) != noLimit && (x == noLimit || y == noLimit || m.sum(a, b) < x+y)
 }
 
-// AssumeLeq keeps the solutions in which x <= y may hold. It is exact if x - y is
-// one for which [Octagon.Bounds] is. Otherwise it bounds each variable and each pair
-// by the range of the rest.
-func (o Octagon) AssumeLeq(x, y Linear) Octagon {
-	return o.AssumeNonPositive(x.Sub(y))
-}
-
-// AssumeNonPositive is AssumeLeq(e, 0).
+// AssumeNonPositive keeps the solutions in which e <= 0 may hold. It is exact where
+// [Octagon.Bounds] is. Otherwise it bounds each variable and each pair by the range of the rest.
 func (o Octagon) AssumeNonPositive(e Linear) Octagon {
 	if narrowed, ok := o.assumeOctagonal(e); ok {
 		return narrowed
@@ -77,13 +71,13 @@ func (o Octagon) AssumeNonPositive(e Linear) Octagon {
 	}
 	// slack bounds a part of e, given that e holds it weight times.
 	slack := func(part Linear, weight int64) int64 {
-		return floorDiv(o.form.ceiling(part.Scale(weight).Sub(e)).Hi(), weight)
+		return divideLimit(o.form.ceiling(part.scale(weight).sub(e)).Hi(), weight)
 	}
 	m, changed := o.form.over(unionOf(o.form.vars, e.variables())), false
 	for i, s := range e.terms {
 		changed = m.limit(m.literal(s), slack(s.unit(), s.weight())) || changed
 		for _, t := range e.terms[i+1:] {
-			c := slack(s.unit().Add(t.unit()), min(s.weight(), t.weight()))
+			c := slack(s.unit().add(t.unit()), min(s.weight(), t.weight()))
 			changed = m.limitSum(m.literal(s), m.literal(t), c) || changed
 		}
 	}
@@ -93,8 +87,8 @@ func (o Octagon) AssumeNonPositive(e Linear) Octagon {
 	return closeOver(m, e.variables())
 }
 
-// floorDiv divides a limit by a positive number.
-func floorDiv(c, divisor int64) int64 {
+// divideLimit divides a limit by a positive number, and rounds down.
+func divideLimit(c, divisor int64) int64 {
 	switch {
 	case c == noLimit:
 		return c
@@ -104,16 +98,10 @@ func floorDiv(c, divisor int64) int64 {
 	return c / divisor
 }
 
-// AssumeEqual keeps the solutions in which x == y may hold.
-func (o Octagon) AssumeEqual(x, y Linear) Octagon { return o.AssumeLeq(x, y).AssumeLeq(y, x) }
+func (o Octagon) assumeLeq(x, y Linear) Octagon { return o.AssumeNonPositive(x.sub(y)) }
 
-// AssumeDifferent keeps the solutions in which x != y may hold.
-func (o Octagon) AssumeDifferent(x, y Linear) Octagon {
-	if narrowed := o.AssumeLeq(x.Plus(1), y).Join(o.AssumeLeq(y.Plus(1), x)); !o.Leq(narrowed) {
-		return narrowed
-	}
-	return o
-}
+// AssumeEqual keeps the solutions in which x == y may hold.
+func (o Octagon) AssumeEqual(x, y Linear) Octagon { return o.assumeLeq(x, y).assumeLeq(y, x) }
 
 // Assign gives a variable the value of an expression, which may mention it. It is
 // exact for ±y plus any range. Otherwise it keeps the range of the result, and of
@@ -129,14 +117,14 @@ func (o Octagon) Assign(id uint32, e Linear) Octagon {
 	}
 	m.free(id)
 	for _, sign := range [...]int64{1, -1} {
-		a, value := m.literal(term{id, sign}), e.Scale(sign)
+		a, value := m.literal(term{id, sign}), e.scale(sign)
 		m.limit(a, old.ceiling(value).Hi())
 		for _, other := range m.vars {
 			if other == id {
 				continue
 			}
 			for _, t := range [...]term{{other, 1}, {other, -1}} {
-				m.limitSum(a, m.literal(t), old.ceiling(value.Add(t.unit())).Hi())
+				m.limitSum(a, m.literal(t), old.ceiling(value.add(t.unit())).Hi())
 			}
 		}
 	}

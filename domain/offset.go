@@ -29,10 +29,10 @@ func AnyOffset() Offset { return Offset{Outer: Dimension{1, Endless}} }
 func (o Offset) IsConstant() bool { return o.Outer.Stride == 0 }
 
 // Last returns the greatest member, which is Endless or more if there is none.
-func (o Offset) Last() int64 { return o.Base + o.Outer.Reach() + o.Inner.Reach() }
+func (o Offset) Last() int64 { return o.Base + o.Outer.reach() + o.Inner.reach() }
 
-// Reach returns the most that the dimension adds.
-func (d Dimension) Reach() int64 { return cappedProduct(d.Stride, max(d.Count-1, 0)) }
+// reach returns the most that the dimension adds.
+func (d Dimension) reach() int64 { return cappedProduct(d.Stride, max(d.Count-1, 0)) }
 
 // Plus moves every member.
 func (o Offset) Plus(bytes int64) Offset {
@@ -79,7 +79,7 @@ func (o Offset) Repeat(d Dimension) Offset {
 }
 
 func (d Dimension) fuse(other Dimension) Dimension {
-	return spanning(gcd(d.Stride, other.Stride), d.Reach()+other.Reach())
+	return spanning(gcd(d.Stride, other.Stride), d.reach()+other.reach())
 }
 
 func spanning(stride, reach int64) Dimension {
@@ -113,9 +113,9 @@ func (o Offset) Leq(other Offset) bool {
 	for _, d := range []Dimension{o.Outer, o.Inner} {
 		switch {
 		case d.Stride%outer.Stride == 0:
-			outerReach += d.Reach()
+			outerReach += d.reach()
 		case d.Stride%other.Inner.Stride == 0:
-			innerReach += d.Reach()
+			innerReach += d.reach()
 		default:
 			return false
 		}
@@ -125,13 +125,13 @@ func (o Offset) Leq(other Offset) bool {
 
 // flattened returns the same members in one dimension, if the rows leave no gap.
 func (o Offset) flattened() Offset {
-	if step := o.Inner.Stride; step != 0 && o.Outer.Stride%step == 0 && o.Inner.Reach()+step >= o.Outer.Stride {
+	if step := o.Inner.Stride; step != 0 && o.Outer.Stride%step == 0 && o.Inner.reach()+step >= o.Outer.Stride {
 		return Offset{Base: o.Base, Outer: o.Outer.fuse(o.Inner)}
 	}
 	return o
 }
 
-func (d Dimension) covers(reach int64) bool { return d.Count == Endless || reach <= d.Reach() }
+func (d Dimension) covers(reach int64) bool { return d.Count == Endless || reach <= d.reach() }
 
 // Join returns an offset that has the members of both.
 func (o Offset) Join(other Offset) Offset {
@@ -176,7 +176,7 @@ func (o Offset) Within(size int64) Offset {
 		base := floorMod(o.Base, o.Outer.Stride)
 		o = Offset{Base: base, Outer: spanning(o.Outer.Stride, o.Last()-base)}
 	}
-	if size < Endless && o.Base <= size && o.Base+o.Outer.Reach() > size {
+	if size < Endless && o.Base <= size && o.Base+o.Outer.reach() > size {
 		o = At(o.Base).Repeat(spanning(o.Outer.Stride, size-o.Base)).Repeat(o.Inner)
 	}
 	return o
@@ -188,6 +188,7 @@ func (o Offset) compare(other Offset) int {
 		cmp.Compare(o.Inner.Stride, other.Inner.Stride), cmp.Compare(o.Inner.Count, other.Inner.Count))
 }
 
+// String returns the base, followed by each dimension that is in use.
 func (o Offset) String() string {
 	text := fmt.Sprint(o.Base)
 	for _, d := range []Dimension{o.Outer, o.Inner} {
@@ -234,7 +235,7 @@ func (s Span) Width(period int64) int64 {
 	width := s.Size
 	for _, d := range [...]Dimension{s.Outer, s.Inner} {
 		if d.Stride%period != 0 {
-			width += d.Reach()
+			width += d.reach()
 		}
 	}
 	return width
