@@ -192,8 +192,8 @@ func (x *exhaustion) isScheduled(thread machine.ThreadID) bool {
 func (x *exhaustion) move(thread machine.ThreadID, way int, contended bool) {
 	op := x.m.Op(thread)
 	kind, target := op.Kind, op.Target
-	if kind <= machine.Update && op.Order.IsAtomic() && op.Order != ir.SeqCst {
-		x.unsure |= Race // its races may show only in what happens before what
+	if isWeakAtomic(op) {
+		x.unsure |= Race
 	}
 	if contended && kind.IsAccess() {
 		x.findRaces(thread)

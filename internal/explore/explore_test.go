@@ -222,6 +222,36 @@ func TestTornValueRulesOutAProof(t *testing.T) {
 	}
 }
 
+func TestFailedSwapOrdersOnlyByItsFailureOrder(t *testing.T) {
+	for _, failure := range []ir.Order{ir.Relaxed, ir.SeqCst} {
+		p := irtest.New(t)
+		data, flag := p.Word("data"), p.Word("flag")
+		sender := p.Function("sender", func(b *irtest.Body) {
+			b.Write(1, data, 1)
+			b.Emit(&ir.Store{Addr: flag, Value: irtest.Number(1), Order: ir.SeqCst})
+		})
+		program := p.Finish(func(b *irtest.Body) {
+			b.Spawn(sender)
+			swap := &ir.Update{Op: ir.CompareExchange, Addr: flag, Expected: irtest.Number(0), Value: irtest.Number(0), Order: ir.SeqCst, Failure: failure}
+			b.When(b.Compare(b.Value(ir.Int64, swap), ir.Eq, 1), func() { b.Read(2, data) })
+		})
+		if got := excludesRaces(t, program); got != (failure == ir.SeqCst) {
+			t.Errorf("with the failure order %v, races are ruled out = %t", failure, got)
+		}
+	}
+}
+
+// excludesRaces asks the exhaustive search alone, since a walk may find the race by luck.
+func excludesRaces(t *testing.T, program *ir.Program) bool {
+	t.Helper()
+	s := newSearch(t.Context(), New(program), Goals{Kinds: Race, Budget: 1_000_000})
+	var why string
+	if s.Exhaustive, why = s.exhaust(s.Budget); !s.Exhaustive {
+		t.Fatalf("the search is not exhaustive, since %s", why)
+	}
+	return s.Excludes(Race)
+}
+
 func TestReplayRejectsAScheduleWithoutTheFault(t *testing.T) {
 	p := irtest.New(t)
 	x := p.Word("x")
