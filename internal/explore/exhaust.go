@@ -32,6 +32,7 @@ type exhaustion struct {
 	grace     int // how long it goes on for faults once there can be no proof
 	limit     string
 	stopped   bool
+	traffic   traffic
 	tried     map[machine.Address]bool // the locks that a try may find held
 	unreduced bool                     // locks protect nothing, since one thread releases another's
 }
@@ -39,7 +40,10 @@ type exhaustion struct {
 // exhaust searches for at most some steps. If it is not exhaustive it says why.
 func (s *search) exhaust(steps int) (exhaustive bool, why string) {
 	const graceShare = 16
-	x := &exhaustion{search: s, footprints: newFootprints(s.m), m: s.m, tried: map[machine.Address]bool{}, until: s.spent() + steps, grace: steps / graceShare}
+	x := &exhaustion{
+		search: s, footprints: newFootprints(s.m), m: s.m, traffic: traffic{}, tried: map[machine.Address]bool{},
+		until: s.spent() + steps, grace: steps / graceShare,
+	}
 	s.m.ForgetMissed()
 	s.hasStart = false
 	switch {
@@ -198,7 +202,12 @@ func (x *exhaustion) move(thread machine.ThreadID, way int, contended bool) {
 	if contended && kind.IsAccess() {
 		x.findRaces(thread)
 	}
-	outcome := x.perform(thread, way)
+	var outcome *machine.Outcome
+	if kind == machine.Channel {
+		outcome = x.communicate(thread, way)
+	} else {
+		outcome = x.perform(thread, way)
+	}
 	others := outcome.Keep().Others
 	switch {
 	case kind == machine.Join:

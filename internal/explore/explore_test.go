@@ -241,6 +241,78 @@ func TestFailedSwapOrdersOnlyByItsFailureOrder(t *testing.T) {
 	}
 }
 
+// TestWhichUsesOfAChannelOrder has main read only once it can tell that a writer has used a channel.
+func TestWhichUsesOfAChannelOrder(t *testing.T) {
+	type use func(*irtest.Body, ir.Operand)
+	type test func(*irtest.Body, ir.Operand, func())
+	received := &ir.Type{Kind: ir.Struct, Size: 16}
+	received.AddField("value", 0, ir.Int64)
+	received.AddField("ok", 8, ir.Bool)
+	sends := func(values ...int64) use {
+		return func(b *irtest.Body, c ir.Operand) {
+			for _, n := range values {
+				b.Emit(&ir.Send{Chan: c, Value: irtest.Number(n)})
+			}
+		}
+	}
+	receives := func(b *irtest.Body, c ir.Operand) { b.Value(received, &ir.Receive{Chan: c}) }
+	gets := func(n int64) test {
+		return func(b *irtest.Body, c ir.Operand, then func()) {
+			value := b.Value(ir.Int64, &ir.Extract{X: b.Value(received, &ir.Receive{Chan: c}), Field: received.Fields[0]})
+			b.When(b.Compare(value, ir.Eq, n), then)
+		}
+	}
+	counts := func(b *irtest.Body, c ir.Operand, then func()) {
+		b.When(b.Compare(b.Value(ir.Int64, &ir.Buffered{Chan: c}), ir.Eq, 1), then)
+	}
+	findsEmpty := func(b *irtest.Body, c ir.Operand, then func()) {
+		got, none, done := b.NewBlock(), b.NewBlock(), b.NewBlock()
+		b.End(&ir.Select{Default: true}, got, none)
+		b.Block = got
+		receives(b, c)
+		b.Jump(done)
+		b.Block = none
+		then()
+		b.Jump(done)
+		b.Block = done
+	}
+	sendsLast := func(b *irtest.Body, c ir.Operand) {
+		sends(1)(b, c)
+		b.Emit(&ir.Signal{Kind: ir.Latch, Addr: c})
+	}
+	pollsThenGets := func(b *irtest.Body, c ir.Operand, then func()) { findsEmpty(b, c, func() { gets(1)(b, c, then) }) }
+	for name, c := range map[string]struct {
+		capacity      int64
+		setUp, writer use
+		main          test
+		orders        bool
+	}{
+		"its value":            {2, sends(), sends(1), gets(1), true},
+		"its value, if polled": {2, sends(), sends(1), pollsThenGets, true},
+		"the length":           {2, sends(), sends(1), counts, false},
+		"the next value":       {2, sends(1, 2), receives, gets(2), false},
+		"a default":            {1, sends(1), receives, findsEmpty, false},
+		"the close":            {1, sendsLast, receives, gets(0), false},
+	} {
+		p := irtest.New(t)
+		data := p.Word("data")
+		writer := p.Function("writer", func(b *irtest.Body) {
+			b.Write(1, data, 1)
+			c.writer(b, b.Arg)
+		})
+		program := p.Finish(func(b *irtest.Body) {
+			channel := b.Value(irtest.Pointer, &ir.Alloc{Elem: &ir.Type{Kind: ir.Channel, Size: 8, Elem: ir.Int64}, Heap: true, Zeroed: true})
+			b.Emit(&ir.Prepare{Kind: ir.Queue, Addr: channel, Count: irtest.Number(c.capacity)})
+			c.setUp(b, channel)
+			b.Spawn(writer, channel)
+			c.main(b, channel, func() { b.Read(2, data) })
+		})
+		if got := excludesRaces(t, program); got != c.orders {
+			t.Errorf("after %s, races are ruled out = %t", name, got)
+		}
+	}
+}
+
 // excludesRaces asks the exhaustive search alone, since a walk may find the race by luck.
 func excludesRaces(t *testing.T, program *ir.Program) bool {
 	t.Helper()

@@ -1,6 +1,10 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"iter"
+
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // The state of a channel follows that of the latch which closes it. Its values are kept oldest first.
 const (
@@ -54,13 +58,13 @@ func (m *Machine) awaitChannel(t *thread, in *instr) {
 	t.rest(Channel, in)
 }
 
-// Channels yields the channels that a thread's operation may use.
-func (m *Machine) Channels(id ThreadID) func(yield func(ObjectID) bool) {
-	return func(yield func(ObjectID) bool) {
+// Channels yields the channels that a thread's operation may use, each with whether it would send.
+func (m *Machine) Channels(id ThreadID) iter.Seq2[ObjectID, bool] {
+	return func(yield func(ObjectID, bool) bool) {
 		t := m.threads[id]
 		n, _ := options(t.instr())
 		for i := range n {
-			if c := m.channel(t, t.option(i)); c.exists && !yield(c.id) {
+			if c := m.channel(t, t.option(i)); c.exists && !yield(c.id, isSend(t.option(i))) {
 				return
 			}
 		}
