@@ -40,8 +40,8 @@ func languageOrder(e Event) Order {
 
 // synchronisesWith leads from a release to each acquire that reads from its release sequence.
 func synchronisesWith(g *graph) relation {
-	releases := g.those(func(e Event) bool { return e.Kind != Load && languageOrder(e).releases() })
-	acquires := g.those(func(e Event) bool { return e.Kind != Store && languageOrder(e).acquires() })
+	releases := g.those(func(e Event) bool { return e.Kind != Load && languageOrder(e).Releases() })
+	acquires := g.those(func(e Event) bool { return e.Kind != Store && languageOrder(e).Acquires() })
 	heads := g.po.between(g.fences, g.stores).optional().between(releases, g.stores)
 	sequence := g.po.and(g.sameLocation).optional().between(g.stores, g.atomics).then(g.rf.then(g.rmw).repeated())
 	ends := g.po.between(g.loads, g.fences).optional().between(g.atomics, acquires)

@@ -10,6 +10,7 @@ type Kind uint8
 const (
 	Load Kind = iota
 	Store
+	// Fence is a processor's, with [Event.Pairs], or else a language's, with [Event.Order].
 	Fence
 	// Sync is an operation on a lock, a channel, a thread or the like. On a processor it
 	// is a full fence. In a language it orders only through [Execution.Synchronise].
@@ -19,7 +20,7 @@ const (
 // Order is the order of an atomic access or of a language's fence.
 type Order uint8
 
-// The orders.
+// The orders, as C11 names them. Plain is that of an access that is not atomic.
 const (
 	Plain Order = iota
 	Relaxed
@@ -29,8 +30,11 @@ const (
 	SeqCst
 )
 
-func (o Order) acquires() bool { return o == Acquire || o >= AcquireRelease }
-func (o Order) releases() bool { return o >= Release }
+// Acquires reports whether a load or a fence of this order synchronises with a release.
+func (o Order) Acquires() bool { return o == Acquire || o >= AcquireRelease }
+
+// Releases reports whether a store or a fence of this order synchronises with an acquire.
+func (o Order) Releases() bool { return o >= Release }
 
 // Pairs is a set of the kinds of access pair that a processor's fence keeps in order.
 type Pairs uint8
@@ -64,15 +68,16 @@ const (
 	Unknown = -1
 	// Initial stands for the store of a location's first value, which is no event.
 	Initial = -1
-
-	unresolved = -2
 )
+
+// unresolved is the source of a load that has none yet.
+const unresolved = -2
 
 // An Event is one step of a thread.
 type Event struct {
 	Kind     Kind
-	Thread   int
-	Location int   // of an access
+	Thread   int   // any number from 0, or Unknown
+	Location int   // of an access; any number from 0, or Unknown
 	Order    Order // both halves of a read-modify-write have the order of the whole
 	Pairs    Pairs // of a processor's fence
 	// Failed marks a load that is a compare-and-swap which wrote nothing.
@@ -109,8 +114,8 @@ func (x *Execution) Add(e Event) int {
 // Sequence puts two events of one thread in program order, which is transitive.
 func (x *Execution) Sequence(first, second int) { x.po = append(x.po, edge{first, second}) }
 
-// Synchronise puts an event, and all before it, before a Sync event of another thread.
-// Two events that are each put before the other are a rendezvous.
+// Synchronise puts an event, and all before it, before an event of another thread and all after
+// that. In a rendezvous each side needs two events: one that signals, and then one that waits.
 func (x *Execution) Synchronise(signal, wait int) { x.sync = append(x.sync, edge{signal, wait}) }
 
 // ReadFrom says which store a load reads, or that it reads the [Initial] value.
@@ -125,6 +130,11 @@ func (x *Execution) Update(load, store int) { x.updates = append(x.updates, edge
 // Depend says how an access depends on a load that is before it in program order.
 func (x *Execution) Depend(load, access int, how Dependency) {
 	x.dependencies = append(x.dependencies, dependence{edge{load, access}, how})
+}
+
+// Stores lists the stores, each after those that it overwrites.
+func (x *Execution) Stores() []int {
+	return slices.DeleteFunc(newRelation(len(x.events), x.co...).sorted(), func(e int) bool { return x.events[e].Kind != Store })
 }
 
 // Clone returns a copy, so that either can grow without the other.

@@ -37,9 +37,6 @@ func newGraph(m *Model, x *Execution) *graph {
 
 	g.po = newRelation(n, x.po...).closure()
 	sync := newRelation(n, x.sync...)
-	// Each side of a rendezvous waits for the other to begin, which is no cycle.
-	meetings := sync.and(sync.inverse())
-	sync = sync.without(meetings).or(g.po.then(meetings))
 	g.synchronised = g.po.optional().then(sync).then(g.po.or(sync).repeated())
 	g.compareEvents()
 	g.rmw, g.rf = newRelation(n, x.updates...), newRelation(n)

@@ -120,10 +120,10 @@ func judgeAtomicStores(g *graph) judgement {
 // store, and not a load, pays for the full fence.
 func compileToMembars(i instruction) (f fencing) {
 	const acquire, release = LoadLoad | LoadStore, LoadStore | StoreStore
-	if i.Order.releases() && (i.Kind == Fence || i.writes() && i.begins()) {
+	if i.Order.Releases() && (i.Kind == Fence || i.writes() && i.begins()) {
 		f.before = release
 	}
-	if i.Order.acquires() && i.Kind != Store {
+	if i.Order.Acquires() && i.Kind != Store {
 		f.after = acquire
 	}
 	if i.Order == SeqCst && (i.Kind == Fence || i.writes() && i.ends()) {

@@ -149,18 +149,19 @@ func TestRendezvousOrdersBothWaysAndIsNoCycle(t *testing.T) {
 		x := &Execution{}
 		for thread, source := range sources {
 			store := x.Add(Event{Kind: Store, Thread: thread, Location: thread})
-			meets := x.Add(Event{Kind: Sync, Thread: thread})
+			signal, wait := x.Add(Event{Kind: Sync, Thread: thread}), x.Add(Event{Kind: Sync, Thread: thread})
 			load := x.Add(Event{Kind: Load, Thread: thread, Location: 1 - thread})
-			x.Sequence(store, meets)
-			x.Sequence(meets, load)
+			x.Sequence(store, signal)
+			x.Sequence(signal, wait)
+			x.Sequence(wait, load)
 			x.ReadFrom(load, source)
 		}
-		x.Synchronise(1, 4)
-		x.Synchronise(4, 1)
+		x.Synchronise(1, 6)
+		x.Synchronise(5, 2)
 		return x
 	}
 	for _, m := range All() {
-		for sources, want := range map[[2]int]bool{{3, 0}: true, {Initial, 0}: false, {3, Initial}: false} {
+		for sources, want := range map[[2]int]bool{{4, 0}: true, {Initial, 0}: false, {4, Initial}: false} {
 			if got := m.Consistent(meeting(sources)); got != want {
 				t.Errorf("%s allows reading %v: %t", m, sources, got)
 			}

@@ -5,12 +5,13 @@ import (
 	"slices"
 )
 
-// A Model says which executions a processor or a language allows.
+// A Model says which executions a processor or a language allows. The only valid ones are those
+// of [All]. They compare with ==, and are safe for concurrent use.
 type Model struct {
 	name string
 	rank int // its place in lists
-	// above names the models that allow all that it does, in a program with no atomics.
-	above []string
+	// weaker names the models that allow all that it does, in a program with no atomics.
+	weaker []string
 
 	// keeps says which pairs of accesses stay in program order with no fence.
 	keeps func(pair) bool
@@ -65,12 +66,19 @@ func (m *Model) IsHardware() bool { return m.compile != nil }
 // HasAtomicStores reports whether all other threads see a store at one moment.
 func (m *Model) HasAtomicStores() bool { return m.atomicStores }
 
+// BuffersLoads reports whether a store may pass an earlier load, so that program order and
+// read-from together may have a cycle.
+func (m *Model) BuffersLoads() bool { return !m.keeps(pair{first: Load, second: Store}) }
+
+// IsCoherent reports whether a load of an order must respect the order of the stores.
+func (m *Model) IsCoherent(load Order) bool { return load != Plain || !m.plainLoadsRoam }
+
 // Within reports whether other allows every execution that m does, so that a proof under
 // other carries over to m, and a witness under m to other. Atomic operations compile to
 // different fences under different models, so it matters whether the program has any.
 func (m *Model) Within(other *Model, hasAtomics bool) bool {
 	return m == other || m == SC ||
-		!hasAtomics && slices.ContainsFunc(m.above, func(name string) bool { return Named(name).Within(other, false) })
+		!hasAtomics && slices.ContainsFunc(m.weaker, func(name string) bool { return Named(name).Within(other, false) })
 }
 
 // Keeps reports whether two accesses that are in program order also take effect in that

@@ -16,10 +16,10 @@ func compileToPOWER(i instruction) (f fencing) {
 	case !i.begins():
 	case i.Order == SeqCst:
 		f.before = AllPairs
-	case i.Kind == Fence && i.Order > Relaxed, i.writes() && i.Order.releases():
+	case i.Kind == Fence && i.Order > Relaxed, i.writes() && i.Order.Releases():
 		f.before = LightPairs
 	}
-	f.stalls = i.Kind == Load && i.Order.acquires()
+	f.stalls = i.Kind == Load && i.Order.Acquires()
 	return f
 }
 

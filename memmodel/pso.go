@@ -2,7 +2,7 @@ package memmodel
 
 // PSO is SPARC's partial store order: a load or a store may pass an earlier store.
 var PSO = define(Model{
-	name: "pso", rank: 2, above: []string{"rmo", "power"},
+	name: "pso", rank: 2, weaker: []string{"rmo", "power"},
 	keeps:   func(p pair) bool { return p.first == Load },
 	compile: compileToMembars,
 	judge:   judgeAtomicStores, atomicStores: true,

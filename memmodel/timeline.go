@@ -2,18 +2,6 @@ package memmodel
 
 import "slices"
 
-// BuffersLoads reports whether a store may pass an earlier load, so that program order and
-// read-from together may have a cycle.
-func (m *Model) BuffersLoads() bool { return !m.keeps(pair{first: Load, second: Store}) }
-
-// IsCoherent reports whether a load of an order must respect the order of the stores.
-func (m *Model) IsCoherent(load Order) bool { return load != Plain || !m.plainLoadsRoam }
-
-// Stores lists the stores, each after those that it overwrites.
-func (x *Execution) Stores() []int {
-	return slices.DeleteFunc(newRelation(len(x.events), x.co...).sorted(), func(e int) bool { return x.events[e].Kind != Store })
-}
-
 // Timeline returns the events of a consistent execution in an order in which they can be
 // said to take effect. It departs from program order only where it must. Without atomic
 // stores, a load may also come after a store that it does not see yet.

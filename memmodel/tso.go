@@ -2,7 +2,7 @@ package memmodel
 
 // TSO is total store order, as on x86: a load may pass an earlier store.
 var TSO = define(Model{
-	name: "tso", rank: 1, above: []string{"pso"},
+	name: "tso", rank: 1, weaker: []string{"pso"},
 	keeps:   func(p pair) bool { return p.first == Load || p.second == Store },
 	compile: compileToX86,
 	judge:   judgeAtomicStores, atomicStores: true,
