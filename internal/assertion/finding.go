@@ -3,7 +3,6 @@ package assertion
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,15 +12,11 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-// How much of an assertion's dependences a finding shows.
+// How much a finding shows of what its assertion depends on.
 const (
 	maxNames  = 4
 	maxWrites = 8
 )
-
-func (c *checker) place(pos ir.Pos) report.Place {
-	return report.Place{Position: c.program.Locate(pos), Pos: pos}
-}
 
 // describe adds an assertion to the report.
 func (c *checker) describe(ctx context.Context, r *record) {
@@ -30,14 +25,14 @@ func (c *checker) describe(ctx context.Context, r *record) {
 		verdict := r.verdict(m)
 		verdicts[m.String()], under[verdict] = verdict, append(under[verdict], m.String())
 	}
-	c.Assertions = append(c.Assertions, report.Assertion{Position: c.place(r.pos), Verdicts: verdicts})
+	c.Assertions = append(c.Assertions, report.Assertion{Position: report.Locate(c.program, r.pos), Verdicts: verdicts})
 	if len(under[report.Unknown]) > 0 && c.isComplete() && ctx.Err() != nil {
-		c.Incomplete = append(c.Incomplete, report.Incomplete{Position: c.place(r.pos), Reason: "the time limit ran out"})
+		c.Incomplete = append(c.Incomplete, report.Incomplete{Position: report.Locate(c.program, r.pos), Reason: "the time limit ran out"})
 	}
 	if len(under[report.Proved]) == len(c.Models) {
 		return
 	}
-	f := report.Finding{Check: Name, Kind: Name, Level: report.Possible, Position: c.place(r.pos), Message: summarise(under)}
+	f := report.Finding{Check: Name, Kind: Name, Level: report.Possible, Position: report.Locate(c.program, r.pos), Message: summarise(under)}
 	dependence := c.addSubjects(&f, r)
 	switch failing := under[report.Violated]; {
 	case len(failing) > 0:
@@ -88,7 +83,7 @@ func (c *checker) addSubjects(f *report.Finding, r *record) (clause string) {
 	}
 	if len(f.Related) > 0 {
 		first := f.Related[0]
-		clause += fmt.Sprintf("; see the %s at %s:%d", first.Message, filepath.Base(first.Position.File), first.Position.Line)
+		clause += fmt.Sprintf("; see the %s at %s", first.Message, first.Position.Brief())
 	}
 	return clause
 }
@@ -99,7 +94,7 @@ func (c *checker) addWrites(related []report.Related, subject flow.Variable) []r
 		return related
 	}
 	for _, w := range subject.Cell.Writes {
-		write := report.Related{Role: report.RoleAccess, Position: c.place(w.Pos), Message: "write to " + subject.Name}
+		write := report.Related{Role: report.RoleAccess, Position: report.Locate(c.program, w.Pos), Message: "write to " + subject.Name}
 		if !w.Early && w.Pos != ir.NoPos && len(related) < maxWrites && !slices.Contains(related, write) {
 			related = append(related, write)
 		}

@@ -49,7 +49,7 @@ func (c *checker) withProver(work func()) {
 		if failure := recover(); failure != nil {
 			c.broken = true
 			c.Incomplete = append(c.Incomplete, report.Incomplete{
-				Position: c.place(c.program.Main.Pos), Reason: fmt.Sprintf("internal error in the proof of assertions: %v", failure),
+				Position: report.Locate(c.program, c.program.Main.Pos), Reason: fmt.Sprintf("internal error in the proof of assertions: %v", failure),
 			})
 		}
 	}()

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/heddle/heddle/internal/assertion"
 	"github.com/heddle/heddle/internal/explore"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/order"
@@ -79,7 +78,7 @@ func (x *exploration) search(goals explore.Goals) (faults []explore.Fault, last 
 func (x *exploration) survive() {
 	if failure := recover(); failure != nil {
 		x.explorer = nil
-		x.failures = append(x.failures, report.Incomplete{Position: x.place(x.program.Main.Pos), Reason: fmt.Sprintf("internal error in the explorer: %v", failure)})
+		x.failures = append(x.failures, report.Incomplete{Position: report.Locate(x.program, x.program.Main.Pos), Reason: fmt.Sprintf("internal error in the explorer: %v", failure)})
 	}
 }
 
@@ -91,26 +90,6 @@ func firstHit(faults []explore.Fault, target explore.Target) *explore.Fault {
 		return &faults[i]
 	}
 	return nil
-}
-
-func (x *exploration) place(pos ir.Pos) report.Place {
-	return report.Place{Position: x.program.Locate(pos), Pos: pos}
-}
-
-// assertions decides some assertions under sequential consistency.
-func (x *exploration) assertions(open []ir.Pos, budget int) map[ir.Pos]assertion.Outcome {
-	goals := assertionGoals(open)
-	goals.Budget = x.budget(budget)
-	faults, result := x.search(goals)
-	outcomes := map[ir.Pos]assertion.Outcome{}
-	for i, pos := range open {
-		if fault := firstHit(faults, goals.Targets[i]); fault != nil {
-			outcomes[pos] = assertion.Outcome{Verdict: report.Violated, Witness: fault.Witness}
-		} else if result.Holds(pos) {
-			outcomes[pos] = assertion.Outcome{Verdict: report.Proved}
-		}
-	}
-	return outcomes
 }
 
 // settle confirms the races and deadlocks that have a witness, drops those that a search rules out,

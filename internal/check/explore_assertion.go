@@ -19,7 +19,23 @@ const (
 	leastTestBudget = 2_000_000 // for all scenarios together
 )
 
-// sequentialAssertions decides some assertions under sequential consistency. What a brief run
+// assertions decides some assertions under sequential consistency.
+func (x *exploration) assertions(open []ir.Pos, budget int) map[ir.Pos]assertion.Outcome {
+	goals := assertionGoals(open)
+	goals.Budget = x.budget(budget)
+	faults, result := x.search(goals)
+	outcomes := map[ir.Pos]assertion.Outcome{}
+	for i, pos := range open {
+		if fault := firstHit(faults, goals.Targets[i]); fault != nil {
+			outcomes[pos] = assertion.Outcome{Verdict: report.Violated, Witness: fault.Witness}
+		} else if result.Holds(pos) {
+			outcomes[pos] = assertion.Outcome{Verdict: report.Proved}
+		}
+	}
+	return outcomes
+}
+
+// sequentialAssertions does so with the full budget. What a brief run
 // leaves open goes to the search for weak models, so that the strongest model is not the least decided.
 func (x *exploration) sequentialAssertions(open []ir.Pos) map[ir.Pos]assertion.Outcome {
 	outcomes := x.assertions(open, assertionsBudget)

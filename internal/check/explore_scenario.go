@@ -64,26 +64,16 @@ func indexCases(graph *order.Graph, targets []explore.Target) caseIndex {
 		}
 	}
 	for _, occurrence := range graph.Occurrences {
-		instr := instrOf(occurrence.Event)
-		for _, context := range occurrence.Contexts {
-			if instr != nil {
-				index.note(cmp.Or(instr.Head().Pos, context.Call), context.Points)
+		switch event := occurrence.Event.(type) {
+		case *engine.Access, *engine.Claim, *engine.LockOp:
+			for _, context := range occurrence.Contexts {
+				if instr := event.Cause(); instr != nil {
+					index.note(cmp.Or(instr.Head().Pos, context.Call), context.Points)
+				}
 			}
 		}
 	}
 	return index
-}
-
-func instrOf(event engine.Event) ir.Instr {
-	switch event := event.(type) {
-	case *engine.Access:
-		return event.Instr
-	case *engine.Claim:
-		return event.Instr
-	case *engine.LockOp:
-		return event.Instr
-	}
-	return nil
 }
 
 func (index caseIndex) note(pos ir.Pos, points []*order.Point) {

@@ -8,6 +8,9 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
+// Names lists the checks that [Options] can ask for.
+var Names = []string{DataRace, LockUse, Assertion, Reorder}
+
 // Interference says how finely a proof tells other threads' stores apart.
 type Interference = assertion.Interference
 

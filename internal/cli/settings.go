@@ -26,9 +26,9 @@ const (
 
 // The values that each flag accepts.
 var (
-	checks  = []string{check.DataRace, check.LockUse, check.Assertion, check.Reorder}
+	checks  = check.Names
 	models  = report.ModelOrder
-	levels  = []report.Level{report.Confirmed, report.Likely, report.Possible}
+	levels  = report.Levels
 	formats = []Format{Text, JSON, SARIF, HTML}
 )
 

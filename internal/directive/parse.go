@@ -13,6 +13,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/heddle/heddle/internal/check"
+
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -32,7 +34,7 @@ const (
 )
 
 // checks are those that can be ignored.
-var checks = []string{"datarace", "lockuse", "assertion", "reorder"}
+var checks = check.Names
 
 // A Comment is one that [Resembles] a directive.
 type Comment struct {
@@ -114,7 +116,7 @@ func misspelt(start, firstWord string) *problem {
 
 func unknownCheck(name string) *problem {
 	advice := "the checks are " + strings.Join(checks, ", ")
-	if i := slices.IndexFunc(checks, func(check string) bool { return distance(strings.ToLower(name), check) <= 2 }); i >= 0 {
+	if i := slices.IndexFunc(checks, func(known string) bool { return distance(strings.ToLower(name), known) <= 2 }); i >= 0 {
 		advice = "did you mean " + checks[i] + "?"
 	}
 	return &problem{kindUnknown, fmt.Sprintf("%s names no check %q; %s", ignore, name, advice)}

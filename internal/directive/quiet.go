@@ -3,7 +3,6 @@ package directive
 import (
 	"flag"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/heddle/heddle/internal/report"
@@ -23,7 +22,7 @@ func (s *Show) Register(flags *flag.FlagSet) {
 func quieten(result *report.Report, isQuiet func(file string) bool) {
 	var kept []report.Finding
 	for _, f := range result.Findings {
-		own := slices.IndexFunc(f.Related, func(r report.Related) bool { return isPart(r) && !isQuiet(r.Position.File) })
+		own := slices.IndexFunc(f.Related, func(r report.Related) bool { return r.TakesPart() && !isQuiet(r.Position.File) })
 		switch {
 		case !isQuiet(f.Position.File):
 			kept = append(kept, f)
@@ -39,7 +38,7 @@ func quieten(result *report.Report, isQuiet func(file string) bool) {
 func movedTo(f report.Finding, related int) report.Finding {
 	f.Related = slices.Clone(f.Related)
 	own := &f.Related[related]
-	f.Message = fmt.Sprintf("in %s:%d, %s", filepath.Base(f.Position.File), f.Position.Line, f.Message)
+	f.Message = fmt.Sprintf("in %s, %s", f.Position.Brief(), f.Message)
 	f.Position, own.Position = own.Position, f.Position
 	f.Guard, own.Guard = own.Guard, f.Guard
 	own.Message = "in generated or vendored code"

@@ -107,13 +107,11 @@ func (s *set) silences(f report.Finding) bool {
 		return false
 	}
 	covers := func(place report.Place) bool { return s.covers(f.Check, append(s.declarations(place.Pos), place.Pos)) }
-	parts := slices.DeleteFunc(slices.Clone(f.Related), func(r report.Related) bool { return !isPart(r) })
+	parts := slices.DeleteFunc(slices.Clone(f.Related), func(r report.Related) bool { return !r.TakesPart() })
 	total := len(parts)
 	parts = slices.DeleteFunc(parts, func(r report.Related) bool { return covers(r.Position) })
 	return covers(f.Position) || len(parts) < total && (len(parts) == 0 || f.Check != check.DataRace)
 }
-
-func isPart(r report.Related) bool { return r.Role == report.RoleAccess || r.Role == report.RoleLock }
 
 func (s *set) declarations(pos ir.Pos) []ir.Pos {
 	if s.declared == nil {

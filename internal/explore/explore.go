@@ -86,9 +86,7 @@ type Result struct {
 	Faults []Fault
 	// Exhaustive says that every execution was explored, with no bound hit and no input guessed.
 	Exhaustive bool
-	// Limit says why the search was not exhaustive.
-	Limit string
-	Steps int
+	Steps      int
 
 	suspects map[faultKey]bool // all that may have been met, with or without a witness
 	unsure   Kind              // the kinds that an exhaustive search of this program can overlook
@@ -120,7 +118,7 @@ type Explorer struct {
 
 // New returns an explorer for a program.
 func New(program *ir.Program) *Explorer {
-	x := &Explorer{m: machine.New(program, machine.Options{}), hints: constants(program)}
+	x := &Explorer{m: machine.New(program, machine.Options{}), hints: Hints(program)}
 	for unlock := range each[*ir.Unlock](program) {
 		x.handsOver = x.handsOver || unlock.AnyOwner
 	}
@@ -148,7 +146,7 @@ func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
 	w := newWalker(s)
 	w.walkUntil(goals.Budget/firstWalksShare, firstWalks)
 	if !s.isOver() {
-		s.Exhaustive, s.Limit = s.exhaust(goals.Budget * exhaustiveShare / 100)
+		s.Exhaustive, _ = s.exhaust(goals.Budget * exhaustiveShare / 100)
 	}
 	if !s.Exhaustive || s.hasOpenSuspects() {
 		share := goals.Budget * (100 - exhaustiveShare) / 100
@@ -165,20 +163,3 @@ const (
 	firstWalksShare = 20 // at most this fraction of the budget
 	exhaustiveShare = 75 // percent
 )
-
-// constants lists the numbers that a program compares with, and their neighbours.
-func constants(program *ir.Program) []int64 {
-	const most = 300
-	var found []int64
-	add := func(operand *ir.Operand) {
-		if c, ok := (*operand).(*ir.Const); ok && c.Typ.Kind == ir.Int && !slices.Contains(found, c.Int) {
-			found = append(found, c.Int, c.Int+1, c.Int-1)
-		}
-	}
-	for test := range each[*ir.Binary](program) {
-		if test.Op.IsComparison() && len(found) < most {
-			test.Operands(add)
-		}
-	}
-	return found
-}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/explore/narrate"
-	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/naming"
 	"github.com/heddle/heddle/internal/report"
 )
@@ -88,8 +87,7 @@ func (r *replay) add(e event) int {
 	return len(r.trace) - 1
 }
 
-func (r *replay) onInput(thread machine.ThreadID, instr ir.Instr, typ *ir.Type, value machine.Value) {
-	e := machine.Event{Thread: thread, Pos: r.m.Pos(thread), Op: machine.Op{Instr: instr, Type: typ}, Outcome: machine.Outcome{Read: value}}
+func (r *replay) onInput(e machine.Event) {
 	r.tell(r.add(event{Event: e, role: isInput}))
 }
 

@@ -40,7 +40,7 @@ func FieldsAt(typ *ir.Type, span domain.Span) []*ir.Field {
 // as one of the instructions that access it spells it.
 func Memory(o *engine.Object, span domain.Span, instrs ...ir.Instr) string {
 	path := FieldsAt(o.Type, span)
-	if name := variable(o); name != "" {
+	if name := Variable(o); name != "" {
 		if o.Type.Kind == ir.Array && span.Size < o.Type.Size {
 			name += "[...]"
 		}
@@ -77,10 +77,11 @@ func Lock(result *engine.Result, lock *engine.Lock) string {
 	if o.Type == nil {
 		return "a lock"
 	}
-	return cmp.Or(variable(o), typeName(o.Type), "a lock") + dotted(path)
+	return cmp.Or(Variable(o), typeName(o.Type), "a lock") + dotted(path)
 }
 
-func variable(o *engine.Object) string {
+// Variable returns the name of the variable that an object is, or "".
+func Variable(o *engine.Object) string {
 	switch {
 	case o.Global != nil:
 		return o.Global.Name

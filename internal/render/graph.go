@@ -61,7 +61,7 @@ func drawCycle(f report.Finding) *graph {
 		if y == marginTop {
 			g.Threads = append(g.Threads, label{x + nodeWidth/2, y - 12, clip(Printable(link.Thread), nodeColumns+8)})
 		}
-		g.Nodes = append(g.Nodes, node{x, y, clip(Printable(describeAccess(link)), nodeColumns), clipStart(Printable(brief(link.Position)), nodeColumns)})
+		g.Nodes = append(g.Nodes, node{x, y, clip(Printable(link.Access()), nodeColumns), clipStart(Printable(link.Position.Brief()), nodeColumns)})
 		bottom, g.Width = max(bottom, y+nodeHeight), x+nodeWidth+columnGap
 		if y += nodeHeight + rowGap; link.Edge != "po" {
 			x, y = x+nodeWidth+columnGap, marginTop
@@ -74,7 +74,7 @@ func drawCycle(f report.Finding) *graph {
 		if link.Edge == "po" {
 			e.Models = label{e.X + 2*labelGap, e.Y, strings.Join(report.SortModels(slices.Clone(link.Delayed)), " ")}
 		}
-		e.Meaning = Printable(fmt.Sprintf("The %s at %s %s.", describeAccess(link), brief(link.Position), describeEdge(cycle, i)))
+		e.Meaning = Printable(fmt.Sprintf("The %s at %s %s.", link.Access(), link.Position.Brief(), describeEdge(cycle, i)))
 		g.Edges = append(g.Edges, e)
 	}
 	return g

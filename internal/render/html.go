@@ -112,7 +112,7 @@ func digest(text string) string {
 
 // addFindings lists the most certain findings first.
 func (p *page) addFindings() {
-	for _, level := range levels {
+	for _, level := range report.Levels {
 		if count := p.atLevel(level); count > 0 {
 			p.Levels = append(p.Levels, tally{string(level), count})
 		}
@@ -183,7 +183,7 @@ func (d Document) lanes(f report.Finding) *lanes {
 	for _, s := range steps {
 		l.Rows = append(l.Rows, laneRow{
 			step: s, Lane: slices.Index(l.Threads, s.Thread), Skipped: s.Number - previous - 1,
-			Where: Printable(brief(s.Position)), Code: d.note(s.Position, "").Code,
+			Where: Printable(s.Position.Brief()), Code: d.note(s.Position, "").Code,
 		})
 		previous = s.Number
 	}

@@ -70,8 +70,6 @@ func under(models []string) string {
 	return " under " + report.Listed(report.SortModels(slices.Clone(models)))
 }
 
-var levels = []report.Level{report.Confirmed, report.Likely, report.Possible}
-
 func countFunc[T any](items []T, counts func(T) bool) int {
 	count := 0
 	for _, item := range items {
@@ -120,7 +118,7 @@ func (d Document) summary() string {
 		text = Count(len(d.Findings), noun)
 	}
 	var byLevel []string
-	for _, level := range levels {
+	for _, level := range report.Levels {
 		if count := d.atLevel(level); count > 0 {
 			byLevel = append(byLevel, fmt.Sprintf("%d %s", count, level))
 		}

@@ -78,7 +78,7 @@ func sarifRules() []sarifRule {
 // results lists the most certain findings first.
 func (d Document) results() []sarifResult {
 	results, fingerprints := []sarifResult{}, baseline.Fingerprints(d.Findings, d.Files)
-	for _, level := range levels {
+	for _, level := range report.Levels {
 		for i, finding := range d.Findings {
 			if finding.Level == level && len(results) < sarifMaxResults {
 				results = append(results, d.result(finding, fingerprints[i]))
@@ -102,7 +102,7 @@ func (d Document) result(f report.Finding, fingerprint string) sarifResult {
 		result.Related = append(result.Related, location)
 		// Code scanning shows a related place only where the message links to it.
 		if i < maxRelated && related.Position.File != "" {
-			label := linkEscaper.Replace(brief(related.Position))
+			label := linkEscaper.Replace(related.Position.Brief())
 			result.Message.Text += fmt.Sprintf("\n[%s](%d): %s", label, location.ID, plain(related.Message).Text)
 		}
 	}
@@ -133,7 +133,7 @@ func (d Document) codeFlows(f report.Finding) []sarifCodeFlow {
 		return sarifStep{Location: d.location(place, message), Importance: "essential"}
 	}
 	for i, link := range f.Cycle {
-		cycle.add(link.Thread, essential(link.Position, link.Thread+": "+describeAccess(link)+" "+describeEdge(f.Cycle, i)))
+		cycle.add(link.Thread, essential(link.Position, link.Thread+": "+link.Access()+" "+describeEdge(f.Cycle, i)))
 	}
 	if f.Kind == "race" && len(f.Witness) == 0 {
 		other, _ := counterpart(f)

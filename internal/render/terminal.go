@@ -71,7 +71,7 @@ func (t *text) illustratedCycle(f report.Finding) {
 	var table [][]cell
 	for _, link := range f.Cycle {
 		table = append(table, []cell{
-			{Printable(link.Thread), blue}, {Printable(brief(link.Position)), faint}, t.sourceCell(link.Position), {Printable(describeAccess(link)), bold},
+			{Printable(link.Thread), blue}, {Printable(link.Position.Brief()), faint}, t.sourceCell(link.Position), {Printable(link.Access()), bold},
 		})
 	}
 	for i, line := range t.align(table) {
@@ -93,7 +93,7 @@ func (t *text) illustratedWitness(f report.Finding, accent colour) {
 	for _, s := range steps {
 		number := strconv.Itoa(s.Number)
 		number = spaces(len(strconv.Itoa(len(f.Witness)))-len(number)) + number
-		row := []cell{{text: "  " + number}, {Printable(brief(s.Position)), faint}, t.sourceCell(s.Position), {text: Printable(s.sentence())}}
+		row := []cell{{text: "  " + number}, {Printable(s.Position.Brief()), faint}, t.sourceCell(s.Position), {text: Printable(s.sentence())}}
 		switch {
 		case s.Culprit:
 			row[0], row[3].colour = cell{"> " + number, accent}, accent

@@ -96,7 +96,7 @@ func (t *text) finding(f report.Finding) {
 		t.printf("\t%s:\n", cycleTitle(f))
 	}
 	for i, link := range f.Cycle {
-		t.printf("\t\t%s%s\n", t.prefix(link.Position), Printable(link.Thread+": "+describeAccess(link)+" "+describeEdge(f.Cycle, i)))
+		t.printf("\t\t%s%s\n", t.prefix(link.Position), Printable(link.Thread+": "+link.Access()+" "+describeEdge(f.Cycle, i)))
 	}
 	t.plainWitness(f)
 }

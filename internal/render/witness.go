@@ -3,7 +3,6 @@ package render
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -81,7 +80,7 @@ func (s step) What() string {
 func (s step) Reordering() string {
 	var places, notes []string
 	for _, place := range s.Passes {
-		places = append(places, brief(place))
+		places = append(places, place.Brief())
 	}
 	if places = slices.Compact(places); len(places) > 0 {
 		notes = append(notes, "reordered before "+report.Listed(places))
@@ -100,14 +99,6 @@ func (s step) sentence() string {
 	return s.What()
 }
 
-// brief names a place as messages do.
-func brief(place report.Place) string {
-	if place.File == "" {
-		return ""
-	}
-	return fmt.Sprintf("%s:%d", filepath.Base(place.File), place.Line)
-}
-
 func witnessTitle(f report.Finding, shown int) string {
 	title := "witness" + under(f.Models) + ", " + Count(len(f.Witness), "step")
 	if shown < len(f.Witness) {
@@ -124,13 +115,6 @@ func cycleTitle(f report.Finding) string {
 	return "critical cycle, allowed" + under(f.Models)
 }
 
-func describeAccess(link report.Link) string {
-	if link.Action == report.ActionWrite {
-		return "write to " + link.Subject
-	}
-	return string(link.Action) + " of " + link.Subject
-}
-
 // edgeMeanings say how an access of a cycle stands to the next one.
 var edgeMeanings = map[string]string{
 	"po": "is followed in its thread by",
@@ -142,7 +126,7 @@ var edgeMeanings = map[string]string{
 // describeEdge continues a sentence about a link's access.
 func describeEdge(cycle []report.Link, i int) string {
 	link, next := cycle[i], cycle[(i+1)%len(cycle)]
-	text := fmt.Sprintf("%s the %s at %s (%s)", cmp.Or(edgeMeanings[link.Edge], "leads to"), next.Action, brief(next.Position), link.Edge)
+	text := fmt.Sprintf("%s the %s at %s (%s)", cmp.Or(edgeMeanings[link.Edge], "leads to"), next.Action, next.Position.Brief(), link.Edge)
 	switch {
 	case len(link.Delayed) == 0:
 		return text

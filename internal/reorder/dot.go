@@ -47,15 +47,6 @@ func (c Cycles) firstFew() (cycles []*cycle, events []*event) {
 	return cycles, events
 }
 
-func (c *cycle) events() (events []*event) {
-	for _, s := range c.legs {
-		if events = append(events, s.from); !s.lone {
-			events = append(events, s.to)
-		}
-	}
-	return events
-}
-
 func (c Cycles) drawOtherEdges(dot *strings.Builder, marked map[[2]*event]bool) {
 	for _, e := range c.events {
 		for _, next := range successors(e) {
@@ -117,16 +108,4 @@ func successors(e *event) (next []*event) {
 		return true
 	})
 	return next
-}
-
-// follow visits the steps after one in its thread, and goes on past those for which visit says so.
-func follow(from *step, visit func(*step) bool) {
-	seen := map[*step]bool{}
-	for queue := slices.Clone(from.next); len(queue) > 0; queue = queue[1:] {
-		if s := queue[0]; !seen[s] {
-			if seen[s] = true; visit(s) {
-				queue = append(queue, s.next...)
-			}
-		}
-	}
 }

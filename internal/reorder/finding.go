@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -82,7 +81,7 @@ func relate(f *report.Finding, links []report.Link) {
 	for _, link := range links {
 		listed := slices.ContainsFunc(f.Related, func(r report.Related) bool { return r.Position == link.Position })
 		if !listed && link.Position != f.Position && link.Position.Pos != ir.NoPos && len(f.Related) < maxRelated {
-			f.Related = append(f.Related, report.Related{Role: report.RoleAccess, Position: link.Position, Message: describe(link)})
+			f.Related = append(f.Related, report.Related{Role: report.RoleAccess, Position: link.Position, Message: link.Access()})
 		}
 	}
 }
@@ -167,7 +166,7 @@ func (g *Graph) link(e *event, thread, edge string, delayed []string) report.Lin
 	} else if e.isLoad() {
 		action = report.ActionRead
 	}
-	place := report.Place{Position: g.result.Program.Locate(e.pos), Pos: e.pos}
+	place := report.Locate(g.result.Program, e.pos)
 	return report.Link{Thread: thread, Position: place, Action: action, Subject: g.subject(e), Edge: edge, Delayed: delayed}
 }
 
@@ -221,16 +220,9 @@ func (c Cycles) explain(links []report.Link) string {
 	return strings.Join(reasons, ", and ")
 }
 
-func describe(link report.Link) string {
-	if link.Action == report.ActionWrite {
-		return "write to " + link.Subject
-	}
-	return string(link.Action) + " of " + link.Subject
-}
-
 func located(link report.Link) string {
 	if link.Position.Pos == ir.NoPos {
-		return describe(link)
+		return link.Access()
 	}
-	return fmt.Sprintf("%s at %s:%d", describe(link), filepath.Base(link.Position.File), link.Position.Line)
+	return link.Access() + " at " + link.Position.Brief()
 }

@@ -94,6 +94,14 @@ func (g *Graph) isLate() bool {
 	}
 }
 
+func (g *Graph) isSpent(at ir.Pos) bool {
+	spent := g.walked > maxWalking || g.isLate()
+	if spent {
+		g.cut(at, "following program order")
+	}
+	return spent
+}
+
 // survey finds the conflicts. The writes that set up an object are private, and so no conflict,
 // unless its address can get out by one that gives no order.
 func (g *Graph) survey(ctx context.Context) {
@@ -112,12 +120,12 @@ func (g *Graph) survey(ctx context.Context) {
 
 func (g *Graph) findConflicts(ctx context.Context, leaked []bool) (complete bool) {
 	g.conflicts, complete = race.Conflicts(ctx, g.order, leaked)
-	g.conflicts = slices.DeleteFunc(g.conflicts, func(c race.Conflict) bool { return !movesData(c.A.Access) || !movesData(c.B.Access) })
+	g.conflicts = slices.DeleteFunc(g.conflicts, func(c race.Conflict) bool { return !isProgramAccess(c.A.Access) || !isProgramAccess(c.B.Access) })
 	return complete
 }
 
-// movesData is false for a model's bookkeeping, and for the touch that stands beside an operation on a lock.
-func movesData(access *engine.Access) bool {
+// isProgramAccess is false for a model's bookkeeping, and for the touch that stands beside an operation on a lock.
+func isProgramAccess(access *engine.Access) bool {
 	touch, ok := access.Instr.(*ir.Touch)
 	return access.Order != ir.Hidden && access.Size > 0 && (!ok || touch.Order != ir.Relaxed || touch.Clobber)
 }

@@ -41,15 +41,3 @@ func (g *Graph) guesses(site *Site) []int64 {
 	}
 	return numbers
 }
-
-func (g *Graph) groupOf(members []*event) Group {
-	var addresses []domain.Address
-	for _, e := range members {
-		address, exact := depend.OnlyAddress(g.result, e.Access)
-		if !exact {
-			return Group{}
-		}
-		addresses = withOnce(addresses, address)
-	}
-	return Group{Locations: len(addresses)}
-}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/depend"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/ir"
@@ -27,16 +28,6 @@ type Plan struct {
 	// GuessesSpread means that one thread's claim may see what another's guess has led to.
 	GuessesSpread bool
 }
-
-// Wait says whether an access may take effect before an earlier one at another address.
-type Wait uint8
-
-// The answers, from weak to strong.
-const (
-	Passes Wait = iota
-	WaitsForLatest
-	WaitsAlways
-)
 
 // A Site is an access in the source, with all the events that it makes.
 type Site struct {
@@ -110,14 +101,6 @@ func (g *Graph) Plan(ctx context.Context, m *memmodel.Model, allPairs bool) *Pla
 		p.Fences = append(p.Fences, Fence{pos, p.fences[pos]})
 	}
 	return p.Plan
-}
-
-func (g *Graph) isSpent(at ir.Pos) bool {
-	spent := g.walked > maxWalking || g.isLate()
-	if spent {
-		g.cut(at, "following program order")
-	}
-	return spent
 }
 
 func (g *Graph) newPlanner(m *memmodel.Model) *planner {
@@ -196,6 +179,18 @@ func (p *planner) group() {
 		}
 		p.Groups = append(p.Groups, p.groupOf(members))
 	}
+}
+
+func (g *Graph) groupOf(members []*event) Group {
+	var addresses []domain.Address
+	for _, e := range members {
+		address, exact := depend.OnlyAddress(g.result, e.Access)
+		if !exact {
+			return Group{}
+		}
+		addresses = withOnce(addresses, address)
+	}
+	return Group{Locations: len(addresses)}
 }
 
 // cover takes in what may run while an event is in the queue, or is not yet seen by all.

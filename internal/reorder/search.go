@@ -1,7 +1,6 @@
 package reorder
 
 import (
-	"context"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -25,6 +24,15 @@ const (
 type cycle struct {
 	legs   []*segment
 	models []*memmodel.Model // those that allow it
+}
+
+func (c *cycle) events() (events []*event) {
+	for _, s := range c.legs {
+		if events = append(events, s.from); !s.lone {
+			events = append(events, s.to)
+		}
+	}
+	return events
 }
 
 // A search looks for cycles under one model.
@@ -169,7 +177,7 @@ func (s *search) closes() bool {
 	if !s.exhaustive && last.lone && (!s.goal.isLoad() || len(s.legs) == 2) {
 		return false
 	}
-	// C11 orders some pairs only if they are on two locations, which the drawing takes them to be.
+	// C11 orders some pairs only if they are on two locations, which the sketch takes them to be.
 	if s.exhaustive && !s.model.IsHardware() && slices.ContainsFunc(s.legs, func(leg *segment) bool { return !leg.same && s.mayAlias(leg.from, leg.to) }) {
 		return true
 	}
@@ -240,42 +248,4 @@ func (g *Graph) classify(legs []*segment, models []*memmodel.Model, covered map[
 		}
 	}
 	return c
-}
-
-// Robust reports whether every execution that a model allows is one that sc allows too, so that
-// what is proved under sc holds under the model. It errs only towards false.
-func (g *Graph) Robust(ctx context.Context, m *memmodel.Model) bool {
-	if m == memmodel.SC {
-		return true
-	}
-	if len(g.result.Gaps) > 0 {
-		return false
-	}
-	if g.survey(ctx); g.isSequential() {
-		return len(g.gaps) == 0
-	}
-	if !m.IsCoherent(memmodel.Plain) {
-		return false
-	}
-	if g.build(false); len(g.gaps) > 0 || !g.isTransparent() {
-		return false
-	}
-	s := &search{Graph: g, model: m, exhaustive: true}
-	for seed := range s.seeds {
-		if s.through(seed) != nil || s.gaveUp {
-			return false
-		}
-	}
-	return !s.gaveUp
-}
-
-// isTransparent reports whether the graph has an edge for each way in which threads can meet,
-// and each conflict is between two scalars of one size.
-func (g *Graph) isTransparent() bool {
-	for _, c := range g.conflicts {
-		if !c.Aligned || !depend.IsScalar(c.A.Access) || !depend.IsScalar(c.B.Access) {
-			return false
-		}
-	}
-	return !g.flow.opaque && !slices.ContainsFunc(g.events, func(e *event) bool { return e.vague })
 }

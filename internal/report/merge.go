@@ -6,11 +6,6 @@ import (
 	"slices"
 )
 
-// AtLeast reports whether l is as certain as other, or more so.
-func (l Level) AtLeast(other Level) bool { return l.rank() >= other.rank() }
-
-func (l Level) rank() int { return slices.Index([]Level{Possible, Likely, Confirmed}, l) }
-
 // Merge combines the reports of separate runs, such as on a package and on its
 // test variant, and leaves them as they were. The counts add up.
 //
@@ -109,11 +104,6 @@ func (r *Report) Sort() {
 	slices.SortStableFunc(r.Findings, compareFindings)
 	slices.SortStableFunc(r.Assertions, compareAssertions)
 	slices.SortStableFunc(r.Incomplete, compareIncomplete)
-}
-
-// ComparePlaces orders places by file, line and column.
-func ComparePlaces(a, b Place) int {
-	return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
 }
 
 func compareIdentity(a, b Finding) int {

@@ -2,7 +2,8 @@
 package report
 
 import (
-	"github.com/heddle/heddle/internal/ir"
+	"slices"
+
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -18,6 +19,14 @@ const (
 	Likely    Level = "likely"
 	Confirmed Level = "confirmed"
 )
+
+// Levels lists the levels, the most certain first.
+var Levels = []Level{Confirmed, Likely, Possible}
+
+// AtLeast reports whether l is as certain as other, or more so.
+func (l Level) AtLeast(other Level) bool { return l.rank() >= other.rank() }
+
+func (l Level) rank() int { return slices.Index([]Level{Possible, Likely, Confirmed}, l) }
 
 // Role says what a related position has to do with its finding.
 type Role string
@@ -47,12 +56,6 @@ const (
 	Violated Verdict = "violated"
 	Unknown  Verdict = "unknown"
 )
-
-// A Place is a position that also remembers the front end's own form of it.
-type Place struct {
-	ir.Position
-	Pos ir.Pos `json:"-"`
-}
 
 // A Report is the result of one run.
 type Report struct {

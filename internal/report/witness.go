@@ -42,3 +42,11 @@ type Link struct {
 	// Delayed lists the models under which the edge is a delay pair.
 	Delayed []string `json:"delayed,omitempty"`
 }
+
+// Access names the link's access, such as "write to x".
+func (l Link) Access() string {
+	if l.Action == ActionWrite {
+		return "write to " + l.Subject
+	}
+	return string(l.Action) + " of " + l.Subject
+}

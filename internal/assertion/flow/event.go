@@ -66,13 +66,6 @@ type Use struct {
 	Order  memmodel.Order
 }
 
-// timeline holds the events by which threads start, end and wait for each other.
-type timeline struct {
-	syncs  map[*engine.Sync][]*Event
-	starts map[*Routine][]*Event
-	ends   map[*Routine]*Event
-}
-
 func (b *builder) event(e memmodel.Event) *Event {
 	event := &Event{Event: e}
 	event.Routine = b.routine
@@ -151,41 +144,6 @@ func number(r *Routine) {
 			group = nil
 		}
 	}
-}
-
-// LinkThreads fills in what each wait awaits, for as long as more says.
-func (p *Program) LinkThreads(graph *order.Graph, more func() bool) {
-	for _, r := range p.Routines {
-		for _, e := range r.Events() {
-			if e.wait != nil && more() {
-				for _, awaited := range graph.Awaited(e.wait) {
-					if signals := p.signalsOf(awaited); signals != nil {
-						e.Awaits = append(e.Awaits, signals)
-					}
-				}
-			}
-		}
-		if r.Begin != nil && len(p.starts[r]) > 0 {
-			r.Begin.Awaits = [][]*Event{p.starts[r]}
-		}
-	}
-}
-
-// signalsOf returns nil unless each signal is an event.
-func (p *Program) signalsOf(awaited order.Awaited) []*Event {
-	if len(awaited.Signals) == 0 {
-		at := slices.IndexFunc(p.Routines, func(r *Routine) bool { return r.Thread == awaited.Thread })
-		return []*Event{p.ends[p.Routines[at]]}
-	}
-	var events []*Event
-	for _, signal := range awaited.Signals {
-		copies := p.syncs[signal]
-		if len(copies) == 0 {
-			return nil
-		}
-		events = append(events, copies...)
-	}
-	return events
 }
 
 // Events returns the events that a routine may reach, each after those that precede it.

@@ -171,60 +171,6 @@ func (r *run) since(once relation.Relation, writes writeSet, c cluster) relation
 	return once.Join(hull(r.outcome(writes.intersect(c.writes), r.locks))).Project(c.vars.Has)
 }
 
-func (interleaving) entry(s *solver, routine *flow.Routine) state {
-	var start relation.Relation
-	begins, past := standing{acquired: true}, history{accompanied: true}
-	switch t := routine.Thread; {
-	case routine == s.program.Routines[0]:
-		start, past = relation.Top(), history{alone: true}
-		for _, cell := range s.cells {
-			if cell.IsShared() {
-				start = initialised(start, cell)
-			}
-		}
-	case t != nil && t.Parent == nil:
-		start, begins.missed = s.ledger.about(topic{}).Relation, s.concurrent
-	default:
-		start = s.ledger.about(topic{entry: routine}).Relation
-	}
-	return state{s.tidy([]world{{start, past}}), begins}
-}
-
-func (r *run) publish(n notice, worlds []world, keep domain.Set) {
-	if len(worlds) > 0 {
-		n.Relation = hull(r.each(worlds, func(in relation.Relation) cases { return cases{in.Project(keep.Has)} }))
-		r.notices = append(r.notices, n)
-	}
-}
-
-func (r *run) pause(op *flow.Pause) {
-	throughout := r.locks
-	if op.KnowsLocks {
-		// A lock that came with no event of its own may have come at the very end.
-		throughout = throughout.Join(op.Locks)
-		r.setLocks(op.Locks)
-	}
-	r.missed = r.missed.union(r.exposure(op, throughout))
-}
-
-func (r *run) setLocks(locks domain.Lockset) {
-	r.acquired, r.locks = r.acquired || r.locks.Union(locks) != r.locks, locks
-}
-
-func (r *run) hold(op *flow.Hold) {
-	if op.Releases {
-		var pending writeSet
-		for _, w := range r.worlds {
-			pending = pending.union(w.last.intersect(r.guarded))
-		}
-		r.report(pending, op.Locks)
-		if !r.locks.IsEmpty() {
-			r.catchUp() // while the locks still hide what they can
-		}
-	}
-	r.setLocks(op.Locks)
-}
-
 // announce publishes the writes that were just made.
 func (r *run) announce(writes writeSet) { r.report(writes, r.locks) }
 
@@ -310,47 +256,4 @@ func (r *run) confine(once relation.Relation, writes writeSet) {
 		}
 	}
 	r.worlds = r.tidy(worlds)
-}
-
-func (r *run) branch(op *flow.Branch) {
-	r.publish(notice{}, slices.DeleteFunc(slices.Clone(r.worlds), func(w world) bool { return !w.alone }), r.shared)
-	r.worlds = slices.Clone(r.worlds)
-	for i := range r.worlds {
-		r.worlds[i].alone, r.worlds[i].accompanied = r.worlds[i].alone && !op.Certain, true
-	}
-}
-
-func (r *run) enter(routine *flow.Routine) {
-	r.catchUp()
-	keep := r.shared
-	for _, input := range routine.Inputs {
-		keep = keep.Add(input)
-	}
-	r.publish(notice{topic: topic{entry: routine}}, r.worlds, keep)
-}
-
-// resume treats what a shared frame writes like the writes of another thread.
-func (r *run) resume(op *flow.Resume) {
-	for _, w := range op.Writes {
-		switch {
-		case !r.has(w.Cell):
-		case w.Cell.IsShared():
-			r.missed = r.missed.with(r.numbers[w])
-		default:
-			r.compute(&flow.Choose{Dst: w.Cell.Var, Values: r.variables[w.Cell.Var].Limits()})
-		}
-	}
-}
-
-func (r *run) exit() {
-	r.publish(notice{topic: topic{exit: r.Routine}, missed: r.missed}, r.worlds, r.shared)
-}
-
-// awaitEnd takes in the last state of a thread that has ended.
-func (r *run) awaitEnd(routine *flow.Routine) {
-	if r.planned[routine] {
-		end := r.ledger.about(topic{exit: routine})
-		r.catchUp()
-		r.confine(end.Relation, end.missed)
-	}
 }

@@ -92,3 +92,10 @@ func (s *solver) narrow(runs []effects) (sharper bool) {
 	s.ledger = next
 	return sharper
 }
+
+func (r *run) publish(n notice, worlds []world, keep domain.Set) {
+	if len(worlds) > 0 {
+		n.Relation = hull(r.each(worlds, func(in relation.Relation) cases { return cases{in.Project(keep.Has)} }))
+		r.notices = append(r.notices, n)
+	}
+}

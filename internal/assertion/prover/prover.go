@@ -14,7 +14,6 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/assertion/flow"
-	"github.com/heddle/heddle/internal/assertion/relation"
 	"github.com/heddle/heddle/internal/depend"
 	"github.com/heddle/heddle/internal/engine"
 	"github.com/heddle/heddle/internal/order"
@@ -30,54 +29,18 @@ type effort struct {
 // efforts are tried in turn, each on what is left.
 var efforts = []effort{{tests: 1, worlds: 3}, {tests: 4, worlds: 6}, {tests: 64, thorough: true, worlds: 12}}
 
-// Budgets count the cells of octagons that are computed, so that no result depends on the machine.
-const (
-	stepsPerPack    = 100_000_000
-	stepsPerProgram = 300_000_000
-	briefSteps      = 40_000_000
-)
-
-type budget struct {
-	done  <-chan struct{}
-	steps int
-}
-
-func (b *budget) isSpent() bool {
-	select {
-	case <-b.done:
-		return true
-	default:
-		return b.steps <= 0
-	}
-}
-
-// lend runs some work on a part of the budget.
-func (b *budget) lend(most int, work func(*budget)) {
-	allowance := min(most, b.steps)
-	part := budget{b.done, allowance}
-	work(&part)
-	b.steps -= allowance - part.steps
-}
-
-// charge pays for one operation on a relation.
-func (b *budget) charge(r relation.Relation) {
-	const overhead = 4
-	n := r.Size() + overhead
-	b.steps -= 4 * n * n
-}
-
 // A Prover holds what all packs of one program share.
 type Prover struct {
 	program      *flow.Program
 	graph        *order.Graph
 	dependencies *depend.Graph
-	*dependences
+	*influences
 	allowance int // for each regime
 }
 
 // New prepares to prove the claims of a program. A brief prover spends much less on one that resists.
 func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
-	p := &Prover{program, graph, depend.New(graph.Result), findDependences(program), stepsPerProgram}
+	p := &Prover{program, graph, depend.New(graph.Result), findInfluences(program), stepsPerProgram}
 	if brief {
 		p.allowance = briefSteps
 	}

@@ -16,8 +16,8 @@ const (
 	maxCells       = 24
 )
 
-// dependences says which variables bear on which.
-type dependences struct {
+// influences says which variables bear on which.
+type influences struct {
 	variables []flow.Variable
 	sources   [][]relation.Var // what a variable is computed from or compared with
 	copies    [][]relation.Var // the registers that are computed from it
@@ -35,9 +35,9 @@ type claimAt struct {
 	place
 }
 
-func findDependences(program *flow.Program) *dependences {
+func findInfluences(program *flow.Program) *influences {
 	count := len(program.Variables)
-	d := &dependences{
+	d := &influences{
 		variables: program.Variables, sources: make([][]relation.Var, count), copies: make([][]relation.Var, count),
 		stores: map[relation.Var][]place{},
 	}
@@ -51,7 +51,7 @@ func findDependences(program *flow.Program) *dependences {
 	return d
 }
 
-func (d *dependences) add(op flow.Op, at place) {
+func (d *influences) add(op flow.Op, at place) {
 	dst, uses := flow.Operands(op)
 	switch op := op.(type) {
 	case *flow.Claim:
@@ -76,20 +76,20 @@ func (d *dependences) add(op flow.Op, at place) {
 
 // A slicer collects variables, the nearest to an assertion first.
 type slicer struct {
-	*dependences
+	*influences
 	chosen, cells domain.Set
 	order         []relation.Var
 	shared        int
 	visited       map[*ir.Block]bool
 }
 
-func (d *dependences) newSlicer() *slicer {
-	return &slicer{dependences: d, visited: map[*ir.Block]bool{}}
+func (d *influences) newSlicer() *slicer {
+	return &slicer{influences: d, visited: map[*ir.Block]bool{}}
 }
 
 // slice returns the variables for a claim: those of the tests that lead to it and, if the
 // effort is thorough, of those that lead to the stores that it depends on.
-func (d *dependences) slice(claim claimAt, try effort, b *budget) (cells, vars domain.Set) {
+func (d *influences) slice(claim claimAt, try effort, b *budget) (cells, vars domain.Set) {
 	const stepsPerVisit = 200
 	s := d.newSlicer()
 	s.addClaim(claim, try.tests, true)

@@ -179,7 +179,7 @@ func (tr *tracer) resume(r *run, op *flow.Resume) {
 		case w.Cell.IsShared():
 			tr.noteWrite(r, w, false)
 		default:
-			r.compute(&flow.Choose{Dst: w.Cell.Var, Values: tr.variables[w.Cell.Var].Limits()})
+			r.forget(w.Cell)
 		}
 	}
 }

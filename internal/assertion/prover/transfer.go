@@ -75,6 +75,10 @@ func (r *run) compute(op flow.Op) {
 	}
 }
 
+func (r *run) forget(cell *flow.Cell) {
+	r.compute(&flow.Choose{Dst: cell.Var, Values: r.variables[cell.Var].Limits()})
+}
+
 func (r *run) decide(dst relation.Var, c flow.Condition, outcome int64) []world {
 	return r.each(r.assuming(r.worlds, c), func(in relation.Relation) cases {
 		return cases{in.Assign(dst, relation.Constant(outcome))}

@@ -84,20 +84,6 @@ func (m *Machine) accessUnseen(t *thread, in *instr) {
 	m.move(t, in, new(Outcome))
 }
 
-// Accesses yields the ranges of memory that the operation reads or writes.
-func (op *Op) Accesses(yield func(Access) bool) {
-	if op.Size > 0 && !yield(op.Access) {
-		return
-	}
-	for _, access := range op.Others {
-		if !yield(access) {
-			return
-		}
-	}
-}
-
-func (m *Machine) access(t *thread, in *instr) { m.move(t, in, &m.outcome) }
-
 func (m *Machine) move(t *thread, in *instr, outcome *Outcome) {
 	op := &t.op
 	o := m.objects[op.Object]
@@ -135,7 +121,7 @@ func (m *Machine) taintOf(o *object, at Address) Taint {
 
 // updated returns what an Update writes if it reads old, and the condition under which it does.
 func (m *Machine) updated(t *thread, in *instr, old Value) (written, cond Value) {
-	old, operand := m.Resolve(old), m.Resolve(m.get(t, in.b))
+	old, operand := m.resolve(old), m.resolve(m.get(t, in.b))
 	switch op := in.source.(*ir.Update).Op; op {
 	case ir.Exchange:
 		return operand, boolean(true)

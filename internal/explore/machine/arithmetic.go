@@ -9,7 +9,7 @@ import (
 )
 
 func (m *Machine) binary(t *thread, in *instr) {
-	x, y := m.Resolve(m.get(t, in.a)), m.Resolve(m.get(t, in.b))
+	x, y := m.resolve(m.get(t, in.a)), m.resolve(m.get(t, in.b))
 	if (in.op == ir.Div || in.op == ir.Rem) && in.from.Kind == ir.Int && !m.checkDivisor(t, y) {
 		return
 	}
@@ -232,7 +232,7 @@ func adjust(op ir.Op, x Value, n, word int64) Value {
 }
 
 func (m *Machine) convert(v Value, from, to *ir.Type) Value {
-	v = m.Resolve(v)
+	v = m.resolve(v)
 	switch {
 	case v.kind == opaque || from.Kind == to.Kind && (from.Size == to.Size || from.Kind == ir.Pointer):
 		return v

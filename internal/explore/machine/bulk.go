@@ -77,7 +77,7 @@ func (m *Machine) touched(t *thread, in *instr, touch *ir.Touch) (accesses []Acc
 func (m *Machine) pointersIn(v Value, typ *ir.Type) []Value {
 	switch {
 	case typ.Kind == ir.Pointer || v.kind == pointer:
-		return []Value{m.Resolve(v)}
+		return []Value{m.resolve(v)}
 	case !typ.IsAggregate():
 		return nil
 	}
@@ -153,7 +153,7 @@ func (m *Machine) bulk(t *thread, in *instr) {
 		}
 	case *ir.Fill:
 		if op.Size > 0 {
-			word := slice(m.Resolve(m.get(t, in.b)), 0, 1)
+			word := slice(m.resolve(m.get(t, in.b)), 0, 1)
 			word.bits *= 0x0101010101010101
 			m.fill(o, op.Offset, op.Size, word)
 			m.resetLocks(o, op.Offset, op.Size)

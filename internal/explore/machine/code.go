@@ -1,8 +1,6 @@
 package machine
 
 import (
-	"math"
-
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -218,24 +216,6 @@ func (m *Machine) literal(operand ir.Operand) Value {
 		}
 	}
 	return unknown
-}
-
-func floatValue(x float64, typ *ir.Type) Value {
-	switch {
-	case typ.Size == 4:
-		return Value{bits: uint64(math.Float32bits(float32(x)))}
-	case typ.Size == 8 || x == 0:
-		return Value{bits: math.Float64bits(x)}
-	}
-	return unknown
-}
-
-// Float returns the value as a real number of a type, if it is a known one.
-func (v Value) Float(typ *ir.Type) (x float64, ok bool) {
-	if typ.Size == 4 {
-		return float64(math.Float32frombits(uint32(v.bits))), v.isNumber()
-	}
-	return math.Float64frombits(v.bits), v.isNumber() && (typ.Size == 8 || v.bits == 0)
 }
 
 // findGaps notes the lines that the front end could not lower faithfully.

@@ -42,7 +42,7 @@ type answer struct {
 // truth reports whether a value is not zero. If it is not ok, the thread has been dealt with.
 func (m *Machine) truth(t *thread, v Value) (holds, ok bool) {
 	t.control |= v.Taint
-	if v = m.Resolve(v); v.kind != symbolic && v.kind != opaque {
+	if v = m.resolve(v); v.kind != symbolic && v.kind != opaque {
 		t.question.forced = noVerdict
 		return !v.isZero(), true
 	}
@@ -65,7 +65,7 @@ func (m *Machine) truth(t *thread, v Value) (holds, ok bool) {
 
 // known returns a value that is neither symbolic nor opaque. If it is not ok, the thread has been dealt with.
 func (m *Machine) known(t *thread, v Value) (_ Value, ok bool) {
-	switch v = m.Resolve(v); v.kind {
+	switch v = m.resolve(v); v.kind {
 	case opaque:
 		m.stick(t, "it needs a value that is not known")
 	case symbolic:
@@ -104,7 +104,7 @@ func (m *Machine) solve(cond Value) (variable uint32, values valueSet, ok bool) 
 	trial := only(0)
 	m.terms[variable].values = trial
 	for n := range all.members {
-		if trial[0] = (span{n, n}); !m.Resolve(cond).isZero() {
+		if trial[0] = (span{n, n}); !m.resolve(cond).isZero() {
 			values = append(values, trial[0])
 		}
 	}
@@ -119,7 +119,7 @@ func (m *Machine) answers(t *thread) []answer {
 }
 
 func (m *Machine) appendAnswers(list []answer, q question) []answer {
-	v := m.Resolve(q.about)
+	v := m.resolve(q.about)
 	switch {
 	case v.kind == opaque:
 		return append(list, answer{forced: deemedFalse}, answer{forced: deemedTrue})
@@ -157,7 +157,7 @@ func (m *Machine) appendAnswers(list []answer, q question) []answer {
 
 // appendInnerTest splits an input by some comparison within a term, and fixes the result of that.
 func (m *Machine) appendInnerTest(list []answer, v Value) []answer {
-	if v = m.Resolve(v); v.kind != symbolic || m.terms[v.ref].kind == variableTerm {
+	if v = m.resolve(v); v.kind != symbolic || m.terms[v.ref].kind == variableTerm {
 		return list
 	}
 	t := &m.terms[v.ref]
@@ -179,11 +179,11 @@ func (m *Machine) appendInnerTest(list []answer, v Value) []answer {
 
 // confined finds a part of a term that a mask or a remainder keeps to a few values, and returns those.
 func (m *Machine) confined(v Value) (term uint32, values valueSet) {
-	if v = m.Resolve(v); v.kind != symbolic || m.terms[v.ref].kind == variableTerm {
+	if v = m.resolve(v); v.kind != symbolic || m.terms[v.ref].kind == variableTerm {
 		return 0, nil
 	}
 	t := &m.terms[v.ref]
-	if y := m.Resolve(t.y); t.kind == binaryTerm && y.isNumber() && y.bits > 0 && y.bits <= maxCases {
+	if y := m.resolve(t.y); t.kind == binaryTerm && y.isNumber() && y.bits > 0 && y.bits <= maxCases {
 		switch {
 		case t.op == ir.And:
 			return v.ref, valueSet{{0, y.bits}}
@@ -201,7 +201,7 @@ func (m *Machine) confined(v Value) (term uint32, values valueSet) {
 
 // isNatural reports whether a value is a variable that is not negative.
 func (m *Machine) isNatural(v Value) bool {
-	if v = m.Resolve(v); v.kind != symbolic || m.terms[v.ref].kind != variableTerm {
+	if v = m.resolve(v); v.kind != symbolic || m.terms[v.ref].kind != variableTerm {
 		return false
 	}
 	t := &m.terms[v.ref]
@@ -229,7 +229,7 @@ func (m *Machine) appendVerdicts(list []answer, cond Value) []answer {
 // equation recognises a condition that is true, or else false, just when two variables are equal.
 func (m *Machine) equation(cond Value) (x, y Value, whenTrue, ok bool) {
 	t := &m.terms[cond.ref]
-	x, y = m.Resolve(t.x), m.Resolve(t.y)
+	x, y = m.resolve(t.x), m.resolve(t.y)
 	isVariable := func(v Value) bool {
 		return v.kind == symbolic && m.terms[v.ref].kind == variableTerm && m.terms[v.ref].width == t.typ.Size
 	}

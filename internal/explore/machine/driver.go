@@ -18,7 +18,7 @@ func (m *Machine) Untainted(v Value) (_ Value, removed Taint) {
 		return v, removed
 	}
 	var parts []Part
-	for _, part := range m.Parts(v) {
+	for _, part := range m.scalarsOf(v) {
 		removed |= part.Value.Taint
 		if part.Value.Taint = 0; !part.Value.isZero() {
 			parts = append(parts, part)
@@ -27,15 +27,15 @@ func (m *Machine) Untainted(v Value) (_ Value, removed Taint) {
 	return m.aggregate(parts), removed
 }
 
-// Swaps is Updated for any value. If it is not ok, the thread has gone to a Decide, from which it
-// comes back, or is Stuck.
+// Swaps returns what a thread's Update would write if it read old. If it is not ok, the thread has
+// gone to a Decide, from which it comes back, or is Stuck.
 func (m *Machine) Swaps(id ThreadID, old Value) (written Value, writes, ok bool) {
-	if written, writes, ok = m.Updated(id, old); ok {
-		return written, writes, true
-	}
 	t := m.threads[id]
-	m.save(t)
 	written, cond := m.updated(t, t.instr(), old)
+	if known := m.resolve(cond); known.isNumber() {
+		return written, !known.isZero(), true
+	}
+	m.save(t)
 	cond.Taint, t.hashed = 0, false
 	writes, ok = m.truth(t, cond)
 	return written, writes, ok
@@ -64,7 +64,7 @@ func (m *Machine) Amount(id ThreadID) int64 {
 	return m.amount(t, t.instr(), t.op.Instr.(*ir.Signal).Amount)
 }
 
-// ThreadHashWithout is ThreadHash, as if some registers of each function were zero.
+// ThreadHashWithout is the hash of one thread alone, as if some registers of each function were zero.
 func (m *Machine) ThreadHashWithout(id ThreadID, ignored func(*ir.Function) []*ir.Reg) uint64 {
 	t, kept := m.threads[id], []Value(nil)
 	each := func(visit func(*Value)) {
@@ -77,8 +77,32 @@ func (m *Machine) ThreadHashWithout(id ThreadID, ignored func(*ir.Function) []*i
 	each(func(v *Value) { kept, *v = append(kept, *v), Value{} })
 	isWhole := len(kept) == 0
 	t.hashed = t.hashed && isWhole
-	hash := m.ThreadHash(id)
+	m.scratch.variables = m.scratch.variables[:0]
+	hash := m.threadHash(t)
 	t.hashed = isWhole
 	each(func(v *Value) { *v, kept = kept[0], kept[1:] })
 	return hash
+}
+
+// Complete ends a thread's Load, Store, Update or Bulk without touching memory, and runs the thread
+// on. The result is what a Load or Update reads.
+func (m *Machine) Complete(id ThreadID, result Value) {
+	t := m.threads[id]
+	if kind := m.resume(t); kind == Store || kind == Update {
+		m.share(t.op.Value)
+	}
+	t.turns = 0
+	t.finish(t.instr(), result)
+	m.advance(t)
+}
+
+// Peek returns what memory holds. If that is uninitialised, it becomes an input of the thread.
+func (m *Machine) Peek(id ThreadID, at Address, typ *ir.Type) Value {
+	m.save(m.threads[id])
+	return m.read(m.threads[id], m.objects[at.Object], at.Offset, typ)
+}
+
+// Poke changes what memory holds.
+func (m *Machine) Poke(at Address, typ *ir.Type, v Value) {
+	m.write(m.objects[at.Object], at.Offset, typ, v)
 }

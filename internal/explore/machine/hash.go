@@ -58,7 +58,7 @@ func (m *Machine) Hash() uint64 {
 			if !cell.hasSymbols() {
 				continue
 			}
-			if resolved := m.Resolve(cell).sized(int64(cell.size)); resolved.hasSymbols() {
+			if resolved := m.resolve(cell).sized(int64(cell.size)); resolved.hasSymbols() {
 				hash += mix(o.place(index), m.symbolicHash(resolved))
 			} else {
 				hash += o.cellHash(index, resolved)
@@ -66,12 +66,6 @@ func (m *Machine) Hash() uint64 {
 		}
 	}
 	return hash
-}
-
-// ThreadHash is the hash of one thread alone.
-func (m *Machine) ThreadHash(id ThreadID) uint64 {
-	m.scratch.variables = m.scratch.variables[:0]
-	return m.threadHash(m.threads[id])
 }
 
 func (m *Machine) threadHash(t *thread) uint64 {
@@ -110,12 +104,12 @@ func (m *Machine) threadHash(t *thread) uint64 {
 }
 
 func (m *Machine) symbolicHash(v Value) uint64 {
-	if v = m.Resolve(v); !v.hasSymbols() {
+	if v = m.resolve(v); !v.hasSymbols() {
 		return v.hash()
 	}
 	var hash uint64
 	if v.kind == aggregate {
-		for _, part := range m.Parts(v) {
+		for _, part := range m.scalarsOf(v) {
 			hash = mix(mix(hash, uint64(part.Offset)<<8|uint64(part.Size())), m.symbolicHash(part.Value))
 		}
 		return hash

@@ -70,7 +70,7 @@ func (o *operands) chars(i int, limit int64, terminated bool) string {
 		if object.contains(at.Offset, 1) {
 			char = assemble(o.m.readParts(object, at.Offset, 1), 0, 1)
 		}
-		if char = o.m.Resolve(char); !char.isNumber() || terminated && char.bits == 0 {
+		if char = o.m.resolve(char); !char.isNumber() || terminated && char.bits == 0 {
 			o.unknown = o.unknown || !char.isNumber()
 			break
 		}

@@ -49,7 +49,7 @@ func (m *Machine) resetLocks(o *object, offset, size int64) {
 // Owner returns the thread that holds a lock exclusively, or NoThread.
 func (m *Machine) Owner(lock Address) ThreadID { return m.primitiveAt(lock).owner() }
 
-func (m *Machine) relock(t *thread) int64 { return int64(m.Resolve(m.get(t, t.instr().b)).bits) }
+func (m *Machine) relock(t *thread) int64 { return int64(m.resolve(m.get(t, t.instr().b)).bits) }
 
 // Misuses reports whether a thread is about to lock again a mutex that will refuse it.
 func (m *Machine) Misuses(id ThreadID) bool {

@@ -20,8 +20,8 @@ type Options struct {
 	OnPrivate func(ThreadID)
 	// TaintOf, unless nil, gives the marks to add to what a visible Load or Update reads.
 	TaintOf func(Address) Taint
-	// OnInput, unless nil, is told when a thread takes a value that Inputs lists.
-	OnInput func(ThreadID, ir.Instr, *ir.Type, Value)
+	// OnInput, unless nil, is told when a thread takes a value that Inputs lists. The event has it as what was read.
+	OnInput func(Event)
 }
 
 // A Machine is one state of a program, with the means to go back to earlier ones.
@@ -89,7 +89,7 @@ func New(program *ir.Program, options Options) *Machine {
 func (m *Machine) Restart(entry *ir.Function) {
 	m.Undo(m.origin)
 	main := m.threads[0]
-	m.start(main, NoThread, ir.NoPos)
+	m.start(main, ir.NoPos)
 	m.enter(main, entry, Value{}, nil, false)
 	m.advance(main)
 }
@@ -158,7 +158,7 @@ func (m *Machine) Perform(id ThreadID, way int) *Outcome {
 	in := t.instr()
 	switch kind {
 	case Load, Store, Update, Bulk:
-		m.access(t, in)
+		m.move(t, in, &m.outcome)
 	case Fence, Refute:
 		t.next()
 	case Lock:
@@ -192,38 +192,6 @@ func (m *Machine) resume(t *thread) Kind {
 	kind := t.op.Kind
 	t.op.Kind = running
 	return kind
-}
-
-// Complete ends a thread's Load, Store, Update or Bulk without touching memory, and runs the thread
-// on. The result is what a Load or Update reads.
-func (m *Machine) Complete(id ThreadID, result Value) {
-	t := m.threads[id]
-	if kind := m.resume(t); kind == Store || kind == Update {
-		m.share(t.op.Value)
-	}
-	t.turns = 0
-	t.finish(t.instr(), result)
-	m.advance(t)
-}
-
-// Updated returns what a thread's Update would write if it read old. It is not ok if whether it
-// writes depends on an input or on an opaque value.
-func (m *Machine) Updated(id ThreadID, old Value) (written Value, writes, ok bool) {
-	t := m.threads[id]
-	written, cond := m.updated(t, t.instr(), old)
-	cond = m.Resolve(cond)
-	return written, !cond.isZero(), cond.isNumber()
-}
-
-// Peek returns what memory holds. If that is uninitialised, it becomes an input of the thread.
-func (m *Machine) Peek(id ThreadID, at Address, typ *ir.Type) Value {
-	m.save(m.threads[id])
-	return m.read(m.threads[id], m.objects[at.Object], at.Offset, typ)
-}
-
-// Poke changes what memory holds.
-func (m *Machine) Poke(at Address, typ *ir.Type, v Value) {
-	m.write(m.objects[at.Object], at.Offset, typ, v)
 }
 
 // An Object describes a variable or an allocation. It has a Global or an Alloc.

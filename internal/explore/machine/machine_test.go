@@ -147,7 +147,7 @@ func TestPreimageIsExact(t *testing.T) {
 		_, values, ok := m.preimage(cond, allButZero)
 		for n := range allPatterns[1].members {
 			m.bind(input.ref, binding{values: only(n)})
-			if holds := !m.Resolve(cond).isZero(); !ok || holds != values.contains(n) {
+			if holds := !m.resolve(cond).isZero(); !ok || holds != values.contains(n) {
 				t.Fatalf("the condition is %t for %d, but its preimage is %v", holds, n, values)
 			}
 		}

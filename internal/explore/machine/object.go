@@ -248,7 +248,7 @@ func (m *Machine) reach(v Value, visit func(*object) bool) {
 		v, work = work[len(work)-1], work[:len(work)-1]
 		m.steps++
 		if v.kind == aggregate {
-			for _, part := range m.Parts(v) {
+			for _, part := range m.scalarsOf(v) {
 				work = append(work, part.Value)
 			}
 		} else if v.kind == pointer && visit(m.objects[v.ref]) {

@@ -107,3 +107,29 @@ type Hold struct {
 	Mode ir.LockMode
 	Pos  ir.Pos // where it was taken
 }
+
+// Accesses yields the ranges of memory that the operation reads or writes.
+func (op *Op) Accesses(yield func(Access) bool) {
+	if op.Size > 0 && !yield(op.Access) {
+		return
+	}
+	for _, access := range op.Others {
+		if !yield(access) {
+			return
+		}
+	}
+}
+
+// IsAccess reports whether operations of the kind read or write memory.
+func (k Kind) IsAccess() bool { return k >= Load && k <= Bulk }
+
+// Conflicts reports whether two accesses race unless something orders them.
+func (a Access) Conflicts(b Access) bool {
+	return a.Overlaps(b) && (a.Write || b.Write) && a.Order != ir.Hidden && b.Order != ir.Hidden && (a.Order == ir.Plain || b.Order == ir.Plain)
+}
+
+// Certain returns the part of an access that is sure to take place.
+func (a Access) Certain() Access {
+	a.Size = a.Sure
+	return a
+}

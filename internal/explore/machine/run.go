@@ -16,7 +16,7 @@ func (m *Machine) advance(t *thread) {
 		case opConvert:
 			t.finish(in, m.convert(m.get(t, in.a), in.from, in.typ))
 		case opField:
-			t.finish(in, displace(m.Resolve(m.get(t, in.a)), in.amount))
+			t.finish(in, displace(m.resolve(m.get(t, in.a)), in.amount))
 		case opIndex:
 			m.index(t, in)
 		case opLoad:
@@ -119,14 +119,14 @@ func (m *Machine) compute(t *thread, in *instr) Value {
 		m.scratch.values = values
 		return m.pack(in.typ, values...)
 	case *ir.Extract:
-		return m.Extract(x, source.Field.Offset, in.typ)
+		return m.extract(x, source.Field.Offset, in.typ)
 	case *ir.Tagged:
-		return m.tagged(m.Resolve(x), source.Tag)
+		return m.tagged(m.resolve(x), source.Tag)
 	case *ir.Untag:
 		x.tag = 0
 		return x
 	case *ir.HasTag:
-		return m.hasTag(m.Resolve(x), source).tainted(x.Taint)
+		return m.hasTag(m.resolve(x), source).tainted(x.Taint)
 	case *ir.Recover:
 		return m.recovered(t)
 	case *ir.Unwinding:
@@ -216,7 +216,7 @@ func displace(base Value, bytes int64) Value {
 }
 
 func (m *Machine) index(t *thread, in *instr) {
-	base, index := m.Resolve(m.get(t, in.a)), m.get(t, in.b)
+	base, index := m.resolve(m.get(t, in.a)), m.get(t, in.b)
 	if index.kind == symbolic {
 		var ok bool
 		if index, ok = m.known(t, index); !ok {

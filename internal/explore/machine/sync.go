@@ -35,7 +35,7 @@ func (m *Machine) amount(t *thread, in *instr, operand ir.Operand) int64 {
 	if operand == nil {
 		return 1
 	}
-	return extend(m.Resolve(m.get(t, in.b)).bits, operand.Type())
+	return extend(m.resolve(m.get(t, in.b)).bits, operand.Type())
 }
 
 // waiters lists the other threads that wait, unwoken, at a thread's condition or barrier.

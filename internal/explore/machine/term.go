@@ -71,7 +71,7 @@ func (m *Machine) input(t *thread, typ *ir.Type, name inputName) Value {
 	if m.Options.Inputs != nil {
 		bits, listed := m.Options.Inputs[name]
 		if listed && m.OnInput != nil {
-			m.OnInput(t.id, t.instr().source, typ, Value{bits: bits})
+			m.OnInput(Event{Thread: t.id, Pos: t.pos(), Op: Op{Instr: t.instr().source, Type: typ}, Outcome: Outcome{Read: Value{bits: bits}}})
 		}
 		return Value{bits: bits}
 	}
@@ -100,8 +100,8 @@ func (m *Machine) termSize(v Value) int {
 	return m.terms[v.ref].size
 }
 
-// Resolve returns a number in place of a value that depends only on inputs which are known by now.
-func (m *Machine) Resolve(v Value) Value {
+// resolve returns a number in place of a value that depends only on inputs which are known by now.
+func (m *Machine) resolve(v Value) Value {
 	if v.kind != symbolic {
 		return v
 	}
@@ -119,11 +119,11 @@ func (m *Machine) resolveTerm(v Value) Value {
 		}
 		return v
 	}
-	x := m.Resolve(t.x)
+	x := m.resolve(t.x)
 	if x.kind == symbolic && (t.kind == resizeTerm || t.op != ir.Eq && t.op != ir.Ne) {
 		return v
 	}
-	y := m.Resolve(t.y)
+	y := m.resolve(t.y)
 	switch {
 	case x.kind == symbolic && x.same(y):
 		return boolean(t.op == ir.Eq).tainted(v.Taint)
@@ -174,7 +174,7 @@ func (m *Machine) splitSum(v Value) (base Value, added uint64) {
 }
 
 func (m *Machine) sameTerm(x, y Value) bool {
-	if x, y = m.Resolve(x), m.Resolve(y); x.same(y) || x.kind != symbolic || y.kind != symbolic {
+	if x, y = m.resolve(x), m.resolve(y); x.same(y) || x.kind != symbolic || y.kind != symbolic {
 		return x.same(y)
 	}
 	a, b := &m.terms[x.ref], &m.terms[y.ref]
@@ -203,7 +203,7 @@ func (m *Machine) variablesOf(list []uint32, v Value) []uint32 {
 	if t := &m.terms[v.ref]; t.kind != variableTerm && !t.narrowed {
 		return m.variablesOf(m.variablesOf(list, t.x), t.y)
 	}
-	if v = m.Resolve(v); v.kind != symbolic {
+	if v = m.resolve(v); v.kind != symbolic {
 		return list
 	}
 	for _, ref := range list {
@@ -219,7 +219,7 @@ func (m *Machine) preimage(v Value, set valueSet) (variable uint32, values value
 	const cost = 8
 	m.steps += cost
 	t := &m.terms[v.ref]
-	x, y := m.Resolve(t.x), m.Resolve(t.y)
+	x, y := m.resolve(t.x), m.resolve(t.y)
 	switch {
 	case t.kind == variableTerm:
 		return v.ref, t.values.intersect(set), true

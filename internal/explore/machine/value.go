@@ -1,6 +1,10 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"math"
+
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // A Taint is a set of marks whose meaning is the driver's. A result has the marks of its operands.
 type Taint uint64
@@ -139,3 +143,21 @@ func (m *Machine) tagged(v Value, tag *ir.Tag) Value {
 
 // Tag returns the tag that a value carries, or nil.
 func (m *Machine) Tag(v Value) *ir.Tag { return m.tags.keys[v.tag] }
+
+func floatValue(x float64, typ *ir.Type) Value {
+	switch {
+	case typ.Size == 4:
+		return Value{bits: uint64(math.Float32bits(float32(x)))}
+	case typ.Size == 8 || x == 0:
+		return Value{bits: math.Float64bits(x)}
+	}
+	return unknown
+}
+
+// Float returns the value as a real number of a type, if it is a known one.
+func (v Value) Float(typ *ir.Type) (x float64, ok bool) {
+	if typ.Size == 4 {
+		return float64(math.Float32frombits(uint32(v.bits))), v.isNumber()
+	}
+	return math.Float64frombits(v.bits), v.isNumber() && (typ.Size == 8 || v.bits == 0)
+}

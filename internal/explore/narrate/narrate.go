@@ -30,9 +30,7 @@ func New(m *machine.Machine) *Narrator {
 }
 
 // Place resolves a position.
-func (n *Narrator) Place(pos ir.Pos) report.Place {
-	return report.Place{Position: n.m.Program.Locate(pos), Pos: pos}
-}
+func (n *Narrator) Place(pos ir.Pos) report.Place { return report.Locate(n.m.Program, pos) }
 
 // Thread names a thread by its function. Further threads of one function are numbered as they are named.
 func (n *Narrator) Thread(id machine.ThreadID) string {
@@ -52,13 +50,18 @@ func (n *Narrator) Thread(id machine.ThreadID) string {
 // Subject names some bytes as a finding does, with no index. The instructions are some that access them.
 func (n *Narrator) Subject(at machine.Address, size int64, instrs ...ir.Instr) string {
 	o := n.m.Object(at.Object)
-	return naming.Memory(&engine.Object{Global: o.Global, Alloc: o.Alloc, Type: typeOf(o)}, domain.Span{Offset: domain.At(at.Offset), Size: size}, instrs...)
+	return naming.Memory(abstract(o), domain.Span{Offset: domain.At(at.Offset), Size: size}, instrs...)
 }
 
 // Declarations lists where the memory of an access is declared.
 func (n *Narrator) Declarations(access machine.Access) []ir.Pos {
 	o := n.m.Object(access.Object)
 	return naming.DeclarationsAt(o.Global, typeOf(o), domain.Span{Offset: domain.At(access.Offset), Size: access.Size})
+}
+
+// abstract returns an object in the form that package naming takes.
+func abstract(o machine.Object) *engine.Object {
+	return &engine.Object{Global: o.Global, Alloc: o.Alloc, Type: typeOf(o)}
 }
 
 func typeOf(o machine.Object) *ir.Type {
@@ -74,7 +77,7 @@ func typeOf(o machine.Object) *ir.Type {
 // Location is Subject, with the indices of a variable's elements.
 func (n *Narrator) Location(at machine.Address, size int64, instrs ...ir.Instr) string {
 	o := n.m.Object(at.Object)
-	name, typ, offset := variable(o), typeOf(o), at.Offset
+	name, typ, offset := naming.Variable(abstract(o)), typeOf(o), at.Offset
 	if name == "" {
 		return n.Subject(at, size, instrs...) + n.instance(at.Object)
 	}
@@ -116,18 +119,8 @@ func (n *Narrator) instance(id machine.ObjectID) string {
 // isPrimitive recognises a C library's struct, whose members have reserved names.
 func isPrimitive(typ *ir.Type) bool { return strings.HasPrefix(typ.Fields[0].Name, "__") }
 
-func variable(o machine.Object) string {
-	switch {
-	case o.Global != nil:
-		return o.Global.Name
-	case o.Alloc != nil:
-		return o.Alloc.Name
-	}
-	return ""
-}
-
-// Value spells a scalar of a type. It is empty for an aggregate, and for what is not known.
-func (n *Narrator) Value(v machine.Value, typ *ir.Type) string {
+// value spells a scalar of a type. It is empty for an aggregate, and for what is not known.
+func (n *Narrator) value(v machine.Value, typ *ir.Type) string {
 	const maxText = 24
 	if typ == nil || typ.IsAggregate() {
 		return ""
@@ -161,7 +154,7 @@ func (n *Narrator) Value(v machine.Value, typ *ir.Type) string {
 
 func (n *Narrator) pointer(at machine.Address, typ *ir.Type) string {
 	o := n.m.Object(at.Object)
-	if variable(o) == "" || at.Offset < 0 {
+	if naming.Variable(abstract(o)) == "" || at.Offset < 0 {
 		return "a pointer to " + n.Subject(machine.Address{Object: at.Object}, max(typeOf(o).Size, 1)) + n.instance(at.Object)
 	}
 	return "&" + n.Location(at, cmp.Or(typ.Elem, typeOf(o)).Size)

@@ -44,7 +44,7 @@ func (n *Narrator) begin(e *machine.Event) report.Step {
 // Input tells that an instruction takes a value from outside, which the event has as what it read.
 func (n *Narrator) Input(e *machine.Event) report.Step {
 	step := n.begin(e)
-	step.Action, step.Value = report.ActionInput, n.Value(e.Outcome.Read, e.Type)
+	step.Action, step.Value = report.ActionInput, n.value(e.Outcome.Read, e.Type)
 	if unknown, ok := e.Instr.(*ir.Unknown); ok && unknown.Source == ir.Input {
 		step.Message = "gets the input " + step.Value
 	} else {
@@ -103,7 +103,7 @@ func Verb(instr ir.Instr, access machine.Access) string {
 
 func (n *Narrator) access(e *machine.Event) (action report.Action, message, value string) {
 	name := n.Location(e.Address, e.Size, e.Instr)
-	read, written := n.Value(e.Outcome.Read, e.Type), n.Value(e.Outcome.Written, e.Type)
+	read, written := n.value(e.Outcome.Read, e.Type), n.value(e.Outcome.Written, e.Type)
 	if action = report.ActionRead; e.Write && !e.Outcome.Failed {
 		action = report.ActionWrite
 	}
@@ -180,14 +180,14 @@ func (n *Narrator) channel(e *machine.Event) (message, value string) {
 	element := typeOf(n.m.Object(at.Object)).Elem
 	switch instr := outcome.Case.(type) {
 	case *ir.Send:
-		value = n.Value(outcome.Written, element)
+		value = n.value(outcome.Written, element)
 		return "sends" + phrase(" ", value) + " on " + n.Subject(at, 1, &ir.Touch{Addr: instr.Chan}) + phrase(" to ", n.other(e)), value
 	case *ir.Receive:
 		name := n.Subject(at, 1, &ir.Touch{Addr: instr.Chan})
 		if outcome.Closed {
 			return "finds " + name + " closed", ""
 		}
-		value = n.Value(outcome.Read, element)
+		value = n.value(outcome.Read, element)
 		return "receives" + phrase(" ", value) + " on " + name + phrase(" from ", n.other(e)), value
 	}
 	if outcome.Failed {

@@ -68,7 +68,7 @@ func (x *execution) load(t *thread, c *cell, source int, v machine.Value) int {
 	if source >= 0 {
 		x.hear(t, e, &x.events[source])
 	}
-	if t.loads |= e.mark; acquires(e.Order) {
+	if t.loads |= e.mark; e.Order.Acquires() {
 		t.gate |= e.mark
 	}
 	c.accesses, t.loaded = append(c.accesses, id), append(t.loaded, id)
@@ -78,17 +78,13 @@ func (x *execution) load(t *thread, c *cell, source int, v machine.Value) int {
 	return id
 }
 
-func acquires(order memmodel.Order) bool {
-	return order == memmodel.Acquire || order >= memmodel.AcquireRelease
-}
-
 // hear gives a load, and its thread, what comes before the store that it reads.
 func (x *execution) hear(t *thread, load, store *event) {
 	if store.thread != t.thread {
 		load.causes |= store.causes
 		t.follow(&store.stamp, informed)
 	}
-	for i := 0; acquires(load.Order) && i < len(store.releases); i++ {
+	for i := 0; load.Order.Acquires() && i < len(store.releases); i++ {
 		t.follow(&store.releases[i], ordered)
 	}
 	load.stamp = t.stamp
@@ -106,7 +102,7 @@ func (x *execution) stored(t *thread, id int) {
 	if e.updates && x.events[id-1].source >= 0 {
 		e.releases = slices.Clip(x.events[x.events[id-1].source].releases)
 	}
-	if e.Order >= memmodel.Release {
+	if e.Order.Releases() {
 		waits |= t.loads
 		e.releases = append(e.releases, e.stamp)
 	}

@@ -22,7 +22,7 @@ type objectUse struct {
 func (x *execution) plan(t *thread, p *plan) bool {
 	*p = plan{reads: p.reads[:0], writes: p.writes[:0], uses: p.uses[:0]}
 	op := x.m.Op(t.thread)
-	if op.Kind == machine.Bulk && !movesData(op.Instr) {
+	if op.Kind == machine.Bulk && !movesValues(op.Instr) {
 		return true
 	}
 	if !op.Kind.IsAccess() {
@@ -92,7 +92,8 @@ func (p *plan) add(c *cell, writes bool) {
 	}
 }
 
-func movesData(instr ir.Instr) bool {
+// movesValues is false for a touch that only stands for a race.
+func movesValues(instr ir.Instr) bool {
 	touch, ok := instr.(*ir.Touch)
 	return !ok || touch.Clobber
 }

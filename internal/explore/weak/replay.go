@@ -5,7 +5,6 @@ import (
 
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/explore/narrate"
-	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -203,8 +202,7 @@ func placesInCoherence(whole *memmodel.Execution, events []event) []int {
 	return place
 }
 
-func (r *replay) noteInput(id machine.ThreadID, instr ir.Instr, typ *ir.Type, v machine.Value) {
-	e := machine.Event{Thread: id, Pos: r.m.Pos(id), Op: machine.Op{Instr: instr, Type: typ}, Outcome: machine.Outcome{Read: v}}
+func (r *replay) noteInput(e machine.Event) {
 	r.pending = append(r.pending, line{Event: e, isInput: true})
 }
 

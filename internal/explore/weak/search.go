@@ -148,13 +148,13 @@ func (s *search) judge() {
 	if len(s.open) > 0 || len(s.failures) == 0 {
 		return
 	}
-	var claims []*certificate
+	var certificates []*certificate
 	for _, f := range s.failures {
 		if s.suspects[f.pos] = true; !s.m.Doubtful() && !s.mixed {
-			claims = append(claims, s.certify(f))
+			certificates = append(certificates, s.certify(f))
 		}
 	}
-	for _, c := range claims {
+	for _, c := range certificates {
 		if !s.isWanted(c.pos) {
 			continue
 		}
@@ -162,7 +162,7 @@ func (s *search) judge() {
 			s.keep(c.pos, outcome)
 		}
 	}
-	if len(claims) > 0 && !s.isSpent() {
+	if len(certificates) > 0 && !s.isSpent() {
 		s.begin()
 	}
 }

@@ -49,7 +49,7 @@ func (s *spin) noteEffect(e *machine.Event, change uint64, storesToCell bool) {
 	s.effect += change
 	outcome := &e.Outcome
 	if storesToCell || len(outcome.Others) > 0 || outcome.Repeat || outcome.Case != nil && !outcome.Closed ||
-		outcome.Written.HasInputs() || e.Kind == machine.Bulk && e.Write && movesData(e.Instr) || e.Kind == machine.Refute {
+		outcome.Written.HasInputs() || e.Kind == machine.Bulk && e.Write && movesValues(e.Instr) || e.Kind == machine.Refute {
 		s.visits = s.visits[:0]
 	}
 }

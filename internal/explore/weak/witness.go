@@ -3,7 +3,6 @@ package weak
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/heddle/heddle/internal/explore"
@@ -210,9 +209,9 @@ func (s *story) missedStore(id int, earlier []int, place []int) (remark, cause s
 
 func (s *story) describe(id int) string {
 	l := s.lines[id]
-	noun, at := "read of", s.m.Program.Locate(l.Pos)
+	noun := "read of"
 	if l.Write && !l.Outcome.Failed {
 		noun = "write to"
 	}
-	return fmt.Sprintf("the %s %s at %s:%d", noun, s.narrator.Location(l.Address, l.Size, l.Instr), filepath.Base(at.File), at.Line)
+	return fmt.Sprintf("the %s %s at %s", noun, s.narrator.Location(l.Address, l.Size, l.Instr), s.narrator.Place(l.Pos).Brief())
 }
