@@ -26,7 +26,13 @@ var Levels = []Level{Confirmed, Likely, Possible}
 // AtLeast reports whether l is as certain as other, or more so.
 func (l Level) AtLeast(other Level) bool { return l.rank() >= other.rank() }
 
-func (l Level) rank() int { return slices.Index([]Level{Possible, Likely, Confirmed}, l) }
+// rank rises with certainty. It is 0 for what is no level.
+func (l Level) rank() int {
+	if i := slices.Index(Levels, l); i >= 0 {
+		return len(Levels) - i
+	}
+	return 0
+}
 
 // Role says what a related position has to do with its finding.
 type Role string
