@@ -14,8 +14,9 @@ type assumption struct {
 	extent  ir.Extent
 	writes  bool // otherwise it only reads
 	certain bool
-	inert   bool // it touches nothing
-	sorts   bool // it is certain to write the elements of the slice in its first argument
+	inert   bool   // it touches nothing
+	keeps   bool   // it may store its other arguments in the first
+	gap     string // why a package that calls it is not fully analysed
 }
 
 func isRuntime(path string) bool {
@@ -31,12 +32,15 @@ func assumptionFor(path string) func(name string) assumption {
 	switch path {
 	case "internal/abi", "internal/asan", "internal/cpu", "internal/godebug", "internal/msan", "internal/race", "internal/synctest":
 		return always(assumption{inert: true})
+	case "testing/synctest":
+		// Wait orders goroutines that signal nothing, which the IR cannot say.
+		return always(assumption{inert: true, gap: "the functions that synctest.Test runs are not analysed"})
 	case "internal/bytealg":
 		return always(assumption{extent: ir.Rest, certain: true})
 	case "reflect", "internal/reflectlite":
 		return func(name string) assumption {
 			writes := slices.ContainsFunc(reflectWriters, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
-			return assumption{extent: ir.Reachable, writes: writes, sorts: name == "Swapper", inert: strings.HasPrefix(name, "Type")}
+			return assumption{extent: ir.Reachable, writes: writes, keeps: writes, inert: strings.HasPrefix(name, "Type")}
 		}
 	}
 	if isRuntime(path) {
@@ -49,23 +53,38 @@ func assumptionFor(path string) func(name string) assumption {
 func (a assumption) write(f *ir.Function, l *linker) {
 	f.Approximate = true
 	b := ir.NewBuilder(f)
-	for _, param := range f.Params {
+	if a.gap != "" {
+		l.noteGap(a.gap)
+	}
+	for i, param := range f.Params {
 		// What the runtime is given in an interface, it only keeps.
 		if a.inert || !holdsPointer(param.Typ) || a.extent != ir.Reachable && l.isInterface(param.Typ) {
 			continue
 		}
 		b.Emit(&ir.Touch{Addr: param, Extent: a.extent, Write: a.writes, Clobber: a.writes, Guess: !a.certain})
-	}
-	if a.sorts {
-		word := l.unit.Type(types.Typ[types.UnsafePointer])
-		elements := b.Value(word, &ir.Load{Addr: l.rawPointer(b, f.Params[0]), Order: ir.Hidden})
-		b.Emit(&ir.Touch{Addr: elements, Extent: ir.Rest, Write: true})
+		if a.keeps && i > 0 {
+			l.leak(b, param)
+		}
 	}
 	if f.Result == nil {
 		b.End(&ir.Return{})
 		return
 	}
 	b.End(&ir.Return{Value: l.assumedResult(b, f.Result)})
+}
+
+// leak stores a value where unseen code keeps its own, so that what is clobbered may lead to it.
+func (l *linker) leak(b *ir.Builder, value ir.Operand) {
+	somewhere := b.Value(l.unit.Type(types.NewPointer(l.unit.GoType(value.Type()))), &ir.Unknown{})
+	b.Emit(&ir.Store{Addr: somewhere, Value: value, Order: ir.Hidden})
+}
+
+// noteGap lists a reason once, at the package clause.
+func (l *linker) noteGap(reason string) {
+	gap := ir.Gap{Pos: ir.Pos(l.pass.Files[0].Package), Reason: reason}
+	if program := l.unit.Program; !slices.Contains(program.Gaps, gap) {
+		program.Gaps = append(program.Gaps, gap)
+	}
 }
 
 func holdsPointer(typ *ir.Type) bool {

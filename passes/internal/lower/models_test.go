@@ -38,7 +38,7 @@ func modelledValues(pkg *types.Package) (values []string) {
 
 // Models look inside the library's own types, so each must fit the toolchain's version of them.
 func TestEveryModelFitsTheStandardLibrary(t *testing.T) {
-	for _, path := range []string{"context", "fmt", "log", "os", "reflect", "runtime", "sync", "sync/atomic", "testing", "time"} {
+	for _, path := range []string{"context", "fmt", "iter", "log", "os", "reflect", "runtime", "sort", "sync", "sync/atomic", "testing", "time", "unique", "weak"} {
 		t.Run(path, func(t *testing.T) {
 			pkg, err := standard.Import(path)
 			if err != nil {

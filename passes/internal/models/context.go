@@ -92,8 +92,6 @@ func contextErr(b repr.Builder, self ir.Operand, result *ir.Type, executed bool)
 	})
 }
 
-func (c *call) firstResult() types.Type { return c.signature.Results().At(0).Type() }
-
 func neverDone(c *call) ir.Operand {
 	var parent ir.Operand = ir.Zero(c.Word)
 	if len(c.args) > 0 {
@@ -175,8 +173,13 @@ func whenDone(b repr.Builder, context, function ir.Operand) {
 }
 
 func afterDone(c *call) ir.Operand {
-	whenDone(c.Builder, c.args[0], c.args[1])
-	stop := c.Helper("context.stop", nil, func(b repr.Builder) ir.Operand { return b.Unknown(ir.Bool) })
-	stop.Sample = c.Sample(stop.Name, nil, nil)
-	return c.Code(stop)
+	callback := c.Box(c.As(c.Word, c.args[1]))
+	whenDone(c.Builder, c.args[0], closure(c.Builder, "context.AfterFunc", callback, func(b repr.Builder, callback ir.Operand) ir.Operand {
+		runUnlessStopped(b, callback, b.Load(callback, ir.Hidden))
+		return nil
+	}))
+	return closure(c.Builder, "context.stop", callback, func(b repr.Builder, callback ir.Operand) ir.Operand {
+		b.WhenExecuted("context.AfterFunc's stop", nil, nil)
+		return tryToStop(b, callback)
+	})
 }

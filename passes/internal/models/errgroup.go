@@ -17,7 +17,7 @@ var errgroupModels = map[string]Model{
 }
 
 func groupWithContext(c *call) ir.Operand {
-	context, cancel := derive(c.Builder, c.signature.Params().At(0).Type(), c.args[0], false)
+	context, cancel := derive(c.Builder, c.firstParam(), c.args[0], false)
 	group := c.New(c.result.Fields[0].Type.Elem)
 	if slot := field(c.Builder, group, "cancel"); slot != nil {
 		c.Store(slot, cancel, ir.Hidden)
@@ -27,10 +27,13 @@ func groupWithContext(c *call) ir.Operand {
 	return c.Pack(c.result, group, context)
 }
 
-func cancelGroup(b repr.Builder, group ir.Operand) {
+func cancelGroup(b repr.Builder, group, cause ir.Operand) {
 	if slot := field(b, group, "cancel"); slot != nil {
 		cancel := b.Load(slot, ir.Hidden)
-		b.When(b.IsSet(cancel), func() { b.Call(nil, repr.Dynamic(cancel)) })
+		b.When(b.IsSet(cancel), func() {
+			b.Leak(cause)
+			b.Call(nil, repr.Dynamic(cancel))
+		})
 	}
 }
 
@@ -46,7 +49,7 @@ func groupTask(b repr.Builder, args []ir.Operand) {
 		if slot := field(b, group, "err"); slot != nil {
 			b.When(b.Compare(ir.Eq, b.Load(slot, ir.Hidden), ir.Zero(err.Type())), func() { b.Store(slot, err, ir.Hidden) })
 		}
-		cancelGroup(b, group)
+		cancelGroup(b, group, err)
 	})
 }
 
@@ -58,7 +61,7 @@ func groupTryGo(c *call) ir.Operand {
 
 func groupWait(c *call) ir.Operand {
 	waitForAll(c.Builder, c.args[0])
-	cancelGroup(c.Builder, c.args[0])
+	cancelGroup(c.Builder, c.args[0], ir.Zero(c.Word))
 	if slot := field(c.Builder, c.args[0], "err"); slot != nil {
 		return c.Load(slot, ir.Hidden)
 	}

@@ -24,20 +24,6 @@ var fmtModels = map[string]Model{
 	"Errorf":   sequence(readOperands, newError),
 }
 
-// mayRead may read all that a value leads to.
-func mayRead(b repr.Builder, value ir.Operand) {
-	if _, constant := value.(*ir.Const); !constant {
-		b.Emit(&ir.Touch{Addr: value, Extent: ir.Reachable, Guess: true})
-	}
-}
-
-func readOperands(c *call) ir.Operand {
-	if c.signature.Variadic() {
-		mayRead(c.Builder, c.Part(c.args[len(c.args)-1], repr.SlicePtr))
-	}
-	return nil
-}
-
 func newText(c *call) ir.Operand {
 	length := c.Unknown(c.Int)
 	c.Emit(&ir.Assume{Cond: c.Compare(ir.Ge, length, c.Number(0))})
@@ -67,19 +53,30 @@ func appendText(c *call) ir.Operand {
 func newError(c *call) ir.Operand {
 	operands := c.Part(c.args[1], repr.SlicePtr)
 	pointer := operands.Type()
-	if format, known := c.args[0].(*ir.Const); known && !strings.Contains(format.Text, "%w") && !strings.Contains(format.Text, "]w") {
-		operands = ir.Zero(pointer)
+	verbs, known := c.verbs()
+	wrapped := strings.Count(strings.Join(verbs, ""), "w")
+	if known && wrapped == 0 {
+		return c.Tagged(c.result, c.Box(ir.Zero(pointer)), errorTag(c.Builder, "fmt.error", pointer, func(*ir.Tag) {}))
 	}
-	tag := c.ModelTag("fmt.error", func(tag *ir.Tag) {
-		tag.Elem = pointer
-		tag.Methods["Error"] = c.Define("fmt.error.Error", func(b repr.Builder) ir.Operand {
-			b.Param("", b.PointerTo(pointer))
-			return b.Unknown(b.Text)
-		})
-		tag.Methods["Unwrap"] = c.Define("fmt.error.Unwrap", func(b repr.Builder) ir.Operand {
+	if wrapped > 1 { // its Unwrap yields a slice, and is left to unseen code
+		return c.Tagged(c.result, c.Box(operands), errorTag(c.Builder, "fmt.wrapErrors", pointer, func(tag *ir.Tag) { tag.Partial = true }))
+	}
+	return c.Tagged(c.result, c.Box(operands), errorTag(c.Builder, "fmt.wrapError", pointer, func(tag *ir.Tag) {
+		tag.Methods["Unwrap"] = c.Define("fmt.wrapError.Unwrap", func(b repr.Builder) ir.Operand {
 			first := b.Load(b.Param("", b.PointerTo(pointer)), ir.Hidden)
 			return b.OrZero(c.result, b.IsSet(first), func() ir.Operand { return b.Load(b.Element(first, b.Unknown(b.Int)), ir.Hidden) })
 		})
+	}))
+}
+
+// errorTag makes a kind of error whose text is not known, and to which extend adds.
+func errorTag(b repr.Builder, name string, elem *ir.Type, extend func(*ir.Tag)) *ir.Tag {
+	return b.ModelTag(name, func(tag *ir.Tag) {
+		tag.Elem = elem
+		tag.Methods["Error"] = b.Define(name+".Error", func(b repr.Builder) ir.Operand {
+			b.Param("", b.PointerTo(elem))
+			return b.Unknown(b.Text)
+		})
+		extend(tag)
 	})
-	return c.Tagged(c.result, c.Box(operands), tag)
 }

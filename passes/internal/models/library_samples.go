@@ -17,9 +17,6 @@ var selfContained = []string{
 // computed holds the samples whose results are known, by the function's full name.
 var computed = map[string]Model{
 	"errors.New":        func(c *call) ir.Operand { return plainError(c.Builder, c.result, c.args[0]) },
-	"log.Print":         readOperands,
-	"log.Printf":        readOperands,
-	"log.Println":       readOperands,
 	"math/rand.Intn":    below,
 	"math/rand.Int31n":  below,
 	"math/rand.Int63n":  below,
@@ -70,10 +67,4 @@ func primitive(op ir.PrimitiveOp) Model {
 	return func(c *call) ir.Operand { return c.Primitive(c.result, op, c.args...) }
 }
 
-// below yields any number from zero up to, but not including, the argument.
-func below(c *call) ir.Operand {
-	n := c.Value(c.result, &ir.Unknown{Source: ir.Input})
-	c.Emit(&ir.Assume{Cond: c.Compare(ir.Ge, n, ir.Zero(c.result))})
-	c.Emit(&ir.Assume{Cond: c.Compare(ir.Lt, n, c.args[0])})
-	return n
-}
+func below(c *call) ir.Operand { return unknownBelow(c.Builder, ir.Input, c.args[0]) }

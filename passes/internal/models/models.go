@@ -37,25 +37,35 @@ func (m Model) Apply(b repr.Builder, signature *types.Signature, args []ir.Opera
 	return b.As(c.result, value)
 }
 
+func (c *call) firstParam() types.Type  { return c.signature.Params().At(0).Type() }
+func (c *call) firstResult() types.Type { return c.signature.Results().At(0).Type() }
+
 // A table finds the model for "Function" or "Type.Method" in one package, or nil.
 type table func(name string) Model
 
 func rows(models map[string]Model) table { return func(name string) Model { return models[name] } }
 
 var packages = map[string]table{
-	"context":                    rows(contextModels),
-	"fmt":                        rows(fmtModels),
-	"golang.org/x/sync/errgroup": rows(errgroupModels),
-	"internal/sync":              rows(mutexModels),
-	"log":                        rows(logModels),
-	"os":                         rows(map[string]Model{"Exit": halt}),
-	"reflect":                    reflectModel,
-	"runtime":                    rows(runtimeModels),
-	"sync":                       syncModel,
-	"sync/atomic":                atomicModel,
-	"syscall":                    rows(map[string]Model{"Exit": halt}),
-	"testing":                    testingModel,
-	"time":                       rows(timeModels),
+	"context":                        rows(contextModels),
+	"fmt":                            rows(fmtModels),
+	"golang.org/x/sync/errgroup":     rows(errgroupModels),
+	"golang.org/x/sync/semaphore":    rows(semaphoreModels),
+	"golang.org/x/sync/singleflight": rows(singleflightModels),
+	"internal/sync":                  rows(mutexModels),
+	"iter":                           rows(iterModels),
+	"log":                            rows(logModels),
+	"maps":                           rows(mapsModels),
+	"os":                             rows(map[string]Model{"Exit": halt}),
+	"reflect":                        reflectModel,
+	"runtime":                        rows(runtimeModels),
+	"sort":                           rows(sortModels),
+	"sync":                           syncModel,
+	"sync/atomic":                    atomicModel,
+	"syscall":                        rows(map[string]Model{"Exit": halt}),
+	"testing":                        testingModel,
+	"time":                           rows(timeModels),
+	"unique":                         rows(uniqueModels),
+	"weak":                           rows(weakModels),
 }
 
 // Lookup returns the model of a function or concrete method, or nil.
@@ -71,14 +81,19 @@ func Lookup(function *types.Func) Model {
 	if receiver == nil {
 		return find(function.Name())
 	}
-	typ := types.Unalias(receiver.Type())
-	if pointer, ok := typ.(*types.Pointer); ok {
-		typ = types.Unalias(pointer.Elem())
-	}
-	if named, ok := typ.(*types.Named); ok {
+	if named := namedBase(receiver.Type()); named != nil {
 		return find(named.Obj().Name() + "." + function.Name())
 	}
 	return nil
+}
+
+// namedBase returns the named type that a type is or points to, or nil.
+func namedBase(typ types.Type) *types.Named {
+	if pointer, ok := types.Unalias(typ).(*types.Pointer); ok {
+		typ = pointer.Elem()
+	}
+	named, _ := types.Unalias(typ).(*types.Named)
+	return named
 }
 
 func importPath(pkg *types.Package) string {
@@ -148,4 +163,35 @@ func notNil(b repr.Builder, typ *ir.Type) ir.Operand {
 	value := b.Unknown(typ)
 	b.Emit(&ir.Assume{Cond: b.IsSet(value)})
 	return value
+}
+
+// unknownBelow yields any number from zero up to, but not including, the limit.
+func unknownBelow(b repr.Builder, source ir.Source, limit ir.Operand) ir.Operand {
+	n := b.Value(limit.Type(), &ir.Unknown{Source: source})
+	b.Emit(&ir.Assume{Cond: b.Compare(ir.Ge, n, ir.Zero(n.Typ))})
+	b.Emit(&ir.Assume{Cond: b.Compare(ir.Lt, n, limit)})
+	return n
+}
+
+// closure yields a function value that has captured one pointer.
+func closure(b repr.Builder, name string, captured ir.Operand, body func(b repr.Builder, captured ir.Operand) ir.Operand) ir.Operand {
+	code := b.Helper(name, captured.Type(), func(b repr.Builder) ir.Operand { return body(b, b.Env(captured.Type())) })
+	return b.Tagged(b.Word, captured, code.Tag())
+}
+
+// catching emits the rest of a function that has no result. If body panics, the function
+// runs caught on the panic's value and returns.
+func catching(b repr.Builder, body func(), caught func(cause ir.Operand)) {
+	handler := b.NewBlock()
+	b.Function.Recovers = true
+	b.Protect(handler)
+	body()
+	normal := b.Block
+	b.Block = handler
+	recovering := b.Helper("recover", nil, func(b repr.Builder) ir.Operand { return b.Value(b.Word, &ir.Recover{}) })
+	cause := b.Value(b.Word, &ir.Call{Target: b.Static(recovering), Deferred: true})
+	b.When(b.Value(ir.Bool, &ir.Unwinding{}), func() { b.End(&ir.Raise{Kind: ir.Resume}) })
+	caught(cause)
+	b.Return(nil)
+	b.Block = normal
 }

@@ -9,8 +9,10 @@ import (
 
 // A reflect.Value keeps the pointer that its interface held, and in place of its flags
 // how it was derived from that. An access is certain only for ValueOf(p).Elem(). Any
-// other may touch all that the pointer leads to.
+// other may touch all that the pointer leads to. In place of its type it keeps the
+// interface itself, through which unseen code finds the methods.
 const (
+	valueSource  = 0
 	valuePointer = 1
 	valueOrigin  = 2
 
@@ -20,25 +22,39 @@ const (
 )
 
 var reflectModels = map[string]Model{
-	"ValueOf":         valueOf,
-	"Indirect":        valueElem,
-	"Value.Elem":      valueElem,
-	"Copy":            valueCopy,
-	"DeepEqual":       deepEqual,
-	"Value.Call":      callUnseen,
-	"Value.CallSlice": callUnseen,
-	"Value.Send":      callUnseen,
-	"Value.TrySend":   callUnseen,
-	"Value.Recv":      callUnseen,
-	"Value.TryRecv":   callUnseen,
-	"Value.Close":     callUnseen,
-	"Value.Clear":     valueSet,
-	"Value.Grow":      valueSet,
-	"Value.Kind":      nothing,
-	"Value.Type":      func(c *call) ir.Operand { return notNil(c.Builder, c.result) },
-	"Value.IsValid":   nothing,
-	"Value.NumField":  nothing,
-	"Value.NumMethod": nothing,
+	"ValueOf":               valueOf,
+	"Indirect":              valueElem,
+	"Value.Elem":            valueElem,
+	"Copy":                  valueCopy,
+	"DeepEqual":             deepEqual,
+	"NewAt":                 valueAt,
+	"SliceAt":               valueAt,
+	"TypeAssert":            valueGet,
+	"MakeFunc":              callUnseen,
+	"Swapper":               sequence(unexecutable("reflect.Swapper"), swapper),
+	"Select":                callUnseen,
+	"Value.FieldByNameFunc": valueByName,
+	"Value.UnsafeAddr":      valueAddress,
+	"Value.Pointer":         valueAddress,
+	"Value.MapRange":        newMapIterator,
+	"MapIter.Reset":         func(c *call) ir.Operand { c.Store(mapOf(c, c.args[0]), c.args[1], ir.Hidden); return nil },
+	"MapIter.Next":          stepMapIterator,
+	"MapIter.Key":           stepMapIterator,
+	"MapIter.Value":         stepMapIterator,
+	"Value.Call":            callUnseen,
+	"Value.CallSlice":       callUnseen,
+	"Value.Send":            callUnseen,
+	"Value.TrySend":         callUnseen,
+	"Value.Recv":            callUnseen,
+	"Value.TryRecv":         callUnseen,
+	"Value.Close":           callUnseen,
+	"Value.Clear":           valueSet,
+	"Value.Grow":            valueSet,
+	"Value.Kind":            nothing,
+	"Value.Type":            func(c *call) ir.Operand { return notNil(c.Builder, c.result) },
+	"Value.IsValid":         nothing,
+	"Value.NumField":        nothing,
+	"Value.NumMethod":       nothing,
 }
 
 func reflectModel(name string) Model {
@@ -54,44 +70,34 @@ func reflectModel(name string) Model {
 	return valueGet
 }
 
-func newValue(c *call, pointer, origin ir.Operand) ir.Operand {
-	return c.Pack(c.result, c.Unknown(c.result.Fields[0].Type), pointer, origin)
+// partOf yields a Value that was derived from another.
+func partOf(c *call, value, origin ir.Operand) ir.Operand {
+	return c.Pack(c.result, c.Part(value, valueSource), c.Part(value, valuePointer), origin)
 }
 
 func valueOf(c *call) ir.Operand {
 	iface := c.args[0]
-	if holdsNoPointer(iface) {
-		return newValue(c, ir.Zero(c.Word), c.Number(originUnknown))
+	if typ := concreteType(c.Builder, iface); typ != nil && !repr.HasPointers(c.Type(typ)) {
+		return c.Pack(c.result, iface, ir.Zero(c.Word), c.Number(originUnknown))
 	}
 	pointer := c.OrZero(c.Word, c.IsSet(iface), func() ir.Operand { return c.Value(c.Word, &ir.Untag{X: iface}) })
-	return newValue(c, pointer, c.Number(originValueOf))
-}
-
-// holdsNoPointer recognises an interface that was just made from a value that leads nowhere.
-func holdsNoPointer(iface ir.Operand) bool {
-	reg, ok := iface.(*ir.Reg)
-	if !ok {
-		return false
-	}
-	tagged, ok := reg.Def.(*ir.Tagged)
-	if !ok {
-		return false
-	}
-	payload, ok := tagged.X.(*ir.Reg)
-	if !ok {
-		return false
-	}
-	box, ok := payload.Def.(*ir.Alloc)
-	return ok && box.Constant && !repr.HasPointers(box.Elem)
+	return c.Pack(c.result, iface, pointer, c.Number(originValueOf))
 }
 
 func hasOrigin(c *call, value ir.Operand, origin int64) ir.Operand {
 	return c.Compare(ir.Eq, c.Part(value, valueOrigin), c.Number(origin))
 }
 
+// valueAt serves the functions that take a type and an address.
+func valueAt(c *call) ir.Operand {
+	return c.Pack(c.result, c.Unknown(c.Word), c.args[1], c.Number(originUnknown))
+}
+
+// valueElem reads a pointer or an interface, unless the Value itself holds that.
 func valueElem(c *call) ir.Operand {
+	c.When(c.Compare(ir.Ne, c.Part(c.args[0], valueOrigin), c.Number(originValueOf)), func() { access(c, c.args[0], false) })
 	origin := c.OrZero(c.Int, hasOrigin(c, c.args[0], originValueOf), func() ir.Operand { return c.Number(originElem) })
-	return newValue(c, c.Part(c.args[0], valuePointer), origin)
+	return partOf(c, c.args[0], origin)
 }
 
 // access touches what a Value stands for. Its size is not known, but it has a first byte.
@@ -107,15 +113,45 @@ func access(c *call, value ir.Operand, write bool) {
 // valueGet yields a part of a Value, such as a field, or else reads it.
 func valueGet(c *call) ir.Operand {
 	value := c.args[0]
+	for _, other := range c.args[1:] {
+		if other.Type() == value.Type() {
+			mayRead(c.Builder, c.Part(other, valuePointer))
+		}
+	}
 	if c.result == value.Type() {
 		mayRead(c.Builder, c.Part(value, valuePointer))
-		return newValue(c, c.Part(value, valuePointer), c.Number(originUnknown))
+		return partOf(c, value, c.Number(originUnknown))
 	}
 	access(c, value, false)
 	if c.result != nil && repr.HasPointers(c.result) {
-		c.Leak(c.Part(value, valuePointer))
+		c.Leak(value)
 	}
 	return nil
+}
+
+// valueAddress yields a number that may be turned back into a pointer to any part of the Value.
+func valueAddress(c *call) ir.Operand {
+	mayRead(c.Builder, c.Part(c.args[0], valuePointer))
+	c.Leak(c.Part(c.args[0], valuePointer))
+	return c.Unknown(c.Word)
+}
+
+func valueByName(c *call) ir.Operand {
+	c.Repeat(func() { c.Call(ir.Bool, repr.Dynamic(c.args[1], c.Unknown(c.Text))) })
+	return valueGet(c)
+}
+
+// mapOf yields the address of the Value with which a MapIter starts.
+func mapOf(c *call, iterator ir.Operand) ir.Operand { return c.Field(iterator, 0) }
+
+func newMapIterator(c *call) ir.Operand {
+	iterator := c.New(c.result.Elem)
+	c.Store(mapOf(c, iterator), c.args[0], ir.Hidden)
+	return iterator
+}
+
+func stepMapIterator(c *call) ir.Operand {
+	return valueGet(&call{Builder: c.Builder, args: []ir.Operand{c.Load(mapOf(c, c.args[0]), ir.Hidden)}, result: c.result})
 }
 
 func valueSet(c *call) ir.Operand {
@@ -123,7 +159,6 @@ func valueSet(c *call) ir.Operand {
 	for _, source := range c.args[1:] {
 		if source.Type() == c.args[0].Type() {
 			access(c, source, false)
-			source = c.Part(source, valuePointer)
 		}
 		c.Leak(source)
 	}

@@ -1,6 +1,8 @@
 package models
 
 import (
+	"go/types"
+
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
@@ -22,9 +24,24 @@ var runtimeModels = map[string]Model{
 }
 
 var logModels = map[string]Model{
-	"Fatal":   sequence(readOperands, halt),
-	"Fatalf":  sequence(readOperands, halt),
-	"Fatalln": sequence(readOperands, halt),
+	"SetOutput": setOutput,
+	"Print":     readOperands,
+	"Printf":    readOperands,
+	"Println":   readOperands,
+	"Fatal":     sequence(readOperands, halt),
+	"Fatalf":    sequence(readOperands, halt),
+	"Fatalln":   sequence(readOperands, halt),
+}
+
+// setOutput lets the standard logger, which no summary follows, write at any time.
+func setOutput(c *call) ir.Operand {
+	writer := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
+		b.Repeat(func() { writeText(&call{Builder: b, args: params}) })
+		return nil
+	})
+	code := c.Helper("log.output", nil, writer.Taking(c.args...))
+	c.Emit(&ir.Spawn{Target: c.Static(code, c.args...), Assumed: true, Remote: true})
+	return nil
 }
 
 func halt(c *call) ir.Operand {
@@ -53,17 +70,39 @@ func setProcessors(c *call) ir.Operand {
 	return c.Choose(c.Int, c.IsSet(old), func() ir.Operand { return old }, func() ir.Operand { return c.Number(processors) })
 }
 
-// unboxFunction yields the function value that an interface holds.
-func unboxFunction(b repr.Builder, iface ir.Operand) ir.Operand {
+// unboxPointer yields the function value that an interface holds, or the array of its slice.
+func unboxPointer(b repr.Builder, iface ir.Operand) ir.Operand {
 	return b.Load(b.Value(b.PointerTo(b.Word), &ir.Untag{X: iface}), ir.Hidden)
 }
 
-// setFinalizer does not pass the object, which no one else can reach when the finalizer runs.
+// setFinalizer passes a copy of the object. No one else can reach that when the finalizer
+// runs, but others may reach what it points to.
 func setFinalizer(c *call) ir.Operand {
-	if _, removed := c.args[1].(*ir.Const); !removed {
-		c.Emit(&ir.Spawn{Target: repr.Dynamic(unboxFunction(c.Builder, c.args[1])), Assumed: true})
+	if _, removed := c.args[1].(*ir.Const); removed {
+		return nil
 	}
+	finalizer, typ := unboxPointer(c.Builder, c.args[1]), concreteType(c.Builder, c.args[0])
+	if typ == nil || !takes(concreteType(c.Builder, c.args[1]), typ) {
+		c.Leak(c.args[0])
+		c.Emit(&ir.Spawn{Target: repr.Dynamic(finalizer), Assumed: true})
+		return nil
+	}
+	object := c.Unwrap(c.args[0], typ)
+	finalize := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
+		copied := b.New(params[1].Type().Elem)
+		b.Store(copied, b.Load(params[1], ir.Hidden), ir.Hidden)
+		return b.Call(nil, repr.Dynamic(params[0], copied))
+	})
+	code := c.Helper("runtime.finalize", object.Type(), finalize.Taking(finalizer, object))
+	c.Emit(&ir.Spawn{Target: c.Static(code, finalizer, object), Assumed: true, Remote: true})
 	return nil
+}
+
+// takes reports whether a function's one parameter is a pointer of the given type.
+func takes(function, pointer types.Type) bool {
+	signature, ok := function.(*types.Signature)
+	_, isPointer := pointer.Underlying().(*types.Pointer)
+	return ok && isPointer && signature.Params().Len() == 1 && types.Identical(signature.Params().At(0).Type(), pointer)
 }
 
 func addCleanup(c *call) ir.Operand {

@@ -2,6 +2,8 @@ package models
 
 import (
 	"go/types"
+	"slices"
+	"strings"
 
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
@@ -51,11 +53,24 @@ var syncModels = map[string]Model{
 	"Map.Range":            sampled("sync.Map.Range", mapRange, visitEntries),
 }
 
+// syncModel adds a [touchState] to the methods whose models have none.
 func syncModel(name string) Model {
 	if model := mutexModels[name]; model != nil {
 		return model
 	}
-	return syncModels[name]
+	model := syncModels[name]
+	receiver, method, _ := strings.Cut(name, ".")
+	if model == nil || !slices.Contains([]string{"Cond", "Map", "Pool"}, receiver) && name != "WaitGroup.Done" {
+		return model
+	}
+	return func(c *call) ir.Operand {
+		state := c.args[0]
+		if receiver == "Cond" { // which starts with L, and only Wait reads that
+			state = cell(c.Builder, state, 1)
+		}
+		touchState(c.Builder, state, method)
+		return model(c)
+	}
 }
 
 // touchState reads a primitive's own word atomically, so that it races only with being overwritten.
@@ -145,7 +160,7 @@ func onceDo(c *call) ir.Operand {
 func onceFunction(c *call) ir.Operand {
 	const guard, function, returned, result = 0, 1, 2, 3
 	members := []repr.Member{{Name: "once", Type: ir.Int64}, {Name: "function", Type: c.Word}, {Name: "returned", Type: ir.Bool}}
-	yields := c.Results(c.signature.Params().At(0).Type().Underlying().(*types.Signature))
+	yields := c.Results(c.firstParam().Underlying().(*types.Signature))
 	if yields != nil {
 		members = append(members, repr.Member{Name: "result", Type: yields})
 	}

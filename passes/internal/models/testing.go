@@ -12,10 +12,18 @@ import (
 var testingModels = map[string]Model{
 	"T.Run":          subtest,
 	"B.Run":          subtest,
+	"B.StartTimer":   writeField("timerOn"),
+	"B.StopTimer":    writeField("timerOn"),
+	"B.ResetTimer":   writeField("timerOn"),
+	"B.SetBytes":     writeField("bytes"),
+	"B.ReportMetric": writeField("extra"),
+	"PB.Next":        writeField("cache"),
+	"F.Add":          keepSeed,
 	"F.Fuzz":         fuzz,
 	"T.Parallel":     parallel,
 	"B.RunParallel":  runParallel,
 	"common.Cleanup": cleanup,
+	"common.Context": testContext,
 	"common.FailNow": exitThread,
 	"common.SkipNow": exitThread,
 	"common.Fatal":   sequence(readOperands, exitThread),
@@ -44,7 +52,35 @@ const (
 	testReleased // a latch that lets the parent's Run return
 	testReturned // a latch that opens when the body has returned
 	testChildren // a counter of the subtests that have not ended
+	testAsked    // set once the test has asked for its context
 )
+
+// writeField serves a method that is not safe for concurrent use.
+func writeField(name string) Model {
+	return func(c *call) ir.Operand {
+		if state := field(c.Builder, c.args[0], name); state != nil {
+			c.Emit(&ir.Touch{Addr: state, Size: c.Number(1), Write: true})
+		}
+		return nil
+	}
+}
+
+// keepSeed lets the arguments of the fuzz function, which are unknown, be those of a seed.
+func keepSeed(c *call) ir.Operand {
+	c.Leak(c.args[1])
+	return nil
+}
+
+// A test's context is unseen code, and so is its cancellation. Only a test that asks for it pays for that.
+
+func testContext(c *call) ir.Operand {
+	c.Store(cell(c.Builder, c.args[0], testAsked), c.args[0], ir.Hidden)
+	return notNil(c.Builder, c.result)
+}
+
+func endContext(b repr.Builder, test ir.Operand) {
+	b.When(b.IsSet(b.Load(cell(b, test, testAsked), ir.Hidden)), func() { b.Call(nil, b.Static(b.Unseen(), ir.Zero(b.Word))) })
+}
 
 func subtest(c *call) ir.Operand {
 	RunTest(c.Builder, c.args[0], c.args[0].Type(), c.args[2])
@@ -54,7 +90,7 @@ func subtest(c *call) ir.Operand {
 func fuzz(c *call) ir.Operand {
 	testing := c.signature.Recv().Pkg().Scope()
 	typ := c.Type(types.NewPointer(testing.Lookup("T").Type()))
-	c.Repeat(func() { RunTest(c.Builder, c.args[0], typ, unboxFunction(c.Builder, c.args[1])) })
+	c.Repeat(func() { RunTest(c.Builder, c.args[0], typ, unboxPointer(c.Builder, c.args[1])) })
 	return nil
 }
 
@@ -86,6 +122,7 @@ func testEnding(b repr.Builder, typ *ir.Type) *ir.Function {
 	return b.Helper("testing.end", typ, func(b repr.Builder) ir.Operand {
 		test := b.Param("t", typ)
 		FinishTest(b, test)
+		endContext(b, test)
 		b.Finally(func() { runCleanups(b, test) }, func() {
 			b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parentOf(b, test), testChildren), Amount: b.Number(-1), Internal: true})
 			b.Emit(&ir.Signal{Kind: ir.Latch, Addr: cell(b, test, testReleased), Internal: true})
@@ -113,16 +150,27 @@ func cleanup(c *call) ir.Operand {
 	return nil
 }
 
+// runCleanups goes on with the others after one that panics or ends the goroutine.
 func runCleanups(b repr.Builder, test ir.Operand) {
 	list := cell(b, test, testCleanups)
-	b.While(func() ir.Operand { return b.As(b.PointerTo(cleanupNode(b)), b.Load(list, ir.Hidden)) }, func(node ir.Operand) {
-		b.Store(list, b.Peek(node, 0), ir.Hidden)
-		b.Call(nil, repr.Dynamic(b.Peek(node, 1)))
-	})
+	handler := b.NewBlock()
+	drain := func() {
+		b.While(func() ir.Operand { return b.As(b.PointerTo(cleanupNode(b)), b.Load(list, ir.Hidden)) }, func(node ir.Operand) {
+			b.Store(list, b.Peek(node, 0), ir.Hidden)
+			b.Protect(handler)
+			b.Call(nil, repr.Dynamic(b.Peek(node, 1)))
+		})
+	}
+	drain()
+	normal := b.Block
+	b.Block = handler
+	drain()
+	b.End(&ir.Raise{Kind: ir.Resume})
+	b.Block = normal
 }
 
 func runParallel(c *call) ir.Operand {
-	body := c.signature.Params().At(0).Type().Underlying().(*types.Signature)
+	body := c.firstParam().Underlying().(*types.Signature)
 	iterator := c.Type(body.Params().At(0).Type()).Elem
 	task := func(b repr.Builder, args []ir.Operand) { b.Call(nil, repr.Dynamic(args[1], b.New(iterator))) }
 	group := c.New(ir.Int64)
@@ -132,9 +180,13 @@ func runParallel(c *call) ir.Operand {
 }
 
 // leaveTestMain may end TestMain's goroutine, so that the tests, which the program's
-// entry runs after it, see what it set up even if it goes on to call os.Exit.
+// entry runs after it, see what it set up even if it goes on to call os.Exit. It skips
+// the caller's deferred calls, which really come after the tests.
 func leaveTestMain(c *call) ir.Operand {
-	c.Maybe(func() { exitThread(c) })
+	c.Maybe(func() {
+		c.Protect(nil)
+		exitThread(c)
+	})
 	return nil
 }
 

@@ -9,14 +9,21 @@ import (
 var timeModels = map[string]Model{
 	"Sleep":        nothing,
 	"After":        sampled("time.After", newClock, startClock("timer", false)),
-	"Tick":         sampled("time.Tick", newClock, startClock("ticker", true)),
+	"Tick":         ifPositive(sampled("time.Tick", newClock, startClock("ticker", true))),
 	"NewTimer":     sampled("time.NewTimer", newTimer, startTimer),
 	"NewTicker":    sampled("time.NewTicker", newTimer, startTimer),
 	"AfterFunc":    sampled("time.AfterFunc", afterFunc, startTimer),
 	"Timer.Reset":  sampled("time.Timer.Reset", resetTimer, stopTimer(true)),
-	"Timer.Stop":   sampled("time.Timer.Stop", nothing, stopTimer(false)),
-	"Ticker.Reset": sampled("time.Ticker.Reset", nothing, stopTimer(true)),
+	"Timer.Stop":   sampled("time.Timer.Stop", func(c *call) ir.Operand { return tryToStop(c.Builder, c.args[0]) }, stopTimer(false)),
+	"Ticker.Reset": sampled("time.Ticker.Reset", resetTicker, stopTimer(true)),
 	"Ticker.Stop":  sampled("time.Ticker.Stop", nothing, stopTimer(false)),
+}
+
+// ifPositive yields nil for any other duration.
+func ifPositive(model Model) Model {
+	return func(c *call) ir.Operand {
+		return c.OrZero(c.result, c.Compare(ir.Gt, c.args[0], c.Number(0)), func() ir.Operand { return model(c) })
+	}
 }
 
 func newClock(c *call) ir.Operand { return clockChannel(c.Builder, c.result) }
@@ -40,7 +47,7 @@ func newTimer(c *call) ir.Operand {
 	return timer
 }
 
-// callbackTag marks the boxed function that a timer from AfterFunc keeps in place of its channel.
+// callbackTag marks the boxed function that a timer from AfterFunc may keep in place of its nil channel.
 func callbackTag(b repr.Builder) *ir.Tag {
 	return b.ModelTag("time.callback", func(tag *ir.Tag) { tag.Elem = b.Word })
 }
@@ -48,16 +55,52 @@ func callbackTag(b repr.Builder) *ir.Tag {
 func afterFunc(c *call) ir.Operand {
 	timer := c.New(c.result.Elem)
 	callback := c.Tagged(c.Word, c.Box(c.As(c.Word, c.args[1])), callbackTag(c.Builder))
-	c.Store(field(c.Builder, timer, "C"), callback, ir.Hidden)
-	c.Spawn(repr.Dynamic(c.args[1]))
+	c.Maybe(func() { c.Store(field(c.Builder, timer, "C"), callback, ir.Hidden) })
+	startCallback(c.Builder, timer, c.As(c.Word, c.args[1]))
 	return timer
 }
 
+func startCallback(b repr.Builder, timer, function ir.Operand) {
+	run := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
+		runUnlessStopped(b, params[0], params[1])
+		return nil
+	})
+	b.Spawn(b.Static(b.Helper("time.callback", nil, run.Taking(timer, function)), timer, function))
+}
+
+// A callback that was stopped never runs. To the analyses it may have run, but before
+// the code that depends on the stop's success, so a race with that is only possible.
+
+func runUnlessStopped(b repr.Builder, owner, function ir.Operand) {
+	b.Call(nil, repr.Dynamic(function))
+	b.Emit(&ir.Signal{Kind: ir.Handover, Addr: owner, Internal: true})
+}
+
+func tryToStop(b repr.Builder, owner ir.Operand) ir.Operand {
+	return b.Value(ir.Bool, &ir.Wait{Kind: ir.Handover, Addr: owner, Try: true, Internal: true})
+}
+
+// resetTimer starts the callback again, if there is one.
 func resetTimer(c *call) ir.Operand {
 	held, tag := c.Load(field(c.Builder, c.args[0], "C"), ir.Hidden), callbackTag(c.Builder)
-	c.When(c.Value(ir.Bool, &ir.HasTag{X: held, Tag: tag}), func() {
+	hasCallback := c.Value(ir.Bool, &ir.HasTag{X: held, Tag: tag})
+	return c.Choose(ir.Bool, hasCallback, func() ir.Operand {
 		box := c.Value(c.PointerTo(c.Word), &ir.Untag{X: held, Tag: tag})
-		c.Spawn(repr.Dynamic(c.Load(box, ir.Hidden)))
+		startCallback(c.Builder, c.args[0], c.Load(box, ir.Hidden))
+		return c.Unknown(ir.Bool)
+	}, func() ir.Operand {
+		offerTick(c.Builder, held)
+		return c.Unknown(ir.Bool)
 	})
+}
+
+func resetTicker(c *call) ir.Operand {
+	offerTick(c.Builder, c.Load(field(c.Builder, c.args[0], "C"), ir.Hidden))
 	return nil
+}
+
+// offerTick stands for a tick that comes after a Reset, and so after all that led to it.
+func offerTick(b repr.Builder, channel ir.Operand) {
+	now := b.Unknown(channel.Type().Elem.Elem)
+	b.Select(true, func() { b.Emit(&ir.Send{Chan: channel, Value: now}) }, func() {})
 }

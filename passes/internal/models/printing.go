@@ -1,0 +1,151 @@
+package models
+
+import (
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
+
+// mayRead may read all that a value leads to.
+func mayRead(b repr.Builder, value ir.Operand) {
+	if _, constant := value.(*ir.Const); !constant {
+		b.Emit(&ir.Touch{Addr: value, Extent: ir.Reachable, Guess: true})
+	}
+}
+
+// readOperands formats the variadic arguments. It is exact only as far as the call shows their types and verbs.
+func readOperands(c *call) ir.Operand {
+	if !c.signature.Variadic() {
+		return nil
+	}
+	list := c.args[len(c.args)-1]
+	operands := listedValues(c.Builder, list)
+	verbs, known := c.verbs()
+	if operands == nil || !known {
+		mayRead(c.Builder, c.Part(list, repr.SlicePtr))
+		return nil
+	}
+	for i, operand := range operands {
+		verb := "v"
+		if i < len(verbs) {
+			verb = verbs[i]
+		}
+		if verb != "T" && verb != "p" {
+			printOperand(c.Builder, operand, verb)
+		}
+	}
+	return nil
+}
+
+// verbs returns those of the call's format, if it has one.
+func (c *call) verbs() (verbs []string, known bool) {
+	if len(c.args) < 2 || c.args[len(c.args)-2].Type().Kind != ir.Text {
+		return nil, true
+	}
+	format, constant := c.args[len(c.args)-2].(*ir.Const)
+	if !constant {
+		return nil, false
+	}
+	return parseVerbs(format.Text)
+}
+
+// parseVerbs returns the verb for each operand, without flags but for the # of %#v.
+// It gives up on a format that picks its operands by index.
+func parseVerbs(format string) (verbs []string, known bool) {
+	for {
+		_, directive, _ := strings.Cut(format, "%")
+		rest := strings.TrimLeft(directive, "+-# .*0123456789")
+		if rest == "" {
+			return verbs, true
+		}
+		flags, verb := directive[:len(directive)-len(rest)], rest[:1]
+		verbs = append(verbs, slices.Repeat([]string{"d"}, strings.Count(flags, "*"))...)
+		switch {
+		case verb == "[":
+			return nil, false
+		case verb == "v" && strings.Contains(flags, "#"):
+			verbs = append(verbs, "#v")
+		case verb != "%":
+			verbs = append(verbs, verb)
+		}
+		format = rest[1:]
+	}
+}
+
+// printingMethod returns the method by which fmt prints a type with a verb, or nil.
+func printingMethod(typ types.Type, verb string) *types.Func {
+	names := []string{"Format"}
+	if verb == "#v" {
+		names = append(names, "GoString")
+	} else if strings.Contains("vsxXqw", verb) {
+		names = append(names, "Error", "String")
+	}
+	for _, name := range names {
+		found, _ := types.LookupSelection(typ, false, nil, name)
+		if method, ok := found.Obj().(*types.Func); ok && fitsPrinting(method) {
+			return method
+		}
+	}
+	return nil
+}
+
+func fitsPrinting(method *types.Func) bool {
+	params, results := method.Signature().Params(), method.Signature().Results()
+	if method.Name() == "Format" {
+		return params.Len() == 2 && types.Unalias(params.At(0).Type()).String() == "fmt.State"
+	}
+	return params.Len() == 0 && results.Len() == 1 && types.Identical(results.At(0).Type(), types.Typ[types.String])
+}
+
+func printOperand(b repr.Builder, operand ir.Operand, verb string) {
+	typ := concreteType(b, operand)
+	if typ == nil {
+		mayRead(b, operand)
+		return
+	}
+	method := printingMethod(typ, verb)
+	switch {
+	case method != nil && isLocal(b, method) && isLocalType(b, typ):
+		callPrintingMethod(b, operand, typ, method.Name())
+	case repr.HasPointers(b.Type(typ)):
+		if method == nil {
+			readContents(b, operand, typ)
+		}
+		mayRead(b, operand)
+	}
+}
+
+func isLocal(b repr.Builder, object types.Object) bool { return b.Qualified(object) == object.Name() }
+
+// isLocalType reports whether the package declares a type or what it points to. Its tag then has all its exported methods.
+func isLocalType(b repr.Builder, typ types.Type) bool {
+	named := namedBase(typ)
+	return named != nil && isLocal(b, named.Obj())
+}
+
+// callPrintingMethod goes on after a panic, which fmt prints. What Format writes to is unseen code.
+func callPrintingMethod(b repr.Builder, operand ir.Operand, typ types.Type, name string) {
+	b.Call(nil, b.Static(b.Helper("fmt.call"+name, b.Type(typ), func(b repr.Builder) ir.Operand {
+		receiver := b.Param("", b.Word)
+		catching(b, func() { b.Call(nil, ir.Target{Callee: receiver, Method: name}) }, func(ir.Operand) {})
+		return nil
+	}), b.As(b.Word, operand)))
+}
+
+// readContents reads what is certain to be printed: a map, the elements of a slice, or the struct or array at a pointer.
+func readContents(b repr.Builder, operand ir.Operand, typ types.Type) {
+	switch shape := typ.Underlying().(type) {
+	case *types.Map:
+		b.Value(b.Int, &ir.Table{Op: ir.TableLen, Map: b.Unwrap(operand, typ)})
+	case *types.Slice:
+		touchElements(b, b.Unwrap(operand, typ), false)
+	case *types.Pointer:
+		if target := b.Type(shape.Elem()); target.IsAggregate() {
+			pointer := b.Unwrap(operand, typ)
+			b.When(b.IsSet(pointer), func() { b.Emit(&ir.Touch{Addr: pointer, Size: b.Number(target.Size)}) })
+		}
+	}
+}

@@ -1,0 +1,14 @@
+package models
+
+import "github.com/heddle/heddle/internal/ir"
+
+// Weights are not counted, so no proof rests on a semaphore: any Acquire may follow any Release.
+var semaphoreModels = map[string]Model{
+	"Weighted.Acquire":    sequence(unexecutable("semaphore.Weighted.Acquire"), observe, failWithContext),
+	"Weighted.TryAcquire": sequence(unexecutable("semaphore.Weighted.TryAcquire"), observe),
+	"Weighted.Release":    sequence(unexecutable("semaphore.Weighted.Release"), put()),
+}
+
+func failWithContext(c *call) ir.Operand {
+	return c.OrZero(c.result, c.Unknown(ir.Bool), func() ir.Operand { return c.Call(c.result, c.Method(c.args[1], "Err")) })
+}
