@@ -15,6 +15,7 @@ type frame struct {
 	takes, strays []*operation
 	// matters and signals say that it, or a callee, locks or waits, and lets another thread act.
 	matters, signals bool
+	strayLocks       domain.Addresses // of its strays and its callees'
 
 	*layout // made on demand
 }
@@ -64,7 +65,8 @@ func (c *checker) indexFrames() {
 		c.frames[op.Frame].takes = append(c.frames[op.Frame].takes, op)
 	}
 	for _, op := range c.strays {
-		c.frames[op.Frame].strays = append(c.frames[op.Frame].strays, op)
+		f := c.frames[op.Frame]
+		f.strays, f.strayLocks = append(f.strays, op), f.strayLocks.Join(op.addrs())
 	}
 	for _, f := range all {
 		f.tellCallers()
@@ -73,8 +75,10 @@ func (c *checker) indexFrames() {
 
 func (f *frame) tellCallers() {
 	for _, site := range f.callers {
-		if caller := site.caller; f.matters && !caller.matters || f.signals && !caller.signals {
-			caller.matters, caller.signals = caller.matters || f.matters, caller.signals || f.signals
+		caller := site.caller
+		strayLocks := caller.strayLocks.Widen(f.strayLocks)
+		if f.matters && !caller.matters || f.signals && !caller.signals || !strayLocks.Equal(caller.strayLocks) {
+			caller.matters, caller.signals, caller.strayLocks = caller.matters || f.matters, caller.signals || f.signals, strayLocks
 			caller.tellCallers()
 		}
 	}

@@ -1,6 +1,7 @@
 package lockuse
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -35,6 +36,7 @@ type visit struct {
 	start      *engine.Node
 	departures []departure
 	waiting    []waiter
+	marks      []marks // while its walk lasts
 	// retakes is the release that the acquisition only undoes, if the owner expects its caller to hold the lock.
 	retakes *operation
 	// restores means that an owner was given the lock, so that only its callers show if it is really held.
@@ -44,6 +46,31 @@ type visit struct {
 	releases    bool // of an owner: the lock is released in it or in a callee
 	suspect     bool // a leak is reported, if only as possible
 	leaks       bool
+}
+
+// marks says where a visit has been with its lock under one name.
+type marks struct {
+	name   *engine.Lock
+	byNode []uint8 // a bit for each combination of doubtful and offered
+}
+
+// mark reports whether the walk is at a position for the first time.
+func (at position) mark() bool {
+	v, bit := at.visit, uint8(1)
+	if at.doubtful {
+		bit <<= 1
+	}
+	if at.offered {
+		bit <<= 2
+	}
+	i := slices.IndexFunc(v.marks, func(m marks) bool { return m.name == at.name })
+	if i < 0 {
+		i, v.marks = len(v.marks), append(v.marks, marks{at.name, make([]uint8, len(v.Nodes))})
+	}
+	bits := &v.marks[i].byNode[at.node.Index]
+	isNew := *bits&bit == 0
+	*bits |= bit
+	return isNew
 }
 
 // A departure leaves a frame with the lock held.
@@ -87,18 +114,20 @@ type walk struct {
 	*checker
 	hold    *hold
 	work    []position
-	seen    map[position]bool
 	entered map[entry]*visit
 }
 
 func (c *checker) follow(op *operation) *hold {
-	w := &walk{checker: c, hold: &hold{operation: op}, seen: map[position]bool{}, entered: map[entry]*visit{}}
+	w := &walk{checker: c, hold: &hold{operation: op}, entered: map[entry]*visit{}}
 	first := w.ownerFor(c.frames[op.Frame], nil, callSite{}, op.Node)
 	w.leave(position{first, op.Node, holding{name: op.Lock, doubtful: op.Node.Unwinding || first.retakes != nil}})
 	for len(w.work) > 0 && !c.stopped(op) {
 		at := w.work[len(w.work)-1]
 		w.work = w.work[:len(w.work)-1]
 		w.step(at)
+	}
+	for _, v := range slices.AppendSeq(slices.Clip(w.hold.owners), maps.Values(w.entered)) {
+		v.marks, v.waiting = nil, nil
 	}
 	return w.hold
 }
@@ -123,8 +152,8 @@ func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node
 const maxOwners = 256
 
 func (w *walk) reach(at position) {
-	if at.doubtful = at.doubtful || at.node.Unwinding; !w.seen[at] {
-		w.seen[at], w.work = true, append(w.work, at)
+	if at.doubtful = at.doubtful || at.node.Unwinding; at.mark() {
+		w.work = append(w.work, at)
 	}
 }
 
@@ -234,6 +263,10 @@ func (w *walk) call(at position, call *engine.Call) {
 		inside = holding{nil, at.doubtful, at.offered}
 	}
 	inside.doubtful = inside.doubtful || at.visit.uncertain[call.Instr]
+	if inside.doubtful && !w.wantsPossible() && !w.mayEndIn(callee) {
+		w.passOver(at, call)
+		return
+	}
 	key := entry{at.visit.owner, callee, inside}
 	v := w.entered[key]
 	if v == nil {
@@ -244,6 +277,22 @@ func (w *walk) call(at position, call *engine.Call) {
 	v.waiting = append(v.waiting, waiter{at, call})
 	for _, d := range v.departures {
 		w.resume(waiter{at, call}, d)
+	}
+}
+
+// mayEndIn reports whether a frame or its callees may release the lock.
+func (w *walk) mayEndIn(f *frame) bool {
+	return w.MayAlias(f.Released(), w.hold.addrs()) || w.MayAlias(f.strayLocks, w.hold.addrs())
+}
+
+// passOver goes on after a call in which all that the walk could meet is only possible.
+func (w *walk) passOver(at position, call *engine.Call) {
+	offered := at.offered || w.frames[call.Callee].signals
+	w.hold.offered = w.hold.offered || offered
+	for _, back := range call.Returns {
+		if back.Exit >= 0 {
+			w.reach(position{at.visit, back.To, holding{at.name, at.doubtful, offered}})
+		}
 	}
 }
 

@@ -71,6 +71,7 @@ type Graph struct {
 	eventful   map[*engine.Scope]bool
 	operations map[engine.Event]*operation
 	neighbours map[momentKey]*neighbours
+	within     map[frameDepth][]*operation
 	callers    map[*engine.Frame][]Moment // of shared frames, one for each shared caller
 	callbacks  []*engine.Thread
 
@@ -95,7 +96,7 @@ func Build(result *engine.Result) *Graph {
 		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
 		observed: map[uint32][]domain.Span{}, eventful: map[*engine.Scope]bool{}, caches: newCaches(),
 	}
-	g.operations, g.neighbours = map[engine.Event]*operation{}, map[momentKey]*neighbours{}
+	g.operations, g.neighbours, g.within = map[engine.Event]*operation{}, map[momentKey]*neighbours{}, map[frameDepth][]*operation{}
 	g.callbacks = result.Callbacks()
 	b := &builder{Graph: g, shared: map[*engine.Frame]*sharedFrame{}}
 	if count := len(g.callbacks); count > 0 && count <= maxCallbacksApart {

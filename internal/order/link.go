@@ -54,17 +54,8 @@ func (n *neighbours) givesBack(channel linkKey) bool {
 // index keeps of each list only the distinct operations that matter.
 func (n *neighbours) index() {
 	n.waits = map[linkKey][]*operation{}
-	seen := map[*operation]bool{}
-	repeated := func(op *operation) bool {
-		defer func() { seen[op] = true }()
-		return seen[op] || op.locks()
-	}
-	n.after = slices.DeleteFunc(n.after, repeated)
-	clear(seen)
-	n.before = slices.DeleteFunc(n.before, func(op *operation) bool {
-		if repeated(op) {
-			return true
-		}
+	n.after = withoutRepeats(n.after)
+	n.before = slices.DeleteFunc(withoutRepeats(n.before), func(op *operation) bool {
 		for _, t := range op.targets {
 			if op.waits() {
 				n.waits[t.linkKey()] = append(n.waits[t.linkKey()], op)
@@ -153,9 +144,7 @@ func (g *Graph) around(m Moment) *neighbours {
 		if !p.floating {
 			*into = append(*into, p.ops...)
 		} else if p != m.Point || m.Frame.Path != nil {
-			for _, node := range p.callee.Nodes {
-				*into = g.operationsOf(*into, node, calleeDepth)
-			}
+			*into = append(*into, g.operationsIn(p.callee, calleeDepth)...)
 		}
 	}
 	search(m.Point.succs, func(p *Point) []*Point {
@@ -271,11 +260,37 @@ func (g *Graph) operationsOf(ops []*operation, node *engine.Node, depth int) []*
 		}
 	}
 	for _, call := range node.Calls {
-		for _, inner := range call.Callee.Nodes {
-			if depth > 0 {
-				ops = g.operationsOf(ops, inner, depth-1)
-			}
+		if depth > 0 {
+			ops = append(ops, g.operationsIn(call.Callee, depth-1)...)
 		}
 	}
 	return ops
+}
+
+type frameDepth struct {
+	frame *engine.Frame
+	depth int
+}
+
+// operationsIn lists the distinct operations of a frame, and of its callees to some depth.
+func (g *Graph) operationsIn(f *engine.Frame, depth int) []*operation {
+	ops, known := g.within[frameDepth{f, depth}]
+	if !known {
+		for _, node := range f.Nodes {
+			ops = g.operationsOf(ops, node, depth)
+		}
+		ops = slices.Clone(withoutRepeats(ops))
+		g.within[frameDepth{f, depth}] = ops
+	}
+	return ops
+}
+
+// withoutRepeats keeps the first of each operation that is not on a lock.
+func withoutRepeats(ops []*operation) []*operation {
+	seen := map[*operation]bool{}
+	return slices.DeleteFunc(ops, func(op *operation) bool {
+		repeated := seen[op] || op.locks()
+		seen[op] = true
+		return repeated
+	})
 }

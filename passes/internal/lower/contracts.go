@@ -34,7 +34,7 @@ func isRestricted(source *ssa.Function) bool {
 		return true
 	}
 	declaration, ok := source.Syntax().(*ast.FuncDecl)
-	return ok && restriction.MatchString(oneLine(declaration.Doc))
+	return ok && says(declaration.Doc, restriction)
 }
 
 // isInitialiser reports whether a method has one of the names that stand in for a constructor.
@@ -42,7 +42,15 @@ func isInitialiser(source *ssa.Function) bool {
 	return source.Signature.Recv() != nil && slices.Contains([]string{"Init", "Initialise", "Initialize", "Setup", "SetUp"}, source.Name())
 }
 
-func oneLine(doc *ast.CommentGroup) string { return strings.Join(strings.Fields(doc.Text()), " ") }
+// cues has a part of every phrase that the patterns match. Few comments have one, and
+// looking for them is far cheaper than a pattern.
+var cues = []string{"safe", "be called", "be used", "be invoked", "be set", "hold", "acquired", "held", "locked"}
+
+// says reports whether a comment has one of a pattern's phrases.
+func says(doc *ast.CommentGroup, phrases *regexp.Regexp) bool {
+	text := strings.ToLower(strings.Join(strings.Fields(doc.Text()), " "))
+	return slices.ContainsFunc(cues, func(cue string) bool { return strings.Contains(text, cue) }) && phrases.MatchString(text)
+}
 
 // serialTypes finds where the types are declared whose comments rule out concurrent use.
 func serialTypes(files []*ast.File) map[token.Pos]bool {
@@ -54,7 +62,7 @@ func serialTypes(files []*ast.File) map[token.Pos]bool {
 				continue
 			}
 			for _, spec := range group.Specs {
-				if spec := spec.(*ast.TypeSpec); serialUse.MatchString(oneLine(cmp.Or(spec.Doc, group.Doc))) {
+				if spec := spec.(*ast.TypeSpec); says(cmp.Or(spec.Doc, group.Doc), serialUse) {
 					serial[spec.Name.Pos()] = true
 				}
 			}
