@@ -19,10 +19,15 @@ const (
 
 func eachExample(t *testing.T, pattern string, test func(t *testing.T, path string)) {
 	t.Helper()
+	eachFile(t, modelExamples+pattern, test)
+}
+
+func eachFile(t *testing.T, pattern string, test func(t *testing.T, path string)) {
+	t.Helper()
 	if _, err := exec.LookPath("cc"); err != nil {
 		t.Skip("the examples need a C preprocessor")
 	}
-	paths, err := filepath.Glob(modelExamples + pattern)
+	paths, err := filepath.Glob(pattern)
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no examples match %s: %v", pattern, err)
 	}

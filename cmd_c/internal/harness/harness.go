@@ -24,9 +24,7 @@ func Hosted(entries []string) lower.Harness {
 			return nil
 		}
 		functions, err := entryPoints(e.Tree, entries)
-		for _, function := range functions {
-			models.RunsLater(e, client(e.Unit, function))
-		}
+		serve(e, functions)
 		e.End(&ir.Raise{Kind: ir.ExitThread}) // the clients go on
 		return err
 	}
@@ -91,6 +89,51 @@ func entryPoints(program *tree.Program, names []string) ([]*tree.Symbol, error) 
 
 // ErrNoEntry is the error for a program in which nothing can be called.
 var ErrNoEntry = errors.New("there is no main and no function that is not static; name where to start with -entry")
+
+// serve lets clients call some functions. The exit code runs after their calls, but beside the library's own threads.
+func serve(e *lower.Emitter, functions []*tree.Symbol) {
+	var clients []ir.Operand
+	for _, function := range functions {
+		clients = append(clients, client(e.Unit, function))
+	}
+	if models.HasThreadState(e.Unit) {
+		clients = []ir.Operand{returningClient(e.Unit, clients)}
+	}
+	if !models.HasExitCode(e.Unit) {
+		for _, client := range clients {
+			models.RunsLater(e, client)
+		}
+		return
+	}
+	running := e.Owned(ir.Global{Name: "the running clients", Typ: ir.Int64})
+	count := func(e *lower.Emitter, amount int64) {
+		e.Emit(&ir.Signal{Kind: ir.Counter, Addr: running, Amount: ir.IntConst(e.Int, amount), Internal: true})
+	}
+	for _, client := range clients {
+		counted := e.NewHelper("a client", func(e *lower.Emitter) {
+			e.Invoke(nil, client)
+			count(e, -1)
+		})
+		e.RepeatAs(ir.Optional, func() {
+			count(e, 1)
+			e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(counted)}, Assumed: true})
+		})
+	}
+	e.Emit(&ir.Wait{Kind: ir.Counter, Addr: running, Internal: true})
+	models.RunExitCode(e)
+}
+
+// returningClient returns a function that makes any calls on one thread, which then ends.
+func returningClient(u *lower.Unit, calls []ir.Operand) ir.Operand {
+	return u.FuncValue(u.NewHelper("a client", func(e *lower.Emitter) {
+		e.Repeat(func() {
+			for _, call := range calls {
+				e.Maybe(func() { e.Invoke(nil, call) })
+			}
+		})
+		models.RunDestructors(e)
+	}))
+}
 
 // client returns a function that calls another with arguments that unseen code chooses.
 func client(u *lower.Unit, function *tree.Symbol) ir.Operand {

@@ -56,7 +56,7 @@ func addDeferred(t *models.Table) {
 	t.Add("kthread_stop", unregisters(0))
 	t.Add("kthread_should_stop kthread_should_park kthread_freezable_should_stop", boolean)
 	t.Add("kthread_bind kthread_parkme set_freezable")
-	t.Add("do_exit", func(c *lower.Call) { c.End(&ir.Raise{Kind: ir.ExitThread}) })
+	t.Add("do_exit kthread_exit", endsThread)
 	t.Add("on_each_cpu smp_call_function", runsElsewhere(0))
 	t.Add("smp_call_function_single smp_call_function_many on_each_cpu_mask work_on_cpu", runsElsewhere(1))
 }
@@ -143,11 +143,18 @@ func (j job) run(e *lower.Emitter, s scene) {
 func startsThread(c *lower.Call) {
 	task := scene{}.provided(c.Emitter, record(c.Unit, "task_struct"))
 	s := scene{certain: true}.until(keyOf(c.Emitter, task.addr)).passing(c.Pointer(1)).with(object{nil, c.Pointer(0)})
-	s.start(c.Emitter, "a kernel thread", func(e *lower.Emitter, s scene) { e.Invoke(nil, s.latest().addr, s.data) })
+	s.start(c.Emitter, "a kernel thread", func(e *lower.Emitter, s scene) {
+		if e.Uses("do_exit", "kthread_exit", "complete_and_exit", "kthread_complete_and_exit") {
+			e.OnUnwind(func() { count(e, -1, s.keys...) })
+		}
+		e.Invoke(nil, s.latest().addr, s.data)
+	})
 	if c.ResultType != nil && c.ResultType.Kind == ir.Pointer {
 		c.Result = task.addr
 	}
 }
+
+func endsThread(c *lower.Call) { c.End(&ir.Raise{Kind: ir.ExitThread}) }
 
 // runsElsewhere runs a function on some processors, and waits for them unless the argument after its own is zero.
 func runsElsewhere(function int) lower.Effect {

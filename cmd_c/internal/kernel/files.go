@@ -41,7 +41,8 @@ func addFiles(t *models.Table) {
 	t.Add("no_llseek noop_llseek default_llseek generic_file_llseek fixed_size_llseek no_seek_end_llseek poll_wait")
 	t.Add("new_sync_read new_sync_write do_sync_read do_sync_write compat_ptr_ioctl") // they call other operations of the file
 	t.Add("blkdev_read_iter blkdev_write_iter blkdev_fsync generic_file_read_iter generic_file_write_iter generic_file_mmap noop_fsync")
-	t.Add("fasync_helper kill_fasync fget fput get_file igrab iput ihold dget dput path_get path_put current_fs_time")
+	t.Add("fasync_helper", func(c *lower.Call) { c.Store(c.Pointer(3), c.Unknown(c.Opaque, ir.Unseen), ir.Hidden) })
+	t.Add("kill_fasync fget fput get_file igrab iput ihold dget dput path_get path_put current_fs_time")
 }
 
 func registersFiles(arg int) lower.Effect {
@@ -110,7 +111,10 @@ func newEntry(c *lower.Call, data ir.Operand) scene {
 	return s
 }
 
-func createsEntry(c *lower.Call) { newEntry(c, c.Pointer(4)).serve(c.Emitter, argument(c, 3)) }
+// createsEntry ignores the owner of the operations, as /proc does.
+func createsEntry(c *lower.Call) {
+	newEntry(c, c.Pointer(4)).pinnedBy(ir.Zero(c.Opaque)).serve(c.Emitter, argument(c, 3))
+}
 
 func createsSingleEntry(c *lower.Call) {
 	newEntry(c, c.Pointer(4)).with(object{nil, c.Pointer(3)}).startMany(c.Emitter, "a reader of /proc", func(e *lower.Emitter, s scene) {

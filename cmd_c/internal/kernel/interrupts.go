@@ -7,9 +7,11 @@ import (
 )
 
 func addInterrupts(t *models.Table) {
-	t.Add("request_irq request_any_context_irq", mayFail(requestsLine(0, 4, 1))).Fork()
+	t.Add("request_irq", mayFail(requestsLine(0, 4, 1))).Fork()
+	t.Add("request_any_context_irq", mayFail(requestsLine(0, 4, 1), boolean)).Fork() // it says in which context
 	t.Add("request_threaded_irq", mayFail(requestsLine(0, 5, 1, 2))).Fork()
-	t.Add("devm_request_irq devm_request_any_context_irq", mayFail(requestsLine(1, 5, 2))).Fork()
+	t.Add("devm_request_irq", mayFail(requestsLine(1, 5, 2))).Fork()
+	t.Add("devm_request_any_context_irq", mayFail(requestsLine(1, 5, 2), boolean)).Fork()
 	t.Add("devm_request_threaded_irq", mayFail(requestsLine(1, 6, 2, 3))).Fork()
 	t.Add("free_irq", freesLine(1))
 	t.Add("devm_free_irq", freesLine(2))

@@ -35,7 +35,7 @@ func Library(program *tree.Program) lower.Library {
 // Dialect implements [lower.Library]. READ_ONCE and rcu_dereference are volatile
 // accesses, which the kernel's memory model does not count as racing with each other.
 func (l *library) Dialect() lower.Dialect {
-	return lower.Dialect{VolatileIsAtomic: true, Supplies: l.supplies, Adjust: adjustGlobal}
+	return lower.Dialect{VolatileIsAtomic: true, PrintsPointees: true, Supplies: l.supplies, Adjust: adjustGlobal}
 }
 
 // supplies reports whether a function is defined in one of the kernel's own headers.
@@ -58,13 +58,9 @@ func adjustGlobal(u *lower.Unit, symbol *tree.Symbol, global *ir.Global) {
 		global.External, global.Exported, global.ReadOnly = false, false, true
 	case !symbol.Defined: // unseen code does not write what is constant, and marks its writes of what is volatile
 		global.Exported = symbol.Type.Qualifiers == 0 && !among("module kernel_param_ops", recordName(symbol.Type))
-	case strings.Contains(section(symbol), "percpu") && !u.Uses(otherCPUs) && !holdsPointers(global.Typ):
+	case strings.Contains(section(symbol), "percpu") && !u.Uses(otherCPUs) && !models.HoldsPointers(global.Typ):
 		global.ThreadLocal, global.Exported = true, false
 	default:
 		global.Exported = slices.Contains(exportedSymbols(u.Tree), symbol)
 	}
-}
-
-func holdsPointers(typ *ir.Type) bool {
-	return slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return leaf.Type.Kind == ir.Pointer })
 }

@@ -57,13 +57,21 @@ func addLocks(t *models.Table) {
 	// A reader of a seqlock takes no lock, and throws away what it read if a writer came between.
 	t.Add(variants("-", "write_seqlock read_seqlock_excl", lockForms)+" __write_seqlock_irqsave __read_seqlock_excl_irqsave", models.Locks(exclusive))
 	t.Add(variants("-", "write_sequnlock read_sequnlock_excl", unlockForms), models.Unlocks(ir.Unlock{}))
-	t.Add("write_seqcount_begin write_seqcount_begin_nested", models.Locks(exclusive))
-	t.Add("write_seqcount_end", models.Unlocks(ir.Unlock{}))
-	t.Add("read_seqbegin read_seqcount_begin", models.Locks(shared))
-	t.Add("read_seqretry read_seqcount_retry", models.Unlocks(ir.Unlock{Mode: ir.Shared}), boolean)
+	t.Add("read_seqbegin", models.Locks(internal(ir.Shared)))
+	t.Add("read_seqretry", models.Unlocks(ir.Unlock{Mode: ir.Shared}), boolean)
+	// A bare counter keeps readers from writers but not writers from each other, so here the writers share.
+	t.Add("write_seqcount_begin write_seqcount_begin_nested", models.Locks(internal(ir.Shared)))
+	t.Add("write_seqcount_end", models.Unlocks(ir.Unlock{Mode: ir.Shared}))
+	t.Add("read_seqcount_begin", models.Locks(internal(ir.Exclusive)))
+	t.Add("read_seqcount_retry", models.Unlocks(ir.Unlock{}), boolean)
 
 	t.Add(`__mutex_init mutex_destroy __rt_mutex_init __init_rwsem __raw_spin_lock_init __rwlock_init __seqcount_init mutex_is_locked
 		spin_is_locked arch_spin_is_locked rwsem_is_locked spin_unlock_wait lockdep_* lock_is_held lock_acquire lock_release debug_locks_off`)
+}
+
+// internal is a lock that only says what cannot overlap. Nobody waits for it, so it nests.
+func internal(mode ir.LockMode) ir.Lock {
+	return ir.Lock{Mode: mode, Internal: true, Relock: ir.IntConst(ir.Byte, ir.RelockNests)}
 }
 
 func addWaits(t *models.Table) {
@@ -84,7 +92,7 @@ func addWaits(t *models.Table) {
 	t.Add("wait_for_completion_interruptible_timeout wait_for_completion_killable_timeout", waitsForSomeTime(-maxErrno)).Fork()
 	t.Add("up complete", posts)
 	t.Add("complete_all", func(c *lower.Call) { c.Repeat(func() { posts(c) }) })
-	t.Add("complete_and_exit kthread_complete_and_exit", posts, func(c *lower.Call) { c.End(&ir.Raise{Kind: ir.ExitThread}) })
+	t.Add("complete_and_exit kthread_complete_and_exit", posts, endsThread)
 	t.Add("init_completion __init_completion", func(c *lower.Call) {
 		c.Emit(&ir.Prepare{Kind: ir.Semaphore, Addr: c.Pointer(0), Count: ir.Zero(c.Int)})
 	})

@@ -38,17 +38,54 @@ func addAllocation(t *models.Table) {
 	t.Add("devm_kfree kmem_cache_free dma_pool_free", frees(1))
 	t.Add("mempool_free", frees(0))
 
-	t.Add("kmem_cache_create mempool_create dma_pool_create alloc_pages alloc_pages_current __alloc_pages_nodemask", provides)
-	t.Add("kmem_cache_alloc kmem_cache_alloc_node kmem_cache_zalloc mempool_alloc __get_free_pages get_zeroed_page", allocatesOne)
-	t.Add("dma_pool_alloc", models.Sets(2), allocatesOne)
+	t.Add("kmem_cache_create", provides, func(c *lower.Call) {
+		if hasConstructors(c.Unit) {
+			c.Store(c.Result, c.Pointer(constructorArg), ir.Hidden)
+		}
+	})
+	t.Add("mempool_create dma_pool_create alloc_pages alloc_pages_current __alloc_pages_nodemask", provides)
+	t.Add("kmem_cache_alloc kmem_cache_alloc_node", allocatesOne, constructs)
+	t.Add("kmem_cache_zalloc mempool_alloc __get_free_pages get_zeroed_page", allocatesOne)
+	t.Add("dma_pool_alloc", models.Sets(2), allocatesOne, sharesResult)
 	t.Add("dma_alloc_coherent dma_alloc_attrs dma_zalloc_coherent dmam_alloc_coherent pci_alloc_consistent pci_zalloc_consistent",
-		models.Sets(2), models.Allocates(raw, 1))
+		models.Sets(2), models.Allocates(raw, 1), sharesResult)
+	t.Add("dma_map_single dma_map_single_attrs pci_map_single", mapsBuffer)
 	t.Add("dma_free_coherent dma_free_attrs pci_free_consistent", frees(2))
-	t.Add("kmap kmap_atomic page_address lowmem_page_address vmap", models.Fresh)
+	t.Add("kmap kmap_atomic page_address lowmem_page_address vmap") // the kernel's memory, of which there may be other mappings
 	t.Add(`kmem_cache_destroy mempool_destroy dma_pool_destroy __free_pages ksize kunmap __kunmap_atomic vunmap get_page put_page
 		vmalloc_to_page vmalloc_to_pfn is_vmalloc_addr is_vmalloc_or_module_addr virt_to_phys __phys_addr* __virt_addr_valid pfn_valid
 		page_is_ram phys_mem_access_prot generic_access_phys remap_pfn_range io_remap_pfn_range vm_iomap_memory vm_insert_page vm_insert_pfn remap_vmalloc_range
 		shmem_zero_setup vm_get_page_prot pgprot_writecombine set_page_dirty set_page_dirty_lock flush_dcache_page`)
+}
+
+const constructorArg = 4
+
+func hasConstructors(u *lower.Unit) bool {
+	return models.MayPassNonZero(u, "kmem_cache_create", constructorArg)
+}
+
+// constructs runs the constructor, which a cache keeps in its first word, on the new object.
+func constructs(c *lower.Call) {
+	if hasConstructors(c.Unit) {
+		constructor := c.Load(c.Opaque, c.Pointer(0), ir.Hidden)
+		unlessNull(c.Emitter, constructor, func() { c.Invoke(nil, constructor, c.Result) })
+	}
+}
+
+// shareWithDevice lets a device change the numbers in a buffer at any time. That is no race, but the module sees it.
+func shareWithDevice(e *lower.Emitter, buffer ir.Operand, extent ir.Extent, size ir.Operand) {
+	scene{}.passing(buffer).with(object{nil, size}).start(e, "a device", func(e *lower.Emitter, s scene) {
+		e.Repeat(func() {
+			e.Emit(&ir.Touch{Addr: s.data, Extent: extent, Size: s.latest().addr, Order: ir.Hidden, Write: true, Clobber: true, Numbers: true})
+		})
+	})
+}
+
+func sharesResult(c *lower.Call) { shareWithDevice(c.Emitter, c.Result, ir.Whole, nil) }
+
+func mapsBuffer(c *lower.Call) {
+	const toDevice = 1 // DMA_TO_DEVICE
+	c.When(c.BinaryConst(ir.Ne, c.Integer(3), toDevice), func() { shareWithDevice(c.Emitter, c.Pointer(1), ir.Bytes, c.Integer(2)) })
 }
 
 // allocatesOne yields an object of the type that the result is used at.
@@ -73,7 +110,8 @@ func addUserMemory(t *models.Table) {
 	t.Add("copy_to_iter", models.ReadsBytes(0, 1))
 	t.Add("memdup_user memdup_user_nul", models.Allocates(ir.Alloc{Heap: true}, 1))
 	t.Add("strndup_user compat_alloc_user_space", models.Fresh)
-	t.Add("simple_read_from_buffer memory_read_from_buffer", models.ReadsBytes(3, 4), models.Sets(2))
+	t.Add("simple_read_from_buffer", models.ReadsBytes(3, 4), models.Sets(2))
+	t.Add("memory_read_from_buffer", models.ReadsBytes(3, 4), models.Sets(2), models.FillsBytes(0, 1))
 	t.Add("simple_write_to_buffer", models.FillsBytes(0, 1), models.Sets(2))
 	t.Add("compat_get_timeval compat_get_timespec", models.Sets(0), status)
 	t.Add("compat_put_timeval compat_put_timespec", models.Gets(0), status)
@@ -97,17 +135,23 @@ func addContainers(t *models.Table) {
 	t.Add("__list_add_valid __list_del_entry_valid", models.Yields(1))
 	t.Add("__kfifo_alloc __kfifo_init __kfifo_free", models.Sets(0))
 	// One producer and one consumer need no lock, so each side writes only its own index.
-	t.Add("__kfifo_in __kfifo_in_r", models.Reads(1), advances("in"))
+	t.Add("__kfifo_in __kfifo_in_r", models.Reads(1), models.Sends(1), advances("in"))
 	t.Add("__kfifo_from_user __kfifo_from_user_r", models.Sets(3), advances("in"))
-	t.Add("__kfifo_out __kfifo_out_r", models.Fills(1), advances("out"))
+	t.Add("__kfifo_out __kfifo_out_r", models.Fills(1), models.Receives(1), advances("out"))
 	t.Add("__kfifo_to_user __kfifo_to_user_r", models.Sets(3), advances("out"))
-	t.Add("__kfifo_out_peek __kfifo_out_peek_r", models.Fills(1))
+	t.Add("__kfifo_out_peek __kfifo_out_peek_r", models.Fills(1), models.Receives(1))
 
 	t.Add("ida_simple_get ida_simple_remove ida_alloc* ida_free ida_init ida_destroy idr_init idr_destroy idr_preload idr_preload_end")
 	t.Add("idr_alloc idr_alloc_cyclic idr_replace", changesContainer, keeps(1))
 	t.Add("radix_tree_insert", changesContainer, keeps(2))
 	t.Add("idr_remove radix_tree_delete", changesContainer, finds)
 	t.Add("idr_find idr_find_slowpath radix_tree_lookup", finds)
+	t.Add("idr_for_each", func(c *lower.Call) {
+		c.Repeat(func() {
+			entry := c.Load(c.Opaque, entries(c), ir.Hidden)
+			c.When(c.Truth(entry), func() { c.Invoke(nil, c.Pointer(1), c.Unknown(c.Int, ir.Unseen), entry, c.Arg(2)) })
+		})
+	})
 	t.Add("idr_get_next", models.Sets(1), finds)
 }
 

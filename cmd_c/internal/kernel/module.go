@@ -51,7 +51,9 @@ func token(u *lower.Unit, name string) ir.Operand {
 
 // holding runs body under a lock that the kernel takes, and the module does not.
 func holding(e *lower.Emitter, lock ir.Operand, mode ir.LockMode, body func()) {
-	e.Emit(&ir.Lock{Addr: lock, Mode: mode, Internal: true})
+	acquire := internal(mode)
+	acquire.Addr = lock
+	e.Emit(&acquire)
 	body()
 	e.Emit(&ir.Unlock{Addr: lock, Mode: mode})
 }

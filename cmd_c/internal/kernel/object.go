@@ -6,6 +6,7 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -146,7 +147,7 @@ func buffer(e *lower.Emitter) ir.Operand {
 // fill sets the pointers that the module may read.
 func (s scene) fill(e *lower.Emitter, o object, blank bool) {
 	if o.typ.Kind != ctypes.Struct {
-		if holdsPointers(e.Type(o.typ)) {
+		if models.HoldsPointers(e.Type(o.typ)) {
 			e.Store(o.addr, s.pointerFor(e, o.typ), ir.Hidden)
 		}
 		return

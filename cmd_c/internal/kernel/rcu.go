@@ -13,6 +13,7 @@ type flavour struct {
 	name                 string
 	lock, unlock, graces string // the functions
 	deferred             string // the functions that act after a grace period
+	hasDomains           bool   // the first argument of each says which readers it is about
 }
 
 var (
@@ -23,22 +24,27 @@ var (
 		graces:   "synchronize_rcu synchronize_sched synchronize_rcu_bh synchronize_rcu_expedited synchronize_net",
 		deferred: "call_rcu call_rcu_sched call_rcu_bh kfree_call_rcu",
 	}
-	sleepable = flavour{name: "SRCU", lock: "srcu_read_lock", unlock: "srcu_read_unlock", graces: "synchronize_srcu synchronize_srcu_expedited"}
-	flavours  = []flavour{classic, sleepable}
+	sleepable = flavour{
+		name: "SRCU", lock: "srcu_read_lock", unlock: "srcu_read_unlock", graces: "synchronize_srcu synchronize_srcu_expedited",
+		hasDomains: true,
+	}
+	flavours = []flavour{classic, sleepable}
 )
 
 // Readers hold one lock, shared. What is freed after a grace period is freed under
 // that lock, since no reader is left that could have found it.
 func addRCU(t *models.Table) {
 	for _, f := range flavours {
-		t.Add(f.lock, func(c *lower.Call) { c.Emit(&ir.Lock{Addr: f.readers(c.Unit), Mode: ir.Shared}) })
-		t.Add(f.unlock, func(c *lower.Call) { c.Emit(&ir.Unlock{Addr: f.readers(c.Unit), Mode: ir.Shared}) })
-		t.Add(f.graces, func(c *lower.Call) { f.setGrace(c.Emitter, 1) })
+		t.Add(f.lock, func(c *lower.Call) {
+			c.Emit(&ir.Lock{Addr: f.domain(c), Mode: ir.Shared, Relock: ir.IntConst(ir.Byte, ir.RelockNests)})
+		})
+		t.Add(f.unlock, func(c *lower.Call) { c.Emit(&ir.Unlock{Addr: f.domain(c), Mode: ir.Shared}) })
+		t.Add(f.graces, func(c *lower.Call) { f.setGrace(c.Emitter, f.domain(c)) })
 	}
 	t.Add("call_rcu call_rcu_sched call_rcu_bh", func(c *lower.Call) {
 		s := scene{}.until(token(c.Unit, "the RCU callbacks")).passing(c.Pointer(0)).with(object{nil, c.Pointer(1)})
 		s.start(c.Emitter, "an RCU callback", func(e *lower.Emitter, s scene) {
-			classic.setGrace(e, 1)
+			classic.setGrace(e, classic.readers(e.Unit))
 			e.Invoke(nil, s.latest().addr, s.data)
 		})
 	})
@@ -52,16 +58,25 @@ func addRCU(t *models.Table) {
 
 func (f flavour) readers(u *lower.Unit) ir.Operand { return token(u, f.name) }
 
+// domain returns the lock of the readers that a call is about.
+func (f flavour) domain(c *lower.Call) ir.Operand {
+	if f.hasDomains {
+		return c.Pointer(0)
+	}
+	return f.readers(c.Unit)
+}
+
 func (f flavour) usesGrace(u *lower.Unit) bool {
 	return u.Uses(strings.Fields(f.graces + " " + f.deferred)...)
 }
 
+// grace holds the domain whose grace period has passed, or else null.
 func (f flavour) grace(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "whether a grace period of " + f.name + " has passed", Typ: ir.Bool, ThreadLocal: true})
+	return u.Owned(ir.Global{Name: "the last grace period of " + f.name, Typ: u.Opaque, ThreadLocal: true})
 }
 
-func (f flavour) setGrace(e *lower.Emitter, passed int64) {
-	e.Store(f.grace(e.Unit), ir.IntConst(ir.Bool, passed), ir.Hidden)
+func (f flavour) setGrace(e *lower.Emitter, domain ir.Operand) {
+	e.Store(f.grace(e.Unit), domain, ir.Hidden)
 }
 
 // unlinks takes a node out of a list that readers may be walking. A new grace period must follow.
@@ -73,7 +88,7 @@ func unlinks(c *lower.Call) {
 	c.Store(previous, next, ir.Release)
 	for _, f := range flavours {
 		if f.usesGrace(c.Unit) {
-			f.setGrace(c.Emitter, 0)
+			f.setGrace(c.Emitter, ir.Zero(c.Opaque))
 		}
 	}
 }
@@ -94,9 +109,10 @@ func (f flavour) afterGrace(effect lower.Effect) lower.Effect {
 			effect(c)
 			return
 		}
-		c.Choose(nil, c.Load(ir.Bool, f.grace(c.Unit), ir.Hidden),
+		domain := c.Load(c.Opaque, f.grace(c.Unit), ir.Hidden)
+		c.Choose(nil, c.Truth(domain),
 			func() ir.Operand {
-				holding(c.Emitter, f.readers(c.Unit), ir.Exclusive, func() { effect(c) })
+				holding(c.Emitter, domain, ir.Exclusive, func() { effect(c) })
 				return nil
 			},
 			func() ir.Operand { effect(c); return nil })

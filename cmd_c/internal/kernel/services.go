@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"math"
+
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
@@ -104,6 +106,13 @@ func addHardware(t *models.Table) {
 		i2c_smbus_write_word_data regmap_write regmap_update_bits of_find_* of_get_* of_device_is_* dmi_get_system_info dmi_match
 		acpi_register_gsi acpi_unregister_gsi`)
 	t.Add("pci_read_config_* regmap_read of_address_to_resource of_property_read_*", models.Sets(2), status)
+	t.Add(variants("of_property_read_", "u8 u16 u32 u64 string variable_u8 variable_u16 variable_u32 variable_u64", "_array")+
+		" of_property_read_string_helper", models.Fills(2), models.Between(ir.Unseen, -maxErrno, math.MaxInt32))
+	t.Add("of_property_read_u32_index of_property_read_u64_index of_property_read_string_index", models.Sets(3), status)
+	t.Add("of_property_read_bool", boolean)
+	// These take callbacks or fill buffers, unlike the rest of their families.
+	t.Add(`pci_request_irq clk_register* clk_hw_register* clk_notifier_register gpiod_get_array_value* gpiod_get_raw_array_value*
+		of_get_mac_address of_get_phy_mode of_get_videomode of_get_display_timing of_get_fb_videomode`, models.Unmodelled)
 	t.Add("of_get_property of_find_property", models.Sets(2))
 	t.Add("of_get_address", models.Sets(2, 3))
 	t.Add("of_get_named_gpio_flags", models.Sets(3))

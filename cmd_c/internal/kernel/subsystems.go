@@ -63,8 +63,8 @@ type subsystem struct {
 
 // waiting lists the subsystems whose unregistration waits for the callbacks that are running.
 var waiting = []subsystem{
-	{`atomic_notifier_chain_register blocking_notifier_chain_register raw_notifier_chain_register srcu_notifier_chain_register
-		bus_register_notifier`, `atomic_notifier_chain_unregister blocking_notifier_chain_unregister raw_notifier_chain_unregister
+	{`atomic_notifier_chain_register blocking_notifier_chain_register srcu_notifier_chain_register
+		bus_register_notifier`, `atomic_notifier_chain_unregister blocking_notifier_chain_unregister
 		srcu_notifier_chain_unregister bus_unregister_notifier`, 1, nil},
 	{`register_die_notifier register_inetaddr_notifier register_inet6addr_notifier register_keyboard_notifier register_vt_notifier
 		register_module_notifier register_memory_notifier register_oom_notifier register_restart_handler register_acpi_notifier
@@ -99,7 +99,7 @@ func addSubsystems(t *models.Table) {
 		t.Add(s.unregister, unregisters(s.arg))
 	}
 	t.Add("atomic_notifier_call_chain blocking_notifier_call_chain raw_notifier_call_chain srcu_notifier_call_chain", exposes(2))
-	t.Add("__register_nmi_handler", mayFail(registers(1))).Fork()
+	t.Add("raw_notifier_chain_register __register_nmi_handler", mayFail(registers(1))).Fork()
 	t.Add("rtc_device_register devm_rtc_device_register", func(c *lower.Call) {
 		parent := 1
 		if c.Name != "rtc_device_register" {
@@ -107,7 +107,7 @@ func addSubsystems(t *models.Table) {
 		}
 		registers(2, passes(parent), func(c *lower.Call, s scene, _ object) scene { return s.pinnedBy(c.Pointer(3)) })(c)
 	}, provides)
-	t.Add("unregister_nmi_handler rtc_device_unregister rtc_update_irq watchdog_init_timeout")
+	t.Add("raw_notifier_chain_unregister unregister_nmi_handler rtc_device_unregister rtc_update_irq watchdog_init_timeout")
 
 	t.Add("input_allocate_device devm_input_allocate_device", providesBlank)
 	t.Add("input_event input_report_* input_sync input_mt_* input_set_capability input_set_abs_params input_free_device")
@@ -199,6 +199,7 @@ func addBlockAndNetwork(t *models.Table) {
 	t.Add("register_netdev register_netdevice", mayFail(servesInterface)).Fork()
 	t.Add("unregister_netdev unregister_netdevice", unregisters(0))
 	t.Add("rtnl_lock", func(c *lower.Call) { c.Emit(&ir.Lock{Addr: token(c.Unit, rtnl)}) })
+	t.Add("rtnl_trylock", func(c *lower.Call) { c.Result = c.Value(ir.Bool, &ir.Lock{Addr: token(c.Unit, rtnl), Try: true}) })
 	t.Add("rtnl_unlock", func(c *lower.Call) { c.Emit(&ir.Unlock{Addr: token(c.Unit, rtnl)}) })
 	t.Add("__alloc_skb alloc_skb dev_alloc_skb netdev_alloc_skb __netdev_alloc_skb netdev_alloc_skb_ip_align skb_clone skb_copy", provides)
 	t.Add("skb_put skb_push skb_pull", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "data") })

@@ -17,6 +17,8 @@ type Model struct {
 	Tests bool
 	// Forks marks a function whose effects depend on [Call.Succeeds].
 	Forks bool
+	// Disturbed says whether, in a program, the effects depend on [Call.Undisturbed]. Nil means never.
+	Disturbed func(*Unit) bool
 }
 
 // An Effect emits one part of a [Model].
@@ -44,6 +46,18 @@ func (c *Call) Succeeds() ir.Operand {
 		c.outcome = c.Unknown(ir.Bool, ir.Unseen)
 	}
 	return c.outcome
+}
+
+// Undisturbed is Succeeds for a call that fails only if the environment acts, which it does not in an execution.
+func (c *Call) Undisturbed() ir.Operand {
+	if c.outcome == nil {
+		c.outcome = c.leftAlone()
+	}
+	return c.outcome
+}
+
+func (e *Emitter) leftAlone() ir.Operand {
+	return e.BinaryConst(ir.Eq, e.Unknown(ir.Bool, ir.Optional), 0)
 }
 
 // Arg returns an argument. One that a sloppy call left out is a null pointer.
@@ -185,6 +199,9 @@ func (e *Emitter) CallSymbol(result *ir.Type, symbol *tree.Symbol, args ...ir.Op
 	function := e.function(symbol)
 	if symbol.Body == nil {
 		value := e.Invoke(result, e.FuncValue(function), args...)
+		if e.modelOf(symbol) == nil {
+			e.library.Unseen(e)
+		}
 		if symbol.Has("noreturn") {
 			e.End(&ir.Halt{})
 		}

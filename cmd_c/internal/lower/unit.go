@@ -24,6 +24,8 @@ type Library interface {
 	Enter(e *Emitter, name string)
 	// Step is called before each expression statement and each label.
 	Step(e *Emitter)
+	// Unseen is called after each direct call of a function with neither body nor model.
+	Unseen(e *Emitter)
 	// Dialect says where the environment departs from hosted C.
 	Dialect() Dialect
 }
@@ -32,6 +34,8 @@ type Library interface {
 type Dialect struct {
 	// VolatileIsAtomic makes each volatile access to a scalar an atomic one, relaxed unless it is to a pointer.
 	VolatileIsAtomic bool
+	// PrintsPointees makes %p follow its pointer if a letter comes next, as in %pM.
+	PrintsPointees bool
 	// Supplies reports whether a definition is the environment's. A model replaces such
 	// a function, and without one what it does is reported at its call.
 	Supplies func(*tree.Symbol) bool
@@ -60,6 +64,7 @@ type Unit struct {
 	texts     map[string]*ir.Global
 	counters  map[string]int64
 	pending   []func()
+	finally   []func()
 	last      ir.Pos // of the latest function or global that was begun
 }
 
@@ -87,6 +92,9 @@ func Program(source *tree.Program, library Library, harness Harness) (program *i
 		next := u.pending[0]
 		u.pending = u.pending[1:]
 		next()
+	}
+	for _, inspect := range u.finally {
+		inspect()
 	}
 	u.listAssertions()
 	return u.program, nil
@@ -116,6 +124,12 @@ func (u *Unit) Gap(pos ir.Pos, reason string) {
 		u.program.Gaps = append(u.program.Gaps, gap)
 	}
 }
+
+// Dialect returns that of the library.
+func (u *Unit) Dialect() Dialect { return u.dialect }
+
+// Finally has inspect run once every function has its body.
+func (u *Unit) Finally(inspect func()) { u.finally = append(u.finally, inspect) }
 
 // Uses reports whether the program refers to any of the external names.
 func (u *Unit) Uses(names ...string) bool {

@@ -1,8 +1,7 @@
 package models
 
 import (
-	"slices"
-
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -15,8 +14,10 @@ func isNull(value ir.Operand) bool {
 	return ok && constant.Int == 0
 }
 
-func touch(c *lower.Call, i int, access ir.Touch) {
-	if arg := c.Arg(i); arg.Type().Kind == ir.Pointer && !isNull(arg) {
+func touch(c *lower.Call, i int, access ir.Touch) { touchAt(c, c.Arg(i), access) }
+
+func touchAt(c *lower.Call, arg ir.Operand, access ir.Touch) {
+	if arg.Type().Kind == ir.Pointer && !isNull(arg) {
 		if literal, ok := arg.(*ir.Address); !ok || !literal.Global.ReadOnly || access.Extent == ir.Reachable {
 			access.Addr = arg
 			c.Emit(&access)
@@ -37,7 +38,7 @@ func touchObjects(args []int, access ir.Touch) lower.Effect {
 		for _, i := range args {
 			sized := access
 			sized.Extent = ir.Rest
-			if pointee := c.Pointee(i); pointee != nil {
+			if pointee := c.Pointee(i); pointee != nil && (pointee.Size > 1 || c.Types[i].Elem.Kind != ctypes.Void) {
 				sized.Extent, sized.Size = ir.Bytes, ir.IntConst(c.SizeT, pointee.Size)
 			}
 			touch(c, i, sized)
@@ -80,18 +81,6 @@ func FillsAll(args ...int) lower.Effect {
 // Frees ends the life of an object, which is a write.
 func Frees(arg int) lower.Effect {
 	return touchEach([]int{arg}, ir.Touch{Extent: ir.Whole, Write: true, Verb: "free"})
-}
-
-// Sends hands the pointers in a buffer to the system, from where a later call may bring them back.
-func Sends(arg int) lower.Effect {
-	return func(c *lower.Call) {
-		buffer := c.Arg(arg)
-		typ := buffer.Type().Elem
-		if typ == nil || isNull(buffer) || !slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return leaf.Type.Kind == ir.Pointer }) {
-			return
-		}
-		c.Maybe(func() { c.Store(c.Unknown(c.Opaque, ir.Unseen), c.Load(typ, buffer, ir.Hidden), ir.Hidden) })
-	}
 }
 
 // unlessNull runs body if a pointer is not null.
@@ -163,4 +152,9 @@ func setsErrno(c *lower.Call) {
 	if c.Uses("__errno_location", "__errno", "__error") {
 		c.Store(errno(c.Unit), c.Unknown(c.Int, ir.Unseen), ir.Hidden)
 	}
+}
+
+// Unmodelled is a call of unseen code, for a function that a row must name though it cannot say what it does.
+func Unmodelled(c *lower.Call) {
+	c.Result = c.Invoke(c.ResultType, c.Unknown(c.Opaque, ir.Unseen), c.Args...)
 }

@@ -1,6 +1,8 @@
 package models
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -10,32 +12,32 @@ func addAtomics(t *Table) {
 	always := func(order ir.Order) ordering { return func(*lower.Call) ir.Order { return order } }
 	seqCst := always(ir.SeqCst)
 	for name, op := range map[string]ir.Op{"add": ir.Add, "sub": ir.Sub, "and": ir.And, "or": ir.Or, "xor": ir.Xor, "nand": ir.Nand} {
-		t.Add("__atomic_fetch_"+name, updates(op, given(1), orderArg(2)))
-		t.Add("__c11_atomic_fetch_"+name, updates(op, scaled(1), orderArg(2)))
-		t.Add("__atomic_"+name+"_fetch", updates(op, given(1), orderArg(2)), yieldsNew(op))
+		t.Add("__atomic_fetch_"+name, byOrder(2, updates(op, given(1), orderArg(2))))
+		t.Add("__c11_atomic_fetch_"+name, byOrder(2, updates(op, scaled(1), orderArg(2))))
+		t.Add("__atomic_"+name+"_fetch", byOrder(2, updates(op, given(1), orderArg(2)), yieldsNew(op)))
 		t.Add("__sync_fetch_and_"+name, updates(op, given(1), seqCst))
 		t.Add("__sync_"+name+"_and_fetch", updates(op, given(1), seqCst), yieldsNew(op))
 	}
-	t.Add("__atomic_load_n __c11_atomic_load", loads(orderArg(1)))
-	t.Add("__atomic_load", loads(orderArg(2)), resultTo(1))
-	t.Add("__atomic_store_n __c11_atomic_store", stores(given(1), orderArg(2)))
-	t.Add("__atomic_store", stores(pointedTo(1), orderArg(2)))
+	t.Add("__atomic_load_n __c11_atomic_load", byOrder(1, loads(orderArg(1))))
+	t.Add("__atomic_load", byOrder(2, loads(orderArg(2)), resultTo(1)))
+	t.Add("__atomic_store_n __c11_atomic_store", byOrder(2, stores(given(1), orderArg(2))))
+	t.Add("__atomic_store", byOrder(2, stores(pointedTo(1), orderArg(2))))
 	t.Add("__c11_atomic_init", stores(given(1), always(ir.Plain)))
-	t.Add("__atomic_exchange_n __c11_atomic_exchange", updates(ir.Exchange, given(1), orderArg(2)))
-	t.Add("__atomic_exchange", updates(ir.Exchange, pointedTo(1), orderArg(3)), resultTo(2))
-	t.Add("__atomic_compare_exchange_n", exchangesIfEqual(given(2), given(3), 4))
-	t.Add("__atomic_compare_exchange", exchangesIfEqual(pointedTo(2), given(3), 4))
-	t.Add("__c11_atomic_compare_exchange_strong", exchangesIfEqual(given(2), literal(0), 3))
-	t.Add("__c11_atomic_compare_exchange_weak", exchangesIfEqual(given(2), literal(1), 3))
+	t.Add("__atomic_exchange_n __c11_atomic_exchange", byOrder(2, updates(ir.Exchange, given(1), orderArg(2))))
+	t.Add("__atomic_exchange", byOrder(3, updates(ir.Exchange, pointedTo(1), orderArg(3)), resultTo(2)))
+	t.Add("__atomic_compare_exchange_n", byOrder(4, byOrder(5, exchangesIfEqual(given(2), given(3), 4))))
+	t.Add("__atomic_compare_exchange", byOrder(4, byOrder(5, exchangesIfEqual(pointedTo(2), given(3), 4))))
+	t.Add("__c11_atomic_compare_exchange_strong", byOrder(3, byOrder(4, exchangesIfEqual(given(2), literal(0), 3))))
+	t.Add("__c11_atomic_compare_exchange_weak", byOrder(3, byOrder(4, exchangesIfEqual(given(2), literal(1), 3))))
 	t.Add("__sync_val_compare_and_swap", swapsIfEqual(false))
 	t.Add("__sync_bool_compare_and_swap", swapsIfEqual(true))
 	t.Add("__sync_lock_test_and_set", updates(ir.Exchange, given(1), always(ir.Acquire)))
 	t.Add("__sync_lock_release", stores(literal(0), always(ir.Release)))
-	t.Add("__atomic_test_and_set atomic_flag_test_and_set_explicit", setsFlag(orderArg(1)))
+	t.Add("__atomic_test_and_set atomic_flag_test_and_set_explicit", byOrder(1, setsFlag(orderArg(1))))
 	t.Add("atomic_flag_test_and_set", setsFlag(seqCst))
-	t.Add("__atomic_clear atomic_flag_clear_explicit", clearsFlag(orderArg(1)))
+	t.Add("__atomic_clear atomic_flag_clear_explicit", byOrder(1, clearsFlag(orderArg(1))))
 	t.Add("atomic_flag_clear", clearsFlag(seqCst))
-	t.Add("__atomic_thread_fence __c11_atomic_thread_fence atomic_thread_fence", fencesAt(orderArg(0)))
+	t.Add("__atomic_thread_fence __c11_atomic_thread_fence atomic_thread_fence", byOrder(0, fencesAt(orderArg(0))))
 	t.Add("__sync_synchronize", fencesAt(seqCst))
 	t.Add("__atomic_signal_fence __c11_atomic_signal_fence atomic_signal_fence")
 	t.Add("__atomic_is_lock_free __atomic_always_lock_free __c11_atomic_is_lock_free", Between(ir.Unseen, 0, 1))
@@ -47,7 +49,36 @@ type ordering func(*lower.Call) ir.Order
 // memoryOrders is indexed by __ATOMIC_RELAXED and the rest. Compilers treat consume as acquire.
 var memoryOrders = []ir.Order{ir.Relaxed, ir.Acquire, ir.Acquire, ir.Release, ir.AcquireRelease, ir.SeqCst}
 
-// orderArg takes an order that is not constant for the weakest.
+// byOrder has the effects once for each order that an argument may name, unless that is a constant.
+func byOrder(arg int, effects ...lower.Effect) lower.Effect {
+	const orderBits = 0xffff // the others are hints for lock elision
+	return func(c *lower.Call) {
+		with := func(order int64) ir.Operand {
+			call := *c
+			if call.Args = slices.Clone(c.Args); arg < len(c.Args) {
+				call.Args[arg] = ir.IntConst(c.Int, order)
+			}
+			return call.Run(&lower.Model{Effects: effects})
+		}
+		if constant, ok := c.Arg(arg).(*ir.Const); ok {
+			c.Result = with(constant.Int & orderBits)
+			return
+		}
+		named := c.BinaryConst(ir.And, c.Convert(c.Arg(arg), c.Int), orderBits)
+		var from func(order int64) ir.Operand
+		from = func(order int64) ir.Operand {
+			if order == 0 {
+				return with(order)
+			}
+			return c.Choose(c.ResultType, c.BinaryConst(ir.Eq, named, order),
+				func() ir.Operand { return with(order) },
+				func() ir.Operand { return from(order - 1) })
+		}
+		c.Result = from(int64(len(memoryOrders) - 1))
+	}
+}
+
+// orderArg takes a number that names no order for the weakest.
 func orderArg(arg int) ordering {
 	return func(c *lower.Call) ir.Order {
 		if constant, ok := c.Arg(arg).(*ir.Const); ok && constant.Int >= 0 && constant.Int < int64(len(memoryOrders)) {

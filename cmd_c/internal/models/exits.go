@@ -107,34 +107,6 @@ func Exit(e *lower.Emitter) {
 	e.End(&ir.Halt{})
 }
 
-func addSignals(t *Table) {
-	t.addFallible("signal sigset bsd_signal sysv_signal __sysv_signal", func(c *lower.Call) { handles(c, c.Pointer(1)) })
-	t.addFallible("sigaction", func(c *lower.Call) {
-		action := c.Pointer(1) // the handler is its first member
-		unlessNull(c.Emitter, action, func() { handles(c, c.Load(c.Opaque, action, ir.Hidden)) })
-	}, Gets(1), Sets(2), status)
-	t.addFallible("sigemptyset sigfillset sigaddset sigdelset sigpending", Sets(0), status)
-	t.addFallible("sigismember sigsuspend", Gets(0), Between(ir.Unseen, -1, 1))
-	t.addFallible("sigprocmask", Gets(1), Sets(2), status)
-	t.Add("pthread_sigmask", Gets(1), Sets(2), succeeds)
-	t.addFallible("sigwait sigwaitinfo sigtimedwait", Gets(0, 2), Sets(1), descriptor)
-	t.addFallible("sigaltstack", Gets(0), Sets(1), status)
-	t.addFallible("raise kill killpg tgkill sigqueue siginterrupt sigignore pause", status)
-	t.Add("pthread_kill alarm ualarm __libc_current_sigrtmin __libc_current_sigrtmax", natural)
-	t.Add("strsignal", Reuses("the buffer of strsignal"))
-	t.Add("psignal", Reads(1))
-}
-
-// handles lets a signal handler run at any time, like a thread.
-func handles(c *lower.Call, handler ir.Operand) {
-	if _, ignored := handler.(*ir.Const); !ignored {
-		run := c.Helper("a signal", func(e *lower.Emitter) {
-			e.Invoke(nil, e.Function.AddParam("", e.Opaque), intBetween(e, ir.Input, 1, 64), fresh(e, nil), fresh(e, nil))
-		})
-		RunsLater(c.Emitter, c.FuncValue(run), handler)
-	}
-}
-
 // RunsLater lets the environment call a function any number of times, on threads of its own.
 func RunsLater(e *lower.Emitter, function ir.Operand, args ...ir.Operand) {
 	e.RepeatAs(ir.Optional, func() { e.Emit(&ir.Spawn{Target: ir.Target{Callee: function, Args: args}, Assumed: true}) })

@@ -1,7 +1,11 @@
 package models
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -10,7 +14,7 @@ import (
 // for its own. glibc builds pthread_cleanup_push on setjmp.
 func addJumps(t *Table) {
 	t.Add("setjmp _setjmp sigsetjmp __sigsetjmp __sigsetjmp_cancel", setsJump)
-	t.Add("longjmp _longjmp siglongjmp __longjmp_chk", func(c *lower.Call) {
+	t.Add(jumps, func(c *lower.Call) {
 		value := c.Convert(c.Arg(1), c.Int)
 		one := func() ir.Operand { return ir.IntConst(c.Int, 1) }
 		longJump(c.Emitter, c.Pointer(0), c.Choose(c.Int, c.Truth(value), func() ir.Operand { return value }, one))
@@ -27,6 +31,16 @@ func addJumps(t *Table) {
 	})
 }
 
+const jumps = "longjmp _longjmp siglongjmp __longjmp_chk"
+
+func callsLongjmp(u *lower.Unit, function *ir.Function) bool {
+	return slices.ContainsFunc(strings.Fields(jumps), func(name string) bool {
+		return u.Uses(name) && slices.ContainsFunc(u.Tree.Linked[name].Calls, func(call *tree.Call) bool {
+			return call.Caller != nil && call.Caller.Pos == function.Pos
+		})
+	})
+}
+
 func jumpTarget(u *lower.Unit) ir.Operand { return perThread(u, "the target of longjmp", u.Opaque) }
 
 func jumpValue(u *lower.Unit) ir.Operand { return perThread(u, "the value of longjmp", u.Int) }
@@ -39,7 +53,7 @@ func setsJump(c *lower.Call) {
 	c.Jump(landing)
 	c.Block = landing
 	c.Result = c.Load(c.Int, result, ir.Plain)
-	if !c.Uses("longjmp", "_longjmp", "siglongjmp", "__longjmp_chk", "__builtin_longjmp", "pthread_exit", "thrd_exit", "pthread_cancel") {
+	if !usesSetjmp(c.Unit) && !c.Uses("__builtin_longjmp", "pthread_exit", "thrd_exit", "pthread_cancel") {
 		return
 	}
 	c.Function.Recovers = true
@@ -55,9 +69,26 @@ func setsJump(c *lower.Call) {
 }
 
 func longJump(e *lower.Emitter, buffer, value ir.Operand) {
-	e.Store(jumpTarget(e.Unit), e.Load(e.Opaque, buffer, ir.Plain), ir.Hidden)
+	jumpTo(e, e.Load(e.Opaque, buffer, ir.Plain), value)
+}
+
+func jumpTo(e *lower.Emitter, mark, value ir.Operand) {
+	e.Store(jumpTarget(e.Unit), mark, ir.Hidden)
 	e.Store(jumpValue(e.Unit), value, ir.Hidden)
 	e.End(&ir.Raise{Kind: ir.Panic})
+}
+
+func usesSetjmp(u *lower.Unit) bool { return u.Uses("setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp") }
+
+// mayJump lets unseen code jump to a buffer that it knows of, as libpng does on an error.
+func mayJump(e *lower.Emitter) {
+	if usesSetjmp(e.Unit) {
+		e.Maybe(func() {
+			value := e.Unknown(e.Int, ir.Unseen)
+			e.Emit(&ir.Assume{Cond: e.Truth(value)})
+			jumpTo(e, e.Unknown(e.Opaque, ir.Unseen), value)
+		})
+	}
 }
 
 var cleanupRegistrars = []string{"__pthread_register_cancel", "__pthread_register_cancel_defer"}
@@ -73,55 +104,4 @@ func pushesCleanup(c *lower.Call) {
 
 func popCleanup(e *lower.Emitter, buffer ir.Operand) {
 	e.Store(cleanupStack(e.Unit), e.Load(e.Opaque, e.Displace(buffer, e.Opaque.Size), ir.Hidden), ir.Hidden)
-}
-
-// cancellationPoints are the modelled functions at which POSIX says that a thread may be cancelled.
-const cancellationPoints = `pthread_testcancel pthread_join pthread_timedjoin_np sem_wait sem_timedwait
-	sleep usleep nanosleep clock_nanosleep pause sigsuspend sigwait sigwaitinfo sigtimedwait wait waitpid waitid system
-	open openat creat close read readv pread write writev pwrite fcntl fsync fdatasync msync tcdrain lockf
-	accept accept4 connect recv recvfrom recvmsg send sendto sendmsg poll ppoll select pselect epoll_wait epoll_pwait
-	fopen fclose fflush fread fwrite fgets fgetc getc getchar getline fputs fputc putc putchar puts perror
-	printf fprintf vprintf vfprintf scanf fscanf syslog getaddrinfo gethostbyname opendir readdir closedir`
-
-// Once any thread has been asked to end, each may at its next cancellation point.
-func addCancellation(t *Table) {
-	t.Add("pthread_cancel", func(c *lower.Call) {
-		c.Store(cancelRequested(c.Unit), ir.IntConst(ir.Byte, 1), ir.Hidden)
-	}, succeeds)
-	t.Add("pthread_setcancelstate", outputsFlag(1), succeeds)
-	t.Add("pthread_setcanceltype", func(c *lower.Call) {
-		c.Store(cancelsAtOnce(c.Unit), c.Convert(c.Arg(0), c.Int), ir.Hidden)
-	}, outputsFlag(1), succeeds)
-	t.Add("pthread_testcancel")
-	t.prepend(cancellationPoints, cancellationPoint)
-}
-
-func outputsFlag(arg int) lower.Effect {
-	return func(c *lower.Call) { output(c, arg, c.Convert(c.Unknown(ir.Bool, ir.Unseen), c.Int)) }
-}
-
-func cancelRequested(u *lower.Unit) ir.Operand { return state(u, "a request to cancel") }
-
-func cancelsAtOnce(u *lower.Unit) ir.Operand { return perThread(u, "the type of cancellation", u.Int) }
-
-func mayCancel(e *lower.Emitter) {
-	e.Invoke(nil, e.FuncValue(e.Helper("a cancellation point", func(e *lower.Emitter) {
-		const cancelled = -1 // PTHREAD_CANCELED
-		e.When(e.Truth(e.Load(ir.Byte, cancelRequested(e.Unit), ir.Hidden)), func() {
-			e.Maybe(func() { exitThread(e, e.Convert(ir.IntConst(e.Int, cancelled), e.Opaque)) })
-		})
-	})))
-}
-
-func cancellationPoint(c *lower.Call) {
-	if c.Uses("pthread_cancel") {
-		mayCancel(c.Emitter)
-	}
-}
-
-// mayCancelAtOnce makes each statement a cancellation point, for the threads that ask for that.
-func mayCancelAtOnce(e *lower.Emitter) {
-	if e.Uses("pthread_cancel") && mayPassNonZero(e.Unit, "pthread_setcanceltype", 0) {
-		e.When(e.Truth(e.Load(e.Int, cancelsAtOnce(e.Unit), ir.Hidden)), func() { mayCancel(e) })
-	}
 }

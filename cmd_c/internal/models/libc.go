@@ -45,15 +45,23 @@ func (t *Table) AddStrings() {
 	t.Add("strerror_r __xpg_strerror_r", FillsBytes(1, 2), func(c *lower.Call) {
 		if c.ResultType != nil && c.ResultType.Kind == ir.Pointer { // the GNU version
 			c.Result = c.Arg(1)
+			orOwned(ir.Unseen, "the text of an error")(c)
 		}
 	})
-	t.Add("basename __xpg_basename", Reads(0), Within(0))
-	t.Add("dirname", Fills(0), Returns(0))
-	t.Add("gettext", Reads(0), Returns(0))
-	t.Add("dgettext dcgettext ngettext", Reads(0, 1), Returns(1))
+	orDot, orTranslation := orOwned(ir.Unseen, "the name of the current folder"), orOwned(ir.Optional, "a translation")
+	t.Add("basename", Reads(0), Within(0))
+	t.Add("__xpg_basename", Reads(0), touchEach([]int{0}, ir.Touch{Extent: ir.Rest, Write: true, Clobber: true, Guess: true}), Within(0), orDot)
+	t.Add("dirname", Fills(0), Returns(0), orDot)
+	t.Add("gettext", Reads(0), Returns(0), orTranslation)
+	t.Add("dgettext dcgettext", Reads(0, 1), Returns(1), orTranslation)
+	t.Add("ngettext", Reads(0, 1), func(c *lower.Call) {
+		c.Result = c.Choose(c.Opaque, c.BinaryConst(ir.Eq, c.Integer(2), 1),
+			func() ir.Operand { return c.Pointer(0) },
+			func() ir.Operand { return c.Pointer(1) })
+	}, orTranslation)
 	t.Add("textdomain bindtextdomain bind_textdomain_codeset", Reads(0, 1), Owned("the text domain"))
 	t.addFallible("mblen mbrlen wcswidth", Reads(0))
-	t.addFallible("mbtowc mbrtowc", Reads(1), Sets(0, 3))
+	t.addFallible("mbtowc mbrtowc", Reads(1), Sets(0))
 	t.addFallible("mbstowcs wcstombs wctomb wcrtomb", Reads(1), Fills(0))
 	t.addFallible("iconv_open", Reads(0, 1), Fresh, orMinusOne)
 	t.addFallible("iconv", FillsAll(1, 3), advances(1), advances(3), Sets(2, 4))
@@ -153,14 +161,11 @@ func addStdlib(t *Table) {
 	t.addFallible("getrandom", FillsBytes(0, 1), atMost(ir.Input, 1), orMinusOne)
 	t.addFallible("getentropy arc4random_buf", FillsBytes(0, 1), status)
 
-	t.Add("getenv secure_getenv", Reads(0), Consults("the environment"), Owned("an environment variable"), orNull)
-	t.addFallible("setenv unsetenv putenv clearenv", Reads(0, 1), Changes("the environment"), status)
-	t.Add("setlocale", Reads(1), Changes("the locale"), Owned("the name of the locale"), orNull)
 	t.Add("localeconv", Reuses("the buffer of localeconv"))
-	t.Add("nl_langinfo", Consults("the locale"), Owned("the locale's strings"))
+	t.Add("nl_langinfo", Owned("the locale's strings"))
 	t.Add("getopt getopt_long getopt_long_only", readsOption, Between(ir.Input, -1, math.MaxInt32))
 	t.Add("crypt", Reads(0, 1), Reuses("the buffer of crypt"), orNull)
-	t.Add("ecvt fcvt", Sets(2, 3), Reuses("the buffer of ecvt"))
+	t.Add("ecvt fcvt qecvt qfcvt", Sets(2, 3), Reuses("the buffer of ecvt"))
 	t.Add("gcvt", Fills(2), Returns(2))
 	t.Add("l64a", Reuses("the buffer of l64a"))
 	t.Add("backtrace", Fills(0), length)

@@ -8,6 +8,7 @@ import (
 
 // Linux's error numbers, and the results of C11 threads.
 const (
+	eIntr        = 4
 	eBusy        = 16
 	eTimedOut    = 110
 	thrdBusy     = 1
@@ -17,7 +18,13 @@ const (
 func addLocks(t *Table) {
 	addMutexes(t)
 	read := ir.Lock{Mode: ir.Shared, Relock: ir.IntConst(ir.Byte, ir.RelockNests)}
-	t.Add("pthread_rwlock_rdlock", Locks(read), succeeds)
+	t.Add("pthread_rwlock_rdlock", func(c *lower.Call) {
+		if MayPassNonZero(c.Unit, "pthread_rwlockattr_setkind_np", 1) { // a waiting writer may then block a second read
+			Locks(ir.Lock{Mode: ir.Shared})(c)
+		} else {
+			Locks(read)(c)
+		}
+	}, succeeds)
 	t.Add("pthread_rwlock_tryrdlock", TriesLock(read, 0, eBusy))
 	t.Add("pthread_rwlock_timedrdlock pthread_rwlock_clockrdlock", getsDeadline, TriesLock(read, 0, eTimedOut))
 	t.Add("pthread_rwlock_wrlock pthread_spin_lock", Locks(ir.Lock{}), succeeds)
@@ -33,9 +40,9 @@ func addLocks(t *Table) {
 
 	t.Add("pthread_barrier_init", Prepares(ir.Barrier, 2), succeeds)
 	t.Add("pthread_barrier_wait", Waits(ir.Barrier), func(c *lower.Call) { yieldEither(c, c.Unknown(ir.Bool, ir.Elected), -1, 0) })
-	t.Add("sem_init", Prepares(ir.Semaphore, 2), succeeds)
+	t.Add("sem_init", preparesSemaphore, succeeds)
 	t.Add("sem_post", Signals(ir.Signal{Kind: ir.Semaphore}), succeeds)
-	t.Add("sem_wait", Waits(ir.Semaphore), succeeds)
+	t.addInterruptible("sem_wait", Waits(ir.Semaphore))
 	t.addFallible("sem_trywait", TriesWait(ir.Semaphore, 0, -1))
 	t.addFallible("sem_timedwait sem_clockwait", getsDeadline, TriesWait(ir.Semaphore, 0, -1))
 	t.Add("sem_getvalue", Sets(1), succeeds)
@@ -64,6 +71,11 @@ func addMutexes(t *Table) {
 	t.Add("mtx_timedlock", getsDeadline, tries(thrdTimedOut))
 	t.Add("pthread_mutex_init", func(c *lower.Call) { setKind(c, kindInAttribute(c)) }, succeeds)
 	t.Add("mtx_init", func(c *lower.Call) { setKind(c, c.BinaryConst(ir.And, c.Convert(c.Arg(1), c.Int), ir.RelockNests)) }, succeeds)
+	t.Add("pthread_mutexattr_setrobust pthread_mutexattr_setrobust_np", func(c *lower.Call) {
+		if !isNull(c.Arg(1)) {
+			c.Skip(c.Pos, "heddle does not follow how a robust mutex passes on when its owner dies")
+		}
+	}, succeeds)
 	t.Add("pthread_mutexattr_init", func(c *lower.Call) { c.Store(c.Pointer(0), ir.Zero(c.Int), ir.Hidden) }, succeeds)
 	t.Add("pthread_mutexattr_settype pthread_mutexattr_setkind_np",
 		func(c *lower.Call) { c.Store(c.Pointer(0), c.Convert(c.Arg(1), c.Int), ir.Hidden) }, succeeds)
@@ -138,6 +150,15 @@ func waitsOnCondition(c *lower.Call) {
 	c.Emit(&ir.Wait{Kind: ir.Condition, Addr: c.Pointer(0), Try: true})
 	c.Emit(&lock)
 	cancellationPoint(c)
+}
+
+// preparesSemaphore leaves the count open if another process may post.
+func preparesSemaphore(c *lower.Call) {
+	count := c.Integer(2)
+	if !isNull(c.Arg(1)) && c.Uses("mmap", "mmap64", "shmat") {
+		count = c.Unknown(c.SizeT, ir.Unseen)
+	}
+	c.Emit(&ir.Prepare{Kind: ir.Semaphore, Addr: c.Pointer(0), Count: count})
 }
 
 // opensSemaphore gives all names one semaphore, which other processes may post at any time.

@@ -19,8 +19,17 @@ func addAllocation(t *Table) {
 	t.addFallible("mmap mmap64", Fresh, orMinusOne)
 	t.addFallible("munmap", FillsBytes(0, 1), status)
 	t.addFallible("mremap", Reallocates(0, 2), orMinusOne)
-	t.addFallible("mprotect madvise posix_madvise mlock munlock mlockall munlockall", status)
+	t.addFallible("mprotect posix_madvise mlock munlock mlockall munlockall", status)
+	t.addFallible("madvise", advises, status)
 	t.addFallible("msync", ReadsBytes(0, 1), status)
+}
+
+// advises writes the pages that it may be told to discard.
+func advises(c *lower.Call) {
+	const dontNeed, free, remove = 4, 8, 9
+	if advice, known := c.Arg(2).(*ir.Const); !known || advice.Int == dontNeed || advice.Int == free || advice.Int == remove {
+		touch(c, 0, ir.Touch{Size: c.Integer(1), Write: true, Clobber: true, Guess: !known})
+	}
 }
 
 // Allocates yields a new object like the given one. Its size is the product of some arguments.

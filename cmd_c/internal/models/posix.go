@@ -14,9 +14,9 @@ func addTime(t *Table) {
 	t.Add("clock", Input)
 	t.Add("difftime", Pure)
 	t.Add("tzset")
-	t.addFallible("gettimeofday ftime", Sets(0, 1), status)
+	t.addFallible("gettimeofday ftime", Sets(0, 1), succeeds)
 	t.addFallible("times", Sets(0), Input)
-	t.addFallible("clock_gettime clock_getres getitimer timer_gettime timerfd_gettime clock_getcpuclockid", Sets(1), status)
+	t.addFallible("clock_gettime clock_getres getitimer timer_gettime timerfd_gettime clock_getcpuclockid", Sets(1), validated)
 	t.addFallible("timespec_get", Sets(0), natural)
 	t.addFallible("settimeofday clock_settime", Gets(0, 1), status)
 	t.addFallible("setitimer", Gets(1), Sets(2), status)
@@ -44,7 +44,9 @@ func notifies(arg int) lower.Effect {
 		event := c.Pointer(arg)
 		unlessNull(c.Emitter, event, func() {
 			function := c.Load(c.Opaque, c.Displace(event, c.Opaque.Size+2*c.Int.Size), ir.Hidden)
-			RunsLater(c.Emitter, function, c.Load(c.Opaque, event, ir.Hidden))
+			value := c.Load(c.Opaque, event, ir.Hidden)
+			RunsLater(c.Emitter, function, value)
+			queues(c, value)
 		})
 	}
 }
@@ -59,7 +61,7 @@ func addFiles(t *Table) {
 	t.addFallible("posix_fadvise posix_fadvise64 posix_fallocate posix_fallocate64", natural)
 	t.addFallible("lseek lseek64 fpathconf", Input)
 	t.addFallible("isatty", Between(ir.Input, 0, 1))
-	t.addFallible("read pread pread64", FillsBytes(1, 2), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("read pread pread64", FillsBytes(1, 2), Receives(1), atMost(ir.Input, 2), orMinusOne)
 	t.addFallible("write pwrite pwrite64", ReadsBytes(1, 2), Sends(1), atMost(ir.Input, 2), orMinusOne)
 	t.addFallible("readv preadv", transfersVector(true), descriptor)
 	t.addFallible("writev pwritev", transfersVector(false), descriptor)
@@ -84,11 +86,12 @@ func addFiles(t *Table) {
 	t.addFallible("get_current_dir_name canonicalize_file_name", Reads(0), Fresh, orNull)
 	t.addFallible("mkstemp mkstemp64 mkostemp mkstemps", Fills(0), descriptor)
 	t.addFallible("mkdtemp mktemp", Fills(0), Returns(0), orNull)
-	t.addFallible("ttyname ptsname", Reuses("the name of a terminal"), orNull)
+	t.addFallible("ttyname", Reuses("the buffer of ttyname"), orNull)
+	t.addFallible("ptsname", Reuses("the buffer of ptsname"), orNull)
 	t.addFallible("tcsetattr", Gets(2), status)
 	t.addFallible("cfmakeraw cfsetispeed cfsetospeed cfsetspeed", Sets(0), status)
 	t.addFallible("opendir fdopendir", Reads(0), Fresh, orNull)
-	t.addFallible("readdir readdir64", usesStream(0), Fresh, orNull)
+	t.addFallible("readdir readdir64", touchEach([]int{0}, ir.Touch{Extent: ir.Whole, Write: true, Clobber: true}), Within(0), orNull)
 	t.addFallible("readdir_r", Sets(1), outputsArgument(2, 1), natural)
 	t.addFallible("closedir fts_close", Frees(0), status)
 	t.addFallible("rewinddir seekdir telldir dirfd")
@@ -108,12 +111,7 @@ func addFiles(t *Table) {
 	t.addFallible("poll", Fills(0), descriptor)
 	t.addFallible("ppoll", Fills(0), Gets(2, 3), descriptor)
 	t.addFallible("epoll_ctl", Gets(3), Sends(3), status)
-	t.addFallible("epoll_wait epoll_pwait", Fills(1), Gets(4), atMost(ir.Input, 2), orMinusOne)
-}
-
-// mayAccess is for an argument that a call reads or writes as another argument says.
-func mayAccess(args ...int) lower.Effect {
-	return touchObjects(args, ir.Touch{Write: true, Clobber: true, Numbers: true, Guess: true})
+	t.addFallible("epoll_wait epoll_pwait", Fills(1), Receives(1), Gets(4), atMost(ir.Input, 2), orMinusOne)
 }
 
 // outputsArgument stores another argument, or else a null pointer, through an argument.
@@ -141,13 +139,18 @@ func transfersVector(write bool) lower.Effect {
 		Reads(1)(c)
 		c.Loop(c.Integer(2), func(i ir.Operand) {
 			entry := c.Index(c.Pointer(1), i, c.ArrayOf(c.Opaque, 2))
-			c.Emit(&ir.Touch{Addr: c.Load(c.Opaque, entry, ir.Hidden), Extent: ir.Rest, Write: write, Clobber: write})
+			buffer := c.Load(c.Opaque, entry, ir.Hidden)
+			c.Emit(&ir.Touch{Addr: buffer, Extent: ir.Rest, Write: write, Clobber: write})
+			if write {
+				receive(c.Emitter, buffer)
+			} else {
+				send(c.Emitter, buffer)
+			}
 		})
 	}
 }
 
 func addProcesses(t *Table) {
-	t.addFallible("fork vfork")
 	t.addFallible("execl execlp execle execv execvp execve execvpe", func(c *lower.Call) {
 		for i := range c.Args {
 			ReadsAll(i)(c)
@@ -163,7 +166,8 @@ func addProcesses(t *Table) {
 	t.addFallible("timer_getoverrun setsid getsid getpgid sched_getcpu sched_getscheduler", descriptor)
 	t.addFallible("setuid seteuid setgid setegid setreuid setregid setresuid setresgid setpgid setpgrp setpriority daemon", status)
 	t.addFallible("sysconf getpriority nice", Input)
-	t.addFallible("prctl ptrace syscall", mayAccess(1, 2, 3, 4, 5, 6), Input)
+	t.addFallible("prctl ptrace", mayAccess(1, 2, 3, 4), Input)
+	t.addFallible("syscall", systemCall, Input)
 	t.addFallible("getrlimit getrlimit64 getrusage sched_getparam", Sets(1), status)
 	t.addFallible("setrlimit setrlimit64 setgroups sched_setparam", Reads(1), status)
 	t.addFallible("sched_setaffinity sched_setscheduler", Gets(2), status)
@@ -175,12 +179,11 @@ func addProcesses(t *Table) {
 	t.addFallible("initgroups", Reads(0), status)
 	t.addFallible("gethostname getdomainname", FillsBytes(0, 1), status)
 	t.addFallible("getlogin_r", FillsBytes(0, 1), natural)
-	t.addFallible("getlogin getpass", Reads(0), Reuses("the buffer of getlogin"), orNull)
+	t.addFallible("getlogin", Reuses("the buffer of getlogin"), orNull)
+	t.addFallible("getpass", Reads(0), Reuses("the buffer of getpass"), orNull)
 	t.addFallible("getpwnam getpwuid getpwent", Reads(0), Reuses("the buffer of getpwnam"), orNull)
 	t.addFallible("getgrnam getgrgid getgrent", Reads(0), Reuses("the buffer of getgrnam"), orNull)
 	t.addFallible("getspnam", Reads(0), Reuses("the buffer of getspnam"), orNull)
-	t.Add("setpwent endpwent", Changes("the password file"))
-	t.Add("setgrent endgrent", Changes("the group file"))
 	t.Add("getpwnam_r getpwuid_r getgrnam_r getgrgid_r gethostbyname_r", Reads(0), Sets(1, 5), FillsBytes(2, 3), outputsArgument(4, 1), natural)
 	t.addFallible("dlopen", Reads(0), Fresh, orNull)
 	t.addFallible("dlsym", Reads(1))
@@ -203,10 +206,10 @@ func addNetwork(t *Table) {
 	t.addFallible("getsockopt", outputsSized(3, 4), status)
 	t.addFallible("send", ReadsBytes(1, 2), Sends(1), atMost(ir.Input, 2), orMinusOne)
 	t.addFallible("sendto", ReadsBytes(1, 2), Sends(1), ReadsBytes(4, 5), atMost(ir.Input, 2), orMinusOne)
-	t.addFallible("recv", FillsBytes(1, 2), descriptor) // with MSG_TRUNC it returns more than it stored
-	t.addFallible("recvfrom", FillsBytes(1, 2), outputsSized(4, 5), descriptor)
-	t.addFallible("sendmsg sendmmsg", ReadsAll(1), descriptor)
-	t.addFallible("recvmsg recvmmsg", FillsAll(1), descriptor)
+	t.addFallible("recv", FillsBytes(1, 2), Receives(1), descriptor) // with MSG_TRUNC it returns more than it stored
+	t.addFallible("recvfrom", FillsBytes(1, 2), Receives(1), outputsSized(4, 5), descriptor)
+	t.addFallible("sendmsg sendmmsg", ReadsAll(1), passesMessage(SendBytes), descriptor)
+	t.addFallible("recvmsg recvmmsg", FillsAll(1), passesMessage(ReceiveBytes), descriptor)
 	t.Add("__cmsg_nxthdr", Gets(0, 1), Within(1), ifFound)
 	t.addFallible("getaddrinfo", Reads(0, 1), Gets(2), outputsFresh(3), Input)
 	t.addFallible("getnameinfo", ReadsBytes(0, 1), FillsBytes(2, 3), FillsBytes(4, 5), Input)

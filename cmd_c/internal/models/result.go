@@ -41,7 +41,13 @@ var (
 	natural    = Between(ir.Input, 0, math.MaxInt32)
 	length     = Between(ir.Unseen, 0, math.MaxInt32)
 	printed    = Between(ir.Unseen, -1, math.MaxInt32)
+	character  = Between(ir.Input, -1, 255)
 )
+
+// validated is the status of a call that fails only on a bad argument, so that no witness rests on its failure.
+func validated(c *lower.Call) {
+	c.Result = c.Binary(ir.Sub, ir.Zero(c.Int), c.Convert(c.Unknown(ir.Bool, ir.Optional), c.Int))
+}
 
 func intBetween(e *lower.Emitter, source ir.Source, low, high int64) ir.Operand {
 	value := e.Unknown(e.Int, source)
@@ -102,6 +108,16 @@ func Owned(name string) lower.Effect {
 			typ = c.ResultType.Elem
 		}
 		c.Result = c.Owned(ir.Global{Name: name, Typ: typ, External: true})
+	}
+}
+
+// orOwned lets the library yield a string of its own in place of the result so far.
+func orOwned(source ir.Source, name string) lower.Effect {
+	return func(c *lower.Call) {
+		given := c.Result
+		c.Result = c.Choose(c.Opaque, c.Unknown(ir.Bool, source),
+			func() ir.Operand { Owned(name)(c); return c.Result },
+			func() ir.Operand { return given })
 	}
 }
 

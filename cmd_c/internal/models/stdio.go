@@ -8,14 +8,12 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// Streams lock themselves, so only the _unlocked functions access them.
 func addStdio(t *Table) {
 	addFormatted(t)
 	t.AddVariable("stdin stdout stderr __stdinp __stdoutp __stderrp", func(u *lower.Unit, global *ir.Global) {
 		global.External, global.Exported = false, false
 		global.Init = []ir.Initial{{Value: standardStream(u, global.Name)}}
 	})
-	character := Between(ir.Input, -1, 255)
 	t.addFallible("fopen fopen64 popen", Reads(0, 1), Fresh, orNull)
 	t.addFallible("fdopen", Reads(1), Fresh, orNull)
 	t.addFallible("tmpfile tmpfile64", Fresh, orNull)
@@ -30,27 +28,13 @@ func addStdio(t *Table) {
 	t.addFallible("puts fputs perror", Reads(0), printed)
 	t.addFallible("fgets", FillsBytes(0, 1), Returns(0), orNull)
 	t.addFallible("gets", Fills(0), Returns(0), orNull)
-	t.addFallible("fread", transfersItems(true), atMost(ir.Input, 2))
+	t.addFallible("fread", transfersItems(true), Receives(0), atMost(ir.Input, 2))
 	t.addFallible("fwrite", transfersItems(false), Sends(0), atMost(ir.Input, 2))
 	t.addFallible("getline getdelim __getdelim", readsLine, Sets(1), descriptor)
-	t.addFallible("tmpnam", Fills(0), Reuses("the buffer of tmpnam"), orArgument(0))
+	t.addFallible("tmpnam", withOrWithout(0, Fills(0), Reuses("the buffer of tmpnam")), Owned("the buffer of tmpnam"), orArgument(0))
 	t.Add("ctermid", Fills(0), Owned("the name of the terminal"), orArgument(0))
 	t.addFallible("fopencookie", opensCustomStream, Fresh)
 	t.addFallible("tempnam", Reads(0, 1), Fresh, orNull)
-
-	nesting := ir.Lock{Relock: ir.IntConst(ir.Byte, ir.RelockNests)}
-	t.Add("flockfile", Locks(nesting))
-	t.Add("ftrylockfile", TriesLock(nesting, 0, eBusy))
-	t.Add("funlockfile", Unlocks(ir.Unlock{}))
-	t.addFallible("getc_unlocked fgetc_unlocked", usesStream(0), character)
-	t.addFallible("putc_unlocked fputc_unlocked", usesStream(1), character)
-	t.addFallible("getchar_unlocked", usesStandardStream("stdin"), character)
-	t.addFallible("putchar_unlocked", usesStandardStream("stdout"), character)
-	t.addFallible("fflush_unlocked clearerr_unlocked", usesStream(0), status)
-	t.addFallible("fputs_unlocked", usesStream(1), Reads(0), printed)
-	t.addFallible("fgets_unlocked", usesStream(2), FillsBytes(0, 1), Returns(0), orNull)
-	t.addFallible("fread_unlocked", usesStream(3), transfersItems(true), atMost(ir.Input, 2))
-	t.addFallible("fwrite_unlocked", usesStream(3), transfersItems(false), atMost(ir.Input, 2))
 }
 
 func addFormatted(t *Table) {
@@ -83,20 +67,6 @@ func addFormatted(t *Table) {
 	t.Add("closelog setlogmask")
 }
 
-func standardStream(u *lower.Unit, name string) *ir.Address {
-	return u.Owned(ir.Global{Name: "the stream " + name, Typ: u.ArrayOf(ir.Byte, ownedSize), External: true})
-}
-
-func usesStream(arg int) lower.Effect {
-	return touchEach([]int{arg}, ir.Touch{Extent: ir.Whole, Write: true})
-}
-
-func usesStandardStream(name string) lower.Effect {
-	return func(c *lower.Call) {
-		c.Emit(&ir.Touch{Addr: standardStream(c.Unit, name), Extent: ir.Whole, Write: true})
-	}
-}
-
 func transfersItems(write bool) lower.Effect {
 	return func(c *lower.Call) {
 		size := multiply(c.Emitter, c.Convert(c.Arg(1), c.SizeT), c.Convert(c.Arg(2), c.SizeT))
@@ -118,6 +88,12 @@ func readsLine(c *lower.Call) {
 	c.Maybe(func() { outputsFresh(0)(c) })
 }
 
+// pointee stands for a %p that one of pointeeForms follows.
+const (
+	pointee      = 'P'
+	pointeeForms = "MmIiUVRrahEbdDCgtN"
+)
+
 // conversions returns the letter for each argument of a literal printf format, and false for any other format.
 func conversions(c *lower.Call, format int) (letters []byte, ok bool) {
 	if c.Syntax == nil || format >= len(c.Syntax.Args) {
@@ -128,7 +104,7 @@ func conversions(c *lower.Call, format int) (letters []byte, ok bool) {
 		return nil, false
 	}
 	open := false
-	for _, unit := range text.Units {
+	for i, unit := range text.Units {
 		switch letter := byte(unit); {
 		case letter == '%' || !open:
 			open = letter == '%' && !open
@@ -136,6 +112,8 @@ func conversions(c *lower.Call, format int) (letters []byte, ok bool) {
 			return nil, false
 		case letter == '*':
 			letters = append(letters, letter)
+		case letter == 'p' && c.Dialect().PrintsPointees && i+1 < len(text.Units) && strings.ContainsRune(pointeeForms, rune(text.Units[i+1])):
+			letters, open = append(letters, pointee), false
 		case letter == 'm': // takes no argument
 			open = false
 		case !strings.ContainsRune("0123456789.#-+ 'IhlLqjzZt", rune(letter)):
@@ -170,7 +148,9 @@ func Prints(format int) lower.Effect {
 			case !known:
 				touch(c, i, ir.Touch{Extent: ir.Rest, Guess: true})
 			case at >= len(letters):
-			case letters[at] == 's' || letters[at] == 'S':
+			case letters[at] == pointee && c.Pointee(i) != nil && c.Pointee(i).Size > 1:
+				Gets(i)(c)
+			case letters[at] == 's' || letters[at] == 'S' || letters[at] == pointee:
 				Reads(i)(c)
 			case letters[at] == 'n':
 				Sets(i)(c)

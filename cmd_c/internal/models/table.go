@@ -64,7 +64,7 @@ func Standard() *Table {
 	t.AddLanguage()
 	for _, add := range []func(*Table){
 		addAllocation, (*Table).AddStrings, addStdio, addStdlib, addMath, addTime, addFiles, addProcesses, addNetwork,
-		addExits, addSignals, addJumps, addThreads, addLocks, addKeys, addCancellation,
+		addHiddenState, addExits, addSignals, addJumps, addThreads, addForks, addLocks, addKeys, addStreams, addEnvironment, addCancellation,
 	} {
 		add(t)
 	}
@@ -103,7 +103,18 @@ func (t *Table) addFallible(names string, effects ...lower.Effect) {
 // prepend puts an effect before those that the names have already.
 func (t *Table) prepend(names string, effect lower.Effect) {
 	for name := range strings.FieldsSeq(names) {
-		t.Add(name, slices.Concat([]lower.Effect{effect}, t.rows[name].Effects)...)
+		model := *t.rows[name]
+		model.Effects = slices.Concat([]lower.Effect{effect}, model.Effects)
+		t.rows[name] = &model
+	}
+}
+
+// ifUsed leaves out an effect that matters only to a program which uses one of some functions.
+func ifUsed(effect lower.Effect, names ...string) lower.Effect {
+	return func(c *lower.Call) {
+		if c.Uses(names...) {
+			effect(c)
+		}
 	}
 }
 
@@ -155,3 +166,9 @@ func (t *Table) Dialect() lower.Dialect { return lower.Dialect{} }
 
 // Step implements [lower.Library].
 func (t *Table) Step(e *lower.Emitter) { mayCancelAtOnce(e) }
+
+// Unseen implements [lower.Library].
+func (t *Table) Unseen(e *lower.Emitter) {
+	mayCancel(e)
+	mayJump(e)
+}

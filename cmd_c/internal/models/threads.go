@@ -9,7 +9,7 @@ import (
 )
 
 func addThreads(t *Table) {
-	t.Add("pthread_create", spawns(2, 3), succeeds)
+	t.Add("pthread_create", Gets(1), spawns(2, 3), succeeds)
 	t.Add("thrd_create", spawns(1, 2), succeeds)
 	t.Add("pthread_join", func(c *lower.Call) { join(c, c.Opaque) }, succeeds)
 	t.Add("thrd_join", func(c *lower.Call) { join(c, c.Int) }, succeeds)
@@ -19,9 +19,11 @@ func addThreads(t *Table) {
 	t.Add("pthread_self thrd_current", from(ir.Self))
 	t.Add("gettid")
 	t.Add("pthread_equal thrd_equal", func(c *lower.Call) { c.Result = c.Binary(ir.Eq, c.Arg(0), c.Convert(c.Arg(1), c.Arg(0).Type())) })
-	t.Add(`pthread_detach thrd_detach pthread_yield sched_yield thrd_yield pthread_attr_* pthread_setconcurrency
-		pthread_setschedprio pthread_atfork`, succeeds)
-	t.Add("pthread_attr_get*", Sets(1, 2), succeeds)
+	t.Add(`pthread_detach thrd_detach pthread_yield sched_yield thrd_yield pthread_setconcurrency pthread_setschedprio`, succeeds)
+	changes := touchObjects([]int{0}, ir.Touch{Write: true})
+	t.Add("pthread_attr_*", changes, succeeds)
+	t.Add("pthread_attr_setschedparam pthread_attr_setaffinity_np pthread_attr_setsigmask_np", changes, Gets(1, 2), succeeds)
+	t.Add("pthread_attr_get*", Gets(0), Sets(1, 2), succeeds)
 	t.Add("pthread_getconcurrency", natural)
 	t.Add("pthread_getattr_np pthread_getcpuclockid", Sets(1), natural)
 	t.Add("pthread_setname_np", Reads(1), natural)
@@ -52,7 +54,7 @@ func threadStart(u *lower.Unit, creator string, result *ir.Type) ir.Operand {
 	return u.FuncValue(u.Helper("a thread of "+creator, func(e *lower.Emitter) {
 		e.Function.Result = result
 		value := e.Invoke(result, e.Function.AddParam("", e.Opaque), e.Function.AddParam("", e.Opaque))
-		runDestructors(e)
+		RunDestructors(e)
 		e.Return(value)
 	}))
 }
@@ -93,7 +95,7 @@ func exitThread(e *lower.Emitter, result ir.Operand) {
 			longJump(e, latest, ir.IntConst(e.Int, 1))
 		})
 	}
-	runDestructors(e)
+	RunDestructors(e)
 	e.End(&ir.Raise{Kind: ir.ExitThread, Value: result})
 }
 
@@ -106,7 +108,11 @@ const (
 
 func addKeys(t *Table) {
 	t.Add("pthread_key_create tss_create", createsKey, succeeds)
-	t.Add("pthread_key_delete tss_delete", succeeds)
+	t.Add("pthread_key_delete tss_delete", func(c *lower.Call) {
+		if hasDestructors(c.Unit) {
+			c.Store(keyDestructor(c.Emitter, c.Integer(0)), ir.Zero(c.Opaque), ir.Hidden)
+		}
+	}, succeeds)
 	t.Add("pthread_setspecific tss_set", func(c *lower.Call) { c.Store(keyValue(c.Emitter, c.Integer(0)), c.Pointer(1), ir.Hidden) }, succeeds)
 	t.Add("pthread_getspecific tss_get", func(c *lower.Call) { c.Result = c.Load(c.Opaque, keyValue(c.Emitter, c.Integer(0)), ir.Hidden) })
 }
@@ -143,8 +149,13 @@ func createsKey(c *lower.Call) {
 	output(c, 0, key)
 }
 
-// mayPassNonZero reports whether an argument of some call of a function may be other than zero.
-func mayPassNonZero(u *lower.Unit, name string, arg int) bool {
+// HasThreadState reports whether a thread may keep something of the program's from one call to the next.
+func HasThreadState(u *lower.Unit) bool {
+	return u.Tree.ThreadLocals || u.Uses("pthread_setspecific", "tss_set")
+}
+
+// MayPassNonZero reports whether an argument of some call of a function may be other than zero.
+func MayPassNonZero(u *lower.Unit, name string, arg int) bool {
 	if !u.Uses(name) {
 		return false
 	}
@@ -159,11 +170,11 @@ func mayPassNonZero(u *lower.Unit, name string, arg int) bool {
 }
 
 func hasDestructors(u *lower.Unit) bool {
-	return mayPassNonZero(u, "pthread_key_create", 1) || mayPassNonZero(u, "tss_create", 1)
+	return MayPassNonZero(u, "pthread_key_create", 1) || MayPassNonZero(u, "tss_create", 1)
 }
 
-// runDestructors runs those of any keys, in any order. An execution takes them by rising key.
-func runDestructors(e *lower.Emitter) {
+// RunDestructors runs those of any keys, in any order. An execution takes them by rising key.
+func RunDestructors(e *lower.Emitter) {
 	if !hasDestructors(e.Unit) {
 		return
 	}

@@ -104,7 +104,7 @@ func (c *checker) linkedSymbol(d *declared) *tree.Symbol {
 		symbol.Type = fuller(symbol.Type, d.typ)
 	}
 	if d.perThread {
-		symbol.Storage = tree.PerThread
+		symbol.Storage, c.ThreadLocals = tree.PerThread, true
 	}
 	for name, argument := range d.attrs {
 		put(&symbol.Attributes, name, argument)
@@ -176,7 +176,7 @@ func (c *checker) initialiseName(d *declared, static bool) []tree.Initial {
 func (c *checker) defineLocal(d *declared) {
 	symbol := &tree.Symbol{Name: d.name.Text, Pos: d.name.Pos, Type: d.typ, Defined: true, Attributes: d.attrs}
 	if d.perThread {
-		symbol.Storage = tree.PerThread
+		symbol.Storage, c.ThreadLocals = tree.PerThread, true
 	} else if d.static {
 		symbol.Storage = tree.Static
 	}

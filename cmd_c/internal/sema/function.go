@@ -22,6 +22,7 @@ type function struct {
 	breakTo, continueTo *tree.Label
 	selection           *tree.Switch
 	hasLabel            bool
+	continues           int // how many continue statements there have been
 }
 
 // mayRepeat reports whether a jump back could run the current statement again.

@@ -86,9 +86,12 @@ func (c *checker) loop(n *cc.IterationStatement) {
 	}
 	outerBreak, outerContinue := f.breakTo, f.continueTo
 	f.breakTo, f.continueTo = done, next
+	continues := f.continues
 	c.statement(n.Statement)
 	f.breakTo, f.continueTo = outerBreak, outerContinue
-	c.emit(next)
+	if n.Case != cc.IterationStatementDo || f.continues > continues { // else the test follows the body, as that of a call may need
+		c.emit(next)
+	}
 	c.evaluate(step)
 	if n.Case == cc.IterationStatementDo {
 		test()
@@ -147,6 +150,7 @@ func (c *checker) jump(n *cc.JumpStatement) {
 		target := f.breakTo
 		if n.Case == cc.JumpStatementContinue {
 			target = f.continueTo
+			f.continues++
 		}
 		if target == nil {
 			c.fail(keyword.Pos, "%s is outside a loop", keyword.Text)

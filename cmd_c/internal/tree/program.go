@@ -17,6 +17,8 @@ type Program struct {
 	Linked   map[string]*Symbol      // those with external linkage
 	Typedefs map[string]*ctypes.Type // the first at file scope of each name
 	Records  map[string]*ctypes.Type // the first definition of each name, such as "struct node"
+
+	ThreadLocals bool // some variable, in any scope, is PerThread
 }
 
 // Storage says where a symbol lives.

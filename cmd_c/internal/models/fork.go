@@ -1,0 +1,57 @@
+package models
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A fork is seen from the parent alone, which runs the first two handlers of each pthread_atfork.
+func addForks(t *Table) {
+	t.addFallible("vfork")
+	t.addFallible("fork", runsForkHandlers)
+	t.Add(forkRegistrar, addsForkHandlers, succeeds)
+}
+
+const (
+	forkRegistrar = "pthread_atfork"
+	beforeFork    = 0
+	afterFork     = 1
+)
+
+// forkHandler returns the variable for one argument of one call site, which keeps a lock with its unlock.
+func forkHandler(u *lower.Unit, site, arg int) ir.Operand {
+	return u.Owned(ir.Global{Name: fmt.Sprintf("fork handler %d.%d", site, arg), Typ: u.Opaque})
+}
+
+func addsForkHandlers(c *lower.Call) {
+	site := slices.Index(c.Tree.Linked[c.Name].Calls, c.Syntax)
+	if site < 0 {
+		c.Skip(c.Pos, "heddle does not follow "+forkRegistrar+" through a pointer")
+		return
+	}
+	for _, arg := range []int{beforeFork, afterFork} {
+		slot := forkHandler(c.Unit, site, arg)
+		keep := func() ir.Operand { c.Store(slot, c.Pointer(arg), ir.Hidden); return nil }
+		c.Choose(nil, c.Truth(c.Load(c.Opaque, slot, ir.Hidden)), func() ir.Operand { c.Maybe(func() { keep() }); return nil }, keep)
+	}
+}
+
+func runsForkHandlers(c *lower.Call) {
+	if !c.Uses(forkRegistrar) {
+		return
+	}
+	run := func(site, arg int) {
+		handler := c.Load(c.Opaque, forkHandler(c.Unit, site, arg), ir.Hidden)
+		c.When(c.Truth(handler), func() { c.Invoke(nil, handler) })
+	}
+	sites := c.Tree.Linked[forkRegistrar].Calls
+	for site := range slices.Backward(sites) {
+		run(site, beforeFork)
+	}
+	for site := range sites {
+		run(site, afterFork)
+	}
+}

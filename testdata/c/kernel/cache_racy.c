@@ -1,0 +1,28 @@
+// A cache's constructor prepares each of its objects.
+// flags: -kernel
+#include "include/kernel.h"
+
+struct kmem_cache *kmem_cache_create(const char *name, long size, long align, long flags, void (*constructor)(void *));
+void *kmem_cache_alloc(struct kmem_cache *cache, int flags);
+
+struct item { int *uses; };
+
+static struct kmem_cache *cache;
+static int uses, made;
+
+static void construct(void *item) {
+  ((struct item *)item)->uses = &uses;
+  made++; // race
+}
+
+static int start(void) {
+  cache = kmem_cache_create("demo", sizeof(struct item), 0, 0, construct);
+  return 0;
+}
+module_init(start);
+
+void use(void) {
+  struct item *item = kmem_cache_alloc(cache, GFP_KERNEL);
+  ++*item->uses; // race
+}
+EXPORT_SYMBOL(use);

@@ -1,0 +1,20 @@
+// printk does not follow a pointer for %p.
+// flags: -kernel
+#include "include/kernel.h"
+
+int printk(const char *format, ...);
+
+static unsigned char address[6];
+static spinlock_t lock;
+
+void change(void) {
+  spin_lock(&lock);
+  address[5]++;
+  spin_unlock(&lock);
+}
+EXPORT_SYMBOL(change);
+
+void show(void) {
+  printk("address %p\n", address);
+}
+EXPORT_SYMBOL(show);

@@ -1,0 +1,28 @@
+// These calls write more than the first byte that they are given.
+#define _GNU_SOURCE
+#include <arpa/inet.h>
+#include <net/if.h>
+#include <pthread.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+static char name[16], address[16], list[64], page[4096];
+static int count;
+
+static void *work(void *unused) {
+  struct ifconf request = {sizeof list, {list}};
+  ioctl(0, 1, name); // race
+  inet_pton(AF_INET6, "::1", address); // race
+  ioctl(0, SIOCGIFCONF, &request); // race
+  syscall(SYS_read, 0, (long)&count, sizeof count); // race
+  madvise(page, sizeof page, MADV_DONTNEED); // race
+  return NULL;
+}
+
+int main(void) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, work, NULL);
+  return name[5] + address[5] + list[5] + count + page[5]; // race
+}

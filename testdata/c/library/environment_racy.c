@@ -1,0 +1,22 @@
+// Much of the library reads the environment and the locale.
+#include <locale.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <time.h>
+
+static char setting[] = "MODE=a";
+
+static void *work(void *unused) {
+  time_t now = 0;
+  struct tm parts;
+  localtime_r(&now, &parts); // race
+  strtod("1.5", NULL); // race
+  return NULL;
+}
+
+int main(void) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, work, NULL);
+  setenv("TZ", "UTC", 1); // race
+  setlocale(LC_ALL, ""); // race
+}

@@ -1,0 +1,22 @@
+// A pointer that goes through a pipe as bytes still leads to its object.
+#include <pthread.h>
+#include <unistd.h>
+
+static int ends[2], job;
+
+static void send_all(const void *bytes, size_t size) { write(ends[1], bytes, size); }
+
+static void *work(void *unused) {
+  int *received;
+  read(ends[0], &received, sizeof received);
+  return (void *)(long)*received; // race
+}
+
+int main(void) {
+  pthread_t thread;
+  int *sent = &job;
+  pipe(ends);
+  pthread_create(&thread, NULL, work, NULL);
+  send_all(&sent, sizeof sent);
+  job = 1; // race
+}

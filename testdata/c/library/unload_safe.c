@@ -1,0 +1,20 @@
+// A library's destructor runs after its clients' calls, and waits for its own thread.
+#include <pthread.h>
+
+static pthread_t thread;
+static int ticks, limit;
+
+static void *tick(void *unused) {
+  ticks++;
+  return NULL;
+}
+
+__attribute__((constructor)) static void load(void) { pthread_create(&thread, NULL, tick, NULL); }
+
+__attribute__((destructor)) static void unload(void) {
+  limit = 0;
+  pthread_join(thread, NULL);
+  ticks = 0;
+}
+
+int get_limit(void) { return limit; }
