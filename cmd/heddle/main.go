@@ -12,7 +12,6 @@ import (
 	"flag"
 	"io"
 	"os"
-	"runtime/debug"
 	"sync"
 	"time"
 
@@ -47,13 +46,8 @@ Examples:
 
 const testUsage = "include test files"
 
-// gcPercent trades some memory for time: most of what is allocated lives until its package is done.
-const gcPercent = 200
-
 func main() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
-	}
+	cli.PaceCollector()
 	if isVetCall(os.Args[1:]) {
 		vet(os.Args[1:])
 	}

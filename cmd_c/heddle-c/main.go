@@ -47,7 +47,10 @@ Examples:
   heddle-c explain datarace                    describe a check
 `
 
-func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
+func main() {
+	cli.PaceCollector()
+	os.Exit(run(os.Args[1:], os.Stdout, os.Stderr))
+}
 
 // An input is the program that the command line describes.
 type input struct {

@@ -39,8 +39,12 @@ type Options struct {
 // Run analyses a program. What is undecided when ctx ends is listed as incomplete.
 func Run(ctx context.Context, program *ir.Program, options Options) *report.Report {
 	assertions := slices.Contains(options.Checks, Assertion) && len(program.Assertions) > 0
+	values := assertions || slices.Contains(options.Checks, Reorder)
+	if !values && options.Level != report.Possible {
+		program = focused(program)
+	}
 	end := progress.Phase("engine")
-	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: assertions || slices.Contains(options.Checks, Reorder)}))
+	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: values}))
 	end()
 	level, x := options.Level, newExploration(ctx, graph, options)
 	if level == report.Confirmed && options.Explore {
@@ -70,6 +74,20 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	}
 	merged.Findings = slices.DeleteFunc(merged.Findings, func(f report.Finding) bool { return !f.Level.AtLeast(level) })
 	return merged
+}
+
+// minFocusedSize is the size, in instructions, below which the whole program costs little.
+const minFocusedSize = 4_000
+
+// focused returns the part of a program in which a likely finding can be.
+func focused(program *ir.Program) *ir.Program {
+	if program.Focus == nil || program.Size() < minFocusedSize {
+		return program
+	}
+	part := *program
+	part.Main, part.Functions = program.Focus(), slices.Clone(program.Functions)
+	part.Functions[slices.Index(part.Functions, program.Main)] = part.Main
+	return &part
 }
 
 // runCheck lists a panic as incomplete, so that it costs no other check its findings.

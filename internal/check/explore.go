@@ -39,13 +39,7 @@ func (x *exploration) budget(full int) int {
 	if !x.Brief {
 		return full
 	}
-	size := 0
-	for _, function := range x.program.Functions {
-		for _, block := range function.Blocks {
-			size += len(block.Instrs)
-		}
-	}
-	return min(full, briefBudget+briefPerInstruction*size)
+	return min(full, briefBudget+briefPerInstruction*x.program.Size())
 }
 
 // search runs each scenario that may hit a target. A proof comes only from a program that is its own scenario.

@@ -16,33 +16,39 @@ func Embeddings(outside, host *Object) []domain.Offset {
 		return nil
 	}
 	if outside.Type == nil || host.Type == nil || host.Kind == Allocated && host.Type == ir.Byte {
-		return []domain.Offset{domain.AnyOffset()}
+		return anywhereInHost
 	}
-	if !outside.embedsIn(host.Type) {
-		return nil
-	}
-	start := domain.At(0)
-	if host.Size > host.Type.Size && host.Type.Kind != ir.Map && host.Type.Kind != ir.Channel {
-		start = start.Repeat(domain.Dimension{Stride: host.Type.Size, Count: domain.Endless}).Within(host.Size - 1)
-	}
-	found := embeddings(nil, outside.Type, host.Type, start)
-	if len(found) > maxEmbeddings {
-		return []domain.Offset{domain.AnyOffset()}
+	key := layout{host.Type, host.Size}
+	found, known := outside.hosts[key]
+	if !known {
+		if outside.hosts == nil {
+			outside.hosts = map[layout][]domain.Offset{}
+		}
+		found = key.placesFor(outside.Type)
+		outside.hosts[key] = found
 	}
 	return found
 }
 
-func (o *Object) embedsIn(host *ir.Type) bool {
-	embeds, known := o.hosts[host]
-	if !known {
-		if o.hosts == nil {
-			o.hosts = map[*ir.Type]bool{}
-		}
-		embeds = len(embeddings(nil, o.Type, host, domain.At(0))) > 0
-		o.hosts[host] = embeds
-	}
-	return embeds
+// A layout is that of an object: values of one type, up to a size.
+type layout struct {
+	typ  *ir.Type
+	size int64
 }
+
+func (l layout) placesFor(inner *ir.Type) []domain.Offset {
+	start := domain.At(0)
+	if l.size > l.typ.Size && l.typ.Kind != ir.Map && l.typ.Kind != ir.Channel {
+		start = start.Repeat(domain.Dimension{Stride: l.typ.Size, Count: domain.Endless}).Within(l.size - 1)
+	}
+	found := embeddings(nil, inner, l.typ, start)
+	if len(found) > maxEmbeddings {
+		return anywhereInHost
+	}
+	return found
+}
+
+var anywhereInHost = []domain.Offset{domain.AnyOffset()}
 
 func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) []domain.Offset {
 	switch {

@@ -18,8 +18,7 @@ func (r *run) binary(instr *ir.Binary) Value {
 		}
 		result := r.compare(instr.Op, x, y)
 		if _, decided := result.constant(); !result.isEmpty() && (!decided || observable(x) || observable(y)) {
-			result.term = symbolic(r.path.symbol(instr.Dst, 0))
-			result.term.test = &test{op: instr.Op, x: x, y: y}
+			result.term = derived(r.path.symbol(instr.Dst, 0), nil, &test{op: instr.Op, x: x, y: y})
 		}
 		return result
 	}
@@ -32,8 +31,7 @@ func (r *run) binary(instr *ir.Binary) Value {
 	result := arithmetic(instr.Op, x, y, instr.Dst.Typ, instr.NoOverflow)
 	if _, byConstant := y.constant(); byConstant && instr.Op == ir.Add && result.term == nil && observable(x) && typ.Kind == ir.Int {
 		// The sum may wrap, but its exact value still tells what was read.
-		result.term = symbolic(r.path.symbol(instr.Dst, 0))
-		result.term.test = &test{op: ir.Add, x: x, y: y, typ: typ}
+		result.term = derived(r.path.symbol(instr.Dst, 0), nil, &test{op: ir.Add, x: x, y: y, typ: typ})
 	}
 	return result
 }

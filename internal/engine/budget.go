@@ -48,10 +48,7 @@ type budget struct {
 }
 
 func newBudget(ctx context.Context, program *ir.Program) budget {
-	total := 0
-	for _, function := range program.Functions {
-		total += size(function)
-	}
+	total := program.Size()
 	allowed := expansion
 	thorough := total <= smallProgram && slices.ContainsFunc(program.Functions, startsThreads)
 	if thorough {
@@ -66,14 +63,6 @@ func newBudget(ctx context.Context, program *ir.Program) budget {
 		reserve:  max(allowed, 2*total),
 		maxSteps: maxSteps,
 	}
-}
-
-func size(function *ir.Function) int {
-	total := 0
-	for _, block := range function.Blocks {
-		total += len(block.Instrs)
-	}
-	return total
 }
 
 // exhausted reports whether the whole analysis must stop.

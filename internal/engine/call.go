@@ -22,11 +22,16 @@ type childKey struct {
 
 // callees resolves a call. If it may run unseen code, it also returns what that gets.
 func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) {
-	args := make([]Value, len(target.Args))
+	all := make([]Value, len(target.Args)+1)
+	args := all[1:]
 	for i, arg := range target.Args {
 		args[i] = r.value(arg)
 	}
 	value := r.value(target.Callee)
+	if function := target.Static(); function != nil && len(function.Blocks) > 0 && !r.engine.plan(function).abandoned {
+		all[0] = exactly(0)
+		return []callee{{function, all}}, nil
+	}
 	var seen []*ir.Tag
 	var unknown domain.Addresses
 	for _, a := range value.Addrs {

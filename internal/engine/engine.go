@@ -28,6 +28,7 @@ type engine struct {
 	plans      map[*ir.Function]*plan
 	globals    map[*ir.Global]*Object
 	outsides   map[outsideKey]*Object
+	code       map[*ir.Function]domain.Addresses // the value of each function
 	tagIDs     map[*ir.Tag]uint32
 	lockIndex  map[lockKey][]*Lock
 	byPath     map[*Path]*Thread
@@ -80,7 +81,7 @@ func newEngine(ctx context.Context, program *ir.Program, options Options) *engin
 		Options: options, budget: newBudget(ctx, program), thresholds: thresholds(program),
 		plans: map[*ir.Function]*plan{}, globals: map[*ir.Global]*Object{}, outsides: map[outsideKey]*Object{},
 		tagIDs: map[*ir.Tag]uint32{}, lockIndex: map[lockKey][]*Lock{}, byPath: map[*Path]*Thread{},
-		calledBack: map[domain.Address]bool{}, detached: map[detachedKey]*Thread{},
+		code: map[*ir.Function]domain.Addresses{}, calledBack: map[domain.Address]bool{}, detached: map[detachedKey]*Thread{},
 	}
 	e.joins = ir.Uses[*ir.Join](program)
 	e.initial = e.initialContents

@@ -148,7 +148,7 @@ func (r *run) applyEffects(done effects) {
 	own.written, own.writes, own.unlocks = own.written.Union(done.written), own.writes || done.writes, own.unlocks || done.unlocks
 	own.edits, own.clobbers = own.edits || done.edits, own.clobbers || done.clobbers
 	if done.edits || done.clobbers {
-		r.forgetLoads(func(load knownLoad) bool {
+		r.forgetLoads(func(load *knownLoad) bool {
 			return slices.ContainsFunc(load.from, func(a domain.Address) bool {
 				return done.clobbers && r.Objects[a.Object].clobbered || done.edits && r.view(a.Object) != nil
 			})

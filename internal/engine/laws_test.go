@@ -58,9 +58,9 @@ func drawView(t *rapid.T) *view {
 	if v.private && rapid.Bool().Draw(t, "holds") {
 		v.holds = v.holds.Add(rapid.Uint32Range(1, 2).Draw(t, "held"))
 	}
-	var cells []viewCell
+	var cells []*viewCell
 	for _, span := range someSpans {
-		if cell := (viewCell{span: span, value: drawValue(t)}); !cell.value.isEmpty() && rapid.Bool().Draw(t, "listed") {
+		if cell := (&viewCell{span: span, value: drawValue(t)}); !cell.value.isEmpty() && rapid.Bool().Draw(t, "listed") {
 			if cell.weak = rapid.Bool().Draw(t, "weak"); cell.weak {
 				cell.value = cell.value.plain()
 			} else {
@@ -107,8 +107,8 @@ func viewLeq(a, b *view) bool {
 			return false
 		}
 	}
-	return !b.pristine || !slices.ContainsFunc(a.cells, func(cell viewCell) bool {
-		return !slices.ContainsFunc(b.cells, func(other viewCell) bool { return other.span == cell.span && valueLeq(cell.value, other.value) })
+	return !b.pristine || !slices.ContainsFunc(a.cells, func(cell *viewCell) bool {
+		return !slices.ContainsFunc(b.cells, func(other *viewCell) bool { return other.span == cell.span && valueLeq(cell.value, other.value) })
 	})
 }
 

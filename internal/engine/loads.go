@@ -7,7 +7,7 @@ import (
 )
 
 // A knownLoad remembers what was read through a pointer to one of many objects, so
-// that reading p.next twice gives one symbol.
+// that reading p.next twice gives one symbol. It is immutable.
 type knownLoad struct {
 	address Form
 	size    int64
@@ -21,17 +21,17 @@ type knownLoad struct {
 
 const maxKnownLoads = 12
 
-func (l knownLoad) equal(other knownLoad) bool {
-	return l.address == other.address && l.size == other.size && l.stale == other.stale && l.contended == other.contended &&
+func (l *knownLoad) equal(other *knownLoad) bool {
+	return l == other || l.address == other.address && l.size == other.size && l.stale == other.stale && l.contended == other.contended &&
 		l.from.Equal(other.from) && l.value.equal(other.value)
 }
 
-func findLoad(loads []knownLoad, address Form, size int64) int {
-	return slices.IndexFunc(loads, func(l knownLoad) bool { return l.address == address && l.size == size })
+func findLoad(loads []*knownLoad, address Form, size int64) int {
+	return slices.IndexFunc(loads, func(l *knownLoad) bool { return l.address == address && l.size == size })
 }
 
-func (s *state) rememberLoad(load knownLoad) {
-	kept := make([]knownLoad, 0, len(s.loads)+1)
+func (s *state) rememberLoad(load *knownLoad) {
+	kept := make([]*knownLoad, 0, len(s.loads)+1)
 	for _, old := range s.loads[max(len(s.loads)+1-maxKnownLoads, 0):] {
 		if old.address != load.address {
 			kept = append(kept, old)
@@ -41,49 +41,79 @@ func (s *state) rememberLoad(load knownLoad) {
 	s.loads = kept
 }
 
-func (s *state) forgetLoads(overwritten func(knownLoad) bool) {
+func (s *state) forgetLoads(overwritten func(*knownLoad) bool) {
 	if slices.ContainsFunc(s.loads, overwritten) {
 		s.loads = slices.DeleteFunc(slices.Clone(s.loads), overwritten)
 	}
 }
 
 func (s *state) staleLoads() {
-	if slices.ContainsFunc(s.loads, func(l knownLoad) bool { return !l.stale }) {
-		s.loads = slices.Clone(s.loads)
-		for i := range s.loads {
-			s.loads[i].stale = true
+	s.loads = mapLoads(s.loads, func(load *knownLoad) *knownLoad {
+		if load.stale {
+			return load
 		}
-	}
+		changed := *load
+		changed.stale = true
+		return &changed
+	})
 }
 
-func (m merger) loads(a, b []knownLoad) []knownLoad {
+// mapLoads drops the loads for which f returns nil. It returns the list itself if none changes.
+func mapLoads(loads []*knownLoad, f func(*knownLoad) *knownLoad) []*knownLoad {
+	var changed []*knownLoad
+	for i, load := range loads {
+		mapped := f(load)
+		if changed == nil && mapped != load {
+			changed = append(make([]*knownLoad, 0, len(loads)), loads[:i]...)
+		}
+		if changed != nil && mapped != nil {
+			changed = append(changed, mapped)
+		}
+	}
+	if changed == nil {
+		return loads
+	}
+	return changed
+}
+
+// replacing returns a changed copy of a load, or the old one if it is the same. A load
+// whose value has no term says nothing.
+func (l knownLoad) replacing(old *knownLoad) *knownLoad {
+	switch {
+	case l.value.term == nil:
+		return nil
+	case l.equal(old):
+		return old
+	}
+	return new(l)
+}
+
+func (m merger) loads(a, b []*knownLoad) []*knownLoad {
 	if len(a) == 0 || len(a) == len(b) && &a[0] == &b[0] {
 		return a
 	}
-	var merged []knownLoad
-	for _, load := range a {
-		if i := findLoad(b, load.address, load.size); i >= 0 {
-			load.value, load.stale = m.values(load.value, b[i].value), load.stale || b[i].stale
-			load.contended = load.contended || b[i].contended
-			load.from = m.values(Value{Addrs: load.from}, Value{Addrs: b[i].from}).Addrs
-			if load.value.term != nil {
-				merged = append(merged, load)
-			}
+	return mapLoads(a, func(old *knownLoad) *knownLoad {
+		i := findLoad(b, old.address, old.size)
+		if i < 0 {
+			return nil
 		}
-	}
-	return merged
+		load := *old
+		load.value, load.stale = m.values(load.value, b[i].value), load.stale || b[i].stale
+		load.contended = load.contended || b[i].contended
+		load.from = m.values(Value{Addrs: load.from}, Value{Addrs: b[i].from}).Addrs
+		return load.replacing(old)
+	})
 }
 
-func (w rewriting) loads(loads []knownLoad) []knownLoad {
-	var kept []knownLoad
-	for _, load := range loads {
-		known := true
+func (w rewriting) loads(loads []*knownLoad) []*knownLoad {
+	return mapLoads(loads, func(old *knownLoad) *knownLoad {
+		load, known := *old, true
 		if w.rename != nil {
-			load.address, known = w.rename.form(load.address)
+			if load.address, known = w.rename.form(load.address); !known {
+				return nil
+			}
 		}
-		if load.value = w.value(load.value); known && load.value.term != nil {
-			kept = append(kept, load)
-		}
-	}
-	return kept
+		load.value = w.value(load.value)
+		return load.replacing(old)
+	})
 }

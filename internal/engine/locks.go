@@ -327,13 +327,14 @@ func (r *run) flush(object uint32, v *view, released func(lock uint32) bool) {
 // keepingLocks drops what the cells note about every other lock.
 func (v *view) keepingLocks(keep func(lock uint32) bool) *view {
 	gone := func(p pendingWrite) bool { return !keep(p.lock) }
-	return v.mapCells(func(cell viewCell) (viewCell, bool) {
+	return v.mapCells(func(cell *viewCell) *viewCell {
 		synced := cell.synced.Filter(func(hold domain.Hold) bool { return keep(hold.Lock) })
-		changed := synced != cell.synced
-		if cell.synced = synced; slices.ContainsFunc(cell.pending, gone) {
-			cell.pending, changed = slices.DeleteFunc(slices.Clone(cell.pending), gone), true
+		if synced == cell.synced && !slices.ContainsFunc(cell.pending, gone) {
+			return cell
 		}
-		return cell, changed
+		changed := *cell
+		changed.synced, changed.pending = synced, slices.DeleteFunc(slices.Clone(cell.pending), gone)
+		return &changed
 	})
 }
 

@@ -132,7 +132,8 @@ func (r *run) rememberLoop(path *Path, history loopHistory) {
 		r.frame.heads = map[*Path]loopHistory{}
 	}
 	for i := range history.heads {
-		history.heads[i].from = nil
+		// The values may lie in the run's arena.
+		history.heads[i].from, history.heads[i].values = nil, slices.Clone(history.heads[i].values)
 	}
 	r.frame.heads[path] = history
 }

@@ -42,11 +42,12 @@ type Object struct {
 	HandedOver bool
 
 	symbol     *Symbol
-	clobbered  bool              // it may hold anything
-	distrusted bool              // only a private view of it can be relied on
-	footprint  int               // the latest that has it
-	distance   int               // of an Outside object: loads since the last named type
-	hosts      map[*ir.Type]bool // of an Outside object: whether each type has room for it
+	start      domain.Addresses           // made on demand
+	clobbered  bool                       // it may hold anything
+	distrusted bool                       // only a private view of it can be relied on
+	footprint  int                        // the latest that has it
+	distance   int                        // of an Outside object: loads since the last named type
+	hosts      map[layout][]domain.Offset // of an Outside object: where it may lie in others
 	store      objectStore
 	links      domain.Addresses // every object and tag that its pointers may have
 }
@@ -68,7 +69,10 @@ func (e *engine) newObject(kind ObjectKind, scope *Scope, typ *ir.Type, size int
 }
 
 func (o *Object) address() Value {
-	return Value{Addrs: domain.Addresses{{Object: o.ID, Recent: true}}, term: symbolic(o.symbol)}
+	if o.start == nil {
+		o.start = domain.Addresses{{Object: o.ID, Recent: true}}
+	}
+	return Value{Addrs: o.start, term: symbolic(o.symbol)}
 }
 
 func (e *engine) global(global *ir.Global) *Object {
@@ -279,10 +283,16 @@ func (e *engine) constant(operand ir.Operand) Value {
 		return literal(operand)
 	case *ir.Address:
 		value := e.global(operand.Global).address()
-		value.Addrs[0].Offset, value.term.Add = domain.At(operand.Offset), operand.Offset
+		if operand.Offset != 0 {
+			value.Addrs = domain.Addresses{{Object: value.Addrs[0].Object, Recent: true, Offset: domain.At(operand.Offset)}}
+			value.term = value.term.plus(operand.Offset)
+		}
 		return value
 	case *ir.FuncValue:
-		return Value{Addrs: domain.Addresses{{Tag: e.tagID(operand.Function.Tag()), Recent: true}}}
+		if e.code[operand.Function] == nil {
+			e.code[operand.Function] = domain.Addresses{{Tag: e.tagID(operand.Function.Tag()), Recent: true}}
+		}
+		return Value{Addrs: e.code[operand.Function]}
 	}
 	return Value{}
 }

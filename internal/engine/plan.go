@@ -70,7 +70,7 @@ const tinyFunction = 24
 func (e *engine) plan(function *ir.Function) *plan {
 	p := e.plans[function]
 	if p == nil {
-		p = &plan{function: function, size: size(function), params: append([]*ir.Reg{function.Env}, function.Params...)}
+		p = &plan{function: function, size: function.Size(), params: append([]*ir.Reg{function.Env}, function.Params...)}
 		e.plans[function] = p
 		if function.Pos != ir.NoPos {
 			p.traits = written

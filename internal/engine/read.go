@@ -190,7 +190,7 @@ func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type
 	case exact && !got.unstable && !got.unseen:
 		r.cache(at.Addrs[0], typ.Size, value)
 	case symbolicAddress && isNew:
-		r.rememberLoad(knownLoad{address: form, size: typ.Size, from: at.Addrs, value: value, contended: got.contended})
+		r.rememberLoad(&knownLoad{address: form, size: typ.Size, from: at.Addrs, value: value, contended: got.contended})
 	}
 	return value
 }
@@ -198,7 +198,7 @@ func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type
 // stillKnown reports whether a load gives what an earlier one gave. A pointer that
 // is only written under locks is taken to, until this thread releases something:
 // otherwise the two threads race on it, and that is reported.
-func (r *run) stillKnown(earlier knownLoad, got reading, typ *ir.Type) bool {
+func (r *run) stillKnown(earlier *knownLoad, got reading, typ *ir.Type) bool {
 	if r.Assertions {
 		return !got.contended && !got.unstable && !got.unseen
 	}
@@ -207,7 +207,7 @@ func (r *run) stillKnown(earlier knownLoad, got reading, typ *ir.Type) bool {
 
 func (r *run) cache(a domain.Address, size int64, value Value) {
 	v := r.view(a.Object)
-	cell := viewCell{span: domain.Span{Offset: a.Offset, Size: size}, value: value}
+	cell := &viewCell{span: domain.Span{Offset: a.Offset, Size: size}, value: value}
 	if v == nil || !v.private {
 		cell.synced = r.protecting(r.Objects[a.Object], a, true)
 	}

@@ -150,15 +150,15 @@ func (r *run) narrowMemory(from *origin, narrowed func(int, Value) Value) {
 	if addrs := from.from.Addrs; isExact(addrs) {
 		v := r.view(addrs[0].Object)
 		if cell := v.strong(domain.Span{Offset: addrs[0].Offset, Size: from.size}); cell != nil {
-			changed := *cell
-			if changed.value = narrowed(0, cell.value); !changed.value.equal(cell.value) {
-				r.setView(addrs[0].Object, v.put(changed))
+			if value := narrowed(0, cell.value); !value.equal(cell.value) {
+				r.setView(addrs[0].Object, v.put(cell.holding(value)))
 			}
 		}
 	} else if form, ok := from.from.Form(); ok {
 		if i := findLoad(r.loads, form, from.size); i >= 0 {
-			r.loads = slices.Clone(r.loads)
-			r.loads[i].value = narrowed(0, r.loads[i].value)
+			load := *r.loads[i]
+			load.value, r.loads = narrowed(0, load.value), slices.Clone(r.loads)
+			r.loads[i] = &load
 		}
 	}
 }

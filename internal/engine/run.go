@@ -31,6 +31,8 @@ type run struct {
 	inbox     [][]flow // by step, then the two kinds of exit
 	iterating int      // how many loops may yet take back what is sent
 	undo      []inboxEntry
+	flows     arena[flow]
+	live      arena[Value]
 }
 
 // A flow is a state on its way from a node to a step.
@@ -59,6 +61,7 @@ func (e *engine) newRun(f *Frame) *run {
 	*r = run{
 		engine: e, frame: f, plan: f.plan, effects: effects{renewed: f.allocated},
 		regs: zeroed(r.regs, f.Function.NumRegs), inbox: zeroed(r.inbox, f.plan.stepCount+2), undo: r.undo[:0], trail: r.trail[:0],
+		flows: r.flows.emptied(), live: r.live.emptied(),
 	}
 	return r
 }
@@ -110,7 +113,11 @@ func (r *run) setInbox(slot int, flows []flow) {
 }
 
 func (r *run) send(slot int, values []Value) {
-	r.setInbox(slot, append(r.inbox[slot], flow{snapshot{r.state, values}, r.node}))
+	flows := r.inbox[slot]
+	if len(flows) == cap(flows) {
+		flows = append(r.flows.take(2*len(flows) + 1)[:0], flows...)
+	}
+	r.setInbox(slot, append(flows, flow{snapshot{r.state, values}, r.node}))
 }
 
 func (r *run) flowTo(to *step) {
@@ -228,8 +235,10 @@ func (r *run) stopped() bool { return r.plan.isHopeless() || r.exhausted() }
 
 func (r *run) runSteps(steps []*step, path *Path) {
 	for _, s := range steps {
-		if flows := r.inbox[s.index]; len(flows) == 1 {
-			link(r.runStep(s, path, flows[0].snapshot), flows[0].from)
+		if flows := r.inbox[s.index]; len(flows) <= 1 {
+			for _, only := range flows {
+				link(r.runStep(s, path, only.snapshot), only.from)
+			}
 			continue
 		}
 		groups := r.merge(r.inbox[s.index])
@@ -264,7 +273,7 @@ func (r *run) runGroups(s *step, path *Path, groups []group) []*Node {
 }
 
 func (r *run) liveValues(s *step) []Value {
-	values := make([]Value, len(s.live))
+	values := r.live.take(len(s.live))
 	for i, id := range s.live {
 		values[i] = r.regs[id]
 	}

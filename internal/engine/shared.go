@@ -133,7 +133,7 @@ func (r *run) reclaim(lent, returned domain.Map[*view], done effects) {
 	}
 	r.applyEffects(done)
 	if done.writes {
-		r.forgetLoads(func(load knownLoad) bool { return load.contended || r.Assertions })
+		r.forgetLoads(func(load *knownLoad) bool { return load.contended || r.Assertions })
 	}
 }
 

@@ -16,7 +16,7 @@ type state struct {
 	views   domain.Map[*view]
 	settled domain.Lockset // the Once locks that are known to be done
 	spawned domain.Set     // the children that may have been started
-	loads   []knownLoad
+	loads   []*knownLoad
 }
 
 // A partition is the part of a state that paths must share to be merged.
@@ -148,7 +148,7 @@ func (m merger) snapshots(a, b snapshot) snapshot {
 
 func (s *snapshot) equal(other *snapshot) bool {
 	return s.partition == other.partition && s.settled == other.settled && s.spawned.Equal(other.spawned) &&
-		slices.EqualFunc(s.values, other.values, Value.equal) && slices.EqualFunc(s.loads, other.loads, knownLoad.equal) &&
+		slices.EqualFunc(s.values, other.values, Value.equal) && slices.EqualFunc(s.loads, other.loads, (*knownLoad).equal) &&
 		s.views.Equal(other.views, (*view).equal) && s.quiet.Equal(other.quiet, (*view).equal)
 }
 
@@ -187,8 +187,7 @@ func (e *engine) isQuiet(v *view) bool {
 	if v.region != nil && v.region.form.Root != nil {
 		return false
 	}
-	for i := range v.cells {
-		cell := &v.cells[i]
+	for _, cell := range v.cells {
 		t := cell.value.term
 		if len(cell.pending) > 0 || !cell.synced.IsEmpty() || cell.value.owner != nil && cell.value.owner.form.Root != nil ||
 			t != nil && (!t.Root.Scope.IsRoot() || t.Index != nil && !t.Index.Scope.IsRoot()) ||

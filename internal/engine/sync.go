@@ -105,8 +105,7 @@ func (r *run) wait(instr *ir.Wait) {
 func (r *run) outcome(instr ir.Instr, leaf int, wait *Sync) Value {
 	wait.Inferred = true
 	flag := truth(true, true)
-	flag.term = symbolic(r.path.symbol(instr.Head().Dst, leaf))
-	flag.term.origin = &origin{instr: instr, from: wait.Object.plain(), outcome: wait}
+	flag.term = derived(r.path.symbol(instr.Head().Dst, leaf), &origin{instr: instr, from: wait.Object.plain(), outcome: wait}, nil)
 	return flag
 }
 

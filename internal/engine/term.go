@@ -14,6 +14,8 @@ type Symbol struct {
 	Sweeps bool
 	// Object is set if the symbol is the address of that object's current instance.
 	Object *Object
+
+	own *term // made on demand
 }
 
 // A Form is Root + Add + Stride*Index. With Loose, further indices add to it.
@@ -63,7 +65,15 @@ type test struct {
 }
 
 func symbolic(symbol *Symbol) *term {
-	return &term{Form: Form{Root: symbol}, route: Route{Anchor: symbol}}
+	if symbol.own == nil {
+		symbol.own = derived(symbol, nil, nil)
+	}
+	return symbol.own
+}
+
+// derived returns a symbol's term, with how it was read or computed.
+func derived(symbol *Symbol, from *origin, by *test) *term {
+	return &term{Form: Form{Root: symbol}, route: Route{Anchor: symbol}, origin: from, test: by}
 }
 
 // isLinear reports whether the term is a symbol plus a constant.
@@ -170,6 +180,8 @@ func (rename renaming) term(t *term) *term {
 		return nil
 	case form == t.Form:
 		return t
+	case form == Form{Root: form.Root} && !t.opaque:
+		return symbolic(form.Root)
 	}
 	return &term{Form: form, route: Route{Anchor: form.Root}, opaque: t.opaque}
 }

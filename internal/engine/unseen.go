@@ -18,7 +18,7 @@ func (r *run) callUnseen(instr ir.Instr, args []Value, result *ir.Type) Value {
 	r.exposeStatics()
 	r.escapeAll(&r.state, pointers)
 	r.release()
-	r.forgetLoads(func(knownLoad) bool { return true })
+	r.loads = nil
 	r.effects.clobbers = true
 	r.handOver(instr, pointers, true)
 	r.emit(&Sync{Instr: instr, Op: Opaque})

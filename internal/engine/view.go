@@ -10,7 +10,7 @@ import (
 // A view is what a thread knows of the current instance of one object, apart from
 // interference. It is immutable.
 type view struct {
-	cells []viewCell // by rising span
+	cells []*viewCell // by rising span
 	// pristine means that the cells list every write that the view covers.
 	pristine bool
 	// born means that the state saw the allocation, so that a state with no view of
@@ -24,6 +24,7 @@ type view struct {
 	region *owner
 }
 
+// A viewCell is immutable too, so that a write to one copies none of the others.
 type viewCell struct {
 	span  domain.Span
 	value Value
@@ -42,8 +43,12 @@ type pendingWrite struct {
 
 const maxViewCells = 48
 
-func compareSpans(a, b domain.Span) int {
-	return cmp.Or(cmp.Compare(a.Base, b.Base), cmp.Compare(a.Size, b.Size),
+func compareCells(x, y *viewCell) int {
+	a, b := &x.span, &y.span
+	if a.Base != b.Base {
+		return cmp.Compare(a.Base, b.Base)
+	}
+	return cmp.Or(cmp.Compare(a.Size, b.Size),
 		cmp.Compare(a.Outer.Stride, b.Outer.Stride), cmp.Compare(a.Outer.Count, b.Outer.Count),
 		cmp.Compare(a.Inner.Stride, b.Inner.Stride), cmp.Compare(a.Inner.Count, b.Inner.Count))
 }
@@ -53,8 +58,8 @@ func (v *view) strong(span domain.Span) *viewCell {
 	if v == nil {
 		return nil
 	}
-	for i := range v.cells {
-		if cell := &v.cells[i]; cell.span == span && !cell.weak {
+	for _, cell := range v.cells {
+		if cell.span == span && !cell.weak {
 			return cell
 		}
 	}
@@ -65,8 +70,8 @@ func (v *view) strong(span domain.Span) *viewCell {
 func (v *view) overlapping(span domain.Span) Value {
 	var value Value
 	if v != nil {
-		for i := range v.cells {
-			if cell := &v.cells[i]; cell.span.Overlaps(span) {
+		for _, cell := range v.cells {
+			if cell.span.Overlaps(span) {
 				value = join.values(value, viewedAs(cell.value.plain(), cell.span, span))
 			}
 		}
@@ -75,7 +80,7 @@ func (v *view) overlapping(span domain.Span) Value {
 }
 
 // with returns a copy whose cells are the given ones, less those that add nothing.
-func (v *view) with(cells []viewCell) *view {
+func (v *view) with(cells []*viewCell) *view {
 	changed := view{}
 	if v != nil {
 		changed = *v
@@ -84,21 +89,21 @@ func (v *view) with(cells []viewCell) *view {
 	if crowded {
 		changed.pristine = false
 	}
-	changed.cells = slices.DeleteFunc(cells, func(c viewCell) bool {
+	changed.cells = slices.DeleteFunc(cells, func(c *viewCell) bool {
 		return len(c.pending) == 0 && (crowded || c.weak && !changed.pristine)
 	})
 	return &changed
 }
 
-func (v *view) cloneCells() []viewCell {
+func (v *view) cloneCells() []*viewCell {
 	if v == nil {
 		return nil
 	}
-	return append(make([]viewCell, 0, len(v.cells)+1), v.cells...)
+	return append(make([]*viewCell, 0, len(v.cells)+1), v.cells...)
 }
 
-func insertCell(cells []viewCell, cell viewCell) []viewCell {
-	at, found := slices.BinarySearchFunc(cells, cell.span, func(c viewCell, s domain.Span) int { return compareSpans(c.span, s) })
+func insertCell(cells []*viewCell, cell *viewCell) []*viewCell {
+	at, found := slices.BinarySearchFunc(cells, cell, compareCells)
 	if found {
 		cells[at] = cell
 		return cells
@@ -106,33 +111,55 @@ func insertCell(cells []viewCell, cell viewCell) []viewCell {
 	return slices.Insert(cells, at, cell)
 }
 
+func (c *viewCell) holding(value Value) *viewCell {
+	changed := *c
+	changed.value = value
+	return &changed
+}
+
+func (c *viewCell) weakened() *viewCell {
+	if c.weak {
+		return c
+	}
+	changed := *c
+	changed.weak = true
+	return &changed
+}
+
+func (c *viewCell) equal(other *viewCell) bool {
+	return c == other || c.span == other.span && c.weak == other.weak && c.synced == other.synced &&
+		c.value.equal(other.value) && slices.Equal(c.pending, other.pending)
+}
+
 // put lists a cell in place of the one with the same span.
-func (v *view) put(cell viewCell) *view { return v.with(insertCell(v.cloneCells(), cell)) }
+func (v *view) put(cell *viewCell) *view { return v.with(insertCell(v.cloneCells(), cell)) }
 
 // overwritten returns the view after a write that certainly hits the cell's span.
 func (v *view) overwritten(cell viewCell) *view {
 	cells := v.cloneCells()
-	for i := range cells {
-		if old := &cells[i]; old.span == cell.span {
+	for i, old := range cells {
+		if old.span == cell.span {
 			cell.pending = unionPending(old.pending, cell.pending)
 		} else if old.span.Overlaps(cell.span) {
-			old.weak = true
+			cells[i] = old.weakened()
 		}
 	}
-	return v.with(insertCell(cells, cell))
+	return v.with(insertCell(cells, &cell))
 }
 
 // mayBeWritten returns the view after a write that may hit the span.
 func (v *view) mayBeWritten(span domain.Span, value Value) *view {
 	cells, listed := v.cloneCells(), false
-	for i := range cells {
-		if old := &cells[i]; old.span.Overlaps(span) {
-			old.value = join.values(old.value, viewedAs(value, span, old.span))
+	for i, old := range cells {
+		if old.span.Overlaps(span) {
+			if joined := join.values(old.value, viewedAs(value, span, old.span)); !joined.equal(old.value) {
+				cells[i] = old.holding(joined)
+			}
 			listed = listed || old.span == span
 		}
 	}
 	if !listed {
-		cells = insertCell(cells, viewCell{span: span, value: value.plain(), weak: true})
+		cells = insertCell(cells, &viewCell{span: span, value: value.plain(), weak: true})
 	}
 	return v.with(cells)
 }
@@ -142,13 +169,14 @@ func (v *view) forgotten() *view {
 	if len(v.cells) == 0 && !v.pristine {
 		return v
 	}
-	cells := v.cloneCells()
-	for i := range cells {
-		cells[i].weak = true
-	}
 	blank := *v
-	blank.pristine = false
-	return blank.with(cells)
+	blank.pristine, blank.cells = false, nil
+	for _, cell := range v.cells {
+		if len(cell.pending) > 0 {
+			blank.cells = append(blank.cells, cell.weakened())
+		}
+	}
+	return &blank
 }
 
 // public returns the view once other threads may have the address.
@@ -162,10 +190,10 @@ func (v *view) public() *view {
 func (v *view) isBlank() bool { return len(v.cells) == 0 && !v.pristine && !v.born && !v.private }
 
 // mapCells returns v itself if f changes no cell.
-func (v *view) mapCells(f func(cell viewCell) (mapped viewCell, changed bool)) *view {
-	var cells []viewCell
-	for i := range v.cells {
-		if mapped, changed := f(v.cells[i]); changed {
+func (v *view) mapCells(f func(*viewCell) *viewCell) *view {
+	var cells []*viewCell
+	for i, cell := range v.cells {
+		if mapped := f(cell); mapped != cell {
 			if cells == nil {
 				cells = v.cloneCells()
 			}
@@ -191,11 +219,15 @@ func (w rewriting) view(v *view) *view {
 			v = v.inRegion(region)
 		}
 	}
-	return v.mapCells(func(cell viewCell) (viewCell, bool) {
-		value := w.value(cell.value)
-		changed := value.term != cell.value.term || value.owner != cell.value.owner || !value.Addrs.Equal(cell.value.Addrs)
-		cell.value = value
-		return cell, changed
+	return v.mapCells(func(cell *viewCell) *viewCell {
+		old := &cell.value
+		if old.term == nil && old.owner == nil && len(old.Addrs) == 0 {
+			return cell
+		}
+		if value := w.value(*old); value.term != old.term || value.owner != old.owner || !value.Addrs.Equal(old.Addrs) {
+			return cell.holding(value)
+		}
+		return cell
 	})
 }
 
@@ -233,32 +265,38 @@ func (m merger) views(a, b *view) *view {
 	return result
 }
 
-func (m merger) cells(a, b []viewCell) []viewCell {
-	merged := make([]viewCell, 0, max(len(a), len(b)))
+func (m merger) cells(a, b []*viewCell) []*viewCell {
+	merged := make([]*viewCell, 0, max(len(a), len(b)))
 	for len(a) > 0 || len(b) > 0 {
 		if len(a) > 0 && len(b) > 0 && a[0].span == b[0].span {
-			merged = append(merged, viewCell{
-				span: a[0].span, value: m.values(a[0].value, b[0].value), weak: a[0].weak || b[0].weak,
-				synced: a[0].synced.Join(b[0].synced), pending: unionPending(a[0].pending, b[0].pending),
-			})
-			a, b = a[1:], b[1:]
+			merged, a, b = append(merged, m.cell(a[0], b[0])), a[1:], b[1:]
 			continue
 		}
 		first := &a
-		if len(a) == 0 || len(b) > 0 && compareSpans(b[0].span, a[0].span) < 0 {
+		if len(a) == 0 || len(b) > 0 && compareCells(b[0], a[0]) < 0 {
 			first = &b
 		}
 		cell := (*first)[0]
-		cell.weak, cell.value = true, cell.value.plain()
+		if !cell.weak || cell.value.term != nil || cell.value.owner != nil {
+			cell = cell.holding(cell.value.plain())
+			cell.weak = true
+		}
 		merged, *first = append(merged, cell), (*first)[1:]
 	}
 	return merged
 }
 
+func (m merger) cell(a, b *viewCell) *viewCell {
+	if a.equal(b) {
+		return a
+	}
+	return &viewCell{
+		span: a.span, value: m.values(a.value, b.value), weak: a.weak || b.weak,
+		synced: a.synced.Join(b.synced), pending: unionPending(a.pending, b.pending),
+	}
+}
+
 func (v *view) equal(other *view) bool {
 	return v == other || v.pristine == other.pristine && v.born == other.born && v.private == other.private &&
-		v.holds.Equal(other.holds) && sameOwner(v.region, other.region) && slices.EqualFunc(v.cells, other.cells, func(a, b viewCell) bool {
-		return a.span == b.span && a.weak == b.weak && a.synced == b.synced && a.value.equal(b.value) &&
-			slices.Equal(a.pending, b.pending)
-	})
+		v.holds.Equal(other.holds) && sameOwner(v.region, other.region) && slices.EqualFunc(v.cells, other.cells, (*viewCell).equal)
 }

@@ -141,7 +141,7 @@ func (r *run) overwrote(o *Object, span domain.Span, private bool) {
 			r.effects.written = r.effects.written.Add(o.ID)
 		}
 	}
-	r.forgetLoads(func(load knownLoad) bool {
+	r.forgetLoads(func(load *knownLoad) bool {
 		for _, a := range load.from {
 			other := r.Objects[a.Object]
 			if other == o && span.Overlaps(domain.Span{Offset: a.Offset, Size: load.size}) ||
@@ -203,10 +203,9 @@ func (r *run) update(instr *ir.Update) bool {
 	}
 	r.writeValue(access, typ, access.Stored, instr.Op != ir.CompareExchange)
 	if instr.Dst != nil && old.parts == nil {
-		old.term = symbolic(r.path.symbol(instr.Dst, 0))
-		old.term.origin = &origin{
+		old.term = derived(r.path.symbol(instr.Dst, 0), &origin{
 			instr: instr, from: pointer.plain(), size: typ.Size, order: readOrder(instr), locks: r.held(), contended: contended,
-		}
+		}, nil)
 	}
 	r.define(instr.Dst, old)
 	return true

@@ -12,7 +12,26 @@ func Contains[T Instr](function *Function, matches func(T) bool) bool {
 	})
 }
 
+// Has reports whether a function has an instruction of some type.
+func Has[T Instr](function *Function) bool { return Contains(function, func(T) bool { return true }) }
+
 // Uses reports whether any function of a program has an instruction of some type.
-func Uses[T Instr](program *Program) bool {
-	return slices.ContainsFunc(program.Functions, func(f *Function) bool { return Contains(f, func(T) bool { return true }) })
+func Uses[T Instr](program *Program) bool { return slices.ContainsFunc(program.Functions, Has[T]) }
+
+// Size counts a function's instructions.
+func (f *Function) Size() int {
+	total := 0
+	for _, block := range f.Blocks {
+		total += len(block.Instrs)
+	}
+	return total
+}
+
+// Size counts the instructions of all the functions.
+func (p *Program) Size() int {
+	total := 0
+	for _, function := range p.Functions {
+		total += function.Size()
+	}
+	return total
 }

@@ -31,6 +31,9 @@ type Program struct {
 	// Scenario makes an entry that can be executed. It sets the program up and runs just
 	// the given Cases, which may be none. It is nil if Main itself can be executed.
 	Scenario func(cases ...*Function) *Function
+	// Focus, if set, makes an entry that does only those parts of Main in which threads or
+	// locks are at work. Nothing can be proved from it.
+	Focus func() *Function
 	// Model is the language's memory model, if that is checked by default beside the processors'.
 	Model *memmodel.Model
 	// Ignored, if set, reports whether the user has silenced a check at any of the places.

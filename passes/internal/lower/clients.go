@@ -10,9 +10,23 @@ import (
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
-// runClients starts any number of calls of each exported function. Those with no sign
-// that they are meant for concurrent use hold one nameless lock: the caller serialises them.
-func (l *lowering) runClients(b repr.Builder, api, sources []*ssa.Function) {
+// A client calls one exported function.
+type client struct {
+	code       *ir.Function
+	concurrent bool // its receiver is meant for concurrent use
+	remote     bool // see [ir.Spawn]
+}
+
+// runClients starts any number of each client.
+func runClients(b repr.Builder, clients []client) {
+	for _, c := range clients {
+		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(c.code), Assumed: true, Remote: c.remote}) })
+	}
+}
+
+// makeClients makes one for each exported function. Those with no sign that they are meant
+// for concurrent use hold one nameless lock: the caller serialises them.
+func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (clients []client) {
 	concurrent, called := concurrentTypes(sources), ownCalls{map[*ssa.Function]bool{}, map[*types.Func]bool{}}
 	for _, source := range sources {
 		called.add(source)
@@ -33,12 +47,12 @@ func (l *lowering) runClients(b repr.Builder, api, sources []*ssa.Function) {
 			lock = serial
 		}
 		l.function(source).Initialises = isInitialiser(source)
-		client := l.client(l.function(source), lock)
 		receiver := receiverName(source)
 		hidden := receiver != nil && !receiver.Exported() && !l.implementsExported(source)
 		remote := isRestricted(source) || receiver != nil && l.serial[receiver.Pos()] || hidden && (called.has(source) || lockedName.MatchString(receiver.Name()))
-		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true, Remote: remote}) })
+		clients = append(clients, client{l.callAsClient(l.function(source), lock), lock == nil, remote})
 	}
+	return clients
 }
 
 // ownCalls is what a package calls: by name, or through an interface of its own.
@@ -87,8 +101,8 @@ func (l *lowering) implementsExported(method *ssa.Function) bool {
 	})
 }
 
-// client calls a function with unknown arguments, and gives its results to unseen code.
-func (l *lowering) client(code *ir.Function, lock ir.Operand) *ir.Function {
+// callAsClient calls a function with unknown arguments, and gives its results to unseen code.
+func (l *lowering) callAsClient(code *ir.Function, lock ir.Operand) *ir.Function {
 	return l.world.Define(code.Name+"$client", func(b repr.Builder) ir.Operand {
 		b.Function.Approximate = true
 		if lock != nil {

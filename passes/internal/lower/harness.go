@@ -22,30 +22,68 @@ type entryPoints struct {
 	tests, api     []*ssa.Function
 }
 
-// harness writes the program's entry. After the package's initialiser it runs either
-// the tests, or else main or the clients of a library.
-func (l *lowering) harness(sources []*ssa.Function) *ir.Function {
+// A harness writes the entries of a program. It outlives the package's syntax and SSA.
+type harness struct {
+	world                *repr.World
+	init, main, testMain *ir.Function // the last two may be nil
+	tests                []*ir.Function
+	clients              []client
+}
+
+// enter gives the program its entries.
+func (l *lowering) enter(sources []*ssa.Function) {
 	entries := l.findEntryPoints(sources)
-	return l.world.Define(mainName, func(b repr.Builder) ir.Operand {
-		b.Call(nil, b.Static(l.function(l.pkg.Func("init"))))
-		hasTests := len(entries.tests) > 0 || entries.testMain != nil
-		b.Function.Approximate = hasTests || entries.main == nil
-		if b.Function.Approximate {
-			l.offerScenarios(entries)
-		}
-		if hasTests {
-			b.Maybe(func() {
-				l.runTests(b, entries)
-				b.Return(nil)
-			})
-		}
-		if entries.main != nil {
-			b.Call(nil, b.Static(l.function(entries.main)))
-		}
+	h := &harness{world: l.world, init: l.function(l.pkg.Func("init"))}
+	for _, test := range entries.tests {
+		h.tests = append(h.tests, l.function(test))
+	}
+	if entries.testMain != nil {
+		h.testMain = l.function(entries.testMain)
+	}
+	if entries.main != nil {
+		h.main = l.function(entries.main)
+	}
+	program := l.Program
+	program.Main = l.world.Define(mainName, func(b repr.Builder) ir.Operand {
+		h.start(b, h.tests)
 		l.openVariables(b)
-		l.runClients(b, entries.api, sources)
+		h.clients = l.makeClients(b, entries.api, sources)
+		runClients(b, h.clients)
 		return nil
 	})
+	if program.Main.Approximate {
+		program.Cases, program.Scenario = h.cases(), h.scenario
+		program.Focus = func() *ir.Function { return h.focus(program) }
+	}
+}
+
+// start runs the package's initialiser, and then either some of the tests or main.
+func (h *harness) start(b repr.Builder, tests []*ir.Function) {
+	b.Call(nil, b.Static(h.init))
+	hasTests := len(h.tests) > 0 || h.testMain != nil
+	b.Function.Approximate = hasTests || h.main == nil
+	if hasTests {
+		b.Maybe(func() {
+			h.runTests(b, tests)
+			b.Return(nil)
+		})
+	}
+	if h.main != nil {
+		b.Call(nil, b.Static(h.main))
+	}
+}
+
+// later makes an entry once the program is complete, with any helpers that it needs.
+func (h *harness) later(name string, body func(repr.Builder)) *ir.Function {
+	finished := len(h.world.Samples)
+	entry := h.world.Sample(name, nil, func(b repr.Builder) ir.Operand {
+		body(b)
+		return nil
+	})
+	for _, function := range h.world.Samples[finished:] {
+		ir.Finish(function)
+	}
+	return entry
 }
 
 func (l *lowering) findEntryPoints(sources []*ssa.Function) (entries entryPoints) {
@@ -88,17 +126,12 @@ func takesTestingType(source *ssa.Function, name string) bool {
 }
 
 // runTests runs any of the tests in turn, as the subtests of one root.
-func (l *lowering) runTests(b repr.Builder, entries entryPoints) {
-	if entries.testMain != nil {
-		code := l.function(entries.testMain)
+func (h *harness) runTests(b repr.Builder, tests []*ir.Function) {
+	if code := h.testMain; code != nil {
 		b.Maybe(func() {
 			thread := b.Value(b.Word, &ir.Spawn{Target: b.Static(code, b.Unknown(code.Params[0].Typ))})
 			b.Emit(&ir.Join{Handle: thread})
 		})
-	}
-	tests := make([]*ir.Function, len(entries.tests))
-	for i, test := range entries.tests {
-		tests[i] = l.function(test)
 	}
 	runEach(b, tests, b.Maybe)
 }

@@ -8,50 +8,34 @@ import (
 	"github.com/heddle/heddle/passes/internal/models"
 )
 
-// scenarios makes the entries that run a few tests, as go test -run does, or else main.
-type scenarios struct {
-	world                *repr.World
-	init, main, testMain *ir.Function // the last two may be nil
-	tests                []*ir.Function
+func (h *harness) cases() []*ir.Function {
+	if h.main == nil {
+		return slices.Clone(h.tests)
+	}
+	return append(slices.Clone(h.tests), h.main)
 }
 
-func (l *lowering) offerScenarios(entries entryPoints) {
-	s := &scenarios{world: l.world, init: l.function(l.pkg.Func("init"))}
-	for _, test := range entries.tests {
-		s.tests = append(s.tests, l.function(test))
-	}
-	l.Program.Cases, l.Program.Scenario = slices.Clone(s.tests), s.entry
-	if entries.testMain != nil {
-		s.testMain = l.function(entries.testMain)
-	}
-	if entries.main != nil {
-		s.main = l.function(entries.main)
-		l.Program.Cases = append(l.Program.Cases, s.main)
-	}
-}
-
-func (s *scenarios) entry(cases ...*ir.Function) *ir.Function {
-	name, finished := "$scenario", len(s.world.Samples)
-	tests := slices.DeleteFunc(slices.Clone(s.tests), func(test *ir.Function) bool { return !slices.Contains(cases, test) })
+// scenario makes an entry that runs a few tests, as go test -run does, or else main.
+func (h *harness) scenario(cases ...*ir.Function) *ir.Function {
+	name := "$scenario"
+	tests := slices.DeleteFunc(slices.Clone(h.tests), func(test *ir.Function) bool { return !slices.Contains(cases, test) })
 	for _, chosen := range cases {
 		name += " " + chosen.Name
 	}
-	entry := s.world.Sample(name, nil, func(b repr.Builder) ir.Operand {
-		b.Call(nil, b.Static(s.init))
-		if len(tests) == 0 && slices.Contains(cases, s.main) {
-			return b.Call(nil, b.Static(s.main))
+	return h.later(name, func(b repr.Builder) {
+		b.Call(nil, b.Static(h.init))
+		if len(tests) == 0 && slices.Contains(cases, h.main) {
+			b.Call(nil, b.Static(h.main))
+			return
 		}
 		run := b.Sample(name+" tests", nil, func(b repr.Builder) ir.Operand {
 			runEach(b, tests, func(run func()) { run() })
 			return nil
 		})
-		if s.testMain == nil {
-			return b.Call(nil, b.Static(run))
+		if h.testMain == nil {
+			b.Call(nil, b.Static(run))
+		} else {
+			b.Call(nil, b.Static(h.testMain, models.NewRunner(b, h.testMain.Params[0].Typ, run)))
 		}
-		return b.Call(nil, b.Static(s.testMain, models.NewRunner(b, s.testMain.Params[0].Typ, run)))
 	})
-	for _, function := range s.world.Samples[finished:] {
-		ir.Finish(function)
-	}
-	return entry
 }

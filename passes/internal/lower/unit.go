@@ -82,7 +82,7 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		l.pkg = buildSSA(fset, pkg, files, info)
 		l.declareGlobals(files, info)
 		sources := l.declareFunctions(files, info)
-		l.Program.Main = l.harness(sources)
+		l.enter(sources)
 		l.drain()
 	})
 	if l.Program.Main == nil {
