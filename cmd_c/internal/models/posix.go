@@ -61,8 +61,8 @@ func addFiles(t *Table) {
 	t.addFallible("posix_fadvise posix_fadvise64 posix_fallocate posix_fallocate64", natural)
 	t.addFallible("lseek lseek64 fpathconf", Input)
 	t.addFallible("isatty", Between(ir.Input, 0, 1))
-	t.addFallible("read pread pread64", FillsBytes(1, 2), Receives(1), atMost(ir.Input, 2), orMinusOne)
-	t.addFallible("write pwrite pwrite64", ReadsBytes(1, 2), Sends(1), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("read pread pread64", FillsBytes(1, 2), inward.overFile(1), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("write pwrite pwrite64", ReadsBytes(1, 2), outward.overFile(1), atMost(ir.Input, 2), orMinusOne)
 	t.addFallible("readv preadv", transfersVector(true), descriptor)
 	t.addFallible("writev pwritev", transfersVector(false), descriptor)
 	t.addFallible("process_vm_readv", transfersVector(true), Reads(3), descriptor)
@@ -142,9 +142,9 @@ func transfersVector(write bool) lower.Effect {
 			buffer := c.Load(c.Opaque, entry, ir.Hidden)
 			c.Emit(&ir.Touch{Addr: buffer, Extent: ir.Rest, Write: write, Clobber: write})
 			if write {
-				receive(c.Emitter, buffer)
+				inward.pass(c.Emitter, buffer, talksToItself(c.Unit))
 			} else {
-				send(c.Emitter, buffer)
+				outward.pass(c.Emitter, buffer, talksToItself(c.Unit))
 			}
 		})
 	}
@@ -184,7 +184,8 @@ func addProcesses(t *Table) {
 	t.addFallible("getpwnam getpwuid getpwent", Reads(0), Reuses("the buffer of getpwnam"), orNull)
 	t.addFallible("getgrnam getgrgid getgrent", Reads(0), Reuses("the buffer of getgrnam"), orNull)
 	t.addFallible("getspnam", Reads(0), Reuses("the buffer of getspnam"), orNull)
-	t.Add("getpwnam_r getpwuid_r getgrnam_r getgrgid_r gethostbyname_r", Reads(0), Sets(1, 5), FillsBytes(2, 3), outputsArgument(4, 1), natural)
+	t.Add("getpwnam_r getpwuid_r getgrnam_r getgrgid_r gethostbyname_r",
+		Reads(0), Sets(1, 5), FillsBytes(2, 3), pointsInto(1, 2), outputsArgument(4, 1), natural)
 	t.addFallible("dlopen", Reads(0), Fresh, orNull)
 	t.addFallible("dlsym", Reads(1))
 	t.addFallible("dlclose", status)
@@ -204,12 +205,12 @@ func addNetwork(t *Table) {
 	t.addFallible("getsockname getpeername", outputsSized(1, 2), status)
 	t.addFallible("setsockopt", ReadsBytes(3, 4), status)
 	t.addFallible("getsockopt", outputsSized(3, 4), status)
-	t.addFallible("send", ReadsBytes(1, 2), Sends(1), atMost(ir.Input, 2), orMinusOne)
-	t.addFallible("sendto", ReadsBytes(1, 2), Sends(1), ReadsBytes(4, 5), atMost(ir.Input, 2), orMinusOne)
-	t.addFallible("recv", FillsBytes(1, 2), Receives(1), descriptor) // with MSG_TRUNC it returns more than it stored
-	t.addFallible("recvfrom", FillsBytes(1, 2), Receives(1), outputsSized(4, 5), descriptor)
-	t.addFallible("sendmsg sendmmsg", ReadsAll(1), passesMessage(SendBytes), descriptor)
-	t.addFallible("recvmsg recvmmsg", FillsAll(1), passesMessage(ReceiveBytes), descriptor)
+	t.addFallible("send", ReadsBytes(1, 2), outward.overFile(1), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("sendto", ReadsBytes(1, 2), outward.overFile(1), ReadsBytes(4, 5), atMost(ir.Input, 2), orMinusOne)
+	t.addFallible("recv", FillsBytes(1, 2), inward.overFile(1), descriptor) // with MSG_TRUNC it returns more than it stored
+	t.addFallible("recvfrom", FillsBytes(1, 2), inward.overFile(1), outputsSized(4, 5), descriptor)
+	t.addFallible("sendmsg sendmmsg", ReadsAll(1), outward.overSocket, descriptor)
+	t.addFallible("recvmsg recvmmsg", FillsAll(1), inward.overSocket, descriptor)
 	t.Add("__cmsg_nxthdr", Gets(0, 1), Within(1), ifFound)
 	t.addFallible("getaddrinfo", Reads(0, 1), Gets(2), outputsFresh(3), Input)
 	t.addFallible("getnameinfo", ReadsBytes(0, 1), FillsBytes(2, 3), FillsBytes(4, 5), Input)
@@ -217,7 +218,7 @@ func addNetwork(t *Table) {
 	t.Add("freeaddrinfo freeifaddrs", Frees(0))
 	t.addFallible("gethostbyname gethostbyname2 gethostbyaddr gethostent", Reads(0), Reuses("the buffer of gethostbyname"), orNull)
 	t.Add("getservbyname getservbyport", Reads(0, 1), Reuses("the buffer of getservbyname"), orNull)
-	t.Add("getservbyname_r getservbyport_r", Reads(0, 1), Sets(2), FillsBytes(3, 4), outputsArgument(5, 2), natural)
+	t.Add("getservbyname_r getservbyport_r", Reads(0, 1), Sets(2), FillsBytes(3, 4), pointsInto(2, 3), outputsArgument(5, 2), natural)
 	t.Add("getprotobyname getprotobynumber", Reads(0), Reuses("the buffer of getprotobyname"), orNull)
 	t.Add("inet_addr inet_network if_nametoindex herror", Reads(0))
 	t.Add("inet_aton", Reads(0), Sets(1), Between(ir.Unseen, 0, 1))

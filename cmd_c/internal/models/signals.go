@@ -36,7 +36,7 @@ func handles(c *lower.Call, handler ir.Operand) {
 		run := c.Helper("a signal", func(e *lower.Emitter) {
 			handler, info := e.Function.AddParam("", e.Opaque), fresh(e, nil)
 			if e.Uses("sigqueue", "pthread_sigqueue", "timer_create") {
-				ReceiveBytes(e, info)
+				inward.pass(e, info, true)
 			}
 			e.Invoke(nil, handler, intBetween(e, ir.Input, 1, 64), info, fresh(e, nil))
 		})
@@ -147,6 +147,6 @@ func (t *Table) addInterruptible(names string, wait lower.Effect) {
 // queues hands the system a union sigval, if the program can get it back.
 func queues(c *lower.Call, value ir.Operand) {
 	if c.Uses("sigaction", "sigwaitinfo", "sigtimedwait", "signalfd") {
-		HandOver(c.Emitter, func() ir.Operand { return value })
+		c.When(c.Unknown(ir.Bool, ir.Optional), func() { handOver(c.Emitter, value) })
 	}
 }

@@ -19,8 +19,8 @@ func addStreams(t *Table) {
 	t.addFallible("fflush_unlocked clearerr_unlocked", usesStream(0), status)
 	t.addFallible("fputs_unlocked", usesStream(1), Reads(0), printed)
 	t.addFallible("fgets_unlocked", usesStream(2), FillsBytes(0, 1), Returns(0), orNull)
-	t.addFallible("fread_unlocked", usesStream(3), transfersItems(true), Receives(0), atMost(ir.Input, 2))
-	t.addFallible("fwrite_unlocked", usesStream(3), transfersItems(false), Sends(0), atMost(ir.Input, 2))
+	t.addFallible("fread_unlocked", usesStream(3), transfersItems(true), inward.overFile(0), atMost(ir.Input, 2))
+	t.addFallible("fwrite_unlocked", usesStream(3), transfersItems(false), outward.overFile(0), atMost(ir.Input, 2))
 
 	t.prepend("fclose pclose", touchEach([]int{0}, ir.Touch{Extent: ir.Whole, Write: true, Verb: "close"}))
 	for arg, names := range []string{

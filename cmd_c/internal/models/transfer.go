@@ -11,48 +11,76 @@ import (
 // The effects in this file keep track of the pointers that pass through the system.
 // An execution leaves them out, since it does not know what it receives.
 
-// Sends hands the pointers in a buffer to the system, from where a later call may bring them back.
-func Sends(arg int) lower.Effect { return func(c *lower.Call) { send(c.Emitter, c.Arg(arg)) } }
+// A passage is the way in which pointers leave a buffer, or enter it.
+type passage struct {
+	typed func(e *lower.Emitter, object ir.Operand, typ *ir.Type)
+	bytes func(e *lower.Emitter, buffer ir.Operand)
+}
 
-func send(e *lower.Emitter, buffer ir.Operand) {
+var (
+	outward = passage{func(e *lower.Emitter, object ir.Operand, typ *ir.Type) { handOver(e, e.Load(typ, object, ir.Hidden)) }, sendBytes}
+	inward  = passage{func(e *lower.Emitter, object ir.Operand, typ *ir.Type) {
+		setPointers(e, object, typ, func(pointer *ir.Type) ir.Operand { return e.Unknown(pointer, ir.Unseen) })
+	}, receiveBytes}
+)
+
+// Sends hands the pointers in a buffer to the system, from where a later call may bring them back.
+func Sends(arg int) lower.Effect {
+	return func(c *lower.Call) { outward.pass(c.Emitter, c.Arg(arg), true) }
+}
+
+// Receives lets a buffer that was just filled hold pointers that were sent. A fill alone leaves only numbers.
+func Receives(arg int) lower.Effect {
+	return func(c *lower.Call) { inward.pass(c.Emitter, c.Arg(arg), true) }
+}
+
+// overFile is Sends or Receives for a file, whose plain bytes hold no pointers unless the program is at both its ends.
+func (p passage) overFile(arg int) lower.Effect {
+	return func(c *lower.Call) { p.pass(c.Emitter, c.Arg(arg), talksToItself(c.Unit)) }
+}
+
+func (p passage) pass(e *lower.Emitter, buffer ir.Operand, asBytes bool) {
 	literal, isGlobal := buffer.(*ir.Address)
 	switch elem := elementOf(buffer); {
 	case buffer.Type().Kind != ir.Pointer || isNull(buffer):
 	case elem != nil && HoldsPointers(elem):
-		HandOver(e, func() ir.Operand { return e.Load(elem, anyOf(e, buffer, elem), ir.Hidden) })
-	case (elem == nil || elem.Size <= 1) && talksToItself(e.Unit) && (!isGlobal || !literal.Global.ReadOnly):
-		SendBytes(e, buffer)
+		e.RepeatAs(ir.Optional, func() { p.typed(e, anyOf(e, buffer, elem), elem) })
+	case asBytes && (elem == nil || elem.Size <= 1) && (!isGlobal || !literal.Global.ReadOnly):
+		e.RepeatAs(ir.Optional, func() { p.bytes(e, buffer) })
 	}
 }
 
 // talksToItself reports whether the program makes both ends of some channel.
 func talksToItself(u *lower.Unit) bool { return u.Uses("pipe", "pipe2", "socketpair", "mkfifo") }
 
-// SendBytes hands over the pointers in a buffer of no known type.
-func SendBytes(e *lower.Emitter, buffer ir.Operand) {
-	HandOver(e, func() ir.Operand { return e.Load(e.Opaque, somewhereAfter(e, buffer), ir.Hidden) })
+// handOver lets unseen code know the pointers in a value.
+func handOver(e *lower.Emitter, value ir.Operand) {
+	e.Store(e.Unknown(e.Opaque, ir.Unseen), value, ir.Hidden)
 }
 
-// HandOver lets unseen code know the pointers in a value.
-func HandOver(e *lower.Emitter, value func() ir.Operand) {
-	e.When(e.Unknown(ir.Bool, ir.Optional), func() { e.Store(e.Unknown(e.Opaque, ir.Unseen), value(), ir.Hidden) })
+func sendBytes(e *lower.Emitter, buffer ir.Operand) {
+	handOver(e, e.Load(e.Opaque, somewhereAfter(e, buffer), ir.Hidden))
 }
 
-// Receives lets a buffer that was just filled hold pointers that were handed over. A fill alone leaves only numbers.
-func Receives(arg int) lower.Effect { return func(c *lower.Call) { receive(c.Emitter, c.Arg(arg)) } }
+func receiveBytes(e *lower.Emitter, buffer ir.Operand) {
+	e.Store(somewhereAfter(e, buffer), e.Unknown(e.Opaque, ir.Unseen), ir.Hidden)
+}
 
-func receive(e *lower.Emitter, buffer ir.Operand) {
-	switch elem := elementOf(buffer); {
-	case buffer.Type().Kind != ir.Pointer || isNull(buffer):
-	case elem != nil && HoldsPointers(elem):
-		e.RepeatAs(ir.Optional, func() { bringBack(e, anyOf(e, buffer, elem), elem) })
-	case (elem == nil || elem.Size <= 1) && talksToItself(e.Unit):
-		ReceiveBytes(e, buffer)
+// pointsInto aims the pointers of the struct in one argument at the buffer in another, as getpwnam_r does.
+func pointsInto(record, buffer int) lower.Effect {
+	return func(c *lower.Call) {
+		if typ := c.Pointee(record); typ != nil {
+			c.RepeatAs(ir.Optional, func() {
+				inside := func(*ir.Type) ir.Operand { return somewhereAfter(c.Emitter, c.Pointer(buffer)) }
+				setPointers(c.Emitter, c.Pointer(record), typ, inside)
+				c.Store(inside(nil), inside(nil), ir.Hidden) // the lists of names
+			})
+		}
 	}
 }
 
-// bringBack stores any pointers that were handed over in those of one object.
-func bringBack(e *lower.Emitter, object ir.Operand, typ *ir.Type) {
+// setPointers stores a value in each pointer of one object.
+func setPointers(e *lower.Emitter, object ir.Operand, typ *ir.Type, value func(*ir.Type) ir.Operand) {
 	for _, leaf := range typ.Leaves() {
 		if leaf.Type.Kind != ir.Pointer {
 			continue
@@ -61,7 +89,7 @@ func bringBack(e *lower.Emitter, object ir.Operand, typ *ir.Type) {
 		for _, array := range leaf.Repeats {
 			at = e.Value(e.Opaque, &ir.IndexAddr{X: at, Index: intBetween(e, ir.Unseen, 0, max(array.Count-1, 0)), Stride: array.Stride})
 		}
-		e.Store(at, e.Unknown(leaf.Type, ir.Unseen), ir.Hidden)
+		e.Store(at, value(leaf.Type), ir.Hidden)
 	}
 }
 
@@ -75,25 +103,18 @@ func anyOf(e *lower.Emitter, buffer ir.Operand, elem *ir.Type) ir.Operand {
 	return e.Index(buffer, intBetween(e, ir.Unseen, 0, math.MaxInt32), elem)
 }
 
-// ReceiveBytes is [Receives] for a buffer of no known type.
-func ReceiveBytes(e *lower.Emitter, buffer ir.Operand) {
-	e.RepeatAs(ir.Optional, func() { e.Store(somewhereAfter(e, buffer), e.Unknown(e.Opaque, ir.Unseen), ir.Hidden) })
-}
-
 // HoldsPointers reports whether any part of a type is a pointer.
 func HoldsPointers(typ *ir.Type) bool {
 	return slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return leaf.Type.Kind == ir.Pointer })
 }
 
-// passesMessage sends or receives the buffers of a struct msghdr, whose third word points to their vector.
-func passesMessage(pass func(*lower.Emitter, ir.Operand)) lower.Effect {
-	return func(c *lower.Call) {
-		if talksToItself(c.Unit) {
-			c.RepeatAs(ir.Optional, func() {
-				vector := c.Load(c.Opaque, c.Displace(c.Pointer(1), 2*c.Opaque.Size), ir.Hidden)
-				entry := anyOf(c.Emitter, vector, c.ArrayOf(c.Opaque, 2))
-				pass(c.Emitter, c.Load(c.Opaque, entry, ir.Hidden))
-			})
-		}
+// overSocket is overFile for the buffers of a struct msghdr, whose third word points to their vector.
+func (p passage) overSocket(c *lower.Call) {
+	if talksToItself(c.Unit) {
+		c.RepeatAs(ir.Optional, func() {
+			vector := c.Load(c.Opaque, c.Displace(c.Pointer(1), 2*c.Opaque.Size), ir.Hidden)
+			entry := anyOf(c.Emitter, vector, c.ArrayOf(c.Opaque, 2))
+			p.bytes(c.Emitter, c.Load(c.Opaque, entry, ir.Hidden))
+		})
 	}
 }

@@ -1,0 +1,17 @@
+// The strings of a struct passwd are in the buffer that getpwnam_r was given.
+#include <pthread.h>
+#include <pwd.h>
+
+static char strings[256];
+
+static void *initial(void *entry) {
+  return (void *)(long)*((struct passwd *)entry)->pw_name; // race
+}
+
+int main(void) {
+  pthread_t thread;
+  struct passwd entry, *found;
+  getpwnam_r("root", &entry, strings, sizeof strings, &found);
+  pthread_create(&thread, NULL, initial, &entry);
+  strings[0] = 0; // race
+}
