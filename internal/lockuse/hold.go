@@ -121,15 +121,38 @@ func (c *checker) follow(op *operation) *hold {
 	w := &walk{checker: c, hold: &hold{operation: op}, entered: map[entry]*visit{}}
 	first := w.ownerFor(c.frames[op.Frame], nil, callSite{}, op.Node)
 	w.leave(position{first, op.Node, holding{name: op.Lock, doubtful: op.Node.Unwinding || first.retakes != nil}})
+	guesses := 0
 	for len(w.work) > 0 && !c.stopped(op) {
 		at := w.work[len(w.work)-1]
 		w.work = w.work[:len(w.work)-1]
+		if at.doubtful && !c.wantsPossible() {
+			if guesses++; guesses > maxGuesses {
+				continue
+			}
+		}
 		w.step(at)
+	}
+	if guesses > maxGuesses {
+		w.presumeReleased()
 	}
 	for _, v := range slices.AppendSeq(slices.Clip(w.hold.owners), maps.Values(w.entered)) {
 		v.marks, v.waiting = nil, nil
 	}
 	return w.hold
+}
+
+// maxGuesses bounds a walk's doubtful steps below the possible level, where they only
+// serve to find the releases that would otherwise be reported.
+const maxGuesses = 10_000
+
+// presumeReleased takes every release of a lock like the held one to be its own.
+func (w *walk) presumeReleased() {
+	for _, op := range w.strays {
+		op.matched = op.matched || w.MayAlias(op.addrs(), w.hold.addrs())
+	}
+	for _, owner := range w.hold.owners {
+		owner.releases = true
+	}
 }
 
 func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node) *visit {

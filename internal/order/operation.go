@@ -278,6 +278,7 @@ func (op *operation) key() string {
 
 // index lists each operation under the objects and threads that it affects.
 func (g *Graph) index() {
+	overlapping := map[target][]*syncObject{}
 	for _, p := range g.points {
 		for _, op := range p.ops {
 			for _, t := range op.starts {
@@ -286,10 +287,11 @@ func (g *Graph) index() {
 				}
 			}
 			for _, t := range op.targets {
-				for _, other := range g.byObject[t.object.ID] {
-					if other.span.Overlaps(t.span) {
-						other.uses = append(other.uses, use{p, op, op.exact && other == t.object && !p.floating})
-					}
+				if _, known := overlapping[t]; !known {
+					overlapping[t] = slices.DeleteFunc(slices.Clone(g.byObject[t.object.ID]), func(other *syncObject) bool { return !other.span.Overlaps(t.span) })
+				}
+				for _, other := range overlapping[t] {
+					other.uses = append(other.uses, use{p, op, op.exact && other == t.object && !p.floating})
 				}
 			}
 		}
