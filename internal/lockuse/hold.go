@@ -15,6 +15,7 @@ type hold struct {
 	owners   []*visit // its own frame, then the callers that it is left to
 	meetings []*meeting
 	offered  bool // another thread may be told to release it
+	lost     bool // its walk was given up
 	given    bool // its own function starts a thread while it is held, and some thread releases it unheld
 }
 
@@ -150,9 +151,7 @@ func (w *walk) presumeReleased() {
 	for _, op := range w.strays {
 		op.matched = op.matched || w.MayAlias(op.addrs(), w.hold.addrs())
 	}
-	for _, owner := range w.hold.owners {
-		owner.releases = true
-	}
+	w.hold.lost = true
 }
 
 func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node) *visit {

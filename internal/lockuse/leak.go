@@ -12,7 +12,7 @@ import (
 
 func (c *checker) checkLeaks() {
 	for _, h := range c.holds {
-		if h.mode == ir.Once || h.relocksItself() {
+		if h.mode == ir.Once || h.lost || h.relocksItself() {
 			continue
 		}
 		for _, v := range h.owners {

@@ -65,6 +65,7 @@ func (r *run) callBack(target *term, method string, args []argument) {
 		r.unseen(scalar(target))
 		for _, arg := range args {
 			r.unseen(arg.value)
+			r.escapeAll(arg.value) // so that its methods are called
 		}
 		return
 	}

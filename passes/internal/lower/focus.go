@@ -26,11 +26,23 @@ func (h *harness) focus(program *ir.Program) *ir.Function {
 		return found.of(test).activity&(startsThread|testSynchronises) == 0
 	})
 	return h.later("$focus", func(b repr.Builder) {
-		h.start(b, tests)
+		h.start(b, func(b repr.Builder) { h.runAfterSetUp(b, tests) })
 		if slices.ContainsFunc(h.clients, func(c client) bool { return c.concurrent || found.of(c.code).activity != 0 }) {
 			runClients(b, h.clients)
 		}
 	})
+}
+
+// runAfterSetUp runs tests once TestMain has come to m.Run, and not from within it. However
+// it gets there, the tests are then the entry's own, and each is judged alone.
+func (h *harness) runAfterSetUp(b repr.Builder, tests []*ir.Function) {
+	if code := h.testMain; code != nil {
+		b.Maybe(func() {
+			thread := b.Value(b.Word, &ir.Spawn{Target: b.Static(code, b.New(code.Params[0].Typ.Elem))})
+			b.Emit(&ir.Join{Handle: thread})
+		})
+	}
+	runEach(b, tests, b.Maybe)
 }
 
 // A referent is a function, a type's methods or a global.
@@ -96,7 +108,7 @@ func (a *activities) read(own *referent, instr ir.Instr, sync activity) {
 		}
 		own.add(startsThread)
 	case *ir.Signal:
-		if instr.Internal { // as when a test asks to run in parallel
+		if instr.Internal && instr.Kind == ir.Latch { // as when a test asks to run in parallel
 			own.add(startsThread)
 		}
 	case *ir.Lock, *ir.Unlock, *ir.Update:

@@ -45,7 +45,7 @@ func (l *lowering) enter(sources []*ssa.Function) {
 	}
 	program := l.Program
 	program.Main = l.world.Define(mainName, func(b repr.Builder) ir.Operand {
-		h.start(b, h.tests)
+		h.start(b, h.runTests)
 		l.openVariables(b)
 		h.clients = l.makeClients(b, entries.api, sources)
 		runClients(b, h.clients)
@@ -57,14 +57,14 @@ func (l *lowering) enter(sources []*ssa.Function) {
 	}
 }
 
-// start runs the package's initialiser, and then either some of the tests or main.
-func (h *harness) start(b repr.Builder, tests []*ir.Function) {
+// start runs the package's initialiser, and then either the tests or main.
+func (h *harness) start(b repr.Builder, runTests func(repr.Builder)) {
 	b.Call(nil, b.Static(h.init))
 	hasTests := len(h.tests) > 0 || h.testMain != nil
 	b.Function.Approximate = hasTests || h.main == nil
 	if hasTests {
 		b.Maybe(func() {
-			h.runTests(b, tests)
+			runTests(b)
 			b.Return(nil)
 		})
 	}
@@ -126,14 +126,16 @@ func takesTestingType(source *ssa.Function, name string) bool {
 }
 
 // runTests runs any of the tests in turn, as the subtests of one root.
-func (h *harness) runTests(b repr.Builder, tests []*ir.Function) {
-	if code := h.testMain; code != nil {
-		b.Maybe(func() {
-			thread := b.Value(b.Word, &ir.Spawn{Target: b.Static(code, b.Unknown(code.Params[0].Typ))})
-			b.Emit(&ir.Join{Handle: thread})
-		})
+func (h *harness) runTests(b repr.Builder) {
+	if h.testMain == nil {
+		runEach(b, h.tests, b.Maybe)
+		return
 	}
-	runEach(b, tests, b.Maybe)
+	tests := h.world.Define("$tests", func(b repr.Builder) ir.Operand {
+		runEach(b, h.tests, b.Maybe)
+		return nil
+	})
+	b.Call(nil, b.Static(h.testMain, models.NewRunner(b, h.testMain.Params[0].Typ, tests)))
 }
 
 // runEach emits the run of each test within what choose emits.

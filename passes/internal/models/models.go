@@ -47,6 +47,7 @@ func rows(models map[string]Model) table { return func(name string) Model { retu
 
 var packages = map[string]table{
 	"context":                        rows(contextModels),
+	"flag":                           rows(flagModels),
 	"fmt":                            rows(fmtModels),
 	"golang.org/x/sync/errgroup":     rows(errgroupModels),
 	"golang.org/x/sync/semaphore":    rows(semaphoreModels),

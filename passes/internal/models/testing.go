@@ -30,7 +30,7 @@ var testingModels = map[string]Model{
 	"common.Fatalf":  sequence(readOperands, exitThread),
 	"common.Skip":    sequence(readOperands, exitThread),
 	"common.Skipf":   sequence(readOperands, exitThread),
-	"M.Run":          sampled("testing.M.Run", leaveTestMain, runChosenTests),
+	"M.Run":          sampled("testing.M.Run", runOrLeave, runChosenTests),
 	"AllocsPerRun":   func(c *call) ir.Operand { c.Repeat(func() { c.Call(nil, repr.Dynamic(c.args[1])) }); return nil },
 	"Short":          sampled("testing.Short", nothing, zero),
 	"Verbose":        sampled("testing.Verbose", nothing, zero),
@@ -179,18 +179,22 @@ func runParallel(c *call) ir.Operand {
 	return nil
 }
 
-// leaveTestMain may end TestMain's goroutine, so that the tests, which the program's
-// entry runs after it, see what it set up even if it goes on to call os.Exit. It skips
-// the caller's deferred calls, which really come after the tests.
-func leaveTestMain(c *call) ir.Operand {
-	c.Maybe(func() {
-		c.Protect(nil)
-		exitThread(c)
+// runOrLeave runs the tests that an M has. With none it may end TestMain's goroutine, so
+// that the tests which the entry runs after it see what it set up, even if it goes on to
+// call os.Exit. It skips the caller's deferred calls, which really come after the tests.
+func runOrLeave(c *call) ir.Operand {
+	tests := c.Load(cell(c.Builder, c.args[0], 0), ir.Hidden)
+	c.When(c.IsSet(tests), func() { c.Call(nil, repr.Dynamic(tests)) })
+	c.When(c.Compare(ir.Eq, tests, ir.Zero(tests.Type())), func() {
+		c.Maybe(func() {
+			c.Protect(nil)
+			exitThread(c)
+		})
 	})
 	return nil
 }
 
-// NewRunner yields an M, of the given pointer type, whose Run calls a function when it is executed.
+// NewRunner yields an M, of the given pointer type, whose Run calls a function.
 func NewRunner(b repr.Builder, typ *ir.Type, tests *ir.Function) ir.Operand {
 	runner := b.New(typ.Elem)
 	b.Store(cell(b, runner, 0), b.Code(tests), ir.Hidden)
