@@ -10,25 +10,23 @@ import (
 // Most of what an analysis allocates is soon garbage, so memory buys time. The heap may
 // grow to several times what is live, but past roomyHeap only by a part of it.
 const (
-	roomyHeap    = 1100 << 20
-	mostPercent  = 400
-	leastPercent = 40
+	growthPercent = 400
+	roomyHeap     = 1350 << 20
 )
 
-// PaceCollector adapts the garbage collector to the live heap from now on, unless GOGC is set.
+// PaceCollector adapts the garbage collector to the live heap from now on, unless the user has set it.
 func PaceCollector() {
-	if os.Getenv("GOGC") == "" {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(growthPercent)
 		pace([]metrics.Sample{{Name: "/gc/heap/live:bytes"}})
 	}
 }
 
 func pace(live []metrics.Sample) {
 	metrics.Read(live)
-	debug.SetGCPercent(growthPercent(int64(live[0].Value.Uint64())))
+	debug.SetMemoryLimit(memoryLimit(int64(live[0].Value.Uint64())))
 	// The next collection finds this garbage. It has a pointer, so that it shares its slot with nothing.
 	runtime.AddCleanup(new(*int), pace, live)
 }
 
-func growthPercent(live int64) int {
-	return int(min(max((roomyHeap-live)*100/max(live, 1), leastPercent), mostPercent))
-}
+func memoryLimit(live int64) int64 { return max(roomyHeap, live+live*3/5) }

@@ -146,10 +146,12 @@ func (c *checker) follow(op *operation) *hold {
 // serve to find the releases that would otherwise be reported.
 const maxGuesses = 10_000
 
-// presumeReleased takes every release of a lock like the held one to be its own.
+// presumeReleased takes every release of a lock like the held one to be its own, or one that is handed over.
 func (w *walk) presumeReleased() {
 	for _, op := range w.strays {
-		op.matched = op.matched || w.MayAlias(op.addrs(), w.hold.addrs())
+		if w.MayAlias(op.addrs(), w.hold.addrs()) {
+			op.matched, op.handover = true, op.anyOwner
+		}
 	}
 	w.hold.lost = true
 }
