@@ -32,6 +32,7 @@ func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (cl
 		called.add(source)
 	}
 	var serial ir.Operand
+	exported := l.exportedInterfaces()
 	for _, source := range api {
 		var lock ir.Operand
 		if receiver := receiverName(source); concurrent[receiver] {
@@ -48,7 +49,7 @@ func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (cl
 		}
 		l.function(source).Initialises = isInitialiser(source)
 		receiver := receiverName(source)
-		hidden := receiver != nil && !receiver.Exported() && !l.implementsExported(source)
+		hidden := receiver != nil && !receiver.Exported() && !belongsToAny(source, exported)
 		remote := isRestricted(source) || receiver != nil && l.serial[receiver.Pos()] || hidden && (called.has(source) || lockedName.MatchString(receiver.Name()))
 		clients = append(clients, client{l.callAsClient(l.function(source), lock), lock == nil, remote})
 	}
@@ -87,16 +88,20 @@ func (o ownCalls) has(method *ssa.Function) bool {
 	return o.functions[method]
 }
 
-// implementsExported reports whether a method belongs to an interface that the package exports.
-func (l *lowering) implementsExported(method *ssa.Function) bool {
+func (l *lowering) exportedInterfaces() (exported []*types.Interface) {
 	scope := l.pkg.Pkg.Scope()
-	return slices.ContainsFunc(scope.Names(), func(name string) bool {
-		named, isType := scope.Lookup(name).(*types.TypeName)
-		if !isType || !named.Exported() || !types.IsInterface(named.Type()) {
-			return false
+	for _, name := range scope.Names() {
+		if named, isType := scope.Lookup(name).(*types.TypeName); isType && named.Exported() && types.IsInterface(named.Type()) {
+			exported = append(exported, named.Type().Underlying().(*types.Interface))
 		}
-		iface := named.Type().Underlying().(*types.Interface)
-		declared, _, _ := types.LookupFieldOrMethod(iface, false, l.pkg.Pkg, method.Name())
+	}
+	return exported
+}
+
+// belongsToAny reports whether a method is one by which its type implements any of some interfaces.
+func belongsToAny(method *ssa.Function, interfaces []*types.Interface) bool {
+	return slices.ContainsFunc(interfaces, func(iface *types.Interface) bool {
+		declared, _, _ := types.LookupFieldOrMethod(iface, false, nil, method.Name())
 		return declared != nil && types.Implements(types.NewPointer(receiverName(method).Type()), iface)
 	})
 }
