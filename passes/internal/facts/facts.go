@@ -106,9 +106,13 @@ func (l *linker) export() (faults []ir.Gap) {
 			faults = append(faults, ir.Gap{Pos: pos, Reason: "no summary for importers: " + err.Error()})
 		}
 	}
+	isTest := map[*ir.Function]bool{} // an importer that does call one calls unseen code
+	for _, test := range l.unit.Program.Cases {
+		isTest[test] = true
+	}
 	for _, declared := range api.functions {
 		attempt(ir.Pos(declared.Pos()), func() {
-			if f := l.unit.Function(declared); f != nil {
+			if f := l.unit.Function(declared); f != nil && !isTest[f] {
 				encoder.Add(functionKey(declared), f)
 			}
 		})

@@ -50,15 +50,25 @@ func (r *runner) typeCheck(u *unit, sources [][]byte, info *types.Info) (checked
 	return checked, files, errs
 }
 
+// These guess from the size of the source how large the type checker's tables will grow.
+const (
+	bytesPerExpression = 16
+	bytesPerUse        = 32
+)
+
 // newPass returns a pass whose exported facts go to a set.
 func (r *runner) newPass(u *unit, sources [][]byte, exported factSet) (*analysis.Pass, []error) {
 	defer progress.Phase("type-check")()
+	size := 0
+	for _, source := range sources {
+		size += len(source)
+	}
 	pass := &analysis.Pass{
 		Fset: r.fset, TypesSizes: u.TypesSizes,
 		TypesInfo: &types.Info{
-			Types:        map[ast.Expr]types.TypeAndValue{},
+			Types:        make(map[ast.Expr]types.TypeAndValue, size/bytesPerExpression),
 			Defs:         map[*ast.Ident]types.Object{},
-			Uses:         map[*ast.Ident]types.Object{},
+			Uses:         make(map[*ast.Ident]types.Object, size/bytesPerUse),
 			Implicits:    map[ast.Node]types.Object{},
 			Instances:    map[*ast.Ident]types.Instance{},
 			Scopes:       map[ast.Node]*types.Scope{},
