@@ -42,7 +42,7 @@ func (g *Graph) Awaited(wait *engine.Sync) []Awaited {
 
 // needs keeps a thread from its signals, and reports whether no point after a wait is then reached.
 func (g *Graph) needs(after []*Point, t *engine.Thread, signals []use) (Awaited, bool) {
-	awaited, withheld := Awaited{Thread: t}, &limit{t, pointSet{}}
+	awaited, withheld := Awaited{Thread: t}, &limit{t, &pointSet{}}
 	if len(after) == 0 || slices.ContainsFunc(after, func(p *Point) bool { return p.floating || p.Thread == t }) {
 		return awaited, false
 	}

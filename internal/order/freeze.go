@@ -11,7 +11,7 @@ import (
 // A limit keeps one thread to some of its points.
 type limit struct {
 	thread  *engine.Thread
-	allowed pointSet
+	allowed *pointSet
 }
 
 // A simulation finds how far the descendants of one thread can get in one turn of a
@@ -20,7 +20,7 @@ type limit struct {
 type simulation struct {
 	*Graph
 	simulationKey
-	arrived, passed pointSet
+	arrived, passed *pointSet
 	exposed         bool
 }
 
@@ -34,12 +34,18 @@ type simulationKey struct {
 func (g *Graph) frozenAt(p *Point, scope *engine.Scope) *limit {
 	key := pointScope{p, scope}
 	if g.limits[key] == nil {
-		g.limits[key] = &limit{p.Thread, leadingTo([]*Point{p}, scope)}
+		// All the points of a loop have one limit, and so share its simulations.
+		allowed := leadingTo([]*Point{p}, scope)
+		members := allowed.key()
+		if g.limitsByMembers[members] == nil {
+			g.limitsByMembers[members] = &limit{p.Thread, allowed}
+		}
+		g.limits[key] = g.limitsByMembers[members]
 	}
 	return g.limits[key]
 }
 
-func leadingTo(points []*Point, scope *engine.Scope) pointSet {
+func leadingTo(points []*Point, scope *engine.Scope) *pointSet {
 	return search(points, func(p *Point) []*Point {
 		if p.ends(scope) {
 			return nil
@@ -52,12 +58,12 @@ func leadingTo(points []*Point, scope *engine.Scope) pointSet {
 func (p *Point) ends(scope *engine.Scope) bool { return p.repeats != nil && p.repeats.Encloses(scope) }
 
 // reachable returns the points that can be passed under a limit.
-func (g *Graph) reachable(l *limit, top *engine.Thread, scope *engine.Scope) pointSet {
+func (g *Graph) reachable(l *limit, top *engine.Thread, scope *engine.Scope) *pointSet {
 	key := simulationKey{l, top, scope}
 	if passed := g.simulations[key]; passed != nil {
 		return passed
 	}
-	s := &simulation{Graph: g, simulationKey: key, arrived: pointSet{}, passed: pointSet{}}
+	s := &simulation{Graph: g, simulationKey: key, arrived: &pointSet{}, passed: &pointSet{}}
 	work := []*Point{g.threads[top].start}
 	if t := scope.Thread; t != nil && descends(t, top) {
 		for _, p := range g.threads[t].points {
@@ -90,7 +96,7 @@ func (g *Graph) reachable(l *limit, top *engine.Thread, scope *engine.Scope) poi
 		})
 	}
 	g.simulations[key] = s.passed
-	g.Work += len(s.arrived) * 16
+	g.Work += s.arrived.words * 16
 	return s.passed
 }
 

@@ -386,35 +386,6 @@ func (g *Graph) findAlone() {
 	})
 }
 
-// search visits each point that next leads to from the given ones, once.
-func search(from []*Point, next func(*Point) []*Point) pointSet {
-	seen := pointSet{}
-	for work := slices.Clone(from); len(work) > 0; {
-		p := work[len(work)-1]
-		if work = work[:len(work)-1]; seen.add(p) {
-			work = append(work, next(p)...)
-		}
-	}
-	return seen
-}
-
-// A pointSet is a sparse bit set.
-type pointSet map[uint32]uint64
-
-func (s pointSet) has(p *Point) bool { return s[p.ID/64]&(1<<(p.ID%64)) != 0 }
-
-func (s pointSet) add(p *Point) (isNew bool) {
-	word, bit := s[p.ID/64], uint64(1)<<(p.ID%64)
-	s[p.ID/64] = word | bit
-	return word&bit == 0
-}
-
-func (s pointSet) addAll(other pointSet) {
-	for index, word := range other {
-		s[index] |= word
-	}
-}
-
 // Path returns the calls that lead to the point.
 func (p *Point) Path() *engine.Path { return p.path }
 

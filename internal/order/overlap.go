@@ -34,31 +34,34 @@ type caches struct {
 	// Work counts the steps taken so far, for a caller's budget.
 	Work int
 
-	limits      map[pointScope]*limit
-	simulations map[simulationKey]pointSet
-	aftermaths  map[pointScope]*aftermath
-	overlaps    map[pointPair]Overlap
-	leasts      map[leastKey]*tally
-	ledgers     map[*syncObject]*ledger
-	tokensHeld  map[*Point][]holding
-	tokensUsed  map[*engine.Thread][]*syncObject
-	joinLoops   map[*Point]*engine.Thread
-	waits       map[threadObject][]use
-	taints      map[taintKey]pointSet
-	stores      map[uint32][]Occurrence
-	zeroAt      map[*Point]bool
-	tickets     map[*engine.Symbol]Dispenser
-	spinLocks   []*spinLock
-	suppliers   map[objectRole]*suppliers
+	limits          map[pointScope]*limit
+	limitsByMembers map[string]*limit
+	simulations     map[simulationKey]*pointSet
+	aftermaths      map[aftermathKey]*aftermath
+	overlaps        map[pointPair]Overlap
+	leasts          map[leastKey]*tally
+	ledgers         map[*syncObject]*ledger
+	tokensHeld      map[*Point][]holding
+	tokensUsed      map[*engine.Thread][]*syncObject
+	joinLoops       map[*Point]*engine.Thread
+	waits           map[threadObject][]use
+	taints          map[taintKey]*pointSet
+	taintsBySource  map[taintSource]*pointSet
+	stores          map[uint32][]Occurrence
+	zeroAt          map[*Point]bool
+	tickets         map[*engine.Symbol]Dispenser
+	spinLocks       []*spinLock
+	suppliers       map[objectRole]*suppliers
 }
 
 func newCaches() caches {
 	return caches{
-		limits: map[pointScope]*limit{}, simulations: map[simulationKey]pointSet{}, aftermaths: map[pointScope]*aftermath{},
+		limits: map[pointScope]*limit{}, simulations: map[simulationKey]*pointSet{}, aftermaths: map[aftermathKey]*aftermath{},
 		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]*tally{}, ledgers: map[*syncObject]*ledger{},
 		tokensHeld: map[*Point][]holding{}, tokensUsed: map[*engine.Thread][]*syncObject{},
-		joinLoops: map[*Point]*engine.Thread{}, waits: map[threadObject][]use{}, taints: map[taintKey]pointSet{},
+		joinLoops: map[*Point]*engine.Thread{}, waits: map[threadObject][]use{}, taints: map[taintKey]*pointSet{},
 		zeroAt: map[*Point]bool{}, suppliers: map[objectRole]*suppliers{},
+		limitsByMembers: map[string]*limit{}, taintsBySource: map[taintSource]*pointSet{},
 	}
 }
 
@@ -134,12 +137,18 @@ type aftermath struct {
 	ancestor *engine.Thread
 	turn     *engine.Scope // the scope in which it started the frozen thread's line
 	// sameTurn and laterTurn are the points that it leads to within that turn, and after.
-	sameTurn, laterTurn pointSet
+	sameTurn, laterTurn *pointSet
 
 	frozen *limit   // stands for the frozen thread in simulations
 	line   []*limit // how far each thread from the frozen one up to the child has got
 	child  *limit   // all that the child can reach
 	above  *aftermath
+}
+
+// An aftermathKey is how far a thread has got, in a turn of a scope and in all.
+type aftermathKey struct {
+	inTurn, inAll *limit
+	scope         *engine.Scope
 }
 
 // follows decides whether b can be reached, while a is, by an ancestor of a's thread
@@ -185,18 +194,17 @@ func assumedBelow(t, ancestor *engine.Thread) bool {
 // nextAftermath returns the aftermath one generation above the given one.
 func (g *Graph) nextAftermath(below *aftermath, p *Point, scope *engine.Scope) *aftermath {
 	if below == nil {
-		key := pointScope{p, scope}
+		key := aftermathKey{g.frozenAt(p, p.Thread.Scope.Innermost(scope)), g.frozenAt(p, p.Thread.Scope), scope}
 		if g.aftermaths[key] == nil {
-			own := g.frozenAt(p, p.Thread.Scope.Innermost(scope))
-			g.aftermaths[key] = g.newAftermath(own, own, []*limit{g.frozenAt(p, p.Thread.Scope)}, scope)
+			g.aftermaths[key] = g.newAftermath(key.inTurn, key.inTurn, []*limit{key.inAll}, scope)
 		}
 		return g.aftermaths[key]
 	}
 	if below.above == nil {
 		t := below.ancestor
 		before := &limit{t, leadingTo(g.threads[below.child.thread].spawns, t.Scope)}
-		all := &limit{t, pointSet{}}
-		for _, points := range []pointSet{before.allowed, below.sameTurn, below.laterTurn} {
+		all := &limit{t, &pointSet{}}
+		for _, points := range []*pointSet{before.allowed, below.sameTurn, below.laterTurn} {
 			all.allowed.addAll(points)
 		}
 		frozen := below.frozen
@@ -210,7 +218,7 @@ func (g *Graph) nextAftermath(below *aftermath, p *Point, scope *engine.Scope) *
 
 func (g *Graph) newAftermath(frozen, child *limit, line []*limit, scope *engine.Scope) *aftermath {
 	t := child.thread
-	m := &aftermath{ancestor: t.Parent, turn: t.Scope, frozen: frozen, child: child, line: line, laterTurn: pointSet{}}
+	m := &aftermath{ancestor: t.Parent, turn: t.Scope, frozen: frozen, child: child, line: line, laterTurn: &pointSet{}}
 	turn := t.Scope.Innermost(scope)
 	passable := g.reachable(frozen, t.Parent, turn)
 	var from []*Point
@@ -225,7 +233,7 @@ func (g *Graph) newAftermath(frozen, child *limit, line []*limit, scope *engine.
 	}
 	// Each loop that goes round leaves only the scopes outside it in the same turn.
 	for turn != scope && scope.Encloses(turn) && len(from) > 0 {
-		var reached pointSet
+		var reached *pointSet
 		turn = turn.Parent
 		reached, from = g.explore(from, m, turn, nil)
 		m.laterTurn.addAll(reached)
@@ -236,8 +244,8 @@ func (g *Graph) newAftermath(frozen, child *limit, line []*limit, scope *engine.
 // explore returns the points that can be reached from the given ones in one turn of a
 // scope, through spawns too, without passing a wait that needs the frozen thread to
 // go on. It also returns the points at which the turn ends.
-func (g *Graph) explore(from []*Point, m *aftermath, turn *engine.Scope, passable pointSet) (reached pointSet, ends []*Point) {
-	reached = pointSet{}
+func (g *Graph) explore(from []*Point, m *aftermath, turn *engine.Scope, passable *pointSet) (reached *pointSet, ends []*Point) {
+	reached = &pointSet{}
 	search(from, func(p *Point) []*Point {
 		g.Work++
 		if passable != nil && !passable.has(p) || g.collects(p, m, turn) {

@@ -6,7 +6,7 @@ import "slices"
 // A stage is one point, or all the points of an outermost loop.
 func (tg *threadGraph) rank() {
 	// Kosaraju's algorithm, whose second pass meets the stages in order.
-	seen := pointSet{}
+	seen := &pointSet{}
 	for _, first := range slices.Backward(postorder(tg.points)) {
 		if seen.has(first) {
 			continue
@@ -27,7 +27,7 @@ func postorder(points []*Point) []*Point {
 		point *Point
 		next  int
 	}
-	order, seen := make([]*Point, 0, len(points)), pointSet{}
+	order, seen := make([]*Point, 0, len(points)), &pointSet{}
 	for _, root := range points {
 		if !seen.add(root) {
 			continue

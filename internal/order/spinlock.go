@@ -11,7 +11,7 @@ import (
 // A spinLock is a word that a thread takes by swapping zero for something else, and
 // that only its holder sets back to zero.
 type spinLock struct {
-	free map[*engine.Thread]pointSet // for each thread that takes it, where it may not hold it
+	free map[*engine.Thread]*pointSet // for each thread that takes it, where it may not hold it
 }
 
 func (l *spinLock) isHeldAt(p *Point) bool {
@@ -59,8 +59,8 @@ func (g *Graph) asSpinLock(o *syncObject) *spinLock {
 		return op.role == stores && (op.vague || !op.access.Stores() || op.access.Stored.Int.IsEmpty() || op.access.Stored.Int.Contains(0)) &&
 			slices.ContainsFunc(op.targets, func(t target) bool { return t.object.ID == o.ID && t.span.Overlaps(o.span) })
 	}
-	taken := pointSet{}
-	l := &spinLock{free: map[*engine.Thread]pointSet{}}
+	taken := &pointSet{}
+	l := &spinLock{free: map[*engine.Thread]*pointSet{}}
 	for _, u := range o.uses {
 		if u.exact && observesSwappedZero(u.op) && g.alwaysTakes(u.op.sync.Instr, u.point.Thread, o) && g.isPrompt(u.point, u.op.sync.Instr, frees) {
 			taken.add(u.point)
@@ -101,7 +101,7 @@ func (g *Graph) alwaysTakes(swap ir.Instr, t *engine.Thread, o *syncObject) bool
 
 // reachedWithout returns the points that a thread can reach, from its start or from a
 // release, without taking a lock.
-func (g *Graph) reachedWithout(t *engine.Thread, taken pointSet, frees func(*operation) bool) pointSet {
+func (g *Graph) reachedWithout(t *engine.Thread, taken *pointSet, frees func(*operation) bool) *pointSet {
 	from := []*Point{g.threads[t].start}
 	for _, p := range g.threads[t].points {
 		if slices.ContainsFunc(p.ops, frees) {

@@ -40,7 +40,7 @@ func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).earne
 type taint struct {
 	*Graph
 	taintKey
-	after   pointSet
+	after   *pointSet
 	visited map[pointScope]bool
 	fired   map[*operation]bool
 	opened  []*syncObject // opening these again releases nobody
@@ -48,13 +48,32 @@ type taint struct {
 	work    []*Point
 }
 
-func (g *Graph) tainted(key taintKey) pointSet {
-	from := key.from
+// A taintSource is all that a taint depends on. The points of a loop often have the same.
+type taintSource struct {
+	signals, opened string // keys of point sets
+	top             *engine.Thread
+	ignored         *engine.Object
+}
+
+func (g *Graph) tainted(key taintKey) *pointSet {
 	if g.taints[key] != nil {
 		return g.taints[key]
 	}
-	t := &taint{Graph: g, taintKey: key, after: pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
-	t.opened = g.openedLatches(from)
+	signals, openings := signalsAfter(key.from), g.latchOpenings(key.from)
+	source := taintSource{setOf(signals).key(), setOf(openings).key(), key.top, key.ignored}
+	if g.taintsBySource[source] == nil {
+		t := &taint{Graph: g, taintKey: key, after: &pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
+		for _, p := range openings {
+			t.opened = append(t.opened, p.ops[0].targets[0].object)
+		}
+		g.taintsBySource[source] = t.run(signals)
+	}
+	g.taints[key] = g.taintsBySource[source]
+	return g.taints[key]
+}
+
+// signalsAfter returns the points of a thread whose operations may order others after one.
+func signalsAfter(from *Point) (signals []*Point) {
 	// A signal that leads back here with no wait in between leaves the next turn unordered.
 	unanswered := search([]*Point{from}, func(p *Point) []*Point {
 		if slices.ContainsFunc(p.ops, awaitsAnswer) {
@@ -67,18 +86,24 @@ func (g *Graph) tainted(key taintKey) pointSet {
 		first = []*Point{from}
 	}
 	search(first, func(p *Point) []*Point {
-		if !unanswered.has(p) || p.floating || slices.ContainsFunc(p.ops, answers) {
-			t.fire(p)
+		if len(p.ops) > 0 && (!unanswered.has(p) || p.floating || slices.ContainsFunc(p.ops, answers)) {
+			signals = append(signals, p)
 		}
 		return p.succs
 	})
+	return signals
+}
+
+func (t *taint) run(signals []*Point) *pointSet {
+	for _, p := range signals {
+		t.fire(p)
+	}
 	for len(t.work) > 0 {
 		p := t.work[len(t.work)-1]
 		t.work = t.work[:len(t.work)-1]
 		t.spread(p, nil)
 	}
-	g.taints[key] = t.after
-	g.Work += len(t.visited)
+	t.Work += len(t.visited)
 	return t.after
 }
 
@@ -233,14 +258,13 @@ func (o *syncObject) hasSeveralSends() bool {
 	return false
 }
 
-// openedLatches returns the latches that a thread may have opened on its way to a point.
-func (g *Graph) openedLatches(at *Point) []*syncObject {
-	var opened []*syncObject
+// latchOpenings returns where a thread may have opened a latch on its way to a point.
+func (g *Graph) latchOpenings(at *Point) (openings []*Point) {
 	before := g.frozenAt(at, at.path.Scope).allowed
 	for _, p := range g.threads[at.Thread].points {
 		if !p.floating && len(p.ops) == 1 && p.ops[0].role == closes && p.ops[0].exact && before.has(p) {
-			opened = append(opened, p.ops[0].targets[0].object)
+			openings = append(openings, p)
 		}
 	}
-	return opened
+	return openings
 }

@@ -9,7 +9,7 @@ import (
 
 // A Wait is a join, or a wait for a counter, with what must happen before it returns.
 type Wait struct {
-	may, must pointSet
+	may, must *pointSet
 }
 
 // MayNeed reports whether the wait may last for as long as a thread is at p.
@@ -20,7 +20,7 @@ func (w *Wait) Needs(p *Point) bool { return w.must.has(p) }
 
 // Wait finds what a join or a wait for a counter waits for, through further such waits too.
 func (g *Graph) Wait(event *engine.Sync) *Wait {
-	w := &Wait{may: pointSet{}, must: pointSet{}}
+	w := &Wait{may: &pointSet{}, must: &pointSet{}}
 	op := &operation{role: awaitsZero, sync: event}
 	for _, a := range event.Object.Addrs {
 		span := domain.Span{Offset: a.Offset, Size: 1}

@@ -33,7 +33,7 @@ const (
 // marks, by ID, may reach another thread before the writes that were made to it in private.
 func Conflicts(ctx context.Context, graph *order.Graph, leaked []bool) (conflicts []Conflict, complete bool) {
 	c := &checker{
-		Result: graph.Result, graph: graph, done: ctx.Done(), level: report.Possible,
+		Result: graph.Result, graph: graph, ctx: ctx, level: report.Possible,
 		byObject: map[*engine.Object][]*record{}, regions: map[*engine.Object]bool{},
 	}
 	parties, complete := c.collectApart(leaked)

@@ -41,11 +41,14 @@ func first(x, y bool) int {
 // repairOrder puts first the access that most needs mending: one that the user wrote,
 // with fewer locks, that is not atomic, that writes.
 func (c *checker) repairOrder(a, b side) int {
-	p, q := c.Program.Locate(a.pos), c.Program.Locate(b.pos)
-	return cmp.Or(first(a.pos != ir.NoPos, b.pos != ir.NoPos), first(!a.Unseen, !b.Unseen),
+	order := cmp.Or(first(a.pos != ir.NoPos, b.pos != ir.NoPos), first(!a.Unseen, !b.Unseen),
 		first(len(c.lockNames(a.record)) == 0, len(c.lockNames(b.record)) == 0),
-		first(!a.Order.IsAtomic(), !b.Order.IsAtomic()), first(a.Write, b.Write),
-		cmp.Compare(p.File, q.File), cmp.Compare(p.Line, q.Line), cmp.Compare(p.Column, q.Column))
+		first(!a.Order.IsAtomic(), !b.Order.IsAtomic()), first(a.Write, b.Write))
+	if order != 0 || a.pos == b.pos {
+		return order
+	}
+	p, q := c.Program.Locate(a.pos), c.Program.Locate(b.pos)
+	return cmp.Or(cmp.Compare(p.File, q.File), cmp.Compare(p.Line, q.Line), cmp.Compare(p.Column, q.Column))
 }
 
 func (c *checker) finding(meetings []meeting, level report.Level) report.Finding {
@@ -148,7 +151,7 @@ func (c *checker) message(subject string, m meeting, level report.Level) string 
 	a, b := m.a, m.b
 	var text strings.Builder
 	text.WriteString(c.verb(a.record) + preposition(a.record) + subject)
-	missing := slices.DeleteFunc(c.lockNames(b.record), func(name string) bool { return slices.Contains(c.lockNames(a.record), name) })
+	missing := slices.DeleteFunc(slices.Clone(c.lockNames(b.record)), func(name string) bool { return slices.Contains(c.lockNames(a.record), name) })
 	if m.guard != "" {
 		missing = []string{m.guard}
 	}
@@ -225,7 +228,10 @@ func preposition(r *record) string {
 const forReading = " (read lock)"
 
 func (c *checker) lockNames(r *record) []string {
-	var names []string
+	names, known := c.names[r.held]
+	if known {
+		return names
+	}
 	for hold := range r.held.All() {
 		lock := c.Locks[hold.Lock]
 		if instr, ok := lock.Instr.(*ir.Lock); ok && instr.Mode != ir.Once {
@@ -236,7 +242,8 @@ func (c *checker) lockNames(r *record) []string {
 			}
 		}
 	}
-	return names
+	c.names[r.held] = slices.Clip(names)
+	return c.names[r.held]
 }
 
 // guardOf names the locks that protect an access, as a read lock does not a write.

@@ -10,7 +10,6 @@
 package race
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -34,13 +33,15 @@ type Result struct {
 type checker struct {
 	*engine.Result
 	graph       *order.Graph
-	done        <-chan struct{}
+	ctx         context.Context
+	polls       int
 	level       report.Level
 	byObject    map[*engine.Object][]*record
 	locations   map[locationKey]*location
 	ordered     []*location
 	regions     map[*engine.Object]bool
 	code        *code // of a library
+	names       map[domain.Lockset][]string
 	causes      map[cause]*location
 	gaps        []ir.Gap
 	skipped     []*engine.Access // to all that is reachable
@@ -60,9 +61,9 @@ const spentBudget = "the budget for comparing accesses is spent"
 // Check reports the races at or above a level.
 func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c := &checker{
-		Result: graph.Result, graph: graph, done: ctx.Done(), level: level, byObject: map[*engine.Object][]*record{},
+		Result: graph.Result, graph: graph, ctx: ctx, level: level, byObject: map[*engine.Object][]*record{},
 		locations: map[locationKey]*location{}, regions: map[*engine.Object]bool{},
-		causes: map[cause]*location{},
+		causes: map[cause]*location{}, names: map[domain.Lockset][]string{},
 	}
 	c.hasClients = slices.ContainsFunc(c.Threads, func(t *engine.Thread) bool { return t.Spawn != nil && t.Spawn.Assumed || t.Registered })
 	c.collect()
@@ -88,15 +89,14 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 }
 
 func (c *checker) stopped(at *record) bool {
-	if len(c.gaps) == 0 {
-		select {
-		case <-c.done:
-			c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the time limit ran out"})
-		default:
-			if c.pairs > maxWork || c.level != report.Possible && !c.canGrade() {
-				c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: spentBudget})
-			}
-		}
+	const callsPerPoll = 256
+	if len(c.gaps) > 0 {
+		return true
+	}
+	if c.polls++; c.polls%callsPerPoll == 1 && c.ctx.Err() != nil {
+		c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the time limit ran out"})
+	} else if c.pairs > maxWork || c.level != report.Possible && !c.canGrade() {
+		c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: spentBudget})
 	}
 	return len(c.gaps) > 0
 }
@@ -104,43 +104,47 @@ func (c *checker) stopped(at *record) bool {
 // canGrade reports whether the budget allows more races to be shown likely. Past it they stay possible.
 func (c *checker) canGrade() bool { return c.graph.Work-c.provingWork+c.pairs <= maxWork }
 
+// A pile is the accesses to one span. Writes come first, so that a comparison can stop at
+// the first pair of reads.
+type pile struct {
+	all []*record
+	own []*record // those that are not borrowed
+}
+
 // checkObject compares the accesses to one object, a span at a time.
 func (c *checker) checkObject(records []*record) {
-	var cells [][]*record
+	var piles []pile
 	index := map[domain.Span]int{}
-	for _, r := range records {
-		at, known := index[r.span]
-		if !known {
-			at, index[r.span], cells = len(cells), len(cells), append(cells, nil)
+	for _, write := range []bool{true, false} {
+		for _, r := range records {
+			at, known := index[r.span]
+			if !known {
+				at, index[r.span], piles = len(piles), len(piles), append(piles, pile{})
+			}
+			if p := &piles[at]; r.Write == write {
+				if p.all = append(p.all, r); !r.borrowed {
+					p.own = append(p.own, r)
+				}
+			}
 		}
-		cells[at] = append(cells[at], r)
 	}
-	for _, cell := range cells {
-		// Writes first, so that the inner loop can stop at the first pair of reads.
-		slices.SortStableFunc(cell, func(a, b *record) int { return cmp.Compare(b.rank(), a.rank()) })
-	}
-	for i, first := range cells {
-		for j, second := range cells[i:] {
-			if first[0].span.Overlaps(second[0].span) && !c.stopped(first[0]) {
-				c.checkCells(first, second, j == 0)
+	for i, first := range piles {
+		for j, second := range piles[i:] {
+			if len(first.own)+len(second.own) > 0 && first.all[0].span.Overlaps(second.all[0].span) && !c.stopped(first.all[0]) {
+				c.checkPiles(first, second, j == 0)
 			}
 		}
 	}
 }
 
-func (r *record) rank() int {
-	if r.Write {
-		return 1
-	}
-	return 0
-}
-
-func (c *checker) checkCells(first, second []*record, same bool) {
-	for i, a := range first {
-		if same {
-			second = first[i:]
+func (c *checker) checkPiles(first, second pile, same bool) {
+	for _, a := range first.all {
+		// Two borrowed accesses are compared in the objects that they come from.
+		others := second.all
+		if a.borrowed {
+			others = second.own
 		}
-		for _, b := range second {
+		for _, b := range others {
 			if !a.Write && !b.Write {
 				break
 			}
@@ -152,15 +156,17 @@ func (c *checker) checkCells(first, second []*record, same bool) {
 		if c.stopped(a) {
 			return
 		}
+		if same {
+			if second.all = second.all[1:]; !a.borrowed {
+				second.own = second.own[1:]
+			}
+		}
 	}
 }
 
 // addsNothing reports whether two accesses cannot be a likely race, and are both
 // already known to race in the way that they could.
 func addsNothing(a, b *record) bool {
-	if a.borrowed && b.borrowed {
-		return true
-	}
 	if a.isIndirect() || b.isIndirect() {
 		return a.races && b.races
 	}
@@ -224,8 +230,12 @@ const maxPointPairs = 4096
 func (c *checker) possibleMeeting(a, b *record, scope *engine.Scope) (meeting, bool) {
 	tried := 0
 	for p := range a.allPoints {
+		if p.Alone {
+			continue
+		}
+		single := p.Thread.Scope.Encloses(scope) && !a.everywhere && !b.everywhere
 		for q := range b.allPoints {
-			if p.Alone || q.Alone || p.Thread == q.Thread && p.Thread.Scope.Encloses(scope) && !a.everywhere && !b.everywhere {
+			if q.Alone || p.Thread == q.Thread && single {
 				continue
 			}
 			before := c.graph.Work

@@ -263,9 +263,13 @@ func (c *checker) borrow(most int) bool {
 				continue
 			}
 			for _, at := range engine.Embeddings(outside, host) {
-				for _, r := range lent {
-					c.byObject[host] = append(c.byObject[host], c.borrowed(r, host, at))
+				copies, list := make([]record, len(lent)), c.byObject[host]
+				for i, r := range lent {
+					copies[i] = *r
+					copies[i].moveInto(host, at)
+					list = append(list, &copies[i])
 				}
+				c.byObject[host] = list
 				if c.pairs += len(lent); c.pairs > most {
 					return false
 				}
@@ -280,19 +284,19 @@ func seen(records []*record) []*record {
 	return slices.DeleteFunc(slices.Clone(records), func(r *record) bool { return r.Extent == ir.Reachable })
 }
 
-func (c *checker) borrowed(r *record, host *engine.Object, at domain.Offset) *record {
-	copied := *r
-	copied.ownSpan = r.span
-	copied.span, copied.borrowed, copied.doubtful, copied.guards, copied.region = engine.Embed(r.span, at), true, true, nil, nil
-	for _, guard := range r.guards {
+// moveInto turns the copy of an access to an outside object into one to a part of a host.
+func (r *record) moveInto(host *engine.Object, at domain.Offset) {
+	span, guards := r.span, r.guards
+	r.ownSpan, r.span, r.borrowed, r.doubtful, r.guards, r.region = span, engine.Embed(span, at), true, true, nil, nil
+	for _, guard := range guards {
 		if guard.Object == nil {
-			if guard.Period != 0 && !at.IsConstant() || at.Inner.Stride != 0 || !at.IsConstant() && r.span.Width(at.Outer.Stride) > at.Outer.Stride {
+			if guard.Period != 0 && !at.IsConstant() || at.Inner.Stride != 0 || !at.IsConstant() && span.Width(at.Outer.Stride) > at.Outer.Stride {
 				continue
 			}
 			guard.Base, guard.Span.Base = guard.Base+at.Base, guard.Span.Base+at.Base
 			if !at.IsConstant() {
 				guard.Stride, guard.Period = at.Outer.Stride, at.Outer.Stride
-				guard.Span = domain.Span{Offset: domain.At(guard.Span.Base), Size: r.span.End() - r.span.Base}
+				guard.Span = domain.Span{Offset: domain.At(guard.Span.Base), Size: span.End() - span.Base}
 			}
 			if host.Scope.IsRoot() {
 				guard.Object = host
@@ -300,9 +304,8 @@ func (c *checker) borrowed(r *record, host *engine.Object, at domain.Offset) *re
 		} else if guard.Period != 0 {
 			continue
 		}
-		copied.guards = append(copied.guards, guard)
+		r.guards = append(r.guards, guard)
 	}
-	return &copied
 }
 
 // hasRegions reports whether what each slot of an array leads to is its own.
