@@ -70,12 +70,54 @@ func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
 	}
 	watch := r.watch(o, span)
 	watch.register(r.frame, viewed)
-	locks := r.hiding(o, a, viewed)
-	for _, cell := range watch.cells {
+	reader := reader{thread: r.frame.Thread, locks: r.hiding(o, a, viewed), synced: synced, viewed: viewed, alone: private || o.IsConstant()}
+	if reader.thread != nil {
+		reader.spawned = r.spawned
+	}
+	got.add(watch.seenBy(reader, o, span))
+	if !a.Recent {
+		got.value = r.storable(o, got.value, false)
+	}
+	if o.clobbered && !sealed && !o.IsConstant() && typ != nil {
+		got.value = join.values(got.value, r.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)}))
+		got.unseen = true
+	}
+	return got
+}
+
+// A reader is all that decides which of the recorded writes a load sees.
+type reader struct {
+	thread        *Thread // nil if it may be any
+	spawned       domain.Set
+	locks, synced domain.Lockset
+	viewed        bool // its view covers the writes that do not interfere
+	alone         bool // none does
+}
+
+// A sighting is what one reader sees of a span's writes, for as long as they stay as they are.
+type sighting struct {
+	reader  reader
+	reading reading
+}
+
+// seenBy remembers the latest answer where there is much to join.
+func (w *watch) seenBy(by reader, o *Object, span domain.Span) reading {
+	const fewWrites = 2
+	if len(w.cells) == 0 || len(w.cells) == 1 && len(w.cells[0].writes) <= fewWrites {
+		return by.sees(o, span, w.cells)
+	}
+	if w.latest == nil || w.latest.reader != by {
+		w.latest = &sighting{by, by.sees(o, span, w.cells)}
+	}
+	return w.latest.reading
+}
+
+func (by reader) sees(o *Object, span domain.Span, cells []*storeCell) (got reading) {
+	for _, cell := range cells {
 		for _, w := range cell.writes {
-			interferes := !private && !o.IsConstant() && w.interferesWith(r.frame.Thread, o)
-			if (interferes || !viewed) && !w.isLaterThan(r.frame.Thread, r.spawned) {
-				seen := w.seenUnder(locks, synced)
+			interferes := !by.alone && w.interferesWith(by.thread, o)
+			if (interferes || !by.viewed) && !w.isLaterThan(by.thread, by.spawned) {
+				seen := w.seenUnder(by.locks, by.synced)
 				seen.value = viewedAs(seen.value, cell.span, span)
 				if !interferes {
 					seen = reading{value: seen.value}
@@ -86,13 +128,6 @@ func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
 				got.unstable = true
 			}
 		}
-	}
-	if !a.Recent {
-		got.value = r.storable(o, got.value, false)
-	}
-	if o.clobbered && !sealed && !o.IsConstant() && typ != nil {
-		got.value = join.values(got.value, r.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)}))
-		got.unseen = true
 	}
 	return got
 }

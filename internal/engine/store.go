@@ -36,6 +36,7 @@ type watch struct {
 	cells   []*storeCell
 	initial Value
 	readers map[*Frame]bool // true if a view covers all of that frame's reads
+	latest  *sighting
 }
 
 // A writer describes the circumstances of a write.
@@ -244,6 +245,7 @@ func (e *engine) grow(before, value Value, w *write) Value {
 // wake marks the frames that a changed write can reach.
 func (e *engine) wake(o *Object, cell *storeCell, w *write) {
 	for _, watch := range cell.watches {
+		watch.latest = nil
 		for frame, viewed := range watch.readers {
 			if !viewed || w.interferesWith(frame.Thread, o) {
 				e.invalidate(frame)
