@@ -23,33 +23,34 @@ type Goals map[*engine.Claim][]*memmodel.Model
 // Combine takes the models under which it proves a claim out of its goals. If q is nil it
 // tries no combination, and only the joined interference proves.
 func (p *Prover) Combine(ctx context.Context, goals Goals, q *combination.Question) {
-	total := budget{ctx.Done(), p.allowance}
 	before := p.graph.Work
 	p.program.LinkThreads(p.graph, func() bool { return p.graph.Work-before < maxOrderWork })
-	isOpen := func(claim *engine.Claim) bool { return len(goals[claim]) > 0 }
-	for _, try := range combiningEfforts {
-		for _, g := range p.group(isOpen, try, &total) {
-			if total.isSpent() || !slices.ContainsFunc(g.claims, isOpen) {
-				continue
-			}
+	p.wage(&campaign{
+		total:  budget{ctx.Done(), p.allowance},
+		isOpen: func(claim *engine.Claim) bool { return len(goals[claim]) > 0 },
+		begin: func(g group, try effort, b *budget) *solver {
 			if tr := p.newTracer(g.vars); tr != nil {
-				total.lend(stepsPerPack, func(b *budget) { tr.prove(newSolver(p, tr.pack, tr, try.worlds, b), g, goals, q) })
+				return newSolver(p, tr.pack, tr, try.worlds, b)
 			}
-		}
-	}
+			return nil
+		},
+		finish: func(a *attempt) { a.regime.(*tracer).prove(a, goals, q) },
+	}, combiningEfforts)
 }
 
 // maxOrderWork bounds the questions about what each wait awaits.
 const maxOrderWork = 2_000_000
 
-func (tr *tracer) prove(s *solver, g group, goals Goals, q *combination.Question) {
-	runs := s.solve(func(claim *engine.Claim) { delete(goals, claim) }, func(claim *engine.Claim) bool { return len(goals[claim]) > 0 })
-	if runs == nil || q == nil {
+func (tr *tracer) prove(a *attempt, goals Goals, q *combination.Question) {
+	for _, claim := range a.proved {
+		delete(goals, claim)
+	}
+	if a.runs == nil || q == nil {
 		return
 	}
-	table, failures := tr.tabulate(s, runs)
-	for _, claim := range g.claims {
-		s.lend(stepsPerClaim, func(b *budget) {
+	table, failures := tr.tabulate(a.solver, a.runs)
+	for _, claim := range a.group.claims {
+		a.lend(stepsPerClaim, func(b *budget) {
 			table.Spend = func(steps int) bool { b.steps -= steps; return !b.isSpent() }
 			question := *q
 			question.Models = goals[claim]

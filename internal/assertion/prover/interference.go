@@ -121,25 +121,29 @@ func (s *solver) exposure(pause *flow.Pause, locks domain.Lockset) writeSet {
 	key := exposureKey{pause, locks}
 	writes, known := s.exposures[key]
 	if !known {
-		before := s.graph.Work
 		for i := range s.concurrent.all() {
 			if w := s.writes[i]; !s.excludes(locks, w.Locks) && s.mayOverlap(pause.Points, w.Points) {
 				writes = writes.with(i)
 			}
 		}
 		s.exposures[key] = writes
-		s.steps -= stepsPerWrite * (len(s.writes) + s.graph.Work - before)
+		s.steps -= stepsPerWrite * len(s.writes)
 	}
 	return writes
 }
 
 func (s *solver) mayOverlap(some, others []*order.Point) bool {
-	const mostPairs = 256
+	const mostPairs, stepsPerPair = 256, 20
 	if pairs := len(some) * len(others); pairs == 0 || pairs > mostPairs {
 		return true
 	}
+	s.asking.Lock()
+	defer s.asking.Unlock()
 	return slices.ContainsFunc(some, func(a *order.Point) bool {
-		return slices.ContainsFunc(others, func(b *order.Point) bool { return s.graph.Overlap(a, b, s.graph.Result.Root) != order.Never })
+		return slices.ContainsFunc(others, func(b *order.Point) bool {
+			s.steps -= stepsPerPair // and not what the graph spends, which depends on who has asked before
+			return s.graph.Overlap(a, b, s.graph.Result.Root) != order.Never
+		})
 	})
 }
 

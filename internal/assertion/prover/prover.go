@@ -33,16 +33,21 @@ var efforts = []effort{{tests: 1, worlds: 3}, {tests: 4, worlds: 6}, {tests: 64,
 type Prover struct {
 	program      *flow.Program
 	graph        *order.Graph
+	asking       sync.Mutex // guards graph, whose answers are cached
 	dependencies *depend.Graph
 	*influences
 	allowance int // for each regime
+	width     int // of a wave
 }
 
 // New prepares to prove the claims of a program. A brief prover spends much less on one that resists.
 func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
-	p := &Prover{program, graph, depend.New(graph.Result), findInfluences(program), stepsPerProgram}
+	p := &Prover{
+		program: program, graph: graph, dependencies: depend.New(graph.Result), influences: findInfluences(program),
+		allowance: stepsPerProgram, width: waveWidth,
+	}
 	if brief {
-		p.allowance = briefSteps
+		p.allowance, p.width = briefSteps, 1
 	}
 	return p
 }
@@ -50,20 +55,19 @@ func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
 // Interleave proves some claims under sequential consistency, and says how far each proof carries.
 func (p *Prover) Interleave(ctx context.Context, claims []*engine.Claim) map[*engine.Claim]Strength {
 	proofs := map[*engine.Claim]Strength{}
-	isOpen := func(claim *engine.Claim) bool { return proofs[claim] == Unproved && slices.Contains(claims, claim) }
-	total := budget{ctx.Done(), p.allowance}
-	for _, try := range efforts {
-		for _, g := range p.group(isOpen, try, &total) {
-			if total.isSpent() || !slices.ContainsFunc(g.claims, isOpen) {
-				continue
+	p.wage(&campaign{
+		total:  budget{ctx.Done(), p.allowance},
+		isOpen: func(claim *engine.Claim) bool { return proofs[claim] == Unproved && slices.Contains(claims, claim) },
+		begin: func(g group, try effort, b *budget) *solver {
+			return newSolver(p, newPack(p.program, g.vars), interleaving{}, try.worlds, b)
+		},
+		finish: func(a *attempt) {
+			strength := sync.OnceValue(a.strength)
+			for _, claim := range a.proved {
+				proofs[claim] = max(proofs[claim], strength())
 			}
-			total.lend(stepsPerPack, func(b *budget) {
-				s := newSolver(p, newPack(p.program, g.vars), interleaving{}, try.worlds, b)
-				strength := sync.OnceValue(s.strength)
-				s.solve(func(claim *engine.Claim) { proofs[claim] = max(proofs[claim], strength()) }, isOpen)
-			})
-		}
-	}
+		},
+	}, efforts)
 	return proofs
 }
 
