@@ -121,14 +121,36 @@ func (s Addresses) Leq(other Addresses) bool {
 		return true
 	}
 	for _, address := range s {
-		for len(other) > 0 && other[0].compareBase(address) < 0 {
-			other = other[1:]
-		}
-		if !covered(address, other) {
+		if other = other.from(address); !covered(address, other) {
 			return false
 		}
 	}
 	return true
+}
+
+// from drops the addresses whose objects come before another's.
+func (s Addresses) from(address Address) Addresses {
+	const near = 8
+	if len(s) > near && s[near].compareBase(address) < 0 {
+		at, _ := slices.BinarySearchFunc(s, address, Address.compareBase)
+		return s[at:]
+	}
+	for len(s) > 0 && s[0].compareBase(address) < 0 {
+		s = s[1:]
+	}
+	return s
+}
+
+// withNewObject adds a lone address if s has none in its object, as when a table is filled.
+func (s Addresses) withNewObject(other Addresses) (Addresses, bool) {
+	if len(s) == 0 || len(other) != 1 {
+		return nil, false
+	}
+	after := s.from(other[0])
+	if len(after) > 0 && after[0].compareBase(other[0]) == 0 {
+		return nil, false
+	}
+	return slices.Concat(s[:len(s)-len(after)], other, after), true
 }
 
 // Join returns the union.
@@ -138,6 +160,9 @@ func (s Addresses) Join(other Addresses) Addresses {
 	}
 	if s.Leq(other) {
 		return other
+	}
+	if joined, ok := s.withNewObject(other); ok {
+		return joined
 	}
 	merged := make([]Address, 0, len(s)+len(other))
 	for len(s) > 0 && len(other) > 0 {
@@ -152,6 +177,9 @@ func (s Addresses) Join(other Addresses) Addresses {
 
 // Widen is a Join that stops a pointer from walking through an object for ever.
 func (s Addresses) Widen(next Addresses) Addresses {
+	if joined, ok := s.withNewObject(next); ok {
+		return joined
+	}
 	joined := s.Join(next)
 	if joined.identical(s) {
 		return s

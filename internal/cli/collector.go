@@ -8,10 +8,10 @@ import (
 )
 
 // Most of what an analysis allocates is soon garbage, so memory buys time. The heap may
-// grow to several times what is live, but past roomyHeap only by a part of it.
+// grow to several times what is live, but past roomyHeap only to about twice that.
 const (
 	growthPercent = 400
-	roomyHeap     = 1350 << 20
+	roomyHeap     = 1300 << 20
 )
 
 // PaceCollector adapts the garbage collector to the live heap from now on, unless the user has set it.
@@ -29,4 +29,4 @@ func pace(live []metrics.Sample) {
 	runtime.AddCleanup(new(*int), pace, live)
 }
 
-func memoryLimit(live int64) int64 { return max(roomyHeap, live+live*3/5) }
+func memoryLimit(live int64) int64 { return max(roomyHeap, 2*live-roomyHeap/8) }

@@ -107,8 +107,9 @@ func (m merger) loads(a, b []*knownLoad) []*knownLoad {
 
 func (w rewriting) loads(loads []*knownLoad) []*knownLoad {
 	return mapLoads(loads, func(old *knownLoad) *knownLoad {
-		load, known := *old, true
+		load := *old
 		if w.rename != nil {
+			var known bool
 			if load.address, known = w.rename.form(load.address); !known {
 				return nil
 			}

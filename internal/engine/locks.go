@@ -25,6 +25,15 @@ func (l *Lock) IsAssumed(r *Result) bool {
 	return global != nil && global.Name == ""
 }
 
+func (r *Result) hasRealLock(locks domain.Lockset) bool {
+	for hold := range locks.All() {
+		if !r.Locks[hold.Lock].IsAssumed(r) {
+			return true
+		}
+	}
+	return false
+}
+
 // MayHold reports whether any of the locks may be at one of the addresses.
 func (r *Result) MayHold(locks domain.Lockset, addrs domain.Addresses) bool {
 	for hold := range locks.All() {

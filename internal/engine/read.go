@@ -213,7 +213,7 @@ func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type
 		held := r.held()
 		named.origin = &origin{
 			instr: instr, from: Value{Addrs: at.Addrs, term: at.term.asAddress()}, size: typ.Size, order: order, locks: held,
-			contended: got.contended && (order.IsAtomic() || !held.IsEmpty()),
+			contended: got.contended && (order.IsAtomic() || r.hasRealLock(held)),
 		}
 	}
 	isNew := value.term == nil

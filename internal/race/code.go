@@ -21,10 +21,11 @@ type code struct {
 	taken     map[*ir.Function][]lockClass // what a function locks itself
 	keeps     map[*ir.Function][]lockClass // what a function may take and leave held
 
-	sentOn   map[*ir.Field]bool      // those whose channels are sent on
-	closed   map[*ir.Field]bool      // the fields whose channels are closed somewhere
-	values   map[*ir.Function][]site // where a function is used as a value
-	assigned map[*ir.Field][]site    // where a field is given a value other than nil
+	sentOn      map[*ir.Field]bool      // those whose channels are sent on
+	closed      map[*ir.Field]bool      // the fields whose channels are closed somewhere
+	values      map[*ir.Function][]site // where a function is used as a value
+	assigned    map[*ir.Field][]site    // where a field is given a value other than nil
+	assignments map[assignment]bool     // those in assigned
 
 	flows     map[flowKey]*flow
 	writers   map[*ir.Function]bool
@@ -47,7 +48,7 @@ func readCode(r *engine.Result) *code {
 		callers:   map[*ir.Function][]site{}, callees: map[ir.Instr][]*ir.Function{}, threads: map[*ir.Function][]*engine.Thread{},
 		taken: map[*ir.Function][]lockClass{}, writers: map[*ir.Function]bool{},
 		locks: map[ir.Instr][]lockClass{}, keeps: map[*ir.Function][]lockClass{}, values: map[*ir.Function][]site{},
-		assigned: map[*ir.Field][]site{}, flows: map[flowKey]*flow{}, helpers: map[flowKey]bool{},
+		assignments: map[assignment]bool{}, assigned: map[*ir.Field][]site{}, flows: map[flowKey]*flow{}, helpers: map[flowKey]bool{},
 		entries: map[entryKey]map[*ir.Function]*chain{}, sentOn: map[*ir.Field]bool{}, closed: map[*ir.Field]bool{}, newParams: map[parameter]bool{}, sidelines: map[lockClass]bool{}, newValues: map[result]bool{},
 	}
 	seen := map[*engine.Frame]bool{}
@@ -96,6 +97,11 @@ func (c *code) addFrame(r *engine.Result, f *engine.Frame, seen map[*engine.Fram
 	}
 }
 
+type assignment struct {
+	field *ir.Field
+	pos   ir.Pos
+}
+
 func (c *code) addInstr(at site) {
 	if tagged, ok := at.instr.(*ir.Tagged); ok && tagged.Tag.Code != nil {
 		c.values[tagged.Tag.Code] = append(c.values[tagged.Tag.Code], at)
@@ -107,8 +113,8 @@ func (c *code) addInstr(at site) {
 		c.sentOn[loadedField(send.Chan)] = true
 	}
 	if store, ok := at.instr.(*ir.Store); ok && !isNil(store.Value) {
-		samePlace := func(other site) bool { return other.instr.Head().Pos == store.Pos }
-		if field := fieldAt(store.Addr); field != nil && !slices.ContainsFunc(c.assigned[field], samePlace) {
+		if field := fieldAt(store.Addr); field != nil && !c.assignments[assignment{field, store.Pos}] {
+			c.assignments[assignment{field, store.Pos}] = true
 			c.assigned[field] = append(c.assigned[field], at)
 		}
 	}

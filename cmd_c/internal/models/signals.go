@@ -82,8 +82,9 @@ func checkHandler(u *lower.Unit, handler *ir.Function) {
 		})
 		return needs
 	}
-	for i := 0; i < len(reached); i++ {
-		if callsLongjmp(u, reached[i]) || ir.Contains(reached[i], needsThread) {
+	for done := 0; done < len(reached); {
+		function := reached[done]
+		if done++; callsLongjmp(u, function) || ir.Contains(function, needsThread) {
 			u.Gap(handler.Pos, "the signal handler "+handler.Name+" uses longjmp or a thread-local variable, which heddle does not follow")
 			return
 		}

@@ -13,7 +13,7 @@ const waveWidth = 4
 // An attempt is one group's fixpoint. Only the solving runs beside others.
 type attempt struct {
 	*solver
-	group
+	group   group
 	allowed int // steps
 	runs    []effects
 	proved  []*engine.Claim

@@ -80,7 +80,7 @@ func printingMethod(typ types.Type, verb string) *types.Func {
 	names := []string{"Format"}
 	if verb == "#v" {
 		names = append(names, "GoString")
-	} else if strings.Contains("vsxXqw", verb) {
+	} else if strings.ContainsAny(verb, "vsxXqw") {
 		names = append(names, "Error", "String")
 	}
 	for _, name := range names {
