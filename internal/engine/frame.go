@@ -65,6 +65,8 @@ const (
 	freshEntries = 16
 	// sharedRunsPerRound puts off a busy shared frame until its other callers have been seen.
 	sharedRunsPerRound = 3
+	// versionsBeforeClosing is how often a shared frame's exits change before they take on no more views.
+	versionsBeforeClosing = 32
 )
 
 func (e *engine) newFrame(function *ir.Function, thread *Thread, path *Path) *Frame {
@@ -223,7 +225,7 @@ func (r *run) mergeExits() []Exit {
 			if at < 0 {
 				at, exits = len(exits), append(exits, Exit{Unwinds: unwinds, result: group.snapshot})
 			} else {
-				widening := merger{widen: f.version > changesBeforeWiden}
+				widening := merger{widen: f.version > changesBeforeWiden, closed: f.version > versionsBeforeClosing}
 				exits[at].result = widening.snapshots(exits[at].result, group.snapshot)
 			}
 			exits[at].Locks = exits[at].result.locks
