@@ -38,18 +38,19 @@ func Start() *Meter {
 	return m
 }
 
-func update(change func(*Meter)) {
-	if m := current.Load(); m != nil {
+// update does nothing if there is no meter.
+func (m *Meter) update(change func()) {
+	if m != nil {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		change(m)
+		change()
 	}
 }
 
 // Phase notes that a phase runs until end is called. Phases should not nest.
 func Phase(name string) (end func()) {
-	total, began := &Total{Phase: name}, time.Now()
-	update(func(m *Meter) {
+	m, total, began := current.Load(), &Total{Phase: name}, time.Now()
+	m.update(func() {
 		if i := slices.IndexFunc(m.totals, func(t *Total) bool { return t.Phase == name }); i >= 0 {
 			total = m.totals[i]
 		} else {
@@ -59,7 +60,7 @@ func Phase(name string) (end func()) {
 		total.running++
 	})
 	return func() {
-		update(func(m *Meter) {
+		m.update(func() {
 			m.sample()
 			total.running--
 			total.Time += time.Since(began)
@@ -69,11 +70,15 @@ func Phase(name string) (end func()) {
 
 // Expect announces a number of things to get through, such as 12 "packages".
 func Expect(count int, noun string) {
-	update(func(m *Meter) { m.done, m.expected, m.noun = 0, count, noun })
+	m := current.Load()
+	m.update(func() { m.done, m.expected, m.noun = 0, count, noun })
 }
 
 // Advance notes that one of the expected things is done.
-func Advance() { update(func(m *Meter) { m.done++ }) }
+func Advance() {
+	m := current.Load()
+	m.update(func() { m.done++ })
+}
 
 // sample charges the heap's present size to each running phase.
 func (m *Meter) sample() {
