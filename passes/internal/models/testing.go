@@ -94,10 +94,18 @@ func fuzz(c *call) ir.Operand {
 	return nil
 }
 
+const runnerName = "testing.run"
+
+// StartsTest reports whether a spawn is that of [RunTest].
+func StartsTest(spawn *ir.Spawn) bool {
+	runner := spawn.Static()
+	return runner != nil && runner.Name == runnerName
+}
+
 // RunTest starts body as a subtest of parent, and waits until it ends or calls
 // Parallel. The body takes a pointer of type typ, to a T, B or F.
 func RunTest(b repr.Builder, parent ir.Operand, typ *ir.Type, body ir.Operand) {
-	runner := b.Helper("testing.run", typ, func(b repr.Builder) ir.Operand {
+	runner := b.Helper(runnerName, typ, func(b repr.Builder) ir.Operand {
 		test, body := b.Param("t", typ), b.Param("", b.Word)
 		b.Finally(func() { b.Call(nil, repr.Dynamic(body, test)) }, func() { b.Call(nil, b.Static(testEnding(b, typ), test)) })
 		return nil
