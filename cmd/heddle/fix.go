@@ -18,6 +18,7 @@ import (
 	"github.com/heddle/heddle/internal/atomicfile"
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/interrupt"
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -78,28 +79,58 @@ func edited(old []byte, edits []report.Edit) ([]byte, error) {
 
 var errChanged = errors.New("it changed while heddle ran")
 
-// applyFixes reports whether it changed a file. It changes none if any is newer than the analysis.
-func applyFixes(result *report.Report, analysed time.Time, stderr io.Writer) (bool, error) {
-	revisions, fixes, err := revise(result.Findings)
+const notFixed = "heddle: the time limit ran out, so nothing is fixed"
+
+// fixAndCheck applies the fixes of the findings that are shown, and returns the report of a second
+// analysis. If that fails or times out, the files are put back.
+func fixAndCheck(all, shown *report.Report, analysed time.Time, stderr io.Writer, analyse func() (*report.Report, error)) (*report.Report, error) {
+	revisions, fixes, err := revise(shown.Findings)
 	if err != nil || fixes == 0 {
-		return false, err
+		return all, err
 	}
 	for _, r := range revisions {
 		if info, err := os.Stat(r.path); err == nil && info.ModTime().After(analysed) && info.ModTime().Before(time.Now()) {
-			return false, fmt.Errorf("%s cannot be fixed, so no file was changed: %w", r.path, errChanged)
+			return nil, fmt.Errorf("%s cannot be fixed, so no file was changed: %w", r.path, errChanged)
 		}
 	}
+	if err := apply(revisions); err != nil {
+		return nil, err
+	}
+	left, err := analyse()
+	switch {
+	case err != nil:
+		return nil, errors.Join(fmt.Errorf("nothing is fixed, since the result could not be analysed: %w", err), undo(revisions))
+	case left.TimedOut:
+		fmt.Fprintln(stderr, notFixed)
+		first := report.Place{Position: ir.Position{File: revisions[0].path, Line: 1, Column: 1}}
+		return report.Merge(all, report.OutOfTime(first, "the time limit ran out while checking the fixes")), undo(revisions)
+	}
+	fmt.Fprintf(stderr, "heddle: fixed %d of %d findings\n", fixes, len(shown.Findings))
+	return left, nil
+}
+
+// apply writes all the revisions or none.
+func apply(revisions []revision) error {
 	defer interrupt.Postpone()() // a fix may span files
 	for i, r := range revisions {
 		if err := atomicfile.Write(r.path, r.new); err != nil {
-			for _, done := range revisions[:i] {
-				err = errors.Join(err, atomicfile.Write(done.path, done.old))
-			}
-			return false, err
+			return errors.Join(err, undo(revisions[:i]))
 		}
 	}
-	fmt.Fprintf(stderr, "heddle: fixed %d of %d findings\n", fixes, len(result.Findings))
-	return true, nil
+	return nil
+}
+
+// undo leaves alone a file that has been edited since its revision.
+func undo(revisions []revision) (err error) {
+	defer interrupt.Postpone()()
+	for _, r := range revisions {
+		if now, _ := os.ReadFile(r.path); bytes.Equal(now, r.new) {
+			err = errors.Join(err, atomicfile.Write(r.path, r.old))
+		} else {
+			err = errors.Join(err, fmt.Errorf("%s keeps its fixes: %w", r.path, errChanged))
+		}
+	}
+	return err
 }
 
 // previewFixes ends a run by writing a diff that patch -p0 applies.

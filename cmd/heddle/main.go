@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"os"
 	"sync"
@@ -33,8 +34,8 @@ Usage:
 
 The packages are patterns as for go build; the default is the current folder.
 The exit status is 0 for no finding, 3 for findings, 1 if the packages could
-not be analysed, and 2 for wrong usage. Results are cached in $HEDDLE_CACHE,
-which may be "off".
+not be analysed or time ran out, and 2 for wrong usage. Results are cached in
+$HEDDLE_CACHE, which may be "off".
 
 Examples:
   heddle ./...                                 check a module and its tests
@@ -78,14 +79,17 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	result, err := analyse(ctx, config, cmd.Flags)
 	switch {
 	case err != nil:
+	case result.TimedOut && (*preview || *apply):
+		cmd.EndWork()
+		fmt.Fprintln(stderr, notFixed)
+		if *preview {
+			return cmd.FinishAside(result)
+		}
 	case *preview:
 		return previewFixes(cmd, cmd.Unrecorded(result), stdout, stderr)
 	case *apply:
 		cmd.EndWork()
-		var changed bool
-		if changed, err = applyFixes(cmd.Unrecorded(result), started, stderr); changed && err == nil {
-			result, err = analyse(ctx, config, cmd.Flags)
-		}
+		result, err = fixAndCheck(result, cmd.Unrecorded(result), started, stderr, func() (*report.Report, error) { return analyse(ctx, config, cmd.Flags) })
 	}
 	if err != nil {
 		return cmd.Fail(err)

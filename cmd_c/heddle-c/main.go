@@ -92,7 +92,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
-	program, err := in.lowerInTime(ctx)
+	program, err := inTime(ctx, func() (*lowered, error) { return in.lower(ctx) })
 	if errors.Is(err, context.DeadlineExceeded) && !*printIR {
 		return cmd.Finish(in.unread())
 	}
@@ -139,13 +139,13 @@ func (in *input) setFiles(files []string) error {
 	return nil
 }
 
-// lowerInTime gives up when ctx ends. The parser cannot be interrupted, so it is left behind.
-func (in *input) lowerInTime(ctx context.Context) (*lowered, error) {
-	var program *lowered
+// inTime gives up reading when ctx ends. The parser cannot be interrupted, so it is left behind.
+func inTime[T any](ctx context.Context, read func() (*T, error)) (*T, error) {
+	var program *T
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		program, err = in.lower(ctx)
+		program, err = read()
 		done <- err
 	}()
 	select {
@@ -161,7 +161,7 @@ func (in *input) lowerInTime(ctx context.Context) (*lowered, error) {
 // unread returns the report of a run that ended before it had a program.
 func (in *input) unread() *report.Report {
 	start := report.Place{Position: ir.Position{File: in.names()[0], Line: 1, Column: 1}}
-	return report.Merge(&report.Report{Incomplete: []report.Incomplete{{Position: start, Reason: "the time limit ran out while reading the program"}}})
+	return report.OutOfTime(start, "the time limit ran out while reading the program")
 }
 
 // names returns what the user called the program.

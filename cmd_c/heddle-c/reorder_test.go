@@ -104,7 +104,7 @@ func judgeCycles(t *testing.T, source string) (kinds []string, allowed, robust s
 	if err != nil {
 		t.Fatal(err)
 	}
-	graph := reorder.New(order.Build(engine.Analyse(t.Context(), program, engine.Options{Assertions: true})))
+	graph := reorder.New(order.Build(t.Context(), engine.Analyse(t.Context(), program, engine.Options{Assertions: true})))
 	var named []string
 	for _, f := range graph.Cycles(t.Context(), memmodel.All()).Findings() {
 		kinds, named = append(kinds, f.Kind), append(named, f.Models...)

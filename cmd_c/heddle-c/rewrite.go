@@ -115,6 +115,16 @@ func (r *rewriter) parse(args []string) error {
 	return nil
 }
 
+// checkOutput refuses to replace a file that cannot be the output of an earlier run.
+func (r *rewriter) checkOutput(file *rewrite.File) error {
+	if slices.ContainsFunc(file.Sources(), func(source string) bool { return isSameFile(source, r.output) }) {
+		return fmt.Errorf("%s is part of the input, and is left as it is", r.output)
+	}
+	return atomicfile.CheckKind(r.output, "a .c or .i file", func([]byte) bool {
+		return filepath.Ext(r.output) == ".c" || filepath.Ext(r.output) == ".i"
+	})
+}
+
 func isSameFile(a, b string) bool {
 	first, errFirst := os.Stat(a)
 	second, errSecond := os.Stat(b)
@@ -127,11 +137,14 @@ func (r *rewriter) rewrite(job rewriting, path string, compilerFlags []string) e
 	ctx, cancel := interrupt.Context(timed)
 	defer cancel()
 	var result rewrite.Result
-	file, err := rewrite.Read(ctx, path, compilerFlags)
+	file, err := inTime(ctx, func() (*rewrite.File, error) { return rewrite.Read(ctx, path, compilerFlags) })
+	if err == nil {
+		err = r.checkOutput(file)
+	}
 	if err == nil {
 		result, err = job.make(ctx, file)
 	}
-	if interrupt.Checkpoint(); err != nil && timed.Err() != nil {
+	if interrupt.Checkpoint(); timed.Err() != nil {
 		return fmt.Errorf("%s: the time limit ran out, and nothing is written", path)
 	} else if err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -21,6 +22,29 @@ const maxLinks = 40
 func Write(path string, data []byte) error {
 	if err := write(path, data); err != nil {
 		return fmt.Errorf("writing %s: %w", path, cause(err))
+	}
+	return nil
+}
+
+// maxJudged is how much of a file is read to tell its kind.
+const maxJudged = 256 << 20
+
+// CheckKind returns an error if writing to a path would replace contents that are not of some
+// kind. A missing or empty file, a device and a pipe have none to lose.
+func CheckKind(path, kind string, isKind func(contents []byte) bool) error {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+		return nil //nolint:nilerr // Write reports what is wrong with the path
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return fmt.Errorf("reading %s: %w", path, cause(err))
+	}
+	contents, err := io.ReadAll(io.LimitReader(file, maxJudged))
+	if err = errors.Join(err, file.Close()); err != nil {
+		return fmt.Errorf("reading %s: %w", path, cause(err))
+	}
+	if !isKind(contents) {
+		return fmt.Errorf("%s is not %s, and is left as it is; name another file, or remove it first", path, kind)
 	}
 	return nil
 }

@@ -22,8 +22,32 @@ const (
 	remedy     = "; restore the file, or record it again with -write-baseline"
 )
 
-// Save writes the baseline to a file, whole or not at all.
-func (b *Baseline) Save(path string) error { return atomicfile.Write(path, b.encode()) }
+// Save writes the baseline to a file, whole or not at all. It replaces only a baseline.
+func (b *Baseline) Save(path string) error {
+	if err := CheckReplaceable(path); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, b.encode())
+}
+
+// CheckReplaceable returns an error if a file holds something other than a baseline, whole or damaged.
+func CheckReplaceable(path string) error {
+	return atomicfile.CheckKind(path, "a heddle baseline", isBaseline)
+}
+
+// signature finds the format among an object's first or last members, perhaps in a merge conflict.
+var signature = regexp.MustCompile(`(?s)^\s*(<{7}[^\n]*\s*)?\{(\s*|\s*"(entries|version)".*)"format"\s*:\s*"` + formatName + `"`)
+
+func isBaseline(raw []byte) bool {
+	text, _ := charset.Decode(raw)
+	var header struct {
+		Format string `json:"format"`
+	}
+	if json.Unmarshal(text, &header) == nil {
+		return header.Format == formatName
+	}
+	return len(bytes.TrimSpace(text)) == 0 || signature.Match(text)
+}
 
 // encode gives each entry one line, so that a diff is easy to review.
 func (b *Baseline) encode() []byte {

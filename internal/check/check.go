@@ -2,6 +2,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -36,7 +37,7 @@ type Options struct {
 	Interference Interference
 }
 
-// Run analyses a program. What is undecided when ctx ends is listed as incomplete.
+// Run analyses a program. If ctx ends first, the report has timed out, and lists what is undecided as incomplete.
 func Run(ctx context.Context, program *ir.Program, options Options) *report.Report {
 	assertions := slices.Contains(options.Checks, Assertion) && len(program.Assertions) > 0
 	values := assertions || slices.Contains(options.Checks, Reorder)
@@ -44,20 +45,22 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		program = focused(program)
 	}
 	end := progress.Phase("engine")
-	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: values}))
+	graph := order.Build(ctx, engine.Analyse(ctx, program, engine.Options{Assertions: values}))
 	end()
 	level, x := options.Level, newExploration(ctx, graph, options)
 	if level == report.Confirmed && options.Explore {
 		options.Level = report.Likely // these are what a witness is sought for
 	}
 	reports := []*report.Report{{Incomplete: incomplete(program, graph.Result.Gaps)}}
+	isLaidOut := ctx.Err() == nil
 	run := func(name string, check func() *report.Report) {
-		if slices.Contains(options.Checks, name) {
+		if slices.Contains(options.Checks, name) && (isLaidOut || name == Assertion) { // every assertion gets a verdict
 			reports = append(reports, runCheck(program, name, check))
 		}
 	}
 	run(DataRace, func() *report.Report {
 		races := race.Check(ctx, graph, options.Level)
+		x.hidden = slices.Repeat([]report.Finding{{Check: DataRace, Kind: kindRace}}, races.Hidden)
 		return &report.Report{Findings: races.Findings, Locations: races.Locations, Incomplete: incomplete(program, races.Gaps)}
 	})
 	run(LockUse, func() *report.Report { return checkLockUse(ctx, graph, options) })
@@ -66,14 +69,43 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	}
 	run(Reorder, func() *report.Report { return checkReorder(ctx, graph, options) })
 	merged := report.Merge(reports...)
-	if options.Explore {
+	x.hide(merged, options.Level)
+	if options.Explore && isLaidOut {
 		end := progress.Phase("explore")
 		x.settle(merged)
 		merged = report.Merge(merged, &report.Report{Incomplete: x.failures})
 		end()
 	}
-	merged.Findings = slices.DeleteFunc(merged.Findings, func(f report.Finding) bool { return !f.Level.AtLeast(level) })
+	x.hide(merged, level)
+	merged.BelowLevel = len(x.hidden)
+	switch {
+	case !isLaidOut:
+		merged.TimedOut = true
+	case ctx.Err() != nil:
+		merged = report.Merge(merged, report.OutOfTime(report.Locate(program, start(program)), "the time limit ran out before all checks and searches had ended"))
+	}
 	return merged
+}
+
+// hide takes the findings below a level out of a report.
+func (x *exploration) hide(r *report.Report, level report.Level) {
+	var shown []report.Finding
+	for _, f := range r.Findings {
+		if f.Level.AtLeast(level) {
+			shown = append(shown, f)
+		} else {
+			x.hidden = append(x.hidden, f)
+		}
+	}
+	r.Findings = shown
+}
+
+// start returns a place in the user's code to stand for the whole program.
+func start(program *ir.Program) ir.Pos {
+	if i := slices.IndexFunc(program.Functions, func(f *ir.Function) bool { return f.Pos != ir.NoPos }); i >= 0 {
+		return cmp.Or(program.Main.Pos, program.Functions[i].Pos)
+	}
+	return ir.NoPos
 }
 
 // minFocusedSize is the size, in instructions, below which the whole program costs little.

@@ -29,6 +29,7 @@ type exploration struct {
 	program  *ir.Program
 	explorer *explore.Explorer // nil until it is needed
 	failures []report.Incomplete
+	hidden   []report.Finding // below the level; a race has only its check and kind
 }
 
 func newExploration(ctx context.Context, graph *order.Graph, options Options) *exploration {
@@ -108,14 +109,18 @@ func (x *exploration) settle(r *report.Report) {
 		return
 	}
 	faults, result := x.search(goals)
-	r.Findings = slices.DeleteFunc(r.Findings, func(f report.Finding) bool {
+	isExcluded := func(f report.Finding) bool {
 		kind := targetOf(f).Kind
 		return kind != 0 && result.Excludes(kind)
-	})
+	}
+	r.Findings, x.hidden = slices.DeleteFunc(r.Findings, isExcluded), slices.DeleteFunc(x.hidden, isExcluded)
 	if result.Excludes(explore.Race) {
 		r.Locations = report.Locations{Safe: r.Locations.Safe + r.Locations.Direct + r.Locations.Indirect}
 	}
+	listed := len(r.Findings)
 	r.Findings = x.confirm(r.Findings, faults)
+	// A fault that fits no listed finding is a hidden one, now confirmed.
+	x.hidden = x.hidden[min(max(len(r.Findings)-listed, 0), len(x.hidden)):]
 }
 
 // targetOf returns the target that a finding stands for, whose Kind is 0 if no run can settle it.

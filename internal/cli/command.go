@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -18,7 +19,7 @@ import (
 // The exit statuses.
 const (
 	ExitClean    = 0 // no finding was shown
-	ExitFailed   = 1 // the input could not be analysed
+	ExitFailed   = 1 // the input could not be analysed, or not in time
 	ExitUsage    = 2
 	ExitFindings = 3
 )
@@ -70,7 +71,7 @@ func (c *Command) Parse(args []string) (status int, ok bool) {
 	case c.output.readFrom != "" && c.output.writeTo != "":
 		return c.Misuse(errors.New("-baseline does not go with -write-baseline, which records all of today's findings")), false
 	}
-	if err := c.output.prepareBaseline(); err != nil {
+	if err := cmp.Or(c.output.prepareBaseline(), c.checkGraphFile()); err != nil {
 		return c.Fail(err), false
 	}
 	return ExitClean, true

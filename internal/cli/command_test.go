@@ -44,6 +44,7 @@ func TestOnlyATimeoutSetsADeadline(t *testing.T) {
 
 func TestOutputAndStatus(t *testing.T) {
 	racy := report.Report{Findings: []report.Finding{{Message: "a race"}}}
+	late := *report.OutOfTime(report.Place{}, "late")
 	partial := report.Report{Incomplete: []report.Incomplete{{Reason: "assembly"}}}
 	for _, test := range []struct {
 		args           string
@@ -52,6 +53,11 @@ func TestOutputAndStatus(t *testing.T) {
 		stdout, stderr string
 	}{
 		{report: partial, status: 0, stdout: "incomplete: assembly\n"},
+		{report: late, status: 1, stdout: "time ran out, and the analysis is incomplete", stderr: "time limit"},
+		{args: "-format=json", report: late, status: 1, stdout: `"timed_out": true`, stderr: "time limit"},
+		{args: "-format=sarif", report: late, status: 1, stdout: `"executionSuccessful": false`, stderr: "time limit"},
+		{args: "-format=html", report: late, status: 1, stdout: "time ran out", stderr: "time limit"},
+		{report: *report.Merge(&late, &racy), status: 3, stdout: "a race\n"},
 		{report: racy, status: 3, stdout: "a race\n"},
 		{args: "-format=json", report: racy, status: 3, stdout: `"message": "a race"`},
 		{args: "-h", status: 0, stdout: "usage: tool\n\nFlags:\n  -baseline"},

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"path/filepath"
@@ -25,11 +26,20 @@ func (c *Command) hasGraphWithoutCheck() bool {
 	return c.graph != "" && !slices.Contains(c.Checks, check.Reorder)
 }
 
+const (
+	graphOpening = "digraph events {"
+	emptyGraph   = graphOpening + "\n}\n"
+)
+
+func (c *Command) checkGraphFile() error {
+	return atomicfile.CheckKind(c.graph, "a graph that heddle drew", func(text []byte) bool { return bytes.HasPrefix(text, []byte(graphOpening)) })
+}
+
 // writeGraph writes a graph for each package that has one.
 func (c *Command) writeGraph(r *report.Report) error {
 	if c.graph == "" {
 		return nil
 	}
 	graphs := slices.Compact(slices.Sorted(slices.Values(r.Graphs)))
-	return atomicfile.Write(c.graph, []byte(cmp.Or(strings.Join(graphs, ""), "digraph events {\n}\n")))
+	return atomicfile.Write(c.graph, []byte(cmp.Or(strings.Join(graphs, ""), emptyGraph)))
 }

@@ -54,6 +54,7 @@ func (o *outputFlags) prepareBaseline() (err error) {
 		if _, err := os.Stat(folder); errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf("writing %s: the folder %s does not exist", o.writeTo, folder)
 		}
+		return baseline.CheckReplaceable(o.writeTo)
 	}
 	return err
 }
@@ -61,26 +62,47 @@ func (o *outputFlags) prepareBaseline() (err error) {
 // Finish ends a run by writing its report in the chosen format.
 func (c *Command) Finish(r *report.Report) int {
 	c.EndWork()
-	if err := c.writeGraph(r); err != nil {
-		return c.Fail(err)
-	}
 	r = r.Canonical()
 	files := filesOf(r)
-	if c.output.writeTo != "" {
-		if err := c.record(r, files); err != nil {
-			return c.Fail(err)
-		}
+	if err := c.writeFiles(r, files); err != nil {
+		return c.Fail(err)
 	}
 	if c.output.baseline != nil {
 		r = c.output.baseline.Hide(r, files)
 	}
-	if err := c.write(render.Document{Report: r, Files: files, Tool: c.Flags.Name(), Version: Version()}); err != nil {
+	if err := c.write(render.Document{Report: r, Level: c.Level, Files: files, Tool: c.Flags.Name(), Version: Version()}); err != nil {
 		return c.Fail(err)
 	}
-	if len(r.Findings) > 0 {
+	switch {
+	case r.TimedOut && (len(r.Findings) == 0 || c.output.writeTo != ""):
+		c.tell("the time limit of %v ran out before the analysis ended", c.Timeout)
+		return ExitFailed
+	case len(r.Findings) > 0:
 		return ExitFindings
 	}
 	return ExitClean
+}
+
+// FinishAside is Finish for a run whose standard output is meant for something else, such as a diff.
+func (c *Command) FinishAside(r *report.Report) int {
+	c.stdout = c.stderr
+	return c.Finish(r)
+}
+
+// writeFiles writes the graph and the baseline, unless the report is only as much as there was time for.
+func (c *Command) writeFiles(r *report.Report, files *excerpt.Files) error {
+	if r.TimedOut {
+		for _, name := range []string{c.graph, c.output.writeTo} {
+			if name != "" {
+				c.tell("the run was cut short, so %s is not written", name)
+			}
+		}
+		return nil
+	}
+	if err := c.writeGraph(r); err != nil || c.output.writeTo == "" {
+		return err
+	}
+	return c.record(r, files)
 }
 
 // Unrecorded returns the report without the findings that -baseline hides.

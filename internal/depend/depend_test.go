@@ -105,7 +105,7 @@ func analyse(t *testing.T, body func(scene)) (*engine.Result, map[ir.Pos]*engine
 		body(scene{b, p, x, y, z})
 	}), engine.Options{Assertions: true})
 	accesses := map[ir.Pos]*engine.Access{}
-	for _, occurrence := range order.Build(result).Occurrences {
+	for _, occurrence := range order.Build(t.Context(), result).Occurrences {
 		if access, ok := occurrence.Event.(*engine.Access); ok {
 			accesses[access.Instr.Head().Pos] = access
 		}

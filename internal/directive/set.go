@@ -45,8 +45,20 @@ func (s Source) Check(program *ir.Program, options check.Options, show Show, run
 	result := run(options)
 	result.Findings = slices.DeleteFunc(result.Findings, rules.silences)
 	if len(result.Incomplete) == 0 {
-		for _, r := range rules.unused(options, run) {
+		rerun := func(options check.Options) *report.Report {
+			again := run(options)
+			if again.TimedOut {
+				result = report.Merge(result, report.OutOfTime(rules.rules[0].Place, "the time limit ran out while looking for directives that silence nothing"))
+			}
+			return again
+		}
+		for _, r := range rules.unused(options, rerun) {
 			problems = append(problems, finding(r.Comment, problem{kindUnused, fmt.Sprintf("%s %s silences nothing; remove it", ignore, r.check)}, r.check))
+		}
+	}
+	for _, r := range rules.rules {
+		if r.used.Load() {
+			result.Ignores++
 		}
 	}
 	result.Findings = append(result.Findings, problems...)

@@ -33,7 +33,7 @@ func (c *checker) report(d draft) {
 	if d.likely {
 		level = report.Likely
 	}
-	if !level.AtLeast(c.level) || d.pos == ir.NoPos {
+	if d.pos == ir.NoPos {
 		return
 	}
 	finding := report.Finding{Check: Name, Kind: d.kind, Level: level, Subject: d.subject, Message: d.message, Position: c.place(d.pos)}

@@ -58,7 +58,8 @@ type checker struct {
 	gaps []ir.Gap
 }
 
-// Check reports the findings at or above a level, and what it left undecided.
+// Check reports all the findings at or above a level, those below it that it comes across, and
+// what it left undecided.
 func Check(ctx context.Context, graph *order.Graph, level report.Level) ([]report.Finding, []ir.Gap) {
 	c := &checker{
 		Result: graph.Result, graph: graph, level: level, done: ctx.Done(),

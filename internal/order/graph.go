@@ -1,6 +1,7 @@
 package order
 
 import (
+	"context"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -89,8 +90,20 @@ type threadGraph struct {
 	opaque      []*Point // those that may wait for unseen code
 }
 
-// Build lays out the points of every thread in a result.
-func Build(result *engine.Result) *Graph {
+// Build lays out the points of every thread in a result. If ctx ends first, the graph is empty
+// and the result has a gap.
+func Build(ctx context.Context, result *engine.Result) *Graph {
+	if g := layOut(ctx.Done(), result); ctx.Err() == nil {
+		return g
+	}
+	if len(result.Gaps) == 0 {
+		result.Gaps = []ir.Gap{{Pos: result.Program.Main.Pos, Reason: "the time limit ran out"}}
+	}
+	return &Graph{Result: result}
+}
+
+// layOut returns nil if done is closed before it has finished.
+func layOut(done <-chan struct{}, result *engine.Result) *Graph {
 	g := &Graph{
 		Result: result, threads: map[*engine.Thread]*threadGraph{},
 		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
@@ -98,7 +111,10 @@ func Build(result *engine.Result) *Graph {
 	}
 	g.operations, g.neighbours, g.within = map[engine.Event]*operation{}, map[momentKey]*neighbours{}, map[frameDepth][]*operation{}
 	g.callbacks = result.Callbacks()
-	b := &builder{Graph: g, shared: map[*engine.Frame]*sharedFrame{}}
+	b := &builder{Graph: g, done: done, shared: map[*engine.Frame]*sharedFrame{}}
+	if b.isLate() {
+		return nil
+	}
 	if count := len(g.callbacks); count > 0 && count <= maxCallbacksApart {
 		_, b.untracked = result.Reach(result.Untracked(), false)
 	}
@@ -108,9 +124,14 @@ func Build(result *engine.Result) *Graph {
 	}
 	b.summariseShared()
 	for _, t := range result.Threads {
+		if b.isLate() {
+			return nil
+		}
 		b.addThread(t)
 	}
-	b.placeShared()
+	if b.placeShared(); b.isLate() {
+		return nil
+	}
 	g.findClients()
 	g.index()
 	g.findAlone()
@@ -119,6 +140,7 @@ func Build(result *engine.Result) *Graph {
 
 type builder struct {
 	*Graph
+	done       <-chan struct{}
 	shared     map[*engine.Frame]*sharedFrame
 	sharedList []*sharedFrame
 	spanning   domain.Addresses // the locks that are held while a thread is started
@@ -131,6 +153,15 @@ type builder struct {
 	thread  *engine.Thread
 	raw     []*Point
 	pending []placement
+}
+
+func (b *builder) isLate() bool {
+	select {
+	case <-b.done:
+		return true
+	default:
+		return false
+	}
 }
 
 type placement struct {

@@ -23,7 +23,7 @@ func overlaps(t *testing.T, build func(s scene) func(*body)) bool {
 	p := irtest.New(t)
 	x := p.Word("x")
 	s := scene{p, p.Word("object"), func(b *body) { b.Write(1, x, 1) }, func(b *body) { b.Write(2, x, 2) }}
-	graph := order.Build(engine.Analyse(t.Context(), p.Finish(build(s)), engine.Options{}))
+	graph := order.Build(t.Context(), engine.Analyse(t.Context(), p.Finish(build(s)), engine.Options{}))
 	points := map[ir.Pos][]*order.Point{}
 	for _, occurrence := range graph.Occurrences {
 		if access, ok := occurrence.Event.(*engine.Access); ok {

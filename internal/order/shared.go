@@ -102,7 +102,7 @@ func (b *builder) summariseShared() {
 			}
 		}
 	}
-	for changed := true; changed; {
+	for changed := true; changed && !b.isLate(); {
 		changed = false
 		for _, shared := range b.sharedList {
 			for _, call := range shared.calls {
@@ -164,7 +164,7 @@ func (b *builder) placeShared() {
 	for changed := true; changed; {
 		changed = false
 		for _, shared := range slices.Backward(b.sharedList) {
-			if shared.changed {
+			if shared.changed && !b.isLate() {
 				shared.changed, changed = false, true
 				b.passContexts(shared)
 			}
@@ -172,6 +172,9 @@ func (b *builder) placeShared() {
 	}
 	lists := map[domain.Set][]*Point{}
 	for _, shared := range b.sharedList {
+		if b.isLate() {
+			return
+		}
 		contexts := make([]Context, len(shared.contexts))
 		for i, context := range shared.contexts {
 			if lists[context.points] == nil {

@@ -26,6 +26,7 @@ const Name = "datarace"
 // A Result is what the check found.
 type Result struct {
 	Findings  []report.Finding
+	Hidden    int // how many locations have a race that is only below the level
 	Locations report.Locations
 	Gaps      []ir.Gap
 }
@@ -80,7 +81,10 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c.countSkipped()
 	result := Result{Gaps: c.gaps}
 	for _, l := range c.ordered {
-		result.Findings = append(result.Findings, c.findings(l)...)
+		findings := c.findings(l)
+		if result.Findings = append(result.Findings, findings...); len(findings) == 0 && len(l.likely.meetings)+len(l.possible.meetings) > 0 {
+			result.Hidden++
+		}
 		if l.direct || len(c.gaps) == 0 {
 			l.count(&result.Locations)
 		}

@@ -22,7 +22,7 @@ type (
 )
 
 func graphOf(t *testing.T, program *ir.Program) *order.Graph {
-	return order.Build(engine.Analyse(t.Context(), program, engine.Options{}))
+	return order.Build(t.Context(), engine.Analyse(t.Context(), program, engine.Options{}))
 }
 
 func check(t *testing.T, program *ir.Program, want levels) race.Result {

@@ -118,7 +118,7 @@ func missedRace(ctx context.Context, truth *oracle) string {
 	}
 	program := truth.Program
 	defer func() { program.Ignored = nil }()
-	graph := order.Build(engine.Analyse(ctx, program, engine.Options{Assertions: len(program.Assertions) > 0}))
+	graph := order.Build(ctx, engine.Analyse(ctx, program, engine.Options{Assertions: len(program.Assertions) > 0}))
 	for _, pair := range slices.SortedFunc(maps.Keys(truth.races), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
 		program.Ignored = func(_ string, places []ir.Pos) bool {
 			first := slices.IndexFunc(places, func(pos ir.Pos) bool { return truth.line(pos) == pair[0] })

@@ -118,7 +118,7 @@ func (s Suite) Arithmetic(t *testing.T) {
 
 func (s Suite) judgeChecksum(t *testing.T, source string) string {
 	program := s.lower(t, source)
-	graph := order.Build(engine.Analyse(t.Context(), program, engine.Options{Assertions: true}))
+	graph := order.Build(t.Context(), engine.Analyse(t.Context(), program, engine.Options{Assertions: true}))
 	if !slices.ContainsFunc(graph.Occurrences, func(o order.Occurrence) bool {
 		claim, ok := o.Event.(*engine.Claim)
 		return ok && claim.MayFail && claim.Instr.Pos == slices.Max(program.Assertions)

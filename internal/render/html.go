@@ -32,15 +32,15 @@ const (
 // A page is what the template is given. All that comes from the user's code is in plain strings, which it escapes.
 type page struct {
 	Document
-	Summary, Shared string
-	Policy          string
-	Style           template.CSS
-	Script          template.JS
-	Levels, Checks  []tally
-	Cards           []card
-	Models          []tally // with how many assertions each proves
-	Verdicts        []verdictRow
-	Gaps            []note
+	Summary, Caveat, Shared string
+	Policy                  string
+	Style                   template.CSS
+	Script                  template.JS
+	Levels, Checks          []tally
+	Cards                   []card
+	Models                  []tally // with how many assertions each proves
+	Verdicts                []verdictRow
+	Gaps                    []note
 }
 
 type tally struct {
@@ -85,7 +85,7 @@ func (d Document) WriteHTML(w io.Writer) error {
 	// A checkout may have turned the line endings into CRLF, which a browser turns back before it takes a digest.
 	style, script := strings.ReplaceAll(pageStyle, "\r", ""), strings.ReplaceAll(pageScript, "\r", "")
 	p := page{
-		Document: d, Summary: d.summary(), Shared: d.sharedLocations(), Style: template.CSS(style), Script: template.JS(script),
+		Document: d, Summary: d.summary(), Caveat: d.caveat(), Shared: d.sharedLocations(), Style: template.CSS(style), Script: template.JS(script),
 		Policy: fmt.Sprintf("default-src 'none'; style-src %s; script-src %s", digest(style), digest(script)),
 	}
 	p.addFindings()

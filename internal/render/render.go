@@ -16,7 +16,8 @@ import (
 
 // A Document is a report, and what it takes to present it.
 type Document struct {
-	*report.Report // in canonical order
+	*report.Report              // in canonical order
+	Level          report.Level // the lowest that is shown
 	Files          *excerpt.Files
 	Tool, Version  string
 }
@@ -101,39 +102,4 @@ func (d Document) provedUnder(model string) int {
 func isProved(assertion report.Assertion) bool {
 	verdicts := slices.Collect(maps.Values(assertion.Verdicts))
 	return len(verdicts) > 0 && !slices.ContainsFunc(verdicts, func(v report.Verdict) bool { return v != report.Proved })
-}
-
-func (d Document) sharedLocations() string {
-	return fmt.Sprintf("%d safe, %d raced directly, %d raced indirectly", d.Locations.Safe, d.Locations.Direct, d.Locations.Indirect)
-}
-
-// summary says how much was found, and how much was not looked at.
-func (d Document) summary() string {
-	noun := "finding"
-	if d.Baselined > 0 {
-		noun = "new finding"
-	}
-	text := "no " + noun + "s"
-	if len(d.Findings) > 0 {
-		text = Count(len(d.Findings), noun)
-	}
-	var byLevel []string
-	for _, level := range report.Levels {
-		if count := d.atLevel(level); count > 0 {
-			byLevel = append(byLevel, fmt.Sprintf("%d %s", count, level))
-		}
-	}
-	if len(byLevel) > 0 {
-		text += " (" + strings.Join(byLevel, ", ") + ")"
-	}
-	if d.Baselined > 0 {
-		text += fmt.Sprintf(", %d hidden by the baseline", d.Baselined)
-	}
-	if d.Quiet > 0 {
-		text += fmt.Sprintf(", %d hidden in generated or vendored files", d.Quiet)
-	}
-	if len(d.Incomplete) == 0 {
-		return text + "; the analysis is complete"
-	}
-	return text + fmt.Sprintf("; the analysis is incomplete in %s", Count(len(d.Incomplete), "place"))
 }

@@ -73,7 +73,7 @@ func document(t *testing.T, r *report.Report, source string) Document {
 			t.Fatal(err)
 		}
 	}
-	return Document{Report: r.Canonical(), Files: excerpt.New(folder, ""), Tool: "heddle-c", Version: "v1.0.0"}
+	return Document{Report: r.Canonical(), Level: report.Possible, Files: excerpt.New(folder, ""), Tool: "heddle-c", Version: "v1.0.0"}
 }
 
 func readFile(t *testing.T, name string) string {
@@ -159,6 +159,36 @@ func TestLongListsAreShortened(t *testing.T) {
 	for _, want := range []string{"and 3 more", "205 steps, of which 48", "step 1: reads 0", "step 4: ", "step 5: fails", "step 205: ", "\n51 more "} {
 		if !strings.Contains(out, want) {
 			t.Errorf("no %q in:\n%s", want, out)
+		}
+	}
+}
+
+func TestOnlyAProofReadsAsOne(t *testing.T) {
+	for _, test := range []struct {
+		level   report.Level
+		report  report.Report
+		summary string
+		isProof bool
+	}{
+		{report.Possible, report.Report{}, "no findings; the analysis is complete", true},
+		{report.Likely, report.Report{}, "no findings shown", false},
+		{report.Likely, report.Report{BelowLevel: 7}, "no findings shown, 7 less certain findings hidden by -level=likely", false},
+		{report.Confirmed, report.Report{BelowLevel: 1}, "no findings shown, 1 less certain finding hidden by -level=confirmed", false},
+		{report.Possible, report.Report{Baselined: 2}, "no new findings shown, 2 hidden by the baseline", false},
+		{report.Possible, report.Report{Quiet: 2}, "no findings shown, 2 hidden in generated or vendored files", false},
+		{report.Possible, report.Report{Ignores: 1}, "no findings shown, some hidden by 1 heddle:ignore directive", false},
+	} {
+		d := document(t, &test.report, "")
+		d.Level = test.level
+		outputs := map[string]string{"text": asText(t, d, Style{}), "HTML": written(t, d.WriteHTML)}
+		if !test.isProof {
+			outputs["SARIF"] = written(t, d.WriteSARIF)
+		}
+		for format, out := range outputs {
+			if !strings.Contains(out, test.summary) || strings.Contains(out, "the analysis is complete") != test.isProof ||
+				strings.Contains(out, "this is not a proof") == test.isProof {
+				t.Errorf("%s at %s does not sum up as %q, with proof %v", format, test.level, test.summary, test.isProof)
+			}
 		}
 	}
 }

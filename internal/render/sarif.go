@@ -51,7 +51,10 @@ func (d Document) WriteSARIF(w io.Writer) error {
 		text := fmt.Sprintf("incomplete: the %d least certain findings are left out, since code scanning takes %d", excess, sarifMaxResults)
 		notes = append(notes, sarifNotification{Level: "warning", Message: plain(text)})
 	}
-	run.Invocations = []sarifInvocation{{ExecutionSuccessful: true, Notifications: notes}}
+	if caveat := d.caveat(); caveat != "" {
+		notes = append(notes, sarifNotification{Level: "note", Message: plain(d.summary() + "; " + caveat)})
+	}
+	run.Invocations = []sarifInvocation{{ExecutionSuccessful: !d.TimedOut, Notifications: notes}}
 	var text strings.Builder
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)

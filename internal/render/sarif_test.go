@@ -61,7 +61,7 @@ func TestSARIFResults(t *testing.T) {
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
-	if notes := run.Invocations[0].Notifications; len(notes) != 2 || notes[1].Message.Text != "incomplete: inline assembly" {
+	if notes := run.Invocations[0].Notifications; len(notes) != 3 || notes[1].Message.Text != "incomplete: inline assembly" {
 		t.Errorf("the notifications are %v", notes)
 	}
 }
@@ -79,7 +79,7 @@ func TestSARIFKeepsToTheLimitsOfCodeScanning(t *testing.T) {
 	run := asSARIF(t, r)
 	first := run.Results[0]
 	got := []int{len(run.Results), len(first.Related), len(first.CodeFlows[0].ThreadFlows[0].Locations), len(run.Invocations[0].Notifications)}
-	if diff := cmp.Diff([]int{25000, 100, 1000, 3}, got); diff != "" {
+	if diff := cmp.Diff([]int{25000, 100, 1000, 4}, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }

@@ -47,6 +47,9 @@ func (d Document) WriteText(w io.Writer, style Style) error {
 		t.printf("shared locations: %s\n", d.sharedLocations())
 	}
 	t.printf("%s\n", t.paint(bold, d.summary()))
+	if caveat := d.caveat(); caveat != "" {
+		t.printf("%s\n", caveat)
+	}
 	return write(w, t.out.String())
 }
 

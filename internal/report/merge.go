@@ -21,6 +21,9 @@ func Merge(reports ...*Report) *Report {
 		merged.Locations.Safe += r.Locations.Safe
 		merged.Locations.Direct += r.Locations.Direct
 		merged.Locations.Indirect += r.Locations.Indirect
+		merged.TimedOut = merged.TimedOut || r.TimedOut
+		merged.BelowLevel += r.BelowLevel
+		merged.Ignores += r.Ignores
 		merged.Baselined += r.Baselined
 		merged.Quiet += r.Quiet
 		merged.Graphs = append(merged.Graphs, r.Graphs...)

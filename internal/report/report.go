@@ -70,6 +70,12 @@ type Report struct {
 	Assertions []Assertion  `json:"assertions"`
 	Locations  Locations    `json:"locations"`
 	Incomplete []Incomplete `json:"incomplete"`
+	// TimedOut means that the time limit ended the run, so that what it found depends on the machine.
+	TimedOut bool `json:"timed_out,omitempty"`
+	// BelowLevel counts the findings that the run came across and the level hides. It does not look for all.
+	BelowLevel int `json:"below_level,omitempty"`
+	// Ignores counts the directives that silence something.
+	Ignores int `json:"ignores,omitempty"`
 	// Baselined counts the findings that a baseline hides.
 	Baselined int `json:"baselined,omitempty"`
 	// Quiet counts the findings that are hidden because they lie in generated or vendored files.
@@ -125,4 +131,9 @@ type Locations struct {
 type Incomplete struct {
 	Position Place  `json:"position"`
 	Reason   string `json:"reason"`
+}
+
+// OutOfTime returns the report of some work that the time limit ended.
+func OutOfTime(at Place, reason string) *Report {
+	return &Report{Version: Version, TimedOut: true, Incomplete: []Incomplete{{at, reason}}}
 }

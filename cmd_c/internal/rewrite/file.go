@@ -74,6 +74,9 @@ func Read(ctx context.Context, path string, flags []string) (*File, error) {
 	return f, f.align()
 }
 
+// Sources returns the names of the file and of all that it includes.
+func (f *File) Sources() []string { return f.unit.Source.Files() }
+
 func (f *File) lower(ctx context.Context) (err error) {
 	if err = f.unit.Read(ctx, f.path, f.flags, f.observe); err != nil {
 		return err
@@ -118,7 +121,7 @@ const byteOrderMark = "\ufeff"
 
 func (f *File) eventGraph(ctx context.Context) (*reorder.Graph, *engine.Result) {
 	result := engine.Analyse(ctx, f.program, engine.Options{Assertions: true})
-	return reorder.New(order.Build(result)), result
+	return reorder.New(order.Build(ctx, result)), result
 }
 
 func (f *File) token(pos ir.Pos) string {

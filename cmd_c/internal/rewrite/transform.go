@@ -43,6 +43,9 @@ type transformer struct {
 // (Alglave, Kroening, Nimal and Tautschnig, 2013).
 func (f *File) Transform(ctx context.Context, options TransformOptions) (Result, error) {
 	graph, analysed := f.eventGraph(ctx)
+	if ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
 	t := &transformer{
 		printer: &printer{f, map[ir.Pos][]*patch{}}, TransformOptions: options,
 		plan: graph.Plan(ctx, options.Model, options.AllPairs), wrapped: map[*node]bool{},

@@ -65,6 +65,15 @@ func (s *Set) Add(path, text string) (*Unit, error) {
 	return unit, nil
 }
 
+// Files returns the names of the units and of all that they include.
+func (s *Set) Files() []string {
+	names := make([]string, len(s.files))
+	for i, f := range s.files {
+		names[i] = f.name
+	}
+	return names
+}
+
 func (s *Set) nextPos() ir.Pos { return ir.Pos(len(s.tokens) + 1) }
 
 // fileNamed keeps the first name of a file that is included by several, such as a/../b.h and b.h.

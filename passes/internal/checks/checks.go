@@ -40,28 +40,22 @@ func (s *Suite) register(flags *flag.FlagSet) {
 	flags.BoolVar(&s.incomplete, "incomplete", s.incomplete, "report all that was not fully analysed, and not only what a timeout or a fault left out")
 }
 
-// An outcome is what a suite found in a package.
-type outcome struct {
-	*report.Report
-	cutShort bool // by the timeout or by a fault, and not by anything in the code
-}
-
 // outcomes checks a package once for each suite that asks, so that a dependency costs nothing.
 type outcomes struct {
 	mu      sync.Mutex
-	bySuite map[*Suite]outcome
+	bySuite map[*Suite]*report.Report
 }
 
 var shared = &analysis.Analyzer{
 	Name:       "heddlechecks",
 	Doc:        "keep the outcome of heddle's checks on a package",
-	Run:        func(*analysis.Pass) (any, error) { return &outcomes{bySuite: map[*Suite]outcome{}}, nil },
+	Run:        func(*analysis.Pass) (any, error) { return &outcomes{bySuite: map[*Suite]*report.Report{}}, nil },
 	ResultType: reflect.TypeFor[*outcomes](),
 }
 
 var required = []*analysis.Analyzer{shared, facts.Analyzer, comments.Analyzer}
 
-func (s *Suite) outcome(pass *analysis.Pass) outcome {
+func (s *Suite) outcome(pass *analysis.Pass) *report.Report {
 	known := pass.ResultOf[shared].(*outcomes)
 	known.mu.Lock()
 	defer known.mu.Unlock()
@@ -71,7 +65,7 @@ func (s *Suite) outcome(pass *analysis.Pass) outcome {
 	return known.bySuite[s]
 }
 
-func (s *Suite) run(pass *analysis.Pass) outcome {
+func (s *Suite) run(pass *analysis.Pass) *report.Report {
 	ctx, cancel := s.context()
 	defer cancel()
 	result := &report.Report{}
@@ -82,7 +76,9 @@ func (s *Suite) run(pass *analysis.Pass) outcome {
 			result = source.Check(program, s.settings.Options(), s.show, func(options check.Options) *report.Report {
 				return runConcerned(ctx, program, options)
 			})
-			fix.Suggest(pass, result.Findings)
+			if !result.TimedOut {
+				fix.Suggest(pass, result.Findings)
+			}
 		})
 	}
 	if err != nil && len(pass.Files) > 0 {
@@ -91,7 +87,7 @@ func (s *Suite) run(pass *analysis.Pass) outcome {
 		place := report.Place{Position: ir.Position{File: at.Filename, Line: at.Line, Column: at.Column}, Pos: ir.Pos(pos)}
 		result.Incomplete = append(result.Incomplete, report.Incomplete{Position: place, Reason: err.Error()})
 	}
-	return outcome{result, result.Fault() != nil || ctx.Err() != nil}
+	return result
 }
 
 func (s *Suite) context() (context.Context, context.CancelFunc) {

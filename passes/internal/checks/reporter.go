@@ -49,7 +49,7 @@ func (s *Suite) Whole(name, doc string) *analysis.Analyzer {
 			d.Related = nil
 			pass.Report(d)
 		}
-		return found.Report
+		return found
 	})
 	s.settings.RegisterChecks(&analyzer.Flags)
 	return analyzer
@@ -60,12 +60,11 @@ func (s *Suite) reporter(name, doc string) *analysis.Analyzer {
 		if !slices.Contains(s.settings.Checks, name) {
 			return &report.Report{}
 		}
-		found := s.outcome(pass)
-		found.Report = shareOf(found.Report, name, name == s.settings.Checks[0])
+		found := shareOf(s.outcome(pass), name, name == s.settings.Checks[0])
 		for _, d := range s.diagnostics(pass, found) {
 			pass.Report(d)
 		}
-		return found.Report
+		return found
 	})
 }
 
@@ -84,19 +83,19 @@ func (s *Suite) analyzer(name, doc string, run func(*analysis.Pass) *report.Repo
 // shareOf returns one check's part of a report. The first check also has what belongs to none.
 func shareOf(all *report.Report, name string, isFirst bool) *report.Report {
 	own := &report.Report{Version: report.Version}
+	if isFirst {
+		*own = *all
+	}
 	own.Findings = slices.DeleteFunc(slices.Clone(all.Findings), func(f report.Finding) bool {
 		return f.Check != name && !(isFirst && f.Check == directive.Name)
 	})
-	if isFirst {
-		own.Incomplete, own.Locations, own.Quiet, own.Graphs = all.Incomplete, all.Locations, all.Quiet, all.Graphs
-	}
-	if name == check.Assertion {
+	if own.Assertions = nil; name == check.Assertion {
 		own.Assertions = all.Assertions
 	}
 	return own
 }
 
-func (s *Suite) diagnostics(pass *analysis.Pass, found outcome) []analysis.Diagnostic {
+func (s *Suite) diagnostics(pass *analysis.Pass, found *report.Report) []analysis.Diagnostic {
 	var list []analysis.Diagnostic
 	for _, finding := range found.Findings {
 		d := analysis.Diagnostic{
@@ -108,7 +107,7 @@ func (s *Suite) diagnostics(pass *analysis.Pass, found outcome) []analysis.Diagn
 		}
 		list = append(list, d)
 	}
-	if s.incomplete || found.cutShort {
+	if s.incomplete || found.TimedOut || found.Fault() != nil {
 		for _, gap := range found.Incomplete {
 			pos := cmp.Or(token.Pos(gap.Position.Pos), pass.Files[0].Package)
 			list = append(list, analysis.Diagnostic{Pos: pos, Category: "incomplete", Message: "incomplete: " + gap.Reason})

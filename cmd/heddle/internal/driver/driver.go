@@ -52,7 +52,7 @@ func Run(ctx context.Context, config Config) (*report.Report, error) {
 		case ctx.Err() != nil:
 			u.skip()
 		default:
-			u.errs = r.do(ctx, u)
+			u.errs = r.do(u)
 			u.failed = len(u.errs) > 0
 		}
 	})
@@ -72,7 +72,7 @@ func Run(ctx context.Context, config Config) (*report.Report, error) {
 func (u *unit) skip() {
 	if u.wanted && len(u.GoFiles) > 0 {
 		place := report.Place{Position: ir.Position{File: u.GoFiles[0], Line: 1, Column: 1}}
-		u.report = &report.Report{Incomplete: []report.Incomplete{{Position: place, Reason: "time ran out before package " + u.PkgPath}}}
+		u.report = report.OutOfTime(place, "time ran out before package "+u.PkgPath)
 	}
 }
 

@@ -2,7 +2,6 @@ package driver
 
 import (
 	"bytes"
-	"context"
 	"encoding/gob"
 	"errors"
 	"fmt"
@@ -12,7 +11,6 @@ import (
 	"reflect"
 	"slices"
 	"sync"
-	"time"
 
 	"golang.org/x/tools/go/analysis"
 
@@ -54,7 +52,7 @@ func (r *runner) addFactTypes(analyzers []*analysis.Analyzer) {
 }
 
 // do gives a unit its face, types, facts and report, from the cache if it can.
-func (r *runner) do(ctx context.Context, u *unit) []error {
+func (r *runner) do(u *unit) []error {
 	if u.PkgPath == "unsafe" {
 		u.types, u.facts = ready(types.Unsafe), ready(factSet{})
 		return nil
@@ -83,16 +81,10 @@ func (r *runner) do(ctx context.Context, u *unit) []error {
 	if err != nil {
 		return []error{fmt.Errorf("%s: %w", u.PkgPath, err)}
 	}
-	if u.wanted && isWithinTime(ctx) {
+	if u.wanted && !u.report.TimedOut {
 		r.Cache.Put(r.reportKey(key), encode(u.report))
 	}
 	return nil
-}
-
-// isWithinTime reads the clock, since a context's timer may fire late.
-func isWithinTime(ctx context.Context) bool {
-	deadline, limited := ctx.Deadline()
-	return ctx.Err() == nil && (!limited || time.Now().Before(deadline))
 }
 
 func ready[T any](value T) func() (T, error) { return func() (T, error) { return value, nil } }
