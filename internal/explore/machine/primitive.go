@@ -63,17 +63,16 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 	"text.fromrune": {1, func(o *operands) Value {
 		return o.m.textValue(string(rune(min(uint64(o.int(0)), utf8.MaxRune+1))))
 	}},
-	"text.frombyte": {1, func(o *operands) Value { return o.m.textValue(string([]byte{byte(o.int(0))})) }},
-	"text.decimal":  {1, func(o *operands) Value { return o.m.textValue(strconv.FormatInt(o.int(0), 10)) }},
-	"text.lower":    {1, func(o *operands) Value { return o.m.textValue(strings.ToLower(o.text(0))) }},
-	"text.upper":    {1, func(o *operands) Value { return o.m.textValue(strings.ToUpper(o.text(0))) }},
-	"text.trim":     {1, func(o *operands) Value { return o.m.textValue(strings.TrimSpace(o.text(0))) }},
-	"text.endswith": {2, func(o *operands) Value { return boolean(strings.HasSuffix(o.text(0), o.text(1))) }},
-	"text.index":    {2, func(o *operands) Value { return Number(o.result, int64(strings.Index(o.text(0), o.text(1)))) }},
-	"slice.grow": {2, func(o *operands) Value {
-		o.m.miss("append may give a slice any capacity")
-		return count(int(max(o.int(0), 2*o.int(1))))
-	}},
+	"text.frombyte":   {1, func(o *operands) Value { return o.m.textValue(string([]byte{byte(o.int(0))})) }},
+	"text.decimal":    {1, func(o *operands) Value { return o.m.textValue(strconv.FormatInt(o.int(0), 10)) }},
+	"text.lower":      {1, func(o *operands) Value { return o.m.textValue(strings.ToLower(o.text(0))) }},
+	"text.upper":      {1, func(o *operands) Value { return o.m.textValue(strings.ToUpper(o.text(0))) }},
+	"text.trim":       {1, func(o *operands) Value { return o.m.textValue(strings.TrimSpace(o.text(0))) }},
+	"text.endswith":   {2, func(o *operands) Value { return boolean(strings.HasSuffix(o.text(0), o.text(1))) }},
+	"text.index":      {2, func(o *operands) Value { return Number(o.result, int64(strings.Index(o.text(0), o.text(1)))) }},
+	"slice.grow":      {4, grownCapacity},
+	"slice.exact":     {1, exactCapacity},
+	"slice.converted": {2, convertedCapacity},
 }
 
 func (m *Machine) primitive(t *thread, in *instr, source *ir.Primitive) {

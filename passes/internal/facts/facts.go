@@ -37,6 +37,8 @@ type Result struct {
 // direct imports, so it also holds the other libraries that an importer may need.
 type Summaries struct {
 	Libraries []Library // by path
+	// Lookalikes lists the package and those below it that belong to a module with no dot in its path, such as "shop".
+	Lookalikes []string
 }
 
 // A Library is the summaries of one package's functions.
@@ -122,7 +124,7 @@ func (l *linker) export() (faults []ir.Gap) {
 		own.Data, own.Needs = encoder.Finish()
 		own.Sum = crc32.ChecksumIEEE(own.Data)
 		l.known[own.Path] = own
-		l.pass.ExportPackageFact(&Summaries{l.closure(append(api.packages, own.Path))})
+		l.pass.ExportPackageFact(&Summaries{l.closure(append(api.packages, own.Path)), l.lookalikes})
 	})
 	return faults
 }

@@ -25,6 +25,7 @@ type linker struct {
 	opened     map[string]*summary.Library
 	damaged    []ir.Gap
 	packages   map[string]*types.Package // all that are imported, however indirectly
+	lookalikes []string                  // see [Summaries]
 	methods    map[methodKey]*ir.Function
 	methodSets typeutil.MethodSetCache
 }
@@ -40,7 +41,13 @@ func newLinker(pass *analysis.Pass) *linker {
 		for _, library := range fact.Libraries {
 			l.known[library.Path] = library
 		}
+		l.lookalikes = append(l.lookalikes, fact.Lookalikes...)
 	}
+	if module := pass.Module; module != nil && module.Path != "" && module.Path != "std" && looksStandard(pass.Pkg.Path()) {
+		l.lookalikes = append(l.lookalikes, pass.Pkg.Path())
+	}
+	slices.Sort(l.lookalikes)
+	l.lookalikes = slices.Compact(l.lookalikes)
 	return l
 }
 
@@ -164,12 +171,12 @@ func (l *linker) Exposure(global *ir.Global) summary.Exposure {
 	return summary.Shallow
 }
 
+// isStandard reports whether a package is of the standard library, to which a driver gives no module.
 func (l *linker) isStandard(path string) bool {
+	return looksStandard(path) && !slices.Contains(l.lookalikes, path)
+}
+
+func looksStandard(path string) bool {
 	first, _, _ := strings.Cut(path, "/")
-	if module := l.pass.Module; module != nil && module.Path != "std" {
-		if own, _, _ := strings.Cut(module.Path, "/"); own == first && own != "" {
-			return false
-		}
-	}
 	return !strings.Contains(first, ".")
 }

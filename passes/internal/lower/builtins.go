@@ -17,8 +17,10 @@ func (b *body) builtin(name string, call *ssa.CallCommon, args []ir.Operand) ir.
 		}
 	}
 	switch name {
-	case "len", "cap":
-		return b.measure(args[0], name == "cap")
+	case "len":
+		return b.measure(args[0], false)
+	case "cap":
+		return b.capacityOf(call.Args[0], args[0])
 	case "append":
 		return b.appendTo(args[0], args[1])
 	case "copy":
@@ -154,7 +156,7 @@ func (b *body) appendTo(slice, extra ir.Operand) ir.Operand {
 	}
 	inPlace := func() ir.Operand { return fill(old, capacity) }
 	return b.Choose(typ, b.Compare(ir.Le, total, capacity), inPlace, func() ir.Operand {
-		grown := b.AtLeast(total, "slice.grow", total, capacity)
+		grown := b.grow(typ, total, capacity)
 		array := b.NewArray(typ, grown)
 		b.copyElements(array, slice, length)
 		return fill(array, grown)

@@ -64,13 +64,7 @@ func (b *body) convert(to types.Type, from ssa.Value) ir.Operand {
 	case typ.Kind == ir.Text && source.Kind == ir.Int:
 		return b.Primitive(typ, "text.fromrune", x)
 	case typ.Kind == ir.Struct && source.Kind == ir.Text:
-		length := b.length(x)
-		if elementType(typ).Size > 1 {
-			length = b.AtLeast(b.Number(0), "text.runes", x)
-		}
-		slice := b.NewFilled(typ, length)
-		b.spell(b.Part(slice, repr.SlicePtr), b.As(b.Text, x), length)
-		return slice
+		return b.sliceOfText(typ, x)
 	case typ.IsAggregate() || source.IsAggregate():
 		return b.reshape(typ, x)
 	}

@@ -97,9 +97,10 @@ func namedBase(typ types.Type) *types.Named {
 	return named
 }
 
+// importPath undoes the vendoring of golang.org/x, which shows in paths outside modules. A vendored "log" is not the standard one.
 func importPath(pkg *types.Package) string {
-	if _, vendored, ok := strings.Cut(pkg.Path(), "vendor/"); ok {
-		return vendored
+	if _, vendored, ok := strings.Cut("/"+pkg.Path(), "/vendor/golang.org/x/"); ok {
+		return "golang.org/x/" + vendored
 	}
 	return pkg.Path()
 }

@@ -18,11 +18,12 @@ import (
 
 // expectations is keyed by the last word of a program's name.
 var expectations = map[string]func(*report.Report) bool{
-	"racy":       func(r *report.Report) bool { return finds(r, report.Likely) },
-	"suspect":    func(r *report.Report) bool { return finds(r, report.Possible) }, // racy, so never proved
-	"quiet":      func(r *report.Report) bool { return !finds(r, report.Likely) },  // race-free, but not proved
-	"safe":       func(r *report.Report) bool { return !finds(r, report.Possible) },
-	"incomplete": func(r *report.Report) bool { return len(r.Incomplete) > 0 },
+	"racy":        func(r *report.Report) bool { return finds(r, report.Likely) },
+	"suspect":     func(r *report.Report) bool { return finds(r, report.Possible) },   // racy, so never proved
+	"quiet":       func(r *report.Report) bool { return !finds(r, report.Likely) },    // race-free, but not proved
+	"unconfirmed": func(r *report.Report) bool { return !finds(r, report.Confirmed) }, // race-free, but not by the language's promises alone
+	"safe":        func(r *report.Report) bool { return !finds(r, report.Possible) },
+	"incomplete":  func(r *report.Report) bool { return len(r.Incomplete) > 0 },
 }
 
 func finds(r *report.Report, least report.Level) bool {

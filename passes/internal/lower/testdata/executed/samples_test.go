@@ -151,3 +151,29 @@ func TestSmallFunctions(t *testing.T) {
 	assert(n >= 0 && n < 3)
 	assert(n != 2) // fails
 }
+
+func built(n int) (s []int) {
+	for i := range n {
+		s = append(s, i)
+	}
+	return s
+}
+
+func TestCapacities(t *testing.T) {
+	word := strings.ToLower("FIVES")
+	held := &struct {
+		bytes, literal []byte
+		runes          []rune
+		ints           []int
+		texts          []string
+	}{bytes: []byte(word), literal: []byte("fives"), runes: []rune(word)}
+	held.ints = append(held.ints, 1, 2, 3, 4, 5)
+	assert(cap(held.bytes) == 8 && cap(held.literal) == 5 && cap(held.runes) == 6 && cap(held.ints) == 6 && held.bytes[:8][7] == 0)
+	held.ints, held.texts = append(make([]int, 512), 1), append(make([]string, 32), "")
+	assert(cap(held.ints) == 848 && cap(held.texts) == 71 && cap(built(4)) == 4 && cap(built(5)) == 8)
+	assert(cap(held.ints) == 1024) // fails
+}
+
+func TestCapacityOnTheStack(t *testing.T) {
+	assert(cap([]byte(strings.ToLower("A"))) == 32)
+}
