@@ -136,8 +136,21 @@ func (r *run) lock(instr *ir.Lock) {
 		r.relock(instr, event, hold)
 		return
 	}
+	refused := r.MayHold(r.locks, pointer.Addrs) && r.mayRefuse(instr)
 	r.locks = r.locks.With(domain.Hold{Lock: event.Lock.ID, Shared: instr.Mode == ir.Shared})
-	r.proceed(instr.Dst, exactly(1))
+	r.proceed(instr.Dst, lockResult(refused))
+}
+
+// mayRefuse reports whether a lock may fail, and not block, if the thread holds it already. A Try has a branch for its failure.
+func (r *run) mayRefuse(instr *ir.Lock) bool {
+	return !instr.Try && instr.Relock != nil && r.value(instr.Relock).numbers().Contains(ir.RelockFails)
+}
+
+func lockResult(mayFail bool) Value {
+	if mayFail {
+		return truth(true, true)
+	}
+	return exactly(1)
 }
 
 // relock acquires a lock that the thread already holds.
@@ -162,7 +175,7 @@ func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
 		r.locks = r.locks.With(hold)
 	}
 	if nests || passes {
-		r.proceed(instr.Dst, exactly(1))
+		r.proceed(instr.Dst, lockResult(r.mayRefuse(instr)))
 	}
 }
 
@@ -181,6 +194,7 @@ func (r *run) settle(pointer Value, instr ir.Instr) {
 func (r *run) unlock(instr *ir.Unlock) bool {
 	pointer, ok := r.lockPointer(instr.Addr)
 	if len(pointer.Addrs) == 0 {
+		r.define(instr.Dst, lockResult(true))
 		return ok
 	}
 	r.release()
@@ -189,6 +203,7 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 	r.emit(event)
 	r.noteReleased(pointer.Addrs)
 	hold, held := r.heldAt(r.locks, pointer)
+	r.define(instr.Dst, lockResult(!held))
 	switch {
 	case held && hold.Nested > 0:
 		hold.Nested--

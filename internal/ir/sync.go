@@ -44,8 +44,8 @@ const (
 	RelockUninterrupted = 3 // it nests, and no other thread runs while it is held
 )
 
-// Lock acquires the lock at Addr. With Try it may fail instead of blocking, and
-// yields whether it succeeded. It makes no memory access: a model adds a [Touch].
+// Lock acquires the lock at Addr. It yields whether it succeeded, which it may not
+// with Try or RelockFails. It makes no memory access: a model adds a [Touch].
 //
 //	lock %0
 //	%1 = lock try shared %0
@@ -59,7 +59,7 @@ type Lock struct {
 	Internal bool
 }
 
-// Unlock releases the lock at Addr, in whichever mode it is held.
+// Unlock releases the lock at Addr, in whichever mode it is held. It may yield whether it was.
 //
 //	unlock %0
 type Unlock struct {

@@ -228,6 +228,7 @@ func (c *typeChecker) sync(instr Instr) {
 		c.mayYield(Int)
 	case *Unlock:
 		c.is(i.Addr, Pointer)
+		c.mayYield(Int)
 	case *Prepare:
 		c.is(i.Addr, Pointer)
 		c.is(i.Count, Int)

@@ -201,6 +201,7 @@ func (b *builder) addThread(t *engine.Thread) {
 			connect(p, exit)
 		}
 	}
+	b.hoistPrimitiveUses()
 	merged := b.compress()
 	tg := b.threads[t]
 	tg.start, tg.exit = start, exit

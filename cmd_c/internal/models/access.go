@@ -54,6 +54,21 @@ func Fills(args ...int) lower.Effect {
 	return touchEach(args, ir.Touch{Extent: ir.Rest, Write: true, Clobber: true})
 }
 
+// mayFill is Fills for a call that need not write the first byte, nor any.
+func mayFill(args ...int) lower.Effect {
+	return touchEach(args, ir.Touch{Extent: ir.Rest, Write: true, Clobber: true, Guess: true})
+}
+
+// maySet is Sets for a call that need not write.
+func maySet(args ...int) lower.Effect {
+	return touchObjects(args, ir.Touch{Write: true, Clobber: true, Guess: true})
+}
+
+// searchesBytes is ReadsBytes for a call that stops at what it looks for.
+func searchesBytes(arg, size int) lower.Effect {
+	return func(c *lower.Call) { touch(c, arg, ir.Touch{Size: c.Integer(size), Guess: true}) }
+}
+
 // Gets reads the one object that an argument points to.
 func Gets(args ...int) lower.Effect { return touchObjects(args, ir.Touch{}) }
 
@@ -134,6 +149,19 @@ func state(u *lower.Unit, name string) ir.Operand {
 // Changes writes hidden state, as the functions that are not thread-safe do.
 func Changes(name string) lower.Effect {
 	return func(c *lower.Call) { c.Emit(&ir.Touch{Addr: state(c.Unit, name), Extent: ir.Whole, Write: true}) }
+}
+
+// mayChange is Changes for a function that POSIX does not require to be thread-safe, but that is in glibc.
+func mayChange(name string) lower.Effect {
+	return func(c *lower.Call) {
+		c.Emit(&ir.Touch{Addr: state(c.Unit, name), Extent: ir.Whole, Write: true, Guess: true})
+	}
+}
+
+// writesLocked writes the library's own memory under a lock that glibc has and POSIX does not promise.
+func writesLocked(c *lower.Call, object ir.Operand) {
+	c.Emit(&ir.Touch{Addr: object, Extent: ir.Whole, Write: true, Order: ir.Relaxed, Verb: c.Name})
+	c.Emit(&ir.Touch{Addr: object, Extent: ir.Whole, Write: true, Clobber: true, Guess: true})
 }
 
 // Consults reads hidden state.

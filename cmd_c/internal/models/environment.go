@@ -23,16 +23,35 @@ const (
 )
 
 func addEnvironment(t *Table) {
-	t.Add("getenv secure_getenv", Reads(0), Consults(environment), Owned("an environment variable"), orPutString, orNull)
-	t.addFallible("setenv unsetenv clearenv", Reads(0, 1), Changes(environment), status)
-	t.addFallible("putenv", Reads(0), Changes(environment), func(c *lower.Call) {
+	t.Add("getenv secure_getenv", Reads(0), Consults(environment), Owned("an environment variable"), orPutString, orUnset)
+	t.addFallible("setenv unsetenv clearenv", Reads(0, 1), changesEnvironment, validated)
+	t.addFallible("putenv", Reads(0), changesEnvironment, func(c *lower.Call) {
 		c.When(c.Unknown(ir.Bool, ir.Optional), func() { c.Store(putStrings(c.Unit), c.Pointer(0), ir.Hidden) })
-	}, status)
+	}, validated)
 	t.Add("setlocale", Reads(1), Consults(locale), func(c *lower.Call) {
 		unlessNull(c.Emitter, c.Pointer(1), func() { Changes(locale)(c) })
-	}, Owned("the name of the locale"), orNull)
+	}, Owned("the name of the locale"), ifFound)
 	t.prepend(readEnvironment, ifUsed(Consults(environment), "setenv", "unsetenv", "clearenv", "putenv"))
 	t.prepend(readLocale, ifUsed(Consults(locale), "setlocale"))
+}
+
+// changesEnvironment also writes the variable environ, and the list that it points to.
+func changesEnvironment(c *lower.Call) {
+	writesLocked(c, state(c.Unit, environment))
+	for _, name := range []string{"environ", "__environ"} {
+		if c.Uses(name) {
+			c.Emit(&ir.Touch{Addr: c.Address(c.Tree.Linked[name]), Extent: ir.Whole, Write: true, Guess: true})
+		}
+	}
+}
+
+// orUnset lets getenv find nothing. Two calls must agree, so in an execution no variable is set, unless the program may set it.
+func orUnset(c *lower.Call) {
+	if c.Uses("setenv", "putenv") {
+		ifFound(c)
+	} else {
+		usually(0)(c)
+	}
 }
 
 // putStrings holds any string that putenv was given, since it keeps them and not copies.

@@ -8,7 +8,7 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// A fork is seen from the parent alone, which runs the first two handlers of each pthread_atfork.
+// A fork goes on as the parent or as the child, each with its handlers, and either beside the other threads.
 func addForks(t *Table) {
 	t.addFallible("vfork")
 	t.addFallible("fork", runsForkHandlers)
@@ -18,7 +18,8 @@ func addForks(t *Table) {
 const (
 	forkRegistrar = "pthread_atfork"
 	beforeFork    = 0
-	afterFork     = 1
+	inParent      = 1
+	inChild       = 2
 )
 
 // forkHandler returns the variable for one argument of one call site, which keeps a lock with its unlock.
@@ -32,7 +33,7 @@ func addsForkHandlers(c *lower.Call) {
 		c.Skip(c.Pos, "heddle does not follow "+forkRegistrar+" through a pointer")
 		return
 	}
-	for _, arg := range []int{beforeFork, afterFork} {
+	for _, arg := range []int{beforeFork, inParent, inChild} {
 		slot := forkHandler(c.Unit, site, arg)
 		keep := func() ir.Operand { c.Store(slot, c.Pointer(arg), ir.Hidden); return nil }
 		c.Choose(nil, c.Truth(c.Load(c.Opaque, slot, ir.Hidden)), func() ir.Operand { c.Maybe(func() { keep() }); return nil }, keep)
@@ -51,7 +52,14 @@ func runsForkHandlers(c *lower.Call) {
 	for site := range slices.Backward(sites) {
 		run(site, beforeFork)
 	}
-	for site := range sites {
-		run(site, afterFork)
+	goesOn := func(arg int, result ir.Operand) func() ir.Operand {
+		return func() ir.Operand {
+			for site := range sites {
+				run(site, arg)
+			}
+			return result
+		}
 	}
+	process := c.Unknown(c.Int, ir.Unseen)
+	c.Result = c.Choose(c.Int, c.Truth(process), goesOn(inParent, process), goesOn(inChild, ir.Zero(c.Int)))
 }

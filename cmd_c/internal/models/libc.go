@@ -13,9 +13,9 @@ func (t *Table) AddStrings() {
 	t.Add("mempcpy __mempcpy __mempcpy_chk", Copies(0, 1, 2), func(c *lower.Call) { c.Result = c.Index(c.Pointer(0), c.Integer(2), ir.Byte) })
 	t.Add("bcopy", Copies(1, 0, 2))
 	t.Add("bzero explicit_bzero __bzero", Repeats(0, -1, 1))
-	t.Add("memccpy", Reads(1), FillsBytes(0, 3), Within(0), ifFound)
-	t.Add("memchr memrchr", ReadsBytes(0, 2), Within(0), ifFound)
-	t.Add("memmem", ReadsBytes(0, 1), ReadsBytes(2, 3), Within(0), ifFound)
+	t.Add("memccpy", searchesBytes(1, 3), FillsBytes(0, 3), Within(0), ifFound)
+	t.Add("memchr memrchr", searchesBytes(0, 2), Within(0), ifFound)
+	t.Add("memmem", searchesBytes(0, 1), searchesBytes(2, 3), Within(0), ifFound)
 	t.Add("swab", ReadsBytes(0, 2), FillsBytes(1, 2))
 	t.Add("strlen", Reads(0), Pure, notNegative)
 	t.Add("wcslen", Reads(0), length)
@@ -24,11 +24,13 @@ func (t *Table) AddStrings() {
 	t.Add("strcmp strncmp", Reads(0, 1), Pure)
 	t.Add("strcpy __strcpy_chk", copiesString, Returns(0))
 	t.Add("strcasecmp strncasecmp strcoll strverscmp wcscmp wcsncmp wcscasecmp wmemcmp fnmatch", Reads(0, 1))
-	t.Add(`strcat strncat wcscpy wcsncpy wcscat wcsncat wmemcpy wmemmove wmemset
-		__strcat_chk __strncat_chk`, Reads(1), Fills(0), Returns(0))
+	t.Add("wcscpy wcsncpy wmemcpy wmemmove wmemset", Reads(1), Fills(0), Returns(0))
+	t.Add("strcat strncat __strcat_chk __strncat_chk", Reads(0, 1), appendsString, Returns(0))
+	t.Add("wcscat wcsncat", Reads(0, 1), mayFill(0), Returns(0))
 	t.Add("strncpy __strncpy_chk", Reads(1), FillsBytes(0, 2), Returns(0))
 	t.Add("stpcpy stpncpy __stpcpy_chk", Reads(1), Fills(0), Within(0))
-	t.Add("strlcpy strlcat strxfrm", Reads(1), FillsBytes(0, 2), length)
+	t.Add("strlcpy strxfrm", Reads(1), FillsBytes(0, 2), length)
+	t.Add("strlcat", Reads(0, 1), mayFill(0), length)
 	t.Add("strchr strrchr index rindex strstr strcasestr strpbrk wcschr wcsrchr wcsstr", Reads(0, 1), Within(0), ifFound)
 	t.Add("strchrnul rawmemchr __rawmemchr", Reads(0), Within(0))
 	t.Add("strdup strndup __strdup __strndup wcsdup", Reads(0), Fresh)
@@ -40,9 +42,9 @@ func (t *Table) AddStrings() {
 		tokenise(c, ir.Zero(c.Opaque), c.Pointer(0), ir.Plain)
 		c.Maybe(func() { c.Store(c.Pointer(0), ir.Zero(c.Opaque), ir.Plain) })
 	})
-	t.Add("strerror", Changes("the buffer of strerror"), Owned("the text of an error"))
+	t.Add("strerror", mayChange("the buffer of strerror"), Owned("the text of an error"))
 	t.Add("gai_strerror hstrerror strerror_l", Owned("the text of an error"))
-	t.Add("strerror_r __xpg_strerror_r", FillsBytes(1, 2), func(c *lower.Call) {
+	t.Add("strerror_r __xpg_strerror_r", mayFill(1), func(c *lower.Call) {
 		if c.ResultType != nil && c.ResultType.Kind == ir.Pointer { // the GNU version
 			c.Result = c.Arg(1)
 			orOwned(ir.Unseen, "the text of an error")(c)
@@ -50,8 +52,8 @@ func (t *Table) AddStrings() {
 	})
 	orDot, orTranslation := orOwned(ir.Unseen, "the name of the current folder"), orOwned(ir.Optional, "a translation")
 	t.Add("basename", Reads(0), Within(0))
-	t.Add("__xpg_basename", Reads(0), touchEach([]int{0}, ir.Touch{Extent: ir.Rest, Write: true, Clobber: true, Guess: true}), Within(0), orDot)
-	t.Add("dirname", Fills(0), Returns(0), orDot)
+	t.Add("__xpg_basename", Reads(0), mayFill(0), Within(0), orDot)
+	t.Add("dirname", Reads(0), mayFill(0), Returns(0), orDot)
 	t.Add("gettext", Reads(0), Returns(0), orTranslation)
 	t.Add("dgettext dcgettext", Reads(0, 1), Returns(1), orTranslation)
 	t.Add("ngettext", Reads(0, 1), func(c *lower.Call) {
@@ -64,10 +66,10 @@ func (t *Table) AddStrings() {
 	t.addFallible("mbtowc mbrtowc", Reads(1), Sets(0))
 	t.addFallible("mbstowcs wcstombs wctomb wcrtomb", Reads(1), Fills(0))
 	t.addFallible("iconv_open", Reads(0, 1), Fresh, orMinusOne)
-	t.addFallible("iconv", FillsAll(1, 3), advances(1), advances(3), Sets(2, 4))
-	t.addFallible("iconv_close", Frees(0), status)
+	t.addFallible("iconv", changesHandle(0), FillsAll(1, 3), advances(1), advances(3), Sets(2, 4))
+	t.addFallible("iconv_close", Frees(0), validated)
 	t.Add("regcomp", Reads(1), Sets(0), length)
-	t.Add("regexec", Gets(0), Reads(1), Fills(3), length)
+	t.Add("regexec", Gets(0), Reads(1), mayFill(3), length)
 	t.Add("regerror", FillsBytes(2, 3), length)
 	t.Add("regfree", Sets(0))
 	addCharacters(t)
@@ -94,6 +96,13 @@ func copiesString(c *lower.Call) {
 	c.Emit(&ir.Copy{To: c.Pointer(0), From: literal, Count: ir.IntConst(c.SizeT, length+1), Elem: ir.Byte})
 }
 
+// appendsString is strcat, whose only sure write is over the zero that ends the string.
+func appendsString(c *lower.Call) {
+	end := c.Value(c.SizeT, &ir.Primitive{Op: "strlen", Args: []ir.Operand{c.Pointer(0)}})
+	c.Emit(&ir.Touch{Addr: c.Index(c.Pointer(0), end, ir.Byte), Extent: ir.Rest, Write: true})
+	mayFill(0)(c)
+}
+
 func addCharacters(t *Table) {
 	for class := range strings.FieldsSeq("alnum alpha ascii blank cntrl digit graph lower print punct space upper xdigit") {
 		t.Add("is"+class+" isw"+class, Pure)
@@ -112,7 +121,8 @@ func tokenise(c *lower.Call, start, cursor ir.Operand, order ir.Order) {
 	Reads(1)(c)
 	text := c.Choose(c.Opaque, c.Truth(start), func() ir.Operand { return start }, func() ir.Operand { return c.Load(c.Opaque, cursor, order) })
 	c.Result = c.Choose(c.Opaque, c.Truth(text), func() ir.Operand {
-		c.Emit(&ir.Touch{Addr: text, Extent: ir.Rest, Write: true, Clobber: true})
+		c.Emit(&ir.Touch{Addr: text, Extent: ir.Rest})
+		c.Emit(&ir.Touch{Addr: text, Extent: ir.Rest, Write: true, Clobber: true, Guess: true})
 		c.Store(cursor, somewhereAfter(c.Emitter, text), order)
 		return somewhereAfter(c.Emitter, text)
 	}, func() ir.Operand { return text })
@@ -147,8 +157,8 @@ func addStdlib(t *Table) {
 	t.Add("qsort qsort_r", sorts)
 	t.Add("bsearch", searches)
 
-	t.Add("rand", Changes("the state of rand"), natural)
-	t.Add("srand", Changes("the state of rand"))
+	t.Add("rand", mayChange("the state of rand"), natural)
+	t.Add("srand", mayChange("the state of rand"))
 	t.Add("random", natural) // POSIX requires it to be thread-safe
 	t.Add("srandom")
 	t.Add("rand_r", Sets(0), natural)
@@ -157,15 +167,19 @@ func addStdlib(t *Table) {
 	t.Add("erand48 nrand48 jrand48", Fills(0))
 	t.Add("drand48_r lrand48_r mrand48_r random_r", Sets(0, 1), succeeds)
 	t.Add("srand48_r srandom_r", Sets(1), succeeds)
-	t.Add("arc4random arc4random_uniform", Input)
-	t.addFallible("getrandom", FillsBytes(0, 1), atMost(ir.Input, 1), orMinusOne)
-	t.addFallible("getentropy arc4random_buf", FillsBytes(0, 1), status)
+	t.Add("arc4random", Input)
+	t.Add("arc4random_uniform", func(c *lower.Call) {
+		bound := c.Convert(c.Arg(0), c.SizeT)
+		c.Result = upTo(c.Emitter, ir.Input, c.Binary(ir.Sub, bound, c.Convert(c.Truth(bound), c.SizeT)))
+	})
+	t.addFallible("getrandom", FillsBytes(0, 1), atMost(ir.Unseen, 1), orMinusOne)
+	t.addFallible("getentropy arc4random_buf", FillsBytes(0, 1), validated)
 
 	t.Add("localeconv", Reuses("the buffer of localeconv"))
 	t.Add("nl_langinfo", Owned("the locale's strings"))
-	t.Add("getopt getopt_long getopt_long_only", readsOption, Between(ir.Input, -1, math.MaxInt32))
+	t.Add("getopt getopt_long getopt_long_only", readsOption, printed, usually(-1))
 	t.Add("crypt", Reads(0, 1), Reuses("the buffer of crypt"), orNull)
-	t.Add("ecvt fcvt qecvt qfcvt", Sets(2, 3), Reuses("the buffer of ecvt"))
+	t.Add("ecvt fcvt qecvt qfcvt", Sets(2, 3), ownBuffer(Reuses))
 	t.Add("gcvt", Fills(2), Returns(2))
 	t.Add("l64a", Reuses("the buffer of l64a"))
 	t.Add("backtrace", Fills(0), length)
@@ -181,7 +195,8 @@ func addStdlib(t *Table) {
 func readsOption(c *lower.Call) {
 	Changes("the state of getopt")(c)
 	ReadsAll(1, 2)(c)
-	Sets(4)(c)
+	maySet(4)(c)
+	touch(c, 1, ir.Touch{Extent: ir.Rest, Write: true, Guess: true}) // it moves the options to the front
 	if options := c.Pointee(3); options != nil && len(options.Fields) == 4 {
 		c.Maybe(func() {
 			option := c.Index(c.Arg(3), intBetween(c.Emitter, ir.Input, 0, math.MaxInt32), options)

@@ -8,10 +8,14 @@ import (
 
 // Linux's error numbers, and the results of C11 threads.
 const (
+	ePermission  = 1
 	eIntr        = 4
 	eBusy        = 16
+	eInvalid     = 22
+	eDeadlock    = 35
 	eTimedOut    = 110
 	thrdBusy     = 1
+	thrdError    = 2
 	thrdTimedOut = 4
 )
 
@@ -54,14 +58,16 @@ func addLocks(t *Table) {
 		pthread_spin_init pthread_spin_destroy pthread_cond_init pthread_cond_destroy cnd_init cnd_destroy
 		pthread_barrier_destroy sem_destroy sem_close`, succeeds)
 	for _, object := range []string{"mutex", "rwlock", "cond", "barrier"} {
-		t.Add("pthread_"+object+"attr_*", succeeds)
-		t.Add("pthread_"+object+"attr_get*", Sets(1), succeeds)
+		t.Add("pthread_"+object+"attr_*", changesAttribute, succeeds)
+		t.Add("pthread_"+object+"attr_get*", Gets(0), Sets(1), succeeds)
 	}
 }
 
 func addMutexes(t *Table) {
-	t.Add("pthread_mutex_lock mtx_lock", func(c *lower.Call) { Locks(mutexLock(c, 0))(c) }, succeeds)
-	t.Add("pthread_mutex_unlock mtx_unlock", Unlocks(ir.Unlock{}), succeeds)
+	t.Add("pthread_mutex_lock", locksMutex)
+	t.Add("pthread_mutex_unlock", unlocksMutex)
+	t.Add("mtx_lock", func(c *lower.Call) { Locks(mutexLock(c, 0))(c) }, succeeds)
+	t.Add("mtx_unlock", Unlocks(ir.Unlock{}), succeeds)
 	tries := func(failure int64) lower.Effect {
 		return func(c *lower.Call) { TriesLock(mutexLock(c, 0), 0, failure)(c) }
 	}
@@ -76,9 +82,31 @@ func addMutexes(t *Table) {
 			c.Skip(c.Pos, "heddle does not follow how a robust mutex passes on when its owner dies")
 		}
 	}, succeeds)
-	t.Add("pthread_mutexattr_init", func(c *lower.Call) { c.Store(c.Pointer(0), ir.Zero(c.Int), ir.Hidden) }, succeeds)
-	t.Add("pthread_mutexattr_settype pthread_mutexattr_setkind_np",
+	t.Add("pthread_mutexattr_init", changesAttribute, func(c *lower.Call) { c.Store(c.Pointer(0), ir.Zero(c.Int), ir.Hidden) }, succeeds)
+	t.Add("pthread_mutexattr_settype pthread_mutexattr_setkind_np", changesAttribute,
 		func(c *lower.Call) { c.Store(c.Pointer(0), c.Convert(c.Arg(1), c.Int), ir.Hidden) }, succeeds)
+}
+
+// locksMutex yields EDEADLK if an error-checking mutex refuses its holder.
+func locksMutex(c *lower.Call) {
+	lock := mutexLock(c, 0)
+	lock.Addr = c.Pointer(0)
+	c.Result = numberIf(c, c.BinaryConst(ir.Eq, c.Value(ir.Bool, &lock), 0), eDeadlock)
+}
+
+// unlocksMutex yields EPERM if a mutex that knows its owner is not held.
+func unlocksMutex(c *lower.Call) {
+	knowsOwner := ir.Operand(ir.Zero(ir.Bool))
+	if kind := mutexLock(c, 0).Relock; kind != nil {
+		knowsOwner = c.Truth(kind)
+	}
+	held := c.Value(ir.Bool, &ir.Unlock{Addr: c.Pointer(0)})
+	c.Result = numberIf(c, c.Binary(ir.Gt, knowsOwner, held), ePermission)
+}
+
+// numberIf yields a number if a condition holds, and else zero. It does not branch, so it costs nothing if it is not used.
+func numberIf(c *lower.Call, cond ir.Operand, number int64) ir.Operand {
+	return c.BinaryConst(ir.Mul, c.Convert(cond, c.Int), number)
 }
 
 // getsDeadline reads the last argument of a timed wait.
@@ -148,6 +176,7 @@ func waitsOnCondition(c *lower.Call) {
 	lock.Addr = c.Pointer(1)
 	c.Emit(&ir.Unlock{Addr: lock.Addr})
 	c.Emit(&ir.Wait{Kind: ir.Condition, Addr: c.Pointer(0), Try: true})
+	usesPrimitive(1)(c)
 	c.Emit(&lock)
 	cancellationPoint(c)
 }
@@ -172,6 +201,15 @@ func callsOnce(c *lower.Call) {
 	c.When(c.Value(ir.Bool, &ir.Lock{Addr: control, Mode: ir.Once}), func() {
 		c.Invoke(nil, c.Pointer(1))
 		c.Emit(&ir.Unlock{Addr: control, Mode: ir.Once})
+	})
+	leaves := func(function *ir.Function) bool {
+		return ir.Contains(function, func(instr ir.Instr) bool {
+			raise, ok := instr.(*ir.Raise)
+			return ok && raise.Kind != ir.Resume
+		})
+	}
+	flagCallback(c.Unit, c.Pointer(1), func(typ *ctypes.Type) bool { return len(typ.Params) == 0 }, leaves, func(name string) string {
+		return name + " may be cancelled, end its thread or jump, and heddle does not follow how " + c.Name + " then runs it again"
 	})
 }
 

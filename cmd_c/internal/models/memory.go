@@ -17,11 +17,11 @@ func addAllocation(t *Table) {
 	t.Add("free cfree", Frees(0))
 	t.Add("malloc_usable_size malloc_trim mallopt mallinfo mallinfo2 malloc_stats")
 	t.addFallible("mmap mmap64", Fresh, orMinusOne)
-	t.addFallible("munmap", FillsBytes(0, 1), status)
+	t.addFallible("munmap", FillsBytes(0, 1), validated)
 	t.addFallible("mremap", Reallocates(0, 2), orMinusOne)
 	t.addFallible("mprotect posix_madvise mlock munlock mlockall munlockall", status)
-	t.addFallible("madvise", advises, status)
-	t.addFallible("msync", ReadsBytes(0, 1), status)
+	t.addFallible("madvise", advises, validated)
+	t.addFallible("msync", ReadsBytes(0, 1), validated)
 }
 
 // advises writes the pages that it may be told to discard.

@@ -41,12 +41,37 @@ var (
 	natural    = Between(ir.Input, 0, math.MaxInt32)
 	length     = Between(ir.Unseen, 0, math.MaxInt32)
 	printed    = Between(ir.Unseen, -1, math.MaxInt32)
-	character  = Between(ir.Input, -1, 255)
 )
+
+// character is the result of getc, which is no fresh input after an ungetc.
+func character(c *lower.Call) {
+	source := ir.Input
+	if c.Uses("ungetc") {
+		source = ir.Unseen
+	}
+	Between(source, -1, math.MaxUint8)(c)
+}
 
 // validated is the status of a call that fails only on a bad argument, so that no witness rests on its failure.
 func validated(c *lower.Call) {
 	c.Result = c.Binary(ir.Sub, ir.Zero(c.Int), c.Convert(c.Unknown(ir.Bool, ir.Optional), c.Int))
+}
+
+// usually yields a constant in an execution, and to the analyses the result so far as well. It is for
+// a result that no input decides afresh at each call, and of which the constant is one real value.
+func usually(value int64) lower.Effect {
+	return func(c *lower.Call) {
+		if result := c.Result; c.ResultType != nil && result != nil {
+			c.Result = c.Choose(c.ResultType, c.Unknown(ir.Bool, ir.Optional),
+				func() ir.Operand { return result },
+				func() ir.Operand { return ir.IntConst(c.Int, value) })
+		}
+	}
+}
+
+// errorNumber is the result of a call that returns what errno would hold. It is zero in an execution.
+func errorNumber(c *lower.Call) {
+	c.Result = c.BinaryConst(ir.And, c.Unknown(c.Int, ir.Optional), math.MaxInt32)
 }
 
 func intBetween(e *lower.Emitter, source ir.Source, low, high int64) ir.Operand {
@@ -125,6 +150,27 @@ func orOwned(source ir.Source, name string) lower.Effect {
 func Reuses(name string) lower.Effect {
 	return func(c *lower.Call) {
 		Owned(name)(c)
+		c.Emit(&ir.Touch{Addr: c.Result, Extent: ir.Whole, Write: true, Clobber: true})
+	}
+}
+
+// reusesLocked is Reuses for a function that fills its buffer under a lock of its own. Two calls spoil each other's results, but do not race.
+func reusesLocked(name string) lower.Effect {
+	return func(c *lower.Call) {
+		Owned(name)(c)
+		writesLocked(c, c.Result)
+	}
+}
+
+// ownBuffer is the effect for a buffer that no other function shares.
+func ownBuffer(reuses func(name string) lower.Effect) lower.Effect {
+	return func(c *lower.Call) { reuses("the buffer of " + c.Name)(c) }
+}
+
+// reusesPerThread yields a buffer of which each thread has its own.
+func reusesPerThread(name string, size int64) lower.Effect {
+	return func(c *lower.Call) {
+		c.Result = perThread(c.Unit, name, c.ArrayOf(ir.Byte, size))
 		c.Emit(&ir.Touch{Addr: c.Result, Extent: ir.Whole, Write: true, Clobber: true})
 	}
 }

@@ -1,11 +1,8 @@
 package models
 
 import (
-	"slices"
-
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
-	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -21,12 +18,12 @@ func addSignals(t *Table) {
 	t.addFallible("sigsuspend pause", Gets(0), Yields(-1))
 	t.addFallible("sigprocmask", Gets(1), Sets(2), validated)
 	t.Add("pthread_sigmask", Gets(1), Sets(2), succeeds)
-	t.addFallible("sigwait sigwaitinfo sigtimedwait", Gets(0, 2), Sets(1), Receives(1), descriptor)
-	t.addFallible("sigaltstack", Gets(0), Sets(1), status)
-	t.addFallible("raise kill killpg tgkill sigignore", status)
+	t.addFallible("sigwait sigwaitinfo sigtimedwait", Gets(0, 2), Sets(1), Receives(1), printed)
+	t.addFallible("sigaltstack", Gets(0), Sets(1), validated)
+	t.addFallible("raise kill killpg tgkill sigignore", validated)
 	t.addFallible("sigqueue", func(c *lower.Call) { queues(c, c.Arg(2)) }, status)
-	t.Add("pthread_kill alarm ualarm __libc_current_sigrtmin __libc_current_sigrtmax", natural)
-	t.Add("strsignal", Reuses("the buffer of strsignal"))
+	t.Add("pthread_kill alarm ualarm __libc_current_sigrtmin __libc_current_sigrtmax", length)
+	t.Add("strsignal", mayChange("the buffer of strsignal"), Owned("the name of a signal"))
 	t.Add("psignal", Reads(1))
 }
 
@@ -41,54 +38,27 @@ func handles(c *lower.Call, handler ir.Operand) {
 			e.Invoke(nil, handler, intBetween(e, ir.Input, 1, 64), info, fresh(e, nil))
 		})
 		RunsLater(c.Emitter, c.FuncValue(run), handler)
-		for _, function := range handlersBehind(c.Unit, handler) {
-			c.Finally(func() { checkHandler(c.Unit, function) })
+		needsThread := func(function *ir.Function) bool {
+			return callsLongjmp(c.Unit, function) || ir.Contains(function, usesThreadLocal)
 		}
-	}
-}
-
-// handlersBehind lists the functions that a pointer may lead to, by their type.
-func handlersBehind(u *lower.Unit, handler ir.Operand) []*ir.Function {
-	if value, ok := handler.(*ir.FuncValue); ok {
-		return []*ir.Function{value.Function}
-	}
-	var found []*ir.Function
-	for _, symbol := range u.Tree.Symbols {
-		if symbol.Body != nil && symbol.Mentions > len(symbol.Calls) && fitsHandler(symbol) {
-			if value, ok := u.Address(symbol).(*ir.FuncValue); ok {
-				found = append(found, value.Function)
-			}
-		}
-	}
-	return found
-}
-
-func fitsHandler(symbol *tree.Symbol) bool {
-	params := symbol.Body.Params
-	return symbol.Type.Elem.Kind == ctypes.Void && (len(params) == 1 || len(params) == 3) && params[0].Type.Kind == ctypes.Integer
-}
-
-// checkHandler records a gap for a handler that needs the thread it interrupts, since the model gives it one of its own.
-func checkHandler(u *lower.Unit, handler *ir.Function) {
-	reached := []*ir.Function{handler}
-	needsThread := func(instr ir.Instr) (needs bool) {
-		if call, ok := instr.(*ir.Call); ok && call.Static() != nil && !slices.Contains(reached, call.Static()) {
-			reached = append(reached, call.Static())
-		}
-		instr.Operands(func(operand *ir.Operand) {
-			if address, ok := (*operand).(*ir.Address); ok && address.Global.ThreadLocal {
-				needs = needs || address.Global.Pos != ir.NoPos
-			}
+		flagCallback(c.Unit, handler, fitsHandler, needsThread, func(name string) string {
+			return "the signal handler " + name + " uses longjmp or a thread-local variable, which heddle does not follow"
 		})
-		return needs
 	}
-	for done := 0; done < len(reached); {
-		function := reached[done]
-		if done++; callsLongjmp(u, function) || ir.Contains(function, needsThread) {
-			u.Gap(handler.Pos, "the signal handler "+handler.Name+" uses longjmp or a thread-local variable, which heddle does not follow")
-			return
+}
+
+func fitsHandler(typ *ctypes.Type) bool {
+	return typ.Elem.Kind == ctypes.Void && (!typ.Prototyped || (len(typ.Params) == 1 || len(typ.Params) == 3) && typ.Params[0].Kind == ctypes.Integer)
+}
+
+// usesThreadLocal recognises what needs the thread that a handler interrupts, where the model gives it one of its own.
+func usesThreadLocal(instr ir.Instr) (uses bool) {
+	instr.Operands(func(operand *ir.Operand) {
+		if address, ok := (*operand).(*ir.Address); ok && address.Global.ThreadLocal {
+			uses = uses || address.Global.Pos != ir.NoPos || address.Global.Name == keyValues
 		}
-	}
+	})
+	return uses
 }
 
 // installsAction reads a struct sigaction, whose first member is the handler.

@@ -1,16 +1,18 @@
 package models
 
 import (
+	"math"
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
-	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
 
+const standardStreams = "stdin stdout stderr __stdinp __stdoutp __stderrp"
+
 func addStdio(t *Table) {
 	addFormatted(t)
-	t.AddVariable("stdin stdout stderr __stdinp __stdoutp __stderrp", func(u *lower.Unit, global *ir.Global) {
+	t.AddVariable(standardStreams, func(u *lower.Unit, global *ir.Global) {
 		global.External, global.Exported = false, false
 		global.Init = []ir.Initial{{Value: standardStream(u, global.Name)}}
 	})
@@ -18,19 +20,24 @@ func addStdio(t *Table) {
 	t.addFallible("fdopen", Reads(1), Fresh, orNull)
 	t.addFallible("tmpfile tmpfile64", Fresh, orNull)
 	t.addFallible("freopen freopen64", Reads(0, 1), Returns(2), orNull)
-	t.addFallible("fclose fflush fseek fseeko fseeko64 fsetpos setvbuf fcloseall", status)
-	t.addFallible("pclose ftell ftello ftello64", Input)
+	t.addFallible("fclose fflush fseek fseeko fseeko64 fcloseall", status)
+	t.addFallible("fsetpos", Gets(1), status)
+	t.addFallible("setvbuf setbuf setbuffer", func(c *lower.Call) { lend(c, c.Pointer(1)) }, validated)
+	t.addFallible("fmemopen", Reads(2), mayFill(0), func(c *lower.Call) { lend(c, c.Pointer(0)) }, Fresh)
+	t.addFallible("open_memstream", opensGrowingStream, Fresh)
+	t.addFallible("pclose ftell ftello ftello64")
 	t.addFallible("fgetpos", Sets(1), status)
-	t.addFallible("fileno fileno_unlocked", descriptor)
-	t.Add("feof ferror feof_unlocked ferror_unlocked", Between(ir.Input, 0, 1))
-	t.addFallible("clearerr rewind setbuf setbuffer setlinebuf __fpurge")
-	t.addFallible("fgetc getc _IO_getc getchar fputc putc _IO_putc putchar ungetc __uflow __overflow", character)
+	t.addFallible("fileno fileno_unlocked", printed)
+	t.Add("feof ferror feof_unlocked ferror_unlocked", Between(ir.Unseen, 0, 1))
+	t.addFallible("clearerr rewind setlinebuf __fpurge")
+	t.addFallible("fgetc getc _IO_getc getchar __uflow __overflow", character)
+	t.addFallible("fputc putc _IO_putc putchar ungetc", echoes)
 	t.addFallible("puts fputs perror", Reads(0), printed)
 	t.addFallible("fgets", FillsBytes(0, 1), Returns(0), orNull)
 	t.addFallible("gets", Fills(0), Returns(0), orNull)
 	t.addFallible("fread", transfersItems(true), inward.overFile(0), atMost(ir.Input, 2))
 	t.addFallible("fwrite", transfersItems(false), outward.overFile(0), atMost(ir.Input, 2))
-	t.addFallible("getline getdelim __getdelim", readsLine, Sets(1), descriptor)
+	t.addFallible("getline getdelim __getdelim", readsLine, Sets(1), printed)
 	t.addFallible("tmpnam", withOrWithout(0, Fills(0), Reuses("the buffer of tmpnam")), Owned("the buffer of tmpnam"), orArgument(0))
 	t.Add("ctermid", Fills(0), Owned("the name of the terminal"), orArgument(0))
 	t.addFallible("fopencookie", opensCustomStream, Fresh)
@@ -57,14 +64,28 @@ func addFormatted(t *Table) {
 	t.addFallible("wprintf", Prints(0), printed)
 	t.addFallible("fwprintf", Prints(1), printed)
 	t.addFallible("swprintf", Prints(2), Fills(0), printed)
-	t.addFallible("scanf", Scans(0, ir.Input), descriptor)
-	t.addFallible("fscanf", Scans(1, ir.Input), descriptor)
-	t.addFallible("sscanf", Reads(0), Scans(1, ir.Unseen), printed)
-	t.addFallible("vscanf", Reads(0), FillsAll(1), descriptor)
-	t.addFallible("vfscanf", Reads(1), FillsAll(2), descriptor)
+	t.addFallible("scanf", scansInput(0))
+	t.addFallible("fscanf", scansInput(1))
+	t.addFallible("sscanf", Reads(0), mayScan(1))
+	t.addFallible("vscanf", Reads(0), FillsAll(1), printed)
+	t.addFallible("vfscanf", Reads(1), FillsAll(2), printed)
 	t.addFallible("vsscanf", Reads(0, 1), FillsAll(2), printed)
-	t.Add("openlog", Reads(0))
+	t.Add("openlog", Reads(0), func(c *lower.Call) { c.Store(logName(c.Unit), c.Pointer(0), ir.Hidden) })
+	t.prepend("syslog vsyslog __syslog_chk __vsyslog_chk", ifUsed(func(c *lower.Call) {
+		touchAt(c, c.Load(c.Opaque, logName(c.Unit), ir.Hidden), ir.Touch{Extent: ir.Rest})
+	}, "openlog"))
 	t.Add("closelog setlogmask")
+}
+
+// logName holds the string that openlog was given, since it keeps that and not a copy.
+func logName(u *lower.Unit) ir.Operand {
+	return u.Owned(ir.Global{Name: "the name given to openlog", Typ: u.Opaque})
+}
+
+// echoes yields the character that was written, or EOF.
+func echoes(c *lower.Call) {
+	validated(c)
+	c.Result = c.Binary(ir.Or, c.BinaryConst(ir.And, c.Convert(c.Arg(0), c.Int), math.MaxUint8), c.Result)
 }
 
 func transfersItems(write bool) lower.Effect {
@@ -96,10 +117,7 @@ const (
 
 // conversions returns the letter for each argument of a literal printf format, and false for any other format.
 func conversions(c *lower.Call, format int) (letters []byte, ok bool) {
-	if c.Syntax == nil || format >= len(c.Syntax.Args) {
-		return nil, false
-	}
-	text := literalText(c.Syntax.Args[format])
+	text := literalArgument(c, format)
 	if text == nil {
 		return nil, false
 	}
@@ -121,17 +139,6 @@ func conversions(c *lower.Call, format int) (letters []byte, ok bool) {
 		}
 	}
 	return letters, true
-}
-
-func literalText(x tree.Expr) *tree.Text {
-	switch x := x.(type) {
-	case *tree.Cast:
-		return literalText(x.X)
-	case *tree.AddressOf:
-		text, _ := x.X.(*tree.Text)
-		return text
-	}
-	return nil
 }
 
 // Prints reads a printf format, and the strings that it prints.
@@ -172,17 +179,55 @@ func Scans(format int, source ir.Source) lower.Effect {
 	return func(c *lower.Call) {
 		Reads(format)(c)
 		for i := format + 1; i < len(c.Args); i++ {
+			scanInto(c, i, source)
+		}
+	}
+}
+
+func scanInto(c *lower.Call, i int, source ir.Source) {
+	switch pointee := c.Pointee(i); {
+	case c.Variadic:
+		FillsAll(i)(c)
+	case pointee == nil || pointee.Size == 1 || pointee.IsAggregate():
+		Fills(i)(c)
+	case pointee.Kind == ir.Pointer:
+		Sets(i)(c)
+	default:
+		c.Store(c.Arg(i), c.Unknown(pointee, source), ir.Plain)
+	}
+}
+
+// mayScan is Scans for a text that decides how many of the arguments are written.
+func mayScan(format int) lower.Effect {
+	return func(c *lower.Call) {
+		Reads(format)(c)
+		for i := format + 1; i < len(c.Args); i++ {
 			switch pointee := c.Pointee(i); {
 			case c.Variadic:
 				FillsAll(i)(c)
 			case pointee == nil || pointee.Size == 1 || pointee.IsAggregate():
-				Fills(i)(c)
-			case pointee.Kind == ir.Pointer:
-				Sets(i)(c)
+				mayFill(i)(c)
 			default:
-				c.Store(c.Arg(i), c.Unknown(pointee, source), ir.Plain)
+				maySet(i)(c)
 			}
 		}
+		printed(c)
+	}
+}
+
+// scansInput writes as many arguments as its result says. Any value may be read, unless the format has a width or the like.
+func scansInput(format int) lower.Effect {
+	return func(c *lower.Call) {
+		if c.Syntax == nil || format >= len(c.Args) || textWithAny("123456789n*$")(c.Syntax.Args[format]) {
+			mayScan(format)(c)
+			return
+		}
+		Reads(format)(c)
+		matched := intBetween(c.Emitter, ir.Input, -1, int64(len(c.Args)-format-1))
+		for i := format + 1; i < len(c.Args); i++ {
+			c.When(c.BinaryConst(ir.Ge, matched, int64(i-format)), func() { scanInto(c, i, ir.Input) })
+		}
+		c.Result = matched
 	}
 }
 

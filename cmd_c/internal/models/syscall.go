@@ -51,8 +51,12 @@ func isElement(pointer ir.Operand) bool {
 func systemCall(c *lower.Call) {
 	const wait, wake, waitBits, wakeBits, flags = 0, 1, 9, 10, 128 | 256
 	futex := map[int64]int64{4: 240, 8: 202}[c.Word.Size]
+	threadID := map[int64]int64{4: 224, 8: 186}[c.Word.Size]
 	number, isKnown := c.Arg(0).(*ir.Const)
 	if !isKnown || number.Int != futex {
+		if !isKnown || number.Int != threadID {
+			endsExecution("the system by its number")(c)
+		}
 		mayAccess(1, 2, 3, 4, 5, 6)(c)
 		return
 	}
@@ -66,4 +70,5 @@ func systemCall(c *lower.Call) {
 	}
 	touchAt(c, uncast(c.Arg(1)), word)
 	Gets(4)(c)
+	endsExecution("the wait on a futex")(c)
 }

@@ -64,7 +64,8 @@ func Standard() *Table {
 	t.AddLanguage()
 	for _, add := range []func(*Table){
 		addAllocation, (*Table).AddStrings, addStdio, addStdlib, addMath, addTime, addFiles, addProcesses, addNetwork,
-		addHiddenState, addExits, addSignals, addJumps, addThreads, addForks, addLocks, addKeys, addStreams, addEnvironment, addCancellation,
+		addHiddenState, addExits, addSignals, addJumps, addThreads, addForks, addLocks, addKeys, addStreams, addEnvironment,
+		addLifetimes, addMedia, addCancellation,
 	} {
 		add(t)
 	}

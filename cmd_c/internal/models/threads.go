@@ -1,18 +1,15 @@
 package models
 
 import (
-	"slices"
-
 	"github.com/heddle/heddle/cmd_c/internal/lower"
-	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
 
 func addThreads(t *Table) {
-	t.Add("pthread_create", Gets(1), spawns(2, 3), succeeds)
-	t.Add("thrd_create", spawns(1, 2), succeeds)
-	t.Add("pthread_join", func(c *lower.Call) { join(c, c.Opaque) }, succeeds)
-	t.Add("thrd_join", func(c *lower.Call) { join(c, c.Int) }, succeeds)
+	t.Add("pthread_create", Gets(1), notesThread, spawns(2, 3), succeeds)
+	t.Add("thrd_create", notesThread, spawns(1, 2), succeeds)
+	t.Add("pthread_join", joinsUnlessDetached(func(c *lower.Call) { join(c, c.Opaque) }, eInvalid))
+	t.Add("thrd_join", joinsUnlessDetached(func(c *lower.Call) { join(c, c.Int) }, thrdError))
 	t.Add("pthread_tryjoin_np", triesJoin(eBusy))
 	t.Add("pthread_timedjoin_np pthread_clockjoin_np", getsDeadline, triesJoin(eTimedOut))
 	t.Add("pthread_exit thrd_exit", func(c *lower.Call) { exitThread(c.Emitter, c.Arg(0)) })
@@ -20,17 +17,18 @@ func addThreads(t *Table) {
 	t.Add("gettid")
 	t.Add("pthread_equal thrd_equal", func(c *lower.Call) { c.Result = c.Binary(ir.Eq, c.Arg(0), c.Convert(c.Arg(1), c.Arg(0).Type())) })
 	t.Add(`pthread_detach thrd_detach pthread_yield sched_yield thrd_yield pthread_setconcurrency pthread_setschedprio`, succeeds)
-	changes := touchObjects([]int{0}, ir.Touch{Write: true})
-	t.Add("pthread_attr_*", changes, succeeds)
-	t.Add("pthread_attr_setschedparam pthread_attr_setaffinity_np pthread_attr_setsigmask_np", changes, Gets(1, 2), succeeds)
+	t.Add("pthread_attr_*", changesAttribute, succeeds)
+	t.Add("pthread_attr_setschedparam pthread_attr_setaffinity_np pthread_attr_setsigmask_np", changesAttribute, Gets(1, 2), succeeds)
 	t.Add("pthread_attr_get*", Gets(0), Sets(1, 2), succeeds)
-	t.Add("pthread_getconcurrency", natural)
-	t.Add("pthread_getattr_np pthread_getcpuclockid", Sets(1), natural)
-	t.Add("pthread_setname_np", Reads(1), natural)
-	t.Add("pthread_getname_np", FillsBytes(1, 2), natural)
-	t.Add("pthread_setschedparam pthread_setaffinity_np", Gets(2), natural)
-	t.Add("pthread_getschedparam pthread_getaffinity_np", Sets(1, 2), natural)
+	t.Add("pthread_getconcurrency", length)
+	t.Add("pthread_getattr_np pthread_getcpuclockid", Sets(1), errorNumber)
+	t.Add("pthread_setname_np", Reads(1), errorNumber)
+	t.Add("pthread_getname_np", FillsBytes(1, 2), errorNumber)
+	t.Add("pthread_setschedparam pthread_setaffinity_np", Gets(2), errorNumber)
+	t.Add("pthread_getschedparam pthread_getaffinity_np", Sets(1, 2), errorNumber)
 }
+
+var changesAttribute = touchObjects([]int{0}, ir.Touch{Write: true})
 
 func spawns(start, argument int) lower.Effect {
 	return func(c *lower.Call) {
@@ -106,6 +104,8 @@ const (
 	siteKeys = 1024
 )
 
+const keyValues = "the thread-specific values"
+
 func addKeys(t *Table) {
 	t.Add("pthread_key_create tss_create", createsKey, succeeds)
 	t.Add("pthread_key_delete tss_delete", func(c *lower.Call) {
@@ -123,7 +123,7 @@ func keySlot(e *lower.Emitter, table ir.Global, key ir.Operand) ir.Operand {
 }
 
 func keyValue(e *lower.Emitter, key ir.Operand) ir.Operand {
-	return keySlot(e, ir.Global{Name: "the thread-specific values", ThreadLocal: true}, key)
+	return keySlot(e, ir.Global{Name: keyValues, ThreadLocal: true}, key)
 }
 
 func keyDestructor(e *lower.Emitter, key ir.Operand) ir.Operand {
@@ -152,21 +152,6 @@ func createsKey(c *lower.Call) {
 // HasThreadState reports whether a thread may keep something of the program's from one call to the next.
 func HasThreadState(u *lower.Unit) bool {
 	return u.Tree.ThreadLocals || u.Uses("pthread_setspecific", "tss_set")
-}
-
-// MayPassNonZero reports whether an argument of some call of a function may be other than zero.
-func MayPassNonZero(u *lower.Unit, name string, arg int) bool {
-	if !u.Uses(name) {
-		return false
-	}
-	symbol := u.Tree.Linked[name]
-	return symbol.Mentions > len(symbol.Calls) || slices.ContainsFunc(symbol.Calls, func(call *tree.Call) bool {
-		if arg >= len(call.Args) {
-			return false
-		}
-		constant, ok := call.Args[arg].(*tree.Int)
-		return !ok || constant.Value != 0
-	})
 }
 
 func hasDestructors(u *lower.Unit) bool {

@@ -50,8 +50,10 @@ func (p passage) pass(e *lower.Emitter, buffer ir.Operand, asBytes bool) {
 	}
 }
 
-// talksToItself reports whether the program makes both ends of some channel.
-func talksToItself(u *lower.Unit) bool { return u.Uses("pipe", "pipe2", "socketpair", "mkfifo") }
+// talksToItself reports whether the program makes both ends of something that can carry bytes.
+func talksToItself(u *lower.Unit) bool {
+	return makesFIFO(u) || usesAny(u, "pipe pipe2 socketpair fmemopen "+makesScratch) || u.Uses("bind", "listen") && u.Uses("connect", "sendto")
+}
 
 // handOver lets unseen code know the pointers in a value.
 func handOver(e *lower.Emitter, value ir.Operand) {

@@ -79,7 +79,13 @@ func (o *operands) chars(i int, limit int64, terminated bool) string {
 	return string(text)
 }
 
-// order compares the bytes that the first two arguments point to.
+// order compares the bytes that the first two arguments point to. As in glibc, it is the difference of the first that differ.
 func (o *operands) order(limit int64, terminated bool) Value {
-	return Number(o.result, int64(strings.Compare(o.chars(0, limit, terminated), o.chars(1, limit, terminated))))
+	x, y := o.chars(0, limit, terminated)+"\x00", o.chars(1, limit, terminated)+"\x00"
+	for i := range min(len(x), len(y)) {
+		if x[i] != y[i] {
+			return Number(o.result, int64(x[i])-int64(y[i]))
+		}
+	}
+	return Number(o.result, 0)
 }

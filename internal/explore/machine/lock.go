@@ -120,7 +120,7 @@ func (m *Machine) unlock(t *thread, in *instr) {
 		return
 	case holder == nil || holder != t && !unlock.AnyOwner && p.get(lockChecked) != 0:
 		m.outcome.Failed = true
-		t.next()
+		t.finish(in, boolean(false))
 		return
 	case holder != t && !unlock.AnyOwner && !m.Cover:
 		m.stick(t, "it unlocks a lock that another thread holds")
@@ -133,7 +133,7 @@ func (m *Machine) unlock(t *thread, in *instr) {
 	}
 	m.outcome.Shared = p.owner() == NoThread
 	m.release(holder, at)
-	t.next()
+	t.finish(in, boolean(true))
 }
 
 // holder returns a thread that holds a lock, which is the given one if that does, or nil.
