@@ -21,9 +21,11 @@ const fileName = "compile_commands.json"
 
 // An Entry says how to preprocess one C file. Its paths are absolute.
 type Entry struct {
-	File   string
-	Flags  []string
-	Output string // the object file, if it is known
+	File     string
+	Flags    []string
+	Withheld []string // the flags that may matter, but are not known to be safe to pass on
+	Machine  string   // such as aarch64-linux-gnu, if the command names one
+	Output   string   // the object file, if it is known
 }
 
 // A Database is the entries for C, in the order of its file.
@@ -106,7 +108,7 @@ func (db *Database) add(text []byte, folder string, read func(string) ([]byte, e
 		return err
 	}
 	line := readCommand(args, folder)
-	entry := Entry{File: within(folder, r.File), Flags: line.flags}
+	entry := Entry{File: within(folder, r.File), Flags: line.flags, Withheld: line.withheld, Machine: line.machine}
 	if output := cmp.Or(r.Output, line.output); output != "" {
 		entry.Output = within(folder, output)
 	}

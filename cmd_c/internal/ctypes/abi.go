@@ -1,50 +1,58 @@
 package ctypes
 
-// An ABI holds the basic types of one data model, laid out as on x86 Linux.
+// A Target is how one little-endian machine differs from another. Sizes are in bytes.
+type Target struct {
+	Pointer, Long, LongDouble, WideChar int64
+	UnsignedChar                        bool
+	AlignsToFour                        bool // as on 32-bit x86, where a double needs no more
+}
+
+// The two targets of x86 Linux.
+var (
+	LP64  = Target{Pointer: 8, Long: 8, LongDouble: 16, WideChar: 4}
+	ILP32 = Target{Pointer: 4, Long: 4, LongDouble: 12, WideChar: 4, AlignsToFour: true}
+)
+
+// An ABI holds the basic types of a target.
 type ABI struct {
 	Void, Bool, Char                      *Type
 	SChar, Short, Int, Long, LongLong     *Type
 	Int128                                *Type
 	Half, Float, Double, LongDouble, Quad *Type
-	SizeT, PtrdiffT                       *Type
+	SizeT, PtrdiffT, WideChar             *Type
 	PointerSize                           int64
 
+	target   Target
 	unsigned map[int]*Type // by rank
 }
 
-// NewABI returns LP64 or ILP32.
-func NewABI(ilp32, unsignedChar bool) *ABI {
-	abi := &ABI{Void: &Type{Name: "void"}, PointerSize: 8, unsigned: map[int]*Type{}}
-	longDouble := int64(16)
-	if ilp32 {
-		abi.PointerSize, longDouble = 4, 12
-	}
+// NewABI makes the basic types.
+func NewABI(target Target) *ABI {
+	abi := &ABI{Void: &Type{Name: "void"}, PointerSize: target.Pointer, target: target, unsigned: map[int]*Type{}}
 	abi.Bool = &Type{Kind: Integer, Name: "_Bool", Unsigned: true, size: 1, align: 1}
-	abi.Char = &Type{Kind: Integer, Name: "char", Rank: 1, Unsigned: unsignedChar, size: 1, align: 1}
+	abi.Char = &Type{Kind: Integer, Name: "char", Rank: 1, Unsigned: target.UnsignedChar, size: 1, align: 1}
 	abi.SChar = abi.integer("char", 1, 1)
 	abi.SChar.Name = "signed char"
 	abi.Short = abi.integer("short", 2, 2)
 	abi.Int = abi.integer("int", 3, 4)
-	abi.Long = abi.integer("long", 4, abi.PointerSize)
+	abi.Long = abi.integer("long", 4, target.Long)
 	abi.LongLong = abi.integer("long long", 5, 8)
 	abi.Int128 = abi.integer("__int128", 6, 16)
 	abi.Half = abi.basic(Floating, "_Float16", 7, 2)
 	abi.Float = abi.basic(Floating, "float", 8, 4)
 	abi.Double = abi.basic(Floating, "double", 9, 8)
-	abi.LongDouble = abi.basic(Floating, "long double", 10, longDouble)
+	abi.LongDouble = abi.basic(Floating, "long double", 10, target.LongDouble)
 	abi.Quad = abi.basic(Floating, "_Float128", 11, 16)
-	abi.PtrdiffT = abi.Long
-	if ilp32 {
-		abi.PtrdiffT = abi.Int
-	}
+	abi.PtrdiffT = abi.IntegerOfSize(target.Pointer, false)
+	abi.WideChar = abi.IntegerOfSize(target.WideChar, target.WideChar < 4)
 	abi.SizeT = abi.Unsigned(abi.PtrdiffT)
 	return abi
 }
 
 func (abi *ABI) basic(kind Kind, name string, rank int, size int64) *Type {
 	align := size
-	if size < 16 {
-		align = min(size, abi.PointerSize)
+	if size < 16 && abi.target.AlignsToFour {
+		align = min(size, 4)
 	}
 	return &Type{Kind: kind, Name: name, Rank: rank, size: size, align: align}
 }

@@ -42,6 +42,7 @@ type Type struct {
 	Len        int64   // Array; negative if it is not given or not constant
 	Bound      *Bound  // Array of variable length
 	Record     *Record // Struct
+	Enum       *Enum   // Integer, if it is declared as one
 	Params     []*Type // Function
 	Variadic   bool
 	Prototyped bool
@@ -51,6 +52,16 @@ type Type struct {
 
 // A Bound is the identity of a length that is computed at run time.
 type Bound struct{ _ byte } // with no size, two could share an address
+
+// An Enum is the identity of an enumerated type, which is compatible with its integer type but with no other enum.
+type Enum struct{ _ byte }
+
+// AsEnum returns a new enumerated type with the values of an integer type.
+func (t *Type) AsEnum() *Type {
+	changed := *t
+	changed.Enum = &Enum{}
+	return &changed
+}
 
 // ArrayOf returns the type of an array. A negative length leaves it incomplete.
 func ArrayOf(elem *Type, length int64) *Type { return &Type{Kind: Array, Elem: elem, Len: length} }
@@ -166,7 +177,7 @@ func Compatible(a, b *Type) bool {
 		return Compatible(a.Elem, b.Elem) && (!a.Prototyped || !b.Prototyped ||
 			a.Variadic == b.Variadic && slices.EqualFunc(a.Params, b.Params, Compatible))
 	}
-	return a.Name == b.Name
+	return a.Name == b.Name && (a.Enum == nil || b.Enum == nil || a.Enum == b.Enum)
 }
 
 // String describes the type for an error message.

@@ -43,7 +43,7 @@ func Link(abi *ctypes.ABI, texts ...string) (*tree.Program, error) {
 
 // Lower links and lowers texts for LP64, and verifies the result.
 func Lower(library lower.Library, texts ...string) (*ir.Program, error) {
-	linked, err := Link(ctypes.NewABI(false, false), texts...)
+	linked, err := Link(ctypes.NewABI(ctypes.LP64), texts...)
 	if err != nil {
 		return nil, err
 	}

@@ -15,10 +15,14 @@ import (
 // Hosted runs main. If there is none, or if entries are named, it lets clients call the program as a library.
 func Hosted(entries []string) lower.Harness {
 	return func(e *lower.Emitter) error {
+		skipSections(e)
 		for _, constructor := range models.WithAttribute(e.Tree, "constructor") {
 			e.CallSymbol(nil, constructor)
 		}
 		main := e.Tree.Linked["main"]
+		if main != nil {
+			main = main.Resolved()
+		}
 		if main != nil && main.Body != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
 			runMain(e, main)
 			return nil
@@ -72,7 +76,7 @@ func entryPoints(program *tree.Program, names []string) ([]*tree.Symbol, error) 
 	var found []*tree.Symbol
 	for _, symbol := range program.Symbols {
 		offered := symbol.Public && !program.Source.InSystemHeader(symbol.Pos) && (!symbol.Inline || !symbol.Has("gnu_inline"))
-		if symbol.Body != nil && (len(names) == 0 && offered || slices.Contains(names, symbol.Name)) {
+		if symbol.Resolved().Body != nil && (len(names) == 0 && offered || slices.Contains(names, symbol.Name)) {
 			found = append(found, symbol)
 		}
 	}
@@ -94,7 +98,7 @@ var ErrNoEntry = errors.New("there is no main and no function that is not static
 func serve(e *lower.Emitter, functions []*tree.Symbol) {
 	var clients []ir.Operand
 	for _, function := range functions {
-		clients = append(clients, client(e.Unit, function))
+		clients = append(clients, client(e.Unit, function.Resolved()))
 	}
 	if models.HasThreadState(e.Unit) {
 		clients = []ir.Operand{returningClient(e.Unit, clients)}

@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/cmd_c/internal/source"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -16,19 +19,25 @@ import (
 // An object is a unit, and its external names.
 type object struct {
 	unit
-	output  string
-	err     error
-	defines []string
-	offers  []string // weak and inline definitions, which may be repeated
-	needs   []string
+	recorded int // how many of the flags are the database's
+	output   string
+	err      error
+	defines  []string
+	offers   []string // weak and inline definitions, which may be repeated
+	needs    []string
+	startsUp bool // it has code or data that is reached without its name, such as a constructor
 
 	foreign   map[string]bool // what it needs, and no system header declares
 	tentative map[string]bool // what it defines with no initialiser, which others may too
 }
 
 // survey links a unit alone, and keeps only its names: the syntax of a whole project is too large.
-func (o *object) survey(ctx context.Context) error {
-	if err := o.preprocess(ctx); err != nil {
+func (o *object) survey(ctx context.Context, compiler *source.Compiler) error {
+	err := o.preprocess(ctx, compiler)
+	if err != nil && o.dropRefusedFlags(ctx, compiler) {
+		err = o.preprocess(ctx, compiler)
+	}
+	if err != nil {
 		return err
 	}
 	alone, err := link([]*unit{&o.unit})
@@ -36,23 +45,42 @@ func (o *object) survey(ctx context.Context) error {
 		return err
 	}
 	o.foreign, o.tentative = map[string]bool{}, map[string]bool{}
+	o.startsUp = slices.ContainsFunc(alone.Placed, func(symbol *tree.Symbol) bool { return !symbol.IsFunction() && symbol.Mentions == 0 })
 	for _, symbol := range alone.Symbols {
+		o.startsUp = o.startsUp || symbol.Defined && (symbol.Has("constructor") || symbol.Has("destructor"))
+		defined := symbol.Defined || symbol.Alias != nil
 		yields := symbol.Inline || symbol.Has("weak")
 		switch {
 		case !symbol.Public:
-		case symbol.Defined && !yields || symbol.Alias != nil:
+		case defined && !yields:
 			o.defines = append(o.defines, symbol.Name)
 			o.tentative[symbol.Name] = !symbol.IsFunction() && symbol.Init == nil
-		case symbol.Defined:
+		case defined:
 			o.offers = append(o.offers, symbol.Name)
 		}
-		if symbol.Public && symbol.Mentions > 0 && (!symbol.Defined || yields) {
+		if symbol.Public && symbol.Mentions > 0 && (!defined || yields) {
 			o.needs = append(o.needs, symbol.Name)
-			o.foreign[symbol.Name] = !symbol.Defined && !alone.Source.InSystemHeader(symbol.Pos)
+			o.foreign[symbol.Name] = !defined && !alone.Source.InSystemHeader(symbol.Pos)
 		}
 	}
 	return nil
 }
+
+// dropRefusedFlags takes out the flags that the build's compiler knows and the host's does not, and reports whether there were any.
+func (o *object) dropRefusedFlags(ctx context.Context, compiler *source.Compiler) bool {
+	var kept []string
+	for _, flag := range o.flags[:o.recorded] {
+		if tunesCompiler.MatchString(flag) && compiler.Macros(ctx, []string{flag}) == nil {
+			o.doubts = append(o.doubts, "the flag "+flag+" may change this file, and the host's compiler refuses it; set $CC to the build's")
+		} else {
+			kept = append(kept, flag)
+		}
+	}
+	o.flags = append(kept, o.flags[o.recorded:]...)
+	return len(kept) < o.recorded
+}
+
+var tunesCompiler = regexp.MustCompile(`^-([fmO]|std=|pthreads|nostdlibinc)`)
 
 func (o *object) hasMain() bool { return slices.Contains(o.defines, "main") }
 
@@ -169,11 +197,38 @@ func (c *choice) addNeeded() {
 				provider = c.nearest(weak[name], queue[0])
 			}
 			if provider != nil {
+				c.noteRivals(name, provider, strong[name], queue[0])
 				c.add(provider)
 				queue = append(queue, provider)
 			}
 		}
 	}
+}
+
+// noteRivals lists the other files that the build may have linked for a name. One in the user's own folder of objects leaves no doubt.
+func (c *choice) noteRivals(name string, provider *object, candidates []*object, user *object) {
+	isBeside := func(o *object) bool { return o.output != "" && filepath.Dir(o.output) == filepath.Dir(user.output) }
+	for _, rival := range candidates {
+		same := rival.path == provider.path && rival.text == provider.text
+		if !same && c.fits(rival) && !rival.tentative[name] && !c.isElsewhere(rival) && (isBeside(rival) || !isBeside(provider)) &&
+			!slices.ContainsFunc(c.omitted, func(earlier report.Incomplete) bool { return earlier.Position.File == rival.path }) {
+			c.omitted = append(c.omitted, omission(rival.path, "it defines %s, which was taken from %s; name the one that the build links", name, provider.builtAs()))
+		}
+	}
+}
+
+func (o *object) builtAs() string {
+	if o.output == "" {
+		return o.path
+	}
+	return o.path + " as built for " + o.output
+}
+
+// isElsewhere reports whether an object is in the target of another program.
+func (c *choice) isElsewhere(o *object) bool {
+	return o.hasMain() || o.target() != "" && slices.ContainsFunc(c.all, func(main *object) bool {
+		return main.target() == o.target() && main.hasMain() && !slices.Contains(c.chosen, main)
+	})
 }
 
 // nearest prefers the object that was built beside its user, and then the file that lies beside it.
@@ -221,6 +276,8 @@ func (c *choice) noteOmissions(isLibrary bool) {
 		case hasFile(c.chosen, o):
 		case o.err != nil && lacks:
 			c.omitted = append(c.omitted, omission(o.path, "%v", o.err))
+		case o.startsUp && !isLibrary && !c.isElsewhere(o) && c.clash(o) == "":
+			c.omitted = append(c.omitted, omission(o.path, "nothing refers to it, but its constructors or tables count if it is linked; name it if so"))
 		case isLibrary:
 			name := c.clash(o)
 			c.omitted = append(c.omitted, omission(o.path, "%s defines %s too", filepath.Base(c.defined[name].path), name))

@@ -4,15 +4,20 @@ package load
 import (
 	"cmp"
 	"context"
+	"os"
 	"runtime"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
+	"github.com/heddle/heddle/cmd_c/internal/compiledb"
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/sema"
 	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/cmd_c/internal/syntax"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/progress"
 )
 
@@ -20,16 +25,24 @@ import (
 type unit struct {
 	path, text string
 	flags      []string
+	machine    string // that it is built for, if a database says so
+	target     ctypes.Target
+	doubts     []string // why its text or layout may not be the build's
 }
 
 // Program reads, parses and links files, which all get the same compiler flags.
 func Program(ctx context.Context, paths, flags []string) (*tree.Program, error) {
+	flags, err := compiledb.Expand(flags)
+	if err != nil {
+		return nil, err
+	}
 	units := make([]*unit, len(paths))
+	compiler := &source.Compiler{}
 	progress.Expect(len(paths), "files")
-	err := inParallel(len(paths), func(i int) error {
+	err = inParallel(len(paths), func(i int) error {
 		defer progress.Advance()
 		units[i] = &unit{path: paths[i], flags: flags}
-		return units[i].preprocess(ctx)
+		return units[i].preprocess(ctx, compiler)
 	})
 	if err != nil {
 		return nil, err
@@ -37,10 +50,42 @@ func Program(ctx context.Context, paths, flags []string) (*tree.Program, error) 
 	return link(units)
 }
 
-func (u *unit) preprocess(ctx context.Context) (err error) {
+func (u *unit) preprocess(ctx context.Context, compiler *source.Compiler) (err error) {
 	defer progress.Phase("preprocess")()
-	u.text, err = source.Preprocess(ctx, u.path, u.flags)
+	if u.text, err = source.Preprocess(ctx, u.path, u.flags); err == nil {
+		u.findTarget(ctx, compiler)
+	}
 	return err
+}
+
+func (u *unit) scan(set *source.Set) (*source.Unit, error) {
+	scanned, err := set.Add(u.path, u.text)
+	if err == nil {
+		scanned.Options = source.ReadOptions(slices.Concat(strings.Fields(os.Getenv("CC")), u.flags))
+	}
+	return scanned, err
+}
+
+// gaps lists the unit's doubts, at the first of its own tokens.
+func (u *unit) gaps(set *source.Set, scanned *source.Unit, target ctypes.Target) []ir.Gap {
+	if len(scanned.Tokens) == 0 {
+		return nil
+	}
+	pos := scanned.First
+	for last := pos + ir.Pos(len(scanned.Tokens)-1); pos < last && !set.InInput(pos); {
+		pos++
+	}
+	var gaps []ir.Gap
+	for _, doubt := range u.doubts {
+		gaps = append(gaps, ir.Gap{Pos: pos, Reason: doubt})
+	}
+	for _, flag := range scanned.Options.Unmodelled {
+		gaps = append(gaps, tree.Unmodelled(pos, "the flag "+flag))
+	}
+	if u.target != target {
+		gaps = append(gaps, ir.Gap{Pos: pos, Reason: "this file's basic types differ in size or sign from those of the first file"})
+	}
+	return gaps
 }
 
 // link numbers the tokens in the order of the units, so that no position depends on the schedule.
@@ -50,7 +95,7 @@ func link(units []*unit) (*tree.Program, error) {
 	scanned := make([]*source.Unit, len(units))
 	for i, u := range units {
 		var err error
-		if scanned[i], err = set.Add(u.path, u.text); err != nil {
+		if scanned[i], err = u.scan(set); err != nil {
 			return nil, err
 		}
 	}
@@ -62,7 +107,14 @@ func link(units []*unit) (*tree.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	return sema.Link(set, abiFor(units[0].flags), files)
+	program, err := sema.Link(set, ctypes.NewABI(units[0].target), files)
+	if err != nil {
+		return nil, err
+	}
+	for i, u := range units {
+		program.Gaps = append(program.Gaps, u.gaps(set, scanned[i], units[0].target)...)
+	}
+	return program, nil
 }
 
 // inParallel works on each index, on all cores, and returns the error of the lowest that fails.
@@ -86,19 +138,4 @@ func inParallel(count int, work func(i int) error) error {
 	}
 	workers.Wait()
 	return cmp.Or(errs...)
-}
-
-func abiFor(flags []string) *ctypes.ABI {
-	var ilp32, unsignedChar bool
-	for _, flag := range flags {
-		switch flag {
-		case "-m32", "-m64":
-			ilp32 = flag == "-m32"
-		case "-funsigned-char", "-fno-signed-char":
-			unsignedChar = true
-		case "-fsigned-char", "-fno-unsigned-char":
-			unsignedChar = false
-		}
-	}
-	return ctypes.NewABI(ilp32, unsignedChar)
 }

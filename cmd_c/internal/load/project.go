@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/compiledb"
+	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/progress"
@@ -43,16 +44,21 @@ func (e *MainsError) Error() string {
 // FromDatabase links the named files with those in a database that they need. With
 // none named it takes all. The flags are added to those of each entry.
 func FromDatabase(ctx context.Context, db *compiledb.Database, named, flags []string) (*Project, error) {
+	flags, err := compiledb.Expand(flags)
+	if err != nil {
+		return nil, err
+	}
 	objects := newObjects(db, flags)
 	roots, err := find(objects, named)
 	if err != nil {
 		return nil, err
 	}
+	compiler := &source.Compiler{}
 	progress.Expect(len(objects), "files")
 	err = inParallel(len(objects), func(i int) error {
 		defer progress.Advance()
 		o := objects[i]
-		if o.err = o.survey(ctx); len(named) == 0 || slices.Contains(roots, o) {
+		if o.err = o.survey(ctx, compiler); len(named) == 0 || slices.Contains(roots, o) {
 			return o.err
 		}
 		return ctx.Err()
@@ -83,7 +89,11 @@ func newObjects(db *compiledb.Database, flags []string) []*object {
 	for _, entry := range db.Entries {
 		if key := fmt.Sprintf("%q %q", entry.File, entry.Flags); !seen[key] {
 			seen[key] = true
-			objects = append(objects, &object{unit: unit{path: entry.File, flags: slices.Concat(entry.Flags, flags)}, output: entry.Output})
+			o := &object{unit: unit{path: entry.File, flags: slices.Concat(entry.Flags, flags), machine: entry.Machine}, output: entry.Output, recorded: len(entry.Flags)}
+			for _, flag := range entry.Withheld {
+				o.doubts = append(o.doubts, "the flag "+flag+" may change this file, and is not taken from a database")
+			}
+			objects = append(objects, o)
 		}
 	}
 	return objects

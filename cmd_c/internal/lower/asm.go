@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -14,6 +15,7 @@ import (
 type assembly struct {
 	*tree.Asm
 	words []string
+	lines []asmLine
 	order ir.Order // of its memory operands
 }
 
@@ -22,7 +24,7 @@ func (a *assembly) has(words ...string) bool {
 }
 
 func readAssembly(s *tree.Asm) *assembly {
-	a := &assembly{Asm: s}
+	a := &assembly{Asm: s, lines: splitAssembly(s.Template)}
 	a.words = strings.FieldsFunc(strings.ToLower(s.Template), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' })
 	if a.has("lock", "xchg", "xchgb", "xchgw", "xchgl", "xchgq") {
 		a.order = ir.SeqCst
@@ -61,7 +63,15 @@ func (a *assembly) fence() ir.Pairs {
 
 // mayWriteAnywhere reports whether the code may go through the pointers that it is given.
 func (a *assembly) mayWriteAnywhere() bool {
-	return len(a.words) > 0 && slices.Contains(a.Clobbers, "memory")
+	return len(a.words) > 0 && slices.Contains(a.Clobbers, "memory") || a.dereferences()
+}
+
+// mayPassOn reports whether an input of some type may be an address that comes out in an output.
+func (a *assembly) mayPassOn(input *ir.Type, word int64) bool {
+	return len(a.words) > 0 && !a.isPerCPU() && slices.ContainsFunc(a.Outputs, func(output tree.AsmOperand) bool {
+		typ := output.X.Type()
+		return input.Size == word && typ.Kind == ctypes.Pointer || input.Kind == ir.Pointer && typ.Size() >= word && !inMemory(output)
+	})
 }
 
 func inMemory(operand tree.AsmOperand) bool {
@@ -71,6 +81,7 @@ func inMemory(operand tree.AsmOperand) bool {
 // asm reads the inputs and writes the outputs. Code that is empty passes values through unchanged.
 func (b *body) asm(s *tree.Asm) {
 	a := readAssembly(s)
+	b.skipHidden(a)
 	if b.atomicAsm(a) {
 		return
 	}
@@ -84,6 +95,9 @@ func (b *body) asm(s *tree.Asm) {
 	b.Pos = s.Pos
 	if pairs := a.fence(); pairs != 0 {
 		b.Emit(&ir.Fence{Pairs: pairs})
+	}
+	if a.jumps() { // it may spin, as a lock does, so no execution can be sure to get past it
+		b.When(b.Unknown(ir.Bool, ir.Unseen), func() { b.End(&ir.Halt{}) })
 	}
 	for i, output := range s.Outputs {
 		b.asmOutput(a, output, tied[i])
@@ -100,10 +114,18 @@ func (b *body) asmInput(a *assembly, input tree.AsmOperand) ir.Operand {
 	if inMemory(input) || !input.X.Type().IsScalar() {
 		p := b.place(input.X)
 		b.touchOperand(p, ir.Touch{Order: a.order})
+		if p.typ != nil && p.typ.Kind == ir.Pointer && !a.isPerCPU() {
+			b.asmPointer(a, b.Load(p.typ, p.addr, ir.Hidden))
+		}
 		if a.mayWriteAnywhere() {
 			b.touchOperand(p, ir.Touch{Order: a.order, Write: true, Clobber: true, Guess: true})
 		}
 		return nil
+	}
+	if cast, ok := input.X.(*tree.Cast); ok && cast.X.Type().Kind == ctypes.Pointer { // "D"((long)p)
+		pointer := b.value(cast.X)
+		b.asmPointer(a, pointer)
+		return b.Convert(pointer, b.Type(cast.Type()))
 	}
 	value := b.value(input.X)
 	b.asmPointer(a, value)
@@ -111,8 +133,11 @@ func (b *body) asmInput(a *assembly, input tree.AsmOperand) ir.Operand {
 }
 
 func (b *body) asmPointer(a *assembly, value ir.Operand) {
+	b.Pos = a.Pos
+	if a.mayPassOn(value.Type(), b.Word.Size) { // an output is a pointer from unseen code, which must be able to equal this one
+		b.Store(b.Unknown(b.Opaque, ir.Unseen), value, ir.Hidden)
+	}
 	if _, isCode := value.(*ir.FuncValue); value.Type().Kind == ir.Pointer && !isCode && a.mayWriteAnywhere() {
-		b.Pos = a.Pos
 		b.Emit(&ir.Touch{Addr: value, Extent: ir.Rest, Order: a.order, Write: true, Clobber: true, Guess: true})
 	}
 }
@@ -154,12 +179,11 @@ var atomicMnemonics = map[string]ir.Op{"xchg": ir.Exchange, "xadd": ir.Add, "cmp
 
 // update returns the operator if the code is just one of x86's atomic exchanges.
 func (a *assembly) update() (op ir.Op, ok bool) {
-	for line := range strings.FieldsFuncSeq(a.Template, func(r rune) bool { return r == '\n' || r == ';' }) {
-		words := slices.DeleteFunc(strings.Fields(line), func(word string) bool { return word == "lock" || strings.HasSuffix(word, ":") })
-		if len(words) == 0 || strings.HasPrefix(words[0], ".") {
+	for _, line := range a.lines {
+		if line.isDirective() {
 			continue
 		}
-		found, known := atomicMnemonics[strings.TrimRight(words[0], "bwlq")]
+		found, known := atomicMnemonics[strings.TrimRight(line.mnemonic, "bwlq")]
 		if !known || ok {
 			return 0, false
 		}

@@ -1,6 +1,8 @@
 package lower
 
 import (
+	"strings"
+
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
@@ -127,7 +129,7 @@ func (b *body) call(x *tree.Call, wanted *ctypes.Type) ir.Operand {
 		}
 		return b.Invoke(result, callee, args...)
 	}
-	symbol = resolve(symbol)
+	symbol = symbol.Resolved()
 	if len(x.Args) != 1 || !b.onlyTests(symbol, x.Args[0].Type()) {
 		return b.directCall(x, symbol, wanted, b.values(x.Args))
 	}
@@ -186,6 +188,10 @@ func (b *body) directCall(x *tree.Call, symbol *tree.Symbol, wanted *ctypes.Type
 		call.outcome = b.outcomes[x]
 		return call.Run(model)
 	}
+	if strings.HasPrefix(symbol.Name, "__builtin_") && symbol.Body == nil { // even its type is a guess
+		gap := tree.Unmodelled(x.Pos(), symbol.Name)
+		b.Skip(gap.Pos, gap.Reason)
+	}
 	if b.inlines(symbol, args) {
 		return b.inline(result, symbol, args)
 	}
@@ -195,7 +201,7 @@ func (b *body) directCall(x *tree.Call, symbol *tree.Symbol, wanted *ctypes.Type
 // CallSymbol calls a function of the program. It converts between the types of
 // the call and of the definition, which C lets differ.
 func (e *Emitter) CallSymbol(result *ir.Type, symbol *tree.Symbol, args ...ir.Operand) ir.Operand {
-	symbol = resolve(symbol)
+	symbol = symbol.Resolved()
 	function := e.function(symbol)
 	if symbol.Body == nil {
 		value := e.Invoke(result, e.FuncValue(function), args...)

@@ -165,6 +165,23 @@ func (e *Emitter) Convert(x ir.Operand, typ *ir.Type) ir.Operand {
 	return e.Value(typ, &ir.Convert{X: x})
 }
 
+// Compared returns the type in which an atomic exchange compares a value. It goes by the bits, so
+// that a NaN equals itself, and 0.0 does not equal -0.0.
+func (u *Unit) Compared(typ *ir.Type) *ir.Type {
+	if typ.Kind == ir.Float {
+		return u.Unsigned(typ.Size)
+	}
+	return typ
+}
+
+// Bits returns a value in its [Unit.Compared] type.
+func (e *Emitter) Bits(x ir.Operand) ir.Operand {
+	if typ := e.Compared(x.Type()); typ != x.Type() {
+		return e.reinterpret(x, typ)
+	}
+	return x
+}
+
 // reinterpret reads a value's bytes as another type.
 func (e *Emitter) reinterpret(x ir.Operand, typ *ir.Type) ir.Operand {
 	larger := typ

@@ -9,9 +9,18 @@ import (
 // value evaluates an expression. It returns nil for one of type void.
 func (b *body) value(expr tree.Expr) ir.Operand {
 	switch x := expr.(type) {
-	case *tree.Int, *tree.Float:
+	case *tree.Int:
+		return b.staticValue(x)
+	case *tree.Float:
+		if x.Rounded {
+			return b.Unknown(b.Type(x.Type()), ir.Unseen)
+		}
 		return b.staticValue(x)
 	case *tree.AddressOf:
+		if ref, ok := x.X.(*tree.Ref); ok && b.mayBeAbsent(ref.Symbol) {
+			return b.Choose(b.Type(x.Type()), b.Unknown(ir.Bool, ir.Unseen),
+				func() ir.Operand { return b.address(ref) }, func() ir.Operand { return ir.Zero(b.Opaque) })
+		}
 		return b.address(x.X)
 	case *tree.Offset:
 		base, index := b.value(x.X), b.value(x.Index)
@@ -64,7 +73,7 @@ func (b *body) sequence(x *tree.Sequence) ir.Operand {
 func (b *body) binary(x *tree.Binary) ir.Operand {
 	left, right := b.value(x.X), b.value(x.Y)
 	b.Pos = x.Pos()
-	if typ := left.Type(); typ.Signed && x.Op <= ir.Div {
+	if typ := left.Type(); typ.Signed && x.Op <= ir.Div && !b.Tree.Wraps {
 		return b.Value(typ, &ir.Binary{Op: x.Op, X: left, Y: right, NoOverflow: true})
 	}
 	return b.Binary(x.Op, left, right)
@@ -198,8 +207,9 @@ func (b *body) retryUpdate(x *tree.Modify, p place) (old, result ir.Operand) {
 	b.known[x.Old] = old
 	result = b.value(x.Result)
 	b.Pos = p.pos
-	seen := b.Value(p.typ, &ir.Update{Op: ir.CompareExchange, Addr: p.addr, Value: result, Expected: old, Order: p.order, Failure: p.order})
-	b.Branch(b.Binary(ir.Eq, seen, old), done, again)
+	value, expected := b.Bits(result), b.Bits(old)
+	seen := b.Value(expected.Type(), &ir.Update{Op: ir.CompareExchange, Addr: p.addr, Value: value, Expected: expected, Order: p.order, Failure: p.order})
+	b.Branch(b.Binary(ir.Eq, seen, expected), done, again)
 	b.Block = done
 	return old, result
 }

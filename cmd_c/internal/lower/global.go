@@ -12,7 +12,7 @@ import (
 )
 
 func (u *Unit) global(symbol *tree.Symbol) *ir.Global {
-	symbol = resolve(symbol)
+	symbol = symbol.Resolved()
 	if global := u.globals[symbol]; global != nil {
 		return global
 	}
@@ -183,6 +183,10 @@ func (u *Unit) staticSum(x *tree.Binary) ir.Operand {
 func (u *Unit) staticAddress(x tree.Expr) ir.Operand {
 	switch x := x.(type) {
 	case *tree.Ref:
+		if u.mayBeAbsent(x.Symbol) {
+			gap := tree.Unmodelled(x.Pos(), "the address of the weak symbol "+x.Symbol.Name+" in an initialiser")
+			u.Gap(gap.Pos, gap.Reason)
+		}
 		if x.Symbol.Storage == tree.Static {
 			return u.Address(x.Symbol)
 		}

@@ -28,7 +28,7 @@ func (b *body) testedCall(stmts []tree.Stmt) int {
 		return 0
 	}
 	yes, no, outcomes := b.NewBlock(), b.NewBlock(), []*ir.Block{b.NewBlock(), b.NewBlock()}
-	if b.modelOf(resolve(call.Direct())).Forks {
+	if b.modelOf(call.Direct().Resolved()).Forks {
 		b.Branch(b.Unknown(ir.Bool, ir.Unseen), outcomes[1], outcomes[0])
 	} else {
 		b.Branch(b.leftAlone(), outcomes[1], outcomes[0])
@@ -57,7 +57,7 @@ func onlyExpression(stmt tree.Stmt) tree.Expr {
 // forkingCall returns the first call in an expression whose model forks, or nil.
 func (b *body) forkingCall(x tree.Expr) *tree.Call {
 	if call, ok := x.(*tree.Call); ok && call.Direct() != nil {
-		if model := b.modelOf(resolve(call.Direct())); model != nil && (model.Forks || model.Disturbed != nil && model.Disturbed(b.Unit)) {
+		if model := b.modelOf(call.Direct().Resolved()); model != nil && (model.Forks || model.Disturbed != nil && model.Disturbed(b.Unit)) {
 			return call
 		}
 	}

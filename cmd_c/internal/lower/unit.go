@@ -84,6 +84,7 @@ func Program(source *tree.Program, library Library, harness Harness) (program *i
 		}
 	}()
 	u.program.Main = u.Helper("start", func(e *Emitter) {
+		e.skipUnmodelled()
 		if err := harness(e); err != nil {
 			panic(failure{err})
 		}
@@ -98,6 +99,16 @@ func Program(source *tree.Program, library Library, harness Harness) (program *i
 	}
 	u.listAssertions()
 	return u.program, nil
+}
+
+// skipUnmodelled lists the gaps that belong to no function. No execution gets past them.
+func (e *Emitter) skipUnmodelled() {
+	for _, gap := range e.Tree.Gaps {
+		e.Skip(gap.Pos, gap.Reason)
+	}
+	for _, text := range e.Tree.Assembly {
+		e.skipHidden(readAssembly(text))
+	}
 }
 
 func newUnit(source *tree.Program, library Library) *Unit {
@@ -132,9 +143,7 @@ func (u *Unit) Dialect() Dialect { return u.dialect }
 func (u *Unit) Finally(inspect func()) { u.finally = append(u.finally, inspect) }
 
 // Uses reports whether the program refers to any of the external names.
-func (u *Unit) Uses(names ...string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return u.Tree.Linked[name] != nil && u.Tree.Linked[name].Mentions > 0 })
-}
+func (u *Unit) Uses(names ...string) bool { return u.Tree.Uses(names...) }
 
 // Next counts the calls with one key, from 0.
 func (u *Unit) Next(key string) int64 {
@@ -181,16 +190,15 @@ func (u *Unit) Address(symbol *tree.Symbol) ir.Operand {
 	return u.addressOf(u.global(symbol))
 }
 
+// mayBeAbsent reports whether a symbol is weak and has no definition, so that its address may be null.
+func (u *Unit) mayBeAbsent(symbol *tree.Symbol) bool {
+	symbol = symbol.Resolved()
+	return !symbol.Defined && symbol.Has("weak") && u.library.Model(symbol.Name) == nil
+}
+
 // FuncValue returns a pointer to a function.
 func (u *Unit) FuncValue(function *ir.Function) *ir.FuncValue {
 	return &ir.FuncValue{Typ: u.Opaque, Function: function}
-}
-
-func resolve(symbol *tree.Symbol) *tree.Symbol {
-	for symbol.Alias != nil {
-		symbol = symbol.Alias
-	}
-	return symbol
 }
 
 // modelOf returns the model that stands for a function, or nil. The user's own definition
@@ -207,7 +215,7 @@ func (u *Unit) modelOf(symbol *tree.Symbol) *Model {
 }
 
 func (u *Unit) function(symbol *tree.Symbol) *ir.Function {
-	symbol = resolve(symbol)
+	symbol = symbol.Resolved()
 	if function := u.functions[symbol]; function != nil {
 		return function
 	}

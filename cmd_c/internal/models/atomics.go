@@ -159,9 +159,9 @@ func yieldsNew(op ir.Op) lower.Effect {
 // exchangesIfEqual is C11's compare-and-exchange, whose two orders start at the given argument.
 func exchangesIfEqual(desired, weak operand, orders int) lower.Effect {
 	return func(c *lower.Call) {
-		typ, addr := atomicType(c), c.Arg(0)
+		typ, addr := c.Compared(atomicType(c)), c.Arg(0)
 		success, failure := orderArg(orders)(c), orderArg(orders+1)(c)
-		expected, value := pointedTo(1)(c, typ), desired(c, typ)
+		expected, value := pointedTo(1)(c, typ), c.Bits(desired(c, atomicType(c)))
 		failed := func(seen ir.Operand) ir.Operand {
 			c.Store(c.Pointer(1), seen, ir.Plain)
 			return ir.Zero(ir.Bool)
@@ -172,11 +172,16 @@ func exchangesIfEqual(desired, weak operand, orders int) lower.Effect {
 				func() ir.Operand { return ir.IntConst(ir.Bool, 1) },
 				func() ir.Operand { return failed(seen) })
 		}
-		if isNull(weak(c, c.Int)) {
+		isWeak := c.Truth(weak(c, c.Int))
+		if isNull(isWeak) {
 			c.Result = attempt()
 			return
 		}
-		c.Result = c.Choose(ir.Bool, c.Unknown(ir.Bool, ir.Input), attempt, func() ir.Operand { return failed(c.Load(typ, addr, failure)) })
+		tries := c.Unknown(ir.Bool, ir.Input)
+		if _, known := isWeak.(*ir.Const); !known {
+			tries = c.Binary(ir.Or, tries, c.BinaryConst(ir.Eq, isWeak, 0))
+		}
+		c.Result = c.Choose(ir.Bool, tries, attempt, func() ir.Operand { return failed(c.Load(typ, addr, failure)) })
 	}
 }
 

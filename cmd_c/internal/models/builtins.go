@@ -1,6 +1,8 @@
 package models
 
 import (
+	"math"
+
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -11,19 +13,29 @@ func addBuiltins(t *Table) {
 	t.Add("memset __memset_chk", Repeats(0, 1, 2), Returns(0))
 	t.Add("memcmp bcmp", ReadsBytes(0, 2), ReadsBytes(1, 2), Pure)
 	t.Add("__builtin_unreachable __builtin_trap", Halts)
-	t.Add("__builtin_assume_aligned __builtin_extract_return_addr", Returns(0))
-	t.Add("__builtin_return_address __builtin_frame_address", Owned("the call stack"))
-	t.Add("__builtin_prefetch __builtin_ia32_pause __builtin_cpu_init __builtin_ia32_clflush")
-	t.Add("__builtin_ia32_rdtsc __builtin_cpu_supports", Input)
+	t.Add("__builtin_assume_aligned __builtin_extract_return_addr __builtin_frob_return_addr", Returns(0))
+	t.Add("__builtin_prefetch __builtin_ia32_pause __builtin_cpu_init __builtin_ia32_clflush __builtin___clear_cache")
+	// These results are not free to choose: addresses differ between frames, the counter rises, and the processor stays the same.
+	t.Add("__builtin_return_address __builtin_frame_address __builtin_thread_pointer __builtin_ia32_rdtsc")
+	t.Add("__builtin_ia32_rdtscp", Sets(0))
+	t.Add("__builtin_cpu_supports __builtin_cpu_is", Between(ir.Unseen, 0, math.MaxInt32))
 	t.Add("__builtin_ia32_mfence", Fences(ir.AllPairs))
 	t.Add("__builtin_ia32_lfence", Fences(ir.LoadLoad))
 	t.Add("__builtin_ia32_sfence", Fences(ir.StoreStore))
 	t.Add("__builtin_bswap16 __builtin_bswap32 __builtin_bswap64", Pure)
-	t.Add(`ffs ffsl ffsll __builtin_clz* __builtin_ctz* __builtin_clrsb* __builtin_popcount* __builtin_parity*`, Pure, resultWithin(0, 64))
+	t.Add("__builtin_powi __builtin_powif __builtin_powil __builtin_clzg __builtin_ctzg __builtin_clrsbg __builtin_ffsg __builtin_parityg __builtin_popcountg", Pure)
+	// The count for zero is undefined, and is 32 or 64 on some processors.
+	for suffix, width := range map[string]int64{"": 32, "l": 64, "ll": 64} {
+		for _, name := range []string{"ffs", "__builtin_clz", "__builtin_ctz", "__builtin_clrsb", "__builtin_popcount"} {
+			t.Add(name+suffix, Pure, resultWithin(0, width))
+		}
+		t.Add("__builtin_parity"+suffix, Pure, resultWithin(0, 1))
+	}
 	for name, op := range map[string]ir.Op{"add": ir.Add, "sub": ir.Sub, "mul": ir.Mul} {
 		for _, form := range []string{name, "s" + name, "s" + name + "l", "s" + name + "ll", "u" + name, "u" + name + "l", "u" + name + "ll"} {
 			t.Add("__builtin_"+form+"_overflow", overflows(op))
 		}
+		t.Add("__builtin_"+name+"_overflow_p", Between(ir.Unseen, 0, 1))
 	}
 }
 

@@ -32,10 +32,13 @@ func (c *checker) builtin(name syntax.Token, args []cc.ExpressionNode) tree.Expr
 	}
 	switch plain {
 	case "constant_p":
-		_, constant := constantTruth(c.value(args[0]))
-		return c.truth(name.Pos, constant)
+		return c.truth(name.Pos, isLiteral(c.value(args[0])))
 	case "expect", "expect_with_probability":
-		return c.convert(c.value(args[0]), c.ABI.Long)
+		value := c.convert(c.value(args[0]), c.ABI.Long)
+		if expected := c.value(args[1]); !isLiteral(expected) && !isLiteral(value) {
+			return after([]tree.Stmt{&tree.Evaluate{X: expected}}, value)
+		}
+		return value
 	case "choose_expr":
 		if c.constant(args[0], "the condition of "+name.Text).Value != 0 {
 			return c.expr(args[1])
@@ -45,13 +48,64 @@ func (c *checker) builtin(name syntax.Token, args []cc.ExpressionNode) tree.Expr
 		return c.truth(name.Pos, ctypes.Compatible(c.typeArgument(args[0]).Unqualified(), c.typeArgument(args[1]).Unqualified()))
 	case "offsetof":
 		return c.convert(c.value(args[0]), c.ABI.SizeT)
-	case "object_size", "dynamic_object_size": // the answer for an object that the compiler cannot see
-		return c.intOf(name.Pos, c.ABI.SizeT, c.constant(args[1], "the kind of size").Value/2-1)
+	case "object_size", "dynamic_object_size":
+		kind := c.constant(args[1], "the kind of size").Value
+		size, known := bytesAfter(c.value(args[0]), kind&1 != 0)
+		if !known {
+			size = kind/2 - 1
+		}
+		return c.intOf(name.Pos, c.ABI.SizeT, size)
 	case "complex":
+		x, y := c.value(args[0]), c.value(args[1])
+		re, isConstant := x.(*tree.Float)
+		if im, ok := y.(*tree.Float); ok && isConstant { // the sum would turn an infinity into a NaN
+			return rounded(floatOf(tree.At(name.Pos, ctypes.ComplexOf(x.Type())), complex(real(re.Value), real(im.Value))), re.Rounded || im.Rounded)
+		}
 		unit := &tree.Float{Node: tree.At(name.Pos, ctypes.ComplexOf(c.ABI.Float)), Value: 1i}
-		return c.arithmetic(name.Pos, ir.Add, c.value(args[0]), c.arithmetic(name.Pos, ir.Mul, c.value(args[1]), unit))
+		return c.arithmetic(name.Pos, ir.Add, x, c.arithmetic(name.Pos, ir.Mul, y, unit))
 	}
 	return c.variadicBuiltin(name, plain, args)
+}
+
+// isLiteral reports whether every compiler takes a value for a constant, even without optimising.
+func isLiteral(x tree.Expr) bool {
+	if address, ok := x.(*tree.AddressOf); ok {
+		_, isText := address.X.(*tree.Text)
+		return isText
+	}
+	_, constant := constantTruth(x)
+	return constant
+}
+
+// bytesAfter measures from a pointer to the end of the variable that it names, or of the closest member.
+func bytesAfter(x tree.Expr, inMember bool) (size int64, known bool) {
+	switch x := x.(type) {
+	case *tree.Cast:
+		return bytesAfter(x.X, inMember)
+	case *tree.Offset:
+		if index, ok := x.Index.(*tree.Int); ok {
+			size, known = bytesAfter(x.X, inMember)
+			return max(size-index.Value*x.Stride, 0), known
+		}
+	case *tree.AddressOf:
+		return bytesFrom(x.X, inMember)
+	}
+	return 0, false
+}
+
+func bytesFrom(object tree.Expr, inMember bool) (size int64, known bool) {
+	switch x := object.(type) {
+	case *tree.Ref, *tree.Text:
+		return x.Type().Size(), x.Type().IsComplete() && !x.Type().IsVariable()
+	case *tree.Deref:
+		return bytesAfter(x.X, inMember)
+	case *tree.Member:
+		if size, known = bytesFrom(x.X, false); inMember {
+			return x.Type().Size(), known && x.Type().IsComplete()
+		}
+		return max(size-x.Member.Offset, 0), known
+	}
+	return 0, false
 }
 
 // typeArgument reads a type that package syntax has wrapped in sizeof.
@@ -93,11 +147,11 @@ func (c *checker) foldBuiltin(name syntax.Token, args []tree.Expr) tree.Expr {
 	if !isBuiltin {
 		return nil
 	}
-	node := tree.At(name.Pos, c.assumedResult(plain))
+	node := tree.At(name.Pos, c.assumedType(name.Text).Elem)
 	switch plain {
-	case "inf", "inff", "huge_val", "huge_valf":
+	case "inf", "inff", "infl", "huge_val", "huge_valf", "huge_vall":
 		return floatOf(node, complex(math.Inf(1), 0))
-	case "nan", "nanf":
+	case "nan", "nanf", "nanl":
 		return floatOf(node, complex(math.NaN(), 0))
 	case "bswap16", "bswap32", "bswap64":
 		if len(args) != 1 {

@@ -89,55 +89,19 @@ func (c *checker) callOf(callee tree.Expr, args []tree.Expr) tree.Expr {
 // undeclaredFunction gives a function the type that a compiler would assume.
 func (c *checker) undeclaredFunction(name syntax.Token, args []tree.Expr) tree.Expr {
 	plain := strings.TrimPrefix(name.Text, "__builtin_")
-	typ := &ctypes.Type{Kind: ctypes.Function, Elem: c.assumedResult(plain)}
-	if named := c.scope.lookup(plain); named != nil && named.typ.Kind == ctypes.Function {
+	typ := c.assumedType(name.Text)
+	if named := c.scope.lookup(plain); named != nil && named.typ.Kind == ctypes.Function && !typ.Prototyped {
 		typ = named.typ
 	}
 	if isAtomicBuiltin(name.Text) {
 		typ = &ctypes.Type{Kind: ctypes.Function, Elem: c.atomicResult(name, args)}
 	}
-	symbol := c.symbolNamed(name.Text, name.Pos, typ, false)
+	symbol := c.symbolNamed(c.linkName(name.Text), name.Pos, typ, false)
 	if !symbol.IsFunction() {
 		c.fail(name.Pos, "%s is not a function", name.Text)
 	}
 	c.use(symbol)
 	return c.decay(&tree.Ref{Node: tree.At(name.Pos, typ), Symbol: symbol})
-}
-
-var (
-	returnPointer = strings.Fields(`alloca alloca_with_align malloc calloc realloc aligned_alloc memcpy memmove mempcpy memset memchr
-		return_address frame_address extract_return_addr assume_aligned __memcpy_chk __memmove_chk __memset_chk __VERIFIER_nondet_pointer`)
-	returnString = strings.Fields(`strcpy strncpy stpcpy strcat strncat strchr strrchr strstr strpbrk strdup strndup index rindex
-		__strcpy_chk __strncpy_chk __strcat_chk __strncat_chk __stpcpy_chk`)
-	returnSize   = strings.Fields("strlen strnlen strspn strcspn")
-	returnDouble = strings.Fields("fabs sqrt pow exp log log10 sin cos tan floor ceil fmod copysign inf huge_val nan")
-	returnFloat  = strings.Fields("fabsf sqrtf copysignf inff huge_valf nanf")
-)
-
-// assumedResult is int, but for the functions that compilers know.
-func (c *checker) assumedResult(name string) *ctypes.Type {
-	switch abi := c.ABI; {
-	case slices.Contains(returnPointer, name):
-		return abi.PointerTo(abi.Void)
-	case slices.Contains(returnString, name):
-		return abi.PointerTo(abi.Char)
-	case slices.Contains(returnSize, name):
-		return abi.SizeT
-	case slices.Contains(returnDouble, name):
-		return abi.Double
-	case slices.Contains(returnFloat, name):
-		return abi.Float
-	case name == "bswap16":
-		return abi.Unsigned(abi.Short)
-	case name == "bswap32":
-		return abi.Unsigned(abi.Int)
-	case name == "bswap64":
-		return abi.Unsigned(abi.LongLong)
-	case name == "labs" || name == "llabs":
-		return abi.LongLong
-	default:
-		return abi.Int
-	}
 }
 
 func isAtomicBuiltin(name string) bool {

@@ -120,7 +120,7 @@ func (c *checker) convert(x tree.Expr, typ *ctypes.Type) tree.Expr {
 	case typ.Kind != ctypes.Pointer && typ.Name == from.Name && from.Qualifiers == 0 && bitFieldOf(x) == nil:
 		return x
 	}
-	if folded := foldConversion(x, node); folded != nil {
+	if folded := foldConversion(x, node, c.static || c.function == nil); folded != nil {
 		return folded
 	}
 	return &tree.Cast{Node: node, X: x}

@@ -143,7 +143,7 @@ func (c *checker) parameters(n *cc.ParameterTypeList) []*tree.Symbol {
 }
 
 func (c *checker) parameter(base *ctypes.Type, n *cc.Declarator) *tree.Symbol {
-	typ := c.decayed(c.declarator(base, n))
+	typ := c.resized(c.decayed(c.declarator(base, n)), c.attributes(c.file.AttributesAt(n.NameTok()), c.file.AttributesAfter(n.NameTok())))
 	name := c.token(n.NameTok())
 	symbol := &tree.Symbol{Name: name.Text, Pos: name.Pos, Type: typ, Defined: true}
 	put(&c.scope.names, name.Text, &entity{typ: typ, symbol: symbol})

@@ -27,6 +27,11 @@ func (c *checker) declaration(n *cc.Declaration) {
 		c.inferredDeclaration(n)
 	default:
 		s := c.specifiers(n.DeclarationSpecifiers)
+		if c.function != nil && s.extern {
+			c.readLabels(n)
+		} else if c.function == nil && hasSpecifier(n.DeclarationSpecifiers, isRegister) { // register long sp asm("rsp");
+			s.extern, s.inRegister = true, true
+		}
 		for list := n.InitDeclaratorList; list != nil; list = list.InitDeclaratorList {
 			d := c.declared(s, n.InitDeclaratorList.InitDeclarator.Declarator, list.InitDeclarator.Declarator)
 			d.init = list.InitDeclarator.Initializer
@@ -89,12 +94,13 @@ func (c *checker) declareTypedef(d *declared) {
 
 // linkedSymbol declares a name that has linkage, and returns the symbol that all its declarations share.
 func (c *checker) linkedSymbol(d *declared) *tree.Symbol {
-	symbol := c.symbolNamed(d.name.Text, d.name.Pos, d.typ, d.static)
+	symbol := c.symbolNamed(c.linkName(d.name.Text), d.name.Pos, d.typ, d.static)
+	c.owners = append(c.owners, symbol)
 	if symbol.IsFunction() != (d.typ.Kind == ctypes.Function) {
 		c.fail(d.name.Pos, "%s is both a function and a variable; it is also declared at %s", symbol.Name, c.place(symbol.Pos))
 	}
 	prototyped := d.name.Pos
-	if earlier := c.scope.lookup(symbol.Name); earlier != nil && earlier.symbol == symbol {
+	if earlier := c.scope.lookup(d.name.Text); earlier != nil && earlier.symbol == symbol {
 		d.typ = fuller(earlier.typ, d.typ)
 		if earlier.typ.Prototyped {
 			prototyped = earlier.prototyped
@@ -106,16 +112,22 @@ func (c *checker) linkedSymbol(d *declared) *tree.Symbol {
 	if d.perThread {
 		symbol.Storage, c.ThreadLocals = tree.PerThread, true
 	}
+	if d.inRegister {
+		symbol.Storage = tree.PerThread
+	}
 	for name, argument := range d.attrs {
-		put(&symbol.Attributes, name, argument)
+		if argument != (tree.Attribute{}) || !symbol.Has(name) {
+			put(&symbol.Attributes, name, argument)
+		}
+	}
+	if d.attrs.has("weak") {
+		c.weak[symbol] = true
 	}
 	if d.noReturn {
 		put(&symbol.Attributes, "noreturn", tree.Attribute{})
 	}
-	if d.attrs.has("alias") {
-		c.aliases = append(c.aliases, symbol)
-	}
-	put(&c.scope.names, symbol.Name, &entity{typ: d.typ, symbol: symbol, prototyped: prototyped})
+	c.noteAlias(symbol, d)
+	put(&c.scope.names, d.name.Text, &entity{typ: d.typ, symbol: symbol, prototyped: prototyped})
 	return symbol
 }
 
@@ -141,18 +153,29 @@ func fuller(earlier, later *ctypes.Type) *ctypes.Type {
 
 func (c *checker) defineGlobal(d *declared) {
 	symbol := c.linkedSymbol(d)
-	if d.init == nil { // tentative
-		if !symbol.Defined {
-			symbol.Defined, symbol.Pos = true, d.name.Pos
+	c.notePlace(symbol)
+	if d.init == nil {
+		earlier := c.definitions[symbol]
+		if (earlier == nil || earlier.unit != c) && c.choose(symbol, &definition{unit: c, pos: d.name.Pos, strength: c.strengthOf(symbol, tentative)}) {
+			symbol.Init = nil
 		}
-		if c.definitions[symbol] == nil && d.typ.Size() > symbol.Type.Size() {
+		if symbol.Init == nil && d.typ.Size() > symbol.Type.Size() {
 			symbol.Type = d.typ
 		}
 		return
 	}
 	init := c.initialiseName(d, true)
-	if c.choose(symbol, &definition{unit: c, pos: d.name.Pos, yields: d.attrs.has("weak")}) {
+	if earlier := c.definitions[symbol]; earlier != nil && earlier.unit == c && symbol.Init == nil {
+		delete(c.definitions, symbol) // it was tentative
+	}
+	if c.choose(symbol, &definition{unit: c, pos: d.name.Pos, strength: c.strengthOf(symbol, strong)}) {
 		symbol.Type, symbol.Init = d.typ, init
+	}
+}
+
+func (l *linker) notePlace(symbol *tree.Symbol) {
+	if symbol.Has("section") {
+		l.Placed = append(l.Placed, symbol)
 	}
 }
 
@@ -194,6 +217,7 @@ func (c *checker) defineLocal(d *declared) {
 	}
 	if symbol.Storage != tree.Automatic {
 		symbol.Init = init
+		c.notePlace(symbol)
 		return
 	}
 	declare := &tree.Declare{Symbol: symbol, Initialised: d.init != nil, Init: init, Repeats: c.function.mayRepeat()}
@@ -205,5 +229,8 @@ func (c *checker) defineLocal(d *declared) {
 		callee := c.decay(c.name(syntax.Token{Text: cleanup.Text, Pos: symbol.Pos}))
 		call := c.callOf(callee, []tree.Expr{c.addressOf(symbol.Pos, c.name(d.name))})
 		c.function.cleanup = &tree.Cleanup{Call: call, Outer: c.function.cleanup}
+		if c.file.Options.Unwinds {
+			c.unwound = append(c.unwound, tree.Unmodelled(symbol.Pos, "the cleanup of "+symbol.Name+" when its thread exits or is cancelled"))
+		}
 	}
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// A constant has 64 bits. Wider integers fold only while they are small, and wider
-// floats are rounded to double.
+// A constant has 64 bits. Wider integers fold only while they are small. Wider floats are
+// rounded to double and marked so, and nothing is concluded from one that is marked.
 const constantSize = 8
 
 func constantTruth(x tree.Expr) (holds, known bool) {
@@ -18,13 +18,13 @@ func constantTruth(x tree.Expr) (holds, known bool) {
 	case *tree.Int:
 		return x.Value != 0, true
 	case *tree.Float:
-		return x.Value != 0, true
+		return x.Value != 0, !x.Rounded
 	}
 	return false, false
 }
 
-// foldConversion returns nil if x is not a constant that converts exactly.
-func foldConversion(x tree.Expr, to tree.Node) tree.Expr {
+// foldConversion returns nil if x is not a constant that converts exactly. A static initialiser must have a value.
+func foldConversion(x tree.Expr, to tree.Node, static bool) tree.Expr {
 	typ := to.Type()
 	if holds, known := constantTruth(x); known && typ.IsBool() {
 		return &tree.Int{Node: to, Value: bit(holds)}
@@ -33,17 +33,17 @@ func foldConversion(x tree.Expr, to tree.Node) tree.Expr {
 	case *tree.Int:
 		switch {
 		case typ.Kind == ctypes.Floating && x.Type().Unsigned:
-			return floatOf(to, complex(float64(uint64(x.Value)), 0))
+			return rounded(floatOf(to, complex(float64(uint64(x.Value)), 0)), isWide(typ) && uint64(x.Value) > 1<<53)
 		case typ.Kind == ctypes.Floating:
-			return floatOf(to, complex(float64(x.Value), 0))
+			return rounded(floatOf(to, complex(float64(x.Value), 0)), isWide(typ) && math.Abs(float64(x.Value)) >= 1<<53)
 		case typ.Size() <= constantSize || x.Value >= 0:
 			return &tree.Int{Node: to, Value: typ.Wrap(x.Value), SizeOf: x.SizeOf}
 		}
 	case *tree.Float:
 		switch value := real(x.Value); {
 		case typ.Kind == ctypes.Floating:
-			return floatOf(to, x.Value)
-		case math.Abs(value) < 1<<63:
+			return rounded(floatOf(to, x.Value), x.Rounded)
+		case math.Abs(value) < 1<<63 && (!x.Rounded || static):
 			return &tree.Int{Node: to, Value: typ.Wrap(int64(value))}
 		}
 	}
@@ -61,6 +61,18 @@ func floatOf(node tree.Node, value complex128) *tree.Float {
 		value = complex128(complex64(value))
 	}
 	return &tree.Float{Node: node, Value: value}
+}
+
+func isWide(typ *ctypes.Type) bool {
+	if typ.IsComplex() {
+		typ = typ.Elem
+	}
+	return typ.Size() > constantSize
+}
+
+func rounded(x *tree.Float, is bool) *tree.Float {
+	x.Rounded = is
+	return x
 }
 
 func bit(holds bool) int64 {
@@ -85,7 +97,15 @@ func fold(e *tree.Binary) tree.Expr {
 		}
 	case *tree.Float:
 		if y, ok := e.Y.(*tree.Float); ok {
-			return foldFloats(e, x.Value, y.Value)
+			inexact := x.Rounded || y.Rounded
+			switch folded := foldFloats(e, x.Value, y.Value).(type) {
+			case *tree.Float:
+				return rounded(folded, inexact || isWide(e.Type()) && (e.Op != ir.Mul || y.Value != -1))
+			case *tree.Int:
+				if !inexact {
+					return folded
+				}
+			}
 		}
 	}
 	return e

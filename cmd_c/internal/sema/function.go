@@ -41,7 +41,12 @@ func (c *checker) defineFunction(n *cc.FunctionDefinition) {
 		c.fail(d.name.Pos, "%s has a body but is not a function", d.name.Text)
 	}
 	symbol := c.linkedSymbol(d)
-	if c.choose(symbol, &definition{unit: c, function: n, pos: d.name.Pos, yields: d.inline || d.attrs.has("weak")}) {
+	c.notePlace(symbol)
+	chosen := &definition{unit: c, function: n, pos: d.name.Pos, strength: c.strengthOf(symbol, strong)}
+	if d.inline {
+		chosen.strength = inline
+	}
+	if c.choose(symbol, chosen) {
 		symbol.Type, symbol.Inline = d.typ, d.inline
 	}
 }

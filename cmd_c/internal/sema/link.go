@@ -24,6 +24,9 @@ type linker struct {
 	definitions map[*tree.Symbol]*definition
 	bounds      map[*ctypes.Bound]*tree.Symbol // the variables that hold array lengths
 	unchecked   []*tree.Symbol
+	written     map[string]bool // the names of the functions that have a body
+	doubts      map[*tree.Symbol][]ir.Gap
+	unwound     []ir.Gap // they count if a thread can end early
 	observe     Observer
 	last        ir.Pos // the latest token that was read
 }
@@ -33,8 +36,21 @@ type definition struct {
 	unit     *checker
 	function *cc.FunctionDefinition // nil for a variable
 	pos      ir.Pos
-	yields   bool // it is weak or inline, so another may replace it
+	strength strength
+
+	alias     *tree.Symbol // set if it is only another name for this
+	reference bool         // that name is a weakref
 }
+
+// A strength says which definition replaces which.
+type strength uint8
+
+const (
+	inline strength = iota
+	weak
+	tentative
+	strong
+)
 
 // A failure carries an error in the program up to [Link].
 type failure struct{ err error }
@@ -56,7 +72,8 @@ func LinkObserved(set *source.Set, abi *ctypes.ABI, files []*syntax.File, observ
 			Typedefs: map[string]*ctypes.Type{}, Records: map[string]*ctypes.Type{},
 		},
 		definitions: map[*tree.Symbol]*definition{},
-		bounds:      map[*ctypes.Bound]*tree.Symbol{},
+		written:     writtenFunctions(files), doubts: map[*tree.Symbol][]ir.Gap{},
+		bounds: map[*ctypes.Bound]*tree.Symbol{},
 	}
 	defer func() {
 		switch problem := recover().(type) {
@@ -70,7 +87,9 @@ func LinkObserved(set *source.Set, abi *ctypes.ABI, files []*syntax.File, observ
 	for _, file := range files {
 		l.checkUnit(file)
 	}
+	l.bindAliases()
 	l.checkBodies()
+	l.settleGaps()
 	return l.Program, nil
 }
 
@@ -79,23 +98,30 @@ func (l *linker) fail(pos ir.Pos, format string, args ...any) {
 }
 
 func (l *linker) checkUnit(file *syntax.File) {
-	c := &checker{linker: l, file: file, scope: &scope{}, internal: map[string]*tree.Symbol{}}
+	c := &checker{linker: l, file: file, scope: &scope{}, internal: map[string]*tree.Symbol{}, weak: map[*tree.Symbol]bool{}}
+	l.Wraps = l.Wraps || file.Options.Wraps
 	for _, external := range file.Declarations {
+		if external.Case == cc.ExternalDeclarationDecl {
+			c.readLabels(external.Declaration)
+		}
+	}
+	for i, external := range file.Declarations {
+		c.owners = nil
 		switch external.Case {
 		case cc.ExternalDeclarationFuncDef:
 			c.defineFunction(external.FunctionDefinition)
 		case cc.ExternalDeclarationDecl:
 			c.declaration(external.Declaration)
-		default: // top-level assembly, whose functions are unseen code
+		case cc.ExternalDeclarationAsmStmt:
+			l.Assembly = append(l.Assembly, c.asm(external.AsmStatement.Asm))
+		default:
+		}
+		if len(file.Gaps) > 0 {
+			c.placeGaps(external, file.Declarations[i+1:])
 		}
 	}
-	for _, alias := range c.aliases {
-		target := c.scope.lookup(alias.Attributes["alias"].Text)
-		if target != nil && target.symbol != nil && target.symbol != alias && target.symbol.Alias == nil {
-			alias.Alias = target.symbol
-			l.use(target.symbol)
-		}
-	}
+	c.readWeakPragmas()
+	c.defineAliases()
 }
 
 // checkBodies checks the functions that the user wrote or that can be called from outside, and all that they use.
@@ -125,10 +151,14 @@ func (l *linker) use(symbol *tree.Symbol) {
 // choose records a definition, and reports whether it is the one that counts.
 func (l *linker) choose(symbol *tree.Symbol, candidate *definition) bool {
 	earlier := l.definitions[symbol]
+	if earlier != nil && candidate.function != nil {
+		l.checkInlineRival(symbol, earlier, candidate)
+	}
 	switch {
-	case earlier != nil && candidate.yields:
+	case earlier == nil || candidate.strength > earlier.strength:
+	case candidate.strength < strong:
 		return false
-	case earlier != nil && !earlier.yields:
+	default:
 		l.fail(candidate.pos, "%s is defined twice; the other definition is at %s", symbol.Name, l.place(earlier.pos))
 	}
 	l.definitions[symbol] = candidate

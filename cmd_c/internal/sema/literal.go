@@ -2,6 +2,7 @@ package sema
 
 import (
 	"math"
+	"math/big"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -75,17 +76,25 @@ func (c *checker) floatLiteral(token syntax.Token, text string, hex bool) tree.E
 	case "q", "f128":
 		typ = c.ABI.Quad
 	}
+	inexact := isWide(typ) && !isDouble(text, value)
 	if imaginary {
-		return &tree.Float{Node: tree.At(token.Pos, ctypes.ComplexOf(typ)), Value: complex(0, value)}
+		return &tree.Float{Node: tree.At(token.Pos, ctypes.ComplexOf(typ)), Value: complex(0, value), Rounded: inexact}
 	}
-	return &tree.Float{Node: tree.At(token.Pos, typ), Value: complex(value, 0)}
+	return &tree.Float{Node: tree.At(token.Pos, typ), Value: complex(value, 0), Rounded: inexact}
+}
+
+// isDouble reports whether a literal has just the value that it was parsed to.
+func isDouble(text string, value float64) bool {
+	const widest = 113 // the bits of _Float128
+	exact, _, err := big.ParseFloat(text, 0, widest, big.ToNearestEven)
+	return err == nil && exact.Cmp(big.NewFloat(value)) == 0
 }
 
 // unitType returns the type of the characters of a quoted literal, by its prefix.
 func (c *checker) unitType(literal string) *ctypes.Type {
 	switch literal[:strings.IndexAny(literal, `"'`)] {
 	case "L":
-		return c.ABI.Int
+		return c.ABI.WideChar
 	case "U":
 		return c.ABI.Unsigned(c.ABI.Int)
 	case "u":
@@ -100,8 +109,11 @@ func (c *checker) character(token syntax.Token) tree.Expr {
 	if len(units) == 0 {
 		c.fail(token.Pos, "the character constant is empty")
 	}
-	if len(units) == 1 || typ != c.ABI.Char {
-		return c.intOf(token.Pos, c.ABI.Promote(typ), typ.Wrap(units[0]))
+	if typ != c.ABI.Char {
+		return c.intOf(token.Pos, typ, units[0])
+	}
+	if len(units) == 1 {
+		return c.intOf(token.Pos, c.ABI.Int, typ.Wrap(units[0]))
 	}
 	var value int64
 	for _, unit := range units {

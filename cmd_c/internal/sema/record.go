@@ -52,7 +52,7 @@ func (c *checker) defineRecord(typ *ctypes.Type, n *cc.StructOrUnionSpecifier) {
 		c.fail(c.pos(n.Token2), "%s is defined within itself", typ)
 	}
 	record.Transparent = attrs.has("transparent_union")
-	record.Define(members, ctypes.Packing{Packed: attrs.has("packed"), Limit: c.file.Packing(n.Token2), Align: attrs["aligned"].Value})
+	record.Define(members, ctypes.Packing{Packed: attrs.has("packed") || c.file.Options.Packs, Limit: c.file.Packing(n.Token2), Align: attrs["aligned"].Value})
 	if typ.Size() > maxObjectSize {
 		c.fail(c.pos(n.Token2), "%s is too large", typ)
 	}
@@ -64,7 +64,7 @@ func (c *checker) defineRecord(typ *ctypes.Type, n *cc.StructOrUnionSpecifier) {
 func (c *checker) members(n *cc.StructDeclaration) []*ctypes.Member {
 	s := c.specifierQualifiers(n.SpecifierQualifierList)
 	if n.StructDeclaratorList == nil {
-		if s.typ.Kind == ctypes.Struct && s.typ.Record.Name == "" {
+		if s.typ.Kind == ctypes.Struct && (s.typ.Record.Name == "" || c.file.Options.TaggedAnonymous && s.typ.IsComplete()) {
 			return []*ctypes.Member{{Type: s.typ, Align: s.align}}
 		}
 		return nil
@@ -108,7 +108,7 @@ func (c *checker) enumType(n *cc.EnumSpecifier) *ctypes.Type {
 		}
 	}
 	if n.EnumeratorList != nil {
-		typ = c.defineEnum(n, typ)
+		typ = c.defineEnum(n, typ).AsEnum()
 	}
 	if n.Token2.Ch != 0 && typ != nil {
 		put(&c.scope.tags, c.token(n.Token2).Text, typ)
@@ -157,7 +157,7 @@ func (c *checker) defineEnum(n *cc.EnumSpecifier, fixed *ctypes.Type) *ctypes.Ty
 		width++
 	}
 	size := int64(min(width, 64)+7) / 8
-	if !attrs.has("packed") {
+	if !attrs.has("packed") && !c.file.Options.ShortEnums {
 		size = max(size, c.ABI.Int.Size())
 	}
 	return c.ABI.IntegerOfSize(size, !negative)

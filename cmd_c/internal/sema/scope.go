@@ -15,7 +15,9 @@ type checker struct {
 	file     *syntax.File
 	scope    *scope
 	internal map[string]*tree.Symbol // the names with internal linkage
-	aliases  []*tree.Symbol
+	aliases  []alias
+	weak     map[*tree.Symbol]bool // as this unit declares them
+	owners   []*tree.Symbol        // what the current declaration at file scope declares
 
 	function *function   // nil at file scope
 	out      []tree.Stmt // the statements being collected

@@ -47,7 +47,7 @@ func TestConstantClaims(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			text := fmt.Sprintf("%s%s\nchar holds[(%s) ? 1 : -1];", prelude, test.declarations, test.claim)
-			if _, err := fronttest.Link(ctypes.NewABI(test.ilp32, false), text); err != nil {
+			if _, err := fronttest.Link(ctypes.NewABI(map[bool]ctypes.Target{false: ctypes.LP64, true: ctypes.ILP32}[test.ilp32]), text); err != nil {
 				t.Error(err)
 			}
 		})
@@ -77,7 +77,7 @@ func TestErrors(t *testing.T) {
 		"char *s = \"open;":          "a.i:1:11: the closing quote is missing",
 		"int a; /* open":             "a.i:1:8: the comment has no end",
 	} {
-		if _, err := fronttest.Link(ctypes.NewABI(false, false), text); err == nil || err.Error() != want {
+		if _, err := fronttest.Link(ctypes.NewABI(ctypes.LP64), text); err == nil || err.Error() != want {
 			t.Errorf("%s\n got: %v\nwant: %s", text, err, want)
 		}
 	}

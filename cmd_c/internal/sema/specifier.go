@@ -17,7 +17,7 @@ type specifiers struct {
 	qualifiers ctypes.Qualifiers
 	align      int64
 
-	typedef, extern, static, perThread, inline, noReturn bool
+	typedef, extern, static, perThread, inline, noReturn, inRegister bool
 
 	longs                              int
 	short, signed, unsigned, isComplex bool

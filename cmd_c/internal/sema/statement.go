@@ -27,7 +27,7 @@ func (c *checker) statement(n *cc.Statement) {
 	case cc.StatementJump:
 		c.jump(n.JumpStatement)
 	case cc.StatementAsm:
-		c.asm(n.AsmStatement.Asm)
+		c.emit(c.asm(n.AsmStatement.Asm))
 	}
 }
 
@@ -167,8 +167,8 @@ func (c *checker) jump(n *cc.JumpStatement) {
 	}
 }
 
-func (c *checker) asm(n *cc.Asm) {
-	stmt := &tree.Asm{Pos: c.pos(n.Token), Template: c.plainText(n.Token3)}
+func (c *checker) asm(n *cc.Asm) *tree.Asm {
+	stmt := &tree.Asm{Pos: c.pos(n.Token), Template: c.plainText(n.Token3), InFunction: c.function != nil, Lookup: c.visible}
 	section := 0
 	for list := n.AsmArgList; list != nil; list = list.AsmArgList {
 		for item := list.AsmExpressionList; item != nil; item = item.AsmExpressionList {
@@ -176,7 +176,7 @@ func (c *checker) asm(n *cc.Asm) {
 		}
 		section++
 	}
-	c.emit(stmt)
+	return stmt
 }
 
 // asmItem reads an output, an input, a clobber or a label. cc parses "r"(x) as a call.

@@ -43,6 +43,7 @@ type Unit struct {
 	Tokens  []Token
 	First   ir.Pos // of Tokens[0]; the rest follow in order
 	Pragmas []Pragma
+	Options Options
 }
 
 // A Pragma is a #pragma line, which stands before the token at Pos.

@@ -2,10 +2,11 @@ package syntax
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"modernc.org/cc/v4"
+
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // An Attribute is a GNU or C23 attribute that bears on what a program does.
@@ -24,9 +25,36 @@ const (
 )
 
 var (
-	plainAttributes    = strings.Fields("packed mode alias weak weakref cleanup section noreturn transparent_union gnu_inline")
+	plainAttributes    = strings.Fields("packed mode alias weak weakref cleanup section noreturn transparent_union gnu_inline ifunc")
 	computedAttributes = strings.Fields("aligned vector_size constructor destructor")
+	// harmlessAttributes concern only messages, speed, calling conventions, or who may link to a name.
+	harmlessAttributes = strings.Fields(`access alloc_align alloc_size always_inline annotate artificial assume assume_aligned availability
+		btf_decl_tag btf_type_tag cdecl cf_check code_align cold common const counted_by deprecated designated_init diagnose_if
+		disable_sanitizer_instrumentation dllexport dllimport enum_extensibility error expected_throw externally_visible fallthrough fastcall fd_arg
+		fd_arg_read fd_arg_write fentry_name flag_enum flatten force_align_arg_pointer format format_arg function_return gcc_struct hot indirect_branch
+		internal_linkage leaf likely malloc may_alias maybe_unused min_vector_width minsize ms_abi musttail no_address_safety_analysis no_builtin
+		no_caller_saved_registers no_icf no_instrument_function no_profile_instrument_function no_randomize_layout no_reorder no_sanitize
+		no_sanitize_address no_sanitize_coverage no_sanitize_memory no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_limit
+		no_stack_protector nocf_check noclone nocommon nodebug noderef nodiscard noescape noinline noipa nomerge nonnull nonnull_if_nonzero nonstring
+		noplt not_tail_called nothrow null_terminated_string_arg optimize optnone pass_object_size pass_dynamic_object_size patchable_function_entry
+		preserve_all preserve_most pure regparm reproducible restrict retain returns_nonnull returns_twice sentinel simd stack_protect stdcall
+		strict_flex_array sysv_abi tainted_args target target_clones tls_model unavailable uninitialized unlikely unsequenced unused used visibility
+		warn_if_not_aligned warn_unused warn_unused_result warning zero_call_used_regs
+		acquire_capability acquire_shared_capability acquired_after acquired_before assert_capability assert_shared_capability capability
+		exclusive_lock_function exclusive_locks_required exclusive_trylock_function guarded_by guarded_var lock_returned lockable locks_excluded
+		no_thread_safety_analysis pt_guarded_by pt_guarded_var release_capability release_shared_capability requires_capability
+		requires_shared_capability shared_lock_function shared_locks_required shared_trylock_function try_acquire_capability
+		try_acquire_shared_capability unlock_function`)
+	isHarmless = setOf(harmlessAttributes)
 )
+
+func setOf(words []string) map[string]bool {
+	set := make(map[string]bool, len(words))
+	for _, word := range words {
+		set[word] = true
+	}
+	return set
+}
 
 func (f *fixer) attach(attribute *Attribute) {
 	f.attributes[len(f.out)] = append(f.attributes[len(f.out)], attribute)
@@ -52,6 +80,9 @@ func (f *fixer) attributeList(open int) int {
 
 func (f *fixer) attribute(part span) {
 	attribute := &Attribute{Name: strings.Trim(f.text(part.from), "_")}
+	if attribute.Name == "Noreturn" {
+		attribute.Name = "noreturn"
+	}
 	if f.text(part.from+1) == "(" {
 		arguments, _ := f.arguments(part.from + 1)
 		attribute.argument = arguments[0]
@@ -61,12 +92,41 @@ func (f *fixer) attribute(part span) {
 		for i := argument.from; i < argument.to; i++ {
 			attribute.Text += strings.Trim(f.text(i), `"`)
 		}
+		if attribute.Name == "ifunc" || attribute.Name == "mode" && strings.HasPrefix(strings.Trim(attribute.Text, "_"), "V") {
+			f.skipAttribute(part.from)
+		}
 	case !slices.Contains(computedAttributes, attribute.Name):
+		if !isHarmless[attribute.Name] || attribute.Name == "optimize" && changesMeaning(f.spelling(part)) {
+			f.skipAttribute(part.from)
+		}
 		return
 	case argument.from < argument.to:
 		f.computed = append(f.computed, attribute)
 	}
 	f.attach(attribute)
+}
+
+func (f *fixer) skipAttribute(i int) {
+	f.gaps = append(f.gaps, Gap{Pos: f.unit.First + ir.Pos(i), What: "the attribute " + strings.Trim(f.text(i), "_")})
+}
+
+func (f *fixer) spelling(part span) string {
+	var text strings.Builder
+	for i := part.from; i < part.to; i++ {
+		text.WriteString(f.text(i))
+	}
+	return text.String()
+}
+
+// declspec reads Microsoft's form of an attribute.
+func (f *fixer) declspec(open int) int {
+	_, next := f.arguments(open)
+	if f.text(open+1) == "thread" {
+		f.insert(open, "_Thread_local")
+	} else if open+1 < next-1 {
+		f.attribute(span{open + 1, next - 1})
+	}
+	return next
 }
 
 // TakeRecordAttributes removes and returns the attributes of a struct, union or
@@ -81,6 +141,9 @@ func (f *File) TakeRecordAttributes(keyword, closing cc.Token) []*Attribute {
 
 // AttributesAt returns the attributes that stand right before a token.
 func (f *File) AttributesAt(token cc.Token) []*Attribute { return f.attributes[f.index(token)] }
+
+// AttributesAfter returns the attributes that stand right after a token.
+func (f *File) AttributesAfter(token cc.Token) []*Attribute { return f.attributes[f.index(token)+1] }
 
 // LeadingAttributes returns the attributes from the start of a declaration, or
 // from the last comma in it, to the name that it declares.
@@ -113,25 +176,4 @@ func (f *File) TrailingAttributes(name cc.Token) []*Attribute {
 		depth = max(0, depth+bracket(f.tokens[i].Text))
 	}
 	return found
-}
-
-// Packing returns the limit that #pragma pack puts on alignment at a token, or 0 for none.
-func (f *File) Packing(token cc.Token) int64 {
-	pos, stack := f.Token(token).Pos, []int64{0}
-	for _, pragma := range f.pragmas {
-		words := strings.FieldsFunc(pragma.Text, func(r rune) bool { return strings.ContainsRune("(), \t", r) })
-		if pragma.Pos > pos || len(words) == 0 || words[0] != "pack" {
-			continue
-		}
-		switch {
-		case slices.Contains(words, "push"):
-			stack = append(stack, stack[len(stack)-1])
-		case slices.Contains(words, "pop") && len(stack) > 1:
-			stack = stack[:len(stack)-1]
-		}
-		if limit, err := strconv.ParseInt(words[len(words)-1], 0, 64); err == nil || len(words) == 1 {
-			stack[len(stack)-1] = limit
-		}
-	}
-	return stack[len(stack)-1]
 }

@@ -14,6 +14,7 @@ type fixer struct {
 	out        []Token
 	attributes map[int][]*Attribute
 	computed   []*Attribute // those whose argument is an expression
+	gaps       []Gap
 }
 
 func fixUp(unit *source.Unit) *fixer {
@@ -201,6 +202,8 @@ func (f *fixer) callLike(i int) int {
 	switch f.text(i) {
 	case "__attribute__", "__attribute":
 		return f.attributeList(i + 1)
+	case "__declspec":
+		return f.declspec(i + 1)
 	case "alignof":
 		return f.replace(i, "_Alignof")
 	case "alignas":

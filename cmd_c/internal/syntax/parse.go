@@ -31,12 +31,31 @@ type Token struct {
 // A File is a parsed translation unit.
 type File struct {
 	Declarations []*cc.ExternalDeclaration
+	Options      source.Options
+	Weak         []Weak
+	Renamed      map[string]string // the names that the linker knows by another
+	Gaps         []Gap             // by rising position
 
 	tokens     []Token
 	offsets    []int                // of each token in the text that cc read
 	attributes map[int][]*Attribute // by the token that they stand before
-	pragmas    []source.Pragma
+	packings   []packing
 }
+
+// A Weak is a #pragma weak. With a Target, it defines Name as an alias.
+type Weak struct {
+	Pos          ir.Pos
+	Name, Target string
+}
+
+// A Gap is a pragma or an attribute that is neither modelled nor known to be harmless.
+type Gap struct {
+	Pos      ir.Pos
+	What     string
+	IsPragma bool
+}
+
+func (f *File) skip(pos ir.Pos, pragma string) { f.Gaps = append(f.Gaps, Gap{pos, pragma, true}) }
 
 // Parse parses a translation unit of the set.
 func Parse(set *source.Set, unit *source.Unit) (*File, error) {
@@ -44,7 +63,12 @@ func Parse(set *source.Set, unit *source.Unit) (*File, error) {
 		return nil, err
 	}
 	fixed := fixUp(unit)
-	file := &File{tokens: fixed.out, attributes: fixed.attributes, pragmas: unit.Pragmas}
+	file := &File{tokens: fixed.out, attributes: fixed.attributes, Options: unit.Options, Renamed: map[string]string{}, Gaps: fixed.gaps}
+	file.readPragmas(unit.Pragmas)
+	for i := range file.Gaps { // a pragma may be the last thing in the unit
+		file.Gaps[i].Pos = min(file.Gaps[i].Pos, unit.First+ir.Pos(len(unit.Tokens))-1)
+	}
+	slices.SortStableFunc(file.Gaps, func(a, b Gap) int { return int(a.Pos - b.Pos) })
 	declarations, err := file.parse(len(file.tokens))
 	if err != nil {
 		return nil, file.explain(set, err)
@@ -171,3 +195,8 @@ func (f *File) Token(token cc.Token) Token { return f.tokens[f.index(token)] }
 
 // Start returns the position of a node's first token.
 func (f *File) Start(node cc.Node) ir.Pos { return f.tokens[f.indexAt(node.Position().Offset)].Pos }
+
+// Boundary returns the position at which a declaration at file scope starts, with the attributes that lead it.
+func (f *File) Boundary(node *cc.ExternalDeclaration) ir.Pos {
+	return f.tokens[max(f.indexAt(node.Position().Offset)-1, 0)].Pos + 1
+}

@@ -37,7 +37,8 @@ type Int struct {
 // Float is a floating constant.
 type Float struct {
 	Node
-	Value complex128
+	Value   complex128
+	Rounded bool // it comes from a type wider than double, so the real value may differ
 }
 
 // Text is a string literal.

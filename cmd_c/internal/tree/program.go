@@ -4,6 +4,9 @@
 package tree
 
 import (
+	"regexp"
+	"slices"
+
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/internal/ir"
@@ -18,8 +21,28 @@ type Program struct {
 	Typedefs map[string]*ctypes.Type // the first at file scope of each name
 	Records  map[string]*ctypes.Type // the first definition of each name, such as "struct node"
 
+	Placed   []*Symbol // those that are defined in a named section, in any scope
+	Assembly []*Asm    // at file scope
+	Gaps     []ir.Gap  // what is not modelled, and belongs to no one function
+
+	Wraps        bool // some unit defines signed overflow
 	ThreadLocals bool // some variable, in any scope, is PerThread
 }
+
+// Uses reports whether the program refers to any of the external names.
+func (p *Program) Uses(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return p.Linked[name] != nil && p.Linked[name].Mentions > 0 })
+}
+
+// Unmodelled returns the gap that some valid C leaves.
+func Unmodelled(pos ir.Pos, what string) ir.Gap {
+	return ir.Gap{Pos: pos, Reason: what + " is not modelled"}
+}
+
+var loaderSection = regexp.MustCompile(`^(\.(preinit_array|init_array|fini_array|ctors|dtors)(\.\d+)?|\.init|\.fini|.*__mod_(init|term)_func.*|\.CRT\$.*)$`)
+
+// IsRunByLoader reports whether a section holds what runs before or after main.
+func IsRunByLoader(section string) bool { return loaderSection.MatchString(section) }
 
 // Storage says where a symbol lives.
 type Storage uint8
@@ -60,6 +83,14 @@ type Attribute struct {
 func (s *Symbol) Has(attribute string) bool {
 	_, ok := s.Attributes[attribute]
 	return ok
+}
+
+// Resolved returns the symbol that an alias stands for, or else the symbol itself.
+func (s *Symbol) Resolved() *Symbol {
+	for s.Alias != nil {
+		s = s.Alias
+	}
+	return s
 }
 
 // IsFunction reports whether the symbol is a function.

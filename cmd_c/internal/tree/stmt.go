@@ -82,6 +82,8 @@ type Asm struct {
 	Outputs, Inputs []AsmOperand
 	Clobbers        []string
 	Labels          []*Label
+	InFunction      bool
+	Lookup          func(name string) *Symbol // as the assembler does in this unit; nil for no symbol
 }
 
 // An AsmOperand is an expression with its constraint.

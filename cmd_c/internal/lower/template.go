@@ -1,0 +1,93 @@
+package lower
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/cmd_c/internal/tree"
+)
+
+// An asmLine is one instruction or directive of a template, without its labels and prefixes.
+type asmLine struct{ mnemonic, operands string }
+
+// leaves reports whether the instruction runs code elsewhere: a function, the kernel, or whatever a pointer says.
+func (l asmLine) leaves() bool {
+	return callMnemonic.MatchString(l.mnemonic) || l.mnemonic == "int" && strings.HasSuffix(l.operands, "0x80") ||
+		jumpMnemonic.MatchString(l.mnemonic) && strings.HasPrefix(l.operands, "*")
+}
+
+func (l asmLine) isDirective() bool { return strings.HasPrefix(l.mnemonic, ".") }
+
+var (
+	asmComment = regexp.MustCompile(`(?s:/\*.*?\*/)|(//|# ).*`)
+	asmLeader  = regexp.MustCompile(`^(\s*([\w.%=$]+:|(?i:lock|rep\w*)\b))*\s*`)
+	// asmName matches a name in operands. Its group is empty for a register, a number or an operand of the template.
+	asmName = regexp.MustCompile(`%+\w*\[\w+\]|[%#@.\d]+\w*|([A-Za-z_]\w*)`)
+	// asmAddress matches (%0), (%%rdi), [%0] and [x0].
+	asmAddress = regexp.MustCompile(`\(\s*,?\s*%|(^|[^%\w])\[`)
+
+	stringMnemonic = regexp.MustCompile(`^(stos|lods|scas|movs|cmps|ins|outs)[bwlq]?$`)
+	jumpMnemonic   = regexp.MustCompile(`^(j[a-z]+|loop\w*|[ct]bn?z|b(\.?(eq|ne|lt|le|gt|ge|hi|lo|cc|cs|mi|pl|dnz)z?)?[+-]?)$`)
+	callMnemonic   = regexp.MustCompile(`^(call[lq]?|bl[rx]?|jalr?|syscall|sysenter|svc|swi|ecall|sc|ret[lq]?)$`)
+)
+
+// inertDirectives name a symbol, or seem to, without reaching it.
+var inertDirectives = strings.Fields(".globl .global .type .size .ascii .asciz .string .incbin .section .pushsection")
+
+func splitAssembly(template string) []asmLine {
+	var lines []asmLine
+	for text := range strings.FieldsFuncSeq(asmComment.ReplaceAllString(template, ""), func(r rune) bool { return r == '\n' || r == ';' }) {
+		if words := strings.Fields(asmLeader.ReplaceAllString(text, "")); len(words) > 0 {
+			lines = append(lines, asmLine{strings.ToLower(words[0]), strings.Join(words[1:], " ")})
+		}
+	}
+	return lines
+}
+
+// dereferences reports whether an instruction takes an address from a register, which no constraint shows.
+//
+//	asm volatile("incl (%0)" : : "r"(&x));
+func (a *assembly) dereferences() bool {
+	return slices.ContainsFunc(a.lines, func(l asmLine) bool {
+		onlyNames := slices.ContainsFunc([]string{".", "lea", "prefetch", "prfm", "pld", "nop", "clflush", "clwb", "invlpg"},
+			func(prefix string) bool { return strings.HasPrefix(l.mnemonic, prefix) })
+		return stringMnemonic.MatchString(l.mnemonic) || !onlyNames && asmAddress.MatchString(l.operands)
+	})
+}
+
+func (a *assembly) jumps() bool {
+	return slices.ContainsFunc(a.lines, func(l asmLine) bool { return jumpMnemonic.MatchString(l.mnemonic) })
+}
+
+// skipHidden lists what the code does that its operands do not show.
+func (e *Emitter) skipHidden(a *assembly) {
+	if what := e.hiddenIn(a); what != "" {
+		gap := tree.Unmodelled(a.Pos, "assembly that "+what)
+		e.Skip(gap.Pos, gap.Reason)
+	}
+}
+
+func (u *Unit) hiddenIn(a *assembly) string {
+	// An environment's own assembly, such as a kernel's call of its helpers, is part of what is trusted of it.
+	hosted := u.dialect.Supplies == nil
+	for _, line := range a.lines {
+		section, _, _ := strings.Cut(line.operands, ",")
+		switch {
+		case tree.IsRunByLoader(line.mnemonic) || strings.HasSuffix(line.mnemonic, "section") && tree.IsRunByLoader(strings.Trim(section, `" `)):
+			return "runs before or after main"
+		case line.mnemonic == ".symver" && strings.Contains(strings.ReplaceAll(line.operands, " ", ""), ","+strings.TrimSpace(section)+"@"):
+			continue // it picks a version of the same function
+		case line.isDirective() && (!hosted || slices.Contains(inertDirectives, line.mnemonic)):
+			continue
+		case hosted && a.InFunction && line.leaves():
+			return "calls other code"
+		}
+		for _, match := range asmName.FindAllStringSubmatch(line.operands, -1) {
+			if symbol := a.Lookup(match[1]); symbol != nil && (hosted || symbol.Defined) {
+				return "names " + symbol.Name
+			}
+		}
+	}
+	return ""
+}
