@@ -1,13 +1,10 @@
 package fix
 
 import (
-	"bytes"
 	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -21,7 +18,7 @@ func makeAtomic(p *Package, f report.Finding) *analysis.SuggestedFix {
 	c := &conversion{Package: p}
 	for _, link := range toMakeAtomic(f.Cycle) {
 		v, isAtomic := p.variableAt(link)
-		if !isAtomic && (v == nil || !p.seesAllUses(v)) {
+		if !isAtomic && (v == nil || v.Exported() && v.IsField() || !p.seesAllUses(v)) {
 			return nil
 		}
 		if !isAtomic && !slices.Contains(c.variables, v) {
@@ -76,24 +73,6 @@ func (p *Package) variableAt(link report.Link) (v *types.Var, isAtomic bool) {
 	return nil, false
 }
 
-// seesAllUses reports whether no code but the files at hand can name a variable.
-func (p *Package) seesAllUses(v *types.Var) bool {
-	if v.Pkg() != p.Pkg || v.Exported() && (p.Pkg.Name() != "main" || v.IsField()) {
-		return false
-	}
-	if !v.IsField() && v.Parent() != p.Pkg.Scope() {
-		return true
-	}
-	siblings, _ := filepath.Glob(filepath.Join(filepath.Dir(p.Fset.File(v.Pos()).Name()), "*.go"))
-	return !slices.ContainsFunc(siblings, func(path string) bool {
-		if slices.ContainsFunc(p.Files, func(file *ast.File) bool { return p.Fset.File(file.FileStart).Name() == path }) {
-			return false
-		}
-		text, err := os.ReadFile(path)
-		return err != nil || bytes.Contains(text, []byte(v.Name()))
-	})
-}
-
 // atomicFor returns the name of the type in sync/atomic that can hold another, or "".
 func atomicFor(typ types.Type) string {
 	switch typ := typ.(type) {
@@ -142,20 +121,9 @@ func (c *conversion) merged() (edits []analysis.TextEdit) {
 	return edits
 }
 
-func (c *conversion) inspect(visit func(node, parent ast.Node)) {
-	for _, file := range c.Files {
-		ast.PreorderStack(file, nil, func(node ast.Node, stack []ast.Node) bool {
-			if len(stack) > 0 {
-				visit(node, stack[len(stack)-1])
-			}
-			return true
-		})
-	}
-}
-
 func (c *conversion) convertUses(v *types.Var) bool {
 	possible := true
-	c.inspect(func(node, _ ast.Node) {
+	c.inspect(func(node ast.Node, _ []ast.Node) {
 		name, _ := node.(*ast.Ident)
 		if used, ok := c.TypesInfo.Uses[name].(*types.Var); ok && used.Origin() == v {
 			possible = possible && c.convertUse(v, c.pathTo(name.Pos()))
@@ -171,6 +139,9 @@ func (c *conversion) convertUse(v *types.Var, path []ast.Node) bool {
 	}
 	place := path[at].(ast.Expr)
 	if _, bracketed := path[at-1].(*ast.ParenExpr); bracketed || v.IsField() && !c.TypesInfo.Types[place].Addressable() {
+		return false
+	}
+	if c.isInConstant(path) || isWidened(v) && (c.isShadowed(v.Type().String(), place) || c.isShadowed(strings.ToLower(atomicFor(v.Type())), place)) {
 		return false
 	}
 	switch parent := path[at-1].(type) {
@@ -190,11 +161,57 @@ func (c *conversion) convertUse(v *types.Var, path []ast.Node) bool {
 			return false
 		}
 	}
+	if c.precedesCall(place, path) {
+		return false
+	}
 	if c.edit(place.End(), place.End(), ".Load()", -len(path)); isWidened(v) {
 		c.edit(place.Pos(), place.Pos(), v.Type().String()+"(", len(path))
 		c.edit(place.End(), place.End(), ")", -len(path))
 	}
 	return true
+}
+
+// isInConstant reports whether a path leads into a constant such as unsafe.Offsetof(s.n), which can hold no call.
+func (c *conversion) isInConstant(path []ast.Node) bool {
+	return slices.ContainsFunc(path, func(node ast.Node) bool {
+		expr, ok := node.(ast.Expr)
+		return ok && c.TypesInfo.Types[expr].Value != nil
+	})
+}
+
+func (c *conversion) isShadowed(predeclared string, at ast.Node) bool {
+	scope, _ := c.Pkg.Scope().Innermost(at.Pos()).LookupParent(predeclared, at.Pos())
+	return scope != types.Universe || c.siblings().declared[predeclared]
+}
+
+// precedesCall reports whether a call or a receive comes after a read in its statement. The compiler
+// reads a plain variable after these, but would call Load before them:
+//
+//	return n, next()
+func (c *conversion) precedesCall(read ast.Expr, path []ast.Node) (precedes bool) {
+	whole, at := innermost[ast.Stmt](path)
+	var root ast.Node = whole
+	if spec, specAt := innermost[*ast.ValueSpec](path); specAt > at {
+		root = spec
+	}
+	ast.Inspect(root, func(node ast.Node) bool {
+		switch node := node.(type) {
+		case *ast.BinaryExpr:
+			if isOrdered := node.Op == token.LAND || node.Op == token.LOR; isOrdered && node.X.Pos() <= read.Pos() && read.End() <= node.X.End() {
+				precedes = precedes || c.precedesCall(read, []ast.Node{&ast.ExprStmt{X: node.X}})
+				return false
+			}
+		case *ast.CallExpr:
+			callee := c.TypesInfo.Types[node.Fun]
+			precedes = precedes || node.Pos() > read.Pos() && !callee.IsType() && !callee.IsBuiltin()
+		case *ast.UnaryExpr:
+			precedes = precedes || node.Pos() > read.Pos() && node.Op == token.ARROW
+		case ast.Stmt:
+			return node == root
+		}
+		return true
+	})
+	return precedes
 }
 
 // isWidened reports whether the atomic type is another than the variable's own.

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"go/version"
 	"slices"
 	"strings"
 )
@@ -11,13 +12,14 @@ import (
 // declare changes a declaration that starts the variable at zero.
 func (c *conversion) declare(v *types.Var) bool {
 	path := c.pathTo(v.Pos())
-	if len(path) < 4 || !c.importAtomic(v) {
+	if len(path) < 4 || !c.hasAtomicTypes(v) || c.isLinked(v) || !c.importAtomic(v) {
 		return false
 	}
 	switch parent := path[len(path)-2].(type) {
 	case *ast.Field:
 		owner, at := innermost[*ast.TypeSpec](path)
-		return v.IsField() && at == len(path)-5 && !c.isCopied(c.TypesInfo.Defs[owner.Name].Type(), v) && c.retype(v, parent.Names, parent.Type, "")
+		return v.IsField() && at == len(path)-5 && !owner.Assign.IsValid() && !c.siblings().mention(owner.Name.Name) &&
+			!c.showsLayout(v) && c.retype(v, parent.Names, parent.Type, "")
 	case *ast.ValueSpec:
 		keyword := "var "
 		if path[len(path)-3].(*ast.GenDecl).Lparen.IsValid() {
@@ -34,9 +36,29 @@ func (c *conversion) declare(v *types.Var) bool {
 	return false
 }
 
+// hasAtomicTypes reports whether the file of a variable is for a Go that has atomic.Int64 and its kin.
+func (c *conversion) hasAtomicTypes(v *types.Var) bool {
+	declared := c.TypesInfo.FileVersions[c.fileAt(v.Pos())]
+	return declared == "" || version.Compare(declared, "go1.19") >= 0
+}
+
+// isLinked reports whether go:linkname gives a variable another name.
+func (c *conversion) isLinked(v *types.Var) bool {
+	for _, file := range c.Files {
+		for _, group := range file.Comments {
+			if slices.ContainsFunc(group.List, func(comment *ast.Comment) bool {
+				return strings.HasPrefix(comment.Text+" ", "//go:linkname "+v.Name()+" ")
+			}) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func (c *conversion) redeclare(v *types.Var, declaration ast.Node, value ast.Expr, keyword string) bool {
-	constant := c.TypesInfo.Types[value].Value
-	if constant == nil || constant.String() != "0" && constant.String() != "false" {
+	// A named constant may be another in another build, or the last use of its import.
+	if text := types.ExprString(value); text != "0" && text != "false" && text != v.Type().String()+"(0)" {
 		return false
 	}
 	c.edit(declaration.Pos(), declaration.End(), keyword+v.Name()+" atomic."+atomicFor(v.Type()), 0)
@@ -77,6 +99,9 @@ func (c *conversion) importAtomic(v *types.Var) bool {
 		name, ok := found.(*types.PkgName)
 		return ok && name.Imported().Path() == "sync/atomic"
 	}
+	if c.siblings().declared["atomic"] {
+		return false
+	}
 	const path = `"sync/atomic"`
 	for _, declaration := range file.Decls {
 		group, ok := declaration.(*ast.GenDecl)
@@ -107,28 +132,53 @@ func (c *conversion) importAtomic(v *types.Var) bool {
 	return true
 }
 
-// isCopied reports whether a struct is used as a value, or a literal of it sets a field.
-func (c *conversion) isCopied(owner types.Type, field *types.Var) (copied bool) {
-	c.inspect(func(node, parent ast.Node) {
-		expr, _ := node.(ast.Expr)
-		if function, ok := node.(*ast.FuncDecl); ok && function.Recv != nil {
-			copied = copied || types.Identical(c.TypesInfo.TypeOf(function.Recv.List[0].Type), owner)
-		}
-		if known := c.TypesInfo.Types[expr]; !known.IsValue() || !types.Identical(known.Type, owner) {
+// showsLayout reports whether the package depends on a field's type other than by its name: it copies
+// the struct, lists its fields in a literal, converts it, or hands it to code that may reflect on it.
+func (c *conversion) showsLayout(field *types.Var) (shows bool) {
+	c.inspect(func(node ast.Node, stack []ast.Node) {
+		expr, ok := node.(ast.Expr)
+		if shows = shows || ok && c.copies(field, expr, stack); shows {
 			return
 		}
-		if literal, ok := expr.(*ast.CompositeLit); ok {
-			copied = copied || slices.ContainsFunc(literal.Elts, func(part ast.Expr) bool {
-				pair, keyed := part.(*ast.KeyValueExpr)
-				return !keyed || types.ExprString(pair.Key) == field.Name()
-			})
-			return
-		}
-		switch parent.(type) {
-		case *ast.SelectorExpr, *ast.UnaryExpr, *ast.ParenExpr:
-		default:
-			copied = true
+		switch node := node.(type) {
+		case *ast.CompositeLit:
+			record, ok := pointee(c.TypesInfo.TypeOf(node)).Underlying().(*types.Struct)
+			if ok && len(node.Elts) > 0 && slices.ContainsFunc(slices.Collect(record.Fields()), func(own *types.Var) bool { return own.Origin() == field }) {
+				_, keyed := node.Elts[0].(*ast.KeyValueExpr)
+				shows = !keyed
+			}
+		case *ast.CallExpr:
+			shows = c.reinterprets(node, field)
 		}
 	})
-	return copied
+	return shows
+}
+
+// reinterprets reports whether a call converts a value that leads to a field, or passes it as an empty interface.
+func (c *conversion) reinterprets(call *ast.CallExpr, field *types.Var) bool {
+	leads := func(expr ast.Expr) bool {
+		typ := c.TypesInfo.TypeOf(expr)
+		for range 2 { // []*T
+			if outer, ok := typ.Underlying().(interface{ Elem() types.Type }); ok {
+				typ = outer.Elem()
+			}
+		}
+		return holdsField(typ, field, map[types.Type]bool{})
+	}
+	callee := c.TypesInfo.Types[call.Fun]
+	if callee.IsType() {
+		return !c.TypesInfo.Types[call.Args[0]].IsNil() && (leads(call.Fun) || leads(call.Args[0]))
+	}
+	if callee.IsBuiltin() {
+		return false
+	}
+	signature, ok := callee.Type.Underlying().(*types.Signature)
+	return slices.ContainsFunc(call.Args, leads) && (!ok || slices.ContainsFunc(slices.Collect(signature.Params().Variables()), func(v *types.Var) bool {
+		typ := v.Type()
+		if rest, ok := typ.(*types.Slice); ok {
+			typ = rest.Elem()
+		}
+		methods, ok := typ.Underlying().(*types.Interface)
+		return ok && methods.Empty()
+	}))
 }

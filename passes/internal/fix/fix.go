@@ -1,13 +1,15 @@
 // Package fix suggests changes to Go source that mend a finding. A fix is offered only
-// where the package itself shows that it cannot add a deadlock.
+// where the package itself shows that it cannot add a deadlock or break the build.
 package fix
 
 import (
 	"bytes"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"os"
 	"slices"
+	"sync"
 
 	"golang.org/x/tools/go/analysis"
 
@@ -27,12 +29,15 @@ var fixers = map[string][]fixer{
 // A Package is the source that fixes are made for.
 type Package struct {
 	*analysis.Pass
-	callers map[string][]*ast.FuncDecl // by each name that they mention
+	siblings func() *siblings
+	sections map[*types.Var][]*section // nil for a mutex that may be held for long
+	locking  map[*ast.FuncDecl]bool    // the getters that an earlier fix gives a lock
 }
 
 // Suggest gives each finding the first fix that suits it.
 func Suggest(pass *analysis.Pass, findings []report.Finding) {
-	p := &Package{Pass: pass}
+	p := &Package{Pass: pass, sections: map[*types.Var][]*section{}, locking: map[*ast.FuncDecl]bool{}}
+	p.siblings = sync.OnceValue(p.readSiblings)
 	for i, finding := range findings {
 		for _, try := range fixers[finding.Check] {
 			if findings[i].Fix == nil {
@@ -92,6 +97,18 @@ func (p *Package) fileAt(pos token.Pos) *ast.File {
 		}
 	}
 	return nil
+}
+
+// inspect visits each node below the files, with the nodes that hold it.
+func (p *Package) inspect(visit func(node ast.Node, stack []ast.Node)) {
+	for _, file := range p.Files {
+		ast.PreorderStack(file, nil, func(node ast.Node, stack []ast.Node) bool {
+			if len(stack) > 0 {
+				visit(node, stack)
+			}
+			return true
+		})
+	}
 }
 
 // pathTo returns the nodes that hold a position, outermost first.

@@ -14,9 +14,6 @@ import (
 	"github.com/heddle/heddle/internal/report"
 )
 
-// calledUnseen names the methods that the standard library calls on a value that it is handed.
-var calledUnseen = []string{"Error", "GoString", "Len", "Less", "LogValue", "String", "Unwrap"}
-
 // lockInGetter has a function that only returns a value take the mutex that the other accesses hold.
 func lockInGetter(p *Package, f report.Finding) *analysis.SuggestedFix {
 	var first string
@@ -26,9 +23,13 @@ func lockInGetter(p *Package, f report.Finding) *analysis.SuggestedFix {
 			return nil
 		}
 		mutex, spelling := p.guardOf(getter, f)
-		if mutex == nil || p.isCalledUnder(getter, mutex) || p.isHeldUnseen(mutex) || p.isCalledUnseen(getter, mutex) {
+		if mutex == nil {
 			return nil
 		}
+		if sections := p.briefSections(mutex); sections == nil || isCalledIn(sections, getter) {
+			return nil
+		}
+		p.locking[getter] = true
 		first = cmp.Or(first, spelling)
 		return p.lockBody(getter.Body, mutex, spelling)
 	})
@@ -51,6 +52,8 @@ func (p *Package) isPlainGetter(function *ast.FuncDecl) bool {
 			return false
 		case *ast.UnaryExpr:
 			ok = ok && node.Op != token.ARROW && node.Op != token.AND
+		case *ast.BinaryExpr: // on && s.n > 0 may be called with a nil s
+			ok = ok && (function.Recv == nil || node.Op != token.LAND && node.Op != token.LOR || p.selects(node.X))
 		case *ast.CallExpr:
 			callee := p.TypesInfo.Types[node.Fun]
 			ok = ok && (callee.IsType() || callee.IsBuiltin())
@@ -63,6 +66,16 @@ func (p *Package) isPlainGetter(function *ast.FuncDecl) bool {
 		}
 		return false
 	})
+}
+
+// selects reports whether an expression names a field.
+func (p *Package) selects(expr ast.Expr) bool {
+	for node := range ast.Preorder(expr) {
+		if selector, ok := node.(*ast.SelectorExpr); ok && p.TypesInfo.Selections[selector] != nil {
+			return true
+		}
+	}
+	return false
 }
 
 // guardOf returns the one mutex, of the receiver or the package, that the other accesses hold.
@@ -118,23 +131,6 @@ func (p *Package) readsOnly(method *ast.FuncDecl, receiver *types.Var) bool {
 		}
 	}
 	return uses > 0 && uses == selections
-}
-
-// isCalledUnseen reports whether a holder of the mutex may hand the receiver to code that calls the method.
-func (p *Package) isCalledUnseen(method *ast.FuncDecl, mutex *types.Var) bool {
-	if method.Recv == nil || !slices.Contains(calledUnseen, method.Name.Name) {
-		return false
-	}
-	receiver := p.TypesInfo.TypeOf(method.Recv.List[0].Type)
-	return slices.ContainsFunc(p.holders(mutex), func(holder *ast.FuncDecl) bool {
-		for node := range ast.Preorder(holder) {
-			call, ok := node.(*ast.CallExpr)
-			if ok && slices.ContainsFunc(call.Args, func(arg ast.Expr) bool { return types.Identical(p.TypesInfo.TypeOf(arg), receiver) }) {
-				return true
-			}
-		}
-		return false
-	})
 }
 
 func (p *Package) lockBody(body *ast.BlockStmt, mutex *types.Var, spelling string) []analysis.TextEdit {

@@ -2,12 +2,9 @@ package fix
 
 import (
 	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
 	"strings"
-
-	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/heddle/heddle/internal/report"
 )
@@ -80,116 +77,4 @@ func spells(name string, mutex *types.Var) bool {
 		return strings.HasSuffix(name, "."+mutex.Name())
 	}
 	return name == mutex.Name()
-}
-
-// isCalledUnder reports whether a function is reached from one that takes a mutex. It goes by
-// names alone, which covers interfaces and function values too.
-func (p *Package) isCalledUnder(function *ast.FuncDecl, mutex *types.Var) bool {
-	seen := map[*ast.FuncDecl]bool{}
-	for queue := []*ast.FuncDecl{function}; len(queue) > 0; queue = queue[1:] {
-		for _, caller := range p.users(queue[0].Name.Name) {
-			if p.takes(caller, mutex) {
-				return true
-			}
-			if !seen[caller] {
-				seen[caller], queue = true, append(queue, caller)
-			}
-		}
-	}
-	return false
-}
-
-// isHeldUnseen reports whether a mutex may be held in ways that isCalledUnder does not follow.
-func (p *Package) isHeldUnseen(mutex *types.Var) bool {
-	return p.isOffered(mutex) ||
-		slices.ContainsFunc(p.users(mutex.Name()), func(user *ast.FuncDecl) bool { return p.lendsOut(user, mutex) }) ||
-		slices.ContainsFunc(p.holders(mutex), func(holder *ast.FuncDecl) bool { return p.keeps(holder, mutex) || p.callsBack(holder) })
-}
-
-func (p *Package) holders(mutex *types.Var) []*ast.FuncDecl {
-	lockers := slices.Concat(p.users("Lock"), p.users("RLock"), p.users("TryLock"), p.users("TryRLock"))
-	return slices.DeleteFunc(lockers, func(function *ast.FuncDecl) bool { return !p.takes(function, mutex) })
-}
-
-// isOffered reports whether importers can take a mutex themselves.
-func (p *Package) isOffered(mutex *types.Var) bool { return mutex.Exported() && p.Pkg.Name() != "main" }
-
-// users returns the functions that mention a function or a mutex of some name.
-func (p *Package) users(name string) []*ast.FuncDecl {
-	if p.callers == nil {
-		p.indexCallers()
-	}
-	return p.callers[name]
-}
-
-func (p *Package) indexCallers() {
-	p.callers = map[string][]*ast.FuncDecl{}
-	for _, file := range p.Files {
-		for _, decl := range file.Decls {
-			if function, ok := decl.(*ast.FuncDecl); ok && function.Body != nil {
-				for node := range ast.Preorder(function.Body) {
-					if name, ok := node.(*ast.Ident); ok && !slices.Contains(p.callers[name.Name], function) && p.isFunctionOrMutex(name) {
-						p.callers[name.Name] = append(p.callers[name.Name], function)
-					}
-				}
-			}
-		}
-	}
-}
-
-func (p *Package) isFunctionOrMutex(name *ast.Ident) bool {
-	object := p.TypesInfo.Uses[name]
-	_, isFunction := object.(*types.Func)
-	return isFunction || object != nil && isMutex(object.Type())
-}
-
-// count returns how often a function locks and unlocks a mutex, or one that may be it.
-func (p *Package) count(function *ast.FuncDecl, mutex *types.Var) (locks, unlocks int) {
-	for node := range ast.Preorder(function) {
-		if call, ok := p.asMutexCall(node); ok && (call.mutex == mutex || call.mutex == nil) {
-			if strings.HasSuffix(call.Sel.Name, "Unlock") {
-				unlocks++
-			} else {
-				locks++
-			}
-		}
-	}
-	return locks, unlocks
-}
-
-func (p *Package) takes(function *ast.FuncDecl, mutex *types.Var) bool {
-	locks, unlocks := p.count(function, mutex)
-	return locks+unlocks > 0
-}
-
-// keeps reports whether a function is a wrapper, whose callers then hold the mutex.
-func (p *Package) keeps(function *ast.FuncDecl, mutex *types.Var) bool {
-	locks, unlocks := p.count(function, mutex)
-	return locks > unlocks
-}
-
-// lendsOut reports whether a function takes the address of a mutex, as for a sync.Cond.
-func (p *Package) lendsOut(function *ast.FuncDecl, mutex *types.Var) bool {
-	for node := range ast.Preorder(function) {
-		if unary, ok := node.(*ast.UnaryExpr); ok && unary.Op == token.AND && strings.HasSuffix("."+types.ExprString(unary.X), "."+mutex.Name()) {
-			return true
-		}
-	}
-	return false
-}
-
-// callsBack reports whether a function runs code which a client may supply.
-func (p *Package) callsBack(function *ast.FuncDecl) bool {
-	for node := range ast.Preorder(function) {
-		if call, ok := node.(*ast.CallExpr); ok && p.isDynamic(call) {
-			return true
-		}
-	}
-	return false
-}
-
-func (p *Package) isDynamic(call *ast.CallExpr) bool {
-	_, isLiteral := ast.Unparen(call.Fun).(*ast.FuncLit)
-	callee := p.TypesInfo.Types[call.Fun]
-	return !isLiteral && !callee.IsType() && !callee.IsBuiltin() && typeutil.StaticCallee(p.TypesInfo, call) == nil
 }

@@ -8,6 +8,8 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"sync"
@@ -82,7 +84,7 @@ func (r *runner) do(u *unit) []error {
 		return []error{fmt.Errorf("%s: %w", u.PkgPath, err)}
 	}
 	if u.wanted && !u.report.TimedOut {
-		r.Cache.Put(r.reportKey(key), encode(u.report))
+		r.Cache.Put(r.reportKey(u, key), encode(u.report))
 	}
 	return nil
 }
@@ -105,7 +107,19 @@ func (u *unit) identity() string {
 	return fmt.Sprintln(u.PkgPath, module, u.goVersion(), u.TypesSizes)
 }
 
-func (r *runner) reportKey(key cache.Key) cache.Key { return cache.Sum(key.String(), r.Settings) }
+// reportKey also covers the files of the folder that the build leaves out, since a fix must suit them too.
+func (r *runner) reportKey(u *unit, key cache.Key) cache.Key {
+	parts := []string{key.String(), r.Settings}
+	entries, _ := os.ReadDir(u.Dir) // a file that cannot be read counts as empty
+	for _, entry := range entries {
+		path := filepath.Join(u.Dir, entry.Name())
+		if extension := filepath.Ext(path); (extension == ".go" || extension == ".s") && !slices.Contains(u.CompiledGoFiles, path) {
+			text, _ := os.ReadFile(path)
+			parts = append(parts, path, string(text))
+		}
+	}
+	return cache.Sum(parts...)
+}
 
 // declarations hashes all of a package but the bodies of its functions.
 func (u *unit) declarations(fset *token.FileSet, files []*ast.File, sources [][]byte) cache.Key {
@@ -142,7 +156,7 @@ func (r *runner) remember(u *unit, key cache.Key, facts factSet, declarations ca
 func (r *runner) recall(u *unit, key, source cache.Key) bool {
 	var known record
 	var found *report.Report
-	if !lookUp(r.Cache, key, &known) || u.wanted && !lookUp(r.Cache, r.reportKey(key), &found) {
+	if !lookUp(r.Cache, key, &known) || u.wanted && !lookUp(r.Cache, r.reportKey(u, key), &found) {
 		return false
 	}
 	u.face, u.report = known.Face, found
