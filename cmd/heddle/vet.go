@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -43,16 +44,32 @@ func vet(args []string) {
 		exitVet(err)
 	}
 	if slices.ContainsFunc(args, turnsTestsOff) && slices.ContainsFunc(config.GoFiles, isTestFile) {
-		os.Args[len(os.Args)-1] = withoutTests(args[len(args)-1], config)
+		if config.GoFiles = slices.DeleteFunc(config.GoFiles, isTestFile); len(config.GoFiles) == 0 {
+			exitVet(nil)
+		}
 	}
+	withhold := func() error { return nil }
+	if config.Stdout != "" { // the go command caches what is written there
+		withhold = divertFacts(&config)
+	}
+	if len(config.GoFiles) > 0 {
+		os.Args[len(os.Args)-1] = rewriteVetConfig(args[len(args)-1], config)
+	}
+	onlyFacts := config.VetxOnly && (config.Stdout == "" || isForeign(config))
 	choose := sync.OnceValue(func() error { return followVetsChoice(analyzers) })
 	for _, analyzer := range analyzers {
 		run := analyzer.Run
 		analyzer.Run = func(pass *analysis.Pass) (any, error) {
-			if err := choose(); err != nil || config.VetxOnly { // of a dependency, vet wants only the facts
+			if err := choose(); err != nil || onlyFacts {
 				return new(report.Report), err
 			}
-			return run(pass)
+			watched, reported := *pass, false
+			watched.Report = func(d analysis.Diagnostic) { reported = true; pass.Report(d) }
+			result, err := run(&watched)
+			if reported {
+				err = errors.Join(err, withhold())
+			}
+			return result, err
 		}
 	}
 	unitchecker.Main(analyzers...)
@@ -105,13 +122,9 @@ func turnsTestsOff(arg string) bool {
 
 func isTestFile(name string) bool { return strings.HasSuffix(name, "_test.go") }
 
-// withoutTests writes a configuration with no test files beside vet's own, where the go
-// command will remove it. If that leaves no files, it exits.
-func withoutTests(path string, config unitchecker.Config) string {
-	if config.GoFiles = slices.DeleteFunc(config.GoFiles, isTestFile); len(config.GoFiles) == 0 {
-		exitVet(nil)
-	}
-	path = strings.TrimSuffix(path, ".cfg") + "-without-tests.cfg"
+// rewriteVetConfig writes a configuration beside vet's own, where the go command will remove it.
+func rewriteVetConfig(path string, config unitchecker.Config) string {
+	path = strings.TrimSuffix(path, ".cfg") + "-heddle.cfg"
 	data, err := json.Marshal(config)
 	if err == nil {
 		err = os.WriteFile(path, data, 0o600)

@@ -5,6 +5,8 @@ package golangci
 import (
 	"encoding/json"
 	"fmt"
+	"hash/crc32"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -12,11 +14,27 @@ import (
 	"golang.org/x/tools/go/analysis"
 
 	"github.com/heddle/heddle/passes/internal/checks"
+	"github.com/heddle/heddle/passes/internal/comments"
+	"github.com/heddle/heddle/passes/internal/facts"
 )
 
 const name = "heddle"
 
-func init() { register.Plugin(name, newPlugin) }
+func init() {
+	register.Plugin(name, newPlugin)
+	// golangci-lint keys its cache on the names of analyzers and on the text of .custom-gcl.yml,
+	// where "latest" or a branch stays the same from one release of heddle to the next.
+	if build, ok := debug.ReadBuildInfo(); ok {
+		facts.Analyzer.Name += stamp(build)
+		comments.Analyzer.Name += stamp(build)
+	}
+}
+
+// stamp tells apart the builds of different modules or versions of Go.
+func stamp(build *debug.BuildInfo) string {
+	modules := debug.BuildInfo{GoVersion: build.GoVersion, Deps: build.Deps}
+	return fmt.Sprintf("_%08x", crc32.ChecksumIEEE([]byte(modules.String())))
+}
 
 // settings are the linter's part of .golangci.yml. Each means what the flag of its name
 // does, and has the same default.
@@ -80,7 +98,7 @@ func newPlugin(raw any) (register.LinterPlugin, error) {
 
 // BuildAnalyzers implements [register.LinterPlugin].
 func (p plugin) BuildAnalyzers() ([]*analysis.Analyzer, error) {
-	return []*analysis.Analyzer{p.analyzer}, nil
+	return []*analysis.Analyzer{p.analyzer, facts.Analyzer}, nil // only those listed here are in the key of the issues
 }
 
 // GetLoadMode implements [register.LinterPlugin].

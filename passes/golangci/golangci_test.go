@@ -2,6 +2,7 @@ package golangci
 
 import (
 	"flag"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -55,6 +56,27 @@ func TestWrongSettingsAreNamed(t *testing.T) {
 	for key, value := range map[string]any{"levle": "likely", "level": "sure", "explore": "yes", "timeout": "soon", "checks": []int{1}} {
 		if _, err := build(t, map[string]any{key: value}); err == nil || !strings.Contains(err.Error(), key) {
 			t.Errorf("%s: %v gives the error %v", key, value, err)
+		}
+	}
+}
+
+func TestEachReleaseHasItsOwnCacheKeys(t *testing.T) {
+	release := func(version string) string {
+		return stamp(&debug.BuildInfo{Deps: []*debug.Module{{Path: "example.com/heddle", Version: version}}})
+	}
+	if release("v1.0.0") == release("v1.0.1") {
+		t.Error("two releases have one stamp")
+	}
+	own, _ := debug.ReadBuildInfo()
+	main, _ := build(t, nil)
+	listed, _ := plugin{main}.BuildAnalyzers()
+	isStamped := func(a *analysis.Analyzer) bool { return strings.HasSuffix(a.Name, stamp(own)) }
+	if !slices.ContainsFunc(listed, isStamped) {
+		t.Error("the key of the issues has no stamp")
+	}
+	for _, required := range main.Requires {
+		if len(required.FactTypes) > 0 && !isStamped(required) {
+			t.Errorf("the key of the facts of %s has no stamp", required.Name)
 		}
 	}
 }
