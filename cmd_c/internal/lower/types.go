@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -14,7 +15,8 @@ import (
 // A typeTable makes one ir.Type for all the C types that have one name and layout.
 type typeTable struct {
 	source   *tree.Program
-	named    map[string]*ir.Type // basic types by name, records by signature
+	named    map[string]*ir.Type       // basic types by name, records by signature
+	spelled  map[*ctypes.Record]string // signatures
 	records  map[*ctypes.Record]*ir.Type
 	pointers map[*ir.Type]*ir.Type
 	arrays   map[arrayKey]*ir.Type
@@ -37,6 +39,7 @@ type placement struct {
 func newTypeTable(source *tree.Program) typeTable {
 	return typeTable{
 		source: source, named: map[string]*ir.Type{"_Bool": ir.Bool}, records: map[*ctypes.Record]*ir.Type{},
+		spelled:  map[*ctypes.Record]string{},
 		pointers: map[*ir.Type]*ir.Type{}, arrays: map[arrayKey]*ir.Type{}, members: map[*ctypes.Member]placement{},
 	}
 }
@@ -111,7 +114,7 @@ func (u *Unit) record(typ *ctypes.Type) *ir.Type {
 	if defined := u.Tree.Records[record.Name]; !record.Complete && defined != nil {
 		return u.record(defined)
 	}
-	key := signature(typ)
+	key := table.signature(typ)
 	result, shared := table.named[key]
 	if !shared {
 		result = &ir.Type{Kind: ir.Struct, Name: record.Name, Size: typ.Size(), Union: record.Union, Sealed: isSealed(record.Name)}
@@ -154,18 +157,21 @@ func (u *Unit) placementOf(record *ctypes.Type, member *ctypes.Member) placement
 	return u.types.members[member]
 }
 
-// signature spells out a type, down to the names of the records that it points to.
-func signature(typ *ctypes.Type) string {
+// signature stands for a type, down to the names of the records that it points to. That of a record is
+// a digest, since spelled out it doubles with each level of struct s2 { struct s1 a, b; }.
+func (t *typeTable) signature(typ *ctypes.Type) string {
 	switch typ.Kind {
 	case ctypes.Struct:
-		var text strings.Builder
-		fmt.Fprintf(&text, "%s %t %d {", typ.Record.Name, typ.Record.Union, typ.Size())
-		for _, m := range typ.Record.Members {
-			fmt.Fprintf(&text, "%s %d.%d:%d %s;", m.Name, m.Offset, m.BitOffset, m.Width, signature(m.Type))
+		if t.spelled[typ.Record] == "" {
+			text := fmt.Appendf(nil, "%s %t %d {", typ.Record.Name, typ.Record.Union, typ.Size())
+			for _, m := range typ.Record.Members {
+				text = fmt.Appendf(text, "%s %d.%d:%d %s;", m.Name, m.Offset, m.BitOffset, m.Width, t.signature(m.Type))
+			}
+			t.spelled[typ.Record] = fmt.Sprintf("{%x}", sha256.Sum256(text))
 		}
-		return text.String() + "}"
+		return t.spelled[typ.Record]
 	case ctypes.Array:
-		return fmt.Sprintf("[%d]%s", typ.Len, signature(typ.Elem))
+		return fmt.Sprintf("[%d]%s", typ.Len, t.signature(typ.Elem))
 	default:
 		return typ.String()
 	}

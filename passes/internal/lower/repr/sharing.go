@@ -21,7 +21,13 @@ func (w *World) sharing(named *types.Named) ir.Sharing {
 }
 
 // Synchronises reports whether a value holds a lock or an atomic, or points to one.
-func Synchronises(typ types.Type) bool {
+func Synchronises(typ types.Type) bool { return synchronises(typ, map[types.Type]bool{}) }
+
+func synchronises(typ types.Type, seen map[types.Type]bool) bool {
+	if seen[typ] {
+		return false
+	}
+	seen[typ] = true
 	base := types.Unalias(typ)
 	if pointer, ok := base.(*types.Pointer); ok {
 		base = types.Unalias(pointer.Elem())
@@ -31,10 +37,10 @@ func Synchronises(typ types.Type) bool {
 	}
 	switch typ := typ.Underlying().(type) {
 	case *types.Array:
-		return Synchronises(typ.Elem())
+		return synchronises(typ.Elem(), seen)
 	case *types.Struct:
 		for field := range typ.Fields() {
-			if Synchronises(field.Type()) {
+			if synchronises(field.Type(), seen) {
 				return true
 			}
 		}
