@@ -19,6 +19,7 @@ import (
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/directive"
+	"github.com/heddle/heddle/internal/interrupt"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
@@ -94,7 +95,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	defer cancel()
 	program, err := inTime(ctx, func() (*lowered, error) { return in.lower(ctx) })
 	if errors.Is(err, context.DeadlineExceeded) && !*printIR {
-		return cmd.Finish(in.unread())
+		return cmd.Finish(in.outOfTime("reading"))
 	}
 	if _, ok := errors.AsType[*load.MainsError](err); ok {
 		return cmd.Misuse(err)
@@ -109,9 +110,19 @@ func run(args []string, stdout, stderr io.Writer) int {
 		}
 		return cli.ExitClean
 	}
-	return cmd.Finish(program.project.Directives(program.Program).Check(program.Program, cmd.Options(), show, func(options check.Options) *report.Report {
-		return report.Merge(check.Run(ctx, program.Program, options), &report.Report{Incomplete: program.project.Omitted})
-	}))
+	overdue, cancelOverdue := interrupt.Overdue(ctx)
+	defer cancelOverdue()
+	result, err := inTime(overdue, func() (*report.Report, error) { return program.check(ctx, cmd.Options(), show), nil })
+	if err != nil {
+		result = in.outOfTime("analysing")
+	}
+	return cmd.Finish(result)
+}
+
+func (l *lowered) check(ctx context.Context, options check.Options, show directive.Show) *report.Report {
+	return l.project.Directives(l.Program).Check(l.Program, options, show, func(options check.Options) *report.Report {
+		return report.Merge(check.Run(ctx, l.Program, options), &report.Report{Incomplete: l.project.Omitted})
+	})
 }
 
 func (in *input) addEntries(list string) error {
@@ -139,29 +150,29 @@ func (in *input) setFiles(files []string) error {
 	return nil
 }
 
-// inTime gives up reading when ctx ends. The parser cannot be interrupted, so it is left behind.
-func inTime[T any](ctx context.Context, read func() (*T, error)) (*T, error) {
-	var program *T
+// inTime gives up when ctx ends. Work that cannot be interrupted, such as the parser, is left behind.
+func inTime[T any](ctx context.Context, work func() (*T, error)) (*T, error) {
+	var result *T
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		program, err = read()
+		result, err = work()
 		done <- err
 	}()
 	select {
 	case err := <-done:
 		if err == nil || ctx.Err() == nil {
-			return program, err
+			return result, err
 		}
 	case <-ctx.Done():
 	}
 	return nil, ctx.Err()
 }
 
-// unread returns the report of a run that ended before it had a program.
-func (in *input) unread() *report.Report {
+// outOfTime returns the report of a run that had to leave some work behind.
+func (in *input) outOfTime(doing string) *report.Report {
 	start := report.Place{Position: ir.Position{File: in.names()[0], Line: 1, Column: 1}}
-	return report.OutOfTime(start, "the time limit ran out while reading the program")
+	return report.OutOfTime(start, "the time limit ran out while "+doing+" the program")
 }
 
 // names returns what the user called the program.

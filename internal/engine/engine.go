@@ -58,6 +58,7 @@ func Analyse(ctx context.Context, program *ir.Program, options Options) *Result 
 
 func (e *engine) analyse() *Result {
 	e.main = e.newThread(e.Program.Main, nil, newPath(e.Root))
+	e.Threads = []*Thread{e.main} // even if time has run out already
 	e.main.Frame.enter(e.initialSnapshot(), false)
 	for e.ran = true; e.ran && !e.exhausted(); {
 		e.ran = false

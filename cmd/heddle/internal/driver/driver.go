@@ -15,6 +15,7 @@ import (
 	"golang.org/x/tools/go/analysis"
 
 	"github.com/heddle/heddle/cmd/heddle/internal/cache"
+	"github.com/heddle/heddle/internal/interrupt"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
@@ -36,30 +37,23 @@ type Config struct {
 // maxErrors bounds the errors shown.
 const maxErrors = 10
 
-// Run loads and analyses the packages. Those not begun when ctx ends are listed as incomplete.
+// Run loads and analyses the packages. If ctx ends first the report has timed out, and lists the rest as incomplete.
 func Run(ctx context.Context, config Config) (*report.Report, error) {
-	units, err := load(config)
-	if err != nil {
+	overdue, cancel := interrupt.Overdue(ctx)
+	defer cancel()
+	units, err := load(overdue, config)
+	if overdue.Err() != nil {
+		return report.OutOfTime(report.Place{}, "time ran out before the packages were listed"), nil
+	} else if err != nil {
 		return nil, err
 	}
-	r := newRunner(config)
-	progress.Expect(len(units), "packages")
-	schedule(units, func(u *unit) {
-		defer progress.Advance()
-		switch {
-		case slices.ContainsFunc(u.imports, func(imported *unit) bool { return imported.failed }):
-			u.failed = true
-		case ctx.Err() != nil:
-			u.skip()
-		default:
-			u.errs = r.do(u)
-			u.failed = len(u.errs) > 0
-		}
-	})
+	finished := newRunner(config).doAll(ctx, overdue, units)
 	var reports []*report.Report
 	var errs []error
 	for _, u := range units {
-		if errs = append(errs, u.errs...); u.report != nil {
+		if !finished[u] {
+			reports = append(reports, u.unfinished())
+		} else if errs = append(errs, u.errs...); u.report != nil {
 			reports = append(reports, u.report)
 		}
 	}
@@ -69,11 +63,46 @@ func Run(ctx context.Context, config Config) (*report.Report, error) {
 	return report.Merge(reports...), nil
 }
 
-func (u *unit) skip() {
-	if u.wanted && len(u.GoFiles) > 0 {
-		place := report.Place{Position: ir.Position{File: u.GoFiles[0], Line: 1, Column: 1}}
-		u.report = report.OutOfTime(place, "time ran out before package "+u.PkgPath)
+// doAll begins no unit after ctx has ended, and returns those that finish before overdue does.
+func (r *runner) doAll(ctx, overdue context.Context, units []*unit) map[*unit]bool {
+	progress.Expect(len(units), "packages")
+	done := make(chan *unit, len(units))
+	go func() {
+		defer close(done)
+		schedule(units, func(u *unit) {
+			defer progress.Advance()
+			switch {
+			case slices.ContainsFunc(u.imports, func(imported *unit) bool { return imported.failed }):
+				u.failed = true
+			case ctx.Err() != nil:
+				return
+			default:
+				u.errs = r.do(u)
+				u.failed = len(u.errs) > 0
+			}
+			done <- u
+		})
+	}()
+	finished := map[*unit]bool{}
+	for {
+		select {
+		case u, more := <-done:
+			if !more {
+				return finished
+			}
+			finished[u] = true
+		case <-overdue.Done():
+			return finished
+		}
 	}
+}
+
+func (u *unit) unfinished() *report.Report {
+	if !u.wanted || len(u.GoFiles) == 0 {
+		return &report.Report{}
+	}
+	place := report.Place{Position: ir.Position{File: u.GoFiles[0], Line: 1, Column: 1}}
+	return report.OutOfTime(place, "time ran out before package "+u.PkgPath+" was analysed")
 }
 
 // joinErrors lists each error once, though a package and its test variant both have it.

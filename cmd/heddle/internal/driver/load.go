@@ -15,7 +15,7 @@ import (
 )
 
 // load lists the packages to analyse, each after those that it imports.
-func load(config Config) ([]*unit, error) {
+func load(ctx context.Context, config Config) ([]*unit, error) {
 	defer progress.Phase("list packages")()
 	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports |
 		packages.NeedDeps | packages.NeedModule | packages.NeedTypesSizes | packages.NeedForTest
@@ -23,7 +23,7 @@ func load(config Config) ([]*unit, error) {
 	if config.Tags != "" {
 		request.BuildFlags = []string{"-tags=" + config.Tags}
 	}
-	roots, err := list(request, config.Patterns)
+	roots, err := list(ctx, request, config.Patterns)
 	if err != nil {
 		return nil, err
 	}
@@ -73,8 +73,8 @@ var (
 )
 
 // list runs the go command, and gives its errors as it wrote them.
-func list(request *packages.Config, patterns []string) ([]*packages.Package, error) {
-	ctx, cancel := interrupt.Context(context.Background())
+func list(ctx context.Context, request *packages.Config, patterns []string) ([]*packages.Package, error) {
+	ctx, cancel := interrupt.Context(ctx)
 	defer cancel()
 	defer interrupt.Postpone()()
 	request.Context = ctx
