@@ -7,7 +7,7 @@ import (
 )
 
 // counters are the prefixes of the operations on atomic_t and its kin, whose value is their first member.
-const counters = "atomic_ atomic64_ atomic_long_ arch_atomic_ arch_atomic64_ local_ refcount_"
+const counters = "atomic_ atomic64_ atomic_long_ arch_atomic_ arch_atomic64_"
 
 // An amount finds the operand of an update. The counter is in the argument that is a pointer.
 type amount func(c *lower.Call, typ *ir.Type) ir.Operand
@@ -27,41 +27,101 @@ func counter(c *lower.Call) (ir.Operand, *ir.Type) {
 	return c.Pointer(0), c.Int
 }
 
+// The orders are those of Documentation/atomic_t.txt, core-api/local_ops.rst and linux/refcount.h.
 func addAtomics(t *models.Table) {
-	add := func(names string, effects ...lower.Effect) { t.Add(variants(counters, names, "-"), effects...) }
+	for _, suffixed := range []struct {
+		suffix string
+		order  ir.Order
+	}{{"-", ir.SeqCst}, {"_relaxed", ir.Relaxed}, {"_acquire", ir.Acquire}, {"_release", ir.Release}} {
+		addReturning(suffixed.order, func(names string, effects ...lower.Effect) {
+			t.Add(variants(counters, names, suffixed.suffix), effects...)
+		})
+	}
+	addUnordered(func(names string, effects ...lower.Effect) {
+		t.Add(variants(counters+" refcount_", names, "-"), effects...)
+	})
+	t.Add(variants(counters, "read_acquire", "-"), loads(ir.Acquire))
+	t.Add(variants(counters, "set_release", "-"), stores(ir.Release))
+
+	local := func(names string, effects ...lower.Effect) {
+		t.Add(variants("local_", names, "-"), append(effects, ownsCounter)...)
+	}
+	addReturning(ir.Relaxed, local)
+	addUnordered(local)
+	t.Add("local_read", func(c *lower.Call) {
+		if hasPerCPUData(c.Unit) {
+			loads(ir.Relaxed)(c)
+		} else {
+			loads(ir.Hidden)(c) // any processor may read it
+		}
+	})
+
+	t.Add("refcount_inc_not_zero refcount_add_not_zero", changes(ir.Relaxed), boolean)
+	t.Add("refcount_dec_if_one refcount_dec_not_one", changes(ir.Release), boolean)
+	t.Add("refcount_dec", updates(ir.Sub, one, ir.Release))
+	t.Add("refcount_dec_and_test", dropsCount(one))
+	t.Add("refcount_sub_and_test", dropsCount(given(0)))
+	addBits(t)
+}
+
+// ownsCounter makes two changes of a local_t race, since they are atomic on one processor only.
+// That is just what a per-CPU one needs.
+func ownsCounter(c *lower.Call) {
+	if addr, typ := counter(c); !hasPerCPUData(c.Unit) {
+		c.Emit(&ir.Touch{Addr: addr, Size: ir.IntConst(c.SizeT, typ.Size), Write: true})
+	}
+}
+
+// dropsCount acquires only for the caller that takes the count to zero.
+func dropsCount(by amount) lower.Effect {
+	return func(c *lower.Call) {
+		updates(ir.Sub, by, ir.Release)(c)
+		c.Result = c.Binary(ir.Eq, c.Result, by(c, c.Result.Type()))
+		c.When(c.Result, func() { c.Emit(&ir.Fence{Order: ir.Acquire}) })
+	}
+}
+
+var arithmetic = []struct {
+	name string
+	op   ir.Op
+	by   amount
+}{{"add", ir.Add, given(0)}, {"sub", ir.Sub, given(0)}, {"inc", ir.Add, one}, {"dec", ir.Sub, one}}
+
+// addUnordered adds the operations that are no barrier.
+func addUnordered(add func(string, ...lower.Effect)) {
 	add("read", loads(ir.Relaxed))
-	add("read_acquire", loads(ir.Acquire))
 	add("set", stores(ir.Relaxed))
-	add("set_release", stores(ir.Release))
-	add("xchg", updates(ir.Exchange, given(1), ir.SeqCst))
+	add("and or xor andnot", changes(ir.Relaxed))
+	for _, form := range arithmetic {
+		add(form.name, updates(form.op, form.by, ir.Relaxed))
+	}
+}
+
+// addReturning adds the updates that have a result.
+func addReturning(order ir.Order, add func(string, ...lower.Effect)) {
+	add("xchg", updates(ir.Exchange, given(1), order))
 	add("cmpxchg", func(c *lower.Call) {
 		addr, typ := counter(c)
 		c.Result = c.Value(typ, &ir.Update{
-			Op: ir.CompareExchange, Addr: addr, Expected: given(1)(c, typ), Value: given(2)(c, typ), Order: ir.SeqCst, Failure: ir.Relaxed,
+			Op: ir.CompareExchange, Addr: addr, Expected: given(1)(c, typ), Value: given(2)(c, typ), Order: order, Failure: ir.Relaxed,
 		})
 	})
-	for _, form := range []struct {
-		name string
-		op   ir.Op
-		by   amount
-	}{{"add", ir.Add, given(0)}, {"sub", ir.Sub, given(0)}, {"inc", ir.Add, one}, {"dec", ir.Sub, one}} {
+	for _, form := range arithmetic {
 		yieldsNew := func(c *lower.Call) { c.Result = c.Binary(form.op, c.Result, form.by(c, c.Result.Type())) }
 		compares := func(op ir.Op) lower.Effect { return func(c *lower.Call) { c.Result = c.BinaryConst(op, c.Result, 0) } }
-		add(form.name, updates(form.op, form.by, ir.Relaxed))
-		add("fetch_"+form.name, updates(form.op, form.by, ir.SeqCst))
-		add(form.name+"_return", updates(form.op, form.by, ir.SeqCst), yieldsNew)
-		add(form.name+"_and_test", updates(form.op, form.by, ir.SeqCst), yieldsNew, compares(ir.Eq))
-		add(form.name+"_negative", updates(form.op, form.by, ir.SeqCst), yieldsNew, compares(ir.Lt))
+		add("fetch_"+form.name, updates(form.op, form.by, order))
+		add(form.name+"_return", updates(form.op, form.by, order), yieldsNew)
+		add(form.name+"_and_test", updates(form.op, form.by, order), yieldsNew, compares(ir.Eq))
+		add(form.name+"_negative", updates(form.op, form.by, order), yieldsNew, compares(ir.Lt))
 	}
-	changes := func(order ir.Order) lower.Effect {
-		return func(c *lower.Call) {
-			addr, typ := counter(c)
-			c.Emit(&ir.Touch{Addr: addr, Size: ir.IntConst(c.SizeT, typ.Size), Order: order, Write: true, Clobber: true})
-		}
+	add("add_unless inc_not_zero dec_if_positive inc_unless_negative dec_unless_positive fetch_and fetch_or fetch_xor fetch_andnot", changes(order))
+}
+
+func changes(order ir.Order) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := counter(c)
+		c.Emit(&ir.Touch{Addr: addr, Size: ir.IntConst(c.SizeT, typ.Size), Order: order, Write: true, Clobber: true})
 	}
-	add("add_unless inc_not_zero dec_if_positive inc_unless_negative dec_unless_positive", changes(ir.SeqCst))
-	add("and or xor andnot", changes(ir.Relaxed)) // an operation with no result is no barrier
-	addBits(t)
 }
 
 func loads(order ir.Order) lower.Effect {

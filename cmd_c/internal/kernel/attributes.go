@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"strings"
+
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
@@ -26,12 +28,12 @@ func addAttributes(t *models.Table) {
 			drain(c.Emitter, key)
 		}
 	})
-	t.Add("sysfs_create_link sysfs_remove_link sysfs_notify kobject_uevent kobject_uevent_env kobject_set_name", status)
-	t.Add("kobject_create_and_add", provides)
+	t.Add("sysfs_create_link sysfs_remove_link sysfs_notify kobject_uevent kobject_uevent_env", status)
+	t.Add("kobject_create_and_add", provides, orNull)
 
-	t.Add("register_sysctl_table", registersControls(0))
-	t.Add("register_sysctl register_sysctl_paths", registersControls(1))
-	t.Add("register_net_sysctl", registersControls(2))
+	t.Add("register_sysctl_table", unlessNoMemory(registersControls(0))).Fork()
+	t.Add("register_sysctl register_sysctl_paths", unlessNoMemory(registersControls(1))).Fork()
+	t.Add("register_net_sysctl", unlessNoMemory(registersControls(2))).Fork()
 	t.Add("unregister_sysctl_table unregister_net_sysctl_table", unregisters(0))
 	t.Add("proc_dostring proc_dointvec* proc_douintvec* proc_doulongvec* proc_dobool", transfersControl, models.Sets(3, 4), status)
 }
@@ -73,6 +75,9 @@ func hasAttribute(typ *ctypes.Type) bool {
 func attributeScene(c *lower.Call) scene {
 	holder := holderOf(c)
 	s := scene{}.with(holder).until(keyOf(c.Emitter, holder.addr))
+	if strings.HasPrefix(c.Name, "devm_") {
+		s = s.until(managedKey(c.Emitter, holder))
+	}
 	if key := attributeKey(c, holder); key != nil {
 		return s.until(key)
 	}
@@ -143,6 +148,8 @@ func (s scene) serveGroupsOf(e *lower.Emitter, o object) {
 		case !member.Used:
 		case isGroupList(member):
 			s.serveGroups(e, o.at(e, member).value(e))
+		case member.Type.Kind == ctypes.Array && recordName(pointee(member.Type.Elem)) == "attribute_group":
+			s.serveGroups(e, o.at(e, member).addr)
 		case member.Type.Kind == ctypes.Struct:
 			s.serveGroupsOf(e, o.at(e, member))
 		}
@@ -208,5 +215,11 @@ func transfersControl(c *lower.Call) {
 	entry := argument(c, 0)
 	data, size := entry.get(c.Emitter, "data"), c.Convert(entry.get(c.Emitter, "maxlen"), c.SizeT)
 	c.Emit(&ir.Touch{Addr: data, Size: size})
+	if strings.HasSuffix(c.Name, "_minmax") {
+		for _, bound := range []string{"extra1", "extra2"} {
+			limit := entry.get(c.Emitter, bound)
+			unlessNull(c.Emitter, limit, func() { c.Emit(&ir.Touch{Addr: limit, Size: ir.IntConst(c.SizeT, c.Int.Size)}) })
+		}
+	}
 	c.When(c.Truth(c.Arg(1)), func() { c.Emit(&ir.Touch{Addr: data, Size: size, Write: true, Clobber: true}) })
 }

@@ -123,7 +123,11 @@ func (s scene) serve(e *lower.Emitter, o object) {
 		case "attribute_group":
 			s.serveGroup(e, o)
 		default:
-			s.offer(e, o, callbacksOf(o.typ, nil))
+			all := callbacksOf(o.typ, nil)
+			if among("device platform_device", recordName(o.typ)) { // the module's own put_device comes first
+				_, all = split(all, "release")
+			}
+			s.offer(e, o, all)
 			s.with(o).serveGroupsOf(e, o)
 		}
 	})
@@ -139,8 +143,24 @@ func errorNumber(e *lower.Emitter) ir.Operand {
 	return value
 }
 
+// orNull lets a call yield null for want of memory, which it does not in a witness.
+func orNull(c *lower.Call) {
+	if result := c.Result; result != nil && c.ResultType != nil && c.ResultType.Kind == ir.Pointer {
+		c.Result = c.Choose(c.ResultType, c.Undisturbed(), func() ir.Operand { return result }, func() ir.Operand { return ir.Zero(c.ResultType) })
+	}
+}
+
+// unlessNoMemory has the effects take place only if the call does not yield null.
+func unlessNoMemory(effects ...lower.Effect) lower.Effect {
+	return func(c *lower.Call) {
+		c.Result = c.Choose(c.ResultType, c.Succeeds(),
+			func() ir.Operand { return c.Run(&lower.Model{Effects: effects}) },
+			func() ir.Operand { return ir.Zero(c.Opaque) })
+	}
+}
+
 // mayFail has the effects take place only if the call succeeds. It then yields their
-// result or zero, and otherwise an error number. A call that yields a pointer does not fail.
+// result or zero, and otherwise an error number.
 func mayFail(effects ...lower.Effect) lower.Effect {
 	return func(c *lower.Call) {
 		succeed := func() ir.Operand {

@@ -12,84 +12,82 @@ type job struct {
 	record, function string
 	// restarts means that the function may ask to run again by its result.
 	restarts bool
+	// local means that it runs on the processor that armed it, unless it or that processor's soft
+	// interrupts are disabled. None of that is followed, so no witness shows it running.
+	local bool
+	// cancellers may keep a run that was asked for from taking place.
+	cancellers string
 }
 
 var (
-	timer        = job{record: "timer_list", function: "function"}
-	preciseTimer = job{record: "hrtimer", function: "function", restarts: true}
-	work         = job{record: "work_struct", function: "func"}
-	tasklet      = job{record: "tasklet_struct", function: "func"}
-	poller       = job{record: "napi_struct", function: "poll", restarts: true}
+	timer = job{record: "timer_list", function: "function",
+		cancellers: "del_timer timer_delete timer_shutdown del_timer_sync timer_delete_sync timer_shutdown_sync try_to_del_timer_sync"}
+	preciseTimer = job{record: "hrtimer", function: "function", restarts: true, cancellers: "hrtimer_cancel hrtimer_try_to_cancel"}
+	work         = job{record: "work_struct", function: "func", cancellers: "cancel_work cancel_work_sync cancel_delayed_work cancel_delayed_work_sync"}
+	tasklet      = job{record: "tasklet_struct", function: "func", local: true}
+	poller       = job{record: "napi_struct", function: "poll", restarts: true, local: true}
 )
 
 func addDeferred(t *models.Table) {
-	t.Add(`init_timer_key init_timer_on_stack_key`, func(c *lower.Call) {
+	t.Add(`init_timer_key init_timer_on_stack_key`, resets(0), func(c *lower.Call) {
 		if len(c.Types) > 1 && isCallback(c.Types[1]) {
 			argument(c, 0).set(c.Emitter, "function", c.Arg(1))
 		}
 	})
-	t.Add("add_timer add_timer_on mod_timer mod_timer_pending mod_timer_pinned timer_reduce", timer.arms(0), boolean)
-	t.Add("del_timer_sync timer_delete_sync timer_shutdown_sync", unregisters(0), boolean)
-	t.Add("del_timer timer_delete try_to_del_timer_sync timer_pending set_timer_slack destroy_timer_on_stack")
+	t.Add("add_timer add_timer_on mod_timer mod_timer_pinned timer_reduce", timer.arms(0), boolean)
+	t.Add("del_timer_sync timer_delete_sync hrtimer_cancel", uses(0), unregisters(0), boolean)
+	t.Add("timer_shutdown_sync", uses(0), unregisters(0), func(c *lower.Call) {
+		argument(c, 0).set(c.Emitter, "function", ir.Zero(c.Opaque))
+	}, boolean)
+	t.Add("try_to_del_timer_sync hrtimer_try_to_cancel", uses(0), mayFail(unregisters(0), boolean)).Fork()
+	// mod_timer_pending only moves a run that was asked for.
+	t.Add("del_timer timer_delete timer_pending mod_timer_pending hrtimer_active", uses(0), boolean)
 	t.Add("hrtimer_start hrtimer_start_range_ns hrtimer_start_expires hrtimer_restart", preciseTimer.arms(0))
-	t.Add("hrtimer_cancel", unregisters(0), boolean)
-	t.Add("hrtimer_init hrtimer_try_to_cancel hrtimer_active hrtimer_forward hrtimer_forward_now hrtimer_get_remaining")
+	t.Add("hrtimer_init", resets(0))
+	t.Add("set_timer_slack destroy_timer_on_stack hrtimer_forward hrtimer_forward_now hrtimer_get_remaining", uses(0))
 
-	t.Add("tasklet_init", func(c *lower.Call) {
+	t.Add("tasklet_init", resets(0), func(c *lower.Call) {
 		argument(c, 0).set(c.Emitter, "func", c.Arg(1))
 		argument(c, 0).set(c.Emitter, "data", c.Arg(2))
+		argument(c, 0).set(c.Emitter, "use_callback", ir.Zero(c.Int))
+	})
+	t.Add("tasklet_setup", resets(0), func(c *lower.Call) {
+		argument(c, 0).set(c.Emitter, "callback", c.Arg(1))
+		argument(c, 0).set(c.Emitter, "use_callback", ir.IntConst(c.Int, 1))
 	})
 	t.Add("tasklet_schedule tasklet_hi_schedule __tasklet_schedule __tasklet_hi_schedule", tasklet.arms(0))
-	t.Add("tasklet_kill", unregisters(0))
-	t.Add("tasklet_disable tasklet_disable_nosync tasklet_enable")
+	t.Add("tasklet_kill napi_disable", uses(0), unregisters(0))
+	t.Add("tasklet_disable tasklet_disable_nosync tasklet_enable napi_enable napi_schedule_prep netif_napi_del", uses(0))
 
-	t.Add("netif_napi_add", func(c *lower.Call) {
+	t.Add("netif_napi_add netif_napi_add_weight", resets(1), func(c *lower.Call) {
 		argument(c, 1).set(c.Emitter, "poll", c.Arg(2))
 		argument(c, 1).set(c.Emitter, "dev", c.Arg(0))
 	})
 	t.Add("napi_schedule __napi_schedule napi_schedule_irqoff napi_reschedule", poller.arms(0))
-	t.Add("napi_disable", unregisters(0))
-	t.Add("napi_enable napi_complete napi_complete_done __napi_complete napi_schedule_prep netif_napi_del")
-
-	addWork(t)
-	t.Add("kthread_create_on_node kthread_create_on_cpu kthread_create kthread_run kernel_thread", startsThread)
-	t.Add("kthread_stop", unregisters(0))
-	t.Add("kthread_should_stop kthread_should_park kthread_freezable_should_stop", boolean)
-	t.Add("kthread_bind kthread_parkme set_freezable")
-	t.Add("do_exit kthread_exit", endsThread)
-	t.Add("on_each_cpu smp_call_function", runsElsewhere(0))
-	t.Add("smp_call_function_single smp_call_function_many on_each_cpu_mask work_on_cpu", runsElsewhere(1))
+	// The next poll may start while this one is still on its way out.
+	t.Add("napi_complete napi_complete_done __napi_complete", uses(0), func(c *lower.Call) {
+		c.Emit(&ir.Unlock{Addr: c.Displace(c.Pointer(0), runningAt)})
+	}, boolean)
 }
 
-func addWork(t *models.Table) {
-	system := func(c *lower.Call) ir.Operand { return token(c.Unit, "the system's work queue") }
-	given := func(arg int) func(*lower.Call) ir.Operand {
-		return func(c *lower.Call) ir.Operand { return keyOf(c.Emitter, c.Pointer(arg)) }
-	}
-	queues := func(arg int, queue func(*lower.Call) ir.Operand) lower.Effect {
-		return func(c *lower.Call) { work.arm(c.Emitter, c.Pointer(arg), queue(c)) }
-	}
-	t.Add("schedule_work", queues(0, system), boolean)
-	t.Add("schedule_work_on", queues(1, system), boolean)
-	t.Add("queue_work", queues(1, given(0)), boolean)
-	t.Add("queue_work_on", queues(2, given(1)), boolean)
-	// A struct delayed_work starts with its work. Flushing its queue does not wait for the delay.
-	t.Add("schedule_delayed_work", work.arms(0), boolean)
-	t.Add("schedule_delayed_work_on queue_delayed_work mod_delayed_work", work.arms(1), boolean)
-	t.Add("queue_delayed_work_on mod_delayed_work_on", work.arms(2), boolean)
-	t.Add("cancel_work_sync cancel_delayed_work_sync", unregisters(0), boolean)
-	t.Add("flush_work flush_delayed_work", func(c *lower.Call) { drain(c.Emitter, c.Displace(c.Pointer(0), queuedAt)) }, boolean)
-	t.Add("flush_scheduled_work", func(c *lower.Call) { drain(c.Emitter, system(c)) })
-	t.Add("flush_workqueue __flush_workqueue drain_workqueue destroy_workqueue", unregisters(0))
-	t.Add("__alloc_workqueue_key alloc_workqueue", provides)
-	t.Add("cancel_delayed_work work_busy __init_work destroy_work_on_stack delayed_work_timer_fn")
+// A request asks for a run of a job.
+type request struct {
+	addr    ir.Operand
+	running int64        // the byte of the job whose lock keeps these runs apart, or 0 for none
+	cancel  int64        // the byte whose counter is held until the last run ends
+	flushes []ir.Operand // the counters that are held until the first run ends
+	queue   ir.Operand   // the counter of a queue, or nil
 }
 
 func (j job) arms(arg int) lower.Effect {
-	return func(c *lower.Call) { j.arm(c.Emitter, c.Pointer(arg)) }
+	return func(c *lower.Call) {
+		uses(arg)(c)
+		j.arm(c.Emitter, request{addr: c.Pointer(arg), running: runningAt, cancel: registeredAt})
+	}
 }
 
-// A job that arms itself runs again on the same thread, which keeps the number of threads small.
+// runningJob holds the lock of the run on this thread. A job that arms itself runs again on
+// the same thread, which keeps the number of threads small.
 func runningJob(u *lower.Unit) ir.Operand {
 	return u.Owned(ir.Global{Name: "the running job", Typ: u.Opaque, ThreadLocal: true})
 }
@@ -99,77 +97,88 @@ func rearmed(u *lower.Unit) ir.Operand {
 }
 
 // arm has a job run. Cancelling it waits for all its runs, and flushing it or a queue only for the first.
-func (j job) arm(e *lower.Emitter, addr ir.Operand, queues ...ir.Operand) {
-	e.Choose(nil, e.Binary(ir.Eq, e.Load(e.Opaque, runningJob(e.Unit), ir.Hidden), addr),
-		func() ir.Operand { e.Store(rearmed(e.Unit), ir.IntConst(ir.Bool, 1), ir.Hidden); return nil },
-		func() ir.Operand {
-			s := scene{certain: true}.until(keyOf(e, addr)).under(e.Displace(addr, runningAt))
-			for _, key := range append(queues, e.Displace(addr, queuedAt)) {
-				count(e, 1, key)
-				s = s.with(object{nil, key})
-			}
-			s.with(object{record(e.Unit, j.record), addr}).start(e, "a run of a "+j.record, j.run)
-			return nil
-		})
+func (j job) arm(e *lower.Emitter, r request) {
+	s := scene{certain: true}.until(e.Displace(r.addr, r.cancel))
+	start := func(flushes ...ir.Operand) {
+		s := s
+		count(e, 1, flushes...)
+		for _, key := range flushes {
+			s = s.with(object{nil, key})
+		}
+		s.passing(r.queue).with(object{record(e.Unit, j.record), r.addr}).start(e, "a run of a "+j.record, j.run)
+	}
+	enqueue := func() ir.Operand {
+		joinQueue(e, r.queue, func(keys ...ir.Operand) { start(append(keys, r.flushes...)...) })
+		return nil
+	}
+	if r.running == 0 {
+		enqueue()
+		return
+	}
+	s = s.under(e.Displace(r.addr, r.running))
+	e.Choose(nil, e.Binary(ir.Eq, e.Load(e.Opaque, runningJob(e.Unit), ir.Hidden), s.lock),
+		func() ir.Operand { e.Store(rearmed(e.Unit), ir.IntConst(ir.Bool, 1), ir.Hidden); return nil }, enqueue)
 }
 
+// run is the thread of a request. The scene's data is its queue, and the objects before the job are its flushes.
 func (j job) run(e *lower.Emitter, s scene) {
-	o := s.latest()
-	once := func() {
-		function := o.follow(e, j.function)
-		if function.typ == nil || function.typ.Kind != ctypes.Function {
-			return
-		}
-		args := s.arguments(e, function.typ)
-		if _, hasData := o.member(e, "data"); hasData && len(args) == 1 && function.typ.Params[0].Kind == ctypes.Integer {
-			args[0] = o.get(e, "data")
-		}
-		s.invoke(e, nil, function.addr, args...)
+	o, flushes := s.latest(), s.objects[:len(s.objects)-1]
+	if s.data != nil {
+		e.Store(runningQueue(e.Unit), s.data, ir.Hidden)
 	}
-	e.Store(runningJob(e.Unit), o.addr, ir.Hidden)
-	once()
-	for _, flush := range s.objects[:len(s.objects)-1] {
+	if s.lock != nil {
+		e.Store(runningJob(e.Unit), s.lock, ir.Hidden)
+	}
+	if j.local {
+		endWitness(e)
+	}
+	once := func(first bool) {
+		call := func() {
+			if first {
+				uses(0)(&lower.Call{Emitter: e, Name: "run", Args: []ir.Operand{o.addr}})
+			}
+			j.call(e, o)
+		}
+		if s.lock == nil {
+			call()
+		} else {
+			holding(e, s.lock, ir.Exclusive, call)
+		}
+	}
+	if mentions(e.Unit, j.cancellers) {
+		e.When(e.BinaryConst(ir.Eq, e.Unknown(ir.Bool, ir.Optional), 0), func() { once(true) })
+	} else {
+		once(true)
+	}
+	for _, flush := range flushes {
 		count(e, -1, flush.addr)
 	}
 	e.Repeat(func() {
 		if !j.restarts {
 			e.Emit(&ir.Assume{Cond: e.Load(ir.Bool, rearmed(e.Unit), ir.Hidden)})
 		}
-		once()
+		once(false)
 	})
 }
 
-// startsThread starts a kernel thread as soon as it is made, which is before it is woken.
-func startsThread(c *lower.Call) {
-	task := scene{}.provided(c.Emitter, record(c.Unit, "task_struct"))
-	s := scene{certain: true}.until(keyOf(c.Emitter, task.addr)).passing(c.Pointer(1)).with(object{nil, c.Pointer(0)})
-	s.start(c.Emitter, "a kernel thread", func(e *lower.Emitter, s scene) {
-		if e.Uses("do_exit", "kthread_exit", "complete_and_exit", "kthread_complete_and_exit") {
-			e.OnUnwind(func() { count(e, -1, s.keys...) })
+// call gives the function the job's data if it takes that, and otherwise the job.
+func (j job) call(e *lower.Emitter, o object) {
+	s := scene{}.with(o)
+	withData := func() ir.Operand {
+		function := o.follow(e, j.function)
+		if function.typ == nil || function.typ.Kind != ctypes.Function {
+			return nil
 		}
-		e.Invoke(nil, s.latest().addr, s.data)
-	})
-	if c.ResultType != nil && c.ResultType.Kind == ir.Pointer {
-		c.Result = task.addr
+		args := s.arguments(e, function.typ)
+		if hasMember(o, "data") && len(args) == 1 && recordName(pointee(function.typ.Params[0])) == "" {
+			args[0] = o.get(e, "data")
+		}
+		unlessNull(e, function.addr, func() { e.Invoke(nil, function.addr, args...) })
+		return nil
 	}
-}
-
-func endsThread(c *lower.Call) { c.End(&ir.Raise{Kind: ir.ExitThread}) }
-
-// runsElsewhere runs a function on some processors, and waits for them unless the argument after its own is zero.
-func runsElsewhere(function int) lower.Effect {
-	return func(c *lower.Call) {
-		key := c.Value(c.Opaque, &ir.Alloc{Elem: ir.Int64, Heap: true})
-		s := scene{}.until(key).passing(c.Pointer(function + 1)).with(object{nil, c.Pointer(function)})
-		start := s.startMany
-		if among("smp_call_function_single work_on_cpu", c.Name) {
-			start = s.start
-		}
-		start(c.Emitter, "another processor", func(e *lower.Emitter, s scene) { e.Invoke(nil, s.latest().addr, s.data) })
-		if len(c.Args) <= function+2 {
-			drain(c.Emitter, key)
-		} else {
-			c.When(c.Truth(c.Arg(function+2)), func() { drain(c.Emitter, key) })
-		}
+	if !hasMember(o, "use_callback") {
+		withData()
+		return
 	}
+	e.Choose(nil, e.Truth(o.get(e, "use_callback")), func() ir.Operand { s.call(e, o.follow(e, "callback")); return nil }, withData)
 }

@@ -12,4 +12,7 @@
 //	not beside itself               it holds a lock
 //	not beside the module's exit    it holds the module's lock, shared
 //	between open and release        the file's own thread spawns it, and waits for it
+//
+// A witness runs only init and the threads that the module itself asks for. Where a model
+// allows more than the kernel does, [endWitness] stops it.
 package kernel

@@ -10,13 +10,20 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-func addDrivers(t *models.Table) {
-	t.Add(`driver_register __platform_driver_register platform_driver_register __pci_register_driver pci_register_driver
+// The calls that register a driver: as their first argument, after its owner, or with its probe.
+const (
+	driverRegistrations = `driver_register __platform_driver_register platform_driver_register __pci_register_driver pci_register_driver
 		usb_register_driver spi_register_driver acpi_bus_register_driver pnp_register_driver pcmcia_register_driver
 		amba_driver_register register_virtio_driver __serio_register_driver __hid_register_driver sdio_register_driver
-		eisa_driver_register isa_register_driver __vmbus_driver_register __gameport_register_driver`, mayFail(registersDriver(0))).Fork()
-	t.Add("i2c_register_driver __spi_register_driver", mayFail(registersDriver(1))).Fork()
-	t.Add("platform_driver_probe __platform_driver_probe", mayFail(func(c *lower.Call) {
+		eisa_driver_register isa_register_driver __vmbus_driver_register __gameport_register_driver`
+	ownedDriverRegistrations = "i2c_register_driver __spi_register_driver"
+	probingRegistrations     = "platform_driver_probe __platform_driver_probe"
+)
+
+func addDrivers(t *models.Table) {
+	t.Add(driverRegistrations, mayFail(registersDriver(0))).Fork()
+	t.Add(ownedDriverRegistrations, mayFail(registersDriver(1))).Fork()
+	t.Add(probingRegistrations, mayFail(func(c *lower.Call) {
 		argument(c, 0).set(c.Emitter, "probe", c.Arg(1))
 	}, registersDriver(0))).Fork()
 	t.Add(`driver_unregister platform_driver_unregister pci_unregister_driver usb_deregister i2c_del_driver spi_unregister_driver
@@ -78,6 +85,12 @@ func usesMember(typ *ctypes.Type, names string) bool {
 	})
 }
 
+// boundDriver holds the driver of this thread's device. In the device itself, it would give
+// every callback to any unseen code that is given the device.
+func boundDriver(u *lower.Unit) ir.Operand {
+	return u.Owned(ir.Global{Name: "the bound driver", Typ: u.Opaque, ThreadLocal: true})
+}
+
 // bind probes a new device and, if that succeeds, uses it and then removes it.
 func (s scene) bind(e *lower.Emitter, driver object, all []callback) {
 	first, rest := split(all, binding)
@@ -88,13 +101,17 @@ func (s scene) bind(e *lower.Emitter, driver object, all []callback) {
 	}
 	device := s.provided(e, deviceType(e.Unit, slices.Concat(first, last, all)[0]))
 	s = s.with(device)
+	if generic, ok := driver.part(e, "device_driver"); ok {
+		e.Store(boundDriver(e.Unit), generic.addr, ir.Hidden)
+	}
 	s.runAll(e, driver, first, func() {
-		bound := s.until(keyOf(e, device.addr))
+		bound := s.until(managedKey(e, device))
 		bound.offer(e, driver, rest)
 		bound.serveGroupsOf(e, driver)
 		e.Repeat(func() { oneOf(e, len(power), func(i int) { s.run(e, driver, power[i]) }) })
 		s.runAll(e, driver, last, func() {})
 	})
+	releaseManaged(e, device)
 }
 
 // deviceType returns what the first parameter of a callback points to.
@@ -106,21 +123,32 @@ func deviceType(u *lower.Unit, path callback) *ctypes.Type {
 }
 
 func addDevices(t *models.Table) {
-	t.Add("device_create device_create_with_groups", createsDevice)
+	t.Add("device_create", models.Prints(4), createsDevice)
+	t.Add("device_create_with_groups", models.Prints(5), createsDevice)
 	t.Add("device_register device_add", mayFail(registers(0, untilUnregistered))).Fork()
-	t.Add("device_del device_unregister", unregisters(0))
-	t.Add("get_device kobject_get pci_dev_get usb_get_dev usb_get_intf of_node_get", models.Returns(0))
-	t.Add("dev_set_name", models.Prints(1), status)
+	t.Add("device_del", unregisters(0))
+	t.Add("device_initialize", resets(0))
+	t.Add("dev_set_name kobject_set_name", models.Prints(1), status)
 	t.Add("__class_create class_create platform_device_alloc", providesBlank)
 	t.Add(`platform_device_register_simple platform_device_register_full platform_device_register_data platform_device_register_resndata
 		root_device_register __root_device_register`, provides)
 	t.Add("__class_register class_register bus_register", mayFail(registers(0))).Fork()
 	t.Add("platform_device_register platform_device_add", mayFail(registers(0))).Fork()
-	t.Add(`device_destroy device_initialize class_destroy class_unregister bus_unregister platform_device_del platform_device_put
-		platform_device_unregister root_device_unregister put_device kobject_put kobject_del pci_dev_put usb_put_dev usb_put_intf of_node_put
+	t.Add(`device_destroy bus_unregister platform_device_del root_device_unregister kobject_del
 		device_init_wakeup device_set_wakeup_enable device_set_wakeup_capable pm_wakeup_event pm_stay_awake pm_relax
 		dev_driver_string dev_name platform_get_irq platform_get_irq_byname platform_get_resource platform_get_resource_byname
 		pm_runtime_* __pm_runtime_*`)
+	t.Add("pm_runtime_enable", enablesRuntimePower)
+}
+
+// enablesRuntimePower lets the driver's runtime callbacks run, even before its probe has returned.
+func enablesRuntimePower(c *lower.Call) {
+	device := argument(c, 0)
+	driver := object{record(c.Unit, "device_driver"), c.Load(c.Opaque, boundDriver(c.Unit), ir.Hidden)}
+	runtime, _ := split(callbacksOf(driver.typ, nil), "runtime_suspend runtime_resume runtime_idle")
+	unlessNull(c.Emitter, driver.addr, func() {
+		scene{}.with(device).until(managedKey(c.Emitter, device)).offer(c.Emitter, driver, runtime)
+	})
 }
 
 // createsDevice makes a device of a class, whose attributes find the driver's data in it.

@@ -12,20 +12,19 @@ func addFiles(t *models.Table) {
 	t.Add("misc_register", mayFail(registersMisc)).Fork()
 	t.Add("register_chrdev", mayFail(registersFiles(2), models.Between(ir.Unseen, 0, math.MaxInt32))).Fork()
 	t.Add("__register_chrdev", mayFail(registersFiles(4), models.Between(ir.Unseen, 0, math.MaxInt32))).Fork()
-	t.Add("cdev_alloc", providesBlank)
+	t.Add("cdev_alloc", providesBlank, orNull)
 	t.Add("cdev_init", func(c *lower.Call) { argument(c, 0).set(c.Emitter, "ops", c.Arg(1)) })
-	t.Add("cdev_add cdev_device_add", mayFail(func(c *lower.Call) {
-		device := argument(c, 0)
-		scene{}.with(device).serve(c.Emitter, device.follow(c.Emitter, "ops"))
-	})).Fork()
+	t.Add("cdev_add", mayFail(addsCharacterDevice)).Fork()
+	t.Add("cdev_device_add", mayFail(addsCharacterDevice, registers(1, untilUnregistered))).Fork()
+	t.Add("cdev_device_del", unregisters(1)) // the attributes, and not the files
 	// These only stop new opens. The files that are open go on.
-	t.Add("misc_deregister unregister_chrdev __unregister_chrdev cdev_del cdev_device_del debugfs_remove debugfs_remove_recursive")
+	t.Add("misc_deregister unregister_chrdev __unregister_chrdev cdev_del debugfs_remove debugfs_remove_recursive")
 	t.Add("alloc_chrdev_region", models.Sets(0), status)
 	t.Add("register_chrdev_region unregister_chrdev_region register_blkdev unregister_blkdev")
 	t.Add("debugfs_create_file", func(c *lower.Call) { scene{}.passing(c.Pointer(3)).serve(c.Emitter, argument(c, 4)) }, provides)
-	t.Add("debugfs_create_dir debugfs_create_symlink proc_mkdir proc_mkdir_mode proc_mkdir_data proc_symlink", provides)
-	t.Add("proc_create proc_create_data", createsEntry)
-	t.Add("proc_create_single_data", createsSingleEntry)
+	t.Add("debugfs_create_dir debugfs_create_symlink proc_mkdir proc_mkdir_mode proc_mkdir_data proc_symlink", provides, orNull)
+	t.Add("proc_create proc_create_data", unlessNoMemory(createsEntry)).Fork()
+	t.Add("proc_create_single_data", unlessNoMemory(createsSingleEntry)).Fork()
 	t.Add("remove_proc_entry", func(c *lower.Call) {
 		if key := entryName(c, 1); key != nil {
 			drain(c.Emitter, key)
@@ -38,11 +37,18 @@ func addFiles(t *models.Table) {
 		argument(c, 1).set(c.Emitter, "private_data", argument(c, 0).get(c.Emitter, "i_private"))
 	}, models.Yields(0))
 	t.Add("nonseekable_open stream_open generic_file_open", models.Yields(0))
-	t.Add("no_llseek noop_llseek default_llseek generic_file_llseek fixed_size_llseek no_seek_end_llseek poll_wait")
+	t.Add("no_llseek noop_llseek default_llseek generic_file_llseek fixed_size_llseek no_seek_end_llseek")
+	t.Add("poll_wait", uses(1))
 	t.Add("new_sync_read new_sync_write do_sync_read do_sync_write compat_ptr_ioctl") // they call other operations of the file
 	t.Add("blkdev_read_iter blkdev_write_iter blkdev_fsync generic_file_read_iter generic_file_write_iter generic_file_mmap noop_fsync")
-	t.Add("fasync_helper", func(c *lower.Call) { c.Store(c.Pointer(3), c.Unknown(c.Opaque, ir.Unseen), ir.Hidden) })
-	t.Add("kill_fasync fget fput get_file igrab iput ihold dget dput path_get path_put current_fs_time")
+	t.Add("fasync_helper", uses(3), func(c *lower.Call) { c.Store(c.Pointer(3), c.Unknown(c.Opaque, ir.Unseen), ir.Hidden) })
+	t.Add("kill_fasync", uses(0))
+	t.Add("fget fput get_file igrab iput ihold dget dput path_get path_put current_fs_time")
+}
+
+func addsCharacterDevice(c *lower.Call) {
+	device := argument(c, 0)
+	scene{}.with(device).serve(c.Emitter, device.follow(c.Emitter, "ops"))
 }
 
 func registersFiles(arg int) lower.Effect {

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"strings"
+
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
@@ -38,6 +40,9 @@ func requestsLine(line, device int, handlers ...int) lower.Effect {
 		ended := lineEnded(c, device)
 		c.Emit(&ir.Prepare{Kind: ir.Semaphore, Addr: ended, Count: ir.Zero(c.Int)})
 		s := scene{}.passing(c.Pointer(device)).with(object{nil, c.Integer(line)}, object{nil, ended})
+		if strings.HasPrefix(c.Name, "devm_") {
+			s = s.until(managedKey(c.Emitter, argument(c, 0)))
+		}
 		for _, handler := range handlers {
 			s = s.with(object{nil, c.Pointer(handler)})
 		}

@@ -30,43 +30,55 @@ const (
 )
 
 func addLocks(t *models.Table) {
+	add := func(names string, effects ...lower.Effect) {
+		t.Add(names, append([]lower.Effect{uses(0)}, effects...)...)
+	}
 	exclusive, shared := ir.Lock{}, ir.Lock{Mode: ir.Shared}
-	t.Add(variants(layers, "spin_lock write_lock", lockForms), models.Locks(exclusive))
-	t.Add(variants(layers, "read_lock", lockForms), models.Locks(shared))
-	t.Add(variants(layers, "spin_trylock write_trylock", lockForms), models.TriesLock(exclusive, 1, 0))
-	t.Add(variants(layers, "read_trylock", lockForms), models.TriesLock(shared, 1, 0))
-	t.Add(variants(layers, "spin_unlock write_unlock", unlockForms), models.Unlocks(ir.Unlock{}))
-	t.Add(variants(layers, "read_unlock", unlockForms), models.Unlocks(ir.Unlock{Mode: ir.Shared}))
+	unlocks, unlocksShared := models.Unlocks(ir.Unlock{}), models.Unlocks(ir.Unlock{Mode: ir.Shared})
+	add(variants(layers, "spin_lock write_lock", lockForms), models.Locks(exclusive))
+	add(variants(layers, "read_lock", lockForms), models.Locks(shared))
+	add(variants(layers, "spin_trylock write_trylock", lockForms), models.TriesLock(exclusive, 1, 0))
+	add(variants(layers, "read_trylock", lockForms), models.TriesLock(shared, 1, 0))
+	add(variants(layers, "spin_unlock write_unlock", unlockForms), unlocks)
+	add(variants(layers, "read_unlock", unlockForms), unlocksShared)
+	add("__cond_resched_lock __cond_resched_rwlock_write", func(c *lower.Call) {
+		c.Maybe(func() { unlocks(c); models.Locks(exclusive)(c) })
+	}, boolean)
+	add("__cond_resched_rwlock_read", func(c *lower.Call) { c.Maybe(func() { unlocksShared(c); models.Locks(shared)(c) }) }, boolean)
 	t.Add("spinlock_check", models.Returns(0)) // the raw lock is at the start of a spinlock_t
-	t.Add("_atomic_dec_and_lock", updates(ir.Sub, one, ir.SeqCst), func(c *lower.Call) {
-		c.Result = c.Choose(c.Int, c.Unknown(ir.Bool, ir.Unseen),
-			func() ir.Operand { c.Emit(&ir.Lock{Addr: c.Pointer(1)}); return ir.IntConst(c.Int, 1) },
-			func() ir.Operand { return ir.Zero(c.Int) })
-	})
+	t.Add("_atomic_dec_and_lock atomic_dec_and_mutex_lock refcount_dec_and_lock refcount_dec_and_mutex_lock",
+		updates(ir.Sub, one, ir.Release), func(c *lower.Call) {
+			c.Result = c.Choose(c.Int, c.Unknown(ir.Bool, ir.Unseen),
+				func() ir.Operand { uses(1)(c); c.Emit(&ir.Lock{Addr: c.Pointer(1)}); return ir.IntConst(c.Int, 1) },
+				func() ir.Operand { return ir.Zero(c.Int) })
+		})
 
-	t.Add(variants("- _ rt_", "mutex_lock", "- _nested _nest_lock _io")+" down_write down_write_nested", models.Locks(exclusive))
-	t.Add(variants("- rt_", "mutex_lock_interruptible mutex_lock_killable down_write_killable", "- _nested"), mayFail(models.Locks(exclusive)))
-	t.Add("mutex_trylock rt_mutex_trylock down_write_trylock", models.TriesLock(exclusive, 1, 0))
-	t.Add("mutex_unlock rt_mutex_unlock up_write", models.Unlocks(ir.Unlock{}))
-	t.Add("down_read down_read_nested", models.Locks(shared))
-	t.Add("down_read_killable down_read_interruptible", mayFail(models.Locks(shared)))
-	t.Add("down_read_trylock", models.TriesLock(shared, 1, 0))
-	t.Add("up_read", models.Unlocks(ir.Unlock{Mode: ir.Shared}))
-	t.Add("downgrade_write", models.Unlocks(ir.Unlock{}), models.Locks(shared))
+	add(variants("- _ rt_", "mutex_lock", "- _nested _nest_lock _io")+" down_write down_write_nested", models.Locks(exclusive))
+	add(variants("- rt_", "mutex_lock_interruptible mutex_lock_killable down_write_killable", "- _nested"), mayFail(models.Locks(exclusive)))
+	add("mutex_trylock rt_mutex_trylock down_write_trylock", models.TriesLock(exclusive, 1, 0))
+	add("mutex_unlock rt_mutex_unlock up_write", unlocks)
+	add("down_read down_read_nested", models.Locks(shared))
+	add("down_read_killable down_read_interruptible", mayFail(models.Locks(shared)))
+	add("down_read_trylock", models.TriesLock(shared, 1, 0))
+	add("up_read", unlocksShared)
+	// No writer can get in between these two, so no witness may.
+	add("downgrade_write", func(c *lower.Call) { endWitness(c.Emitter) }, unlocks, models.Locks(shared))
 
 	// A reader of a seqlock takes no lock, and throws away what it read if a writer came between.
-	t.Add(variants("-", "write_seqlock read_seqlock_excl", lockForms)+" __write_seqlock_irqsave __read_seqlock_excl_irqsave", models.Locks(exclusive))
-	t.Add(variants("-", "write_sequnlock read_sequnlock_excl", unlockForms), models.Unlocks(ir.Unlock{}))
-	t.Add("read_seqbegin", models.Locks(internal(ir.Shared)))
-	t.Add("read_seqretry", models.Unlocks(ir.Unlock{Mode: ir.Shared}), boolean)
+	add(variants("-", "write_seqlock read_seqlock_excl", lockForms)+" __write_seqlock_irqsave __read_seqlock_excl_irqsave", models.Locks(exclusive))
+	add(variants("-", "write_sequnlock read_sequnlock_excl", unlockForms), unlocks)
+	add("read_seqbegin", beginsReading(ir.Shared))
+	add("read_seqretry", unlocksShared, boolean)
 	// A bare counter keeps readers from writers but not writers from each other, so here the writers share.
-	t.Add("write_seqcount_begin write_seqcount_begin_nested", models.Locks(internal(ir.Shared)))
-	t.Add("write_seqcount_end", models.Unlocks(ir.Unlock{Mode: ir.Shared}))
-	t.Add("read_seqcount_begin", models.Locks(internal(ir.Exclusive)))
-	t.Add("read_seqcount_retry", models.Unlocks(ir.Unlock{}), boolean)
+	add("write_seqcount_begin write_seqcount_begin_nested", models.Locks(internal(ir.Shared)))
+	add("write_seqcount_end", unlocksShared)
+	add("read_seqcount_begin", beginsReading(ir.Exclusive))
+	add("read_seqcount_retry", unlocks, boolean)
 
-	t.Add(`__mutex_init mutex_destroy __rt_mutex_init __init_rwsem __raw_spin_lock_init __rwlock_init __seqcount_init mutex_is_locked
-		spin_is_locked arch_spin_is_locked rwsem_is_locked spin_unlock_wait lockdep_* lock_is_held lock_acquire lock_release debug_locks_off`)
+	t.Add("mutex_init spin_lock_init __mutex_init __rt_mutex_init __init_rwsem __raw_spin_lock_init __rwlock_init __seqcount_init", resets(0))
+	t.Add("mutex_destroy", resets(0))
+	add("mutex_is_locked spin_is_locked arch_spin_is_locked rwsem_is_locked spin_unlock_wait")
+	t.Add("lockdep_* lock_is_held lock_acquire lock_release debug_locks_off")
 }
 
 // internal is a lock that only says what cannot overlap. Nobody waits for it, so it nests.
@@ -74,41 +86,53 @@ func internal(mode ir.LockMode) ir.Lock {
 	return ir.Lock{Mode: mode, Internal: true, Relock: ir.IntConst(ir.Byte, ir.RelockNests)}
 }
 
+func takes(c *lower.Call) {
+	uses(0)(c)
+	models.Waits(ir.Semaphore)(c)
+	uses(0)(c)
+}
+
+func posts(c *lower.Call) {
+	uses(0)(c)
+	models.Signals(ir.Signal{Kind: ir.Semaphore})(c)
+}
+
 func addWaits(t *models.Table) {
-	takes, posts := models.Waits(ir.Semaphore), models.Signals(ir.Signal{Kind: ir.Semaphore})
 	tries := func(success, failure int64) lower.Effect {
 		return func(c *lower.Call) {
 			c.Result = c.Choose(c.Int, c.Succeeds(),
 				func() ir.Operand { takes(c); return ir.IntConst(c.Int, success) },
-				func() ir.Operand { return ir.IntConst(c.Int, failure) })
+				func() ir.Operand { uses(0)(c); return ir.IntConst(c.Int, failure) })
 		}
 	}
-	t.Add("sema_init", models.Prepares(ir.Semaphore, 1))
+	t.Add("sema_init", resets(0), models.Prepares(ir.Semaphore, 1))
 	t.Add("down wait_for_completion wait_for_completion_io", takes)
-	t.Add("down_interruptible down_killable down_timeout wait_for_completion_interruptible wait_for_completion_killable", mayFail(takes)).Fork()
+	t.Add("down_interruptible down_killable down_timeout wait_for_completion_interruptible wait_for_completion_killable", uses(0), mayFail(takes)).Fork()
 	t.Add("down_trylock", tries(0, 1)).Fork()
 	t.Add("try_wait_for_completion", tries(1, 0)).Fork()
 	t.Add("wait_for_completion_timeout wait_for_completion_io_timeout", waitsForSomeTime(0)).Fork()
 	t.Add("wait_for_completion_interruptible_timeout wait_for_completion_killable_timeout", waitsForSomeTime(-maxErrno)).Fork()
 	t.Add("up complete", posts)
-	t.Add("complete_all", func(c *lower.Call) { c.Repeat(func() { posts(c) }) })
-	t.Add("complete_and_exit kthread_complete_and_exit", posts, endsThread)
-	t.Add("init_completion __init_completion", func(c *lower.Call) {
+	t.Add("complete_all", uses(0), func(c *lower.Call) {
+		c.Repeat(func() { models.Signals(ir.Signal{Kind: ir.Semaphore})(c) })
+	})
+	t.Add("init_completion __init_completion reinit_completion", resets(0), func(c *lower.Call) {
 		c.Emit(&ir.Prepare{Kind: ir.Semaphore, Addr: c.Pointer(0), Count: ir.Zero(c.Int)})
 	})
-	t.Add("reinit_completion completion_done")
+	t.Add("completion_done", uses(0), boolean)
 
 	// A sleeper may wake for no reason, so only the condition that it tests orders anything.
-	t.Add("__wake_up __wake_up_sync __wake_up_locked __wake_up_locked_key __wake_up_sync_key",
+	t.Add("__wake_up __wake_up_sync __wake_up_locked __wake_up_locked_key __wake_up_sync_key", uses(0),
 		models.Signals(ir.Signal{Kind: ir.Condition, Amount: ir.IntConst(ir.Int64, -1)}))
-	t.Add("add_wait_queue add_wait_queue_exclusive", func(c *lower.Call) {
+	t.Add("add_wait_queue add_wait_queue_exclusive", uses(0), func(c *lower.Call) {
 		if slices.ContainsFunc(c.Tree.Symbols, setsWakeFunction) {
 			exposes(1)(c)
 		}
 	})
-	t.Add(`__init_waitqueue_head init_waitqueue_entry init_wait_entry remove_wait_queue
-		prepare_to_wait prepare_to_wait_exclusive prepare_to_wait_event finish_wait abort_exclusive_wait waitqueue_active
-		default_wake_function autoremove_wake_function woken_wake_function wait_woken wake_up_process wake_up_bit wait_on_bit`)
+	t.Add("init_waitqueue_head __init_waitqueue_head", resets(0))
+	t.Add(`remove_wait_queue prepare_to_wait prepare_to_wait_exclusive prepare_to_wait_event finish_wait abort_exclusive_wait
+		waitqueue_active wait_on_bit`, uses(0))
+	t.Add("init_waitqueue_entry init_wait_entry default_wake_function autoremove_wake_function woken_wake_function wait_woken wake_up_bit")
 }
 
 func setsWakeFunction(symbol *tree.Symbol) bool {
@@ -120,10 +144,10 @@ func waitsForSomeTime(least int64) lower.Effect {
 	return func(c *lower.Call) {
 		c.Result = c.Choose(c.Int, c.Succeeds(),
 			func() ir.Operand {
-				models.Waits(ir.Semaphore)(c)
+				takes(c)
 				models.Between(ir.Unseen, 1, 1<<31-1)(c)
 				return c.Result
 			},
-			func() ir.Operand { models.Between(ir.Unseen, least, 0)(c); return c.Result })
+			func() ir.Operand { uses(0)(c); models.Between(ir.Unseen, least, 0)(c); return c.Result })
 	}
 }

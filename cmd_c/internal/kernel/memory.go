@@ -1,61 +1,83 @@
 package kernel
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
 )
 
 // allocates is [models.Allocates] for a call whose flags, in an argument, may ask for zeroes.
+// Which bit does so depends on the version, so such memory has numbers that are not known.
 func allocates(flags int, factors ...int) lower.Effect {
-	const zeroFlag = 0x8000 // __GFP_ZERO
+	const zeroFlags = 0x8000 | 0x100 // __GFP_ZERO in Linux 4.0 and in 6.1
 	return func(c *lower.Call) {
 		constant, known := c.Arg(flags).(*ir.Const)
-		models.Allocates(ir.Alloc{Heap: true, Zeroed: known && constant.Int&zeroFlag != 0}, factors...)(c)
+		mayZero := !known || constant.Int&zeroFlags != 0
+		if models.Allocates(ir.Alloc{Heap: true, Zeroed: mayZero}, factors...)(c); mayZero {
+			obscure(c.Emitter, c.Result)
+		}
 	}
 }
 
 func addAllocation(t *models.Table) {
 	raw, zeroed := ir.Alloc{Heap: true}, ir.Alloc{Heap: true, Zeroed: true}
-	t.Add("kmalloc __kmalloc kmalloc_node __kmalloc_node kvmalloc __vmalloc __kmalloc_track_caller", allocates(1, 0))
-	t.Add("vmalloc vmalloc_node vmalloc_32 alloc_pages_exact", models.Allocates(raw, 0))
-	t.Add("kzalloc kzalloc_node kvzalloc vzalloc vzalloc_node vmalloc_user __alloc_percpu", models.Allocates(zeroed, 0))
-	t.Add("kmalloc_array kvmalloc_array", allocates(2, 0, 1))
-	t.Add("kcalloc kvcalloc", models.Allocates(zeroed, 0, 1))
-	t.Add("devm_kmalloc", allocates(2, 1))
-	t.Add("devm_kzalloc", models.Allocates(zeroed, 1))
-	t.Add("devm_kcalloc", models.Allocates(zeroed, 1, 2))
-	t.Add("devm_kmalloc_array", allocates(3, 1, 2))
+	t.Add("kmalloc __kmalloc kmalloc_node __kmalloc_node kvmalloc __vmalloc __kmalloc_track_caller", allocates(1, 0), orNull)
+	t.Add("vmalloc vmalloc_node vmalloc_32 alloc_pages_exact", models.Allocates(raw, 0), orNull)
+	t.Add("kzalloc kzalloc_node kvzalloc vzalloc vzalloc_node vmalloc_user __alloc_percpu", models.Allocates(zeroed, 0), orNull)
+	t.Add("kmalloc_array kvmalloc_array", allocates(2, 0, 1), orNull)
+	t.Add("kcalloc kvcalloc", models.Allocates(zeroed, 0, 1), orNull)
+	t.Add("devm_kmalloc", allocates(2, 1), managesResult, orNull)
+	t.Add("devm_kzalloc", models.Allocates(zeroed, 1), managesResult, orNull)
+	t.Add("devm_kcalloc", models.Allocates(zeroed, 1, 2), managesResult, orNull)
+	t.Add("devm_kmalloc_array", allocates(3, 1, 2), managesResult, orNull)
 	t.Add("krealloc", models.Reallocates(0, 1))
 	t.Add("kmemdup", models.Allocates(raw, 1), func(c *lower.Call) {
 		c.Emit(&ir.Copy{To: c.Result, From: c.Pointer(0), Count: c.Integer(1), Elem: ir.Byte})
-	})
-	t.Add("kstrdup kstrndup kstrdup_const", models.Reads(0), models.Fresh)
-	t.Add("devm_kstrdup", models.Reads(1), models.Fresh)
+	}, orNull)
+	t.Add("kstrdup kstrndup kstrdup_const", models.Reads(0), models.Fresh, orNull)
+	t.Add("devm_kstrdup", models.Reads(1), models.Fresh, managesResult, orNull)
 	t.Add("kfree kzfree kfree_sensitive kfree_const kvfree vfree free_pages free_pages_exact free_percpu", func(c *lower.Call) {
 		c.Args = []ir.Operand{c.Pointer(0)}
 	}, frees(0))
-	t.Add("devm_kfree kmem_cache_free dma_pool_free", frees(1))
-	t.Add("mempool_free", frees(0))
+	t.Add("devm_kfree", frees(1))
+	t.Add("kmem_cache_free dma_pool_free", uses(0), frees(1))
+	t.Add("mempool_free", uses(1), frees(0))
+	t.Add("kmem_cache_destroy mempool_destroy dma_pool_destroy __free_pages", frees(0))
 
 	t.Add("kmem_cache_create", provides, func(c *lower.Call) {
 		if hasConstructors(c.Unit) {
 			c.Store(c.Result, c.Pointer(constructorArg), ir.Hidden)
 		}
-	})
-	t.Add("mempool_create dma_pool_create alloc_pages alloc_pages_current __alloc_pages_nodemask", provides)
-	t.Add("kmem_cache_alloc kmem_cache_alloc_node", allocatesOne, constructs)
-	t.Add("kmem_cache_zalloc mempool_alloc __get_free_pages get_zeroed_page", allocatesOne)
-	t.Add("dma_pool_alloc", models.Sets(2), allocatesOne, sharesResult)
-	t.Add("dma_alloc_coherent dma_alloc_attrs dma_zalloc_coherent dmam_alloc_coherent pci_alloc_consistent pci_zalloc_consistent",
-		models.Sets(2), models.Allocates(raw, 1), sharesResult)
+	}, orNull)
+	t.Add("mempool_create", provides, func(c *lower.Call) {
+		if slices.ContainsFunc(c.Args, isOwnPoolFunction) {
+			models.Unmodelled(c)
+		}
+	}, orNull)
+	t.Add("dma_pool_create alloc_pages alloc_pages_current __alloc_pages_nodemask", provides, orNull)
+	t.Add("kmem_cache_alloc kmem_cache_alloc_node", uses(0), allocatesOne, constructs, orNull)
+	t.Add("kmem_cache_zalloc mempool_alloc", uses(0), allocatesOne, orNull)
+	t.Add("__get_free_pages get_zeroed_page", allocatesOne, orNull)
+	t.Add("dma_pool_alloc", uses(0), models.Sets(2), allocatesOne, sharesResult, orNull)
+	t.Add("dma_alloc_coherent dma_alloc_attrs dma_zalloc_coherent pci_alloc_consistent pci_zalloc_consistent",
+		models.Sets(2), models.Allocates(zeroed, 1), sharesResult, orNull)
+	t.Add("dmam_alloc_coherent", models.Sets(2), models.Allocates(zeroed, 1), sharesResult, managesResult, orNull)
 	t.Add("dma_map_single dma_map_single_attrs pci_map_single", mapsBuffer)
 	t.Add("dma_free_coherent dma_free_attrs pci_free_consistent", frees(2))
-	t.Add("kmap kmap_atomic page_address lowmem_page_address vmap") // the kernel's memory, of which there may be other mappings
-	t.Add(`kmem_cache_destroy mempool_destroy dma_pool_destroy __free_pages ksize kunmap __kunmap_atomic vunmap get_page put_page
+	t.Add("kmap kmap_atomic page_address lowmem_page_address", uses(0)) // the kernel's memory, of which there may be other mappings
+	t.Add(`vmap ksize kunmap __kunmap_atomic vunmap get_page put_page
 		vmalloc_to_page vmalloc_to_pfn is_vmalloc_addr is_vmalloc_or_module_addr virt_to_phys __phys_addr* __virt_addr_valid pfn_valid
 		page_is_ram phys_mem_access_prot generic_access_phys remap_pfn_range io_remap_pfn_range vm_iomap_memory vm_insert_page vm_insert_pfn remap_vmalloc_range
 		shmem_zero_setup vm_get_page_prot pgprot_writecombine set_page_dirty set_page_dirty_lock flush_dcache_page`)
+}
+
+// isOwnPoolFunction reports whether a value is a function, other than those that the kernel offers for pools.
+func isOwnPoolFunction(value ir.Operand) bool {
+	function, ok := value.(*ir.FuncValue)
+	return ok && !strings.HasPrefix(function.Function.Name, "mempool_")
 }
 
 const constructorArg = 4
@@ -99,7 +121,9 @@ func allocatesOne(c *lower.Call) {
 	if among("__get_free_pages get_zeroed_page", c.Name) {
 		alloc.Count = c.Unknown(c.SizeT, ir.Unseen)
 	}
-	c.Result = c.Value(c.PointerTo(elem), alloc)
+	if c.Result = c.Value(c.PointerTo(elem), alloc); !alloc.Zeroed { // its flags may ask for zeroes
+		obscure(c.Emitter, c.Result)
+	}
 }
 
 // The memory of a process is not the module's, so only the kernel's side of a copy is an access.
@@ -139,20 +163,32 @@ func addContainers(t *models.Table) {
 	t.Add("__kfifo_from_user __kfifo_from_user_r", models.Sets(3), advances("in"))
 	t.Add("__kfifo_out __kfifo_out_r", models.Fills(1), models.Receives(1), advances("out"))
 	t.Add("__kfifo_to_user __kfifo_to_user_r", models.Sets(3), advances("out"))
-	t.Add("__kfifo_out_peek __kfifo_out_peek_r", models.Fills(1), models.Receives(1))
+	t.Add("__kfifo_out_peek __kfifo_out_peek_r", consults("out"), models.Fills(1), models.Receives(1))
 
-	t.Add("ida_simple_get ida_simple_remove ida_alloc* ida_free ida_init ida_destroy idr_init idr_destroy idr_preload idr_preload_end")
-	t.Add("idr_alloc idr_alloc_cyclic idr_replace", changesContainer, keeps(1))
+	t.Add("ida_simple_get ida_simple_remove ida_alloc* ida_free", uses(0))
+	t.Add("ida_init idr_init", resets(0), changesContainer)
+	t.Add("ida_destroy idr_destroy", resets(0), changesContainer)
+	t.Add("idr_preload idr_preload_end")
+	t.Add("idr_alloc idr_alloc_cyclic", changesContainer, keeps(1))
+	t.Add("idr_replace", changesContainer, finds, keeps(1), removes)
 	t.Add("radix_tree_insert", changesContainer, keeps(2))
-	t.Add("idr_remove radix_tree_delete", changesContainer, finds)
-	t.Add("idr_find idr_find_slowpath radix_tree_lookup", finds)
-	t.Add("idr_for_each", func(c *lower.Call) {
+	t.Add("idr_remove radix_tree_delete", changesContainer, finds, removes)
+	t.Add("idr_find idr_find_slowpath radix_tree_lookup", uses(0), finds)
+	t.Add("idr_for_each", uses(0), func(c *lower.Call) {
 		c.Repeat(func() {
 			entry := c.Load(c.Opaque, entries(c), ir.Hidden)
 			c.When(c.Truth(entry), func() { c.Invoke(nil, c.Pointer(1), c.Unknown(c.Int, ir.Unseen), entry, c.Arg(2)) })
 		})
 	})
-	t.Add("idr_get_next", models.Sets(1), finds)
+	t.Add("idr_get_next", uses(0), models.Sets(1), finds)
+}
+
+func consults(index string) lower.Effect {
+	return func(c *lower.Call) {
+		if member, ok := argument(c, 0).member(c.Emitter, index); ok {
+			c.Load(c.Type(member.typ), member.addr, ir.Plain)
+		}
+	}
 }
 
 func advances(index string) lower.Effect {
@@ -163,10 +199,12 @@ func advances(index string) lower.Effect {
 	}
 }
 
-// Lookups may run under RCU beside a change, but changes need a lock.
+// Lookups may run under RCU beside a change, but changes need a lock. So each has a byte of its own.
 func changesContainer(c *lower.Call) {
-	c.Emit(&ir.Touch{Addr: c.Pointer(0), Size: ir.IntConst(c.SizeT, 1), Write: true})
+	c.Emit(&ir.Touch{Addr: c.Displace(c.Pointer(0), 1), Size: ir.IntConst(c.SizeT, 1), Write: true})
 }
+
+func removes(c *lower.Call) { noteUnlink(c.Emitter) }
 
 // entries holds what was put in any container of the first argument's type.
 func entries(c *lower.Call) ir.Operand {

@@ -136,8 +136,14 @@ func (s scene) newObject(e *lower.Emitter, typ *ctypes.Type, blank bool) object 
 		return object{typ, buffer(e)}
 	}
 	o := object{typ, e.Value(e.PointerTo(e.Type(typ)), &ir.Alloc{Elem: e.Type(typ), Heap: true})}
+	obscure(e, o.addr)
 	s.fill(e, o, blank)
 	return o
+}
+
+// obscure gives an object numbers that the kernel chose, and that a witness therefore may not.
+func obscure(e *lower.Emitter, addr ir.Operand) {
+	e.Emit(&ir.Touch{Addr: addr, Extent: ir.Whole, Order: ir.Hidden, Write: true, Clobber: true, Numbers: true})
 }
 
 func buffer(e *lower.Emitter) ir.Operand {
@@ -157,6 +163,8 @@ func (s scene) fill(e *lower.Emitter, o object, blank bool) {
 		switch {
 		case unset || member.Type.Kind == ctypes.Pointer && among(driverData, member.Name):
 			e.Store(o.at(e, member).addr, ir.Zero(e.Type(member.Type)), ir.Hidden)
+		case member.Type.Kind == ctypes.Array && member.Used && recordName(pointee(member.Type.Elem)) == "attribute_group":
+			e.Emit(&ir.Fill{Addr: o.at(e, member).addr, Byte: ir.Zero(ir.Byte), Size: ir.IntConst(e.SizeT, member.Type.Size())})
 		case member.Used && !member.BitField || recordName(member.Type) == "device":
 			s.fill(e, o.at(e, member), blank)
 		}

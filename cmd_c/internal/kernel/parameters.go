@@ -94,9 +94,10 @@ func useParameter(e *lower.Emitter, p parameter, verb string) {
 		touch(p.follow(e, "arr").get(e, "num"))
 	case "param_ops_charp":
 		if write {
+			free(e, e.Load(e.Opaque, p.get(e, "arg"), ir.Hidden))
 			e.Store(p.get(e, "arg"), buffer(e), ir.Plain)
 		} else {
-			touch(p.get(e, "arg"))
+			touch(e.Load(e.Opaque, p.get(e, "arg"), ir.Plain))
 		}
 	default:
 		touch(p.get(e, "arg"))

@@ -70,6 +70,10 @@ func (s scene) latest() object { return s.objects[len(s.objects)-1] }
 func (s scene) start(e *lower.Emitter, name string, body func(*lower.Emitter, scene)) {
 	var args []ir.Operand
 	registration := e.Pos
+	var unlinked ir.Operand // what is unlinked before the thread starts is so for the thread too
+	if usesGrace(e.Unit) {
+		unlinked = e.Load(ir.Bool, hasUnlinked(e.Unit), ir.Hidden)
+	}
 	thread := e.NewHelper(name, func(e *lower.Emitter) {
 		e.Pos = registration
 		inside := s.mapValues(func(value ir.Operand) ir.Operand {
@@ -77,11 +81,23 @@ func (s scene) start(e *lower.Emitter, name string, body func(*lower.Emitter, sc
 			return e.Function.AddParam("", value.Type())
 		})
 		inside.certain, inside.failed = false, nil
+		if unlinked != nil {
+			args = append(args, unlinked)
+			e.Store(hasUnlinked(e.Unit), e.Function.AddParam("", ir.Bool), ir.Hidden)
+		}
+		if s.certain && hasPerCPUData(e.Unit) && sharesProcessors(e.Unit) { // the copies are one object, which two processors do not share
+			endWitness(e)
+		}
 		body(e, inside)
 		inside.finish(e)
 	})
 	count(e, 1, s.keys...)
 	e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(thread), Args: args}, Assumed: !s.certain})
+}
+
+// endWitness stops a concrete run where a model allows more than the kernel does. The analysis goes on.
+func endWitness(e *lower.Emitter) {
+	e.Maybe(func() { e.Emit(&ir.Assume{Cond: ir.Zero(ir.Bool)}) })
 }
 
 // finish ends a thread that start began.
@@ -97,7 +113,7 @@ func (s scene) startMany(e *lower.Emitter, name string, body func(*lower.Emitter
 
 func count(e *lower.Emitter, amount int64, keys ...ir.Operand) {
 	for _, key := range keys {
-		e.Emit(&ir.Signal{Kind: ir.Counter, Addr: key, Amount: ir.IntConst(e.Int, amount)})
+		e.Emit(&ir.Signal{Kind: ir.Counter, Addr: key, Amount: ir.IntConst(e.Int, amount), Internal: true})
 	}
 }
 

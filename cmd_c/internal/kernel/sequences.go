@@ -25,7 +25,11 @@ func addSequences(t *models.Table) {
 	}, models.Yields(0))
 	t.Add("seq_read seq_lseek", func(c *lower.Call) { readSequence(c.Emitter, argument(c, 0)) })
 	t.Add("seq_read_iter", func(c *lower.Call) { readSequence(c.Emitter, argument(c, 0).follow(c.Emitter, "ki_filp")) })
-	t.Add("seq_release seq_release_private single_release", models.Yields(0))
+	t.Add("seq_release single_release", models.Yields(0))
+	t.Add("seq_release_private", func(c *lower.Call) {
+		sequence := object{record(c.Unit, "seq_file"), argument(c, 1).get(c.Emitter, "private_data")}
+		free(c.Emitter, sequence.get(c.Emitter, "private"))
+	}, models.Yields(0))
 	t.Add("seq_printf", models.Prints(1))
 	t.Add("seq_puts seq_escape", models.Reads(1))
 	t.Add("seq_write", models.ReadsBytes(1, 2))

@@ -2,7 +2,9 @@ package kernel
 
 import (
 	"math"
+	"slices"
 
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
@@ -24,10 +26,10 @@ func addServices(t *models.Table) {
 		get_pid put_pid pid_vnr __task_pid_nr_ns set_user_nice sched_setscheduler set_cpus_allowed_ptr debug_smp_processor_id
 		try_module_get module_put __module_get __request_module dump_stack warn_slowpath_* __warn_printk add_taint
 		emergency_restart kernel_restart kernel_power_off orderly_poweroff machine_restart handle_sysrq pm_suspend
-		printk_ratelimit __printk_ratelimit ___ratelimit net_ratelimit printk_timed_ratelimit security_* audit_*
+		printk_ratelimit __printk_ratelimit ___ratelimit net_ratelimit
 		cpumask_next cpumask_first cpumask_weight`)
-	// A tracepoint may copy what it is given, which is not followed.
-	t.Add("trace_*")
+	t.Add("trace_* security_* audit_*", asDeclared)
+	t.Add("printk_timed_ratelimit", models.Sets(0), boolean)
 	// The compiler must remove every call of these.
 	t.Add(`____ilog2_NaN __bad_percpu_size __bad_size_call_parameter __get_user_bad __put_user_bad __cmpxchg_wrong_size __xchg_wrong_size
 		__xadd_wrong_size __add_wrong_size __compiletime_assert_* data_access_exceeds_word_size __bad_copy_* copy_from_user_overflow
@@ -65,13 +67,13 @@ func addText(t *models.Table) {
 	t.Add("vsnprintf vscnprintf", models.PrintsList(2), models.FillsBytes(0, 1))
 	t.Add("kasprintf", models.Prints(1), models.Fresh)
 	t.Add("add_uevent_var", models.Prints(1), status)
-	t.Add("sscanf", models.Reads(0), models.Scans(1, ir.Input))
+	t.Add("sscanf", models.Reads(0), models.Scans(1, ir.Unseen))
 	t.Add("simple_strtoul simple_strtol simple_strtoull simple_strtoll memparse", models.Reads(0), func(c *lower.Call) {
 		unlessNull(c.Emitter, c.Pointer(1), func() {
 			models.Within(0)(c)
 			c.Store(c.Pointer(1), c.Result, ir.Plain)
 		})
-	}, models.Input)
+	}, func(c *lower.Call) { c.Result = nil }) // the text decides the number
 	numbers := "int uint l ul ll ull u8 s8 u16 s16 u32 s32 u64 s64"
 	t.Add(variants("kstrto _kstrto", numbers, "-"), models.Reads(0), models.Sets(2), status)
 	t.Add(variants("kstrto", numbers, "_from_user"), models.Sets(3), status)
@@ -104,20 +106,20 @@ func addHardware(t *models.Table) {
 		clk_* devm_clk_get regulator_enable regulator_disable regulator_get regulator_put devm_regulator_get
 		i2c_smbus_read_byte i2c_smbus_read_byte_data i2c_smbus_read_word_data i2c_smbus_write_byte i2c_smbus_write_byte_data
 		i2c_smbus_write_word_data regmap_write regmap_update_bits of_find_* of_get_* of_device_is_* dmi_get_system_info dmi_match
-		acpi_register_gsi acpi_unregister_gsi`)
-	t.Add("pci_read_config_* regmap_read of_address_to_resource of_property_read_*", models.Sets(2), status)
+		acpi_register_gsi acpi_unregister_gsi`, asDeclared)
+	t.Add("pci_read_config_*", models.Sets(2)) // its errors are positive
+	t.Add("regmap_read of_address_to_resource of_property_read_*", models.Sets(2), status)
 	t.Add(variants("of_property_read_", "u8 u16 u32 u64 string variable_u8 variable_u16 variable_u32 variable_u64", "_array")+
 		" of_property_read_string_helper", models.Fills(2), models.Between(ir.Unseen, -maxErrno, math.MaxInt32))
 	t.Add("of_property_read_u32_index of_property_read_u64_index of_property_read_string_index", models.Sets(3), status)
 	t.Add("of_property_read_bool", boolean)
 	// These take callbacks or fill buffers, unlike the rest of their families.
-	t.Add(`pci_request_irq clk_register* clk_hw_register* clk_notifier_register gpiod_get_array_value* gpiod_get_raw_array_value*
+	t.Add(`pci_request_irq clk_register* clk_hw_register* clk_notifier_register clk_bulk_* dma_map_sg*
 		of_get_mac_address of_get_phy_mode of_get_videomode of_get_display_timing of_get_fb_videomode`, models.Unmodelled)
-	t.Add("of_get_property of_find_property", models.Sets(2))
-	t.Add("of_get_address", models.Sets(2, 3))
-	t.Add("of_get_named_gpio_flags", models.Sets(3))
+	t.Add("gpiod_get_array_value* gpiod_get_raw_array_value*", models.Reads(1), func(c *lower.Call) { models.Fills(len(c.Args) - 1)(c) })
+	t.Add("gpiod_set_array_value* gpiod_set_raw_array_value*", models.Reads(1), func(c *lower.Call) { models.Reads(len(c.Args) - 1)(c) })
 	t.Add("pci_enable_msix*", models.Fills(1))
-	t.Add("pci_bus_read_config_*", models.Sets(3), status)
+	t.Add("pci_bus_read_config_*", models.Sets(3))
 	t.Add("ec_read acpi_resource_to_address64", models.Sets(1))
 	t.Add("pci_match_id of_match_device of_match_node", models.Reads(0), models.Within(0), models.Or(ir.Unseen, 0))
 	t.Add("i2c_master_send", models.ReadsBytes(1, 2))
@@ -134,6 +136,26 @@ func addHardware(t *models.Table) {
 	})
 	t.Add("driver_find_device bus_find_device class_find_device driver_for_each_device bus_for_each_dev class_for_each_device", callsNow(3, 2))
 	t.Add("device_for_each_child device_find_child", callsNow(2, 1))
+}
+
+// asDeclared is for a family whose members are too many to list. One that takes a callback is unseen
+// code. Otherwise it reads or writes the numbers and pointers that it is given the address of.
+func asDeclared(c *lower.Call) {
+	if slices.ContainsFunc(c.Types, isCallback) {
+		models.Unmodelled(c)
+		return
+	}
+	for i, typ := range c.Types {
+		switch target := pointee(typ); {
+		case target == nil || !target.IsScalar():
+		case target.Qualifiers&ctypes.Const != 0:
+			models.Reads(i)(c)
+		case target.Size() == 1:
+			models.Fills(i)(c)
+		default:
+			models.Sets(i)(c)
+		}
+	}
 }
 
 // callsNow calls a function any number of times before it returns, with data from another argument.

@@ -73,7 +73,7 @@ var waiting = []subsystem{
 		`unregister_die_notifier unregister_inetaddr_notifier unregister_inet6addr_notifier unregister_keyboard_notifier
 		unregister_vt_notifier unregister_module_notifier unregister_memory_notifier unregister_oom_notifier unregister_restart_handler
 		unregister_acpi_notifier fb_unregister_client usb_unregister_notify unregister_shrinker hwrng_unregister kmsg_dump_unregister
-		unregister_console input_unregister_handler input_unregister_device rfkill_unregister`, 0, nil},
+		unregister_console input_unregister_handler rfkill_unregister`, 0, nil},
 	{"register_reboot_notifier", "unregister_reboot_notifier", 0, nil},
 	{"register_pm_notifier", "unregister_pm_notifier", 0, []rule{under("pm_mutex")}},
 	{"register_syscore_ops", "unregister_syscore_ops", 0, []rule{under("syscore_ops_lock")}},
@@ -85,11 +85,14 @@ var waiting = []subsystem{
 	{"led_classdev_register", "led_classdev_unregister", 1, nil},
 	{"i2c_add_adapter i2c_add_numbered_adapter", "i2c_del_adapter", 0, nil},
 	{"gpiochip_add gpiochip_add_data", "gpiochip_remove", 0, nil},
-	{"watchdog_register_device", "watchdog_unregister_device", 0, []rule{pinned, oneAtATime}},
+	{"watchdog_register_device", "watchdog_unregister_device", 0, []rule{oneAtATime}},
 }
 
-// oneAtATime is for an object whose callbacks run under a lock of its own.
+// oneAtATime is for an object whose callbacks run under a lock of its own. A watchdog's restart does not.
 func oneAtATime(c *lower.Call, s scene, o object) scene {
+	if unlocked, _ := split(callbacksOf(o.typ, nil), "restart"); len(unlocked) > 0 {
+		return s
+	}
 	return s.under(c.Displace(o.addr, runningAt))
 }
 
@@ -101,16 +104,20 @@ func addSubsystems(t *models.Table) {
 	t.Add("atomic_notifier_call_chain blocking_notifier_call_chain raw_notifier_call_chain srcu_notifier_call_chain", exposes(2))
 	t.Add("raw_notifier_chain_register __register_nmi_handler", mayFail(registers(1))).Fork()
 	t.Add("rtc_device_register devm_rtc_device_register", func(c *lower.Call) {
-		parent := 1
+		provides(c)
+		parent, key := 1, keyOf(c.Emitter, c.Result)
 		if c.Name != "rtc_device_register" {
-			parent = 0
+			parent, key = 0, managedKey(c.Emitter, argument(c, 0))
 		}
-		registers(2, passes(parent), func(c *lower.Call, s scene, _ object) scene { return s.pinnedBy(c.Pointer(3)) })(c)
-	}, provides)
-	t.Add("raw_notifier_chain_unregister unregister_nmi_handler rtc_device_unregister rtc_update_irq watchdog_init_timeout")
+		registers(2, passes(parent), func(_ *lower.Call, s scene, _ object) scene { return s.until(key) })(c)
+	})
+	t.Add("rtc_device_unregister", unregisters(0))
+	t.Add("raw_notifier_chain_unregister unregister_nmi_handler rtc_update_irq watchdog_init_timeout")
 
-	t.Add("input_allocate_device devm_input_allocate_device", providesBlank)
-	t.Add("input_event input_report_* input_sync input_mt_* input_set_capability input_set_abs_params input_free_device")
+	t.Add("input_allocate_device devm_input_allocate_device", providesBlank, orNull)
+	t.Add("input_event input_report_* input_sync input_mt_* input_set_capability input_set_abs_params", uses(0), asDeclared)
+	t.Add("input_unregister_device", unregisters(0), frees(0))
+	t.Add("input_free_device", frees(0))
 	addTerminals(t)
 	addBlockAndNetwork(t)
 }
@@ -133,12 +140,20 @@ func addTerminals(t *models.Table) {
 	t.Add("tty_register_driver", mayFail(servesTerminals)).Fork()
 	t.Add("tty_port_open", callsPort("activate"))
 	t.Add("tty_port_close tty_port_hangup", callsPort("shutdown"))
-	t.Add("tty_insert_flip_string tty_insert_flip_string_fixed_flag", models.ReadsBytes(1, 2))
-	t.Add(`tty_unregister_driver put_tty_driver tty_driver_kref_put tty_port_init tty_port_destroy tty_port_link_device
-		tty_register_device tty_port_register_device tty_unregister_device tty_insert_flip_char tty_flip_buffer_push tty_schedule_flip
-		tty_buffer_request_room tty_wakeup tty_port_tty_wakeup tty_hangup tty_kref_put tty_hung_up_p tty_get_baud_rate
+	t.Add("tty_insert_flip_string", uses(0), models.ReadsBytes(1, 2))
+	t.Add("tty_insert_flip_string_fixed_flag", uses(0), models.ReadsBytes(1, 3))
+	t.Add("tty_insert_flip_char tty_flip_buffer_push tty_schedule_flip tty_buffer_request_room tty_port_tty_wakeup", uses(0))
+	t.Add("tty_port_init", resets(0))
+	t.Add("tty_port_destroy", resets(0))
+	t.Add(`tty_unregister_driver put_tty_driver tty_driver_kref_put tty_port_link_device
+		tty_register_device tty_port_register_device tty_unregister_device
+		tty_wakeup tty_hangup tty_kref_put tty_hung_up_p tty_get_baud_rate
 		tty_termios_baud_rate tty_encode_baud_rate tty_termios_encode_baud_rate tty_ldisc_flush`)
-	t.Add("uart_add_one_port", mayFail(registers(1))).Fork()
+	t.Add("uart_add_one_port", mayFail(registers(1), func(c *lower.Call) {
+		if driver := argument(c, 0); recordName(driver.typ) != "" && usesMember(driver.typ, "cons") {
+			scene{}.serve(c.Emitter, driver.follow(c.Emitter, "cons"))
+		}
+	})).Fork()
 	t.Add(`uart_register_driver uart_unregister_driver uart_remove_one_port uart_get_baud_rate uart_get_divisor uart_update_timeout
 		uart_write_wakeup uart_insert_char uart_handle_dcd_change uart_handle_cts_change`)
 }
@@ -194,18 +209,38 @@ func addBlockAndNetwork(t *models.Table) {
 		blk_peek_request blk_start_request blk_requeue_request blk_end_request* __blk_end_request* blk_stop_queue bio_endio
 		check_disk_change set_disk_ro set_blocksize bdget bdput bdgrab blkdev_get blkdev_put`)
 
-	t.Add("alloc_netdev_mqs alloc_etherdev_mqs", allocatesInterface)
+	t.Add("alloc_netdev_mqs alloc_etherdev_mqs", allocatesInterface, orNull)
 	t.Add("netdev_priv", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, privateArea) })
 	t.Add("register_netdev register_netdevice", mayFail(servesInterface)).Fork()
 	t.Add("unregister_netdev unregister_netdevice", unregisters(0))
 	t.Add("rtnl_lock", func(c *lower.Call) { c.Emit(&ir.Lock{Addr: token(c.Unit, rtnl)}) })
 	t.Add("rtnl_trylock", func(c *lower.Call) { c.Result = c.Value(ir.Bool, &ir.Lock{Addr: token(c.Unit, rtnl), Try: true}) })
 	t.Add("rtnl_unlock", func(c *lower.Call) { c.Emit(&ir.Unlock{Addr: token(c.Unit, rtnl)}) })
-	t.Add("__alloc_skb alloc_skb dev_alloc_skb netdev_alloc_skb __netdev_alloc_skb netdev_alloc_skb_ip_align skb_clone skb_copy", provides)
-	t.Add("skb_put skb_push skb_pull", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "data") })
-	t.Add(`free_netdev ether_setup eth_type_trans eth_validate_addr eth_mac_addr eth_change_mtu ethtool_op_* netif_rx netif_rx_ni
-		netif_receive_skb napi_gro_receive netif_carrier_* netif_start_queue netif_stop_queue netif_wake_queue netif_queue_stopped
-		netif_tx_* netif_device_attach netif_device_detach kfree_skb consume_skb dev_kfree_skb_* __dev_kfree_skb_* skb_trim`)
+	t.Add("__alloc_skb alloc_skb dev_alloc_skb netdev_alloc_skb __netdev_alloc_skb netdev_alloc_skb_ip_align skb_clone skb_copy", provides, orNull)
+	t.Add("netif_rx netif_rx_ni netif_receive_skb kfree_skb kfree_skb_reason consume_skb dev_kfree_skb_* __dev_kfree_skb_*", consumesPacket(0))
+	t.Add("napi_gro_receive", consumesPacket(1))
+	t.Add("free_netdev", func(c *lower.Call) { free(c.Emitter, argument(c, 0).get(c.Emitter, privateArea)) }, frees(0))
+	t.Add("skb_trim", changesPacket)
+	t.Add("skb_put skb_push skb_pull", changesPacket, func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "data") })
+	t.Add(`ether_setup eth_type_trans eth_validate_addr eth_mac_addr eth_change_mtu ethtool_op_*
+		netif_carrier_* netif_start_queue netif_stop_queue netif_wake_queue netif_queue_stopped
+		netif_tx_* netif_device_attach netif_device_detach`)
+}
+
+func changesPacket(c *lower.Call) {
+	if length, ok := argument(c, 0).member(c.Emitter, "len"); ok {
+		c.Store(length.addr, c.Unknown(c.Type(length.typ), ir.Unseen), ir.Plain)
+	}
+}
+
+// consumesPacket runs the destructor that the module may have set, and frees the packet.
+func consumesPacket(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		packet := argument(c, arg)
+		destructor, _ := split(callbacksOf(packet.typ, nil), "destructor")
+		unlessNull(c.Emitter, packet.addr, func() { scene{}.with(packet).runAll(c.Emitter, packet, destructor, func() {}) })
+		frees(arg)(c)
+	}
 }
 
 // servesQueue lets requests reach the function in an argument, under a lock if there is one.

@@ -61,6 +61,12 @@ func (a *assembly) fence() ir.Pairs {
 	return pairs
 }
 
+// isCompilerBarrier reports whether the code only keeps the compiler from moving accesses. That is
+// all that x86 needs to release or acquire through a volatile access, so it is a fence of no pairs.
+func (a *assembly) isCompilerBarrier() bool {
+	return len(a.words) == 0 && slices.Contains(a.Clobbers, "memory")
+}
+
 // mayWriteAnywhere reports whether the code may go through the pointers that it is given.
 func (a *assembly) mayWriteAnywhere() bool {
 	return len(a.words) > 0 && slices.Contains(a.Clobbers, "memory") || a.dereferences()
@@ -93,7 +99,7 @@ func (b *body) asm(s *tree.Asm) {
 		}
 	}
 	b.Pos = s.Pos
-	if pairs := a.fence(); pairs != 0 {
+	if pairs := a.fence(); pairs != 0 || b.dialect.VolatileIsAtomic && a.isCompilerBarrier() {
 		b.Emit(&ir.Fence{Pairs: pairs})
 	}
 	if a.jumps() { // it may spin, as a lock does, so no execution can be sure to get past it
@@ -213,5 +219,6 @@ func (b *body) atomicAsm(a *assembly) bool {
 	}
 	b.Pos = a.Pos
 	b.store(result, b.Convert(b.Value(target.typ, update), result.typ))
+	b.wroteAtomically(target.typ)
 	return true
 }

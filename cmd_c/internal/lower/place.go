@@ -108,7 +108,9 @@ func (b *body) load(p place) ir.Operand {
 func (b *body) store(p place, value ir.Operand) ir.Operand {
 	b.Pos = p.pos
 	if p.width == 0 {
-		b.Store(p.addr, value, p.orderOr(ir.Release))
+		if b.Store(p.addr, value, p.orderOr(ir.Release)); p.order.IsAtomic() {
+			b.wroteAtomically(p.typ)
+		}
 		return value
 	}
 	b.touchRun(p, true)

@@ -41,6 +41,15 @@ type Dialect struct {
 	Supplies func(*tree.Symbol) bool
 	// Adjust may change any global as it is made.
 	Adjust func(*Unit, *tree.Symbol, *ir.Global)
+	// Repoints is called after each atomic write of a pointer.
+	Repoints func(*Emitter)
+}
+
+// wroteAtomically tells the dialect of an atomic write, if it was of a pointer.
+func (e *Emitter) wroteAtomically(typ *ir.Type) {
+	if e.dialect.Repoints != nil && typ.Kind == ir.Pointer {
+		e.dialect.Repoints(e)
+	}
 }
 
 func (d Dialect) supplies(symbol *tree.Symbol) bool { return d.Supplies != nil && d.Supplies(symbol) }

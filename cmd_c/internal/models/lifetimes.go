@@ -24,14 +24,15 @@ func addLifetimes(t *Table) {
 		cnd_wait cnd_timedwait cnd_signal cnd_broadcast pthread_barrier_wait pthread_once call_once
 		sem_post sem_wait sem_trywait sem_timedwait sem_clockwait sem_getvalue`, usesPrimitive(0))
 	for object := range strings.FieldsSeq("pthread_mutex pthread_rwlock pthread_spin pthread_cond pthread_barrier mtx cnd sem") {
-		t.prepend(object+"_init "+object+"_destroy", onPrimitive(0, ir.Touch{Write: true}))
+		t.prepend(object+"_init "+object+"_destroy", OnPrimitive(0, ir.Touch{Write: true}))
 	}
 	t.prepend("pthread_mutex_init pthread_rwlock_init pthread_cond_init pthread_barrier_init", Gets(1))
 }
 
-func usesPrimitive(arg int) lower.Effect { return onPrimitive(arg, ir.Touch{Order: ir.Relaxed}) }
+func usesPrimitive(arg int) lower.Effect { return OnPrimitive(arg, ir.Touch{Order: ir.Relaxed}) }
 
-func onPrimitive(arg int, like ir.Touch) lower.Effect {
+// OnPrimitive accesses the lock or the like that an argument points to, in the name of the call.
+func OnPrimitive(arg int, like ir.Touch) lower.Effect {
 	return func(c *lower.Call) {
 		access := like
 		access.Verb, access.Size = c.Name, ir.IntConst(c.SizeT, 1)

@@ -82,12 +82,21 @@ int mod_timer(struct timer_list *timer, unsigned long expires);
 int del_timer(struct timer_list *timer);
 int del_timer_sync(struct timer_list *timer);
 
-struct work_struct { long pending; void (*func)(struct work_struct *); };
+struct work_struct { long pending; struct list_head entry; void (*func)(struct work_struct *); };
 int schedule_work(struct work_struct *work);
 int flush_work(struct work_struct *work);
 int cancel_work_sync(struct work_struct *work);
+struct workqueue_struct *alloc_workqueue(const char *name, unsigned flags, int most_active);
+int queue_work(struct workqueue_struct *queue, struct work_struct *work);
+void flush_workqueue(struct workqueue_struct *queue);
+void drain_workqueue(struct workqueue_struct *queue);
 
-struct tasklet_struct { long state; void (*func)(unsigned long); unsigned long data; };
+struct tasklet_struct {
+  long state;
+  _Bool use_callback;
+  union { void (*func)(unsigned long); void (*callback)(struct tasklet_struct *); };
+  unsigned long data;
+};
 void tasklet_schedule(struct tasklet_struct *tasklet);
 
 struct task_struct { int pid; };
@@ -103,7 +112,16 @@ int register_reboot_notifier(struct notifier_block *block);
 int unregister_reboot_notifier(struct notifier_block *block);
 
 struct kobject { long state; };
-struct device { struct device *parent; struct kobject kobj; void *driver_data; };
+struct device {
+  struct device *parent;
+  struct kobject kobj;
+  const struct device_type *type;
+  void *driver_data;
+};
+struct device_type { void (*release)(struct device *); };
+struct dev_pm_ops { int (*runtime_suspend)(struct device *); };
+struct device_driver { const struct dev_pm_ops *pm; };
+void put_device(struct device *dev);
 struct attribute { const char *name; };
 struct device_attribute {
   struct attribute attr;
@@ -115,7 +133,7 @@ int sysfs_create_group(struct kobject *holder, const struct attribute_group *gro
 void sysfs_remove_group(struct kobject *holder, const struct attribute_group *group);
 
 struct pci_dev { unsigned irq; struct device dev; };
-struct pci_driver { const char *name; int (*probe)(struct pci_dev *); void (*remove)(struct pci_dev *); };
+struct pci_driver { const char *name; int (*probe)(struct pci_dev *); void (*remove)(struct pci_dev *); struct device_driver driver; };
 int pci_register_driver(struct pci_driver *driver);
 void pci_unregister_driver(struct pci_driver *driver);
 

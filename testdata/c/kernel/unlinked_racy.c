@@ -1,0 +1,26 @@
+// The grace period comes before the object is unlinked.
+// flags: -kernel
+#include "include/kernel.h"
+
+static struct mutex lock;
+static int *setting, *spare;
+
+void clear(void) {
+  mutex_lock(&lock);
+  int *old = setting;
+  WRITE_ONCE(spare, NULL);
+  synchronize_rcu();
+  WRITE_ONCE(setting, kzalloc(sizeof *setting, GFP_KERNEL));
+  kfree(old); // race
+  mutex_unlock(&lock);
+}
+EXPORT_SYMBOL(clear);
+
+int look(void) {
+  rcu_read_lock();
+  int *current = READ_ONCE(setting);
+  int value = current ? *current : 0; // race
+  rcu_read_unlock();
+  return value;
+}
+EXPORT_SYMBOL(look);

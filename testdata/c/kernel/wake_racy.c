@@ -1,0 +1,19 @@
+// The thread is woken before its setting is written.
+// flags: -kernel
+#include "include/kernel.h"
+
+struct task_struct *kthread_create(int (*function)(void *), void *data, const char *name);
+int wake_up_process(struct task_struct *task);
+static int period;
+
+static int poll(void *data) {
+  return period; // race
+}
+
+static int start(void) {
+  struct task_struct *task = kthread_create(poll, NULL, "demo");
+  wake_up_process(task);
+  period = 10; // race
+  return 0;
+}
+module_init(start);
