@@ -164,7 +164,6 @@ func unlinks(c *lower.Call) {
 	next, previous := c.Load(link, node, ir.Plain), c.Load(link, back(node), ir.Plain)
 	c.Store(back(next), previous, ir.Plain)
 	c.Store(previous, next, ir.Release)
-	noteUnlink(c.Emitter)
 }
 
 // frees is [models.Frees], which after a grace period excludes the readers.

@@ -97,6 +97,9 @@ func (e *Emitter) Load(typ *ir.Type, addr ir.Operand, order ir.Order) ir.Operand
 // Store writes memory.
 func (e *Emitter) Store(addr, value ir.Operand, order ir.Order) {
 	e.Emit(&ir.Store{Addr: addr, Value: value, Order: order})
+	if order.IsAtomic() {
+		e.wroteAtomically(value.Type())
+	}
 }
 
 // Index returns the address of an element of type elem, counted from base.

@@ -82,19 +82,16 @@ func (b *body) variable(symbol *tree.Symbol) ir.Operand {
 	return b.locals[symbol]
 }
 
-// orderOr returns the order of an access, or a stronger one for a volatile pointer that
-// counts as atomic. That is how an environment publishes what the pointer leads to.
-func (p place) orderOr(publishing ir.Order) ir.Order {
-	if p.order == ir.Relaxed && p.typ.Kind == ir.Pointer {
-		return publishing
-	}
-	return p.order
-}
+// isMarkedPointer reports whether the place is a volatile pointer that counts as atomic.
+func (p place) isMarkedPointer() bool { return p.order == ir.Relaxed && p.typ.Kind == ir.Pointer }
 
 func (b *body) load(p place) ir.Operand {
 	b.Pos = p.pos
+	if p.isMarkedPointer() { // what is read through it depends on it
+		return b.Load(p.typ, p.addr, ir.Acquire)
+	}
 	if p.width == 0 {
-		return b.Load(p.typ, p.addr, p.orderOr(ir.Acquire))
+		return b.Load(p.typ, p.addr, p.order)
 	}
 	b.touchRun(p, false)
 	word := b.Convert(b.Load(p.field.Type, p.addr, ir.Plain), b.bitsType(p))
@@ -108,8 +105,10 @@ func (b *body) load(p place) ir.Operand {
 func (b *body) store(p place, value ir.Operand) ir.Operand {
 	b.Pos = p.pos
 	if p.width == 0 {
-		if b.Store(p.addr, value, p.orderOr(ir.Release)); p.order.IsAtomic() {
-			b.wroteAtomically(p.typ)
+		if p.isMarkedPointer() {
+			b.publish(p.addr, value)
+		} else {
+			b.Store(p.addr, value, p.order)
 		}
 		return value
 	}

@@ -32,7 +32,8 @@ type Library interface {
 
 // A Dialect is how an environment departs from hosted C. The zero Dialect does not.
 type Dialect struct {
-	// VolatileIsAtomic makes each volatile access to a scalar an atomic one, relaxed unless it is to a pointer.
+	// VolatileIsAtomic makes each volatile access to a scalar an atomic one. It is relaxed, but for
+	// a load of a pointer, and a store of one after a barrier.
 	VolatileIsAtomic bool
 	// PrintsPointees makes %p follow its pointer if a letter comes next, as in %pM.
 	PrintsPointees bool
@@ -43,13 +44,6 @@ type Dialect struct {
 	Adjust func(*Unit, *tree.Symbol, *ir.Global)
 	// Repoints is called after each atomic write of a pointer.
 	Repoints func(*Emitter)
-}
-
-// wroteAtomically tells the dialect of an atomic write, if it was of a pointer.
-func (e *Emitter) wroteAtomically(typ *ir.Type) {
-	if e.dialect.Repoints != nil && typ.Kind == ir.Pointer {
-		e.dialect.Repoints(e)
-	}
 }
 
 func (d Dialect) supplies(symbol *tree.Symbol) bool { return d.Supplies != nil && d.Supplies(symbol) }

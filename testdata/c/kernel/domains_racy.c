@@ -15,7 +15,7 @@ void replace(void) {
   int *fresh = kzalloc(sizeof *fresh, GFP_KERNEL);
   mutex_lock(&lock);
   int *old = setting;
-  WRITE_ONCE(setting, fresh);
+  rcu_assign_pointer(setting, fresh);
   synchronize_srcu(&others);
   kfree(old); // race
   mutex_unlock(&lock);

@@ -9,7 +9,7 @@ static int *setting;
 void replace(void) {
   mutex_lock(&lock);
   int *old = setting;
-  WRITE_ONCE(setting, kzalloc(sizeof *setting, GFP_KERNEL));
+  rcu_assign_pointer(setting, kzalloc(sizeof *setting, GFP_KERNEL));
   synchronize_sched();
   kfree(old); // race
   mutex_unlock(&lock);

@@ -15,7 +15,7 @@ void replace(int value) {
   *fresh = value;
   mutex_lock(&lock);
   int *old = setting;
-  WRITE_ONCE(setting, fresh);
+  rcu_assign_pointer(setting, fresh);
   synchronize_srcu(&readers);
   kfree(old);
   mutex_unlock(&lock);

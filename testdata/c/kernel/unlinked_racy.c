@@ -10,7 +10,7 @@ void clear(void) {
   int *old = setting;
   WRITE_ONCE(spare, NULL);
   synchronize_rcu();
-  WRITE_ONCE(setting, kzalloc(sizeof *setting, GFP_KERNEL));
+  rcu_assign_pointer(setting, kzalloc(sizeof *setting, GFP_KERNEL));
   kfree(old); // race
   mutex_unlock(&lock);
 }

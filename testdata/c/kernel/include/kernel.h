@@ -4,6 +4,7 @@
 #define container_of(pointer, type, member) ((type *)((char *)(pointer) - __builtin_offsetof(type, member)))
 #define READ_ONCE(x) (*(volatile __typeof__(x) *)&(x))
 #define WRITE_ONCE(x, value) (READ_ONCE(x) = (value))
+#define rcu_assign_pointer(x, value) ({ __typeof__(x) assigned = (value); __asm__ volatile("" ::: "memory"); WRITE_ONCE(x, assigned); })
 #define in_section(name) __attribute__((used, section(name)))
 
 struct module;
