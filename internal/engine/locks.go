@@ -256,13 +256,12 @@ func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 	}
 }
 
-// isForeign reports whether one of several locks must be another thread's, and not one that
-// the lockset has lost track of or that a client holds: this thread takes none of them.
+// isForeign reports whether one of several locks, none of which the thread is known to hold, may
+// be another thread's. A library's client is taken to release only what it holds.
 func (r *run) isForeign(locks domain.Addresses) bool {
 	t := r.frame.Thread
 	return (t == r.main || !t.IsAssumed()) && !slices.ContainsFunc(locks, func(a domain.Address) bool {
-		kind := r.Objects[a.Object].Kind
-		return t.hasLocked(a.Object) || kind != Static && kind != Allocated
+		return r.Objects[a.Object].Kind == Wild
 	})
 }
 
@@ -305,7 +304,7 @@ func (r *run) resetLocks(pointer Value, size int64) {
 func (r *run) protecting(o *Object, a domain.Address, reading bool) domain.Lockset {
 	return r.locks.Filter(func(hold domain.Hold) bool {
 		lock := r.Locks[hold.Lock]
-		if !lock.IsExact() || hold.Shared && !reading {
+		if !lock.IsExact() || hold.Shared && !reading || o.Kind == Static && lock.IsAssumed(r.Result) {
 			return false
 		}
 		holder := r.Objects[lock.Addrs[0].Object]

@@ -110,6 +110,8 @@ type Signal struct {
 	Kind   SyncKind
 	Addr   Operand
 	Amount Operand // nil for 1
+	// Oldest marks a Condition that in fact wakes its waiters in the order of their coming, though it does not promise to.
+	Oldest bool
 	// Internal marks the bookkeeping of a model, which a witness does not show.
 	Internal bool
 }

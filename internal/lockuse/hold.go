@@ -12,9 +12,10 @@ type hold struct {
 	*operation
 	owners   []*visit // its own frame, then the callers that it is left to
 	meetings []*meeting
-	offered  bool // another thread may be told to release it
-	lost     bool // its walk was given up
-	given    bool // its own function starts a thread while it is held, and some thread releases it unheld
+	offered  bool         // another thread may be told to release it
+	lost     bool         // its walk was given up
+	given    bool         // its own function starts a thread while it is held, and some thread releases it unheld
+	presumed []*operation // releases that were taken to end it, and may be of another lock like it
 }
 
 // A holding is what a walk knows of its lock on one path.

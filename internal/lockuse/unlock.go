@@ -22,7 +22,25 @@ func (c *checker) checkUnlocks() {
 				c.checkMode(m)
 			}
 		}
+		for _, op := range h.presumed {
+			if !op.Frame.Function.Approximate {
+				c.reportPresumed(h, op)
+			}
+		}
 	}
+}
+
+// reportPresumed reports a release that is not known to be of the lock that is held.
+//
+//	p.mu.Lock()
+//	p = p.next
+//	p.mu.Unlock()
+func (c *checker) reportPresumed(h *hold, op *operation) {
+	name := c.spelling(op)
+	c.report(draft{
+		cause: cause{kind: kindUnlock, pos: op.userPos()}, subject: name,
+		message: fmt.Sprintf("%s is unlocked, but may not be the lock that was taken at %s", name, c.short(h.userPos())),
+	})
 }
 
 // followsRelock reports whether a release may be the pair of a relock that the engine did

@@ -170,8 +170,14 @@ func (w *walk) release(at *position, op *operation) bool {
 		return false
 	case at.name != nil && (w.countAt(op.Held, op.addrs()) > 1 || w.isAmbiguous(op)) &&
 		!sameLock(op, w.hold.operation) && w.spelling(op) != w.spelling(w.hold.operation):
+		if w.countAt(op.Held, op.addrs()) == 1 {
+			w.hold.presumed = append(w.hold.presumed, op)
+		}
 		op.matched, at.name, at.doubtful, at.visit.owner.releases = true, nil, true, true
 		return false
+	}
+	if op.Lock == nil && at.name != nil && !sameLock(op, w.hold.operation) {
+		w.hold.presumed = append(w.hold.presumed, op)
 	}
 	op.matched, at.visit.owner.releases = true, true
 	w.hold.meetings = append(w.hold.meetings, &meeting{position: *at, hold: w.hold, op: op})

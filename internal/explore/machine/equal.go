@@ -36,6 +36,35 @@ func (m *Machine) equal(typ *ir.Type, x, y Value) Value {
 	return result
 }
 
+// comparable yields whether two values of a type can be compared with no panic. It is opaque
+// if that rests on whether an earlier field differs.
+func (m *Machine) comparable(typ *ir.Type, x, y Value) Value {
+	x, y = m.resolve(x), m.resolve(y)
+	tag, result := m.Tag(x), boolean(true)
+	part := func(offset int64, part *ir.Type) {
+		if m.steps++; m.comparable(part, m.extract(x, offset, part), m.extract(y, offset, part)) != boolean(true) {
+			result = unknown
+		}
+	}
+	switch {
+	case typ.Kind == ir.Array:
+		for i := range typ.Len {
+			part(i*typ.Elem.Size, typ.Elem)
+		}
+	case typ.Kind == ir.Struct:
+		for _, field := range typ.Fields {
+			part(field.Offset, field.Type)
+		}
+	case typ.Kind != ir.Pointer || typ.Elem != nil:
+	case x.kind == opaque || y.kind == opaque:
+		return unknown
+	case x.tag != y.tag || tag == nil || tag.Elem == nil:
+	case m.isBox(x) && m.isBox(y):
+		return m.comparable(tag.Elem, m.unbox(x, tag.Elem), m.unbox(y, tag.Elem))
+	}
+	return result
+}
+
 func (m *Machine) isBox(v Value) bool {
 	tag := m.Tag(v)
 	return v.kind == pointer && tag != nil && tag.Code == nil && tag.Elem != nil && m.objects[v.ref].constant

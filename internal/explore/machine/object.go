@@ -215,7 +215,9 @@ func (m *Machine) alloc(t *thread, in *instr, alloc *ir.Alloc) {
 
 func isContainer(typ *ir.Type) bool { return typ.Kind == ir.Map || typ.Kind == ir.Channel }
 
-func (o *object) is(kind ir.Kind) bool { return o.Alloc != nil && o.Alloc.Elem.Kind == kind }
+func (o *object) is(kind ir.Kind) bool {
+	return o.Alloc != nil && o.Alloc.Elem.Kind == kind || o.Global != nil && o.Global.Typ.Kind == kind
+}
 
 func (m *Machine) nextObject(names *[]ObjectID, used *int32) *object {
 	m.steps++

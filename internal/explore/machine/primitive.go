@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/heddle/heddle/internal/ir"
@@ -63,13 +64,23 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 	"text.fromrune": {1, func(o *operands) Value {
 		return o.m.textValue(string(rune(min(uint64(o.int(0)), utf8.MaxRune+1))))
 	}},
-	"text.frombyte":   {1, func(o *operands) Value { return o.m.textValue(string([]byte{byte(o.int(0))})) }},
-	"text.decimal":    {1, func(o *operands) Value { return o.m.textValue(strconv.FormatInt(o.int(0), 10)) }},
-	"text.lower":      {1, func(o *operands) Value { return o.m.textValue(strings.ToLower(o.text(0))) }},
-	"text.upper":      {1, func(o *operands) Value { return o.m.textValue(strings.ToUpper(o.text(0))) }},
-	"text.trim":       {1, func(o *operands) Value { return o.m.textValue(strings.TrimSpace(o.text(0))) }},
-	"text.endswith":   {2, func(o *operands) Value { return boolean(strings.HasSuffix(o.text(0), o.text(1))) }},
-	"text.index":      {2, func(o *operands) Value { return Number(o.result, int64(strings.Index(o.text(0), o.text(1)))) }},
+	"text.frombyte": {1, func(o *operands) Value { return o.m.textValue(string([]byte{byte(o.int(0))})) }},
+	"text.decimal":  {1, func(o *operands) Value { return o.m.textValue(strconv.FormatInt(o.int(0), 10)) }},
+	"text.lower":    {1, func(o *operands) Value { return o.m.textValue(strings.ToLower(o.text(0))) }},
+	"text.upper":    {1, func(o *operands) Value { return o.m.textValue(strings.ToUpper(o.text(0))) }},
+	"text.trim":     {1, func(o *operands) Value { return o.m.textValue(strings.TrimSpace(o.text(0))) }},
+	"text.endswith": {2, func(o *operands) Value { return boolean(strings.HasSuffix(o.text(0), o.text(1))) }},
+	"text.index":    {2, func(o *operands) Value { return Number(o.result, int64(strings.Index(o.text(0), o.text(1)))) }},
+	"time.endless": {1, func(o *operands) Value { // as for the timer that math.MaxInt64 keeps from firing
+		const year = 365 * 24 * time.Hour
+		duration, _ := o.values[0].Int(o.sources[0].Type())
+		return boolean(time.Duration(duration) >= year)
+	}},
+	"tag.replaces": {2, func(o *operands) Value { // the first is not nil, and the second is nil or has its tag
+		replacement, old := o.values[0], o.values[1]
+		o.unknown = replacement.kind == opaque || old.kind == opaque
+		return boolean(!replacement.isZero() && (old.isZero() || old.tag == replacement.tag))
+	}},
 	"slice.grow":      {4, grownCapacity},
 	"slice.exact":     {1, exactCapacity},
 	"slice.converted": {2, convertedCapacity},
@@ -78,6 +89,10 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 func (m *Machine) primitive(t *thread, in *instr, source *ir.Primitive) {
 	if source.Op == "equal" && len(in.args) == 2 {
 		t.finish(in, m.equal(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
+		return
+	}
+	if source.Op == "comparable" && len(in.args) == 2 {
+		t.finish(in, m.comparable(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
 		return
 	}
 	rule, ok := primitives[source.Op]

@@ -1,6 +1,11 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // A thread that rests at a Wait is waiting. It gets there in the same step as the unlock
 // before it, so no signal falls between the two.
@@ -29,6 +34,12 @@ func (m *Machine) awaitSync(t *thread, in *instr) {
 	op := t.rest(kind, in)
 	op.Address, op.AddressTaint = at, addr.Taint
 	op.Exclusive = kind == Lock && operand.bits == ir.RelockUninterrupted
+	if wait, ok := in.source.(*ir.Wait); ok && wait.Kind == ir.Condition {
+		t.ticket = 0
+		for _, earlier := range m.waiters(t) {
+			t.ticket = max(t.ticket, m.threads[earlier].ticket+1)
+		}
+	}
 }
 
 func (m *Machine) amount(t *thread, in *instr, operand ir.Operand) int64 {
@@ -56,7 +67,7 @@ func (m *Machine) waiters(t *thread) []ThreadID {
 func (m *Machine) syncWays(t *thread) int {
 	switch source := t.op.Instr.(type) {
 	case *ir.Signal:
-		if source.Kind == ir.Condition && m.amount(t, t.instr(), source.Amount) == 1 {
+		if source.Kind == ir.Condition && m.amount(t, t.instr(), source.Amount) == 1 && (m.Cover || !source.Oldest) {
 			return max(len(m.waiters(t)), 1)
 		}
 	case *ir.Wait:
@@ -158,6 +169,10 @@ func (m *Machine) signal(t *thread, signal *ir.Signal, amount int64, way int) {
 		if waiters := m.waiters(t); amount != 1 {
 			m.wake(waiters)
 		} else if len(waiters) > 0 {
+			if signal.Oldest {
+				slices.SortFunc(waiters, func(a, b ThreadID) int { return cmp.Compare(m.threads[a].ticket, m.threads[b].ticket) })
+			}
+			m.doubtful = m.doubtful || signal.Oldest && way > 0
 			m.wake(waiters[way : way+1])
 		}
 	}

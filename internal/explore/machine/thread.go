@@ -28,8 +28,9 @@ type threadState struct {
 	result   Value
 	control  Taint
 	woken    bool
-	elected  bool // it has just opened a barrier
-	hashed   bool // hash and symbols are up to date
+	ticket   int32 // its place among the waiters of a condition, on which no proof rests
+	elected  bool  // it has just opened a barrier
+	hashed   bool  // hash and symbols are up to date
 	symbols  bool
 	hash     uint64
 	// How many of each it has made.

@@ -10,7 +10,6 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
 const proveDirective = "//heddle:prove"
@@ -126,28 +125,4 @@ func (b *body) assertNotEntered(instr ssa.Instruction) {
 func (b *body) contains(node ast.Node) bool {
 	syntax := b.source.Syntax()
 	return syntax != nil && syntax.Pos() < node.Pos() && node.End() <= syntax.End()
-}
-
-// openVariables lets a library's clients set its exported variables, and use what they
-// hold, at any time. That bears on values alone, so only assertions pay for it.
-func (l *lowering) openVariables(b repr.Builder) {
-	if len(l.Program.Assertions) == 0 || l.pkg.Pkg.Name() == "main" {
-		return
-	}
-	for _, name := range l.pkg.Pkg.Scope().Names() {
-		variable, ok := l.pkg.Members[name].(*ssa.Global)
-		if !ok || !token.IsExported(name) {
-			continue
-		}
-		client := l.world.Define(name+"$client", func(b repr.Builder) ir.Operand {
-			b.Function.Approximate = true
-			address := l.address(variable)
-			if repr.HasPointers(address.Global.Typ) {
-				b.Call(nil, b.Static(b.Unseen(), b.Load(address, ir.Hidden)))
-			}
-			b.Store(address, b.Unknown(address.Global.Typ), ir.Hidden)
-			return nil
-		})
-		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true}) })
-	}
 }

@@ -164,7 +164,7 @@ func (b *body) expression(value ssa.Value) ir.Operand {
 	case *ssa.MakeClosure:
 		return b.closure(value)
 	case *ssa.MakeChan:
-		return b.NewChannel(b.Type(value.Type()), b.index(value.Size))
+		return b.makeChannel(value)
 	case *ssa.Select:
 		b.selectCases(value)
 		return nil
@@ -177,7 +177,7 @@ func (b *body) statement(instr ssa.Instruction) {
 	case *ssa.Store:
 		b.store(instr)
 	case *ssa.MapUpdate:
-		b.Emit(&ir.Table{Op: ir.TableSet, Map: b.value(instr.Map), Key: b.value(instr.Key), Value: b.value(instr.Value)})
+		b.Emit(&ir.Table{Op: ir.TableSet, Map: b.value(instr.Map), Key: b.key(instr.Key), Value: b.value(instr.Value)})
 	case *ssa.Send:
 		b.touchChannel(b.value(instr.Chan), "send", false)
 		b.Emit(&ir.Send{Chan: b.value(instr.Chan), Value: b.value(instr.X)})

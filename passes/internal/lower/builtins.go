@@ -30,6 +30,9 @@ func (b *body) builtin(name string, call *ssa.CallCommon, args []ir.Operand) ir.
 	case "clear":
 		b.clearAll(args[0])
 	case "delete":
+		if mayBeUncomparable(call.Args[1]) {
+			b.requireComparable(args[1], args[1])
+		}
 		b.Emit(&ir.Table{Op: ir.TableDelete, Map: args[0], Key: args[1]})
 	case "close":
 		b.touchChannel(args[0], "close", true)
@@ -133,6 +136,9 @@ func (b *body) sourceLength(source ir.Operand) ir.Operand {
 
 func (b *body) copyElements(to, source, count ir.Operand) {
 	if source.Type().Kind == ir.Struct {
+		if element := to.Type().Elem; holdsPrimitive(element) { // see [body.copyPrimitives]
+			b.Emit(&ir.Touch{Addr: b.Part(source, repr.SlicePtr), Size: b.byteSize(element, count), Write: true, Guess: true, Verb: "copy"})
+		}
 		b.Emit(&ir.Copy{To: to, From: b.Part(source, repr.SlicePtr), Count: count, Elem: to.Type().Elem})
 		return
 	}

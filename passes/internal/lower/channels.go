@@ -6,6 +6,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/models"
 )
 
 // go/ssa follows a Select with a chain of tests of its index. We give that chain to
@@ -30,6 +31,22 @@ func (b *body) touchChannel(channel ir.Operand, verb string, write bool) {
 	b.Emit(&ir.Touch{Addr: channel, Size: b.Number(1), Write: write, Verb: verb})
 }
 
+func (b *body) makeChannel(instr *ssa.MakeChan) ir.Operand {
+	typ, size := b.Type(instr.Type()), b.index(instr.Size)
+	b.require(b.Number(0), ir.Le, size, "channel size out of range")
+	b.checkSize(typ.Elem.Elem, size)
+	return b.NewChannel(typ, size)
+}
+
+// receive yields {value, ok}.
+func (b *body) receive(channel ssa.Value) ir.Operand {
+	pair := b.Receive(b.value(channel))
+	if models.IsTimeChannel(channel.Type()) {
+		models.Ticked(b.Builder, b.value(channel))
+	}
+	return pair
+}
+
 func (b *body) selectCases(instr *ssa.Select) {
 	state := &selection{}
 	b.selects[instr] = state
@@ -47,7 +64,7 @@ func (b *body) selectCases(instr *ssa.Select) {
 		if option.Dir == types.SendOnly {
 			b.Emit(&ir.Send{Chan: b.value(option.Chan), Value: b.value(option.Send)})
 		} else {
-			state.received = append(state.received, b.Receive(b.value(option.Chan)))
+			state.received = append(state.received, b.receive(option.Chan))
 		}
 	}
 	chain := b.NewBlock()
@@ -58,6 +75,11 @@ func (b *body) selectCases(instr *ssa.Select) {
 	b.Block, b.Pos = start, pos
 	b.End(&ir.Select{Default: !instr.Blocking}, succs...)
 	b.Block = chain
+	for _, option := range instr.States {
+		if !instr.Blocking && option.Dir == types.RecvOnly && models.IsTimeChannel(option.Chan.Type()) {
+			models.NotDue(b.Builder, b.value(option.Chan))
+		}
+	}
 }
 
 // selected yields part of a Select's result. A body takes its value before its ok.

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"go/token"
 	"go/types"
 	"slices"
 
@@ -25,7 +26,8 @@ func runClients(b repr.Builder, clients []client) {
 }
 
 // makeClients makes one for each exported function. Those with no sign that they are meant
-// for concurrent use hold one nameless lock: the caller serialises them.
+// for concurrent use hold one nameless lock: the caller serialises them, though not as
+// far as the library's globals go.
 func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (clients []client) {
 	concurrent, called := concurrentTypes(sources), ownCalls{map[*ssa.Function]bool{}, map[*types.Func]bool{}}
 	for _, source := range sources {
@@ -190,4 +192,35 @@ func startsGoroutine(source *ssa.Function) bool {
 		}
 	}
 	return slices.ContainsFunc(source.AnonFuncs, startsGoroutine)
+}
+
+// openVariables lets a library's clients set its exported variables before they call it.
+// An assertion must hold even if they do so later.
+func (l *lowering) openVariables(b repr.Builder) {
+	if l.pkg.Pkg.Name() == "main" {
+		return
+	}
+	for _, name := range l.pkg.Pkg.Scope().Names() {
+		variable, ok := l.pkg.Members[name].(*ssa.Global)
+		if !ok || !token.IsExported(name) {
+			continue
+		}
+		address := l.address(variable)
+		set := func(b repr.Builder) { b.Store(address, b.Unknown(address.Global.Typ), ir.Hidden) }
+		if len(l.Program.Assertions) == 0 {
+			if address.Global.Typ.Name != "error" { // which by convention nobody sets
+				b.Maybe(func() { set(b) })
+			}
+			continue
+		}
+		client := l.world.Define(name+"$client", func(b repr.Builder) ir.Operand {
+			b.Function.Approximate = true
+			if repr.HasPointers(address.Global.Typ) {
+				b.Call(nil, b.Static(b.Unseen(), b.Load(address, ir.Hidden)))
+			}
+			set(b)
+			return nil
+		})
+		b.Repeat(func() { b.Emit(&ir.Spawn{Target: b.Static(client), Assumed: true}) })
+	}
 }

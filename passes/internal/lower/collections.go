@@ -28,13 +28,14 @@ func (b *body) collection(value ssa.Value) ir.Operand {
 	case *ssa.MakeSlice:
 		typ, length, capacity := b.Type(value.Type()), b.index(value.Len), b.index(value.Cap)
 		b.requireRising(badLength, b.Number(0), length, capacity)
+		b.checkSize(elementType(typ), capacity)
 		return b.Pack(typ, b.NewArray(typ, capacity), length, capacity)
 	case *ssa.MakeMap:
 		typ := b.Type(value.Type())
 		return b.Value(typ, &ir.Alloc{Elem: typ.Elem, Heap: true, Zeroed: true})
 	case *ssa.Lookup:
 		table := b.value(value.X)
-		get := &ir.Table{Op: ir.TableGet, Map: table, Key: b.value(value.Index)}
+		get := &ir.Table{Op: ir.TableGet, Map: table, Key: b.key(value.Index)}
 		return b.commaOk(b.Value(b.Tuple(table.Type().Elem.Elem, ir.Bool), get), value.CommaOk)
 	case *ssa.Range:
 		return b.Slot(b.Int)

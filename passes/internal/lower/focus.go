@@ -42,7 +42,7 @@ func (h *harness) runAfterSetUp(b repr.Builder, tests []*ir.Function) {
 			b.Emit(&ir.Join{Handle: thread})
 		})
 	}
-	runEach(b, tests, b.Maybe)
+	runAny(b, tests)
 }
 
 // A referent is a function, a type's methods or a global.

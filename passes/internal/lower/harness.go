@@ -128,30 +128,63 @@ func takesTestingType(source *ssa.Function, name string) bool {
 // runTests runs any of the tests in turn, as the subtests of one root.
 func (h *harness) runTests(b repr.Builder) {
 	if h.testMain == nil {
-		runEach(b, h.tests, b.Maybe)
+		runAny(b, h.tests)
 		return
 	}
 	tests := h.world.Define("$tests", func(b repr.Builder) ir.Operand {
-		runEach(b, h.tests, b.Maybe)
+		runAny(b, h.tests)
 		return nil
 	})
 	b.Call(nil, b.Static(h.testMain, models.NewRunner(b, h.testMain.Params[0].Typ, tests)))
 }
 
-// runEach emits the run of each test within what choose emits.
-func runEach(b repr.Builder, tests []*ir.Function, choose func(run func())) {
-	var root ir.Operand
-	for _, code := range tests {
-		if len(code.Params) == 0 {
-			choose(func() { b.Call(nil, b.Static(code)) })
-			continue
-		}
-		if root == nil {
-			root = b.New(code.Params[0].Typ.Elem)
-		}
-		choose(func() { models.RunTest(b, root, code.Params[0].Typ, b.Code(code)) })
+// A phase is a kind of test. go test ends each, parallel tests and all, before it starts the next.
+type phase uint8
+
+const (
+	plainTests phase = iota
+	fuzzTests
+	examples
+	benchmarks
+	phases
+)
+
+func phaseOf(test *ir.Function) phase {
+	if len(test.Params) == 0 {
+		return examples
 	}
-	if root != nil {
-		models.FinishTest(b, root)
+	return map[string]phase{"testing.T": plainTests, "testing.F": fuzzTests, "testing.B": benchmarks}[test.Params[0].Typ.Elem.Name]
+}
+
+// runAny runs any of the tests. A benchmark runs again and again, as b.N grows.
+func runAny(b repr.Builder, tests []*ir.Function) {
+	runEach(b, tests, func(current phase, run func()) {
+		if current == benchmarks {
+			b.Repeat(run)
+		} else {
+			b.Maybe(run)
+		}
+	})
+}
+
+// runEach emits the run of each test within what choose emits.
+func runEach(b repr.Builder, tests []*ir.Function, choose func(current phase, run func())) {
+	for current := range phases {
+		var root ir.Operand
+		for _, code := range tests {
+			switch {
+			case phaseOf(code) != current:
+			case current == examples:
+				choose(current, func() { b.Call(nil, b.Static(code)) })
+			default:
+				if root == nil {
+					root = b.New(code.Params[0].Typ.Elem)
+				}
+				choose(current, func() { models.RunTest(b, root, code.Params[0].Typ, b.Code(code)) })
+			}
+		}
+		if root != nil {
+			models.FinishTest(b, root)
+		}
 	}
 }

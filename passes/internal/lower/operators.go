@@ -76,7 +76,10 @@ func (b *body) binary(instr *ssa.BinOp) ir.Operand {
 	case instr.Op == token.AND_NOT:
 		return b.Arithmetic(ir.And, x, b.complement(y))
 	case op == ir.Eq || op == ir.Ne:
+		b.checkComparable(instr.X, instr.Y)
 		return b.equality(typ, op, instr)
+	case op == ir.Shl || op == ir.Shr:
+		b.checkShift(y)
 	}
 	return b.Value(typ, &ir.Binary{Op: op, X: x, Y: y})
 }
@@ -90,8 +93,24 @@ func (b *body) equality(typ *ir.Type, op ir.Op, instr *ssa.BinOp) ir.Operand {
 		x, y = b.Part(x, repr.SlicePtr), b.Part(y, repr.SlicePtr)
 	case x.Type().IsAggregate(), isInterface(instr.X.Type()) && b.mayBeBoxed(instr.X) && b.mayBeBoxed(instr.Y):
 		x, y = b.Primitive(ir.Bool, "equal", x, y), ir.IntConst(ir.Bool, 1)
+	case isVariablePointer(instr.X) && isVariablePointer(instr.Y) && x.Type().Elem.Size == 0:
+		x, y = b.mayShareAddress(x, y), ir.IntConst(ir.Bool, 1)
 	}
 	return b.Value(typ, &ir.Binary{Op: op, X: x, Y: y})
+}
+
+func isVariablePointer(value ssa.Value) bool {
+	_, isPointer := value.Type().Underlying().(*types.Pointer)
+	_, isNil := value.(*ssa.Const)
+	return isPointer && !isNil
+}
+
+// mayShareAddress compares pointers to variables of no size, of which two may well have one address.
+func (b *body) mayShareAddress(x, y ir.Operand) ir.Operand {
+	same := b.Compare(ir.Eq, x, y)
+	return b.Choose(ir.Bool, same, func() ir.Operand { return same }, func() ir.Operand {
+		return b.OrZero(ir.Bool, b.Arithmetic(ir.And, b.IsSet(x), b.IsSet(y)), func() ir.Operand { return b.Unknown(ir.Bool) })
+	})
 }
 
 func (b *body) mayBeBoxed(iface ssa.Value) bool {
@@ -111,7 +130,7 @@ func (b *body) unary(instr *ssa.UnOp) ir.Operand {
 	x := b.value(instr.X)
 	switch {
 	case instr.Op == token.ARROW:
-		return b.commaOk(b.Receive(x), instr.CommaOk)
+		return b.commaOk(b.receive(instr.X), instr.CommaOk)
 	case isOpaque(instr.X.Type()):
 		return b.opaque(x.Type(), instr.Op.String(), x)
 	case instr.Op == token.NOT:

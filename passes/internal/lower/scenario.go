@@ -29,7 +29,7 @@ func (h *harness) scenario(cases ...*ir.Function) *ir.Function {
 			return
 		}
 		run := b.Sample(name+" tests", nil, func(b repr.Builder) ir.Operand {
-			runEach(b, tests, func(run func()) { run() })
+			runEach(b, tests, func(_ phase, run func()) { run() })
 			return nil
 		})
 		if h.testMain == nil {

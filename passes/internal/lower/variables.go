@@ -126,7 +126,39 @@ func (b *body) load(instr *ssa.UnOp) ir.Operand {
 	case onlyCounted(instr):
 		return nil
 	}
-	return b.Load(b.value(instr.X), accessOrder(instr.X))
+	address := b.value(instr.X)
+	if local, ok := instr.X.(*ssa.Alloc); !ok || local.Heap {
+		b.copyPrimitives(address)
+	}
+	return b.Load(address, accessOrder(instr.X))
+}
+
+// copyPrimitives makes the copy of a mutex, or another type of sync, race with using it. A use
+// counts as an atomic read, which keeps uses cheap to compare, so the copy must count as a write.
+func (b *body) copyPrimitives(address ir.Operand) {
+	switch typ := address.Type().Elem; {
+	case !holdsPrimitive(typ):
+	case typ.Sealed || typ.Kind == ir.Array:
+		b.Emit(&ir.Touch{Addr: address, Size: b.Number(typ.Size), Write: true, Guess: true, Verb: "copy"})
+	default:
+		for i, field := range typ.Fields {
+			if holdsPrimitive(field.Type) {
+				b.copyPrimitives(b.Field(address, i))
+			}
+		}
+	}
+}
+
+func holdsPrimitive(typ *ir.Type) bool {
+	switch {
+	case typ == nil || typ.Kind == ir.Pointer:
+		return false
+	case typ.Kind == ir.Array:
+		return holdsPrimitive(typ.Elem)
+	case typ.Sealed:
+		return strings.HasPrefix(typ.Name, "sync.")
+	}
+	return slices.ContainsFunc(typ.Fields, func(field *ir.Field) bool { return holdsPrimitive(field.Type) })
 }
 
 // onlyCounted recognises the copy that go/ssa makes for "for i := range array". Go makes none.

@@ -24,8 +24,13 @@ var atomicOps = []struct {
 }
 
 func atomicModel(name string) Model {
-	if name == "Value.CompareAndSwap" {
-		return onWord(compareAndSwapBoxes, true)
+	switch name {
+	case "Value.Store":
+		return onWord(ofOneType(atomicStore), true)
+	case "Value.Swap":
+		return onWord(ofOneType(update(ir.Exchange)), true)
+	case "Value.CompareAndSwap":
+		return onWord(ofOneType(compareAndSwapBoxes), true)
 	}
 	_, method, isMethod := strings.Cut(name, ".")
 	for _, op := range atomicOps {
@@ -80,4 +85,13 @@ func compareAndSwapBoxes(c *call, addr ir.Operand, args []ir.Operand) ir.Operand
 	return c.OrZero(ir.Bool, c.Primitive(ir.Bool, "equal", current, args[0]), func() ir.Operand {
 		return compareAndSwap(c, addr, []ir.Operand{current, args[1]})
 	})
+}
+
+// ofOneType panics, as a Value does, if the new contents are nil or of another type than the old.
+func ofOneType(op atomicOp) atomicOp {
+	return func(c *call, addr ir.Operand, args []ir.Operand) ir.Operand {
+		fits := c.Primitive(ir.Bool, "tag.replaces", args[len(args)-1], c.Load(addr, ir.Hidden))
+		c.Emit(&ir.Check{Cond: fits, Reason: "panic"})
+		return op(c, addr, args)
+	}
 }

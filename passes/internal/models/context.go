@@ -11,12 +11,12 @@ var contextModels = map[string]Model{
 	"Background":        neverDone,
 	"TODO":              neverDone,
 	"WithoutCancel":     neverDone,
-	"WithCancel":        cancellable(false),
+	"WithCancel":        cancellable,
 	"WithCancelCause":   cancellableWithCause,
-	"WithTimeout":       cancellable(true),
-	"WithTimeoutCause":  sequence(keepCause, cancellable(true)),
-	"WithDeadline":      cancellable(true),
-	"WithDeadlineCause": sequence(keepCause, cancellable(true)),
+	"WithTimeout":       withTimeout,
+	"WithTimeoutCause":  sequence(keepCause, withTimeout),
+	"WithDeadline":      withDeadline,
+	"WithDeadlineCause": sequence(keepCause, withDeadline),
 	"WithValue":         withValue,
 	"Cause":             cause,
 	"AfterFunc":         afterDone,
@@ -114,12 +114,27 @@ func withValue(c *call) ir.Operand {
 	return c.Tagged(c.result, c.Freeze(tag.Elem, c.args[0], c.args[2], c.args[1]), tag)
 }
 
-func cancellable(expires bool) Model {
-	return func(c *call) ir.Operand {
-		context, cancel := derive(c.Builder, c.firstResult(), c.args[0], expires)
-		return c.Pack(c.result, context, cancel)
-	}
+func cancellable(c *call) ir.Operand {
+	context, cancel := derive(c.Builder, c.firstResult(), c.args[0])
+	return c.Pack(c.result, context, cancel)
 }
+
+// expiring yields a context and its cancel function. A goroutine stands for the deadline, which may come at any time.
+func expiring(c *call) ir.Operand {
+	c.Call(nil, c.Method(c.args[0], "Deadline"))
+	pair := cancellable(c)
+	c.Spawn(repr.Dynamic(c.Part(pair, 1)))
+	return pair
+}
+
+func withTimeout(c *call) ir.Operand {
+	pair := expiring(c)
+	c.WhenExecuted("context.expire", nil, expireAtOnce, c.args[1], c.As(c.Word, c.Part(pair, 1)))
+	return pair
+}
+
+// withDeadline cannot be executed, since no time is known, and one in the past ends the context at once.
+var withDeadline = sequence(unexecutable("context.WithDeadline"), expiring)
 
 // A cause is kept where unseen code keeps its pointers, since Err yields any of those.
 
@@ -129,7 +144,7 @@ func keepCause(c *call) ir.Operand {
 }
 
 func cancellableWithCause(c *call) ir.Operand {
-	context, cancel := derive(c.Builder, c.firstResult(), c.args[0], false)
+	context, cancel := derive(c.Builder, c.firstResult(), c.args[0])
 	code := c.Helper("context.cancelCause", nil, func(b repr.Builder) ir.Operand {
 		cancel := b.Load(b.Env(b.PointerTo(b.Word)), ir.Hidden)
 		b.Leak(b.Param("cause", b.Type(types.Universe.Lookup("error").Type())))
@@ -140,12 +155,12 @@ func cancellableWithCause(c *call) ir.Operand {
 
 func cause(c *call) ir.Operand {
 	c.WhenExecuted("context.Cause", nil, nil)
+	askForCanceller(c.Builder, c.args[0])
 	return c.Call(c.result, c.Method(c.args[0], "Err"))
 }
 
-// derive yields a child context and its cancel function. A goroutine stands for the
-// other way that it can end: its deadline, which may come at any time, or its parent.
-func derive(b repr.Builder, iface types.Type, parent ir.Operand, expires bool) (context, cancel ir.Operand) {
+// derive yields a child context and its cancel function. A goroutine passes on the end of the parent.
+func derive(b repr.Builder, iface types.Type, parent ir.Operand) (context, cancel ir.Operand) {
 	done := b.NewChannel(doneType(b), b.Number(0))
 	code := b.Helper("context.cancel", nil, func(b repr.Builder) ir.Operand {
 		b.Emit(&ir.Signal{Kind: ir.Latch, Addr: b.Env(doneType(b))})
@@ -154,22 +169,32 @@ func derive(b repr.Builder, iface types.Type, parent ir.Operand, expires bool) (
 	code.Sample = b.Sample(code.Name, nil, cancelTree)
 	b.WhenExecuted("context.adopt", nil, adopt, parent, done)
 	cancel = b.Tagged(b.Word, done, code.Tag())
-	if expires {
-		b.Spawn(repr.Dynamic(cancel))
-	} else {
-		whenDone(b, parent, cancel)
-	}
+	whenDone(b, parent, cancel)
 	return newContext(b, iface, parent, done), cancel
 }
 
-// whenDone runs a function in its own goroutine, once a context has ended.
+// whenDone runs a function in its own goroutine, once a context has ended. On the way it
+// calls those methods of the context that the library does, since the program may implement them.
 func whenDone(b repr.Builder, context, function ir.Operand) {
 	watcher := b.Helper("context.watch", nil, func(b repr.Builder) ir.Operand {
-		b.Receive(b.Param("", doneType(b)))
-		return b.Call(nil, repr.Dynamic(b.Param("", b.Word)))
+		done, function, context := b.Param("", doneType(b)), b.Param("", b.Word), b.Param("", b.Word)
+		b.Receive(done)
+		b.Call(nil, b.Method(context, "Err"))
+		askForCanceller(b, context)
+		return b.Call(nil, repr.Dynamic(function))
 	})
 	done := b.Call(doneType(b), b.Method(context, "Done"))
-	b.When(b.IsSet(done), func() { b.Spawn(b.Static(watcher, done, function)) })
+	b.When(b.IsSet(done), func() {
+		askForCanceller(b, context)
+		b.Spawn(b.Static(watcher, done, function, b.As(b.Word, context)))
+	})
+}
+
+// askForCanceller looks up a key that only the library has.
+func askForCanceller(b repr.Builder, context ir.Operand) {
+	tag := b.ModelTag("context.key", func(tag *ir.Tag) { tag.Elem = ir.Byte })
+	key := b.Tagged(b.Type(types.Universe.Lookup("any").Type()), ir.Zero(b.PointerTo(ir.Byte)), tag)
+	b.Call(nil, b.Method(context, "Value", key))
 }
 
 func afterDone(c *call) ir.Operand {

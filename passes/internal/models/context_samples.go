@@ -60,3 +60,9 @@ func endedError(b repr.Builder, typ *ir.Type) ir.Operand {
 	tag := b.ModelTag("context.error", func(tag *ir.Tag) { tag.Elem, tag.Partial = ir.Byte, true })
 	return b.Tagged(typ, b.Box(b.Unknown(ir.Byte)), tag)
 }
+
+// expireAtOnce takes a timeout and a cancel function. With no time left, a context has ended when it is returned.
+func expireAtOnce(b repr.Builder, params []ir.Operand) ir.Operand {
+	b.When(b.Compare(ir.Le, params[0], b.Number(0)), func() { b.Call(nil, repr.Dynamic(params[1])) })
+	return nil
+}

@@ -17,7 +17,7 @@ var errgroupModels = map[string]Model{
 }
 
 func groupWithContext(c *call) ir.Operand {
-	context, cancel := derive(c.Builder, c.firstParam(), c.args[0], false)
+	context, cancel := derive(c.Builder, c.firstParam(), c.args[0])
 	group := c.New(c.result.Fields[0].Type.Elem)
 	if slot := field(c.Builder, group, "cancel"); slot != nil {
 		c.Store(slot, cancel, ir.Hidden)

@@ -21,6 +21,7 @@ var computed = map[string]Model{
 	"math/rand.Int31n":  below,
 	"math/rand.Int63n":  below,
 	"math/rand/v2.IntN": below,
+	"math/rand.Seed":    unexecutable("rand.Seed"), // after which the numbers may be fixed
 	"strconv.Itoa":      primitive("text.decimal"),
 	"strings.Contains": func(c *call) ir.Operand {
 		return c.Compare(ir.Ge, c.Primitive(c.Int, "text.index", c.args...), c.Number(0))

@@ -1,6 +1,7 @@
 package models_test
 
 import (
+	"bytes"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -30,7 +31,8 @@ func finds(r *report.Report, least report.Level) bool {
 	return slices.ContainsFunc(r.Findings, func(f report.Finding) bool { return f.Level.AtLeast(least) })
 }
 
-// loadPrograms makes a main package of each file in the archives, so that what one exposes cannot race in another.
+// loadPrograms makes a package of each file in the archives, main unless it says otherwise, so
+// that what one exposes cannot race in another.
 func loadPrograms(t *testing.T) []*packages.Package {
 	t.Helper()
 	root, err := filepath.Abs("testdata")
@@ -47,7 +49,10 @@ func loadPrograms(t *testing.T) []*packages.Package {
 		}
 		for _, file := range archive.Files {
 			folder := filepath.Join(strings.TrimSuffix(path, ".txtar"), strings.TrimSuffix(strings.TrimSuffix(file.Name, ".go"), "_test"))
-			config.Overlay[filepath.Join(folder, file.Name)] = append([]byte("package main\n"), file.Data...)
+			if !bytes.HasPrefix(file.Data, []byte("package ")) {
+				file.Data = append([]byte("package main\n"), file.Data...)
+			}
+			config.Overlay[filepath.Join(folder, file.Name)] = file.Data
 			folders = append(folders, folder)
 		}
 	}

@@ -156,23 +156,32 @@ func onceDo(c *call) ir.Operand {
 	return nil
 }
 
-// onceFunction yields a closure over {guard, function, returned, result}.
+// onceFunction yields a closure over {guard, function, returned, cause, result}.
 func onceFunction(c *call) ir.Operand {
-	const guard, function, returned, result = 0, 1, 2, 3
-	members := []repr.Member{{Name: "once", Type: ir.Int64}, {Name: "function", Type: c.Word}, {Name: "returned", Type: ir.Bool}}
+	const guard, function, returned, cause, result = 0, 1, 2, 3, 4
+	members := []repr.Member{
+		{Name: "once", Type: ir.Int64}, {Name: "function", Type: c.Word}, {Name: "returned", Type: ir.Bool}, {Name: "cause", Type: c.Word},
+	}
 	yields := c.Results(c.firstParam().Underlying().(*types.Signature))
 	if yields != nil {
 		members = append(members, repr.Member{Name: "result", Type: yields})
 	}
 	code := c.Helper("sync.OnceFunc", yields, func(b repr.Builder) ir.Operand {
 		state := b.Env(b.PointerTo(b.Record(members...)))
-		once(b, b.Field(state, guard), func() {
-			if value := b.Call(yields, repr.Dynamic(b.Peek(state, function))); value != nil {
-				b.Store(b.Field(state, result), value, ir.Hidden)
-			}
-			b.Store(b.Field(state, returned), ir.IntConst(ir.Bool, 1), ir.Hidden)
+		first := b.Helper("sync.OnceFunc.first", yields, func(b repr.Builder) ir.Operand {
+			state := b.Param("", state.Type())
+			catching(b, func() {
+				if value := b.Call(yields, repr.Dynamic(b.Peek(state, function))); value != nil {
+					b.Store(b.Field(state, result), value, ir.Hidden)
+				}
+				b.Store(b.Field(state, returned), ir.IntConst(ir.Bool, 1), ir.Hidden)
+			}, func(value ir.Operand) { b.Store(b.Field(state, cause), value, ir.Hidden) })
+			return nil
 		})
-		b.Emit(&ir.Check{Cond: b.Peek(state, returned), Reason: "panic"}) // again, if the function did
+		once(b, b.Field(state, guard), func() { b.Call(nil, b.Static(first, state)) })
+		b.When(b.Compare(ir.Eq, b.Peek(state, returned), ir.Zero(ir.Bool)), func() {
+			b.End(&ir.Raise{Kind: ir.Panic, Value: b.Peek(state, cause)})
+		})
 		if yields == nil {
 			return nil
 		}
@@ -197,10 +206,10 @@ func condWait(c *call) ir.Operand {
 	return nil
 }
 
-// wake signals one waiter if amount is 1, and else all.
+// wake signals the longest waiter if amount is 1, and else all.
 func wake(amount int64) Model {
 	return func(c *call) ir.Operand {
-		c.Emit(&ir.Signal{Kind: ir.Condition, Addr: c.args[0], Amount: c.Number(amount)})
+		c.Emit(&ir.Signal{Kind: ir.Condition, Addr: c.args[0], Amount: c.Number(amount), Oldest: true})
 		return nil
 	}
 }

@@ -11,7 +11,7 @@ import (
 
 var testingModels = map[string]Model{
 	"T.Run":          subtest,
-	"B.Run":          subtest,
+	"B.Run":          sampled("testing.B.Run", subBenchmark, subtest),
 	"B.StartTimer":   writeField("timerOn"),
 	"B.StopTimer":    writeField("timerOn"),
 	"B.ResetTimer":   writeField("timerOn"),
@@ -84,6 +84,12 @@ func endContext(b repr.Builder, test ir.Operand) {
 
 func subtest(c *call) ir.Operand {
 	RunTest(c.Builder, c.args[0], c.args[0].Type(), c.args[2])
+	return nil
+}
+
+// subBenchmark runs its body again and again, as b.N grows.
+func subBenchmark(c *call) ir.Operand {
+	c.Repeat(func() { subtest(c) })
 	return nil
 }
 

@@ -7,15 +7,15 @@ import (
 
 // Durations order nothing: to the analyses a timer may fire at any time, even after Stop.
 var timeModels = map[string]Model{
-	"Sleep":        nothing,
-	"After":        sampled("time.After", newClock, startClock("timer", false)),
-	"Tick":         ifPositive(sampled("time.Tick", newClock, startClock("ticker", true))),
+	"Sleep":        func(c *call) ir.Operand { elapse(c.Builder, c.args[0]); return nil },
+	"After":        sampled("time.After", newClock, startClock("Timer")),
+	"Tick":         ifPositive(sampled("time.Tick", newClock, startClock("Ticker"))),
 	"NewTimer":     sampled("time.NewTimer", newTimer, startTimer),
-	"NewTicker":    sampled("time.NewTicker", newTimer, startTimer),
+	"NewTicker":    sequence(checkPeriod, sampled("time.NewTicker", newTimer, startTimer)),
 	"AfterFunc":    sampled("time.AfterFunc", afterFunc, startTimer),
 	"Timer.Reset":  sampled("time.Timer.Reset", resetTimer, stopTimer(true)),
 	"Timer.Stop":   sampled("time.Timer.Stop", func(c *call) ir.Operand { return tryToStop(c.Builder, c.args[0]) }, stopTimer(false)),
-	"Ticker.Reset": sampled("time.Ticker.Reset", resetTicker, stopTimer(true)),
+	"Ticker.Reset": sequence(checkPeriod, sampled("time.Ticker.Reset", resetTicker, stopTimer(true))),
 	"Ticker.Stop":  sampled("time.Ticker.Stop", nothing, stopTimer(false)),
 }
 
@@ -24,6 +24,12 @@ func ifPositive(model Model) Model {
 	return func(c *call) ir.Operand {
 		return c.OrZero(c.result, c.Compare(ir.Gt, c.args[0], c.Number(0)), func() ir.Operand { return model(c) })
 	}
+}
+
+// checkPeriod panics, as a ticker does, unless the last argument is positive.
+func checkPeriod(c *call) ir.Operand {
+	c.Emit(&ir.Check{Cond: c.Compare(ir.Gt, c.args[len(c.args)-1], c.Number(0)), Reason: "panic"})
+	return nil
 }
 
 func newClock(c *call) ir.Operand { return clockChannel(c.Builder, c.result) }

@@ -28,42 +28,65 @@ func recordOf(b repr.Builder, timer ir.Operand) ir.Operand {
 }
 
 // startTimer serves NewTimer, NewTicker and AfterFunc.
-func startTimer(c *call) ir.Operand {
-	record := c.New(timerRecord(c.Builder, c.result.Elem))
-	timer := c.Field(record, timerPublic)
-	if len(c.args) > 1 {
-		c.Store(c.Field(record, timerCallback), c.args[1], ir.Hidden)
-	} else {
-		slot := field(c.Builder, timer, "C")
-		c.Store(slot, c.NewChannel(slot.Type().Elem, c.Number(0)), ir.Hidden)
+func startTimer(c *call) ir.Operand { return newRunningTimer(c.Builder, c.result.Elem, c.args...) }
+
+// startClock serves After and Tick, which yield the channel of a new Timer or Ticker.
+func startClock(kind string) Model {
+	return func(c *call) ir.Operand {
+		public := namedBase(c.firstParam()).Obj().Pkg().Scope().Lookup(kind).Type()
+		return c.Load(field(c.Builder, newRunningTimer(c.Builder, c.Type(public), c.args...), "C"), ir.Hidden)
 	}
-	c.Store(c.Field(record, timerStop), c.NewChannel(doneType(c.Builder), c.Number(0)), ir.Hidden)
-	arm(c.Builder, record)
+}
+
+// newRunningTimer takes a duration, and perhaps a callback.
+func newRunningTimer(b repr.Builder, public *ir.Type, args ...ir.Operand) ir.Operand {
+	record := b.New(timerRecord(b, public))
+	timer := b.Field(record, timerPublic)
+	if len(args) > 1 {
+		b.Store(b.Field(record, timerCallback), args[1], ir.Hidden)
+	} else {
+		slot := field(b, timer, "C")
+		b.Store(slot, b.NewChannel(slot.Type().Elem, b.Number(0)), ir.Hidden)
+	}
+	b.Store(b.Field(record, timerStop), b.NewChannel(doneType(b), b.Number(0)), ir.Hidden)
+	arm(b, record, args[0])
 	return timer
 }
 
-func arm(b repr.Builder, record ir.Operand) {
+func channelOf(b repr.Builder, record ir.Operand) ir.Operand {
+	return b.Load(field(b, b.Field(record, timerPublic), "C"), ir.Hidden)
+}
+
+func isTicker(record ir.Operand) bool {
+	return record.Type().Elem.Fields[timerPublic].Type.Name == "time.Ticker"
+}
+
+func arm(b repr.Builder, record, duration ir.Operand) {
 	ended := b.NewChannel(doneType(b), b.Number(0))
 	b.Store(b.Field(record, timerEnded), ended, ir.Hidden)
-	b.Spawn(b.Static(b.Sample("timer", record.Type(), repr.Routine(runTimer).Taking(record, ended)), record, ended))
+	schedule(b, channelOf(b, record), duration, isTicker(record))
+	args := []ir.Operand{record, ended, duration}
+	b.Spawn(b.Static(b.Sample("timer", record.Type(), repr.Routine(runTimer).Taking(args...)), args...))
 }
 
 func runTimer(b repr.Builder, params []ir.Operand) ir.Operand {
-	record, end := params[0], func() { b.Emit(&ir.Signal{Kind: ir.Latch, Addr: params[1]}) }
-	timer, stop, callback := b.Field(record, timerPublic), b.Peek(record, timerStop), b.Peek(record, timerCallback)
+	record, duration, end := params[0], params[2], func() { b.Emit(&ir.Signal{Kind: ir.Latch, Addr: params[1]}) }
+	stop, callback := b.Peek(record, timerStop), b.Peek(record, timerCallback)
 	stopped := func() {
 		b.Emit(&ir.Send{Chan: stop, Value: ir.Zero(stop.Type().Elem.Elem)})
 		end()
 		b.Return(nil)
 	}
+	b.When(b.Primitive(ir.Bool, "time.endless", duration), stopped)
 	b.When(b.IsSet(callback), func() {
 		b.Select(true, stopped, end)
+		elapse(b, duration)
 		b.Return(b.Call(nil, repr.Dynamic(callback)))
 	})
-	channel := b.Load(field(b, timer, "C"), ir.Hidden)
+	channel := channelOf(b, record)
 	now := b.Unknown(channel.Type().Elem.Elem)
 	offer := func() { b.Select(false, stopped, func() { b.Emit(&ir.Send{Chan: channel, Value: now}) }) }
-	if timer.Type().Elem.Name == "time.Ticker" {
+	if isTicker(record) {
 		forever(b, offer)
 	}
 	offer()
@@ -85,27 +108,11 @@ func stopTimer(again bool) Model {
 				b.Receive(stop)
 				b.Store(active, ir.IntConst(ir.Bool, 1), ir.Hidden)
 			})
+			unschedule(b, channelOf(b, record))
 			if again {
-				arm(b, record)
+				arm(b, record, c.args[1])
 			}
 		})
 		return b.Load(active, ir.Hidden)
-	}
-}
-
-// startClock serves After and Tick, whose timers cannot be stopped.
-func startClock(name string, repeats bool) Model {
-	return func(c *call) ir.Operand {
-		channel := c.NewChannel(c.result, c.Number(0))
-		clock := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
-			offer := func() { b.Emit(&ir.Send{Chan: params[0], Value: b.Unknown(c.result.Elem.Elem)}) }
-			if repeats {
-				forever(b, offer)
-			}
-			offer()
-			return nil
-		})
-		c.Spawn(c.Static(c.Sample(name, nil, clock.Taking(channel)), channel))
-		return channel
 	}
 }

@@ -177,3 +177,82 @@ func TestCapacities(t *testing.T) {
 func TestCapacityOnTheStack(t *testing.T) {
 	assert(cap([]byte(strings.ToLower("A"))) == 32)
 }
+
+func isReady(c <-chan time.Time) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
+}
+
+func TestTimerThatIsDue(t *testing.T) {
+	assert(isReady(time.After(0)))
+	short, long := time.NewTimer(time.Millisecond), time.NewTimer(time.Hour)
+	ticker := time.NewTicker(2 * time.Second)
+	time.Sleep(time.Second)
+	assert(isReady(short.C))
+	<-time.After(time.Second)
+	assert(isReady(ticker.C) && !isReady(short.C))
+	assert(isReady(long.C)) // fails
+}
+
+func TestEndlessTimer(t *testing.T) {
+	var ran atomic.Bool
+	timer := time.AfterFunc(1<<63-1, func() { ran.Store(true) })
+	assert(!ran.Load() && timer.Reset(0))
+	assert(!ran.Load()) // fails
+}
+
+func TestTickerNeedsAPeriod(t *testing.T) {
+	defer func() { assert(recover() == nil) }() // fails
+	time.NewTicker(0)
+	assert(false)
+}
+
+func TestNoTimeLeft(t *testing.T) {
+	over, cancel := context.WithTimeout(context.Background(), 0)
+	defer cancel()
+	assert(over.Err() != nil)
+	open, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	assert(open.Err() != nil) // fails
+	past, cancel := context.WithDeadline(context.Background(), time.Time{})
+	defer cancel()
+	assert(past.Err() != nil)
+}
+
+func TestSignalWakesTheOldest(t *testing.T) {
+	cond, waiting, woken := sync.NewCond(new(sync.Mutex)), make(chan bool), make(chan int)
+	start, order := [2]chan bool{make(chan bool), make(chan bool)}, [2]int{1, 0}
+	for i := range 2 {
+		go func() {
+			<-start[i]
+			cond.L.Lock()
+			waiting <- true
+			cond.Wait()
+			cond.L.Unlock()
+			woken <- i
+		}()
+	}
+	for _, i := range order {
+		start[i] <- true
+		<-waiting
+	}
+	cond.L.Lock()
+	cond.Signal()
+	cond.L.Unlock()
+	first := <-woken
+	assert(first == 1)
+	assert(first == 0) // fails
+}
+
+func TestValueKeepsItsType(t *testing.T) {
+	var value atomic.Value
+	value.Store(1)
+	assert(value.Swap(2) == 1)
+	defer func() { assert(recover() == nil) }() // fails
+	value.Store("three")
+	assert(false)
+}
