@@ -151,7 +151,9 @@ func (c *checker) message(subject string, m meeting, level report.Level) string 
 	a, b := m.a, m.b
 	var text strings.Builder
 	text.WriteString(c.verb(a.record) + preposition(a.record) + subject)
-	missing := slices.DeleteFunc(slices.Clone(c.lockNames(b.record)), func(name string) bool { return slices.Contains(c.lockNames(a.record), name) })
+	missing := slices.DeleteFunc(slices.Clone(c.lockNames(b.record)), func(name string) bool {
+		return slices.Contains(c.lockNames(a.record), name) || strings.TrimSuffix(name, forReading) == subject // a lock cannot guard itself
+	})
 	if m.guard != "" {
 		missing = []string{m.guard}
 	}

@@ -6,7 +6,7 @@ import (
 )
 
 func addTime(t *Table) {
-	t.Add("time", Input, func(c *lower.Call) {
+	t.Add("time", now, func(c *lower.Call) {
 		if c.Result != nil {
 			output(c, 0, c.Result)
 		}
@@ -37,6 +37,14 @@ func addTime(t *Table) {
 	t.Add("strptime", Reads(0, 1), Sets(2), Within(0), ifFound)
 }
 
+// now is the result of time. It stands still in an execution, where an input might go backwards.
+func now(c *lower.Call) {
+	const someSecond = 1_700_000_000
+	if c.ResultType != nil && c.ResultType.Kind == ir.Int {
+		c.Result = c.BinaryConst(ir.Add, c.Unknown(c.ResultType, ir.Optional), someSecond)
+	}
+}
+
 // ifInRange lets a conversion of time fail, as it does only for a year too large for an int. In an execution it succeeds.
 func ifInRange(c *lower.Call) {
 	converted := c.Result
@@ -59,12 +67,13 @@ func notifies(arg int) lower.Effect {
 
 func addFiles(t *Table) {
 	t.addFallible("open open64 creat creat64 shm_open memfd_create", Reads(0), descriptor)
-	t.addFallible("openat openat64 inotify_add_watch", Reads(1), descriptor)
+	t.addFallible("openat openat64", Reads(1), descriptor)
+	t.addFallible("inotify_add_watch", Reads(1), printed)
 	t.addFallible("dup eventfd timerfd_create inotify_init inotify_init1 epoll_create epoll_create1 posix_openpt", descriptor)
 	t.addFallible("dup2 dup3", Returns(1), orMinusOne)
 	t.Add("getdtablesize umask", length)
 	t.addFallible(`close fsync fdatasync sync syncfs ftruncate ftruncate64 fchmod fchown fchdir flock lockf fallocate
-		inotify_rm_watch grantpt unlockpt tcdrain tcflush tcflow tcsendbreak eventfd_write`, validated)
+		inotify_rm_watch grantpt unlockpt tcdrain tcflush tcflow tcsendbreak`, validated)
 	t.addFallible("posix_fadvise posix_fadvise64 posix_fallocate posix_fallocate64", errorNumber)
 	t.addFallible("lseek lseek64 fpathconf")
 	t.addFallible("isatty", Between(ir.Unseen, 0, 1), usually(0))
@@ -75,7 +84,8 @@ func addFiles(t *Table) {
 	t.addFallible("process_vm_readv", transfersVector(true), Reads(3), printed)
 	t.addFallible("sendfile sendfile64", Sets(2), printed)
 	t.addFallible("splice copy_file_range", Sets(1, 3), printed)
-	t.addFallible("eventfd_read", Sets(1), status)
+	t.addFallible("eventfd_write", func(c *lower.Call) { sendsValue(c, c.Arg(1)) }, validated)
+	t.addFallible("eventfd_read", Sets(1), Receives(1), status)
 	t.addFallible("pipe pipe2", func(c *lower.Call) {
 		touch(c, 0, ir.Touch{Size: ir.IntConst(c.SizeT, 2*c.Int.Size), Write: true, Clobber: true})
 	}, status)
@@ -102,7 +112,7 @@ func addFiles(t *Table) {
 	t.addFallible("readdir_r", usesPrimitive(0), Sets(1), outputsArgument(2, 1), errorNumber)
 	t.addFallible("closedir fts_close", Frees(0), validated)
 	t.addFallible("rewinddir seekdir telldir dirfd", usesPrimitive(0))
-	t.addFallible("scandir scandir64", Reads(0), visits(2), visits(3), outputsFresh(1), descriptor)
+	t.addFallible("scandir scandir64", Reads(0), visits(2), visits(3), outputsFresh(1), printed)
 	t.Add("alphasort alphasort64 versionsort", ReadsAll(0, 1))
 	t.addFallible("fts_open", ReadsAll(0), visits(2), Fresh, orNull)
 	t.addFallible("fts_read fts_children", changesHandle(0), Fresh, orNull)
@@ -198,7 +208,7 @@ func addProcesses(t *Table) {
 	t.addFallible("dlsym", Reads(1))
 	t.addFallible("dlclose", status)
 	t.Add("dlerror", Owned("the text of an error"), orNull)
-	t.addFallible("ftok shmget semget msgget", Reads(0), descriptor)
+	t.addFallible("ftok shmget semget msgget", Reads(0), printed)
 	t.addFallible("shmat", Owned("shared memory"), orMinusOne)
 	t.addFallible("shmdt", validated)
 	t.addFallible("shmctl msgctl", mayAccess(2), printed)

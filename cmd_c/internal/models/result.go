@@ -35,13 +35,26 @@ func from(source ir.Source) lower.Effect {
 
 // The usual results of system calls.
 var (
-	succeeds   = Yields(0)
-	status     = Between(ir.Input, -1, 0)
-	descriptor = Between(ir.Input, -1, math.MaxInt32)
-	natural    = Between(ir.Input, 0, math.MaxInt32)
-	length     = Between(ir.Unseen, 0, math.MaxInt32)
-	printed    = Between(ir.Unseen, -1, math.MaxInt32)
+	succeeds = Yields(0)
+	status   = Between(ir.Input, -1, 0)
+	natural  = Between(ir.Input, 0, math.MaxInt32)
+	length   = Between(ir.Unseen, 0, math.MaxInt32)
+	printed  = Between(ir.Unseen, -1, math.MaxInt32)
 )
+
+// descriptor is the result of a call that opens one. An execution never gives a number twice, since no two that are open are equal:
+//
+//	clients[accept(server, NULL, NULL)].active = 1; // in any number of threads
+func descriptor(c *lower.Call) {
+	const standard = 3
+	c.Result = c.Choose(c.Int, c.Unknown(ir.Bool, ir.Optional),
+		func() ir.Operand { return intBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32) },
+		func() ir.Operand {
+			opened := count(c.Emitter, c.Owned(ir.Global{Name: "the number of descriptors", Typ: c.Int}))
+			return c.BinaryConst(ir.And, c.BinaryConst(ir.Add, opened, standard), math.MaxInt32)
+		})
+	orMinusOne(c)
+}
 
 // character is the result of getc, which is no fresh input after an ungetc.
 func character(c *lower.Call) {

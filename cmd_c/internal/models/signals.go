@@ -118,6 +118,6 @@ func (t *Table) addInterruptible(names string, wait lower.Effect) {
 // queues hands the system a union sigval, if the program can get it back.
 func queues(c *lower.Call, value ir.Operand) {
 	if c.Uses("sigaction", "sigwaitinfo", "sigtimedwait", "signalfd") {
-		c.When(c.Unknown(ir.Bool, ir.Optional), func() { handOver(c.Emitter, value) })
+		sendsValue(c, value)
 	}
 }

@@ -159,11 +159,18 @@ func Prints(format int) lower.Effect {
 				Gets(i)(c)
 			case letters[at] == 's' || letters[at] == 'S' || letters[at] == pointee:
 				Reads(i)(c)
+			case letters[at] == 'p' && scansPointers(c.Unit):
+				sendsValue(c, c.Arg(i))
 			case letters[at] == 'n':
 				Sets(i)(c)
 			}
 		}
 	}
+}
+
+// scansPointers reports whether the program may read back what %p prints.
+func scansPointers(u *lower.Unit) bool {
+	return mayPass(u, "sscanf fscanf __isoc99_sscanf __isoc99_fscanf __isoc23_sscanf __isoc23_fscanf", 1, textWithAny("p"))
 }
 
 // PrintsList is Prints for a function that takes a va_list after the format.
@@ -192,6 +199,7 @@ func scanInto(c *lower.Call, i int, source ir.Source) {
 		Fills(i)(c)
 	case pointee.Kind == ir.Pointer:
 		Sets(i)(c)
+		Receives(i)(c)
 	default:
 		c.Store(c.Arg(i), c.Unknown(pointee, source), ir.Plain)
 	}
@@ -207,6 +215,9 @@ func mayScan(format int) lower.Effect {
 				FillsAll(i)(c)
 			case pointee == nil || pointee.Size == 1 || pointee.IsAggregate():
 				mayFill(i)(c)
+			case pointee.Kind == ir.Pointer:
+				maySet(i)(c)
+				Receives(i)(c)
 			default:
 				maySet(i)(c)
 			}

@@ -111,6 +111,12 @@ func usesBacking(c *lower.Call, isStandard bool) {
 	lent := c.Load(c.Opaque, lentToStreams(c.Unit), ir.Hidden)
 	c.Emit(&ir.Touch{Addr: lent, Extent: ir.Rest, Write: true, Order: ir.Relaxed, Guess: true, Verb: c.Name})
 	c.Emit(&ir.Touch{Addr: lent, Extent: ir.Rest, Write: true, Clobber: true, Order: ir.Hidden, Guess: true})
+	if c.Uses("fmemopen", "open_memstream") && usesAny(c.Unit, "fread fwrite fread_unlocked fwrite_unlocked") {
+		unlessNull(c.Emitter, lent, func() {
+			outward.pass(c.Emitter, lent, true)
+			inward.pass(c.Emitter, lent, true)
+		})
+	}
 }
 
 func lentToStreams(u *lower.Unit) ir.Operand {

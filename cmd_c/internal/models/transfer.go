@@ -13,16 +13,26 @@ import (
 
 // A passage is the way in which pointers leave a buffer, or enter it.
 type passage struct {
-	typed func(e *lower.Emitter, object ir.Operand, typ *ir.Type)
+	typed func(e *lower.Emitter, object ir.Operand, typ *ir.Type, carries func(*ir.Type) bool)
 	bytes func(e *lower.Emitter, buffer ir.Operand)
 }
 
 var (
-	outward = passage{func(e *lower.Emitter, object ir.Operand, typ *ir.Type) { handOver(e, e.Load(typ, object, ir.Hidden)) }, sendBytes}
-	inward  = passage{func(e *lower.Emitter, object ir.Operand, typ *ir.Type) {
-		setPointers(e, object, typ, func(pointer *ir.Type) ir.Operand { return e.Unknown(pointer, ir.Unseen) })
+	outward = passage{func(e *lower.Emitter, object ir.Operand, typ *ir.Type, _ func(*ir.Type) bool) {
+		handOver(e, e.Load(typ, object, ir.Hidden))
+	}, sendBytes}
+	inward = passage{func(e *lower.Emitter, object ir.Operand, typ *ir.Type, carries func(*ir.Type) bool) {
+		setLeaves(e, object, typ, carries, func(leaf *ir.Type) ir.Operand { return unseenPointer(e, leaf) })
 	}, receiveBytes}
 )
+
+// unseenPointer yields any pointer that was handed over, as a pointer or as a number.
+func unseenPointer(e *lower.Emitter, typ *ir.Type) ir.Operand {
+	if typ.Kind == ir.Pointer {
+		return e.Unknown(typ, ir.Unseen)
+	}
+	return e.Convert(e.Unknown(e.Opaque, ir.Unseen), typ)
+}
 
 // Sends hands the pointers in a buffer to the system, from where a later call may bring them back.
 func Sends(arg int) lower.Effect {
@@ -41,18 +51,28 @@ func (p passage) overFile(arg int) lower.Effect {
 
 func (p passage) pass(e *lower.Emitter, buffer ir.Operand, asBytes bool) {
 	literal, isGlobal := buffer.(*ir.Address)
+	carries := func(leaf *ir.Type) bool {
+		return isPointer(leaf) || asBytes && leaf.Kind == ir.Int && leaf.Size >= e.Opaque.Size
+	}
 	switch elem := elementOf(buffer); {
 	case buffer.Type().Kind != ir.Pointer || isNull(buffer):
-	case elem != nil && HoldsPointers(elem):
-		e.RepeatAs(ir.Optional, func() { p.typed(e, anyOf(e, buffer, elem), elem) })
+	case elem != nil && hasLeaf(elem, carries):
+		e.RepeatAs(ir.Optional, func() { p.typed(e, anyOf(e, buffer, elem), elem, carries) })
 	case asBytes && (elem == nil || elem.Size <= 1) && (!isGlobal || !literal.Global.ReadOnly):
 		e.RepeatAs(ir.Optional, func() { p.bytes(e, buffer) })
 	}
 }
 
+// sendsValue hands the system the pointer that an argument may hold.
+func sendsValue(c *lower.Call, value ir.Operand) {
+	if _, isConstant := value.(*ir.Const); !isConstant {
+		c.When(c.Unknown(ir.Bool, ir.Optional), func() { handOver(c.Emitter, value) })
+	}
+}
+
 // talksToItself reports whether the program makes both ends of something that can carry bytes.
 func talksToItself(u *lower.Unit) bool {
-	return makesFIFO(u) || usesAny(u, "pipe pipe2 socketpair fmemopen "+makesScratch) || u.Uses("bind", "listen") && u.Uses("connect", "sendto")
+	return makesFIFO(u) || usesAny(u, "pipe pipe2 socketpair eventfd fmemopen open_memstream "+makesScratch) || u.Uses("bind", "listen") && u.Uses("connect", "sendto")
 }
 
 // handOver lets unseen code know the pointers in a value.
@@ -74,17 +94,17 @@ func pointsInto(record, buffer int) lower.Effect {
 		if typ := c.Pointee(record); typ != nil {
 			c.RepeatAs(ir.Optional, func() {
 				inside := func(*ir.Type) ir.Operand { return somewhereAfter(c.Emitter, c.Pointer(buffer)) }
-				setPointers(c.Emitter, c.Pointer(record), typ, inside)
+				setLeaves(c.Emitter, c.Pointer(record), typ, isPointer, inside)
 				c.Store(inside(nil), inside(nil), ir.Hidden) // the lists of names
 			})
 		}
 	}
 }
 
-// setPointers stores a value in each pointer of one object.
-func setPointers(e *lower.Emitter, object ir.Operand, typ *ir.Type, value func(*ir.Type) ir.Operand) {
+// setLeaves stores a value in each scalar of one object whose type passes a test.
+func setLeaves(e *lower.Emitter, object ir.Operand, typ *ir.Type, test func(*ir.Type) bool, value func(*ir.Type) ir.Operand) {
 	for _, leaf := range typ.Leaves() {
-		if leaf.Type.Kind != ir.Pointer {
+		if !test(leaf.Type) {
 			continue
 		}
 		at := e.Displace(object, leaf.Offset)
@@ -106,8 +126,12 @@ func anyOf(e *lower.Emitter, buffer ir.Operand, elem *ir.Type) ir.Operand {
 }
 
 // HoldsPointers reports whether any part of a type is a pointer.
-func HoldsPointers(typ *ir.Type) bool {
-	return slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return leaf.Type.Kind == ir.Pointer })
+func HoldsPointers(typ *ir.Type) bool { return hasLeaf(typ, isPointer) }
+
+func isPointer(typ *ir.Type) bool { return typ.Kind == ir.Pointer }
+
+func hasLeaf(typ *ir.Type, test func(*ir.Type) bool) bool {
+	return slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return test(leaf.Type) })
 }
 
 // overSocket is overFile for the buffers of a struct msghdr, whose third word points to their vector.

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <time.h>
 #include <unistd.h>
 
 int main(void) {
@@ -21,6 +22,8 @@ int main(void) {
   case 7: assert(scanf("%d", &number) == 1 || number == 0); break;
   case 8: assert(fileno(stdout) == 1); break; // want possible assertion
   case 9: assert(strcmp(bytes, "a") != 1); break; // want possible assertion
-  case 10: assert(scanf("%d", &number) != 1 || number != 5); break; // want confirmed assertion
+  case 10: number = socket(AF_INET, SOCK_STREAM, 0); assert(number < 0 || number != dup(0)); break; // want possible assertion
+  case 11: number = time(NULL) % 1000; assert(number >= 0); break; // want possible assertion
+  case 12: assert(scanf("%d", &number) != 1 || number != 5); break; // want confirmed assertion
   }
 }

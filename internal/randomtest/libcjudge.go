@@ -1,0 +1,179 @@
+package randomtest
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/heddle/heddle/internal/check"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+const (
+	libcBatchSize = 250
+	// unitMark stands between the programs of a batch, so that they can be told apart after the preprocessor.
+	unitMark = "extern int next_program;"
+)
+
+// Libc judges the models of the C library against the real one. Each race that ThreadSanitizer
+// sees must be reported, and a program that is race-free by construction must get no witness.
+func Libc(t *testing.T, lower func(units ...string) (*ir.Program, error)) {
+	grammar, counts, failed := newLibcGrammar(), map[string]int{}, 0
+	for chunk := range slices.Chunk(slices.Collect(seeds(40)), libcBatchSize) {
+		var programs []libcProgram
+		for _, seed := range chunk {
+			programs = append(programs, grammar.generate(seed))
+		}
+		built := buildLibcBatch(t, strings.Join(grammar["header"], "\n"), programs)
+		for i, program := range programs {
+			units := built.units(i)
+			lowered, err := lower(units[:]...)
+			if err != nil {
+				t.Fatalf("seed %d: %v\n%s", chunk[i], err, program)
+			}
+			result := check.Run(t.Context(), lowered, check.Options{Checks: []string{check.DataRace, check.Assertion}, Level: report.Possible, Explore: true})
+			outcome, isFault := program.judge(built.run(t, i), result, units[1])
+			if !isFault {
+				counts[outcome]++
+			} else {
+				t.Errorf("seed %d: %s\n%s", chunk[i], outcome, program)
+				if failed++; failed >= *failures {
+					return
+				}
+			}
+		}
+	}
+	t.Log(counts)
+}
+
+func (p libcProgram) String() string { return strings.ReplaceAll(p.units[0]+p.units[1], "@", "") }
+
+// A nativeRun is what a program did under ThreadSanitizer.
+type nativeRun struct {
+	raced  bool
+	err    error
+	output string
+}
+
+func (p libcProgram) judge(run nativeRun, result *report.Report, library string) (outcome string, isFault bool) {
+	confirmed := slices.IndexFunc(result.Findings, func(f report.Finding) bool {
+		return f.Level == report.Confirmed && (p.isRaceFree || f.Check == check.Assertion)
+	})
+	switch {
+	case p.isRaceFree && run.err != nil && (!run.raced || !p.hidesOrder):
+		return fmt.Sprintf("the program is not as correct as it was meant to be: %v\n%s", run.err, run.output), true
+	case confirmed >= 0:
+		return "a false witness: " + result.Findings[confirmed].Message, true
+	case p.isRaceFree:
+		return "race-free, with no witness", false
+	case !run.raced:
+		return "no race seen", false
+	case reportsAccesses(result, library):
+		return "race seen and reported", false
+	case len(result.Incomplete) > 0:
+		return "race seen, and incomplete", false
+	}
+	var text strings.Builder
+	for _, finding := range result.Findings {
+		fmt.Fprintln(&text, "reported:", finding.Message)
+	}
+	return "a missed race:\n" + text.String() + run.output, true
+}
+
+var ownFunction = regexp.MustCompile(`\bp\d+_\w+\(`)
+
+// reportsAccesses reports whether each of the two accesses is in a race, itself or by a helper that it calls.
+func reportsAccesses(result *report.Report, library string) bool {
+	lines := map[int]bool{}
+	note := func(at report.Place) { lines[at.Line] = lines[at.Line] || at.File == "b.i" }
+	for _, finding := range result.Findings {
+		if finding.Check == check.DataRace {
+			note(finding.Position)
+			for _, related := range finding.Related {
+				note(related.Position)
+			}
+		}
+	}
+	var racing []string // the names of functions, of which each takes one line and comes before its callers
+	for i, line := range strings.Split(library, "\n") {
+		name := ownFunction.FindString(line)
+		if lines[i+1] && name != "" || slices.ContainsFunc(racing, func(helper string) bool { return strings.Contains(line, helper) }) {
+			racing = append(racing, name)
+		} else if strings.Contains(name, "_access_") {
+			return false
+		}
+	}
+	return true
+}
+
+// A libcBatch is many programs in one executable, and their two units as the preprocessor leaves them.
+type libcBatch struct {
+	dir   string
+	parts [2][]string // the header, and then a part for each program
+}
+
+func buildLibcBatch(t *testing.T, header string, programs []libcProgram) libcBatch {
+	t.Helper()
+	if _, err := exec.LookPath("gcc"); err != nil {
+		t.Skip(err)
+	}
+	b := libcBatch{dir: t.TempDir()}
+	gcc := func(args ...string) ([]byte, error) {
+		command := exec.CommandContext(t.Context(), "gcc", append([]string{"-w", "-fno-builtin", "-pthread"}, args...)...)
+		command.Dir = b.dir
+		return command.CombinedOutput()
+	}
+	var mains strings.Builder
+	for i := range programs {
+		fmt.Fprintf(&mains, "p%d_main,", i)
+	}
+	for u, name := range []string{"a.c", "b.c"} {
+		texts := []string{header}
+		for i, program := range programs {
+			texts = append(texts, strings.ReplaceAll(program.units[u], "@", fmt.Sprintf("p%d_", i)))
+		}
+		if u == 0 {
+			texts = append(texts, fmt.Sprintf("int main(int n, char **args) { return (int (*[])(void)){%s}[atoi(args[1])](); }", &mains))
+		}
+		if err := os.WriteFile(filepath.Join(b.dir, name), []byte(strings.Join(texts, "\n"+unitMark+"\n")), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		out, err := gcc("-E", "-P", name)
+		if err != nil {
+			t.Skipf("the headers are not those of Linux: %s", out)
+		}
+		b.parts[u] = strings.Split(string(out), unitMark)
+	}
+	if out, err := gcc("-fsanitize=thread", "-o", "batch", "a.c", "b.c"); err != nil && strings.Contains(string(out), "tsan") {
+		t.Skipf("there is no race detector: %s", out)
+	} else if err != nil {
+		t.Fatalf("gcc: %v\n%s", err, out)
+	}
+	return b
+}
+
+func (b libcBatch) units(index int) [2]string {
+	main := strings.Replace(b.parts[0][index+1], fmt.Sprintf("p%d_main(", index), "main(", 1)
+	return [2]string{b.parts[0][0] + main, b.parts[1][0] + b.parts[1][index+1]}
+}
+
+func (b libcBatch) run(t *testing.T, index int) nativeRun {
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // a race on a mutex may leave it locked
+	defer cancel()
+	command := exec.CommandContext(ctx, filepath.Join(b.dir, "batch"), strconv.Itoa(index))
+	command.Dir, command.Env = b.dir, []string{"TZ=UTC", "TSAN_OPTIONS=atexit_sleep_ms=0 symbolize=0 halt_on_error=1 check_printf=1"}
+	out, err := command.CombinedOutput()
+	if strings.Contains(string(out), "FATAL: ThreadSanitizer") {
+		t.Skipf("the race detector does not work here: %s", out)
+	}
+	return nativeRun{strings.Contains(string(out), "ThreadSanitizer: data race"), err, string(out)}
+}
