@@ -52,9 +52,11 @@ var anywhereInHost = []domain.Offset{domain.AnyOffset()}
 
 func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) []domain.Offset {
 	switch {
-	case inner == outer || inner.Kind == outer.Kind && inner.Size == outer.Size && (inner.Kind == ir.Int || inner.Kind == ir.Pointer):
+	case inner == outer || inner.Size == outer.Size && inner.MayBe(outer):
 		return append(found, at)
-	case outer.Size < inner.Size && outer.Kind != ir.Array || len(found) > maxEmbeddings:
+	case inner.Kind == ir.Struct && inner.MayBe(outer): // a generic type, and an instance
+		return append(found, domain.AnyOffset())
+	case outer.Size < inner.Size && outer.Kind != ir.Array && !inner.StandIn || len(found) > maxEmbeddings:
 		return found
 	case outer.Kind == ir.Array:
 		count := outer.Len

@@ -183,7 +183,7 @@ func (r *run) touch(instr *ir.Touch) {
 	if len(access.Pointer.Addrs) == 0 || access.Size == 0 {
 		return
 	}
-	if instr.Extent == ir.Reachable && r.isAllPrivate(access.Pointer.Addrs) && !r.Assertions {
+	if instr.Extent == ir.Reachable && !r.Assertions && !r.isOutOfOrder() && r.isAllPrivate(access.Pointer.Addrs) {
 		if !instr.Clobber {
 			return
 		}
@@ -196,9 +196,24 @@ func (r *run) touch(instr *ir.Touch) {
 			r.clobber(r.Objects[a.Object])
 			r.applyEffects(effects{clobbers: true})
 		} else if instr.Write && instr.Clobber {
-			r.writeAt(a, r.Span(access, a), garbage(), false)
+			r.writeAt(a, r.Span(access, a), r.leftIn(r.Objects[a.Object], instr), false)
 		}
 	}
+}
+
+// leftIn returns what a clobbering write leaves in an object.
+func (r *run) leftIn(o *Object, instr *ir.Touch) Value {
+	value := garbage()
+	if !instr.Numbers && o.mayHoldPointers() {
+		value.Addrs = domain.Addresses{r.outside(outsideKey{})}
+	}
+	return value
+}
+
+// isOutOfOrder reports whether the frame is a summary's with callbacks, which may store
+// the pointers that an earlier instruction is meant to follow.
+func (r *run) isOutOfOrder() bool {
+	return r.frame.Function.Approximate && r.plan.traits&dispatches != 0
 }
 
 // isAllPrivate reports whether no other thread can have anything that the addresses lead to.

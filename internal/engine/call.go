@@ -38,6 +38,7 @@ func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) 
 		tag := r.tags[a.Tag]
 		function := codeFor(tag, target.Method)
 		switch {
+		case function == nil && target.Method == ir.Describe:
 		case function == nil && (r.isUntold(a) || tag != nil && tag.Partial && target.Method != "" && !r.frame.Function.Approximate),
 			function != nil && (len(function.Blocks) == 0 || r.engine.plan(function).abandoned):
 			if function != nil && target.Method == "" && a.Object == 0 {
@@ -99,6 +100,9 @@ func (r *run) call(instr *ir.Call) {
 	}
 	r.collectGarbage()
 	r.returned = returnedAnything
+	if instr.Method == ir.Describe {
+		r.fork(func() { r.proceed(nil, Value{}) })
+	}
 	if unseenArgs != nil {
 		r.fork(func() {
 			value := r.callUnseen(instr, unseenArgs, result)

@@ -68,6 +68,7 @@ func (r *run) control(instr ir.Instr) bool {
 		r.branch(instr, true, succs[0])
 		r.branch(instr, false, succs[1])
 	case *ir.Return:
+		r.returnToUnseen(instr)
 		r.leave(false, r.value(instr.Value))
 	case *ir.Raise:
 		r.raise(instr)

@@ -127,6 +127,12 @@ type Access struct {
 	Tangles bool
 }
 
+// IsEntrusted reports whether the access is to what the program has let escape, and not through Pointer.
+func (a *Access) IsEntrusted() bool {
+	touch, ok := a.Instr.(*ir.Touch)
+	return ok && touch.Entrusted
+}
+
 // Stores reports whether a write changes the contents.
 func (a *Access) Stores() bool { return !a.Stored.isEmpty() }
 

@@ -57,6 +57,8 @@ func (o *Object) IsConstant() bool {
 	return o.Kind == Nothing || o.Global != nil && o.Global.ReadOnly || o.Alloc != nil && o.Alloc.Constant
 }
 
+func (o *Object) mayHoldPointers() bool { return o.Type == nil || o.Type.HasPointers() }
+
 func (o *Object) mayBePrivate() bool { return o.Kind == Allocated || o.isThreadLocal() }
 
 func (o *Object) isThreadLocal() bool { return o.Global != nil && o.Global.ThreadLocal }

@@ -80,6 +80,9 @@ func mayLeave(t *term, index Value, indices domain.Interval, stride int64) bool 
 }
 
 func (r *run) tagged(pointer Value, tag *ir.Tag) Value {
+	if tag == ir.OwnType {
+		return pointer
+	}
 	id := r.tagID(tag)
 	addrs := make([]domain.Address, 0, len(pointer.Addrs)+1)
 	if !pointer.Int.IsEmpty() {
@@ -121,7 +124,7 @@ func (r *run) untagged(pointer Value, tag *ir.Tag, as *ir.Type) Value {
 			}
 			return a, true
 		}
-		if tag != nil && r.tags[a.Tag] != tag {
+		if tag != nil && !tag.MayBe(r.tags[a.Tag]) {
 			return a, false
 		}
 		if a.Object == 0 {
@@ -145,7 +148,7 @@ func (r *run) hasTag(instr *ir.HasTag) Value {
 		case tag == nil:
 			mayFail, mayHold = true, true
 		case instr.Tag != nil:
-			mayFail, mayHold = mayFail || tag != instr.Tag, mayHold || tag == instr.Tag
+			mayFail, mayHold = mayFail || tag != instr.Tag, mayHold || tag.MayBe(instr.Tag)
 		default:
 			all := hasMethods(tag, instr.Methods)
 			mayFail, mayHold = mayFail || !all, mayHold || all || tag.Partial

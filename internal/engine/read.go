@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -184,7 +186,36 @@ func (r *run) load(instr *ir.Load) bool {
 		}
 		return r.name(got, instr, i, at, leaf.Type, instr.Order)
 	})
+	if instr.Anytime {
+		r.regs[instr.Dst.ID] = r.regs[instr.Dst.ID].mapLeaves(func(i int, now Value) Value {
+			return r.withEveryPointer(now, pointer.Addrs, typ.Leaves()[i])
+		})
+	}
 	return true
+}
+
+// withEveryPointer adds to what a load sees now the pointers that the cell holds at other times.
+func (r *run) withEveryPointer(now Value, cells domain.Addresses, leaf ir.Leaf) Value {
+	var ever Value
+	for _, a := range cells {
+		o, span := r.Objects[a.Object], leafSpan(a, leaf)
+		watch := r.watch(o, span)
+		watch.register(r.frame, false)
+		ever = join.values(ever, r.storable(o, watch.seenBy(reader{}, o, span).value, a.Recent))
+		if o.clobbered && !o.IsConstant() {
+			ever = join.values(ever, r.unknownScalar(leaf.Type, outsideKey{holder: o, offset: o.fieldOffset(span)}))
+		}
+	}
+	others := ever.Addrs.Transform(func(a domain.Address) (domain.Address, bool) {
+		return a, !slices.ContainsFunc(now.Addrs, func(b domain.Address) bool {
+			b.Recent = a.Recent
+			return a == b
+		})
+	})
+	if len(others) == 0 {
+		return now
+	}
+	return r.thinned(Value{Int: now.Int, Addrs: now.Addrs.Join(others)})
 }
 
 // name gives a loaded scalar its term, and remembers it for as long as a second load

@@ -47,6 +47,17 @@ func (r *run) handOver(instr ir.Instr, pointers domain.Addresses, statics bool) 
 	r.emit(&Exposure{Instr: instr, Pointers: pointers, Statics: statics})
 }
 
+// returnToUnseen hands over the result of a callback.
+func (r *run) returnToUnseen(instr *ir.Return) {
+	if t := r.frame.Thread; t == nil || t.Frame != r.frame || r.callbacks[t.Function] != t {
+		return
+	}
+	if pointers := r.value(instr.Value).pointers(); len(pointers) > 0 {
+		r.escapeAll(&r.state, pointers)
+		r.handOver(nil, pointers, false)
+	}
+}
+
 func (e *engine) exposeStatics() {
 	if !e.callsUnseen {
 		e.callsUnseen = true
@@ -283,6 +294,11 @@ func (r *Result) Reach(pointers domain.Addresses, statics bool) (objects []*Obje
 	}
 	slices.SortFunc(callbacks, func(a, b *Thread) int { return int(a.ID) - int(b.ID) })
 	return objects, slices.Compact(callbacks)
+}
+
+// IsOpenEnded reports whether the object may be, or point to, any that is exposed.
+func (o *Object) IsOpenEnded() bool {
+	return o.Kind == Outside || o.clobbered && !o.IsConstant() && o.mayHoldPointers()
 }
 
 // markShared is the escape analysis: an object is shared if a global, a thread's

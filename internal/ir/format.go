@@ -31,7 +31,7 @@ func formatValue(instr Instr) string {
 	case *Primitive:
 		return string(i.Op) + "(" + operands(i) + ")"
 	case *Unknown:
-		return words("unknown", enumName(i.Source, "", "input", "uninitialised", "optional", "self", "elected"))
+		return words("unknown", enumName(i.Source, "", "input", "uninitialised", "optional", "self", "elected", "guarded"))
 	case *Phi:
 		return "phi [" + i.formatEdges() + "]"
 	case *Pack:
@@ -68,7 +68,7 @@ func formatMemory(instr Instr) string {
 		return words("alloc", when(i.Heap, "heap"), when(i.Zeroed, "zeroed"), when(i.Constant, "constant"),
 			i.Elem.String(), when(i.Count != nil, "count"), operands(i), quoted(i.Name))
 	case *Load:
-		return words("load", i.Order.label(), operands(i))
+		return words("load", when(i.Anytime, "anytime"), i.Order.label(), operands(i))
 	case *Store:
 		return words("store", i.Order.label(), operands(i))
 	case *Update:
@@ -79,7 +79,7 @@ func formatMemory(instr Instr) string {
 	case *Fill:
 		return words("fill", operands(i))
 	case *Touch:
-		return words("touch", when(i.Guess, "guess"), when(i.Write, "write"), when(!i.Write, "read"), when(i.Clobber, "clobber"),
+		return words("touch", when(i.Guess, "guess"), when(i.Entrusted, "entrusted"), when(i.Write, "write"), when(!i.Write, "read"), when(i.Clobber, "clobber"),
 			when(i.Numbers, "numbers"), i.Order.label(), enumName(i.Extent, "bytes", "rest", "whole", "reachable"),
 			operands(i), quoted(i.Verb))
 	case *Table:

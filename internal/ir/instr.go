@@ -98,6 +98,7 @@ const (
 	Optional                    // the environment chooses whether to act, and may well choose zero, which is not to
 	Self                        // the handle of the running thread
 	Elected                     // 1 for one of the threads that a Barrier has just let through, and 0 for the others
+	Guarded                     // as Unseen, but a pointer leads to memory that a trusted library guards
 )
 
 // Unknown yields any value of its type. A pointer is nil, or points to memory that
@@ -197,6 +198,14 @@ type Target struct {
 	Method string
 	Args   []Operand
 }
+
+// Describe names the method by which a value is printed. A call of it does nothing
+// where the tag lacks it, or is not known: unseen code runs the methods of what it has.
+const Describe = "$describe"
+
+// Reflect names the method that stands for all that reflection can call on the parts of a
+// value. Only unseen code runs it.
+const Reflect = "$reflect"
 
 // Static returns the function if the instruction names it, or else nil.
 func (t *Target) Static() *Function {

@@ -56,6 +56,9 @@ type Load struct {
 	Header
 	Addr  Operand
 	Order Order
+	// Anytime marks a load in an Approximate body that stands for one made earlier or
+	// later. It yields any pointer that the cell ever holds.
+	Anytime bool
 }
 
 // Store writes a value.
@@ -123,9 +126,12 @@ type Touch struct {
 	Clobber bool // a write that leaves unknown contents, where others leave them as they were
 	Numbers bool // with Clobber: pointers keep their values, and all else becomes unknown
 	Order   Order
-	Guess   bool   // the access may not happen at all, so a race on it is only possible
-	IfIdle  bool   // it happens only if the Counter at Addr is zero
-	Verb    string // replaces "read" or "write" in messages, such as "close"
+	Guess   bool // the access may not happen at all, so a race on it is only possible
+	IfIdle  bool // it happens only if the Counter at Addr is zero
+	// Entrusted makes a Reachable touch cover, in place of Addr's memory, all that the program
+	// has made and let escape. A library that guards its own memory may have kept any of that.
+	Entrusted bool
+	Verb      string // replaces "read" or "write" in messages, such as "close"
 }
 
 // TableOp is an operation on a map.

@@ -119,7 +119,18 @@ type Tag struct {
 	Code    *Function            // a function value's code
 	Methods map[string]*Function // each takes the untagged pointer as its first parameter
 	Partial bool                 // the type may have methods that Methods lacks
+	// StandIn marks a type that a summary could not name, such as map[string]any.
+	StandIn bool
 }
+
+// MayBe reports whether two tags may stand for one type. Either may be nil.
+func (t *Tag) MayBe(other *Tag) bool {
+	return t == other || t != nil && other != nil && (t.StandIn || other.StandIn) && t.Elem.MayBe(other.Elem)
+}
+
+// OwnType is the tag that generic code attaches to a value of a type parameter. It stands
+// for the tag of each instance's type, and analyses take it to leave the value as it is.
+var OwnType = &Tag{Name: "its own type", Partial: true}
 
 // A Function with no blocks is unseen code. A call of it may read and write all
 // that its arguments reach and every exported global, may return a pointer to any

@@ -1,5 +1,7 @@
 package ir
 
+import "slices"
+
 // Kind is the shape of a [Type].
 type Kind uint8
 
@@ -29,6 +31,8 @@ type Type struct {
 	Sealed  bool     // Struct: the user does not name its fields, as with a slice or a mutex
 	Union   bool     // Struct: the fields overlap
 	Sharing Sharing  // Struct
+	// StandIn marks a layout that was read with a summary. It may describe another Type of the program.
+	StandIn bool
 
 	leaves []Leaf
 }
@@ -76,6 +80,24 @@ func (t *Type) AddField(name string, offset int64, typ *Type) *Field {
 
 // IsAggregate reports whether a value of the type has parts.
 func (t *Type) IsAggregate() bool { return t.Kind == Struct || t.Kind == Array }
+
+// HasPointers reports whether a value of the type, or an entry of a map or channel, can lead to memory.
+func (t *Type) HasPointers() bool {
+	if t.Kind == Pointer {
+		return true
+	}
+	return t.Elem != nil && t.Elem.HasPointers() || t.Key != nil && t.Key.HasPointers() ||
+		slices.ContainsFunc(t.Fields, func(field *Field) bool { return field.Type.HasPointers() })
+}
+
+// MayBe reports whether memory of one type may be used at the other, sizes apart.
+func (t *Type) MayBe(other *Type) bool {
+	if t == nil || other == nil || t.Kind != other.Kind {
+		return t == other
+	}
+	return t == other || t.Kind < Struct || (t.StandIn || other.StandIn) &&
+		slices.EqualFunc(t.Fields, other.Fields, func(x, y *Field) bool { return x.Name == y.Name })
+}
 
 // A Leaf is a scalar within a type. One leaf stands for the same scalar in all
 // the elements of the arrays around it.

@@ -90,7 +90,7 @@ func (c *checker) collectApart(leaked []bool) (_ map[*engine.Access]Party, compl
 			}
 		}
 	}
-	return parties, true
+	return parties, k.spreadOpen(maxConflictRecords)
 }
 
 func withoutPrivacy(access engine.Access, leaked []bool) *engine.Access {

@@ -67,10 +67,10 @@ type region struct {
 
 // deepKey groups the accesses to everything reachable, which have many targets each.
 type deepKey struct {
-	object        *engine.Object
-	locks         domain.Lockset
-	write, unseen bool
-	order         ir.Order
+	object                   *engine.Object
+	locks                    domain.Lockset
+	write, unseen, entrusted bool
+	order                    ir.Order
 }
 
 // plainKey groups the copies of one access in different frames.
@@ -90,6 +90,7 @@ type collector struct {
 	*checker
 	deep  map[deepKey]*record
 	plain map[plainKey]*record
+	open  []*record // the accesses that may be to any exposed object, which have none yet
 }
 
 func (c *checker) collect() {
@@ -100,6 +101,9 @@ func (c *checker) collect() {
 				k.add(occurrence, access, context)
 			}
 		}
+	}
+	if !k.spreadOpen(maxCopies) {
+		c.gaps = append(c.gaps, ir.Gap{Pos: c.Program.Main.Pos, Reason: spentBudget})
 	}
 	for _, o := range c.Objects {
 		for _, r := range c.byObject[o] {
@@ -117,6 +121,10 @@ type placed struct {
 	locks    domain.Lockset
 	points   []*order.Point
 	doubtful bool
+}
+
+func (at *placed) key(o *engine.Object) deepKey {
+	return deepKey{o, at.locks, at.Write, at.Unseen, at.IsEntrusted(), at.Order}
 }
 
 func (k *collector) add(occurrence order.Occurrence, access *engine.Access, context order.Context) {
@@ -151,6 +159,10 @@ func isShared(o *engine.Object) bool { return o.Shared && !o.IsConstant() && o.K
 // addReachable adds an access to all that some pointers lead to. Beyond the objects
 // that they point to, it is never certain, and so matters only to possible races.
 func (k *collector) addReachable(at placed) {
+	if at.IsEntrusted() && k.level == report.Possible {
+		k.addOpen(at)
+		return
+	}
 	var direct []*engine.Object
 	for i, a := range at.Pointer.Addrs {
 		if o := k.Objects[a.Object]; at.Private&(1<<i) != 0 {
@@ -166,16 +178,54 @@ func (k *collector) addReachable(at placed) {
 	}
 	objects, _ := k.Reach(at.Pointer.Addrs, at.Unseen)
 	at.doubtful = true
+	if slices.ContainsFunc(objects, (*engine.Object).IsOpenEnded) {
+		k.addOpen(at)
+	}
 	for _, o := range objects {
 		if !isShared(o) || slices.Contains(direct, o) {
 			continue
 		}
-		key := deepKey{o, at.locks, at.Write, at.Unseen, at.Order}
+		key := at.key(o)
 		if k.deep[key] == nil {
 			k.deep[key] = k.newRecord(at, engine.Value{}, domain.Address{Object: o.ID})
 		}
 		k.deep[key].addPoints(at.points)
 	}
+}
+
+// addOpen adds an access through a pointer that has been lost, as that to buf is in
+//
+//	w := lib.Wrap(&buf)
+//	go w.Write(data)
+func (k *collector) addOpen(at placed) {
+	key := at.key(nil)
+	if k.deep[key] == nil {
+		k.deep[key] = &record{Access: at.Access, frame: at.frame, node: at.node, pos: at.pos, held: at.locks}
+		k.open = append(k.open, k.deep[key])
+	}
+	k.deep[key].addPoints(at.points)
+}
+
+// spreadOpen gives the open accesses to the exposed objects. It reports false if that takes too many copies.
+func (k *collector) spreadOpen(most int) bool {
+	for _, o := range k.Objects {
+		foreign := o.Kind == engine.Outside || o.Global != nil && o.Global.External
+		if !o.Exposed || !isShared(o) || foreign && len(k.byObject[o]) == 0 {
+			continue
+		}
+		if k.pairs += len(k.open); k.pairs > most {
+			return false
+		}
+		for _, r := range k.open {
+			if foreign && r.IsEntrusted() {
+				continue
+			}
+			at := placed{Access: r.Access, frame: r.frame, node: r.node, pos: r.pos, locks: r.held, doubtful: true}
+			copied := k.newRecord(at, engine.Value{}, domain.Address{Object: o.ID})
+			copied.points, copied.everywhere = r.points, r.everywhere
+		}
+	}
+	return true
 }
 
 // maxPointLists is how many contexts a record lists before it is taken to be in all.

@@ -7,7 +7,7 @@ import (
 )
 
 // maxPasses bounds the passes over a function with loops.
-const maxPasses = 6
+const maxPasses = 16
 
 // A run is the analysis of one function. Locks are followed along its paths, and
 // pointers without regard to order, but for code that no loop repeats.
@@ -19,10 +19,11 @@ type run struct {
 	normal    []bool  // by block: reached with no unwinding
 	globals   map[*ir.Global]*term
 	objects   map[allocation]*term
-	closures  map[*ir.Tag]*term
+	closures  map[closure]*term
 	cells     []*term // those that are stored to
 	escaped   []*term
-	inherited int // objects that callees allocated
+	entrusted []*term // those that are stored in a trusted library's memory
+	inherited int     // objects that callees allocated
 	changed   bool
 
 	// The rest is collected anew in each pass.
@@ -36,7 +37,10 @@ type run struct {
 	ending        ending
 	panics        bool
 	recovers      bool
+	catches       bool
 	released      []*term // every lock that is unlocked somewhere
+	loadsLate     bool    // a callee has made a late load
+	overtaken     bool    // a later store may be one that it sees
 	mixed         bool    // the threads have several origins
 	joins         bool    // it waits in a way that the summary does not keep
 }
@@ -56,7 +60,16 @@ type context struct {
 	guess bool
 }
 
-func (s *Summarizer) analyse(f *ir.Function, widened bool) *Summary {
+// coarseness says how much of a recursive function's summary is given up to make it stable.
+type coarseness uint8
+
+const (
+	exact coarseness = iota
+	generalised
+	abandoned
+)
+
+func (s *Summarizer) analyse(f *ir.Function, coarse coarseness) *Summary {
 	r := &run{Summarizer: s, function: f, regs: make([]value, f.NumRegs)}
 	r.entry, r.normal = make([]state, len(f.Blocks)), make([]bool, len(f.Blocks))
 	r.entry[0].reached, r.normal[0] = true, true
@@ -72,10 +85,10 @@ func (s *Summarizer) analyse(f *ir.Function, widened bool) *Summary {
 		stable = r.solve(true) // the handlers are where its deferred calls run
 	}
 	r.now = context{into: &r.main, block: f.Blocks[0], times: maybe}
-	if !stable {
-		r.unseen(inputs)
+	if !stable || coarse == abandoned {
+		r.abandon(inputs)
 	}
-	if widened {
+	if coarse >= generalised {
 		r.generalise()
 	}
 	return r.finish()
@@ -87,14 +100,14 @@ func (r *run) solve(handlers bool) bool {
 		r.main.reset()
 		r.started.reset()
 		r.changed, r.mixed, r.joins, r.ending = false, false, false, halts
-		r.exit, r.returning = state{}, nil
+		r.exit, r.returning, r.loadsLate, r.overtaken = state{}, nil, false, false
 		loops := false
 		for _, block := range r.function.Blocks {
 			if r.entry[block.Index].reached {
 				loops = r.visit(block, handlers) || loops
 			}
 		}
-		if !loops || !r.changed {
+		if !r.overtaken && (!loops || !r.changed) {
 			return true
 		}
 	}
@@ -190,6 +203,7 @@ func (r *run) step(instr ir.Instr) {
 	case *ir.Check:
 		r.panics = true
 	case *ir.Raise:
+		r.escape(r.eval(i.Value).terms()...)
 		r.raise(i.Kind)
 	case *ir.Return:
 		r.stepReturn(i)

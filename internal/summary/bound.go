@@ -22,10 +22,13 @@ func (k *keeper) boundCalls(list *recorder) {
 			order = append(order, i)
 		}
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return int(list.effects[a].at.loads) - int(list.effects[b].at.loads) })
+	rank := func(i int) int {
+		return int(list.effects[i].at.loads) + maxSteps*btoi(list.effects[i].method == ir.Describe)
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return rank(a) - rank(b) })
 	for n, i := range order {
 		e := list.effects[i]
-		if n < maxCalls {
+		if n < maxCalls && k.keeps(e.at) {
 			args := slices.Clone(e.args)
 			for a := range args {
 				args[a].value = k.value(args[a].value)
@@ -35,8 +38,7 @@ func (k *keeper) boundCalls(list *recorder) {
 		}
 		list.effects[i].at = unknown
 		k.now = context{state: state{held: e.held, phase: e.phase}, into: list}
-		k.callBack(e.at.beyond(), e.method, e.args)
-		k.escape(e.at)
+		k.callBack(e.at.beyond(), e.method, e.args, nil)
 	}
 	k.now = context{into: &k.main}
 }
@@ -111,8 +113,6 @@ func boundAccesses(effects []effect) []effect {
 			dropped[i] = true
 		case len(kept) < maxAccesses:
 			kept = append(kept, *e)
-		case e.isIncidental():
-			dropped[i] = true
 		default:
 			dropped[i], merged = true, mergeAccess(merged, e)
 		}
@@ -163,7 +163,7 @@ func (e *effect) implies(other *effect) bool {
 		return false
 	}
 	if e.extent == ir.Reachable {
-		if !other.at.isBelow(e.at.base) {
+		if e.at != other.at && (e.at.isVague() || !other.at.isBelow(e.at.base)) {
 			return false
 		}
 	} else if e.at != other.at || e.extent != other.extent || e.size < other.size {
@@ -180,7 +180,7 @@ func (e *effect) implies(other *effect) bool {
 func (e *effect) coarsened() action {
 	a := e.action
 	a.at, a.extent, a.size, a.guess = e.at.origin().beyond(), ir.Reachable, 0, true
-	a.inert = false
+	a.inert = a.inert && a.at.isVague()
 	return a
 }
 

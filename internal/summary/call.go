@@ -33,9 +33,8 @@ func (r *run) call(targets []*term, method string, args []argument, result *ir.T
 }
 
 func (r *run) callOne(target *term, method string, args []argument, result *ir.Type) value {
-	if target.kind != taggedTerm {
-		r.callBack(target, method, args)
-		return r.leaves.filled(result, unknown)
+	if target.kind != taggedTerm || target.tag == ir.OwnType {
+		return r.callBack(target, method, args, result)
 	}
 	inputs, code := []value{scalar(target.base)}, target.tag.Code
 	if method != "" {
@@ -47,7 +46,7 @@ func (r *run) callOne(target *term, method string, args []argument, result *ir.T
 	for _, arg := range args {
 		inputs = append(inputs, arg.value)
 		if arg.typ.Kind == ir.Int {
-			r.unseen(arg.value) // an address, on its way to the system
+			r.unseen(arg.value.terms()...) // an address, on its way to the system
 		}
 	}
 	if r.nesting < maxNesting {
@@ -55,24 +54,63 @@ func (r *run) callOne(target *term, method string, args []argument, result *ir.T
 			return r.apply(callee, inputs, result)
 		}
 	}
-	r.unseen(slices.Concat(inputs...))
+	given := slices.Concat(inputs...).terms()
+	r.unseen(given...)
+	// A function in assembly that is given only numbers to work on keeps none of them.
+	if len(code.Blocks) > 0 || method != "" || result != nil && result.HasPointers() || slices.ContainsFunc(args, leadsToPointers) {
+		r.escape(given...)
+	}
 	return r.leaves.filled(result, unknown)
 }
 
+func leadsToPointers(arg argument) bool {
+	return slices.ContainsFunc(arg.typ.Leaves(), func(l ir.Leaf) bool {
+		return l.Type.Kind == ir.Pointer && (l.Type.Elem == nil || l.Type.Elem.HasPointers())
+	})
+}
+
 // callBack records a call whose code is not known here.
-func (r *run) callBack(target *term, method string, args []argument) {
-	if target == unknown || target.kind == beyondTerm || target.isFresh() {
-		r.unseen(scalar(target))
-		for _, arg := range args {
-			r.unseen(arg.value)
-			r.escapeAll(arg.value) // so that its methods are called
-		}
-		return
+func (r *run) callBack(target *term, method string, args []argument, result *ir.Type) value {
+	var given []*term
+	for _, arg := range args {
+		given = append(given, arg.value.terms()...)
 	}
-	r.record(effect{action: action{kind: calls, at: target, method: method}, args: args})
+	if target.root.isVague() || target.isTrusted() || target.pointee().kind == beyondTerm || target.isFresh() {
+		return r.leaves.filled(result, r.callLost(target, method, given))
+	}
+	e := effect{action: action{kind: calls, at: target, method: method}, args: args}
+	if result != nil && result.HasPointers() {
+		e.result = result
+	}
+	r.record(e)
+	if method == ir.Describe {
+		return nil
+	}
+	r.publish(given, true)
+	r.now.calledBack = true
 	if _, direct := r.instr.(*ir.Call); direct && r.nesting == 0 && method != "" && len(args) == 0 && r.instr.Head().Dst == nil {
 		r.obscure(target) // a method that takes and gives nothing may well be a lock's
 	}
+	return r.leaves.filled(result, unknown)
+}
+
+// callLost records a call that the caller cannot make in the function's place, and returns what
+// its results lead to. What it is given escapes, so that the functions and methods there are run.
+func (r *run) callLost(target *term, method string, given []*term) *term {
+	given = append(given, target)
+	r.escape(given...)
+	if method == ir.Describe {
+		return null
+	}
+	if target.isTrusted() && method != "" {
+		// A library keeps its callers' objects behind interfaces, as slog.SetDefault does.
+		given = append(given, entrusted)
+	}
+	r.unseen(given...)
+	if slices.ContainsFunc(given, func(t *term) bool { return t != null && !t.isTrusted() }) {
+		return unknown
+	}
+	return guarded
 }
 
 // An application is a callee's summary at one call.
@@ -101,12 +139,12 @@ func (r *run) apply(callee *Summary, inputs []value, result *ir.Type) value {
 	}
 	v := a.value(callee.result.value)
 	if callee.result.typ != nil && result != nil && callee.result.typ.Size != result.Size {
-		r.escapeAll(v)
+		r.escape(v.terms()...)
 		v = r.leaves.filled(result, unknown)
 	}
 	a.replay(callee.effects, callee.thread)
 	r.nesting--
-	r.panics = r.panics || callee.panics
+	r.panics, r.catches = r.panics || callee.panics, r.catches || callee.catches && callee.callsBack()
 	if callee.ending != returns {
 		r.ending = max(r.ending, callee.ending)
 		r.now.reached = false
@@ -143,7 +181,7 @@ func (a *application) translate(t *term) []*term {
 		return []*term{a.global(t.global)}
 	case freshTerm:
 		fresh := a.allocate(t, t.object)
-		if t.object.scrambled && fresh != unknown {
+		if t.object.scrambled {
 			fresh.object.scrambled = true
 		}
 		return []*term{fresh}
@@ -152,7 +190,7 @@ func (a *application) translate(t *term) []*term {
 	for _, base := range a.resolve(t.base) {
 		switch t.kind {
 		case loadTerm:
-			set = a.load(set, base)
+			set = a.load(set, base, t.late)
 		case taggedTerm:
 			set = include(set, a.tagged(base, t.tag))
 		case untagTerm:
@@ -239,7 +277,7 @@ func (a *application) replayHolding(e *effect) {
 	}
 	inner := a.now.state
 	a.now = outer
-	a.now.doubt, a.now.phase = inner.doubt, inner.phase
+	a.now.doubt, a.now.phase, a.now.published, a.now.calledBack = inner.doubt, inner.phase, inner.published, inner.calledBack
 	if e.kind == calls && e.times == once && e.held[0].at == nil {
 		a.now.state = inner
 	}
@@ -252,7 +290,7 @@ func (a *application) replayCall(e *effect, targets []*term) {
 	}
 	before := a.now.state
 	// The callee may do anything with what a callback returns.
-	a.escapeAll(a.call(targets, e.method, args, nil))
+	a.escape(a.call(targets, e.method, args, e.result).terms()...)
 	if e.times != once {
 		a.now.join(&before)
 	}

@@ -46,7 +46,7 @@ func NewEncoder(home string, summarizer *Summarizer, importer *Importer, namer N
 	return &Encoder{
 		home: home, summarizer: summarizer, importer: importer, namer: namer,
 		records: [][]byte{nil}, numbers: map[string]int{"": 0}, index: map[string]int{},
-		types: map[*ir.Type]int{}, keys: map[*ir.Tag]string{}, needs: map[string]bool{},
+		types: map[*ir.Type]int{}, keys: map[*ir.Tag]string{ir.OwnType: ownTypeKey}, needs: map[string]bool{},
 	}
 }
 
@@ -114,6 +114,7 @@ func (e *Encoder) tag(tag *ir.Tag, made bool) int {
 		return 0
 	}
 	key, home := e.keyOf(tag), ""
+	made = made && tag != ir.OwnType
 	if shadow := e.importer.shadows[tag]; shadow != nil && made {
 		home, e.needs[shadow.home] = shadow.home, true
 	} else if made {
@@ -133,14 +134,14 @@ func (e *Encoder) keyOf(tag *ir.Tag) string {
 	}
 	if _, known := e.keys[tag]; !known {
 		if e.keys[tag] = e.namer.TagKey(tag); e.keys[tag] == "" {
-			e.keys[tag] = e.home + "#" + strconv.Itoa(len(e.keys))
+			e.keys[tag] = e.home + unnamedMark + strconv.Itoa(len(e.keys))
 		}
 	}
 	return e.keys[tag]
 }
 
 func (e *Encoder) define(tag *ir.Tag, bodies bool) {
-	names := slices.Collect(maps.Keys(tag.Methods))
+	names := slices.DeleteFunc(slices.Collect(maps.Keys(tag.Methods)), func(name string) bool { return name == ir.Reflect })
 	if tag.Partial {
 		names = append(names, e.namer.MethodNames(tag)...)
 	}
@@ -185,8 +186,8 @@ type summaryWriter struct {
 }
 
 func (e *Encoder) summary(s *Summary) int {
-	w := &summaryWriter{Encoder: e, numbered: map[*term]int{nil: 0, null: 1, unknown: 2}}
-	w.body.ints(int(s.ending), btoi(s.panics), btoi(s.recovers), len(s.stores))
+	w := &summaryWriter{Encoder: e, numbered: map[*term]int{nil: 0, null: 1, unknown: 2, guarded: 3, entrusted: 4}}
+	w.body.ints(int(s.ending), btoi(s.panics), btoi(s.recovers), btoi(s.catches), len(s.stores))
 	for _, st := range s.stores {
 		w.body.ints(w.term(st.cell), len(st.values))
 		for _, t := range st.values {
@@ -218,6 +219,8 @@ func (w *summaryWriter) term(t *term) int {
 		} else {
 			w.terms.ints(w.layout(t.field.Owner), t.field.Index)
 		}
+	case loadTerm:
+		w.terms.flags(t.late)
 	case untagTerm, taggedTerm:
 		w.terms.ints(w.tag(t.tag, t.kind == taggedTerm))
 	case paramTerm, indexTerm:
@@ -250,7 +253,7 @@ func (w *summaryWriter) effects(effects []effect) {
 			continue
 		}
 		w.body.numbers(int64(e.times), int64(e.mode), int64(e.sync), e.amount)
-		w.body.ints(w.text(e.method), len(e.args))
+		w.body.ints(w.text(e.method), w.layout(e.result), len(e.args))
 		for _, arg := range e.args {
 			w.argument(arg)
 		}

@@ -11,17 +11,18 @@ import (
 type expander struct {
 	*ir.Builder
 	linker   Linker
+	catches  bool
 	operands map[*term]ir.Operand
 	passed   []*term // the Once objects that have run
 }
 
-func (im *Importer) newExpander(f *ir.Function) *expander {
+func newExpander(f *ir.Function, linker Linker, catches bool) *expander {
 	f.Approximate = true
-	return &expander{Builder: ir.NewBuilder(f), linker: im.linker, operands: map[*term]ir.Operand{}}
+	return &expander{Builder: ir.NewBuilder(f), linker: linker, catches: catches, operands: map[*term]ir.Operand{}}
 }
 
 func (im *Importer) expand(s *Summary, f *ir.Function) {
-	x := im.newExpander(f)
+	x := newExpander(f, im.linker, s.catches)
 	// Paths mean what they did at entry, so all are followed before any store.
 	var results []ir.Operand
 	if f.Result != nil && s.ending == returns {
@@ -32,16 +33,27 @@ func (im *Importer) expand(s *Summary, f *ir.Function) {
 	stores := x.prepareStores(s.stores)
 	x.prepare(s.effects)
 	thread := im.thread(x, s.thread)
-	for _, round := range stores {
-		x.Maybe(func() { x.emitAll(round) })
-	}
+	x.emitStores(stores)
 	x.effects(s.effects, thread)
+	if s.followsCallbacks() {
+		// The pointers may be to objects that a callback has only now made.
+		x.emitStores(x.prepareStores(s.stores))
+		for i := range s.effects {
+			if s.effects[i].kind == escapes {
+				x.effect(&s.effects[i], nil)
+			}
+		}
+	}
 	x.leave(s, results)
 }
 
-func (x *expander) emitAll(instrs []ir.Instr) {
-	for _, instr := range instrs {
-		x.Emit(instr)
+func (x *expander) emitStores(byRound [][]ir.Instr) {
+	for _, round := range byRound {
+		x.Maybe(func() {
+			for _, store := range round {
+				x.Emit(store)
+			}
+		})
 	}
 }
 
@@ -51,7 +63,7 @@ func (x *expander) prepareStores(stores []store) [][]ir.Instr {
 	for _, st := range stores {
 		addr := x.pointer(st.cell, nil)
 		if addr == nil {
-			continue
+			addr = x.unknown(untyped)
 		}
 		typ := addr.Type().Elem
 		if typ == nil {
@@ -84,11 +96,11 @@ func (im *Importer) thread(parent *expander, effects []effect) *ir.Target {
 		return nil
 	}
 	f := &ir.Function{Name: parent.Function.Name}
-	x := im.newExpander(f)
+	x := newExpander(f, im.linker, parent.catches)
 	target := &ir.Target{Callee: &ir.FuncValue{Typ: untyped, Function: f}}
 	for i := range effects {
 		effects[i].eachTerm(func(t *term) {
-			if _, known := x.operands[t.root]; known || t.root.kind != paramTerm && !t.isFresh() {
+			if _, known := x.operands[t.root]; known || t.root.kind != paramTerm && t.root.kind != freshTerm {
 				return
 			}
 			x.operands[t.root] = nil
@@ -106,7 +118,7 @@ func (im *Importer) thread(parent *expander, effects []effect) *ir.Target {
 
 func (x *expander) leave(s *Summary, results []ir.Operand) {
 	if s.recovers {
-		x.Maybe(func() { x.Value(untyped, &ir.Recover{}) })
+		x.Maybe(func() { x.expose(x.Value(untyped, &ir.Recover{})) })
 	}
 	if s.panics && s.ending != raises {
 		x.Emit(&ir.Check{Cond: x.unknown(ir.Bool), Reason: "panic"})
@@ -133,17 +145,25 @@ func (x *expander) leave(s *Summary, results []ir.Operand) {
 }
 
 // effects emits each run of effects that have the same locks as one critical section.
+// A callback may start or stop a thread, so the accesses beside it are made again after it.
 func (x *expander) effects(all []effect, thread *ir.Target) {
 	for rest := all; len(rest) > 0; {
 		n := 1
-		for n < len(rest) && rest[n].held == rest[0].held {
+		for n < len(rest) && rest[n].held == rest[0].held && !endsSection(&rest[n-1], &rest[n]) {
 			n++
 		}
-		x.holding(rest[0].held.list(), all, func() {
-			for i := range rest[:n] {
-				x.effect(&rest[i], thread)
-			}
-		})
+		if rest[0].isLooped() {
+			x.loopCallbacks(all, rest[0].stage())
+		} else {
+			x.holding(rest[0].held.list(), all, func() {
+				for i := range rest[:n] {
+					x.effect(&rest[i], thread)
+				}
+			})
+		}
+		if rest[n-1].isCallback() {
+			x.effects(accessesBefore(all[:len(all)-len(rest)+n]), nil)
+		}
 		rest = rest[n:]
 	}
 }
@@ -249,7 +269,7 @@ func (x *expander) access(e *effect, addr ir.Operand) {
 	if addr.Type().Kind != ir.Pointer && (e.extent != ir.Reachable || !addr.Type().IsAggregate()) {
 		return
 	}
-	touch := &ir.Touch{Addr: addr, Extent: e.extent, Write: e.write, Order: e.order, Guess: e.guess}
+	touch := &ir.Touch{Addr: addr, Extent: e.extent, Write: e.write, Order: e.order, Guess: e.guess, Entrusted: e.at == entrusted}
 	touch.Clobber = e.write && !e.inert
 	touch.Numbers = touch.Clobber && !e.scramble
 	if e.extent == ir.Bytes {
@@ -272,45 +292,9 @@ func (x *expander) escape(value ir.Operand) {
 	} else {
 		x.Emit(&ir.Touch{Addr: value, Extent: ir.Reachable, Write: true, Clobber: true, Numbers: true, Order: ir.Hidden, Guess: true})
 	}
+	x.expose(value)
+}
+
+func (x *expander) expose(value ir.Operand) {
 	x.Emit(&ir.Store{Addr: x.unknown(untyped), Value: value, Order: ir.Hidden})
-}
-
-func (x *expander) callBack(e *effect, callee ir.Operand) {
-	if typ := callee.Type(); typ.Kind != ir.Pointer || typ.Elem != nil {
-		// A method of a type argument, whose values carry no tag.
-		x.access(&effect{action: action{extent: ir.Reachable, write: true, guess: true}}, callee)
-		return
-	}
-	if e.method != "" {
-		x.linker.NeedMethod(e.method)
-	}
-	often, count := e.times, rounds(e.args...)
-	if count > 1 {
-		often = max(often, maybe)
-	}
-	for round := range count {
-		call := &ir.Call{Target: ir.Target{Callee: callee, Method: e.method, Args: x.arguments(e.args, round)}}
-		x.repeat(often, func() { x.Emit(call) })
-	}
-}
-
-// arguments leaves off the unknown ones at the end, whose types a generic function does not know.
-func (x *expander) arguments(args []argument, round int) []ir.Operand {
-	values := make([]ir.Operand, len(args))
-	for i, arg := range args {
-		if terms := arg.value.at(0); arg.typ.Kind == ir.Pointer && len(terms) > 0 {
-			if t := terms[min(round, len(terms)-1)]; t != unknown {
-				values[i] = x.operand(t, nil)
-			}
-		} else {
-			values[i] = x.build(arg.typ, arg, round)
-		}
-	}
-	for len(values) > 0 && values[len(values)-1] == nil {
-		values = values[:len(values)-1]
-	}
-	for i := range values {
-		values[i] = x.orUnknown(values[i], args[i].typ)
-	}
-	return values
 }

@@ -10,13 +10,13 @@ import (
 // Bounds on the pointers in a summary.
 const (
 	maxChoices = 3 // for one result, argument or cell
-	maxObjects = 5
-	maxStores  = 10
+	maxObjects = 8
+	maxStores  = 14
 )
 
 // finish turns what a run has collected into a bounded summary.
 func (r *run) finish() *Summary {
-	s := &Summary{ending: r.ending, panics: r.panics, recovers: r.recovers}
+	s := &Summary{ending: r.ending, panics: r.panics, recovers: r.recovers, catches: r.catches || r.function.Recovers}
 	if r.exit.reached {
 		s.ending = returns
 	}
@@ -60,7 +60,7 @@ func (k *keeper) keeps(t *term) bool {
 		return false
 	}
 	if object := t.root.object; object != nil && !object.kept {
-		if k.kept == maxObjects {
+		if k.kept == maxObjects || object.merged {
 			return false
 		}
 		k.kept++
@@ -70,27 +70,40 @@ func (k *keeper) keeps(t *term) bool {
 }
 
 func (k *keeper) choices(terms []*term) []*term {
-	// What the caller gave matters most, and unknown stands for nil too.
-	rank := func(t *term) int { return btoi(t.root.kind != paramTerm) + btoi(t.root == unknown) + 2*btoi(t == null) }
+	// What the caller gave matters most, and a vague pointer stands for nil too.
+	rank := func(t *term) int { return btoi(t.root.kind != paramTerm) + btoi(t.root.isVague()) + 2*btoi(t == null) }
 	terms = slices.Clone(terms)
 	slices.SortStableFunc(terms, func(a, b *term) int { return rank(a) - rank(b) })
 	var chosen []*term
-	vague := slices.Contains(terms, unknown)
+	var rest *term // stands for all that is not chosen
 	for i, t := range terms {
-		room := len(chosen) < maxChoices-1 || len(chosen) < maxChoices && i == len(terms)-1 && !vague
+		room := len(chosen) < maxChoices-1 || len(chosen) < maxChoices && rest == nil && i == len(terms)-1
 		switch {
-		case t == unknown || t == null && vague:
+		case t == unknown:
+			rest = unknown
+		case t == null && rest != nil:
+		case t == guarded || t == null && !room:
+			rest = cmp.Or(rest, guarded)
 		case room && k.keeps(t):
 			chosen = append(chosen, t)
+		case t.isPlainData() && slices.ContainsFunc(chosen, (*term).isPlainData):
+			// Each append may make an array. What is done to this one is done to the chosen one too.
+			k.escape(t)
+			rest = cmp.Or(rest, guarded)
 		default:
 			k.escape(t)
-			vague = true
+			rest = unknown
 		}
 	}
-	if vague {
-		chosen = append(chosen, unknown)
+	if rest != nil {
+		chosen = append(chosen, rest)
 	}
 	return chosen
+}
+
+// isPlainData reports whether the term lies in a fresh object that leads to no other.
+func (t *term) isPlainData() bool {
+	return t.isFresh() && t.kind != taggedTerm && len(t.root.object.contents) == 0 && !t.root.object.scrambled
 }
 
 func btoi(b bool) int {
@@ -120,10 +133,10 @@ func (k *keeper) stores() []store {
 	var stores []store
 	pending := slices.Clone(k.cells)
 	slices.SortStableFunc(pending, func(a, b *term) int { return cmp.Compare(a.loads, b.loads) })
-	visible := func(t *term) bool { return !t.isFresh() || t.root.object.kept }
 	for {
-		i := slices.IndexFunc(pending, visible)
+		i := slices.IndexFunc(pending, isVisible)
 		if i < 0 {
+			k.loseStoresBelow(pending)
 			return stores
 		}
 		cell := pending[i]
@@ -140,23 +153,44 @@ func (k *keeper) stores() []store {
 	}
 }
 
+// loseStoresBelow lets escape what is stored through a pointer that a callback left in
+// an object which the caller cannot name.
+func (k *keeper) loseStoresBelow(cells []*term) {
+	for _, cell := range cells {
+		if !cell.isFresh() {
+			k.escape(cell.cell().held...)
+		}
+	}
+}
+
 // isRedundant reports whether a cell can hold a pointer with no store.
 func isRedundant(cell, t *term) bool {
 	if cell.isFresh() {
-		return t == null || t == unknown && cell.root.object.scrambled
+		if t == null || t == unknown && cell.root.object.scrambled {
+			return true
+		}
 	}
-	return t.kind == loadTerm && t.base == cell
+	return t.kind == loadTerm && t.base == cell && !cell.indexed // or else it may move between elements
 }
 
 // isVisible reports whether the caller can name a path, once the keeper is done.
-func isVisible(t *term) bool { return t != unknown && (!t.isFresh() || t.root.object.kept) }
+func isVisible(t *term) bool { return !t.isVague() && (t.root.object == nil || t.root.object.kept) }
 
 // settle counts the effects, and leaves out what the caller cannot name.
 func (r *run) settle(from *recorder) []effect {
 	var effects []effect
+	entrusts := r.entrustsCallers()
 	for i, e := range from.effects {
-		if e.at != nil && !isVisible(e.at) {
+		switch {
+		case e.at == nil || isVisible(e.at):
+		case e.kind != accesses:
 			r.joins = r.joins || e.blocks()
+			continue
+		case e.at == entrusted || e.at == guarded && entrusts:
+			e.at = entrusted
+		case e.at == unknown || isHandedOut(e.at, from == &r.started) && e.order != ir.Hidden:
+			e.action = e.anywhereIn(unknown)
+		default:
 			continue
 		}
 		if e.isCounted() {
@@ -169,6 +203,13 @@ func (r *run) settle(from *recorder) []effect {
 		effects = append(effects, e)
 	}
 	return effects
+}
+
+// isHandedOut reports whether the caller's code may have a fresh object, though not by any
+// path, while the function or its threads are still at work on it.
+func isHandedOut(t *term, byThread bool) bool {
+	object := t.root.object
+	return object != nil && (object.lent || byThread && object.escapes)
 }
 
 // linkThread drops a thread that does nothing visible, and weakens the claims of

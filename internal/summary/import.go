@@ -1,6 +1,10 @@
 package summary
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"strings"
+
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // A Linker is the front end of the program into which summaries are imported.
 type Linker interface {
@@ -12,6 +16,8 @@ type Linker interface {
 	Tag(key string) *ir.Tag
 	// IsFunction reports whether the values of a type are functions.
 	IsFunction(*ir.Type) bool
+	// Dynamic emits the conversion of a value to one whose tag tells its type, if it is not that yet.
+	Dynamic(b *ir.Builder, value ir.Operand) ir.Operand
 	// NeedMethod is told of each method that an expanded body calls.
 	NeedMethod(name string)
 	// AddFunction takes a function that expansion made, and finishes it.
@@ -36,7 +42,7 @@ type shadow struct{ key, home string }
 
 // NewImporter returns an importer for the program behind a linker.
 func NewImporter(linker Linker) *Importer {
-	return &Importer{linker, map[recordID]*ir.Type{}, map[string]*ir.Tag{}, map[*ir.Tag]*shadow{}}
+	return &Importer{linker, map[recordID]*ir.Type{}, map[string]*ir.Tag{ownTypeKey: ir.OwnType}, map[*ir.Tag]*shadow{}}
 }
 
 // Expand gives a body to a function that has only its parameters and result. It
@@ -56,7 +62,7 @@ func (im *Importer) layout(from *reader) *ir.Type {
 		return typ
 	}
 	r := id.library.read(id.number)
-	typ := &ir.Type{Kind: ir.Kind(r.int()), Name: r.text(), Elem: im.layout(r), Key: im.layout(r)}
+	typ := &ir.Type{Kind: ir.Kind(r.int()), Name: r.text(), Elem: im.layout(r), Key: im.layout(r), StandIn: true}
 	fields := r.int()
 	typ.Size, typ.Len = r.number(), r.number()
 	r.flags(&typ.Signed, &typ.Union)
@@ -78,7 +84,7 @@ func (im *Importer) tag(from *reader) *ir.Tag {
 	tag := im.tags[key]
 	if tag == nil {
 		if tag = im.linker.Tag(key); tag == nil {
-			tag = &ir.Tag{Name: name, Partial: true}
+			tag = &ir.Tag{Name: name, Partial: true, StandIn: strings.Contains(key, unnamedMark)}
 			im.shadows[tag] = &shadow{key: key}
 		}
 		im.tags[key] = tag
@@ -132,11 +138,11 @@ type summaryReader struct {
 }
 
 func (im *Importer) summary(from *reader) *Summary {
-	r := &summaryReader{im, from, []*term{nil, null, unknown}}
+	r := &summaryReader{im, from, []*term{nil, null, unknown, guarded, entrusted}}
 	for kind := termKind(r.int()); kind != nullTerm; kind = termKind(r.int()) {
 		r.terms = append(r.terms, r.newTerm(kind))
 	}
-	s := &Summary{ending: ending(r.int()), panics: r.int() != 0, recovers: r.int() != 0}
+	s := &Summary{ending: ending(r.int()), panics: r.int() != 0, recovers: r.int() != 0, catches: r.int() != 0}
 	for range r.int() {
 		st := store{cell: r.term()}
 		for range r.int() {
@@ -165,6 +171,8 @@ func (r *summaryReader) newTerm(kind termKind) *term {
 		if owner, index := r.layout(r.reader), r.int(); owner != nil {
 			t.field = owner.Fields[index]
 		}
+	case loadTerm:
+		r.flags(&t.late)
 	case untagTerm, taggedTerm:
 		t.tag = r.tag(r.reader)
 	case paramTerm, indexTerm:
@@ -195,7 +203,7 @@ func (r *summaryReader) effects() []effect {
 			continue
 		}
 		e.times, e.mode, e.sync, e.amount = times(r.int()), ir.LockMode(r.int()), ir.SyncKind(r.int()), r.number()
-		e.method = r.text()
+		e.method, e.result = r.text(), r.layout(r.reader)
 		for range r.int() {
 			e.args = append(e.args, r.argument())
 		}

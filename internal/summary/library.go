@@ -40,6 +40,11 @@ func Open(data []byte) (*Library, error) {
 // Has reports whether the library has a summary with the key.
 func (l *Library) Has(key string) bool { return l.index[key] != 0 }
 
+const (
+	ownTypeKey  = "own type"
+	unnamedMark = "#" // in the key of a tag that no other program can name
+)
+
 // tagKey is where the index keeps a tag's definition.
 func tagKey(key string) string { return "tag " + key }
 

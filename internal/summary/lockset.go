@@ -63,6 +63,9 @@ type state struct {
 	doubt   rootSet // whose memory may be ordered by what a summary cannot say
 	phase   phase
 	awaited bool // every path has waited
+
+	calledBack bool      // some path has run a callback
+	published  objectSet // those that another thread may have by now
 }
 
 func (s *state) acquire(h hold) {
@@ -108,7 +111,7 @@ func (s *state) join(other *state) bool {
 			}
 		}
 	}
-	s.doubt |= other.doubt
+	s.doubt, s.published, s.calledBack = s.doubt|other.doubt, s.published|other.published, s.calledBack || other.calledBack
 	s.phase = max(s.phase, other.phase)
 	s.awaited = s.awaited && other.awaited
 	return before != *s

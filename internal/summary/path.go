@@ -2,223 +2,225 @@ package summary
 
 import "github.com/heddle/heddle/internal/ir"
 
-var (
-	untyped = &ir.Type{Kind: ir.Pointer, Size: 8}
-	natural = &ir.Type{Kind: ir.Int, Name: "uint32", Size: 4} // an index or a count
+// Bounds on an access path. Past them it stands for all that its prefix reaches.
+const (
+	maxLoads = 3
+	maxSteps = 12
 )
 
-func pointerTo(elem *ir.Type) *ir.Type {
-	if elem == nil {
-		return untyped
-	}
-	return &ir.Type{Kind: ir.Pointer, Size: untyped.Size, Elem: elem}
+type termKind uint8
+
+const (
+	nullTerm      termKind = iota
+	unknownTerm            // any memory that has escaped, in this call or before it
+	guardedTerm            // a trusted library's own memory
+	entrustedTerm          // what its callers have given it to keep there, which is accessed but never held
+	paramTerm              // number 0 is the captured variables, and the parameters follow
+	globalTerm             // the address of a global
+	freshTerm              // an object that the function allocates
+	partTerm               // a field of a struct value, or with no field an element of an array value
+	fieldTerm              // the address of a field
+	indexTerm              // the address of some element
+	loadTerm               // the pointer that a cell held at entry, unless it is late
+	untagTerm
+	taggedTerm
+	beyondTerm // anything that the base reaches, itself included
+	cellTerm   // stands for the addresses with one offset, and is part of no summary
+)
+
+// A step makes a term from its base.
+type step struct {
+	kind   termKind
+	field  *ir.Field
+	tag    *ir.Tag
+	number int64 // a parameter's number, a stride or an offset
 }
 
-func (x *expander) unknown(typ *ir.Type) ir.Operand { return x.Value(typ, &ir.Unknown{}) }
+// A term is an access path. Within one summary, equal paths are one term.
+type term struct {
+	step
+	base   *term
+	root   *term
+	global *ir.Global
+	object *object // of a fresh root
 
-// operand returns the value of a path, computed once. The steps follow the types of
-// this program, which for an instance of a generic function are not those that were
-// summarised. The result is nil if the path makes no sense in them. A fresh object
-// takes its type from wanted, if that is a pointer to something like it.
-func (x *expander) operand(t *term, wanted *ir.Type) ir.Operand {
-	if t == null {
-		return ir.Zero(untyped)
-	}
-	if t == unknown {
-		return x.unknown(untyped)
-	}
-	value, known := x.operands[t]
-	if !known {
-		value = x.compute(t, wanted)
-		x.operands[t] = value
-	}
-	return value
+	exposure     Exposure // of a global root
+	loads, steps uint8
+	indexed      bool // some step is an index
+	late         bool // it is loaded after a callback, or a store through an alias, may have changed the cell
+	derived      []*term
+	slot         *term // caches cell
+
+	held            []*term // as a cell: what the function stores there
+	stored, escaped bool
+	seen            uint32 // by which search
+	stamp           uint32 // the call for which actual is valid
+	actual          []*term
 }
 
-func (x *expander) pointer(t *term, wanted *ir.Type) ir.Operand {
-	if value := x.operand(t, wanted); value != nil && value.Type().Kind == ir.Pointer {
-		return value
-	}
-	return nil
+// An object is an allocation site.
+type object struct {
+	elem      *ir.Type
+	array     bool
+	constant  bool    // it is filled before any use
+	contents  []*term // all the pointers stored in it
+	scrambled bool    // it may also hold unknown pointers
+	kept      bool    // the caller can reach it
+	lent      bool    // the caller's code has it during the call
+	escapes   bool
+	merged    bool // it stands for objects of any type, and so cannot be kept
+	bit       objectSet
 }
 
-func (x *expander) compute(t *term, wanted *ir.Type) ir.Operand {
-	switch t.kind {
-	case paramTerm:
-		return x.parameter(int(t.number))
-	case globalTerm:
-		return &ir.Address{Typ: pointerTo(t.global.Typ), Global: t.global}
-	case freshTerm:
-		return x.allocate(t.object, wanted)
-	case partTerm:
-		return x.part(x.operand(t.base, nil), t.field)
-	case beyondTerm:
-		return x.operand(t.base, nil)
-	case taggedTerm:
-		wanted = pointerTo(t.tag.Elem)
-	case indexTerm:
-	default:
-		wanted = nil
-	}
-	base := x.pointer(t.base, wanted)
-	if base == nil {
-		return nil
-	}
-	return x.follow(base, t.step)
+// newRoot makes a term with no base.
+func newRoot(kind termKind) *term {
+	t := &term{step: step{kind: kind}}
+	t.root = t
+	return t
 }
 
-func (x *expander) follow(base ir.Operand, s step) ir.Operand {
-	elem := base.Type().Elem
-	switch s.kind {
-	case fieldTerm:
-		field := ownField(elem, s.field)
-		if field == nil {
-			field = s.field
-		}
-		return x.Value(pointerTo(field.Type), &ir.FieldAddr{X: base, Field: field})
-	case indexTerm:
-		index := &ir.IndexAddr{X: base, Index: x.unknown(natural), Stride: s.number}
-		if elem != nil && elem.Kind == ir.Array && elem.Size != s.number {
-			index.Len, elem = elem.Len, elem.Elem
-		}
-		if elem != nil {
-			index.Stride = elem.Size
-		}
-		return x.Value(pointerTo(elem), index)
-	case loadTerm:
-		if elem == nil || elem.Kind == ir.Map || elem.Kind == ir.Channel {
-			elem = untyped
-		}
-		return x.Value(elem, &ir.Load{Addr: base, Order: ir.Hidden})
-	case untagTerm:
-		if elem = nil; s.tag != nil {
-			elem = s.tag.Elem
-		}
-		return x.Value(pointerTo(elem), &ir.Untag{X: base, Tag: s.tag})
-	}
-	return x.Value(untyped, &ir.Tagged{X: base, Tag: s.tag})
+// The shared roots are never changed, and nothing is derived from them.
+var (
+	null      = newRoot(nullTerm)
+	unknown   = newRoot(unknownTerm)
+	guarded   = newRoot(guardedTerm)
+	entrusted = newRoot(entrustedTerm)
+)
+
+// isFresh reports whether the term lies in an object that the function allocates, or beyond it.
+func (t *term) isFresh() bool { return t.root.kind == freshTerm && t.loads == 0 }
+
+// isVague reports whether the term names no memory.
+func (t *term) isVague() bool { return t.kind <= entrustedTerm }
+
+// isTrusted reports whether the term leads to memory that a trusted library guards.
+func (t *term) isTrusted() bool {
+	return t.root == guarded || t.root.exposure == Trusted || t.root.exposure == Shallow && (t.loads > 0 || t.kind == beyondTerm)
 }
 
-// ownField returns the field of this program's type that a summary's field stands for, if any.
-func ownField(typ *ir.Type, field *ir.Field) *ir.Field {
-	if typ == nil || len(typ.Fields) != len(field.Owner.Fields) || typ.Fields[field.Index].Name != field.Name {
-		return nil
-	}
-	return typ.Fields[field.Index]
+// isExact reports whether the term is one address throughout a call.
+func (t *term) isExact() bool {
+	return !t.isVague() && !t.indexed && t.kind != beyondTerm && t.kind != taggedTerm
 }
 
-func (x *expander) parameter(number int) ir.Operand {
-	switch f := x.Function; {
-	case number == 0 && f.Env != nil:
-		return f.Env
-	case number > 0 && number <= len(f.Params):
-		return f.Params[number-1]
-	}
-	return nil
-}
-
-func (x *expander) part(whole ir.Operand, field *ir.Field) ir.Operand {
-	if whole == nil {
-		return nil
-	}
-	if field != nil {
-		if field = ownField(whole.Type(), field); field == nil {
-			return nil
-		}
-		return x.Value(field.Type, &ir.Extract{X: whole, Field: field})
-	}
-	array := whole.Type()
-	if array.Kind != ir.Array {
-		return nil
-	}
-	slot := x.Value(pointerTo(array), &ir.Alloc{Elem: array, Zeroed: true})
-	x.Emit(&ir.Store{Addr: slot, Value: whole, Order: ir.Hidden})
-	element := x.follow(slot, step{kind: indexTerm, number: -1})
-	return x.Value(array.Elem, &ir.Load{Addr: element, Order: ir.Hidden})
-}
-
-func (x *expander) allocate(o *object, wanted *ir.Type) ir.Operand {
-	elem, array := o.elem, o.array
-	if wanted != nil && wanted.Kind == ir.Pointer && wanted.Elem != nil {
-		if elem.Kind == ir.Array && wanted.Elem.Kind != ir.Array {
-			elem, array = elem.Elem, true
-		}
-		if elem.Kind == ir.Pointer || elem.Kind == wanted.Elem.Kind && len(elem.Fields) == len(wanted.Elem.Fields) {
-			elem = wanted.Elem
+func (t *term) derive(s step) *term {
+	for _, known := range t.derived {
+		if known.step == s {
+			return known
 		}
 	}
-	alloc := &ir.Alloc{Elem: elem, Heap: true, Zeroed: true}
-	if array {
-		alloc.Count = x.unknown(natural)
+	next := &term{step: s, base: t, root: t.root, loads: t.loads, steps: t.steps + 1}
+	next.indexed = t.indexed || s.kind == indexTerm
+	if s.kind == loadTerm {
+		next.loads++
 	}
-	addr := x.Value(pointerTo(elem), alloc)
-	if elem.Kind == ir.Channel {
-		x.Emit(&ir.Prepare{Kind: ir.Queue, Addr: addr, Count: x.unknown(natural)})
-	} else {
-		x.Emit(&ir.Touch{Addr: addr, Extent: ir.Whole, Write: true, Clobber: true, Numbers: !o.scrambled, Order: ir.Hidden})
-	}
-	return addr
+	t.derived = append(t.derived, next)
+	return next
 }
 
-// choice returns one of the alternatives for a pointer as a value of a type, or nil if it is unknown.
-func (x *expander) choice(terms []*term, round int, typ *ir.Type) ir.Operand {
-	if len(terms) == 0 {
-		return nil
-	}
-	t := terms[min(round, len(terms)-1)]
-	if t == null {
-		return ir.Zero(typ)
-	}
-	if t == unknown {
-		return nil
-	}
-	value := x.operand(t, typ)
-	if value != nil && (value.Type().Kind != typ.Kind || typ.Kind != ir.Pointer && value.Type().Size != typ.Size) {
-		x.escape(value)
-		return nil
-	}
-	return value
-}
-
-func (x *expander) orUnknown(value ir.Operand, typ *ir.Type) ir.Operand {
-	if value == nil {
-		return x.unknown(typ)
-	}
-	return value
-}
-
-// build makes a value of a type from one alternative for each pointer in arg, or
-// returns nil if nothing is known of it.
-func (x *expander) build(typ *ir.Type, arg argument, round int) ir.Operand {
+// follow takes one step along a path, within the bounds.
+func (t *term) follow(s step) *term {
 	switch {
-	case len(arg.value) == 0:
-		return nil
-	case arg.typ.Kind == ir.Pointer:
-		return x.choice(arg.value.at(0), round, typ)
-	case typ.Kind != ir.Struct || len(typ.Fields) != len(arg.typ.Fields):
-		for _, p := range arg.value {
-			if !p.term.isVague() {
-				x.escape(x.operand(p.term, nil))
+	case t.isVague() || t.kind == beyondTerm:
+		return t
+	case t.kind == taggedTerm:
+		return t.base.follow(s)
+	case s.kind == indexTerm && t.step == s:
+		return t
+	case t.steps >= maxSteps, s.kind == loadTerm && (t.loads >= maxLoads || t.repeats()):
+		return t.beyond()
+	}
+	return t.derive(s)
+}
+
+// repeats reports whether the path has already loaded the field that it ends in, as a walk along a list does.
+func (t *term) repeats() bool {
+	if t.kind != fieldTerm || t.base.kind == fieldTerm {
+		return false
+	}
+	for up := t.base; up.base != nil; up = up.base {
+		if up.kind == loadTerm && up.base.step == t.step && up.base.base.kind != fieldTerm {
+			return true
+		}
+	}
+	return false
+}
+
+// pointee strips the steps that stay within one object.
+func (t *term) pointee() *term {
+	for t.kind == fieldTerm || t.kind == indexTerm || t.kind == untagTerm || t.kind == taggedTerm {
+		t = t.base
+	}
+	return t
+}
+
+func (t *term) beyond() *term {
+	if t = t.pointee(); t.isVague() || t.kind == beyondTerm {
+		return t
+	}
+	return t.derive(step{kind: beyondTerm})
+}
+
+// origin is the shortest prefix that is a pointer: a global, or one leaf of a parameter.
+func (t *term) origin() *term {
+	for t.base != nil && t.kind != partTerm {
+		t = t.base
+	}
+	return t
+}
+
+// isBelow reports whether the path leads through another.
+func (t *term) isBelow(prefix *term) bool {
+	for ; t != nil; t = t.base {
+		if t == prefix {
+			return true
+		}
+	}
+	return false
+}
+
+// cell identifies the place that an address names by its offset, whatever types
+// led there, and with all the elements of an array as one.
+func (t *term) cell() *term {
+	if t.slot == nil {
+		object, offset := t.pointee(), int64(0)
+		for up := t; up != object; up = up.base {
+			if up.kind == fieldTerm {
+				offset += up.field.Offset
 			}
 		}
-		return nil
+		if object.kind == loadTerm {
+			object = object.base.cell().derive(object.step)
+		}
+		t.slot = object.derive(step{kind: cellTerm, number: offset})
 	}
-	pack := &ir.Pack{}
-	for i, field := range arg.typ.Fields {
-		inner := typ.Fields[i].Type
-		pack.Parts = append(pack.Parts, x.orUnknown(x.build(inner, argument{field.Type, arg.value.extract(field)}, round), inner))
-	}
-	return x.Value(typ, pack)
+	return t.slot
 }
 
-// rounds returns the most alternatives that any pointer in the values has. Each
-// round takes the next of each, so that no phi is needed to choose among them.
-func rounds(args ...argument) int {
-	most := 1
-	for _, arg := range args {
-		for _, p := range arg.value {
-			most = max(most, len(arg.value.at(p.offset)))
+// mayBeCell reports whether two different paths may name one cell, as a.next and b.next may.
+func (t *term) mayBeCell(other *term) bool {
+	if t.isFresh() || other.isFresh() || t.cell() == other.cell() {
+		return false
+	}
+	for ; t.kind == fieldTerm && other.kind == fieldTerm; t, other = t.base, other.base {
+		if t.field.Name != other.field.Name {
+			return false
 		}
 	}
-	return most
+	return true
+}
+
+// objectSet is a set of fresh objects. The last bit stands for all that have no other.
+type objectSet uint64
+
+const otherObjects objectSet = 1 << 63
+
+// rootSet is a set of roots: one bit for each parameter, and one for all else.
+type rootSet uint32
+
+func (t *term) rootBit() rootSet {
+	if t.root.kind == paramTerm {
+		return 2 << min(t.root.number, 30)
+	}
+	return 1
 }

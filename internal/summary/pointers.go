@@ -75,22 +75,29 @@ func (r *run) tagged(t *term, tag *ir.Tag) *term {
 	if !t.isVague() {
 		return t.derive(step{kind: taggedTerm, tag: tag})
 	}
-	// The shared roots take no children, so these are kept here, one for each tag.
-	known := r.closures[tag]
-	if known == nil {
-		known = &term{step: step{kind: taggedTerm, tag: tag}, base: unknown, root: unknown}
+	// The shared roots take no children, so these are kept here.
+	key := closure{t, tag}
+	if r.closures[key] == nil {
 		if r.closures == nil {
-			r.closures = map[*ir.Tag]*term{}
+			r.closures = map[closure]*term{}
 		}
-		r.closures[tag] = known
+		r.closures[key] = &term{step: step{kind: taggedTerm, tag: tag}, base: t, root: t}
 	}
-	return known
+	return r.closures[key]
+}
+
+// A closure is a shared root with a tag.
+type closure struct {
+	base *term
+	tag  *ir.Tag
 }
 
 // untag returns nil if the term has another tag.
 func (r *run) untag(t *term, tag *ir.Tag) *term {
 	switch {
-	case t.kind == taggedTerm && tag != nil && t.tag != tag:
+	case t.kind == taggedTerm && tag != nil && t.tag == ir.OwnType:
+		return t.beyond()
+	case t.kind == taggedTerm && tag != nil && !tag.MayBe(t.tag):
 		return nil
 	case t.kind == taggedTerm:
 		return t.base
@@ -102,23 +109,29 @@ func (r *run) untag(t *term, tag *ir.Tag) *term {
 	return t.follow(step{kind: untagTerm, tag: tag})
 }
 
-// maxInherited bounds the objects of callees that one function follows.
+// maxInherited bounds the objects of callees that one function tells apart.
 const maxInherited = 48
 
 func (r *run) allocate(callee *term, like *object) *term {
 	key := allocation{r.instr, callee}
+	if callee != nil && r.objects[key] == nil {
+		if r.inherited++; r.inherited > maxInherited {
+			key, like = allocation{}, &object{merged: true}
+		}
+	}
 	t := r.objects[key]
 	if t == nil {
-		if r.inherited += btoi(callee != nil); callee != nil && r.inherited > maxInherited {
-			return unknown
-		}
 		t = newRoot(freshTerm)
-		t.object = &object{elem: like.elem, array: like.array, constant: like.constant}
+		t.object = &object{elem: like.elem, array: like.array, constant: like.constant, merged: like.merged}
+		if t.object.bit = 1 << min(len(r.objects), 63); like.merged {
+			t.object.bit = otherObjects
+		}
 		if r.objects == nil {
 			r.objects = map[allocation]*term{}
 		}
 		r.objects[key] = t
 	}
+	r.now.published &^= t.object.bit &^ otherObjects
 	return t
 }
 
@@ -150,7 +163,9 @@ func (r *run) stepValue(instr ir.Instr) bool {
 			v = v.union(scalar(unknown))
 		}
 	case *ir.Unknown:
-		v = r.leaves.filled(i.Dst.Typ, unknown)
+		if v = r.leaves.filled(i.Dst.Typ, unknown); i.Source == ir.Guarded {
+			v = r.leaves.filled(i.Dst.Typ, guarded)
+		}
 	case *ir.Recover:
 		v, r.recovers = scalar(unknown), true
 	case *ir.Phi:

@@ -10,8 +10,8 @@ import (
 )
 
 // String prints one effect a line. Parameters are p0 and up, captured variables
-// env, and fresh objects new0 and up. In a path, ^ loads a pointer, [] is any
-// element, and ... is all that is reachable.
+// env, and fresh objects new0 and up. In a path, ^ loads a pointer, ^! does so
+// late, [] is any element, and ... is all that is reachable.
 //
 //	write p0.n holding p0.mu
 //	call p0.out^.Write(p1.ptr)
@@ -114,6 +114,10 @@ func (p *printer) term(t *term) string {
 		return "nil"
 	case unknownTerm:
 		return "?"
+	case guardedTerm:
+		return "guarded"
+	case entrustedTerm:
+		return "entrusted"
 	case paramTerm:
 		if t.number == 0 {
 			return "env"
@@ -129,7 +133,7 @@ func (p *printer) term(t *term) string {
 	case taggedTerm:
 		return "(" + p.term(t.base) + " as " + t.tag.Name + ")"
 	}
-	return p.term(t.base) + t.suffix()
+	return p.term(t.base) + t.suffix() + when(t.late, "!")
 }
 
 func (s step) suffix() string {

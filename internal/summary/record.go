@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/internal/ir"
@@ -71,6 +72,7 @@ func (e *effect) isCounted() bool { return e.kind == calls || e.kind >= unlocks 
 func (e *effect) merge(other *effect) {
 	e.awaited = e.awaited && other.awaited
 	e.assumed = e.assumed || other.assumed
+	e.result = cmp.Or(e.result, other.result)
 	e.args = slices.Clone(e.args[:min(len(e.args), len(other.args))])
 	for i := range e.args {
 		e.args[i].value = e.args[i].value.union(other.args[i].value)

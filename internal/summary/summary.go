@@ -23,6 +23,7 @@ type Summary struct {
 	ending   ending
 	panics   bool // it may unwind
 	recovers bool // it may stop its caller's unwinding
+	catches  bool // it may stop that of a callback
 }
 
 // ending is how a function leaves, where it has one way.
@@ -108,6 +109,7 @@ type effect struct {
 	awaited bool // it comes after the summary's only wait
 	assumed bool // spawns: the overlap may not be real
 	args    []argument
+	result  *ir.Type // calls: of what is returned, if that holds pointers, which escape
 }
 
 // Exposure says how much of a global's use summaries keep.
@@ -116,7 +118,7 @@ type Exposure uint8
 // The exposures.
 const (
 	Followed Exposure = iota // the variable, and paths through it
-	Shallow                  // the variable alone, and reads only while there is room
+	Shallow                  // the variable, and reads through it: its owner is trusted to guard its writes
 	Trusted                  // nothing: its owner is trusted to guard it
 )
 
@@ -129,8 +131,8 @@ type Policy interface {
 	Method(tag *ir.Tag, name string) *ir.Function
 }
 
-// maxRounds bounds the iteration over mutually recursive functions.
-const maxRounds = 3
+// recursionRounds says how each round over mutually recursive functions analyses them.
+var recursionRounds = []coarseness{exact, exact, generalised, generalised, generalised, generalised, abandoned}
 
 // A Summarizer summarises the functions of one program, each once.
 type Summarizer struct {
@@ -168,7 +170,7 @@ func (s *Summarizer) Of(f *ir.Function) *Summary {
 	s.entries[f], s.open = e, append(s.open, e)
 	outer := s.lowest
 	s.lowest = closed
-	e.summary = s.analyse(f, false)
+	e.summary = s.analyse(f, exact)
 	if s.lowest == e.depth {
 		s.iterate(e.depth)
 	}
@@ -182,14 +184,17 @@ func (s *Summarizer) Of(f *ir.Function) *Summary {
 	return e.summary
 }
 
-// iterate analyses a recursive group again until it is stable. The last round widens.
+// iterate analyses a recursive group again until it is stable.
 func (s *Summarizer) iterate(depth int) {
-	for round, changed := 1, true; changed && round <= maxRounds; round++ {
-		changed = false
+	for _, coarse := range recursionRounds {
+		changed := false
 		for _, member := range slices.Backward(s.open[depth:]) {
-			next := s.analyse(member.function, round == maxRounds)
+			next := s.analyse(member.function, coarse)
 			changed = changed || next.String() != member.summary.String()
 			member.summary = next
+		}
+		if !changed {
+			return
 		}
 	}
 }

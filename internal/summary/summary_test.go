@@ -15,17 +15,18 @@ import (
 // plainWorld is a front end with no globals and no tags.
 type plainWorld struct{}
 
-func (plainWorld) Exposure(*ir.Global) Exposure        { return Followed }
-func (plainWorld) Portable(*ir.Tag) bool               { return true }
-func (plainWorld) Method(*ir.Tag, string) *ir.Function { return nil }
-func (plainWorld) GlobalKey(g *ir.Global) string       { return g.Name }
-func (plainWorld) TagKey(*ir.Tag) string               { return "" }
-func (plainWorld) MethodNames(*ir.Tag) []string        { return nil }
-func (plainWorld) Library(string) *Library             { return nil }
-func (plainWorld) Tag(string) *ir.Tag                  { return nil }
-func (plainWorld) IsFunction(*ir.Type) bool            { return false }
-func (plainWorld) NeedMethod(string)                   {}
-func (plainWorld) AddFunction(f *ir.Function)          { ir.Finish(f) }
+func (plainWorld) Exposure(*ir.Global) Exposure                   { return Followed }
+func (plainWorld) Portable(*ir.Tag) bool                          { return true }
+func (plainWorld) Method(*ir.Tag, string) *ir.Function            { return nil }
+func (plainWorld) GlobalKey(g *ir.Global) string                  { return g.Name }
+func (plainWorld) TagKey(*ir.Tag) string                          { return "" }
+func (plainWorld) MethodNames(*ir.Tag) []string                   { return nil }
+func (plainWorld) Library(string) *Library                        { return nil }
+func (plainWorld) Tag(string) *ir.Tag                             { return nil }
+func (plainWorld) IsFunction(*ir.Type) bool                       { return false }
+func (plainWorld) Dynamic(_ *ir.Builder, x ir.Operand) ir.Operand { return x }
+func (plainWorld) NeedMethod(string)                              {}
+func (plainWorld) AddFunction(f *ir.Function)                     { ir.Finish(f) }
 
 func (plainWorld) Global(key string, layout *ir.Type) *ir.Global {
 	return &ir.Global{Name: key, Typ: layout}

@@ -33,7 +33,10 @@ func (r *run) stepSync(instr ir.Instr) bool {
 		}
 		r.synchronise(r.eval(i.Addr).at(0), action{kind: waits, sync: i.Kind}, often)
 	case *ir.Send:
-		r.escapeAll(r.eval(i.Value))
+		if sent := r.eval(i.Value).terms(); len(sent) > 0 {
+			r.escape(sent...)
+			r.publish(sent, true)
+		}
 		r.synchronise(r.eval(i.Chan).at(0), action{kind: sends, sync: ir.Queue}, once)
 	case *ir.Receive:
 		channel := r.eval(i.Chan).at(0)
@@ -148,7 +151,7 @@ func (r *run) obscure(t *term) {
 func (r *run) stepSpawn(i *ir.Spawn) {
 	callee := r.eval(i.Callee)
 	if i.Assumed && i.Method == "" && len(i.Args) == 0 && !slices.ContainsFunc(callee, isTagged) {
-		r.escapeAll(callee) // this is how an escape is expanded
+		r.escape(callee.terms()...) // this is how an escape is expanded
 		return
 	}
 	args := r.arguments(i.Args)
@@ -163,9 +166,10 @@ func (r *run) spawn(often times, assumed bool, body func()) {
 	outer := r.now
 	nested := outer.into == &r.started
 	r.mixed = r.mixed || nested || r.main.has(action{kind: spawns})
-	r.now = context{state: state{reached: true, doubt: outer.doubt}, into: &r.started, guess: outer.guess}
+	r.now = context{state: state{reached: true, doubt: outer.doubt, calledBack: outer.calledBack}, into: &r.started, guess: outer.guess}
 	body()
 	r.now = outer
+	r.now.calledBack = r.now.calledBack || slices.ContainsFunc(r.started.effects, func(e effect) bool { return e.kind == calls })
 	if !nested {
 		r.record(effect{action: action{kind: spawns}, times: often, assumed: assumed})
 		r.now.phase = afterSpawn

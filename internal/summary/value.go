@@ -32,6 +32,15 @@ func (v value) at(offset int64) []*term {
 	return terms
 }
 
+// terms returns the pointers at all offsets.
+func (v value) terms() []*term {
+	terms := make([]*term, len(v))
+	for i, p := range v {
+		terms[i] = p.term
+	}
+	return terms
+}
+
 func (v value) with(offset int64, terms []*term) value {
 	v = slices.Clip(v)
 	for _, t := range terms {
@@ -95,7 +104,7 @@ func include(set []*term, t *term) []*term {
 // widen maps a term into a small set that covers it.
 func widen(t *term) *term {
 	if t.kind == taggedTerm && t.base.isVague() {
-		return unknown
+		return unknown // its code is lost, and a call of it may touch all that has escaped
 	}
 	return t.origin().beyond()
 }

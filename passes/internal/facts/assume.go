@@ -58,7 +58,7 @@ func (a assumption) write(f *ir.Function, l *linker) {
 	}
 	for i, param := range f.Params {
 		// What the runtime is given in an interface, it only keeps.
-		if a.inert || !holdsPointer(param.Typ) || a.extent != ir.Reachable && l.isInterface(param.Typ) {
+		if a.inert || !param.Typ.HasPointers() || a.extent != ir.Reachable && l.isInterface(param.Typ) {
 			continue
 		}
 		b.Emit(&ir.Touch{Addr: param, Extent: a.extent, Write: a.writes, Clobber: a.writes, Guess: !a.certain})
@@ -70,7 +70,15 @@ func (a assumption) write(f *ir.Function, l *linker) {
 		b.End(&ir.Return{})
 		return
 	}
-	b.End(&ir.Return{Value: l.assumedResult(b, f.Result)})
+	b.End(&ir.Return{Value: l.assumedResult(b, f.Result, a.source())})
+}
+
+// source says whose memory the results lead to. Only reflection hands back its caller's.
+func (a assumption) source() ir.Source {
+	if a.extent == ir.Reachable && !a.inert {
+		return ir.Unseen
+	}
+	return ir.Guarded
 }
 
 // leak stores a value where unseen code keeps its own, so that what is clobbered may lead to it.
@@ -87,10 +95,6 @@ func (l *linker) noteGap(reason string) {
 	}
 }
 
-func holdsPointer(typ *ir.Type) bool {
-	return typ.Kind == ir.Pointer || slices.ContainsFunc(typ.Fields, func(f *ir.Field) bool { return holdsPointer(f.Type) })
-}
-
 func (l *linker) isInterface(typ *ir.Type) bool {
 	source := l.unit.GoType(typ)
 	return source != nil && types.IsInterface(source)
@@ -102,18 +106,18 @@ func (l *linker) isUnsafePointer(typ *ir.Type) bool {
 
 // assumedResult is unknown, but that its unsafe pointers lead where the first
 // argument's does. So a reflect.Value keeps leading to what it was made from.
-func (l *linker) assumedResult(b *ir.Builder, typ *ir.Type) ir.Operand {
+func (l *linker) assumedResult(b *ir.Builder, typ *ir.Type, source ir.Source) ir.Operand {
 	if l.isUnsafePointer(typ) && len(b.Function.Params) > 0 {
-		if source := l.rawPointer(b, b.Function.Params[0]); source != nil {
-			return source
+		if pointer := l.rawPointer(b, b.Function.Params[0]); pointer != nil {
+			return pointer
 		}
 	}
 	if typ.Kind != ir.Struct || !slices.ContainsFunc(typ.Fields, func(f *ir.Field) bool { return l.isUnsafePointer(f.Type) }) {
-		return b.Value(typ, &ir.Unknown{})
+		return b.Value(typ, &ir.Unknown{Source: source})
 	}
 	pack := &ir.Pack{}
 	for _, field := range typ.Fields {
-		pack.Parts = append(pack.Parts, l.assumedResult(b, field.Type))
+		pack.Parts = append(pack.Parts, l.assumedResult(b, field.Type, source))
 	}
 	return b.Value(typ, pack)
 }

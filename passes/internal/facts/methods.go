@@ -96,3 +96,6 @@ func (l *linker) resultType(signature *types.Signature) *ir.Type {
 		return l.unit.Type(results)
 	}
 }
+
+// Dynamic implements [summary.Linker].
+func (l *linker) Dynamic(b *ir.Builder, value ir.Operand) ir.Operand { return l.unit.Dynamic(b, value) }

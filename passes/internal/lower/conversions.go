@@ -12,6 +12,9 @@ import (
 func (b *body) conversion(value ssa.Value) ir.Operand {
 	switch value := value.(type) {
 	case *ssa.ChangeType:
+		if repr.IsParameter(value.X.Type()) && isInterface(value.Type()) {
+			return b.makeInterface(value.Type(), value.X)
+		}
 		return b.reshape(b.Type(value.Type()), b.value(value.X))
 	case *ssa.ChangeInterface:
 		return b.As(b.Type(value.Type()), b.value(value.X))
@@ -20,7 +23,7 @@ func (b *body) conversion(value ssa.Value) ir.Operand {
 	case *ssa.MultiConvert:
 		return b.convert(value.Type(), value.X)
 	case *ssa.MakeInterface:
-		return b.makeInterface(value)
+		return b.makeInterface(value.Type(), value.X)
 	case *ssa.TypeAssert:
 		return b.typeAssert(value)
 	case *ssa.SliceToArrayPointer:
@@ -90,14 +93,14 @@ func (b *body) arrayPointer(instr *ssa.SliceToArrayPointer) ir.Operand {
 	return b.As(typ, b.Part(slice, repr.SlicePtr))
 }
 
-// makeInterface cannot know the tag for a type parameter, so its value must bring its own.
-func (b *body) makeInterface(instr *ssa.MakeInterface) ir.Operand {
-	typ, x := b.Type(instr.Type()), b.value(instr.X)
+// makeInterface cannot know the tag for a type parameter, and leaves that to each instance.
+func (b *body) makeInterface(iface types.Type, value ssa.Value) ir.Operand {
+	typ, x := b.Type(iface), b.value(value)
 	switch {
-	case !repr.IsParameter(instr.X.Type()):
-		return b.Wrap(typ, x, instr.X.Type())
+	case !repr.IsParameter(value.Type()):
+		return b.Wrap(typ, x, value.Type())
 	case x.Type() == b.Word:
-		return b.As(typ, x)
+		return b.Tagged(typ, x, ir.OwnType)
 	}
 	b.Leak(x)
 	return b.Unknown(typ)

@@ -88,7 +88,7 @@ func (l *lowering) model(source *ssa.Function) models.Model {
 	model, known := l.models[source]
 	if !known {
 		if object := declaration(source); object != nil {
-			model = models.Lookup(object)
+			model = models.Lookup(object, source.TypeArgs()...)
 		}
 		l.models[source] = model
 	}

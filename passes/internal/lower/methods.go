@@ -15,6 +15,17 @@ type methodTable struct {
 	tag     *ir.Tag
 	missing []*types.Selection
 	lost    bool // some method has no code that fits
+	printed bool // it has been given the method that prints it, if there is one
+}
+
+func (t *methodTable) set(id string, code *ir.Function) {
+	if code == nil {
+		return
+	}
+	if t.tag.Methods == nil {
+		t.tag.Methods = map[string]*ir.Function{}
+	}
+	t.tag.Methods[id] = code
 }
 
 // An interfaceTest is a type assertion to an interface.
@@ -29,8 +40,13 @@ func (l *lowering) fillMethodTables() (added bool) {
 		if i == len(l.tables) {
 			methods := l.pkg.Prog.MethodSets.MethodSet(l.TagType(tag)).Methods()
 			l.tables = append(l.tables, methodTable{tag: tag, missing: slices.Collect(methods)})
+			l.tables[i].set(ir.Reflect, l.inspector.tagReflector(l.TagType(tag)))
 		}
 		table := &l.tables[i]
+		if typ := l.TagType(tag); !table.printed && (l.world.NeedsMethod(ir.Describe) || l.owns(typ)) {
+			table.printed, added = true, true
+			table.set(ir.Describe, l.inspector.describer(typ))
+		}
 		table.missing = slices.DeleteFunc(table.missing, func(method *types.Selection) bool {
 			if !l.world.NeedsMethod(method.Obj().Id()) && (!method.Obj().Exported() || !l.owns(method.Recv())) {
 				return false
@@ -41,7 +57,7 @@ func (l *lowering) fillMethodTables() (added bool) {
 		})
 		table.tag.Partial = table.lost || len(table.missing) > 0
 	}
-	return added
+	return added || len(l.queue) > 0 || len(l.tables) < len(l.world.Tags)
 }
 
 // owns reports whether the package declares the type, or the one that it points to.
@@ -68,10 +84,7 @@ func (l *lowering) addMethod(table *methodTable, method *types.Selection) {
 	if receiver := l.Type(method.Recv()); repr.IsBoxed(receiver) {
 		code = l.unboxing(code, receiver)
 	}
-	if table.tag.Methods == nil {
-		table.tag.Methods = map[string]*ir.Function{}
-	}
-	table.tag.Methods[method.Obj().Id()] = code
+	table.set(method.Obj().Id(), code)
 }
 
 // methodCode falls back on the uninstantiated method, for a type inside a generic body.

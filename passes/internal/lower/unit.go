@@ -52,6 +52,7 @@ type lowering struct {
 	byValue   map[*ssa.FreeVar]bool // captured variables that never change
 	nodes     map[*ssa.Defer]*ir.Tag
 	tables    []methodTable
+	inspector *inspector
 	tests     []interfaceTest
 
 	claims     claims
@@ -75,6 +76,7 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		conditions: map[ast.Expr]bool{},
 		serial:     serialTypes(files),
 	}
+	l.inspector = newInspector(l)
 	l.guard(packagePos(files), "package "+pkg.Name(), func() {
 		for _, file := range files {
 			l.readSyntax(file, info)

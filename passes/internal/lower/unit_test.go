@@ -230,7 +230,7 @@ func f(x any) {
 		return fmt.Sprint(slices.Sorted(maps.Keys(tag.Methods)), " partial=", tag.Partial)
 	}
 	got := []string{describe(pkg.Scope().Lookup("One").Type()), describe(types.NewPointer(pkg.Scope().Lookup("Many").Type()))}
-	want := []string{"[Unwrap example.called interface{Unwrap() error}] partial=false", "[Unwrap] partial=true"}
+	want := []string{"[$reflect Unwrap example.called interface{Unwrap() error}] partial=false", "[Unwrap] partial=true"}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}

@@ -21,6 +21,7 @@ type call struct {
 	repr.Builder
 	signature *types.Signature
 	args      []ir.Operand // the receiver comes first
+	typeArgs  []types.Type // of a generic function
 	result    *ir.Type     // nil for none
 }
 
@@ -37,6 +38,16 @@ func (m Model) Apply(b repr.Builder, signature *types.Signature, args []ir.Opera
 	return b.As(c.result, value)
 }
 
+func (m Model) instance(typeArgs []types.Type) Model {
+	if m == nil || len(typeArgs) == 0 {
+		return m
+	}
+	return func(c *call) ir.Operand {
+		c.typeArgs = typeArgs
+		return m(c)
+	}
+}
+
 func (c *call) firstParam() types.Type  { return c.signature.Params().At(0).Type() }
 func (c *call) firstResult() types.Type { return c.signature.Results().At(0).Type() }
 
@@ -47,7 +58,6 @@ func rows(models map[string]Model) table { return func(name string) Model { retu
 
 var packages = map[string]table{
 	"context":                        rows(contextModels),
-	"flag":                           rows(flagModels),
 	"fmt":                            rows(fmtModels),
 	"golang.org/x/sync/errgroup":     rows(errgroupModels),
 	"golang.org/x/sync/semaphore":    rows(semaphoreModels),
@@ -70,7 +80,7 @@ var packages = map[string]table{
 }
 
 // Lookup returns the model of a function or concrete method, or nil.
-func Lookup(function *types.Func) Model {
+func Lookup(function *types.Func, typeArgs ...types.Type) Model {
 	if !function.Exported() || function.Pkg() == nil {
 		return nil
 	}
@@ -80,7 +90,7 @@ func Lookup(function *types.Func) Model {
 	}
 	receiver := function.Signature().Recv()
 	if receiver == nil {
-		return find(function.Name())
+		return find(function.Name()).instance(typeArgs)
 	}
 	if named := namedBase(receiver.Type()); named != nil {
 		return find(named.Obj().Name() + "." + function.Name())

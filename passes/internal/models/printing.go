@@ -25,7 +25,11 @@ func readOperands(c *call) ir.Operand {
 	operands := listedValues(c.Builder, list)
 	verbs, known := c.verbs()
 	if operands == nil || !known {
-		mayRead(c.Builder, c.Part(list, repr.SlicePtr))
+		first := c.Part(list, repr.SlicePtr)
+		if _, none := first.(*ir.Const); !none {
+			mayRead(c.Builder, first)
+			describeAny(c.Builder, first)
+		}
 		return nil
 	}
 	for i, operand := range operands {
@@ -92,6 +96,16 @@ func printingMethod(typ types.Type, verb string) *types.Func {
 	return nil
 }
 
+// PrintingMethods lists the methods by which fmt may print a type, whatever the verb.
+func PrintingMethods(typ types.Type) (methods []*types.Func) {
+	for _, verb := range []string{"v", "#v"} {
+		if method := printingMethod(typ, verb); method != nil && !slices.Contains(methods, method) {
+			methods = append(methods, method)
+		}
+	}
+	return methods
+}
+
 func fitsPrinting(method *types.Func) bool {
 	params, results := method.Signature().Params(), method.Signature().Results()
 	if method.Name() == "Format" {
@@ -104,18 +118,48 @@ func printOperand(b repr.Builder, operand ir.Operand, verb string) {
 	typ := concreteType(b, operand)
 	if typ == nil {
 		mayRead(b, operand)
+		describe(b, operand)
 		return
 	}
 	method := printingMethod(typ, verb)
-	switch {
-	case method != nil && isLocal(b, method) && isLocalType(b, typ):
+	if method != nil && isLocal(b, method) && isLocalType(b, typ) {
 		callPrintingMethod(b, operand, typ, method.Name())
-	case repr.HasPointers(b.Type(typ)):
+		return
+	}
+	if repr.HasPointers(b.Type(typ)) {
 		if method == nil {
 			readContents(b, operand, typ)
 		}
 		mayRead(b, operand)
 	}
+	if _, basic := typ.Underlying().(*types.Basic); method != nil || !basic && printingMethod(typ, "v") == nil {
+		describe(b, operand)
+	}
+}
+
+// describe calls the printing methods of a value whose type the call does not show, or of its parts.
+func describe(b repr.Builder, operand ir.Operand) {
+	if _, constant := operand.(*ir.Const); !constant {
+		callDescribe(b, "fmt.describe", b.As(b.Word, operand), func(_ repr.Builder, value ir.Operand) ir.Operand { return value })
+	}
+}
+
+// describeAny is describe for each of a list of operands.
+func describeAny(b repr.Builder, first ir.Operand) {
+	callDescribe(b, "fmt.describeAny", first, func(b repr.Builder, first ir.Operand) ir.Operand {
+		return b.Load(b.Element(first, b.Unknown(b.Int)), ir.Hidden)
+	})
+}
+
+// callDescribe is left out of executions, which need not know what is printed.
+func callDescribe(b repr.Builder, name string, arg ir.Operand, pick func(repr.Builder, ir.Operand) ir.Operand) {
+	code := b.Helper(name, arg.Type(), func(b repr.Builder) ir.Operand {
+		b.Function.Approximate = true
+		b.Call(nil, b.Method(pick(b, b.Param("", arg.Type())), ir.Describe))
+		return nil
+	})
+	code.Sample = b.Sample(name, nil, func(repr.Builder) ir.Operand { return nil })
+	b.Call(nil, b.Static(code, arg))
 }
 
 func isLocal(b repr.Builder, object types.Object) bool { return b.Qualified(object) == object.Name() }

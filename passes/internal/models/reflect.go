@@ -1,6 +1,7 @@
 package models
 
 import (
+	"go/types"
 	"strings"
 
 	"github.com/heddle/heddle/internal/ir"
@@ -22,6 +23,8 @@ const (
 )
 
 var reflectModels = map[string]Model{
+	"TypeFor":               typeFor,
+	"TypeOf":                typeOf,
 	"ValueOf":               valueOf,
 	"Indirect":              valueElem,
 	"Value.Elem":            valueElem,
@@ -73,6 +76,29 @@ func reflectModel(name string) Model {
 // partOf yields a Value that was derived from another.
 func partOf(c *call, value, origin ir.Operand) ir.Operand {
 	return c.Pack(c.result, c.Part(value, valueSource), c.Part(value, valuePointer), origin)
+}
+
+func typeOf(c *call) ir.Operand {
+	if typ := concreteType(c.Builder, c.args[0]); typ != nil {
+		return reflectedType(c, typ)
+	}
+	c.Leak(c.args[0])
+	return c.Value(c.result, &ir.Unknown{Source: ir.Guarded})
+}
+
+func typeFor(c *call) ir.Operand {
+	if len(c.typeArgs) == 0 {
+		return nil
+	}
+	return reflectedType(c, c.typeArgs[0])
+}
+
+// reflectedType lets reflection make values of a type, and call their methods.
+func reflectedType(c *call, typ types.Type) ir.Operand {
+	if !types.IsInterface(typ) {
+		c.Leak(c.Tagged(c.Word, c.Unknown(c.Word), c.Tag(typ)))
+	}
+	return c.Value(c.result, &ir.Unknown{Source: ir.Guarded})
 }
 
 func valueOf(c *call) ir.Operand {

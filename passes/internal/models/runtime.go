@@ -25,6 +25,7 @@ var runtimeModels = map[string]Model{
 
 var logModels = map[string]Model{
 	"SetOutput": setOutput,
+	"Default":   defaultLogger,
 	"Print":     readOperands,
 	"Printf":    readOperands,
 	"Println":   readOperands,
@@ -42,6 +43,12 @@ func setOutput(c *call) ir.Operand {
 	code := c.Helper("log.output", nil, writer.Taking(c.args...))
 	c.Emit(&ir.Spawn{Target: c.Static(code, c.args...), Assumed: true, Remote: true})
 	return nil
+}
+
+// defaultLogger hands out the standard logger, whose writer may then be set to any.
+func defaultLogger(c *call) ir.Operand {
+	setOutput(&call{Builder: c.Builder, args: []ir.Operand{c.Unknown(c.Word)}})
+	return notNil(c.Builder, c.result)
 }
 
 func halt(c *call) ir.Operand {

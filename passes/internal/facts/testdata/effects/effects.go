@@ -237,6 +237,7 @@ func Fail() { panic("failed") }
 // Summary:
 //
 //	guess write p0... scrambling
+//	escape p0
 //	obscure p0
 func Unseen(b *Box) { external(b) }
 
