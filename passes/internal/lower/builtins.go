@@ -31,7 +31,7 @@ func (b *body) builtin(name string, call *ssa.CallCommon, args []ir.Operand) ir.
 		b.clearAll(args[0])
 	case "delete":
 		if mayBeUncomparable(call.Args[1]) {
-			b.requireComparable(args[1], args[1])
+			b.RequireComparable(args[1], args[1])
 		}
 		b.Emit(&ir.Table{Op: ir.TableDelete, Map: args[0], Key: args[1]})
 	case "close":

@@ -28,12 +28,8 @@ func (b *body) checkSize(element *ir.Type, count ir.Operand) {
 // checkComparable panics if two values hold interfaces with a slice, map or function of one type.
 func (b *body) checkComparable(x, y ssa.Value) {
 	if mayBeUncomparable(x) && mayBeUncomparable(y) {
-		b.requireComparable(b.value(x), b.value(y))
+		b.RequireComparable(b.value(x), b.value(y))
 	}
-}
-
-func (b *body) requireComparable(x, y ir.Operand) {
-	b.Emit(&ir.Check{Cond: b.Primitive(ir.Bool, "comparable", x, y), Reason: "uncomparable type"})
 }
 
 // key yields a key of a map, which panics where comparing it with itself would.

@@ -1,6 +1,8 @@
 package models
 
 import (
+	"go/types"
+
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
@@ -29,6 +31,13 @@ func put(cells ...int) Model {
 			}
 		})
 		return nil
+	}
+}
+
+// checkKey panics unless an interface value can be hashed.
+func checkKey(b repr.Builder, key ir.Operand) {
+	if typ := concreteType(b, key); typ == nil || !types.Comparable(typ) || repr.HasPointers(b.Type(typ)) && repr.IsBoxed(b.Type(typ)) {
+		b.RequireComparable(key, key)
 	}
 }
 

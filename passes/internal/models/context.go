@@ -102,6 +102,8 @@ func neverDone(c *call) ir.Operand {
 
 // withValue compares keys only when it is executed. To the analyses a lookup may find the value or pass it by.
 func withValue(c *call) ir.Operand {
+	c.Emit(&ir.Check{Cond: c.Arithmetic(ir.And, c.IsSet(c.args[0]), c.IsSet(c.args[1])), Reason: "panic"})
+	checkKey(c.Builder, c.args[1])
 	value := func(b repr.Builder, self ir.Operand, result *ir.Type, executed bool) ir.Operand {
 		found := b.Unknown(ir.Bool)
 		if executed {

@@ -69,6 +69,9 @@ func syncModel(name string) Model {
 			state = cell(c.Builder, state, 1)
 		}
 		touchState(c.Builder, state, method)
+		if receiver == "Map" && method != "Range" && method != "Clear" {
+			checkKey(c.Builder, c.args[1])
+		}
 		return model(c)
 	}
 }

@@ -15,6 +15,7 @@ var testingModels = map[string]Model{
 	"B.StartTimer":   writeField("timerOn"),
 	"B.StopTimer":    writeField("timerOn"),
 	"B.ResetTimer":   writeField("timerOn"),
+	"B.Loop":         writeField("loop"),
 	"B.SetBytes":     writeField("bytes"),
 	"B.ReportMetric": writeField("extra"),
 	"PB.Next":        writeField("cache"),
@@ -118,12 +119,16 @@ func RunTest(b repr.Builder, parent ir.Operand, typ *ir.Type, body ir.Operand) {
 	})
 	test := b.New(typ.Elem)
 	b.Store(cell(b, test, testParent), parent, ir.Hidden)
-	if iterations := field(b, test, "N"); iterations != nil {
+	iterations := field(b, test, "N")
+	if iterations != nil {
 		b.Store(iterations, b.Unknown(b.Int), ir.Hidden)
 	}
 	b.Emit(&ir.Signal{Kind: ir.Counter, Addr: cell(b, parent, testChildren), Amount: b.Number(1), Internal: true})
 	b.Spawn(b.Static(runner, test, body))
 	b.Emit(&ir.Wait{Kind: ir.Latch, Addr: cell(b, test, testReleased), Internal: true})
+	if iterations != nil { // the next round, if there is one, has the same B
+		b.Emit(&ir.Touch{Addr: iterations, Size: b.Number(b.Int.Size), Write: true, Guess: true})
+	}
 }
 
 // FinishTest follows the body of a test. It lets the parallel subtests go, and waits for them.

@@ -40,6 +40,11 @@ func (b Builder) Compare(op ir.Op, x, y ir.Operand) ir.Operand {
 // IsSet yields whether a scalar is neither zero nor nil.
 func (b Builder) IsSet(x ir.Operand) ir.Operand { return b.Compare(ir.Ne, x, ir.Zero(x.Type())) }
 
+// RequireComparable panics where comparing two values that hold interfaces would.
+func (b Builder) RequireComparable(x, y ir.Operand) {
+	b.Emit(&ir.Check{Cond: b.Primitive(ir.Bool, "comparable", x, y), Reason: "uncomparable type"})
+}
+
 // As converts a value, if it is not of the type already.
 func (b Builder) As(typ *ir.Type, x ir.Operand) ir.Operand {
 	if x.Type() == typ {
