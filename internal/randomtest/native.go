@@ -48,14 +48,17 @@ int main(int argc, char **argv) {
 // build compiles programs with the language's own tools, and skips the test if those do not work.
 func build(t *testing.T, language Language, sources []string, detectRaces bool) batch {
 	t.Helper()
-	dir := t.TempDir()
 	files, command := cBuild(sources, detectRaces)
 	if language == Go {
 		files, command = goBuild(sources, detectRaces)
 	}
-	if _, err := exec.LookPath(command[0]); err != nil {
-		t.Skip(err)
-	}
+	return compile(t, files, command, detectRaces)
+}
+
+// writeFiles returns a new folder that holds the files.
+func writeFiles(t *testing.T, files map[string]string) string {
+	t.Helper()
+	dir := t.TempDir()
 	for name, text := range files {
 		path := filepath.Join(dir, name)
 		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
@@ -65,6 +68,16 @@ func build(t *testing.T, language Language, sources []string, detectRaces bool) 
 			t.Fatal(err)
 		}
 	}
+	return dir
+}
+
+// compile runs a command that makes the executable "batch" from the files.
+func compile(t *testing.T, files map[string]string, command []string, detectRaces bool) batch {
+	t.Helper()
+	if _, err := exec.LookPath(command[0]); err != nil {
+		t.Skip(err)
+	}
+	dir := writeFiles(t, files)
 	compiler := exec.CommandContext(t.Context(), command[0], command[1:]...)
 	compiler.Dir = dir
 	if out, err := compiler.CombinedOutput(); err != nil {
@@ -76,8 +89,10 @@ func build(t *testing.T, language Language, sources []string, detectRaces bool) 
 	return batch{filepath.Join(dir, "batch")}
 }
 
+const batchModule = "module batch\ngo 1.26\n"
+
 func goBuild(sources []string, detectRaces bool) (files map[string]string, command []string) {
-	files = map[string]string{"go.mod": "module batch\ngo 1.26\n"}
+	files = map[string]string{"go.mod": batchModule}
 	var imports, entries strings.Builder
 	for i, source := range sources {
 		name := "p" + strconv.Itoa(i)
