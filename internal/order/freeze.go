@@ -139,6 +139,9 @@ func (s *simulation) canPass(p *Point) bool {
 	}
 	return slices.ContainsFunc(op.targets, func(t target) bool {
 		o := t.object
+		if o.Object == p.Thread.Handle && p.Thread.Scope.IsRoot() { // a thread that joins itself gets an error
+			return true
+		}
 		return o.Exposed || o.Kind == engine.Wild || !s.scope.Encloses(o.Scope) || s.satisfied(p, op, o)
 	})
 }

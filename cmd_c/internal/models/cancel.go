@@ -25,6 +25,9 @@ func addCancellation(t *Table) {
 		c.Store(cancelDisabled(c.Unit), c.Convert(c.Arg(0), c.Int), ir.Hidden)
 	}, outputsFlag(1), succeeds)
 	t.Add("pthread_setcanceltype", func(c *lower.Call) {
+		if c.Uses("pthread_cancel") && !isNull(c.Arg(0)) {
+			c.Gap(c.Pos, "heddle follows asynchronous cancellation only between statements")
+		}
 		c.Store(cancelsAtOnce(c.Unit), c.Convert(c.Arg(0), c.Int), ir.Hidden)
 	}, outputsFlag(1), succeeds)
 	t.Add("pthread_testcancel")

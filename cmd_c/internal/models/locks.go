@@ -72,7 +72,7 @@ func addMutexes(t *Table) {
 		return func(c *lower.Call) { TriesLock(mutexLock(c, 0), 0, failure)(c) }
 	}
 	t.Add("pthread_mutex_trylock", tries(eBusy))
-	t.Add("pthread_mutex_timedlock pthread_mutex_clocklock", getsDeadline, tries(eTimedOut))
+	t.Add("pthread_mutex_timedlock pthread_mutex_clocklock", getsDeadline, tries(eTimedOut), orRefused)
 	t.Add("mtx_trylock", tries(thrdBusy))
 	t.Add("mtx_timedlock", getsDeadline, tries(thrdTimedOut))
 	t.Add("pthread_mutex_init", func(c *lower.Call) { setKind(c, kindInAttribute(c)) }, succeeds)
@@ -92,6 +92,16 @@ func locksMutex(c *lower.Call) {
 	lock := mutexLock(c, 0)
 	lock.Addr = c.Pointer(0)
 	c.Result = numberIf(c, c.BinaryConst(ir.Eq, c.Value(ir.Bool, &lock), 0), eDeadlock)
+}
+
+// orRefused lets a timed lock of an error-checking mutex fail with EDEADLK, as it does for the holder.
+func orRefused(c *lower.Call) {
+	if result, kind := c.Result, mutexLock(c, 0).Relock; kind != nil {
+		mayRefuse := c.Binary(ir.And, c.Truth(result), c.BinaryConst(ir.Eq, kind, ir.RelockFails))
+		c.Result = c.Choose(c.Int, mayRefuse,
+			func() ir.Operand { Or(ir.Unseen, eDeadlock)(c); return c.Result },
+			func() ir.Operand { return result })
+	}
 }
 
 // unlocksMutex yields EPERM if a mutex that knows its owner is not held.

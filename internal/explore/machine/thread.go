@@ -183,7 +183,9 @@ func (m *Machine) spawn(t *thread, in *instr) {
 }
 
 func (m *Machine) awaitJoin(t *thread, in *instr) {
-	if v := m.get(t, in.a); v.kind == handle {
+	if v := m.get(t, in.a); v.kind == handle && ThreadID(v.ref) == t.id {
+		m.stick(t, "it joins itself")
+	} else if v.kind == handle {
 		t.rest(Join, in).Target = ThreadID(v.ref)
 	} else {
 		m.stick(t, "it joins what is not a thread")
