@@ -17,6 +17,8 @@ func (m *Machine) equal(typ *ir.Type, x, y Value) Value {
 		}
 	}
 	switch {
+	case typ.IsAggregate() && x.isZero() && y.isZero():
+		result.Taint = x.Taint | y.Taint
 	case typ.Kind == ir.Array:
 		for i := range typ.Len {
 			both(i*typ.Elem.Size, typ.Elem)
@@ -47,6 +49,7 @@ func (m *Machine) comparable(typ *ir.Type, x, y Value) Value {
 		}
 	}
 	switch {
+	case x.isZero() && y.isZero():
 	case typ.Kind == ir.Array:
 		for i := range typ.Len {
 			part(i*typ.Elem.Size, typ.Elem)

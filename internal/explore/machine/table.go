@@ -1,22 +1,35 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"hash/crc32"
+	"iter"
+	"math/bits"
 
-// The state of a map is two counts and then its entries, in the order in which they were added.
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// The state of a map is three counts and then its entries, in the order in which they were added.
 // A deleted entry keeps its place, so that a cursor stays right.
 const (
 	tableLen = iota
 	tableEnd
+	tableUnhashed // how many keys were not known when they were added
 	tableEntries
 )
 
-// The cells of an entry.
+// The cells of an entry. The last two chain the entries of a large map by hash. They are state
+// like the rest, so that backtracking restores them, and hold the number of an entry plus one.
 const (
 	entryUsed = iota
 	entryKey
 	entryValue
+	entryBucket // the latest entry whose key has this entry's number as its bucket
+	entryChain  // the entry before this one in its key's bucket
 	entrySize
 )
+
+// minHashed is the number of entries from which a map is searched by hash.
+const minHashed = 32
 
 func entry(n, cell int64) int64 { return tableEntries + n*entrySize + cell }
 
@@ -76,6 +89,7 @@ func (m *Machine) keyed(t *thread, in *instr, o *object, table *ir.Table) {
 		m.addToState(o, tableEnd, 1)
 		m.setState(o, entry(n, entryUsed), boolean(true))
 		m.setState(o, entry(n, entryKey), key)
+		m.hashEntry(o, table.Key.Type(), n)
 		fallthrough
 	default:
 		m.setState(o, entry(n, entryValue), m.get(t, in.c))
@@ -86,7 +100,7 @@ func (m *Machine) keyed(t *thread, in *instr, o *object, table *ir.Table) {
 // findEntry returns the entry of a key, or else the first that was never used.
 func (m *Machine) findEntry(o *object, typ *ir.Type, key Value) (n int64, found, ok bool) {
 	end := int64(o.state(tableEnd).bits)
-	for n := range end {
+	for n := range m.candidates(o, typ, key) {
 		if m.steps++; o.state(entry(n, entryUsed)).isZero() {
 			continue
 		}
@@ -97,10 +111,85 @@ func (m *Machine) findEntry(o *object, typ *ir.Type, key Value) (n int64, found,
 	return end, false, true
 }
 
+// candidates yields the entries that may have a key.
+func (m *Machine) candidates(o *object, typ *ir.Type, key Value) iter.Seq[int64] {
+	return func(yield func(int64) bool) {
+		end := int64(o.state(tableEnd).bits)
+		if end >= minHashed && o.state(tableUnhashed).isZero() {
+			if hash, ok := m.keyHash(typ, key); ok {
+				for link := o.state(bucket(hash, end)); !link.isZero() && yield(int64(link.bits)-1); {
+					link = o.state(entry(int64(link.bits)-1, entryChain))
+				}
+				return
+			}
+		}
+		for n := int64(0); n < end && yield(n); n++ {
+		}
+	}
+}
+
+// bucket returns the cell for a hash, among as many as the highest power of two up to the number of entries.
+func bucket(hash uint64, end int64) int64 {
+	return entry(int64(hash%(1<<(bits.Len64(uint64(end))-1))), entryBucket)
+}
+
+// hashEntry chains the last entry, or all of them if it doubles the number of buckets.
+func (m *Machine) hashEntry(o *object, typ *ir.Type, last int64) {
+	first, end := last, last+1
+	if end < minHashed {
+		return
+	}
+	if end&last == 0 {
+		for n := range end {
+			m.setState(o, entry(n, entryBucket), Value{})
+		}
+		first = 0
+	}
+	for n := first; n < end; n++ {
+		if m.steps++; o.state(entry(n, entryUsed)).isZero() {
+			continue
+		}
+		if hash, ok := m.keyHash(typ, o.state(entry(n, entryKey))); ok {
+			m.setState(o, entry(n, entryChain), o.state(bucket(hash, end)))
+			m.setState(o, bucket(hash, end), count(int(n+1)))
+		} else {
+			m.addToState(o, tableUnhashed, 1)
+		}
+	}
+}
+
+// keyHash gives equal keys one hash. It fails for a key that depends on what is not known.
+func (m *Machine) keyHash(typ *ir.Type, key Value) (hash uint64, ok bool) {
+	switch {
+	case key.hasSymbols() || key.kind == opaque:
+		return 0, false
+	case key.isZero():
+		return 0, true
+	case typ.Kind == ir.Struct:
+		for _, field := range typ.Fields {
+			part, ok := m.keyHash(field.Type, m.extract(key, field.Offset, field.Type))
+			if !ok {
+				return 0, false
+			} else if field.Name != "_" && part != 0 {
+				hash = mix(hash, part)
+			}
+		}
+		return hash, true
+	case m.isBox(key):
+		return m.keyHash(m.Tag(key).Elem, m.unbox(key, m.Tag(key).Elem))
+	case typ.Kind == ir.Text:
+		text, ok := m.Text(key)
+		return uint64(crc32.ChecksumIEEE([]byte(text))), ok
+	case typ.Kind == ir.Int && key.isNumber() || typ.Kind == ir.Pointer && key.kind == pointer:
+		return mix(uint64(key.ref), key.bits), true
+	}
+	return 0, false
+}
+
 func (m *Machine) deleteEntry(o *object, n int64) {
 	if m.steps++; !o.state(entry(n, entryUsed)).isZero() {
 		m.addToState(o, tableLen, -1)
-		for cell := range int64(entrySize) {
+		for cell := range int64(entryBucket) {
 			m.setState(o, entry(n, cell), Value{})
 		}
 	}
