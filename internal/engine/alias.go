@@ -58,6 +58,8 @@ func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) 
 		return append(found, domain.AnyOffset())
 	case outer.Size < inner.Size && outer.Kind != ir.Array && !inner.StandIn || len(found) > maxEmbeddings:
 		return found
+	case outer.IsCoarse():
+		return append(found, domain.AnyOffset())
 	case outer.Kind == ir.Array:
 		count := outer.Len
 		if count == 0 {

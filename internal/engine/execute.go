@@ -197,6 +197,9 @@ func (r *run) pack(instr *ir.Pack) Value {
 }
 
 func (r *run) extract(from Value, field *ir.Field) Value {
+	if field.Owner.IsCoarse() {
+		return reshape(from.scrambled(), field.Type)
+	}
 	first, count := 0, field.Owner.LeafCount()
 	for _, earlier := range field.Owner.Fields[:field.Index] {
 		first += earlier.Type.LeafCount()

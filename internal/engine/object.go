@@ -177,6 +177,9 @@ func holdsAt(outer *ir.Type, offset int64, inner *ir.Type) bool {
 	if outer.Kind == ir.Array {
 		return holdsAt(outer.Elem, offset, inner)
 	}
+	if outer.Union && outer.IsCoarse() {
+		return true
+	}
 	for _, field := range outer.Fields {
 		inside := offset - field.Offset
 		if inside >= 0 && inside < max(field.Type.Size, 1) && holdsAt(field.Type, inside, inner) {

@@ -42,6 +42,9 @@ func assemble(typ *ir.Type, leaves []Value) Value {
 	if !typ.IsAggregate() {
 		return leaves[0]
 	}
+	if typ.IsCoarse() { // these are the leaves of its fields, and not its own
+		return reshape(Value{parts: &leaves}.scrambled(), typ)
+	}
 	return Value{parts: &leaves}
 }
 

@@ -35,6 +35,7 @@ type Type struct {
 	StandIn bool
 
 	leaves []Leaf
+	parts  int // 0 until it is counted
 }
 
 // Sharing is what a struct type shows about its use by several threads.
@@ -83,6 +84,9 @@ func (t *Type) IsAggregate() bool { return t.Kind == Struct || t.Kind == Array }
 
 // HasPointers reports whether a value of the type, or an entry of a map or channel, can lead to memory.
 func (t *Type) HasPointers() bool {
+	if t.IsCoarse() {
+		return t.pointerLeaf() != nil
+	}
 	if t.Kind == Pointer {
 		return true
 	}
@@ -124,6 +128,9 @@ func (t *Type) Leaves() []Leaf {
 }
 
 func (t *Type) collectLeaves() []Leaf {
+	if t.IsCoarse() {
+		return t.coarseLeaves()
+	}
 	leaves := []Leaf{}
 	if t.Kind == Array {
 		for _, leaf := range t.Elem.Leaves() {

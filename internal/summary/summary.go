@@ -166,6 +166,9 @@ func (s *Summarizer) Of(f *ir.Function) *Summary {
 		s.lowest = min(s.lowest, known.depth)
 		return known.summary
 	}
+	if usesCoarseValues(f) {
+		return nil
+	}
 	e := &entry{function: f, summary: &Summary{}, depth: len(s.open)}
 	s.entries[f], s.open = e, append(s.open, e)
 	outer := s.lowest
@@ -182,6 +185,18 @@ func (s *Summarizer) Of(f *ir.Function) *Summary {
 	}
 	s.lowest = min(s.lowest, outer)
 	return e.summary
+}
+
+// usesCoarseValues reports whether a function handles a value with too many parts to give each pointer a path.
+func usesCoarseValues(f *ir.Function) (uses bool) {
+	uses = slices.ContainsFunc(f.Params, func(param *ir.Reg) bool { return param.Typ.IsCoarse() })
+	for _, block := range f.Blocks {
+		for _, instr := range block.Instrs {
+			uses = uses || instr.Head().Dst != nil && instr.Head().Dst.Typ.IsCoarse()
+			instr.Operands(func(operand *ir.Operand) { uses = uses || *operand != nil && (*operand).Type().IsCoarse() })
+		}
+	}
+	return uses
 }
 
 // iterate analyses a recursive group again until it is stable.

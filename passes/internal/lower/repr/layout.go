@@ -248,14 +248,4 @@ func (w *World) alignment(typ *ir.Type) int64 {
 func roundUp(size, alignment int64) int64 { return (size + alignment - 1) / alignment * alignment }
 
 // HasPointers reports whether a value of the type can lead to memory.
-func HasPointers(typ *ir.Type) bool {
-	if typ.Kind == ir.Array {
-		return HasPointers(typ.Elem)
-	}
-	for _, field := range typ.Fields {
-		if HasPointers(field.Type) {
-			return true
-		}
-	}
-	return typ.Kind == ir.Pointer
-}
+func HasPointers(typ *ir.Type) bool { return typ.HasPointers() }
