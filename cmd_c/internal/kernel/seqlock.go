@@ -21,6 +21,7 @@ func beginsReading(mode ir.LockMode) lower.Effect {
 		c.Finally(func() {
 			for _, block := range function.Blocks {
 				if at := slices.Index(block.Instrs, ir.Instr(&lock)); at >= 0 {
+					section.first, section.dominators = block, ir.Dominators(function)
 					section.exposeWrites(block, at+1)
 				}
 			}
@@ -30,8 +31,10 @@ func beginsReading(mode ir.LockMode) lower.Effect {
 
 type readSection struct {
 	*lower.Unit
-	lock *ir.Lock
-	seen map[*ir.Block]bool
+	lock       *ir.Lock
+	first      *ir.Block
+	dominators *ir.DomTree
+	seen       map[*ir.Block]bool
 }
 
 // exposeWrites walks from an instruction to the end of the section.
@@ -42,8 +45,9 @@ func (s readSection) exposeWrites(block *ir.Block, from int) {
 			if i > 0 && isRetry(block.Instrs[i-1]) {
 				return
 			}
-		case *ir.Return:
-			s.Gap(s.lock.Pos, "heddle does not check what is written in a seqlock's read section that ends in another function")
+		case *ir.Return: // what the caller goes on to do is not thrown away
+			block.Instrs = slices.Insert(block.Instrs, i, s.unlock(instr.Pos))
+			return
 		case *ir.Call:
 			if callee := instr.Static(); callee == nil || mayWrite(callee, map[*ir.Function]bool{}) {
 				s.Gap(instr.Pos, "heddle does not check what a call writes in a seqlock's read section")
@@ -52,18 +56,25 @@ func (s readSection) exposeWrites(block *ir.Block, from int) {
 			if write := s.writeOf(instr); write != nil {
 				write.Pos = instr.Head().Pos
 				again := *s.lock
-				outside := []ir.Instr{&ir.Unlock{Header: write.Header, Addr: again.Addr, Mode: again.Mode}, write, &again}
+				outside := []ir.Instr{s.unlock(write.Pos), write, &again}
 				block.Instrs = slices.Insert(block.Instrs, i, outside...)
 				i += len(outside)
 			}
 		}
 	}
 	for _, next := range block.Succs {
-		if !s.seen[next] {
+		if next == s.first || !s.dominators.Dominates(s.first, next) { // a jump out of the section ends it
+			last := len(block.Instrs) - 1
+			block.Instrs = slices.Insert(block.Instrs, last, s.unlock(s.lock.Pos))
+		} else if !s.seen[next] {
 			s.seen[next] = true
 			s.exposeWrites(next, 0)
 		}
 	}
+}
+
+func (s readSection) unlock(pos ir.Pos) ir.Instr {
+	return &ir.Unlock{Header: ir.Header{Pos: pos}, Addr: s.lock.Addr, Mode: s.lock.Mode}
 }
 
 // isRetry recognises the use of the lock with which the model of a retry begins.

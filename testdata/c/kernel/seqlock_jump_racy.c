@@ -1,0 +1,19 @@
+// A reader jumps out of its section, to a plain count.
+// flags: -kernel
+#include "include/kernel.h"
+
+static struct clock { seqlock_t lock; int stopped; } clocks[2];
+static atomic_t looks;
+
+void look(int which) {
+  if (which) {
+    struct clock *clock = &clocks[which & 1];
+    unsigned start = read_seqbegin(&clock->lock);
+    if (clock->stopped)
+      goto done;
+    read_seqretry(&clock->lock, start);
+  }
+done:
+  looks.counter++; // race
+}
+EXPORT_SYMBOL(look);
