@@ -123,7 +123,10 @@ func (m *Machine) candidates(o *object, typ *ir.Type, key Value) iter.Seq[int64]
 				return
 			}
 		}
-		for n := int64(0); n < end && yield(n); n++ {
+		for n := range end {
+			if !yield(n) {
+				return
+			}
 		}
 	}
 }
