@@ -46,6 +46,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	}
 	end := progress.Phase("engine")
 	graph := order.Build(ctx, engine.Analyse(ctx, program, engine.Options{Assertions: values}))
+	graph.Result.Gaps = append(graph.Result.Gaps, wildAccesses(graph)...)
 	end()
 	level, x := options.Level, newExploration(ctx, graph, options)
 	if level == report.Confirmed && options.Explore {

@@ -117,7 +117,7 @@ func integerResult(op ir.Op, x, y domain.Interval, typ *ir.Type) domain.Interval
 // stays within the same objects.
 func addressArithmetic(op ir.Op, x, y Value, typ *ir.Type) Value {
 	result := number(limits(typ))
-	if op == ir.Sub && x.Int.IsEmpty() && y.Int.IsEmpty() || op == ir.Div || op == ir.Rem {
+	if op == ir.Sub && x.Int.IsEmpty() && y.Int.IsEmpty() || op == ir.Rem { // a quotient may be multiplied back: (p + 15) / 16 * 16
 		return result
 	}
 	by, isConstant := y.constant()

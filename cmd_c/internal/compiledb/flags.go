@@ -34,7 +34,7 @@ var (
 		`keep-system|rewrite-|minimize-|report-bug).*)$`)
 	// A value has no slash, so that it names no file elsewhere.
 	passedFlag = regexp.MustCompile(`^-(std=[\w:]+|ansi|pthreads?|nostd(lib)?inc|nostartfiles|undef|trigraphs|O\w*|[fm][\w+.-]+(=[\w+,.:=-]*)?)$`)
-	unsafeFlag = regexp.MustCompile(`^-[fm].*(plugin|module|offload|preprocessed|self-test|[-=](file|dir|path|output|log|dump|report|cache)\b)`)
+	unsafeFlag = regexp.MustCompile(`^-f(target-)?(help|version)|^-[fm].*(plugin|module|offload|preprocessed|self-test|[-=](file|dir|path|output|log|dump|report|cache)\b)`)
 
 	microsoftCompiler = regexp.MustCompile(`(?i)(^|[/\\-])cl(\.exe)?$`)
 	crossCompiler     = regexp.MustCompile(`^(\w+(?:-[\w.]+){1,3}?)-(?:gcc|cc|clang)(?:-[\d.]+)?(?:\.exe)?$`)

@@ -82,6 +82,8 @@ func (t *Type) Size() int64 {
 // Align returns the alignment in bytes.
 func (t *Type) Align() int64 {
 	switch {
+	case t.Qualifiers&Atomic != 0 && slices.Contains([]int64{2, 4, 8, 16}, t.Size()): // so that one instruction can access it
+		return max(t.Size(), t.Unqualified().Align())
 	case t.align > 0:
 		return t.align
 	case t.Kind == Array:

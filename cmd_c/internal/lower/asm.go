@@ -92,8 +92,8 @@ func (b *body) asm(s *tree.Asm) {
 		return
 	}
 	tied := map[int]ir.Operand{}
-	for _, input := range s.Inputs {
-		value := b.asmInput(a, input)
+	for i, input := range s.Inputs {
+		value := b.asmInput(a, input, a.storesTo(len(s.Outputs)+i))
 		if output, err := strconv.Atoi(input.Constraint); err == nil {
 			tied[output] = value
 		}
@@ -116,14 +116,14 @@ func (b *body) asm(s *tree.Asm) {
 	}
 }
 
-func (b *body) asmInput(a *assembly, input tree.AsmOperand) ir.Operand {
+func (b *body) asmInput(a *assembly, input tree.AsmOperand, isDestination bool) ir.Operand {
 	if inMemory(input) || !input.X.Type().IsScalar() {
 		p := b.place(input.X)
 		b.touchOperand(p, ir.Touch{Order: a.order})
 		if p.typ != nil && p.typ.Kind == ir.Pointer && !a.isPerCPU() {
 			b.asmPointer(a, b.Load(p.typ, p.addr, ir.Hidden))
 		}
-		if a.mayWriteAnywhere() {
+		if isDestination || a.mayWriteAnywhere() {
 			b.touchOperand(p, ir.Touch{Order: a.order, Write: true, Clobber: true, Guess: true})
 		}
 		return nil
@@ -143,8 +143,15 @@ func (b *body) asmPointer(a *assembly, value ir.Operand) {
 	if a.mayPassOn(value.Type(), b.Word.Size) { // an output is a pointer from unseen code, which must be able to equal this one
 		b.Store(b.Unknown(b.Opaque, ir.Unseen), value, ir.Hidden)
 	}
+	if _, isConstant := value.(*ir.Const); !isConstant && value.Type().Kind == ir.Int && value.Type().Size == b.Word.Size && b.isHosted() && a.dereferences() {
+		b.Emit(&ir.Touch{Addr: value, Extent: ir.Reachable, Order: a.order, Write: true, Clobber: true, Guess: true}) // if it holds an address
+	}
+	extent := ir.Rest
+	if b.isHosted() && a.strays() {
+		extent = ir.Reachable
+	}
 	if _, isCode := value.(*ir.FuncValue); value.Type().Kind == ir.Pointer && !isCode && a.mayWriteAnywhere() {
-		b.Emit(&ir.Touch{Addr: value, Extent: ir.Rest, Order: a.order, Write: true, Clobber: true, Guess: true})
+		b.Emit(&ir.Touch{Addr: value, Extent: extent, Order: a.order, Write: true, Clobber: true, Guess: true})
 	}
 }
 

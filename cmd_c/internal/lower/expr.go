@@ -17,15 +17,15 @@ func (b *body) value(expr tree.Expr) ir.Operand {
 		}
 		return b.staticValue(x)
 	case *tree.AddressOf:
-		if ref, ok := x.X.(*tree.Ref); ok && b.mayBeAbsent(ref.Symbol) {
+		if ref, ok := enclosing(x.X).(*tree.Ref); ok && b.mayBeAbsent(ref.Symbol) {
 			return b.Choose(b.Type(x.Type()), b.Unknown(ir.Bool, ir.Unseen),
-				func() ir.Operand { return b.address(ref) }, func() ir.Operand { return ir.Zero(b.Opaque) })
+				func() ir.Operand { return b.address(x.X) }, func() ir.Operand { return ir.Zero(b.Opaque) })
 		}
 		return b.address(x.X)
 	case *tree.Offset:
 		base, index := b.value(x.X), b.value(x.Index)
 		b.Pos = x.Pos()
-		return b.Value(b.Type(x.Type()), &ir.IndexAddr{X: base, Index: index, Stride: x.Stride, Len: x.Len})
+		return b.Value(b.Type(x.Type()), &ir.IndexAddr{X: base, Index: index, Stride: x.Stride, Len: b.boundOf(x)})
 	case *tree.Binary:
 		return b.Convert(b.binary(x), b.Type(x.Type()))
 	case *tree.Logical, *tree.Not:
@@ -58,6 +58,27 @@ func (b *body) value(expr tree.Expr) ir.Operand {
 		return nil
 	}
 	return b.load(p)
+}
+
+// enclosing returns the outermost object that starts where a member does.
+func enclosing(x tree.Expr) tree.Expr {
+	if member, ok := x.(*tree.Member); ok && member.Member.Offset == 0 {
+		return enclosing(member.X)
+	}
+	return x
+}
+
+// boundOf returns the length that an index stays within, or 0 if the array may run past the end of its struct.
+func (b *body) boundOf(x *tree.Offset) int64 {
+	if address, ok := x.X.(*tree.AddressOf); ok {
+		if member, ok := address.X.(*tree.Member); ok {
+			_, throughPointer := member.X.(*tree.Deref)
+			if record := member.X.Type().Record; throughPointer && b.Tree.Extended[record.Name] && member.Member == record.Members[len(record.Members)-1] {
+				return 0
+			}
+		}
+	}
+	return x.Len
 }
 
 func (b *body) sequence(x *tree.Sequence) ir.Operand {

@@ -3,6 +3,7 @@ package lower
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/tree"
@@ -24,10 +25,11 @@ var (
 	asmLeader  = regexp.MustCompile(`^(\s*([\w.%=$]+:|(?i:lock|rep\w*)\b))*\s*`)
 	// asmName matches a name in operands. Its group is empty for a register, a number or an operand of the template.
 	asmName = regexp.MustCompile(`%+\w*\[\w+\]|[%#@.\d]+\w*|([A-Za-z_]\w*)`)
-	// asmAddress matches (%0), (%%rdi), [%0] and [x0].
-	asmAddress = regexp.MustCompile(`\(\s*,?\s*%|(^|[^%\w])\[`)
+	// asmAddress matches (%0), (%%rdi), [%0], [x0], and %a0, which prints an operand as an address.
+	asmAddress = regexp.MustCompile(`\(\s*,?\s*%|(^|[^%\w])\[|(^|[^%])%a[\d[]`)
 
 	stringMnemonic = regexp.MustCompile(`^(stos|lods|scas|movs|cmps|ins|outs)[bwlq]?$`)
+	storeMnemonic  = regexp.MustCompile(`^(v?mov|inc|dec|add|adc|sub|sbb|and|or|xor|not|neg|s[ah][lr]|ro[lr]|bt[src]|xchg|xadd|cmpxchg|set|pop|fi?st|fnst|st[rw])`)
 	jumpMnemonic   = regexp.MustCompile(`^(j[a-z]+|loop\w*|[ct]bn?z|b(\.?(eq|ne|lt|le|gt|ge|hi|lo|cc|cs|mi|pl|dnz)z?)?[+-]?)$`)
 	callMnemonic   = regexp.MustCompile(`^(call[lq]?|bl[rx]?|jalr?|syscall|sysenter|svc|swi|ecall|sc|ret[lq]?)$`)
 )
@@ -56,6 +58,21 @@ func (a *assembly) dereferences() bool {
 	})
 }
 
+// strays reports whether the code may go before an address that it is given, or through one that it has loaded.
+func (a *assembly) strays() bool {
+	return a.dereferences() && (len(a.lines) > 1 || strings.Contains(a.Template, "-"))
+}
+
+// storesTo reports whether an operand is the last of an x86 instruction, and so its destination, whatever its constraint says.
+//
+//	asm volatile("incl %0" : : "m"(x));
+func (a *assembly) storesTo(operand int) bool {
+	return slices.ContainsFunc(a.lines, func(l asmLine) bool {
+		last := l.operands[strings.LastIndexByte(l.operands, '%')+1:]
+		return storeMnemonic.MatchString(l.mnemonic) && strings.TrimLeft(last, "bwkq") == strconv.Itoa(operand)
+	})
+}
+
 func (a *assembly) jumps() bool {
 	return slices.ContainsFunc(a.lines, func(l asmLine) bool { return jumpMnemonic.MatchString(l.mnemonic) })
 }
@@ -68,9 +85,11 @@ func (e *Emitter) skipHidden(a *assembly) {
 	}
 }
 
+// isHosted is false in an environment whose own assembly, such as a kernel's call of its helpers, is trusted.
+func (u *Unit) isHosted() bool { return u.dialect.Supplies == nil }
+
 func (u *Unit) hiddenIn(a *assembly) string {
-	// An environment's own assembly, such as a kernel's call of its helpers, is part of what is trusted of it.
-	hosted := u.dialect.Supplies == nil
+	hosted := u.isHosted()
 	for _, line := range a.lines {
 		section, _, _ := strings.Cut(line.operands, ",")
 		switch {

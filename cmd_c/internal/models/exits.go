@@ -80,7 +80,9 @@ func WithAttribute(program *tree.Program, attribute string) []*tree.Symbol {
 		}
 	}
 	priority := func(symbol *tree.Symbol) int64 { return cmp.Or(symbol.Attributes[attribute].Value, math.MaxInt32) }
-	slices.SortStableFunc(found, func(a, b *tree.Symbol) int { return cmp.Compare(priority(a), priority(b)) })
+	slices.SortStableFunc(found, func(a, b *tree.Symbol) int {
+		return cmp.Or(cmp.Compare(priority(a), priority(b)), cmp.Compare(a.Pos, b.Pos))
+	})
 	return found
 }
 

@@ -12,7 +12,8 @@ import (
 const maxObjectSize = 1 << 48
 
 func (c *checker) typeName(n *cc.TypeName) *ctypes.Type {
-	return c.abstractDeclarator(c.specifierQualifiers(n.SpecifierQualifierList).typ, n.AbstractDeclarator)
+	base := c.specifierQualifiers(n.SpecifierQualifierList).typ
+	return c.abstractDeclarator(c.resized(base, c.attributes(c.file.TypeAttributes(n))), n.AbstractDeclarator)
 }
 
 // declarator returns the type of the declared name. It emits the statements that compute array lengths.

@@ -35,6 +35,9 @@ func (c *checker) declaration(n *cc.Declaration) {
 		for list := n.InitDeclaratorList; list != nil; list = list.InitDeclaratorList {
 			d := c.declared(s, n.InitDeclaratorList.InitDeclarator.Declarator, list.InitDeclarator.Declarator)
 			d.init = list.InitDeclarator.Initializer
+			if label := list.InitDeclarator.Asm; label != nil && c.function != nil && s.static {
+				c.emit(&tree.Unsupported{Gap: tree.Unmodelled(d.name.Pos, "the asm label of a local variable")})
+			}
 			c.declare(d)
 		}
 	}

@@ -246,7 +246,10 @@ func (c *checker) measure(pos ir.Pos, n *cc.UnaryExpression) tree.Expr {
 		if n.TypeName != nil {
 			typ = c.typeName(n.TypeName)
 		} else {
-			typ = c.expr(n.UnaryExpression).Type()
+			x := c.expr(n.UnaryExpression)
+			if typ = x.Type(); typ.IsVariable() {
+				c.emit(&tree.Evaluate{X: c.decay(x)})
+			}
 		}
 	})
 	if n.Case == cc.UnaryExpressionAlignofExpr || n.Case == cc.UnaryExpressionAlignofType {

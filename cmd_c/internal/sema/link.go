@@ -23,6 +23,7 @@ type linker struct {
 	*tree.Program
 	definitions map[*tree.Symbol]*definition
 	bounds      map[*ctypes.Bound]*tree.Symbol // the variables that hold array lengths
+	vectors     map[string]*ctypes.Record      // by their size and lanes
 	unchecked   []*tree.Symbol
 	written     map[string]bool // the names of the functions that have a body
 	doubts      map[*tree.Symbol][]ir.Gap

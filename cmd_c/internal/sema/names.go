@@ -143,6 +143,11 @@ func (l *linker) bindAliases() {
 		}
 		symbol.Alias, symbol.Defined, symbol.Init = chosen.alias, false, nil
 		l.use(chosen.alias)
+		for _, role := range []string{"constructor", "destructor"} {
+			if symbol.Has(role) {
+				l.Gaps = append(l.Gaps, tree.Unmodelled(chosen.pos, "an alias that is a "+role))
+			}
+		}
 		// An alias keeps the unit's own definition, even if the linker replaces that.
 		if target := l.definitions[chosen.alias]; !chosen.reference && target != nil && target.unit != chosen.unit {
 			l.doubt(symbol, chosen.pos, "an alias of "+chosen.alias.Name+", which another file replaces")

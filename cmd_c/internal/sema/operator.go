@@ -60,6 +60,9 @@ func (c *checker) arithmetic(pos ir.Pos, op ir.Op, x, y tree.Expr) tree.Expr {
 // sum checks + and -, which also apply to pointers.
 func (c *checker) sum(pos ir.Pos, op ir.Op, x, y tree.Expr) tree.Expr {
 	left, right := x.Type().Kind, y.Type().Kind
+	if left == ctypes.Integer && right == ctypes.Integer {
+		c.noteExtended(x, y)
+	}
 	switch {
 	case left == ctypes.Pointer && right == ctypes.Pointer && op == ir.Sub:
 		bytes := c.arithmetic(pos, ir.Sub, c.convert(x, c.ABI.SizeT), c.convert(y, c.ABI.SizeT))
@@ -76,6 +79,17 @@ func (c *checker) sum(pos ir.Pos, op ir.Op, x, y tree.Expr) tree.Expr {
 		return c.offset(pos, y, x)
 	}
 	return c.arithmetic(pos, op, x, y)
+}
+
+// noteExtended notes a struct whose size is added to, so that its last array may be longer than it says.
+//
+//	struct message { int length; char text[4]; } *m = malloc(sizeof *m + extra);
+func (c *checker) noteExtended(terms ...tree.Expr) {
+	for _, term := range terms {
+		if size, ok := term.(*tree.Int); ok && size.SizeOf != nil && size.SizeOf.Kind == ctypes.Struct {
+			put(&c.Extended, size.SizeOf.Record.Name, true)
+		}
+	}
 }
 
 func (c *checker) offset(pos ir.Pos, base, index tree.Expr) tree.Expr {

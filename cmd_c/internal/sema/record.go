@@ -1,6 +1,7 @@
 package sema
 
 import (
+	"cmp"
 	"math/bits"
 
 	"modernc.org/cc/v4"
@@ -71,16 +72,16 @@ func (c *checker) members(n *cc.StructDeclaration) []*ctypes.Member {
 	}
 	var members []*ctypes.Member
 	for list := n.StructDeclaratorList; list != nil; list = list.StructDeclaratorList {
-		members = append(members, c.member(s, list.StructDeclarator))
+		members = append(members, c.member(s, n.StructDeclaratorList.StructDeclarator, list.StructDeclarator))
 	}
 	return members
 }
 
-func (c *checker) member(s *specifiers, n *cc.StructDeclarator) *ctypes.Member {
+func (c *checker) member(s *specifiers, first, n *cc.StructDeclarator) *ctypes.Member {
 	member := &ctypes.Member{Type: s.typ, Align: s.align}
 	if n.Declarator != nil {
 		name := n.Declarator.NameTok()
-		attrs := c.declaratorAttributes(name, name)
+		attrs := c.declaratorAttributes(cmp.Or(first.Declarator, n.Declarator).NameTok(), name)
 		member.Type = c.resized(c.declarator(s.typ, n.Declarator), attrs)
 		member.Name, member.Pos = c.token(name).Text, int32(c.pos(name))
 		member.Packed, member.Align = attrs.has("packed"), max(s.align, attrs["aligned"].Value)

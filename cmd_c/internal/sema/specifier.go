@@ -1,6 +1,7 @@
 package sema
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -223,10 +224,13 @@ func (c *checker) resized(typ *ctypes.Type, attrs attributes) *ctypes.Type {
 		typ = c.ABI.IntegerOfSize(size, typ.Unsigned).Qualified(typ.Qualifiers)
 	}
 	if size := attrs["vector_size"].Value; size > 0 && typ.IsArithmetic() {
-		vector := &ctypes.Record{Name: "a vector"}
-		lanes := ctypes.ArrayOf(typ, size/typ.Size())
-		vector.Define([]*ctypes.Member{{Name: "lanes", Type: lanes}}, ctypes.Packing{Align: size})
-		typ = &ctypes.Type{Kind: ctypes.Struct, Record: vector}
+		name := fmt.Sprintf("a vector of %d bytes of %s", size, typ)
+		if c.vectors[name] == nil {
+			vector := &ctypes.Record{Name: "a vector"}
+			vector.Define([]*ctypes.Member{{Name: "lanes", Type: ctypes.ArrayOf(typ.Unqualified(), size/typ.Size())}}, ctypes.Packing{Align: size})
+			put(&c.vectors, name, vector)
+		}
+		typ = &ctypes.Type{Kind: ctypes.Struct, Record: c.vectors[name]}
 	}
 	return typ
 }

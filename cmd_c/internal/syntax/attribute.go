@@ -6,6 +6,7 @@ import (
 
 	"modernc.org/cc/v4"
 
+	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -152,10 +153,29 @@ func (f *File) LeadingAttributes(name cc.Token) []*Attribute {
 	for i := f.index(name); i > 0; i-- {
 		found = append(found, f.attributes[i]...)
 		switch f.tokens[i-1].Text {
-		case ",", ";", "{", "}":
+		case ",", ";", "{":
 			return found
+		case "}":
+			if i = f.opening(i-1) + 1; !f.opensRecord(i - 1) {
+				return found
+			}
 		case ")":
 			i = f.opening(i-1) + 1
+		}
+	}
+	return found
+}
+
+func (f *File) opensRecord(brace int) bool {
+	return slices.ContainsFunc(f.tokens[max(brace-2, 0):brace], func(token Token) bool { return slices.Contains(introducesTag, token.Text) })
+}
+
+// TypeAttributes returns the attributes among the words that start a type name.
+func (f *File) TypeAttributes(n *cc.TypeName) []*Attribute {
+	var found []*Attribute
+	for i := f.indexAt(n.Position().Offset); i < len(f.tokens); i++ {
+		if found = append(found, f.attributes[i]...); f.tokens[i].Kind != source.Word {
+			break
 		}
 	}
 	return found

@@ -21,9 +21,10 @@ type Program struct {
 	Typedefs map[string]*ctypes.Type // the first at file scope of each name
 	Records  map[string]*ctypes.Type // the first definition of each name, such as "struct node"
 
-	Placed   []*Symbol // those that are defined in a named section, in any scope
-	Assembly []*Asm    // at file scope
-	Gaps     []ir.Gap  // what is not modelled, and belongs to no one function
+	Extended map[string]bool // the names of the records that may be allocated with more room at the end
+	Placed   []*Symbol       // those that are defined in a named section, in any scope
+	Assembly []*Asm          // at file scope
+	Gaps     []ir.Gap        // what is not modelled, and belongs to no one function
 
 	Wraps        bool // some unit defines signed overflow
 	ThreadLocals bool // some variable, in any scope, is PerThread

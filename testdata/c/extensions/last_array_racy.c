@@ -1,0 +1,20 @@
+// A struct that is allocated longer has a longer last array.
+#include <pthread.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+static struct message { int length; char text[4]; } *message;
+
+static void *work(void *unused) {
+  for (int i = 0; i < 12; i++)
+    message->text[i] = 1; // race
+  return unused;
+}
+
+int main(void) {
+  pthread_t thread;
+  message = malloc(sizeof *message + 8);
+  pthread_create(&thread, NULL, work, NULL);
+  ((char *)message)[15] = 2; // race
+  pthread_join(thread, NULL);
+}
