@@ -208,7 +208,7 @@ func (r *run) extract(from Value, field *ir.Field) Value {
 }
 
 // mayTrap notes that the current instruction may fail at run time. Unless something
-// can recover, that ends the program and leads nowhere.
+// can recover, that ends the program, and only a small program's handlers are followed on the way.
 func (r *run) mayTrap() {
 	if r.isCatching() && (!r.large || !r.trapped) {
 		r.trapped = true
@@ -221,7 +221,8 @@ func (r *run) mayTrap() {
 }
 
 func (r *run) isCatching() bool {
-	return r.frame.catching || r.frame.Function.Recovers && r.step.block != nil && r.step.block.Unwind != nil
+	handles := r.frame.Function.Recovers || r.thorough && r.Program.TrapsUnwind && r.frame.Function.Pos != ir.NoPos
+	return r.frame.catching || handles && r.step.block != nil && r.step.block.Unwind != nil
 }
 
 func (r *run) unwind() {

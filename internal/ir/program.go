@@ -36,6 +36,8 @@ type Program struct {
 	Focus func() *Function
 	// Model is the language's memory model, if that is checked by default beside the processors'.
 	Model *memmodel.Model
+	// TrapsUnwind means that a run-time error runs the handlers, even if none of them recovers.
+	TrapsUnwind bool
 	// Ignored, if set, reports whether the user has silenced a check at any of the places.
 	// Asking counts as a use of the directive, so ask only about what would be a finding.
 	Ignored func(check string, places []Pos) bool
@@ -119,6 +121,8 @@ type Tag struct {
 	Code    *Function            // a function value's code
 	Methods map[string]*Function // each takes the untagged pointer as its first parameter
 	Partial bool                 // the type may have methods that Methods lacks
+	// Uncomparable marks a type whose values panic if they are compared or hashed.
+	Uncomparable bool
 	// StandIn marks a type that a summary could not name, such as map[string]any.
 	StandIn bool
 }

@@ -33,22 +33,23 @@ type Result struct {
 
 type checker struct {
 	*engine.Result
-	graph       *order.Graph
-	ctx         context.Context
-	polls       int
-	level       report.Level
-	byObject    map[*engine.Object][]*record
-	locations   map[locationKey]*location
-	ordered     []*location
-	regions     map[*engine.Object]bool
-	code        *code // of a library
-	names       map[domain.Lockset][]string
-	causes      map[cause]*location
-	gaps        []ir.Gap
-	skipped     []*engine.Access // to all that is reachable
-	hasClients  bool             // it is a library
-	pairs       int
-	provingWork int
+	graph         *order.Graph
+	ctx           context.Context
+	polls         int
+	level         report.Level
+	byObject      map[*engine.Object][]*record
+	locations     map[locationKey]*location
+	ordered       []*location
+	regions       map[*engine.Object]bool
+	code          *code  // of a library
+	behindGlobals []bool // see [checker.reliedOn]
+	names         map[domain.Lockset][]string
+	causes        map[cause]*location
+	gaps          []ir.Gap
+	skipped       []*engine.Access // to all that is reachable
+	hasClients    bool             // it is a library
+	pairs         int
+	provingWork   int
 }
 
 // maxWork bounds the pairs of accesses that are compared, and the steps spent on likely ones.

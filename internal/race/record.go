@@ -265,7 +265,8 @@ func (k *collector) newRecord(at placed, pointer engine.Value, a domain.Address)
 	if a.Recent && o.Scope.IsCounted() {
 		r.scope = o.Scope
 	}
-	r.guards = k.Guards(at.locks, pointer, a, r.span)
+	locks := k.reliedOn(at.locks, o)
+	r.guards = k.Guards(locks, pointer, a, r.span)
 	if form, ok := pointer.Form(); ok && form.Root.Object == o && form.Index != nil && r.span.Offset == a.Offset {
 		if dispenser, drawn := k.graph.DispenserOf(form.Index); drawn {
 			r.dispenser = &dispenser
@@ -284,7 +285,7 @@ func (k *collector) newRecord(at placed, pointer engine.Value, a domain.Address)
 	if slot, owned := pointer.Slot(); owned {
 		array := slot.Addrs[0]
 		r.region = &region{array: k.Objects[array.Object], span: domain.Span{Offset: array.Offset, Size: 1}}
-		r.region.guards = k.Guards(at.locks, slot, array, r.region.span)
+		r.region.guards = k.Guards(locks, slot, array, r.region.span)
 	}
 	k.byObject[o] = append(k.byObject[o], r)
 	return r

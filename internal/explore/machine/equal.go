@@ -62,6 +62,8 @@ func (m *Machine) comparable(typ *ir.Type, x, y Value) Value {
 	case x.kind == opaque || y.kind == opaque:
 		return unknown
 	case x.tag != y.tag || tag == nil || tag.Elem == nil:
+	case tag.Uncomparable:
+		return boolean(false)
 	case m.isBox(x) && m.isBox(y):
 		return m.comparable(tag.Elem, m.unbox(x, tag.Elem), m.unbox(y, tag.Elem))
 	}

@@ -163,7 +163,7 @@ func (l *linker) Portable(tag *ir.Tag) bool {
 func (l *linker) Exposure(global *ir.Global) summary.Exposure {
 	path, name := splitKey(l.unit.GlobalKey(global))
 	switch {
-	case !l.isStandard(path):
+	case !l.IsStandard(path):
 		return summary.Followed
 	case !token.IsExported(name) || global.Typ.Name == "error" || strings.Contains(path, "internal/"):
 		return summary.Trusted
@@ -171,8 +171,8 @@ func (l *linker) Exposure(global *ir.Global) summary.Exposure {
 	return summary.Shallow
 }
 
-// isStandard reports whether a package is of the standard library, to which a driver gives no module.
-func (l *linker) isStandard(path string) bool {
+// IsStandard implements [lower.Importer]. A driver gives the standard library no module.
+func (l *linker) IsStandard(path string) bool {
 	return looksStandard(path) && !slices.Contains(l.lookalikes, path)
 }
 

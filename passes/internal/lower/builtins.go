@@ -85,7 +85,7 @@ func (b *body) unsafeBuiltin(name string, result *ir.Type, args []ir.Operand) ir
 	case "SliceData":
 		return b.Part(args[0], repr.SlicePtr)
 	case "String":
-		b.Emit(&ir.Touch{Addr: args[0], Size: b.As(b.Int, args[1]), Guess: true})
+		b.aliasText(args[0], b.As(b.Int, args[1]))
 		return b.Unknown(result)
 	case "StringData":
 		return b.NewFilledArray(result, b.length(args[0]))

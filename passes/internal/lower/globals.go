@@ -75,3 +75,36 @@ func setByLinker(doc *ast.CommentGroup) bool {
 	}
 	return false
 }
+
+// findLinked finds the strings that only the linker's -X flag can change. An execution takes the source's value.
+//
+//	var version = "dev"
+func findLinked(pkg *ssa.Package, sources []*ssa.Function) map[*ssa.Global]bool {
+	linked := map[*ssa.Global]bool{}
+	for _, member := range pkg.Members {
+		if global, ok := member.(*ssa.Global); ok && types.Identical(global.Type(), types.NewPointer(types.Typ[types.String])) {
+			linked[global] = true
+		}
+	}
+	var operands []*ssa.Value
+	init := pkg.Func("init")
+	for work := append([]*ssa.Function{init}, sources...); len(work) > 0 && len(linked) > 0; work = work[1:] {
+		work = append(work, work[0].AnonFuncs...)
+		for _, block := range work[0].Blocks {
+			for _, instr := range block.Instrs {
+				if store, ok := instr.(*ssa.Store); ok && work[0] == init {
+					if _, constant := store.Val.(*ssa.Const); constant {
+						continue
+					}
+				}
+				operands = instr.Operands(operands[:0])
+				for _, operand := range operands {
+					if global, ok := (*operand).(*ssa.Global); ok && !reads(instr, global) {
+						delete(linked, global)
+					}
+				}
+			}
+		}
+	}
+	return linked
+}

@@ -47,3 +47,17 @@ func storeText(b repr.Builder, params []ir.Operand) ir.Operand {
 	})
 	return nil
 }
+
+// aliasText reads the bytes that unsafe.String is given, now and at any later time, since
+// a string leads nowhere in the IR. The standard library leaves such bytes alone.
+func (b *body) aliasText(first, length ir.Operand) {
+	read := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
+		b.Emit(&ir.Touch{Addr: params[0], Size: params[1], Guess: true, Verb: "use of the string"})
+		return nil
+	})
+	read(b.Builder, []ir.Operand{first, length})
+	if imports := b.unit.imports; imports == nil || !imports.IsStandard(b.unit.pkg.Pkg.Path()) {
+		reader := b.Helper("unsafe.String", first.Type(), read.Taking(first, length))
+		b.Emit(&ir.Spawn{Target: b.Static(reader, first, length), Assumed: true, Remote: true})
+	}
+}

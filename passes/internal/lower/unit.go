@@ -26,6 +26,8 @@ type Importer interface {
 	// leaves it bodiless. The callee is the generic origin, if there is one, and
 	// the signature is that of the instance. The caller finishes the function.
 	Import(unit *Unit, callee *types.Func, signature *types.Signature, stub *ir.Function)
+	// IsStandard reports whether a package is of the standard library.
+	IsStandard(path string) bool
 }
 
 // A Unit is a lowered package.
@@ -51,6 +53,7 @@ type lowering struct {
 	addresses map[*ssa.Global]*ir.Address
 	byValue   map[*ssa.FreeVar]bool // captured variables that never change
 	nodes     map[*ssa.Defer]*ir.Tag
+	linked    map[*ssa.Global]bool // see [findLinked]
 	tables    []methodTable
 	inspector *inspector
 	tests     []interfaceTest
@@ -84,6 +87,7 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		l.pkg = buildSSA(fset, pkg, files, info)
 		l.declareGlobals(files, info)
 		sources := l.declareFunctions(files, info)
+		l.linked = findLinked(l.pkg, sources)
 		l.enter(sources)
 		l.drain()
 	})
@@ -106,7 +110,7 @@ func newUnit(fset *token.FileSet, pkg *types.Package, sizes types.Sizes) *Unit {
 		return ir.Position{File: position.Filename, Line: position.Line, Column: position.Column}
 	}
 	return &Unit{
-		Program:  &ir.Program{ThreadNoun: "goroutine", Locate: locate, Model: memmodel.Go},
+		Program:  &ir.Program{ThreadNoun: "goroutine", Locate: locate, Model: memmodel.Go, TrapsUnwind: true},
 		world:    repr.NewWorld(pkg, sizes),
 		declared: map[*types.Func]*ir.Function{},
 		globals:  map[string]*ir.Global{},

@@ -173,6 +173,8 @@ type Cycle struct { flag bool; outer Outer; more map[string]Cycle }`)
 // importerFunc adapts a function to [lower.Importer].
 type importerFunc func(*lower.Unit, *types.Func, *types.Signature, *ir.Function)
 
+func (importerFunc) IsStandard(string) bool { return false }
+
 func (f importerFunc) Import(unit *lower.Unit, callee *types.Func, signature *types.Signature, stub *ir.Function) {
 	f(unit, callee, signature, stub)
 }

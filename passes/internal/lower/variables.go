@@ -130,7 +130,11 @@ func (b *body) load(instr *ssa.UnOp) ir.Operand {
 	if local, ok := instr.X.(*ssa.Alloc); !ok || local.Heap {
 		b.copyPrimitives(address)
 	}
-	return b.Load(address, accessOrder(instr.X))
+	value := b.Load(address, accessOrder(instr.X))
+	if global, ok := instr.X.(*ssa.Global); ok && b.unit.linked[global] {
+		return b.WhenExecuted("text.linked", b.Text, func(_ repr.Builder, params []ir.Operand) ir.Operand { return params[0] }, value)
+	}
+	return value
 }
 
 // copyPrimitives makes the copy of a mutex, or another type of sync, race with using it. A use

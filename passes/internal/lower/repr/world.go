@@ -93,7 +93,7 @@ func (w *World) Tag(source types.Type) *ir.Tag {
 	if tag := w.tags[typ]; tag != nil {
 		return tag
 	}
-	tag := &ir.Tag{Name: types.TypeString(source, w.qualifier), Elem: typ, Partial: true}
+	tag := &ir.Tag{Name: types.TypeString(source, w.qualifier), Elem: typ, Partial: true, Uncomparable: !types.Comparable(source)}
 	if !IsBoxed(typ) {
 		tag.Elem = typ.Elem
 	}
