@@ -1,12 +1,13 @@
 package randomtest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +21,7 @@ import (
 
 const (
 	libcBatchSize = 250
+	raceReported  = "race seen and reported"
 	// unitMark stands between the programs of a batch, so that they can be told apart after the preprocessor.
 	unitMark = "extern int next_program;"
 )
@@ -52,7 +54,9 @@ func Libc(t *testing.T, lower func(units ...string) (*ir.Program, error)) {
 			}
 		}
 	}
-	t.Log(counts)
+	if t.Log(counts); *programs == 0 && counts[raceReported] == 0 {
+		t.Error("no race was both seen and reported")
+	}
 }
 
 func (p libcProgram) String() string { return strings.ReplaceAll(p.units[0]+p.units[1], "@", "") }
@@ -78,7 +82,7 @@ func (p libcProgram) judge(run nativeRun, result *report.Report, library string)
 	case !run.raced:
 		return "no race seen", false
 	case reportsAccesses(result, library):
-		return "race seen and reported", false
+		return raceReported, false
 	case len(result.Incomplete) > 0:
 		return "race seen, and incomplete", false
 	}
@@ -117,46 +121,31 @@ func reportsAccesses(result *report.Report, library string) bool {
 
 // A libcBatch is many programs in one executable, and their two units as the preprocessor leaves them.
 type libcBatch struct {
-	dir   string
+	batch
 	parts [2][]string // the header, and then a part for each program
 }
 
 func buildLibcBatch(t *testing.T, header string, programs []libcProgram) libcBatch {
 	t.Helper()
-	if _, err := exec.LookPath("gcc"); err != nil {
-		t.Skip(err)
+	if runtime.GOOS != "linux" {
+		t.Skip("the programs are for Linux")
 	}
-	b := libcBatch{dir: t.TempDir()}
-	gcc := func(args ...string) ([]byte, error) {
-		command := exec.CommandContext(t.Context(), "gcc", append([]string{"-w", "-fno-builtin", "-pthread"}, args...)...)
-		command.Dir = b.dir
-		return command.CombinedOutput()
-	}
+	names, files := []string{"a.c", "b.c"}, map[string]string{}
 	var mains strings.Builder
-	for i := range programs {
+	for i, program := range programs {
 		fmt.Fprintf(&mains, "p%d_main,", i)
+		for u, name := range names {
+			files[name] = cmp.Or(files[name], header) + "\n" + unitMark + "\n" + strings.ReplaceAll(program.units[u], "@", fmt.Sprintf("p%d_", i))
+		}
 	}
-	for u, name := range []string{"a.c", "b.c"} {
-		texts := []string{header}
-		for i, program := range programs {
-			texts = append(texts, strings.ReplaceAll(program.units[u], "@", fmt.Sprintf("p%d_", i)))
-		}
-		if u == 0 {
-			texts = append(texts, fmt.Sprintf("int main(int n, char **args) { return (int (*[])(void)){%s}[atoi(args[1])](); }", &mains))
-		}
-		if err := os.WriteFile(filepath.Join(b.dir, name), []byte(strings.Join(texts, "\n"+unitMark+"\n")), 0o600); err != nil {
+	files["a.c"] += fmt.Sprintf("%s\nint main(int n, char **args) { return (int (*[])(void)){%s}[atoi(args[1])](); }\n", unitMark, &mains)
+	b := libcBatch{batch: compile(t, files, []string{"gcc", "-w", "-fno-builtin", "-pthread", "-fsanitize=thread", "-o", "batch", "a.c", "b.c"}, true)}
+	for u, name := range names {
+		out, err := exec.CommandContext(t.Context(), "gcc", "-E", "-P", filepath.Join(filepath.Dir(b.path), name)).Output()
+		if err != nil {
 			t.Fatal(err)
 		}
-		out, err := gcc("-E", "-P", name)
-		if err != nil {
-			t.Skipf("the headers are not those of Linux: %s", out)
-		}
 		b.parts[u] = strings.Split(string(out), unitMark)
-	}
-	if out, err := gcc("-fsanitize=thread", "-o", "batch", "a.c", "b.c"); err != nil && strings.Contains(string(out), "tsan") {
-		t.Skipf("there is no race detector: %s", out)
-	} else if err != nil {
-		t.Fatalf("gcc: %v\n%s", err, out)
 	}
 	return b
 }
@@ -169,8 +158,8 @@ func (b libcBatch) units(index int) [2]string {
 func (b libcBatch) run(t *testing.T, index int) nativeRun {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // a race on a mutex may leave it locked
 	defer cancel()
-	command := exec.CommandContext(ctx, filepath.Join(b.dir, "batch"), strconv.Itoa(index))
-	command.Dir, command.Env = b.dir, []string{"TZ=UTC", "TSAN_OPTIONS=atexit_sleep_ms=0 symbolize=0 halt_on_error=1 check_printf=1"}
+	command := exec.CommandContext(ctx, b.path, strconv.Itoa(index))
+	command.Dir, command.Env = filepath.Dir(b.path), []string{"TZ=UTC", "TSAN_OPTIONS=atexit_sleep_ms=0 symbolize=0 halt_on_error=1 check_printf=1"}
 	out, err := command.CombinedOutput()
 	if strings.Contains(string(out), "FATAL: ThreadSanitizer") {
 		t.Skipf("the race detector does not work here: %s", out)
