@@ -28,7 +28,7 @@ static sem_t @routed, @turn;
 static sigset_t @signals;
 static pthread_t @first;
 static int @ends[2];
-static void *@thread(void *given) {
+static void *@second(void *given) {
 	char *p = @route_1(given);
 	assert(p == given);
 	sem_post(&@routed);
@@ -46,7 +46,7 @@ int @main(void) {
 	%[3]s
 	char *p = @route_0(a->text);
 	pthread_t thread;
-	pthread_create(&thread, 0, @thread, %[2]s->text);
+	pthread_create(&thread, 0, @second, %[2]s->text);
 	sem_wait(&@routed);
 	%[6]s
 	@access_0(p);

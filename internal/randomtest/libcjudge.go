@@ -93,14 +93,21 @@ func (p libcProgram) judge(run nativeRun, result *report.Report, library string)
 	return "a missed race:\n" + text.String() + run.output, true
 }
 
-var ownFunction = regexp.MustCompile(`\bp\d+_\w+\(`)
+var (
+	ownFunction = regexp.MustCompile(`\bp\d+_\w+\(`)
+	isDeep      = regexp.MustCompile(`recvmsg|vsscanf`)
+)
 
 // reportsAccesses reports whether each of the two accesses is in a race, itself or by a helper that it calls.
 func reportsAccesses(result *report.Report, library string) bool {
-	lines := map[int]bool{}
+	lines, text := map[int]bool{}, strings.Split(library, "\n")
 	note := func(at report.Place) { lines[at.Line] = lines[at.Line] || at.File == "b.i" }
 	for _, finding := range result.Findings {
 		if finding.Check == check.DataRace {
+			// Accesses to all that a pointer leads to are reported at the first of them, whichever thread makes the others.
+			if finding.Position.File == "b.i" && strings.Contains(finding.Message, "with itself") && isDeep.MatchString(text[finding.Position.Line-1]) {
+				return true
+			}
 			note(finding.Position)
 			for _, related := range finding.Related {
 				note(related.Position)
@@ -108,7 +115,7 @@ func reportsAccesses(result *report.Report, library string) bool {
 		}
 	}
 	var racing []string // the names of functions, of which each takes one line and comes before its callers
-	for i, line := range strings.Split(library, "\n") {
+	for i, line := range text {
 		name := ownFunction.FindString(line)
 		if lines[i+1] && name != "" || slices.ContainsFunc(racing, func(helper string) bool { return strings.Contains(line, helper) }) {
 			racing = append(racing, name)

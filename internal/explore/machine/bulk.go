@@ -130,10 +130,22 @@ func (m *Machine) appendReachable(accesses []Access, like Access) []Access {
 		}
 		if m.isVisible(o) { // what it leads to may change before the access is made
 			m.miss("a library follows pointers in shared memory")
+		} else if o.holdsOpaque() {
+			m.miss("a library follows a pointer that is not known")
 		}
 		return true
 	})
 	return accesses
+}
+
+// holdsOpaque reports whether any of an object's contents, and so perhaps a pointer, is not known.
+func (o *object) holdsOpaque() bool {
+	for _, cell := range o.cells {
+		if cell.kind == opaque {
+			return true
+		}
+	}
+	return o.background == unseen
 }
 
 func (m *Machine) bulk(t *thread, in *instr) {
