@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/heddle/heddle/internal/atomicfile"
+	"github.com/heddle/heddle/internal/system/atomicfile"
 )
 
 // These are the messages of the go command's GOCACHEPROG protocol, as far as they are needed.

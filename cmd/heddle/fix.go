@@ -15,11 +15,11 @@ import (
 
 	"github.com/rogpeppe/go-internal/diff"
 
-	"github.com/heddle/heddle/internal/atomicfile"
 	"github.com/heddle/heddle/internal/cli"
-	"github.com/heddle/heddle/internal/interrupt"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/atomicfile"
+	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 // A revision is a file before and after its fixes.

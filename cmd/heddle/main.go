@@ -19,8 +19,8 @@ import (
 	"github.com/heddle/heddle/cmd/heddle/internal/cache"
 	"github.com/heddle/heddle/cmd/heddle/internal/driver"
 	"github.com/heddle/heddle/internal/cli"
-	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/directive"
 	"github.com/heddle/heddle/passes"
 )
 

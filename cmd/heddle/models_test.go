@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/heddle/heddle/internal/report"
-	"github.com/heddle/heddle/internal/verdicttest"
+	"github.com/heddle/heddle/internal/testutil/verdicttest"
 )
 
 func modelExamples(t *testing.T) []string {

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/heddle/heddle/internal/clitest"
+	"github.com/heddle/heddle/internal/testutil/clitest"
 )
 
 func TestOutputOnATerminal(t *testing.T) { clitest.Terminal(t, "Go") }

@@ -18,11 +18,11 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/cli"
-	"github.com/heddle/heddle/internal/directive"
-	"github.com/heddle/heddle/internal/interrupt"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/directive"
+	"github.com/heddle/heddle/internal/system/interrupt"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 const usage = `

@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/heddle/heddle/internal/report"
-	"github.com/heddle/heddle/internal/verdicttest"
+	"github.com/heddle/heddle/internal/testutil/verdicttest"
 )
 
 const (

@@ -8,9 +8,9 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/fronttest"
 	"github.com/heddle/heddle/cmd_c/internal/models"
-	"github.com/heddle/heddle/internal/engine"
-	"github.com/heddle/heddle/internal/order"
-	"github.com/heddle/heddle/internal/reorder"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/memmodel"
 )
 

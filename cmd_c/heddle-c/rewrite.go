@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/heddle/heddle/cmd_c/internal/rewrite"
-	"github.com/heddle/heddle/internal/atomicfile"
 	"github.com/heddle/heddle/internal/cli"
-	"github.com/heddle/heddle/internal/interrupt"
-	"github.com/heddle/heddle/internal/render"
+	"github.com/heddle/heddle/internal/report/render"
+	"github.com/heddle/heddle/internal/system/atomicfile"
+	"github.com/heddle/heddle/internal/system/interrupt"
 	"github.com/heddle/heddle/memmodel"
 )
 

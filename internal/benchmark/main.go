@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/heddle/heddle/internal/cli"
-	"github.com/heddle/heddle/internal/interrupt"
+	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 const usage = `Usage, from heddle's source folder:

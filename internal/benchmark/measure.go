@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/heddle/heddle/internal/interrupt"
-	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/interrupt"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // A measurement is what a command printed, and what it cost with its children.

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/heddle/heddle/internal/charset"
+	"github.com/heddle/heddle/internal/system/charset"
 )
 
 // A task is one program and one property, from an SV-COMP task definition.

@@ -3,10 +3,10 @@ package check
 import (
 	"context"
 
-	"github.com/heddle/heddle/internal/assertion"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/check/assertion"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/order"
-	"github.com/heddle/heddle/internal/reorder"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
 )

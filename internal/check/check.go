@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/order"
-	"github.com/heddle/heddle/internal/progress"
-	"github.com/heddle/heddle/internal/race"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // The names of the checks.

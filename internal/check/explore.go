@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/order"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -27,7 +27,7 @@ type exploration struct {
 	ctx      context.Context
 	graph    *order.Graph
 	program  *ir.Program
-	explorer *explore.Explorer // nil until it is needed
+	explorer *sc.Explorer // nil until it is needed
 	failures []report.Incomplete
 	hidden   []report.Finding // below the level; a race has only its check and kind
 }
@@ -44,11 +44,11 @@ func (x *exploration) budget(full int) int {
 }
 
 // search runs each scenario that may hit a target. A proof comes only from a program that is its own scenario.
-func (x *exploration) search(goals explore.Goals) (faults []explore.Fault, last *explore.Result) {
-	last = &explore.Result{}
+func (x *exploration) search(goals sc.Goals) (faults []sc.Fault, last *sc.Result) {
+	last = &sc.Result{}
 	defer x.survive()
 	if x.explorer == nil {
-		x.explorer = explore.New(x.program)
+		x.explorer = sc.New(x.program)
 	}
 	if x.program.Scenario == nil {
 		last = x.explorer.Search(x.ctx, goals)
@@ -57,8 +57,8 @@ func (x *exploration) search(goals explore.Goals) (faults []explore.Fault, last 
 	scenarios := findScenarios(x.graph, goals)
 	left := goals.Budget + briefPerScenario*len(scenarios)
 	for i, s := range scenarios {
-		own := explore.Goals{Kinds: goals.Kinds, Budget: min(left, scenarioShare*left/(len(scenarios)-i))}
-		own.Targets = slices.DeleteFunc(s.targets, func(t explore.Target) bool { return firstHit(faults, t) != nil })
+		own := sc.Goals{Kinds: goals.Kinds, Budget: min(left, scenarioShare*left/(len(scenarios)-i))}
+		own.Targets = slices.DeleteFunc(s.targets, func(t sc.Target) bool { return firstHit(faults, t) != nil })
 		if left <= 0 || x.ctx.Err() != nil || len(own.Targets) == 0 && len(s.targets) > 0 {
 			continue
 		}
@@ -80,8 +80,8 @@ func (x *exploration) survive() {
 // scenarioShare is how many times its even share of a budget a scenario may take, since most end early.
 const scenarioShare = 3
 
-func firstHit(faults []explore.Fault, target explore.Target) *explore.Fault {
-	if i := slices.IndexFunc(faults, func(f explore.Fault) bool { return f.Hits(target) }); i >= 0 {
+func firstHit(faults []sc.Fault, target sc.Target) *sc.Fault {
+	if i := slices.IndexFunc(faults, func(f sc.Fault) bool { return f.Hits(target) }); i >= 0 {
 		return &faults[i]
 	}
 	return nil
@@ -90,20 +90,20 @@ func firstHit(faults []explore.Fault, target explore.Target) *explore.Fault {
 // settle confirms the races and deadlocks that have a witness, drops those that a search rules out,
 // and adds the panics that depend on the schedule.
 func (x *exploration) settle(r *report.Report) {
-	goals := explore.Goals{Budget: x.budget(findingsBudget)}
+	goals := sc.Goals{Budget: x.budget(findingsBudget)}
 	for _, finding := range r.Findings {
 		if target := targetOf(finding); target.Kind != 0 {
 			goals.Kinds, goals.Targets = goals.Kinds|target.Kind, append(goals.Targets, target)
 		}
 	}
 	if slices.Contains(x.Checks, DataRace) && r.Locations.Direct+r.Locations.Indirect > 0 {
-		goals.Kinds |= explore.Race
+		goals.Kinds |= sc.Race
 	}
 	if slices.Contains(x.Checks, DataRace) && x.Panics {
-		goals.Kinds |= explore.Panic
+		goals.Kinds |= sc.Panic
 	}
 	if slices.Contains(x.Checks, LockUse) && x.Level != report.Possible && len(x.graph.Result.Locks) > 1 {
-		goals.Kinds |= explore.Deadlock // those that are only possible were not listed
+		goals.Kinds |= sc.Deadlock // those that are only possible were not listed
 	}
 	if goals.Kinds == 0 || len(goals.Targets) == 0 && len(x.graph.Result.Threads) < 2 {
 		return
@@ -114,7 +114,7 @@ func (x *exploration) settle(r *report.Report) {
 		return kind != 0 && result.Excludes(kind)
 	}
 	r.Findings, x.hidden = slices.DeleteFunc(r.Findings, isExcluded), slices.DeleteFunc(x.hidden, isExcluded)
-	if result.Excludes(explore.Race) {
+	if result.Excludes(sc.Race) {
 		r.Locations = report.Locations{Safe: r.Locations.Safe + r.Locations.Direct + r.Locations.Indirect}
 	}
 	listed := len(r.Findings)
@@ -124,13 +124,13 @@ func (x *exploration) settle(r *report.Report) {
 }
 
 // targetOf returns the target that a finding stands for, whose Kind is 0 if no run can settle it.
-func targetOf(finding report.Finding) explore.Target {
-	target := explore.Target{Places: []ir.Pos{finding.Position.Pos}}
+func targetOf(finding report.Finding) sc.Target {
+	target := sc.Target{Places: []ir.Pos{finding.Position.Pos}}
 	switch {
 	case finding.Check == DataRace && finding.Kind == kindRace:
-		target.Kind = explore.Race
+		target.Kind = sc.Race
 	case finding.Check == LockUse && (finding.Kind == kindDeadlock || finding.Kind == kindRelock):
-		target.Kind = explore.Deadlock
+		target.Kind = sc.Deadlock
 	}
 	for _, related := range finding.Related {
 		if related.TakesPart() {

@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/heddle/heddle/internal/assertion"
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/check/assertion"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/explore/weak"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -78,10 +78,10 @@ func (x *exploration) weakGoals(open []ir.Pos) (list []weak.Goals) {
 	return list
 }
 
-func assertionGoals(open []ir.Pos) explore.Goals {
-	goals := explore.Goals{Kinds: explore.Assertion}
+func assertionGoals(open []ir.Pos) sc.Goals {
+	goals := sc.Goals{Kinds: sc.Assertion}
 	for _, pos := range open {
-		goals.Targets = append(goals.Targets, explore.Target{Kind: explore.Assertion, Places: []ir.Pos{pos}})
+		goals.Targets = append(goals.Targets, sc.Target{Kind: sc.Assertion, Places: []ir.Pos{pos}})
 	}
 	return goals
 }

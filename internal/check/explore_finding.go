@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 )
@@ -18,14 +18,14 @@ const (
 )
 
 // confirm gives each finding the fault that fits it best. A fault that fits none becomes a finding of its own.
-func (x *exploration) confirm(findings []report.Finding, faults []explore.Fault) []report.Finding {
+func (x *exploration) confirm(findings []report.Finding, faults []sc.Fault) []report.Finding {
 	fitted := make([]bool, len(faults))
 	for i := range faults {
 		fitted[i] = slices.ContainsFunc(findings, func(f report.Finding) bool { return fit(&faults[i], f, findings) > noFit })
 	}
 	settled := slices.Clone(findings)
 	for i, finding := range findings {
-		best, bestFit := (*explore.Fault)(nil), noFit
+		best, bestFit := (*sc.Fault)(nil), noFit
 		for n := range faults {
 			if own := fit(&faults[n], finding, findings); own > bestFit {
 				best, bestFit = &faults[n], own
@@ -51,34 +51,34 @@ const (
 	asTold      // it is the very one that the message tells of
 )
 
-func fit(fault *explore.Fault, finding report.Finding, all []report.Finding) int {
+func fit(fault *sc.Fault, finding report.Finding, all []report.Finding) int {
 	target := targetOf(finding)
 	if !fault.Hits(target) {
 		return noFit
 	}
 	isAt := func(pos ir.Pos) bool {
-		return slices.ContainsFunc(fault.Sites, func(s explore.Site) bool {
-			return s.Pos == pos || fault.Kind == explore.Deadlock && slices.Contains(s.Calls, pos)
+		return slices.ContainsFunc(fault.Sites, func(s sc.Site) bool {
+			return s.Pos == pos || fault.Kind == sc.Deadlock && slices.Contains(s.Calls, pos)
 		})
 	}
 	namesIt := func(f report.Finding) bool { return f.Subject == fault.Subject && fault.Hits(targetOf(f)) }
 	switch {
-	case fault.Kind == explore.Deadlock && (finding.Kind == kindRelock) != (len(fault.Sites) == 1):
+	case fault.Kind == sc.Deadlock && (finding.Kind == kindRelock) != (len(fault.Sites) == 1):
 		return noFit
-	case fault.Kind == explore.Race && finding.Subject != fault.Subject && (slices.ContainsFunc(all, namesIt) || isSharedWithOthers(fault, all)):
+	case fault.Kind == sc.Race && finding.Subject != fault.Subject && (slices.ContainsFunc(all, namesIt) || isSharedWithOthers(fault, all)):
 		return noFit
 	case finding.Level == report.Possible && slices.ContainsFunc(all, func(f report.Finding) bool { return f.Level == report.Likely && namesIt(f) }):
 		return noFit
 	case !isAt(target.Places[0]):
 		return amongPlaces
-	case fault.Kind == explore.Deadlock && len(fault.Sites) <= 2, fault.Kind == explore.Race && isTold(fault, finding):
+	case fault.Kind == sc.Deadlock && len(fault.Sites) <= 2, fault.Kind == sc.Race && isTold(fault, finding):
 		return asTold
 	}
 	return atPosition
 }
 
 // isTold reports whether a race is between a finding's position and the access that its message names.
-func isTold(fault *explore.Fault, finding report.Finding) bool {
+func isTold(fault *sc.Fault, finding report.Finding) bool {
 	a, b, places := fault.Sites[0].Pos, fault.Sites[1].Pos, targetOf(finding).Places
 	if strings.Contains(finding.Message, itself) || len(places) == 1 {
 		return a == b
@@ -87,7 +87,7 @@ func isTold(fault *explore.Fault, finding report.Finding) bool {
 }
 
 // isSharedWithOthers reports whether the places of a race are in findings about different memory.
-func isSharedWithOthers(fault *explore.Fault, all []report.Finding) bool {
+func isSharedWithOthers(fault *sc.Fault, all []report.Finding) bool {
 	var subjects []string
 	for _, finding := range all {
 		if fault.Hits(targetOf(finding)) {
@@ -98,7 +98,7 @@ func isSharedWithOthers(fault *explore.Fault, all []report.Finding) bool {
 }
 
 // raise confirms a finding. Its position and message are those of the witness.
-func (x *exploration) raise(finding report.Finding, fault *explore.Fault, fit int) report.Finding {
+func (x *exploration) raise(finding report.Finding, fault *sc.Fault, fit int) report.Finding {
 	hedged := finding.Kind == kindRelock && finding.Level == report.Possible
 	finding.Level, finding.Witness = report.Confirmed, fault.Witness
 	if fit == asTold && !hedged {
@@ -107,12 +107,12 @@ func (x *exploration) raise(finding report.Finding, fault *explore.Fault, fit in
 	}
 	named := *fault
 	named.Subject = finding.Subject
-	if i := slices.IndexFunc(named.Sites, func(s explore.Site) bool { return s.Pos == finding.Position.Pos }); i > 0 {
+	if i := slices.IndexFunc(named.Sites, func(s sc.Site) bool { return s.Pos == finding.Position.Pos }); i > 0 {
 		named.Sites = slices.Concat(named.Sites[i:], named.Sites[:i])
 	}
 	own := x.describe(&named)
 	if finding.Message = own.Message; fit == amongPlaces {
-		role := map[explore.Kind]report.Role{explore.Race: report.RoleAccess, explore.Deadlock: report.RoleLock}[fault.Kind]
+		role := map[sc.Kind]report.Role{sc.Race: report.RoleAccess, sc.Deadlock: report.RoleLock}[fault.Kind]
 		former := report.Related{Role: role, Position: finding.Position, Message: "may also take part", Guard: finding.Guard}
 		isOwn := func(r report.Related) bool { return r.Position == own.Position && r.Role == role }
 		if i := slices.IndexFunc(finding.Related, isOwn); i >= 0 {
@@ -148,12 +148,12 @@ func foldConfirmed(findings []report.Finding) (folded []report.Finding) {
 	return folded
 }
 
-func (x *exploration) isIgnored(fault *explore.Fault) bool {
+func (x *exploration) isIgnored(fault *sc.Fault) bool {
 	places, name := slices.Clone(fault.Declarations), DataRace
 	for _, site := range fault.Sites {
 		places = append(places, site.Pos)
 	}
-	if fault.Kind == explore.Deadlock {
+	if fault.Kind == sc.Deadlock {
 		name = LockUse
 	}
 	return slices.Contains(places[len(fault.Declarations):], ir.NoPos) || x.program.Ignored != nil && x.program.Ignored(name, places)

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 )
@@ -15,21 +15,21 @@ import (
 const itself = "itself in another "
 
 // findingOf reports a fault that no finding foretold. A race is put at its unguarded access, or else at a write.
-func (x *exploration) findingOf(fault *explore.Fault) report.Finding {
-	if sites := fault.Sites; fault.Kind == explore.Race {
-		urgency := func(s explore.Site) int { return 2*min(len(s.Held), 1) + strings.Count(s.What, "read") }
-		slices.SortStableFunc(sites, func(a, b explore.Site) int { return cmp.Or(urgency(a)-urgency(b), cmp.Compare(a.Pos, b.Pos)) })
+func (x *exploration) findingOf(fault *sc.Fault) report.Finding {
+	if sites := fault.Sites; fault.Kind == sc.Race {
+		urgency := func(s sc.Site) int { return 2*min(len(s.Held), 1) + strings.Count(s.What, "read") }
+		slices.SortStableFunc(sites, func(a, b sc.Site) int { return cmp.Or(urgency(a)-urgency(b), cmp.Compare(a.Pos, b.Pos)) })
 	}
 	return x.describe(fault)
 }
 
-func (x *exploration) describe(fault *explore.Fault) report.Finding {
+func (x *exploration) describe(fault *sc.Fault) report.Finding {
 	head := fault.Sites[0]
 	f := report.Finding{Check: DataRace, Level: report.Confirmed, Subject: fault.Subject, Position: report.Locate(x.program, head.Pos), Witness: fault.Witness}
 	switch fault.Kind {
-	case explore.Race:
+	case sc.Race:
 		x.describeRace(&f, head, fault.Sites[1])
-	case explore.Panic:
+	case sc.Panic:
 		f.Kind, f.Subject, f.Message = kindPanic, head.What, "panic on some schedules: "+head.What
 	default:
 		x.describeDeadlock(&f, fault.Sites)
@@ -49,7 +49,7 @@ func (x *exploration) relate(f *report.Finding, role report.Role, pos ir.Pos, me
 	}
 }
 
-func (x *exploration) describeRace(f *report.Finding, head, other explore.Site) {
+func (x *exploration) describeRace(f *report.Finding, head, other sc.Site) {
 	f.Kind = kindRace
 	preposition, partner := "of", fmt.Sprintf("the %s at %s", other.What, report.Locate(x.program, other.Pos).Brief())
 	if strings.HasSuffix(head.What, "write") {
@@ -62,7 +62,7 @@ func (x *exploration) describeRace(f *report.Finding, head, other explore.Site) 
 	x.relate(f, report.RoleAccess, other.Pos, other.What)
 }
 
-func (x *exploration) describeDeadlock(f *report.Finding, sites []explore.Site) {
+func (x *exploration) describeDeadlock(f *report.Finding, sites []sc.Site) {
 	var clauses, names []string
 	for i, site := range sites {
 		who := "the one at " + report.Locate(x.program, site.Pos).Brief()

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/heddle/heddle/internal/engine"
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/order"
 )
 
 // maxScenarios is how many scenarios are tried for one target.
@@ -16,7 +16,7 @@ const maxScenarios = 3
 // A scenario is a run of some of a program's cases, such as its tests.
 type scenario struct {
 	cases   []*ir.Function
-	targets []explore.Target
+	targets []sc.Target
 }
 
 // A caseIndex knows which cases reach which places.
@@ -26,7 +26,7 @@ type caseIndex struct {
 }
 
 // findScenarios lists those that may hit a target, and then the other cases that start threads.
-func findScenarios(graph *order.Graph, goals explore.Goals) []*scenario {
+func findScenarios(graph *order.Graph, goals sc.Goals) []*scenario {
 	index := indexCases(graph, goals.Targets)
 	var scenarios []*scenario
 	add := func(cases ...*ir.Function) *scenario {
@@ -44,7 +44,7 @@ func findScenarios(graph *order.Graph, goals explore.Goals) []*scenario {
 		}
 	}
 	for _, thread := range graph.Result.Threads {
-		if goals.Kinds != explore.Assertion && !thread.IsAssumed() && thread.Spawn.Pos != ir.NoPos {
+		if goals.Kinds != sc.Assertion && !thread.IsAssumed() && thread.Spawn.Pos != ir.NoPos {
 			if own := index.caseOf(thread.Path); own != nil {
 				add(own)
 			}
@@ -53,7 +53,7 @@ func findScenarios(graph *order.Graph, goals explore.Goals) []*scenario {
 	return scenarios
 }
 
-func indexCases(graph *order.Graph, targets []explore.Target) caseIndex {
+func indexCases(graph *order.Graph, targets []sc.Target) caseIndex {
 	index := caseIndex{map[*ir.Function]bool{}, map[ir.Pos][]*ir.Function{}}
 	for _, function := range graph.Result.Program.Cases {
 		index.isCase[function] = true
@@ -99,7 +99,7 @@ func (index caseIndex) caseOf(path *engine.Path) (outermost *ir.Function) {
 }
 
 // casesFor picks the cases that reach both a target's first place and another. Failing that it pairs two.
-func (index caseIndex) casesFor(target explore.Target) (picked [][]*ir.Function) {
+func (index caseIndex) casesFor(target sc.Target) (picked [][]*ir.Function) {
 	first, others := index.byPlace[target.Places[0]], []*ir.Function(nil)
 	for _, pos := range target.Places[1:] {
 		others = append(others, index.byPlace[pos]...)
@@ -112,7 +112,7 @@ func (index caseIndex) casesFor(target explore.Target) (picked [][]*ir.Function)
 	if len(picked) == 0 && len(first) > 0 && len(others) > 0 {
 		return [][]*ir.Function{{first[0], others[0]}}
 	}
-	if len(picked) == 1 && len(first) > 1 && target.Kind == explore.Race {
+	if len(picked) == 1 && len(first) > 1 && target.Kind == sc.Race {
 		return append(picked, slices.Clone(first[:2]))
 	}
 	return picked

@@ -3,7 +3,7 @@ package check
 import (
 	"slices"
 
-	"github.com/heddle/heddle/internal/assertion"
+	"github.com/heddle/heddle/internal/check/assertion"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )

@@ -3,8 +3,8 @@ package check
 import (
 	"context"
 
-	"github.com/heddle/heddle/internal/order"
-	"github.com/heddle/heddle/internal/reorder"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/report"
 )
 

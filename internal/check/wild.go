@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
-	"github.com/heddle/heddle/internal/engine"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/order"
 )
 
 // wildAccesses lists the accesses through a number that may once have been an address.

@@ -11,9 +11,9 @@ import (
 	"io"
 	"strings"
 
-	"github.com/heddle/heddle/internal/interrupt"
-	"github.com/heddle/heddle/internal/render"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/render"
+	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 // The exit statuses.

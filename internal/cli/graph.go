@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/atomicfile"
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/atomicfile"
 )
 
 // setGraph insists on an extension, since a flag that lacks its value would take an input's name.

@@ -9,7 +9,7 @@ import (
 	"runtime/debug"
 	"strings"
 
-	"github.com/heddle/heddle/internal/explain"
+	"github.com/heddle/heddle/internal/report/explain"
 )
 
 // version is set by the linker in a release.

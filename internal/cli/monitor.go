@@ -8,7 +8,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/heddle/heddle/internal/progress"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // How soon and how often progress is shown.

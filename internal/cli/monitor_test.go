@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/heddle/heddle/internal/progress"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 func TestProgress(t *testing.T) {

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/baseline"
-	"github.com/heddle/heddle/internal/excerpt"
-	"github.com/heddle/heddle/internal/render"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/baseline"
+	"github.com/heddle/heddle/internal/report/excerpt"
+	"github.com/heddle/heddle/internal/report/render"
 )
 
 // outputFlags holds the flags that only a standalone command takes.

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/heddle/heddle/internal/render"
+	"github.com/heddle/heddle/internal/report/render"
 )
 
 // when is the value of a flag that otherwise depends on where the output goes.

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/charset"
+	"github.com/heddle/heddle/internal/system/charset"
 )
 
 const fileName = "compile_commands.json"

@@ -7,8 +7,8 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
-	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/directive"
 )
 
 // Directives returns what the project's source says to heddle, given the code that was lowered from it.

@@ -18,7 +18,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/syntax"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/progress"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // A unit is a translation unit on its way into a program.

@@ -12,8 +12,8 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // A Project is one program out of a compilation database.

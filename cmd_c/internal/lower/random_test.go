@@ -8,7 +8,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/fronttest"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/randomtest"
+	"github.com/heddle/heddle/internal/testutil/randomtest"
 )
 
 func suite() randomtest.Suite {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
-	"github.com/heddle/heddle/internal/reorder"
+	"github.com/heddle/heddle/internal/check/reorder"
 )
 
 // A use is what an expression does with the object that a part of it designates.

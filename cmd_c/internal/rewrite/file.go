@@ -23,12 +23,12 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
-	"github.com/heddle/heddle/internal/charset"
-	"github.com/heddle/heddle/internal/engine"
-	"github.com/heddle/heddle/internal/interrupt"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/order"
-	"github.com/heddle/heddle/internal/reorder"
+	"github.com/heddle/heddle/internal/system/charset"
+	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 // A File is a whole program in one file.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/reorder"
 )
 
 func (t *transformer) addFence(fence reorder.Fence) {

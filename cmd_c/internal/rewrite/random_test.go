@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/explore/weak"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -81,19 +81,19 @@ func randomMain(threads, loads int) string {
 	return text + "}\n"
 }
 
-func goalsOf(assertions []ir.Pos) explore.Goals {
-	goals := explore.Goals{Kinds: explore.Assertion, Budget: searchBudget}
+func goalsOf(assertions []ir.Pos) sc.Goals {
+	goals := sc.Goals{Kinds: sc.Assertion, Budget: searchBudget}
 	for _, pos := range assertions {
-		goals.Targets = append(goals.Targets, explore.Target{Kind: explore.Assertion, Places: []ir.Pos{pos}})
+		goals.Targets = append(goals.Targets, sc.Target{Kind: sc.Assertion, Places: []ir.Pos{pos}})
 	}
 	return goals
 }
 
 // outcomes has a letter for each assertion: y if it fails, n if it holds, and ? if that is not known.
-func outcomes(result *explore.Result, assertions []ir.Pos) string {
+func outcomes(result *sc.Result, assertions []ir.Pos) string {
 	letters := []byte(strings.Repeat("?", len(assertions)))
 	for i, target := range goalsOf(assertions).Targets {
-		if slices.ContainsFunc(result.Faults, func(f explore.Fault) bool { return f.Hits(target) }) {
+		if slices.ContainsFunc(result.Faults, func(f sc.Fault) bool { return f.Hits(target) }) {
 			letters[i] = 'y'
 		} else if result.Holds(assertions[i]) {
 			letters[i] = 'n'
@@ -126,7 +126,7 @@ func TestAgainstTheAxioms(t *testing.T) {
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		f := readText(t, randomProgram(seed))
 		assertions := f.program.Assertions
-		strong := outcomes(explore.New(f.program).Search(t.Context(), goalsOf(assertions)), assertions)
+		strong := outcomes(sc.New(f.program).Search(t.Context(), goalsOf(assertions)), assertions)
 		graph, _ := f.eventGraph(t.Context())
 		for _, m := range memmodel.All()[1:] {
 			want := weakOutcomes(t, f.program, m)
@@ -155,7 +155,7 @@ func checkTransformed(t *testing.T, f *File, options TransformOptions, want stri
 		t.Fatal(err)
 	}
 	assertions := slices.Sorted(slices.Values(transformed.program.Assertions))[:len(want)]
-	if got := outcomes(explore.New(transformed.program).Search(t.Context(), goalsOf(assertions)), assertions); contradict(got, want) {
+	if got := outcomes(sc.New(transformed.program).Search(t.Context(), goalsOf(assertions)), assertions); contradict(got, want) {
 		t.Errorf("seed %d, %v: outcomes %s, want %s:\n%s", seed, options, got, want, f.Text)
 	} else if strings.Contains(got+want, "?") {
 		t.Logf("seed %d, %v: outcomes %s and %s are not all known", seed, options, got, want)

@@ -10,7 +10,7 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
-	"github.com/heddle/heddle/internal/reorder"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/memmodel"
 )
 

@@ -10,8 +10,8 @@ import (
 	"modernc.org/cc/v4"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/reorder"
 	"github.com/heddle/heddle/memmodel"
 )
 

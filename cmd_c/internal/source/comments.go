@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/directive"
 )
 
 // Comments returns the directives in the user's files and headers. Those on lines that the

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/heddle/heddle/internal/interrupt"
+	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 // A Compiler asks the host's compiler about flags, once for each list of them.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/charset"
-	"github.com/heddle/heddle/internal/interrupt"
+	"github.com/heddle/heddle/internal/system/charset"
+	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 // userHeaders lists the headers, other than the system's, that preprocessed text came from.

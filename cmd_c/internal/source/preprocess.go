@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/charset"
-	"github.com/heddle/heddle/internal/interrupt"
+	"github.com/heddle/heddle/internal/system/charset"
+	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 // findCompiler returns the command in $CC, or else the first usual one that is installed.

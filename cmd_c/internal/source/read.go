@@ -10,8 +10,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/heddle/heddle/internal/charset"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/charset"
 )
 
 // MaxBytes limits the size of a file, before and after preprocessing.

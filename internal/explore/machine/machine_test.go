@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/irtest"
+	"github.com/heddle/heddle/internal/testutil/irtest"
 )
 
 // failures tries every schedule, and returns the assertions that fail and the number of states.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/internal/explore/machine"
-	"github.com/heddle/heddle/internal/explore/narrate"
+	"github.com/heddle/heddle/internal/explore/witness"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -72,7 +72,7 @@ func (x *execution) extend(needed *stamp, failing machine.ThreadID) {
 type replay struct {
 	*execution
 	certificate *certificate
-	narrator    *narrate.Narrator
+	narrator    *witness.Narrator
 	stores      map[access]int
 	lines       []line
 	isStandIn   map[int]bool // by event
@@ -84,7 +84,7 @@ func (s *search) replay(c *certificate) (Outcome, bool) {
 	x := s.execution
 	defer func(deadline int) { x.deadline = deadline }(x.deadline)
 	x.deadline = x.used() + max(s.budget, patience)
-	r := &replay{execution: x, certificate: c, narrator: narrate.New(x.m), stores: map[access]int{{}: initial}, isStandIn: map[int]bool{}}
+	r := &replay{execution: x, certificate: c, narrator: witness.New(x.m), stores: map[access]int{{}: initial}, isStandIn: map[int]bool{}}
 	x.m.Options = machine.Options{ShareAll: true, Interruptible: true, Inputs: c.inputs, OnInput: r.noteInput}
 	x.m.Restart(s.entry)
 	if !r.run() {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/irtest"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/testutil/irtest"
 	"github.com/heddle/heddle/memmodel"
 )
 

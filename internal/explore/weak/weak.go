@@ -23,7 +23,7 @@ import (
 	"context"
 	"hash/maphash"
 
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
@@ -75,7 +75,7 @@ func Assertions(ctx context.Context, program *ir.Program, goals Goals) map[ir.Po
 
 func newSearch(ctx context.Context, program *ir.Program, goals Goals) *search {
 	s := &search{
-		execution: newExecution(program, goals.Model), idleness: newIdleness(), ctx: ctx, hints: explore.Hints(program),
+		execution: newExecution(program, goals.Model), idleness: newIdleness(), ctx: ctx, hints: sc.Hints(program),
 		entry: cmp.Or(goals.Entry, program.Main), budget: goals.Budget,
 		outcomes: map[ir.Pos]Outcome{}, suspects: map[ir.Pos]bool{}, seed: maphash.MakeSeed(), foundAt: map[ir.Pos]int{}, laps: map[uint64]int{},
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/irtest"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/testutil/irtest"
 	"github.com/heddle/heddle/memmodel"
 )
 

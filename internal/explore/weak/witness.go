@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/heddle/heddle/internal/explore"
 	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
@@ -103,7 +103,7 @@ func (r *replay) relevant() []bool {
 		}
 		movesLater[l.Thread] = movesLater[l.Thread] || !l.isInput
 	}
-	shown := explore.Relevant(steps, needed)
+	shown := sc.Relevant(steps, needed)
 	goesOn := map[machine.ThreadID]bool{}
 	for i, l := range slices.Backward(r.lines) {
 		isGone := l.Kind.IsAccess() && r.m.Object(l.Object).Born != l.Born

@@ -13,9 +13,9 @@ import (
 
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/cli"
-	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/directive"
 	"github.com/heddle/heddle/passes/internal/comments"
 	"github.com/heddle/heddle/passes/internal/facts"
 	"github.com/heddle/heddle/passes/internal/fix"

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/tools/go/analysis"
 
 	"github.com/heddle/heddle/internal/check"
-	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/directive"
 	"github.com/heddle/heddle/passes/internal/fix"
 )
 

@@ -13,9 +13,9 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
-	"github.com/heddle/heddle/internal/directive"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/directive"
 )
 
 // Analyzer yields a package's [*directive.Source]. It reports nothing.

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
-	"github.com/heddle/heddle/internal/directive"
+	"github.com/heddle/heddle/internal/report/directive"
 )
 
 // Ignores is the fact that lists the directives on the declarations of a package, and of

@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
+	"github.com/heddle/heddle/internal/analysis/summary"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/summary"
 	"github.com/heddle/heddle/passes/internal/lower"
 )
 

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/tools/go/analysis/checker"
 	"golang.org/x/tools/go/packages"
 
+	"github.com/heddle/heddle/internal/analysis/summary"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/summary"
 	"github.com/heddle/heddle/passes/internal/lower"
 )
 

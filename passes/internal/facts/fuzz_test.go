@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
-	"github.com/heddle/heddle/internal/summary"
+	"github.com/heddle/heddle/internal/analysis/summary"
 )
 
 // FuzzImport damages the summaries that a package imports. It must still be lowered, and say so.

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/types/typeutil"
 
+	"github.com/heddle/heddle/internal/analysis/summary"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/summary"
 	"github.com/heddle/heddle/passes/internal/lower"
 )
 

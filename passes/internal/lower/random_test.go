@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/randomtest"
+	"github.com/heddle/heddle/internal/testutil/randomtest"
 )
 
 func suite(t *testing.T) randomtest.Suite {

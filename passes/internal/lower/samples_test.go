@@ -8,7 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/tools/txtar"
 
-	"github.com/heddle/heddle/internal/explore"
+	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -24,13 +24,13 @@ func TestSamplesBehaveAsTheLibraries(t *testing.T) {
 			want[i+1] = true
 		}
 	}
-	explorer := explore.New(program)
+	explorer := sc.New(program)
 	for _, test := range program.Cases {
 		entry := program.Scenario(test)
 		if err := ir.Verify(entry); err != nil {
 			t.Fatal(err)
 		}
-		for _, fault := range explorer.Search(t.Context(), explore.Goals{Kinds: explore.Assertion, Entry: entry, Budget: 1_000_000}).Faults {
+		for _, fault := range explorer.Search(t.Context(), sc.Goals{Kinds: sc.Assertion, Entry: entry, Budget: 1_000_000}).Faults {
 			got[program.Locate(fault.Sites[0].Pos).Line] = true
 		}
 	}

@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
-	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 func (u *unit) read() (sources [][]byte, err error) {

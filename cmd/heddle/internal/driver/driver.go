@@ -15,10 +15,10 @@ import (
 	"golang.org/x/tools/go/analysis"
 
 	"github.com/heddle/heddle/cmd/heddle/internal/cache"
-	"github.com/heddle/heddle/internal/interrupt"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/progress"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/interrupt"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // Config says what to run on what.

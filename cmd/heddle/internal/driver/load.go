@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/heddle/heddle/internal/interrupt"
-	"github.com/heddle/heddle/internal/progress"
+	"github.com/heddle/heddle/internal/system/interrupt"
+	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // load lists the packages to analyse, each after those that it imports.

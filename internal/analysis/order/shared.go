@@ -1,0 +1,208 @@
+package order
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A sharedFrame has no place of its own in the graph. All that it does, itself or
+// through its callees, floats in the point of each call.
+type sharedFrame struct {
+	frame      *engine.Frame
+	calls      []*engine.Call
+	operations domain.Set // indices into builder.floatable
+	floating   []*operation
+	contexts   []contextSet
+	changed    bool
+}
+
+type contextSet struct {
+	call    ir.Pos
+	ambient domain.Lockset
+	points  domain.Set
+}
+
+// maxAmbients is how many sets of ambient locks a frame keeps apart for each call.
+const maxAmbients = 6
+
+func (s *sharedFrame) addContext(call ir.Pos, ambient domain.Lockset, points domain.Set) {
+	at, variants := -1, 0
+	for i, context := range s.contexts {
+		if context.call != call {
+			continue
+		}
+		if variants++; context.ambient == ambient {
+			at, variants = i, 0
+			break
+		}
+		if at < 0 || context.ambient.Join(ambient).Len() > s.contexts[at].ambient.Join(ambient).Len() {
+			at = i
+		}
+	}
+	if at < 0 || variants > 0 && variants < maxAmbients {
+		s.contexts, s.changed = append(s.contexts, contextSet{call, ambient, points}), true
+		return
+	}
+	context := &s.contexts[at]
+	grown := contextSet{call, context.ambient.Join(ambient), context.points.Union(points)}
+	s.changed = s.changed || grown.ambient != context.ambient || grown.points.Len() != context.points.Len()
+	*context = grown
+}
+
+func (b *builder) floatingOps(shared *sharedFrame) []*operation {
+	if shared.floating == nil {
+		for id := range shared.operations.All() {
+			shared.floating = append(shared.floating, b.floatable[id])
+		}
+	}
+	return shared.floating
+}
+
+// survey lists the shared frames, and finds the memory that is used as a flag.
+func (b *builder) survey(f *engine.Frame) {
+	var shared *sharedFrame
+	if f.Path == nil {
+		if b.shared[f] != nil {
+			return
+		}
+		shared = &sharedFrame{frame: f}
+		b.shared[f] = shared
+	}
+	for _, node := range f.Nodes {
+		for _, event := range node.Events {
+			b.noteFlags(event)
+		}
+		b.hasFences = b.hasFences || slices.ContainsFunc(node.Instrs, func(instr ir.Instr) bool {
+			fence, ok := instr.(*ir.Fence)
+			return ok && fence.Order.Releases()
+		})
+		for _, call := range node.Calls {
+			b.survey(call.Callee)
+		}
+		if shared != nil {
+			shared.calls = append(shared.calls, node.Calls...)
+		}
+	}
+	if shared != nil {
+		b.sharedList = append(b.sharedList, shared)
+	}
+}
+
+// summariseShared collects each shared frame's operations, callees first.
+func (b *builder) summariseShared() {
+	for _, shared := range b.sharedList {
+		for _, node := range shared.frame.Nodes {
+			for _, event := range node.Events {
+				if op := b.operationFor(event); op != nil {
+					shared.operations = shared.operations.Add(b.float(op))
+				}
+			}
+		}
+	}
+	for changed := true; changed && !b.isLate(); {
+		changed = false
+		for _, shared := range b.sharedList {
+			for _, call := range shared.calls {
+				if all := shared.operations.Union(b.shared[call.Callee].operations); all.Len() != shared.operations.Len() {
+					shared.operations, changed = all, true
+				}
+			}
+		}
+	}
+	for _, t := range b.Result.Threads {
+		b.markEventful(t.Frame)
+	}
+}
+
+// float numbers an operation of a shared frame. Those that do the same get one number,
+// and those on memory that unseen code has are as good as unseen.
+func (b *builder) float(op *operation) uint32 {
+	isFlag := op.role == stores || op.role == observes
+	if !isFlag && op.role != prepares && len(op.targets) > 0 &&
+		!slices.ContainsFunc(op.targets, func(t target) bool { return !t.object.Exposed }) {
+		op = &operation{role: none, opaque: true}
+	}
+	key := op.key()
+	id, known := b.floatIDs[key]
+	if known {
+		b.floatable[id].vague = isFlag
+		return id
+	}
+	if b.floatIDs == nil {
+		b.floatIDs = map[string]uint32{}
+	}
+	id = uint32(len(b.floatable))
+	b.floatable, b.floatIDs[key] = append(b.floatable, op), id
+	return id
+}
+
+// markEventful finds the scopes in which something orders threads.
+func (b *builder) markEventful(f *engine.Frame) {
+	for _, node := range f.Nodes {
+		eventful := false
+		for _, event := range node.Events {
+			eventful = eventful || b.operationFor(event) != nil
+		}
+		for _, call := range node.Calls {
+			if call.Callee.Path != nil {
+				b.markEventful(call.Callee)
+			} else if !b.shared[call.Callee].operations.IsEmpty() {
+				eventful = true
+			}
+		}
+		for scope := node.Path.Scope; eventful && scope != nil && !b.eventful[scope]; scope = scope.Parent {
+			b.eventful[scope] = true
+		}
+	}
+}
+
+// placeShared gives each shared frame the contexts of all its calls, callers first.
+func (b *builder) placeShared() {
+	for changed := true; changed; {
+		changed = false
+		for _, shared := range slices.Backward(b.sharedList) {
+			if shared.changed && !b.isLate() {
+				shared.changed, changed = false, true
+				b.passContexts(shared)
+			}
+		}
+	}
+	lists := map[domain.Set][]*Point{}
+	for _, shared := range b.sharedList {
+		if b.isLate() {
+			return
+		}
+		contexts := make([]Context, len(shared.contexts))
+		for i, context := range shared.contexts {
+			if lists[context.points] == nil {
+				lists[context.points] = b.listPoints(context.points)
+			}
+			contexts[i] = Context{context.call, context.ambient, lists[context.points]}
+		}
+		for _, node := range shared.frame.Nodes {
+			for _, event := range node.Events {
+				b.Occurrences = append(b.Occurrences, Occurrence{event, shared.frame, node, contexts})
+			}
+		}
+	}
+}
+
+func (g *Graph) listPoints(ids domain.Set) []*Point {
+	points := make([]*Point, 0, ids.Len())
+	for id := range ids.All() {
+		points = append(points, g.points[id])
+	}
+	return points
+}
+
+func (b *builder) passContexts(caller *sharedFrame) {
+	for _, call := range caller.calls {
+		for _, context := range slices.Clone(caller.contexts) {
+			ambient := context.ambient.Union(call.Ambient)
+			b.shared[call.Callee].addContext(callPos(call, context.call), ambient, context.points)
+		}
+	}
+}

@@ -1,0 +1,270 @@
+package order
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+)
+
+type taintKey struct {
+	from    *Point
+	top     *engine.Thread
+	ignored *engine.Object
+}
+
+// MayOrder reports whether some synchronisation could put a before b or b before a,
+// leaving out any on the ignored object. It errs towards yes.
+func (g *Graph) MayOrder(a, b *Point, ignored *engine.Object) bool {
+	top := a.Thread
+	for top.Parent != nil && !descends(b.Thread, top) {
+		top = top.Parent
+	}
+	if a.Thread == b.Thread && top != a.Client {
+		top = cmp.Or(top.Scope.Thread, top.Parent)
+	}
+	return g.tainted(taintKey{a, top, ignored}).has(b) || g.tainted(taintKey{b, top, ignored}).has(a) || g.mayShareToken(a, b)
+}
+
+// mayShareToken reports whether both threads may hold the only token of a channel.
+func (g *Graph) mayShareToken(a, b *Point) bool {
+	return slices.ContainsFunc(g.semaphoresOf(a.Thread), func(o *syncObject) bool {
+		return o.prepared().Hi() == 1 && g.isTaken(a, o) && g.isTaken(b, o)
+	})
+}
+
+func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).earned(p) > 0 }
+
+// A taint spreads from one point to all that some chain of signals and waits puts
+// after it, among the descendants of one thread.
+type taint struct {
+	*Graph
+	taintKey
+	after   *pointSet
+	visited map[pointScope]bool
+	fired   map[*operation]bool
+	opened  []*syncObject // opening these again releases nobody
+	opaque  bool
+	work    []*Point
+}
+
+// A taintSource is all that a taint depends on. The points of a loop often have the same.
+type taintSource struct {
+	signals, opened string // keys of point sets
+	top             *engine.Thread
+	ignored         *engine.Object
+}
+
+func (g *Graph) tainted(key taintKey) *pointSet {
+	if g.taints[key] != nil {
+		return g.taints[key]
+	}
+	signals, openings := signalsAfter(key.from), g.latchOpenings(key.from)
+	source := taintSource{setOf(signals).key(), setOf(openings).key(), key.top, key.ignored}
+	if g.taintsBySource[source] == nil {
+		t := &taint{Graph: g, taintKey: key, after: &pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
+		for _, p := range openings {
+			t.opened = append(t.opened, p.ops[0].targets[0].object)
+		}
+		g.taintsBySource[source] = t.run(signals)
+	}
+	g.taints[key] = g.taintsBySource[source]
+	return g.taints[key]
+}
+
+// signalsAfter returns the points of a thread whose operations may order others after one.
+func signalsAfter(from *Point) (signals []*Point) {
+	// A signal that leads back here with no wait in between leaves the next turn unordered.
+	unanswered := search([]*Point{from}, func(p *Point) []*Point {
+		if slices.ContainsFunc(p.ops, awaitsAnswer) {
+			return nil
+		}
+		return p.preds
+	})
+	first := from.succs
+	if from.floating {
+		first = []*Point{from}
+	}
+	search(first, func(p *Point) []*Point {
+		if len(p.ops) > 0 && (!unanswered.has(p) || p.floating || slices.ContainsFunc(p.ops, answers)) {
+			signals = append(signals, p)
+		}
+		return p.succs
+	})
+	return signals
+}
+
+func (t *taint) run(signals []*Point) *pointSet {
+	for _, p := range signals {
+		t.fire(p)
+	}
+	for len(t.work) > 0 {
+		p := t.work[len(t.work)-1]
+		t.work = t.work[:len(t.work)-1]
+		t.spread(p, nil)
+	}
+	t.Work += len(t.visited)
+	return t.after
+}
+
+// answers reports whether a wait is also a signal that others wait for turn after turn.
+func answers(op *operation) bool {
+	return op.role == arrives ||
+		op.role == receives && slices.ContainsFunc(op.targets, func(t target) bool { return t.object.hasSeveralSends() })
+}
+
+func awaitsAnswer(op *operation) bool { return op.waits() && op.role != sends && !op.locks() }
+
+func (op *operation) locks() bool { return len(op.targets) > 0 && op.targets[0].object.isLock }
+
+// spread marks a point and those after it. Going round a loop orders none of that
+// loop's own accesses, since its first turn came earlier.
+func (t *taint) spread(p *Point, repeated *engine.Scope) {
+	for stack := []pointScope{{p, repeated}}; len(stack) > 0; {
+		at := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		if at.scope != nil && !at.scope.Encloses(at.point.path.Scope) {
+			at.scope = nil
+		}
+		if t.visited[at] || t.after.has(at.point) {
+			continue
+		}
+		if t.visited[at] = true; at.scope == nil {
+			t.after.add(at.point)
+		}
+		t.fire(at.point)
+		if loop := at.point.repeats; loop != nil && (at.scope == nil || loop.Encloses(at.scope)) {
+			at.scope = loop
+		}
+		for _, next := range at.point.succs {
+			stack = append(stack, pointScope{next, at.scope})
+		}
+	}
+}
+
+// fire taints whatever a point's signals may release.
+func (t *taint) fire(p *Point) {
+	for _, op := range p.ops {
+		if t.fired[op] {
+			continue
+		}
+		t.fired[op] = true
+		for _, child := range op.starts {
+			if tg := t.threads[child]; tg != nil && child.Parent != nil {
+				t.work = append(t.work, tg.start)
+			}
+		}
+		if op.opaque && op.signals() && !t.opaque {
+			t.opaque = true
+			t.releaseOpaque(t.top, p.Thread)
+		}
+		for _, target := range op.targets {
+			if target.object.Object == t.ignored || op.role == closes && slices.Contains(t.opened, target.object) {
+				continue
+			}
+			for _, u := range t.waitsUnder(t.top, target.object) {
+				t.Work++
+				if (u.point.Thread != p.Thread || !p.Thread.Scope.Encloses(target.object.Scope)) &&
+					releases(op, u.op, target.object) {
+					t.work = append(t.work, u.point)
+				}
+			}
+		}
+	}
+}
+
+type threadObject struct {
+	thread *engine.Thread
+	object *syncObject
+}
+
+func (g *Graph) waitsUnder(top *engine.Thread, o *syncObject) []use {
+	key := threadObject{top, o}
+	waits, known := g.waits[key]
+	if !known {
+		for _, u := range o.uses {
+			if u.op.waits() && descends(u.point.Thread, top) {
+				waits = append(waits, u)
+			}
+		}
+		g.waits[key] = waits
+	}
+	return waits
+}
+
+func (t *taint) releaseOpaque(thread, signaller *engine.Thread) {
+	if thread != signaller || !thread.Scope.Encloses(t.top.Scope) {
+		t.work = append(t.work, t.threads[thread].opaque...)
+	}
+	for _, child := range t.threads[thread].children {
+		t.releaseOpaque(child, signaller)
+	}
+}
+
+func (op *operation) signals() bool {
+	switch op.role {
+	case closes, sends, adds, posts, arrives, offers, stores, none:
+		return !op.locks()
+	default:
+		return false
+	}
+}
+
+// releases reports whether a wait may be waiting for a signal.
+func releases(signal, wait *operation, o *syncObject) bool {
+	switch signal.role {
+	case closes:
+		return wait.role == awaitsClose || wait.role == accepts || wait.role == receives && !o.isCloseTested(wait)
+	case sends:
+		return wait.role == receives
+	case receives:
+		// A receive makes room, but only a channel of one place or none then lets a particular send go.
+		capacity := o.prepared()
+		return wait.role == sends && (capacity.Lo() == 0 && (capacity.Hi() <= 1 || o.Kind == engine.Outside) ||
+			capacity.Hi() == 1 && o.hasSeveralSends())
+	case adds:
+		return wait.role == awaitsZero && signal.amount.Lo() < 0
+	case posts:
+		return wait.role == takes && (!o.isLock || o.HandedOver)
+	case arrives:
+		return wait.role == arrives
+	case offers:
+		return wait.role == accepts
+	case stores:
+		if !signal.vague && !signal.fenced && !signal.access.Order.Releases() && signal.access.Locks.IsEmpty() {
+			return false
+		}
+		return wait.role == observes && (wait.vague || signal.mayStore(wait.sync.Amount, o.span)) || wait.role != observes && wait.waits()
+	default:
+		return false
+	}
+}
+
+// isCloseTested reports whether a branch tells if a receive was ended by a close.
+// That branch is then the wait for it.
+func (o *syncObject) isCloseTested(receive *operation) bool {
+	return slices.ContainsFunc(o.uses, func(u use) bool { return u.op.role == awaitsClose && u.op.instr() == receive.instr() })
+}
+
+func (o *syncObject) hasSeveralSends() bool {
+	count := 0
+	for _, u := range o.uses {
+		if u.op.role == sends {
+			if count++; count > 1 || u.point.floating || !u.point.path.Scope.Encloses(o.Scope) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// latchOpenings returns where a thread may have opened a latch on its way to a point.
+func (g *Graph) latchOpenings(at *Point) (openings []*Point) {
+	before := g.frozenAt(at, at.path.Scope).allowed
+	for _, p := range g.threads[at.Thread].points {
+		if !p.floating && len(p.ops) == 1 && p.ops[0].role == closes && p.ops[0].exact && before.has(p) {
+			openings = append(openings, p)
+		}
+	}
+	return openings
+}

@@ -1,0 +1,110 @@
+package prover
+
+import (
+	"context"
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/check/assertion/combination"
+	"github.com/heddle/heddle/internal/check/assertion/flow"
+	"github.com/heddle/heddle/internal/check/assertion/relation"
+	"github.com/heddle/heddle/memmodel"
+)
+
+// combiningEfforts are tried in turn, each on what is left.
+var combiningEfforts = []effort{{tests: 2, worlds: 8}, {tests: 64, thorough: true, worlds: 48}}
+
+// stepsPerClaim is what the search may spend on one claim in one pack.
+const stepsPerClaim = 60_000_000
+
+// Goals says under which models each claim is still to be proved, strongest first.
+type Goals map[*engine.Claim][]*memmodel.Model
+
+// Combine takes the models under which it proves a claim out of its goals. If q is nil it
+// tries no combination, and only the joined interference proves.
+func (p *Prover) Combine(ctx context.Context, goals Goals, q *combination.Question) {
+	before := p.graph.Work
+	p.program.LinkThreads(p.graph, func() bool { return p.graph.Work-before < maxOrderWork })
+	p.wage(&campaign{
+		total:  budget{ctx.Done(), p.allowance},
+		isOpen: func(claim *engine.Claim) bool { return len(goals[claim]) > 0 },
+		begin: func(g group, try effort, b *budget) *solver {
+			if tr := p.newTracer(g.vars); tr != nil {
+				return newSolver(p, tr.pack, tr, try.worlds, b)
+			}
+			return nil
+		},
+		finish: func(a *attempt) { a.regime.(*tracer).prove(a, goals, q) },
+	}, combiningEfforts)
+}
+
+// maxOrderWork bounds the questions about what each wait awaits.
+const maxOrderWork = 2_000_000
+
+func (tr *tracer) prove(a *attempt, goals Goals, q *combination.Question) {
+	for _, claim := range a.proved {
+		delete(goals, claim)
+	}
+	if a.runs == nil || q == nil {
+		return
+	}
+	table, failures := tr.tabulate(a.solver, a.runs)
+	for _, claim := range a.group.claims {
+		a.lend(stepsPerClaim, func(b *budget) {
+			table.Spend = func(steps int) bool { b.steps -= steps; return !b.isSpent() }
+			question := *q
+			question.Models = goals[claim]
+			for i := 0; i < len(failures[claim]) && len(question.Models) > 0; i++ {
+				question.Models = table.Impossible(failures[claim][i], question)
+			}
+			goals[claim] = slices.DeleteFunc(slices.Clone(goals[claim]), func(m *memmodel.Model) bool { return slices.Contains(question.Models, m) })
+		})
+	}
+}
+
+// tabulate turns the marks into fragments.
+func (tr *tracer) tabulate(s *solver, runs []effects) (*combination.Table, map[*engine.Claim][]*combination.Fragment) {
+	table := &combination.Table{
+		Fragments: map[*flow.Event][]*combination.Fragment{}, Follows: tr.has, Awaits: tr.awaits,
+		Dependencies: s.dependencies, FirstFree: relation.Var(len(tr.variables)),
+		MayReadOwn: func(load *flow.Event, w *flow.Write) bool {
+			own, known := tr.own[load]
+			return !known || own.has(tr.numbers[w])
+		},
+	}
+	failures := map[*engine.Claim][]*combination.Fragment{}
+	for _, run := range runs {
+		for _, m := range run.marks {
+			for _, w := range tr.valuesOnly(s, m.worlds) {
+				if m.claim != nil {
+					failures[m.claim.Event] = append(failures[m.claim.Event], tr.fragment(w, m.claim.Spot))
+				} else {
+					table.Fragments[m.event] = append(table.Fragments[m.event], tr.fragment(w, m.event.Spot))
+				}
+			}
+		}
+	}
+	return table, failures
+}
+
+// valuesOnly forgets all variables but the ghosts of each world's trace.
+func (tr *tracer) valuesOnly(s *solver, worlds []world) []world {
+	worlds = slices.Clone(worlds)
+	for i, w := range worlds {
+		var ghosts []flow.Ghost
+		for _, e := range tr.decode(w.trace) {
+			ghosts = append(ghosts, e.Ghosts()...)
+		}
+		worlds[i] = w.with(w.Project(setOf(ghosts).Has))
+	}
+	return s.distinct(worlds)
+}
+
+func (tr *tracer) fragment(w world, end flow.Spot) *combination.Fragment {
+	events := tr.decode(w.trace)
+	return &combination.Fragment{
+		End: end, Trace: events, Values: w.Relation,
+		Latest:  slices.DeleteFunc(slices.Clone(events), func(e *flow.Event) bool { return !tr.isLatest(w, e) }),
+		Skipped: func(e *flow.Event) bool { return e.Kind == memmodel.Store && !w.stored.has(tr.numberOf[e]) },
+	}
+}

@@ -1,0 +1,138 @@
+package prover
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/check/assertion/flow"
+	"github.com/heddle/heddle/internal/check/assertion/relation"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// interleaving is the regime of sequential consistency, in which a state describes all of
+// memory at one moment. Its method is that of [interference].
+type interleaving struct{}
+
+func (interleaving) prepare(s *solver) { s.interference = s.newInterference() }
+
+func (interleaving) entry(s *solver, routine *flow.Routine) state {
+	var start relation.Relation
+	begins, past := standing{acquired: true}, history{accompanied: true}
+	switch t := routine.Thread; {
+	case routine == s.program.Routines[0]:
+		start, past = relation.Top(), history{alone: true}
+		for _, cell := range s.cells {
+			if cell.IsShared() {
+				start = initialised(start, cell)
+			}
+		}
+	case t != nil && t.Parent == nil:
+		start, begins.missed = s.ledger.about(topic{}).Relation, s.concurrent
+	default:
+		start = s.ledger.about(topic{entry: routine}).Relation
+	}
+	return state{s.tidy([]world{{start, past}}), begins}
+}
+
+func (interleaving) atHead(_ *run, _ *ir.Loop, in state) state { return in }
+
+func (interleaving) execute(r *run, s step) {
+	switch op := s.op.(type) {
+	case *flow.Pause:
+		r.pause(op)
+		return
+	case *flow.Hold:
+		r.hold(op)
+		return
+	case *flow.Branch:
+		r.branch(op)
+	case *flow.Enter:
+		r.enter(op.Routine)
+	case *flow.Resume:
+		r.resume(op)
+	case *flow.Join:
+		r.awaitEnd(op.Routine)
+	case *flow.Exit:
+		r.exit()
+	case *flow.Load:
+		r.load(op)
+	case *flow.Store:
+		r.store(op, s.live)
+	case *flow.Claim:
+		r.claim(op)
+	default:
+		r.compute(op)
+	}
+	r.worlds = r.restrict(r.worlds, s.live)
+}
+
+func (r *run) pause(op *flow.Pause) {
+	throughout := r.locks
+	if op.KnowsLocks {
+		// A lock that came with no event of its own may have come at the very end.
+		throughout = throughout.Join(op.Locks)
+		r.setLocks(op.Locks)
+	}
+	r.missed = r.missed.union(r.exposure(op, throughout))
+}
+
+func (r *run) setLocks(locks domain.Lockset) {
+	r.acquired, r.locks = r.acquired || r.locks.Union(locks) != r.locks, locks
+}
+
+func (r *run) hold(op *flow.Hold) {
+	if op.Releases {
+		var pending writeSet
+		for _, w := range r.worlds {
+			pending = pending.union(w.last.intersect(r.guarded))
+		}
+		r.report(pending, op.Locks)
+		if !r.locks.IsEmpty() {
+			r.catchUp() // while the locks still hide what they can
+		}
+	}
+	r.setLocks(op.Locks)
+}
+
+func (r *run) branch(op *flow.Branch) {
+	r.publish(notice{}, slices.DeleteFunc(slices.Clone(r.worlds), func(w world) bool { return !w.alone }), r.shared)
+	r.worlds = slices.Clone(r.worlds)
+	for i := range r.worlds {
+		r.worlds[i].alone, r.worlds[i].accompanied = r.worlds[i].alone && !op.Certain, true
+	}
+}
+
+func (r *run) enter(routine *flow.Routine) {
+	r.catchUp()
+	keep := r.shared
+	for _, input := range routine.Inputs {
+		keep = keep.Add(input)
+	}
+	r.publish(notice{topic: topic{entry: routine}}, r.worlds, keep)
+}
+
+// resume treats what a shared frame writes like the writes of another thread.
+func (r *run) resume(op *flow.Resume) {
+	for _, w := range op.Writes {
+		switch {
+		case !r.has(w.Cell):
+		case w.Cell.IsShared():
+			r.missed = r.missed.with(r.numbers[w])
+		default:
+			r.forget(w.Cell)
+		}
+	}
+}
+
+func (r *run) exit() {
+	r.publish(notice{topic: topic{exit: r.Routine}, missed: r.missed}, r.worlds, r.shared)
+}
+
+// awaitEnd takes in the last state of a thread that has ended.
+func (r *run) awaitEnd(routine *flow.Routine) {
+	if r.planned[routine] {
+		end := r.ledger.about(topic{exit: routine})
+		r.catchUp()
+		r.confine(end.Relation, end.missed)
+	}
+}

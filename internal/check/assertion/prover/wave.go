@@ -1,0 +1,90 @@
+package prover
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+)
+
+// waveWidth is how many packs are solved at once. It is fixed, so that no verdict depends on the cores.
+const waveWidth = 4
+
+// An attempt is one group's fixpoint. Only the solving runs beside others.
+type attempt struct {
+	*solver
+	group   group
+	allowed int // steps
+	runs    []effects
+	proved  []*engine.Claim
+	failure func() // panics as the solving did
+}
+
+// A campaign tries groups in one regime.
+type campaign struct {
+	total  budget
+	isOpen func(*engine.Claim) bool
+	// begin returns nil for a group that the regime cannot take.
+	begin  func(group, effort, *budget) *solver
+	finish func(*attempt)
+}
+
+// wage tries each effort on the claims that are still open.
+func (p *Prover) wage(c *campaign, efforts []effort) {
+	for _, try := range efforts {
+		for groups := p.group(c.isOpen, try, &c.total); len(groups) > 0; {
+			var wave []*attempt
+			for ; len(groups) > 0 && len(wave) < p.width; groups = groups[1:] {
+				if a := c.prepare(groups[0], try); a != nil {
+					wave = append(wave, a)
+				}
+			}
+			c.solve(wave)
+			for _, a := range wave {
+				c.settle(a)
+			}
+		}
+	}
+}
+
+func (c *campaign) wants(g group) bool {
+	return !c.total.isSpent() && slices.ContainsFunc(g.claims, c.isOpen)
+}
+
+func (c *campaign) prepare(g group, try effort) *attempt {
+	if !c.wants(g) {
+		return nil
+	}
+	allowed := min(stepsPerPack, c.total.steps)
+	if s := c.begin(g, try, &budget{c.total.done, allowed}); s != nil {
+		return &attempt{solver: s, group: g, allowed: allowed}
+	}
+	return nil
+}
+
+func (c *campaign) solve(wave []*attempt) {
+	var solvers sync.WaitGroup
+	for _, a := range wave {
+		solvers.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					a.failure = func() { panic(cause) }
+				}
+			}()
+			a.runs = a.solve(func(claim *engine.Claim) { a.proved = append(a.proved, claim) },
+				func(claim *engine.Claim) bool { return c.isOpen(claim) && !slices.Contains(a.proved, claim) })
+		})
+	}
+	solvers.Wait()
+}
+
+// settle pays for an attempt and takes its results, unless an earlier one has made it needless.
+func (c *campaign) settle(a *attempt) {
+	if a.failure != nil {
+		a.failure()
+	}
+	if c.wants(a.group) {
+		c.finish(a)
+		c.total.steps -= a.allowed - a.steps
+	}
+}

@@ -1,0 +1,261 @@
+package lockuse
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// A cycleSearch finds, for each edge, a shortest cycle whose edges can all be reached at once.
+type cycleSearch struct {
+	*checker
+	likely   bool
+	met      map[[2]*edge]bool
+	distance map[*edge]int // how many links lead back to the first edge
+	tries    int
+}
+
+// maxTries bounds the search for one edge's cycle. Past it, a cycle needs only its neighbours to meet.
+const maxTries = 20_000
+
+// A tangle is the cycles that one repair may break. Its subject is that of the first.
+type tangle struct {
+	subject string
+	cycles  [][]*edge
+}
+
+func (c *checker) checkCycles() {
+	edges := c.edges()
+	c.findCycles(slices.DeleteFunc(slices.Clone(edges), func(e *edge) bool { return !c.mayBeLikely(e) }), true)
+	if c.wantsPossible() {
+		c.findCycles(edges, false)
+	}
+}
+
+// mayBeLikely leaves out two locks of one class, which are usually taken in an order
+// that heddle cannot see.
+func (c *checker) mayBeLikely(e *edge) bool {
+	return e.certain && (e.outer == nil || e.inner == nil || !c.MayAlias(e.outer.addrs(), e.inner.addrs()))
+}
+
+func (c *checker) findCycles(edges []*edge, likely bool) {
+	s := &cycleSearch{checker: c, likely: likely, met: map[[2]*edge]bool{}}
+	s.link(edges)
+	var tangles []*tangle
+	covered := map[[2]ir.Pos]bool{}
+	for _, e := range edges {
+		covered[[2]ir.Pos{e.has, e.at}] = covered[[2]ir.Pos{e.has, e.at}] || e.reported
+	}
+	for _, e := range edges {
+		if covered[[2]ir.Pos{e.has, e.at}] || e.owes != nil {
+			continue
+		}
+		cycle := s.shortestCycle(e)
+		if cycle == nil {
+			continue
+		}
+		for _, member := range cycle {
+			member.reported, covered[[2]ir.Pos{member.has, member.at}] = true, true
+		}
+		tangles = c.entangle(tangles, cycle)
+	}
+	for _, t := range tangles {
+		c.reportTangle(t, likely)
+	}
+	for _, e := range edges {
+		for _, m := range e.meetings {
+			m.explained = m.explained || covered[[2]ir.Pos{e.has, e.at}]
+		}
+	}
+}
+
+// entangle adds a cycle to the tangle that has its locks or one of its edges.
+func (c *checker) entangle(tangles []*tangle, cycle []*edge) []*tangle {
+	subject := c.subjectOf(cycle)
+	for _, t := range tangles {
+		sharesEdge := slices.ContainsFunc(slices.Concat(t.cycles...), func(e *edge) bool {
+			return e.outer != nil && slices.Contains(cycle, e)
+		})
+		if t.subject == subject || sharesEdge {
+			t.cycles = append(t.cycles, cycle)
+			return tangles
+		}
+	}
+	return append(tangles, &tangle{subject, [][]*edge{cycle}})
+}
+
+func (s *cycleSearch) link(edges []*edge) {
+	for _, e := range edges {
+		e.next, e.prev = nil, nil
+	}
+	for _, e := range edges {
+		for _, f := range edges {
+			if s.stopped(cmp.Or(e.outer, e.inner)) {
+				return
+			}
+			if s.blocks(f, e, s.likely) {
+				e.next, f.prev = append(e.next, f), append(f.prev, e)
+			}
+		}
+	}
+}
+
+func (s *cycleSearch) shortestCycle(first *edge) []*edge {
+	s.distance, s.tries = map[*edge]int{}, 0
+	for work := []*edge{first}; len(work) > 0; work = work[1:] {
+		for _, e := range work[0].prev {
+			if s.distance[e] == 0 && !s.stopped(first.outer) && (e == first || s.canMeet(e, first) && s.canMeet(e, work[0])) {
+				if s.distance[e] = s.distance[work[0]] + 1; e != first {
+					work = append(work, e)
+				}
+			}
+		}
+		if work[0] == first && s.distance[first] == 1 {
+			if s.canMeet(first, first) {
+				return []*edge{first, first}
+			}
+			delete(s.distance, first)
+		}
+	}
+	for length := 2; s.distance[first] > 0 && length <= len(s.distance); length++ {
+		if cycle := s.extend([]*edge{first}, length); cycle != nil {
+			return cycle
+		}
+	}
+	return nil
+}
+
+// extend completes a path to a cycle of at most the given length.
+func (s *cycleSearch) extend(path []*edge, length int) []*edge {
+	last := path[len(path)-1]
+	if len(path) > 1 && s.distance[last] == 1 {
+		return path
+	}
+	for _, e := range last.next {
+		distance := s.distance[e]
+		if distance == 0 || len(path)+distance > length || slices.Contains(path, e) || s.stopped(path[0].outer) {
+			continue
+		}
+		others := path
+		if s.tries++; s.tries > maxTries && s.likely {
+			return nil
+		} else if s.tries > maxTries {
+			others = path[len(path)-1:]
+		}
+		if !slices.ContainsFunc(others, func(other *edge) bool { return !s.canMeet(other, e) }) {
+			if cycle := s.extend(append(slices.Clip(path), e), length); cycle != nil {
+				return cycle
+			}
+		}
+	}
+	return nil
+}
+
+func (s *cycleSearch) canMeet(e, f *edge) bool {
+	met, known := s.met[[2]*edge{e, f}]
+	if !known {
+		met = s.meet(e, f, s.commonScope(e, f), s.likely)
+		s.met[[2]*edge{e, f}], s.met[[2]*edge{f, e}] = met, met
+	}
+	return met
+}
+
+// commonScope returns the scope of the lock that one edge has and the other waits for, if there is one.
+func (c *checker) commonScope(e, f *edge) *engine.Scope {
+	scope := c.Root
+	for _, pair := range [][2]*operation{{e.inner, f.outer}, {f.inner, e.outer}} {
+		if pair[0] != nil && pair[1] != nil {
+			if own := c.scopeOf(pair[0], pair[1]); scope.Encloses(own) {
+				scope = own
+			}
+		}
+	}
+	return scope
+}
+
+func (c *checker) subjectOf(cycle []*edge) string {
+	var names []string
+	for _, e := range cycle {
+		if e.outer != nil {
+			names = append(names, c.className(e.outer))
+		}
+	}
+	slices.Sort(names)
+	return strings.Join(slices.Compact(names), ", ")
+}
+
+// reportTangle puts the finding at the edge to repair: a wait, or else the rarer order.
+func (c *checker) reportTangle(t *tangle, likely bool) {
+	uses := map[string][]ir.Pos{}
+	all := slices.Concat(t.cycles...)
+	for _, e := range all {
+		if e.outer != nil && !slices.Contains(uses[c.className(e.outer)], e.at) {
+			uses[c.className(e.outer)] = append(uses[c.className(e.outer)], e.at)
+		}
+	}
+	head := slices.MinFunc(slices.DeleteFunc(slices.Clone(all), func(e *edge) bool { return e.outer == nil }), func(a, b *edge) int {
+		return cmp.Or(rank(a.at == ir.NoPos)-rank(b.at == ir.NoPos), rank(a.wait == nil)-rank(b.wait == nil),
+			len(uses[c.className(a.outer)])-len(uses[c.className(b.outer)]), c.comparePos(b.at, a.at))
+	})
+	cycle := t.cycles[slices.IndexFunc(t.cycles, func(cycle []*edge) bool { return slices.Contains(cycle, head) })]
+	at := slices.Index(cycle, head)
+	cycle = slices.Concat(cycle[at:], cycle[:at])
+	subject := c.subjectOf(cycle)
+	d := draft{cause: cause{kindDeadlock, head.at, subject}, likely: likely, subject: subject, message: c.describeCycle(cycle)}
+	for _, e := range slices.Concat(cycle, all) {
+		d.related = append(d.related, c.stepsOf(e)...)
+	}
+	for _, e := range cycle {
+		d.related = append(d.related, c.spawns(e.points[0].Thread)...)
+	}
+	c.report(d)
+}
+
+func (c *checker) stepsOf(e *edge) []report.Related {
+	if e.outer == nil {
+		return c.steps(trail{last: e.at}, c.spelling(e.inner)+" is needed here, before the "+c.Program.ThreadNoun+" is done")
+	}
+	m, outer := e.meetings[0], c.spelling(e.outer)
+	then := "the wait"
+	if e.inner != nil {
+		then = c.spelling(e.inner) + " is " + locked(e.inner)
+	}
+	return slices.Concat(c.steps(m.hold.taking(m.visit.owner), outer+" is "+locked(e.outer)+" first"), c.steps(m.trail(), then+" under "+outer))
+}
+
+// pairNames names an edge's two locks so that they differ.
+func (c *checker) pairNames(e *edge) (outer, inner string) {
+	if outer, inner = c.className(e.outer), c.className(e.inner); outer != inner {
+		return outer, inner
+	}
+	if a, b := c.spelling(e.outer), c.spelling(e.inner); a != b {
+		return a, b
+	}
+	return "one " + outer, "another"
+}
+
+func (c *checker) describeCycle(cycle []*edge) string {
+	noun := c.Program.ThreadNoun
+	var clauses []string
+	for i, e := range cycle {
+		who := either(i == 0, "this "+noun, "the one at "+c.short(e.at))
+		if i > 0 && e.at == cycle[0].at {
+			who = "another one here"
+		}
+		switch {
+		case e.outer == nil:
+			clauses = append(clauses, fmt.Sprintf("%s needs %s before it is done", who, c.className(e.inner)))
+		case e.inner == nil:
+			clauses = append(clauses, fmt.Sprintf("%s holds %s and waits for another to be done", who, c.className(e.outer)))
+		default:
+			outer, inner := c.pairNames(e)
+			clauses = append(clauses, fmt.Sprintf("%s holds %s and waits for %s", who, outer, inner))
+		}
+	}
+	return "deadlock if " + clauses[0] + ", while " + strings.Join(clauses[1:], ", and ")
+}

@@ -1,0 +1,108 @@
+// Package lockuse finds deadlocks and misused locks in what the engine and the order
+// graph know.
+//
+// Each acquisition is followed forwards through the engine's nodes, into callees and
+// out to callers, until it is released. What that walk meets is the evidence for every
+// kind of finding: the same lock again is a relock, another lock or a join is an edge of
+// the lock-order graph, a return may be a leak, and a release that no walk meets is of a
+// lock that is not held.
+//
+// A finding is possible if any walk shows it. It is likely if the walk never had to
+// guess: at which lock a pointer means, at which function a call runs, or at a branch
+// that may be testing whether the lock is held.
+package lockuse
+
+import (
+	"context"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// Name is the name of the check.
+const Name = "lockuse"
+
+// The kinds of finding.
+const (
+	kindDeadlock = "deadlock"
+	kindRelock   = "relock"
+	kindUnlock   = "unlock"
+	kindLeak     = "leak"
+)
+
+// maxSteps bounds the nodes walked and the edges tried.
+const maxSteps = 30_000_000
+
+type checker struct {
+	*engine.Result
+	graph *order.Graph
+	level report.Level
+
+	frames     map[*engine.Frame]*frame
+	operations map[*engine.LockOp]*operation
+	takes      []*operation   // every acquisition
+	strays     []*operation   // the releases of what the engine does not know to be held
+	twins      map[place]bool // where a lock that is held is released
+	holds      []*hold
+	waitPoints map[*engine.Sync][]*order.Point
+	waiters    map[*engine.Thread]bool // the threads that ever wait for another
+	waits      map[*engine.Sync]*order.Wait
+
+	findings []report.Finding
+	reported map[cause]int // indices into findings
+
+	done <-chan struct{}
+	work int
+	gaps []ir.Gap
+}
+
+// Check reports all the findings at or above a level, those below it that it comes across, and
+// what it left undecided.
+func Check(ctx context.Context, graph *order.Graph, level report.Level) ([]report.Finding, []ir.Gap) {
+	c := &checker{
+		Result: graph.Result, graph: graph, level: level, done: ctx.Done(),
+		frames: map[*engine.Frame]*frame{}, operations: map[*engine.LockOp]*operation{},
+		twins: map[place]bool{}, waitPoints: map[*engine.Sync][]*order.Point{}, waiters: map[*engine.Thread]bool{},
+		waits: map[*engine.Sync]*order.Wait{}, reported: map[cause]int{},
+	}
+	if c.collectOperations(); len(c.operations) == 0 {
+		return nil, nil
+	}
+	c.indexFrames()
+	for _, op := range c.takes {
+		if _, nested := op.Held.Get(op.Lock.ID); !nested && !c.stopped(op) {
+			c.holds = append(c.holds, c.follow(op))
+		}
+	}
+	// Until every hold has been followed, any release may still find its acquisition.
+	if len(c.gaps) == 0 {
+		c.checkUnlocks()
+	}
+	c.checkLeaks()
+	c.checkRelocks()
+	c.checkCycles()
+	c.checkAliasedRelocks()
+	c.checkExitedOwners()
+	return c.findings, c.gaps
+}
+
+// stopped counts a step, and reports whether the check must end.
+func (c *checker) stopped(at *operation) bool {
+	const stepsPerPoll = 1024
+	if c.work++; len(c.gaps) > 0 || c.work%stepsPerPoll != 1 {
+		return len(c.gaps) > 0
+	}
+	select {
+	case <-c.done:
+		c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Reason: "the time limit ran out"})
+	default:
+		if c.work > maxSteps {
+			c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Reason: "the budget for following locks is spent"})
+		}
+	}
+	return len(c.gaps) > 0
+}
+
+func (c *checker) wantsPossible() bool { return c.level == report.Possible }

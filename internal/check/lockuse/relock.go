@@ -1,0 +1,161 @@
+package lockuse
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// acquisitions calls visit on each blocking acquisition under a hold that no finding explains.
+func (c *checker) acquisitions(visit func(*meeting)) {
+	for _, h := range c.holds {
+		for _, m := range h.meetings {
+			if m.isBlocking() && !m.explained && !m.visit.followsLeak() {
+				visit(m)
+			}
+		}
+	}
+}
+
+func (c *checker) checkRelocks() {
+	c.acquisitions(func(m *meeting) {
+		if !m.isOwnLock() {
+			return
+		}
+		m.explained = true
+		likely := m.isCertain() && (!m.offered || !c.isHandedOver(m.hold.operation))
+		switch {
+		case !likely && m.visit.followsSuspect():
+		case m.op.mode == ir.Shared && m.hold.mode == ir.Shared:
+			c.checkNestedRead(m, likely)
+		case m.op.Effect == engine.Relocks || !mayNest(m.op):
+			c.reportRelock(m, likely)
+		case m.op.MayBlock || m.name == nil && !alwaysNests(m.op):
+			c.reportRelock(m, false)
+		}
+	})
+}
+
+// mayNest reports whether the lock may be of a kind that its holder can take again.
+func mayNest(op *operation) bool {
+	_, varies := op.Instr.(*ir.Lock).Relock.(*ir.Reg)
+	return varies || alwaysNests(op)
+}
+
+func alwaysNests(op *operation) bool {
+	kind, ok := op.Instr.(*ir.Lock).Relock.(*ir.Const)
+	return ok && kind.Int == ir.RelockNests
+}
+
+// isCertain reports whether the way from a hold to a meeting rests on no guess.
+func (m *meeting) isCertain() bool {
+	if m.doubtful || m.visit.owner.restores || m.op != nil && m.op.mode == ir.Once && m.visit.Function.Approximate {
+		return false
+	}
+	node := m.node
+	for v := m.visit; v != v.owner; v, node = v.from, v.site.node {
+		if v.hangsOnFlag(node) || isUnbalancedSummary(v.frame) {
+			return false
+		}
+	}
+	return !isUnbalancedSummary(m.visit.owner.frame)
+}
+
+// isUnbalancedSummary reports whether a frame stands for code that releases its caller's
+// locks. A summary does not keep the order of that and what else the code does.
+func isUnbalancedSummary(f *frame) bool {
+	return f.Function.Approximate && slices.ContainsFunc(f.Function.Blocks, func(block *ir.Block) bool {
+		return slices.ContainsFunc(block.Instrs, func(instr ir.Instr) bool {
+			unlock, ok := instr.(*ir.Unlock)
+			return ok && unlock.AnyOwner
+		})
+	})
+}
+
+func (c *checker) reportRelock(m *meeting, likely bool) {
+	first, again, name := m.hold.taking(m.visit.owner), m.trail(), c.spelling(m.hold.operation)
+	since := "since " + c.short(first.pos())
+	if first.pos() == again.pos() && m.op.Instr == m.hold.Instr {
+		since = "from an earlier pass"
+	}
+	c.report(draft{
+		cause: cause{kind: kindRelock, pos: again.pos()}, likely: likely, subject: name,
+		message: fmt.Sprintf("%s is %s again%s while it %s held %s, so the %s waits for itself",
+			name, locked(m.op), through(again), either(likely, "is still", "may still be"), since, c.Program.ThreadNoun),
+		related: slices.Concat(c.steps(first, "first "+locked(m.hold.operation)+" here"), c.steps(again, locked(m.op)+" again here")),
+	})
+}
+
+// checkNestedRead looks for a writer that can come between two read locks. It then
+// waits for the first, and the second waits for it.
+func (c *checker) checkNestedRead(m *meeting, certain bool) {
+	if mayNest(m.op) || !certain && !c.wantsPossible() {
+		return
+	}
+	reader := c.edgeOf(m)
+	var writer *operation
+	likely := false
+	for _, op := range c.takes {
+		if op.mode != ir.Exclusive || op.try || !c.MayAlias(op.addrs(), m.op.addrs()) {
+			continue
+		}
+		other, scope := &edge{inner: op, points: op.where(), held: op.held()}, c.scopeOf(m.op, op)
+		if certain && c.sameClass(m.op, op) && c.meet(reader, other, scope, true) {
+			writer, likely = op, true
+			break
+		}
+		if writer == nil && c.wantsPossible() && c.meet(reader, other, scope, false) {
+			writer = op
+		}
+	}
+	if writer != nil {
+		c.reportNestedRead(m, writer, likely)
+	}
+}
+
+func (c *checker) reportNestedRead(m *meeting, writer *operation, likely bool) {
+	first, again, name := m.hold.taking(m.visit.owner), m.trail(), c.spelling(m.hold.operation)
+	c.report(draft{
+		cause: cause{kind: kindRelock, pos: again.pos()}, likely: likely, subject: name,
+		message: fmt.Sprintf("%s is read-locked again%s while it %s held since %s: if the writer at %s comes in between, both wait for ever",
+			name, through(again), either(likely, "is still", "may still be"), c.short(first.pos()), c.short(writer.userPos())),
+		related: slices.Concat(c.steps(first, "first read-locked here"), c.steps(again, "read-locked again here"),
+			c.steps(trail{last: writer.userPos()}, "locked for writing here")),
+	})
+}
+
+// checkAliasedRelocks reports the acquisitions that may be of the held lock under another name.
+func (c *checker) checkAliasedRelocks() {
+	if !c.wantsPossible() {
+		return
+	}
+	c.acquisitions(func(m *meeting) {
+		if !c.MayAlias(m.op.addrs(), m.hold.addrs()) || areApart(m.op, m.hold.operation) || m.visit.followsSuspect() {
+			return
+		}
+		if !excludes(m.op.mode, m.hold.mode) {
+			c.checkNestedRead(m, false)
+		} else if !alwaysNests(m.op) {
+			c.reportAliasedRelock(m)
+		}
+	})
+}
+
+// areApart reports whether two operations are at different distances from one pointer.
+func areApart(a, b *operation) bool {
+	x, _ := a.Pointer.Form()
+	y, _ := b.Pointer.Form()
+	return x.Root != nil && x.Root == y.Root && x.Index == y.Index && x.Stride == y.Stride && !x.Loose && !y.Loose && x.Add != y.Add
+}
+
+func (c *checker) reportAliasedRelock(m *meeting) {
+	first, again, name := m.hold.taking(m.visit.owner), m.trail(), c.spelling(m.op)
+	c.report(draft{
+		cause: cause{kind: kindRelock, pos: again.pos()}, subject: name,
+		message: fmt.Sprintf("%s is %s%s while %s is held since %s, and they may be the same lock",
+			name, locked(m.op), through(again), c.spelling(m.hold.operation), c.short(first.pos())),
+		related: slices.Concat(c.steps(first, "first "+locked(m.hold.operation)+" here"), c.steps(again, locked(m.op)+" here")),
+	})
+}

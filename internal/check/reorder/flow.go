@@ -1,0 +1,74 @@
+package reorder
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/check/race"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/memmodel"
+)
+
+// maxSteps bounds the flow, in which each thread has its own copy of a shared frame.
+const maxSteps = 1_000_000
+
+// A flow is the control flow of all threads, as far as a memory model sees it.
+type flow struct {
+	steps    []*step
+	events   map[race.Party][]*event
+	barriers []barrier
+	whole    bool
+	// opaque means that threads may learn of each other in a way that no hop stands for.
+	opaque bool
+}
+
+// A step is a node of the flow. Most only lead on.
+type step struct {
+	id     int
+	thread *engine.Thread // nil for an object that threads synchronise on
+	instr  ir.Instr       // of a barrier or a claim
+	pos    ir.Pos
+	event  *event
+	passes barrierSet
+	ends   bool // the thread ends here
+	next   []*step
+	hops   []*step // to other threads
+}
+
+// A barrier is a kind of operation that may keep the accesses around it in order.
+type barrier struct {
+	memmodel.Event
+	update bool
+}
+
+// A barrierSet has a bit for each of flow.barriers. There are fewer than 64 kinds.
+type barrierSet uint64
+
+func (f *flow) barrier(b barrier) barrierSet {
+	at := slices.Index(f.barriers, b)
+	if at < 0 {
+		at, f.barriers = len(f.barriers), append(f.barriers, b)
+	}
+	return 1 << at
+}
+
+func (f *flow) barriersIn(set barrierSet) (found []barrier) {
+	for i, b := range f.barriers {
+		if set&(1<<i) != 0 {
+			found = append(found, b)
+		}
+	}
+	return found
+}
+
+// follow visits the steps after one in its thread, and goes on past those for which visit says so.
+func follow(from *step, visit func(*step) bool) {
+	seen := map[*step]bool{}
+	for queue := slices.Clone(from.next); len(queue) > 0; queue = queue[1:] {
+		if s := queue[0]; !seen[s] {
+			if seen[s] = true; visit(s) {
+				queue = append(queue, s.next...)
+			}
+		}
+	}
+}

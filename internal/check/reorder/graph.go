@@ -1,0 +1,216 @@
+package reorder
+
+import (
+	"context"
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/depend"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/check/race"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/memmodel"
+)
+
+// A Graph is the abstract event graph of a program. It does no work until it is asked something.
+type Graph struct {
+	order  *order.Graph
+	result *engine.Result
+	done   <-chan struct{}
+
+	conflicts []race.Conflict
+	surveyed  bool
+	flow      *flow
+	events    []*event // those that have a conflict
+	gaps      []ir.Gap
+	walked    int // steps, by the questions that follow the search
+
+	plain, chained *depend.Graph
+	verdicts       map[verdictKey]bool
+	shapes         map[shape]rune
+	kept           map[keptKey]bool
+	near           map[*event]bool
+}
+
+// An event is one access of one thread. A read-modify-write is two.
+type event struct {
+	memmodel.Event
+	race.Party
+	pos   ir.Pos
+	step  *step
+	twin  *event // the other half of a read-modify-write
+	vague bool   // it may not happen, or not in this order
+
+	index     int // in Graph.events
+	conflicts []*event
+	segments  []*segment
+	arrivals  []*segment
+}
+
+func (e *event) thread() *engine.Thread { return e.Party.Thread }
+
+func (e *event) isLoad() bool { return e.Kind == memmodel.Load }
+
+func (e *event) updates() bool {
+	_, ok := e.Access.Instr.(*ir.Update)
+	return ok
+}
+
+// isWide reports whether an access moves several values, of which any may go before another.
+func (e *event) isWide() bool {
+	_, touches := e.Access.Instr.(*ir.Touch)
+	_, isTable := e.Access.Instr.(*ir.Table)
+	return !depend.IsScalar(e.Access) && !e.Access.Guess && !touches && !isTable
+}
+
+// New returns the event graph of a result that was made with [engine.Options.Assertions].
+func New(graph *order.Graph) *Graph {
+	return &Graph{
+		order: graph, result: graph.Result, plain: depend.New(graph.Result), chained: depend.WithChains(graph.Result),
+		verdicts: map[verdictKey]bool{}, shapes: map[shape]rune{}, kept: map[keptKey]bool{}, near: map[*event]bool{},
+	}
+}
+
+// Gaps says where the work so far was cut short, so that cycles may be missing.
+func (g *Graph) Gaps() []ir.Gap { return g.gaps }
+
+func (g *Graph) cut(pos ir.Pos, what string) {
+	reason := "the budget for " + what + " is spent, so critical cycles may be missing"
+	if g.isLate() {
+		reason = "the time limit ran out, so critical cycles may be missing"
+	}
+	if !slices.ContainsFunc(g.gaps, func(gap ir.Gap) bool { return gap.Reason == reason }) {
+		g.gaps = append(g.gaps, ir.Gap{Pos: pos, Reason: reason})
+	}
+}
+
+func (g *Graph) isLate() bool {
+	select {
+	case <-g.done:
+		return true
+	default:
+		return false
+	}
+}
+
+func (g *Graph) isSpent(at ir.Pos) bool {
+	spent := g.walked > maxWalking || g.isLate()
+	if spent {
+		g.cut(at, "following program order")
+	}
+	return spent
+}
+
+// survey finds the conflicts. The writes that set up an object are private, and so no conflict,
+// unless its address can get out by one that gives no order.
+func (g *Graph) survey(ctx context.Context) {
+	if g.done = ctx.Done(); g.surveyed {
+		return
+	}
+	g.surveyed = true
+	complete := g.findConflicts(ctx, nil)
+	if roots := g.leakedPointers(); complete && len(roots) > 0 {
+		complete = g.findConflicts(ctx, g.result.Closure(roots))
+	}
+	if !complete {
+		g.cut(g.result.Program.Main.Pos, "comparing accesses")
+	}
+}
+
+func (g *Graph) findConflicts(ctx context.Context, leaked []bool) (complete bool) {
+	g.conflicts, complete = race.Conflicts(ctx, g.order, leaked)
+	g.conflicts = slices.DeleteFunc(g.conflicts, func(c race.Conflict) bool { return !isProgramAccess(c.A.Access) || !isProgramAccess(c.B.Access) })
+	return complete
+}
+
+// isProgramAccess is false for a model's bookkeeping, and for the touch that stands beside an operation on a lock.
+func isProgramAccess(access *engine.Access) bool {
+	touch, ok := access.Instr.(*ir.Touch)
+	return access.Order != ir.Hidden && access.Size > 0 && (!ok || touch.Order != ir.Relaxed || touch.Clobber)
+}
+
+func (g *Graph) leakedPointers() (roots []domain.Address) {
+	seen := map[*engine.Access]bool{}
+	note := func(store, load *engine.Access) {
+		_, updates := load.Instr.(*ir.Update)
+		if !store.Write || load.Write && !updates || store.Order.Releases() && load.Order.Acquires() || seen[store] {
+			return
+		}
+		if seen[store] = true; depend.IsScalar(store) {
+			roots = append(roots, store.Stored.Addrs...)
+		} else {
+			roots = append(roots, store.Pointer.Addrs...)
+		}
+	}
+	for _, c := range g.conflicts {
+		note(c.A.Access, c.B.Access)
+		note(c.B.Access, c.A.Access)
+	}
+	return roots
+}
+
+// isSequential reports whether the program has no race but between sequentially consistent
+// atomics. Every model then runs it as sc does.
+func (g *Graph) isSequential() bool {
+	strong := func(access *engine.Access) bool {
+		update, ok := access.Instr.(*ir.Update)
+		return access.Order == ir.SeqCst && (!ok || update.Op != ir.CompareExchange || update.Failure == ir.SeqCst)
+	}
+	return !slices.ContainsFunc(g.conflicts, func(c race.Conflict) bool { return !strong(c.A.Access) || !strong(c.B.Access) })
+}
+
+// build adds the events and their edges. With whole, the flow keeps the accesses that have no conflict.
+func (g *Graph) build(whole bool) {
+	if g.flow != nil && (g.flow.whole || !whole) {
+		return
+	}
+	g.flow, g.events = g.layOut(whole), nil
+	linked := map[[2]*event]bool{}
+	for _, c := range g.conflicts {
+		for _, a := range g.flow.events[c.A] {
+			for _, b := range g.flow.events[c.B] {
+				for _, pair := range [][2]*event{{a, b}, {b, a}} {
+					if !linked[pair] && (!a.isLoad() || !b.isLoad()) {
+						linked[pair], pair[0].conflicts = true, append(pair[0].conflicts, pair[1])
+					}
+				}
+			}
+		}
+	}
+	for _, s := range g.flow.steps {
+		if e := s.event; e != nil && len(e.conflicts) > 0 {
+			e.index, g.events = len(g.events), append(g.events, e)
+		}
+	}
+	g.findSegments()
+}
+
+// isSameLocation reports whether two events of one run of a thread always touch the same bytes.
+func (g *Graph) isSameLocation(a, b *event) bool {
+	x, exact := depend.OnlyAddress(g.result, a.Access)
+	if y, ok := depend.OnlyAddress(g.result, b.Access); exact && ok {
+		return x == y
+	}
+	form, known := a.Access.Pointer.Form()
+	other, _ := b.Access.Pointer.Form()
+	fixed := func(s *engine.Symbol) bool { return s == nil || s.Scope.Encloses(a.thread().Scope) }
+	return known && form == other && !form.Loose && a.thread() == b.thread() && fixed(form.Root) && fixed(form.Index)
+}
+
+func (g *Graph) mayAlias(a, b *event) bool {
+	if a.Access.Extent == ir.Reachable || b.Access.Extent == ir.Reachable {
+		return true
+	}
+	for _, x := range a.Access.Pointer.Addrs {
+		for _, y := range b.Access.Pointer.Addrs {
+			if x.Object == y.Object && g.result.Span(a.Access, x).Overlaps(g.result.Span(b.Access, y)) {
+				return true
+			}
+		}
+	}
+	return g.result.MayAlias(a.Access.Pointer.Addrs, b.Access.Pointer.Addrs)
+}
+
+// runsOnce reports whether a thread has a single instance.
+func runsOnce(t *engine.Thread) bool { return t.Scope.IsRoot() }

@@ -1,0 +1,165 @@
+// Package sc runs a program under sequential consistency, to find witnesses and proofs.
+//
+// A search alternates between two methods. Random walks, each under a strategy of its own, reach
+// deep faults in programs of any size. An exhaustive search caches states and switches threads
+// only where they contend; if it ends with nothing left out, what it did not meet cannot happen.
+// Either only proposes a schedule. That is replayed with plain values, trimmed and replayed
+// again before it counts as a witness.
+package sc
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/heddle/heddle/internal/explore/clock"
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// Kind is a set of kinds of fault.
+type Kind uint8
+
+// The kinds of fault.
+const (
+	Race Kind = 1 << iota
+	Deadlock
+	Assertion
+	// Panic is one that the language raises, and that another schedule with the same inputs avoids.
+	Panic
+)
+
+// A Target is a fault that an analysis could not rule out. A fault hits it if it
+// is of that kind, and each of its sites is at one of the places or is called from one.
+type Target struct {
+	Kind   Kind
+	Places []ir.Pos
+}
+
+// Goals says what to search for.
+type Goals struct {
+	Kinds Kind
+	// Targets aim the search, which ends once all are hit. With none it spends its whole budget.
+	Targets []Target
+	// Entry runs in place of the program's Main, if it is set. Then there is no proof.
+	Entry *ir.Function
+	// Budget is in steps, each of about the time of one instruction.
+	Budget int
+}
+
+// A Site is what one thread does in a fault.
+type Site struct {
+	Pos   ir.Pos
+	Calls []ir.Pos // that lead there, innermost first
+	Held  []ir.Pos // where it took the locks that it holds
+	Start ir.Pos   // where its thread was started
+	Instr ir.Instr
+	What  string // an access as a noun, what a blocked thread waits for, or why it panics
+}
+
+// A Fault is one that has been witnessed.
+type Fault struct {
+	Kind    Kind
+	Sites   []Site // the two accesses of a race, the threads of a deadlock, or the one that fails
+	Subject string
+	// Declarations lists where the memory of a race is declared.
+	Declarations []ir.Pos
+	Witness      []report.Step
+}
+
+// Hits reports whether the fault is one that a target stands for.
+func (f *Fault) Hits(target Target) bool {
+	listed := func(pos ir.Pos) bool { return slices.Contains(target.Places, pos) }
+	misses := func(site Site) bool {
+		if _, isLock := site.Instr.(*ir.Lock); f.Kind == Deadlock && !isLock {
+			return false // the waits between the locks of a cycle need not be listed
+		}
+		return !listed(site.Pos) && (f.Kind != Deadlock || !slices.ContainsFunc(site.Calls, listed))
+	}
+	isListed := func(site Site) bool { return listed(site.Pos) || slices.ContainsFunc(site.Calls, listed) }
+	return f.Kind == target.Kind && !slices.ContainsFunc(f.Sites, misses) && slices.ContainsFunc(f.Sites, isListed)
+}
+
+// A Result is what a search found.
+type Result struct {
+	Faults []Fault
+	// Exhaustive says that every execution was explored, with no bound hit and no input guessed.
+	Exhaustive bool
+	Steps      int
+
+	suspects map[faultKey]bool // all that may have been met, with or without a witness
+	unsure   Kind              // the kinds that an exhaustive search of this program can overlook
+}
+
+// Excludes reports whether the search proves that the program has no fault of a kind.
+func (r *Result) Excludes(kind Kind) bool {
+	for key := range r.suspects {
+		if key.kind == kind {
+			return false
+		}
+	}
+	return r.Exhaustive && r.unsure&kind == 0
+}
+
+// Holds reports whether the search proves the assertion at a place.
+func (r *Result) Holds(pos ir.Pos) bool {
+	return r.Exhaustive && r.unsure&Assertion == 0 && !r.suspects[keyOf(Assertion, pos)]
+}
+
+// An Explorer searches one program, and keeps what it has decoded of it between searches.
+type Explorer struct {
+	m        *machine.Machine
+	detector clock.Detector
+	hints    []int64
+	// handsOver says that a thread may release a lock which another took.
+	handsOver bool
+}
+
+// New returns an explorer for a program.
+func New(program *ir.Program) *Explorer {
+	x := &Explorer{m: machine.New(program, machine.Options{}), hints: Hints(program)}
+	for unlock := range each[*ir.Unlock](program) {
+		x.handsOver = x.handsOver || unlock.AnyOwner
+	}
+	return x
+}
+
+// each yields a program's instructions of one type.
+func each[T ir.Instr](program *ir.Program) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for _, function := range program.Functions {
+			for _, block := range function.Blocks {
+				for _, instr := range block.Instrs {
+					if found, ok := instr.(T); ok && !yield(found) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// Search looks for faults. Its result depends only on the program, and on this and earlier goals, unless ctx ends.
+func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
+	s := newSearch(ctx, x, goals)
+	w := newWalker(s)
+	w.walkUntil(goals.Budget/firstWalksShare, firstWalks)
+	if !s.isOver() {
+		s.Exhaustive, _ = s.exhaust(goals.Budget * exhaustiveShare / 100)
+	}
+	if !s.Exhaustive || s.hasOpenSuspects() {
+		share := goals.Budget * (100 - exhaustiveShare) / 100
+		w.walkCrowd(min(goals.Budget, s.spent()+share))
+		w.walkUntil(min(goals.Budget, s.spent()+share), 0)
+	}
+	s.Steps = s.spent()
+	return &s.Result
+}
+
+// How a budget is divided.
+const (
+	firstWalks      = 64
+	firstWalksShare = 20 // at most this fraction of the budget
+	exhaustiveShare = 75 // percent
+)

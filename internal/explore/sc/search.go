@@ -1,0 +1,179 @@
+package sc
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+const (
+	// maxFaults bounds the faults that one search witnesses.
+	maxFaults = 200
+	// maxAttempts bounds the schedules that are replayed for one fault.
+	maxAttempts = 3
+)
+
+// A move is one choice of the scheduler. A Decide is none, since a replay has no inputs to split.
+type move struct {
+	thread machine.ThreadID
+	way    int32
+}
+
+// A faultKey tells faults apart: by their kind, and by the least and greatest of their places.
+type faultKey struct {
+	kind        Kind
+	least, most ir.Pos
+}
+
+func keyOf(kind Kind, places ...ir.Pos) faultKey {
+	return faultKey{kind, slices.Min(places), slices.Max(places)}
+}
+
+// A candidate is a schedule that seems to end in a fault.
+type candidate struct {
+	key      faultKey
+	thread   machine.ThreadID // one that takes part, but for a race
+	schedule []move
+	inputs   machine.Inputs
+}
+
+// A search is what the walks, the exhaustive search and the replays share.
+type search struct {
+	*Explorer
+	Goals
+	Result
+	ctx      context.Context
+	random   *rand.Rand
+	began    int // the machine's and the detector's steps before the search
+	overhead int // steps spent outside them
+
+	schedule   []move // of the execution in hand
+	candidates []candidate
+	attempts   map[faultKey]int
+	open       []Target
+	// start is the state at which threads first have a choice, and prefix the moves that lead to it.
+	start    machine.Mark
+	prefix   []move
+	hasStart bool
+}
+
+func newSearch(ctx context.Context, x *Explorer, goals Goals) *search {
+	return &search{
+		Explorer: x, Goals: goals, ctx: ctx, random: rand.New(rand.NewPCG(1, 1)), began: x.m.Steps() + x.detector.Work,
+		Result:   Result{suspects: map[faultKey]bool{}, unsure: ^goals.Kinds},
+		attempts: map[faultKey]int{}, open: slices.Clone(goals.Targets),
+	}
+}
+
+func (s *search) spent() int { return s.m.Steps() + s.detector.Work - s.began + s.overhead }
+
+func (s *search) isOver() bool {
+	return len(s.Targets) > 0 && len(s.open) == 0 || len(s.Faults) >= maxFaults || s.ctx.Err() != nil
+}
+
+// restart begins an execution from the very start.
+func (s *search) restart(options machine.Options) {
+	s.m.Options, s.hasStart = options, false
+	s.m.Restart(cmp.Or(s.Entry, s.m.Program.Main))
+}
+
+// rewind begins an execution at the first choice. What main does before that is the same every time.
+func (s *search) rewind(options machine.Options) {
+	const maxPrefix = 1 << 16
+	if !s.hasStart || options.Cover != s.m.Cover {
+		s.restart(machine.Options{Cover: options.Cover})
+		for s.prefix = s.prefix[:0]; len(s.prefix) < maxPrefix && s.spent() < s.Budget && s.isForced(); {
+			s.note(&s.prefix, 0, 0)
+		}
+		s.start, s.hasStart = s.m.Mark(), true
+	}
+	s.m.Undo(s.start)
+	s.m.Options, s.schedule = options, append(s.schedule[:0], s.prefix...)
+}
+
+func (s *search) isForced() bool {
+	kind := s.m.Op(0).Kind
+	return kind != machine.Spawn && kind != machine.Refute && kind != machine.Decide && !s.m.Op(0).Exclusive && s.m.Ways(0) == 1 && !s.m.Spurious(0)
+}
+
+// note performs a move, and adds it to a schedule.
+func (s *search) note(schedule *[]move, thread machine.ThreadID, way int) *machine.Outcome {
+	decides := s.m.Op(thread).Kind == machine.Decide
+	outcome := s.m.Perform(thread, way)
+	if outcome.Repeat = outcome.Repeat || decides; !outcome.Repeat {
+		*schedule = append(*schedule, move{thread, int32(way)})
+	}
+	return outcome
+}
+
+func (s *search) perform(thread machine.ThreadID, way int) *machine.Outcome {
+	return s.note(&s.schedule, thread, way)
+}
+
+// wants reports whether a witness of a fault is still worth having.
+func (s *search) wants(key faultKey) bool {
+	if key.kind == Assertion && len(s.Targets) > 0 && !s.isTarget(key.least) {
+		return false
+	}
+	return s.Kinds&key.kind != 0 && s.attempts[key] < maxAttempts && len(s.Faults)+len(s.candidates) < maxFaults &&
+		!slices.ContainsFunc(s.candidates, func(c candidate) bool { return c.key == key })
+}
+
+func (s *search) isTarget(pos ir.Pos) bool {
+	return slices.ContainsFunc(s.Targets, func(t Target) bool { return slices.Contains(t.Places, pos) })
+}
+
+// propose notes that the execution in hand has reached a fault.
+func (s *search) propose(key faultKey, thread machine.ThreadID) {
+	if s.suspects[key] = true; !s.m.Doubtful() && s.wants(key) {
+		s.overhead += len(s.schedule) / 8
+		s.candidates = append(s.candidates, candidate{key, thread, slices.Clone(s.schedule), s.m.Inputs()})
+	}
+}
+
+// inspect proposes the fault, if any, at which a thread has come to rest.
+func (s *search) inspect(thread machine.ThreadID) {
+	switch op := s.m.Op(thread); {
+	case op.Kind == machine.Fail || op.Kind == machine.Refute:
+		pos := s.m.Pos(thread)
+		if s.propose(keyOf(Assertion, pos), thread); op.Instr.Head().Pos == ir.NoPos && !s.isTarget(pos) {
+			s.unsure |= Assertion // it may count as any of its callers'
+		}
+	case op.Kind == machine.Panic && op.Reason != "":
+		s.propose(keyOf(Panic, s.m.Pos(thread)), thread)
+	}
+}
+
+// confirm replays the candidates. The execution in hand is lost if there are any.
+func (s *search) confirm() {
+	for _, c := range s.candidates {
+		s.attempts[c.key]++
+		if s.isOver() && len(s.Faults) > 0 && s.spent() > s.Budget {
+			break
+		}
+		if fault, ok := s.witness(c); ok {
+			s.attempts[c.key] = witnessed
+			s.Faults = append(s.Faults, fault)
+			s.open = slices.DeleteFunc(s.open, fault.Hits)
+		}
+	}
+	s.candidates = s.candidates[:0]
+}
+
+// witnessed is the count of attempts for a fault that needs no more.
+const witnessed = 1 << 20
+
+// hasOpenSuspects reports whether walks may find a witness that an exhaustive search has not.
+// They alone find the races that show only in what happens before what.
+func (s *search) hasOpenSuspects() bool {
+	for key := range s.suspects {
+		if s.wants(key) || key.kind == Race && s.Kinds&Race != 0 {
+			return true
+		}
+	}
+	return s.Kinds&s.unsure&Race != 0
+}

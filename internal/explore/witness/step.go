@@ -1,0 +1,197 @@
+package witness
+
+import (
+	"cmp"
+
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// Step tells an event. A Fail, Refute or Panic is told while its thread rests there.
+func (n *Narrator) Step(e *machine.Event) report.Step {
+	step := n.begin(e)
+	switch e.Kind {
+	case machine.Load, machine.Store, machine.Update, machine.Bulk:
+		step.Action, step.Message, step.Value = n.access(e)
+	case machine.Fence:
+		step.Action, step.Message = report.ActionFence, "passes a fence"
+	case machine.Lock:
+		step.Action, step.Message = report.ActionLock, n.lock(e)
+	case machine.Unlock:
+		step.Action, step.Message = report.ActionUnlock, "unlocks "+n.Primitive(e)
+	case machine.Spawn:
+		step.Action, step.Message = report.ActionSpawn, "starts "+n.other(e)
+	case machine.Join:
+		step.Action, step.Message = report.ActionJoin, "joins "+n.Thread(e.Target)
+	case machine.Sync:
+		step.Action, step.Message = report.ActionSync, n.sync(e)
+	case machine.Channel:
+		step.Action = report.ActionSync
+		step.Message, step.Value = n.channel(e)
+	case machine.Panic:
+		step.Action, step.Message = report.ActionFail, "panics"+phrase(": ", e.Reason)
+	default:
+		step.Action, step.Message = report.ActionFail, "fails the assertion"
+	}
+	return step
+}
+
+func (n *Narrator) begin(e *machine.Event) report.Step {
+	return report.Step{Thread: n.Thread(e.Thread), Position: n.Place(e.Pos)}
+}
+
+// Input tells that an instruction takes a value from outside, which the event has as what it read.
+func (n *Narrator) Input(e *machine.Event) report.Step {
+	step := n.begin(e)
+	step.Action, step.Value = report.ActionInput, n.value(e.Outcome.Read, e.Type)
+	if unknown, ok := e.Instr.(*ir.Unknown); ok && unknown.Source == ir.Input {
+		step.Message = "gets the input " + step.Value
+	} else {
+		step.Message = "finds " + step.Value + " in uninitialised memory"
+	}
+	return step
+}
+
+// Blocked tells that a thread waits for ever at an operation, for another thread if that is known.
+func (n *Narrator) Blocked(e *machine.Event, other machine.ThreadID) report.Step {
+	step := n.begin(e)
+	step.Action = report.ActionBlock
+	switch {
+	case e.Kind == machine.Join:
+		step.Message = "waits for " + n.Thread(e.Target) + " to end"
+	case e.Kind == machine.Channel:
+		step.Message = "waits on a channel"
+	case other == e.Thread:
+		step.Message = "waits for " + n.Primitive(e) + ", which it holds itself"
+	case other != machine.NoThread:
+		step.Message = "waits for " + n.Primitive(e) + ", which " + n.Thread(other) + " holds"
+	default:
+		step.Message = "waits on " + n.Primitive(e)
+	}
+	return step
+}
+
+func phrase(prefix, text string) string {
+	if text == "" {
+		return ""
+	}
+	return prefix + text
+}
+
+func (n *Narrator) other(e *machine.Event) string {
+	if len(e.Outcome.Others) == 0 {
+		return ""
+	}
+	return n.Thread(e.Outcome.Others[0])
+}
+
+// Verb names an access as a noun, such as "read" or "free".
+func Verb(instr ir.Instr, access machine.Access) string {
+	if touch, ok := instr.(*ir.Touch); ok && touch.Verb != "" {
+		return touch.Verb
+	}
+	verb := "read"
+	if access.Write {
+		verb = "write"
+	}
+	if access.Order.IsAtomic() {
+		return "atomic " + verb
+	}
+	return verb
+}
+
+func (n *Narrator) access(e *machine.Event) (action report.Action, message, value string) {
+	name := n.Location(e.Address, e.Size, e.Instr)
+	read, written := n.value(e.Outcome.Read, e.Type), n.value(e.Outcome.Written, e.Type)
+	if action = report.ActionRead; e.Write && !e.Outcome.Failed {
+		action = report.ActionWrite
+	}
+	switch touch, _ := e.Instr.(*ir.Touch); {
+	case touch != nil && touch.Verb != "":
+		return action, "calls " + touch.Verb + " on " + name, ""
+	case e.Kind == machine.Bulk && e.Write && len(e.Others) > 0 && !e.Others[0].Write:
+		return action, "copies " + n.Location(e.Others[0].Address, e.Others[0].Size) + " to " + name, ""
+	case e.Kind == machine.Update && e.Outcome.Failed:
+		return action, "fails to swap " + name + phrase(", which is ", read), read
+	case e.Kind == machine.Update:
+		return report.ActionUpdate, "changes " + name + phrase(" from ", read) + phrase(" to ", written), written
+	case e.Write && written != "":
+		return action, "writes " + written + " to " + name, written
+	case e.Write:
+		return action, "writes to " + name, ""
+	case read != "":
+		return action, "reads " + read + " from " + name, read
+	}
+	return action, "reads " + name, ""
+}
+
+// Primitive names the lock or other synchronisation object of an event.
+func (n *Narrator) Primitive(e *machine.Event) string {
+	var addr ir.Operand
+	e.Instr.Operands(func(operand *ir.Operand) { addr = cmp.Or(addr, *operand) })
+	size := int64(1)
+	if addr.Type().Elem != nil {
+		size = max(size, addr.Type().Elem.Size)
+	}
+	return n.Location(e.Address, size, &ir.Touch{Addr: addr})
+}
+
+func (n *Narrator) lock(e *machine.Event) string {
+	switch mode, name := e.Instr.(*ir.Lock).Mode, n.Primitive(e); {
+	case mode == ir.Once && e.Outcome.Failed:
+		return "finds " + name + " done"
+	case mode == ir.Once:
+		return "is the first at " + name
+	case e.Outcome.Failed:
+		return "fails to lock " + name
+	case mode == ir.Shared:
+		return "locks " + name + " for reading"
+	default:
+		return "locks " + name
+	}
+}
+
+func (n *Narrator) sync(e *machine.Event) string {
+	name := n.Primitive(e)
+	switch instr := e.Instr.(type) {
+	case *ir.Signal:
+		switch {
+		case instr.Kind == ir.Latch && typeOf(n.m.Object(e.Object)).Kind == ir.Channel:
+			return "closes " + name
+		case instr.Kind == ir.Counter:
+			return "changes the count of " + name
+		}
+		return "signals " + name + phrase(", which wakes ", n.other(e))
+	case *ir.Wait:
+		switch {
+		case e.Outcome.Failed && instr.Kind == ir.Condition:
+			return "wakes from " + name + " with no signal"
+		case e.Outcome.Failed:
+			return "gives up waiting on " + name
+		}
+		return "is done waiting on " + name
+	}
+	return "sets up " + name
+}
+
+func (n *Narrator) channel(e *machine.Event) (message, value string) {
+	outcome, at := &e.Outcome, machine.Address{Object: e.Outcome.Channel}
+	element := typeOf(n.m.Object(at.Object)).Elem
+	switch instr := outcome.Case.(type) {
+	case *ir.Send:
+		value = n.value(outcome.Written, element)
+		return "sends" + phrase(" ", value) + " on " + n.Subject(at, 1, &ir.Touch{Addr: instr.Chan}) + phrase(" to ", n.other(e)), value
+	case *ir.Receive:
+		name := n.Subject(at, 1, &ir.Touch{Addr: instr.Chan})
+		if outcome.Closed {
+			return "finds " + name + " closed", ""
+		}
+		value = n.value(outcome.Read, element)
+		return "receives" + phrase(" ", value) + " on " + name + phrase(" from ", n.other(e)), value
+	}
+	if outcome.Failed {
+		return "finds no case of the select ready", ""
+	}
+	return "asks how full a channel is", ""
+}
