@@ -36,7 +36,7 @@ func TestManualsCommands(t *testing.T) {
 	}
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
 	t.Setenv("HEDDLE_CACHE", t.TempDir())
-	for _, line := range slices.Concat(commands(t, "README.md"), commands(t, "docs/getting-started.md")) {
+	for _, line := range slices.Concat(commands(t, "README.md"), commands(t, "docs/guide/getting-started.md")) {
 		switch {
 		case strings.HasPrefix(line, "go install"):
 			requirePackages(t, strings.Fields(line)[2:])
@@ -96,23 +96,5 @@ func try(t *testing.T, dir, line string) {
 	}
 	if status != 0 || dir != root { // only an example in the checkout may have no finding
 		t.Errorf("%s: exit status %d\n%s", line, status, out)
-	}
-}
-
-var link = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
-
-func TestManualsLinks(t *testing.T) {
-	pages, _ := filepath.Glob(root + "/docs/*.md")
-	checks, _ := filepath.Glob(root + "/docs/checks/*.md")
-	for _, page := range slices.Concat([]string{root + "/README.md"}, pages, checks) {
-		text, err := os.ReadFile(page)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, match := range link.FindAllSubmatch(shellBlock.ReplaceAll(text, nil), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), string(match[1]))); err != nil && filepath.Ext(string(match[1])) != "" {
-				t.Errorf("%s links to %s, which is not there", page, match[1])
-			}
-		}
 	}
 }

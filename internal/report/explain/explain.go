@@ -2,6 +2,7 @@
 //
 // A page has a title, a paragraph that sums it up, and sections. Those headed "In Go"
 // and "In C" each hold a bad and a good example, with the command that checks them.
+// What follows a horizontal rule is for look-up, and is left to the manual.
 package explain
 
 import (
@@ -24,7 +25,8 @@ type Page struct{ check, source string }
 // Find returns a check's page.
 func Find(check string) (Page, bool) {
 	source, err := checks.Pages.ReadFile(check + ".md")
-	return Page{check, strings.ReplaceAll(string(source), "\r\n", "\n")}, err == nil && slices.Contains(Checks, check)
+	introduction, _, _ := strings.Cut(strings.ReplaceAll(string(source), "\r\n", "\n"), "\n---\n")
+	return Page{check, introduction}, err == nil && slices.Contains(Checks, check)
 }
 
 // URL returns where the page can be read.
