@@ -36,7 +36,7 @@ type standIns map[*Block]*Block
 func link(f *Function, known standIns) {
 	for i, block := range f.Blocks {
 		block.Index = i
-		for phi := range block.phis() {
+		for phi := range block.Phis() {
 			if phi.from == nil {
 				phi.from = block.Preds
 			}
@@ -71,8 +71,8 @@ func (b *Block) addPred(pred *Block) {
 	}
 }
 
-// predIndex returns the place of a predecessor in Preds, which [link] keeps sorted.
-func (b *Block) predIndex(pred *Block) int {
+// PredIndex returns the place of a predecessor in Preds, which [link] keeps sorted.
+func (b *Block) PredIndex(pred *Block) int {
 	i, _ := slices.BinarySearchFunc(b.Preds, pred, func(x, y *Block) int { return x.Index - y.Index })
 	return i
 }
@@ -86,7 +86,8 @@ func countPhis(instrs []Instr) int {
 	return len(instrs)
 }
 
-func (b *Block) phis() iter.Seq[*Phi] {
+// Phis yields the phis with which the block begins.
+func (b *Block) Phis() iter.Seq[*Phi] {
 	return func(yield func(*Phi) bool) {
 		for _, instr := range b.Instrs {
 			if phi, ok := instr.(*Phi); !ok || !yield(phi) {
@@ -101,7 +102,7 @@ func (b *Block) phis() iter.Seq[*Phi] {
 func orderPhis(block *Block, known standIns) {
 	var from []*Block
 	var sources []int
-	for phi := range block.phis() {
+	for phi := range block.Phis() {
 		if sources == nil || !slices.Equal(from, phi.from) {
 			from, sources = phi.from, findSources(block.Preds, phi.from, known)
 		}
@@ -181,8 +182,8 @@ func canAbsorbNext(block, tail *Block) bool {
 	if handler == nil || countPhis(block.Instrs) == len(block.Instrs)-1 {
 		return true
 	}
-	before, after := handler.predIndex(tail), handler.predIndex(next)
-	for phi := range handler.phis() {
+	before, after := handler.PredIndex(tail), handler.PredIndex(next)
+	for phi := range handler.Phis() {
 		if !sameValue(phi.Edges[before], phi.Edges[after]) {
 			return false
 		}

@@ -191,7 +191,7 @@ func (p *promoter) assign(variable *slot, value Operand, node int) {
 
 func (p *promoter) fillPhis(from, to *Block) {
 	if placed := p.phis[to.Index]; len(placed) > 0 {
-		edge := to.predIndex(from)
+		edge := to.PredIndex(from)
 		for _, each := range placed {
 			each.phi.Edges[edge] = each.variable.value
 		}

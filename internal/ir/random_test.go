@@ -69,10 +69,10 @@ func run(f *Function, choices []bool) []int64 {
 	// The bound ends only loops that consume no choice, and so observe nothing.
 	for block, steps := f.Blocks[0], 0; block != nil && len(m.choices) > 0 && steps < 5000; steps++ {
 		entered := map[*Reg]int64{}
-		for phi := range block.phis() {
+		for phi := range block.Phis() {
 			entered[phi.Dst] = m.value(phi.Edges[slices.Index(block.Preds, from)])
 		}
-		for phi := range block.phis() {
+		for phi := range block.Phis() {
 			m.values[phi.Dst] = entered[phi.Dst]
 		}
 		from, block = block, m.runBody(block)

@@ -44,7 +44,7 @@ func (s substitution) apply(f *Function) {
 func removeTrivialPhis(f *Function) {
 	var phis []*Phi
 	for _, block := range f.Blocks {
-		for phi := range block.phis() {
+		for phi := range block.Phis() {
 			phis = append(phis, phi)
 		}
 	}

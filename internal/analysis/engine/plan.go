@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/heddle/heddle/internal/ir"
@@ -141,93 +140,23 @@ func (s *step) findVerdict() *ir.Phi {
 
 func (p *plan) first(block *ir.Block) *step { return p.blocks[block.Index][0] }
 
-type registerSet []uint64
-
-func (s registerSet) add(operand ir.Operand) {
-	if reg, ok := operand.(*ir.Reg); ok && reg != nil {
-		s[reg.ID/64] |= 1 << (reg.ID % 64)
-	}
-}
-
-func (s registerSet) remove(reg *ir.Reg) {
-	if reg != nil {
-		s[reg.ID/64] &^= 1 << (reg.ID % 64)
-	}
-}
-
-func (s registerSet) list() []int {
-	var ids []int
-	for i, word := range s {
-		for ; word != 0; word &= word - 1 {
-			ids = append(ids, i*64+bits.TrailingZeros64(word))
-		}
-	}
-	return ids
-}
-
-// findLiveRegisters is backward liveness, in which a phi is live on entry to its block.
+// findLiveRegisters fills in live and window. A phi is live on entry to its block.
 func (p *plan) findLiveRegisters() {
-	words := (p.function.NumRegs + 63) / 64
-	liveIn := make([]registerSet, len(p.function.Blocks))
-	for i := range liveIn {
-		liveIn[i] = make(registerSet, words)
+	var atReturn []*ir.Reg
+	if p.size <= tinyFunction {
+		atReturn = p.function.Params
 	}
-	live := make(registerSet, words)
-	for changed := true; changed; {
-		changed = false
-		for _, block := range slices.Backward(p.loops.Order) {
-			p.liveThrough(block, liveIn, live, func(*step) {})
-			if !slices.Equal(live, liveIn[block.Index]) {
-				copy(liveIn[block.Index], live)
-				changed = len(p.loops.All) > 0
-			}
-		}
-	}
-	for _, block := range p.loops.Order {
-		p.liveThrough(block, liveIn, live, func(s *step) {
-			s.live = live.list()
-			s.window = slices.Clone(s.live)
+	for block, out := range ir.LiveOut(p.function, atReturn) {
+		live := slices.Clone(out)
+		for _, s := range slices.Backward(p.blocks[block]) {
+			live.StepBack(s.instrs)
+			s.live, s.window = slices.Clone(live), slices.Clone(live)
 			for _, instr := range s.instrs {
 				if dst := instr.Head().Dst; dst != nil {
 					s.window = append(s.window, dst.ID)
 				}
 			}
-		})
-	}
-}
-
-func (p *plan) liveThrough(block *ir.Block, liveIn []registerSet, live registerSet, entering func(*step)) {
-	addEdge := func(to *ir.Block) {
-		needed := slices.Clone(liveIn[to.Index])
-		phis := p.first(to).phis
-		for _, phi := range phis {
-			needed.remove(phi.Dst)
 		}
-		for _, phi := range phis {
-			needed.add(phi.Edges[slices.Index(to.Preds, block)])
-		}
-		for i := range live {
-			live[i] |= needed[i]
-		}
-	}
-	clear(live)
-	for _, succ := range block.Succs {
-		addEdge(succ)
-	}
-	if block.Unwind != nil {
-		addEdge(block.Unwind)
-	}
-	if _, returns := block.Terminator().(*ir.Return); returns && p.size <= tinyFunction {
-		for _, param := range p.function.Params {
-			live.add(param)
-		}
-	}
-	for _, s := range slices.Backward(p.blocks[block.Index]) {
-		for _, instr := range slices.Backward(s.instrs) {
-			live.remove(instr.Head().Dst)
-			instr.Operands(func(operand *ir.Operand) { live.add(*operand) })
-		}
-		entering(s)
 	}
 }
 

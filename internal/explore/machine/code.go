@@ -44,7 +44,7 @@ type instr struct {
 	block      *block
 	source     ir.Instr
 
-	before, across []slot // the live registers, found when first needed
+	before, across ir.RegSet // the live registers, found when first needed
 }
 
 type block struct {
@@ -65,8 +65,7 @@ type function struct {
 	source  *ir.Function
 	id      uint32
 	code    []instr
-	liveOut [][]slot // by block, found when first needed
-	liveIn  [][]slot
+	liveOut []ir.RegSet // by block, found when first needed
 }
 
 func (m *Machine) function(source *ir.Function) *function {
@@ -123,9 +122,9 @@ func postponeSpawn(code []instr, start int) []instr {
 
 func (m *Machine) decodeEdge(from, to *ir.Block, starts []int32) edge {
 	e := edge{pc: starts[to.Index], backward: to.Index <= from.Index}
-	eachMove(from, to, func(phi *ir.Phi, value ir.Operand) {
-		e.to, e.from = append(e.to, slot(phi.Dst.ID)), append(e.from, m.slot(value))
-	})
+	for phi := range to.Phis() {
+		e.to, e.from = append(e.to, slot(phi.Dst.ID)), append(e.from, m.slot(phi.Edges[to.PredIndex(from)]))
+	}
 	return e
 }
 

@@ -46,7 +46,7 @@ func (m *Machine) Discards(id ThreadID) bool {
 	t := m.threads[id]
 	after := *t.top()
 	after.pc++
-	return !slices.Contains(after.live(false), t.instr().dst)
+	return !slices.Contains(after.live(false), int(t.instr().dst))
 }
 
 // Site returns a hash of the instruction at which a thread rests, and of the calls that it is in.
