@@ -18,6 +18,7 @@ import (
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/internal/system/atomicfile"
 	"github.com/heddle/heddle/internal/system/interrupt"
 )
@@ -79,7 +80,7 @@ func edited(old []byte, edits []report.Edit) ([]byte, error) {
 
 var errChanged = errors.New("it changed while heddle ran")
 
-const notFixed = "heddle: the time limit ran out, so nothing is fixed"
+const notFixed = "heddle: " + message.TimeRanOut + ", so nothing is fixed"
 
 // fixAndCheck applies the fixes of the findings that are shown, and returns the report of a second
 // analysis. If that fails or times out, the files are put back.
@@ -103,7 +104,7 @@ func fixAndCheck(all, shown *report.Report, analysed time.Time, stderr io.Writer
 	case left.TimedOut:
 		fmt.Fprintln(stderr, notFixed)
 		first := report.Place{Position: ir.Position{File: revisions[0].path, Line: 1, Column: 1}}
-		return report.Merge(all, report.OutOfTime(first, "the time limit ran out while checking the fixes")), undo(revisions)
+		return report.Merge(all, message.OutOfTime(first, "while checking the fixes")), undo(revisions)
 	}
 	fmt.Fprintf(stderr, "heddle: fixed %d of %d findings\n", fixes, len(shown.Findings))
 	return left, nil

@@ -21,6 +21,7 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/directive"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/internal/system/interrupt"
 	"github.com/heddle/heddle/internal/system/progress"
 )
@@ -172,7 +173,7 @@ func inTime[T any](ctx context.Context, work func() (*T, error)) (*T, error) {
 // outOfTime returns the report of a run that had to leave some work behind.
 func (in *input) outOfTime(doing string) *report.Report {
 	start := report.Place{Position: ir.Position{File: in.names()[0], Line: 1, Column: 1}}
-	return report.OutOfTime(start, "the time limit ran out while "+doing+" the program")
+	return message.OutOfTime(start, "while "+doing+" the program")
 }
 
 // names returns what the user called the program.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/rewrite"
 	"github.com/heddle/heddle/internal/cli"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/internal/report/render"
 	"github.com/heddle/heddle/internal/system/atomicfile"
 	"github.com/heddle/heddle/internal/system/interrupt"
@@ -145,7 +146,7 @@ func (r *rewriter) rewrite(job rewriting, path string, compilerFlags []string) e
 		result, err = job.make(ctx, file)
 	}
 	if interrupt.Checkpoint(); timed.Err() != nil {
-		return fmt.Errorf("%s: the time limit ran out, and nothing is written", path)
+		return fmt.Errorf("%s: %s, and nothing is written", path, message.TimeRanOut)
 	} else if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/internal/system/progress"
 )
 
@@ -52,7 +53,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	if level == report.Confirmed && options.Explore {
 		options.Level = report.Likely // these are what a witness is sought for
 	}
-	reports := []*report.Report{{Incomplete: incomplete(program, graph.Result.Gaps)}}
+	reports := []*report.Report{{Incomplete: message.Incomplete(program, graph.Result.Gaps...)}}
 	isLaidOut := ctx.Err() == nil
 	run := func(name string, check func() *report.Report) {
 		if slices.Contains(options.Checks, name) && (isLaidOut || name == Assertion) { // every assertion gets a verdict
@@ -62,7 +63,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	run(DataRace, func() *report.Report {
 		races := race.Check(ctx, graph, options.Level)
 		x.hidden = slices.Repeat([]report.Finding{{Check: DataRace, Kind: kindRace}}, races.Hidden)
-		return &report.Report{Findings: races.Findings, Locations: races.Locations, Incomplete: incomplete(program, races.Gaps)}
+		return &report.Report{Findings: races.Findings, Locations: races.Locations, Incomplete: message.Incomplete(program, races.Gaps...)}
 	})
 	run(LockUse, func() *report.Report { return checkLockUse(ctx, graph, options) })
 	if assertions {
@@ -74,7 +75,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	if options.Explore && isLaidOut {
 		end := progress.Phase("explore")
 		x.settle(merged)
-		merged = report.Merge(merged, &report.Report{Incomplete: x.failures})
+		merged = report.Merge(merged, &report.Report{Incomplete: message.Incomplete(program, x.failures...)})
 		end()
 	}
 	x.hide(merged, level)
@@ -83,7 +84,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	case !isLaidOut:
 		merged.TimedOut = true
 	case ctx.Err() != nil:
-		merged = report.Merge(merged, report.OutOfTime(report.Locate(program, start(program)), "the time limit ran out before all checks and searches had ended"))
+		merged = report.Merge(merged, message.OutOfTime(report.Locate(program, start(program)), "before all checks and searches had ended"))
 	}
 	return merged
 }
@@ -128,18 +129,9 @@ func runCheck(program *ir.Program, name string, check func() *report.Report) (re
 	defer progress.Phase(name)()
 	defer func() {
 		if failure := recover(); failure != nil {
-			gap := ir.Gap{Pos: program.Main.Pos, Reason: fmt.Sprintf("internal error in the %s check: %v", name, failure)}
-			result = &report.Report{Incomplete: incomplete(program, []ir.Gap{gap})}
+			gap := ir.Gap{Pos: program.Main.Pos, Kind: ir.InternalError, Work: "the " + name + " check", Reason: fmt.Sprint(failure)}
+			result = &report.Report{Incomplete: message.Incomplete(program, gap)}
 		}
 	}()
 	return check()
-}
-
-func incomplete(program *ir.Program, gaps []ir.Gap) []report.Incomplete {
-	var list []report.Incomplete
-	for _, gap := range gaps {
-		place := report.Place{Position: program.Locate(gap.Pos), Pos: gap.Pos}
-		list = append(list, report.Incomplete{Position: place, Reason: gap.Reason})
-	}
-	return list
 }

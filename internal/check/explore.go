@@ -28,7 +28,7 @@ type exploration struct {
 	graph    *order.Graph
 	program  *ir.Program
 	explorer *sc.Explorer // nil until it is needed
-	failures []report.Incomplete
+	failures []ir.Gap
 	hidden   []report.Finding // below the level; a race has only its check and kind
 }
 
@@ -73,7 +73,7 @@ func (x *exploration) search(goals sc.Goals) (faults []sc.Fault, last *sc.Result
 func (x *exploration) survive() {
 	if failure := recover(); failure != nil {
 		x.explorer = nil
-		x.failures = append(x.failures, report.Incomplete{Position: report.Locate(x.program, x.program.Main.Pos), Reason: fmt.Sprintf("internal error in the explorer: %v", failure)})
+		x.failures = append(x.failures, ir.Gap{Pos: x.program.Main.Pos, Kind: ir.InternalError, Work: "the explorer", Reason: fmt.Sprint(failure)})
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 func TestFlagsBecomeOptions(t *testing.T) {
@@ -44,7 +45,7 @@ func TestOnlyATimeoutSetsADeadline(t *testing.T) {
 
 func TestOutputAndStatus(t *testing.T) {
 	racy := report.Report{Findings: []report.Finding{{Message: "a race"}}}
-	late := *report.OutOfTime(report.Place{}, "late")
+	late := *message.OutOfTime(report.Place{}, "while testing")
 	partial := report.Report{Incomplete: []report.Incomplete{{Reason: "assembly"}}}
 	for _, test := range []struct {
 		args           string

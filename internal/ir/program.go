@@ -43,12 +43,6 @@ type Program struct {
 	Ignored func(check string, places []Pos) bool
 }
 
-// A Gap is code that a front end could not lower faithfully.
-type Gap struct {
-	Pos    Pos
-	Reason string
-}
-
 // An Operand is a *Reg, a *Const, a *Address or a *FuncValue.
 type Operand interface {
 	Type() *Type

@@ -4,6 +4,7 @@ package report
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -129,11 +130,15 @@ type Locations struct {
 
 // Incomplete is something that was not fully analysed.
 type Incomplete struct {
-	Position Place  `json:"position"`
-	Reason   string `json:"reason"`
+	Position Place      `json:"position"`
+	Reason   string     `json:"reason"`
+	Kind     ir.GapKind `json:"-"`
 }
 
-// OutOfTime returns the report of some work that the time limit ended.
-func OutOfTime(at Place, reason string) *Report {
-	return &Report{Version: Version, TimedOut: true, Incomplete: []Incomplete{{at, reason}}}
+// Fault returns the first place that is incomplete through a fault in heddle itself, or nil.
+func (r *Report) Fault() *Incomplete {
+	if i := slices.IndexFunc(r.Incomplete, func(in Incomplete) bool { return in.Kind == ir.InternalError }); i >= 0 {
+		return &r.Incomplete[i]
+	}
+	return nil
 }

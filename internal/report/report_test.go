@@ -27,13 +27,13 @@ func TestMerge(t *testing.T) {
 		Findings:   []Finding{race(at("b.go", 1), Likely), race(at("a.go", 10), Likely, read(at("a.go", 5)))},
 		Assertions: []Assertion{{at("a.go", 3), map[string]Verdict{"sc": Proved, "tso": Violated, "pso": Proved}}},
 		Locations:  Locations{Safe: 1, Direct: 2},
-		Incomplete: []Incomplete{{at("a.go", 7), "assembly"}},
+		Incomplete: []Incomplete{{Position: at("a.go", 7), Reason: "assembly"}},
 	}
 	withTests := &Report{
 		Findings:   []Finding{race(at("a.go", 10), Likely, read(sameInAnotherRun), read(at("a_test.go", 1))), race(at("a.go", 9), Possible)},
 		Assertions: []Assertion{{at("a.go", 3), map[string]Verdict{"sc": Unknown, "tso": Unknown, "pso": Proved}}},
 		Locations:  Locations{Safe: 10, Indirect: 3},
-		Incomplete: []Incomplete{{at("a.go", 7), "reflection"}, {at("a.go", 7), "assembly"}},
+		Incomplete: []Incomplete{{Position: at("a.go", 7), Reason: "reflection"}, {Position: at("a.go", 7), Reason: "assembly"}},
 	}
 	want := &Report{
 		Version: Version,
@@ -44,7 +44,7 @@ func TestMerge(t *testing.T) {
 		},
 		Assertions: []Assertion{{at("a.go", 3), map[string]Verdict{"sc": Unknown, "tso": Violated, "pso": Proved}}},
 		Locations:  Locations{Safe: 11, Direct: 2, Indirect: 3},
-		Incomplete: []Incomplete{{at("a.go", 7), "assembly"}, {at("a.go", 7), "reflection"}},
+		Incomplete: []Incomplete{{Position: at("a.go", 7), Reason: "assembly"}, {Position: at("a.go", 7), Reason: "reflection"}},
 	}
 	for _, got := range []*Report{Merge(plain, withTests), Merge(withTests, plain)} {
 		if diff := cmp.Diff(want, got); diff != "" {
@@ -72,7 +72,7 @@ func TestJSON(t *testing.T) {
 			Findings:   []Finding{race(at("a.go", 1), Likely)},
 			Assertions: []Assertion{{Position: at("a.go", 1)}},
 			Locations:  Locations{Direct: 1},
-			Incomplete: []Incomplete{{at("a.go", 1), "assembly"}},
+			Incomplete: []Incomplete{{Position: at("a.go", 1), Reason: "assembly"}},
 		},
 	} {
 		var out, compact bytes.Buffer

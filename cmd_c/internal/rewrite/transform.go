@@ -12,6 +12,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -57,7 +58,7 @@ func (f *File) Transform(ctx context.Context, options TransformOptions) (Result,
 		t.refuse(gap.Pos, "%s", gap.Reason)
 	}
 	for _, gap := range analysed.Gaps {
-		t.warn(gap.Pos, "cycles here may be missed: %s", gap.Reason)
+		t.warn(gap.Pos, "cycles here may be missed: %s", message.Gap(gap))
 	}
 	if len(t.plan.Sites) == 0 && len(t.problems) == 0 {
 		return Result{f.Text, append(t.notes, fmt.Sprintf("%s allows no critical cycle, so the program is unchanged", options.Model))}, nil

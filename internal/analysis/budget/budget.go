@@ -4,7 +4,11 @@
 // Only the user's time limit can end a run at a place that varies.
 package budget
 
-import "context"
+import (
+	"context"
+
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // A Stop says why some work has ended early. The zero Stop says that it has not.
 type Stop uint8
@@ -14,6 +18,14 @@ const (
 	OutOfSteps Stop = iota + 1
 	OutOfTime
 )
+
+// Gap returns the gap that is left by some work, such as "following locks", which has stopped at a place.
+func (s Stop) Gap(pos ir.Pos, work string) ir.Gap {
+	if s == OutOfTime {
+		return ir.Gap{Pos: pos, Kind: ir.OutOfTime, Work: work}
+	}
+	return ir.Gap{Pos: pos, Kind: ir.OutOfSteps, Work: work}
+}
 
 // A Budget counts the steps of one analysis.
 type Budget struct {

@@ -37,14 +37,14 @@ const (
 )
 
 type budget struct {
-	done       <-chan struct{}
-	share      int // of the expansion, for each function
-	reserve    int // of the expansion, for wrappers
-	large      bool
-	thorough   bool
-	steps      int
-	maxSteps   int
-	stopReason string
+	done     <-chan struct{}
+	share    int // of the expansion, for each function
+	reserve  int // of the expansion, for wrappers
+	large    bool
+	thorough bool
+	steps    int
+	maxSteps int
+	stop     ir.GapKind // 0 until the analysis must stop
 }
 
 func newBudget(ctx context.Context, program *ir.Program) budget {
@@ -67,17 +67,17 @@ func newBudget(ctx context.Context, program *ir.Program) budget {
 
 // exhausted reports whether the whole analysis must stop.
 func (b *budget) exhausted() bool {
-	if b.stopReason == "" {
+	if b.stop == 0 {
 		select {
 		case <-b.done:
-			b.stopReason = "the time limit ran out"
+			b.stop = ir.OutOfTime
 		default:
 			if b.steps > b.maxSteps {
-				b.stopReason = "the analysis budget for the program is spent"
+				b.stop = ir.OutOfSteps
 			}
 		}
 	}
-	return b.stopReason != ""
+	return b.stop != 0
 }
 
 // allowsExact reports whether a function may have one more frame with a path. A small

@@ -66,7 +66,7 @@ func (e *engine) analyse() *Result {
 		e.runThreads()
 	}
 	if e.ran {
-		e.Gaps = append(e.Gaps, ir.Gap{Pos: e.costliest().Pos, Reason: e.stopReason})
+		e.Gaps = append(e.Gaps, ir.Gap{Pos: e.costliest().Pos, Kind: e.stop})
 	}
 	e.markShared()
 	return e.Result

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -209,16 +208,16 @@ func aroundCall(t *testing.T) (program *ir.Program, callee *ir.Function) {
 	}), callee
 }
 
-func checkOneGap(t *testing.T, result *Result, reason string) {
+func checkOneGap(t *testing.T, result *Result, kind ir.GapKind) {
 	t.Helper()
-	if len(result.Gaps) != 1 || !strings.Contains(result.Gaps[0].Reason, reason) || result.Gaps[0].Pos == ir.NoPos {
-		t.Errorf("gaps are %v, want one that says %q", result.Gaps, reason)
+	if len(result.Gaps) != 1 || result.Gaps[0].Kind != kind || result.Gaps[0].Pos == ir.NoPos {
+		t.Errorf("gaps are %v, want one of kind %d", result.Gaps, kind)
 	}
 }
 
-func checkAbandoned(t *testing.T, result *Result, callee *ir.Function, reason string) {
+func checkAbandoned(t *testing.T, result *Result, callee *ir.Function, kind ir.GapKind) {
 	t.Helper()
-	checkOneGap(t, result, reason)
+	checkOneGap(t, result, kind)
 	if !slices.ContainsFunc(result.Gaps, func(gap ir.Gap) bool { return gap.Pos == callee.Pos }) {
 		t.Errorf("no gap of %v is at the callee", result.Gaps)
 	}
@@ -233,26 +232,26 @@ type strange struct{ ir.Fence }
 func TestPanicInOneFunctionIsAGap(t *testing.T) {
 	program, callee := aroundCall(t)
 	callee.Blocks[0].Instrs[0] = &strange{}
-	checkAbandoned(t, Analyse(t.Context(), program, Options{}), callee, "troubled: internal error")
+	checkAbandoned(t, Analyse(t.Context(), program, Options{}), callee, ir.InternalError)
 }
 
 func TestSpentFunctionBudgetIsAGap(t *testing.T) {
 	program, callee := aroundCall(t)
 	e := newEngine(t.Context(), program, Options{})
 	e.plan(callee).steps = minFunctionSteps
-	checkAbandoned(t, e.analyse(), callee, "troubled: the analysis budget for this function is spent")
+	checkAbandoned(t, e.analyse(), callee, ir.OutOfSteps)
 }
 
 func TestSpentProgramBudgetIsAGap(t *testing.T) {
 	program, _ := aroundCall(t)
 	e := newEngine(t.Context(), program, Options{})
 	e.maxSteps = 1
-	checkOneGap(t, e.analyse(), "the analysis budget for the program is spent")
+	checkOneGap(t, e.analyse(), ir.OutOfSteps)
 }
 
 func TestExpiredContextIsAGap(t *testing.T) {
 	program, _ := aroundCall(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	checkOneGap(t, Analyse(ctx, program, Options{}), "the time limit ran out")
+	checkOneGap(t, Analyse(ctx, program, Options{}), ir.OutOfTime)
 }

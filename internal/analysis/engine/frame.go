@@ -100,7 +100,7 @@ func (f *Frame) enter(entry snapshot, accumulate bool) {
 
 // refresh runs a frame again if anything that it depends on has changed.
 func (e *engine) refresh(f *Frame) {
-	if f.running || e.stopReason != "" {
+	if f.running || e.stop != 0 {
 		return
 	}
 	f.running = true
@@ -128,7 +128,7 @@ func (e *engine) outdated(call *Call) bool {
 func (e *engine) solve(f *Frame) {
 	defer func() {
 		if failure := recover(); failure != nil {
-			e.abandon(f.plan, fmt.Sprintf("internal error: %v", failure))
+			e.abandon(f.plan, ir.InternalError, fmt.Sprint(failure))
 		}
 	}()
 	if f.plan.abandoned || len(f.Function.Blocks) == 0 {
@@ -140,16 +140,16 @@ func (e *engine) solve(f *Frame) {
 	r.start()
 	r.walk(0, len(f.plan.loops.Order)-1, f.names, nil)
 	if f.plan.isHopeless() {
-		e.abandon(f.plan, "the analysis budget for this function is spent")
+		e.abandon(f.plan, ir.OutOfSteps, "")
 	}
 	r.commit()
 }
 
-func (e *engine) abandon(p *plan, reason string) {
+func (e *engine) abandon(p *plan, kind ir.GapKind, reason string) {
 	if !p.abandoned {
 		p.abandoned, e.ran = true, true
 		e.epoch++
-		e.Gaps = append(e.Gaps, ir.Gap{Pos: p.function.Pos, Reason: p.function.Name + ": " + reason})
+		e.Gaps = append(e.Gaps, ir.Gap{Pos: p.function.Pos, Kind: kind, Reason: reason, Function: p.function.Name})
 	}
 }
 

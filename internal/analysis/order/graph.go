@@ -97,7 +97,7 @@ func Build(ctx context.Context, result *engine.Result) *Graph {
 		return g
 	}
 	if len(result.Gaps) == 0 {
-		result.Gaps = []ir.Gap{{Pos: result.Program.Main.Pos, Reason: "the time limit ran out"}}
+		result.Gaps = []ir.Gap{{Pos: result.Program.Main.Pos, Kind: ir.OutOfTime}}
 	}
 	return &Graph{Result: result}
 }

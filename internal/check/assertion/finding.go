@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -27,7 +28,7 @@ func (c *checker) describe(ctx context.Context, r *record) {
 	}
 	c.Assertions = append(c.Assertions, report.Assertion{Position: report.Locate(c.program, r.pos), Verdicts: verdicts})
 	if len(under[report.Unknown]) > 0 && c.isComplete() && ctx.Err() != nil {
-		c.Incomplete = append(c.Incomplete, report.Incomplete{Position: report.Locate(c.program, r.pos), Reason: "the time limit ran out"})
+		c.Incomplete = append(c.Incomplete, message.Incomplete(c.program, ir.Gap{Pos: r.pos, Kind: ir.OutOfTime})...)
 	}
 	if len(under[report.Proved]) == len(c.Models) {
 		return

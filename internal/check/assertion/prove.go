@@ -9,7 +9,9 @@ import (
 	"github.com/heddle/heddle/internal/check/assertion/combination"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/prover"
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -48,9 +50,8 @@ func (c *checker) withProver(work func()) {
 	defer func() {
 		if failure := recover(); failure != nil {
 			c.broken = true
-			c.Incomplete = append(c.Incomplete, report.Incomplete{
-				Position: report.Locate(c.program, c.program.Main.Pos), Reason: fmt.Sprintf("internal error in the proof of assertions: %v", failure),
-			})
+			gap := ir.Gap{Pos: c.program.Main.Pos, Kind: ir.InternalError, Work: "the proof of assertions", Reason: fmt.Sprint(failure)}
+			c.Incomplete = append(c.Incomplete, message.Incomplete(c.program, gap)...)
 		}
 	}()
 	if c.prover == nil {

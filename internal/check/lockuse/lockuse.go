@@ -96,10 +96,10 @@ func (c *checker) stopped(at *operation) bool {
 	}
 	select {
 	case <-c.done:
-		c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Reason: "the time limit ran out"})
+		c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Kind: ir.OutOfTime})
 	default:
 		if c.work > maxSteps {
-			c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Reason: "the budget for following locks is spent"})
+			c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Kind: ir.OutOfSteps, Work: "following locks"})
 		}
 	}
 	return len(c.gaps) > 0

@@ -58,7 +58,7 @@ const maxWork = 200_000_000
 // maxCopies bounds the memory for accesses that may be to one of many objects.
 const maxCopies = 10_000_000
 
-const spentBudget = "the budget for comparing accesses is spent"
+const comparing = "comparing accesses"
 
 // Check reports the races at or above a level.
 func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
@@ -72,7 +72,7 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) Result {
 	c.inferGuards()
 	c.checkCaptured()
 	if level == report.Possible && !c.borrow(maxCopies) {
-		c.gaps = append(c.gaps, ir.Gap{Pos: c.Program.Main.Pos, Reason: spentBudget})
+		c.gaps = append(c.gaps, ir.Gap{Pos: c.Program.Main.Pos, Kind: ir.OutOfSteps, Work: comparing})
 	}
 	for _, o := range c.Objects {
 		if records := c.byObject[o]; len(records) > 0 && !c.stopped(records[0]) {
@@ -99,9 +99,9 @@ func (c *checker) stopped(at *record) bool {
 		return true
 	}
 	if c.polls++; c.polls%callsPerPoll == 1 && c.ctx.Err() != nil {
-		c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: "the time limit ran out"})
+		c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Kind: ir.OutOfTime})
 	} else if c.pairs > maxWork || c.level != report.Possible && !c.canGrade() {
-		c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Reason: spentBudget})
+		c.gaps = append(c.gaps, ir.Gap{Pos: at.pos, Kind: ir.OutOfSteps, Work: comparing})
 	}
 	return len(c.gaps) > 0
 }

@@ -2,7 +2,6 @@ package race_test
 
 import (
 	"context"
-	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -155,7 +154,7 @@ func TestExpiredContextIsAGap(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	result := race.Check(ctx, graph, report.Possible)
-	if len(result.Gaps) != 1 || !strings.Contains(result.Gaps[0].Reason, "time limit") || result.Locations.Safe > 0 {
+	if len(result.Gaps) != 1 || result.Gaps[0].Kind != ir.OutOfTime || result.Locations.Safe > 0 {
 		t.Errorf("got gaps %v and %+v, want one gap and nothing safe", result.Gaps, result.Locations)
 	}
 }

@@ -103,7 +103,7 @@ func (c *checker) collect() {
 		}
 	}
 	if !k.spreadOpen(maxCopies) {
-		c.gaps = append(c.gaps, ir.Gap{Pos: c.Program.Main.Pos, Reason: spentBudget})
+		c.gaps = append(c.gaps, ir.Gap{Pos: c.Program.Main.Pos, Kind: ir.OutOfSteps, Work: comparing})
 	}
 	for _, o := range c.Objects {
 		for _, r := range c.byObject[o] {

@@ -76,12 +76,12 @@ func New(graph *order.Graph) *Graph {
 func (g *Graph) Gaps() []ir.Gap { return g.gaps }
 
 func (g *Graph) cut(pos ir.Pos, what string) {
-	reason := "the budget for " + what + " is spent, so critical cycles may be missing"
+	gap := ir.Gap{Pos: pos, Kind: ir.OutOfSteps, Work: what, Missing: "critical cycles"}
 	if g.isLate() {
-		reason = "the time limit ran out, so critical cycles may be missing"
+		gap.Kind, gap.Work = ir.OutOfTime, ""
 	}
-	if !slices.ContainsFunc(g.gaps, func(gap ir.Gap) bool { return gap.Reason == reason }) {
-		g.gaps = append(g.gaps, ir.Gap{Pos: pos, Reason: reason})
+	if !slices.ContainsFunc(g.gaps, func(known ir.Gap) bool { return known.Work == gap.Work }) {
+		g.gaps = append(g.gaps, gap)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 // A Source is what a front end knows of the user's files.
@@ -48,7 +49,7 @@ func (s Source) Check(program *ir.Program, options check.Options, show Show, run
 		rerun := func(options check.Options) *report.Report {
 			again := run(options)
 			if again.TimedOut {
-				result = report.Merge(result, report.OutOfTime(rules.rules[0].Place, "the time limit ran out while looking for directives that silence nothing"))
+				result = report.Merge(result, message.OutOfTime(rules.rules[0].Place, "while looking for directives that silence nothing"))
 			}
 			return again
 		}

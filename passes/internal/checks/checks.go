@@ -3,6 +3,7 @@ package checks
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"reflect"
 	"slices"
@@ -85,7 +86,11 @@ func (s *Suite) run(pass *analysis.Pass) *report.Report {
 		pos := pass.Files[0].Package
 		at := pass.Fset.Position(pos)
 		place := report.Place{Position: ir.Position{File: at.Filename, Line: at.Line, Column: at.Column}, Pos: ir.Pos(pos)}
-		result.Incomplete = append(result.Incomplete, report.Incomplete{Position: place, Reason: err.Error()})
+		gap := report.Incomplete{Position: place, Reason: err.Error()}
+		if _, crashed := errors.AsType[facts.Crash](err); crashed {
+			gap.Kind = ir.InternalError
+		}
+		result.Incomplete = append(result.Incomplete, gap)
 	}
 	return result
 }

@@ -3,6 +3,7 @@
 package facts
 
 import (
+	"errors"
 	"fmt"
 	"go/types"
 	"hash/crc32"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/summary"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/passes/internal/lower"
 )
 
@@ -84,11 +86,16 @@ func isImportable(pkg *types.Package) bool {
 	return pkg.Name() != "main" && !strings.HasSuffix(pkg.Name(), "_test")
 }
 
-// Protect runs part of heddle, and turns a panic in it into an error.
+// A Crash is a panic in heddle itself, by what it said.
+type Crash string
+
+func (c Crash) Error() string { return message.Gap(ir.Gap{Kind: ir.InternalError, Reason: string(c)}) }
+
+// Protect runs part of heddle, and turns a panic in it into a [Crash].
 func Protect(work func()) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v", cause)
+			err = Crash(fmt.Sprint(cause))
 		}
 	}()
 	work()
@@ -103,9 +110,9 @@ func (l *linker) export() (faults []ir.Gap) {
 	summarizer := summary.NewSummarizer(l)
 	encoder := summary.NewEncoder(pkg.Path(), summarizer, l.importer, l)
 	attempt := func(pos ir.Pos, work func()) {
-		if err := Protect(work); err != nil {
+		if crash, ok := errors.AsType[Crash](Protect(work)); ok {
 			summarizer.Abandon()
-			faults = append(faults, ir.Gap{Pos: pos, Reason: "no summary for importers: " + err.Error()})
+			faults = append(faults, ir.Gap{Pos: pos, Kind: ir.InternalError, Work: "the summary for importers", Reason: string(crash)})
 		}
 	}
 	isTest := map[*ir.Function]bool{} // an importer that does call one calls unseen code

@@ -88,7 +88,7 @@ func TestStandardLibrary(t *testing.T) {
 			all[pass.Pkg.Path()] = fact
 			program, _ := result.Program()
 			for _, gap := range program.Gaps {
-				if strings.Contains(gap.Reason, "internal error") {
+				if gap.Kind == ir.InternalError {
 					t.Errorf("%s: %s", pass.Pkg.Path(), gap.Reason)
 				}
 			}

@@ -172,8 +172,8 @@ func (l *lowering) drain() {
 func (l *lowering) guard(pos ir.Pos, subject string, work func()) (ok bool) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			reason := fmt.Sprintf("internal error while translating %s: %v", subject, cause)
-			l.Program.Gaps = append(l.Program.Gaps, ir.Gap{Pos: pos, Reason: reason})
+			gap := ir.Gap{Pos: pos, Kind: ir.InternalError, Work: "the translation of " + subject, Reason: fmt.Sprint(cause)}
+			l.Program.Gaps = append(l.Program.Gaps, gap)
 		}
 	}()
 	work()

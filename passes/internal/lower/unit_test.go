@@ -57,7 +57,9 @@ func accessKind(instr ir.Instr) string {
 func TestEachAccessIsOnItsLine(t *testing.T) {
 	const source = `package example
 
-import "sync"
+import (
+	"sync"
+)
 
 type inner struct{ n int }
 type outer struct{ *inner }
@@ -113,7 +115,9 @@ func accesses(o *outer, s []int, m map[int]int, c chan int, mu *sync.Mutex, a *[
 
 func TestGeneratedCodeHasNoPositions(t *testing.T) {
 	unit, _ := lowerSource(t, nil, `package example
-import "sync"
+import (
+	"sync"
+)
 type Box struct{ sync.Mutex }
 func written(b *Box) (sync.Locker, func()) { b.Lock(); return b, b.Unlock }`)
 	for function, instr := range instructions(unit.Program) {
@@ -146,7 +150,9 @@ func f(fixed *int) {
 
 func TestLayoutMatchesTheCompiler(t *testing.T) {
 	unit, pkg := lowerSource(t, nil, `package example
-import "sync"
+import (
+	"sync"
+)
 type Mixed struct { a bool; b int64; c string; d []int; e any; f [3]uint16; g complex64; h func() }
 type Tail struct { a int32; b struct{} }
 type Outer struct { link *Cycle; mu sync.RWMutex }
@@ -204,7 +210,7 @@ func TestAPanicLeavesAGapAndUnseenCode(t *testing.T) {
 		panic("broken summary")
 	})
 	unit, pkg := lowerSource(t, broken, `package example; import "os"; func f() { os.Getpid() }`)
-	want := []ir.Gap{{Reason: "internal error while translating os.Getpid: broken summary"}}
+	want := []ir.Gap{{Kind: ir.InternalError, Work: "the translation of os.Getpid", Reason: "broken summary"}}
 	if diff := cmp.Diff(want, unit.Program.Gaps); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
@@ -240,7 +246,9 @@ func f(x any) {
 
 func TestGlobalsHaveStableKeys(t *testing.T) {
 	unit, _ := lowerSource(t, nil, `package example
-import "io/fs"
+import (
+	"io/fs"
+)
 var own = fs.SkipDir
 //go:embed data.txt
 var embedded string`)

@@ -17,6 +17,7 @@ import (
 	"github.com/heddle/heddle/cmd/heddle/internal/cache"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/internal/system/interrupt"
 	"github.com/heddle/heddle/internal/system/progress"
 )
@@ -43,7 +44,7 @@ func Run(ctx context.Context, config Config) (*report.Report, error) {
 	defer cancel()
 	units, err := load(overdue, config)
 	if overdue.Err() != nil {
-		return report.OutOfTime(report.Place{}, "time ran out before the packages were listed"), nil
+		return message.OutOfTime(report.Place{}, "before the packages were listed"), nil
 	} else if err != nil {
 		return nil, err
 	}
@@ -102,7 +103,7 @@ func (u *unit) unfinished() *report.Report {
 		return &report.Report{}
 	}
 	place := report.Place{Position: ir.Position{File: u.GoFiles[0], Line: 1, Column: 1}}
-	return report.OutOfTime(place, "time ran out before package "+u.PkgPath+" was analysed")
+	return message.OutOfTime(place, "before package "+u.PkgPath+" was analysed")
 }
 
 // joinErrors lists each error once, though a package and its test variant both have it.
