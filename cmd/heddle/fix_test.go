@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 func TestFixesStayOnlyIfTheResultIsAnalysed(t *testing.T) {
@@ -19,7 +20,7 @@ func TestFixesStayOnlyIfTheResultIsAnalysed(t *testing.T) {
 		want   string
 	}{
 		"analysed":  {second: &report.Report{}, want: after},
-		"timed out": {second: report.OutOfTime(report.Place{}, "late"), want: before},
+		"timed out": {second: message.OutOfTime(report.Place{}, "while testing"), want: before},
 		"broken":    {err: errors.New("does not compile"), want: before},
 	} {
 		path := filepath.Join(t.TempDir(), "m.go")
