@@ -25,16 +25,12 @@ func (m *Machine) locate(t *thread, v Value, size int64) (at Address, ok bool) {
 		m.fault(t, nilDereference)
 	case !ok:
 		m.stick(t, "it follows a pointer that is not known")
-	case !m.objects[at.Object].contains(at.Offset, size):
+	case !m.memory.objects[at.Object].contains(at.Offset, size):
 		m.stick(t, "it accesses memory outside any object")
 	default:
 		return at, true
 	}
 	return at, false
-}
-
-func (o *object) contains(offset, size int64) bool {
-	return o.exists && offset >= 0 && size >= 0 && size <= o.Size-offset
 }
 
 func (m *Machine) awaitAccess(t *thread, in *instr, kind Kind) {
@@ -51,7 +47,7 @@ func (m *Machine) awaitAccess(t *thread, in *instr, kind Kind) {
 	if !ok {
 		return
 	}
-	o := m.objects[at.Object]
+	o := m.memory.objects[at.Object]
 	if kind != Load && o.Global != nil && o.constant {
 		m.stick(t, "it writes to a constant")
 		return
@@ -77,7 +73,7 @@ func isLeak(in *instr) bool {
 
 // accessUnseen does at once the access that the thread's op describes.
 func (m *Machine) accessUnseen(t *thread, in *instr) {
-	if m.OnPrivate != nil && t.op.Size > 0 && t.op.Order != ir.Hidden && !m.objects[t.op.Object].constant {
+	if m.OnPrivate != nil && t.op.Size > 0 && t.op.Order != ir.Hidden && !m.memory.objects[t.op.Object].constant {
 		m.OnPrivate(t.id)
 	}
 	t.op.Kind = running
@@ -86,14 +82,14 @@ func (m *Machine) accessUnseen(t *thread, in *instr) {
 
 func (m *Machine) move(t *thread, in *instr, outcome *Outcome) {
 	op := &t.op
-	o := m.objects[op.Object]
+	o := m.memory.objects[op.Object]
 	switch in.source.(type) {
 	case *ir.Load:
 		outcome.Read = m.read(t, o, op.Offset, in.typ)
 		t.finish(in, outcome.Read.tainted(op.AddressTaint|m.taintOf(o, op.Address)))
 	case *ir.Store:
 		outcome.Written = op.Value
-		m.write(o, op.Offset, in.typ, op.Value)
+		m.memory.write(o, op.Offset, in.typ, op.Value)
 		t.next()
 	case *ir.Update:
 		old := m.read(t, o, op.Offset, in.typ).tainted(m.taintOf(o, op.Address))
@@ -104,7 +100,7 @@ func (m *Machine) move(t *thread, in *instr, outcome *Outcome) {
 		}
 		if writes {
 			outcome.Written = written
-			m.write(o, op.Offset, in.typ, written)
+			m.memory.write(o, op.Offset, in.typ, written)
 		}
 		t.finish(in, old)
 	default:
@@ -121,13 +117,35 @@ func (m *Machine) taintOf(o *object, at Address) Taint {
 
 // updated returns what an Update writes if it reads old, and the condition under which it does.
 func (m *Machine) updated(t *thread, in *instr, old Value) (written, cond Value) {
-	old, operand := m.resolve(old), m.resolve(m.get(t, in.b))
+	old, operand := m.terms.resolve(old), m.terms.resolve(m.get(t, in.b))
 	switch op := in.source.(*ir.Update).Op; op {
 	case ir.Exchange:
 		return operand, boolean(true)
 	case ir.CompareExchange:
-		return operand, m.equal(in.typ, old, m.get(t, in.c))
+		return operand, m.eval.equal(in.typ, old, m.get(t, in.c))
 	default:
-		return m.apply(op, in.typ, old, operand), boolean(true)
+		return m.eval.apply(op, in.typ, old, operand), boolean(true)
 	}
 }
+
+func (m *Machine) read(t *thread, o *object, offset int64, typ *ir.Type) Value {
+	if typ.IsAggregate() {
+		return m.values.aggregate(m.memory.readParts(o, offset, typ.Size))
+	}
+	if cell := o.cell(offset); int64(cell.size) == typ.Size {
+		return cell.sized(0)
+	}
+	if o.background == uninitialised && o.isEmpty(offset, typ.Size) {
+		name := inputName{owner: NoThread, object: o.id, index: offset}
+		if !o.shared {
+			name = t.nextInput()
+		}
+		v := m.input(t, typ, name)
+		m.memory.put(o, offset, v.sized(typ.Size))
+		return v
+	}
+	return assemble(m.memory.readParts(o, offset, typ.Size), 0, typ.Size)
+}
+
+// isVisible reports whether accesses to an object are operations that a driver sees.
+func (m *Machine) isVisible(o *object) bool { return (o.shared || m.ShareAll) && !o.constant }

@@ -57,16 +57,16 @@ type aggregateTable struct {
 	byHash map[uint64][]uint32
 }
 
-func (m *Machine) aggregate(parts []Part) Value {
+func (vt *valueTable) aggregate(parts []Part) Value {
 	if len(parts) == 0 {
 		return Value{}
 	}
-	table, v, hash := &m.aggregates, Value{kind: aggregate}, uint64(0)
+	table, v, hash := &vt.aggregates, Value{kind: aggregate}, uint64(0)
 	for _, part := range parts {
 		hash = mix(mix(hash, uint64(part.Offset)), part.Value.hash())
 		v.bits |= boolean(part.Value.kind == symbolic).bits
 	}
-	m.steps += 4 + len(parts)
+	*vt.steps += 4 + len(parts)
 	for _, v.ref = range table.byHash[hash] {
 		if slices.Equal(table.parts[v.ref], parts) {
 			return v
@@ -81,17 +81,17 @@ func (m *Machine) aggregate(parts []Part) Value {
 }
 
 // scalarsOf lists the scalars of an aggregate that are not zero, by rising offset.
-func (m *Machine) scalarsOf(v Value) []Part {
+func (vt *valueTable) scalarsOf(v Value) []Part {
 	if v.kind != aggregate {
 		return nil
 	}
-	return m.aggregates.parts[v.ref]
+	return vt.aggregates.parts[v.ref]
 }
 
 // partsOf is scalarsOf, but it also takes an opaque value apart.
-func (m *Machine) partsOf(v Value, size int64) []Part {
+func (vt *valueTable) partsOf(v Value, size int64) []Part {
 	if v.kind != opaque {
-		return m.scalarsOf(v)
+		return vt.scalarsOf(v)
 	}
 	var parts []Part
 	for done := int64(0); done < size; done += wordSize {
@@ -101,36 +101,36 @@ func (m *Machine) partsOf(v Value, size int64) []Part {
 }
 
 // extract returns the value of a type that lies at an offset in an aggregate.
-func (m *Machine) extract(v Value, offset int64, typ *ir.Type) Value {
+func (vt *valueTable) extract(v Value, offset int64, typ *ir.Type) Value {
 	if v.kind != aggregate {
 		return v
 	}
 	if !typ.IsAggregate() {
-		return assemble(m.scalarsOf(v), offset, typ.Size).tainted(v.Taint)
+		return assemble(vt.scalarsOf(v), offset, typ.Size).tainted(v.Taint)
 	}
-	parts := m.scratch.parts[:0]
-	for _, part := range m.scalarsOf(v) {
+	parts := vt.buffer[:0]
+	for _, part := range vt.scalarsOf(v) {
 		parts = appendClipped(parts, part, offset, offset+typ.Size)
 	}
-	m.scratch.parts = parts
-	return m.aggregate(parts).tainted(v.Taint)
+	vt.buffer = parts
+	return vt.aggregate(parts).tainted(v.Taint)
 }
 
 // pack returns a struct with the given fields. With no type there is no result.
-func (m *Machine) pack(typ *ir.Type, fields ...Value) Value {
+func (vt *valueTable) pack(typ *ir.Type, fields ...Value) Value {
 	if typ == nil {
 		return Value{}
 	}
-	parts := m.scratch.parts[:0]
+	parts := vt.buffer[:0]
 	for i, field := range typ.Fields {
 		if !field.Type.IsAggregate() {
 			parts = appendClipped(parts, Part{field.Offset, fields[i].sized(field.Type.Size)}, 0, typ.Size)
 			continue
 		}
-		for _, part := range m.partsOf(fields[i], field.Type.Size) {
+		for _, part := range vt.partsOf(fields[i], field.Type.Size) {
 			parts = append(parts, Part{field.Offset + part.Offset, part.Value.tainted(fields[i].Taint)})
 		}
 	}
-	m.scratch.parts = parts
-	return m.aggregate(parts)
+	vt.buffer = parts
+	return vt.aggregate(parts)
 }

@@ -2,43 +2,17 @@ package machine
 
 import (
 	"cmp"
-	"math"
 	"math/bits"
 
 	"github.com/heddle/heddle/internal/ir"
 )
 
-func (m *Machine) binary(t *thread, in *instr) {
-	x, y := m.resolve(m.get(t, in.a)), m.resolve(m.get(t, in.b))
-	if (in.op == ir.Div || in.op == ir.Rem) && in.from.Kind == ir.Int && !m.checkDivisor(t, y) {
-		return
-	}
-	if in.noOverflow && x.kind|y.kind == number && in.from.Kind == ir.Int && overflows(in.op, in.from, x.bits, y.bits) {
-		m.overflow(t)
-		if t.op.Kind != running {
-			return
-		}
-	}
-	t.finish(in, m.apply(in.op, in.from, x, y))
-}
-
-// overflow handles what the language says does not happen. A proof also covers wrapping around.
-func (m *Machine) overflow(t *thread) {
-	if m.Cover {
-		m.doubtful = true
-	} else {
-		m.stick(t, "a signed number overflows")
-	}
-}
-
-func (m *Machine) checkDivisor(t *thread, divisor Value) bool {
-	control := t.control
-	nonZero, ok := m.truth(t, divisor)
-	t.control = control // it is no branch of the program
-	if ok && !nonZero {
-		m.fault(t, "division by zero")
-	}
-	return ok && nonZero
+// An evaluator computes on values of every kind. It changes no thread and no object.
+type evaluator struct {
+	steps  *int
+	values *valueTable
+	terms  *termTable
+	memory *memory
 }
 
 func overflows(op ir.Op, typ *ir.Type, xBits, yBits uint64) bool {
@@ -67,7 +41,7 @@ func magnitude(x int64) uint64 {
 }
 
 // apply computes x op y, for resolved operands of a type.
-func (m *Machine) apply(op ir.Op, typ *ir.Type, x, y Value) Value {
+func (ev *evaluator) apply(op ir.Op, typ *ir.Type, x, y Value) Value {
 	var result Value
 	switch {
 	case x.kind == opaque || y.kind == opaque || typ.Kind == ir.Int && typ.Size > 8:
@@ -75,13 +49,13 @@ func (m *Machine) apply(op ir.Op, typ *ir.Type, x, y Value) Value {
 	case typ.Kind == ir.Float:
 		result = floating(op, typ, x, y)
 	case typ.Kind == ir.Text:
-		result = m.textual(op, x, y)
+		result = ev.values.textual(op, x, y)
 	case typ.IsAggregate():
-		result = m.apply(op, ir.Bool, m.equal(typ, x, y), boolean(true))
+		result = ev.apply(op, ir.Bool, ev.equal(typ, x, y), boolean(true))
 	case x.isNumber() && y.isNumber():
 		result = Value{bits: integer(op, typ, x.bits, y.bits)}
 	case x.kind == symbolic || y.kind == symbolic:
-		result = m.postpone(op, typ, x, y)
+		result = ev.terms.postpone(op, typ, x, y)
 	default:
 		result = addressing(op, typ, x, y)
 	}
@@ -174,19 +148,6 @@ func floating(op ir.Op, typ *ir.Type, left, right Value) Value {
 	return compare(op, x, y)
 }
 
-func (m *Machine) textual(op ir.Op, left, right Value) Value {
-	const maxText = 1 << 16
-	x, xKnown := m.Text(left)
-	y, yKnown := m.Text(right)
-	switch {
-	case !xKnown || !yKnown || len(x)+len(y) > maxText:
-		return unknown
-	case op == ir.Add:
-		return m.textValue(x + y)
-	}
-	return compare(op, x, y)
-}
-
 // addressing computes on pointers, as far as the result does not depend on where objects lie.
 func addressing(op ir.Op, typ *ir.Type, x, y Value) Value {
 	if op == ir.Eq || op == ir.Ne {
@@ -229,38 +190,4 @@ func adjust(op ir.Op, x Value, n, word int64) Value {
 	}
 	x.bits = uint64(offset)
 	return x
-}
-
-func (m *Machine) convert(v Value, from, to *ir.Type) Value {
-	v = m.resolve(v)
-	switch {
-	case v.kind == opaque || from.Kind == to.Kind && (from.Size == to.Size || from.Kind == ir.Pointer):
-		return v
-	case from.Kind == ir.Float || to.Kind == ir.Float:
-		return convertFloat(v, from, to).tainted(v.Taint)
-	case from.Kind == ir.Text || to.Kind == ir.Text || to.Kind == ir.Int && to.Size > 8:
-	case v.isNumber():
-		return Number(to, extend(v.bits, from)).tainted(v.Taint)
-	case v.kind == symbolic:
-		return m.resize(v, from, to).tainted(v.Taint)
-	case to.Size >= from.Size || to.Kind == ir.Pointer:
-		return v
-	}
-	return unknown.tainted(v.Taint)
-}
-
-func convertFloat(v Value, from, to *ir.Type) Value {
-	x, ok := v.Float(from)
-	switch {
-	case !v.isNumber():
-	case from.Kind != ir.Float && from.Signed:
-		return floatValue(float64(extend(v.bits, from)), to)
-	case from.Kind != ir.Float:
-		return floatValue(float64(v.bits), to)
-	case ok && to.Kind == ir.Float:
-		return floatValue(x, to)
-	case ok && math.Abs(x) < 1<<62 && extend(Number(to, int64(x)).bits, to) == int64(x) && (to.Signed || x > -1):
-		return Number(to, int64(x))
-	}
-	return unknown
 }

@@ -26,7 +26,7 @@ func (m *Machine) awaitBulk(t *thread, in *instr) {
 	if op.AddressTaint = m.get(t, in.a).Taint; len(accesses) > 0 {
 		op.Access, op.Others = accesses[0], accesses[1:]
 	}
-	if !slices.ContainsFunc(accesses, func(a Access) bool { return m.isVisible(m.objects[a.Object]) }) {
+	if !slices.ContainsFunc(accesses, func(a Access) bool { return m.isVisible(m.memory.objects[a.Object]) }) {
 		m.accessUnseen(t, in)
 	}
 }
@@ -58,10 +58,10 @@ func (m *Machine) touched(t *thread, in *instr, touch *ir.Touch) (accesses []Acc
 			return nil, false
 		}
 	}
-	for _, v := range m.pointersIn(m.get(t, in.a), touch.Addr.Type()) {
+	for _, v := range m.eval.pointersIn(m.get(t, in.a), touch.Addr.Type()) {
 		at, isAddress := v.Address()
 		switch {
-		case isAddress && m.objects[at.Object].contains(at.Offset, 0):
+		case isAddress && m.memory.objects[at.Object].contains(at.Offset, 0):
 			accesses = m.appendTouched(accesses, touch, at, size)
 		case v.kind == number && v.bits < nilPage || v.kind == handle:
 		case touch.Clobber:
@@ -74,15 +74,15 @@ func (m *Machine) touched(t *thread, in *instr, touch *ir.Touch) (accesses []Acc
 	return accesses, true
 }
 
-func (m *Machine) pointersIn(v Value, typ *ir.Type) []Value {
+func (ev *evaluator) pointersIn(v Value, typ *ir.Type) []Value {
 	switch {
 	case typ.Kind == ir.Pointer || v.kind == pointer:
-		return []Value{m.resolve(v)}
+		return []Value{ev.terms.resolve(v)}
 	case !typ.IsAggregate():
 		return nil
 	}
 	var pointers []Value
-	for _, part := range m.partsOf(v, typ.Size) {
+	for _, part := range ev.values.partsOf(v, typ.Size) {
 		if part.Value.kind == pointer || part.Value.kind == opaque {
 			pointers = append(pointers, part.Value)
 		}
@@ -91,7 +91,7 @@ func (m *Machine) pointersIn(v Value, typ *ir.Type) []Value {
 }
 
 func (m *Machine) appendTouched(accesses []Access, touch *ir.Touch, at Address, size Value) []Access {
-	o := m.objects[at.Object]
+	o := m.memory.objects[at.Object]
 	access := Access{Address: at, Size: o.Size - at.Offset, Write: touch.Write, Order: touch.Order}
 	switch touch.Extent {
 	case ir.Bytes:
@@ -109,7 +109,7 @@ func (m *Machine) appendTouched(accesses []Access, touch *ir.Touch, at Address, 
 	case ir.Reachable:
 		return m.appendReachable(accesses, access)
 	}
-	if touch.Guess || touch.IfIdle && m.primitiveAt(at).get(syncCount) != 0 {
+	if touch.Guess || touch.IfIdle && m.memory.primitiveAt(at).get(syncCount) != 0 {
 		access.Sure = 0
 	}
 	if access.Size == 0 {
@@ -121,7 +121,7 @@ func (m *Machine) appendTouched(accesses []Access, touch *ir.Touch, at Address, 
 // appendReachable adds an access like the given one to each object that it leads to. None is sure.
 func (m *Machine) appendReachable(accesses []Access, like Access) []Access {
 	seen := map[*object]bool{}
-	m.reach(Value{kind: pointer, ref: uint32(like.Object)}, func(o *object) bool {
+	m.memory.reach(Value{kind: pointer, ref: uint32(like.Object)}, func(o *object) bool {
 		if seen[o] || !o.exists {
 			return false
 		}
@@ -138,67 +138,35 @@ func (m *Machine) appendReachable(accesses []Access, like Access) []Access {
 	return accesses
 }
 
-// holdsOpaque reports whether any of an object's contents, and so perhaps a pointer, is not known.
-func (o *object) holdsOpaque() bool {
-	for _, cell := range o.cells {
-		if cell.kind == opaque {
-			return true
-		}
-	}
-	return o.background == unseen
-}
-
 func (m *Machine) bulk(t *thread, in *instr) {
 	op := &t.op
-	o := m.objects[op.Object]
+	o := m.memory.objects[op.Object]
 	switch source := in.source.(type) {
 	case *ir.Table:
 		m.table(t, in, source)
 		return
 	case *ir.Copy:
 		for _, from := range op.Others {
-			parts := m.readParts(m.objects[from.Object], from.Offset, from.Size)
+			parts := m.memory.readParts(m.memory.objects[from.Object], from.Offset, from.Size)
 			for i := 0; o.shared && i < len(parts); i++ {
-				m.share(parts[i].Value)
+				m.memory.share(parts[i].Value)
 			}
-			m.writeParts(o, op.Offset, op.Size, parts)
+			m.memory.writeParts(o, op.Offset, op.Size, parts)
 		}
 	case *ir.Fill:
 		if op.Size > 0 {
-			word := slice(m.resolve(m.get(t, in.b)), 0, 1)
+			word := slice(m.terms.resolve(m.get(t, in.b)), 0, 1)
 			word.bits *= 0x0101010101010101
-			m.fill(o, op.Offset, op.Size, word)
-			m.resetLocks(o, op.Offset, op.Size)
+			m.memory.fill(o, op.Offset, op.Size, word)
+			m.memory.resetLocks(o, op.Offset, op.Size)
 		}
 	case *ir.Touch:
 		for access := range op.Accesses {
-			if source.Clobber && !m.clobber(m.objects[access.Object], access, source.Numbers) {
+			if source.Clobber && !m.memory.clobber(m.memory.objects[access.Object], access, source.Numbers) {
 				m.stick(t, "a library changes a map or a channel")
 				return
 			}
 		}
 	}
 	t.next()
-}
-
-// clobber makes a range opaque, or all of a large object. It fails on what has no bytes.
-func (m *Machine) clobber(o *object, access Access, keepPointers bool) bool {
-	if o.is(ir.Map) || o.is(ir.Channel) {
-		return false
-	}
-	if access.Size > maxMove/64 {
-		access.Offset, access.Size = 0, o.Size
-	}
-	var kept []Part
-	for index, cell := range o.cells {
-		if keepPointers && index < o.Size && (cell.kind == pointer || cell.tag != 0) {
-			kept = append(kept, Part{index, cell})
-		}
-	}
-	m.fill(o, access.Offset, access.Size, unknown)
-	for _, part := range kept {
-		m.erase(o, part.Offset, part.Size())
-		m.put(o, part.Offset, part.Value)
-	}
-	return true
 }

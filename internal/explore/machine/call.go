@@ -1,8 +1,6 @@
 package machine
 
-import (
-	"github.com/heddle/heddle/internal/ir"
-)
+import "github.com/heddle/heddle/internal/ir"
 
 const maxCallDepth = 2000
 
@@ -41,7 +39,7 @@ func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value,
 	if t.origin.Entry == nil && callee.Pos != ir.NoPos {
 		t.origin.Entry = callee
 	}
-	t.frames = append(t.frames, frame{function: m.function(callee), base: base, stackBase: t.stackTop, deferred: deferred})
+	t.frames = append(t.frames, frame{function: m.code.function(callee), base: base, stackBase: t.stackTop, deferred: deferred})
 }
 
 // target evaluates what a call or spawn runs. The arguments are valid until the next instruction.
@@ -51,7 +49,7 @@ func (m *Machine) target(t *thread, in *instr, target *ir.Target) (callee *ir.Fu
 		return nil, env, nil
 	}
 	t.control |= env.Taint
-	tag := m.Tag(env)
+	tag := m.values.tag(env)
 	env.tag, args = 0, m.scratch.values[:0]
 	switch {
 	case tag == nil && env.isZero():
@@ -69,25 +67,12 @@ func (m *Machine) target(t *thread, in *instr, target *ir.Target) (callee *ir.Fu
 	for i, s := range in.args {
 		arg := m.get(t, s)
 		if len(args) < len(callee.Params) {
-			arg = m.coerce(arg, target.Args[i].Type(), callee.Params[len(args)].Typ)
+			arg = m.terms.coerce(arg, target.Args[i].Type(), callee.Params[len(args)].Typ)
 		}
 		args = append(args, arg)
 	}
 	m.scratch.values = args
 	return callee, env, args
-}
-
-// coerce passes a value where C lets the two sides disagree about its type.
-func (m *Machine) coerce(v Value, from, to *ir.Type) Value {
-	switch {
-	case from == nil || to == nil:
-		return unknown
-	case from.Kind == to.Kind && (from.Size == to.Size || from.Kind == ir.Pointer):
-		return v
-	case (from.Kind == ir.Int || from.Kind == ir.Pointer) && (to.Kind == ir.Int || to.Kind == ir.Pointer):
-		return m.convert(v, from, to)
-	}
-	return unknown
 }
 
 func (m *Machine) call(t *thread, in *instr) {
@@ -103,7 +88,7 @@ func (m *Machine) ret(t *thread, in *instr) {
 	case len(t.frames) > 1:
 		m.leave(t)
 		call := t.instr()
-		t.finish(call, m.coerce(result, typ, call.typ))
+		t.finish(call, m.terms.coerce(result, typ, call.typ))
 	case t.id == 0:
 		t.rest(Halt, in)
 	default:
@@ -115,9 +100,42 @@ func (m *Machine) ret(t *thread, in *instr) {
 func (m *Machine) leave(t *thread) {
 	base := t.top().stackBase
 	for _, id := range t.stack[base:t.stackTop] {
-		if o := m.objects[id]; o.exists && !o.shared {
-			m.remove(o)
+		if o := m.memory.objects[id]; o.exists && !o.shared {
+			m.memory.remove(o)
 		}
 	}
 	t.stackTop, t.frames = base, t.frames[:len(t.frames)-1]
 }
+
+func (m *Machine) alloc(t *thread, in *instr, alloc *ir.Alloc) {
+	elements := int64(1)
+	if alloc.Count != nil {
+		var ok bool
+		if elements, ok = m.knownInt(t, in.a, alloc.Count.Type()); !ok {
+			return
+		}
+	}
+	if elements < 0 || elements > maxObjectSize/max(alloc.Elem.Size, 1) {
+		m.stick(t, "it allocates too much")
+		return
+	}
+	h := header{Object: Object{Alloc: alloc, Size: elements * alloc.Elem.Size, Born: m.steps}, exists: true, constant: alloc.Constant}
+	if isContainer(alloc.Elem) {
+		h.Size = 1
+	}
+	if !alloc.Zeroed {
+		h.background = uninitialised
+	}
+	var o *object
+	if alloc.Heap {
+		o = m.memory.nextObject(&t.heap, &t.allocated)
+	} else {
+		for o == nil || o.exists { // one that was shared outlives its frame
+			o = m.memory.nextObject(&t.stack, &t.stackTop)
+		}
+	}
+	m.memory.setHeader(o, h)
+	t.finish(in, Value{kind: pointer, ref: uint32(o.id)})
+}
+
+func isContainer(typ *ir.Type) bool { return typ.Kind == ir.Map || typ.Kind == ir.Channel }

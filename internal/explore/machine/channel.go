@@ -44,13 +44,13 @@ func isSend(in *instr) bool {
 
 // channel returns the channel of an instruction. A nil channel is object 0.
 func (m *Machine) channel(t *thread, in *instr) primitive {
-	return primitive{object: m.objects[m.get(t, in.a).ref]}
+	return primitive{object: m.memory.objects[m.get(t, in.a).ref]}
 }
 
 func (m *Machine) awaitChannel(t *thread, in *instr) {
 	n, _ := options(in)
 	for i := range n {
-		if v := m.get(t, t.option(i).a); !v.isZero() && (v.kind != pointer || !m.objects[v.ref].is(ir.Channel)) {
+		if v := m.get(t, t.option(i).a); !v.isZero() && (v.kind != pointer || !m.memory.objects[v.ref].is(ir.Channel)) {
 			m.stick(t, "it uses a channel that is not known")
 			return
 		}
@@ -61,7 +61,7 @@ func (m *Machine) awaitChannel(t *thread, in *instr) {
 // Channels yields the channels that a thread's operation may use, each with whether it would send.
 func (m *Machine) Channels(id ThreadID) iter.Seq2[ObjectID, bool] {
 	return func(yield func(ObjectID, bool) bool) {
-		t := m.threads[id]
+		t := m.threads.all[id]
 		n, _ := options(t.instr())
 		for i := range n {
 			if c := m.channel(t, t.option(i)); c.exists && !yield(c.id, isSend(t.option(i))) {
@@ -99,8 +99,8 @@ func (m *Machine) exchanges(t *thread) []exchange {
 
 func (m *Machine) appendPartners(list []exchange, t *thread, option int, hasDefault bool) []exchange {
 	own := t.option(option)
-	m.steps += len(m.threads)
-	for _, other := range m.threads {
+	m.steps += len(m.threads.all)
+	for _, other := range m.threads.all {
 		if other == t || other.op.Kind != Channel {
 			continue
 		}
@@ -156,7 +156,7 @@ func (m *Machine) communicate(t *thread, in *instr, way int) {
 
 func (m *Machine) meet(t *thread, chosen exchange) {
 	partner := chosen.partner
-	m.save(partner)
+	m.threads.save(partner)
 	partner.op.Kind, partner.turns = running, 0
 	m.choose(partner, chosen.partnerCase)
 	sender, receiver := t, partner
@@ -164,9 +164,9 @@ func (m *Machine) meet(t *thread, chosen exchange) {
 		sender, receiver = partner, t
 	}
 	v := m.get(sender, sender.instr().b)
-	m.share(v)
+	m.memory.share(v)
 	sender.next()
-	receiver.finish(receiver.instr(), m.pack(receiver.instr().typ, v, boolean(true)))
+	receiver.finish(receiver.instr(), m.values.pack(receiver.instr().typ, v, boolean(true)))
 	m.outcome.Read, m.outcome.Written, m.outcome.Others = v, v, append(m.outcome.Others, partner.id)
 	m.advance(partner)
 }
@@ -178,8 +178,8 @@ func (m *Machine) send(t *thread, in *instr, c primitive) {
 		return
 	}
 	m.outcome.Written = m.get(t, in.b)
-	m.setState(c.object, channelValues+c.get(channelLen), m.outcome.Written)
-	m.addToState(c.object, channelLen, 1)
+	m.memory.setState(c.object, channelValues+c.get(channelLen), m.outcome.Written)
+	m.memory.addToState(c.object, channelLen, 1)
 	t.next()
 }
 
@@ -193,8 +193,8 @@ func (m *Machine) receive(t *thread, in *instr, c primitive) {
 	m.outcome.Read = c.state(channelValues)
 	m.steps += int(n)
 	for i := range n {
-		m.setState(c.object, channelValues+i, c.state(channelValues+i+1))
+		m.memory.setState(c.object, channelValues+i, c.state(channelValues+i+1))
 	}
-	m.addToState(c.object, channelLen, -1)
-	t.finish(in, m.pack(in.typ, m.outcome.Read, boolean(true)))
+	m.memory.addToState(c.object, channelLen, -1)
+	t.finish(in, m.values.pack(in.typ, m.outcome.Read, boolean(true)))
 }

@@ -1,10 +1,8 @@
 package machine
 
-import (
-	"github.com/heddle/heddle/internal/ir"
-)
+import "github.com/heddle/heddle/internal/ir"
 
-// A slot is a register or, complemented, an index into Machine.constants.
+// A slot is a register or, complemented, an index into loader.constants.
 type slot int32
 
 // noSlot is the destination of an instruction with no result. As an operand it is the constant zero.
@@ -68,17 +66,7 @@ type function struct {
 	liveOut []ir.RegSet // by block, found when first needed
 }
 
-func (m *Machine) function(source *ir.Function) *function {
-	f := m.functions[source]
-	if f == nil {
-		f = &function{source: source, id: uint32(len(m.functions))}
-		m.functions[source] = f
-		m.decode(f)
-	}
-	return f
-}
-
-func (m *Machine) decode(f *function) {
+func (ld *loader) decode(f *function) {
 	const cost = 16
 	blocks, starts, size := make([]block, len(f.source.Blocks)), make([]int32, len(f.source.Blocks)), 0
 	for _, source := range f.source.Blocks {
@@ -89,7 +77,7 @@ func (m *Machine) decode(f *function) {
 		starts[i] = int32(len(f.code))
 		for _, instr := range source.Instrs {
 			if _, isPhi := instr.(*ir.Phi); !isPhi {
-				f.code = append(f.code, m.decodeInstr(instr, &blocks[i]))
+				f.code = append(f.code, ld.decodeInstr(instr, &blocks[i]))
 			}
 			if store, ok := instr.(*ir.Store); ok && store.Announces {
 				f.code = postponeSpawn(f.code, int(starts[i]))
@@ -99,13 +87,13 @@ func (m *Machine) decode(f *function) {
 	}
 	for i, source := range f.source.Blocks {
 		for _, succ := range source.Succs {
-			blocks[i].succs = append(blocks[i].succs, m.decodeEdge(source, succ, starts))
+			blocks[i].succs = append(blocks[i].succs, ld.decodeEdge(source, succ, starts))
 		}
 		if source.Unwind != nil {
-			blocks[i].unwind = new(m.decodeEdge(source, source.Unwind, starts))
+			blocks[i].unwind = new(ld.decodeEdge(source, source.Unwind, starts))
 		}
 	}
-	m.steps += cost * size
+	*ld.steps += cost * size
 }
 
 // postponeSpawn moves the last Spawn of a block to its end, and leaves in its place what only names the thread.
@@ -120,15 +108,15 @@ func postponeSpawn(code []instr, start int) []instr {
 	return code
 }
 
-func (m *Machine) decodeEdge(from, to *ir.Block, starts []int32) edge {
+func (ld *loader) decodeEdge(from, to *ir.Block, starts []int32) edge {
 	e := edge{pc: starts[to.Index], backward: to.Index <= from.Index}
 	for phi := range to.Phis() {
-		e.to, e.from = append(e.to, slot(phi.Dst.ID)), append(e.from, m.slot(phi.Edges[to.PredIndex(from)]))
+		e.to, e.from = append(e.to, slot(phi.Dst.ID)), append(e.from, ld.slot(phi.Edges[to.PredIndex(from)]))
 	}
 	return e
 }
 
-func (m *Machine) decodeInstr(source ir.Instr, b *block) instr {
+func (ld *loader) decodeInstr(source ir.Instr, b *block) instr {
 	in := instr{source: source, block: b, pos: source.Head().Pos, dst: noSlot, a: noSlot, b: noSlot, c: noSlot}
 	if dst := source.Head().Dst; dst != nil {
 		in.dst, in.typ = slot(dst.ID), dst.Typ
@@ -157,15 +145,15 @@ func (m *Machine) decodeInstr(source ir.Instr, b *block) instr {
 	case *ir.Return:
 		in.opcode = opReturn
 	}
-	m.decodeOperands(&in)
-	if m.gapAt(in.pos) != "" {
+	ld.decodeOperands(&in)
+	if ld.gapAt(in.pos) != "" {
 		in.opcode = opGap
 	}
 	return in
 }
 
 // decodeOperands fills a, b and c in the order of Operands. A list goes to args.
-func (m *Machine) decodeOperands(in *instr) {
+func (ld *loader) decodeOperands(in *instr) {
 	places := []*slot{&in.a, &in.b, &in.c}
 	switch in.source.(type) {
 	case *ir.Call, *ir.Spawn:
@@ -175,68 +163,9 @@ func (m *Machine) decodeOperands(in *instr) {
 	}
 	in.source.Operands(func(operand *ir.Operand) {
 		if len(places) == 0 {
-			in.args = append(in.args, m.slot(*operand))
+			in.args = append(in.args, ld.slot(*operand))
 		} else {
-			*places[0], places = m.slot(*operand), places[1:]
+			*places[0], places = ld.slot(*operand), places[1:]
 		}
 	})
-}
-
-func (m *Machine) slot(operand ir.Operand) slot {
-	if reg, ok := operand.(*ir.Reg); ok {
-		return slot(reg.ID)
-	}
-	v := m.literal(operand)
-	if v.isZero() {
-		return noSlot
-	}
-	m.constants = append(m.constants, v)
-	return ^slot(len(m.constants) - 1)
-}
-
-func (m *Machine) literal(operand ir.Operand) Value {
-	switch c := operand.(type) {
-	case *ir.Address:
-		if c.Global.ThreadLocal {
-			ref, _ := m.threadLocals.number(c.Global)
-			return Value{kind: perThread, ref: ref, bits: uint64(c.Offset)}
-		}
-		return Value{kind: pointer, ref: uint32(m.global(c.Global, NoThread)), bits: uint64(c.Offset)}
-	case *ir.FuncValue:
-		return m.tagged(Value{}, c.Function.Tag())
-	case *ir.Const:
-		switch {
-		case c.Typ.Kind == ir.Text:
-			return m.textValue(c.Text)
-		case c.Typ.Kind == ir.Float && imag(c.Float) == 0:
-			return floatValue(real(c.Float), c.Typ)
-		case c.Typ.Kind != ir.Float && (c.Typ.Size <= 8 || c.Int >= 0):
-			return Number(c.Typ, c.Int)
-		}
-	}
-	return unknown
-}
-
-// findGaps notes the lines that the front end could not lower faithfully.
-func (m *Machine) findGaps() {
-	m.constants = []Value{{}}
-	m.gaps = map[ir.Position]string{}
-	for _, gap := range m.Program.Gaps {
-		if gap.Pos != ir.NoPos {
-			m.gaps[m.lineOf(gap.Pos)] = gap.Reason
-		}
-	}
-}
-
-func (m *Machine) lineOf(pos ir.Pos) ir.Position {
-	position := m.Program.Locate(pos)
-	position.Column = 0
-	return position
-}
-
-func (m *Machine) gapAt(pos ir.Pos) string {
-	if len(m.gaps) == 0 || pos == ir.NoPos {
-		return ""
-	}
-	return m.gaps[m.lineOf(pos)]
 }

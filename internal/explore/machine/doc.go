@@ -36,4 +36,14 @@
 // A driver can keep shared memory itself. It reads what a store writes from the [Op], and ends
 // an access with [Machine.Complete], giving a load any value. The [Taint] that it puts on that
 // value reaches every later operation whose address, data or execution depends on it.
+//
+// # Parts
+//
+// [Machine] says what each instruction does. Its state lies in parts that know nothing of it:
+//
+//	valueTable   interned texts, tags and aggregates       only grows
+//	termTable    symbolic values, and the solver on them   undone by its trail
+//	memory       objects, their cells and their hash       undone by its trail
+//	loader       decoded functions, constants and globals  only grows
+//	threadTable  threads                                   undone by its trail
 package machine

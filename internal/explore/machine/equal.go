@@ -3,16 +3,16 @@ package machine
 import "github.com/heddle/heddle/internal/ir"
 
 // equal compares two values of a type. Two interface values that box equal contents are equal.
-func (m *Machine) equal(typ *ir.Type, x, y Value) Value {
-	x, y = m.resolve(x), m.resolve(y)
+func (ev *evaluator) equal(typ *ir.Type, x, y Value) Value {
+	x, y = ev.terms.resolve(x), ev.terms.resolve(y)
 	result := boolean(true)
 	both := func(offset int64, part *ir.Type) {
-		m.steps++
+		*ev.steps++
 		if !result.isZero() {
-			if same := m.equal(part, m.extract(x, offset, part), m.extract(y, offset, part)); same.isZero() {
+			if same := ev.equal(part, ev.values.extract(x, offset, part), ev.values.extract(y, offset, part)); same.isZero() {
 				result = same
 			} else {
-				result = m.apply(ir.And, ir.Bool, result, same)
+				result = ev.apply(ir.And, ir.Bool, result, same)
 			}
 		}
 	}
@@ -29,22 +29,22 @@ func (m *Machine) equal(typ *ir.Type, x, y Value) Value {
 				both(field.Offset, field.Type)
 			}
 		}
-	case x.tag == y.tag && m.isBox(x) && m.isBox(y):
-		boxed := m.Tag(x).Elem
-		return m.equal(boxed, m.unbox(x, boxed), m.unbox(y, boxed))
+	case x.tag == y.tag && ev.memory.isBox(x) && ev.memory.isBox(y):
+		boxed := ev.values.tag(x).Elem
+		return ev.equal(boxed, ev.memory.unbox(x, boxed), ev.memory.unbox(y, boxed))
 	default:
-		return m.apply(ir.Eq, typ, x, y)
+		return ev.apply(ir.Eq, typ, x, y)
 	}
 	return result
 }
 
 // comparable yields whether two values of a type can be compared with no panic. It is opaque
 // if that rests on whether an earlier field differs.
-func (m *Machine) comparable(typ *ir.Type, x, y Value) Value {
-	x, y = m.resolve(x), m.resolve(y)
-	tag, result := m.Tag(x), boolean(true)
+func (ev *evaluator) comparable(typ *ir.Type, x, y Value) Value {
+	x, y = ev.terms.resolve(x), ev.terms.resolve(y)
+	tag, result := ev.values.tag(x), boolean(true)
 	part := func(offset int64, part *ir.Type) {
-		if m.steps++; m.comparable(part, m.extract(x, offset, part), m.extract(y, offset, part)) != boolean(true) {
+		if *ev.steps++; ev.comparable(part, ev.values.extract(x, offset, part), ev.values.extract(y, offset, part)) != boolean(true) {
 			result = unknown
 		}
 	}
@@ -64,21 +64,8 @@ func (m *Machine) comparable(typ *ir.Type, x, y Value) Value {
 	case x.tag != y.tag || tag == nil || tag.Elem == nil:
 	case tag.Uncomparable:
 		return boolean(false)
-	case m.isBox(x) && m.isBox(y):
-		return m.comparable(tag.Elem, m.unbox(x, tag.Elem), m.unbox(y, tag.Elem))
+	case ev.memory.isBox(x) && ev.memory.isBox(y):
+		return ev.comparable(tag.Elem, ev.memory.unbox(x, tag.Elem), ev.memory.unbox(y, tag.Elem))
 	}
 	return result
-}
-
-func (m *Machine) isBox(v Value) bool {
-	tag := m.Tag(v)
-	return v.kind == pointer && tag != nil && tag.Code == nil && tag.Elem != nil && m.objects[v.ref].constant
-}
-
-func (m *Machine) unbox(v Value, typ *ir.Type) Value {
-	parts := m.readParts(m.objects[v.ref], int64(v.bits), typ.Size)
-	if typ.IsAggregate() {
-		return m.aggregate(parts)
-	}
-	return assemble(parts, 0, typ.Size)
 }

@@ -17,8 +17,8 @@ type Event struct {
 
 // Pending returns the operation at which a thread rests, as an event with no outcome yet.
 func (m *Machine) Pending(id ThreadID) Event {
-	t := m.threads[id]
-	return Event{Thread: id, Pos: t.pos(), Op: t.op, Born: m.objects[t.op.Object].Born}
+	t := m.threads.all[id]
+	return Event{Thread: id, Pos: t.pos(), Op: t.op, Born: m.memory.objects[t.op.Object].Born}
 }
 
 // Keep returns a copy of the outcome that stays valid.

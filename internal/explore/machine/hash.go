@@ -35,21 +35,30 @@ func (o *object) headerHash() uint64 {
 	return mix(mix(uint64(o.id), uint64(o.Size)), uint64(o.background)<<2|boolean(o.constant).bits<<1|boolean(o.shared).bits)
 }
 
+// A hasher hashes threads and symbolic values.
+type hasher struct {
+	steps  *int
+	values *valueTable
+	terms  *termTable
+	memory *memory
+	met    []uint32 // the variables, in the order in which this hash has met them
+}
+
 // MemoryHash is the hash of memory and locks alone, but for what depends on inputs. It costs nothing.
-func (m *Machine) MemoryHash() uint64 { return m.memoryHash }
+func (m *Machine) MemoryHash() uint64 { return m.memory.hash }
 
 // Hash returns a hash of the state. States that differ only in what no thread will read again
 // from its registers, or in the names of inputs, have the same one.
 func (m *Machine) Hash() uint64 {
-	m.scratch.variables = m.scratch.variables[:0]
-	hash := m.memoryHash + mix(uint64(m.exclusive), boolean(m.doubtful).bits)
-	for _, t := range m.threads {
+	m.hasher.met = m.hasher.met[:0]
+	hash := m.memory.hash + mix(uint64(m.exclusive), boolean(m.doubtful).bits)
+	for _, t := range m.threads.all {
 		if t.op.Kind != Absent {
-			hash += m.threadHash(t)
+			hash += m.hasher.thread(t)
 		}
 	}
-	m.steps += 4 + len(m.threads) + len(m.withSymbols)/4
-	for _, o := range m.withSymbols {
+	m.steps += 4 + len(m.threads.all) + len(m.memory.withSymbols)/4
+	for _, o := range m.memory.withSymbols {
 		if o.symbols == 0 {
 			continue
 		}
@@ -58,8 +67,8 @@ func (m *Machine) Hash() uint64 {
 			if !cell.hasSymbols() {
 				continue
 			}
-			if resolved := m.resolve(cell).sized(int64(cell.size)); resolved.hasSymbols() {
-				hash += mix(o.place(index), m.symbolicHash(resolved))
+			if resolved := m.terms.resolve(cell).sized(int64(cell.size)); resolved.hasSymbols() {
+				hash += mix(o.place(index), m.hasher.value(resolved))
 			} else {
 				hash += o.cellHash(index, resolved)
 			}
@@ -68,16 +77,16 @@ func (m *Machine) Hash() uint64 {
 	return hash
 }
 
-func (m *Machine) threadHash(t *thread) uint64 {
+func (h *hasher) thread(t *thread) uint64 {
 	if t.hashed && !t.symbols {
 		return t.hash
 	}
 	t.symbols = false
 	hash := mix(uint64(t.id)<<16|uint64(t.op.Kind)<<8|uint64(t.question.forced)<<1|boolean(t.woken).bits, 0)
 	add := func(v Value) {
-		m.steps++
+		*h.steps++
 		t.symbols = t.symbols || v.hasSymbols()
-		hash = mix(hash, m.symbolicHash(v))
+		hash = mix(hash, h.value(v))
 	}
 	if add(t.result); t.op.Kind == Decide {
 		add(t.question.about)
@@ -97,32 +106,32 @@ func (m *Machine) threadHash(t *thread) uint64 {
 		}
 	}
 	for _, hold := range t.holds {
-		hash = mix(hash, m.objects[hold.Object].place(hold.Offset))
+		hash = mix(hash, h.memory.objects[hold.Object].place(hold.Offset))
 	}
 	t.hash, t.hashed = hash, true
 	return hash
 }
 
-func (m *Machine) symbolicHash(v Value) uint64 {
-	if v = m.resolve(v); !v.hasSymbols() {
+func (h *hasher) value(v Value) uint64 {
+	if v = h.terms.resolve(v); !v.hasSymbols() {
 		return v.hash()
 	}
 	var hash uint64
 	if v.kind == aggregate {
-		for _, part := range m.scalarsOf(v) {
-			hash = mix(mix(hash, uint64(part.Offset)<<8|uint64(part.Size())), m.symbolicHash(part.Value))
+		for _, part := range h.values.scalarsOf(v) {
+			hash = mix(mix(hash, uint64(part.Offset)<<8|uint64(part.Size())), h.value(part.Value))
 		}
 		return hash
 	}
-	t := &m.terms[v.ref]
+	t := &h.terms.all[v.ref]
 	hash = mix(hash, uint64(t.kind)<<32|uint64(t.op)<<24|uint64(t.width)<<16|uint64(t.typ.Size)<<8|boolean(t.typ.Signed).bits)
 	if t.kind != variableTerm {
-		return mix(mix(hash, m.symbolicHash(t.x)), m.symbolicHash(t.y))
+		return mix(mix(hash, h.value(t.x)), h.value(t.y))
 	}
-	m.steps += len(m.scratch.variables) / 8
-	number := slices.Index(m.scratch.variables, v.ref)
+	*h.steps += len(h.met) / 8
+	number := slices.Index(h.met, v.ref)
 	if number < 0 {
-		number, m.scratch.variables = len(m.scratch.variables), append(m.scratch.variables, v.ref)
+		number, h.met = len(h.met), append(h.met, v.ref)
 	}
 	for _, s := range t.values {
 		hash = mix(mix(hash, s.low), s.high)

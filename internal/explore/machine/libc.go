@@ -60,17 +60,17 @@ func (o *operands) nonZero(i int) uint64 {
 // chars reads at most so many bytes that an argument points to, or up to a zero.
 func (o *operands) chars(i int, limit int64, terminated bool) string {
 	at, ok := o.values[i].Address()
-	if !ok || o.m.ShareAll && o.m.isVisible(o.m.objects[at.Object]) { // the driver may be keeping that memory
+	if !ok || o.m.ShareAll && o.m.isVisible(o.m.memory.objects[at.Object]) { // the driver may be keeping that memory
 		o.unknown = true
 		return ""
 	}
 	var text []byte
-	for object := o.m.objects[at.Object]; int64(len(text)) < limit; at.Offset++ {
+	for object := o.m.memory.objects[at.Object]; int64(len(text)) < limit; at.Offset++ {
 		char := unknown
 		if object.contains(at.Offset, 1) {
-			char = assemble(o.m.readParts(object, at.Offset, 1), 0, 1)
+			char = assemble(o.m.memory.readParts(object, at.Offset, 1), 0, 1)
 		}
-		if char = o.m.resolve(char); !char.isNumber() || terminated && char.bits == 0 {
+		if char = o.m.terms.resolve(char); !char.isNumber() || terminated && char.bits == 0 {
 			o.unknown = o.unknown || !char.isNumber()
 			break
 		}

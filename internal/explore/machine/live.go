@@ -37,3 +37,18 @@ func (f *frame) findLive(at *instr) {
 	}
 	at.before = live
 }
+
+// live yields the registers that a thread may still read.
+func (t *thread) live(yield func(*Value) bool) {
+	if t.op.Kind.IsFinal() {
+		return
+	}
+	for i := range t.frames {
+		f := &t.frames[i]
+		for _, s := range f.live(i < len(t.frames)-1) {
+			if !yield(&t.registers[f.base+int32(s)]) {
+				return
+			}
+		}
+	}
+}

@@ -22,44 +22,44 @@ type primitive struct {
 	first int64
 }
 
-func (m *Machine) primitiveAt(at Address) primitive {
-	return primitive{m.objects[at.Object], at.Offset * cellsPerLock}
+func (mem *memory) primitiveAt(at Address) primitive {
+	return primitive{mem.objects[at.Object], at.Offset * cellsPerLock}
 }
 
 func (p primitive) get(cell int64) int64 { return int64(p.state(p.first + cell).bits) }
 
 func (p primitive) owner() ThreadID { return ThreadID(p.get(lockOwner) - 1) }
 
-func (m *Machine) set(p primitive, cell, n int64) {
-	m.setState(p.object, p.first+cell, Value{bits: uint64(n)})
+func (mem *memory) set(p primitive, cell, n int64) {
+	mem.setState(p.object, p.first+cell, Value{bits: uint64(n)})
 }
 
 // resetLocks forgets the state of the primitives in a range that is overwritten.
-func (m *Machine) resetLocks(o *object, offset, size int64) {
+func (mem *memory) resetLocks(o *object, offset, size int64) {
 	if !o.hasState {
 		return
 	}
 	for index := range o.cells {
 		if at := (index - o.Size) / cellsPerLock; index >= o.Size && at >= offset && at < offset+size {
-			m.put(o, index, Value{})
+			mem.put(o, index, Value{})
 		}
 	}
 }
 
 // Owner returns the thread that holds a lock exclusively, or NoThread.
-func (m *Machine) Owner(lock Address) ThreadID { return m.primitiveAt(lock).owner() }
+func (m *Machine) Owner(lock Address) ThreadID { return m.memory.primitiveAt(lock).owner() }
 
-func (m *Machine) relock(t *thread) int64 { return int64(m.resolve(m.get(t, t.instr().b)).bits) }
+func (m *Machine) relock(t *thread) int64 { return int64(m.terms.resolve(m.get(t, t.instr().b)).bits) }
 
 // Misuses reports whether a thread is about to lock again a mutex that will refuse it.
 func (m *Machine) Misuses(id ThreadID) bool {
-	t := m.threads[id]
+	t := m.threads.all[id]
 	return t.op.Kind == Lock && m.Owner(t.op.Address) == id && m.relock(t) == ir.RelockFails
 }
 
 // canLock reports whether a Lock would get past its lock now.
 func (m *Machine) canLock(t *thread, lock *ir.Lock) bool {
-	p := m.primitiveAt(t.op.Address)
+	p := m.memory.primitiveAt(t.op.Address)
 	switch owner := p.owner(); {
 	case owner == NoThread:
 		return lock.Mode == ir.Shared || p.get(lockDepth) == 0
@@ -91,17 +91,17 @@ func (m *Machine) lockWays(t *thread) int {
 }
 
 func (m *Machine) lock(t *thread, in *instr, way int) {
-	lock, p := in.source.(*ir.Lock), m.primitiveAt(t.op.Address)
+	lock, p := in.source.(*ir.Lock), m.memory.primitiveAt(t.op.Address)
 	relock := m.relock(t)
 	if m.givesUp(m.canLock(t, lock), way) || lock.Mode == ir.Once && p.get(onceDone) != 0 || p.owner() == t.id && relock == ir.RelockFails {
 		m.outcome.Failed = true
 		t.finish(in, boolean(false))
 		return
 	}
-	m.set(p, lockDepth, p.get(lockDepth)+1)
+	m.memory.set(p, lockDepth, p.get(lockDepth)+1)
 	if lock.Mode != ir.Shared {
-		m.set(p, lockOwner, int64(t.id)+1)
-		m.set(p, lockChecked, int64(oneIf(relock != ir.RelockBlocks)))
+		m.memory.set(p, lockOwner, int64(t.id)+1)
+		m.memory.set(p, lockChecked, int64(oneIf(relock != ir.RelockBlocks)))
 	}
 	if t.op.Exclusive && !m.Interruptible {
 		m.exclusive, m.section = t.id, t.op.Address
@@ -112,7 +112,7 @@ func (m *Machine) lock(t *thread, in *instr, way int) {
 
 func (m *Machine) unlock(t *thread, in *instr) {
 	at, unlock := t.op.Address, in.source.(*ir.Unlock)
-	p, holder := m.primitiveAt(at), m.holder(t, at)
+	p, holder := m.memory.primitiveAt(at), m.holder(t, at)
 	switch {
 	case unlock.AnyOwner && (holder == nil || (unlock.Mode == ir.Shared) != (p.owner() == NoThread)):
 		m.stick(t, "it unlocks a lock that is not held")
@@ -129,7 +129,7 @@ func (m *Machine) unlock(t *thread, in *instr) {
 	case holder != t:
 		m.doubtful = m.doubtful || !unlock.AnyOwner
 		m.outcome.Others = append(m.outcome.Others, holder.id)
-		m.save(holder)
+		m.threads.save(holder)
 	}
 	m.outcome.Shared = p.owner() == NoThread
 	m.release(holder, at)
@@ -138,13 +138,13 @@ func (m *Machine) unlock(t *thread, in *instr) {
 
 // holder returns a thread that holds a lock, which is the given one if that does, or nil.
 func (m *Machine) holder(t *thread, lock Address) *thread {
-	if p := m.primitiveAt(lock); p.get(lockDepth) == 0 {
+	if p := m.memory.primitiveAt(lock); p.get(lockDepth) == 0 {
 		return nil
 	} else if t.holdIndex(lock) >= 0 {
 		return t
 	}
-	m.steps += len(m.threads)
-	for _, other := range m.threads {
+	m.steps += len(m.threads.all)
+	for _, other := range m.threads.all {
 		if other.holdIndex(lock) >= 0 {
 			return other
 		}
@@ -153,16 +153,16 @@ func (m *Machine) holder(t *thread, lock Address) *thread {
 }
 
 func (m *Machine) release(holder *thread, lock Address) {
-	p, i := m.primitiveAt(lock), holder.holdIndex(lock)
+	p, i := m.memory.primitiveAt(lock), holder.holdIndex(lock)
 	if holder.holds[i].Mode == ir.Once {
-		m.set(p, onceDone, 1)
+		m.memory.set(p, onceDone, 1)
 	}
 	holder.holds, holder.hashed = slices.Delete(holder.holds, i, i+1), false
-	if m.set(p, lockDepth, p.get(lockDepth)-1); p.get(lockDepth) > 0 {
+	if m.memory.set(p, lockDepth, p.get(lockDepth)-1); p.get(lockDepth) > 0 {
 		return
 	}
-	m.set(p, lockOwner, 0)
-	m.set(p, lockChecked, 0)
+	m.memory.set(p, lockOwner, 0)
+	m.memory.set(p, lockChecked, 0)
 	if m.exclusive == holder.id && lock == m.section {
 		m.exclusive = NoThread
 	}

@@ -24,84 +24,83 @@ type Options struct {
 	OnInput func(Event)
 }
 
-// A Machine is one state of a program, with the means to go back to earlier ones.
+// A Machine is one state of a program, with the means to go back to earlier ones. It gives each
+// instruction its meaning, and leaves the state to its parts. A part uses only those listed before it.
 type Machine struct {
 	Options
 	Program *ir.Program
 
-	// These only grow, so that names mean the same in every execution.
-	functions    map[*ir.Function]*function
-	gaps         map[ir.Position]string
-	constants    []Value
-	texts        interned[string]
-	tags         interned[*ir.Tag]
-	threadLocals interned[*ir.Global]
-	globals      map[globalKey]ObjectID
-	aggregates   aggregateTable
-	withSymbols  []*object // those that have ever held a symbolic value
-	steps        int
-	missed       string
+	values  valueTable
+	terms   termTable
+	memory  memory
+	code    loader
+	threads threadTable
+	eval    evaluator
+	maps    mapIndex
+	hasher  hasher
 
-	threads []*thread
-	objects []*object
-	terms   []term
 	summary
-	history
-
+	initial Mark
+	steps   int // the parts add to it too
+	missed  string
 	outcome Outcome
 	scratch scratch
 }
 
 // A summary is the part of the state that a [Mark] copies.
 type summary struct {
-	memoryHash uint64
-	exclusive  ThreadID
-	section    Address // the lock that makes it so
-	alive      int
-	doubtful   bool
-	abridged   bool
+	exclusive ThreadID
+	section   Address // the lock that makes it so
+	alive     int
+	doubtful  bool
+	abridged  bool
 }
 
 // scratch holds buffers that no operation keeps.
 type scratch struct {
 	values    []Value
-	parts     []Part
 	answers   []answer
 	exchanges []exchange
-	waiters   []ThreadID
-	variables []uint32
 }
 
 // New returns a machine whose main thread rests at its first visible operation.
 func New(program *ir.Program, options Options) *Machine {
-	m := &Machine{
-		Options: options, Program: program, functions: map[*ir.Function]*function{}, globals: map[globalKey]ObjectID{},
-		objects: []*object{{}}, threads: []*thread{{}}, summary: summary{exclusive: NoThread},
+	m := &Machine{Options: options, Program: program, summary: summary{exclusive: NoThread}}
+	m.values = valueTable{steps: &m.steps}
+	m.terms = termTable{steps: &m.steps}
+	m.memory = memory{steps: &m.steps, values: &m.values, objects: []*object{{}}}
+	m.code = loader{
+		steps: &m.steps, values: &m.values, memory: &m.memory, program: program,
+		functions: map[*ir.Function]*function{}, globals: map[globalKey]ObjectID{}, constants: []Value{{}},
 	}
-	m.tags.number(nil)
-	m.findGaps()
-	m.origin = m.Mark()
+	m.threads = threadTable{steps: &m.steps, all: []*thread{{}}}
+	m.eval = evaluator{&m.steps, &m.values, &m.terms, &m.memory}
+	m.maps = mapIndex{&m.steps, &m.values, &m.memory, &m.eval}
+	m.hasher = hasher{steps: &m.steps, values: &m.values, terms: &m.terms, memory: &m.memory}
+	m.values.tags.number(nil)
+	m.code.findGaps()
+	m.initial = m.Mark()
 	m.Restart(program.Main)
 	return m
 }
 
 // Restart begins a new execution of a function that takes nothing. Earlier marks are lost.
 func (m *Machine) Restart(entry *ir.Function) {
-	m.Undo(m.origin)
-	main := m.threads[0]
+	m.Undo(m.initial)
+	main := m.threads.all[0]
 	m.start(main, ir.NoPos)
 	m.enter(main, entry, Value{}, nil, false)
 	m.advance(main)
 }
 
 // Threads returns a number above every ThreadID so far. Some below it may be [Absent].
-func (m *Machine) Threads() int { return len(m.threads) }
+func (m *Machine) Threads() int { return len(m.threads.all) }
 
 // Alive returns how many threads have started and are not [Done].
 func (m *Machine) Alive() int { return m.alive }
 
 // Op returns the operation at which a thread rests. It changes when the thread moves.
-func (m *Machine) Op(id ThreadID) *Op { return &m.threads[id].op }
+func (m *Machine) Op(id ThreadID) *Op { return &m.threads.all[id].op }
 
 // Steps returns how much work the machine has done, in about the time of one instruction each.
 func (m *Machine) Steps() int { return m.steps }
@@ -129,7 +128,7 @@ func (m *Machine) Exclusive() ThreadID { return m.exclusive }
 
 // Ways returns in how many ways a thread's operation can go now. It is 0 if the thread cannot move.
 func (m *Machine) Ways(id ThreadID) int {
-	t := m.threads[id]
+	t := m.threads.all[id]
 	if t.op.Kind.IsFinal() || m.exclusive != NoThread && m.exclusive != id {
 		return 0
 	}
@@ -137,7 +136,7 @@ func (m *Machine) Ways(id ThreadID) int {
 	case Lock:
 		return m.lockWays(t)
 	case Join:
-		return oneIf(m.threads[t.op.Target].op.Kind == Done)
+		return oneIf(m.threads.all[t.op.Target].op.Kind == Done)
 	case Sync:
 		return m.syncWays(t)
 	case Channel:
@@ -153,7 +152,7 @@ func oneIf(b bool) int { return int(boolean(b).bits) }
 // Perform does a thread's operation in one of its [Machine.Ways], and runs every thread that
 // this moves up to its next visible operation.
 func (m *Machine) Perform(id ThreadID, way int) *Outcome {
-	t := m.threads[id]
+	t := m.threads.all[id]
 	kind := m.resume(t)
 	in := t.instr()
 	switch kind {
@@ -187,7 +186,7 @@ func (m *Machine) Perform(id ThreadID, way int) *Outcome {
 func (m *Machine) resume(t *thread) Kind {
 	const cost = 4
 	m.steps += cost
-	m.save(t)
+	m.threads.save(t)
 	m.outcome = Outcome{Others: m.outcome.Others[:0]}
 	kind := t.op.Kind
 	t.op.Kind = running
@@ -203,4 +202,10 @@ type Object struct {
 }
 
 // Object describes an object that exists in this execution.
-func (m *Machine) Object(id ObjectID) Object { return m.objects[id].Object }
+func (m *Machine) Object(id ObjectID) Object { return m.memory.objects[id].Object }
+
+// Text returns the value as a string, if it is a known one.
+func (m *Machine) Text(v Value) (s string, ok bool) { return m.values.text(v) }
+
+// Tag returns the tag that a value carries, or nil.
+func (m *Machine) Tag(v Value) *ir.Tag { return m.values.tag(v) }

@@ -112,7 +112,7 @@ func TestMemoryIsBytes(t *testing.T) {
 	const size = 40
 	random := rand.New(rand.NewPCG(1, 2))
 	m := New(irtest.New(t).Finish(func(*irtest.Body) {}), Options{})
-	at := Address{Object: m.global(&ir.Global{Typ: &ir.Type{Kind: ir.Array, Size: size}}, NoThread)}
+	at := Address{Object: m.code.global(&ir.Global{Typ: &ir.Type{Kind: ir.Array, Size: size}}, NoThread)}
 	var bytes [size]byte
 	for range 5000 {
 		typ := &ir.Type{Kind: ir.Int, Size: 1 << random.IntN(4)}
@@ -138,16 +138,16 @@ func TestPreimageIsExact(t *testing.T) {
 		narrow := &ir.Type{Kind: ir.Int, Size: 1, Signed: random.IntN(2) == 0}
 		wide := &ir.Type{Kind: ir.Int, Size: 2 << random.IntN(3), Signed: random.IntN(2) == 0}
 		some := func(typ *ir.Type) Value { return Number(typ, random.Int64N(600)-300) }
-		input := m.input(m.threads[0], narrow, inputName{})
-		x, y := m.apply(ir.Sub, wide, m.convert(m.apply(ir.Add, narrow, some(narrow), input), narrow, wide), some(wide)), some(wide)
+		input := m.input(m.threads.all[0], narrow, inputName{})
+		x, y := m.eval.apply(ir.Sub, wide, m.terms.convert(m.eval.apply(ir.Add, narrow, some(narrow), input), narrow, wide), some(wide)), some(wide)
 		if random.IntN(2) == 0 {
 			x, y = y, x
 		}
-		cond := m.apply(ir.Eq+ir.Op(random.IntN(6)), wide, x, y)
-		_, values, ok := m.preimage(cond, allButZero)
+		cond := m.eval.apply(ir.Eq+ir.Op(random.IntN(6)), wide, x, y)
+		_, values, ok := m.terms.preimage(cond, allButZero)
 		for n := range allPatterns[1].members {
-			m.bind(input.ref, binding{values: only(n)})
-			if holds := !m.resolve(cond).isZero(); !ok || holds != values.contains(n) {
+			m.terms.bind(input.ref, binding{values: only(n)})
+			if holds := !m.terms.resolve(cond).isZero(); !ok || holds != values.contains(n) {
 				t.Fatalf("the condition is %t for %d, but its preimage is %v", holds, n, values)
 			}
 		}

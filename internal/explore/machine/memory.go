@@ -1,160 +1,154 @@
 package machine
 
-import (
-	"github.com/heddle/heddle/internal/ir"
-)
+import "github.com/heddle/heddle/internal/ir"
 
 const (
 	maxScalarSize = 32
 	wordSize      = 8
 )
 
-func (m *Machine) read(t *thread, o *object, offset int64, typ *ir.Type) Value {
-	if typ.IsAggregate() {
-		return m.aggregate(m.readParts(o, offset, typ.Size))
-	}
-	if cell := o.cell(offset); int64(cell.size) == typ.Size {
-		return cell.sized(0)
-	}
-	if o.background == uninitialised && o.isEmpty(offset, typ.Size) {
-		name := inputName{owner: NoThread, object: o.id, index: offset}
-		if !o.shared {
-			name = t.nextInput()
-		}
-		v := m.input(t, typ, name)
-		m.put(o, offset, v.sized(typ.Size))
-		return v
-	}
-	return assemble(m.readParts(o, offset, typ.Size), 0, typ.Size)
+// A memory holds the objects. It records every change, so as to undo it, and keeps their hash up to date.
+type memory struct {
+	steps  *int
+	values *valueTable
+
+	objects     []*object // it only grows, so that an ID means the same in every execution
+	withSymbols []*object // those that have ever held a symbolic value
+	hash        uint64
+	cells       []savedCell
+	headers     []savedHeader
+	lastRead    []Part
 }
 
-// firstCell returns the index of the cell that covers a byte, or the byte's own if none does.
-func (o *object) firstCell(offset int64) int64 {
-	for index := offset; index >= 0 && index > offset-maxScalarSize; index-- {
-		if size := int64(o.cell(index).size); index+size > offset {
-			return index
-		} else if size > 0 {
-			break
-		}
-	}
-	return offset
+type savedCell struct {
+	object *object
+	index  int64
+	value  Value
 }
 
-func (o *object) isEmpty(offset, size int64) bool {
-	for index := o.firstCell(offset); index < offset+size; index++ {
-		if o.cell(index).size != 0 {
-			return false
-		}
-	}
-	return true
+type savedHeader struct {
+	object *object
+	header header
 }
 
-// readParts lists what a range holds, but for zeros. The list is valid until the next is made.
-func (m *Machine) readParts(o *object, offset, size int64) []Part {
-	parts, end := m.scratch.parts[:0], offset+size
-	m.steps += 2 + int(size/4)
-	for index := o.firstCell(offset); index < end; {
-		cell := o.cell(index)
-		if cell.size == 0 {
-			gap := int64(1)
-			for gap < wordSize && index+gap < end && o.cell(index+gap).size == 0 {
-				gap++
-			}
-			if cell = unknown.sized(gap); o.background == zeros {
-				cell = Value{}.sized(gap)
-			}
-		}
-		parts = appendClipped(parts, Part{index, cell}, offset, end)
-		index += int64(cell.size)
-	}
-	m.scratch.parts = parts
-	return parts
+type memoryMark struct {
+	hash           uint64
+	cells, headers int
 }
 
-func (m *Machine) write(o *object, offset int64, typ *ir.Type, v Value) {
-	if o.shared {
-		m.share(v)
+func (mem *memory) mark() memoryMark { return memoryMark{mem.hash, len(mem.cells), len(mem.headers)} }
+
+func (mem *memory) undo(mark memoryMark) {
+	for i := len(mem.cells) - 1; i >= mark.cells; i-- {
+		mem.cells[i].object.set(mem.cells[i].index, mem.cells[i].value)
 	}
-	if typ.IsAggregate() {
-		m.writeParts(o, offset, typ.Size, m.partsOf(v, typ.Size))
+	for i := len(mem.headers) - 1; i >= mark.headers; i-- {
+		mem.headers[i].object.header = mem.headers[i].header
+	}
+	mem.hash, mem.cells, mem.headers = mark.hash, mem.cells[:mark.cells], mem.headers[:mark.headers]
+}
+
+func (mem *memory) put(o *object, index int64, v Value) {
+	old := o.cell(index)
+	if old == v {
 		return
 	}
-	if int64(o.cell(offset).size) != typ.Size {
-		m.erase(o, offset, typ.Size)
-	}
-	m.put(o, offset, v.sized(typ.Size))
-}
-
-// writeParts fills a range with parts, and with zeros between them. Any lock in it is reset.
-func (m *Machine) writeParts(o *object, offset, size int64, parts []Part) {
-	m.erase(o, offset, size)
-	m.resetLocks(o, offset, size)
-	done := int64(0)
-	for _, part := range parts {
-		m.repeat(o, offset+done, part.Offset-done, Value{})
-		m.put(o, offset+part.Offset, part.Value)
-		done = part.Offset + part.Size()
-	}
-	m.repeat(o, offset+done, size-done, Value{})
-}
-
-// repeat fills an empty range with a word whose bytes are all alike.
-func (m *Machine) repeat(o *object, offset, size int64, word Value) {
-	if word.isZero() && o.background == zeros || word.kind == opaque && o.background == unseen {
-		return
-	}
-	for done := int64(0); done < size; done += wordSize {
-		m.steps += 2
-		m.put(o, offset+done, slice(word, 0, min(wordSize, size-done)))
+	mem.cells = push(mem.cells, savedCell{o, index, old})
+	mem.hash += o.cellHash(index, v) - o.cellHash(index, old)
+	o.set(index, v)
+	if o.symbols > 0 && !o.listed {
+		o.listed, mem.withSymbols = true, append(mem.withSymbols, o)
 	}
 }
 
-// fill sets a range to a word whose bytes are all alike.
-func (m *Machine) fill(o *object, offset, size int64, word Value) {
-	m.erase(o, offset, size)
-	if size == o.Size && (word.isZero() || word.kind == opaque) {
+func (mem *memory) setState(o *object, index int64, v Value) {
+	if !o.hasState {
 		changed := o.header
-		if changed.background = zeros; word.kind == opaque {
-			changed.background = unseen
-		}
-		m.setHeader(o, changed)
+		changed.hasState = true
+		mem.setHeader(o, changed)
 	}
-	m.repeat(o, offset, size, word)
+	if o.shared {
+		mem.share(v)
+	}
+	mem.put(o, o.Size+index, v.sized(int64(oneIf(v != Value{}))))
 }
 
-// erase empties the cells of a range. A scalar that lies across an end of it is cut.
-func (m *Machine) erase(o *object, offset, size int64) {
-	end := offset + size
-	cut := func(index int64, cell Value) {
-		m.put(o, index, Value{})
-		if index < offset {
-			m.put(o, index, slice(cell, 0, offset-index))
-		}
-		if over := index + int64(cell.size) - end; over > 0 {
-			m.put(o, end, slice(cell, end-index, over))
-		}
+func (mem *memory) addToState(o *object, index, amount int64) {
+	mem.setState(o, index, Value{bits: o.state(index).bits + uint64(amount)})
+}
+
+func (mem *memory) setHeader(o *object, h header) {
+	mem.headers = push(mem.headers, savedHeader{o, o.header})
+	mem.hash -= o.headerHash()
+	o.header = h
+	mem.hash += o.headerHash()
+}
+
+func (mem *memory) newObject() *object {
+	o := &object{id: ObjectID(len(mem.objects))}
+	mem.objects = append(mem.objects, o)
+	return o
+}
+
+func (mem *memory) nextObject(names *[]ObjectID, used *int32) *object {
+	*mem.steps++
+	if int(*used) == len(*names) {
+		*names = append(*names, mem.newObject().id)
 	}
-	m.steps += 2 + min(int(size/4), 4*len(o.pages))
-	if size > int64(len(o.pages))*pageSize {
-		for index, cell := range o.cells {
-			if index < end && index+int64(cell.size) > offset {
-				cut(index, cell)
+	*used++
+	return mem.objects[(*names)[*used-1]]
+}
+
+func (mem *memory) remove(o *object) {
+	*mem.steps += len(o.pages)
+	for index := range o.cells {
+		mem.put(o, index, Value{})
+	}
+	mem.setHeader(o, header{})
+}
+
+// share marks all that a value leads to as within the reach of other threads.
+func (mem *memory) share(v Value) {
+	if v.kind == aggregate || v.kind == pointer && !mem.objects[v.ref].shared {
+		mem.reach(v, func(o *object) bool {
+			if o.shared || !o.exists {
+				return false
+			}
+			changed := o.header
+			changed.shared = true
+			mem.setHeader(o, changed)
+			return true
+		})
+	}
+}
+
+// reach visits the objects that a value points to, and goes on through those for which visit is true.
+func (mem *memory) reach(v Value, visit func(*object) bool) {
+	work := append(make([]Value, 0, 8), v)
+	for len(work) > 0 {
+		v, work = work[len(work)-1], work[:len(work)-1]
+		*mem.steps++
+		if v.kind == aggregate {
+			for _, part := range mem.values.scalarsOf(v) {
+				work = append(work, part.Value)
+			}
+		} else if v.kind == pointer && visit(mem.objects[v.ref]) {
+			for _, cell := range mem.objects[v.ref].cells {
+				work = append(work, cell)
 			}
 		}
-		return
-	}
-	for index := o.firstCell(offset); index < end && size > 0; index++ {
-		if cell := o.cell(index); cell.size != 0 {
-			cut(index, cell)
-		}
 	}
 }
 
-// slice returns some bytes of a scalar. Those of anything but a number are opaque.
-func slice(v Value, from, size int64) Value {
-	if !v.isNumber() {
-		return unknown.tainted(v.Taint).sized(size)
+func (mem *memory) isBox(v Value) bool {
+	tag := mem.values.tag(v)
+	return v.kind == pointer && tag != nil && tag.Code == nil && tag.Elem != nil && mem.objects[v.ref].constant
+}
+
+func (mem *memory) unbox(v Value, typ *ir.Type) Value {
+	parts := mem.readParts(mem.objects[v.ref], int64(v.bits), typ.Size)
+	if typ.IsAggregate() {
+		return mem.values.aggregate(parts)
 	}
-	v.bits = v.bits >> (8 * uint(from)) & mask(size)
-	return v.sized(size)
+	return assemble(parts, 0, typ.Size)
 }

@@ -51,7 +51,7 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 	"text.byte":  {2, func(o *operands) Value { return count(int((o.suffix() + "\x00")[0])) }},
 	"text.slice": {3, func(o *operands) Value {
 		s := o.suffix()
-		return o.m.textValue(s[:min(uint64(o.int(2)-o.int(1)), uint64(len(s)))])
+		return o.m.values.textValue(s[:min(uint64(o.int(2)-o.int(1)), uint64(len(s)))])
 	}},
 	"text.rune": {2, func(o *operands) Value {
 		r, _ := utf8.DecodeRuneInString(o.suffix())
@@ -62,13 +62,13 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 		return count(max(width, 1))
 	}},
 	"text.fromrune": {1, func(o *operands) Value {
-		return o.m.textValue(string(rune(min(uint64(o.int(0)), utf8.MaxRune+1))))
+		return o.m.values.textValue(string(rune(min(uint64(o.int(0)), utf8.MaxRune+1))))
 	}},
-	"text.frombyte": {1, func(o *operands) Value { return o.m.textValue(string([]byte{byte(o.int(0))})) }},
-	"text.decimal":  {1, func(o *operands) Value { return o.m.textValue(strconv.FormatInt(o.int(0), 10)) }},
-	"text.lower":    {1, func(o *operands) Value { return o.m.textValue(strings.ToLower(o.text(0))) }},
-	"text.upper":    {1, func(o *operands) Value { return o.m.textValue(strings.ToUpper(o.text(0))) }},
-	"text.trim":     {1, func(o *operands) Value { return o.m.textValue(strings.TrimSpace(o.text(0))) }},
+	"text.frombyte": {1, func(o *operands) Value { return o.m.values.textValue(string([]byte{byte(o.int(0))})) }},
+	"text.decimal":  {1, func(o *operands) Value { return o.m.values.textValue(strconv.FormatInt(o.int(0), 10)) }},
+	"text.lower":    {1, func(o *operands) Value { return o.m.values.textValue(strings.ToLower(o.text(0))) }},
+	"text.upper":    {1, func(o *operands) Value { return o.m.values.textValue(strings.ToUpper(o.text(0))) }},
+	"text.trim":     {1, func(o *operands) Value { return o.m.values.textValue(strings.TrimSpace(o.text(0))) }},
 	"text.endswith": {2, func(o *operands) Value { return boolean(strings.HasSuffix(o.text(0), o.text(1))) }},
 	"text.index":    {2, func(o *operands) Value { return Number(o.result, int64(strings.Index(o.text(0), o.text(1)))) }},
 	"time.endless": {1, func(o *operands) Value { // as for the timer that math.MaxInt64 keeps from firing
@@ -88,11 +88,11 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 
 func (m *Machine) primitive(t *thread, in *instr, source *ir.Primitive) {
 	if source.Op == "equal" && len(in.args) == 2 {
-		t.finish(in, m.equal(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
+		t.finish(in, m.eval.equal(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
 		return
 	}
 	if source.Op == "comparable" && len(in.args) == 2 {
-		t.finish(in, m.comparable(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
+		t.finish(in, m.eval.comparable(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
 		return
 	}
 	rule, ok := primitives[source.Op]

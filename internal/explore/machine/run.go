@@ -14,9 +14,9 @@ func (m *Machine) advance(t *thread) {
 		case opBinary:
 			m.binary(t, in)
 		case opConvert:
-			t.finish(in, m.convert(m.get(t, in.a), in.from, in.typ))
+			t.finish(in, m.terms.convert(m.get(t, in.a), in.from, in.typ))
 		case opField:
-			t.finish(in, displace(m.resolve(m.get(t, in.a)), in.amount))
+			t.finish(in, displace(m.terms.resolve(m.get(t, in.a)), in.amount))
 		case opIndex:
 			m.index(t, in)
 		case opLoad:
@@ -36,9 +36,9 @@ func (m *Machine) advance(t *thread) {
 		case opReturn:
 			m.ret(t, in)
 		case opNameThread:
-			t.finish(in, Value{kind: handle, ref: uint32(m.nextChild(t).id)})
+			t.finish(in, Value{kind: handle, ref: uint32(m.threads.nextChild(t).id)})
 		case opGap:
-			m.stick(t, m.gapAt(in.pos))
+			m.stick(t, m.code.gapAt(in.pos))
 		default:
 			m.other(t, in)
 		}
@@ -117,16 +117,16 @@ func (m *Machine) compute(t *thread, in *instr) Value {
 			values = append(values, m.get(t, s))
 		}
 		m.scratch.values = values
-		return m.pack(in.typ, values...)
+		return m.values.pack(in.typ, values...)
 	case *ir.Extract:
-		return m.extract(x, source.Field.Offset, in.typ)
+		return m.values.extract(x, source.Field.Offset, in.typ)
 	case *ir.Tagged:
-		return m.tagged(m.resolve(x), source.Tag)
+		return m.values.tagged(m.terms.resolve(x), source.Tag)
 	case *ir.Untag:
 		x.tag = 0
 		return x
 	case *ir.HasTag:
-		return m.hasTag(m.resolve(x), source).tainted(x.Taint)
+		return m.values.hasTag(m.terms.resolve(x), source).tainted(x.Taint)
 	case *ir.Recover:
 		return m.recovered(t)
 	case *ir.Unwinding:
@@ -156,24 +156,6 @@ func (m *Machine) unknown(t *thread, typ *ir.Type, source ir.Source) Value {
 func (m *Machine) abridge() {
 	m.miss("the environment may start a thread")
 	m.abridged = true
-}
-
-func (m *Machine) hasTag(v Value, test *ir.HasTag) Value {
-	tag := m.Tag(v)
-	switch {
-	case v.kind > pointer:
-		return unknown
-	case tag == nil || test.Tag != nil:
-		return boolean(tag != nil && tag == test.Tag)
-	}
-	for _, method := range test.Methods {
-		if _, has := tag.Methods[method]; !has && tag.Partial {
-			return unknown
-		} else if !has {
-			return boolean(false)
-		}
-	}
-	return boolean(true)
 }
 
 func (m *Machine) claim(t *thread, in *instr) {
@@ -216,7 +198,7 @@ func displace(base Value, bytes int64) Value {
 }
 
 func (m *Machine) index(t *thread, in *instr) {
-	base, index := m.resolve(m.get(t, in.a)), m.get(t, in.b)
+	base, index := m.terms.resolve(m.get(t, in.a)), m.get(t, in.b)
 	if index.kind == symbolic {
 		var ok bool
 		if index, ok = m.known(t, index); !ok {
@@ -236,4 +218,37 @@ func (m *Machine) index(t *thread, in *instr) {
 		result.bits &= mask(in.typ.Size)
 	}
 	t.finish(in, result)
+}
+
+func (m *Machine) binary(t *thread, in *instr) {
+	x, y := m.terms.resolve(m.get(t, in.a)), m.terms.resolve(m.get(t, in.b))
+	if (in.op == ir.Div || in.op == ir.Rem) && in.from.Kind == ir.Int && !m.checkDivisor(t, y) {
+		return
+	}
+	if in.noOverflow && x.kind|y.kind == number && in.from.Kind == ir.Int && overflows(in.op, in.from, x.bits, y.bits) {
+		m.overflow(t)
+		if t.op.Kind != running {
+			return
+		}
+	}
+	t.finish(in, m.eval.apply(in.op, in.from, x, y))
+}
+
+// overflow handles what the language says does not happen. A proof also covers wrapping around.
+func (m *Machine) overflow(t *thread) {
+	if m.Cover {
+		m.doubtful = true
+	} else {
+		m.stick(t, "a signed number overflows")
+	}
+}
+
+func (m *Machine) checkDivisor(t *thread, divisor Value) bool {
+	control := t.control
+	nonZero, ok := m.truth(t, divisor)
+	t.control = control // it is no branch of the program
+	if ok && !nonZero {
+		m.fault(t, "division by zero")
+	}
+	return ok && nonZero
 }

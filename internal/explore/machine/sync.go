@@ -36,8 +36,8 @@ func (m *Machine) awaitSync(t *thread, in *instr) {
 	op.Exclusive = kind == Lock && operand.bits == ir.RelockUninterrupted
 	if wait, ok := in.source.(*ir.Wait); ok && wait.Kind == ir.Condition {
 		t.ticket = 0
-		for _, earlier := range m.waiters(t) {
-			t.ticket = max(t.ticket, m.threads[earlier].ticket+1)
+		for _, earlier := range m.threads.waiters(t) {
+			t.ticket = max(t.ticket, m.threads.all[earlier].ticket+1)
 		}
 	}
 }
@@ -46,29 +46,14 @@ func (m *Machine) amount(t *thread, in *instr, operand ir.Operand) int64 {
 	if operand == nil {
 		return 1
 	}
-	return extend(m.resolve(m.get(t, in.b)).bits, operand.Type())
-}
-
-// waiters lists the other threads that wait, unwoken, at a thread's condition or barrier.
-func (m *Machine) waiters(t *thread) []ThreadID {
-	m.steps += len(m.threads) / 2
-	waiters := m.scratch.waiters[:0]
-	for _, other := range m.threads {
-		if other != t && other.op.Kind == Sync && other.op.Address == t.op.Address && !other.woken {
-			if _, waits := other.op.Instr.(*ir.Wait); waits {
-				waiters = append(waiters, other.id)
-			}
-		}
-	}
-	m.scratch.waiters = waiters
-	return waiters
+	return extend(m.terms.resolve(m.get(t, in.b)).bits, operand.Type())
 }
 
 func (m *Machine) syncWays(t *thread) int {
 	switch source := t.op.Instr.(type) {
 	case *ir.Signal:
 		if source.Kind == ir.Condition && m.amount(t, t.instr(), source.Amount) == 1 && (m.Cover || !source.Oldest) {
-			return max(len(m.waiters(t)), 1)
+			return max(len(m.threads.waiters(t)), 1)
 		}
 	case *ir.Wait:
 		if source.Kind == ir.Condition {
@@ -81,7 +66,7 @@ func (m *Machine) syncWays(t *thread) int {
 
 // Spurious reports whether a thread waits at a condition that nothing has signalled, yet may wake.
 func (m *Machine) Spurious(id ThreadID) bool {
-	t := m.threads[id]
+	t := m.threads.all[id]
 	if t.op.Kind != Sync || t.woken {
 		return false
 	}
@@ -90,14 +75,14 @@ func (m *Machine) Spurious(id ThreadID) bool {
 }
 
 func (m *Machine) canPass(t *thread, wait *ir.Wait) bool {
-	n := m.primitiveAt(t.op.Address).get(syncCount)
+	n := m.memory.primitiveAt(t.op.Address).get(syncCount)
 	switch wait.Kind {
 	case ir.Latch, ir.Semaphore:
 		return n > 0
 	case ir.Counter:
 		return n == 0
 	case ir.Barrier:
-		return t.woken || n > 0 && int64(len(m.waiters(t)))+1 >= n
+		return t.woken || n > 0 && int64(len(m.threads.waiters(t)))+1 >= n
 	case ir.Condition:
 		return t.woken
 	}
@@ -105,12 +90,12 @@ func (m *Machine) canPass(t *thread, wait *ir.Wait) bool {
 }
 
 func (m *Machine) sync(t *thread, in *instr, way int) {
-	p := m.primitiveAt(t.op.Address)
+	p := m.memory.primitiveAt(t.op.Address)
 	switch source := in.source.(type) {
 	case *ir.Prepare:
 		if n := m.amount(t, in, source.Count); source.Kind != ir.Queue {
-			m.set(p, syncCount, n)
-		} else if m.set(p, channelCapacity, n); n < 0 {
+			m.memory.set(p, syncCount, n)
+		} else if m.memory.set(p, channelCapacity, n); n < 0 {
 			m.fault(t, "channel size out of range")
 			return
 		}
@@ -121,7 +106,7 @@ func (m *Machine) sync(t *thread, in *instr, way int) {
 		t.elected = false
 		passes := !m.givesUp(m.canPass(t, source), way)
 		if passes && source.Kind == ir.Semaphore {
-			m.set(p, syncCount, p.get(syncCount)-1)
+			m.memory.set(p, syncCount, p.get(syncCount)-1)
 		} else if passes && source.Kind == ir.Barrier && !t.woken {
 			m.openBarrier(t, int(p.get(syncCount)))
 			t.elected = true
@@ -132,7 +117,7 @@ func (m *Machine) sync(t *thread, in *instr, way int) {
 }
 
 func (m *Machine) openBarrier(t *thread, parties int) {
-	waiters := m.waiters(t)
+	waiters := m.threads.waiters(t)
 	if len(waiters) >= parties {
 		m.miss("more threads wait at a barrier than it lets through")
 	}
@@ -141,15 +126,15 @@ func (m *Machine) openBarrier(t *thread, parties int) {
 
 func (m *Machine) wake(waiters []ThreadID) {
 	for _, id := range waiters {
-		waiter := m.threads[id]
-		m.save(waiter)
+		waiter := m.threads.all[id]
+		m.threads.save(waiter)
 		waiter.woken, waiter.hashed = true, false
 	}
 	m.outcome.Others = append(m.outcome.Others, waiters...)
 }
 
 func (m *Machine) signal(t *thread, signal *ir.Signal, amount int64, way int) {
-	p := m.primitiveAt(t.op.Address)
+	p := m.memory.primitiveAt(t.op.Address)
 	n := p.get(syncCount)
 	switch signal.Kind {
 	case ir.Latch:
@@ -157,20 +142,20 @@ func (m *Machine) signal(t *thread, signal *ir.Signal, amount int64, way int) {
 			m.fault(t, "close of closed channel")
 			return
 		}
-		m.set(p, syncCount, 1)
+		m.memory.set(p, syncCount, 1)
 	case ir.Counter:
-		if m.set(p, syncCount, n+amount); n+amount < 0 {
+		if m.memory.set(p, syncCount, n+amount); n+amount < 0 {
 			m.fault(t, "negative WaitGroup counter")
 			return
 		}
 	case ir.Semaphore:
-		m.set(p, syncCount, n+1)
+		m.memory.set(p, syncCount, n+1)
 	case ir.Condition:
-		if waiters := m.waiters(t); amount != 1 {
+		if waiters := m.threads.waiters(t); amount != 1 {
 			m.wake(waiters)
 		} else if len(waiters) > 0 {
 			if signal.Oldest {
-				slices.SortFunc(waiters, func(a, b ThreadID) int { return cmp.Compare(m.threads[a].ticket, m.threads[b].ticket) })
+				slices.SortFunc(waiters, func(a, b ThreadID) int { return cmp.Compare(m.threads.all[a].ticket, m.threads.all[b].ticket) })
 			}
 			m.doubtful = m.doubtful || signal.Oldest && way > 0
 			m.wake(waiters[way : way+1])

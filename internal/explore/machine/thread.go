@@ -53,13 +53,13 @@ type frame struct {
 }
 
 // Origin says how a thread began.
-func (m *Machine) Origin(id ThreadID) Origin { return m.threads[id].origin }
+func (m *Machine) Origin(id ThreadID) Origin { return m.threads.all[id].origin }
 
 // Holds lists the locks that a thread holds, in the order in which it took them.
-func (m *Machine) Holds(id ThreadID) []Hold { return m.threads[id].holds }
+func (m *Machine) Holds(id ThreadID) []Hold { return m.threads.all[id].holds }
 
 // Pos returns the place in the user's code at which a thread rests. For a Panic that is where it began.
-func (m *Machine) Pos(id ThreadID) ir.Pos { return m.threads[id].pos() }
+func (m *Machine) Pos(id ThreadID) ir.Pos { return m.threads.all[id].pos() }
 
 func (t *thread) pos() ir.Pos {
 	if t.op.Kind == Panic {
@@ -76,7 +76,7 @@ func (t *thread) pos() ir.Pos {
 // Calls lists the places of the calls that a thread is in, innermost first.
 func (m *Machine) Calls(id ThreadID) []ir.Pos {
 	var calls []ir.Pos
-	frames := m.threads[id].frames
+	frames := m.threads.all[id].frames
 	for i := len(frames) - 2; i >= 0; i-- {
 		if pos := frames[i].code[frames[i].pc].pos; pos != ir.NoPos {
 			calls = append(calls, pos)
@@ -121,26 +121,18 @@ func (m *Machine) get(t *thread, s slot) Value {
 	if s >= 0 {
 		return t.registers[t.top().base+int32(s)]
 	}
-	return m.constant(t, s)
-}
-
-func (m *Machine) constant(t *thread, s slot) Value {
-	v := m.constants[^s]
-	if v.kind == perThread {
-		v.kind, v.ref = pointer, uint32(m.global(m.threadLocals.keys[v.ref], t.id))
-	}
-	return v
+	return m.code.constant(t.id, s)
 }
 
 func (m *Machine) start(t *thread, pos ir.Pos) {
-	m.save(t)
+	m.threads.save(t)
 	t.threadState = threadState{op: Op{Kind: running}, origin: Origin{Pos: pos}}
 	t.frames, t.holds = t.frames[:0], t.holds[:0]
 	m.alive++
 }
 
 func (m *Machine) end(t *thread, result Value, typ *ir.Type) {
-	m.share(result)
+	m.memory.share(result)
 	for len(t.frames) > 0 {
 		m.leave(t)
 	}
@@ -151,17 +143,6 @@ func (m *Machine) end(t *thread, result Value, typ *ir.Type) {
 	}
 }
 
-// nextChild returns the thread that a thread will start next.
-func (m *Machine) nextChild(t *thread) *thread {
-	if int(t.spawned) == len(t.children) {
-		const cost = 200
-		m.steps += cost
-		id := ThreadID(len(m.threads))
-		t.children, m.threads = append(t.children, id), append(m.threads, &thread{id: id})
-	}
-	return m.threads[t.children[t.spawned]]
-}
-
 func (m *Machine) spawn(t *thread, in *instr) {
 	spawn := in.source.(*ir.Spawn)
 	callee, env, args := m.target(t, in, &spawn.Target)
@@ -169,11 +150,11 @@ func (m *Machine) spawn(t *thread, in *instr) {
 		m.outcome.Repeat = t.op.Kind != running
 		return
 	}
-	child := m.nextChild(t)
+	child := m.threads.nextChild(t)
 	t.spawned++
-	m.share(env)
+	m.memory.share(env)
 	for _, arg := range args {
-		m.share(arg)
+		m.memory.share(arg)
 	}
 	m.start(child, t.pos())
 	m.enter(child, callee, env, args, false)
@@ -193,8 +174,8 @@ func (m *Machine) awaitJoin(t *thread, in *instr) {
 }
 
 func (m *Machine) joined(t *thread, in *instr) Value {
-	ended := m.threads[t.op.Target]
-	return m.coerce(ended.result, ended.op.Type, in.typ)
+	ended := m.threads.all[t.op.Target]
+	return m.terms.coerce(ended.result, ended.op.Type, in.typ)
 }
 
 func (t *thread) holdIndex(lock Address) int {

@@ -17,7 +17,7 @@ type cause struct {
 
 // fault starts a panic on behalf of the language.
 func (m *Machine) fault(t *thread, reason string) {
-	m.unwind(t, &cause{m.tagged(Value{}, runtimeError), t.instr().source, t.pos(), reason}, false)
+	m.unwind(t, &cause{m.values.tagged(Value{}, runtimeError), t.instr().source, t.pos(), reason}, false)
 }
 
 func (m *Machine) raise(t *thread, in *instr) {
@@ -73,7 +73,7 @@ func (m *Machine) recovered(t *thread) Value {
 	}
 	caller.panic = nil
 	if stopped.value.isZero() {
-		return m.tagged(Value{}, runtimeError)
+		return m.values.tagged(Value{}, runtimeError)
 	}
 	return stopped.value
 }

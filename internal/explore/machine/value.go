@@ -15,11 +15,11 @@ const (
 	number    valueKind = iota // also nil, the empty text, and an aggregate of zeros
 	pointer                    // ref is an object, and bits an offset
 	handle                     // ref is a thread
-	text                       // ref indexes Machine.texts
-	aggregate                  // ref indexes Machine.aggregates; bits is 1 if a part is symbolic
-	symbolic                   // ref indexes Machine.terms
+	text                       // ref indexes valueTable.texts
+	aggregate                  // ref indexes valueTable.aggregates; bits is 1 if a part is symbolic
+	symbolic                   // ref indexes termTable.all
 	opaque                     // not known, and not to be guessed
-	perThread                  // only a constant: ref indexes Machine.threadLocals
+	perThread                  // only a constant: ref indexes loader.threadLocals
 )
 
 // A Value is what a register holds. The zero Value is the zero of every type. An integer
@@ -29,7 +29,7 @@ type Value struct {
 	bits  uint64
 	Taint Taint
 	ref   uint32
-	tag   uint16 // indexes Machine.tags
+	tag   uint16 // indexes valueTable.tags
 	kind  valueKind
 	size  uint8 // in memory, how many bytes it covers; otherwise 0
 }
@@ -96,53 +96,6 @@ func extend(bits uint64, typ *ir.Type) int64 {
 	}
 	return int64(bits)
 }
-
-// An interned gives each key a small number that lasts as long as the machine.
-type interned[K comparable] struct {
-	keys    []K
-	numbers map[K]uint32
-}
-
-func (table *interned[K]) number(key K) (n uint32, isNew bool) {
-	n, known := table.numbers[key]
-	if !known {
-		if table.numbers == nil {
-			table.numbers = map[K]uint32{}
-		}
-		n = uint32(len(table.keys))
-		table.keys, table.numbers[key] = append(table.keys, key), n
-	}
-	return n, !known
-}
-
-func (m *Machine) textValue(s string) Value {
-	if s == "" {
-		return Value{}
-	}
-	m.steps += len(s) / 16
-	ref, _ := m.texts.number(s)
-	return Value{kind: text, ref: ref}
-}
-
-// Text returns the value as a string, if it is a known one.
-func (m *Machine) Text(v Value) (s string, ok bool) {
-	if v.kind == text {
-		return m.texts.keys[v.ref], true
-	}
-	return "", v.isZero()
-}
-
-func (m *Machine) tagged(v Value, tag *ir.Tag) Value {
-	n, _ := m.tags.number(tag)
-	if v.tag != 0 || v.kind > pointer || n != uint32(uint16(n)) {
-		return unknown.tainted(v.Taint)
-	}
-	v.tag = uint16(n)
-	return v
-}
-
-// Tag returns the tag that a value carries, or nil.
-func (m *Machine) Tag(v Value) *ir.Tag { return m.tags.keys[v.tag] }
 
 func floatValue(x float64, typ *ir.Type) Value {
 	switch {
