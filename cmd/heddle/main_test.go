@@ -66,9 +66,9 @@ func crlf(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(ts.ReadFile(args[0]), "\n", "\r\n")), 0o600))
 }
 
-// added requires a number of new files in a folder since its last use: added FOLDER [N]
+// added checks how many entries a cache has gained since it was last called: added FOLDER [COUNT]
 func added(ts *testscript.TestScript, _ bool, args []string) {
-	entries, err := os.ReadDir(ts.MkAbs(args[0]))
+	entries, err := filepath.Glob(ts.MkAbs(args[0] + "/*/*/*-a")) // one for each key
 	ts.Check(err)
 	before, _ := strconv.Atoi(ts.Getenv("COUNTED"))
 	ts.Setenv("COUNTED", strconv.Itoa(len(entries)))
@@ -77,11 +77,13 @@ func added(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// truncate cuts every file in a folder short: truncate FOLDER
+// truncate cuts every result in a cache short: truncate FOLDER
 func truncate(ts *testscript.TestScript, _ bool, args []string) {
-	entries, err := os.ReadDir(ts.MkAbs(args[0]))
-	ts.Check(err)
+	entries, err := filepath.Glob(ts.MkAbs(args[0] + "/*/*/*-d"))
+	if ts.Check(err); len(entries) == 0 {
+		ts.Fatalf("the cache is empty")
+	}
 	for _, entry := range entries {
-		ts.Check(os.Truncate(filepath.Join(ts.MkAbs(args[0]), entry.Name()), 40))
+		ts.Check(os.Truncate(entry, 40))
 	}
 }

@@ -1,5 +1,8 @@
 // Package cache keeps results on disk between runs. It is only ever a shortcut: an entry
 // that is damaged or cannot be written is one that is not there.
+//
+// The store is that of the go command, in which an action's hash leads to the hash of its output.
+// The library has no client for GOCACHEPROG, whose protocol uses the same two hashes.
 package cache
 
 import (
@@ -11,8 +14,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
-	"time"
+
+	store "github.com/rogpeppe/go-internal/cache"
 )
 
 // A Key is the hash of all that a result depends on.
@@ -33,7 +36,7 @@ func (k Key) String() string { return hex.EncodeToString(k[:]) }
 
 // A Cache is a folder of entries, which processes may share. A nil one holds nothing.
 type Cache struct {
-	folder  string
+	store   *store.Cache
 	program string // the hash of this executable, so that no other build's results are used
 }
 
@@ -47,14 +50,16 @@ func Open() *Cache {
 		}
 		folder = filepath.Join(base, "heddle", "results")
 	}
-	if folder == "off" || os.MkdirAll(folder, 0o777) != nil {
+	own := filepath.Join(folder, "heddle-store") // the store overwrites and removes files, and the folder may hold others
+	if folder == "off" || os.MkdirAll(own, 0o777) != nil {
 		return nil
 	}
-	program, err := hashExecutable()
-	if err != nil {
+	entries, err := store.Open(own)
+	program, hashErr := hashExecutable()
+	if err != nil || hashErr != nil {
 		return nil
 	}
-	return &Cache{folder, program}
+	return &Cache{entries, program}
 }
 
 func hashExecutable() (string, error) {
@@ -71,63 +76,28 @@ func hashExecutable() (string, error) {
 	return string(hash.Sum(nil)), errors.Join(err, file.Close())
 }
 
-func (c *Cache) path(key Key) string {
-	return filepath.Join(c.folder, Sum(c.program, string(key[:])).String()+".heddle")
-}
-
-// An entry that has not been used for keepFor is removed. Use is recorded, and entries are
-// looked over, at most once in each period.
-const (
-	keepFor = 5 * 24 * time.Hour
-	period  = 12 * time.Hour
-)
+func (c *Cache) action(key Key) store.ActionID { return store.Subkey(store.ActionID(key), c.program) }
 
 // Get returns what was put under a key.
 func (c *Cache) Get(key Key) (data []byte, ok bool) {
 	if c == nil {
 		return nil, false
 	}
-	path := c.path(key)
-	entry, err := os.ReadFile(path)
-	if err != nil || len(entry) < len(key) {
-		return nil, false
-	}
-	if isOlder(path, period) {
-		_ = os.Chtimes(path, time.Time{}, time.Now()) // at worst it is removed early
-	}
-	data = entry[len(key):]
-	sum := Sum(data)
-	return data, bytes.Equal(entry[:len(key)], sum[:])
+	data, _, err := c.store.GetBytes(c.action(key))
+	return data, err == nil
 }
 
-// Put stores data behind its checksum, by which Get knows an entry that is half written.
+// Put stores data under a key.
 func (c *Cache) Put(key Key, data []byte) {
 	if c != nil {
-		sum := Sum(data)
-		_ = os.WriteFile(c.path(key), append(sum[:], data...), 0o666)
+		// Not PutBytes, which panics under GODEBUG=gocacheverify=1: gob gives equal values different bytes.
+		_, _, _ = c.store.PutNoVerify(c.action(key), bytes.NewReader(data))
 	}
 }
 
-var entryName = regexp.MustCompile(`^[0-9a-f]{64}\.heddle$`)
-
-// Trim removes the entries that have fallen out of use, and nothing else in the folder.
+// Trim removes the entries that have not been used for five days.
 func (c *Cache) Trim() {
-	if c == nil {
-		return
+	if c != nil {
+		_ = c.store.Trim()
 	}
-	stamp := filepath.Join(c.folder, "heddle-trimmed")
-	if _, err := os.Stat(stamp); err == nil && !isOlder(stamp, period) || os.WriteFile(stamp, []byte("\n"), 0o666) != nil {
-		return
-	}
-	entries, _ := os.ReadDir(c.folder)
-	for _, entry := range entries {
-		if path := filepath.Join(c.folder, entry.Name()); entryName.MatchString(entry.Name()) && isOlder(path, keepFor) {
-			_ = os.Remove(path)
-		}
-	}
-}
-
-func isOlder(path string, age time.Duration) bool {
-	info, err := os.Stat(path)
-	return err == nil && time.Since(info.ModTime()) > age
 }
