@@ -67,7 +67,9 @@ func recode(ts *testscript.TestScript, _ bool, args []string) {
 	case "utf16le":
 		wide(binary.LittleEndian, "\ufeff"+text)
 	case "utf16be":
-		wide(binary.BigEndian, text)
+		wide(binary.BigEndian, "\ufeff"+text)
+	case "unmarked":
+		wide(binary.LittleEndian, text)
 	case "binary":
 		data = []byte("\x7fELF\x02\x01\x00\x00\x00" + text)
 	default:

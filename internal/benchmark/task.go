@@ -31,7 +31,7 @@ func readTasks(folder string) (tasks []task, err error) {
 		if err != nil {
 			return err
 		}
-		text, _ := charset.Decode(raw)
+		text := charset.Decode(raw)
 		found, err := parseDefinition(name, string(text))
 		tasks = append(tasks, found...)
 		return err

@@ -67,7 +67,7 @@ func readText(path string) ([]byte, error) {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("%s: %w", path, pathErr.Err)
 	}
-	text, _ := charset.Decode(raw)
+	text := charset.Decode(raw)
 	return bytes.TrimSuffix(text, []byte("\x1a")), err
 }
 

@@ -27,7 +27,6 @@ import (
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/system/charset"
 	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
@@ -66,7 +65,7 @@ func Read(ctx context.Context, path string, flags []string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if charset.IsUTF16(raw) {
+	if slices.Contains(raw, 0) { // only UTF-16 has got this far with one
 		return nil, fmt.Errorf("%s: a file in UTF-16 cannot be rewritten; save it as UTF-8", path)
 	}
 	f.Text, f.written = string(raw), source.ScanWritten(string(raw))

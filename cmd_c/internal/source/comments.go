@@ -10,6 +10,7 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/directive"
+	"github.com/heddle/heddle/internal/system/charset"
 )
 
 // Comments returns the directives in the user's files and headers. Those on lines that the
@@ -46,7 +47,7 @@ func original(name string) string {
 		return ""
 	}
 	text, _, _ := readText(name)
-	return text
+	return charset.Legible(text)
 }
 
 func commentsIn(name, text string) []directive.Comment {

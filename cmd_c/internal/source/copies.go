@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/system/charset"
 	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
@@ -28,7 +27,7 @@ func userHeaders(output string) []string {
 
 func isUTF16(path string) bool {
 	start, err := readPrefix(path, 4)
-	return err == nil && charset.IsUTF16(start)
+	return err == nil && slices.Contains(start, 0) // the other half of an ASCII character
 }
 
 // A mirror is a folder that holds UTF-8 copies of files, each under its absolute path.

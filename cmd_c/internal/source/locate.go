@@ -1,6 +1,9 @@
 package source
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/charset"
+)
 
 // maxAlignment bounds the table that aligns one line. Past it, tokens get the line's first column.
 const maxAlignment = 1 << 22
@@ -97,7 +100,7 @@ type matchKey struct {
 func matchKeys(line []Token) []matchKey {
 	keys, depth := make([]matchKey, len(line)), 0
 	for i, token := range line {
-		switch keys[i].text = token.Text; token.Text {
+		switch keys[i].text = charset.Legible(token.Text); token.Text {
 		case "(", "{":
 			depth++
 		case ")", "}":

@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/system/charset"
 	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
@@ -99,7 +98,7 @@ func runCompiler(command *exec.Cmd, path string) (string, error) {
 	case err != nil:
 		return string(output), fileError(path, "cannot preprocess: %s", cmp.Or(firstError(messages.String()), err.Error()))
 	}
-	return string(charset.FromLatin1(output)), nil
+	return string(output), nil
 }
 
 func firstError(messages string) string {

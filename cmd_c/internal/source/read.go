@@ -34,7 +34,7 @@ func fileError(path, format string, args ...any) error {
 	return &Error{ir.Position{File: path}, fmt.Sprintf(format, args...)}
 }
 
-// readText returns a file as UTF-8 with plain newlines, and whether its encoding was another.
+// readText returns a file with plain newlines, and whether the compiler needs a copy: it cannot read UTF-16.
 func readText(path string) (text string, recoded bool, err error) {
 	raw, err := readPrefix(path, MaxBytes+1)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -46,14 +46,13 @@ func readText(path string) (text string, recoded bool, err error) {
 	if len(raw) > MaxBytes {
 		return "", false, fileError(path, "the file is larger than the limit of %d MiB", MaxBytes>>20)
 	}
-	decoded, recoded := charset.Decode(raw)
-	decoded = bytes.TrimSuffix(decoded, []byte("\x1a")) // the DOS end-of-file mark
+	decoded := bytes.TrimSuffix(charset.FromMark(raw), []byte("\x1a")) // the DOS end-of-file mark
 	if bytes.IndexByte(decoded, 0) >= 0 {
-		return "", false, fileError(path, "this is a binary file, not C source")
+		return "", false, fileError(path, "this is a binary file, not C source; if it is UTF-16, save it with a byte-order mark")
 	}
 	decoded = bytes.ReplaceAll(decoded, []byte("\r\n"), []byte("\n"))
 	decoded = bytes.ReplaceAll(decoded, []byte("\r"), []byte("\n"))
-	return string(decoded), recoded || bytes.HasSuffix(raw, []byte("\x1a")), nil
+	return string(decoded), bytes.IndexByte(raw, 0) >= 0 || bytes.HasSuffix(raw, []byte("\x1a")), nil
 }
 
 func readPrefix(path string, limit int64) ([]byte, error) {

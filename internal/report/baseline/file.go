@@ -39,7 +39,7 @@ func CheckReplaceable(path string) error {
 var signature = regexp.MustCompile(`(?s)^\s*(<{7}[^\n]*\s*)?\{(\s*|\s*"(entries|version)".*)"format"\s*:\s*"` + formatName + `"`)
 
 func isBaseline(raw []byte) bool {
-	text, _ := charset.Decode(raw)
+	text := charset.Decode(raw)
 	var header struct {
 		Format string `json:"format"`
 	}
@@ -95,7 +95,7 @@ type parser struct {
 var conflictMarker = regexp.MustCompile(`(?m)^(<{7}|={7}|>{7})`)
 
 func parse(path string, raw []byte) (*Baseline, error) {
-	text, _ := charset.Decode(raw)
+	text := charset.Decode(raw)
 	text = bytes.TrimSuffix(text, []byte("\x1a")) // the DOS end-of-file mark
 	p := parser{path, bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))}
 	if err := p.checkHeader(); err != nil {

@@ -116,7 +116,7 @@ func readLines(path string) []string {
 	if err != nil {
 		return nil
 	}
-	decoded, _ := charset.Decode(raw)
+	decoded := charset.Decode(raw)
 	text, ending := strings.ReplaceAll(string(decoded), "\r\n", "\n"), "\n"
 	if !strings.Contains(text, ending) {
 		ending = "\r"
