@@ -273,8 +273,8 @@ func (r *run) noteForeignRelease(lock domain.Addresses) {
 	}
 }
 
-// isReliable reports whether a lock in the object stays held until its holder releases it.
-func (o *Object) isReliable() bool { return !o.HandedOver && !o.store.releasedForeign }
+// IsReliable reports whether a lock in the object stays held until its holder releases it.
+func (o *Object) IsReliable() bool { return !o.HandedOver && !o.store.releasedForeign }
 
 func (r *run) noteReleased(locks domain.Addresses) {
 	if r.MayHold(r.frame.entry.locks, locks) {
@@ -308,7 +308,7 @@ func (r *run) protecting(o *Object, a domain.Address, reading bool) domain.Locks
 			return false
 		}
 		holder := r.Objects[lock.Addrs[0].Object]
-		return holder.isReliable() && (holder.Scope.IsRoot() || a.Recent && holder.Scope.Encloses(o.Scope))
+		return holder.IsReliable() && (holder.Scope.IsRoot() || a.Recent && holder.Scope.Encloses(o.Scope))
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -62,6 +63,7 @@ func (o Occurrence) Points() []*Point {
 // A Graph holds the points of all threads.
 type Graph struct {
 	Result      *engine.Result
+	Calls       *calls.Graph
 	Occurrences []Occurrence // of every event
 
 	points     []*Point
@@ -73,7 +75,6 @@ type Graph struct {
 	operations map[engine.Event]*operation
 	neighbours map[momentKey]*neighbours
 	within     map[frameDepth][]*operation
-	callers    map[*engine.Frame][]Moment // of shared frames, one for each shared caller
 	callbacks  []*engine.Thread
 
 	caches
@@ -99,13 +100,13 @@ func Build(ctx context.Context, result *engine.Result) *Graph {
 	if len(result.Gaps) == 0 {
 		result.Gaps = []ir.Gap{{Pos: result.Program.Main.Pos, Kind: ir.OutOfTime}}
 	}
-	return &Graph{Result: result}
+	return &Graph{Result: result, Calls: calls.Build(result)}
 }
 
 // layOut returns nil if done is closed before it has finished.
 func layOut(done <-chan struct{}, result *engine.Result) *Graph {
 	g := &Graph{
-		Result: result, threads: map[*engine.Thread]*threadGraph{},
+		Result: result, Calls: calls.Build(result), threads: map[*engine.Thread]*threadGraph{},
 		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
 		observed: map[uint32][]domain.Span{}, eventful: map[*engine.Scope]bool{}, caches: newCaches(),
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -191,8 +192,8 @@ func (g *Graph) addShared(n *neighbours, m Moment) {
 					n.after = g.operationsOf(n.after, node, depth)
 				}
 			}
-			if from := g.sharedCallers()[at.frame]; len(from) == 1 {
-				callers = append(callers, position{from[0].Frame, from[0].Node})
+			if from, only := g.onlyCaller(at.frame); only {
+				callers = append(callers, position{from.Caller, from.Node})
 			}
 		}
 		level = callers
@@ -207,12 +208,7 @@ func laterNodes(f *engine.Frame, from *engine.Node) []bool {
 		if !later[node.Index] {
 			continue
 		}
-		next := slices.Clone(node.Succs)
-		for _, call := range node.Calls {
-			for _, back := range call.Returns {
-				next = append(next, back.To)
-			}
-		}
+		next := calls.Successors(node)
 		for _, succ := range next {
 			later[succ.Index] = later[succ.Index] || succ.Index > from.Index
 		}
@@ -226,31 +222,18 @@ func laterNodes(f *engine.Frame, from *engine.Node) []bool {
 	return later
 }
 
-func (g *Graph) sharedCallers() map[*engine.Frame][]Moment {
-	if g.callers != nil {
-		return g.callers
-	}
-	g.callers = map[*engine.Frame][]Moment{}
-	seen := map[*engine.Frame]bool{}
-	var visit func(f *engine.Frame)
-	visit = func(f *engine.Frame) {
-		if seen[f] {
-			return
-		}
-		seen[f] = true
-		for _, node := range f.Nodes {
-			for _, call := range node.Calls {
-				if from := g.callers[call.Callee]; f.Path == nil && (len(from) == 0 || from[0].Frame.Function != f.Function) {
-					g.callers[call.Callee] = append(from, Moment{Frame: f, Node: node})
-				}
-				visit(call.Callee)
-			}
+// onlyCaller returns the first call of a frame from a shared one, if all such calls are in one function.
+func (g *Graph) onlyCaller(f *engine.Frame) (first calls.Site, only bool) {
+	for _, site := range g.Calls.Callers(f) {
+		switch {
+		case site.Caller.Path != nil:
+		case !only:
+			first, only = site, true
+		case site.Caller.Function != first.Caller.Function:
+			return first, false
 		}
 	}
-	for _, t := range g.Result.Threads {
-		visit(t.Frame)
-	}
-	return g.callers
+	return first, only
 }
 
 func (g *Graph) operationsOf(ops []*operation, node *engine.Node, depth int) []*operation {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
@@ -19,7 +20,7 @@ func (c *checker) findings(l *location) []report.Finding {
 		findings = append(findings, c.finding(l.likely.meetings, report.Likely))
 	}
 	possible := slices.DeleteFunc(l.possible.meetings, func(m meeting) bool {
-		return l.likely.has(m.a.record) && l.likely.has(m.b.record)
+		return l.likely.has(m.a.Access) && l.likely.has(m.b.Access)
 	})
 	if len(possible) > 0 && c.level == report.Possible {
 		findings = append(findings, c.finding(possible, report.Possible))
@@ -41,13 +42,13 @@ func first(x, y bool) int {
 // repairOrder puts first the access that most needs mending: one that the user wrote,
 // with fewer locks, that is not atomic, that writes.
 func (c *checker) repairOrder(a, b side) int {
-	order := cmp.Or(first(a.pos != ir.NoPos, b.pos != ir.NoPos), first(!a.Unseen, !b.Unseen),
-		first(len(c.lockNames(a.record)) == 0, len(c.lockNames(b.record)) == 0),
+	order := cmp.Or(first(a.Pos != ir.NoPos, b.Pos != ir.NoPos), first(!a.Unseen, !b.Unseen),
+		first(len(c.lockNames(a.Access)) == 0, len(c.lockNames(b.Access)) == 0),
 		first(!a.Order.IsAtomic(), !b.Order.IsAtomic()), first(a.Write, b.Write))
-	if order != 0 || a.pos == b.pos {
+	if order != 0 || a.Pos == b.Pos {
 		return order
 	}
-	p, q := c.Program.Locate(a.pos), c.Program.Locate(b.pos)
+	p, q := c.Program.Locate(a.Pos), c.Program.Locate(b.Pos)
 	return cmp.Or(cmp.Compare(p.File, q.File), cmp.Compare(p.Line, q.Line), cmp.Compare(p.Column, q.Column))
 }
 
@@ -58,21 +59,21 @@ func (c *checker) finding(meetings []meeting, level report.Level) report.Finding
 		}
 	}
 	slices.SortStableFunc(meetings, func(x, y meeting) int {
-		return cmp.Or(first(!x.elsewhere, !y.elsewhere), c.repairOrder(x.a, y.a), -cmp.Compare(len(c.lockNames(x.b.record)), len(c.lockNames(y.b.record))), c.repairOrder(x.b, y.b))
+		return cmp.Or(first(!x.elsewhere, !y.elsewhere), c.repairOrder(x.a, y.a), -cmp.Compare(len(c.lockNames(x.b.Access)), len(c.lockNames(y.b.Access))), c.repairOrder(x.b, y.b))
 	})
 	head := meetings[0]
 	subject := c.subject(head)
 	finding := report.Finding{
 		Check: Name, Kind: "race", Level: level, Subject: subject, Message: c.message(subject, head, level),
-		Position: c.place(cmp.Or(head.a.pos, head.a.entry(), head.b.entry())), Guard: c.guardOf(head.a.record),
+		Position: c.place(cmp.Or(head.a.Pos, entry(head.a), entry(head.b))), Guard: c.guardOf(head.a.Access),
 	}
-	listed := map[member]bool{head.a.member(): true}
+	listed := map[conflict.Member]bool{head.a.Member(): true}
 	for _, m := range meetings {
 		for _, s := range []side{m.b, m.a} {
-			if !listed[s.member()] && s.pos != ir.NoPos {
-				listed[s.member()] = true
-				access := c.related(report.RoleAccess, s.pos, c.verb(s.record)+c.holding(s.record, ", holding "))
-				access.Guard = c.guardOf(s.record)
+			if !listed[s.Member()] && s.Pos != ir.NoPos {
+				listed[s.Member()] = true
+				access := c.related(report.RoleAccess, s.Pos, c.verb(s.Access)+c.holding(s.Access, ", holding "))
+				access.Guard = c.guardOf(s.Access)
 				finding.Related = append(finding.Related, access)
 			}
 		}
@@ -98,19 +99,19 @@ func (c *checker) related(role report.Role, pos ir.Pos, message string) report.R
 // route lists the calls that lead to an access, innermost first, and its thread's start.
 func (c *checker) route(s side) []report.Related {
 	var route []report.Related
-	t := s.point.Thread
+	t := s.Point.Thread
 	add := func(site ir.Instr, callee *ir.Function) {
-		if call, ok := site.(*ir.Call); ok && call.Pos != ir.NoPos && call.Pos != s.pos && callee.Pos != ir.NoPos {
+		if call, ok := site.(*ir.Call); ok && call.Pos != ir.NoPos && call.Pos != s.Pos && callee.Pos != ir.NoPos {
 			route = append(route, c.related(report.RoleCall, call.Pos, "call of "+callee.Name))
 		}
 	}
-	if s.calls != nil && s.frame.Path == nil {
-		for link := s.calls; link != nil; link = link.next {
-			add(link.call, link.callee)
+	if s.Calls != nil && s.Frame.Path == nil {
+		for link := s.Calls; link != nil; link = link.Next {
+			add(link.Call, link.Callee)
 		}
 		slices.Reverse(route)
 	} else {
-		for path := cmp.Or(s.frame.Path, s.point.Path()); path != nil && path != t.Path; path = path.Parent {
+		for path := cmp.Or(s.Frame.Path, s.Point.Path()); path != nil && path != t.Path; path = path.Parent {
 			add(path.Site, path.Callee)
 		}
 	}
@@ -121,8 +122,8 @@ func (c *checker) route(s side) []report.Related {
 }
 
 // entry returns a place for an access that has none: where its thread begins.
-func (s side) entry() ir.Pos {
-	for t := s.point.Thread; t != nil; t = t.Parent {
+func entry(s side) ir.Pos {
+	for t := s.Point.Thread; t != nil; t = t.Parent {
 		if pos := cmp.Or(t.Function.Pos, startOf(t)); pos != ir.NoPos {
 			return pos
 		}
@@ -150,18 +151,18 @@ func startOf(t *engine.Thread) ir.Pos {
 func (c *checker) message(subject string, m meeting, level report.Level) string {
 	a, b := m.a, m.b
 	var text strings.Builder
-	text.WriteString(c.verb(a.record) + preposition(a.record) + subject)
-	missing := slices.DeleteFunc(slices.Clone(c.lockNames(b.record)), func(name string) bool {
-		return slices.Contains(c.lockNames(a.record), name) || strings.TrimSuffix(name, forReading) == subject // a lock cannot guard itself
+	text.WriteString(c.verb(a.Access) + preposition(a.Access) + subject)
+	missing := slices.DeleteFunc(slices.Clone(c.lockNames(b.Access)), func(name string) bool {
+		return slices.Contains(c.lockNames(a.Access), name) || strings.TrimSuffix(name, forReading) == subject // a lock cannot guard itself
 	})
 	if m.guard != "" {
 		missing = []string{m.guard}
 	}
-	unguarded := len(c.lockNames(a.record)) == 0 && len(missing) > 0
+	unguarded := len(c.lockNames(a.Access)) == 0 && len(missing) > 0
 	if unguarded {
 		text.WriteString(" without " + strings.ReplaceAll(strings.Join(missing, " or "), forReading, ""))
 	} else {
-		text.WriteString(c.holding(a.record, " under "))
+		text.WriteString(c.holding(a.Access, " under "))
 	}
 	if level == report.Possible {
 		text.WriteString(" may race with ")
@@ -169,14 +170,14 @@ func (c *checker) message(subject string, m meeting, level report.Level) string 
 		text.WriteString(" races with ")
 	}
 	switch {
-	case b.pos == ir.NoPos:
+	case b.Pos == ir.NoPos:
 		text.WriteString("code that heddle cannot see")
-	case a.member() == b.member():
+	case a.Member() == b.Member():
 		text.WriteString("itself in another " + c.Program.ThreadNoun)
 	default:
-		fmt.Fprintf(&text, "the %s at %s", c.verb(b.record), c.short(b.pos))
+		fmt.Fprintf(&text, "the %s at %s", c.verb(b.Access), c.short(b.Pos))
 		if !unguarded {
-			text.WriteString(c.holding(b.record, " under "))
+			text.WriteString(c.holding(b.Access, " under "))
 		}
 	}
 	if m.evidence != "" {
@@ -184,7 +185,7 @@ func (c *checker) message(subject string, m meeting, level report.Level) string 
 	}
 	var starts []string
 	for _, s := range []side{a, b} {
-		if pos := startOf(s.point.Thread); pos != ir.NoPos && !slices.Contains(starts, c.short(pos)) {
+		if pos := startOf(s.Point.Thread); pos != ir.NoPos && !slices.Contains(starts, c.short(pos)) {
 			starts = append(starts, c.short(pos))
 		}
 	}
@@ -230,11 +231,11 @@ func preposition(r *record) string {
 const forReading = " (read lock)"
 
 func (c *checker) lockNames(r *record) []string {
-	names, known := c.names[r.held]
+	names, known := c.names[r.Held]
 	if known {
 		return names
 	}
-	for hold := range r.held.All() {
+	for hold := range r.Held.All() {
 		lock := c.Locks[hold.Lock]
 		if instr, ok := lock.Instr.(*ir.Lock); ok && instr.Mode != ir.Once {
 			if name := naming.Lock(c.Result, lock); name != "" && hold.Shared {
@@ -244,8 +245,8 @@ func (c *checker) lockNames(r *record) []string {
 			}
 		}
 	}
-	c.names[r.held] = slices.Clip(names)
-	return c.names[r.held]
+	c.names[r.Held] = slices.Clip(names)
+	return c.names[r.Held]
 }
 
 // guardOf names the locks that protect an access, as a read lock does not a write.
@@ -268,10 +269,10 @@ func (c *checker) holding(r *record, prefix string) string {
 }
 
 func (c *checker) subject(m meeting) string {
-	narrow := narrower(m.a.record, m.b.record)
-	object, span := narrow.object, narrow.span
-	if narrow.borrowed {
-		span = narrow.ownSpan
+	narrow := conflict.Narrower(m.a.Access, m.b.Access)
+	object, span := narrow.Object, narrow.Span
+	if narrow.Borrowed {
+		span = narrow.OwnSpan
 	}
 	return naming.Memory(object, span, narrow.Instr, m.a.Instr, m.b.Instr)
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -20,13 +20,13 @@ type (
 	levels map[int]report.Level
 )
 
-func graphOf(t *testing.T, program *ir.Program) *order.Graph {
-	return order.Build(t.Context(), engine.Analyse(t.Context(), program, engine.Options{}))
+func factsOf(t *testing.T, program *ir.Program) *facts.Facts {
+	return facts.Derive(t.Context(), program, engine.Options{})
 }
 
 func check(t *testing.T, program *ir.Program, want levels) race.Result {
 	t.Helper()
-	result := race.Check(t.Context(), graphOf(t, program), report.Possible)
+	result := race.Check(t.Context(), factsOf(t, program), report.Possible)
 	got := levels{}
 	for _, finding := range result.Findings {
 		lines := []int{finding.Position.Line}
@@ -150,10 +150,10 @@ func TestExpiredContextIsAGap(t *testing.T) {
 	p := irtest.New(t)
 	x := p.Word("x")
 	write := func(b *body) { b.Write(1, x, 1) }
-	graph := graphOf(t, beside(p, write, write))
+	known := factsOf(t, beside(p, write, write))
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	result := race.Check(ctx, graph, report.Possible)
+	result := race.Check(ctx, known, report.Possible)
 	if len(result.Gaps) != 1 || result.Gaps[0].Kind != ir.OutOfTime || result.Locations.Safe > 0 {
 		t.Errorf("got gaps %v and %+v, want one gap and nothing safe", result.Gaps, result.Locations)
 	}

@@ -1,4 +1,4 @@
-package race
+package library
 
 import (
 	"slices"
@@ -7,18 +7,11 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// A chain is calls that lead to an access, the outermost first.
-type chain struct {
-	call   ir.Instr
-	callee *ir.Function
-	next   *chain
-}
-
 // length counts the calls that the user has written.
-func (c *chain) length() int {
+func length(c *chain) int {
 	count := 0
-	for ; c != nil; c = c.next {
-		if c.call.Head().Pos != ir.NoPos && !c.callee.Approximate {
+	for ; c != nil; c = c.Next {
+		if c.Call.Head().Pos != ir.NoPos && !c.Callee.Approximate {
 			count++
 		}
 	}
@@ -34,12 +27,12 @@ const (
 
 func (c *code) isDirect(calls *chain, n need) bool {
 	helpers := 0
-	for link := calls; link != nil; link = link.next {
-		if !link.callee.Approximate && c.isHelper(link.callee, n) {
+	for link := calls; link != nil; link = link.Next {
+		if !link.Callee.Approximate && c.isHelper(link.Callee, n) {
 			helpers++
 		}
 	}
-	return calls.length() <= maxChainCalls && helpers <= maxChainHelpers
+	return length(calls) <= maxChainCalls && helpers <= maxChainHelpers
 }
 
 // An entryKey is a function, with the parameter that holds the accessed object.
@@ -51,7 +44,7 @@ type entryKey struct {
 // entriesOf returns the functions of the threads that come to an access without a lock,
 // and on an object that they have not just made. Each has its shortest chain.
 func (c *code) entriesOf(access site, n need) map[*ir.Function]*chain {
-	start, open := c.enter(access, addressOf(access.instr), n)
+	start, open := c.enter(access, addressOf(access.Instr), n)
 	if !open {
 		return nil
 	}
@@ -69,14 +62,14 @@ func (c *code) entriesOf(access site, n need) map[*ir.Function]*chain {
 		if c.startsThread(at.function, n) {
 			note(at.function, chains[at])
 		}
-		for _, call := range c.callers[at.function] {
+		for _, call := range c.Callers[at.function] {
 			next, open := c.enter(call, at.argument(call), n)
-			if c.isClientStub(call.function) {
+			if c.isClientStub(call.Function) {
 				if !c.leavesToClient(at) {
-					note(call.function, &chain{call.instr, at.function, chains[at]})
+					note(call.Function, &chain{Call: call.Instr, Callee: at.function, Next: chains[at]})
 				}
 			} else if _, seen := chains[next]; open && !seen {
-				chains[next], work = &chain{call.instr, at.function, chains[at]}, append(work, next)
+				chains[next], work = &chain{Call: call.Instr, Callee: at.function, Next: chains[at]}, append(work, next)
 			}
 		}
 	}
@@ -87,8 +80,8 @@ func (c *code) entriesOf(access site, n need) map[*ir.Function]*chain {
 // enter reports whether a site may be reached with no lock on a shared object, and what
 // is then to be asked of its function's callers.
 func (c *code) enter(at site, pointer ir.Operand, n need) (entryKey, bool) {
-	owner := c.ownerOf(at.function, pointer)
-	return entryKey{parameterOf(at.function, owner), n}, !c.mayHold(at, n) && !c.hasNew(at.function, pointer, owner)
+	owner := c.ownerOf(at.Function, pointer)
+	return entryKey{parameterOf(at.Function, owner), n}, !c.mayHeld.At(at, n) && !c.hasNew(at.Function, pointer, owner)
 }
 
 // leavesToClient reports whether an exported function expects the lock to be held already:
@@ -97,15 +90,15 @@ func (c *code) leavesToClient(at entryKey) bool {
 	if c.isHelper(at.function, at.need) {
 		return true
 	}
-	holder := at.class.owner
-	if at.index < 0 || holder == nil || at.class.isLoose() {
+	holder := at.Class.Owner
+	if at.index < 0 || holder == nil || at.Class.IsLoose() {
 		return false
 	}
 	typ := at.function.Params[at.index].Typ
 	if typ.Kind == ir.Pointer {
 		typ = typ.Elem
 	}
-	return typ != nil && (!leadsTo(typ, holder, maxHolderDistance) || typ == holder && !c.locksItself(holder, at.class))
+	return typ != nil && (!leadsTo(typ, holder, maxHolderDistance) || typ == holder && !c.locksItself(holder, at.Class))
 }
 
 // maxHolderDistance is how many pointers may lie between an object and the lock that guards it.
@@ -124,24 +117,24 @@ func (c *code) locksItself(typ *ir.Type, class lockClass) bool {
 			return false
 		}
 		receiver := function.Params[0].Typ
-		return (receiver == typ || receiver.Elem == typ) && c.flowOf(function, need{class: class}).takes
+		return (receiver == typ || receiver.Elem == typ) && c.mayHeld.In(function, need{Class: class}).Takes
 	})
 }
 
 // startsThread reports whether a thread may begin in a function, with no lock of its caller.
 func (c *code) startsThread(function *ir.Function, n need) bool {
-	threads := c.threads[function]
+	threads := c.Threads[function]
 	if slices.ContainsFunc(threads, func(t *engine.Thread) bool { return t.Spawn != nil || !t.Registered }) {
-		return !slices.ContainsFunc(c.values[function], func(made site) bool { return c.isUnderLock(made, n) && ir.Contains(made.function, blocks) })
+		return !slices.ContainsFunc(c.values[function], func(made site) bool { return c.isUnderLock(made, n) && ir.Contains(made.Function, blocks) })
 	}
 	// Unseen code that is given a callback under a lock may well call it there and then.
 	return len(threads) > 0 && !c.isHelper(function, n) && !slices.ContainsFunc(c.values[function], func(made site) bool {
-		return c.isUnderLock(made, n) && !c.flowOf(function, n).takes || c.goesToLocker(made, n)
+		return c.isUnderLock(made, n) && !c.mayHeld.In(function, n).Takes || c.goesToLocker(made, n)
 	})
 }
 
 func (c *code) isUnderLock(at site, n need) bool {
-	return c.mayHold(at, n) || c.isHelper(at.function, n)
+	return c.mayHeld.At(at, n) || c.isHelper(at.Function, n)
 }
 
 // blocks reports whether an instruction waits, as a function does that holds a lock on behalf of its threads.
@@ -157,15 +150,15 @@ func awaitsCounter(instr ir.Instr) bool {
 
 // goesToLocker reports whether a closure is passed to a function that calls its argument under the lock.
 func (c *code) goesToLocker(made site, n need) bool {
-	return ir.Contains(made.function, func(instr ir.Instr) bool {
+	return ir.Contains(made.Function, func(instr ir.Instr) bool {
 		call, ok := instr.(*ir.Call)
 		if !ok || call.Static() == nil {
 			return false
 		}
-		at, callee := slices.Index(call.Args, ir.Operand(made.instr.Head().Dst)), call.Static()
+		at, callee := slices.Index(call.Args, ir.Operand(made.Instr.Head().Dst)), call.Static()
 		return at >= 0 && at < len(callee.Params) && ir.Contains(callee, func(inner ir.Instr) bool {
 			back, ok := inner.(*ir.Call)
-			return ok && back.Callee == callee.Params[at] && c.mayHold(site{callee, inner}, n)
+			return ok && back.Callee == callee.Params[at] && c.mayHeld.At(site{Function: callee, Instr: inner}, n)
 		})
 	})
 }

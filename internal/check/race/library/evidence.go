@@ -1,11 +1,14 @@
-package race
+package library
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
 
+	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -13,33 +16,33 @@ import (
 // maxSuspects bounds the sites that are reported for one location.
 const maxSuspects = 12
 
-func (c *checker) checkCell(k cell) {
+func (c *Judge) checkCell(k cell) {
 	if !slices.ContainsFunc(k.uses, func(u *use) bool { return u.Write }) {
 		return
 	}
 	uses := withoutOptionalLocking(k.uses)
 	g, guarded := c.code.inferGuard(uses)
 	g.name = sync.OnceValue(func() string { return c.guardName(uses, g) })
-	reported := map[member]bool{}
+	reported := map[conflict.Member]bool{}
 	for _, suspect := range uses {
-		if c.stopped(suspect.record) {
+		if c.steps.Stopped() != 0 {
 			return
 		}
-		if reported[suspect.member()] || len(reported) == maxSuspects || suspect.isBeyondJudgement(c.Objects) || c.code.runsOnce(suspect) ||
+		if reported[suspect.Member()] || len(reported) == maxSuspects || suspect.isBeyondJudgement(c.Objects) || c.code.runsOnce(suspect) ||
 			guarded && (suspect.followsOwnSetUp(uses, g) || suspect.holdsSecondLock(uses, g)) {
 			continue
 		}
-		c.pairs += len(uses)
+		c.steps.Spend(len(uses))
 		for _, other := range uses {
-			if !suspect.conflictsWith(other) || suspect.location != k.location && other.location != k.location {
+			if !suspect.conflictsWith(other) || suspect.Location != k.location && other.Location != k.location {
 				continue
 			}
 			evidence := c.evidence(suspect, other, uses, g, guarded)
 			if evidence == nil {
 				continue
 			}
-			if found, ok := c.unorderedPair(suspect, other, evidence); ok && !c.isIgnored(found) {
-				reported[suspect.member()], k.location.direct = true, true
+			if found, ok := c.unorderedPair(suspect, other, evidence); ok && !c.isIgnored(found.A, found.B) {
+				reported[suspect.Member()] = true
 				c.blame(k.location, suspect, found, evidence)
 				break
 			}
@@ -54,26 +57,22 @@ type cause struct {
 }
 
 // blame files a race under the location at which its cause was first met.
-func (c *checker) blame(l *location, suspect *use, found meeting, why *evidence) {
-	if key := (cause{suspect.frame.Function, why.lock.class}); why.lock != (need{}) && !key.function.Approximate {
-		if first := c.causes[key]; first != nil && first != l {
-			found.elsewhere = true
-			first.likely.add(found)
-			l.likely.note(found)
-			return
-		}
-		c.causes[key] = l
+func (c *Judge) blame(l *conflict.Location, suspect *use, found Race, why *evidence) {
+	found.Location, found.FiledUnder = l, l
+	if key := (cause{suspect.Frame.Function, why.lock.Class}); why.lock != (need{}) && !key.function.Approximate {
+		c.causes[key] = cmp.Or(c.causes[key], l)
+		found.FiledUnder = c.causes[key]
 	}
-	l.likely.add(found)
+	c.add(found)
 }
 
 func (u *use) conflictsWith(other *use) bool {
-	return (u.Write || other.Write) && !(u.Order.IsAtomic() && other.Order.IsAtomic()) && u.span.Overlaps(other.span) &&
-		!u.excludes(other) && u.appends() == other.appends() && !(u.isElement() && u.Write && other.Write && !u.appends() && len(other.locks) == 0)
+	return (u.Write || other.Write) && !(u.Order.IsAtomic() && other.Order.IsAtomic()) && u.Span.Overlaps(other.Span) &&
+		!locks.MayShareClass(u.locks, other.locks) && u.appends() == other.appends() && !(u.isElement() && u.Write && other.Write && !u.appends() && len(other.locks) == 0)
 }
 
 // isElement reports whether the access is to one of many elements, by a varying index.
-func (u *use) isElement() bool { return !u.span.IsConstant() }
+func (u *use) isElement() bool { return !u.Span.IsConstant() }
 
 // appends reports whether the access fills a slice's spare capacity, where no reader looks.
 func (u *use) appends() bool {
@@ -89,28 +88,28 @@ type evidence struct {
 	admits func(suspect, other side) bool
 }
 
-func (c *checker) evidence(suspect, other *use, uses []*use, g guard, guarded bool) *evidence {
-	mine, held := suspect.holds(g.class)
-	_, theirs := other.holds(g.class)
+func (c *Judge) evidence(suspect, other *use, uses []*use, g guard, guarded bool) *evidence {
+	mine, held := suspect.holds(g.Class)
+	_, theirs := other.holds(g.Class)
 	distinct := func(a, b side) bool {
-		p, q := a.point, b.point
-		return !sameRole(p.Thread, q.Thread) || isClient(p.Thread) && suspect.frame.Function == other.frame.Function
+		p, q := a.Point, b.Point
+		return !sameRole(p.Thread, q.Thread) || isClient(p.Thread) && suspect.Frame.Function == other.Frame.Function
 	}
 	switch {
-	case suspect.Order.IsAtomic(), suspect.realm.isEntry() && !(guarded && theirs && c.code.outlivesLock(suspect.record, need{class: g.class})):
+	case suspect.Order.IsAtomic(), suspect.realm.isEntry() && !(guarded && theirs && c.code.outlivesLock(suspect.record, need{Class: g.Class})):
 		return nil
-	case other.Order.IsAtomic() && isAtomicOperation(other.Instr) && !suspect.frame.Function.Approximate:
+	case other.Order.IsAtomic() && isAtomicOperation(other.Instr) && !suspect.Frame.Function.Approximate:
 		return &evidence{text: "it is accessed atomically elsewhere", admits: distinct}
-	case guarded && theirs && (!held || mine.shared && suspect.Write):
+	case guarded && theirs && (!held || mine.Shared && suspect.Write):
 		return c.missingGuard(suspect, other, uses, g, distinct)
 	case suspect.realm.root == nil || held:
 		return nil
-	case suspect.appends() && suspect.member() == other.member():
-		return &evidence{text: "append fills the spare capacity of a shared slice", admits: func(a, _ side) bool { return isClient(a.point.Thread) }}
+	case suspect.appends() && suspect.Member() == other.Member():
+		return &evidence{text: "append fills the spare capacity of a shared slice", admits: func(a, _ side) bool { return isClient(a.Point.Thread) }}
 	case !guarded && suspect.realm.object == nil && (other.Write && !suspect.Write || suspect.setsFlag() && !other.Write) &&
 		suspect.isAccessor():
 		return &evidence{text: "a " + c.Program.ThreadNoun + " keeps using it", admits: func(a, b side) bool {
-			p, q := a.point, b.point
+			p, q := a.Point, b.Point
 			return isClient(p.Thread) && !isClient(q.Thread) && other.isInLoop(q) && !c.graph.Spawns(p.Thread)
 		}}
 	}
@@ -119,8 +118,8 @@ func (c *checker) evidence(suspect, other *use, uses []*use, g guard, guarded bo
 
 // missingGuard is the evidence for an access that lacks the guard which another holds,
 // unless the two belong to different phases of the object's life.
-func (c *checker) missingGuard(suspect, other *use, uses []*use, g guard, distinct func(a, b side) bool) *evidence {
-	_, reading := suspect.holds(g.class)
+func (c *Judge) missingGuard(suspect, other *use, uses []*use, g guard, distinct func(a, b side) bool) *evidence {
+	_, reading := suspect.holds(g.Class)
 	if c.code.areInPhases(suspect, other, uses, g) {
 		return nil
 	}
@@ -129,13 +128,13 @@ func (c *checker) missingGuard(suspect, other *use, uses []*use, g guard, distin
 	text := fmt.Sprintf("guarded by %s in %d of %d accesses", name, g.sites, g.total)
 	admits := func(a, b side) bool {
 		// Weak evidence needs one access that a client makes itself, and a deep store is often set-up.
-		return distinct(a, b) && !(clientsKnow && isClient(a.point.Thread)) &&
-			(3*g.sites >= 2*g.total || a.isClientsOwn() || b.isClientsOwn()) && (!assigns || a.calls.length() <= 1)
+		return distinct(a, b) && !(clientsKnow && isClient(a.Point.Thread)) &&
+			(3*g.sites >= 2*g.total || isClientsOwn(a) || isClientsOwn(b)) && (!assigns || length(a.Calls) <= 1)
 	}
-	return &evidence{text: text, name: name, lock: need{class: g.class, exclusive: reading}, admits: admits}
+	return &evidence{text: text, name: name, lock: need{Class: g.Class, Exclusive: reading}, admits: admits}
 }
 
-func (s side) isClientsOwn() bool { return isClient(s.point.Thread) && s.calls.length() == 0 }
+func isClientsOwn(s side) bool { return isClient(s.Point.Thread) && length(s.Calls) == 0 }
 
 // sameRole reports whether two threads do the same job, so that each has an object of its own.
 // A small function may only be a launcher for several jobs.
@@ -156,22 +155,22 @@ func (u *use) setsFlag() bool {
 		return false
 	}
 	_, constant := store.Value.(*ir.Const)
-	return constant && u.span.Size == 1
+	return constant && u.Span.Size == 1
 }
 
 // maxAccessorInstrs is the size of the largest function that is a plain getter or setter.
 const maxAccessorInstrs = 8
 
 func (u *use) isAccessor() bool {
-	blocks := u.frame.Function.Blocks
+	blocks := u.Frame.Function.Blocks
 	return len(blocks) == 1 && len(blocks[0].Instrs) <= maxAccessorInstrs && u.isEntryPoint()
 }
 
 // isInLoop reports whether the access is in a loop of the thread's own function, or in a
 // function that such a loop calls.
 func (u *use) isInLoop(p *order.Point) bool {
-	path := u.node.Path
-	if u.frame.Path == nil || path.Scope.Thread != p.Thread || path.Scope == p.Thread.Scope {
+	path := u.Node.Path
+	if u.Frame.Path == nil || path.Scope.Thread != p.Thread || path.Scope == p.Thread.Scope {
 		return false
 	}
 	calls := 0
@@ -184,35 +183,35 @@ func (u *use) isInLoop(p *order.Point) bool {
 }
 
 // unorderedPair finds threads for two uses that no signal, wait or spawn connects.
-func (c *checker) unorderedPair(suspect, other *use, why *evidence) (meeting, bool) {
+func (c *Judge) unorderedPair(suspect, other *use, why *evidence) (Race, bool) {
 	for _, a := range c.openSides(suspect, why.lock) {
 		for _, b := range c.openSides(other, need{}) {
-			if c.pairs++; why.admits(a, b) && !c.graph.Linked(c.moment(a.record, a.point), c.moment(b.record, b.point)) {
-				return meeting{a: a, b: b, evidence: why.text, guard: why.name}, true
+			if c.steps.Spend(1); why.admits(a, b) && !c.graph.Linked(c.moment(a.Access, a.Point), c.moment(b.Access, b.Point)) {
+				return Race{A: a, B: b, Evidence: why.text, Guard: why.name}, true
 			}
 		}
 	}
-	return meeting{}, false
+	return Race{}, false
 }
 
 // openSides returns the threads that come most directly to a use, with a shared object and without a lock.
-func (c *checker) openSides(u *use, lacks need) []side {
-	if u.holdsAnotherObjects(c.Locks) {
+func (c *Judge) openSides(u *use, lacks need) []side {
+	if holdsAnotherObjects(u.record, c.Locks) {
 		lacks = need{}
 	}
-	entries := c.code.entriesOf(site{u.frame.Function, u.Instr}, lacks)
+	entries := c.code.entriesOf(site{Function: u.Frame.Function, Instr: u.Instr}, lacks)
 	var sides []side
 	for _, p := range u.points {
 		if calls, open := entries[p.Thread.Function]; open && (lacks == need{} || c.code.isDirect(calls, lacks)) {
-			sides = append(sides, side{u.record, p, calls})
+			sides = append(sides, side{Access: u.record, Point: p, Calls: calls})
 		}
 	}
-	slices.SortStableFunc(sides, func(a, b side) int { return a.calls.length() - b.calls.length() })
+	slices.SortStableFunc(sides, func(a, b side) int { return length(a.Calls) - length(b.Calls) })
 	return sides[:min(len(sides), maxUsePoints)]
 }
 
-func (r *record) holdsAnotherObjects(locks []*engine.Lock) bool {
-	for hold := range r.held.All() {
+func holdsAnotherObjects(r *record, locks []*engine.Lock) bool {
+	for hold := range r.Held.All() {
 		if isAnotherObjects(locks[hold.Lock], r) {
 			return true
 		}
@@ -220,6 +219,6 @@ func (r *record) holdsAnotherObjects(locks []*engine.Lock) bool {
 	return false
 }
 
-func (c *checker) moment(r *record, p *order.Point) order.Moment {
-	return order.Moment{Point: p, Frame: r.frame, Node: r.node, Locked: len(c.heldLocks(r)) > 0, Object: r.object, Span: r.span}
+func (c *Judge) moment(r *record, p *order.Point) order.Moment {
+	return order.Moment{Point: p, Frame: r.Frame, Node: r.Node, Locked: len(c.heldLocks(r)) > 0, Object: r.Object, Span: r.Span}
 }

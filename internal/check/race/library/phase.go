@@ -1,4 +1,4 @@
-package race
+package library
 
 import (
 	"slices"
@@ -11,7 +11,7 @@ import (
 
 // areInPhases reports whether an access without the guard probably cannot meet one with it.
 func (c *code) areInPhases(suspect, other *use, uses []*use, g guard) bool {
-	_, reading := suspect.holds(g.class)
+	_, reading := suspect.holds(g.Class)
 	setsUp := suspect.configures(uses, g) && (g.sites == 1 || 2*g.sites <= g.total)
 	tearsDown := suspect.clears() && !reading && len(suspect.locks) > 0 || suspect.usesChannel() && g.sites == 1
 	return setsUp || tearsDown || c.startsPhase(other, suspect, g) || c.awaitsPhase(suspect) || other.Write && c.runsOnce(other)
@@ -20,11 +20,11 @@ func (c *code) areInPhases(suspect, other *use, uses []*use, g guard) bool {
 // isLeftToClients reports whether a client is expected to keep two accesses apart, as the
 // package's own threads cannot be.
 func (c *code) isLeftToClients(suspect, other *use, uses []*use, g guard) bool {
-	_, reading := suspect.holds(g.class)
-	configures := suspect.configures(uses, g) && !c.flowOf(suspect.frame.Function, need{class: g.class}).reaches
+	_, reading := suspect.holds(g.Class)
+	configures := suspect.configures(uses, g) && !c.mayHeld.In(suspect.Frame.Function, need{Class: g.Class}).Reaches
 	afterClose := other.clears() && suspect.presumesSet() && !c.isOnOwnReceiver(suspect)
 	onlyPins := reading && !g.excludes && !suspect.accumulates() && isClient(other.points[0].Thread)
-	return configures || afterClose || onlyPins || c.isSideline(g.class)
+	return configures || afterClose || onlyPins || c.isSideline(g.Class)
 }
 
 func isZero(operand ir.Operand) bool {
@@ -65,14 +65,14 @@ func (u *use) presumesSet() bool {
 	if field == nil || field.Type.Kind != ir.Pointer {
 		return false
 	}
-	if ir.Contains(u.frame.Function, func(instr ir.Instr) bool {
+	if ir.Contains(u.Frame.Function, func(instr ir.Instr) bool {
 		test, ok := instr.(*ir.HasTag)
 		return ok && loadedField(test.X) == field
 	}) {
 		return true // a type test has a nil test built in
 	}
 	used := false
-	for instr := range instrsOf(u.frame.Function) {
+	for instr := range instrsOf(u.Frame.Function) {
 		switch instr.(type) {
 		case *ir.Return, *ir.Pack, *ir.Store, *ir.Phi, *ir.Binary:
 			if nilTest(instr, field) != nil {
@@ -93,7 +93,7 @@ func (c *code) startsPhase(write, read *use, g guard) bool {
 		return false
 	}
 	field := fieldAt(store.Addr)
-	only, reader := len(c.assigned[field]) == 1, read.frame.Function
+	only, reader := len(c.assigned[field]) == 1, read.Frame.Function
 	tested := ir.Contains(reader, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
 	if _, constant := store.Value.(*ir.Const); constant {
 		// A default, which stands in for a setting that was left out.
@@ -102,19 +102,19 @@ func (c *code) startsPhase(write, read *use, g guard) bool {
 	if read.presumesSet() {
 		return only || write.runsWhileNil(field)
 	}
-	return only && !write.isRepeated(store) && !(isSmall(reader) && (tested || store.Value.Type().Kind == ir.Pointer && store.Value.Type().Elem == nil)) && !c.flowOf(reader, need{class: g.class}).takes
+	return only && !write.isRepeated(store) && !(isSmall(reader) && (tested || store.Value.Type().Kind == ir.Pointer && store.Value.Type().Elem == nil)) && !c.mayHeld.In(reader, need{Class: g.Class}).Takes
 }
 
 // isRepeated reports whether a store is meant to happen again and again: it is a setter's,
 // lies in a loop, or builds on the old value.
 func (u *use) isRepeated(store *ir.Store) bool {
-	function := u.frame.Function
+	function := u.Frame.Function
 	return isSmall(function) || u.isInOwnLoop() ||
 		derivesFrom(store.Value, fieldAt(store.Addr), map[ir.Instr]bool{})
 }
 
 func (u *use) isInOwnLoop() bool {
-	return ir.AnalyseLoops(u.frame.Function).Innermost[u.node.Block.Index] != nil
+	return ir.AnalyseLoops(u.Frame.Function).Innermost[u.Node.Block.Index] != nil
 }
 
 func derivesFrom(value ir.Operand, field *ir.Field, seen map[ir.Instr]bool) bool {
@@ -142,14 +142,14 @@ func isSmall(function *ir.Function) bool {
 }
 
 func (u *use) runsWhileNil(field *ir.Field) bool {
-	return !slices.Contains(reachableBlocks(u.frame.Function, func(from *ir.Block, succ int) bool {
+	return !slices.Contains(u.Frame.Function.Reachable(func(from *ir.Block, succ int) bool {
 		branch, ok := from.Terminator().(*ir.If)
 		if !ok {
 			return false
 		}
 		test := nilTest(definition(branch.Cond), field)
 		return test != nil && (test.Op == ir.Eq) == (succ == 0)
-	}), u.node.Block)
+	}), u.Node.Block)
 }
 
 // awaitsPhase reports whether a function reads only after a counter has run down or a channel
@@ -163,14 +163,14 @@ func (c *code) awaitsPhase(u *use) bool {
 		field := loadedField(receive.Chan)
 		return field != nil && c.closed[field] && !c.sentOn[field] && field.Owner == u.realm.root || u.isEntryPoint() && !u.isInOwnLoop()
 	}
-	own := u.node.Block.Instrs
+	own := u.Node.Block.Instrs
 	return !u.Write && (slices.ContainsFunc(own[:max(slices.Index(own, u.Instr), 0)], awaits) ||
-		!slices.Contains(reachableBlocks(u.frame.Function, func(from *ir.Block, _ int) bool { return slices.ContainsFunc(from.Instrs, awaits) }), u.node.Block))
+		!slices.Contains(u.Frame.Function.Reachable(func(from *ir.Block, _ int) bool { return slices.ContainsFunc(from.Instrs, awaits) }), u.Node.Block))
 }
 
 // runsOnce reports whether an access is made within a Once.
 func (c *code) runsOnce(u *use) bool {
-	return len(c.entriesOf(site{u.frame.Function, u.Instr}, need{once: true})) == 0
+	return len(c.entriesOf(site{Function: u.Frame.Function, Instr: u.Instr}, need{Once: true})) == 0
 }
 
 // clears reports whether a write stores nil.
@@ -183,7 +183,7 @@ func (u *use) clears() bool {
 // under its guard. The readers then hold the lock for the sake of other fields.
 func (u *use) configures(uses []*use, g guard) bool {
 	return u.assigns(uses) && !slices.ContainsFunc(uses, func(other *use) bool {
-		_, held := other.holds(g.class)
+		_, held := other.holds(g.Class)
 		return held && other.Write && !other.clears()
 	})
 }
@@ -201,8 +201,8 @@ func (u *use) accumulates() bool {
 // assigns reports whether a function stores to a location that it does not read.
 func (u *use) assigns(uses []*use) bool {
 	_, stores := u.Instr.(*ir.Store)
-	return stores && !slices.ContainsFunc(uses, func(other *use) bool { return !other.Write && other.frame.Function == u.frame.Function })
+	return stores && !slices.ContainsFunc(uses, func(other *use) bool { return !other.Write && other.Frame.Function == u.Frame.Function })
 }
 
 // usesChannel reports whether the access is a send or a close. Clients know not to send once they have closed.
-func (u *use) usesChannel() bool { return u.object.Type != nil && u.object.Type.Kind == ir.Channel }
+func (u *use) usesChannel() bool { return u.Object.Type != nil && u.Object.Type.Kind == ir.Channel }

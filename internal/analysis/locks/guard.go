@@ -1,29 +1,32 @@
-package engine
+package locks
 
-import "github.com/heddle/heddle/domain"
+import (
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/engine"
+)
 
 // A Guard is a held lock, placed relative to the memory that is accessed under it
 // (Vojdani et al., 2016, section 5). If the access is to element k of Span, counting
 // by Period, then the lock is at Base + Stride*k.
 type Guard struct {
 	// Object holds the lock. It is nil for the very instance that is accessed.
-	Object               *Object
+	Object               *engine.Object
 	Base, Stride, Period int64
 	Span                 domain.Span
 	Shared               bool
 }
 
-// Guards places each held lock that it can, for an access through pointer to a span of o.
-func (r *Result) Guards(locks domain.Lockset, pointer Value, a domain.Address, span domain.Span) []Guard {
+// Guards places each held lock that it can, for an access through pointer to a span of the object at a.
+func Guards(r *engine.Result, locks domain.Lockset, pointer engine.Value, a domain.Address, span domain.Span) []Guard {
 	var guards []Guard
 	o := r.Objects[a.Object]
 	form, _ := pointer.Form()
 	for hold := range locks.All() {
 		lock := r.Locks[hold.Lock]
-		if len(lock.Addrs) == 1 && !r.Objects[lock.Addrs[0].Object].isReliable() {
+		if len(lock.Addrs) == 1 && !r.Objects[lock.Addrs[0].Object].IsReliable() {
 			continue
 		}
-		for _, guard := range r.place(lock, form, a, span) {
+		for _, guard := range place(r, lock, form, a, span) {
 			if guard.Object == nil && o.Scope.IsRoot() {
 				guard.Object = o
 			}
@@ -37,7 +40,7 @@ func (r *Result) Guards(locks domain.Lockset, pointer Value, a domain.Address, s
 	return guards
 }
 
-func (r *Result) place(lock *Lock, form Form, a domain.Address, span domain.Span) []Guard {
+func place(r *engine.Result, lock *engine.Lock, form engine.Form, a domain.Address, span domain.Span) []Guard {
 	o, first := r.Objects[a.Object], lock.Addrs[0]
 	switch {
 	case lock.IsExact() && first.Object == a.Object && a.Recent && !o.Scope.IsRoot():
@@ -55,7 +58,7 @@ func (r *Result) place(lock *Lock, form Form, a domain.Address, span domain.Span
 }
 
 // placeByIndex handles locks[i] with data[i], and a[i].mu with a[i].n.
-func placeByIndex(lock, form Form, span domain.Span) []Guard {
+func placeByIndex(lock, form engine.Form, span domain.Span) []Guard {
 	if form.Stride <= 0 {
 		return nil
 	}
@@ -74,7 +77,7 @@ func placeByIndex(lock, form Form, span domain.Span) []Guard {
 }
 
 // placeByPointer handles p.mu with p.n.
-func placeByPointer(lock *Lock, form Form, a domain.Address, span domain.Span) []Guard {
+func placeByPointer(lock *engine.Lock, form engine.Form, a domain.Address, span domain.Span) []Guard {
 	if !form.Loose && lock.Form.Index == form.Index && lock.Form.Stride == form.Stride && span.Offset == a.Offset {
 		guard := Guard{Base: span.Base + lock.Form.Add - form.Add}
 		if period := span.Step(); period >= span.Size {
@@ -97,9 +100,21 @@ func placeByPointer(lock *Lock, form Form, a domain.Address, span domain.Span) [
 	return found
 }
 
-// Excludes reports whether two guards are one lock, held by a writer, whenever their
+// Exclude reports whether two accesses have a guard in common.
+func Exclude(a, b []Guard, scope *engine.Scope) bool {
+	for _, g := range a {
+		for _, h := range b {
+			if g.excludes(h, scope) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// excludes reports whether two guards are one lock, held by a writer, whenever their
 // accesses touch the same byte in one turn of a scope.
-func (g Guard) Excludes(h Guard, scope *Scope) bool {
+func (g Guard) excludes(h Guard, scope *engine.Scope) bool {
 	if g.Object != h.Object || g.Shared && h.Shared || g.Object != nil && !g.Object.Scope.Encloses(scope) {
 		return false
 	}

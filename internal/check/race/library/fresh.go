@@ -1,4 +1,4 @@
-package race
+package library
 
 import (
 	"slices"
@@ -31,7 +31,7 @@ func parameterOf(function *ir.Function, operand ir.Operand) parameter {
 
 // argument returns what a call passes for the parameter, or nil.
 func (p parameter) argument(at site) ir.Operand {
-	call := at.instr.(*ir.Call)
+	call := at.Instr.(*ir.Call)
 	args := call.Args
 	if call.Method != "" {
 		args = append([]ir.Operand{call.Callee}, args...)
@@ -73,7 +73,7 @@ func (c *code) ownerOf(function *ir.Function, pointer ir.Operand) ir.Operand {
 func (c *code) isOwned(field *ir.Field) bool {
 	stores := c.assigned[field]
 	return len(stores) > 0 && !slices.ContainsFunc(stores, func(at site) bool {
-		return !c.isNew(at.function, at.instr.(*ir.Store).Value, wholeValue)
+		return !c.isNew(at.Function, at.Instr.(*ir.Store).Value, wholeValue)
 	})
 }
 
@@ -117,7 +117,7 @@ func (c *code) isNew(function *ir.Function, value ir.Operand, part int) bool {
 			stored := onlyValue(function, def.Addr)
 			return stored != nil && isNew(stored, part)
 		case *ir.Call:
-			return slices.ContainsFunc(c.callees[def], func(callee *ir.Function) bool { return c.returnsNew(result{callee, part}) })
+			return slices.ContainsFunc(c.Callees[def], func(callee *ir.Function) bool { return c.returnsNew(result{callee, part}) })
 		}
 		return false
 	}
@@ -164,7 +164,7 @@ func (c *code) hasNew(function *ir.Function, pointer, owner ir.Operand) bool {
 		return c.isNew(function, owner, wholeValue)
 	}
 	field := fieldAt(pointer)
-	return field == nil || len(c.taken[function]) == 0 || !ir.Contains(function, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
+	return field == nil || len(c.mayHeld.Taken(function)) == 0 || !ir.Contains(function, func(instr ir.Instr) bool { return nilTest(instr, field) != nil })
 }
 
 // setsUp reports whether a pointer leads to a new object whoever calls the function.
@@ -177,9 +177,9 @@ func (c *code) setsUp(function *ir.Function, pointer ir.Operand) bool {
 	fresh, known := c.newParams[p]
 	if !known {
 		c.newParams[p] = false
-		callers := c.callers[function]
-		fresh = len(callers) > 0 && len(c.threads[function]) == 0 &&
-			!slices.ContainsFunc(callers, func(call site) bool { return !c.setsUp(call.function, p.argument(call)) })
+		callers := c.Callers[function]
+		fresh = len(callers) > 0 && len(c.Threads[function]) == 0 &&
+			!slices.ContainsFunc(callers, func(call site) bool { return !c.setsUp(call.Function, p.argument(call)) })
 		c.newParams[p] = fresh
 	}
 	return fresh

@@ -1,4 +1,4 @@
-package race
+package library
 
 import (
 	"slices"
@@ -11,14 +11,14 @@ import (
 // goes on using it after the unlock.
 
 // entryTypes finds the plain struct types of which some value is used after its lookup's lock.
-func (c *checker) entryTypes() map[*ir.Type]bool {
+func (c *Judge) entryTypes() map[*ir.Type]bool {
 	types := map[*ir.Type]bool{}
 	for _, o := range c.Objects {
 		if o.Type == nil || o.Type.Sharing != ir.Owned || o.Scope.IsRoot() || types[o.Type] {
 			continue
 		}
-		types[o.Type] = slices.ContainsFunc(c.byObject[o], func(r *record) bool {
-			return slices.ContainsFunc(c.code.taken[r.frame.Function], func(class lockClass) bool { return c.code.outlivesLock(r, need{class: class}) })
+		types[o.Type] = slices.ContainsFunc(c.Own(o), func(r *record) bool {
+			return slices.ContainsFunc(c.code.mayHeld.Taken(r.Frame.Function), func(class lockClass) bool { return c.code.outlivesLock(r, need{Class: class}) })
 		})
 	}
 	return types
@@ -35,11 +35,11 @@ func (c *code) outlivesLock(r *record, n need) bool {
 	for fieldAt(pointer) != nil {
 		pointer = addressOf(definition(pointer))
 	}
-	f := c.flowOf(r.frame.Function, n)
-	if lookup := definition(pointer); pointer == addressOf(r.Instr) || f.held[r.Instr] || !f.held[lookup] {
+	f := c.mayHeld.In(r.Frame.Function, n)
+	if lookup := definition(pointer); pointer == addressOf(r.Instr) || f.Held[r.Instr] || !f.Held[lookup] {
 		return false
 	}
-	return !ir.Contains(r.frame.Function, func(instr ir.Instr) bool { return f.held[instr] && c.changes(r.frame.Function, instr) })
+	return !ir.Contains(r.Frame.Function, func(instr ir.Instr) bool { return f.Held[instr] && c.changes(r.Frame.Function, instr) })
 }
 
 // changes reports whether an instruction may write to the package's shared memory.
@@ -50,7 +50,7 @@ func (c *code) changes(function *ir.Function, instr ir.Instr) bool {
 	case *ir.Table:
 		return instr.Op.Writes()
 	case *ir.Call:
-		return slices.ContainsFunc(c.callees[instr], func(callee *ir.Function) bool { return c.writes(callee) })
+		return slices.ContainsFunc(c.Callees[instr], func(callee *ir.Function) bool { return c.writes(callee) })
 	}
 	return false
 }

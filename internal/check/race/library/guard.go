@@ -1,4 +1,4 @@
-package race
+package library
 
 import (
 	"slices"
@@ -17,23 +17,11 @@ type guard struct {
 }
 
 func (u *use) holds(class lockClass) (heldLock, bool) {
-	at := slices.IndexFunc(u.locks, func(l heldLock) bool { return l.class == class })
+	at := slices.IndexFunc(u.locks, func(l heldLock) bool { return l.Class == class })
 	if at < 0 {
 		return heldLock{}, false
 	}
 	return u.locks[at], true
-}
-
-// excludes reports whether two uses may hold one lock, and not both as readers.
-func (u *use) excludes(other *use) bool {
-	for _, a := range u.locks {
-		for _, b := range other.locks {
-			if a.class.mayBe(b.class) && !(a.shared && b.shared) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // inferGuard picks the lock that most of a location's sites hold.
@@ -41,10 +29,10 @@ func (c *code) inferGuard(uses []*use) (best guard, found bool) {
 	var tried []lockClass
 	for _, u := range uses {
 		for _, l := range u.locks {
-			if l.isOnce() || l.isInternal() || slices.Contains(tried, l.class) {
+			if isOnce(l) || isInternal(l) || slices.Contains(tried, l.Class) {
 				continue
 			}
-			tried = append(tried, l.class)
+			tried = append(tried, l.Class)
 			if g, guards := c.weigh(l, uses); guards && (!found || g.sites > best.sites) {
 				best, found = g, true
 			}
@@ -59,14 +47,14 @@ func (c *code) weigh(candidate heldLock, uses []*use) (guard, bool) {
 	g, sites, lapses := guard{heldLock: candidate}, map[ir.Pos]bool{}, map[ir.Pos]bool{}
 	allWrites, deliberate := true, false
 	for _, u := range uses {
-		lock, held := u.holds(candidate.class)
+		lock, held := u.holds(candidate.Class)
 		if held && !u.isImported() {
-			sites[u.pos] = true
+			sites[u.Pos] = true
 		}
-		lapses[u.pos] = lapses[u.pos] || !held
-		g.excludes, g.written = g.excludes || held && !lock.shared, g.written || held && u.Write
+		lapses[u.Pos] = lapses[u.Pos] || !held
+		g.excludes, g.written = g.excludes || held && !lock.Shared, g.written || held && u.Write
 		allWrites = allWrites && (held || !u.Write)
-		deliberate = deliberate || held && c.isDeliberate(u.frame.Function, need{class: candidate.class})
+		deliberate = deliberate || held && c.isDeliberate(u.Frame.Function, need{Class: candidate.Class})
 	}
 	g.sites, g.total = len(sites), len(lapses)
 	always := 0
@@ -76,27 +64,27 @@ func (c *code) weigh(candidate heldLock, uses []*use) (guard, bool) {
 		}
 	}
 	root := uses[0].realm.root
-	own := root != nil && candidate.class.owner == root && (2*g.sites >= g.total || g.written && allWrites && 3*g.sites >= g.total)
+	own := root != nil && candidate.Class.Owner == root && (2*g.sites >= g.total || g.written && allWrites && 3*g.sites >= g.total)
 	return g, deliberate && (own || g.written && 3*always >= 2*g.total && (root == nil || allWrites))
 }
 
 // isInternal reports whether the lock only stands for a rule of the environment.
-func (l heldLock) isInternal() bool {
-	lock, ok := l.lock.Instr.(*ir.Lock)
+func isInternal(l heldLock) bool {
+	lock, ok := l.Lock.Instr.(*ir.Lock)
 	return ok && lock.Internal
 }
 
-func (l heldLock) isOnce() bool {
-	lock, ok := l.lock.Instr.(*ir.Lock)
+func isOnce(l heldLock) bool {
+	lock, ok := l.Lock.Instr.(*ir.Lock)
 	return !ok || lock.Mode == ir.Once
 }
 
 // guardName returns the shortest way in which those who hold a guard spell it.
-func (c *checker) guardName(uses []*use, g guard) string {
-	best := naming.Lock(c.Result, g.lock)
+func (c *Judge) guardName(uses []*use, g guard) string {
+	best := naming.Lock(c.Result, g.Lock)
 	for _, u := range uses {
-		if held, ok := u.holds(g.class); ok {
-			if name := naming.Lock(c.Result, held.lock); name != "" && len(name) < len(best) {
+		if held, ok := u.holds(g.Class); ok {
+			if name := naming.Lock(c.Result, held.Lock); name != "" && len(name) < len(best) {
 				best = name
 			}
 		}
@@ -111,16 +99,16 @@ const minUnlockedSetters = 5
 // exported methods that change the type do without it.
 func (c *code) isSideline(class lockClass) bool {
 	sideline, known := c.sidelines[class]
-	if known || class.owner == nil {
+	if known || class.Owner == nil {
 		return sideline
 	}
 	locked, unlocked := 0, 0
 	for _, function := range c.functions {
 		switch {
-		case !c.isExportedSetter(function, class.owner):
-		case c.flowOf(function, need{class: class}).reaches:
+		case !c.isExportedSetter(function, class.Owner):
+		case c.mayHeld.In(function, need{Class: class}).Reaches:
 			locked++
-		case !function.Initialises && !c.isHelper(function, need{class: class}):
+		case !function.Initialises && !c.isHelper(function, need{Class: class}):
 			unlocked++
 		}
 	}
@@ -130,7 +118,7 @@ func (c *code) isSideline(class lockClass) bool {
 
 func (c *code) isExportedSetter(function *ir.Function, typ *ir.Type) bool {
 	return len(function.Params) > 0 && function.Params[0].Typ.Elem == typ &&
-		slices.ContainsFunc(c.callers[function], func(call site) bool { return c.isClientStub(call.function) }) &&
+		slices.ContainsFunc(c.Callers[function], func(call site) bool { return c.isClientStub(call.Function) }) &&
 		ir.Contains(function, func(instr ir.Instr) bool {
 			store, ok := instr.(*ir.Store)
 			return ok && store.Order == ir.Plain && c.ownerOf(function, store.Addr) == function.Params[0]

@@ -1,11 +1,13 @@
-package race
+package library
 
 import (
 	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -29,58 +31,15 @@ type use struct {
 	points []*order.Point // one for each of a few threads
 }
 
-// A heldLock is a lock by its place in a type, or in a global.
-type heldLock struct {
-	class  lockClass
-	shared bool
-	lock   *engine.Lock
-}
-
-type lockClass struct {
-	owner  *ir.Type
-	global *engine.Object
-	offset int64
-}
-
-// addClasses adds the classes of the locks at some addresses.
-func addClasses(classes []lockClass, r *engine.Result, addrs domain.Addresses) []lockClass {
-	for _, a := range addrs {
-		o := r.Objects[a.Object]
-		class := lockClass{owner: o.Type, offset: a.Offset.Base}
-		if o.Global != nil {
-			class = lockClass{global: o, offset: a.Offset.Base}
-		} else if o.Type != nil && o.Type.Size > 0 {
-			class.offset %= o.Type.Size
-		}
-		if !slices.Contains(classes, class) {
-			classes = append(classes, class)
-		}
-	}
-	return classes
-}
-
-// mayBe reports whether two classes may have a lock in common. Types that are declared in
-// terms of each other share their fields.
-func (l lockClass) mayBe(other lockClass) bool {
-	if l == other || l.isLoose() || other.isLoose() {
-		return true
-	}
-	return l.offset == other.offset && l.owner != nil && other.owner != nil && len(l.owner.Fields) > 0 && len(other.owner.Fields) > 0 &&
-		l.owner.Fields[0].Pos != ir.NoPos && l.owner.Fields[0].Pos == other.owner.Fields[0].Pos
-}
-
-// isLoose reports whether the lock is known only as what some pointer leads to.
-func (l lockClass) isLoose() bool { return l.global == nil && (l.owner == nil || l.owner.Sealed) }
-
-func (c *checker) realmOf(r *record) (realm, bool) {
-	o := r.object
+func (c *Judge) realmOf(r *record) (realm, bool) {
+	o := r.Object
 	switch {
 	case o.Type != nil && o.Type.Sealed && o.Type.IsConcurrent():
 		return realm{}, false
 	case o.Scope.IsRoot():
-		return realm{object: o}, len(r.Pointer.Addrs) == 1 || c.isOnlyTarget(r)
+		return realm{object: o}, len(r.Pointer.Addrs) == 1 || c.IsOnlyTarget(r)
 	case o.Type.IsConcurrent():
-		return realm{root: o.Type}, r.span.End() <= o.Type.Size && c.hasOnePlace(r)
+		return realm{root: o.Type}, r.Span.End() <= o.Type.Size && c.hasOnePlace(r)
 	}
 	for holder, distance := o.Holder, 0; holder != nil && distance < 2; holder, distance = holder.Holder, distance+1 {
 		if holder.Type.IsConcurrent() && !holder.Type.Sealed {
@@ -95,7 +54,7 @@ func (c *checker) realmOf(r *record) (realm, bool) {
 
 // hasOnePlace reports whether a pointer leads to one field of one type. One that merges
 // the fields of several callers has their locks mixed up too.
-func (c *checker) hasOnePlace(r *record) bool {
+func (c *Judge) hasOnePlace(r *record) bool {
 	first := r.Pointer.Addrs[0]
 	return !slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
 		return a.Offset != first.Offset || c.Objects[a.Object].Type != c.Objects[first.Object].Type
@@ -103,29 +62,25 @@ func (c *checker) hasOnePlace(r *record) bool {
 }
 
 // isOnlyOutside reports whether no other caller's memory has been merged into a pointer.
-func (c *checker) isOnlyOutside(r *record) bool {
+func (c *Judge) isOnlyOutside(r *record) bool {
 	return !slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
 		o := c.Objects[a.Object]
-		return o != r.object && (o.Kind == engine.Outside || r.frame.Path == nil && (!o.Exposed || r.frame.Function.Approximate))
+		return o != r.Object && (o.Kind == engine.Outside || r.Frame.Path == nil && (!o.Exposed || r.Frame.Function.Approximate))
 	})
 }
 
 // inferGuards finds the likely races between a library's clients and its threads.
-func (c *checker) inferGuards() {
-	if !c.hasClients {
-		return
-	}
-	c.code = readCode(c.Result)
+func (c *Judge) inferGuards() {
 	entries := c.entryTypes()
 	var realms []realm
 	uses := map[realm][]*use{}
 	for _, o := range c.Objects {
-		for _, r := range c.byObject[o] {
+		for _, r := range c.Own(o) {
 			place, ok := c.realmOf(r)
 			if place == (realm{}) && entries[o.Type] {
-				place, ok = realm{root: o.Type}, r.span.End() <= o.Type.Size && c.hasOnePlace(r)
+				place, ok = realm{root: o.Type}, r.Span.End() <= o.Type.Size && c.hasOnePlace(r)
 			}
-			if !ok || r.doubtful || r.Extent == ir.Reachable || r.IfFirst || place.root != nil && c.code.setsUp(r.frame.Function, addressOf(r.Instr)) {
+			if !ok || r.Doubtful || r.Extent == ir.Reachable || r.IfFirst || place.root != nil && c.code.setsUp(r.Frame.Function, addressOf(r.Instr)) {
 				continue
 			}
 			u := &use{record: r, realm: place, locks: c.heldLocks(r), points: c.libraryPoints(r)}
@@ -146,25 +101,25 @@ func (c *checker) inferGuards() {
 
 // A cell is the uses of one location, and the wider ones that cover it.
 type cell struct {
-	location *location
+	location *conflict.Location
 	uses     []*use
 }
 
 func cellsOf(uses []*use) []cell {
 	var cells []cell
-	index := map[*location]int{}
+	index := map[*conflict.Location]int{}
 	for _, u := range uses {
-		at, known := index[u.location]
+		at, known := index[u.Location]
 		if !known {
-			at, index[u.location], cells = len(cells), len(cells), append(cells, cell{location: u.location})
+			at, index[u.Location], cells = len(cells), len(cells), append(cells, cell{location: u.Location})
 		}
 		cells[at].uses = append(cells[at].uses, u)
 	}
 	own := slices.Clone(cells)
 	for i := range cells {
-		narrow := own[i].uses[0].span
+		narrow := own[i].uses[0].Span
 		for j, other := range own {
-			if wide := other.uses[0].span; j != i && wide.Size > narrow.Size && wide.Overlaps(narrow) {
+			if wide := other.uses[0].Span; j != i && wide.Size > narrow.Size && wide.Overlaps(narrow) {
 				cells[i].uses = append(slices.Clip(cells[i].uses), other.uses...)
 			}
 		}
@@ -172,20 +127,20 @@ func cellsOf(uses []*use) []cell {
 	return cells
 }
 
-func (c *checker) heldLocks(r *record) []heldLock {
-	var locks []heldLock
-	for hold := range r.held.All() {
+func (c *Judge) heldLocks(r *record) []heldLock {
+	var held []heldLock
+	for hold := range r.Held.All() {
 		lock := c.Locks[hold.Lock]
-		if lock.IsAssumed(c.Result) || c.isOwnLock(lock, lock) || isAnotherObjects(lock, r) {
+		if lock.IsAssumed(c.Result) || !locks.Escapes(c.Result, lock.Addrs) || isAnotherObjects(lock, r) {
 			continue
 		}
-		for _, class := range addClasses(nil, c.Result, lock.Addrs) {
-			if !slices.ContainsFunc(locks, func(l heldLock) bool { return l.class == class && l.shared == hold.Shared }) {
-				locks = append(locks, heldLock{class, hold.Shared, lock})
+		for _, class := range locks.AddClasses(nil, c.Result, lock.Addrs) {
+			if !slices.ContainsFunc(held, func(l heldLock) bool { return l.Class == class && l.Shared == hold.Shared }) {
+				held = append(held, heldLock{Class: class, Shared: hold.Shared, Lock: lock})
 			}
 		}
 	}
-	return locks
+	return held
 }
 
 // isAnotherObjects reports whether a lock is in one parameter of an entry point, and
@@ -195,11 +150,11 @@ func isAnotherObjects(lock *engine.Lock, r *record) bool {
 	if !ok || lock.Form.Root == nil || r.Pointer.Route().Anchor == lock.Form.Root {
 		return false
 	}
-	if path := r.frame.Path; path == nil || path.Parent != r.frame.Thread.Path || !r.frame.Thread.IsAssumed() {
+	if path := r.Frame.Path; path == nil || path.Parent != r.Frame.Thread.Path || !r.Frame.Thread.IsAssumed() {
 		return false
 	}
 	locked, accessed := parameterBehind(taken.Addr), parameterBehind(addressOf(r.Instr))
-	params := r.frame.Function.Params
+	params := r.Frame.Function.Params
 	return locked != accessed && slices.Contains(params, locked) && slices.Contains(params, accessed) && locked.Typ == accessed.Typ
 }
 
@@ -228,9 +183,9 @@ const maxListedPoints = 48
 
 // libraryPoints returns points at which a client, a registered callback or a thread
 // that one starts makes the access, after the object has been set up.
-func (c *checker) libraryPoints(r *record) []*order.Point {
+func (c *Judge) libraryPoints(r *record) []*order.Point {
 	var points []*order.Point
-	for p := range r.allPoints {
+	for p := range r.Points {
 		if len(points) == maxListedPoints {
 			break
 		}
@@ -242,15 +197,15 @@ func (c *checker) libraryPoints(r *record) []*order.Point {
 	return points
 }
 
-func (c *checker) isLibraryThread(p *order.Point, r *record) bool {
+func (c *Judge) isLibraryThread(p *order.Point, r *record) bool {
 	client := p.Client
 	if client.Spawn == nil {
 		// A function that is handed the object, such as an option, is run by the library.
 		return client.Registered && !slices.ContainsFunc(client.Function.Params, func(param *ir.Reg) bool {
-			return client.Function.Env != nil && param.Typ.Elem == r.object.Type
+			return client.Function.Env != nil && param.Typ.Elem == r.Object.Type
 		})
 	}
-	return client.Spawn.Assumed && (!client.Spawn.Remote || p.Thread != client) || client.Parent == nil && c.hasClients
+	return client.Spawn.Assumed && (!client.Spawn.Remote || p.Thread != client) || client.Parent == nil
 }
 
 func sameCode(a, b *engine.Thread) bool { return a.Spawn == b.Spawn && a.Function == b.Function }
@@ -260,8 +215,23 @@ func isClient(t *engine.Thread) bool { return t.IsAssumed() }
 
 // isUnderConstruction reports whether an access goes through an object that its own
 // thread has made.
-func (c *checker) isUnderConstruction(r *record) bool {
-	return !r.object.Scope.IsRoot() && (r.object.Kind == engine.Allocated || slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
+func (c *Judge) isUnderConstruction(r *record) bool {
+	return !r.Object.Scope.IsRoot() && (r.Object.Kind == engine.Allocated || slices.ContainsFunc(r.Pointer.Addrs, func(a domain.Address) bool {
 		return c.Objects[a.Object].Kind == engine.Allocated && a.Recent && !c.Objects[a.Object].Scope.IsRoot()
 	}))
+}
+
+// MayHaveLock reports whether an access in a library may hold another's lock after all:
+// its thread is started with it, or the engine has lost track of it.
+func (c *Judge) MayHaveLock(r *record, t *engine.Thread, other *record) bool {
+	return c.code != nil && slices.ContainsFunc(c.heldLocks(other), func(l heldLock) bool {
+		n := need{Class: l.Class}
+		return c.code.mayHeld.In(t.Function, n).Expects ||
+			!l.Class.IsLoose() && !c.holdsAnyLock(r) && c.code.mayHeld.At(site{Function: r.Frame.Function, Instr: r.Instr}, n)
+	})
+}
+
+// holdsAnyLock also counts a lock that only one thread has, which is the wrong one and not a lost one.
+func (c *Judge) holdsAnyLock(r *record) bool {
+	return !locks.Real(c.Result, r.Held).IsEmpty()
 }

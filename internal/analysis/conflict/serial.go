@@ -1,8 +1,9 @@
-package race
+package conflict
 
 import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 )
 
 // A library's callers are taken to serialise their calls on a value that is not meant to be shared.
@@ -12,16 +13,16 @@ import (
 //	func (p *Parser) Parse() { calls++ } // races, though each goroutine has a Parser of its own
 
 // reliedOn drops the lock that stands for that promise, if the object is beyond it.
-func (c *checker) reliedOn(locks domain.Lockset, o *engine.Object) domain.Lockset {
-	taken := locks.Filter(func(hold domain.Hold) bool { return !c.Locks[hold.Lock].IsAssumed(c.Result) })
-	if taken == locks {
-		return locks
+func (s *Set) reliedOn(held domain.Lockset, o *engine.Object) domain.Lockset {
+	taken := locks.Real(s.Result, held)
+	if taken == held {
+		return held
 	}
-	if c.behindGlobals == nil {
-		c.behindGlobals = c.BehindGlobals()
+	if s.behindGlobals == nil {
+		s.behindGlobals = s.BehindGlobals()
 	}
-	if c.behindGlobals[o.ID] {
+	if s.behindGlobals[o.ID] {
 		return taken
 	}
-	return locks
+	return held
 }

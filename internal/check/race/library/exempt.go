@@ -1,4 +1,4 @@
-package race
+package library
 
 import (
 	"slices"
@@ -13,29 +13,29 @@ import (
 
 // isImported reports whether another package accesses its own concurrent type.
 func (u *use) isImported() bool {
-	return u.frame.Function.Approximate && u.realm.root != nil && u.realm.root.Sharing == ir.Imported
+	return u.Frame.Function.Approximate && u.realm.root != nil && u.realm.root.Sharing == ir.Imported
 }
 
 // overwritesObject reports whether a write replaces a whole concurrent value, locks and all,
 // which is done only to one that is not in use.
 func (u *use) overwritesObject() bool {
-	return u.Write && u.realm.object == nil && u.span.Size >= u.realm.root.Size && len(u.realm.root.Fields) > 1
+	return u.Write && u.realm.object == nil && u.Span.Size >= u.realm.root.Size && len(u.realm.root.Fields) > 1
 }
 
 // isBeyondJudgement reports whether an access may be safe for a reason that is not followed.
 func (u *use) isBeyondJudgement(objects []*engine.Object) bool {
-	if u.isImported() || u.overwritesObject() || slices.ContainsFunc(u.locks, func(l heldLock) bool { return l.isOnce() && !l.shared }) {
+	if u.isImported() || u.overwritesObject() || slices.ContainsFunc(u.locks, func(l heldLock) bool { return isOnce(l) && !l.Shared }) {
 		return true
 	}
 	if u.realm.object != nil && u.realm.root != nil && u.takesOwnership(objects) {
 		return true
 	}
-	for path := u.frame.Path; path != nil; path = path.Parent {
+	for path := u.Frame.Path; path != nil; path = path.Parent {
 		if path.Callee != nil && path.Callee.HidesLocks {
 			return true
 		}
 	}
-	return u.frame.Function.HidesLocks
+	return u.Frame.Function.HidesLocks
 }
 
 // followsOwnSetUp reports whether a thread reads what it has had a helper fill in under
@@ -43,28 +43,19 @@ func (u *use) isBeyondJudgement(objects []*engine.Object) bool {
 func (u *use) followsOwnSetUp(uses []*use, g guard) bool {
 	return !u.Write && !slices.ContainsFunc(u.points, func(p *order.Point) bool {
 		return !slices.ContainsFunc(uses, func(w *use) bool {
-			_, held := w.holds(g.class)
-			return held && w.Write && w.frame.Function != u.frame.Function && w.isMadeBy(p.Thread)
+			_, held := w.holds(g.Class)
+			return held && w.Write && w.Frame.Function != u.Frame.Function && w.IsMadeBy(p.Thread)
 		})
 	})
-}
-
-func (r *record) isMadeBy(t *engine.Thread) bool {
-	for p := range r.allPoints {
-		if p.Thread == t {
-			return true
-		}
-	}
-	return false
 }
 
 // holdsSecondLock reports whether an access holds a lock of the same object that
 // writers take beside the guard, so that either may be meant to serve.
 func (u *use) holdsSecondLock(uses []*use, g guard) bool {
 	return slices.ContainsFunc(u.locks, func(l heldLock) bool {
-		return l.class != g.class && l.class.owner == g.class.owner && slices.ContainsFunc(uses, func(w *use) bool {
-			_, first := w.holds(g.class)
-			_, second := w.holds(l.class)
+		return l.Class != g.Class && l.Class.Owner == g.Class.Owner && slices.ContainsFunc(uses, func(w *use) bool {
+			_, first := w.holds(g.Class)
+			_, second := w.holds(l.Class)
 			return first && second && (w.Write || u.Write)
 		})
 	})
@@ -74,7 +65,7 @@ func (u *use) holdsSecondLock(uses []*use, g guard) bool {
 func (u *use) isEntryPoint() bool {
 	return slices.ContainsFunc(u.points, func(p *order.Point) bool {
 		return isClient(p.Thread) && slices.ContainsFunc(p.Thread.Frame.Nodes, func(node *engine.Node) bool {
-			return len(node.Calls) > 0 && node.Calls[0].Callee == u.frame
+			return len(node.Calls) > 0 && node.Calls[0].Callee == u.Frame
 		})
 	})
 }
@@ -85,11 +76,11 @@ func (u *use) takesOwnership(objects []*engine.Object) bool {
 	replaces := func(event engine.Event) bool {
 		store, ok := event.(*engine.Access)
 		return ok && store.Write && slices.ContainsFunc(store.Pointer.Addrs, func(a domain.Address) bool {
-			return a.Offset.Base == u.object.HolderOffset && objects[a.Object].Type == u.object.Holder.Type
+			return a.Offset.Base == u.Object.HolderOffset && objects[a.Object].Type == u.Object.Holder.Type
 		})
 	}
 	within := func(node *engine.Node) bool { return slices.ContainsFunc(node.Events, replaces) }
-	return slices.ContainsFunc(u.frame.Nodes, func(node *engine.Node) bool {
+	return slices.ContainsFunc(u.Frame.Nodes, func(node *engine.Node) bool {
 		return within(node) || slices.ContainsFunc(node.Calls, func(call *engine.Call) bool {
 			return slices.ContainsFunc(call.Callee.Nodes, within)
 		})
@@ -104,10 +95,10 @@ func withoutOptionalLocking(uses []*use) []*use {
 		path *engine.Path
 	}
 	siteOf := func(u *use, p *order.Point) site {
-		if u.frame.Path != nil {
-			return site{pos: u.pos, path: u.frame.Path}
+		if u.Frame.Path != nil {
+			return site{pos: u.Pos, path: u.Frame.Path}
 		}
-		return site{pos: u.pos, path: p.Path()}
+		return site{pos: u.Pos, path: p.Path()}
 	}
 	most := map[site]int{}
 	for _, u := range uses {
@@ -128,6 +119,6 @@ func withoutOptionalLocking(uses []*use) []*use {
 
 // isOnOwnReceiver reports whether a client calls the accessing function on the object itself.
 func (c *code) isOnOwnReceiver(u *use) bool {
-	function := u.frame.Function
+	function := u.Frame.Function
 	return parameterOf(function, c.ownerOf(function, addressOf(u.Instr))).index == 0 && u.isEntryPoint()
 }

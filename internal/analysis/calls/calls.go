@@ -1,0 +1,105 @@
+// Package calls is the call graph that the engine has found, by frame and by function.
+//
+// It has the calls that can run, and no others. A function that only unseen code calls is the
+// start of a thread, and has no caller here.
+package calls
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Site is one call from one node of a frame.
+type Site struct {
+	*engine.Call
+	Caller *engine.Frame
+	Node   *engine.Node
+}
+
+// A Place is an instruction in a function.
+type Place struct {
+	Function *ir.Function
+	Instr    ir.Instr
+}
+
+// A Chain is calls that lead to some place, the outermost first.
+type Chain struct {
+	Call   ir.Instr
+	Callee *ir.Function
+	Next   *Chain
+}
+
+// A Graph is the calls between the frames of a result. Its lists are in the order of a
+// depth-first search from each thread in turn, and must not be changed.
+type Graph struct {
+	Result *engine.Result
+	Frames []*engine.Frame // all that some thread runs
+
+	sites      []Site
+	callers    map[*engine.Frame][]Site
+	byFunction *Functions
+}
+
+// Build walks the frames of every thread.
+func Build(result *engine.Result) *Graph {
+	g := &Graph{Result: result, callers: map[*engine.Frame][]Site{}}
+	for _, t := range result.Threads {
+		g.add(t.Frame)
+	}
+	return g
+}
+
+func (g *Graph) add(f *engine.Frame) {
+	g.Frames = append(g.Frames, f)
+	for _, node := range f.Nodes {
+		for _, call := range node.Calls {
+			site, earlier := Site{call, f, node}, g.callers[call.Callee]
+			g.sites, g.callers[call.Callee] = append(g.sites, site), append(earlier, site)
+			if earlier == nil {
+				g.add(call.Callee)
+			}
+		}
+	}
+}
+
+// Callers returns the calls that enter a frame. A thread's own frame has none.
+func (g *Graph) Callers(f *engine.Frame) []Site { return g.callers[f] }
+
+// Functions is the call graph with all the frames of each function taken together.
+type Functions struct {
+	Callers map[*ir.Function][]Place
+	Callees map[ir.Instr][]*ir.Function
+	Threads map[*ir.Function][]*engine.Thread // those that start in it
+}
+
+// ByFunction merges the frames, on the first call.
+func (g *Graph) ByFunction() *Functions {
+	if g.byFunction != nil {
+		return g.byFunction
+	}
+	merged := &Functions{map[*ir.Function][]Place{}, map[ir.Instr][]*ir.Function{}, map[*ir.Function][]*engine.Thread{}}
+	for _, t := range g.Result.Threads {
+		merged.Threads[t.Function] = append(merged.Threads[t.Function], t)
+	}
+	for _, site := range g.sites {
+		if callee := site.Callee.Function; !slices.Contains(merged.Callees[site.Instr], callee) {
+			merged.Callees[site.Instr] = append(merged.Callees[site.Instr], callee)
+			merged.Callers[callee] = append(merged.Callers[callee], Place{site.Caller.Function, site.Instr})
+		}
+	}
+	g.byFunction = merged
+	return merged
+}
+
+// Successors returns the nodes of the same frame that may run next, at once or after a call.
+func Successors(node *engine.Node) []*engine.Node {
+	next := slices.Clip(node.Succs)
+	for _, call := range node.Calls {
+		for _, back := range call.Returns {
+			next = append(next, back.To)
+		}
+	}
+	return next
+}

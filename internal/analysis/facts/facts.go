@@ -1,0 +1,47 @@
+// Package facts holds what is known of one program, for every check to ask. Each fact is derived
+// at most once, and those that some runs do without are derived on demand.
+package facts
+
+import (
+	"context"
+
+	"github.com/heddle/heddle/internal/analysis/calls"
+	"github.com/heddle/heddle/internal/analysis/conflict"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
+	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// Facts are the engine's result, and all that follows from it.
+type Facts struct {
+	*engine.Result
+	Calls *calls.Graph
+	Order *order.Graph
+
+	mayHeld  *locks.MayHeld
+	accesses map[conflict.Depth]*conflict.Set
+}
+
+// Derive runs the engine. If ctx ends first, the facts list that among their gaps.
+func Derive(ctx context.Context, program *ir.Program, options engine.Options) *Facts {
+	result := engine.Analyse(ctx, program, options)
+	graph := order.Build(ctx, result)
+	return &Facts{Result: result, Calls: graph.Calls, Order: graph, accesses: map[conflict.Depth]*conflict.Set{}}
+}
+
+// MayHeld returns where each lock may be held.
+func (f *Facts) MayHeld() *locks.MayHeld {
+	if f.mayHeld == nil {
+		f.mayHeld = locks.NewMayHeld(f.Calls)
+	}
+	return f.mayHeld
+}
+
+// Accesses returns the accesses to shared memory.
+func (f *Facts) Accesses(depth conflict.Depth) *conflict.Set {
+	if f.accesses[depth] == nil {
+		f.accesses[depth] = conflict.Collect(f.Order, depth)
+	}
+	return f.accesses[depth]
+}

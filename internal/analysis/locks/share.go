@@ -1,0 +1,61 @@
+package locks
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/engine"
+)
+
+// MustShare reports whether two threads, in one turn of a scope, certainly hold one lock and not
+// both as readers. [Exclude] knows more, since it is told what they access.
+func MustShare(r *engine.Result, a, b domain.Lockset, scope *engine.Scope) bool {
+	return share(r, a, b, func(p, q *engine.Lock) bool { return p == q && IsUnique(r, p, scope) })
+}
+
+// MayShare reports whether two threads may hold one lock, and not both as readers.
+func MayShare(r *engine.Result, a, b domain.Lockset) bool {
+	return share(r, a, b, func(p, q *engine.Lock) bool {
+		return r.MayAlias(p.Addrs, q.Addrs) && Escapes(r, p.Addrs) && Escapes(r, q.Addrs)
+	})
+}
+
+// MayShareClass is [MayShare] for threads whose objects are known only by type.
+func MayShareClass(a, b []Held) bool {
+	return slices.ContainsFunc(a, func(x Held) bool {
+		return slices.ContainsFunc(b, func(y Held) bool { return !(x.Shared && y.Shared) && x.Class.mayBe(y.Class) })
+	})
+}
+
+func share(r *engine.Result, a, b domain.Lockset, same func(p, q *engine.Lock) bool) bool {
+	for x := range a.All() {
+		for y := range b.All() {
+			if !(x.Shared && y.Shared) && same(r.Locks[x.Lock], r.Locks[y.Lock]) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// IsUnique reports whether all threads in one turn of a scope mean one lock by this name, and
+// none of them releases it for another.
+func IsUnique(r *engine.Result, lock *engine.Lock, scope *engine.Scope) bool {
+	o := r.Objects[lock.Addrs[0].Object]
+	return lock.IsExact() && o.Scope.Encloses(scope) && o.IsReliable()
+}
+
+// Escapes reports whether a lock at some addresses may be known to more than one thread.
+func Escapes(r *engine.Result, addrs domain.Addresses) bool {
+	return slices.ContainsFunc(addrs, func(a domain.Address) bool { return r.Objects[a.Object].Shared })
+}
+
+// Real leaves out the locks that only stand for a promise of a library's callers.
+func Real(r *engine.Result, held domain.Lockset) domain.Lockset {
+	return held.Filter(func(hold domain.Hold) bool { return !r.Locks[hold.Lock].IsAssumed(r) })
+}
+
+// Exclusive leaves out the read locks.
+func Exclusive(held domain.Lockset) domain.Lockset {
+	return held.Filter(func(hold domain.Hold) bool { return !hold.Shared })
+}
