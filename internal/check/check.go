@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -46,14 +46,15 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		program = focused(program)
 	}
 	end := progress.Phase("engine")
-	graph := order.Build(ctx, engine.Analyse(ctx, program, engine.Options{Assertions: values}))
-	graph.Result.Gaps = append(graph.Result.Gaps, wildAccesses(graph)...)
+	known := facts.Derive(ctx, program, engine.Options{Assertions: values})
+	graph := known.Order
+	known.Gaps = append(known.Gaps, wildAccesses(graph)...)
 	end()
 	level, x := options.Level, newExploration(ctx, graph, options)
 	if level == report.Confirmed && options.Explore {
 		options.Level = report.Likely // these are what a witness is sought for
 	}
-	reports := []*report.Report{{Incomplete: message.Incomplete(program, graph.Result.Gaps...)}}
+	reports := []*report.Report{{Incomplete: message.Incomplete(program, known.Gaps...)}}
 	isLaidOut := ctx.Err() == nil
 	run := func(name string, check func() *report.Report) {
 		if slices.Contains(options.Checks, name) && (isLaidOut || name == Assertion) { // every assertion gets a verdict
@@ -61,11 +62,11 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		}
 	}
 	run(DataRace, func() *report.Report {
-		races := race.Check(ctx, graph, options.Level)
+		races := race.Check(ctx, known, options.Level)
 		x.hidden = slices.Repeat([]report.Finding{{Check: DataRace, Kind: kindRace}}, races.Hidden)
 		return &report.Report{Findings: races.Findings, Locations: races.Locations, Incomplete: message.Incomplete(program, races.Gaps...)}
 	})
-	run(LockUse, func() *report.Report { return checkLockUse(ctx, graph, options) })
+	run(LockUse, func() *report.Report { return checkLockUse(ctx, known, options) })
 	if assertions {
 		run(Assertion, func() *report.Report { return checkAssertions(ctx, graph, options, x) })
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
@@ -116,7 +117,7 @@ func layOut(done <-chan struct{}, result *engine.Result) *Graph {
 	if b.isLate() {
 		return nil
 	}
-	if count := len(g.callbacks); count > 0 && count <= maxCallbacksApart {
+	if count := len(g.callbacks); count > 0 && count <= budget.CallbacksApart {
 		_, b.untracked = result.Reach(result.Untracked(), false)
 	}
 	for _, t := range result.Threads {
@@ -385,7 +386,7 @@ func (g *Graph) findClients() {
 	for _, t := range g.Result.Threads {
 		client := t
 		for client.Parent != nil && !client.IsAssumed() &&
-			(len(g.points) <= manyPoints || client.Parent != main || client.Spawn.Pos != ir.NoPos || startsInUserCode(client)) {
+			(len(g.points) <= budget.ManyPoints || client.Parent != main || client.Spawn.Pos != ir.NoPos || startsInUserCode(client)) {
 			client = client.Parent
 		}
 		for _, p := range g.threads[t].points {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
@@ -70,9 +71,6 @@ type momentKey struct {
 	point *Point
 	node  *engine.Node
 }
-
-// calleeDepth is how deep into shared callees the operations around a moment are looked for.
-const calleeDepth = 2
 
 // Linked reports whether a signal that follows one moment matches a wait that
 // precedes the other, or one starts the other's thread. Unlike [Graph.MayOrder] it
@@ -145,7 +143,7 @@ func (g *Graph) around(m Moment) *neighbours {
 		if !p.floating {
 			*into = append(*into, p.ops...)
 		} else if p != m.Point || m.Frame.Path != nil {
-			*into = append(*into, g.operationsIn(p.callee, calleeDepth)...)
+			*into = append(*into, g.operationsIn(p.callee, budget.OrderCalleeDepth)...)
 		}
 	}
 	search(m.Point.succs, func(p *Point) []*Point {
@@ -176,12 +174,12 @@ func (g *Graph) addShared(n *neighbours, m Moment) {
 		node  *engine.Node
 	}
 	level := []position{{m.Frame, m.Node}}
-	for range calleeDepth + 1 {
+	for range budget.OrderCalleeDepth + 1 {
 		var callers []position
 		for _, at := range level {
 			later := laterNodes(at.frame, at.node)
 			for _, node := range at.frame.Nodes {
-				depth := calleeDepth
+				depth := budget.OrderCalleeDepth
 				if node == at.node {
 					depth = 0
 				}

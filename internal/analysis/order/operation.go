@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -152,12 +153,8 @@ func (b *builder) operationFor(event engine.Event) *operation {
 	return op
 }
 
-// maxCallbacksApart is how many callbacks a program may have for each to be started
-// only where it is handed over.
-const maxCallbacksApart = 48
-
 func (b *builder) exposure(event *engine.Exposure) *operation {
-	if len(b.callbacks) > maxCallbacksApart {
+	if len(b.callbacks) > budget.CallbacksApart {
 		return &operation{role: none, exposes: true}
 	}
 	if len(b.callbacks) > 0 {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -65,16 +66,13 @@ func newCaches() caches {
 	}
 }
 
-// manyPoints is the size past which no order is looked for between a library's clients.
-const manyPoints = 10_000
-
 // Overlap decides whether two different threads can be at a and b at once, both
 // within one turn of a scope.
 func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	if a.Alone || b.Alone || a.Thread == b.Thread && a.Thread.Scope.Encloses(scope) || g.isBehind(a, b) || g.isBehind(b, a) {
 		return Never
 	}
-	if len(g.points) > manyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] && a.Client != b.Client {
+	if len(g.points) > budget.ManyPoints && a.Client != g.Result.Threads[0] && b.Client != g.Result.Threads[0] && a.Client != b.Client {
 		return Assumed
 	}
 	for !scope.IsRoot() && (!isNested(a.Thread.Scope, scope) || !isNested(b.Thread.Scope, scope)) {
@@ -157,7 +155,7 @@ func (g *Graph) follows(a, b *Point, scope *engine.Scope) Overlap {
 	answer, assumed := Never, false
 	var level *aftermath
 	for child := a.Thread; child.Parent != nil && child != scope.Thread; child = child.Parent {
-		if child == a.Client && a.Client == b.Client && len(g.points) > manyPoints {
+		if child == a.Client && a.Client == b.Client && len(g.points) > budget.ManyPoints {
 			if !child.Scope.Encloses(scope) {
 				answer = Assumed
 			}

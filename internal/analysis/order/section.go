@@ -3,6 +3,7 @@ package order
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -16,9 +17,6 @@ import (
 //
 // Such uses are therefore placed before the store.
 
-// maxSectionTail is how many points back a store is looked for.
-const maxSectionTail = 12
-
 // hoistPrimitiveUses moves the placements of the thread that is being laid out.
 func (b *builder) hoistPrimitiveUses() {
 	hasLockOp := map[*Point]bool{}
@@ -31,7 +29,7 @@ func (b *builder) hoistPrimitiveUses() {
 		}
 	}
 	for _, i := range movable {
-		points := beforeStores(b.pending[i].point, hasLockOp, maxSectionTail)
+		points := beforeStores(b.pending[i].point, hasLockOp, budget.SectionTail)
 		for _, p := range points[1:] {
 			further := b.pending[i]
 			further.point = p

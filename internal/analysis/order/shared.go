@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -25,9 +26,6 @@ type contextSet struct {
 	points  domain.Set
 }
 
-// maxAmbients is how many sets of ambient locks a frame keeps apart for each call.
-const maxAmbients = 6
-
 func (s *sharedFrame) addContext(call ir.Pos, ambient domain.Lockset, points domain.Set) {
 	at, variants := -1, 0
 	for i, context := range s.contexts {
@@ -42,7 +40,7 @@ func (s *sharedFrame) addContext(call ir.Pos, ambient domain.Lockset, points dom
 			at = i
 		}
 	}
-	if at < 0 || variants > 0 && variants < maxAmbients {
+	if at < 0 || variants > 0 && variants < budget.AmbientLocksets {
 		s.contexts, s.changed = append(s.contexts, contextSet{call, ambient, points}), true
 		return
 	}

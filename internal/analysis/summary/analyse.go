@@ -3,11 +3,9 @@ package summary
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxPasses bounds the passes over a function with loops.
-const maxPasses = 16
 
 // A run is the analysis of one function. Locks are followed along its paths, and
 // pointers without regard to order, but for code that no loop repeats.
@@ -96,7 +94,7 @@ func (s *Summarizer) analyse(f *ir.Function, coarse coarseness) *Summary {
 
 // solve makes passes over the blocks, and reports whether they became stable.
 func (r *run) solve(handlers bool) bool {
-	for range maxPasses {
+	for range budget.SummaryPasses {
 		r.main.reset()
 		r.started.reset()
 		r.changed, r.mixed, r.joins, r.ending = false, false, false, halts

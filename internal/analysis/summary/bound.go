@@ -3,15 +3,8 @@ package summary
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-// Bounds on the effects in one list.
-const (
-	maxAccesses = 16
-	maxCalls    = 6
-	maxSync     = 6
-	maxEscapes  = 3
 )
 
 // boundCalls keeps the callbacks with the shortest paths, and treats the rest as unseen code.
@@ -23,12 +16,12 @@ func (k *keeper) boundCalls(list *recorder) {
 		}
 	}
 	rank := func(i int) int {
-		return int(list.effects[i].at.loads) + maxSteps*btoi(list.effects[i].method == ir.Describe)
+		return int(list.effects[i].at.loads) + budget.SummaryPathSteps*btoi(list.effects[i].method == ir.Describe)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return rank(a) - rank(b) })
 	for n, i := range order {
 		e := list.effects[i]
-		if n < maxCalls && k.keeps(e.at) {
+		if n < budget.SummaryCalls && k.keeps(e.at) {
 			args := slices.Clone(e.args)
 			for a := range args {
 				args[a].value = k.value(args[a].value)
@@ -49,7 +42,7 @@ func boundSync(effects []effect) []effect {
 	n := 0
 	for i := range effects {
 		if e := &effects[i]; e.kind >= signals && e.kind <= receives {
-			if n++; n > maxSync {
+			if n++; n > budget.SummarySyncs {
 				effects = append(effects, effect{action: action{kind: escapes, at: e.at.pointee()}})
 				e = &effects[i]
 				*e = effect{action: action{at: e.at, size: 1, order: ir.Acquire, guess: true}}
@@ -66,7 +59,7 @@ func boundEscapes(effects []effect) []effect {
 			escaped = append(escaped, effects[i].at)
 		}
 	}
-	if escaped = outermost(escaped); len(escaped) > maxEscapes {
+	if escaped = outermost(escaped); len(escaped) > budget.SummaryEscapes {
 		for i, t := range escaped {
 			escaped[i] = t.origin()
 		}
@@ -111,7 +104,7 @@ func boundAccesses(effects []effect) []effect {
 		switch {
 		case isImplied(e, kept):
 			dropped[i] = true
-		case len(kept) < maxAccesses:
+		case len(kept) < budget.SummaryAccesses:
 			kept = append(kept, *e)
 		default:
 			dropped[i], merged = true, mergeAccess(merged, e)

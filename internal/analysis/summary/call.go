@@ -3,11 +3,9 @@ package summary
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxNesting bounds callbacks that run within callbacks.
-const maxNesting = 4
 
 // call records a call of any of some targets, and returns its result.
 func (r *run) call(targets []*term, method string, args []argument, result *ir.Type) value {
@@ -49,7 +47,7 @@ func (r *run) callOne(target *term, method string, args []argument, result *ir.T
 			r.unseen(arg.value.terms()...) // an address, on its way to the system
 		}
 	}
-	if r.nesting < maxNesting {
+	if r.nesting < budget.SummaryCallbackDepth {
 		if callee := r.Of(code); callee != nil {
 			return r.apply(callee, inputs, result)
 		}

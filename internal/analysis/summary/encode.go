@@ -6,13 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-// Past these bounds, the methods of a tag are unseen code to readers.
-const (
-	maxTagDepth = 2 // tags whose methods return further tags
-	maxMethods  = 24
 )
 
 // A Namer gives the keys by which a [Linker] finds things in another program.
@@ -63,7 +58,7 @@ func (e *Encoder) Finish() (data []byte, needs []string) {
 		tags := e.pending
 		e.pending = nil
 		for _, tag := range tags {
-			e.define(tag, depth < maxTagDepth)
+			e.define(tag, depth < budget.SummaryTagDepth)
 		}
 	}
 	var index writer
@@ -147,7 +142,7 @@ func (e *Encoder) define(tag *ir.Tag, bodies bool) {
 	}
 	slices.Sort(names)
 	names = slices.Compact(names)
-	bodies = bodies && len(names) <= maxMethods
+	bodies = bodies && len(names) <= budget.SummaryMethods
 	var w writer
 	w.ints(e.layout(tag.Elem), e.function(tag.Code, bodies), len(names))
 	for _, name := range names {

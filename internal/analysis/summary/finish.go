@@ -4,14 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-// Bounds on the pointers in a summary.
-const (
-	maxChoices = 3 // for one result, argument or cell
-	maxObjects = 8
-	maxStores  = 14
 )
 
 // finish turns what a run has collected into a bounded summary.
@@ -60,7 +54,7 @@ func (k *keeper) keeps(t *term) bool {
 		return false
 	}
 	if object := t.root.object; object != nil && !object.kept {
-		if k.kept == maxObjects || object.merged {
+		if k.kept == budget.SummaryObjects || object.merged {
 			return false
 		}
 		k.kept++
@@ -77,7 +71,7 @@ func (k *keeper) choices(terms []*term) []*term {
 	var chosen []*term
 	var rest *term // stands for all that is not chosen
 	for i, t := range terms {
-		room := len(chosen) < maxChoices-1 || len(chosen) < maxChoices && rest == nil && i == len(terms)-1
+		room := len(chosen) < budget.SummaryChoices-1 || len(chosen) < budget.SummaryChoices && rest == nil && i == len(terms)-1
 		switch {
 		case t == unknown:
 			rest = unknown
@@ -144,7 +138,7 @@ func (k *keeper) stores() []store {
 		terms := slices.DeleteFunc(slices.Clone(cell.cell().held), func(t *term) bool { return isRedundant(cell, t) })
 		switch {
 		case len(terms) == 0:
-		case len(stores) < maxStores:
+		case len(stores) < budget.SummaryStores:
 			stores = append(stores, store{cell, k.choices(terms)})
 		default:
 			k.escape(terms...)

@@ -1,11 +1,8 @@
 package summary
 
-import "github.com/heddle/heddle/internal/ir"
-
-// Bounds on an access path. Past them it stands for all that its prefix reaches.
-const (
-	maxLoads = 3
-	maxSteps = 12
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 type termKind uint8
@@ -127,7 +124,7 @@ func (t *term) follow(s step) *term {
 		return t.base.follow(s)
 	case s.kind == indexTerm && t.step == s:
 		return t
-	case t.steps >= maxSteps, s.kind == loadTerm && (t.loads >= maxLoads || t.repeats()):
+	case t.steps >= budget.SummaryPathSteps, s.kind == loadTerm && (t.loads >= budget.SummaryPathLoads || t.repeats()):
 		return t.beyond()
 	}
 	return t.derive(s)

@@ -1,6 +1,9 @@
 package summary
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
 
 func (r *run) define(reg *ir.Reg, v value) {
 	if reg == nil || len(v) == 0 {
@@ -109,13 +112,10 @@ func (r *run) untag(t *term, tag *ir.Tag) *term {
 	return t.follow(step{kind: untagTerm, tag: tag})
 }
 
-// maxInherited bounds the objects of callees that one function tells apart.
-const maxInherited = 48
-
 func (r *run) allocate(callee *term, like *object) *term {
 	key := allocation{r.instr, callee}
 	if callee != nil && r.objects[key] == nil {
-		if r.inherited++; r.inherited > maxInherited {
+		if r.inherited++; r.inherited > budget.SummaryInherited {
 			key, like = allocation{}, &object{merged: true}
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -121,7 +122,7 @@ func TestDeepPathsDegrade(t *testing.T) {
 func TestSurplusKeepsCommonLocksAndDropsTheDeepest(t *testing.T) {
 	writes := []write{{links: []int{0}, locked: true}}
 	want := ""
-	for i := range maxAccesses {
+	for i := range budget.SummaryAccesses {
 		writes = append(writes, write{number: i, locked: true})
 		want += fmt.Sprintf("write p0.n%d holding p0.mu\n", i)
 	}
@@ -166,7 +167,7 @@ func TestNoWriteIsLost(t *testing.T) {
 		f := writing(node, all...)
 		for _, text := range []string{printed(f), printed(imported(t, f, node))} {
 			lines := strings.Split(strings.TrimSpace(text), "\n")
-			if len(lines) > maxAccesses+1 {
+			if len(lines) > budget.SummaryAccesses+1 {
 				t.Fatalf("seed %d: %d effects", seed, len(lines))
 			}
 			for _, w := range all {

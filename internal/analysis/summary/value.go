@@ -3,11 +3,9 @@ package summary
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxAlternatives bounds the pointers that one register or cell is tracked to hold.
-const maxAlternatives = 8
 
 // A part is a pointer that a value may hold at an offset. Within an array, the
 // offset is that in the first element.
@@ -71,7 +69,7 @@ func (v value) add(p part) value {
 			rivals++
 		}
 	}
-	if rivals >= maxAlternatives {
+	if rivals >= budget.SummaryAlternatives {
 		if p.term = widen(p.term); slices.Contains(v, p) {
 			return v
 		}
@@ -92,7 +90,7 @@ func (v value) extract(field *ir.Field) value {
 
 // include adds a term to a set, widened if the set is large.
 func include(set []*term, t *term) []*term {
-	if len(set) >= maxAlternatives && !slices.Contains(set, t) {
+	if len(set) >= budget.SummaryAlternatives && !slices.Contains(set, t) {
 		t = widen(t)
 	}
 	if slices.Contains(set, t) {

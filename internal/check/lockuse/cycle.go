@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -19,9 +20,6 @@ type cycleSearch struct {
 	distance map[*edge]int // how many links lead back to the first edge
 	tries    int
 }
-
-// maxTries bounds the search for one edge's cycle. Past it, a cycle needs only its neighbours to meet.
-const maxTries = 20_000
 
 // A tangle is the cycles that one repair may break. Its subject is that of the first.
 type tangle struct {
@@ -142,9 +140,9 @@ func (s *cycleSearch) extend(path []*edge, length int) []*edge {
 			continue
 		}
 		others := path
-		if s.tries++; s.tries > maxTries && s.likely {
+		if s.tries++; s.tries > budget.LockCycleTries && s.likely {
 			return nil
-		} else if s.tries > maxTries {
+		} else if s.tries > budget.LockCycleTries {
 			others = path[len(path)-1:]
 		}
 		if !slices.ContainsFunc(others, func(other *edge) bool { return !s.canMeet(other, e) }) {

@@ -53,7 +53,7 @@ func (c *checker) edgeOf(m *meeting) *edge {
 
 func (c *checker) waitFor(event *engine.Sync) *order.Wait {
 	if c.waits[event] == nil {
-		c.waits[event] = c.graph.Wait(event)
+		c.waits[event] = c.Order.Wait(event)
 	}
 	return c.waits[event]
 }
@@ -158,8 +158,8 @@ func (c *checker) meet(e, f *edge, scope *engine.Scope, likely bool) bool {
 	}
 	for _, p := range e.points {
 		for _, q := range f.points {
-			c.work++
-			overlap := c.graph.Overlap(p, q, scope)
+			c.work.Spend(1)
+			overlap := c.Order.Overlap(p, q, scope)
 			if overlap != order.Never && (!likely || overlap == order.Assumed && areClients(p.Thread, q.Thread) || overlap != order.Assumed && (e.wait != nil || f.wait != nil || !c.mayOrder(p, q))) {
 				return true
 			}
@@ -178,7 +178,7 @@ func areClients(t, u *engine.Thread) bool {
 // mayOrder reports whether synchronisation that is not understood may keep two points apart.
 // Between threads that never wait there is only their starting, which is understood.
 func (c *checker) mayOrder(p, q *order.Point) bool {
-	return (c.waiters[p.Thread] || c.waiters[q.Thread]) && c.graph.MayOrder(p, q, nil)
+	return (c.waiters[p.Thread] || c.waiters[q.Thread]) && c.Order.MayOrder(p, q, nil)
 }
 
 // isGated reports whether a common lock keeps two edges apart (Havelund, 2000). For a

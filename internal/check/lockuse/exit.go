@@ -31,14 +31,14 @@ func (c *checker) checkExitedOwner(h *hold, v *visit, certain bool) {
 	if !certain && !c.wantsPossible() || !c.isShared(h.operation) {
 		return
 	}
-	exit, taking, name := c.graph.Exit(v.Thread), h.taking(v), c.spelling(h.operation)
+	exit, taking, name := c.Order.Exit(v.Thread), h.taking(v), c.spelling(h.operation)
 	for _, op := range c.takes {
 		if op.try || !excludes(op.mode, h.mode) || !c.MayAlias(op.addrs(), h.addrs()) || c.stopped(op) {
 			continue
 		}
 		overlap, scope := order.Never, c.scopeOf(op, h.operation)
 		for _, p := range op.where() {
-			overlap = max(overlap, c.graph.Overlap(exit, p, scope))
+			overlap = max(overlap, c.Order.Overlap(exit, p, scope))
 		}
 		if overlap == order.Never {
 			continue

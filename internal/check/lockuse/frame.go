@@ -235,7 +235,7 @@ func (c *checker) mayRelease(f *frame, from *engine.Node, addrs domain.Addresses
 			least, _ := c.heldAtExits(call.Callee, addrs)
 			found = found || least < c.countAt(call.Callee.EntryLocks(), addrs)
 		}
-		if c.work++; found {
+		if c.work.Spend(1); found {
 			return nil
 		}
 		return successors(node)

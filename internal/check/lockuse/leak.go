@@ -97,7 +97,7 @@ func (c *checker) releasesFirst(f *frame, addrs domain.Addresses, seen map[*fram
 				return nil
 			}
 		}
-		if c.work++; found || node.Unwinding {
+		if c.work.Spend(1); found || node.Unwinding {
 			return nil
 		}
 		return successors(node)

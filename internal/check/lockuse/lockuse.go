@@ -15,7 +15,9 @@ package lockuse
 import (
 	"context"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -32,12 +34,8 @@ const (
 	kindLeak     = "leak"
 )
 
-// maxSteps bounds the nodes walked and the edges tried.
-const maxSteps = 30_000_000
-
 type checker struct {
-	*engine.Result
-	graph *order.Graph
+	*facts.Facts
 	level report.Level
 
 	frames     map[*engine.Frame]*frame
@@ -53,16 +51,15 @@ type checker struct {
 	findings []report.Finding
 	reported map[cause]int // indices into findings
 
-	done <-chan struct{}
-	work int
+	work *budget.Budget
 	gaps []ir.Gap
 }
 
 // Check reports all the findings at or above a level, those below it that it comes across, and
 // what it left undecided.
-func Check(ctx context.Context, graph *order.Graph, level report.Level) ([]report.Finding, []ir.Gap) {
+func Check(ctx context.Context, known *facts.Facts, level report.Level) ([]report.Finding, []ir.Gap) {
 	c := &checker{
-		Result: graph.Result, graph: graph, level: level, done: ctx.Done(),
+		Facts: known, level: level, work: budget.New(ctx, budget.LockSteps),
 		frames: map[*engine.Frame]*frame{}, operations: map[*engine.LockOp]*operation{},
 		twins: map[place]bool{}, waitPoints: map[*engine.Sync][]*order.Point{}, waiters: map[*engine.Thread]bool{},
 		waits: map[*engine.Sync]*order.Wait{}, reported: map[cause]int{},
@@ -90,17 +87,8 @@ func Check(ctx context.Context, graph *order.Graph, level report.Level) ([]repor
 
 // stopped counts a step, and reports whether the check must end.
 func (c *checker) stopped(at *operation) bool {
-	const stepsPerPoll = 1024
-	if c.work++; len(c.gaps) > 0 || c.work%stepsPerPoll != 1 {
-		return len(c.gaps) > 0
-	}
-	select {
-	case <-c.done:
-		c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Kind: ir.OutOfTime})
-	default:
-		if c.work > maxSteps {
-			c.gaps = append(c.gaps, ir.Gap{Pos: at.userPos(), Kind: ir.OutOfSteps, Work: "following locks"})
-		}
+	if !c.work.Spend(1) && len(c.gaps) == 0 {
+		c.gaps = append(c.gaps, c.work.Stopped().Gap(at.userPos(), "following locks"))
 	}
 	return len(c.gaps) > 0
 }

@@ -40,7 +40,7 @@ func (op *operation) pos() ir.Pos { return op.Instr.Head().Pos }
 func (c *checker) collectOperations() {
 	var all []*operation
 	unreal := map[domain.Address]bool{}
-	for _, occurrence := range c.graph.Occurrences {
+	for _, occurrence := range c.Order.Occurrences {
 		if sync, ok := occurrence.Event.(*engine.Sync); ok {
 			c.noteSync(sync, occurrence)
 		}

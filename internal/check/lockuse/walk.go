@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 )
 
@@ -31,13 +32,13 @@ func (c *checker) follow(op *operation) *hold {
 		at := w.work[len(w.work)-1]
 		w.work = w.work[:len(w.work)-1]
 		if at.doubtful && !c.wantsPossible() {
-			if guesses++; guesses > maxGuesses {
+			if guesses++; guesses > budget.LockGuesses {
 				continue
 			}
 		}
 		w.step(at)
 	}
-	if guesses > maxGuesses {
+	if guesses > budget.LockGuesses {
 		w.presumeReleased()
 	}
 	for _, v := range slices.AppendSeq(slices.Clip(w.hold.owners), maps.Values(w.entered)) {
@@ -45,10 +46,6 @@ func (c *checker) follow(op *operation) *hold {
 	}
 	return w.hold
 }
-
-// maxGuesses bounds a walk's doubtful steps below the possible level, where they only
-// serve to find the releases that would otherwise be reported.
-const maxGuesses = 10_000
 
 // presumeReleased takes every release of a lock like the held one to be its own, or one that is handed over.
 func (w *walk) presumeReleased() {
@@ -62,7 +59,7 @@ func (w *walk) presumeReleased() {
 
 func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node) *visit {
 	for _, v := range w.hold.owners {
-		if v.frame == f && (v.site.Call == site.Call || len(w.hold.owners) > maxOwners) {
+		if v.frame == f && (v.site.Call == site.Call || len(w.hold.owners) > budget.LockOwners) {
 			return v
 		}
 	}
@@ -75,9 +72,6 @@ func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node
 	v.owner, w.hold.owners = v, append(w.hold.owners, v)
 	return v
 }
-
-// maxOwners is how many calls of a wrapper are told apart before each frame's are merged.
-const maxOwners = 256
 
 // marks says where a visit has been with its lock under one name.
 type marks struct {

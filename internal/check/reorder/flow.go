@@ -3,8 +3,8 @@ package reorder
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -15,7 +15,7 @@ const maxSteps = 1_000_000
 // A flow is the control flow of all threads, as far as a memory model sees it.
 type flow struct {
 	steps    []*step
-	events   map[race.Party][]*event
+	events   map[conflict.Party][]*event
 	barriers []barrier
 	whole    bool
 	// opaque means that threads may learn of each other in a way that no hop stands for.

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
-	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -19,7 +19,7 @@ type Graph struct {
 	result *engine.Result
 	done   <-chan struct{}
 
-	conflicts []race.Conflict
+	conflicts []conflict.Pair
 	surveyed  bool
 	flow      *flow
 	events    []*event // those that have a conflict
@@ -36,7 +36,7 @@ type Graph struct {
 // An event is one access of one thread. A read-modify-write is two.
 type event struct {
 	memmodel.Event
-	race.Party
+	conflict.Party
 	pos   ir.Pos
 	step  *step
 	twin  *event // the other half of a read-modify-write
@@ -119,8 +119,8 @@ func (g *Graph) survey(ctx context.Context) {
 }
 
 func (g *Graph) findConflicts(ctx context.Context, leaked []bool) (complete bool) {
-	g.conflicts, complete = race.Conflicts(ctx, g.order, leaked)
-	g.conflicts = slices.DeleteFunc(g.conflicts, func(c race.Conflict) bool { return !isProgramAccess(c.A.Access) || !isProgramAccess(c.B.Access) })
+	g.conflicts, complete = conflict.Pairs(ctx, g.order, leaked)
+	g.conflicts = slices.DeleteFunc(g.conflicts, func(c conflict.Pair) bool { return !isProgramAccess(c.A.Access) || !isProgramAccess(c.B.Access) })
 	return complete
 }
 
@@ -157,7 +157,7 @@ func (g *Graph) isSequential() bool {
 		update, ok := access.Instr.(*ir.Update)
 		return access.Order == ir.SeqCst && (!ok || update.Op != ir.CompareExchange || update.Failure == ir.SeqCst)
 	}
-	return !slices.ContainsFunc(g.conflicts, func(c race.Conflict) bool { return !strong(c.A.Access) || !strong(c.B.Access) })
+	return !slices.ContainsFunc(g.conflicts, func(c conflict.Pair) bool { return !strong(c.A.Access) || !strong(c.B.Access) })
 }
 
 // build adds the events and their edges. With whole, the flow keeps the accesses that have no conflict.

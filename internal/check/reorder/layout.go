@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -46,7 +46,7 @@ type syncObject struct {
 
 func (g *Graph) layOut(whole bool) *flow {
 	l := &layout{
-		flow: &flow{events: map[race.Party][]*event{}, whole: whole}, Graph: g, racing: map[*engine.Access]bool{},
+		flow: &flow{events: map[conflict.Party][]*event{}, whole: whole}, Graph: g, racing: map[*engine.Access]bool{},
 		dull: map[*engine.Frame]bool{}, starts: map[*engine.Thread]*step{}, exits: map[*engine.Thread]*step{}, byName: map[string]*step{},
 	}
 	for _, c := range g.conflicts {

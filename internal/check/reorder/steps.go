@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -55,7 +55,7 @@ func (l *layout) addBarrier(from *step, instr ir.Instr, call ir.Pos, kind memmod
 
 func (l *layout) addAccess(from *step, access *engine.Access, pos ir.Pos, vague bool) *step {
 	add := func(after *step, kind memmodel.Kind, order ir.Order) *event {
-		party := race.Party{Access: access, Thread: l.thread}
+		party := conflict.Party{Access: access, Thread: l.thread}
 		e := &event{Event: memmodel.Event{Kind: kind, Order: order.InModel()}, Party: party, pos: pos, step: l.newStep(after)}
 		e.vague, e.step.event, e.step.pos = vague || access.Guess || pos == ir.NoPos, e, pos
 		if l.flow.events[party] = append(l.flow.events[party], e); order > ir.Relaxed && !e.vague {

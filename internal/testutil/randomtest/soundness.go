@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/ir"
@@ -118,13 +118,13 @@ func missedRace(ctx context.Context, truth *oracle) string {
 	}
 	program := truth.Program
 	defer func() { program.Ignored = nil }()
-	graph := order.Build(ctx, engine.Analyse(ctx, program, engine.Options{Assertions: len(program.Assertions) > 0}))
+	known := facts.Derive(ctx, program, engine.Options{Assertions: len(program.Assertions) > 0})
 	for _, pair := range slices.SortedFunc(maps.Keys(truth.races), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
 		program.Ignored = func(_ string, places []ir.Pos) bool {
 			first := slices.IndexFunc(places, func(pos ir.Pos) bool { return truth.line(pos) == pair[0] })
 			return first < 0 || !slices.ContainsFunc(slices.Concat(places[:first], places[first+1:]), func(pos ir.Pos) bool { return truth.line(pos) == pair[1] })
 		}
-		if len(race.Check(ctx, graph, report.Possible).Findings) == 0 {
+		if len(race.Check(ctx, known, report.Possible).Findings) == 0 {
 			return fmt.Sprintf("race of lines %d and %d is missed", pair[0], pair[1])
 		}
 	}
