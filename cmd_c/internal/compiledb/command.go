@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/heddle/heddle/internal/analysis/budget"
 )
 
 // split undoes the quoting of a shell, and expands nothing. On Windows a backslash escapes
@@ -51,9 +53,6 @@ func escapes(next, quote byte, windows bool) bool {
 	return quote == 0 || quote == '"' && strings.IndexByte("\"\\$`\n", next) >= 0
 }
 
-// maxResponseFiles bounds those of one command, which ends any cycle among them.
-const maxResponseFiles = 100
-
 // Expand replaces each @file among the user's own flags by what it holds.
 func Expand(flags []string) ([]string, error) { return expand(flags, ".", readText) }
 
@@ -66,8 +65,8 @@ func expand(args []string, folder string, read func(string) ([]byte, error)) ([]
 			i++
 			continue
 		}
-		if opened++; opened > maxResponseFiles {
-			return nil, fmt.Errorf("the response file %s includes itself, or there are more than %d", name, maxResponseFiles)
+		if opened++; opened > budget.CResponseFiles {
+			return nil, fmt.Errorf("the response file %s includes itself, or there are more than %d", name, budget.CResponseFiles)
 		}
 		text, err := read(within(folder, name))
 		if err != nil {

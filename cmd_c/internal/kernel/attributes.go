@@ -6,6 +6,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -168,8 +169,7 @@ func registersControls(arg int) lower.Effect {
 }
 
 const (
-	writeBits       = 0o222
-	maxControlDepth = 4
+	writeBits = 0o222
 )
 
 // serveControls serves a sysctl table and those below it.
@@ -184,7 +184,7 @@ func (s scene) serveControls(e *lower.Emitter, table object, depth int) {
 			useControl(e, at)
 			e.Store(entry, at.get(e, "child"), ir.Plain)
 		})
-		if child := e.Load(e.Opaque, entry, ir.Plain); depth < maxControlDepth {
+		if child := e.Load(e.Opaque, entry, ir.Plain); depth < budget.KernelSysctlDepth {
 			unlessNull(e, child, func() { s.serveControls(e, object{table.typ, child}, depth+1) })
 		}
 	})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -17,8 +18,6 @@ func (c callback) name() string { return c[len(c)-1].Name }
 
 // armed names the structs whose callback runs when it is asked for, not when what holds it is registered.
 const armed = "timer_list hrtimer work_struct delayed_work tasklet_struct callback_head napi_struct __wait_queue wait_queue_entry"
-
-const maxTableDepth = 4
 
 // isTable reports whether a member points to operations, and not to some related object.
 func isTable(member *ctypes.Member) bool {
@@ -32,7 +31,7 @@ func isTable(member *ctypes.Member) bool {
 
 // callbacksOf lists the function pointers that the module may have set.
 func callbacksOf(typ *ctypes.Type, prefix callback) []callback {
-	if typ == nil || typ.Kind != ctypes.Struct || len(prefix) > maxTableDepth || len(prefix) > 0 && among(armed, recordName(typ)) {
+	if typ == nil || typ.Kind != ctypes.Struct || len(prefix) > budget.KernelTableDepth || len(prefix) > 0 && among(armed, recordName(typ)) {
 		return nil
 	}
 	var found []callback

@@ -4,13 +4,8 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-// Only short functions are expanded, and not too deeply.
-const (
-	maxInlineStatements = 8
-	maxInlineDepth      = 4
 )
 
 // An expansion is a call whose callee is being lowered in its place.
@@ -24,7 +19,7 @@ type expansion struct {
 // such as list_empty, are what the caller's branches test, and a call would hide that.
 func (b *body) inlines(symbol *tree.Symbol, args []ir.Operand) bool {
 	return symbol.Body != nil && !symbol.Type.Variadic && len(args) == len(symbol.Body.Params) &&
-		len(symbol.Body.Stmts) <= maxInlineStatements && len(b.expansion.within) < maxInlineDepth &&
+		len(symbol.Body.Stmts) <= budget.CInlineStatements && len(b.expansion.within) < budget.CInlineDepth &&
 		!slices.Contains(b.expansion.within, symbol) && b.dialect.supplies(symbol)
 }
 

@@ -4,11 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxTrials bounds the sets that are tried in search of the smallest. Past it, one with no spare fence will do.
-const maxTrials = 200
 
 // A placed is a fence in an opening.
 type placed struct {
@@ -47,7 +45,7 @@ func (m *minimiser) minimise(candidates []int) placement {
 	best := m.lighten(fully(least))
 	// A fence without which all the others fail is in every set.
 	needed := slices.DeleteFunc(slices.Clone(least), func(number int) bool { return m.try(fully(without(candidates, number))) })
-	optional, allowance := without(candidates, needed...), len(m.known)+maxTrials
+	optional, allowance := without(candidates, needed...), len(m.known)+budget.RepairTrials
 	for size := 1; size <= len(best)-len(needed); size++ {
 		subsets(optional, size, nil, func(extra []int) bool {
 			if p := fully(slices.Concat(needed, extra)); m.try(p) {

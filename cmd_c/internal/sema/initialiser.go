@@ -7,11 +7,9 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxInitials limits the values of one initialiser, which a range designator can multiply.
-const maxInitials = 1 << 20
 
 // A part is a subobject of the variable being initialised.
 type part struct {
@@ -89,8 +87,8 @@ func (f *flattener) reach(p part) {
 		f.length = max(f.length, p.path[0].Index+1)
 	}
 	f.end = max(f.end, p.offset+p.typ.Size())
-	if f.steps++; f.steps > maxInitials {
-		f.fail(f.last, "the initialiser has more than the limit of %d values", maxInitials)
+	if f.steps++; f.steps > budget.CInitialiserValues {
+		f.fail(f.last, "the initialiser has more than the limit of %d values", budget.CInitialiserValues)
 	}
 }
 

@@ -1,12 +1,10 @@
 package source
 
 import (
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/system/charset"
 )
-
-// maxAlignment bounds the table that aligns one line. Past it, tokens get the line's first column.
-const maxAlignment = 1 << 22
 
 // Locate returns the place of a token in the user's source. For a token that a
 // macro made, that is where the macro is used.
@@ -61,7 +59,7 @@ func (f *file) line(number int32) []Token {
 
 func originalColumns(expanded, written []Token) []int32 {
 	columns := make([]int32, len(expanded))
-	if len(written) == 0 || len(expanded)*len(written) > maxAlignment {
+	if len(written) == 0 || len(expanded)*len(written) > budget.CAlignmentCells {
 		for i, token := range expanded {
 			columns[i] = token.column
 			if len(written) > 0 {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
@@ -89,12 +90,12 @@ func runCompiler(command *exec.Cmd, path string) (string, error) {
 	if err != nil {
 		return "", fileError(path, "cannot run the C compiler: %v", err)
 	}
-	output, readErr := io.ReadAll(io.LimitReader(pipe, MaxBytes+1))
+	output, readErr := io.ReadAll(io.LimitReader(pipe, budget.CFileBytes+1))
 	// Closing the pipe stops a compiler that has more to write.
 	err = errors.Join(readErr, pipe.Close(), command.Wait())
 	switch {
-	case len(output) > MaxBytes:
-		return "", fileError(path, "the preprocessed file is larger than the limit of %d MiB", MaxBytes>>20)
+	case len(output) > budget.CFileBytes:
+		return "", fileError(path, "the preprocessed file is larger than the limit of %d MiB", budget.CFileBytes>>20)
 	case err != nil:
 		return string(output), fileError(path, "cannot preprocess: %s", cmp.Or(firstError(messages.String()), err.Error()))
 	}

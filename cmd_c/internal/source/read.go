@@ -10,12 +10,10 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/system/charset"
 )
-
-// MaxBytes limits the size of a file, before and after preprocessing.
-const MaxBytes = 32 << 20
 
 // An Error says why a file cannot be analysed.
 type Error struct {
@@ -36,15 +34,15 @@ func fileError(path, format string, args ...any) error {
 
 // readText returns a file with plain newlines, and whether the compiler needs a copy: it cannot read UTF-16.
 func readText(path string) (text string, recoded bool, err error) {
-	raw, err := readPrefix(path, MaxBytes+1)
+	raw, err := readPrefix(path, budget.CFileBytes+1)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
 	if err != nil {
 		return "", false, fileError(path, "%v", err)
 	}
-	if len(raw) > MaxBytes {
-		return "", false, fileError(path, "the file is larger than the limit of %d MiB", MaxBytes>>20)
+	if len(raw) > budget.CFileBytes {
+		return "", false, fileError(path, "the file is larger than the limit of %d MiB", budget.CFileBytes>>20)
 	}
 	decoded := bytes.TrimSuffix(charset.FromMark(raw), []byte("\x1a")) // the DOS end-of-file mark
 	if bytes.IndexByte(decoded, 0) >= 0 {

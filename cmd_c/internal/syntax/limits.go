@@ -2,15 +2,8 @@ package syntax
 
 import (
 	"github.com/heddle/heddle/cmd_c/internal/source"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-// The limits keep the recursion of the parser and of later stages within the stack.
-const (
-	// MaxBrackets limits how deep brackets of all kinds nest.
-	MaxBrackets = 1000
-	// MaxChain limits nesting without brackets: the tokens of one expression, and the else arms and labels around it.
-	MaxChain = 100_000
 )
 
 // bracket is 1 for an opening bracket, -1 for a closing one, and otherwise 0.
@@ -54,10 +47,10 @@ func checkNesting(set *source.Set, unit *source.Unit) error {
 		pos, top := unit.First+ir.Pos(i), &levels[len(levels)-1]
 		top.count(token.Text)
 		switch step := bracket(token.Text); {
-		case top.chain() > MaxChain:
-			return set.Errorf(pos, "an expression or a chain of statements is longer than the limit of %d tokens", MaxChain)
-		case step > 0 && len(levels) > MaxBrackets:
-			return set.Errorf(pos, "brackets nest deeper than the limit of %d", MaxBrackets)
+		case top.chain() > budget.CChainTokens:
+			return set.Errorf(pos, "an expression or a chain of statements is longer than the limit of %d tokens", budget.CChainTokens)
+		case step > 0 && len(levels) > budget.CBracketDepth:
+			return set.Errorf(pos, "brackets nest deeper than the limit of %d", budget.CBracketDepth)
 		case step > 0:
 			levels = append(levels, level{open: i, around: top.chain()})
 		case step < 0 && top.open < 0:

@@ -38,6 +38,10 @@ type Budget struct {
 // New returns a budget of so many steps, which also ends when ctx does.
 func New(ctx context.Context, steps int) *Budget { return &Budget{done: ctx.Done(), limit: steps} }
 
+// Part returns a budget of at most so many of the steps that are left. It may be used beside
+// other parts, so what it spends is not counted here until the caller says so.
+func (b *Budget) Part(steps int) *Budget { return &Budget{done: b.done, limit: min(steps, b.Left())} }
+
 // Spend counts some steps, and reports whether the work may go on.
 func (b *Budget) Spend(steps int) bool {
 	b.spent += steps

@@ -27,3 +27,15 @@ func TestTimeRunsOut(t *testing.T) {
 		t.Errorf("after the deadline, it says %d", b.Stopped())
 	}
 }
+
+func TestPartHasNoMoreThanIsLeft(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	b := New(ctx, 10)
+	b.Spend(4)
+	if small, large := b.Part(5), b.Part(7); small.Left() != 5 || large.Left() != 6 {
+		t.Errorf("the parts have %d and %d steps", small.Left(), large.Left())
+	}
+	if cancel(); b.Part(1).Stopped() != OutOfTime {
+		t.Error("a part outlasts the deadline")
+	}
+}

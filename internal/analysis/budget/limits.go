@@ -55,3 +55,59 @@ const (
 	SummaryPathLoads     = 3  // loads in an access path; a longer one stands for all that its prefix reaches
 	SummaryPathSteps     = 12 // steps in an access path, likewise
 )
+
+// The assertion check. Its steps are the cells of the octagons that it computes. Past a limit, it proves less.
+const (
+	ProverSteps                  = 300_000_000 // for each of its two methods; more proves more of a program with many assertions
+	BriefProverSteps             = 40_000_000  // the same in a linter, which must stay quick
+	StepsPerPack                 = 100_000_000 // more lets one pack starve the others
+	CombinationStepsPerAssertion = 60_000_000  // the loads that are left keep the joined value
+	AwaitedSignalSteps           = 2_000_000   // past it, a wait brings in nothing of the thread that it waits for
+	PacksAtOnce                  = 4           // more uses more cores, and solves more in vain; fixed, so that no verdict depends on them
+	CellsPerPack                 = 24          // an octagon costs the square of its variables
+	SharedCellsPerPack           = 12          // each also adds a cluster of interference
+	CellsPerObject               = 64          // each write visits them all; the rest may hold anything
+	InlinedTerms                 = 4           // a longer sum keeps all its parts alive
+	PointsPerSharedFrame         = 32          // with more, the frame is taken to overlap everything
+	PointPairsPerOverlap         = 256         // with more, two accesses are taken to overlap unasked
+	AccessPairsPerCell           = 100_000     // with more, the cell is taken to race unasked
+	SplitOperandValues           = 4           // each value of an operand that is not linear costs a disjunct
+	ProverThresholds             = 20          // each may cost a pass over a loop; the middle ones are dropped
+	ProverJoins                  = 2           // passes before widening; more keep short loops exact
+	ProverWidenings              = 12          // passes that widen to a threshold, before bounds are given up
+	ProverNarrowings             = 2           // each runs all threads again, to win back what widening lost
+	EventsPerTrace               = 48          // older ones are forgotten, with the order that they give
+	ValuesPerTrace               = 20          // each is a variable of the octagon
+	EventsToTraceAddresses       = 200         // a longer routine is not searched for address dependencies outside the pack
+	EventsPerCombination         = 120         // a larger combination is taken to be feasible
+	CombinationDepth             = 4           // how many uncertain events may lead to a load that is matched; the search is exponential in it
+)
+
+// Critical cycles, and repair. Past a bound on steps or size, the search is listed as incomplete.
+const (
+	EventGraphNodes          = 1_000_000  // memory: each thread has its own copy of a shared frame
+	ProgramOrderSteps        = 30_000_000 // finding segments is quadratic in the events of a thread
+	Segments                 = 500_000    // memory, for the same reason
+	FenceSetsPerSegment      = 4          // further ways keep only the fences that all share, which may add cycles
+	ThreadsPerCycle          = 8          // the search is exponential in it
+	ThreadsPerCycleWithTwins = 4          // the same, where one thread may come twice
+	CycleStepsPerModel       = 20_000_000 // more finds the cycles of larger programs
+	CycleStepsPerSegment     = 200_000    // more lets one segment starve the others
+	GuessesPerLoad           = 8          // with more, a transformed load guesses any number, which is harder to verify
+	DependencyStepsPerLoad   = 50_000     // past it nothing depends on the load, which may add cycles
+	RepairTrials             = 200        // each runs the assertion check; past it, any set with no spare fence will do
+)
+
+// The C front end. Input past one of the first five is refused, so that it cannot exhaust memory or the stack.
+const (
+	CFileBytes         = 32 << 20 // before and after preprocessing
+	CBracketDepth      = 1000     // the parser recurses on each
+	CChainTokens       = 100_000  // as it does along an expression, and the else arms and labels around it
+	CInitialiserValues = 1 << 20  // a range designator can multiply them
+	CResponseFiles     = 100      // of one command; it ends any cycle among them
+	CAlignmentCells    = 1 << 22  // of the table that finds a line's columns; past it, each token gets the first
+	CInlineStatements  = 8        // a longer function is called; expanding more makes the IR larger
+	CInlineDepth       = 4        // the IR can grow exponentially in it
+	KernelTableDepth   = 4        // how deep a registered struct is searched for callbacks; each level multiplies the harness
+	KernelSysctlDepth  = 4        // the same for the children of a sysctl table
+)

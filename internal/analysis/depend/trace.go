@@ -4,13 +4,11 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
-
-// maxVisits bounds the work for one load. Past it, nothing depends on that load.
-const maxVisits = 50_000
 
 // A register is one of a frame. With no reg, it is what the frame returns. With no frame, it is
 // a cell of memory.
@@ -77,7 +75,7 @@ func (g *Graph) trace(load *engine.Access, at place, commits bool) map[*engine.A
 	t.abandonCallers(at.frame)
 	t.visit(arrival{at, at.node.Block}, taint{}, false)
 	for visits := 0; len(t.work) > 0; visits++ {
-		if visits > maxVisits {
+		if visits > budget.DependencyStepsPerLoad {
 			return nil
 		}
 		next := t.work[0]

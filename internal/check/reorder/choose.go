@@ -37,7 +37,7 @@ func (g *Graph) chooseOne(m *memmodel.Model) choice {
 		}
 	}
 	var c choice
-	s := &search{Graph: g, model: m, avoided: map[*segment]bool{}}
+	s := g.newSearch(m)
 	for seed := range s.seeds {
 		for !s.avoided[seed] {
 			legs := s.through(seed)

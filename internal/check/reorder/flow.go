@@ -9,9 +9,6 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-// maxSteps bounds the flow, in which each thread has its own copy of a shared frame.
-const maxSteps = 1_000_000
-
 // A flow is the control flow of all threads, as far as a memory model sees it.
 type flow struct {
 	steps    []*step

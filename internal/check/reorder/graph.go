@@ -1,10 +1,13 @@
 package reorder
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
@@ -17,14 +20,15 @@ import (
 type Graph struct {
 	order  *order.Graph
 	result *engine.Result
-	done   <-chan struct{}
+	// unbounded ends only with the time limit, and each stage takes a part of it.
+	unbounded *budget.Budget
+	walking   *budget.Budget // for the questions that follow the search
 
 	conflicts []conflict.Pair
 	surveyed  bool
 	flow      *flow
 	events    []*event // those that have a conflict
 	gaps      []ir.Gap
-	walked    int // steps, by the questions that follow the search
 
 	plain, chained *depend.Graph
 	verdicts       map[verdictKey]bool
@@ -75,37 +79,29 @@ func New(graph *order.Graph) *Graph {
 // Gaps says where the work so far was cut short, so that cycles may be missing.
 func (g *Graph) Gaps() []ir.Gap { return g.gaps }
 
-func (g *Graph) cut(pos ir.Pos, what string) {
-	gap := ir.Gap{Pos: pos, Kind: ir.OutOfSteps, Work: what, Missing: "critical cycles"}
-	if g.isLate() {
-		gap.Kind, gap.Work = ir.OutOfTime, ""
+func (g *Graph) cut(why budget.Stop, pos ir.Pos, what string) {
+	gap := why.Gap(pos, what)
+	if gap.Missing = "critical cycles"; why == budget.OutOfTime {
+		gap.Work = ""
 	}
 	if !slices.ContainsFunc(g.gaps, func(known ir.Gap) bool { return known.Work == gap.Work }) {
 		g.gaps = append(g.gaps, gap)
 	}
 }
 
-func (g *Graph) isLate() bool {
-	select {
-	case <-g.done:
-		return true
-	default:
-		return false
-	}
-}
-
 func (g *Graph) isSpent(at ir.Pos) bool {
-	spent := g.walked > maxWalking || g.isLate()
-	if spent {
-		g.cut(at, "following program order")
+	why := g.walking.Stopped()
+	if why != 0 {
+		g.cut(why, at, "following program order")
 	}
-	return spent
+	return why != 0
 }
 
 // survey finds the conflicts. The writes that set up an object are private, and so no conflict,
 // unless its address can get out by one that gives no order.
 func (g *Graph) survey(ctx context.Context) {
-	if g.done = ctx.Done(); g.surveyed {
+	g.unbounded, g.walking = budget.New(ctx, math.MaxInt), budget.New(ctx, budget.ProgramOrderSteps)
+	if g.surveyed {
 		return
 	}
 	g.surveyed = true
@@ -114,7 +110,7 @@ func (g *Graph) survey(ctx context.Context) {
 		complete = g.findConflicts(ctx, g.result.Closure(roots))
 	}
 	if !complete {
-		g.cut(g.result.Program.Main.Pos, "comparing accesses")
+		g.cut(cmp.Or(g.unbounded.Stopped(), budget.OutOfSteps), g.result.Program.Main.Pos, "comparing accesses")
 	}
 }
 

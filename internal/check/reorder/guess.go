@@ -4,11 +4,10 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
 )
-
-const maxGuesses = 8
 
 // guesses lists the numbers that a site may load, or returns nil.
 func (g *Graph) guesses(site *Site) []int64 {
@@ -25,18 +24,18 @@ func (g *Graph) guesses(site *Site) []int64 {
 				values = append(values, store.Access.Stored)
 			}
 		}
-		g.walked += len(g.flow.steps)
+		g.walking.Spend(len(g.flow.steps))
 	}
 	var numbers []int64
 	for _, v := range values {
-		if len(v.Addrs) > 0 || !v.Int.IsEmpty() && uint64(v.Int.Hi()-v.Int.Lo()) >= maxGuesses || v.Int.Hi() == domain.Unbounded().Hi() {
+		if len(v.Addrs) > 0 || !v.Int.IsEmpty() && uint64(v.Int.Hi()-v.Int.Lo()) >= budget.GuessesPerLoad || v.Int.Hi() == domain.Unbounded().Hi() {
 			return nil
 		}
 		for n := v.Int.Lo(); !v.Int.IsEmpty() && n <= v.Int.Hi(); n++ {
 			numbers = withOnce(numbers, n)
 		}
 	}
-	if slices.Sort(numbers); len(numbers) > maxGuesses {
+	if slices.Sort(numbers); len(numbers) > budget.GuessesPerLoad {
 		return nil
 	}
 	return numbers

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
@@ -102,8 +103,8 @@ func (l *layout) addFrame(frame *engine.Frame, call ir.Pos) *body {
 	for range frame.Exits {
 		b.exits = append(b.exits, l.newStep(nil))
 	}
-	if len(l.steps) > maxSteps {
-		l.cut(frame.Function.Pos, "the event graph")
+	if len(l.steps) > budget.EventGraphNodes {
+		l.cut(budget.OutOfSteps, frame.Function.Pos, "the event graph")
 		return b
 	}
 	start := len(l.steps)

@@ -66,7 +66,7 @@ func (g *Graph) notePair(m *memmodel.Model, reaches map[ir.Pos]*reach, number in
 		}
 		bypassed := false
 		follow(pair[0].step, func(s *step) bool {
-			g.walked++
+			g.walking.Spend(1)
 			bypassed = bypassed || s == pair[1].step
 			return inside[s] && s.instr != fence.instr
 		})

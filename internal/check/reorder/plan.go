@@ -202,7 +202,7 @@ func (p *planner) cover(site *Site, e *event) {
 		site.Guesses = p.guesses(site)
 	}
 	follow(e.step, func(s *step) bool {
-		p.walked++
+		p.walking.Spend(1)
 		before, after := p.fencesAt(p.model, s)
 		claim, _ := s.instr.(*ir.Assert)
 		switch later := s.event; {

@@ -26,7 +26,8 @@ func (g *Graph) Robust(ctx context.Context, m *memmodel.Model) bool {
 	if g.build(false); len(g.gaps) > 0 || !g.isTransparent() {
 		return false
 	}
-	s := &search{Graph: g, model: m, exhaustive: true}
+	s := g.newSearch(m)
+	s.exhaustive = true
 	for seed := range s.seeds {
 		if s.through(seed) != nil || s.gaveUp {
 			return false

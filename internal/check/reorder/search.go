@@ -1,21 +1,17 @@
 package reorder
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/memmodel"
 )
 
 const (
-	// maxLegs is the most threads on a cycle, and maxInstances the most legs on one that takes a thread twice.
-	maxLegs      = 8
-	maxInstances = 4
-
-	maxWorkForSegment = 200_000
-	maxWorkForModel   = 20_000_000
-	verdictCost       = 300
+	verdictCost = 300
 
 	unreachable = 1 << 20
 )
@@ -47,22 +43,26 @@ type search struct {
 	// entering and leaving have, by event, the fewest legs still needed on coming to it and on going from it.
 	entering, leaving []int
 	legs              []*segment
-	work              int
-	allowance         int  // the work at which this segment is given up
+	budget            *budget.Budget
+	allowance         int  // the steps at which this segment is given up
 	deeper            bool // a longer cycle may exist
 	gaveUp            bool
+}
+
+func (g *Graph) newSearch(m *memmodel.Model) *search {
+	return &search{Graph: g, model: m, avoided: map[*segment]bool{}, budget: g.unbounded.Part(budget.CycleStepsPerModel)}
 }
 
 // through returns a shortest allowed cycle that starts with a segment, or nil.
 func (s *search) through(seed *segment) []*segment {
 	s.measure(seed.from)
-	s.allowance = min(s.work+maxWorkForSegment, maxWorkForModel)
-	for limit := 2; limit <= maxLegs; limit++ {
+	s.allowance = s.budget.Spent() + budget.CycleStepsPerSegment
+	for limit := 2; limit <= budget.ThreadsPerCycle; limit++ {
 		s.legs, s.deeper = append(s.legs[:0], seed), false
 		if s.extend(limit) {
 			return slices.Clone(s.legs)
 		}
-		if s.work > s.allowance {
+		if s.budget.Stopped() != 0 || s.budget.Spent() > s.allowance {
 			break
 		}
 		if !s.deeper {
@@ -79,12 +79,13 @@ func (s *search) measure(goal *event) {
 		return
 	}
 	s.goal, s.entering = goal, slices.Repeat([]int{unreachable}, len(s.events))
-	s.leaving, s.work = slices.Clone(s.entering), s.work+len(s.events)/16
+	s.leaving = slices.Clone(s.entering)
+	s.budget.Spend(len(s.events) / 16)
 	isOwn := func(e *event) bool { return e.thread() == goal.thread() && runsOnce(e.thread()) }
 	for distance, ring := 1, []*event{goal}; len(ring) > 0; distance++ {
 		var next []*event
 		for _, entered := range ring {
-			s.work += len(entered.conflicts) / 4
+			s.budget.Spend(len(entered.conflicts) / 4)
 			for _, e := range entered.conflicts {
 				if s.leaving[e.index] != unreachable {
 					continue
@@ -92,7 +93,7 @@ func (s *search) measure(goal *event) {
 				if s.leaving[e.index] = distance - 1; isOwn(e) {
 					continue
 				}
-				s.work += len(e.arrivals) / 4
+				s.budget.Spend(len(e.arrivals) / 4)
 				for _, leg := range e.arrivals {
 					if s.entering[leg.from.index] == unreachable && !isOwn(leg.from) && (s.exhaustive || leg.mayBeCritical()) {
 						s.entering[leg.from.index], next = distance, append(next, leg.from)
@@ -111,18 +112,19 @@ func (s *search) extend(limit int) bool {
 		return s.closes()
 	}
 	for _, e := range last.to.conflicts {
-		if s.work++; s.work > s.allowance {
+		if !s.budget.Spend(1) || s.budget.Spent() > s.allowance {
 			return false
 		}
 		if !s.mayGoOn(e) || s.isTooFar(s.entering[e.index], limit) {
 			continue
 		}
-		s.work += len(e.segments) / 4
+		s.budget.Spend(len(e.segments) / 4)
 		for _, leg := range e.segments {
 			if s.isTooFar(1+s.leaving[leg.to.index], limit) || !s.mayTake(leg) {
 				continue
 			}
-			if s.legs, s.work = append(s.legs, leg), s.work+1; s.extend(limit) {
+			s.budget.Spend(1)
+			if s.legs = append(s.legs, leg); s.extend(limit) {
 				return true
 			}
 			s.legs = s.legs[:len(s.legs)-1]
@@ -144,7 +146,7 @@ func (s *segment) mayBeCritical() bool { return !s.same || s.lone && !s.from.isL
 // mayEnter reports whether the cycle so far may go on to an event's thread.
 func (s *search) mayEnter(e *event) bool {
 	visited := slices.ContainsFunc(s.legs, func(leg *segment) bool { return leg.from.thread() == e.thread() || leg.to.thread() == e.thread() })
-	return !visited || !runsOnce(e.thread()) && (s.exhaustive || len(s.legs) < maxInstances)
+	return !visited || !runsOnce(e.thread()) && (s.exhaustive || len(s.legs) < budget.ThreadsPerCycleWithTwins)
 }
 
 // mayTake keeps a cycle critical: a segment changes location, each location comes once, and a
@@ -183,7 +185,7 @@ func (s *search) closes() bool {
 	}
 	allowed, isNew := s.allows(s.model, s.legs)
 	if isNew {
-		s.work += verdictCost
+		s.budget.Spend(verdictCost)
 	}
 	return allowed
 }
@@ -192,7 +194,7 @@ func (s *search) closes() bool {
 func (s *search) seeds(yield func(*segment) bool) {
 	for _, e := range s.events {
 		for _, seed := range e.segments {
-			if s.work > maxWorkForModel || s.isLate() {
+			if s.budget.Stopped() != 0 {
 				s.gaveUp = true
 				s.noteCut(e)
 				return
@@ -212,7 +214,7 @@ func (s *search) mayClose(seed *segment) bool {
 
 func (s *search) noteCut(at *event) {
 	if s.gaveUp && !s.exhaustive {
-		s.cut(at.pos, "the search under "+s.model.String())
+		s.cut(cmp.Or(s.budget.Stopped(), budget.OutOfSteps), at.pos, "the search under "+s.model.String())
 	}
 }
 
@@ -224,7 +226,7 @@ func (g *Graph) cycles(models []*memmodel.Model) []*cycle {
 		covered[m] = map[*segment]bool{}
 	}
 	for _, m := range models {
-		s := &search{Graph: g, model: m}
+		s := g.newSearch(m)
 		for seed := range s.seeds {
 			if covered[m][seed] {
 				continue

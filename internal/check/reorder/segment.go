@@ -1,17 +1,11 @@
 package reorder
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/memmodel"
-)
-
-const (
-	// maxWalking and maxSegments bound the search for segments.
-	maxWalking  = 30_000_000
-	maxSegments = 500_000
-	// maxVariants is how many ways to one step are told apart by their barriers.
-	maxVariants = 4
 )
 
 // A segment leads from one event to a later one. A lone one stands for a thread that a cycle
@@ -28,7 +22,7 @@ type segment struct {
 }
 
 func (g *Graph) findSegments() {
-	w := &walker{reached: make([]reached, len(g.flow.steps))}
+	w := &walker{reached: make([]reached, len(g.flow.steps)), budget: g.unbounded.Part(budget.ProgramOrderSteps)}
 	count := 0
 	for _, e := range g.events {
 		add := func(s segment) {
@@ -45,8 +39,8 @@ func (g *Graph) findSegments() {
 			start = e.twin.step
 			add(segment{to: e.twin, halves: true, same: true})
 		}
-		if w.work > maxWalking || count > maxSegments || g.isLate() {
-			g.cut(e.pos, "following program order")
+		if why := w.budget.Stopped(); why != 0 || count > budget.Segments {
+			g.cut(cmp.Or(why, budget.OutOfSteps), e.pos, "following program order")
 			continue
 		}
 		for _, target := range w.walk(start) {
@@ -65,7 +59,7 @@ func (g *Graph) findSegments() {
 type walker struct {
 	reached []reached // by step
 	touched []*step
-	work    int
+	budget  *budget.Budget
 }
 
 type reached struct {
@@ -87,7 +81,7 @@ func (w *walker) walk(from *step) (targets []*event) {
 	w.touched = w.touched[:0]
 	for queue := []visit{{at: from}}; len(queue) > 0; queue = queue[1:] {
 		v := queue[0]
-		w.work += 1 + len(v.at.next) + len(v.at.hops)
+		w.budget.Spend(1 + len(v.at.next) + len(v.at.hops))
 		for _, next := range v.at.next {
 			queue = w.arrive(queue, visit{next, v.passes, v.crossed})
 		}
@@ -116,7 +110,7 @@ func (w *walker) arrive(queue []visit, v visit) []visit {
 		return queue
 	}
 	r.variants = slices.DeleteFunc(r.variants, func(known barrierSet) bool { return v.passes&^known == 0 })
-	if len(r.variants) == maxVariants {
+	if len(r.variants) == budget.FenceSetsPerSegment {
 		for _, known := range r.variants {
 			v.passes &= known
 		}

@@ -37,7 +37,8 @@ func (g *Graph) isNearConflict(e *event) bool {
 	near, known := g.near[e]
 	if !known {
 		near = slices.ContainsFunc(g.events, func(other *event) bool { return other == e || other.thread() == e.thread() && g.mayAlias(e, other) })
-		g.near[e], g.walked = near, g.walked+len(g.events)
+		g.near[e] = near
+		g.walking.Spend(len(g.events))
 	}
 	return near
 }
@@ -77,7 +78,7 @@ func (g *Graph) between(m *memmodel.Model, a, b *event) []*step {
 	var ahead []*step
 	earlier := map[*step][]*step{}
 	follow(a.step, func(s *step) bool {
-		if g.walked++; s == a.step || s == b.step || g.isFull(m, s) {
+		if g.walking.Spend(1); s == a.step || s == b.step || g.isFull(m, s) {
 			return false
 		}
 		for _, next := range s.next {

@@ -3,15 +3,10 @@ package combination
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/memmodel"
-)
-
-// Past these limits, what is left of a scene is taken to be possible.
-const (
-	maxRuns  = 120
-	maxDepth = 4
 )
 
 // A Question says under which models to look for a combination.
@@ -44,7 +39,7 @@ func (s *search) extend(sc *scene, models []*memmodel.Model) {
 		return
 	}
 	at, choices := s.tightest(sc)
-	if at < 0 || len(sc.runs) > maxRuns || !s.Spend(cost(sc)) {
+	if at < 0 || len(sc.runs) > budget.EventsPerCombination || !s.Budget.Spend(cost(sc)) {
 		s.open = slices.DeleteFunc(s.open, func(m *memmodel.Model) bool { return slices.Contains(models, m) })
 		return
 	}
@@ -55,7 +50,7 @@ func (s *search) extend(sc *scene, models []*memmodel.Model) {
 		next := sc.clone()
 		next.obligations = slices.Delete(next.obligations, at, at+1)
 		s.apply(next, sc.obligations[at], c)
-		s.Spend(cost(next))
+		s.Budget.Spend(cost(next))
 		s.extend(next, models)
 	}
 }
@@ -96,7 +91,7 @@ func (s *search) tightest(sc *scene) (at int, choices []choice) {
 	const perDepth, ifAnyValue = 3, 1000
 	at, best := -1, 0
 	for i, o := range sc.obligations {
-		if o.depth > maxDepth || o.signals != nil && s.Unfiltered {
+		if o.depth > budget.CombinationDepth || o.signals != nil && s.Unfiltered {
 			continue
 		}
 		found, narrowed := s.choices(sc, o)

@@ -10,6 +10,7 @@
 package combination
 
 import (
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
@@ -51,8 +52,7 @@ type Table struct {
 
 	Dependencies *depend.Graph
 	FirstFree    relation.Var // no variable from here on is in use
-	// Spend pays for some steps, and reports whether the budget allows more.
-	Spend func(steps int) bool
+	Budget       *budget.Budget
 }
 
 func (t *Table) dependenciesOf(f *Fragment) []dependency {

@@ -4,15 +4,13 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxCellsPerObject bounds the work for each write.
-const maxCellsPerObject = 64
 
 // bindMemory makes the cells, and ties each access to them.
 func (b *builder) bindMemory() {
@@ -70,7 +68,7 @@ func (b *builder) addCell(at *access) {
 }
 
 func (b *builder) cellAt(o *engine.Object, span domain.Span, at *access) {
-	if len(b.cells[o]) >= maxCellsPerObject || slices.ContainsFunc(b.cells[o], func(c *Cell) bool { return c.Span == span }) {
+	if len(b.cells[o]) >= budget.CellsPerObject || slices.ContainsFunc(b.cells[o], func(c *Cell) bool { return c.Span == span }) {
 		return
 	}
 	cell := &Cell{Object: o, Span: span, Initial: b.initial(o, span, at.typ)}

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
 )
@@ -17,16 +18,13 @@ func (b *builder) callShared(caller *activation, call *engine.Call) {
 		b.emit(&Hold{Releases: true})
 	}
 	b.enter(caller, &call.Instr.Target, call.Callee)
-	if len(does.points) > maxPoints {
+	if len(does.points) > budget.PointsPerSharedFrame {
 		b.emit(&Pause{})
 	} else if len(does.points) > 0 {
 		b.emit(&Pause{Points: does.points})
 	}
 	b.emit(does.resume)
 }
-
-// maxPoints is how many points of a shared frame are told apart from any at all.
-const maxPoints = 32
 
 // A reach is what a shared frame may do, itself or through its callees.
 type reach struct {
@@ -67,7 +65,7 @@ func (r *reach) note(event engine.Event, points []*order.Point) {
 	case *engine.LockOp:
 		r.releases = r.releases || isRelease(event)
 	}
-	for i := 0; i < len(points) && len(r.points) <= maxPoints; i++ {
+	for i := 0; i < len(points) && len(r.points) <= budget.PointsPerSharedFrame; i++ {
 		if !slices.Contains(r.points, points[i]) {
 			r.points = append(r.points, points[i])
 		}

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
@@ -91,9 +92,6 @@ func (b *builder) value(a *activation, operand ir.Operand) relation.Expr {
 	return relation.Unknown()
 }
 
-// maxInlinedTerms keeps a long sum from holding all its parts alive.
-const maxInlinedTerms = 4
-
 // inlined returns a register's definition, if that is linear and cannot wrap. In SSA
 // form its operands still have the same values wherever the register is used.
 func (b *builder) inlined(a *activation, reg *ir.Reg) relation.Expr {
@@ -112,7 +110,7 @@ func (b *builder) inlined(a *activation, reg *ir.Reg) relation.Expr {
 			e = Linear(def.Op, b.value(a, def.X), b.value(a, def.Y))
 		}
 	}
-	if len(e.Terms()) > maxInlinedTerms {
+	if len(e.Terms()) > budget.InlinedTerms {
 		e = relation.Unknown()
 	}
 	a.inline[reg] = e

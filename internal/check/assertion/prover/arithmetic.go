@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
@@ -105,14 +106,13 @@ func (p *pack) arithmetic(r relation.Relation, op *flow.Compute) cases {
 // byOperands splits a relation by the values of operands that have few, where arithmetic
 // on them is not linear and would lose the tie to its result.
 func (p *pack) byOperands(r relation.Relation, op *flow.Compute) cases {
-	const most = 4
 	found := cases{r}
 	if !linearised(op, p.bounds(r, op.X), p.bounds(r, op.Y), p.variables[op.Dst]).IsUnknown() {
 		return found
 	}
 	for _, operand := range []relation.Expr{op.X, op.Y} {
 		values := p.bounds(r, operand)
-		if values.IsEmpty() || !values.Leq(domain.Exactly(values.Lo()).Add(domain.Range(0, most-1))) || relation.Constant(values.Lo()).IsUnknown() {
+		if values.IsEmpty() || !values.Leq(domain.Exactly(values.Lo()).Add(domain.Range(0, budget.SplitOperandValues-1))) || relation.Constant(values.Lo()).IsUnknown() {
 			continue
 		}
 		var split cases

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/check/assertion/combination"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
@@ -14,9 +15,6 @@ import (
 // combiningEfforts are tried in turn, each on what is left.
 var combiningEfforts = []effort{{tests: 2, worlds: 8}, {tests: 64, thorough: true, worlds: 48}}
 
-// stepsPerClaim is what the search may spend on one claim in one pack.
-const stepsPerClaim = 60_000_000
-
 // Goals says under which models each claim is still to be proved, strongest first.
 type Goals map[*engine.Claim][]*memmodel.Model
 
@@ -24,11 +22,11 @@ type Goals map[*engine.Claim][]*memmodel.Model
 // tries no combination, and only the joined interference proves.
 func (p *Prover) Combine(ctx context.Context, goals Goals, q *combination.Question) {
 	before := p.graph.Work
-	p.program.LinkThreads(p.graph, func() bool { return p.graph.Work-before < maxOrderWork })
+	p.program.LinkThreads(p.graph, func() bool { return p.graph.Work-before < budget.AwaitedSignalSteps })
 	p.wage(&campaign{
-		total:  budget{ctx.Done(), p.allowance},
+		total:  budget.New(ctx, p.allowance),
 		isOpen: func(claim *engine.Claim) bool { return len(goals[claim]) > 0 },
-		begin: func(g group, try effort, b *budget) *solver {
+		begin: func(g group, try effort, b *budget.Budget) *solver {
 			if tr := p.newTracer(g.vars); tr != nil {
 				return newSolver(p, tr.pack, tr, try.worlds, b)
 			}
@@ -37,9 +35,6 @@ func (p *Prover) Combine(ctx context.Context, goals Goals, q *combination.Questi
 		finish: func(a *attempt) { a.regime.(*tracer).prove(a, goals, q) },
 	}, combiningEfforts)
 }
-
-// maxOrderWork bounds the questions about what each wait awaits.
-const maxOrderWork = 2_000_000
 
 func (tr *tracer) prove(a *attempt, goals Goals, q *combination.Question) {
 	for _, claim := range a.proved {
@@ -50,15 +45,14 @@ func (tr *tracer) prove(a *attempt, goals Goals, q *combination.Question) {
 	}
 	table, failures := tr.tabulate(a.solver, a.runs)
 	for _, claim := range a.group.claims {
-		a.lend(stepsPerClaim, func(b *budget) {
-			table.Spend = func(steps int) bool { b.steps -= steps; return !b.isSpent() }
-			question := *q
-			question.Models = goals[claim]
-			for i := 0; i < len(failures[claim]) && len(question.Models) > 0; i++ {
-				question.Models = table.Impossible(failures[claim][i], question)
-			}
-			goals[claim] = slices.DeleteFunc(slices.Clone(goals[claim]), func(m *memmodel.Model) bool { return slices.Contains(question.Models, m) })
-		})
+		table.Budget = a.Part(budget.CombinationStepsPerAssertion)
+		question := *q
+		question.Models = goals[claim]
+		for i := 0; i < len(failures[claim]) && len(question.Models) > 0; i++ {
+			question.Models = table.Impossible(failures[claim][i], question)
+		}
+		goals[claim] = slices.DeleteFunc(slices.Clone(goals[claim]), func(m *memmodel.Model) bool { return slices.Contains(question.Models, m) })
+		a.Spend(table.Budget.Spent())
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
@@ -127,21 +128,21 @@ func (s *solver) exposure(pause *flow.Pause, locks domain.Lockset) writeSet {
 			}
 		}
 		s.exposures[key] = writes
-		s.steps -= stepsPerWrite * len(s.writes)
+		s.Spend(stepsPerWrite * len(s.writes))
 	}
 	return writes
 }
 
 func (s *solver) mayOverlap(some, others []*order.Point) bool {
-	const mostPairs, stepsPerPair = 256, 20
-	if pairs := len(some) * len(others); pairs == 0 || pairs > mostPairs {
+	const stepsPerPair = 20
+	if pairs := len(some) * len(others); pairs == 0 || pairs > budget.PointPairsPerOverlap {
 		return true
 	}
 	s.asking.Lock()
 	defer s.asking.Unlock()
 	return slices.ContainsFunc(some, func(a *order.Point) bool {
 		return slices.ContainsFunc(others, func(b *order.Point) bool {
-			s.steps -= stepsPerPair // and not what the graph spends, which depends on who has asked before
+			s.Spend(stepsPerPair) // and not what the graph spends, which depends on who has asked before
 			return s.graph.Overlap(a, b, s.graph.Result.Root) != order.Never
 		})
 	})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
@@ -25,17 +26,17 @@ type step struct {
 }
 
 // plan finds which variables are live, and leaves out the ops that assign the others.
-func (p *pack) plan(routine *flow.Routine, b *budget) *plan {
+func (p *pack) plan(routine *flow.Routine, b *budget.Budget) *plan {
 	const stepsPerBlock = 100
 	pl := &plan{Routine: routine, code: make([][]step, len(routine.Blocks)), liveIn: make([]domain.Set, len(routine.Blocks))}
-	for changed := true; changed && !b.isSpent(); {
+	for changed := true; changed && b.Stopped() == 0; {
 		changed = false
 		for _, block := range slices.Backward(routine.Loops.Order) {
 			if live := p.planBlock(pl, block); !live.Equal(pl.liveIn[block.Index]) {
 				pl.liveIn[block.Index], changed = live, len(routine.Loops.All) > 0
 			}
 		}
-		b.steps -= stepsPerBlock * len(routine.Blocks)
+		b.Spend(stepsPerBlock * len(routine.Blocks))
 	}
 	return pl
 }
@@ -93,7 +94,6 @@ func (p *pack) liveBefore(op flow.Op, live domain.Set) (before domain.Set, neede
 
 // thresholds returns the constants that the plans compare with or store, smallest first.
 func thresholds(plans []*plan) []int64 {
-	const most = 20
 	found := []int64{0, 1}
 	note := func(e relation.Expr) {
 		n := max(e.Offset(), -e.Offset())
@@ -113,8 +113,8 @@ func thresholds(plans []*plan) []int64 {
 	}
 	slices.Sort(found)
 	found = slices.Compact(found)
-	if len(found) > most {
-		found = slices.Delete(found, most/2, len(found)-most/2)
+	if len(found) > budget.ProverThresholds {
+		found = slices.Delete(found, budget.ProverThresholds/2, len(found)-budget.ProverThresholds/2)
 	}
 	return found
 }

@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
@@ -44,10 +45,10 @@ type Prover struct {
 func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
 	p := &Prover{
 		program: program, graph: graph, dependencies: depend.New(graph.Result), influences: findInfluences(program),
-		allowance: stepsPerProgram, width: waveWidth,
+		allowance: budget.ProverSteps, width: budget.PacksAtOnce,
 	}
 	if brief {
-		p.allowance, p.width = briefSteps, 1
+		p.allowance, p.width = budget.BriefProverSteps, 1
 	}
 	return p
 }
@@ -56,9 +57,9 @@ func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
 func (p *Prover) Interleave(ctx context.Context, claims []*engine.Claim) map[*engine.Claim]Strength {
 	proofs := map[*engine.Claim]Strength{}
 	p.wage(&campaign{
-		total:  budget{ctx.Done(), p.allowance},
+		total:  budget.New(ctx, p.allowance),
 		isOpen: func(claim *engine.Claim) bool { return proofs[claim] == Unproved && slices.Contains(claims, claim) },
-		begin: func(g group, try effort, b *budget) *solver {
+		begin: func(g group, try effort, b *budget.Budget) *solver {
 			return newSolver(p, newPack(p.program, g.vars), interleaving{}, try.worlds, b)
 		},
 		finish: func(a *attempt) {
@@ -78,10 +79,10 @@ type group struct {
 }
 
 // group slices the open claims, and returns the groups with the fewest cells first.
-func (p *Prover) group(isOpen func(*engine.Claim) bool, try effort, b *budget) []group {
+func (p *Prover) group(isOpen func(*engine.Claim) bool, try effort, b *budget.Budget) []group {
 	var groups []group
 	for _, claim := range p.claims {
-		if !isOpen(claim.op.Event) || b.isSpent() {
+		if !isOpen(claim.op.Event) || b.Stopped() != 0 {
 			continue
 		}
 		cells, vars := p.slice(claim, try, b)

@@ -8,6 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
@@ -90,10 +91,10 @@ func TestASpentBudgetProvesNothing(t *testing.T) {
 		n     int64
 		steps int
 		want  bool
-	}{{1, stepsPerPack, true}, {2, stepsPerPack, false}, {1, 0, false}, {1, 150, false}} {
+	}{{1, budget.StepsPerPack, true}, {2, budget.StepsPerPack, false}, {1, 0, false}, {1, 150, false}} {
 		program, claim := claiming(test.n)
 		proved := map[*engine.Claim]bool{}
-		s := newSolver(New(program, &order.Graph{}, false), newPack(program, domain.Set{}.Add(1)), interleaving{}, 1, &budget{steps: test.steps})
+		s := newSolver(New(program, &order.Graph{}, false), newPack(program, domain.Set{}.Add(1)), interleaving{}, 1, budget.New(t.Context(), test.steps))
 		s.solve(func(claim *engine.Claim) { proved[claim] = true }, func(claim *engine.Claim) bool { return !proved[claim] })
 		if proved[claim] != test.want {
 			t.Errorf("x == %d in %d steps: proved is %v, want %v", test.n, test.steps, proved[claim], test.want)

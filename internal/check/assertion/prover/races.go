@@ -3,6 +3,7 @@ package prover
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -52,12 +53,11 @@ func (s *solver) strength() Strength {
 // racesOn reports whether two accesses to a cell may conflict, and whether one of two such
 // is less than sequentially consistent.
 func (s *solver) racesOn(cell *flow.Cell) (races, weakly bool) {
-	const mostPairs = 100_000
 	if !cell.IsShared() {
 		return false, false
 	}
 	uses := slices.Clone(cell.Reads)
-	if len(cell.Writes)*(len(cell.Writes)+len(uses)) > mostPairs {
+	if len(cell.Writes)*(len(cell.Writes)+len(uses)) > budget.AccessPairsPerCell {
 		return true, true
 	}
 	for _, w := range cell.Writes {

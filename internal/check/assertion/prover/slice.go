@@ -4,16 +4,11 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-// A pack has at most this many cells that threads share, and this many in all.
-const (
-	maxSharedCells = 12
-	maxCells       = 24
 )
 
 // influences says which variables bear on which.
@@ -89,7 +84,7 @@ func (d *influences) newSlicer() *slicer {
 
 // slice returns the variables for a claim: those of the tests that lead to it and, if the
 // effort is thorough, of those that lead to the stores that it depends on.
-func (d *influences) slice(claim claimAt, try effort, b *budget) (cells, vars domain.Set) {
+func (d *influences) slice(claim claimAt, try effort, b *budget.Budget) (cells, vars domain.Set) {
 	const stepsPerVisit = 200
 	s := d.newSlicer()
 	s.addClaim(claim, try.tests, true)
@@ -98,7 +93,7 @@ func (d *influences) slice(claim claimAt, try effort, b *budget) (cells, vars do
 			s.addTests(at, try.tests, true)
 		}
 	}
-	b.steps -= stepsPerVisit * (len(s.order) + len(s.visited))
+	b.Spend(stepsPerVisit * (len(s.order) + len(s.visited)))
 	return s.cells, s.chosen
 }
 
@@ -162,7 +157,7 @@ func (s *slicer) add(vars []relation.Var) {
 }
 
 func (s *slicer) admit(cell *flow.Cell) bool {
-	if s.cells.Len() >= maxCells || cell.IsShared() && s.shared >= maxSharedCells {
+	if s.cells.Len() >= budget.CellsPerPack || cell.IsShared() && s.shared >= budget.SharedCellsPerPack {
 		return false
 	}
 	if s.cells = s.cells.Add(cell.Var); cell.IsShared() {

@@ -3,8 +3,10 @@ package prover
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
+	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -22,7 +24,7 @@ type regime interface {
 type solver struct {
 	*Prover
 	*pack
-	*budget
+	*budget.Budget
 	interference
 
 	regime     regime
@@ -32,8 +34,8 @@ type solver struct {
 	plans      []*plan
 }
 
-func newSolver(p *Prover, pk *pack, how regime, maxWorlds int, b *budget) *solver {
-	s := &solver{Prover: p, pack: pk, budget: b, regime: how, ledger: newLedger(1), maxWorlds: maxWorlds}
+func newSolver(p *Prover, pk *pack, how regime, maxWorlds int, b *budget.Budget) *solver {
+	s := &solver{Prover: p, pack: pk, Budget: b, regime: how, ledger: newLedger(1), maxWorlds: maxWorlds}
 	for _, routine := range p.program.Routines {
 		if pl := pk.plan(routine, b); pl.matters {
 			s.plans = append(s.plans, pl)
@@ -43,9 +45,6 @@ func newSolver(p *Prover, pk *pack, how regime, maxWorlds int, b *budget) *solve
 	how.prepare(s)
 	return s
 }
-
-// narrowings is how often the threads are run again on just what they last published.
-const narrowings = 2
 
 // solve calls proved on each claim that holds, and narrows while an open one does not. It
 // returns what each plan does, or nil if the budget is spent first.
@@ -59,14 +58,14 @@ func (s *solver) solve(proved func(*engine.Claim), isOpen func(*engine.Claim) bo
 				seen[i], latest[i], changed = s.ledger.version, s.run(pl), true
 				s.accumulate(latest[i].notices)
 			}
-			if s.isSpent() {
+			if s.Stopped() != 0 {
 				return nil
 			}
 		}
 	}
-	for round := 0; !s.isSpent(); round++ {
+	for round := 0; s.Stopped() == 0; round++ {
 		failed := s.conclude(latest, proved)
-		if !slices.ContainsFunc(failed, isOpen) || round == narrowings || !s.narrow(latest) {
+		if !slices.ContainsFunc(failed, isOpen) || round == budget.ProverNarrowings || !s.narrow(latest) {
 			return latest
 		}
 		for i, pl := range s.plans {
@@ -121,7 +120,7 @@ func (s *solver) run(pl *plan) effects {
 }
 
 func (r *run) walk(first, last int, within *ir.Loop) {
-	for i := first; i <= last && !r.isSpent(); i++ {
+	for i := first; i <= last && r.Stopped() == 0; i++ {
 		block := r.Loops.Order[i]
 		if loop := r.Loops.Innermost[block.Index]; loop != within {
 			r.iterate(loop)
@@ -158,7 +157,7 @@ func (r *run) iterate(loop *ir.Loop) {
 		r.walk(loop.First+1, loop.Last, loop)
 	}
 	head, _ := r.widen(state{}, r.regime.atHead(r, loop, r.arriving(loop.Head)), 0)
-	for pass := 0; !r.isSpent(); pass++ {
+	for pass := 0; r.Stopped() == 0; pass++ {
 		body(head)
 		next := r.regime.atHead(r, loop, r.arriving(loop.Head))
 		grown, changed := r.widen(head, next, pass)
@@ -175,9 +174,16 @@ func (r *run) runBlock(block *ir.Block, in state) {
 	const stepsPerOp = 20
 	r.state, r.effects = in, effects{}
 	steps := r.code[block.Index]
-	r.steps -= stepsPerOp * (len(steps) + 1)
+	r.Spend(stepsPerOp * (len(steps) + 1))
 	for i := 0; i < len(steps) && !r.isBottom(); i++ {
 		r.regime.execute(r, steps[i])
 	}
 	r.outs[block.Index], r.byBlock[block.Index] = r.state, r.effects
+}
+
+// charge pays for one operation on a relation.
+func (s *solver) charge(r relation.Relation) {
+	const overhead = 4
+	n := r.Size() + overhead
+	s.Spend(4 * n * n)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 )
 
@@ -156,17 +157,11 @@ func (s *solver) widen(head, next state, pass int) (grown state, changed bool) {
 	return grown, changed
 }
 
-// How often a relation is joined, and then widened to thresholds, before it is widened outright.
-const (
-	joinsBeforeWidening  = 2
-	wideningsToThreshold = 12
-)
-
 func (s *solver) grow(old, next relation.Relation, changes int) relation.Relation {
 	switch {
-	case changes < joinsBeforeWidening:
+	case changes < budget.ProverJoins:
 		return old.Join(next)
-	case changes < joinsBeforeWidening+wideningsToThreshold:
+	case changes < budget.ProverJoins+budget.ProverWidenings:
 		return old.Widen(next, s.thresholds)
 	}
 	return old.Widen(next, []int64{0})

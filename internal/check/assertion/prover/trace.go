@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -11,12 +12,6 @@ import (
 // A trace lists events that have certainly run, each at its latest run, in order. It has a
 // rune for each, so that equal traces are ==. Leaving any event out is sound.
 type trace string
-
-// A trace keeps at most this many events, and this many with a value.
-const (
-	maxTraceEvents = 48
-	maxTraceValues = 20
-)
 
 // common returns some of what two traces agree on, and all of t if other contains it.
 func (t trace) common(other trace) trace {
@@ -88,11 +83,11 @@ func (tr *tracer) shorten(w world, events []*flow.Event) []*flow.Event {
 			values++
 		}
 	}
-	if values < maxTraceValues && len(events) < maxTraceEvents {
+	if values < budget.ValuesPerTrace && len(events) < budget.EventsPerTrace {
 		return events
 	}
 	oldest := slices.IndexFunc(events, func(e *flow.Event) bool {
-		return len(tr.awaits(e)) == 0 && !tr.isLatest(w, e) && (values < maxTraceValues || tr.has(e.Cell))
+		return len(tr.awaits(e)) == 0 && !tr.isLatest(w, e) && (values < budget.ValuesPerTrace || tr.has(e.Cell))
 	})
 	oldest = max(oldest, 0)
 	return slices.Delete(events, oldest, oldest+1)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
@@ -79,11 +80,10 @@ func (tr *tracer) addGhosts(e *flow.Event) (added bool) {
 
 // mayOrder reports whether an event may keep others in order, whatever it accesses.
 func (p *Prover) mayOrder(e *flow.Event, eventsInRoutine int) bool {
-	const mostToTrace = 200
 	if e.Access == nil || e.Order != memmodel.Plain {
 		return true
 	}
-	if eventsInRoutine > mostToTrace {
+	if eventsInRoutine > budget.EventsToTraceAddresses {
 		return false
 	}
 	for _, source := range p.dependencies.Of(e.Access) {
@@ -225,7 +225,7 @@ func (tr *tracer) visible(r *run, in world, cell *flow.Cell) domain.Interval {
 			values = values.Join(made.Bounds(relation.Of(w.Ghost)))
 		}
 	}
-	r.steps -= len(cell.Writes)
+	r.Spend(len(cell.Writes))
 	return values.Meet(tr.variables[cell.Var].Limits())
 }
 

@@ -4,17 +4,14 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 )
-
-// waveWidth is how many packs are solved at once. It is fixed, so that no verdict depends on the cores.
-const waveWidth = 4
 
 // An attempt is one group's fixpoint. Only the solving runs beside others.
 type attempt struct {
 	*solver
 	group   group
-	allowed int // steps
 	runs    []effects
 	proved  []*engine.Claim
 	failure func() // panics as the solving did
@@ -22,17 +19,17 @@ type attempt struct {
 
 // A campaign tries groups in one regime.
 type campaign struct {
-	total  budget
+	total  *budget.Budget
 	isOpen func(*engine.Claim) bool
 	// begin returns nil for a group that the regime cannot take.
-	begin  func(group, effort, *budget) *solver
+	begin  func(group, effort, *budget.Budget) *solver
 	finish func(*attempt)
 }
 
 // wage tries each effort on the claims that are still open.
 func (p *Prover) wage(c *campaign, efforts []effort) {
 	for _, try := range efforts {
-		for groups := p.group(c.isOpen, try, &c.total); len(groups) > 0; {
+		for groups := p.group(c.isOpen, try, c.total); len(groups) > 0; {
 			var wave []*attempt
 			for ; len(groups) > 0 && len(wave) < p.width; groups = groups[1:] {
 				if a := c.prepare(groups[0], try); a != nil {
@@ -48,16 +45,15 @@ func (p *Prover) wage(c *campaign, efforts []effort) {
 }
 
 func (c *campaign) wants(g group) bool {
-	return !c.total.isSpent() && slices.ContainsFunc(g.claims, c.isOpen)
+	return c.total.Stopped() == 0 && slices.ContainsFunc(g.claims, c.isOpen)
 }
 
 func (c *campaign) prepare(g group, try effort) *attempt {
 	if !c.wants(g) {
 		return nil
 	}
-	allowed := min(stepsPerPack, c.total.steps)
-	if s := c.begin(g, try, &budget{c.total.done, allowed}); s != nil {
-		return &attempt{solver: s, group: g, allowed: allowed}
+	if s := c.begin(g, try, c.total.Part(budget.StepsPerPack)); s != nil {
+		return &attempt{solver: s, group: g}
 	}
 	return nil
 }
@@ -85,6 +81,6 @@ func (c *campaign) settle(a *attempt) {
 	}
 	if c.wants(a.group) {
 		c.finish(a)
-		c.total.steps -= a.allowed - a.steps
+		c.total.Spend(a.Spent())
 	}
 }
