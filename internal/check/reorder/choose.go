@@ -90,6 +90,8 @@ func (g *Graph) unkept(m *memmodel.Model, legs []*segment) []*segment {
 }
 
 // mayBeChained reports whether accesses between the ends of a pair may keep them in order after all.
+//
+//	a = x; y = a; y = 1;  // the last store waits for the one before, and that for the load
 func (g *Graph) mayBeChained(m *memmodel.Model, s *segment) bool {
 	return slices.ContainsFunc(g.heldUp(m, s), func(e *event) bool { return g.holdsUp(m, e, s.to) }) ||
 		slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b barrier) bool {

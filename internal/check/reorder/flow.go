@@ -15,21 +15,21 @@ type flow struct {
 	events   map[conflict.Party][]*event
 	barriers []barrier
 	whole    bool
-	// opaque means that threads may learn of each other in a way that no hop stands for.
+	// opaque means that threads may learn of each other in a way that no edge stands for.
 	opaque bool
 }
 
 // A step is a node of the flow. Most only lead on.
 type step struct {
-	id     int
-	thread *engine.Thread // nil for an object that threads synchronise on
-	instr  ir.Instr       // of a barrier or a claim
-	pos    ir.Pos
-	event  *event
-	passes barrierSet
-	ends   bool // the thread ends here
-	next   []*step
-	hops   []*step // to other threads
+	id        int
+	thread    *engine.Thread // nil for an object that threads synchronise on
+	instr     ir.Instr       // of a barrier or a claim
+	pos       ir.Pos
+	event     *event
+	passes    barrierSet
+	ends      bool // the thread ends here
+	next      []*step
+	syncEdges []*step // to other threads
 }
 
 // A barrier is a kind of operation that may keep the accesses around it in order.

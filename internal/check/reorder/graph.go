@@ -62,6 +62,8 @@ func (e *event) updates() bool {
 }
 
 // isWide reports whether an access moves several values, of which any may go before another.
+//
+//	s = t;  |  a = s.second; b = s.first;  // a may be new and b old
 func (e *event) isWide() bool {
 	_, touches := e.Access.Instr.(*ir.Touch)
 	_, isTable := e.Access.Instr.(*ir.Table)
@@ -99,6 +101,8 @@ func (g *Graph) isSpent(at ir.Pos) bool {
 
 // survey finds the conflicts. The writes that set up an object are private, and so no conflict,
 // unless its address can get out by one that gives no order.
+//
+//	p->n = 1; shared = p;  |  q = shared; a = q->n;  // a may be 0
 func (g *Graph) survey(ctx context.Context) {
 	g.unbounded, g.walking = budget.New(ctx, math.MaxInt), budget.New(ctx, budget.ProgramOrderSteps)
 	if g.surveyed {

@@ -15,14 +15,14 @@ import (
 type layout struct {
 	*flow
 	*Graph
-	racing  map[*engine.Access]bool
-	dull    map[*engine.Frame]bool
-	bodies  map[bodyKey]*body
-	starts  map[*engine.Thread]*step
-	exits   map[*engine.Thread]*step
-	objects []syncObject
-	byName  map[string]*step
-	thread  *engine.Thread
+	racing     map[*engine.Access]bool
+	irrelevant map[*engine.Frame]bool
+	bodies     map[bodyKey]*body
+	starts     map[*engine.Thread]*step
+	exits      map[*engine.Thread]*step
+	objects    []syncObject
+	byName     map[string]*step
+	thread     *engine.Thread
 }
 
 type bodyKey struct {
@@ -48,7 +48,7 @@ type syncObject struct {
 func (g *Graph) layOut(whole bool) *flow {
 	l := &layout{
 		flow: &flow{events: map[conflict.Party][]*event{}, whole: whole}, Graph: g, racing: map[*engine.Access]bool{},
-		dull: map[*engine.Frame]bool{}, starts: map[*engine.Thread]*step{}, exits: map[*engine.Thread]*step{}, byName: map[string]*step{},
+		irrelevant: map[*engine.Frame]bool{}, starts: map[*engine.Thread]*step{}, exits: map[*engine.Thread]*step{}, byName: map[string]*step{},
 	}
 	for _, c := range g.conflicts {
 		l.racing[c.A.Access], l.racing[c.B.Access] = true, true
@@ -69,7 +69,7 @@ func (g *Graph) layOut(whole bool) *flow {
 	for _, a := range l.objects {
 		for _, b := range l.objects {
 			if a.step != b.step && g.result.MayAlias(a.addrs, b.addrs) {
-				a.step.hops = append(a.step.hops, b.step)
+				a.step.syncEdges = append(a.step.syncEdges, b.step)
 			}
 		}
 	}
@@ -133,7 +133,7 @@ func (l *layout) addFrame(frame *engine.Frame, call ir.Pos) *body {
 }
 
 func (l *layout) addCall(caller *body, c *engine.Call, from *step, first []*step, pos ir.Pos) {
-	if l.isDull(c.Callee) {
+	if l.isIrrelevant(c.Callee) {
 		for _, back := range c.Returns {
 			connect(from, first[back.To.Index])
 		}
@@ -164,19 +164,19 @@ func (l *layout) abandon(b *body) *step {
 	return b.abandoned
 }
 
-// isDull reports whether a frame and its callees have nothing for the flow. One that recurs is not taken to be.
-func (l *layout) isDull(frame *engine.Frame) bool {
-	dull, known := l.dull[frame]
+// isIrrelevant reports whether a frame and its callees have nothing for the flow. One that recurs is not taken to be.
+func (l *layout) isIrrelevant(frame *engine.Frame) bool {
+	irrelevant, known := l.irrelevant[frame]
 	if known || l.whole {
-		return dull
+		return irrelevant
 	}
-	l.dull[frame] = false
-	l.dull[frame] = !slices.ContainsFunc(frame.Nodes, func(node *engine.Node) bool {
+	l.irrelevant[frame] = false
+	l.irrelevant[frame] = !slices.ContainsFunc(frame.Nodes, func(node *engine.Node) bool {
 		return slices.ContainsFunc(node.Events, l.matters) ||
 			slices.ContainsFunc(node.Instrs, func(instr ir.Instr) bool { return isFence(instr) || polls(instr) }) ||
-			slices.ContainsFunc(node.Calls, func(c *engine.Call) bool { return !l.isDull(c.Callee) })
+			slices.ContainsFunc(node.Calls, func(c *engine.Call) bool { return !l.isIrrelevant(c.Callee) })
 	})
-	return l.dull[frame]
+	return l.irrelevant[frame]
 }
 
 func (l *layout) matters(event engine.Event) bool {
@@ -197,6 +197,8 @@ func isFence(instr ir.Instr) bool {
 }
 
 // polls reports whether an instruction can see how far another thread is without waiting for it.
+//
+//	if (pthread_mutex_trylock(&m) != 0) a = x;  // the failure tells of the holder, and no edge shows it
 func polls(instr ir.Instr) bool {
 	switch instr := instr.(type) {
 	case *ir.Lock:

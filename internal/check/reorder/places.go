@@ -14,6 +14,8 @@ type reach struct{ may, must []int }
 // Places narrows down where fences are worth trying. The program has a fence for no pairs at
 // each candidate. One is left out if it is on no cycle that the model allows, or if another
 // would do all that it does. Of two that are as good, the earlier in the list stays.
+//
+//	x = 1; /* stays */ if (c) { /* left out */ n++; } a = y;
 func (g *Graph) Places(ctx context.Context, m *memmodel.Model, candidates []ir.Pos) []ir.Pos {
 	reaches := map[ir.Pos]*reach{}
 	for _, pos := range candidates {

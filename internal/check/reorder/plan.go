@@ -253,6 +253,8 @@ func (p *planner) noteWait(site *Site, e, later *event) {
 }
 
 // guardGuesses adds the claims that another thread may reach while a guess is still open.
+//
+//	a = x; y = a;  |  assert(y != 1);  // y may hold a guess at x that will prove wrong
 func (p *planner) guardGuesses() {
 	guessed := map[engine.Event]bool{}
 	for _, site := range p.Sites {

@@ -23,7 +23,7 @@ func (g *Graph) Robust(ctx context.Context, m *memmodel.Model) bool {
 	if !m.IsCoherent(memmodel.Plain) {
 		return false
 	}
-	if g.build(false); len(g.gaps) > 0 || !g.isTransparent() {
+	if g.build(false); len(g.gaps) > 0 || !g.coversAllCommunication() {
 		return false
 	}
 	s := g.newSearch(m)
@@ -36,9 +36,9 @@ func (g *Graph) Robust(ctx context.Context, m *memmodel.Model) bool {
 	return !s.gaveUp
 }
 
-// isTransparent reports whether the graph has an edge for each way in which threads can meet,
+// coversAllCommunication reports whether the graph has an edge for each way in which threads can meet,
 // and each conflict is between two scalars of one size.
-func (g *Graph) isTransparent() bool {
+func (g *Graph) coversAllCommunication() bool {
 	for _, c := range g.conflicts {
 		if !c.Aligned || !depend.IsScalar(c.A.Access) || !depend.IsScalar(c.B.Access) {
 			return false

@@ -16,7 +16,7 @@ const (
 	unreachable = 1 << 20
 )
 
-// A cycle is a ring of segments. A conflict leads from each to the next.
+// A cycle is a ring of segments, one for each thread. A conflict leads from each to the next.
 type cycle struct {
 	legs   []*segment
 	models []*memmodel.Model // those that allow it
@@ -150,7 +150,12 @@ func (s *search) mayEnter(e *event) bool {
 }
 
 // mayTake keeps a cycle critical: a segment changes location, each location comes once, and a
-// lone event is a store that the next leg reads (Shasha and Snir, 1988, theorem 3.9).
+// lone event is a store that the next leg reads (Shasha and Snir, 1988, theorem 3.9;
+// Alglave et al., 2013, section 3.2).
+//
+// The first thread here is a lone store:
+//
+//	x = 1;  |  a = x; y = 1;  |  b = y; c = x;
 func (s *search) mayTake(leg *segment) bool {
 	last := s.legs[len(s.legs)-1]
 	switch {

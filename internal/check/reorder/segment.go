@@ -44,7 +44,7 @@ func (g *Graph) findSegments() {
 			continue
 		}
 		for _, target := range w.walk(start) {
-			for _, passes := range w.reached[target.step.id].variants {
+			for _, passes := range w.reached[target.step.id].fenceSets {
 				add(segment{to: target, passes: passes})
 			}
 			if w.reached[target.step.id].crossed && (target.thread() != e.thread() || !runsOnce(e.thread())) {
@@ -63,8 +63,8 @@ type walker struct {
 }
 
 type reached struct {
-	variants []barrierSet
-	crossed  bool
+	fenceSets []barrierSet
+	crossed   bool
 }
 
 type visit struct {
@@ -81,11 +81,11 @@ func (w *walker) walk(from *step) (targets []*event) {
 	w.touched = w.touched[:0]
 	for queue := []visit{{at: from}}; len(queue) > 0; queue = queue[1:] {
 		v := queue[0]
-		w.budget.Spend(1 + len(v.at.next) + len(v.at.hops))
+		w.budget.Spend(1 + len(v.at.next) + len(v.at.syncEdges))
 		for _, next := range v.at.next {
 			queue = w.arrive(queue, visit{next, v.passes, v.crossed})
 		}
-		for _, next := range v.at.hops {
+		for _, next := range v.at.syncEdges {
 			queue = w.arrive(queue, visit{at: next, crossed: true})
 		}
 	}
@@ -97,32 +97,39 @@ func (w *walker) walk(from *step) (targets []*event) {
 	return targets
 }
 
+// arrive keeps the least sets of barriers, since the weakest way decides what a model allows.
+//
+//	x = 1; if (c) fence(); a = y;  // as if there were no fence
 func (w *walker) arrive(queue []visit, v visit) []visit {
 	r := &w.reached[v.at.id]
-	if !r.crossed && r.variants == nil {
+	if !r.crossed && r.fenceSets == nil {
 		w.touched = append(w.touched, v.at)
 	}
 	switch {
 	case v.crossed && !r.crossed:
 		r.crossed = true
 		return append(queue, v)
-	case v.crossed || slices.ContainsFunc(r.variants, func(known barrierSet) bool { return known&^v.passes == 0 }):
+	case v.crossed || slices.ContainsFunc(r.fenceSets, func(known barrierSet) bool { return known&^v.passes == 0 }):
 		return queue
 	}
-	r.variants = slices.DeleteFunc(r.variants, func(known barrierSet) bool { return v.passes&^known == 0 })
-	if len(r.variants) == budget.FenceSetsPerSegment {
-		for _, known := range r.variants {
+	r.fenceSets = slices.DeleteFunc(r.fenceSets, func(known barrierSet) bool { return v.passes&^known == 0 })
+	if len(r.fenceSets) == budget.FenceSetsPerSegment {
+		for _, known := range r.fenceSets {
 			v.passes &= known
 		}
-		r.variants = r.variants[:0]
+		r.fenceSets = r.fenceSets[:0]
 	}
-	r.variants = append(r.variants, v.passes)
+	r.fenceSets = append(r.fenceSets, v.passes)
 	v.passes |= v.at.passes
 	return append(queue, v)
 }
 
 // mayRelax reports whether a cycle through a segment can be allowed on its account. A model
 // forbids every cycle that has no such segment.
+//
+// Where stores are not atomic, as on power, keeping each pair in order is not enough. Only a full fence is:
+//
+//	x = 1;  |  a = x; lwsync(); b = y;  |  y = 1;  |  c = y; lwsync(); d = x;  // a = c = 1, b = d = 0
 func (g *Graph) mayRelax(m *memmodel.Model, s *segment) bool {
 	switch {
 	case s.same:

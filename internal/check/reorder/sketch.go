@@ -13,6 +13,8 @@ type sketch struct {
 }
 
 // sketchOf lays out a cycle. A load that no store of the cycle feeds reads one that the next overwrites.
+//
+//	Wx ─po→ Ry ─fr→ Wy ─po→ Rx ─fr→ Wx  // each load reads a store from outside the cycle
 func (g *Graph) sketchOf(m *memmodel.Model, legs []*segment) *memmodel.Execution {
 	d := &sketch{Graph: g, model: m}
 	locations := 0

@@ -92,16 +92,16 @@ func (l *layout) addSync(from *step, event engine.Event, call ir.Pos) *step {
 		fences, l.opaque = false, true
 	case *engine.Start:
 		if start := l.starts[event.Thread]; start != nil {
-			s.hops = append(s.hops, start)
+			s.syncEdges = append(s.syncEdges, start)
 		}
 	case *engine.LockOp:
-		l.meetAt(s, event.Pointer.Addrs)
-		fences = event.Lock == nil || !isNotional(l.result, event.Lock)
+		l.synchroniseOn(s, event.Pointer.Addrs)
+		fences = event.Lock == nil || !isGhostLock(l.result, event.Lock)
 	case *engine.Sync:
 		if event.Op == engine.Joins {
 			l.join(s, event.Object)
 		} else {
-			l.meetAt(s, event.Object.Addrs)
+			l.synchroniseOn(s, event.Object.Addrs)
 		}
 		fences, l.opaque = event.Op != engine.Opaque && event.Kind != ir.Handover, l.opaque || event.Op == engine.Opaque
 	}
@@ -111,13 +111,13 @@ func (l *layout) addSync(from *step, event engine.Event, call ir.Pos) *step {
 	return s
 }
 
-// isNotional reports whether a lock only says what cannot overlap, and is no code that runs.
-func isNotional(result *engine.Result, lock *engine.Lock) bool {
+// isGhostLock reports whether a lock only says what cannot overlap, and is no code that runs.
+func isGhostLock(result *engine.Result, lock *engine.Lock) bool {
 	instr, ok := lock.Instr.(*ir.Lock)
 	return ok && instr.Internal || lock.IsAssumed(result)
 }
 
-func (l *layout) meetAt(s *step, addrs domain.Addresses) {
+func (l *layout) synchroniseOn(s *step, addrs domain.Addresses) {
 	name := fmt.Sprint(addrs)
 	if l.byName[name] == nil {
 		l.byName[name] = l.newStep(nil)
@@ -125,7 +125,7 @@ func (l *layout) meetAt(s *step, addrs domain.Addresses) {
 		l.objects = append(l.objects, syncObject{addrs, l.byName[name]})
 	}
 	object := l.byName[name]
-	s.hops, object.hops = append(s.hops, object), append(object.hops, s)
+	s.syncEdges, object.syncEdges = append(s.syncEdges, object), append(object.syncEdges, s)
 }
 
 func (l *layout) join(s *step, handle engine.Value) {
@@ -138,7 +138,7 @@ func (l *layout) join(s *step, handle engine.Value) {
 	}
 	for _, t := range joined {
 		if exit := l.exits[t]; exit != nil {
-			exit.hops = append(exit.hops, s)
+			exit.syncEdges = append(exit.syncEdges, s)
 		}
 	}
 }

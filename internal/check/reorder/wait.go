@@ -17,6 +17,8 @@ const (
 )
 
 // heldUp returns the accesses between the ends of a pair that may have to wait for the first.
+//
+//	a = x; y = a; z = 1;  // to let z pass the load, y must be delayed with it
 func (g *Graph) heldUp(m *memmodel.Model, s *segment) []*event {
 	between := g.between(m, s.from, s.to)
 	waiting := []*event{s.from}

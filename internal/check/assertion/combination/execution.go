@@ -6,9 +6,9 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-// execution says all that is certain of a scene, in a memory model's terms. Its events are
+// execution says all that is certain of a combination, in a memory model's terms. Its events are
 // numbered as the runs are.
-func (s *scene) execution(t *Table) *memmodel.Execution {
+func (s *combination) execution(t *Table) *memmodel.Execution {
 	x := &memmodel.Execution{}
 	for i := range s.runs {
 		x.Add(s.event(i))
@@ -32,7 +32,7 @@ func (s *scene) execution(t *Table) *memmodel.Execution {
 	return x
 }
 
-func (s *scene) event(id int) memmodel.Event {
+func (s *combination) event(id int) memmodel.Event {
 	r := s.runs[id]
 	e := r.event.Event
 	e.Thread, e.Location = r.thread, memmodel.Unknown
@@ -48,7 +48,7 @@ func (s *scene) event(id int) memmodel.Event {
 	return e
 }
 
-func (s *scene) addPlacement(x *memmodel.Execution, p placement) {
+func (s *combination) addPlacement(x *memmodel.Execution, p placement) {
 	for i, e := range p.Trace {
 		if i > 0 {
 			x.Sequence(p.runs[i-1], p.runs[i])
@@ -68,7 +68,7 @@ func (s *scene) addPlacement(x *memmodel.Execution, p placement) {
 	}
 }
 
-func (s *scene) addLink(x *memmodel.Execution, l link) {
+func (s *combination) addLink(x *memmodel.Execution, l link) {
 	switch to := s.runs[l.to]; {
 	case to.event.Kind != memmodel.Load:
 		x.Synchronise(l.from, l.to)

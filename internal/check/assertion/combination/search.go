@@ -27,19 +27,19 @@ type search struct {
 // Impossible returns the models under which no combination leads through a fragment.
 func (t *Table) Impossible(failure *Fragment, q Question) []*memmodel.Model {
 	s := &search{t, q, slices.Clone(q.Models)}
-	start := &scene{values: relation.Top(), nextFree: t.FirstFree}
+	start := &combination{values: relation.Top(), nextFree: t.FirstFree}
 	start.place(t, 0, failure, 0)
 	s.extend(start, q.Models)
 	return s.open
 }
 
-// extend tries each way to meet one obligation of a scene that some models allow.
-func (s *search) extend(sc *scene, models []*memmodel.Model) {
-	if models = s.allowing(sc, models); len(models) == 0 {
+// extend tries each way to meet one obligation of a combination that some models allow.
+func (s *search) extend(comb *combination, models []*memmodel.Model) {
+	if models = s.allowing(comb, models); len(models) == 0 {
 		return
 	}
-	at, choices := s.tightest(sc)
-	if at < 0 || len(sc.runs) > budget.EventsPerCombination || !s.Budget.Spend(cost(sc)) {
+	at, choices := s.mostConstrained(comb)
+	if at < 0 || len(comb.runs) > budget.EventsPerCombination || !s.Budget.Spend(cost(comb)) {
 		s.open = slices.DeleteFunc(s.open, func(m *memmodel.Model) bool { return slices.Contains(models, m) })
 		return
 	}
@@ -47,9 +47,9 @@ func (s *search) extend(sc *scene, models []*memmodel.Model) {
 		if !slices.ContainsFunc(models, s.isOpen) {
 			return
 		}
-		next := sc.clone()
+		next := comb.clone()
 		next.obligations = slices.Delete(next.obligations, at, at+1)
-		s.apply(next, sc.obligations[at], c)
+		s.apply(next, comb.obligations[at], c)
 		s.Budget.Spend(cost(next))
 		s.extend(next, models)
 	}
@@ -57,17 +57,17 @@ func (s *search) extend(sc *scene, models []*memmodel.Model) {
 
 func (s *search) isOpen(m *memmodel.Model) bool { return slices.Contains(s.open, m) }
 
-func cost(sc *scene) int {
-	values, runs := sc.values.Size()+4, len(sc.runs)+4
+func cost(comb *combination) int {
+	values, runs := comb.values.Size()+4, len(comb.runs)+4
 	return 16*values*values + 16*runs*runs
 }
 
-// allowing returns those of some models that are still open, and whose rules pass a scene.
-func (s *search) allowing(sc *scene, models []*memmodel.Model) []*memmodel.Model {
-	if sc.values.IsBottom() {
+// allowing returns those of some models that are still open, and whose rules pass a combination.
+func (s *search) allowing(comb *combination, models []*memmodel.Model) []*memmodel.Model {
+	if comb.values.IsBottom() {
 		return nil
 	}
-	x := sc.execution(s.Table)
+	x := comb.execution(s.Table)
 	var allowed []*memmodel.Model
 	for _, m := range models {
 		implied := s.Unfiltered || slices.ContainsFunc(allowed, func(strong *memmodel.Model) bool { return s.Within(strong, m) })
@@ -81,20 +81,20 @@ func (s *search) allowing(sc *scene, models []*memmodel.Model) []*memmodel.Model
 // A choice is one way to meet an obligation.
 type choice struct {
 	write    *flow.Write // nil for a signal, and for the initial value
-	run      int         // if the scene has it, or memmodel.Initial
+	run      int         // if the combination has it, or memmodel.Initial
 	fragment *Fragment   // otherwise, the way to it
 	thread   int
 }
 
-// tightest returns the obligation that is likeliest to rule a scene out, or -1, with its choices.
-func (s *search) tightest(sc *scene) (at int, choices []choice) {
+// mostConstrained returns the obligation that is likeliest to rule a combination out, or -1, with its choices.
+func (s *search) mostConstrained(comb *combination) (at int, choices []choice) {
 	const perDepth, ifAnyValue = 3, 1000
 	at, best := -1, 0
-	for i, o := range sc.obligations {
+	for i, o := range comb.obligations {
 		if o.depth > budget.CombinationDepth || o.signals != nil && s.Unfiltered {
 			continue
 		}
-		found, narrowed := s.choices(sc, o)
+		found, narrowed := s.choices(comb, o)
 		score := len(found) + perDepth*o.depth
 		if !narrowed && len(found) > 1 {
 			score += ifAnyValue
@@ -109,24 +109,24 @@ func (s *search) tightest(sc *scene) (at int, choices []choice) {
 }
 
 // choices also reports whether the obligation is more than a load whose value may be any.
-func (s *search) choices(sc *scene, o obligation) (found []choice, narrowed bool) {
+func (s *search) choices(comb *combination, o obligation) (found []choice, narrowed bool) {
 	for _, signal := range o.signals {
-		for _, thread := range sc.candidates(signal.Routine) {
-			found = append(found, s.waysTo(sc, signal, thread)...)
+		for _, thread := range comb.candidates(signal.Routine) {
+			found = append(found, s.waysTo(comb, signal, thread)...)
 		}
 	}
 	if o.signals != nil {
 		return found, true
 	}
-	load := sc.runs[o.run]
-	wanted := sc.values.Bounds(relation.Of(load.ghosts[0]))
+	load := comb.runs[o.run]
+	wanted := comb.values.Bounds(relation.Of(load.ghosts[0]))
 	if narrowed = wanted.Meet(load.cell.Initial).IsEmpty(); !narrowed {
 		found = append(found, choice{run: memmodel.Initial})
 	}
 	for _, w := range load.cell.Writes {
-		for _, c := range s.sources(sc, o.run, w) {
+		for _, c := range s.sources(comb, o.run, w) {
 			c.write = w
-			if wanted.Meet(c.values(sc).Bounds(relation.Of(c.variable(sc)))).IsEmpty() {
+			if wanted.Meet(c.values(comb).Bounds(relation.Of(c.variable(comb)))).IsEmpty() {
 				narrowed = true
 			} else {
 				found = append(found, c)
@@ -136,69 +136,69 @@ func (s *search) choices(sc *scene, o obligation) (found []choice, narrowed bool
 	return found, narrowed
 }
 
-func (c choice) values(sc *scene) relation.Relation {
+func (c choice) values(comb *combination) relation.Relation {
 	if c.fragment != nil {
 		return c.fragment.Values
 	}
-	return sc.values
+	return comb.values
 }
 
-func (c choice) variable(sc *scene) relation.Var {
+func (c choice) variable(comb *combination) relation.Var {
 	if c.fragment != nil {
 		return c.write.Ghost
 	}
-	return sc.written(c.run, c.write)
+	return comb.written(c.run, c.write)
 }
 
 // sources returns the runs of a write that a load may read.
-func (s *search) sources(sc *scene, load int, w *flow.Write) []choice {
+func (s *search) sources(comb *combination, load int, w *flow.Write) []choice {
 	var found []choice
-	for _, thread := range sc.candidates(w.Event.Routine) {
-		if thread == sc.runs[load].thread {
-			if !s.MayReadOwn(sc.runs[load].event, w) {
+	for _, thread := range comb.candidates(w.Event.Routine) {
+		if thread == comb.runs[load].thread {
+			if !s.MayReadOwn(comb.runs[load].event, w) {
 				continue
-			} else if own := sc.runBefore(load, w.Event); own >= 0 && w.Certain {
+			} else if own := comb.runBefore(load, w.Event); own >= 0 && w.Certain {
 				found = append(found, choice{run: own})
 				continue
 			}
 		}
-		found = append(found, s.waysTo(sc, w.Event, thread)...)
+		found = append(found, s.waysTo(comb, w.Event, thread)...)
 	}
 	return found
 }
 
 // waysTo returns the ways in which a thread can have run an event.
-func (s *search) waysTo(sc *scene, e *flow.Event, thread int) []choice {
-	if known := sc.finalRun(thread, e); known >= 0 && !e.Repeats() {
+func (s *search) waysTo(comb *combination, e *flow.Event, thread int) []choice {
+	if known := comb.finalRun(thread, e); known >= 0 && !e.Repeats() {
 		return []choice{{run: known}}
 	}
 	var found []choice
 	for _, f := range s.Fragments[e] {
-		if sc.admits(thread, f) {
+		if comb.admits(thread, f) {
 			found = append(found, choice{fragment: f, thread: thread})
 		}
 	}
 	return found
 }
 
-func (s *search) apply(sc *scene, o obligation, c choice) {
+func (s *search) apply(comb *combination, o obligation, c choice) {
 	if c.fragment != nil {
-		c.run, c.fragment = sc.place(s.Table, c.thread, c.fragment, o.depth), nil
+		c.run, c.fragment = comb.place(s.Table, c.thread, c.fragment, o.depth), nil
 	}
 	if o.signals != nil {
-		sc.links = append(sc.links, link{c.run, o.run})
+		comb.links = append(comb.links, link{c.run, o.run})
 		return
 	}
-	load := sc.runs[o.run]
+	load := comb.runs[o.run]
 	source := load.cell.Var
 	if c.write == nil {
-		sc.values = sc.values.Confine(source, load.cell.Initial)
-	} else if source = c.variable(sc); sc.runs[c.run].cell == nil {
-		sc.runs[c.run].cell = load.cell
+		comb.values = comb.values.Confine(source, load.cell.Initial)
+	} else if source = c.variable(comb); comb.runs[c.run].cell == nil {
+		comb.runs[c.run].cell = load.cell
 	}
 	// A store to several cells is an event on just one, and gives the others only a value.
-	if c.write == nil || sc.runs[c.run].cell == load.cell {
-		sc.links = append(sc.links, link{c.run, o.run})
+	if c.write == nil || comb.runs[c.run].cell == load.cell {
+		comb.links = append(comb.links, link{c.run, o.run})
 	}
-	sc.values = sc.values.AssumeZero(relation.Of(load.ghosts[0]).Sub(relation.Of(source)))
+	comb.values = comb.values.AssumeZero(relation.Of(load.ghosts[0]).Sub(relation.Of(source)))
 }

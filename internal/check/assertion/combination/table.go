@@ -1,5 +1,5 @@
 // Package combination decides whether an assertion can fail under some combination of
-// interferences: a choice of a store for each load (Kusano and Wang, 2017).
+// interferences: a choice of a store for each load (Kusano and Wang, 2017, section 5).
 //
 // Each thread has been analysed alone. That leaves a [Fragment] for each way to reach a
 // store, a signal or a failure: the events on the way, and a relation between their values.
@@ -7,6 +7,11 @@
 // the store's own fragment, with more loads, so it spreads over any number of threads. A
 // choice is dropped as soon as the values disagree or the model's rules reject the events.
 // A load that the budget leaves without a store keeps the joined value of them all.
+//
+//	x = 5; ready = 1;  |  if (ready) assert(x == 5);
+//
+// To fail, ready must be read from its store, and x from its initial value. Under sc and tso
+// the rules (their section 4.4) reject that combination. Under pso they allow it.
 package combination
 
 import (

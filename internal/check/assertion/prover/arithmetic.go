@@ -105,6 +105,8 @@ func (p *pack) arithmetic(r relation.Relation, op *flow.Compute) cases {
 
 // byOperands splits a relation by the values of operands that have few, where arithmetic
 // on them is not linear and would lose the tie to its result.
+//
+//	y = x * x;  // for x in 0..1, x == 0 && y == 0 || x == 1 && y == 1
 func (p *pack) byOperands(r relation.Relation, op *flow.Compute) cases {
 	found := cases{r}
 	if !linearised(op, p.bounds(r, op.X), p.bounds(r, op.Y), p.variables[op.Dst]).IsUnknown() {

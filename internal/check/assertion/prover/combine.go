@@ -13,7 +13,7 @@ import (
 )
 
 // combiningEfforts are tried in turn, each on what is left.
-var combiningEfforts = []effort{{tests: 2, worlds: 8}, {tests: 64, thorough: true, worlds: 48}}
+var combiningEfforts = []effort{{tests: 2, disjuncts: 8}, {tests: 64, thorough: true, disjuncts: 48}}
 
 // Goals says under which models each claim is still to be proved, strongest first.
 type Goals map[*engine.Claim][]*memmodel.Model
@@ -23,12 +23,12 @@ type Goals map[*engine.Claim][]*memmodel.Model
 func (p *Prover) Combine(ctx context.Context, goals Goals, q *combination.Question) {
 	before := p.graph.Work
 	p.program.LinkThreads(p.graph, func() bool { return p.graph.Work-before < budget.AwaitedSignalSteps })
-	p.wage(&campaign{
+	p.runStage(&stage{
 		total:  budget.New(ctx, p.allowance),
 		isOpen: func(claim *engine.Claim) bool { return len(goals[claim]) > 0 },
 		begin: func(g group, try effort, b *budget.Budget) *solver {
 			if tr := p.newTracer(g.vars); tr != nil {
-				return newSolver(p, tr.pack, tr, try.worlds, b)
+				return newSolver(p, tr.pack, tr, try.disjuncts, b)
 			}
 			return nil
 		},
@@ -69,7 +69,7 @@ func (tr *tracer) tabulate(s *solver, runs []effects) (*combination.Table, map[*
 	failures := map[*engine.Claim][]*combination.Fragment{}
 	for _, run := range runs {
 		for _, m := range run.marks {
-			for _, w := range tr.valuesOnly(s, m.worlds) {
+			for _, w := range tr.valuesOnly(s, m.disjuncts) {
 				if m.claim != nil {
 					failures[m.claim.Event] = append(failures[m.claim.Event], tr.fragment(w, m.claim.Spot))
 				} else {
@@ -81,20 +81,20 @@ func (tr *tracer) tabulate(s *solver, runs []effects) (*combination.Table, map[*
 	return table, failures
 }
 
-// valuesOnly forgets all variables but the ghosts of each world's trace.
-func (tr *tracer) valuesOnly(s *solver, worlds []world) []world {
-	worlds = slices.Clone(worlds)
-	for i, w := range worlds {
+// valuesOnly forgets all variables but the ghosts of each disjunct's trace.
+func (tr *tracer) valuesOnly(s *solver, disjuncts []disjunct) []disjunct {
+	disjuncts = slices.Clone(disjuncts)
+	for i, w := range disjuncts {
 		var ghosts []flow.Ghost
 		for _, e := range tr.decode(w.trace) {
 			ghosts = append(ghosts, e.Ghosts()...)
 		}
-		worlds[i] = w.with(w.Project(setOf(ghosts).Has))
+		disjuncts[i] = w.with(w.Project(setOf(ghosts).Has))
 	}
-	return s.distinct(worlds)
+	return s.distinct(disjuncts)
 }
 
-func (tr *tracer) fragment(w world, end flow.Spot) *combination.Fragment {
+func (tr *tracer) fragment(w disjunct, end flow.Spot) *combination.Fragment {
 	events := tr.decode(w.trace)
 	return &combination.Fragment{
 		End: end, Trace: events, Values: w.Relation,

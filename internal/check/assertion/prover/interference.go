@@ -20,6 +20,10 @@ import (
 // that is a relational invariant for the lock, made at unlock and used at lock (Mukherjee
 // et al., 2017). The fact is used for several clusters of cells at once (Schwarz et al.,
 // 2023), and needs no freedom from races.
+//
+//	lock(&m); x++; y++; unlock(&m);  |  lock(&m); assert(x == y); unlock(&m);
+//
+// Here x == y+1 is published under m, and so is hidden from the reader.
 type interference struct {
 	clusters   []cluster // the first has every shared cell
 	concurrent writeSet  // the writes to shared cells that another thread may see happen
@@ -28,8 +32,8 @@ type interference struct {
 	planned    map[*flow.Routine]bool
 
 	exposures map[exposureKey]writeSet
-	outcomes  map[outcomeKey][]world
-	version   int // of the ledger that outcomes come from
+	outcomes  map[outcomeKey][]disjunct
+	version   int // of the publications that outcomes come from
 }
 
 // A cluster is a set of shared cells, with those that stay as they are once threads run.
@@ -150,23 +154,23 @@ func (s *solver) mayOverlap(some, others []*order.Point) bool {
 
 // outcome returns what memory may be, for a thread with some locks, if the latest write
 // is one of the given ones.
-func (s *solver) outcome(writes writeSet, locks domain.Lockset) []world {
-	if s.version != s.ledger.version {
-		s.version, s.outcomes = s.ledger.version, map[outcomeKey][]world{}
+func (s *solver) outcome(writes writeSet, locks domain.Lockset) []disjunct {
+	if s.version != s.published.version {
+		s.version, s.outcomes = s.published.version, map[outcomeKey][]disjunct{}
 	}
 	key := outcomeKey{writes, locks}
-	worlds, known := s.outcomes[key]
+	disjuncts, known := s.outcomes[key]
 	if !known {
 		for i := range writes.all() {
-			for _, n := range s.ledger.notices[topic{write: s.writes[i]}] {
+			for _, n := range s.published.publications[topic{write: s.writes[i]}] {
 				if !s.excludes(n.locks, locks) {
-					worlds = s.tidy(append(worlds, world{Relation: n.Relation}))
+					disjuncts = s.bounded(append(disjuncts, disjunct{Relation: n.Relation}))
 				}
 			}
 		}
-		s.outcomes[key] = worlds
+		s.outcomes[key] = disjuncts
 	}
-	return worlds
+	return disjuncts
 }
 
 // since returns what a cluster may be, given a relation that held once and the writes
@@ -179,7 +183,7 @@ func (r *run) since(once relation.Relation, writes writeSet, c cluster) relation
 // announce publishes the writes that were just made.
 func (r *run) announce(writes writeSet) { r.report(writes, r.locks) }
 
-// report publishes the worlds in which each write is the latest to its cell, and stops
+// report publishes the disjuncts in which each write is the latest to its cell, and stops
 // following one that no lock hides any more.
 func (r *run) report(writes writeSet, held domain.Lockset) {
 	var done writeSet
@@ -190,17 +194,17 @@ func (r *run) report(writes writeSet, held domain.Lockset) {
 			return still && now == hold && !w.Floating
 		})
 		if !w.Early {
-			latest := slices.DeleteFunc(slices.Clone(r.worlds), func(in world) bool { return !in.last.has(i) })
-			r.publish(notice{topic: topic{write: w}, locks: hiding}, latest, r.shared)
+			latest := slices.DeleteFunc(slices.Clone(r.disjuncts), func(in disjunct) bool { return !in.last.has(i) })
+			r.publish(publication{topic: topic{write: w}, locks: hiding}, latest, r.shared)
 		}
 		if (hiding.IsEmpty() || w.Early) && w.Cell.Index == 0 {
 			done = done.with(i)
 		}
 	}
 	if done != "" {
-		r.worlds = slices.Clone(r.worlds)
-		for i := range r.worlds {
-			r.worlds[i].last = r.worlds[i].last.minus(done)
+		r.disjuncts = slices.Clone(r.disjuncts)
+		for i := range r.disjuncts {
+			r.disjuncts[i].last = r.disjuncts[i].last.minus(done)
 		}
 	}
 }
@@ -210,19 +214,21 @@ func (r *run) isStale(cell *flow.Cell) bool {
 	return cell.IsShared() && (r.acquired || r.missed.meets(r.writesTo[cell]))
 }
 
-// catchUp makes the worlds describe the memory as it is now.
+// catchUp makes the disjuncts describe the memory as it is now.
 func (r *run) catchUp() {
 	if r.missed != "" {
-		exposed := slices.DeleteFunc(slices.Clone(r.worlds), func(w world) bool { return !w.accompanied && !r.missed.meets(r.floating) })
-		r.worlds = r.tidy(slices.Concat(r.worlds, r.each(exposed, r.overwritten)))
+		exposed := slices.DeleteFunc(slices.Clone(r.disjuncts), func(w disjunct) bool { return !w.accompanied && !r.missed.meets(r.floating) })
+		r.disjuncts = r.bounded(slices.Concat(r.disjuncts, r.each(exposed, r.overwritten)))
 	}
 	if r.acquired && !r.locks.IsEmpty() && r.Thread != nil {
-		r.confine(r.ledger.about(topic{}).Relation, r.concurrent)
+		r.confine(r.published.about(topic{}).Relation, r.concurrent)
 	}
 	r.missed, r.acquired = "", false
 }
 
 // overwritten returns what a relation becomes if some of the missed writes took place.
+//
+//	x = 42; ready = 1;  |  if (ready) assert(x == 42);  // the write to ready publishes x == 42 with it
 func (r *run) overwritten(before relation.Relation) cases {
 	var changed domain.Set
 	for _, cell := range r.cells {
@@ -247,18 +253,18 @@ func (r *run) overwritten(before relation.Relation) cases {
 	return found
 }
 
-// confine narrows the worlds by a relation that held once, and the writes since. It
+// confine narrows the disjuncts by a relation that held once, and the writes since. It
 // cannot where the latest write may be this thread's, and hidden by its own locks.
 func (r *run) confine(once relation.Relation, writes writeSet) {
-	worlds := slices.Clone(r.worlds)
+	disjuncts := slices.Clone(r.disjuncts)
 	for _, c := range r.clusters {
 		now := r.since(once, writes, c)
-		for i, w := range worlds {
+		for i, w := range disjuncts {
 			if !w.alone && !w.last.meets(c.writes.intersect(r.guarded)) {
 				r.charge(w.Relation)
-				worlds[i] = w.with(w.Meet(now))
+				disjuncts[i] = w.with(w.Meet(now))
 			}
 		}
 	}
-	r.worlds = r.tidy(worlds)
+	r.disjuncts = r.bounded(disjuncts)
 }

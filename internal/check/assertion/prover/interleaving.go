@@ -17,7 +17,7 @@ func (interleaving) prepare(s *solver) { s.interference = s.newInterference() }
 
 func (interleaving) entry(s *solver, routine *flow.Routine) state {
 	var start relation.Relation
-	begins, past := standing{acquired: true}, history{accompanied: true}
+	begins, past := interferenceState{acquired: true}, history{accompanied: true}
 	switch t := routine.Thread; {
 	case routine == s.program.Routines[0]:
 		start, past = relation.Top(), history{alone: true}
@@ -27,11 +27,11 @@ func (interleaving) entry(s *solver, routine *flow.Routine) state {
 			}
 		}
 	case t != nil && t.Parent == nil:
-		start, begins.missed = s.ledger.about(topic{}).Relation, s.concurrent
+		start, begins.missed = s.published.about(topic{}).Relation, s.concurrent
 	default:
-		start = s.ledger.about(topic{entry: routine}).Relation
+		start = s.published.about(topic{entry: routine}).Relation
 	}
-	return state{s.tidy([]world{{start, past}}), begins}
+	return state{s.bounded([]disjunct{{start, past}}), begins}
 }
 
 func (interleaving) atHead(_ *run, _ *ir.Loop, in state) state { return in }
@@ -63,7 +63,7 @@ func (interleaving) execute(r *run, s step) {
 	default:
 		r.compute(op)
 	}
-	r.worlds = r.restrict(r.worlds, s.live)
+	r.disjuncts = r.restrict(r.disjuncts, s.live)
 }
 
 func (r *run) pause(op *flow.Pause) {
@@ -83,7 +83,7 @@ func (r *run) setLocks(locks domain.Lockset) {
 func (r *run) hold(op *flow.Hold) {
 	if op.Releases {
 		var pending writeSet
-		for _, w := range r.worlds {
+		for _, w := range r.disjuncts {
 			pending = pending.union(w.last.intersect(r.guarded))
 		}
 		r.report(pending, op.Locks)
@@ -95,10 +95,10 @@ func (r *run) hold(op *flow.Hold) {
 }
 
 func (r *run) branch(op *flow.Branch) {
-	r.publish(notice{}, slices.DeleteFunc(slices.Clone(r.worlds), func(w world) bool { return !w.alone }), r.shared)
-	r.worlds = slices.Clone(r.worlds)
-	for i := range r.worlds {
-		r.worlds[i].alone, r.worlds[i].accompanied = r.worlds[i].alone && !op.Certain, true
+	r.publish(publication{}, slices.DeleteFunc(slices.Clone(r.disjuncts), func(w disjunct) bool { return !w.alone }), r.shared)
+	r.disjuncts = slices.Clone(r.disjuncts)
+	for i := range r.disjuncts {
+		r.disjuncts[i].alone, r.disjuncts[i].accompanied = r.disjuncts[i].alone && !op.Certain, true
 	}
 }
 
@@ -108,7 +108,7 @@ func (r *run) enter(routine *flow.Routine) {
 	for _, input := range routine.Inputs {
 		keep = keep.Add(input)
 	}
-	r.publish(notice{topic: topic{entry: routine}}, r.worlds, keep)
+	r.publish(publication{topic: topic{entry: routine}}, r.disjuncts, keep)
 }
 
 // resume treats what a shared frame writes like the writes of another thread.
@@ -125,13 +125,15 @@ func (r *run) resume(op *flow.Resume) {
 }
 
 func (r *run) exit() {
-	r.publish(notice{topic: topic{exit: r.Routine}, missed: r.missed}, r.worlds, r.shared)
+	r.publish(publication{topic: topic{exit: r.Routine}, missed: r.missed}, r.disjuncts, r.shared)
 }
 
 // awaitEnd takes in the last state of a thread that has ended.
+//
+//	result = n;  |  pthread_join(t, 0); assert(result == n);
 func (r *run) awaitEnd(routine *flow.Routine) {
 	if r.planned[routine] {
-		end := r.ledger.about(topic{exit: routine})
+		end := r.published.about(topic{exit: routine})
 		r.catchUp()
 		r.confine(end.Relation, end.missed)
 	}

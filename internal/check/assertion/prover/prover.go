@@ -5,6 +5,12 @@
 // describes its registers. All that concerns other threads is in one of two regimes.
 // Under sequential consistency, a state also describes the memory as it was when the
 // thread last looked. Under any model, it lists the thread's accesses and their values.
+//
+//	pack         the variables that one fixpoint relates, sliced from an assertion
+//	cell         a scalar in memory, or any one element of an array
+//	disjunct     one relation of a state
+//	publication  a relation that other threads must allow for: an interference (Miné, 2011)
+//	ghost        a variable for the value that one event reads or writes
 package prover
 
 import (
@@ -22,13 +28,13 @@ import (
 
 // An effort is one way to try an assertion.
 type effort struct {
-	tests    int  // how many of those on the way to it seed the pack
-	thorough bool // those on the way to its stores do too
-	worlds   int  // the length of a disjunction
+	tests     int  // how many of those on the way to it seed the pack
+	thorough  bool // those on the way to its stores do too
+	disjuncts int  // the length of a disjunction
 }
 
 // efforts are tried in turn, each on what is left.
-var efforts = []effort{{tests: 1, worlds: 3}, {tests: 4, worlds: 6}, {tests: 64, thorough: true, worlds: 12}}
+var efforts = []effort{{tests: 1, disjuncts: 3}, {tests: 4, disjuncts: 6}, {tests: 64, thorough: true, disjuncts: 12}}
 
 // A Prover holds what all packs of one program share.
 type Prover struct {
@@ -38,7 +44,7 @@ type Prover struct {
 	dependencies *depend.Graph
 	*influences
 	allowance int // for each regime
-	width     int // of a wave
+	width     int // of a batch
 }
 
 // New prepares to prove the claims of a program. A brief prover spends much less on one that resists.
@@ -56,11 +62,11 @@ func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
 // Interleave proves some claims under sequential consistency, and says how far each proof carries.
 func (p *Prover) Interleave(ctx context.Context, claims []*engine.Claim) map[*engine.Claim]Strength {
 	proofs := map[*engine.Claim]Strength{}
-	p.wage(&campaign{
+	p.runStage(&stage{
 		total:  budget.New(ctx, p.allowance),
 		isOpen: func(claim *engine.Claim) bool { return proofs[claim] == Unproved && slices.Contains(claims, claim) },
 		begin: func(g group, try effort, b *budget.Budget) *solver {
-			return newSolver(p, newPack(p.program, g.vars), interleaving{}, try.worlds, b)
+			return newSolver(p, newPack(p.program, g.vars), interleaving{}, try.disjuncts, b)
 		},
 		finish: func(a *attempt) {
 			strength := sync.OnceValue(a.strength)

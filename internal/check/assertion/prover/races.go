@@ -31,6 +31,8 @@ func (s Strength) Covers(m *memmodel.Model) bool {
 // strength looks at the races on the cells of the pack. Those on other cells do not matter,
 // since the proof lets them hold anything, and takes no order from them unless they release
 // and acquire.
+//
+//	x = 1; x = 2;  |  a = x; b = x; assert(a <= b);  // Coherent: only x races
 func (s *solver) strength() Strength {
 	racing, relaxed := 0, false
 	for _, cell := range s.cells {

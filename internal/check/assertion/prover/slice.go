@@ -84,6 +84,8 @@ func (d *influences) newSlicer() *slicer {
 
 // slice returns the variables for a claim: those of the tests that lead to it and, if the
 // effort is thorough, of those that lead to the stores that it depends on.
+//
+//	if (a > 0) x = 1;  |  if (b > 0) assert(x == 0);  // x, then b, and a only if thorough
 func (d *influences) slice(claim claimAt, try effort, b *budget.Budget) (cells, vars domain.Set) {
 	const stepsPerVisit = 200
 	s := d.newSlicer()

@@ -27,15 +27,15 @@ type solver struct {
 	*budget.Budget
 	interference
 
-	regime     regime
-	ledger     *ledger
-	maxWorlds  int
-	thresholds []int64
-	plans      []*plan
+	regime       regime
+	published    *published
+	maxDisjuncts int
+	thresholds   []int64
+	plans        []*plan
 }
 
-func newSolver(p *Prover, pk *pack, how regime, maxWorlds int, b *budget.Budget) *solver {
-	s := &solver{Prover: p, pack: pk, Budget: b, regime: how, ledger: newLedger(1), maxWorlds: maxWorlds}
+func newSolver(p *Prover, pk *pack, how regime, maxDisjuncts int, b *budget.Budget) *solver {
+	s := &solver{Prover: p, pack: pk, Budget: b, regime: how, published: newPublished(1), maxDisjuncts: maxDisjuncts}
 	for _, routine := range p.program.Routines {
 		if pl := pk.plan(routine, b); pl.matters {
 			s.plans = append(s.plans, pl)
@@ -50,13 +50,13 @@ func newSolver(p *Prover, pk *pack, how regime, maxWorlds int, b *budget.Budget)
 // returns what each plan does, or nil if the budget is spent first.
 func (s *solver) solve(proved func(*engine.Claim), isOpen func(*engine.Claim) bool) []effects {
 	latest := make([]effects, len(s.plans))
-	seen := make([]int, len(s.plans)) // the version of the ledger that each has run on
+	seen := make([]int, len(s.plans)) // the version of the publications that each has run on
 	for changed := true; changed; {
 		changed = false
 		for i, pl := range s.plans {
-			if seen[i] != s.ledger.version {
-				seen[i], latest[i], changed = s.ledger.version, s.run(pl), true
-				s.accumulate(latest[i].notices)
+			if seen[i] != s.published.version {
+				seen[i], latest[i], changed = s.published.version, s.run(pl), true
+				s.accumulate(latest[i].publications)
 			}
 			if s.Stopped() != 0 {
 				return nil
@@ -90,9 +90,9 @@ func (s *solver) conclude(runs []effects, proved func(*engine.Claim)) (failed []
 
 // effects is what some code tells other threads, and the claims that it may break.
 type effects struct {
-	notices []notice
-	failed  []*engine.Claim
-	marks   []mark
+	publications []publication
+	failed       []*engine.Claim
+	marks        []mark
 }
 
 // A run is one pass over a routine, in weak topological order (Bourdoncle, 1993).
@@ -113,7 +113,7 @@ func (s *solver) run(pl *plan) effects {
 	r.walk(0, len(pl.Loops.Order)-1, nil)
 	var all effects
 	for _, e := range r.byBlock {
-		all.notices, all.failed = append(all.notices, e.notices...), append(all.failed, e.failed...)
+		all.publications, all.failed = append(all.publications, e.publications...), append(all.failed, e.failed...)
 		all.marks = append(all.marks, e.marks...)
 	}
 	return all
@@ -139,7 +139,7 @@ func (r *run) arriving(block *ir.Block) state {
 	for _, pred := range block.Preds {
 		out := r.outs[pred.Index]
 		if len(pred.Succs) > 1 {
-			out.worlds = r.restrict(out.worlds, r.liveIn[block.Index])
+			out.disjuncts = r.restrict(out.disjuncts, r.liveIn[block.Index])
 		}
 		in = r.join(in, out)
 	}

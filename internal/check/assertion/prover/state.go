@@ -8,13 +8,13 @@ import (
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 )
 
-// A world is one case of a state.
-type world struct {
+// A disjunct is one case of a state. One relation could not say !ready || x == 42.
+type disjunct struct {
 	relation.Relation
 	history
 }
 
-// history is how a world came about. Worlds that differ in it are kept apart for as long
+// history is how a disjunct came about. Disjuncts that differ in it are kept apart for as long
 // as possible.
 type history struct {
 	// last holds the thread's own latest writes, while they are under a lock or to an array.
@@ -34,39 +34,39 @@ func (h history) union(other history) history {
 	}
 }
 
-func (w world) with(r relation.Relation) world { return world{r, w.history} }
+func (w disjunct) with(r relation.Relation) disjunct { return disjunct{r, w.history} }
 
-func (w world) covers(other world) bool {
+func (w disjunct) covers(other disjunct) bool {
 	return w.union(other.history) == w.history && other.Leq(w.Relation)
 }
 
-func (w world) join(other world) world {
-	return world{w.Join(other.Relation), w.union(other.history)}
+func (w disjunct) join(other disjunct) disjunct {
+	return disjunct{w.Join(other.Relation), w.union(other.history)}
 }
 
-// A state is what a thread knows at one place. With no world, the place is not reached.
+// A state is what a thread knows at one place. With no disjunct, the place is not reached.
 type state struct {
-	worlds []world
-	standing
+	disjuncts []disjunct
+	interferenceState
 }
 
-// standing is the part of a state that says how it relates to other threads.
-type standing struct {
+// interferenceState is the part of a state that says how it relates to other threads.
+type interferenceState struct {
 	locks  domain.Lockset
-	missed writeSet // what others may have done since the worlds were up to date
+	missed writeSet // what others may have done since the disjuncts were up to date
 	// acquired means that it may have taken a lock since then.
 	acquired bool
 }
 
-func (a standing) merge(b standing) standing {
-	return standing{a.locks.Join(b.locks), a.missed.union(b.missed), a.acquired || b.acquired}
+func (a interferenceState) merge(b interferenceState) interferenceState {
+	return interferenceState{a.locks.Join(b.locks), a.missed.union(b.missed), a.acquired || b.acquired}
 }
 
-func (st state) isBottom() bool { return len(st.worlds) == 0 }
+func (st state) isBottom() bool { return len(st.disjuncts) == 0 }
 
-func hull(worlds []world) relation.Relation {
+func hull(disjuncts []disjunct) relation.Relation {
 	var all relation.Relation
-	for _, w := range worlds {
+	for _, w := range disjuncts {
 		all = all.Join(w.Relation)
 	}
 	return all
@@ -79,27 +79,27 @@ func (s *solver) join(a, b state) state {
 	case a.isBottom():
 		return b
 	}
-	return state{s.tidy(slices.Concat(a.worlds, b.worlds)), a.merge(b.standing)}
+	return state{s.bounded(slices.Concat(a.disjuncts, b.disjuncts)), a.merge(b.interferenceState)}
 }
 
-// distinct drops the worlds that add nothing. It may reuse the slice.
-func (s *solver) distinct(worlds []world) []world {
-	kept := worlds[:0]
-	for _, w := range worlds {
-		if w.IsBottom() || slices.ContainsFunc(kept, func(k world) bool { return k.history == w.history && w.Leq(k.Relation) }) {
+// distinct drops the disjuncts that add nothing. It may reuse the slice.
+func (s *solver) distinct(disjuncts []disjunct) []disjunct {
+	kept := disjuncts[:0]
+	for _, w := range disjuncts {
+		if w.IsBottom() || slices.ContainsFunc(kept, func(k disjunct) bool { return k.history == w.history && w.Leq(k.Relation) }) {
 			continue
 		}
 		s.charge(w.Relation)
-		kept = append(slices.DeleteFunc(kept, func(k world) bool { return k.history == w.history && k.Leq(w.Relation) }), w)
+		kept = append(slices.DeleteFunc(kept, func(k disjunct) bool { return k.history == w.history && k.Leq(w.Relation) }), w)
 	}
 	return kept
 }
 
-// tidy also joins worlds until few enough are left.
-func (s *solver) tidy(worlds []world) []world {
-	kept := s.distinct(worlds)
-	for len(kept) > s.maxWorlds {
-		into, from := closest(kept)
+// bounded also joins disjuncts until few enough are left.
+func (s *solver) bounded(disjuncts []disjunct) []disjunct {
+	kept := s.distinct(disjuncts)
+	for len(kept) > s.maxDisjuncts {
+		into, from := mostAlike(kept)
 		s.charge(kept[from].Relation)
 		kept[into] = kept[into].join(kept[from])
 		kept = slices.Delete(kept, from, from+1)
@@ -107,23 +107,23 @@ func (s *solver) tidy(worlds []world) []world {
 	return kept
 }
 
-// closest returns two worlds to join: if it can, the last two with the same history.
-func closest(worlds []world) (into, from int) {
-	for from := len(worlds) - 1; from > 0; from-- {
+// mostAlike returns two disjuncts to join: if it can, the last two with the same history.
+func mostAlike(disjuncts []disjunct) (into, from int) {
+	for from := len(disjuncts) - 1; from > 0; from-- {
 		for into := from - 1; into >= 0; into-- {
-			if worlds[into].history == worlds[from].history {
+			if disjuncts[into].history == disjuncts[from].history {
 				return into, from
 			}
 		}
 	}
-	return len(worlds) - 2, len(worlds) - 1
+	return len(disjuncts) - 2, len(disjuncts) - 1
 }
 
-// byHistory joins the worlds that have the same history.
-func byHistory(worlds []world) []world {
-	var joined []world
-	for _, w := range worlds {
-		if at := slices.IndexFunc(joined, func(j world) bool { return j.history == w.history }); at >= 0 {
+// byHistory joins the disjuncts that have the same history.
+func byHistory(disjuncts []disjunct) []disjunct {
+	var joined []disjunct
+	for _, w := range disjuncts {
+		if at := slices.IndexFunc(joined, func(j disjunct) bool { return j.history == w.history }); at >= 0 {
 			joined[at] = joined[at].join(w)
 		} else {
 			joined = append(joined, w)
@@ -133,26 +133,26 @@ func byHistory(worlds []world) []world {
 }
 
 // widen grows the state at a loop's head to include next, and reports whether it had to.
-// The head has one world for each history.
+// The head has one disjunct for each history.
 func (s *solver) widen(head, next state, pass int) (grown state, changed bool) {
 	if head.isBottom() || next.isBottom() {
-		return s.join(head, state{byHistory(next.worlds), next.standing}), !next.isBottom()
+		return s.join(head, state{byHistory(next.disjuncts), next.interferenceState}), !next.isBottom()
 	}
-	grown = state{slices.Clone(head.worlds), head.merge(next.standing)}
-	changed = grown.standing != head.standing
-	for _, w := range byHistory(next.worlds) {
-		if slices.ContainsFunc(grown.worlds, func(g world) bool { return g.covers(w) }) {
+	grown = state{slices.Clone(head.disjuncts), head.merge(next.interferenceState)}
+	changed = grown.interferenceState != head.interferenceState
+	for _, w := range byHistory(next.disjuncts) {
+		if slices.ContainsFunc(grown.disjuncts, func(g disjunct) bool { return g.covers(w) }) {
 			continue
 		}
 		changed = true
 		s.charge(w.Relation)
-		at := slices.IndexFunc(grown.worlds, func(g world) bool { return g.history == w.history })
-		if at < 0 && len(grown.worlds) < s.maxWorlds {
-			grown.worlds = append(grown.worlds, w)
+		at := slices.IndexFunc(grown.disjuncts, func(g disjunct) bool { return g.history == w.history })
+		if at < 0 && len(grown.disjuncts) < s.maxDisjuncts {
+			grown.disjuncts = append(grown.disjuncts, w)
 			continue
 		}
-		old := &grown.worlds[max(at, 0)]
-		*old = world{s.grow(old.Relation, w.Relation, pass), old.union(w.history)}
+		old := &grown.disjuncts[max(at, 0)]
+		*old = disjunct{s.grow(old.Relation, w.Relation, pass), old.union(w.history)}
 	}
 	return grown, changed
 }

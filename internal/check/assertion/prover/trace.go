@@ -44,8 +44,8 @@ func (tr *tracer) encode(events []*flow.Event) trace {
 	return trace(numbers)
 }
 
-// retrace gives a world another trace, and forgets the values of the events that it lacks.
-func (tr *tracer) retrace(w world, events []*flow.Event, except *flow.Event) world {
+// retrace gives a disjunct another trace, and forgets the values of the events that it lacks.
+func (tr *tracer) retrace(w disjunct, events []*flow.Event, except *flow.Event) disjunct {
 	var gone []flow.Ghost
 	for _, e := range tr.decode(w.trace) {
 		if e == except || !slices.Contains(events, e) {
@@ -61,8 +61,8 @@ func (tr *tracer) retrace(w world, events []*flow.Event, except *flow.Event) wor
 	return w
 }
 
-// after returns a world once an event has run.
-func (tr *tracer) after(w world, e *flow.Event) world {
+// after returns a disjunct once an event has run.
+func (tr *tracer) after(w disjunct, e *flow.Event) disjunct {
 	events := slices.DeleteFunc(tr.decode(w.trace), func(old *flow.Event) bool {
 		return old == e || old.Kind == memmodel.Load && e.Kind == memmodel.Load && old.Access == e.Access
 	})
@@ -76,7 +76,7 @@ func (tr *tracer) after(w world, e *flow.Event) world {
 }
 
 // shorten makes room for one more event, by dropping the oldest that is of little use.
-func (tr *tracer) shorten(w world, events []*flow.Event) []*flow.Event {
+func (tr *tracer) shorten(w disjunct, events []*flow.Event) []*flow.Event {
 	values := 0
 	for _, e := range events {
 		if tr.has(e.Cell) {
@@ -94,7 +94,7 @@ func (tr *tracer) shorten(w world, events []*flow.Event) []*flow.Event {
 }
 
 // isLatest reports whether an event is certainly the thread's latest store to its cell.
-func (tr *tracer) isLatest(w world, e *flow.Event) bool {
+func (tr *tracer) isLatest(w disjunct, e *flow.Event) bool {
 	if e.Kind != memmodel.Store || !tr.has(e.Cell) {
 		return false
 	}
@@ -108,7 +108,9 @@ func (tr *tracer) isLatest(w world, e *flow.Event) bool {
 
 // beginTurn keeps the traces at a loop's head few. Of the loop's events it keeps those of
 // the last turn, and from earlier turns each cell's latest store and the fences after that.
-func (tr *tracer) beginTurn(w world, inLoop func(*flow.Event) bool, stores writeSet) world {
+//
+//	for (;;) { x = i++; fence(); ready = 1; }  // an earlier turn's x still precedes this turn's ready
+func (tr *tracer) beginTurn(w disjunct, inLoop func(*flow.Event) bool, stores writeSet) disjunct {
 	events := tr.decode(w.trace)
 	turn := len(events)
 	for turn > 0 && inLoop(events[turn-1]) && (turn == len(events) || tr.numberOf[events[turn-1]] < tr.numberOf[events[turn]]) {

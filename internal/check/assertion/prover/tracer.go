@@ -12,7 +12,7 @@ import (
 )
 
 // A tracer is the regime that holds under every memory model. A load may see any store
-// (Miné, 2011), and a state says nothing of memory that threads share. Instead each world
+// (Miné, 2011), and a state says nothing of memory that threads share. Instead each disjunct
 // has a trace of its events, and relates the values that they read and wrote, so that
 // package combination can later match loads with stores.
 type tracer struct {
@@ -25,11 +25,11 @@ type tracer struct {
 	own map[*flow.Event]writeSet
 }
 
-// A mark is the worlds in which a routine has run an event, or has broken a claim.
+// A mark is the disjuncts in which a routine has run an event, or has broken a claim.
 type mark struct {
-	event  *flow.Event
-	claim  *flow.Claim
-	worlds []world
+	event     *flow.Event
+	claim     *flow.Claim
+	disjuncts []disjunct
 }
 
 // maxEvents keeps an event's number within the runes that a string can hold.
@@ -106,11 +106,11 @@ func (tr *tracer) prepare(s *solver) {
 }
 
 func (tr *tracer) entry(s *solver, routine *flow.Routine) state {
-	start := s.ledger.about(topic{entry: routine}).Relation
+	start := s.published.about(topic{entry: routine}).Relation
 	if t := routine.Thread; t != nil && t.Parent == nil {
 		start = relation.Top()
 	}
-	return state{worlds: s.tidy([]world{{Relation: start}})}
+	return state{disjuncts: s.bounded([]disjunct{{Relation: start}})}
 }
 
 func (tr *tracer) atHead(r *run, loop *ir.Loop, in state) state {
@@ -121,9 +121,9 @@ func (tr *tracer) atHead(r *run, loop *ir.Loop, in state) state {
 			stores = stores.with(i)
 		}
 	}
-	in.worlds = slices.Clone(in.worlds)
-	for i, w := range in.worlds {
-		in.worlds[i] = tr.beginTurn(w, inLoop, stores)
+	in.disjuncts = slices.Clone(in.disjuncts)
+	for i, w := range in.disjuncts {
+		in.disjuncts[i] = tr.beginTurn(w, inLoop, stores)
 	}
 	return in
 }
@@ -135,7 +135,7 @@ func (tr *tracer) execute(r *run, s step) {
 	case *flow.Event:
 		tr.record(r, op)
 	case *flow.Enter:
-		r.publish(notice{topic: topic{entry: op.Routine}}, r.worlds, setOf(op.Routine.Inputs))
+		r.publish(publication{topic: topic{entry: op.Routine}}, r.disjuncts, setOf(op.Routine.Inputs))
 	case *flow.Resume:
 		tr.resume(r, op)
 	case *flow.Load:
@@ -143,16 +143,16 @@ func (tr *tracer) execute(r *run, s step) {
 	case *flow.Store:
 		tr.store(r, op, s.live)
 	case *flow.Claim:
-		if failing := r.assuming(r.worlds, op.Not()); len(failing) > 0 {
-			r.failed, r.marks = append(r.failed, op.Event), append(r.marks, mark{claim: op, worlds: failing})
+		if failing := r.assuming(r.disjuncts, op.Not()); len(failing) > 0 {
+			r.failed, r.marks = append(r.failed, op.Event), append(r.marks, mark{claim: op, disjuncts: failing})
 		}
 	case *flow.Compute:
-		r.worlds = r.each(r.worlds, func(in relation.Relation) cases { return r.byOperands(in, op) })
+		r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases { return r.byOperands(in, op) })
 		r.compute(op)
 	default:
 		r.compute(op)
 	}
-	r.worlds = r.restrict(r.worlds, s.live)
+	r.disjuncts = r.restrict(r.disjuncts, s.live)
 }
 
 func setOf(vars []relation.Var) (set domain.Set) {
@@ -163,12 +163,12 @@ func setOf(vars []relation.Var) (set domain.Set) {
 }
 
 func (tr *tracer) record(r *run, e *flow.Event) {
-	r.worlds = slices.Clone(r.worlds)
-	for i, w := range r.worlds {
-		r.worlds[i] = tr.after(w, e)
+	r.disjuncts = slices.Clone(r.disjuncts)
+	for i, w := range r.disjuncts {
+		r.disjuncts[i] = tr.after(w, e)
 	}
 	if tr.awaited[e] {
-		r.marks = append(r.marks, mark{event: e, worlds: r.worlds})
+		r.marks = append(r.marks, mark{event: e, disjuncts: r.disjuncts})
 	}
 }
 
@@ -185,9 +185,9 @@ func (tr *tracer) resume(r *run, op *flow.Resume) {
 }
 
 func (tr *tracer) noteWrite(r *run, w *flow.Write, certain bool) {
-	r.worlds = slices.Clone(r.worlds)
-	for i := range r.worlds {
-		last := &r.worlds[i].last
+	r.disjuncts = slices.Clone(r.disjuncts)
+	for i := range r.disjuncts {
+		last := &r.disjuncts[i].last
 		if certain {
 			*last = last.minus(tr.writesTo[w.Cell])
 		}
@@ -201,27 +201,27 @@ func (tr *tracer) load(r *run, op *flow.Load) {
 		r.load(op)
 		return
 	}
-	var worlds []world
-	for _, w := range r.worlds {
+	var disjuncts []disjunct
+	for _, w := range r.disjuncts {
 		values := tr.visible(r, w, cell)
-		worlds = append(worlds, r.each([]world{w}, func(in relation.Relation) cases {
+		disjuncts = append(disjuncts, r.each([]disjunct{w}, func(in relation.Relation) cases {
 			return r.assign(in.Choose(ghost, values), op.Dst, relation.Of(ghost), tr.variables[op.Dst].Signed == tr.variables[ghost].Signed)
 		})...)
 		tr.own[op.Event] = tr.own[op.Event].union(w.last.intersect(tr.writesTo[cell]))
 	}
-	r.worlds = worlds
+	r.disjuncts = disjuncts
 }
 
 // visible joins what a load may see: all but the stores that its own thread has yet to make,
 // or has overwritten.
-func (tr *tracer) visible(r *run, in world, cell *flow.Cell) domain.Interval {
+func (tr *tracer) visible(r *run, in disjunct, cell *flow.Cell) domain.Interval {
 	var values domain.Interval
 	if !slices.ContainsFunc(tr.decode(in.trace), func(e *flow.Event) bool { return e.Kind == memmodel.Store && e.Cell == cell }) {
 		values = cell.Initial
 	}
 	alone := r.Thread != nil && r.Thread.Scope.IsRoot()
 	for _, w := range cell.Writes {
-		if made := r.ledger.about(topic{write: w}); !made.IsBottom() && (!alone || w.Event.Routine != r.Routine || in.last.has(tr.numbers[w])) {
+		if made := r.published.about(topic{write: w}); !made.IsBottom() && (!alone || w.Event.Routine != r.Routine || in.last.has(tr.numbers[w])) {
 			values = values.Join(made.Bounds(relation.Of(w.Ghost)))
 		}
 	}
@@ -234,15 +234,15 @@ func (tr *tracer) store(r *run, op *flow.Store, live domain.Set) {
 	for _, w := range op.Writes {
 		switch {
 		case tr.has(w.Cell) && w.Cell.IsShared():
-			r.worlds = r.each(r.worlds, func(in relation.Relation) cases { return r.assign(in, w.Ghost, w.Value, w.Fits) })
+			r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases { return r.assign(in, w.Ghost, w.Value, w.Fits) })
 			tr.noteWrite(r, w, w.Certain)
-			r.publish(notice{topic: topic{write: w}}, r.worlds, domain.Set{}.Add(w.Ghost))
+			r.publish(publication{topic: topic{write: w}}, r.disjuncts, domain.Set{}.Add(w.Ghost))
 			event = w.Event
 		case live.Has(w.Cell.Var):
 			r.write(w, w.Certain)
 		}
 	}
 	if event != nil {
-		r.marks = append(r.marks, mark{event: event, worlds: r.worlds})
+		r.marks = append(r.marks, mark{event: event, disjuncts: r.disjuncts})
 	}
 }

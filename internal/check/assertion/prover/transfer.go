@@ -9,10 +9,10 @@ import (
 // cases is a disjunction, some of whose members may be empty.
 type cases = []relation.Relation
 
-// each replaces every world by the cases that f makes of it.
-func (s *solver) each(worlds []world, f func(relation.Relation) cases) []world {
-	result := make([]world, 0, len(worlds))
-	for _, w := range worlds {
+// each replaces every disjunct by the cases that f makes of it.
+func (s *solver) each(disjuncts []disjunct, f func(relation.Relation) cases) []disjunct {
+	result := make([]disjunct, 0, len(disjuncts))
+	for _, w := range disjuncts {
 		for _, r := range f(w.Relation) {
 			if s.charge(w.Relation); !r.IsBottom() {
 				result = append(result, w.with(r))
@@ -23,23 +23,23 @@ func (s *solver) each(worlds []world, f func(relation.Relation) cases) []world {
 }
 
 // restrict forgets the variables that are not live.
-func (s *solver) restrict(worlds []world, live domain.Set) []world {
+func (s *solver) restrict(disjuncts []disjunct, live domain.Set) []disjunct {
 	var dead writeSet
 	for _, cell := range s.cells {
 		if cell.Index != 0 && !live.Has(cell.Var) {
 			dead = dead.union(s.writesTo[cell])
 		}
 	}
-	result := make([]world, len(worlds))
-	for i, w := range worlds {
+	result := make([]disjunct, len(disjuncts))
+	for i, w := range disjuncts {
 		w.last = w.last.minus(dead)
 		result[i] = w.with(w.Project(live.Has))
 	}
-	return s.tidy(result)
+	return s.bounded(result)
 }
 
-func (s *solver) assuming(worlds []world, c flow.Condition) []world {
-	return s.each(worlds, func(r relation.Relation) cases { return assume(r, c) })
+func (s *solver) assuming(disjuncts []disjunct, c flow.Condition) []disjunct {
+	return s.each(disjuncts, func(r relation.Relation) cases { return assume(r, c) })
 }
 
 func assume(r relation.Relation, c flow.Condition) cases {
@@ -58,19 +58,19 @@ func assume(r relation.Relation, c flow.Condition) cases {
 func (r *run) compute(op flow.Op) {
 	switch op := op.(type) {
 	case *flow.Assume:
-		r.worlds = r.assuming(r.worlds, op.Condition)
+		r.disjuncts = r.assuming(r.disjuncts, op.Condition)
 	case *flow.Decide:
-		r.worlds = append(r.decide(op.Dst, op.Condition, 1), r.decide(op.Dst, op.Not(), 0)...)
+		r.disjuncts = append(r.decide(op.Dst, op.Condition, 1), r.decide(op.Dst, op.Not(), 0)...)
 	case *flow.Choose:
-		r.worlds = r.each(r.worlds, func(in relation.Relation) cases { return cases{in.Choose(op.Dst, op.Values)} })
+		r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases { return cases{in.Choose(op.Dst, op.Values)} })
 	case *flow.Assign:
-		r.worlds = r.each(r.worlds, func(in relation.Relation) cases { return r.assign(in, op.Dst, op.Value, op.Fits) })
+		r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases { return r.assign(in, op.Dst, op.Value, op.Fits) })
 	case *flow.Compute:
-		r.worlds = r.each(r.worlds, func(in relation.Relation) cases { return r.arithmetic(in, op) })
+		r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases { return r.arithmetic(in, op) })
 	case *flow.Reset:
-		r.worlds = r.each(r.worlds, func(in relation.Relation) cases { return cases{initialised(in, op.Cell)} })
-		for i := range r.worlds {
-			r.worlds[i].last = r.worlds[i].last.minus(r.writesTo[op.Cell])
+		r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases { return cases{initialised(in, op.Cell)} })
+		for i := range r.disjuncts {
+			r.disjuncts[i].last = r.disjuncts[i].last.minus(r.writesTo[op.Cell])
 		}
 	}
 }
@@ -79,8 +79,8 @@ func (r *run) forget(cell *flow.Cell) {
 	r.compute(&flow.Choose{Dst: cell.Var, Values: r.variables[cell.Var].Limits()})
 }
 
-func (r *run) decide(dst relation.Var, c flow.Condition, outcome int64) []world {
-	return r.each(r.assuming(r.worlds, c), func(in relation.Relation) cases {
+func (r *run) decide(dst relation.Var, c flow.Condition, outcome int64) []disjunct {
+	return r.each(r.assuming(r.disjuncts, c), func(in relation.Relation) cases {
 		return cases{in.Assign(dst, relation.Constant(outcome))}
 	})
 }
@@ -98,7 +98,7 @@ func (r *run) load(op *flow.Load) {
 	if scalar && r.isStale(op.Scalar) || element && r.isStale(op.Element) {
 		r.catchUp()
 	}
-	r.worlds = r.each(r.worlds, func(in relation.Relation) cases {
+	r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases {
 		if scalar {
 			return r.read(in, op.Dst, op.Scalar)
 		}
@@ -114,10 +114,10 @@ func (r *run) read(in relation.Relation, dst relation.Var, cell *flow.Cell) case
 	return r.assign(in, dst, relation.Of(cell.Var), to.Signed == from.Signed)
 }
 
-// loadElement uses that the worlds together hold for every index, and so for this one.
+// loadElement uses that the disjuncts together hold for every index, and so for this one.
 func (r *run) loadElement(op *flow.Load) {
 	cell := op.Element
-	known := r.each(r.worlds, func(in relation.Relation) cases {
+	known := r.each(r.disjuncts, func(in relation.Relation) cases {
 		found := r.read(in.AssumeZero(op.Index.Sub(relation.Of(cell.Index))), op.Dst, cell)
 		found = append(found, in.AssumeNonPositive(op.Index.Plus(1)))
 		if last := relation.Constant(cell.Indices.Hi()); !last.IsUnknown() {
@@ -126,7 +126,7 @@ func (r *run) loadElement(op *flow.Load) {
 		return found
 	})
 	value := hull(known).Project(func(v relation.Var) bool { return v != cell.Var && v != cell.Index })
-	r.worlds = r.each(r.worlds, func(in relation.Relation) cases { return cases{in.Meet(value)} })
+	r.disjuncts = r.each(r.disjuncts, func(in relation.Relation) cases { return cases{in.Meet(value)} })
 }
 
 func (r *run) store(op *flow.Store, live domain.Set) {
@@ -165,19 +165,19 @@ func (r *run) claim(op *flow.Claim) {
 	if r.acquired {
 		r.catchUp() // a lock's invariant may rule out what was read before
 	}
-	if len(r.assuming(r.worlds, op.Not())) > 0 {
+	if len(r.assuming(r.disjuncts, op.Not())) > 0 {
 		r.failed = append(r.failed, op.Event)
 	}
 }
 
 func (r *run) write(w *flow.Write, certain bool) {
-	hit, missed := r.worlds, []world(nil)
+	hit, missed := r.disjuncts, []disjunct(nil)
 	if w.Cell.Index != 0 {
 		same := flow.Condition{Test: flow.Zero, Expr: w.Index.Sub(relation.Of(w.Cell.Index))}
-		hit, missed = r.assuming(r.worlds, same), r.assuming(r.worlds, same.Not())
+		hit, missed = r.assuming(r.disjuncts, same), r.assuming(r.disjuncts, same.Not())
 	}
 	if !certain {
-		missed = r.worlds
+		missed = r.disjuncts
 	}
 	hit = r.each(hit, func(in relation.Relation) cases { return r.assign(in, w.Cell.Var, w.Value, w.Fits) })
 	for i := range hit {
@@ -185,5 +185,5 @@ func (r *run) write(w *flow.Write, certain bool) {
 			hit[i].last = hit[i].last.minus(r.writesTo[w.Cell]).with(r.numbers[w])
 		}
 	}
-	r.worlds = r.tidy(append(hit, missed...))
+	r.disjuncts = r.bounded(append(hit, missed...))
 }

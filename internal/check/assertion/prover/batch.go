@@ -17,8 +17,8 @@ type attempt struct {
 	failure func() // panics as the solving did
 }
 
-// A campaign tries groups in one regime.
-type campaign struct {
+// A stage tries groups in one regime.
+type stage struct {
 	total  *budget.Budget
 	isOpen func(*engine.Claim) bool
 	// begin returns nil for a group that the regime cannot take.
@@ -26,29 +26,29 @@ type campaign struct {
 	finish func(*attempt)
 }
 
-// wage tries each effort on the claims that are still open.
-func (p *Prover) wage(c *campaign, efforts []effort) {
+// runStage tries each effort on the claims that are still open.
+func (p *Prover) runStage(c *stage, efforts []effort) {
 	for _, try := range efforts {
 		for groups := p.group(c.isOpen, try, c.total); len(groups) > 0; {
-			var wave []*attempt
-			for ; len(groups) > 0 && len(wave) < p.width; groups = groups[1:] {
+			var batch []*attempt
+			for ; len(groups) > 0 && len(batch) < p.width; groups = groups[1:] {
 				if a := c.prepare(groups[0], try); a != nil {
-					wave = append(wave, a)
+					batch = append(batch, a)
 				}
 			}
-			c.solve(wave)
-			for _, a := range wave {
+			c.solve(batch)
+			for _, a := range batch {
 				c.settle(a)
 			}
 		}
 	}
 }
 
-func (c *campaign) wants(g group) bool {
+func (c *stage) wants(g group) bool {
 	return c.total.Stopped() == 0 && slices.ContainsFunc(g.claims, c.isOpen)
 }
 
-func (c *campaign) prepare(g group, try effort) *attempt {
+func (c *stage) prepare(g group, try effort) *attempt {
 	if !c.wants(g) {
 		return nil
 	}
@@ -58,9 +58,9 @@ func (c *campaign) prepare(g group, try effort) *attempt {
 	return nil
 }
 
-func (c *campaign) solve(wave []*attempt) {
+func (c *stage) solve(batch []*attempt) {
 	var solvers sync.WaitGroup
-	for _, a := range wave {
+	for _, a := range batch {
 		solvers.Go(func() {
 			defer func() {
 				if cause := recover(); cause != nil {
@@ -75,7 +75,7 @@ func (c *campaign) solve(wave []*attempt) {
 }
 
 // settle pays for an attempt and takes its results, unless an earlier one has made it needless.
-func (c *campaign) settle(a *attempt) {
+func (c *stage) settle(a *attempt) {
 	if a.failure != nil {
 		a.failure()
 	}

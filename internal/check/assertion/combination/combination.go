@@ -8,8 +8,8 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-// A scene is part of an execution: fragments of some threads, and what ties them together.
-type scene struct {
+// A combination is part of an execution: fragments of some threads, and what ties them together.
+type combination struct {
 	threads     []*flow.Routine // each is certainly not any other, unless it is a shared frame
 	runs        []run
 	placements  []placement
@@ -25,7 +25,7 @@ type run struct {
 	thread int
 	cell   *flow.Cell // nil if it is not known
 	// final means that it is the event's last run in its thread, by which two fragments
-	// can know it. Any other may or may not be one that the scene already has.
+	// can know it. Any other may or may not be one that the combination already has.
 	final  bool
 	ghosts []relation.Var // what the event's ghosts are called for this run
 }
@@ -47,7 +47,7 @@ type obligation struct {
 	depth   int           // how many uncertain runs lead to it
 }
 
-func (s *scene) clone() *scene {
+func (s *combination) clone() *combination {
 	c := *s
 	c.threads, c.placements, c.links = slices.Clip(s.threads), slices.Clip(s.placements), slices.Clip(s.links)
 	c.runs, c.obligations = slices.Clone(s.runs), slices.Clone(s.obligations)
@@ -56,9 +56,9 @@ func (s *scene) clone() *scene {
 
 func isUnique(r *flow.Routine) bool { return r.Thread != nil && r.Thread.Scope.IsRoot() }
 
-// candidates returns the threads that may be running a routine: those that the scene has,
+// candidates returns the threads that may be running a routine: those that the combination has,
 // and one more, which is len(s.threads).
-func (s *scene) candidates(r *flow.Routine) []int {
+func (s *combination) candidates(r *flow.Routine) []int {
 	var found []int
 	for i, known := range s.threads {
 		if known == r && r.Thread != nil {
@@ -71,13 +71,13 @@ func (s *scene) candidates(r *flow.Routine) []int {
 	return found
 }
 
-// finalRun returns a thread's last run of an event, or -1 if the scene lacks it.
-func (s *scene) finalRun(thread int, e *flow.Event) int {
+// finalRun returns a thread's last run of an event, or -1 if the combination lacks it.
+func (s *combination) finalRun(thread int, e *flow.Event) int {
 	return slices.IndexFunc(s.runs, func(r run) bool { return r.final && r.event == e && r.thread == thread })
 }
 
 // runBefore returns the latest run of an event before another run, or -1 if no fragment has both.
-func (s *scene) runBefore(later int, e *flow.Event) int {
+func (s *combination) runBefore(later int, e *flow.Event) int {
 	for _, p := range s.placements {
 		if at := slices.Index(p.runs, later); at > 0 {
 			if i := slices.Index(p.Trace[:at], e); i >= 0 {
@@ -89,7 +89,9 @@ func (s *scene) runBefore(later int, e *flow.Event) int {
 }
 
 // admits reports whether a thread can have taken the way of a fragment, beside those that it has.
-func (s *scene) admits(thread int, f *Fragment) bool {
+//
+//	if (c) x = 1; else y = 1;  // no two loads read both stores of one such thread
+func (s *combination) admits(thread int, f *Fragment) bool {
 	return !slices.ContainsFunc(s.placements, func(p placement) bool {
 		return p.thread == thread && (bypasses(p.Fragment, f) || bypasses(f, p.Fragment))
 	})
@@ -100,7 +102,7 @@ func bypasses(f, other *Fragment) bool {
 }
 
 // place adds a fragment to a thread, and returns the run of its last event.
-func (s *scene) place(t *Table, thread int, f *Fragment, depth int) int {
+func (s *combination) place(t *Table, thread int, f *Fragment, depth int) int {
 	if thread == len(s.threads) {
 		s.threads = append(s.threads, f.End.Routine)
 	}
@@ -125,7 +127,7 @@ func (s *scene) place(t *Table, thread int, f *Fragment, depth int) int {
 	return p.runs[len(p.runs)-1]
 }
 
-func (s *scene) addRun(t *Table, r run, depth int) int {
+func (s *combination) addRun(t *Table, r run, depth int) int {
 	for range r.event.Ghosts() {
 		r.ghosts, s.nextFree = append(r.ghosts, s.nextFree), s.nextFree+1
 	}
@@ -141,6 +143,6 @@ func (s *scene) addRun(t *Table, r run, depth int) int {
 }
 
 // written returns the variable for what a run of a store gives to one cell.
-func (s *scene) written(store int, w *flow.Write) relation.Var {
+func (s *combination) written(store int, w *flow.Write) relation.Var {
 	return s.runs[store].ghosts[slices.Index(w.Event.Ghosts(), w.Ghost)]
 }
