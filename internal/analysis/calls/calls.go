@@ -1,7 +1,7 @@
 // Package calls is the call graph that the engine has found, by frame and by function.
 //
-// It has the calls that can run, and no others. A function that only unseen code calls is the
-// start of a thread, and has no caller here.
+// A function that unseen code may call is the start of a thread, and that call is not here. The
+// engine also leaves to unseen code a call that may run either such code or one of many functions.
 package calls
 
 import (
@@ -35,7 +35,7 @@ type Chain struct {
 // depth-first search from each thread in turn, and must not be changed.
 type Graph struct {
 	Result *engine.Result
-	Frames []*engine.Frame // all that some thread runs
+	Frames []*engine.Frame // all that some thread runs, callees first
 
 	sites      []Site
 	callers    map[*engine.Frame][]Site
@@ -52,7 +52,6 @@ func Build(result *engine.Result) *Graph {
 }
 
 func (g *Graph) add(f *engine.Frame) {
-	g.Frames = append(g.Frames, f)
 	for _, node := range f.Nodes {
 		for _, call := range node.Calls {
 			site, earlier := Site{call, f, node}, g.callers[call.Callee]
@@ -62,6 +61,7 @@ func (g *Graph) add(f *engine.Frame) {
 			}
 		}
 	}
+	g.Frames = append(g.Frames, f)
 }
 
 // Callers returns the calls that enter a frame. A thread's own frame has none.

@@ -34,6 +34,19 @@ func AddClasses(classes []Class, r *engine.Result, addrs domain.Addresses) []Cla
 	return classes
 }
 
+// ClassInType returns the one place in one type that all the addresses have, be they in globals or not.
+func ClassInType(r *engine.Result, addrs domain.Addresses) (Class, bool) {
+	var found Class
+	for i, a := range addrs {
+		at := Class{Owner: r.Objects[a.Object].Type, offset: a.Offset.Base}
+		if !a.Offset.IsConstant() || at.Owner == nil || i > 0 && at != found {
+			return Class{}, false
+		}
+		found = at
+	}
+	return found, true
+}
+
 // mayBe reports whether two classes may have a lock in common. Types that are declared in
 // terms of each other share their fields.
 func (l Class) mayBe(other Class) bool {

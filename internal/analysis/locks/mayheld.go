@@ -21,6 +21,9 @@ type flowKey struct {
 }
 
 // A Flow says where in one function a lock may be held, if its callers do not hold it.
+//
+//	func (c *Cache) lock()  { c.mu.Lock() }                      // Takes, and leaves it held
+//	func (c *Cache) pause() { c.mu.Unlock(); nap(); c.mu.Lock() } // Expects
 type Flow struct {
 	Held     map[ir.Instr]bool
 	Takes    bool // it locks, itself or through a wrapper
@@ -102,34 +105,34 @@ func (m *MayHeld) In(function *ir.Function, n Need) *Flow {
 }
 
 // spread follows every path from a function's entry.
-func (m *MayHeld) spread(f *Flow, function *ir.Function, n Need, held bool) {
-	type state struct {
-		block *ir.Block
-		held  bool
-	}
-	seen := map[state]bool{}
-	for work := []state{{function.Blocks[0], held}}; len(work) > 0; {
-		at := work[len(work)-1]
-		if work = work[:len(work)-1]; seen[at] {
-			continue
-		}
-		seen[at] = true
-		for _, instr := range at.block.Instrs {
-			if at.held && f.Held == nil {
-				f.Held = map[ir.Instr]bool{}
+func (m *MayHeld) spread(f *Flow, function *ir.Function, n Need, given bool) {
+	ir.Dataflow[bool]{
+		Nodes: len(function.Blocks),
+		Join:  func(old, arriving bool) (bool, bool) { return old || arriving, arriving && !old },
+		Transfer: func(index int, held bool, send func(int, bool)) {
+			block := function.Blocks[index]
+			for _, instr := range block.Instrs {
+				if held {
+					f.holdAt(instr)
+				}
+				held = m.after(f, instr, n, held)
 			}
-			if _, returns := instr.(*ir.Return); at.held {
-				f.Held[instr], f.leftHeld = true, f.leftHeld || returns
+			for _, next := range block.Succs {
+				send(next.Index, held)
 			}
-			at.held = m.after(f, instr, n, at.held)
-		}
-		for _, next := range at.block.Succs {
-			work = append(work, state{next, at.held})
-		}
-		if at.block.Unwind != nil && at.held {
-			work = append(work, state{at.block.Unwind, true})
-		}
+			if block.Unwind != nil && held {
+				send(block.Unwind.Index, true)
+			}
+		},
+	}.Solve(given, 0)
+}
+
+func (f *Flow) holdAt(instr ir.Instr) {
+	if f.Held == nil {
+		f.Held = map[ir.Instr]bool{}
 	}
+	_, returns := instr.(*ir.Return)
+	f.Held[instr], f.leftHeld = true, f.leftHeld || returns
 }
 
 // after returns whether the lock may be held once an instruction has run.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -349,7 +350,7 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 			first = access
 		}
 		excludes := access.Order.IsAtomic() && first.Order.IsAtomic() ||
-			access.Locks == first.Locks && g.shareLock(access.Locks, first.Locks, false, o.Object)
+			access.Locks == first.Locks && locks.MustShare(g.Result, access.Locks, first.Locks, o.Scope)
 		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !excludes || !g.synchronises(access, reader.sync, o) {
 			return false
 		}
@@ -359,18 +360,5 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 
 // synchronises reports whether a load that sees a store comes after all before it.
 func (g *Graph) synchronises(store *engine.Access, load *engine.Sync, o *syncObject) bool {
-	return store.Order.Releases() && load.Order.Acquires() || g.shareLock(store.Locks, load.Locks, true, o.Object)
-}
-
-// shareLock reports whether two accesses to one instance of a flag hold one instance of a lock.
-func (g *Graph) shareLock(writer, other domain.Lockset, otherReads bool, o *engine.Object) bool {
-	for hold := range writer.All() {
-		theirs, held := other.Get(hold.Lock)
-		lock := g.Result.Locks[hold.Lock]
-		if held && !hold.Shared && (otherReads || !theirs.Shared) && lock.IsExact() &&
-			g.Result.Objects[lock.Addrs[0].Object].Scope.Encloses(o.Scope) {
-			return true
-		}
-	}
-	return false
+	return store.Order.Releases() && load.Order.Acquires() || locks.MustShare(g.Result, locks.Exclusive(store.Locks), load.Locks, o.Scope)
 }

@@ -61,6 +61,17 @@ func (o Occurrence) Points() []*Point {
 	return points
 }
 
+// Ambient returns the callers' locks that are held in all the contexts.
+func (o Occurrence) Ambient() (ambient domain.Lockset) {
+	for i, context := range o.Contexts {
+		if i == 0 {
+			ambient = context.Ambient
+		}
+		ambient = ambient.Join(context.Ambient)
+	}
+	return ambient
+}
+
 // A Graph holds the points of all threads.
 type Graph struct {
 	Result      *engine.Result
@@ -95,25 +106,27 @@ type threadGraph struct {
 // Build lays out the points of every thread in a result. If ctx ends first, the graph is empty
 // and the result has a gap.
 func Build(ctx context.Context, result *engine.Result) *Graph {
-	if g := layOut(ctx.Done(), result); ctx.Err() == nil {
+	callGraph, isLate := calls.Build(result), func() bool { return ctx.Err() != nil }
+	if g := layOut(callGraph, isLate); !isLate() {
 		return g
 	}
 	if len(result.Gaps) == 0 {
 		result.Gaps = []ir.Gap{{Pos: result.Program.Main.Pos, Kind: ir.OutOfTime}}
 	}
-	return &Graph{Result: result, Calls: calls.Build(result)}
+	return &Graph{Result: result, Calls: callGraph}
 }
 
-// layOut returns nil if done is closed before it has finished.
-func layOut(done <-chan struct{}, result *engine.Result) *Graph {
+// layOut returns nil if it is late before it has finished.
+func layOut(callGraph *calls.Graph, isLate func() bool) *Graph {
+	result := callGraph.Result
 	g := &Graph{
-		Result: result, Calls: calls.Build(result), threads: map[*engine.Thread]*threadGraph{},
+		Result: result, Calls: callGraph, threads: map[*engine.Thread]*threadGraph{},
 		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
 		observed: map[uint32][]domain.Span{}, eventful: map[*engine.Scope]bool{}, caches: newCaches(),
 	}
 	g.operations, g.neighbours, g.within = map[engine.Event]*operation{}, map[momentKey]*neighbours{}, map[frameDepth][]*operation{}
 	g.callbacks = result.Callbacks()
-	b := &builder{Graph: g, done: done, shared: map[*engine.Frame]*sharedFrame{}}
+	b := &builder{Graph: g, isLate: isLate, shared: map[*engine.Frame]*sharedFrame{}}
 	if b.isLate() {
 		return nil
 	}
@@ -122,7 +135,9 @@ func layOut(done <-chan struct{}, result *engine.Result) *Graph {
 	}
 	for _, t := range result.Threads {
 		g.threads[t] = &threadGraph{}
-		b.survey(t.Frame)
+	}
+	for _, f := range callGraph.Frames {
+		b.survey(f)
 	}
 	b.summariseShared()
 	for _, t := range result.Threads {
@@ -142,7 +157,7 @@ func layOut(done <-chan struct{}, result *engine.Result) *Graph {
 
 type builder struct {
 	*Graph
-	done       <-chan struct{}
+	isLate     func() bool
 	shared     map[*engine.Frame]*sharedFrame
 	sharedList []*sharedFrame
 	spanning   domain.Addresses // the locks that are held while a thread is started
@@ -155,15 +170,6 @@ type builder struct {
 	thread  *engine.Thread
 	raw     []*Point
 	pending []placement
-}
-
-func (b *builder) isLate() bool {
-	select {
-	case <-b.done:
-		return true
-	default:
-		return false
-	}
 }
 
 type placement struct {

@@ -59,16 +59,8 @@ func (b *builder) floatingOps(shared *sharedFrame) []*operation {
 	return shared.floating
 }
 
-// survey lists the shared frames, and finds the memory that is used as a flag.
+// survey lists a frame if it is shared, and finds the memory that it uses as a flag.
 func (b *builder) survey(f *engine.Frame) {
-	var shared *sharedFrame
-	if f.Path == nil {
-		if b.shared[f] != nil {
-			return
-		}
-		shared = &sharedFrame{frame: f}
-		b.shared[f] = shared
-	}
 	for _, node := range f.Nodes {
 		for _, event := range node.Events {
 			b.noteFlags(event)
@@ -77,15 +69,13 @@ func (b *builder) survey(f *engine.Frame) {
 			fence, ok := instr.(*ir.Fence)
 			return ok && fence.Order.Releases()
 		})
-		for _, call := range node.Calls {
-			b.survey(call.Callee)
-		}
-		if shared != nil {
+	}
+	if f.Path == nil {
+		shared := &sharedFrame{frame: f}
+		for _, node := range f.Nodes {
 			shared.calls = append(shared.calls, node.Calls...)
 		}
-	}
-	if shared != nil {
-		b.sharedList = append(b.sharedList, shared)
+		b.shared[f], b.sharedList = shared, append(b.sharedList, shared)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -105,7 +106,7 @@ func (g *Graph) onlyRises(d Dispenser, first *engine.Access) bool {
 			return false
 		}
 		if atomic && !store.Order.IsAtomic() ||
-			!atomic && (drawnTicket(occurrence) == nil || store.Locks != first.Locks || !g.shareLock(store.Locks, first.Locks, false, o)) {
+			!atomic && (drawnTicket(occurrence) == nil || store.Locks != first.Locks || !locks.MustShare(g.Result, store.Locks, first.Locks, o.Scope)) {
 			return false
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -184,18 +185,10 @@ func (c *checker) mayOrder(p, q *order.Point) bool {
 // isGated reports whether a common lock keeps two edges apart (Havelund, 2000). For a
 // likely finding it is enough that one may. That clients take turns is only an
 // assumption about their data, and keeps nothing apart here.
+//
+//	gate.Lock(); a.Lock(); b.Lock() // one thread
+//	gate.Lock(); b.Lock(); a.Lock() // another
 func (c *checker) isGated(e, f *edge, scope *engine.Scope, likely bool) bool {
-	for x := range e.held.All() {
-		for y := range f.held.All() {
-			p, q := c.Locks[x.Lock], c.Locks[y.Lock]
-			if x.Shared && y.Shared || p.IsAssumed(c.Result) {
-				continue
-			}
-			o := c.Objects[p.Addrs[0].Object]
-			if p == q && p.IsExact() && o.Scope.Encloses(scope) && !o.HandedOver || likely && c.MayAlias(p.Addrs, q.Addrs) {
-				return true
-			}
-		}
-	}
-	return false
+	held := locks.Real(c.Result, e.held)
+	return locks.MustShare(c.Result, held, f.held, scope) || likely && locks.MayShare(c.Result, held, f.held)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -20,7 +21,7 @@ type frame struct {
 	*layout // made on demand
 }
 
-// A callSite is one call from one node.
+// A callSite is a [calls.Site] between frames of this package.
 type callSite struct {
 	*engine.Call
 	caller *frame
@@ -38,28 +39,20 @@ type layout struct {
 }
 
 func (c *checker) indexFrames() {
-	var all []*frame
-	var visit func(f *engine.Frame) *frame
-	visit = func(f *engine.Frame) *frame {
-		if known := c.frames[f]; known != nil {
-			return known
-		}
+	for _, f := range c.Calls.Frames {
 		indexed := &frame{Frame: f}
-		c.frames[f], all = indexed, append(all, indexed)
+		c.frames[f] = indexed
 		for _, node := range f.Nodes {
 			for _, event := range node.Events {
 				indexed.matters = indexed.matters || c.operationOf(event) != nil || isWait(event)
 				indexed.signals = indexed.signals || isSignal(event)
 			}
-			for _, call := range node.Calls {
-				callee := visit(call.Callee)
-				callee.callers = append(callee.callers, callSite{call, indexed, node})
-			}
 		}
-		return indexed
 	}
-	for _, t := range c.Threads {
-		visit(t.Frame)
+	for f, indexed := range c.frames {
+		for _, site := range c.Calls.Callers(f) {
+			indexed.callers = append(indexed.callers, callSite{site.Call, c.frames[site.Caller], site.Node})
+		}
 	}
 	for _, op := range c.takes {
 		c.frames[op.Frame].takes = append(c.frames[op.Frame].takes, op)
@@ -68,8 +61,8 @@ func (c *checker) indexFrames() {
 		f := c.frames[op.Frame]
 		f.strays, f.strayLocks = append(f.strays, op), f.strayLocks.Join(op.addrs())
 	}
-	for _, f := range all {
-		f.tellCallers()
+	for _, f := range c.Calls.Frames {
+		c.frames[f].tellCallers()
 	}
 }
 
@@ -107,7 +100,7 @@ func (f *frame) laidOut() *frame {
 	size := len(f.Nodes)
 	f.layout = &layout{preds: make([][]*engine.Node, size), returns: make([]callSite, size), exits: make([][]int, size)}
 	for _, node := range f.Nodes {
-		for _, next := range successors(node) {
+		for _, next := range calls.Successors(node) {
 			f.preds[next.Index] = append(f.preds[next.Index], node)
 		}
 		for _, call := range node.Calls {
@@ -124,16 +117,6 @@ func (f *frame) laidOut() *frame {
 	f.findMixedBranches()
 	f.findUncertainCalls()
 	return f
-}
-
-func successors(node *engine.Node) []*engine.Node {
-	next := slices.Clip(node.Succs)
-	for _, call := range node.Calls {
-		for _, back := range call.Returns {
-			next = append(next, back.To)
-		}
-	}
-	return next
 }
 
 // branchOf returns the branch that ends a node, or nil.
@@ -212,7 +195,7 @@ func (f *frame) search(start *engine.Node, next func(*engine.Node) []*engine.Nod
 // strayBefore returns a release that a frame makes without the lock, on the way to a node.
 func (c *checker) strayBefore(f *frame, node *engine.Node, addrs domain.Addresses) *operation {
 	for _, op := range f.strays {
-		if c.MayAlias(op.addrs(), addrs) && f.search(op.Node, successors)[node.Index] {
+		if c.MayAlias(op.addrs(), addrs) && f.search(op.Node, calls.Successors)[node.Index] {
 			return op
 		}
 	}
@@ -238,7 +221,7 @@ func (c *checker) mayRelease(f *frame, from *engine.Node, addrs domain.Addresses
 		if c.work.Spend(1); found {
 			return nil
 		}
-		return successors(node)
+		return calls.Successors(node)
 	})
 	return found
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -100,7 +101,7 @@ func (c *checker) releasesFirst(f *frame, addrs domain.Addresses, seen map[*fram
 		if c.work.Spend(1); found || node.Unwinding {
 			return nil
 		}
-		return successors(node)
+		return calls.Successors(node)
 	})
 	return found
 }
@@ -111,7 +112,7 @@ func (c *checker) exitsAfterRelease(h *hold, v *visit, held *engine.Exit) []*eng
 		if node.Unwinding {
 			return nil
 		}
-		return successors(node)
+		return calls.Successors(node)
 	})
 	var freed []*engine.Exit
 	for i := range v.Exits {

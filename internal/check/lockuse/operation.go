@@ -8,6 +8,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
@@ -111,16 +112,7 @@ func (op *operation) where() []*order.Point {
 }
 
 // held returns the locks that are held in every context, those that the frame is not told of too.
-func (op *operation) held() domain.Lockset {
-	var ambient domain.Lockset
-	for i, context := range op.Contexts {
-		if i == 0 {
-			ambient = context.Ambient
-		}
-		ambient = ambient.Join(context.Ambient)
-	}
-	return op.Held.Union(ambient)
-}
+func (op *operation) held() domain.Lockset { return op.Held.Union(op.Ambient()) }
 
 func distinct(points []*order.Point) []*order.Point {
 	slices.SortFunc(points, func(a, b *order.Point) int { return cmp.Compare(a.ID, b.ID) })
@@ -195,9 +187,9 @@ func samePlaces(a, b domain.Addresses) bool {
 }
 
 // countAt returns how many of the locks may be at the addresses.
-func (c *checker) countAt(locks domain.Lockset, addrs domain.Addresses) int {
+func (c *checker) countAt(set domain.Lockset, addrs domain.Addresses) int {
 	count := 0
-	for held := range locks.All() {
+	for held := range set.All() {
 		if c.MayAlias(c.Locks[held.Lock].Addrs, addrs) {
 			count++
 		}
@@ -211,29 +203,12 @@ func (c *checker) sameClass(a, b *operation) bool {
 	if a.isExact() || b.isExact() {
 		return a.addrs().Equal(b.addrs())
 	}
-	x, isField := c.fieldOf(a)
-	y, _ := c.fieldOf(b)
-	return isField && x == y && slices.ContainsFunc(a.addrs(), func(p domain.Address) bool {
+	x, known := locks.ClassInType(c.Result, a.addrs())
+	y, _ := locks.ClassInType(c.Result, b.addrs())
+	isField := func(op *operation) bool { return x.Owner != address(op.Instr).Type().Elem }
+	return known && x == y && isField(a) && isField(b) && slices.ContainsFunc(a.addrs(), func(p domain.Address) bool {
 		return slices.ContainsFunc(b.addrs(), func(q domain.Address) bool { return p.Object == q.Object })
 	})
-}
-
-// A field is the place of a lock in a larger type.
-type field struct {
-	owner  *ir.Type
-	offset int64
-}
-
-func (c *checker) fieldOf(op *operation) (field, bool) {
-	var found field
-	for i, a := range op.addrs() {
-		at := field{c.Objects[a.Object].Type, a.Offset.Base}
-		if !a.Offset.IsConstant() || at.owner == nil || at.owner == address(op.Instr).Type().Elem || i > 0 && at != found {
-			return field{}, false
-		}
-		found = at
-	}
-	return found, true
 }
 
 // isAmbiguous reports whether an operation's pointer may lead to several variables.
@@ -242,9 +217,7 @@ func (c *checker) isAmbiguous(op *operation) bool {
 }
 
 // isShared reports whether another thread may have the lock.
-func (c *checker) isShared(op *operation) bool {
-	return slices.ContainsFunc(op.addrs(), func(a domain.Address) bool { return c.Objects[a.Object].Shared })
-}
+func (c *checker) isShared(op *operation) bool { return locks.Escapes(c.Result, op.addrs()) }
 
 // scopeOf returns the scope in one turn of which two threads must be, if their
 // operations are to be on one lock.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 )
 
@@ -126,23 +127,23 @@ func (w *walk) step(at position) {
 }
 
 // find names the lock as a lockset does. If that lacks it, it may no longer be held.
-func (w *walk) find(h holding, locks domain.Lockset) holding {
-	name := w.rename(h.name, locks)
+func (w *walk) find(h holding, held domain.Lockset) holding {
+	name := w.rename(h.name, held)
 	h.name, h.doubtful = name, h.doubtful || name == nil && h.name != nil
 	return h
 }
 
 // rename finds a lock in a lockset. Shared frames and loops give locks new names.
-func (w *walk) rename(name *engine.Lock, locks domain.Lockset) *engine.Lock {
+func (w *walk) rename(name *engine.Lock, held domain.Lockset) *engine.Lock {
 	if name == nil {
 		return nil
 	}
-	if _, held := locks.Get(name.ID); held {
+	if _, has := held.Get(name.ID); has {
 		return name
 	}
 	var found *engine.Lock
-	for held := range locks.All() {
-		if lock := w.Locks[held.Lock]; samePlaces(lock.Addrs, name.Addrs) {
+	for hold := range held.All() {
+		if lock := w.Locks[hold.Lock]; samePlaces(lock.Addrs, name.Addrs) {
 			if found != nil {
 				return nil
 			}
@@ -287,7 +288,7 @@ func (w *walk) hasNoSource(callee *visit, d departure, caller *visit) bool {
 		return false
 	}
 	return !slices.ContainsFunc(caller.takes, func(op *operation) bool {
-		return w.MayAlias(op.addrs(), addrs) && caller.search(op.Node, successors)[caller.start.Index]
+		return w.MayAlias(op.addrs(), addrs) && caller.search(op.Node, calls.Successors)[caller.start.Index]
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -173,11 +174,10 @@ func (b *builder) locksAfter(event *engine.LockOp) domain.Lockset {
 
 // held adds the callers' locks to those of an event, and keeps the ones that are one and
 // the same for every thread.
-func (b *builder) held(event engine.Event, locks domain.Lockset) domain.Lockset {
+func (b *builder) held(event engine.Event, own domain.Lockset) domain.Lockset {
 	var kept domain.Lockset
-	for hold := range locks.Union(b.places[event].Ambient).All() {
-		lock := b.result.Locks[hold.Lock]
-		if o := b.result.Objects[lock.Addrs[0].Object]; lock.IsExact() && o.Scope.IsRoot() && !o.HandedOver {
+	for hold := range own.Union(b.places[event].Ambient).All() {
+		if locks.IsUnique(b.result, b.result.Locks[hold.Lock], b.result.Root) {
 			kept = kept.With(domain.Hold{Lock: hold.Lock, Shared: hold.Shared})
 		}
 	}
