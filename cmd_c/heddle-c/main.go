@@ -121,7 +121,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 }
 
 func (l *lowered) check(ctx context.Context, options check.Options, show directive.Show) *report.Report {
-	return l.project.Directives(l.Program).Check(l.Program, options, show, func(options check.Options) *report.Report {
+	return check.Obey(l.project.Directives(l.Program), show, l.Program, options, func(options check.Options) *report.Report {
 		return report.Merge(check.Run(ctx, l.Program, options), &report.Report{Incomplete: l.project.Omitted})
 	})
 }

@@ -107,7 +107,7 @@ func judgeCycles(t *testing.T, source string) (kinds []string, allowed, robust s
 	graph := reorder.New(order.Build(t.Context(), engine.Analyse(t.Context(), program, engine.Options{Assertions: true})))
 	var named []string
 	for _, f := range graph.Cycles(t.Context(), memmodel.All()).Findings() {
-		kinds, named = append(kinds, f.Kind), append(named, f.Models...)
+		kinds, named = append(kinds, f.Detail.Kind()), append(named, f.Models...)
 	}
 	for _, m := range memmodel.All()[1:] {
 		if slices.Contains(named, m.String()) {

@@ -7,14 +7,13 @@ import (
 	"github.com/heddle/heddle/internal/check/assertion"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
 )
 
 // glanceBudget is for a first exploration, which settles most small programs sooner than a proof would.
 const glanceBudget = 3_000_000
 
-func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x *exploration) *report.Report {
+func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x *exploration) assertion.Result {
 	cycles, robust := reorder.New(graph), map[*memmodel.Model]bool{memmodel.SC: true}
 	means := assertion.Options{Models: options.models(graph.Result.Program), Interference: options.Interference, Brief: options.Brief}
 	means.IsRobust = func(m *memmodel.Model) bool {

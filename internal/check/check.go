@@ -4,23 +4,26 @@ package check
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/facts"
+	"github.com/heddle/heddle/internal/check/lockuse"
 	"github.com/heddle/heddle/internal/check/race"
+	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/internal/system/progress"
 )
 
 // The names of the checks.
 const (
-	DataRace  = race.Name
-	LockUse   = "lockuse"
-	Assertion = "assertion"
+	DataRace  = report.CheckDataRace
+	LockUse   = report.CheckLockUse
+	Assertion = report.CheckAssertion
+	Reorder   = report.CheckReorder // it runs only if it is asked for
 )
 
 // Options chooses what a run does.
@@ -54,33 +57,41 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	if level == report.Confirmed && options.Explore {
 		options.Level = report.Likely // these are what a witness is sought for
 	}
-	reports := []*report.Report{{Incomplete: message.Incomplete(program, known.Gaps...)}}
+	r := &results{program: program, gaps: slices.Clone(known.Gaps)}
 	isLaidOut := ctx.Err() == nil
-	run := func(name string, check func() *report.Report) {
+	run := func(name string, check func() ([]finding.Finding, []ir.Gap)) {
 		if slices.Contains(options.Checks, name) && (isLaidOut || name == Assertion) { // every assertion gets a verdict
-			reports = append(reports, runCheck(program, name, check))
+			r.run(name, check)
 		}
 	}
-	run(DataRace, func() *report.Report {
+	run(DataRace, func() ([]finding.Finding, []ir.Gap) {
 		races := race.Check(ctx, known, options.Level)
-		x.hidden = slices.Repeat([]report.Finding{{Check: DataRace, Kind: kindRace}}, races.Hidden)
-		return &report.Report{Findings: races.Findings, Locations: races.Locations, Incomplete: message.Incomplete(program, races.Gaps...)}
+		r.Locations, r.hidden = races.Locations, slices.Repeat([]finding.Finding{{Detail: finding.Race{}}}, races.Hidden)
+		return races.Findings, races.Gaps
 	})
-	run(LockUse, func() *report.Report { return checkLockUse(ctx, known, options) })
+	run(LockUse, func() ([]finding.Finding, []ir.Gap) { return lockuse.Check(ctx, known, options.Level) })
 	if assertions {
-		run(Assertion, func() *report.Report { return checkAssertions(ctx, graph, options, x) })
+		run(Assertion, func() ([]finding.Finding, []ir.Gap) {
+			decided := checkAssertions(ctx, graph, options, x)
+			r.Assertions = decided.Assertions
+			return decided.Findings, decided.Gaps
+		})
 	}
-	run(Reorder, func() *report.Report { return checkReorder(ctx, graph, options) })
-	merged := report.Merge(reports...)
-	x.hide(merged, options.Level)
+	run(Reorder, func() ([]finding.Finding, []ir.Gap) {
+		cycles := reorder.New(graph).Cycles(ctx, options.models(program))
+		r.Graphs = cycles.Graphviz()
+		return cycles.Findings(), cycles.Gaps()
+	})
+	r.merge()
+	r.hide(options.Level)
 	if options.Explore && isLaidOut {
 		end := progress.Phase("explore")
-		x.settle(merged)
-		merged = report.Merge(merged, &report.Report{Incomplete: message.Incomplete(program, x.failures...)})
+		x.settle(r)
+		r.gaps = append(r.gaps, x.failures...)
 		end()
 	}
-	x.hide(merged, level)
-	merged.BelowLevel = len(x.hidden)
+	r.hide(level)
+	merged := r.report()
 	switch {
 	case !isLaidOut:
 		merged.TimedOut = true
@@ -88,19 +99,6 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		merged = report.Merge(merged, message.OutOfTime(report.Locate(program, start(program)), "before all checks and searches had ended"))
 	}
 	return merged
-}
-
-// hide takes the findings below a level out of a report.
-func (x *exploration) hide(r *report.Report, level report.Level) {
-	var shown []report.Finding
-	for _, f := range r.Findings {
-		if f.Level.AtLeast(level) {
-			shown = append(shown, f)
-		} else {
-			x.hidden = append(x.hidden, f)
-		}
-	}
-	r.Findings = shown
 }
 
 // start returns a place in the user's code to stand for the whole program.
@@ -123,16 +121,4 @@ func focused(program *ir.Program) *ir.Program {
 	part.Main, part.Functions = program.Focus(), slices.Clone(program.Functions)
 	part.Functions[slices.Index(part.Functions, program.Main)] = part.Main
 	return &part
-}
-
-// runCheck lists a panic as incomplete, so that it costs no other check its findings.
-func runCheck(program *ir.Program, name string, check func() *report.Report) (result *report.Report) {
-	defer progress.Phase(name)()
-	defer func() {
-		if failure := recover(); failure != nil {
-			gap := ir.Gap{Pos: program.Main.Pos, Kind: ir.InternalError, Work: "the " + name + " check", Reason: fmt.Sprint(failure)}
-			result = &report.Report{Incomplete: message.Incomplete(program, gap)}
-		}
-	}()
-	return check()
 }

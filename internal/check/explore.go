@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // Budgets, in steps.
@@ -29,7 +30,6 @@ type exploration struct {
 	program  *ir.Program
 	explorer *sc.Explorer // nil until it is needed
 	failures []ir.Gap
-	hidden   []report.Finding // below the level; a race has only its check and kind
 }
 
 func newExploration(ctx context.Context, graph *order.Graph, options Options) *exploration {
@@ -89,10 +89,10 @@ func firstHit(faults []sc.Fault, target sc.Target) *sc.Fault {
 
 // settle confirms the races and deadlocks that have a witness, drops those that a search rules out,
 // and adds the panics that depend on the schedule.
-func (x *exploration) settle(r *report.Report) {
+func (x *exploration) settle(r *results) {
 	goals := sc.Goals{Budget: x.budget(findingsBudget)}
-	for _, finding := range r.Findings {
-		if target := targetOf(finding); target.Kind != 0 {
+	for _, f := range r.findings {
+		if target := targetOf(f); target.Kind != 0 {
 			goals.Kinds, goals.Targets = goals.Kinds|target.Kind, append(goals.Targets, target)
 		}
 	}
@@ -109,33 +109,28 @@ func (x *exploration) settle(r *report.Report) {
 		return
 	}
 	faults, result := x.search(goals)
-	isExcluded := func(f report.Finding) bool {
+	isExcluded := func(f finding.Finding) bool {
 		kind := targetOf(f).Kind
 		return kind != 0 && result.Excludes(kind)
 	}
-	r.Findings, x.hidden = slices.DeleteFunc(r.Findings, isExcluded), slices.DeleteFunc(x.hidden, isExcluded)
+	r.findings, r.hidden = slices.DeleteFunc(r.findings, isExcluded), slices.DeleteFunc(r.hidden, isExcluded)
 	if result.Excludes(sc.Race) {
 		r.Locations = report.Locations{Safe: r.Locations.Safe + r.Locations.Direct + r.Locations.Indirect}
 	}
-	listed := len(r.Findings)
-	r.Findings = x.confirm(r.Findings, faults)
+	listed := len(r.findings)
+	r.findings = x.confirm(r.findings, faults)
 	// A fault that fits no listed finding is a hidden one, now confirmed.
-	x.hidden = x.hidden[min(max(len(r.Findings)-listed, 0), len(x.hidden)):]
+	r.hidden = r.hidden[min(max(len(r.findings)-listed, 0), len(r.hidden)):]
 }
 
 // targetOf returns the target that a finding stands for, whose Kind is 0 if no run can settle it.
-func targetOf(finding report.Finding) sc.Target {
-	target := sc.Target{Places: []ir.Pos{finding.Position.Pos}}
-	switch {
-	case finding.Check == DataRace && finding.Kind == kindRace:
+func targetOf(f finding.Finding) sc.Target {
+	target := sc.Target{Places: f.Places()}
+	switch f.Detail.Kind() {
+	case report.KindRace:
 		target.Kind = sc.Race
-	case finding.Check == LockUse && (finding.Kind == kindDeadlock || finding.Kind == kindRelock):
+	case report.KindDeadlock, report.KindRelock:
 		target.Kind = sc.Deadlock
-	}
-	for _, related := range finding.Related {
-		if related.TakesPart() {
-			target.Places = append(target.Places, related.Position.Pos)
-		}
 	}
 	return target
 }

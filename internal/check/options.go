@@ -5,11 +5,12 @@ import (
 
 	"github.com/heddle/heddle/internal/check/assertion"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
 )
 
 // Names lists the checks that [Options] can ask for.
-var Names = []string{DataRace, LockUse, Assertion, Reorder}
+var Names = report.Checks
 
 // Interference says how finely a proof tells other threads' stores apart.
 type Interference = assertion.Interference

@@ -49,13 +49,9 @@ func fold[T any](sorted []T, compare func(a, b T) int, merge func(a, b T) T) []T
 }
 
 func mergeFindings(a, b Finding) Finding {
-	known := make(map[Related]bool, len(a.Related))
-	for _, related := range a.Related {
-		known[related.portable()] = true
-	}
 	a.Related = slices.Clip(a.Related)
 	for _, related := range b.Related {
-		if !known[related.portable()] {
+		if !slices.ContainsFunc(a.Related, related.Equal) {
 			a.Related = append(a.Related, related)
 		}
 	}
@@ -83,12 +79,6 @@ func SortModels(models []string) []string {
 	return slices.Compact(models)
 }
 
-// portable leaves out what means nothing to another run.
-func (r Related) portable() Related {
-	r.Position = Place{Position: r.Position.Position}
-	return r
-}
-
 func mergeAssertions(a, b Assertion) Assertion {
 	verdicts := map[string]Verdict{}
 	maps.Copy(verdicts, a.Verdicts)
@@ -104,7 +94,7 @@ func mergeAssertions(a, b Assertion) Assertion {
 // Sort puts each list in canonical order, which is by position first. A finding's
 // related places stay as they are, since their order tells how each was reached.
 func (r *Report) Sort() {
-	slices.SortStableFunc(r.Findings, compareFindings)
+	slices.SortStableFunc(r.Findings, CompareFindings)
 	slices.SortStableFunc(r.Assertions, compareAssertions)
 	slices.SortStableFunc(r.Incomplete, compareIncomplete)
 }
@@ -114,7 +104,8 @@ func compareIdentity(a, b Finding) int {
 		cmp.Compare(b.Level.rank(), a.Level.rank()), cmp.Compare(a.Subject, b.Subject))
 }
 
-func compareFindings(a, b Finding) int {
+// CompareFindings gives the canonical order of findings.
+func CompareFindings(a, b Finding) int {
 	if order := cmp.Or(compareIdentity(a, b), cmp.Compare(a.Message, b.Message)); order != 0 {
 		return order
 	}

@@ -11,6 +11,28 @@ import (
 // Version is the version of the JSON format.
 const Version = 1
 
+// The names of the checks.
+const (
+	CheckDataRace  = "datarace"
+	CheckLockUse   = "lockuse"
+	CheckAssertion = "assertion"
+	CheckReorder   = "reorder"
+)
+
+// Checks lists them.
+var Checks = []string{CheckDataRace, CheckLockUse, CheckAssertion, CheckReorder}
+
+// The kinds of finding. That of a critical cycle is its idiom.
+const (
+	KindRace      = "race"
+	KindPanic     = "panic"
+	KindDeadlock  = "deadlock"
+	KindRelock    = "relock"
+	KindUnlock    = "unlock"
+	KindLeak      = "leak"
+	KindAssertion = "assertion"
+)
+
 // Level is how sure heddle is of a finding.
 type Level string
 
@@ -45,6 +67,9 @@ const (
 	RoleSpawn  Role = "spawn"
 	RoleLock   Role = "lock"
 )
+
+// TakesPart reports whether a place in this role is part of the fault, and not just of the way there.
+func (r Role) TakesPart() bool { return r == RoleAccess || r == RoleLock }
 
 // ModelOrder is the order in which reports list the memory models.
 var ModelOrder = func() (names []string) {
@@ -101,6 +126,8 @@ type Finding struct {
 	Witness []Step   `json:"witness,omitempty"`
 	Cycle   []Link   `json:"cycle,omitempty"`
 	Fix     *Fix     `json:"fix,omitempty"`
+	// WithItself means that a race is between two runs of the access at Position.
+	WithItself bool `json:"-"`
 }
 
 // Related is another place that takes part in a finding.
@@ -109,10 +136,14 @@ type Related struct {
 	Position Place  `json:"position"`
 	Message  string `json:"message"`
 	Guard    string `json:"guard,omitempty"` // as in a Finding
+	// Held names the locks that the message lists for an access.
+	Held []string `json:"-"`
 }
 
-// TakesPart reports whether the place is part of the fault, and not just of the way there.
-func (r Related) TakesPart() bool { return r.Role == RoleAccess || r.Role == RoleLock }
+// Equal reports whether two related places are shown alike, though they may come from different runs.
+func (r Related) Equal(other Related) bool {
+	return r.Position.Position == other.Position.Position && r.Role == other.Role && r.Message == other.Message && r.Guard == other.Guard
+}
 
 // An Assertion has a verdict for each model that was asked for.
 type Assertion struct {

@@ -32,6 +32,9 @@ type Step struct {
 	Culprit bool `json:"culprit,omitempty"`
 }
 
+// ProgramOrder is the Edge between two accesses of one thread.
+const ProgramOrder = "po"
+
 // A Link is one access of a critical cycle, and the edge that leads to the next one.
 type Link struct {
 	Thread   string `json:"thread"`

@@ -16,11 +16,9 @@ import (
 	"github.com/heddle/heddle/internal/check/assertion/prover"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 	"github.com/heddle/heddle/memmodel"
 )
-
-// Name is the name of the check.
-const Name = "assertion"
 
 // Interference says how finely a proof tells other threads' stores apart.
 type Interference string
@@ -78,12 +76,19 @@ type checker struct {
 	hasAtomics bool
 	prover     *prover.Prover // nil until it is needed
 	broken     bool           // the prover has panicked
-	report.Report
+	Result
+}
+
+// A Result is what the check found.
+type Result struct {
+	Assertions []report.Assertion
+	Findings   []finding.Finding
+	Gaps       []ir.Gap
 }
 
 // Check gives each assertion its verdicts, and a finding unless all are proved. The graph
 // must come from a run with [engine.Options.Assertions].
-func Check(ctx context.Context, graph *order.Graph, options Options) *report.Report {
+func Check(ctx context.Context, graph *order.Graph, options Options) Result {
 	c := &checker{Options: options, graph: graph, program: graph.Result.Program, hasAtomics: hasAtomics(graph.Result.Program)}
 	c.tried = slices.Compact(slices.Concat([]*memmodel.Model{memmodel.SC}, c.Models))
 	c.collect()
@@ -101,7 +106,7 @@ func Check(ctx context.Context, graph *order.Graph, options Options) *report.Rep
 	for _, r := range c.records {
 		c.describe(ctx, r)
 	}
-	return &c.Report
+	return c.Result
 }
 
 func (c *checker) isComplete() bool { return len(c.graph.Result.Gaps) == 0 }

@@ -11,7 +11,6 @@ import (
 	"github.com/heddle/heddle/internal/check/assertion/prover"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
-	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -51,7 +50,7 @@ func (c *checker) withProver(work func()) {
 		if failure := recover(); failure != nil {
 			c.broken = true
 			gap := ir.Gap{Pos: c.program.Main.Pos, Kind: ir.InternalError, Work: "the proof of assertions", Reason: fmt.Sprint(failure)}
-			c.Incomplete = append(c.Incomplete, message.Incomplete(c.program, gap)...)
+			c.Gaps = append(c.Gaps, gap)
 		}
 	}()
 	if c.prover == nil {

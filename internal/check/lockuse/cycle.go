@@ -2,14 +2,13 @@ package lockuse
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // A cycleSearch finds, for each edge, a shortest cycle whose edges can all be reached at once.
@@ -21,10 +20,10 @@ type cycleSearch struct {
 	tries    int
 }
 
-// A tangle is the cycles that one repair may break. Its subject is that of the first.
+// A tangle is the cycles that one repair may break. Its locks are those of the first.
 type tangle struct {
-	subject string
-	cycles  [][]*edge
+	locks  []string
+	cycles [][]*edge
 }
 
 func (c *checker) checkCycles() {
@@ -74,17 +73,17 @@ func (c *checker) findCycles(edges []*edge, likely bool) {
 
 // entangle adds a cycle to the tangle that has its locks or one of its edges.
 func (c *checker) entangle(tangles []*tangle, cycle []*edge) []*tangle {
-	subject := c.subjectOf(cycle)
+	locks := c.locksOf(cycle)
 	for _, t := range tangles {
 		sharesEdge := slices.ContainsFunc(slices.Concat(t.cycles...), func(e *edge) bool {
 			return e.outer != nil && slices.Contains(cycle, e)
 		})
-		if t.subject == subject || sharesEdge {
+		if slices.Equal(t.locks, locks) || sharesEdge {
 			t.cycles = append(t.cycles, cycle)
 			return tangles
 		}
 	}
-	return append(tangles, &tangle{subject, [][]*edge{cycle}})
+	return append(tangles, &tangle{locks, [][]*edge{cycle}})
 }
 
 func (s *cycleSearch) link(edges []*edge) {
@@ -176,15 +175,14 @@ func (c *checker) commonScope(e, f *edge) *engine.Scope {
 	return scope
 }
 
-func (c *checker) subjectOf(cycle []*edge) string {
+func (c *checker) locksOf(cycle []*edge) []string {
 	var names []string
 	for _, e := range cycle {
 		if e.outer != nil {
 			names = append(names, c.className(e.outer))
 		}
 	}
-	slices.Sort(names)
-	return strings.Join(slices.Compact(names), ", ")
+	return finding.Names(names)
 }
 
 // reportTangle puts the finding at the edge to repair: a wait, or else the rarer order.
@@ -203,57 +201,43 @@ func (c *checker) reportTangle(t *tangle, likely bool) {
 	cycle := t.cycles[slices.IndexFunc(t.cycles, func(cycle []*edge) bool { return slices.Contains(cycle, head) })]
 	at := slices.Index(cycle, head)
 	cycle = slices.Concat(cycle[at:], cycle[:at])
-	subject := c.subjectOf(cycle)
-	d := draft{cause: cause{kindDeadlock, head.at, subject}, likely: likely, subject: subject, message: c.describeCycle(cycle)}
+	locks := c.locksOf(cycle)
+	d := draft{pos: head.at, likely: likely, subjects: locks, apart: strings.Join(locks, " ")}
 	for _, e := range slices.Concat(cycle, all) {
-		d.related = append(d.related, c.stepsOf(e)...)
+		d.sites = append(d.sites, c.stepsOf(e)...)
 	}
+	var deadlock finding.Deadlock
 	for _, e := range cycle {
-		d.related = append(d.related, c.spawns(e.points[0].Thread)...)
+		deadlock.Waits, d.sites = append(deadlock.Waits, c.waitOf(e)), append(d.sites, c.spawns(e.points[0].Thread)...)
 	}
+	d.detail = deadlock
 	c.report(d)
 }
 
-func (c *checker) stepsOf(e *edge) []report.Related {
+func (c *checker) stepsOf(e *edge) []finding.Site {
 	if e.outer == nil {
-		return c.steps(trail{last: e.at}, c.spelling(e.inner)+" is needed here, before the "+c.Program.ThreadNoun+" is done")
+		return c.steps(trail{last: e.at}, finding.Site{Part: finding.LocksToFinish, Name: c.spelling(e.inner)})
 	}
-	m, outer := e.meetings[0], c.spelling(e.outer)
-	then := "the wait"
+	outer := finding.Site{Part: finding.LocksOuter, Name: c.spelling(e.outer), Mode: e.outer.mode}
+	inner := finding.Site{Part: finding.LocksInner, Under: outer.Name}
 	if e.inner != nil {
-		then = c.spelling(e.inner) + " is " + locked(e.inner)
+		inner.Name, inner.Mode = c.spelling(e.inner), e.inner.mode
 	}
-	return slices.Concat(c.steps(m.hold.taking(m.visit.owner), outer+" is "+locked(e.outer)+" first"), c.steps(m.trail(), then+" under "+outer))
+	m := e.meetings[0]
+	return slices.Concat(c.steps(m.hold.taking(m.visit.owner), outer), c.steps(m.trail(), inner))
 }
 
-// pairNames names an edge's two locks so that they differ.
-func (c *checker) pairNames(e *edge) (outer, inner string) {
-	if outer, inner = c.className(e.outer), c.className(e.inner); outer != inner {
-		return outer, inner
+// waitOf names an edge's locks by their classes, unless only their spellings differ.
+func (c *checker) waitOf(e *edge) finding.Wait {
+	wait := finding.Wait{Place: c.place(e.at)}
+	if e.outer != nil {
+		wait.Holds = c.className(e.outer)
 	}
-	if a, b := c.spelling(e.outer), c.spelling(e.inner); a != b {
-		return a, b
+	if e.inner != nil {
+		wait.Wants = c.className(e.inner)
 	}
-	return "one " + outer, "another"
-}
-
-func (c *checker) describeCycle(cycle []*edge) string {
-	noun := c.Program.ThreadNoun
-	var clauses []string
-	for i, e := range cycle {
-		who := either(i == 0, "this "+noun, "the one at "+c.short(e.at))
-		if i > 0 && e.at == cycle[0].at {
-			who = "another one here"
-		}
-		switch {
-		case e.outer == nil:
-			clauses = append(clauses, fmt.Sprintf("%s needs %s before it is done", who, c.className(e.inner)))
-		case e.inner == nil:
-			clauses = append(clauses, fmt.Sprintf("%s holds %s and waits for another to be done", who, c.className(e.outer)))
-		default:
-			outer, inner := c.pairNames(e)
-			clauses = append(clauses, fmt.Sprintf("%s holds %s and waits for %s", who, outer, inner))
-		}
+	if e.outer != nil && e.inner != nil && wait.Holds == wait.Wants && c.spelling(e.outer) != c.spelling(e.inner) {
+		wait.Holds, wait.Wants = c.spelling(e.outer), c.spelling(e.inner)
 	}
-	return "deadlock if " + clauses[0] + ", while " + strings.Join(clauses[1:], ", and ")
+	return wait
 }

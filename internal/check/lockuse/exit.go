@@ -1,11 +1,11 @@
 package lockuse
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // checkExitedOwners reports the acquisitions of a lock that a thread may have ended with.
@@ -43,13 +43,11 @@ func (c *checker) checkExitedOwner(h *hold, v *visit, certain bool) {
 		if overlap == order.Never {
 			continue
 		}
-		likely, noun := certain && overlap == order.Started && c.sameClass(op, h.operation), c.Program.ThreadNoun
+		likely := certain && overlap == order.Started && c.sameClass(op, h.operation)
+		waiter := c.site(op.userPos(), finding.Waits)
 		c.report(draft{
-			cause: cause{kindDeadlock, taking.pos(), "exit"}, likely: likely, subject: name,
-			message: fmt.Sprintf("the %s %s with %s still locked, so the one that locks it at %s waits for ever",
-				noun, either(likely, "ends", "may end"), name, c.short(op.userPos())),
-			related: slices.Concat(c.steps(taking, locked(h.operation)+" here"), c.steps(trail{last: op.userPos()}, "waits here"),
-				c.spawns(v.Thread)),
+			pos: taking.pos(), likely: likely, subjects: []string{name}, apart: "exit", detail: finding.ExitHolding{Waiter: waiter.Place},
+			sites: slices.Concat(c.steps(taking, h.as(finding.Locks)), []finding.Site{waiter}, c.spawns(v.Thread)),
 		})
 	}
 }

@@ -1,15 +1,13 @@
 package lockuse
 
 import (
-	"cmp"
-	"fmt"
-	"path/filepath"
 	"regexp"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // A cause is what one finding is about. Each frame of a function may show it again.
@@ -21,62 +19,47 @@ type cause struct {
 
 // A draft is a finding before it is given its places.
 type draft struct {
-	cause
-	likely           bool
-	subject, message string
-	related          []report.Related
+	pos      ir.Pos
+	likely   bool
+	subjects []string
+	apart    string // tells it from other findings of its kind at its place
+	detail   finding.Detail
+	sites    []finding.Site
 }
 
 // report adds a finding, unless its cause has one that is as certain.
 func (c *checker) report(d draft) {
-	level := report.Possible
-	if d.likely {
-		level = report.Likely
-	}
 	if d.pos == ir.NoPos {
 		return
 	}
-	finding := report.Finding{Check: Name, Kind: d.kind, Level: level, Subject: d.subject, Message: d.message, Position: c.place(d.pos)}
-	at, known := c.reported[d.cause]
+	f := finding.Finding{Check: report.CheckLockUse, Level: report.Possible, Subjects: d.subjects, Place: c.place(d.pos), Detail: d.detail}
+	if d.likely {
+		f.Level = report.Likely
+	}
+	key := cause{d.detail.Kind(), d.pos, d.apart}
+	at, known := c.reported[key]
 	switch {
 	case !known:
-		at, c.reported[d.cause], c.findings = len(c.findings), len(c.findings), append(c.findings, finding)
-	case !c.findings[at].Level.AtLeast(level):
-		c.findings[at] = finding
-	case c.findings[at].Level != level:
+		at, c.reported[key], c.findings = len(c.findings), len(c.findings), append(c.findings, f)
+	case !c.findings[at].Level.AtLeast(f.Level):
+		c.findings[at] = f
+	case c.findings[at].Level != f.Level:
 		return
 	}
-	listed := &c.findings[at].Related
-	for _, related := range d.related {
-		isListed := func(r report.Related) bool { return r.Position == related.Position }
-		if pos := related.Position.Pos; pos != ir.NoPos && pos != d.pos && !slices.ContainsFunc(*listed, isListed) {
-			*listed = append(*listed, related)
+	listed := &c.findings[at]
+	for _, site := range d.sites {
+		if site.Place.Pos != d.pos && !slices.ContainsFunc(listed.Sites, func(s finding.Site) bool { return s.Place == site.Place }) {
+			listed.Mention(site)
 		}
 	}
 }
 
-func (c *checker) place(pos ir.Pos) report.Place {
-	return report.Place{Position: c.Program.Locate(pos), Pos: pos}
-}
+func (c *checker) place(pos ir.Pos) report.Place { return report.Locate(c.Program, pos) }
 
-func (c *checker) related(role report.Role, pos ir.Pos, message string) report.Related {
-	if pos == ir.NoPos {
-		return report.Related{}
-	}
-	return report.Related{Role: role, Position: c.place(pos), Message: message}
-}
+func (c *checker) comparePos(a, b ir.Pos) int { return report.ComparePlaces(c.place(a), c.place(b)) }
 
-func (c *checker) short(pos ir.Pos) string {
-	if pos == ir.NoPos {
-		return "a place in imported code"
-	}
-	position := c.Program.Locate(pos)
-	return fmt.Sprintf("%s:%d", filepath.Base(position.File), position.Line)
-}
-
-func (c *checker) comparePos(a, b ir.Pos) int {
-	p, q := c.Program.Locate(a), c.Program.Locate(b)
-	return cmp.Or(cmp.Compare(p.File, q.File), cmp.Compare(p.Line, q.Line), cmp.Compare(p.Column, q.Column))
+func (c *checker) site(pos ir.Pos, part finding.Part) finding.Site {
+	return finding.Site{Place: c.place(pos), Part: part}
 }
 
 // A trail is how a function gets to an instruction: the user's calls, outermost first.
@@ -141,17 +124,18 @@ func (t trail) orUserCall(f *frame) trail {
 	return t
 }
 
-// steps lists a trail, with a message for the lock at its end.
-func (c *checker) steps(t trail, message string) []report.Related {
-	steps := []report.Related{c.related(report.RoleLock, t.end(), message)}
+// steps lists a trail, from what happens at its end.
+func (c *checker) steps(t trail, end finding.Site) []finding.Site {
+	end.Place = c.place(t.end())
+	steps := []finding.Site{end}
 	for _, site := range slices.Backward(t.calls) {
-		steps = append(steps, c.related(report.RoleCall, site.Instr.Pos, "call of "+shortName(site.Callee.Function)))
+		steps = append(steps, finding.Site{Place: c.place(site.Instr.Pos), Part: finding.Calls, Name: shortName(site.Callee.Function)})
 	}
 	return steps
 }
 
 // spawns tells where the user's code starts a thread, perhaps through a library.
-func (c *checker) spawns(t *engine.Thread) []report.Related {
+func (c *checker) spawns(t *engine.Thread) []finding.Site {
 	if t == nil || t.Spawn == nil {
 		return nil
 	}
@@ -161,19 +145,12 @@ func (c *checker) spawns(t *engine.Thread) []report.Related {
 			pos = path.Site.Head().Pos
 		}
 	}
-	return []report.Related{c.related(report.RoleSpawn, pos, c.Program.ThreadNoun+" started here")}
+	return []finding.Site{c.site(pos, finding.Spawns)}
 }
 
-// locked says what an acquisition does.
-func locked(op *operation) string {
-	switch op.mode {
-	case ir.Shared:
-		return "read-locked"
-	case ir.Once:
-		return "entered"
-	default:
-		return "locked"
-	}
+// as says which part an acquisition has in a finding.
+func (op *operation) as(part finding.Part) finding.Site {
+	return finding.Site{Part: part, Mode: op.mode}
 }
 
 // through names the call by which a trail leaves its function, if it does.
@@ -181,18 +158,10 @@ func through(t trail) string {
 	if len(t.calls) == 0 {
 		return ""
 	}
-	return " through " + shortName(t.calls[0].Callee.Function)
+	return shortName(t.calls[0].Callee.Function)
 }
 
 // shortName leaves out the folders of a qualified name.
 func shortName(f *ir.Function) string { return folders.ReplaceAllString(f.Name, "") }
 
 var folders = regexp.MustCompile(`[\w.~/-]+/`)
-
-// either picks one of two wordings.
-func either(cond bool, then, otherwise string) string {
-	if cond {
-		return then
-	}
-	return otherwise
-}

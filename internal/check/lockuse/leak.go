@@ -2,13 +2,13 @@ package lockuse
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 func (c *checker) checkLeaks() {
@@ -57,10 +57,9 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 	}
 	taking, name := h.taking(v), c.spelling(h.operation)
 	c.report(draft{
-		cause: cause{kind: kindLeak, pos: cmp.Or(returnPos(kept[0].node), taking.pos()), what: name}, likely: v.leaks, subject: name,
-		message: fmt.Sprintf("%s %s with %s still %s since %s, though it unlocks it on other paths",
-			shortName(v.Function), either(v.leaks, "returns", "may return"), name, locked(h.operation), c.short(taking.pos())),
-		related: c.steps(taking, locked(h.operation)+" here"),
+		pos: cmp.Or(returnPos(kept[0].node), taking.pos()), likely: v.leaks, subjects: []string{name}, apart: name,
+		detail: finding.Leak{Function: shortName(v.Function), Mode: h.mode, Since: c.place(taking.pos())},
+		sites:  c.steps(taking, h.as(finding.Locks)),
 	})
 }
 

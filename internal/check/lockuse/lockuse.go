@@ -21,17 +21,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
-)
-
-// Name is the name of the check.
-const Name = "lockuse"
-
-// The kinds of finding.
-const (
-	kindDeadlock = "deadlock"
-	kindRelock   = "relock"
-	kindUnlock   = "unlock"
-	kindLeak     = "leak"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 type checker struct {
@@ -48,7 +38,7 @@ type checker struct {
 	waiters    map[*engine.Thread]bool // the threads that ever wait for another
 	waits      map[*engine.Sync]*order.Wait
 
-	findings []report.Finding
+	findings []finding.Finding
 	reported map[cause]int // indices into findings
 
 	work *budget.Budget
@@ -57,7 +47,7 @@ type checker struct {
 
 // Check reports all the findings at or above a level, those below it that it comes across, and
 // what it left undecided.
-func Check(ctx context.Context, known *facts.Facts, level report.Level) ([]report.Finding, []ir.Gap) {
+func Check(ctx context.Context, known *facts.Facts, level report.Level) ([]finding.Finding, []ir.Gap) {
 	c := &checker{
 		Facts: known, level: level, work: budget.New(ctx, budget.LockSteps),
 		frames: map[*engine.Frame]*frame{}, operations: map[*engine.LockOp]*operation{},

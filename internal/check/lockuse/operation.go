@@ -142,8 +142,8 @@ func (c *checker) className(op *operation) string {
 		if o.Type.Kind != ir.Array || o.Type.Elem.Size == 0 {
 			return name
 		}
-		array, fields, dotted := strings.Cut(name, ".")
-		return fmt.Sprintf("%s[%d]%s", array, at.Offset.Base/o.Type.Elem.Size, either(dotted, "."+fields, ""))
+		array, _, _ := strings.Cut(name, ".")
+		return fmt.Sprintf("%s[%d]%s", array, at.Offset.Base/o.Type.Elem.Size, name[len(array):])
 	}
 	if reg, ok := address(op.Instr).(*ir.Reg); ok {
 		if def, ok := reg.Def.(*ir.FieldAddr); ok && def.Field.Owner.Name != "" && op.pos() != ir.NoPos {

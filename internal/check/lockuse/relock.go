@@ -1,11 +1,11 @@
 package lockuse
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // acquisitions calls visit on each blocking acquisition under a hold that no finding explains.
@@ -75,17 +75,19 @@ func isUnbalancedSummary(f *frame) bool {
 }
 
 func (c *checker) reportRelock(m *meeting, likely bool) {
-	first, again, name := m.hold.taking(m.visit.owner), m.trail(), c.spelling(m.hold.operation)
-	since := "since " + c.short(first.pos())
-	if first.pos() == again.pos() && m.op.Instr == m.hold.Instr {
-		since = "from an earlier pass"
-	}
-	c.report(draft{
-		cause: cause{kind: kindRelock, pos: again.pos()}, likely: likely, subject: name,
-		message: fmt.Sprintf("%s is %s again%s while it %s held %s, so the %s waits for itself",
-			name, locked(m.op), through(again), either(likely, "is still", "may still be"), since, c.Program.ThreadNoun),
-		related: slices.Concat(c.steps(first, "first "+locked(m.hold.operation)+" here"), c.steps(again, locked(m.op)+" again here")),
-	})
+	d, relock := c.draftRelock(m, likely, finding.LocksAgain)
+	relock.EarlierPass = relock.Since.Pos == d.pos && m.op.Instr == m.hold.Instr
+	d.detail = relock
+	c.report(d)
+}
+
+// draftRelock returns what every kind of relock has in common.
+func (c *checker) draftRelock(m *meeting, likely bool, second finding.Part) (draft, finding.Relock) {
+	first, again := m.hold.taking(m.visit.owner), m.trail()
+	return draft{
+		pos: again.pos(), likely: likely, subjects: []string{c.spelling(m.hold.operation)},
+		sites: slices.Concat(c.steps(first, m.hold.as(finding.LocksFirst)), c.steps(again, m.op.as(second))),
+	}, finding.Relock{Mode: m.op.mode, Through: through(again), Since: c.place(first.pos())}
 }
 
 // checkNestedRead looks for a writer that can come between two read locks. It then
@@ -111,19 +113,12 @@ func (c *checker) checkNestedRead(m *meeting, certain bool) {
 		}
 	}
 	if writer != nil {
-		c.reportNestedRead(m, writer, likely)
+		d, relock := c.draftRelock(m, likely, finding.LocksAgain)
+		between := c.site(writer.userPos(), finding.LocksToWrite)
+		relock.Writer = &between.Place
+		d.detail, d.sites = relock, append(d.sites, between)
+		c.report(d)
 	}
-}
-
-func (c *checker) reportNestedRead(m *meeting, writer *operation, likely bool) {
-	first, again, name := m.hold.taking(m.visit.owner), m.trail(), c.spelling(m.hold.operation)
-	c.report(draft{
-		cause: cause{kind: kindRelock, pos: again.pos()}, likely: likely, subject: name,
-		message: fmt.Sprintf("%s is read-locked again%s while it %s held since %s: if the writer at %s comes in between, both wait for ever",
-			name, through(again), either(likely, "is still", "may still be"), c.short(first.pos()), c.short(writer.userPos())),
-		related: slices.Concat(c.steps(first, "first read-locked here"), c.steps(again, "read-locked again here"),
-			c.steps(trail{last: writer.userPos()}, "locked for writing here")),
-	})
 }
 
 // checkAliasedRelocks reports the acquisitions that may be of the held lock under another name.
@@ -151,11 +146,8 @@ func areApart(a, b *operation) bool {
 }
 
 func (c *checker) reportAliasedRelock(m *meeting) {
-	first, again, name := m.hold.taking(m.visit.owner), m.trail(), c.spelling(m.op)
-	c.report(draft{
-		cause: cause{kind: kindRelock, pos: again.pos()}, subject: name,
-		message: fmt.Sprintf("%s is %s%s while %s is held since %s, and they may be the same lock",
-			name, locked(m.op), through(again), c.spelling(m.hold.operation), c.short(first.pos())),
-		related: slices.Concat(c.steps(first, "first "+locked(m.hold.operation)+" here"), c.steps(again, locked(m.op)+" here")),
-	})
+	d, relock := c.draftRelock(m, false, finding.Locks)
+	relock.HeldAs = c.spelling(m.hold.operation)
+	d.detail, d.subjects = relock, []string{c.spelling(m.op)}
+	c.report(d)
 }

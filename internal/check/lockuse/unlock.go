@@ -1,13 +1,12 @@
 package lockuse
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 func (c *checker) checkUnlocks() {
@@ -36,10 +35,9 @@ func (c *checker) checkUnlocks() {
 //	p = p.next
 //	p.mu.Unlock()
 func (c *checker) reportPresumed(h *hold, op *operation) {
-	name := c.spelling(op)
 	c.report(draft{
-		cause: cause{kind: kindUnlock, pos: op.userPos()}, subject: name,
-		message: fmt.Sprintf("%s is unlocked, but may not be the lock that was taken at %s", name, c.short(h.userPos())),
+		pos: op.userPos(), subjects: []string{c.spelling(op)},
+		detail: finding.Unlock{Fault: finding.OtherLock, Earlier: c.place(h.userPos())},
 	})
 }
 
@@ -60,13 +58,11 @@ func (c *checker) checkMode(m *meeting) {
 	if m.op.mode == m.hold.mode || m.op.mode == ir.Exclusive && !m.op.anyOwner {
 		return
 	}
-	taking, name, likely := m.hold.taking(m.visit.owner), c.spelling(m.op), m.isCertain()
-	purposes := map[ir.LockMode]string{ir.Exclusive: "writing", ir.Shared: "reading"}
+	taking := m.hold.taking(m.visit.owner)
 	c.report(draft{
-		cause: cause{kind: kindUnlock, pos: m.trail().pos()}, likely: likely, subject: name,
-		message: fmt.Sprintf("%s is unlocked for %s, but %s locked for %s at %s",
-			name, purposes[m.op.mode], either(likely, "was", "may have been"), purposes[m.hold.mode], c.short(taking.pos())),
-		related: c.steps(taking, locked(m.hold.operation)+" here"),
+		pos: m.trail().pos(), likely: m.isCertain(), subjects: []string{c.spelling(m.op)},
+		detail: finding.Unlock{Fault: finding.OtherMode, Earlier: c.place(taking.pos()), Mode: m.op.mode, Held: m.hold.mode},
+		sites:  c.steps(taking, m.hold.as(finding.Locks)),
 	})
 }
 
@@ -85,29 +81,28 @@ func (c *checker) checkStray(op *operation) {
 	p := &past{stray: op, seen: map[*engine.Node]bool{}}
 	own := trail{last: op.pos()}
 	c.searchBack(p, c.frames[op.Frame], op.Node, own)
-	name := c.spelling(op)
 	certain := !op.Node.Unwinding && !op.Frame.Function.Approximate
-	d := draft{cause: cause{kind: kindUnlock, pos: op.userPos()}, subject: name}
+	d := draft{pos: op.userPos(), subjects: []string{c.spelling(op)}}
 	switch {
 	case p.released != ir.NoPos:
 		d.pos, d.likely = p.trail.pos(), certain
-		d.message = fmt.Sprintf("%s is unlocked%s after it was already unlocked at %s", name, through(p.trail), c.short(p.released))
-		d.related = append(c.steps(p.trail, "unlocked again here"), c.related(report.RoleLock, p.released, "first unlocked here"))
+		d.detail = finding.Unlock{Fault: finding.Twice, Earlier: c.place(p.released), Through: through(p.trail)}
+		d.sites = append(c.steps(p.trail, finding.Site{Part: finding.UnlocksAgain}), c.site(p.released, finding.UnlocksFirst))
 	case c.twins[placeOf(op)] && !c.isRetaken(op):
 		d.likely = certain && p.entered && !c.isGivenAway(op) && c.hasTwinInFrame(op) && c.countAt(op.Frame.EntryLocks(), op.addrs()) == 0
-		d.message = fmt.Sprintf("%s %s unlocked on a path that has not locked it", name, either(d.likely, "is", "may be"))
+		d.detail = finding.Unlock{Fault: finding.OnSomePaths}
 	default:
 		op.handover = true
-		if !c.describeOrphan(&d, p, certain) {
+		if !c.judgeOrphan(&d, p, certain) {
 			return
 		}
 	}
 	c.report(d)
 }
 
-// describeOrphan judges a release of a lock that its thread has never taken. It reports
+// judgeOrphan judges a release of a lock that its thread has never taken. It reports
 // false if a library's client is simply expected to hold the lock.
-func (c *checker) describeOrphan(d *draft, p *past, certain bool) bool {
+func (c *checker) judgeOrphan(d *draft, p *past, certain bool) bool {
 	op := p.stray
 	started := slices.ContainsFunc(p.threads, func(t *engine.Thread) bool { return !t.IsAssumed() || t == c.Threads[0] })
 	given := c.mayBeGiven(op)
@@ -116,9 +111,9 @@ func (c *checker) describeOrphan(d *draft, p *past, certain bool) bool {
 		return false
 	}
 	d.likely = certain && len(p.threads) > 0 && op.isExact() && !visible && (!given || started && !op.anyOwner)
-	d.message = fmt.Sprintf("%s is unlocked by a %s that %s hold it", d.subject, c.Program.ThreadNoun, either(d.likely, "does not", "may not"))
+	d.detail = finding.Unlock{Fault: finding.NeverTaken}
 	if op.handover = !d.likely; len(p.threads) > 0 {
-		d.related = c.spawns(p.threads[0])
+		d.sites = c.spawns(p.threads[0])
 	}
 	return true
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
 )
 
 // isIgnored reports whether the user has silenced either access of a race, or its memory.
@@ -17,5 +18,5 @@ func (c *checker) isIgnored(a, b side) bool {
 	for _, s := range []side{a, b} {
 		places = slices.Concat(places, []ir.Pos{s.Pos}, naming.Declarations(s.Instr), naming.DeclarationsAt(s.Object.Global, s.Object.Type, s.Span))
 	}
-	return c.Program.Ignored(Name, places)
+	return c.Program.Ignored(report.CheckDataRace, places)
 }

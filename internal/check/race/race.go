@@ -16,14 +16,12 @@ import (
 	"github.com/heddle/heddle/internal/check/race/library"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 )
-
-// Name is the name of the check.
-const Name = "datarace"
 
 // A Result is what the check found.
 type Result struct {
-	Findings  []report.Finding
+	Findings  []finding.Finding
 	Hidden    int // how many locations have a race that is only below the level
 	Locations report.Locations
 	Gaps      []ir.Gap
@@ -36,7 +34,7 @@ type checker struct {
 	level     report.Level
 	locations []location // by ID
 	notes     []notes    // by the ID of an access
-	names     map[domain.Lockset][]string
+	named     map[domain.Lockset][]finding.Lock
 	pairs     *budget.Budget
 	gaps      []ir.Gap
 }
@@ -60,7 +58,7 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 	accesses := known.Accesses(level == report.Possible)
 	c := &checker{
 		Set: accesses, graph: known.Order, level: level, pairs: budget.New(ctx, budget.RacePairs-accesses.Copies),
-		locations: make([]location, len(accesses.Locations)), notes: make([]notes, accesses.Count), names: map[domain.Lockset][]string{},
+		locations: make([]location, len(accesses.Locations)), notes: make([]notes, accesses.Count), named: map[domain.Lockset][]finding.Lock{},
 	}
 	c.library = library.New(known, accesses, c.pairs, c.isIgnored)
 	for _, race := range c.library.Races() {

@@ -28,16 +28,11 @@ func check(t *testing.T, program *ir.Program, want levels) race.Result {
 	t.Helper()
 	result := race.Check(t.Context(), factsOf(t, program), report.Possible)
 	got := levels{}
-	for _, finding := range result.Findings {
-		lines := []int{finding.Position.Line}
-		for _, related := range finding.Related {
-			if related.Role == report.RoleAccess {
-				lines = append(lines, related.Position.Line)
-			}
-		}
-		for _, line := range lines {
-			if before, seen := got[line]; !seen || finding.Level.AtLeast(before) {
-				got[line] = finding.Level
+	for _, f := range result.Findings {
+		for _, pos := range f.Places() {
+			line := program.Locate(pos).Line
+			if before, seen := got[line]; !seen || f.Level.AtLeast(before) {
+				got[line] = f.Level
 			}
 		}
 	}

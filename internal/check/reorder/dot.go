@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 // maxDrawn is the most events in a drawing. A larger graph shows only its cycles.
@@ -73,7 +74,7 @@ func (c Cycles) drawThread(dot *strings.Builder, t *engine.Thread, events []*eve
 	}
 	fmt.Fprintf(dot, "\tsubgraph cluster_%d {\n\t\tlabel=%s;\n", t.ID, strconv.Quote(label))
 	for _, e := range own {
-		fmt.Fprintf(dot, "\t\te%d [label=%s];\n", e.index, strconv.Quote(located(c.link(e, "", "", nil))))
+		fmt.Fprintf(dot, "\t\te%d [label=%s];\n", e.index, strconv.Quote(message.Link(c.link(e, "", "", nil))))
 	}
 	dot.WriteString("\t}\n")
 }

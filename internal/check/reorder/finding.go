@@ -5,17 +5,14 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 	"github.com/heddle/heddle/memmodel"
 )
-
-// Name is the name of the check.
-const Name = "reorder"
 
 // maxRelated bounds the accesses that a finding lists.
 const maxRelated = 24
@@ -37,68 +34,67 @@ func (g *Graph) Cycles(ctx context.Context, models []*memmodel.Model) Cycles {
 
 // Findings reports each cause once. A cycle joins an earlier finding that has the same idiom and
 // variables, or one of its delayed accesses, unless more models allow it.
-func (c Cycles) Findings() []report.Finding {
-	var all []report.Finding
+func (c Cycles) Findings() []finding.Finding {
+	var all []finding.Finding
 	for _, found := range c.list {
-		if f := c.finding(found); f.Position.Pos != ir.NoPos && !c.isIgnored(f) {
+		if f := c.describe(found); f.Place.Pos != ir.NoPos && !c.isIgnored(f) {
 			all = append(all, f)
 		}
 	}
-	slices.SortStableFunc(all, func(a, b report.Finding) int {
-		return cmp.Or(cmp.Compare(a.Level, b.Level), cmp.Compare(len(b.Models), len(a.Models)), cmp.Compare(len(a.Cycle), len(b.Cycle)),
-			report.ComparePlaces(a.Position, b.Position))
+	slices.SortStableFunc(all, func(a, b finding.Finding) int {
+		return cmp.Or(cmp.Compare(a.Level, b.Level), cmp.Compare(len(b.Models), len(a.Models)), cmp.Compare(len(linksOf(a)), len(linksOf(b))),
+			report.ComparePlaces(a.Place, b.Place))
 	})
-	var causes []report.Finding
+	var causes []finding.Finding
 	for _, f := range all {
-		at := slices.IndexFunc(causes, func(cause report.Finding) bool { return explains(cause, f) })
+		at := slices.IndexFunc(causes, func(cause finding.Finding) bool { return explains(cause, f) })
 		if at < 0 {
 			at, causes = len(causes), append(causes, f)
 		}
-		relate(&causes[at], f.Cycle)
+		relate(&causes[at], linksOf(f))
 	}
 	return causes
 }
 
-func (c Cycles) isIgnored(f report.Finding) bool {
+func linksOf(f finding.Finding) []report.Link { return f.Detail.(finding.Cycle).Links }
+
+func (c Cycles) isIgnored(f finding.Finding) bool {
 	var places []ir.Pos
-	for _, link := range f.Cycle {
+	for _, link := range linksOf(f) {
 		places = append(places, link.Position.Pos)
 	}
 	ignored := c.result.Program.Ignored
-	return ignored != nil && ignored(Name, places)
+	return ignored != nil && ignored(report.CheckReorder, places)
 }
 
-func explains(cause, f report.Finding) bool {
+func explains(cause, f finding.Finding) bool {
 	if slices.ContainsFunc(f.Models, func(m string) bool { return !slices.Contains(cause.Models, m) }) {
 		return false
 	}
-	return cause.Kind == f.Kind && cause.Subject == f.Subject || slices.ContainsFunc(cause.Cycle, func(link report.Link) bool {
-		return len(link.Delayed) > 0 && link.Position == f.Position
-	})
+	return cause.Detail.Kind() == f.Detail.Kind() && slices.Equal(cause.Subjects, f.Subjects) ||
+		slices.ContainsFunc(linksOf(cause), func(link report.Link) bool { return len(link.Delayed) > 0 && link.Position == f.Place })
 }
 
-func relate(f *report.Finding, links []report.Link) {
+func relate(f *finding.Finding, links []report.Link) {
 	for _, link := range links {
-		listed := slices.ContainsFunc(f.Related, func(r report.Related) bool { return r.Position == link.Position })
-		if !listed && link.Position != f.Position && link.Position.Pos != ir.NoPos && len(f.Related) < maxRelated {
-			f.Related = append(f.Related, report.Related{Role: report.RoleAccess, Position: link.Position, Message: link.Access()})
+		if !slices.Contains(f.Places(), link.Position.Pos) && len(f.Sites) < maxRelated {
+			f.Mention(finding.Site{Place: link.Position, Part: finding.Influences, Action: link.Action, Name: link.Subject})
 		}
 	}
 }
 
-func (c Cycles) finding(found *cycle) report.Finding {
-	named, links := idiomOf(found.legs), c.links(found)
-	f := report.Finding{Check: Name, Kind: named.kind, Level: levelOf(found), Cycle: startAtCause(links)}
-	var subjects []string
+func (c Cycles) describe(found *cycle) finding.Finding {
+	links := startAtCause(c.links(found))
+	f := finding.Finding{
+		Check: report.CheckReorder, Level: levelOf(found), Place: links[0].Position, Detail: finding.Cycle{Idiom: idiomOf(found.legs), Links: links},
+	}
 	for _, link := range links {
-		subjects = append(subjects, link.Subject)
+		f.Subjects = append(f.Subjects, link.Subject)
 	}
 	for _, m := range found.models {
 		f.Models = append(f.Models, m.String())
 	}
-	slices.Sort(subjects)
-	f.Subject, f.Position = strings.Join(slices.Compact(subjects), ", "), f.Cycle[0].Position
-	f.Message = fmt.Sprintf("%s is allowed under %s: %s", named.name, report.Listed(f.Models), c.explain(f.Cycle))
+	f.Subjects = finding.Names(f.Subjects)
 	return f
 }
 
@@ -196,33 +192,4 @@ func startAtCause(links []report.Link) []report.Link {
 		}
 	}
 	return slices.Concat(links[best:], links[:best])
-}
-
-func (c Cycles) explain(links []report.Link) string {
-	var reasons []string
-	inThread := links[0].Edge == programOrder
-	for i, link := range links {
-		next := links[(i+1)%len(links)]
-		reason := fmt.Sprintf("the %s can take effect after the %s", located(link), located(next))
-		if link.Position == next.Position && link.Action == next.Action {
-			reason = fmt.Sprintf("parts or runs of the %s can take effect out of order", located(link))
-		}
-		if !inThread {
-			reason = fmt.Sprintf("the %s can reach the %s before it reaches other %ss", located(link), located(next), c.result.Program.ThreadNoun)
-		}
-		if len(link.Delayed) > 0 && (link.Edge == programOrder) == inThread && !slices.Contains(reasons, reason) && len(reasons) < 2 {
-			reasons = append(reasons, reason)
-		}
-	}
-	if len(reasons) == 0 {
-		return "nothing orders the " + located(links[0]) + " for the others"
-	}
-	return strings.Join(reasons, ", and ")
-}
-
-func located(link report.Link) string {
-	if link.Position.Pos == ir.NoPos {
-		return link.Access()
-	}
-	return link.Access() + " at " + link.Position.Brief()
 }

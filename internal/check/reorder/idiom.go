@@ -3,27 +3,26 @@ package reorder
 import (
 	"slices"
 	"strings"
+
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
-// An idiom is a kind of cycle that has a name in the literature.
-type idiom struct{ kind, name string }
-
 // idioms goes by the accesses of each thread. A key stands for its rotations too.
-var idioms = map[string]idiom{
-	"WR WR":     {"store-buffering", "store buffering"},
-	"WW RR":     {"message-passing", "message passing"},
-	"RW RW":     {"load-buffering", "load buffering"},
-	"WW WW":     {"write-reversal", "write reversal (2+2W)"},
-	"WW WR":     {"write-then-stale-read", "a stale read after the last write (R)"},
-	"WW RW":     {"overwritten-reply", "an overwritten reply (S)"},
-	"W RW RR":   {"write-to-read-causality", "write-to-read causality (WRC)"},
-	"W RR WR":   {"read-to-write-causality", "read-to-write causality (RWC)"},
-	"W RW RW":   {"write-to-write-causality", "write-to-write causality (WWC)"},
-	"WW RW RR":  {"message-passing", "message passing through a third thread (ISA2)"},
-	"W RR W RR": {"iriw", "independent reads of independent writes (IRIW)"},
+var idioms = map[string]finding.Idiom{
+	"WR WR":     {Kind: "store-buffering", Name: "store buffering"},
+	"WW RR":     {Kind: "message-passing", Name: "message passing"},
+	"RW RW":     {Kind: "load-buffering", Name: "load buffering"},
+	"WW WW":     {Kind: "write-reversal", Name: "write reversal (2+2W)"},
+	"WW WR":     {Kind: "write-then-stale-read", Name: "a stale read after the last write (R)"},
+	"WW RW":     {Kind: "overwritten-reply", Name: "an overwritten reply (S)"},
+	"W RW RR":   {Kind: "write-to-read-causality", Name: "write-to-read causality (WRC)"},
+	"W RR WR":   {Kind: "read-to-write-causality", Name: "read-to-write causality (RWC)"},
+	"W RW RW":   {Kind: "write-to-write-causality", Name: "write-to-write causality (WWC)"},
+	"WW RW RR":  {Kind: "message-passing", Name: "message passing through a third thread (ISA2)"},
+	"W RR W RR": {Kind: "iriw", Name: "independent reads of independent writes (IRIW)"},
 }
 
-func idiomOf(legs []*segment) idiom {
+func idiomOf(legs []*segment) finding.Idiom {
 	letter := func(e *event) string {
 		if e.isLoad() {
 			return "R"
@@ -44,5 +43,5 @@ func idiomOf(legs []*segment) idiom {
 			return known
 		}
 	}
-	return idiom{"cycle", "a critical cycle (" + strings.Join(threads, "+") + ")"}
+	return finding.Idiom{Kind: "cycle", Name: "a critical cycle (" + strings.Join(threads, "+") + ")"}
 }

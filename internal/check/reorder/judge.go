@@ -3,6 +3,7 @@ package reorder
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -82,7 +83,7 @@ const firstShape = 0xE000
 
 // The edges of a cycle, as reports name them.
 const (
-	programOrder = "po"
+	programOrder = report.ProgramOrder
 	readsFrom    = "rf"
 	coherence    = "co"
 	fromRead     = "fr"

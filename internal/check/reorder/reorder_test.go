@@ -98,7 +98,7 @@ func TestCycles(t *testing.T) {
 			g := litmus(t, c.threads)
 			var kinds, models []string
 			for _, f := range g.Cycles(t.Context(), processors).Findings() {
-				kinds, models = append(kinds, f.Kind), append(models, f.Models...)
+				kinds, models = append(kinds, f.Detail.Kind()), append(models, f.Models...)
 			}
 			if diff := cmp.Diff([]string{c.kind, c.models}, []string{strings.Join(kinds, " "), strings.Join(models, " ")}); diff != "" {
 				t.Errorf("(-want +got):\n%s", diff)

@@ -16,6 +16,7 @@ import (
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // Kind is a set of kinds of fault.
@@ -50,12 +51,14 @@ type Goals struct {
 
 // A Site is what one thread does in a fault.
 type Site struct {
-	Pos   ir.Pos
-	Calls []ir.Pos // that lead there, innermost first
-	Held  []ir.Pos // where it took the locks that it holds
-	Start ir.Pos   // where its thread was started
-	Instr ir.Instr
-	What  string // an access as a noun, what a blocked thread waits for, or why it panics
+	Pos       ir.Pos
+	Calls     []ir.Pos // that lead there, innermost first
+	Held      []ir.Pos // where it took the locks that it holds
+	Start     ir.Pos   // where its thread was started
+	Instr     ir.Instr
+	Operation finding.Operation // of a race
+	Lock      string            // what a blocked thread waits for, unless that is another thread
+	Reason    string            // why it panics
 }
 
 // A Fault is one that has been witnessed.

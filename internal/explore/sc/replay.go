@@ -7,6 +7,7 @@ import (
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/explore/witness"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // A role is what an event of a trace is.
@@ -173,20 +174,20 @@ func (r *replay) finish(number, place int) {
 }
 
 func (r *replay) addSite(e *event, side int) {
-	site := Site{Pos: e.Pos, Calls: r.m.Calls(e.Thread), Start: r.m.Origin(e.Thread).Pos, Instr: e.Instr, What: e.Reason}
+	site := Site{Pos: e.Pos, Calls: r.m.Calls(e.Thread), Start: r.m.Origin(e.Thread).Pos, Instr: e.Instr, Reason: e.Reason}
 	for _, hold := range r.m.Holds(e.Thread) {
 		site.Held = append(site.Held, hold.Pos)
 	}
 	switch {
 	case r.key.kind == Race:
 		access := r.racing[side]
-		site.What = witness.Verb(e.Instr, access)
+		site.Operation = finding.OperationOf(e.Instr, access.Write, access.Order)
 		if side == 0 || access.Size < r.racing[0].Size {
 			r.fault.Subject = r.narrator.Subject(access.Address, access.Size, e.Instr)
 		}
 		r.fault.Declarations = slices.Concat(r.fault.Declarations, naming.Declarations(e.Instr), r.narrator.Declarations(access))
 	case e.Kind == machine.Lock:
-		site.What = r.narrator.Primitive(&e.Event)
+		site.Lock = r.narrator.Primitive(&e.Event)
 	}
 	r.fault.Sites = append(r.fault.Sites, site)
 }

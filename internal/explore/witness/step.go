@@ -86,21 +86,6 @@ func (n *Narrator) other(e *machine.Event) string {
 	return n.Thread(e.Outcome.Others[0])
 }
 
-// Verb names an access as a noun, such as "read" or "free".
-func Verb(instr ir.Instr, access machine.Access) string {
-	if touch, ok := instr.(*ir.Touch); ok && touch.Verb != "" {
-		return touch.Verb
-	}
-	verb := "read"
-	if access.Write {
-		verb = "write"
-	}
-	if access.Order.IsAtomic() {
-		return "atomic " + verb
-	}
-	return verb
-}
-
 func (n *Narrator) access(e *machine.Event) (action report.Action, message, value string) {
 	name := n.Location(e.Address, e.Size, e.Instr)
 	read, written := n.value(e.Outcome.Read, e.Type), n.value(e.Outcome.Written, e.Type)

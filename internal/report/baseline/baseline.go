@@ -12,6 +12,7 @@ import (
 
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/excerpt"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 // A Baseline is a sorted list of entries, in which each repeat stands for one more line.
@@ -35,8 +36,7 @@ func (b *Baseline) Hide(r *report.Report, files *excerpt.Files) *report.Report {
 			// An access that holds the usual lock is not at fault where another holds none.
 			isProper := f.Guard == "" && guards[guard{f.Subject, related.Guard}]
 			if takesPart(&f, related) && !recorded[siteOf(&f, related.Position)] && !isProper {
-				related.Message += " (not in the baseline)"
-				fresh = append(fresh, related)
+				fresh = append(fresh, message.Unrecorded(related))
 			} else {
 				others = append(others, related)
 			}

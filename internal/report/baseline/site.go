@@ -60,11 +60,11 @@ func siteOf(f *report.Finding, place report.Place) site {
 	return s
 }
 
-func isAssertion(f *report.Finding) bool { return f.Check == "assertion" }
+func isAssertion(f *report.Finding) bool { return f.Check == report.CheckAssertion }
 
 // takesPart leaves out the accesses that an assertion depends on, which are not at fault.
 func takesPart(f *report.Finding, related report.Related) bool {
-	return !isAssertion(f) && related.TakesPart()
+	return !isAssertion(f) && related.Role.TakesPart()
 }
 
 // describeAll returns an entry for each site of the findings.

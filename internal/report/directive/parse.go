@@ -13,8 +13,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/heddle/heddle/internal/check"
-
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -34,7 +32,7 @@ const (
 )
 
 // checks are those that can be ignored.
-var checks = check.Names
+var checks = report.Checks
 
 // A Comment is one that [Resembles] a directive.
 type Comment struct {

@@ -2,10 +2,10 @@ package directive
 
 import (
 	"flag"
-	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 // Show says which kinds of file have their findings shown, although the user did not write them.
@@ -22,25 +22,15 @@ func (s *Show) Register(flags *flag.FlagSet) {
 func quieten(result *report.Report, isQuiet func(file string) bool) {
 	var kept []report.Finding
 	for _, f := range result.Findings {
-		own := slices.IndexFunc(f.Related, func(r report.Related) bool { return r.TakesPart() && !isQuiet(r.Position.File) })
+		own := slices.IndexFunc(f.Related, func(r report.Related) bool { return r.Role.TakesPart() && !isQuiet(r.Position.File) })
 		switch {
 		case !isQuiet(f.Position.File):
 			kept = append(kept, f)
 		case own >= 0:
-			kept = append(kept, movedTo(f, own))
+			kept = append(kept, message.Moved(f, own))
 		default:
 			result.Quiet++
 		}
 	}
 	result.Findings = kept
-}
-
-func movedTo(f report.Finding, related int) report.Finding {
-	f.Related = slices.Clone(f.Related)
-	own := &f.Related[related]
-	f.Message = fmt.Sprintf("in %s, %s", f.Position.Brief(), f.Message)
-	f.Position, own.Position = own.Position, f.Position
-	f.Guard, own.Guard = own.Guard, f.Guard
-	own.Message = "in generated or vendored code"
-	return f
 }

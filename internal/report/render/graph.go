@@ -52,7 +52,7 @@ func drawCycle(f report.Finding) *graph {
 	// Starting at the head of a thread keeps each thread in one column.
 	start := 0
 	if f.Cycle[len(f.Cycle)-1].Edge == "po" {
-		start = slices.IndexFunc(f.Cycle, func(link report.Link) bool { return link.Edge != "po" }) + 1
+		start = slices.IndexFunc(f.Cycle, func(link report.Link) bool { return link.Edge != report.ProgramOrder }) + 1
 	}
 	cycle := slices.Concat(f.Cycle[start:], f.Cycle[:start])
 	g := &graph{Title: cycleTitle(f), NodeWidth: nodeWidth, NodeHeight: nodeHeight}
@@ -63,7 +63,7 @@ func drawCycle(f report.Finding) *graph {
 		}
 		g.Nodes = append(g.Nodes, node{x, y, clip(Printable(link.Access()), nodeColumns), clipStart(Printable(link.Position.Brief()), nodeColumns)})
 		bottom, g.Width = max(bottom, y+nodeHeight), x+nodeWidth+columnGap
-		if y += nodeHeight + rowGap; link.Edge != "po" {
+		if y += nodeHeight + rowGap; link.Edge != report.ProgramOrder {
 			x, y = x+nodeWidth+columnGap, marginTop
 		}
 	}

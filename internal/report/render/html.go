@@ -161,7 +161,7 @@ func (d Document) card(f report.Finding, number int) card {
 		Open: number <= htmlMaxOpen, Panes: []pane{d.pane(f.Position, "")}, Lanes: d.lanes(f), Graph: drawCycle(f),
 	}
 	other, shown := counterpart(f)
-	if shown >= 0 || f.Kind == "race" {
+	if shown >= 0 || f.Kind == report.KindRace {
 		c.Panes = append(c.Panes, d.pane(other.Position, other.Message))
 	}
 	for i, related := range f.Related {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/excerpt"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 // A Document is a report, and what it takes to present it.
@@ -68,7 +69,7 @@ func under(models []string) string {
 	if len(models) == 0 {
 		return ""
 	}
-	return " under " + report.Listed(report.SortModels(slices.Clone(models)))
+	return " under " + message.Listed(report.SortModels(slices.Clone(models)))
 }
 
 func countFunc[T any](items []T, counts func(T) bool) int {

@@ -138,7 +138,7 @@ func (d Document) codeFlows(f report.Finding) []sarifCodeFlow {
 	for i, link := range f.Cycle {
 		cycle.add(link.Thread, essential(link.Position, link.Thread+": "+link.Access()+" "+describeEdge(f.Cycle, i)))
 	}
-	if f.Kind == "race" && len(f.Witness) == 0 {
+	if f.Kind == report.KindRace && len(f.Witness) == 0 {
 		other, _ := counterpart(f)
 		race.add("one thread", essential(f.Position, "access to "+f.Subject))
 		race.add("another thread", essential(other.Position, other.Message))
@@ -149,7 +149,7 @@ func (d Document) codeFlows(f report.Finding) []sarifCodeFlow {
 // counterpart returns the first other access or acquisition of a finding, and its index.
 // Where there is none, it returns the finding's own place and -1.
 func counterpart(f report.Finding) (report.Related, int) {
-	i := slices.IndexFunc(f.Related, report.Related.TakesPart)
+	i := slices.IndexFunc(f.Related, func(r report.Related) bool { return r.Role.TakesPart() })
 	if i < 0 {
 		return report.Related{Position: f.Position, Message: "the same access in another thread, or unseen code"}, i
 	}

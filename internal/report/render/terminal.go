@@ -25,7 +25,7 @@ func (t *text) illustrated(f report.Finding) {
 			continue
 		}
 		t.printf("  %s%s\n", t.paint(bold, t.prefix(related.Position)), Printable(related.Message))
-		if related.TakesPart() && related.Position.Position != quoted {
+		if related.Role.TakesPart() && related.Position.Position != quoted {
 			quoted = related.Position.Position
 			t.quote(related.Position, blue)
 		}

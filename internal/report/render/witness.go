@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 // A step is a step of a witness as it is shown.
@@ -83,7 +84,7 @@ func (s step) Reordering() string {
 		places = append(places, place.Brief())
 	}
 	if places = slices.Compact(places); len(places) > 0 {
-		notes = append(notes, "reordered before "+report.Listed(places))
+		notes = append(notes, "reordered before "+message.Listed(places))
 	}
 	if s.Delayed {
 		notes = append(notes, "delayed until here")

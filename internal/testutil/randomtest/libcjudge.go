@@ -105,7 +105,7 @@ func reportsAccesses(result *report.Report, library string) bool {
 	for _, finding := range result.Findings {
 		if finding.Check == check.DataRace {
 			// Accesses to all that a pointer leads to are reported at the first of them, whichever thread makes the others.
-			if finding.Position.File == "b.i" && strings.Contains(finding.Message, "with itself") && isDeep.MatchString(text[finding.Position.Line-1]) {
+			if finding.Position.File == "b.i" && finding.WithItself && isDeep.MatchString(text[finding.Position.Line-1]) {
 				return true
 			}
 			note(finding.Position)

@@ -74,7 +74,7 @@ func (s *Suite) run(pass *analysis.Pass) *report.Report {
 	if err == nil {
 		err = facts.Protect(func() {
 			source := pass.ResultOf[comments.Analyzer].(*directive.Source)
-			result = source.Check(program, s.settings.Options(), s.show, func(options check.Options) *report.Report {
+			result = check.Obey(*source, s.show, program, s.settings.Options(), func(options check.Options) *report.Report {
 				return runConcerned(ctx, program, options)
 			})
 			if !result.TimedOut {
@@ -143,7 +143,7 @@ func onePerAccess(findings []report.Finding) []report.Finding {
 			folded = append(folded, finding)
 		default:
 			for _, related := range finding.Related {
-				if !slices.Contains(folded[i].Related, related) {
+				if !slices.ContainsFunc(folded[i].Related, related.Equal) {
 					folded[i].Related = append(folded[i].Related, related)
 				}
 			}

@@ -60,11 +60,10 @@ func isSync(typ types.Type, name string) bool {
 // guardsOthers reports whether the other accesses of a race hold a mutex, if they hold any.
 func guardsOthers(mutex *types.Var, f report.Finding) (holders int, all bool) {
 	for _, related := range f.Related {
-		_, held, ok := strings.Cut(related.Message, "holding ")
-		if !ok || related.Role != report.RoleAccess {
+		if len(related.Held) == 0 {
 			continue
 		}
-		if !slices.ContainsFunc(strings.Fields(held), func(name string) bool { return spells(name, mutex) }) {
+		if !slices.ContainsFunc(related.Held, func(name string) bool { return spells(name, mutex) }) {
 			return 0, false
 		}
 		holders++
