@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
+	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -71,25 +72,14 @@ type Unit struct {
 	last      ir.Pos // of the latest function or global that was begun
 }
 
-// A failure carries an error in the program up to [Program].
-type failure struct{ err error }
-
 // Program lowers what the harness reaches.
-func Program(source *tree.Program, library Library, harness Harness) (program *ir.Program, err error) {
-	u := newUnit(source, library)
-	defer func() {
-		switch problem := recover().(type) {
-		case nil:
-		case failure:
-			err = problem.err
-		default:
-			err = source.Source.Errorf(u.last, "internal error: %v", problem)
-		}
-	}()
+func Program(linked *tree.Program, library Library, harness Harness) (program *ir.Program, err error) {
+	u := newUnit(linked, library)
+	defer u.Tree.Source.Catch(&err, &u.last)
 	u.program.Main = u.Helper("start", func(e *Emitter) {
 		e.skipUnmodelled()
 		if err := harness(e); err != nil {
-			panic(failure{err})
+			source.Fail(err)
 		}
 	})
 	for len(u.pending) > 0 {
@@ -129,7 +119,7 @@ func newUnit(source *tree.Program, library Library) *Unit {
 
 // Fail stops the lowering with an error in the program.
 func (u *Unit) Fail(pos ir.Pos, format string, args ...any) {
-	panic(failure{u.Tree.Source.Errorf(pos, format, args...)})
+	source.Fail(u.Tree.Source.Errorf(pos, format, args...))
 }
 
 // Gap records code that could not be lowered faithfully.

@@ -53,9 +53,6 @@ const (
 	strong
 )
 
-// A failure carries an error in the program up to [Link].
-type failure struct{ err error }
-
 // Link checks the files, and links them by their external names.
 func Link(set *source.Set, abi *ctypes.ABI, files []*syntax.File) (*tree.Program, error) {
 	return LinkObserved(set, abi, files, func(cc.ExpressionNode, tree.Expr) {})
@@ -76,15 +73,7 @@ func LinkObserved(set *source.Set, abi *ctypes.ABI, files []*syntax.File, observ
 		written:     writtenFunctions(files), doubts: map[*tree.Symbol][]ir.Gap{},
 		bounds: map[*ctypes.Bound]*tree.Symbol{},
 	}
-	defer func() {
-		switch problem := recover().(type) {
-		case nil:
-		case failure:
-			err = problem.err
-		default:
-			err = set.Errorf(l.last, "internal error: %v", problem)
-		}
-	}()
+	defer set.Catch(&err, &l.last)
 	for _, file := range files {
 		l.checkUnit(file)
 	}
@@ -95,7 +84,7 @@ func LinkObserved(set *source.Set, abi *ctypes.ABI, files []*syntax.File, observ
 }
 
 func (l *linker) fail(pos ir.Pos, format string, args ...any) {
-	panic(failure{l.Source.Errorf(pos, format, args...)})
+	source.Fail(l.Source.Errorf(pos, format, args...))
 }
 
 func (l *linker) checkUnit(file *syntax.File) {

@@ -28,6 +28,22 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d:%d: %s", e.Position.File, e.Position.Line, e.Position.Column, e.Message)
 }
 
+type failure struct{ err error }
+
+// Fail abandons a walk of the program, and carries an error in it up to [Set.Catch].
+func Fail(err error) { panic(failure{err}) }
+
+// Catch must be deferred. It takes any other panic for an internal error, at the place that the walk had reached.
+func (s *Set) Catch(err *error, reached *ir.Pos) {
+	switch problem := recover().(type) {
+	case nil:
+	case failure:
+		*err = problem.err
+	default:
+		*err = s.Errorf(*reached, "internal error: %v", problem)
+	}
+}
+
 func fileError(path, format string, args ...any) error {
 	return &Error{ir.Position{File: path}, fmt.Sprintf(format, args...)}
 }
