@@ -31,7 +31,7 @@ func formatValue(instr Instr) string {
 	case *Primitive:
 		return string(i.Op) + "(" + operands(i) + ")"
 	case *Unknown:
-		return words("unknown", enumName(i.Source, "", "input", "uninitialised", "optional", "self", "elected", "guarded"))
+		return words("unknown", enumName(i.Source, "", "input", "uninitialised", "optional", "self", "elected", "guarded", "unspecified"))
 	case *Phi:
 		return "phi [" + i.formatEdges() + "]"
 	case *Pack:
@@ -123,7 +123,7 @@ func formatControl(instr Instr) string {
 	case *Recover:
 		return "recover"
 	case *Unwinding:
-		return "unwinding"
+		return words("unwinding", when(i.ByExit, "by exit"))
 	case *Assume:
 		return words("assume", operands(i))
 	case *Assert:

@@ -99,6 +99,7 @@ const (
 	Self                        // the handle of the running thread
 	Elected                     // 1 for one of the threads that a Barrier has just let through, and 0 for the others
 	Guarded                     // as Unseen, but a pointer leads to memory that a trusted library guards
+	Unspecified                 // the compiler chose it; a witness takes zero, and a proof covers any
 )
 
 // Unknown yields any value of its type. A pointer is nil, or points to memory that
@@ -233,7 +234,11 @@ type Recover struct{ Header }
 // Unwinding tells a handler whether the unwinding is still going on.
 //
 //	%0 = unwinding
-type Unwinding struct{ Header }
+type Unwinding struct {
+	Header
+	// ByExit makes an execution answer no for a panic. Analyses do not tell the two apart.
+	ByExit bool
+}
 
 // Assume drops every execution in which Cond is zero.
 //

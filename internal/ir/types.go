@@ -31,6 +31,8 @@ type Type struct {
 	Sealed  bool     // Struct: the user does not name its fields, as with a slice or a mutex
 	Union   bool     // Struct: the fields overlap
 	Sharing Sharing  // Struct
+	// Family is the same for structs that are laid over one another, as sockaddr and sockaddr_in are. Empty for none.
+	Family string
 	// StandIn marks a layout that was read with a summary. It may describe another Type of the program.
 	StandIn bool
 

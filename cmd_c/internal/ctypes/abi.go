@@ -5,11 +5,12 @@ type Target struct {
 	Pointer, Long, LongDouble, WideChar int64
 	UnsignedChar                        bool
 	AlignsToFour                        bool // as on 32-bit x86, where a double needs no more
+	ListIsArray                         bool // as on x86-64, where a function that is given a va_list advances its caller's
 }
 
 // The two targets of x86 Linux.
 var (
-	LP64  = Target{Pointer: 8, Long: 8, LongDouble: 16, WideChar: 4}
+	LP64  = Target{Pointer: 8, Long: 8, LongDouble: 16, WideChar: 4, ListIsArray: true}
 	ILP32 = Target{Pointer: 4, Long: 4, LongDouble: 12, WideChar: 4, AlignsToFour: true}
 )
 
@@ -85,6 +86,14 @@ func (abi *ABI) IntegerOfSize(size int64, unsigned bool) *Type {
 		return abi.Unsigned(found)
 	}
 	return found
+}
+
+// ArgumentList returns the type of a va_list, which holds a pointer into a pack of extra arguments.
+func (abi *ABI) ArgumentList() *Type {
+	if abi.target.ListIsArray {
+		return ArrayOf(abi.PointerTo(abi.Char), 1)
+	}
+	return abi.PointerTo(abi.Char)
 }
 
 // PointerTo returns the type of a pointer.

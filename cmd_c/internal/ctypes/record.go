@@ -26,8 +26,9 @@ type Member struct {
 
 	Used bool // an expression or an initialiser refers to it
 
-	Packed bool
-	Align  int64 // asked for by an attribute; 0 if not
+	Packed  bool
+	Align   int64 // asked for by an attribute; 0 if not
+	Aligned int64 // what the layout gave it
 }
 
 // Packing holds what attributes and pragmas say about a record's layout.
@@ -49,7 +50,7 @@ func (r *Record) Define(members []*Member, packing Packing) {
 			next = 0
 		}
 		start, align := member.place(next, packing)
-		member.Offset, member.BitOffset = start/8, start%8
+		member.Offset, member.BitOffset, member.Aligned = start/8, start%8, align
 		next = start + 8*member.Type.Size()
 		if member.BitField {
 			next = start + member.Width

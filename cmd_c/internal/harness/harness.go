@@ -24,6 +24,7 @@ func Hosted(entries []string) lower.Harness {
 			main = main.Resolved()
 		}
 		if main != nil && main.Body != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
+			e.Finally(func() { listCallsByName(e.Unit, main) })
 			runMain(e, main)
 			return nil
 		}

@@ -30,6 +30,7 @@ func (u *unit) findTarget(ctx context.Context, compiler *source.Compiler) {
 	u.target = ctypes.Target{
 		Pointer: size("POINTER"), Long: size("LONG"), LongDouble: size("LONG_DOUBLE"), WideChar: size("WCHAR_T"),
 		UnsignedChar: macros["__CHAR_UNSIGNED__"] != "", AlignsToFour: macros["__i386__"] != "" && macros["_WIN32"] == "" && !slices.Contains(u.flags, "-malign-double"),
+		ListIsArray: macros["__x86_64__"] != "" && macros["_WIN32"] == "" || macros["__s390__"] != "" || macros["__powerpc__"] != "" && size("POINTER") == 4,
 	}
 	if macro := processorMacro(u.machine); macro != "" && macros[macro] == "" {
 		u.doubts = append(u.doubts, "this file is built for "+u.machine+" and was preprocessed for another processor; set $CC to its compiler")

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
@@ -122,7 +123,8 @@ func (u *Unit) wrapModel(function *ir.Function, model *Model, types []*ctypes.Ty
 func (b *body) call(x *tree.Call, wanted *ctypes.Type) ir.Operand {
 	symbol, result := x.Direct(), b.Type(x.Type())
 	if symbol == nil {
-		callee, args := b.value(x.Callee), b.values(x.Args)
+		operands := b.unsequenced(append(slices.Clip(x.Args), x.Callee), fromRight)
+		callee, args := operands[len(x.Args)], operands[:len(x.Args)]
 		b.Pos = x.Pos()
 		if typ := x.Callee.Type().Elem; typ.Variadic {
 			args = b.pack(args, len(typ.Params))
@@ -131,7 +133,7 @@ func (b *body) call(x *tree.Call, wanted *ctypes.Type) ir.Operand {
 	}
 	symbol = symbol.Resolved()
 	if len(x.Args) != 1 || !b.onlyTests(symbol, x.Args[0].Type()) {
-		return b.directCall(x, symbol, wanted, b.values(x.Args))
+		return b.directCall(x, symbol, wanted, b.unsequenced(x.Args, fromRight))
 	}
 	// A call on each side of a branch lets the code after it know what the condition said.
 	with := func(truth int64) func() ir.Operand {
@@ -140,14 +142,6 @@ func (b *body) call(x *tree.Call, wanted *ctypes.Type) ir.Operand {
 		}
 	}
 	return b.choose(result, x.Args[0], with(1), with(0))
-}
-
-func (b *body) values(exprs []tree.Expr) []ir.Operand {
-	values := make([]ir.Operand, len(exprs))
-	for i, x := range exprs {
-		values[i] = b.value(x)
-	}
-	return values
 }
 
 // onlyTests reports whether a function, like a hand-written assert or assume, uses

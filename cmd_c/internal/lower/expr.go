@@ -23,9 +23,9 @@ func (b *body) value(expr tree.Expr) ir.Operand {
 		}
 		return b.address(x.X)
 	case *tree.Offset:
-		base, index := b.value(x.X), b.value(x.Index)
+		operands := b.unsequenced([]tree.Expr{x.X, x.Index}, fromLeft)
 		b.Pos = x.Pos()
-		return b.Value(b.Type(x.Type()), &ir.IndexAddr{X: base, Index: index, Stride: x.Stride, Len: b.boundOf(x)})
+		return b.Value(b.Type(x.Type()), &ir.IndexAddr{X: operands[0], Index: operands[1], Stride: x.Stride, Len: b.boundOf(x)})
 	case *tree.Binary:
 		return b.Convert(b.binary(x), b.Type(x.Type()))
 	case *tree.Logical, *tree.Not:
@@ -35,8 +35,7 @@ func (b *body) value(expr tree.Expr) ir.Operand {
 	case *tree.Cast:
 		return b.cast(x)
 	case *tree.Assign:
-		value := b.value(x.Value)
-		return b.store(b.place(x.Target), value)
+		return b.store(b.targetAndValue(x.Target, x.Value))
 	case *tree.Modify:
 		return b.modify(x)
 	case *tree.Call:
@@ -92,12 +91,45 @@ func (b *body) sequence(x *tree.Sequence) ir.Operand {
 }
 
 func (b *body) binary(x *tree.Binary) ir.Operand {
-	left, right := b.value(x.X), b.value(x.Y)
+	operands := b.unsequenced([]tree.Expr{x.X, x.Y}, fromLeft)
+	left, right := operands[0], operands[1]
 	b.Pos = x.Pos()
+	if x.Op.IsComparison() {
+		return b.Binary(x.Op, b.ifFits(left, x.Width), b.ifFits(right, x.Width))
+	}
+	return b.ifFits(b.arithmetic(x, left, right), x.Width)
+}
+
+// ifFits yields a value if it fits in a width, or if that is 0. Otherwise compilers differ. See [tree.Binary].
+func (b *body) ifFits(value ir.Operand, width int64) ir.Operand {
+	if width == 0 {
+		return value
+	}
+	typ := value.Type()
+	bits := b.Convert(value, b.Unsigned(typ.Size))
+	fits := b.Binary(ir.Eq, value, b.narrow(place{typ: typ, width: width}, bits))
+	return b.Choose(typ, fits, func() ir.Operand { return value }, func() ir.Operand { return b.Unknown(typ, ir.Unseen) })
+}
+
+func (b *body) arithmetic(x *tree.Binary, left, right ir.Operand) ir.Operand {
+	if x.Op == ir.Shl || x.Op == ir.Shr {
+		return b.shift(x.Op, left, right)
+	}
 	if typ := left.Type(); typ.Signed && x.Op <= ir.Div && !b.Tree.Wraps {
 		return b.Value(typ, &ir.Binary{Op: x.Op, X: left, Y: right, NoOverflow: true})
 	}
 	return b.Binary(x.Op, left, right)
+}
+
+// shift yields any value for a count of the width or more. Processors take its low bits, and compilers fold it as they like.
+func (b *body) shift(op ir.Op, value, count ir.Operand) ir.Operand {
+	typ := value.Type()
+	defined := func() ir.Operand { return b.Binary(op, value, count) }
+	undefined := func() ir.Operand { return b.Unknown(typ, ir.Unseen) }
+	if constant, ok := count.(*ir.Const); ok && constant.Int >= 0 && constant.Int < 8*typ.Size {
+		return defined()
+	}
+	return b.Choose(typ, b.BinaryConst(ir.Lt, b.Convert(count, b.Unsigned(count.Type().Size)), 8*typ.Size), defined, undefined)
 }
 
 func (b *body) cast(x *tree.Cast) ir.Operand {
@@ -191,8 +223,8 @@ func sameTruth(expr tree.Expr) (before []tree.Stmt, inner tree.Expr, ok bool) {
 }
 
 func (b *body) modify(x *tree.Modify) ir.Operand {
-	b.known[x.Given] = b.value(x.Operand)
-	p := b.place(x.Target)
+	p, given := b.targetAndValue(x.Target, x.Operand)
+	b.known[x.Given] = given
 	var old, result ir.Operand
 	switch {
 	case p.order == ir.Plain:

@@ -87,6 +87,10 @@ func (p place) isMarkedPointer() bool { return p.order == ir.Relaxed && p.typ.Ki
 
 func (b *body) load(p place) ir.Operand {
 	b.Pos = p.pos
+	plain := ir.Plain
+	if b.peeking {
+		plain, p.order, p.runSize = ir.Hidden, ir.Hidden, 0
+	}
 	if p.isMarkedPointer() { // what is read through it depends on it
 		return b.Load(p.typ, p.addr, ir.Acquire)
 	}
@@ -94,7 +98,7 @@ func (b *body) load(p place) ir.Operand {
 		return b.Load(p.typ, p.addr, p.order)
 	}
 	b.touchRun(p, false)
-	word := b.Convert(b.Load(p.field.Type, p.addr, ir.Plain), b.bitsType(p))
+	word := b.Convert(b.Load(p.field.Type, p.addr, plain), b.bitsType(p))
 	if p.shift > 0 {
 		word = b.BinaryConst(ir.Shr, word, p.shift)
 	}

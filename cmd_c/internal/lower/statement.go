@@ -15,6 +15,9 @@ type body struct {
 
 	outcomes  map[*tree.Call]ir.Operand // of the calls that are being lowered once for each
 	expansion expansion
+	choice    choice
+	placed    []*tree.Label // so far
+	peeking   bool
 }
 
 func newBody(e *Emitter, function *tree.Symbol) *body {
@@ -76,6 +79,7 @@ func (b *body) statement(stmt tree.Stmt) {
 	case *tree.If:
 		b.choose(nil, s.Cond, b.arm(s.Then), b.arm(s.Else))
 	case *tree.Label:
+		b.placed = append(b.placed, s)
 		b.Jump(b.label(s))
 		b.Block = b.label(s)
 		b.library.Step(b.Emitter)

@@ -7,10 +7,14 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // An asmLine is one instruction or directive of a template, without its labels and prefixes.
-type asmLine struct{ mnemonic, operands string }
+type asmLine struct {
+	mnemonic, operands string
+	locked             bool
+}
 
 // leaves reports whether the instruction runs code elsewhere: a function, the kernel, or whatever a pointer says.
 func (l asmLine) leaves() bool {
@@ -23,8 +27,11 @@ func (l asmLine) isDirective() bool { return strings.HasPrefix(l.mnemonic, ".") 
 var (
 	asmComment = regexp.MustCompile(`(?s:/\*.*?\*/)|(//|# ).*`)
 	asmLeader  = regexp.MustCompile(`^(\s*([\w.%=$]+:|(?i:lock|rep\w*)\b))*\s*`)
+	lockPrefix = regexp.MustCompile(`(?i)\block(\s|$)`)
 	// asmName matches a name in operands. Its group is empty for a register, a number or an operand of the template.
 	asmName = regexp.MustCompile(`%+\w*\[\w+\]|[%#@.\d]+\w*|([A-Za-z_]\w*)`)
+	// asmOperand matches %0 and %k[name], and captures the number or the name.
+	asmOperand = regexp.MustCompile(`%[a-zA-Z]?((\d+)|\[(\w+)\])`)
 	// asmAddress matches (%0), (%%rdi), [%0], [x0], and %a0, which prints an operand as an address.
 	asmAddress = regexp.MustCompile(`\(\s*,?\s*%|(^|[^%\w])\[|(^|[^%])%a[\d[]`)
 
@@ -39,9 +46,13 @@ var inertDirectives = strings.Fields(".globl .global .type .size .ascii .asciz .
 
 func splitAssembly(template string) []asmLine {
 	var lines []asmLine
+	locked := false // the prefix may have a line of its own
 	for text := range strings.FieldsFuncSeq(asmComment.ReplaceAllString(template, ""), func(r rune) bool { return r == '\n' || r == ';' }) {
+		locked = locked || lockPrefix.MatchString(asmLeader.FindString(text))
 		if words := strings.Fields(asmLeader.ReplaceAllString(text, "")); len(words) > 0 {
-			lines = append(lines, asmLine{strings.ToLower(words[0]), strings.Join(words[1:], " ")})
+			mnemonic := strings.ToLower(words[0])
+			lines = append(lines, asmLine{mnemonic, strings.Join(words[1:], " "), locked || strings.HasPrefix(mnemonic, "xchg")})
+			locked = false
 		}
 	}
 	return lines
@@ -73,6 +84,31 @@ func (a *assembly) storesTo(operand int) bool {
 	})
 }
 
+// mixesLocking reports whether code that counts as atomic also accesses memory without the lock.
+//
+//	asm volatile("lock incl %0; incl %1" : "+m"(x), "+m"(y));
+func (a *assembly) mixesLocking() bool {
+	operands := slices.Concat(a.Outputs, a.Inputs)
+	return a.order == ir.SeqCst && slices.ContainsFunc(a.lines, func(l asmLine) bool {
+		if l.locked || l.isDirective() || jumpMnemonic.MatchString(l.mnemonic) || strings.HasPrefix(l.mnemonic, "lea") {
+			return false
+		}
+		return asmAddress.MatchString(l.operands) || slices.ContainsFunc(asmOperand.FindAllStringSubmatch(l.operands, -1), func(match []string) bool {
+			index, err := strconv.Atoi(match[2])
+			if err != nil {
+				index = slices.IndexFunc(operands, func(operand tree.AsmOperand) bool { return operand.Name == match[3] })
+			}
+			return index >= 0 && index < len(operands) && inMemory(operands[index]) &&
+				(!a.locks(match[0]) || storeMnemonic.MatchString(l.mnemonic) && strings.HasSuffix(l.operands, match[0]))
+		})
+	})
+}
+
+// locks reports whether a locked instruction has an operand, which the others may then poll.
+func (a *assembly) locks(operand string) bool {
+	return slices.ContainsFunc(a.lines, func(l asmLine) bool { return l.locked && strings.Contains(l.operands, operand) })
+}
+
 func (a *assembly) jumps() bool {
 	return slices.ContainsFunc(a.lines, func(l asmLine) bool { return jumpMnemonic.MatchString(l.mnemonic) })
 }
@@ -90,6 +126,9 @@ func (u *Unit) isHosted() bool { return u.dialect.Supplies == nil }
 
 func (u *Unit) hiddenIn(a *assembly) string {
 	hosted := u.isHosted()
+	if hosted && a.mixesLocking() {
+		return "mixes locked and unlocked accesses"
+	}
 	for _, line := range a.lines {
 		section, _, _ := strings.Cut(line.operands, ",")
 		switch {

@@ -117,7 +117,7 @@ func (u *Unit) record(typ *ctypes.Type) *ir.Type {
 	key := table.signature(typ)
 	result, shared := table.named[key]
 	if !shared {
-		result = &ir.Type{Kind: ir.Struct, Name: record.Name, Size: typ.Size(), Union: record.Union, Sealed: isSealed(record.Name)}
+		result = &ir.Type{Kind: ir.Struct, Name: record.Name, Size: typ.Size(), Union: record.Union, Sealed: isSealed(record.Name), Family: u.Tree.Family(record.Name)}
 		table.named[key] = result
 	}
 	table.records[record] = result

@@ -57,19 +57,21 @@ type Unit struct {
 	Tree                     *tree.Program
 	Int, SizeT, Word, Opaque *ir.Type // int, size_t, ptrdiff_t and void *
 
-	program   *ir.Program
-	library   Library
-	dialect   Dialect
-	types     typeTable
-	functions map[*tree.Symbol]*ir.Function
-	globals   map[*tree.Symbol]*ir.Global
-	helpers   map[string]*ir.Function
-	owned     map[string]*ir.Global
-	texts     map[string]*ir.Global
-	counters  map[string]int64
-	pending   []func()
-	finally   []func()
-	last      ir.Pos // of the latest function or global that was begun
+	program    *ir.Program
+	library    Library
+	dialect    Dialect
+	types      typeTable
+	functions  map[*tree.Symbol]*ir.Function
+	globals    map[*tree.Symbol]*ir.Global
+	helpers    map[string]*ir.Function
+	owned      map[string]*ir.Global
+	texts      map[string]*ir.Global
+	counters   map[string]int64
+	footprints map[tree.Expr]footprint
+	bodies     map[*tree.Symbol]footprint
+	pending    []func()
+	finally    []func()
+	last       ir.Pos // of the latest function or global that was begun
 }
 
 // Program lowers what the harness reaches.
@@ -110,7 +112,7 @@ func newUnit(source *tree.Program, library Library) *Unit {
 		program:   &ir.Program{ThreadNoun: "thread", Locate: source.Source.Locate},
 		functions: map[*tree.Symbol]*ir.Function{}, globals: map[*tree.Symbol]*ir.Global{},
 		helpers: map[string]*ir.Function{}, owned: map[string]*ir.Global{}, texts: map[string]*ir.Global{},
-		counters: map[string]int64{},
+		counters: map[string]int64{}, footprints: map[tree.Expr]footprint{}, bodies: map[*tree.Symbol]footprint{},
 	}
 	abi := source.ABI
 	u.Int, u.SizeT, u.Word, u.Opaque = u.Type(abi.Int), u.Type(abi.SizeT), u.Type(abi.PtrdiffT), u.PointerTo(nil)
@@ -137,6 +139,9 @@ func (u *Unit) Finally(inspect func()) { u.finally = append(u.finally, inspect) 
 
 // Uses reports whether the program refers to any of the external names.
 func (u *Unit) Uses(names ...string) bool { return u.Tree.Uses(names...) }
+
+// IsReached reports whether the code that has been lowered refers to a function.
+func (u *Unit) IsReached(function *tree.Symbol) bool { return u.functions[function.Resolved()] != nil }
 
 // Next counts the calls with one key, from 0.
 func (u *Unit) Next(key string) int64 {

@@ -117,12 +117,20 @@ func (c *checker) typeArgument(n cc.ExpressionNode) *ctypes.Type {
 	return c.typeName(wrapper.TypeName)
 }
 
-// variadicBuiltin treats a va_list as a pointer into the caller's pack of extra arguments.
-func (c *checker) variadicBuiltin(name syntax.Token, plain string, args []cc.ExpressionNode) tree.Expr {
-	list := c.expr(args[0])
+// listPointer returns the pointer, into a pack of extra arguments, that a va_list holds.
+func (c *checker) listPointer(name syntax.Token, n cc.ExpressionNode) tree.Expr {
+	list := c.value(n)
+	if list.Type().Kind == ctypes.Pointer && c.ABI.ArgumentList().Kind == ctypes.Array {
+		list = c.deref(name.Pos, c.convert(list, c.decayed(c.ABI.ArgumentList())))
+	}
 	if list.Type().Kind != ctypes.Pointer {
 		c.fail(name.Pos, "%s is not a va_list", list.Type())
 	}
+	return list
+}
+
+func (c *checker) variadicBuiltin(name syntax.Token, plain string, args []cc.ExpressionNode) tree.Expr {
+	list := c.listPointer(name, args[0])
 	switch plain {
 	case "va_arg":
 		typ := c.typeArgument(args[1])
@@ -131,7 +139,7 @@ func (c *checker) variadicBuiltin(name syntax.Token, plain string, args []cc.Exp
 		}
 		return &tree.NextArgument{Node: tree.At(name.Pos, typ), List: c.assignable(list)}
 	case "va_copy":
-		return c.convert(c.assign(list, c.value(args[1])), c.ABI.Void)
+		return c.convert(c.assign(list, c.listPointer(name, args[1])), c.ABI.Void)
 	case "va_end":
 		return c.convert(list, c.ABI.Void)
 	}

@@ -1,6 +1,8 @@
 package sema
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
@@ -40,7 +42,17 @@ func (c *checker) pointerTo(pos ir.Pos, x tree.Expr, typ *ctypes.Type) tree.Expr
 	if address, ok := constantAddress(x); ok {
 		return c.intOf(pos, typ, address)
 	}
+	noteAddressed(x)
 	return &tree.AddressOf{Node: tree.At(pos, typ), X: x}
+}
+
+func noteAddressed(x tree.Expr) {
+	switch x := x.(type) {
+	case *tree.Ref:
+		x.Symbol.Addressed = true
+	case *tree.Member:
+		noteAddressed(x.X)
+	}
 }
 
 // constantAddress folds the address of an object within a constant pointer, which is how offsetof is written.
@@ -75,8 +87,30 @@ func (c *checker) integer(x tree.Expr) tree.Expr {
 func (c *checker) promote(x tree.Expr) tree.Expr {
 	if member := bitFieldOf(x); member != nil && member.Width < 8*c.ABI.Int.Size() {
 		return c.convert(x, c.ABI.Int)
+	} else if member != nil && member.Width == 8*c.ABI.Int.Size() {
+		return c.convert(x, c.ABI.IntegerOfSize(c.ABI.Int.Size(), member.Type.Unsigned))
 	}
 	return c.convert(x, c.ABI.Promote(x.Type()))
+}
+
+// oddWidth returns the width in which GCC computes on some operands, if that of a wide bit-field sets it, and otherwise 0.
+func (c *checker) oddWidth(operands ...tree.Expr) int64 {
+	var widest, full int64
+	for _, x := range operands {
+		width := 8 * x.Type().Size()
+		if member := bitFieldOf(x); member != nil {
+			width = member.Width
+		} else if binary, ok := x.(*tree.Binary); ok && binary.Width > 0 && !binary.Op.IsComparison() {
+			width = binary.Width
+		} else if x.Type().Kind != ctypes.Integer {
+			return 0
+		}
+		widest, full = max(widest, width), max(full, 8*x.Type().Size())
+	}
+	if widest <= 8*c.ABI.Int.Size() || widest == full {
+		return 0
+	}
+	return widest
 }
 
 // bitFieldOf returns the bit-field whose value an expression has, or nil.
@@ -120,8 +154,25 @@ func (c *checker) convert(x tree.Expr, typ *ctypes.Type) tree.Expr {
 	case typ.Kind != ctypes.Pointer && typ.Name == from.Name && from.Qualifiers == 0 && bitFieldOf(x) == nil:
 		return x
 	}
+	if typ.Kind == ctypes.Pointer && from.Kind == ctypes.Pointer && areUnrelated(typ.Elem, from.Elem) {
+		c.Overlay(typ.Elem.Record.Name, from.Elem.Record.Name)
+	}
 	if folded := foldConversion(x, node, c.static || c.function == nil); folded != nil {
 		return folded
 	}
 	return &tree.Cast{Node: node, X: x}
+}
+
+// areUnrelated reports whether two types are named records of which neither starts with the other.
+func areUnrelated(a, b *ctypes.Type) bool {
+	isNamed := func(typ *ctypes.Type) bool { return typ.Kind == ctypes.Struct && typ.Record.Name != "" }
+	return isNamed(a) && isNamed(b) && !startsWith(a, b) && !startsWith(b, a)
+}
+
+func startsWith(outer, inner *ctypes.Type) bool {
+	if outer.Kind == ctypes.Array {
+		return startsWith(outer.Elem, inner)
+	}
+	return outer.Kind == ctypes.Struct && (outer.Record.Name == inner.Record.Name ||
+		slices.ContainsFunc(outer.Record.Members, func(m *ctypes.Member) bool { return m.Offset == 0 && startsWith(m.Type, inner) }))
 }

@@ -46,6 +46,9 @@ func (c *checker) declaration(n *cc.Declaration) {
 func (c *checker) declared(s *specifiers, first, n *cc.Declarator) *declared {
 	d := &declared{specifiers: s, typ: c.declarator(s.typ, n), name: c.token(n.NameTok())}
 	d.attrs = c.declaratorAttributes(first.NameTok(), n.NameTok())
+	if s.align > d.attrs["aligned"].Value {
+		put((*map[string]tree.Attribute)(&d.attrs), "aligned", tree.Attribute{Value: s.align})
+	}
 	d.typ = c.resized(d.typ, d.attrs)
 	return d
 }
@@ -80,6 +83,9 @@ func (c *checker) declare(d *declared) {
 
 func (c *checker) declareTypedef(d *declared) {
 	typ := d.typ
+	if d.name.Text == "__builtin_va_list" {
+		typ = c.ABI.ArgumentList()
+	}
 	if typ.Kind == ctypes.Struct {
 		if typ.Record.Name == "" {
 			typ.Record.Name = d.name.Text
@@ -99,6 +105,7 @@ func (c *checker) declareTypedef(d *declared) {
 func (c *checker) linkedSymbol(d *declared) *tree.Symbol {
 	symbol := c.symbolNamed(c.linkName(d.name.Text), d.name.Pos, d.typ, d.static)
 	c.owners = append(c.owners, symbol)
+	symbol.InHeader = symbol.InHeader || !c.Source.InInput(d.name.Pos)
 	if symbol.IsFunction() != (d.typ.Kind == ctypes.Function) {
 		c.fail(d.name.Pos, "%s is both a function and a variable; it is also declared at %s", symbol.Name, c.place(symbol.Pos))
 	}

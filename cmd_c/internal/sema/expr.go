@@ -1,6 +1,8 @@
 package sema
 
 import (
+	"cmp"
+
 	"modernc.org/cc/v4"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
@@ -242,23 +244,35 @@ func (c *checker) unary(n *cc.UnaryExpression) tree.Expr {
 // measure checks sizeof and _Alignof.
 func (c *checker) measure(pos ir.Pos, n *cc.UnaryExpression) tree.Expr {
 	var typ *ctypes.Type
+	var x tree.Expr
 	lengths := c.collect(func() {
 		if n.TypeName != nil {
 			typ = c.typeName(n.TypeName)
 		} else {
-			x := c.expr(n.UnaryExpression)
+			x = c.expr(n.UnaryExpression)
 			if typ = x.Type(); typ.IsVariable() {
 				c.emit(&tree.Evaluate{X: c.decay(x)})
 			}
 		}
 	})
 	if n.Case == cc.UnaryExpressionAlignofExpr || n.Case == cc.UnaryExpressionAlignofType {
-		return c.intOf(pos, c.ABI.SizeT, typ.Align())
+		return c.intOf(pos, c.ABI.SizeT, cmp.Or(declaredAlignment(x), typ.Align()))
 	}
 	if !typ.IsVariable() {
 		lengths = nil
 	}
 	return after(lengths, c.sizeOf(typ, pos))
+}
+
+// declaredAlignment returns what the declaration of a variable or member makes its alignment, or 0.
+func declaredAlignment(x tree.Expr) int64 {
+	switch x := x.(type) {
+	case *tree.Ref:
+		return x.Symbol.Attributes["aligned"].Value
+	case *tree.Member:
+		return x.Member.Aligned
+	}
+	return 0
 }
 
 func (c *checker) complexPart(pos ir.Pos, x tree.Expr, imaginary bool) tree.Expr {

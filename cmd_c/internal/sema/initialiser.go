@@ -103,6 +103,7 @@ func takesWhole(typ *ctypes.Type, value tree.Expr) bool {
 
 func (f *flattener) set(p part, value tree.Expr) {
 	if text, ok := value.(*tree.Text); ok && p.typ.Kind == ctypes.Array && takesWhole(p.typ, value) {
+		f.forget(p)
 		cur := cursor{part: p}
 		for _, unit := range append(slices.Clip(text.Units), 0) {
 			if !cur.atEnd() {
@@ -121,13 +122,18 @@ func (f *flattener) set(p part, value tree.Expr) {
 	f.values = append(f.values, tree.Initial{Path: p.path, Offset: p.offset, Value: f.convert(f.decay(value), p.typ)})
 }
 
-// list initialises a part from a list in braces, which replaces what an earlier designator gave it.
-func (f *flattener) list(p part, n *cc.InitializerList) {
+// forget drops what earlier designators gave a part, since a string or a list in braces replaces all of it.
+func (f *flattener) forget(p part) {
 	if p.offset < f.end {
 		f.values = slices.DeleteFunc(f.values, func(earlier tree.Initial) bool {
 			return len(earlier.Path) >= len(p.path) && slices.Equal(earlier.Path[:len(p.path)], p.path)
 		})
 	}
+}
+
+// list initialises a part from a list in braces.
+func (f *flattener) list(p part, n *cc.InitializerList) {
+	f.forget(p)
 	switch {
 	case n == nil:
 	case !p.typ.IsAggregate() && n.Initializer.Case == cc.InitializerInitList:

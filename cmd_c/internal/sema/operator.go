@@ -29,8 +29,9 @@ func (c *checker) operate(pos ir.Pos, op ir.Op, x, y tree.Expr) tree.Expr {
 	case op == ir.Add || op == ir.Sub:
 		return c.sum(pos, op, x, y)
 	case op == ir.Shl || op == ir.Shr:
-		x, y = c.promote(c.integer(x)), c.promote(c.integer(y))
-		return fold(&tree.Binary{Node: tree.At(pos, x.Type()), Op: op, X: x, Y: y})
+		width := c.oddWidth(c.integer(x))
+		x, y = c.promote(x), c.promote(c.integer(y))
+		return fold(&tree.Binary{Node: tree.At(pos, x.Type()), Op: op, X: x, Y: y, Width: width})
 	case op.IsComparison() && (x.Type().Kind == ctypes.Pointer || y.Type().Kind == ctypes.Pointer):
 		if x.Type().Kind == ctypes.Pointer {
 			y = c.convert(y, x.Type())
@@ -48,13 +49,14 @@ func (c *checker) arithmetic(pos ir.Pos, op ir.Op, x, y tree.Expr) tree.Expr {
 	if !x.Type().IsArithmetic() || !y.Type().IsArithmetic() {
 		c.fail(pos, "this operator does not apply to %s and %s", x.Type(), y.Type())
 	}
+	width := c.oddWidth(x, y)
 	x, y = c.promote(x), c.promote(y)
 	common := c.ABI.Common(x.Type(), y.Type())
 	result := common
 	if op.IsComparison() {
 		result = c.ABI.Int
 	}
-	return fold(&tree.Binary{Node: tree.At(pos, result), Op: op, X: c.convert(x, common), Y: c.convert(y, common)})
+	return fold(&tree.Binary{Node: tree.At(pos, result), Op: op, X: c.convert(x, common), Y: c.convert(y, common), Width: width})
 }
 
 // sum checks + and -, which also apply to pointers.

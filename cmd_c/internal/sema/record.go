@@ -126,6 +126,7 @@ func (c *checker) enumType(n *cc.EnumSpecifier) *ctypes.Type {
 func (c *checker) defineEnum(n *cc.EnumSpecifier, fixed *ctypes.Type) *ctypes.Type {
 	attrs := c.attributes(c.file.TakeRecordAttributes(n.Token, n.Token5))
 	var next int64
+	var beyondInt []*entity
 	width, negative, wide := 0, false, c.ABI.LongLong
 	for list := n.EnumeratorList; list != nil; list = list.EnumeratorList {
 		if value := list.Enumerator.ConstantExpression; value != nil {
@@ -144,6 +145,9 @@ func (c *checker) defineEnum(n *cc.EnumSpecifier, fixed *ctypes.Type) *ctypes.Ty
 		}
 		name := c.token(list.Enumerator.Token)
 		put(&c.scope.names, name.Text, &entity{typ: typ, constant: &tree.Int{Node: tree.At(name.Pos, typ), Value: next}})
+		if typ != c.ABI.Int {
+			beyondInt = append(beyondInt, c.scope.names[name.Text])
+		}
 		magnitude := next
 		if next < 0 && !typ.Unsigned {
 			magnitude, negative = ^next, true
@@ -161,7 +165,11 @@ func (c *checker) defineEnum(n *cc.EnumSpecifier, fixed *ctypes.Type) *ctypes.Ty
 	if !attrs.has("packed") && !c.file.Options.ShortEnums {
 		size = max(size, c.ABI.Int.Size())
 	}
-	return c.ABI.IntegerOfSize(size, !negative)
+	typ := c.ABI.IntegerOfSize(size, !negative)
+	for _, named := range beyondInt { // in enum { A = -1, B = 0x80000000u }, B ends up signed
+		named.typ, named.constant = typ, &tree.Int{Node: tree.At(named.constant.Pos(), typ), Value: named.constant.Value}
+	}
+	return typ
 }
 
 func (c *checker) staticAssert(n *cc.StaticAssertDeclaration) {

@@ -146,12 +146,19 @@ func (c *checker) typeOf(n *cc.TypeSpecifier) *ctypes.Type {
 	if n.TypeName != nil {
 		typ = c.typeName(n.TypeName)
 	} else {
-		typ = c.expr(n.ExpressionList).Type()
+		x := c.expr(n.ExpressionList)
+		if typ = x.Type(); isVariablyModified(typ) && c.function != nil {
+			c.emit(&tree.Evaluate{X: c.decay(x)})
+		}
 	}
 	if slices.ContainsFunc(c.file.AttributesAt(n.Token), func(a *syntax.Attribute) bool { return a.Name == syntax.Unqualified }) {
 		return typ.Unqualified()
 	}
 	return typ
+}
+
+func isVariablyModified(typ *ctypes.Type) bool {
+	return typ.IsVariable() || (typ.Kind == ctypes.Pointer || typ.Kind == ctypes.Array) && isVariablyModified(typ.Elem)
 }
 
 // resolve combines the base type with its modifiers. With no base it is int, as in C89.

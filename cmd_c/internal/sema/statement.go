@@ -172,7 +172,7 @@ func (c *checker) asm(n *cc.Asm) *tree.Asm {
 	section := 0
 	for list := n.AsmArgList; list != nil; list = list.AsmArgList {
 		for item := list.AsmExpressionList; item != nil; item = item.AsmExpressionList {
-			c.asmItem(stmt, section, item.AssignmentExpression)
+			c.asmItem(stmt, section, item)
 		}
 		section++
 	}
@@ -180,7 +180,11 @@ func (c *checker) asm(n *cc.Asm) *tree.Asm {
 }
 
 // asmItem reads an output, an input, a clobber or a label. cc parses "r"(x) as a call.
-func (c *checker) asmItem(stmt *tree.Asm, section int, n cc.ExpressionNode) {
+func (c *checker) asmItem(stmt *tree.Asm, section int, item *cc.AsmExpressionList) {
+	n, name := item.AssignmentExpression, ""
+	if item.AsmIndex != nil {
+		name = cc.NodeSource(item.AsmIndex.ExpressionList)
+	}
 	var operand tree.Expr
 	if call, ok := n.(*cc.PostfixExpression); ok && call.ArgumentExpressionList != nil {
 		n, operand = call.PostfixExpression, c.expr(call.ArgumentExpressionList.AssignmentExpression)
@@ -190,9 +194,9 @@ func (c *checker) asmItem(stmt *tree.Asm, section int, n cc.ExpressionNode) {
 	case !ok || (section < 2) != (operand != nil):
 		c.fail(stmt.Pos, "syntax error in the operands of asm")
 	case section == 0:
-		stmt.Outputs = append(stmt.Outputs, tree.AsmOperand{Constraint: c.plainText(word.Token), X: operand})
+		stmt.Outputs = append(stmt.Outputs, tree.AsmOperand{Name: name, Constraint: c.plainText(word.Token), X: operand})
 	case section == 1:
-		stmt.Inputs = append(stmt.Inputs, tree.AsmOperand{Constraint: c.plainText(word.Token), X: operand})
+		stmt.Inputs = append(stmt.Inputs, tree.AsmOperand{Name: name, Constraint: c.plainText(word.Token), X: operand})
 	case section == 2:
 		stmt.Clobbers = append(stmt.Clobbers, c.plainText(word.Token))
 	default:

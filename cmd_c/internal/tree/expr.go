@@ -91,6 +91,8 @@ type Binary struct {
 	Node
 	Op   ir.Op
 	X, Y Expr
+	// Width is set for bit-fields wider than int. GCC computes in that many bits, and Clang in all those of the type.
+	Width int64
 }
 
 // Logical is X && Y, or X || Y.

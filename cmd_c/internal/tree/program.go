@@ -21,10 +21,11 @@ type Program struct {
 	Typedefs map[string]*ctypes.Type // the first at file scope of each name
 	Records  map[string]*ctypes.Type // the first definition of each name, such as "struct node"
 
-	Extended map[string]bool // the names of the records that may be allocated with more room at the end
-	Placed   []*Symbol       // those that are defined in a named section, in any scope
-	Assembly []*Asm          // at file scope
-	Gaps     []ir.Gap        // what is not modelled, and belongs to no one function
+	Extended map[string]bool   // the names of the records that may be allocated with more room at the end
+	overlaid map[string]string // a record's name leads to that of another of its family, or to itself
+	Placed   []*Symbol         // those that are defined in a named section, in any scope
+	Assembly []*Asm            // at file scope
+	Gaps     []ir.Gap          // what is not modelled, and belongs to no one function
 
 	Wraps        bool // some unit defines signed overflow
 	ThreadLocals bool // some variable, in any scope, is PerThread
@@ -64,6 +65,8 @@ type Symbol struct {
 	Public     bool // it has external linkage
 	Defined    bool
 	Inline     bool
+	InHeader   bool // a header declares it
+	Addressed  bool // some expression takes its address, or that of a part
 	Attributes map[string]Attribute
 	Alias      *Symbol // the symbol that this is another name for
 

@@ -88,6 +88,7 @@ type Asm struct {
 
 // An AsmOperand is an expression with its constraint.
 type AsmOperand struct {
+	Name       string // as in [name], or empty
 	Constraint string
 	X          Expr
 }

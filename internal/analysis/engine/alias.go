@@ -10,7 +10,7 @@ const maxEmbeddings = 16
 
 // Embeddings returns the offsets in host at which the memory of an outside object may
 // lie. An outside object of type T stands for any T that unseen code can point to,
-// also within a larger object. Memory is taken to be used at its own type, or as bytes.
+// also within a larger object. Memory is taken to be used at its own type, at one of its family, or as bytes.
 func Embeddings(outside, host *Object) []domain.Offset {
 	if outside.Kind != Outside || outside == host || !host.Exposed || host.IsConstant() || host.Kind == Handle {
 		return nil
@@ -52,7 +52,7 @@ var anywhereInHost = []domain.Offset{domain.AnyOffset()}
 
 func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) []domain.Offset {
 	switch {
-	case inner == outer || inner.Size == outer.Size && inner.MayBe(outer):
+	case inner == outer || inner.Size == outer.Size && inner.MayBe(outer) || inner.Family != "" && inner.Family == outer.Family:
 		return append(found, at)
 	case inner.Kind == ir.Struct && inner.MayBe(outer): // a generic type, and an instance
 		return append(found, domain.AnyOffset())

@@ -43,9 +43,10 @@ func (r *run) readAll(targets domain.Addresses, leaf ir.Leaf) reading {
 	if all.value.isEmpty() {
 		all.value = exactly(0)
 	}
-	all.value = fit(all.value, leaf.Type)
-	if leaf.Type.Kind == ir.Float {
-		all.value = garbage()
+	if leaf.Type.Kind == ir.Float { // its number is not followed, but it may be a pointer that is being copied
+		all.value = join.values(garbage(), Value{Addrs: all.value.Addrs})
+	} else {
+		all.value = fit(all.value, leaf.Type)
 	}
 	return all
 }

@@ -130,7 +130,7 @@ func (m *Machine) compute(t *thread, in *instr) Value {
 	case *ir.Recover:
 		return m.recovered(t)
 	case *ir.Unwinding:
-		return boolean(t.top().panic != nil || t.top().exiting)
+		return boolean(t.top().panic != nil && !source.ByExit || t.top().exiting)
 	}
 	return unknown
 }
@@ -142,6 +142,11 @@ func (m *Machine) unknown(t *thread, typ *ir.Type, source ir.Source) Value {
 	case ir.Optional:
 		m.abridge()
 		return Value{}
+	case ir.Unspecified:
+		if !m.Cover {
+			m.miss("the compiler may choose otherwise")
+			return Value{}
+		}
 	case ir.Self:
 		return Value{kind: handle, ref: uint32(t.id)}
 	case ir.Elected:
