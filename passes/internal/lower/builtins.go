@@ -88,7 +88,9 @@ func (b *body) unsafeBuiltin(name string, result *ir.Type, args []ir.Operand) ir
 		b.aliasText(args[0], b.As(b.Int, args[1]))
 		return b.Unknown(result)
 	case "StringData":
-		return b.NewFilledArray(result, b.length(args[0]))
+		first := b.NewFilledArray(result, b.length(args[0]))
+		b.aliasText(first, b.length(args[0]))
+		return first
 	case "Sizeof", "Alignof", "Offsetof": // not constant in generic code
 		return b.Unknown(result)
 	}

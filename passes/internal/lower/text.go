@@ -48,7 +48,7 @@ func storeText(b repr.Builder, params []ir.Operand) ir.Operand {
 	return nil
 }
 
-// aliasText reads the bytes that unsafe.String is given, now and at any later time, since
+// aliasText reads the bytes that unsafe.String is given or unsafe.StringData yields, now and at any later time, since
 // a string leads nowhere in the IR. The standard library leaves such bytes alone.
 func (b *body) aliasText(first, length ir.Operand) {
 	read := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {

@@ -142,7 +142,19 @@ func startCounted(b repr.Builder, name string, task func(repr.Builder, []ir.Oper
 }
 
 func goInGroup(c *call) ir.Operand {
-	task := func(b repr.Builder, args []ir.Operand) { b.Call(nil, repr.Dynamic(args[1])) }
+	task := func(b repr.Builder, args []ir.Operand) {
+		// A task that calls Goexit is done. One that panics skips that handler, and ends the program.
+		counted, handler := b.Current().Unwind, b.NewBlock()
+		b.Protect(handler)
+		b.Call(nil, repr.Dynamic(args[1]))
+		b.Protect(counted)
+		returned, fatal := b.Block, b.NewBlock()
+		b.Block = handler
+		b.Branch(b.Value(ir.Bool, &ir.Unwinding{ByExit: true}), counted, fatal)
+		b.Block, fatal.Unwind = fatal, nil
+		b.End(&ir.Raise{Kind: ir.Resume})
+		b.Block = returned
+	}
 	startCounted(c.Builder, "sync.WaitGroup.Go", task, c.args[0], c.args[1])
 	return nil
 }
