@@ -3,15 +3,13 @@ package check
 import (
 	"context"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
-
-// glanceBudget is for a first exploration, which settles most small programs sooner than a proof would.
-const glanceBudget = 3_000_000
 
 func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x *exploration) assertion.Result {
 	cycles, robust := reorder.New(graph), map[*memmodel.Model]bool{memmodel.SC: true}
@@ -23,7 +21,7 @@ func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x
 		return robust[m]
 	}
 	if options.Explore {
-		means.Glance = func(open []ir.Pos) map[ir.Pos]assertion.Outcome { return x.assertions(open, glanceBudget) }
+		means.Glance = func(open []ir.Pos) map[ir.Pos]assertion.Outcome { return x.assertions(open, budget.GlanceSteps) }
 		means.Explore = func(m *memmodel.Model, open []ir.Pos) map[ir.Pos]assertion.Outcome {
 			if m != memmodel.SC {
 				return x.weakAssertions(m, open)

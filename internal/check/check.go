@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/lockuse"
@@ -109,12 +110,9 @@ func start(program *ir.Program) ir.Pos {
 	return ir.NoPos
 }
 
-// minFocusedSize is the size, in instructions, below which the whole program costs little.
-const minFocusedSize = 4_000
-
 // focused returns the part of a program in which a likely finding can be.
 func focused(program *ir.Program) *ir.Program {
-	if program.Focus == nil || program.Size() < minFocusedSize {
+	if program.Focus == nil || program.Size() < budget.SmallProgram {
 		return program
 	}
 	part := *program

@@ -5,21 +5,12 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
-)
-
-// Budgets, in steps.
-const (
-	findingsBudget   = 30_000_000
-	assertionsBudget = 150_000_000
-	// A brief run gets a little for each instruction of the program, and so a share of the whole run.
-	briefBudget         = 200_000
-	briefPerInstruction = 150
-	briefPerScenario    = 60_000
 )
 
 // An exploration runs a program for the checks that have left something open.
@@ -40,7 +31,7 @@ func (x *exploration) budget(full int) int {
 	if !x.Brief {
 		return full
 	}
-	return min(full, briefBudget+briefPerInstruction*x.program.Size())
+	return min(full, budget.BriefSearchSteps+budget.BriefStepsPerInstruction*x.program.Size())
 }
 
 // search runs each scenario that may hit a target. A proof comes only from a program that is its own scenario.
@@ -55,9 +46,9 @@ func (x *exploration) search(goals sc.Goals) (faults []sc.Fault, last *sc.Result
 		return last.Faults, last
 	}
 	scenarios := findScenarios(x.graph, goals)
-	left := goals.Budget + briefPerScenario*len(scenarios)
+	left := goals.Budget + budget.StepsPerScenario*len(scenarios)
 	for i, s := range scenarios {
-		own := sc.Goals{Kinds: goals.Kinds, Budget: min(left, scenarioShare*left/(len(scenarios)-i))}
+		own := sc.Goals{Kinds: goals.Kinds, Budget: min(left, budget.ScenarioShare*left/(len(scenarios)-i))}
 		own.Targets = slices.DeleteFunc(s.targets, func(t sc.Target) bool { return firstHit(faults, t) != nil })
 		if left <= 0 || x.ctx.Err() != nil || len(own.Targets) == 0 && len(s.targets) > 0 {
 			continue
@@ -77,9 +68,6 @@ func (x *exploration) survive() {
 	}
 }
 
-// scenarioShare is how many times its even share of a budget a scenario may take, since most end early.
-const scenarioShare = 3
-
 func firstHit(faults []sc.Fault, target sc.Target) *sc.Fault {
 	if i := slices.IndexFunc(faults, func(f sc.Fault) bool { return f.Hits(target) }); i >= 0 {
 		return &faults[i]
@@ -90,7 +78,7 @@ func firstHit(faults []sc.Fault, target sc.Target) *sc.Fault {
 // settle confirms the races and deadlocks that have a witness, drops those that a search rules out,
 // and adds the panics that depend on the schedule.
 func (x *exploration) settle(r *results) {
-	goals := sc.Goals{Budget: x.budget(findingsBudget)}
+	goals := sc.Goals{Budget: x.budget(budget.FindingSearchSteps)}
 	for _, f := range r.findings {
 		if target := targetOf(f); target.Kind != 0 {
 			goals.Kinds, goals.Targets = goals.Kinds|target.Kind, append(goals.Targets, target)

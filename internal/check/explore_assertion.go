@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check/assertion"
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/explore/weak"
@@ -12,17 +13,10 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-// Budgets for each weak model, in steps. A whole program gets enough for a small lock even in a brief run.
-const (
-	weakBudget      = 80_000_000
-	leastWeakBudget = 30_000_000
-	leastTestBudget = 2_000_000 // for all scenarios together
-)
-
 // assertions decides some assertions under sequential consistency.
-func (x *exploration) assertions(open []ir.Pos, budget int) map[ir.Pos]assertion.Outcome {
+func (x *exploration) assertions(open []ir.Pos, steps int) map[ir.Pos]assertion.Outcome {
 	goals := assertionGoals(open)
-	goals.Budget = x.budget(budget)
+	goals.Budget = x.budget(steps)
 	faults, result := x.search(goals)
 	outcomes := map[ir.Pos]assertion.Outcome{}
 	for i, pos := range open {
@@ -38,7 +32,7 @@ func (x *exploration) assertions(open []ir.Pos, budget int) map[ir.Pos]assertion
 // sequentialAssertions does so with the full budget. What a brief run
 // leaves open goes to the search for weak models, so that the strongest model is not the least decided.
 func (x *exploration) sequentialAssertions(open []ir.Pos) map[ir.Pos]assertion.Outcome {
-	outcomes := x.assertions(open, assertionsBudget)
+	outcomes := x.assertions(open, budget.AssertionSearchSteps)
 	open = slices.DeleteFunc(slices.Clone(open), func(pos ir.Pos) bool { return outcomes[pos].Verdict != "" })
 	if x.Brief && x.program.Scenario == nil && len(open) > 0 {
 		maps.Copy(outcomes, x.weakAssertions(memmodel.SC, open))
@@ -63,13 +57,13 @@ func (x *exploration) weakAssertions(model *memmodel.Model, open []ir.Pos) map[i
 
 // weakGoals lists one search of the program, or else one of each scenario that reaches an assertion.
 func (x *exploration) weakGoals(open []ir.Pos) (list []weak.Goals) {
-	budget := x.budget(weakBudget)
+	steps := x.budget(budget.WeakSearchSteps)
 	if x.program.Scenario == nil {
-		return []weak.Goals{{Assertions: open, Budget: max(budget, leastWeakBudget)}}
+		return []weak.Goals{{Assertions: open, Budget: max(steps, budget.BriefWeakProgramSteps)}}
 	}
 	scenarios := findScenarios(x.graph, assertionGoals(open))
 	for _, s := range scenarios {
-		goals := weak.Goals{Entry: x.program.Scenario(s.cases...), Budget: max(budget, leastTestBudget) / len(scenarios)}
+		goals := weak.Goals{Entry: x.program.Scenario(s.cases...), Budget: max(steps, budget.BriefWeakScenarioSteps) / len(scenarios)}
 		for _, target := range s.targets {
 			goals.Assertions = append(goals.Assertions, target.Places...)
 		}

@@ -4,14 +4,12 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxScenarios is how many scenarios are tried for one target.
-const maxScenarios = 3
 
 // A scenario is a run of some of a program's cases, such as its tests.
 type scenario struct {
@@ -105,7 +103,7 @@ func (index caseIndex) casesFor(target sc.Target) (picked [][]*ir.Function) {
 		others = append(others, index.byPlace[pos]...)
 	}
 	for _, own := range first {
-		if len(picked) < maxScenarios && (len(target.Places) == 1 || slices.Contains(others, own)) {
+		if len(picked) < budget.ScenariosPerFinding && (len(target.Places) == 1 || slices.Contains(others, own)) {
 			picked = append(picked, []*ir.Function{own})
 		}
 	}

@@ -6,6 +6,10 @@ package budget
 // callsPerPoll is how often a budget is asked before it looks at the clock. More makes a timeout less prompt.
 const callsPerPoll = 64
 
+// SmallProgram is the size, in instructions, up to which the whole of a program is analysed, and with more care.
+// More finds more in programs of middling size, and makes them slower.
+const SmallProgram = 4_000
+
 // Order.
 const (
 	CallbacksApart   = 48     // callbacks in a program; past it, any call of unseen code may start each of them
@@ -96,6 +100,21 @@ const (
 	GuessesPerLoad           = 8          // with more, a transformed load guesses any number, which is harder to verify
 	DependencyStepsPerLoad   = 50_000     // past it nothing depends on the load, which may add cycles
 	RepairTrials             = 200        // each runs the assertion check; past it, any set with no spare fence will do
+)
+
+// Exploration for the checks, in the machine's steps. More finds more witnesses and proofs; less leaves findings unconfirmed.
+const (
+	FindingSearchSteps       = 30_000_000  // for all races, deadlocks and panics
+	AssertionSearchSteps     = 150_000_000 // under sequential consistency
+	GlanceSteps              = 3_000_000   // for a first search, which settles most small programs sooner than a proof would
+	WeakSearchSteps          = 80_000_000  // for each weak model
+	BriefSearchSteps         = 200_000     // a linter's search gets this much
+	BriefStepsPerInstruction = 150         // and this for each instruction, so that it stays a share of the whole run
+	BriefWeakProgramSteps    = 30_000_000  // but under a weak model, enough for a small lock
+	BriefWeakScenarioSteps   = 2_000_000   // or this for all scenarios together
+	StepsPerScenario         = 60_000      // each scenario, such as a test, adds this
+	ScenarioShare            = 3           // one may take so many times its even share, since most end early; more lets it starve the others
+	ScenariosPerFinding      = 3           // a fault that only a later one reaches stays unconfirmed
 )
 
 // The C front end. Input past one of the first five is refused, so that it cannot exhaust memory or the stack.

@@ -51,7 +51,7 @@ type Options struct {
 type Outcome struct {
 	Verdict report.Verdict
 	Witness []report.Step
-	Cause   string // the reordering on which the witness rests, if any
+	Cause   *finding.Reordering // on which the witness rests, if any
 }
 
 // A record is one assertion in the source, which may be reached in many contexts.

@@ -43,7 +43,7 @@ func (s scene) expect(t *testing.T, run func(*body), want ...found) {
 	findings, gaps := lockuse.Check(t.Context(), known, report.Possible)
 	var got []found
 	for _, f := range findings {
-		got = append(got, found{f.Kind, f.Position.Line, f.Level})
+		got = append(got, found{f.Detail.Kind(), f.Place.Line, f.Level})
 	}
 	if diff := cmp.Diff(want, got); diff != "" || len(gaps) > 0 {
 		t.Errorf("findings (-want +got):\n%s\ngaps: %v", diff, gaps)

@@ -26,6 +26,7 @@ import (
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -43,8 +44,8 @@ type Goals struct {
 type Outcome struct {
 	Verdict report.Verdict
 	Witness []report.Step
-	// Cause says in one clause what the model allows in the witness. It is empty if the threads only take turns.
-	Cause string
+	// Cause is what the model allows in the witness. It is nil if the threads only take turns.
+	Cause *finding.Reordering
 	// Limit says why the verdict is unknown.
 	Limit string
 

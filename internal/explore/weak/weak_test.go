@@ -9,6 +9,7 @@ import (
 
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/internal/testutil/irtest"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -74,7 +75,7 @@ func TestWitnessShowsWhatIsPassed(t *testing.T) {
 		"P0:2 reads 0 from y, passing 1", "P1:3 writes 1 to y", "P1:4 reads 0 from x", "P0:1 writes 1 to x", "main:99 fails the assertion",
 		"the write to x at test:1 can pass the read of y at test:2",
 	}
-	if diff := cmp.Diff(want, append(labelled(got.Witness), got.Cause)); diff != "" {
+	if diff := cmp.Diff(want, append(labelled(got.Witness), message.Reordering(got.Cause))); diff != "" {
 		t.Errorf("witness and cause (-want +got):\n%s", diff)
 	}
 }
@@ -108,7 +109,7 @@ func TestWitnessShowsWhomAStoreHasReached(t *testing.T) {
 		"P2:5 reads 0 from x; the write to x at test:1 has reached P1, but not yet this thread", "main:99 fails the assertion",
 		"the write to x at test:1 can reach P1 before it reaches P2",
 	}
-	if diff := cmp.Diff(want, append(labelled(got.Witness), got.Cause)); diff != "" {
+	if diff := cmp.Diff(want, append(labelled(got.Witness), message.Reordering(got.Cause))); diff != "" {
 		t.Errorf("witness and cause (-want +got):\n%s", diff)
 	}
 }

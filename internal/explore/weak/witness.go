@@ -2,13 +2,14 @@ package weak
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
+	"github.com/heddle/heddle/internal/report/message"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -125,7 +126,7 @@ func (s *story) tell(whole *memmodel.Execution) Outcome {
 	order := slices.DeleteFunc(s.model.Timeline(whole), func(id int) bool { return s.lines[id] == nil || id == last })
 	order = append(order, last)
 	place, outcome := placesInCoherence(whole, s.events), Outcome{Verdict: report.Violated}
-	reordering, delay, odd := [2]int{last, 0}, "", map[int]bool{}
+	reordering, odd := [2]int{last, 0}, map[int]bool{}
 	for i, id := range order {
 		step := s.step(id)
 		for _, passed := range s.passedBy(id, order[i+1:]) {
@@ -137,17 +138,16 @@ func (s *story) tell(whole *memmodel.Execution) Outcome {
 				reordering = [2]int{passed, id}
 			}
 		}
-		remark, cause := s.missedStore(id, order[:i], place)
-		if remark != "" {
-			step.Message, delay, odd[id] = step.Message+remark, cmp.Or(delay, cause), true
+		if write := s.missedStore(id, order[:i], place); write != nil {
+			step, outcome.Cause, odd[id] = message.Missed(step, write, s.m.Program.ThreadNoun), cmp.Or(outcome.Cause, write), true
 		}
 		outcome.Witness = append(outcome.Witness, step)
 	}
-	if outcome.Cause = delay; delay == "" && reordering[0] != last {
-		outcome.Cause = s.describe(reordering[0]) + " can pass " + s.describe(reordering[1])
+	if outcome.Cause == nil && reordering[0] != last {
+		outcome.Cause = &finding.Reordering{Access: s.link(reordering[0]), Passed: new(s.link(reordering[1]))}
 	}
-	if i := slices.IndexFunc(order, func(id int) bool { return s.isTorn(id, order) }); i >= 0 && outcome.Cause == "" {
-		outcome.Cause = s.describe(order[i]) + " can be caught half done"
+	if i := slices.IndexFunc(order, func(id int) bool { return s.isTorn(id, order) }); i >= 0 && outcome.Cause == nil {
+		outcome.Cause = &finding.Reordering{Access: s.link(order[i]), Torn: true}
 	}
 	outcome.Witness[len(order)-1].Culprit, outcome.oddities = true, len(odd)
 	return outcome
@@ -184,34 +184,31 @@ func (s *story) passedBy(id int, later []int) (passed []int) {
 }
 
 // missedStore explains an access that goes as if a store among the earlier lines had not been made.
-// It gives a remark for its line, and a cause.
-func (s *story) missedStore(id int, earlier []int, place []int) (remark, cause string) {
+func (s *story) missedStore(id int, earlier []int, place []int) *finding.Reordering {
 	e := &s.events[id]
 	for _, store := range earlier {
 		other := &s.events[store]
 		if e.cell == nil || other.cell != e.cell || other.Kind != memmodel.Store || other.thread == e.thread || place[store] <= place[id] {
 			continue
 		}
-		write, thread := s.describe(store), s.narrator.Thread(e.thread)
+		write := &finding.Reordering{Access: s.link(store), Late: s.narrator.Thread(e.thread)}
 		saw := slices.IndexFunc(earlier, func(load int) bool {
 			reader := &s.events[load]
 			return reader.Kind == memmodel.Load && reader.source == store && reader.thread != other.thread && reader.thread != e.thread
 		})
-		if saw < 0 {
-			return fmt.Sprintf("; %s has not reached this %s yet", write, s.m.Program.ThreadNoun), write + " can be slow to reach " + thread
+		if saw >= 0 {
+			write.Early = s.narrator.Thread(s.events[earlier[saw]].thread)
 		}
-		first := s.narrator.Thread(s.events[earlier[saw]].thread)
-		return fmt.Sprintf("; %s has reached %s, but not yet this %s", write, first, s.m.Program.ThreadNoun),
-			fmt.Sprintf("%s can reach %s before it reaches %s", write, first, thread)
+		return write
 	}
-	return "", ""
+	return nil
 }
 
-func (s *story) describe(id int) string {
+func (s *story) link(id int) report.Link {
 	l := s.lines[id]
-	noun := "read of"
+	link := report.Link{Position: s.narrator.Place(l.Pos), Action: report.ActionRead, Subject: s.narrator.Location(l.Address, l.Size, l.Instr)}
 	if l.Write && !l.Outcome.Failed {
-		noun = "write to"
+		link.Action = report.ActionWrite
 	}
-	return fmt.Sprintf("the %s %s at %s", noun, s.narrator.Location(l.Address, l.Size, l.Instr), s.narrator.Place(l.Pos).Brief())
+	return link
 }

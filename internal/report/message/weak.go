@@ -15,7 +15,7 @@ import (
 func (w writer) assertion(a finding.Assertion) string {
 	switch {
 	case len(a.Under[report.Violated]) > 0:
-		return verdicts(a.Under) + phrase(": ", a.Cause)
+		return verdicts(a.Under) + phrase(": ", Reordering(a.Cause))
 	case a.Partial:
 		return "assertion is not proved, since part of the program was not analysed"
 	}
@@ -24,6 +24,33 @@ func (w writer) assertion(a finding.Assertion) string {
 		text += fmt.Sprintf("; see the %s at %s", w.site(w.Sites[0]), w.Sites[0].Place.Brief())
 	}
 	return text
+}
+
+// Reordering says in one clause what a weak model allows. It is empty for nil.
+func Reordering(r *finding.Reordering) string {
+	if r == nil {
+		return ""
+	}
+	switch access := "the " + Link(r.Access); {
+	case r.Torn:
+		return access + " can be caught half done"
+	case r.Passed != nil:
+		return access + " can pass the " + Link(*r.Passed)
+	case r.Early != "":
+		return access + " can reach " + r.Early + " before it reaches " + r.Late
+	default:
+		return access + " can be slow to reach " + r.Late
+	}
+}
+
+// Missed returns a step of a witness with the remark that it goes as if a slow write had not been made.
+func Missed(step report.Step, write *finding.Reordering, threadNoun string) report.Step {
+	if write.Early == "" {
+		step.Message += fmt.Sprintf("; the %s has not reached this %s yet", Link(write.Access), threadNoun)
+	} else {
+		step.Message += fmt.Sprintf("; the %s has reached %s, but not yet this %s", Link(write.Access), write.Early, threadNoun)
+	}
+	return step
 }
 
 // verdicts names the models only if they disagree.

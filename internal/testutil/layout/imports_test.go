@@ -16,6 +16,7 @@ import (
 
 const (
 	module     = "github.com/heddle/heddle/"
+	internal   = module + "internal/"
 	moduleRoot = "../../.."
 )
 
@@ -35,6 +36,37 @@ var forbidden = map[string][]string{
 	"cmd_c":    goFrontEnd,
 }
 
+// layers lists the parts of internal from left to right, as data flows. A part imports only from
+// earlier layers, so not from its neighbours. Each folder of check is a part of its own.
+var layers = [][]string{
+	{"ir", "system"},
+	{"analysis", "report"},
+	{"check/*", "explore"},
+	{"check"},
+	{"cli"},
+	{"benchmark", "testutil"},
+}
+
+// partOf returns the part that a package of internal is in, and its layer. That is -1 if it is not listed.
+func partOf(path string) (part string, layer int) {
+	folders := strings.Split(strings.TrimPrefix(path, internal), "/")
+	part, pattern := folders[0], folders[0]
+	if part == "check" && len(folders) > 1 {
+		part, pattern = "check/"+folders[1], "check/*"
+	}
+	return part, slices.IndexFunc(layers, func(parts []string) bool { return slices.Contains(parts, pattern) })
+}
+
+// crossesLayers reports whether an import within internal goes the wrong way. Any test may use the helpers.
+func crossesLayers(from, to string, inTest bool) bool {
+	if !strings.HasPrefix(from, internal) || !strings.HasPrefix(to, internal) {
+		return false
+	}
+	user, above := partOf(from)
+	used, below := partOf(to)
+	return user != used && (below < 0 || below >= above) && (!inTest || used != "testutil")
+}
+
 // A listed is what go list says of a package. Deps is transitive.
 type listed struct {
 	ImportPath                      string
@@ -44,7 +76,7 @@ type listed struct {
 func violations(p listed) []string {
 	folder, _, _ := strings.Cut(strings.TrimPrefix(p.ImportPath, module), "/")
 	return slices.DeleteFunc(slices.Concat(p.Deps, p.TestImports, p.XTestImports), func(path string) bool {
-		return !slices.ContainsFunc(forbidden[folder], func(tree string) bool { return strings.HasPrefix(path+"/", tree+"/") })
+		return !crossesLayers(p.ImportPath, path, !slices.Contains(p.Deps, path)) && !slices.ContainsFunc(forbidden[folder], func(tree string) bool { return strings.HasPrefix(path+"/", tree+"/") })
 	})
 }
 
@@ -68,6 +100,29 @@ func TestViolationsAreFound(t *testing.T) {
 	})
 	if diff := cmp.Diff([]string{"go/types", "modernc.org/cc/v4", module + "internal/ir"}, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+func TestLayers(t *testing.T) {
+	for imports, crosses := range map[string]bool{
+		"check/race check/race/library":    false,
+		"check/race report/finding":        false,
+		"check check/race":                 false,
+		"check/reorder check/race":         true,
+		"check/race explore/sc":            true,
+		"check/race check":                 true,
+		"check cli":                        true,
+		"report/directive check":           true,
+		"report/directive analysis/naming": true,
+		"ir analysis/budget":               true,
+		"ir testutil/irtest":               true,
+		"cli unlisted":                     true,
+		"unlisted ir":                      true,
+	} {
+		from, to, _ := strings.Cut(imports, " ")
+		if found := violations(listed{ImportPath: internal + from, Deps: []string{internal + to}}); len(found) > 0 != crosses {
+			t.Errorf("%s imports %s: the violations are %v", from, to, found)
+		}
 	}
 }
 
