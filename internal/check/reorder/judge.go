@@ -48,7 +48,7 @@ func (g *Graph) keeps(m *memmodel.Model, s *segment) bool {
 func (g *Graph) keepsShape(m *memmodel.Model, sh shape) bool {
 	kept, known := g.kept[keptKey{m, sh}]
 	if !known {
-		d := &sketch{Graph: g, model: m}
+		d := &partialExecution{Graph: g, model: m}
 		from, to := d.add(sh, 0, 1)
 		kept = m.Keeps(&d.Execution, from, to)
 		g.kept[keptKey{m, sh}] = kept
@@ -72,7 +72,7 @@ func (g *Graph) allows(m *memmodel.Model, legs []*segment) (allowed, isNew bool)
 	key := verdictKey{m, string(names)}
 	allowed, known := g.verdicts[key]
 	if !known {
-		allowed = m.Feasible(g.sketchOf(m, legs))
+		allowed = m.Feasible(g.executionOf(m, legs))
 		g.verdicts[key] = allowed
 	}
 	return allowed, !known

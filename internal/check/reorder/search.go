@@ -184,7 +184,7 @@ func (s *search) closes() bool {
 	if !s.exhaustive && last.lone && (!s.goal.isLoad() || len(s.legs) == 2) {
 		return false
 	}
-	// C11 orders some pairs only if they are on two locations, which the sketch takes them to be.
+	// C11 orders some pairs only if they are on two locations, which the execution takes them to be.
 	if s.exhaustive && !s.model.IsHardware() && slices.ContainsFunc(s.legs, func(leg *segment) bool { return !leg.same && s.mayAlias(leg.from, leg.to) }) {
 		return true
 	}

@@ -4,19 +4,19 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-// A sketch is the part of an execution that a cycle stands for.
-type sketch struct {
+// A partialExecution is the part of an execution that a cycle stands for.
+type partialExecution struct {
 	memmodel.Execution
 	*Graph
 	model   *memmodel.Model
 	threads int
 }
 
-// sketchOf lays out a cycle. A load that no store of the cycle feeds reads one that the next overwrites.
+// executionOf lays out a cycle. A load that no store of the cycle feeds reads one that the next overwrites.
 //
 //	Wx ─po→ Ry ─fr→ Wy ─po→ Rx ─fr→ Wx  // each load reads a store from outside the cycle
-func (g *Graph) sketchOf(m *memmodel.Model, legs []*segment) *memmodel.Execution {
-	d := &sketch{Graph: g, model: m}
+func (g *Graph) executionOf(m *memmodel.Model, legs []*segment) *memmodel.Execution {
+	d := &partialExecution{Graph: g, model: m}
 	locations := 0
 	for _, s := range legs {
 		if !s.same {
@@ -51,7 +51,7 @@ func (g *Graph) sketchOf(m *memmodel.Model, legs []*segment) *memmodel.Execution
 }
 
 // add lays out a segment in threads of its own. Its barriers stand side by side, since their order is not known.
-func (d *sketch) add(sh shape, here, there int) (from, to int) {
+func (d *partialExecution) add(sh shape, here, there int) (from, to int) {
 	thread := d.newThread()
 	if sh.halves {
 		sh.from.inUpdate, sh.to.inUpdate = false, false
@@ -86,19 +86,19 @@ func (d *sketch) add(sh shape, here, there int) (from, to int) {
 	return from, to
 }
 
-func (d *sketch) newThread() int {
+func (d *partialExecution) newThread() int {
 	d.threads++
 	return d.threads
 }
 
-func (d *sketch) addAfter(earlier int, e memmodel.Event) int {
+func (d *partialExecution) addAfter(earlier int, e memmodel.Event) int {
 	later := d.Add(e)
 	d.Sequence(earlier, later)
 	return later
 }
 
 // addEnd adds an event with its other half, if it has one, and also returns the first and last of the two.
-func (d *sketch) addEnd(e end, thread, location int) (own, first, last int) {
+func (d *partialExecution) addEnd(e end, thread, location int) (own, first, last int) {
 	half := e.Event
 	if half.Thread, half.Location = thread, location; !e.inUpdate {
 		own = d.Add(half)
