@@ -130,3 +130,113 @@ const (
 	KernelTableDepth   = 4        // how deep a registered struct is searched for callbacks; each level multiplies the harness
 	KernelSysctlDepth  = 4        // the same for the children of a sysctl table
 )
+
+// The engine: how far calls, threads and loops are told apart. More is sharper, and slower.
+const (
+	LargeProgram        = 20_000 // the size past which a callee is not told what its caller knows of globals
+	Expansion           = 12_000 // how many instructions the expanded call tree may have; the other calls share frames
+	SmallExpansion      = 60_000 // takes the place of Expansion in a small program that starts threads
+	SpawningFrames      = 2      // how many frames of its own a function that starts or joins threads gets, even past that
+	ThreadsPerFunction  = 12     // how many threads that run one function are told apart, even past that
+	SpawnRecursion      = 3      // how often a thread may start one like itself and still have a known parent
+	WrapperSize         = 80     // the size up to which a library function that synchronises is expanded at every call
+	TinyFunction        = 24     // the size up to which a caller learns what a callee found out about its arguments
+	CalleesBesideUnseen = 3      // how many callees are followed at a call that may also run unseen code
+	UnrolledTurns       = 12     // the longest loop whose threads and signals are counted one by one
+	UnrolledCopies      = 48     // bounds the product of the turns of nested unrolled loops
+	ThreadPartitions    = 4      // how many paths stay apart at a join for their unjoined threads or their results
+	LockPartitions      = 12     // how many paths stay apart at a join for their locks
+	VerdictInstrs       = 3      // the longest block through which paths stay apart for a truth value
+	FineShare           = 64     // the least that a function may spend, in instructions, on shared frames told apart by arguments
+	FineContexts        = 48     // the most such frames of one function
+	CoarseContexts      = 4      // how many locksets its other shared frames keep apart; four times as many unless the program is large
+	ContextConstant     = 4      // the largest argument that tells shared frames apart
+	PassedViews         = 8      // how many private objects stay private in a call of a shared frame
+	AllocatorSize       = 60     // the size up to which a function that returns new memory names it by the call, as malloc does
+	AllocatorSites      = 64     // for how many calls it does so
+)
+
+// The engine: how much a state and the store keep. More is sharper, and makes each step dearer.
+const (
+	PointerTargets        = 10 // how many objects a pointer may have before it is followed by type alone
+	OutsideDistance       = 3  // bounds the chains of unnamed objects of unseen code that are told apart
+	Embeddings            = 16 // how many places for one type within another are listed before it may be anywhere
+	ComparedAddresses     = 64 // how many pairs of addresses are compared before two pointers may be equal
+	PrivateDepth          = 4  // through how many pointers an argument of a library is seen to be private
+	StoreCells            = 96 // how many spans of an object the store keeps apart before it forgets indices
+	ThreadsPerCell        = 12 // how many writers a cell keeps before it forgets their threads
+	WritesPerCell         = 32 // how many it keeps before it forgets their locks too
+	ViewCells             = 48 // how many cells of an object a thread's own view holds before it falls back on the store
+	ViewsBeforeCollection = 12 // how many views a frame may add before time is spent on finding dead ones
+	KnownLoads            = 12 // how many loads are remembered, so that reading p.next twice gives one symbol
+	NamedLeaves           = 4  // the largest aggregate, in scalars, that gets symbols as it is loaded
+	FilledLeaves          = 32 // the largest object, in scalars, that is known to be zero after a memset
+	LockNesting           = 3  // how often a lock that is taken again is counted as held
+)
+
+// The engine: when it widens, and when it gives up. Later is sharper, and slower.
+const (
+	ProgramThresholds     = 24         // the most constants of a program at which the store stops as it widens; with more it uses none
+	FunctionThresholds    = 8          // the same for the loops of one function
+	ChangesBeforeWidening = 3          // how often a cell, an entry or an exit grows by joins alone
+	FreshEntries          = 16         // how often a frame's entry is replaced before it starts to accumulate
+	SharedRunsPerRound    = 3          // puts off a busy shared frame until its other callers have been seen
+	VersionsBeforeClosing = 32         // how often a shared frame's exits change before they take on no more views
+	PassesWithThresholds  = 6          // for how many passes a loop widens only as far as the next constant
+	PassesBeforeClosing   = 10         // after how many passes a loop's head takes on no more views
+	PassesBeforeWarmStart = 24         // after how many passes an inner loop starts from its last result
+	LoopPasses            = 200        // far more than widening needs; a function with a loop that takes more is abandoned
+	StepsPerFunctionInstr = 4000       // how many times over a function may be run before it is abandoned
+	MinFunctionSteps      = 4_000_000  // what even the smallest function may spend
+	StepsPerProgramInstr  = 600        // how many times over a program may be run before the engine stops
+	MinProgramSteps       = 40_000_000 // what even the smallest program may spend
+	HugeLibrary           = 250_000    // the size at which most pointers come to lead almost anywhere, and each round costs more than the last
+	StepsPerHugeInstr     = 9          // gives such a library about two rounds
+)
+
+// The machine. Past one of these a thread is stuck or a value is guessed or opaque, so there is no proof.
+const (
+	CallDepth        = 2000    // bounds the frames of a thread, each of which is saved and hashed
+	MovedBytes       = 1 << 22 // the most that one instruction may move
+	TextBytes        = 1 << 16 // the longest string that is computed on
+	TermSize         = 200     // bounds a symbolic term, counted as a tree
+	InputCases       = 32      // the most values of an input that are all tried
+	TabledValues     = 256     // the most values of an input for which a condition is worked out one by one
+	InputGuesses     = 12      // how many values of any other input are tried
+	TurnsBeforeYield = 256     // how many turns of loops, and calls, a thread makes unseen; fewer makes more states
+)
+
+// The search under sequential consistency. More finds more witnesses and proofs in larger programs.
+const (
+	AccessesPerWord   = 12      // how many accesses the race detector remembers; forgetting one can only hide a race
+	WitnessedFaults   = 200     // bounds the faults that one search witnesses
+	ReplaysPerFault   = 3       // bounds the schedules that are replayed for one fault
+	FirstWalks        = 64      // how many random walks come before the exhaustive search
+	FirstWalksShare   = 20      // gives them at most one part in so many of the steps
+	ExhaustivePercent = 75      // the exhaustive search's share of the steps; walks get the rest
+	GraceShare        = 16      // lets it go on for one part in so many of its steps once it can give no proof
+	StaleRoundSteps   = 50_000  // how long a round that must be run again goes on, for each round so far, to learn more
+	ExhaustiveDepth   = 3000    // bounds the choices in one execution; a program with more is most often endless
+	ExhaustiveStride  = 200     // bounds the moves of one thread between two cached states, so that a spin ends
+	CachedStates      = 1 << 23 // bounds the memory of the cache
+	SharedPrefix      = 1 << 16 // bounds the moves of main that are made once for all executions
+	InputHints        = 300     // how many of the program's constants, and their neighbours, are guessed for inputs
+	DeadlockThreads   = 16      // the longest cycle of waiting threads that is looked for
+	WalkThreads       = 300     // how many threads a walk may start while it looks for races, each with a vector clock
+	DullWalks         = 300     // how many walks in a row may see nothing new
+	SectionMoves      = 1 << 14 // bounds the moves of a walk within a section that nothing interrupts
+	CrowdThreads      = 32      // from how many threads some walks move only a few of each kind
+	CrowdSample       = 3       // how many that is
+	CrowdWalks        = 500     // how many such walks are made before the threads are started again, with other inputs
+	AvoidingWalks     = 16      // how many schedules are tried to show that another avoids a panic
+)
+
+// The search under weak memory. More decides larger programs.
+const (
+	WeakEvents          = 400       // bounds an execution, since the axioms take time cubic in it
+	WeakYields          = 1000      // bounds a loop that touches no memory
+	SpinSteps           = 64        // bounds a turn of a loop that is seen to change nothing
+	IdleBlocks          = 200       // the largest function in which registers that cannot matter to a spin are looked for
+	WeakPieces          = 32        // the most scalars that one race between aggregates may make weak
+	SimplerWitnessSteps = 1_000_000 // how long the search goes on after a witness, for one with fewer reorderings, or else a shorter one
+)

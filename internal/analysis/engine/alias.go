@@ -2,11 +2,9 @@ package engine
 
 import (
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxEmbeddings bounds the places listed for one type within another.
-const maxEmbeddings = 16
 
 // Embeddings returns the offsets in host at which the memory of an outside object may
 // lie. An outside object of type T stands for any T that unseen code can point to,
@@ -42,7 +40,7 @@ func (l layout) placesFor(inner *ir.Type) []domain.Offset {
 		start = start.Repeat(domain.Dimension{Stride: l.typ.Size, Count: domain.Endless}).Within(l.size - 1)
 	}
 	found := embeddings(nil, inner, l.typ, start)
-	if len(found) > maxEmbeddings {
+	if len(found) > budget.Embeddings {
 		return anywhereInHost
 	}
 	return found
@@ -56,7 +54,7 @@ func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) 
 		return append(found, at)
 	case inner.Kind == ir.Struct && inner.MayBe(outer): // a generic type, and an instance
 		return append(found, domain.AnyOffset())
-	case outer.Size < inner.Size && outer.Kind != ir.Array && !inner.StandIn || len(found) > maxEmbeddings:
+	case outer.Size < inner.Size && outer.Kind != ir.Array && !inner.StandIn || len(found) > budget.Embeddings:
 		return found
 	case outer.IsCoarse():
 		return append(found, domain.AnyOffset())

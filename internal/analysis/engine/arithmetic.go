@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -184,8 +185,7 @@ func (r *run) mustEqual(x, y Value) bool {
 }
 
 func (r *run) mayEqual(x, y Value) bool {
-	const most = 64
-	if !x.Int.Meet(y.Int).IsEmpty() || len(x.Addrs)*len(y.Addrs) > most ||
+	if !x.Int.Meet(y.Int).IsEmpty() || len(x.Addrs)*len(y.Addrs) > budget.ComparedAddresses ||
 		len(x.Addrs) > 0 && number(y.Int).mayBeNonZero() || len(y.Addrs) > 0 && number(x.Int).mayBeNonZero() {
 		return true
 	}

@@ -4,92 +4,53 @@ import (
 	"context"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// Budgets are counted in instructions, so that no result depends on the machine.
-const (
-	// The expanded call tree may have this many instructions. A small program that
-	// starts threads is expanded further, and its loops are solved with more care.
-	expansion      = 12_000
-	smallExpansion = 60_000
-	// In a large program a callee is not told what its caller knows of globals.
-	largeProgram = 20_000
-	smallProgram = 4_000
-
-	minSpawningFrames   = 2  // for a function that starts or joins threads
-	minThreads          = 12 // that run one function
-	maxWrapperSize      = 80
-	maxUnrolledTurns    = 12
-	maxUnrolledCopies   = 48
-	maxThreadPartitions = 4
-	maxPartitions       = 12
-
-	// A function, and then the program, may be run this many times over.
-	stepsPerFunctionInstr = 4000
-	minFunctionSteps      = 4_000_000
-	stepsPerProgramInstr  = 600
-	minProgramSteps       = 40_000_000
-	// In a library of this size most pointers come to lead almost anywhere, and each round
-	// costs more time and memory than the last. It gets about two.
-	hugeLibrary       = 250_000
-	stepsPerHugeInstr = 9
-)
-
-type budget struct {
-	done     <-chan struct{}
-	share    int // of the expansion, for each function
-	reserve  int // of the expansion, for wrappers
+// An allowance is how much detail, and how many steps, the analysis of one program gets.
+type allowance struct {
+	steps    *budget.Budget
+	stop     budget.Stop // as exhausted last saw it, which is only while more is known to be left to do
+	share    int         // of the expansion, for each function
+	reserve  int         // of the expansion, for wrappers
 	large    bool
 	thorough bool
-	steps    int
-	maxSteps int
-	stop     ir.GapKind // 0 until the analysis must stop
 }
 
-func newBudget(ctx context.Context, program *ir.Program) budget {
+func newAllowance(ctx context.Context, program *ir.Program) allowance {
 	total := program.Size()
-	allowed := expansion
-	thorough := total <= smallProgram && slices.ContainsFunc(program.Functions, startsThreads)
+	allowed := budget.Expansion
+	thorough := total <= budget.SmallProgram && slices.ContainsFunc(program.Functions, startsThreads)
 	if thorough {
-		allowed = smallExpansion
+		allowed = budget.SmallExpansion
 	}
-	maxSteps := max(stepsPerProgramInstr*total, minProgramSteps)
-	if total > hugeLibrary && ir.Contains(program.Main, func(spawn *ir.Spawn) bool { return spawn.Assumed }) {
-		maxSteps = stepsPerHugeInstr * total
+	maxSteps := max(budget.StepsPerProgramInstr*total, budget.MinProgramSteps)
+	if total > budget.HugeLibrary && ir.Contains(program.Main, func(spawn *ir.Spawn) bool { return spawn.Assumed }) {
+		maxSteps = budget.StepsPerHugeInstr * total
 	}
-	return budget{
-		done: ctx.Done(), thorough: thorough, large: total > largeProgram, share: allowed / max(len(program.Functions), 1),
-		reserve:  max(allowed, 2*total),
-		maxSteps: maxSteps,
+	return allowance{
+		steps: budget.New(ctx, maxSteps), thorough: thorough, large: total > budget.LargeProgram, share: allowed / max(len(program.Functions), 1),
+		reserve: max(allowed, 2*total),
 	}
 }
 
 // exhausted reports whether the whole analysis must stop.
-func (b *budget) exhausted() bool {
-	if b.stop == 0 {
-		select {
-		case <-b.done:
-			b.stop = ir.OutOfTime
-		default:
-			if b.steps > b.maxSteps {
-				b.stop = ir.OutOfSteps
-			}
-		}
-	}
+func (b *allowance) exhausted() bool {
+	b.stop = b.steps.Stopped()
 	return b.stop != 0
 }
 
 // allowsExact reports whether a function may have one more frame with a path. A small
 // function that starts threads or calls its arguments is useless without one, and may
 // draw on the budget of the whole program.
-func (b *budget) allowsExact(p *plan) bool {
+func (b *allowance) allowsExact(p *plan) bool {
 	switch {
 	case p.exactFrames == 0 && (!b.large || p.traits&(spawns|synchronises) != 0) || (p.exactFrames+1)*p.size <= b.share:
 		return true
-	case p.traits&spawns != 0 && p.exactFrames < minSpawningFrames:
+	case p.traits&spawns != 0 && p.exactFrames < budget.SpawningFrames:
 		return true
-	case p.size > maxWrapperSize || b.reserve < p.size || p.function.Pos != ir.NoPos ||
+	case p.size > budget.WrapperSize || b.reserve < p.size || p.function.Pos != ir.NoPos ||
 		p.traits&(spawns|synchronises|dispatches) == 0 || p.function.Approximate && p.traits&spawns == 0:
 		return false
 	}
@@ -97,9 +58,13 @@ func (b *budget) allowsExact(p *plan) bool {
 	return true
 }
 
-func (b *budget) allowsThread(p *plan) bool { return p.threads < minThreads || b.allowsExact(p) }
+func (b *allowance) allowsThread(p *plan) bool {
+	return p.threads < budget.ThreadsPerFunction || b.allowsExact(p)
+}
 
-func (p *plan) overspent() bool { return p.steps > max(stepsPerFunctionInstr*p.size, minFunctionSteps) }
+func (p *plan) overspent() bool {
+	return p.steps > max(budget.StepsPerFunctionInstr*p.size, budget.MinFunctionSteps)
+}
 
 // costliest returns the user's function on which most was spent.
 func (e *engine) costliest() *ir.Function {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -139,9 +140,6 @@ func (r *run) bulkPointer(operand ir.Operand, as *ir.Type) Value {
 	return pointer
 }
 
-// maxFilledLeaves is the size of the largest object that is zeroed leaf by leaf.
-const maxFilledLeaves = 32
-
 func (r *run) fill(instr *ir.Fill) {
 	pointer, size := r.bulkPointer(instr.Addr, ir.Byte), r.value(instr.Size)
 	access := &Access{Instr: instr, Pointer: pointer, Size: byteCount(size, 1), Write: true, Stored: garbage()}
@@ -151,7 +149,7 @@ func (r *run) fill(instr *ir.Fill) {
 	typ := &ir.Type{Kind: ir.Pointer, Size: access.Size}
 	_, fixed := size.constant()
 	if isExact(pointer.Addrs) && pointer.Addrs[0].Offset.Base == 0 && fixed {
-		if whole := r.Objects[pointer.Addrs[0].Object].Type; whole != nil && whole.Size == access.Size && whole.LeafCount() <= maxFilledLeaves {
+		if whole := r.Objects[pointer.Addrs[0].Object].Type; whole != nil && whole.Size == access.Size && whole.LeafCount() <= budget.FilledLeaves {
 			r.writeValue(access, whole, access.Stored, true)
 			return
 		}
@@ -218,7 +216,6 @@ func (r *run) isOutOfOrder() bool {
 
 // isAllPrivate reports whether no other thread can have anything that the addresses lead to.
 func (r *run) isAllPrivate(addrs domain.Addresses) bool {
-	const depth = 4
 	var private func(addrs domain.Addresses, depth int) bool
 	private = func(addrs domain.Addresses, depth int) bool {
 		for _, a := range addrs {
@@ -237,7 +234,7 @@ func (r *run) isAllPrivate(addrs domain.Addresses) bool {
 		}
 		return true
 	}
-	return private(addrs, depth)
+	return private(addrs, budget.PrivateDepth)
 }
 
 // Span returns the bytes that an access covers at one of its addresses.

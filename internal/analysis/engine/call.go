@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -12,8 +13,6 @@ type callee struct {
 	function *ir.Function
 	args     []Value
 }
-
-const maxCalleesBesideUnseen = 3
 
 type childKey struct {
 	path      *Path
@@ -56,7 +55,7 @@ func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) 
 			callees = append(callees, callee{function, append(first, args...)})
 		}
 	}
-	if len(callees) > maxCalleesBesideUnseen && slices.ContainsFunc(unknown, r.isUntold) {
+	if len(callees) > budget.CalleesBesideUnseen && slices.ContainsFunc(unknown, r.isUntold) {
 		// Unseen code is taken to call them instead, which covers this call too.
 		callees, unknown = nil, slices.Clone(value.Addrs)
 	}
@@ -149,7 +148,7 @@ func (r *run) exactFrame(instr *ir.Call, function *ir.Function) *Frame {
 	}
 	key := childKey{r.path.call(instr, function), r.partition}
 	frame := r.newFrame(function, f.Thread, key.path)
-	frame.catching = r.isCatching() && (!r.large || frame.plan.size <= tinyFunction)
+	frame.catching = r.isCatching() && (!r.large || frame.plan.size <= budget.TinyFunction)
 	if f.children == nil {
 		f.children = map[childKey]*Frame{}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -18,7 +19,7 @@ type Options struct {
 type engine struct {
 	*Result
 	Options
-	budget
+	allowance
 
 	anywhere *Scope
 	main     *Thread
@@ -66,7 +67,7 @@ func (e *engine) analyse() *Result {
 		e.runThreads()
 	}
 	if e.ran {
-		e.Gaps = append(e.Gaps, ir.Gap{Pos: e.costliest().Pos, Kind: e.stop})
+		e.Gaps = append(e.Gaps, e.stop.Gap(e.costliest().Pos, ""))
 	}
 	e.markShared()
 	return e.Result
@@ -79,7 +80,7 @@ func newEngine(ctx context.Context, program *ir.Program, options Options) *engin
 			callbacks: map[*ir.Function]*Thread{}, reach: map[uint32]*reach{},
 			tagCallbacks: map[uint32][]*ir.Function{},
 		},
-		Options: options, budget: newBudget(ctx, program), thresholds: thresholds(program),
+		Options: options, allowance: newAllowance(ctx, program), thresholds: thresholds(program),
 		plans: map[*ir.Function]*plan{}, globals: map[*ir.Global]*Object{}, outsides: map[outsideKey]*Object{},
 		tagIDs: map[*ir.Tag]uint32{}, lockIndex: map[lockKey][]*Lock{}, byPath: map[*Path]*Thread{},
 		code: map[*ir.Function]domain.Addresses{}, calledBack: map[domain.Address]bool{}, detached: map[detachedKey]*Thread{},
@@ -129,13 +130,12 @@ func (e *engine) invalidate(frame *Frame) {
 
 // thresholds returns the constants that the program compares with, for widening.
 func thresholds(program *ir.Program) []int64 {
-	const most = 24
 	found := []int64{-1, 0, 1}
 	for _, function := range program.Functions {
 		found = append(found, comparedConstants(function)...)
 	}
 	slices.Sort(found)
-	if found = slices.Compact(found); len(found) > most {
+	if found = slices.Compact(found); len(found) > budget.ProgramThresholds {
 		return []int64{-1, 0, 1}
 	}
 	return found

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/testutil/irtest"
 )
@@ -238,14 +239,14 @@ func TestPanicInOneFunctionIsAGap(t *testing.T) {
 func TestSpentFunctionBudgetIsAGap(t *testing.T) {
 	program, callee := aroundCall(t)
 	e := newEngine(t.Context(), program, Options{})
-	e.plan(callee).steps = minFunctionSteps
+	e.plan(callee).steps = budget.MinFunctionSteps
 	checkAbandoned(t, e.analyse(), callee, ir.OutOfSteps)
 }
 
 func TestSpentProgramBudgetIsAGap(t *testing.T) {
 	program, _ := aroundCall(t)
 	e := newEngine(t.Context(), program, Options{})
-	e.maxSteps = 1
+	e.steps = budget.New(t.Context(), 1)
 	checkOneGap(t, e.analyse(), ir.OutOfSteps)
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 )
 
 // A footprint marks the views that some values lead to. Only the latest one is valid.
@@ -64,12 +65,9 @@ func (f footprint) views(inside bool) domain.Map[*view] {
 	return f.from.Transform(func(object uint32, v *view) (*view, bool) { return v, f.has(object) == inside })
 }
 
-// viewsBeforeCollection is how many views a frame may add before dead ones are looked for.
-const viewsBeforeCollection = 12
-
 // collectGarbage drops the views that nothing leads to any more.
 func (r *run) collectGarbage() {
-	if r.views.Len() <= r.frame.entry.views.Len()+viewsBeforeCollection {
+	if r.views.Len() <= r.frame.entry.views.Len()+budget.ViewsBeforeCollection {
 		return
 	}
 	f := r.newFootprint(&r.state, nil).withGlobals()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -60,15 +61,6 @@ func (a effects) equal(b effects) bool {
 		a.unlocks == b.unlocks && a.releases == b.releases
 }
 
-const (
-	// freshEntries is how often a frame's entry is replaced before it starts to accumulate.
-	freshEntries = 16
-	// sharedRunsPerRound puts off a busy shared frame until its other callers have been seen.
-	sharedRunsPerRound = 3
-	// versionsBeforeClosing is how often a shared frame's exits change before they take on no more views.
-	versionsBeforeClosing = 32
-)
-
 func (e *engine) newFrame(function *ir.Function, thread *Thread, path *Path) *Frame {
 	frame := &Frame{Function: function, Thread: thread, Path: path}
 	frame.plan, frame.names = e.plan(function), path
@@ -84,10 +76,10 @@ func (f *Frame) enter(entry snapshot, accumulate bool) {
 		if f.entry.equal(&entry) {
 			return
 		}
-		if accumulate || f.entries > freshEntries {
-			patience := changesBeforeWiden
+		if accumulate || f.entries > budget.FreshEntries {
+			patience := budget.ChangesBeforeWidening
 			if !accumulate {
-				patience += freshEntries
+				patience += budget.FreshEntries
 			}
 			if entry = (merger{widen: f.entries > patience, closed: f.entries > 4*patience}).snapshots(f.entry, entry); f.entry.equal(&entry) {
 				return
@@ -111,7 +103,7 @@ func (e *engine) refresh(f *Frame) {
 	} else if !f.entryChanged {
 		return
 	}
-	if f.stale && (f.Path != nil || f.runsInRound < sharedRunsPerRound) {
+	if f.stale && (f.Path != nil || f.runsInRound < budget.SharedRunsPerRound) {
 		f.stale, f.entryChanged, f.epoch, e.ran = false, false, e.epoch, true
 		f.runsInRound++
 		e.solve(f)
@@ -220,12 +212,12 @@ func (r *run) mergeExits() []Exit {
 			r.keepForCaller(&group.snapshot)
 			at := slices.IndexFunc(exits[:earlier], func(exit Exit) bool {
 				return exit.Unwinds == unwinds && (exit.result.partition == group.partition ||
-					earlier > maxPartitions && exit.result.unwinding == group.unwinding)
+					earlier > budget.LockPartitions && exit.result.unwinding == group.unwinding)
 			})
 			if at < 0 {
 				at, exits = len(exits), append(exits, Exit{Unwinds: unwinds, result: group.snapshot})
 			} else {
-				widening := merger{widen: f.version > changesBeforeWiden, closed: f.version > versionsBeforeClosing}
+				widening := merger{widen: f.version > budget.ChangesBeforeWidening, closed: f.version > budget.VersionsBeforeClosing}
 				exits[at].result = widening.snapshots(exits[at].result, group.snapshot)
 			}
 			exits[at].Locks = exits[at].result.locks

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 )
 
 // A knownLoad remembers what was read through a pointer to one of many objects, so
@@ -19,8 +20,6 @@ type knownLoad struct {
 	contended bool
 }
 
-const maxKnownLoads = 12
-
 func (l *knownLoad) equal(other *knownLoad) bool {
 	return l == other || l.address == other.address && l.size == other.size && l.stale == other.stale && l.contended == other.contended &&
 		l.from.Equal(other.from) && l.value.equal(other.value)
@@ -32,7 +31,7 @@ func findLoad(loads []*knownLoad, address Form, size int64) int {
 
 func (s *state) rememberLoad(load *knownLoad) {
 	kept := make([]*knownLoad, 0, len(s.loads)+1)
-	for _, old := range s.loads[max(len(s.loads)+1-maxKnownLoads, 0):] {
+	for _, old := range s.loads[max(len(s.loads)+1-budget.KnownLoads, 0):] {
 		if old.address != load.address {
 			kept = append(kept, old)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -100,8 +101,6 @@ func (r *run) lockPointer(operand ir.Operand) (Value, bool) {
 	return pointer, ok
 }
 
-const maxNesting = 3
-
 func (r *run) lock(instr *ir.Lock) {
 	pointer, ok := r.lockPointer(instr.Addr)
 	if !ok {
@@ -170,7 +169,7 @@ func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
 	if !nests && !instr.Try {
 		event.Effect = Relocks
 	}
-	if nests && !passes && hold.Nested < maxNesting {
+	if nests && !passes && hold.Nested < budget.LockNesting {
 		hold.Nested++
 		r.locks = r.locks.With(hold)
 	}

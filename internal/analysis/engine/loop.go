@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -12,14 +13,6 @@ type loopHistory struct {
 	passes int
 	heads  []group
 }
-
-const (
-	passesBeforeWarmStart = 24
-	passesWithThresholds  = 6
-	passesBeforeClosing   = 10
-	// maxPasses is far more than widening needs. A loop that takes more spends its function's budget.
-	maxPasses = 200
-)
 
 func (r *run) loop(loop *ir.Loop, path *Path) {
 	head := r.plan.first(loop.Head)
@@ -40,7 +33,7 @@ func (r *run) unroll(loop *ir.Loop, head *step, path *Path) bool {
 		return false
 	}
 	turns := 0
-	for turn := 0; turn <= maxUnrolledTurns+1; turn++ {
+	for turn := 0; turn <= budget.UnrolledTurns+1; turn++ {
 		groups := r.merge(r.inbox[head.index])
 		if len(groups) == 0 {
 			return true
@@ -48,8 +41,8 @@ func (r *run) unroll(loop *ir.Loop, head *step, path *Path) bool {
 		for _, g := range groups {
 			r.path = path
 			left, known := r.turnsLeft(c, head, g.snapshot)
-			if turns = max(turns, int(min(left, maxUnrolledCopies+1))); !known || turns > maxUnrolledTurns ||
-				turns*path.copies > maxUnrolledCopies {
+			if turns = max(turns, int(min(left, budget.UnrolledCopies+1))); !known || turns > budget.UnrolledTurns ||
+				turns*path.copies > budget.UnrolledCopies {
 				return false
 			}
 		}
@@ -92,7 +85,7 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 	if !r.thorough {
 		r.widenCounters(loop, head, heads)
 	}
-	if history.passes > passesBeforeWarmStart || history.passes > 0 && !r.thorough {
+	if history.passes > budget.PassesBeforeWarmStart || history.passes > 0 && !r.thorough {
 		heads, _ = r.absorb(slices.Clone(history.heads), heads, merger{widen: true})
 	}
 	mark := r.mark(loop)
@@ -102,15 +95,15 @@ func (r *run) iterate(loop *ir.Loop, head *step, path *Path) {
 		nodes := r.pass(loop, head, path, heads, false)
 		repeats := r.nameCounters(loop, head, path, r.nextTurn(r.inbox[head.index], path.Scope))
 		arriving := r.merge(slices.Concat(entries, repeats))
-		widening := merger{widen: true, closed: passes > passesBeforeClosing}
-		if passes <= passesWithThresholds && r.thorough {
+		widening := merger{widen: true, closed: passes > budget.PassesBeforeClosing}
+		if passes <= budget.PassesWithThresholds && r.thorough {
 			widening.thresholds = r.plan.thresholds
 		}
 		grown, changed := r.absorb(slices.Clone(heads), arriving, widening)
 		if !changed && !narrowed && r.thorough && passes > 1 && !slices.EqualFunc(heads, arriving, sameGroup) {
 			grown, changed, narrowed = arriving, true, true
 		}
-		r.plan.diverged = r.plan.diverged || passes >= maxPasses
+		r.plan.diverged = r.plan.diverged || passes >= budget.LoopPasses
 		if !changed || r.stopped() {
 			for _, g := range arriving {
 				if at := r.groupFor(heads, g.partition); at >= 0 {

@@ -4,6 +4,7 @@ import (
 	"sort"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -108,9 +109,6 @@ type outsideKey struct {
 	source ir.Instr
 }
 
-// maxOutsideDistance bounds the chains of unnamed outside objects that are told apart.
-const maxOutsideDistance = 3
-
 // outside returns an address in the memory of unseen code. A named struct that stands
 // on its own is told apart by type alone, and other memory also by what leads to it.
 func (e *engine) outside(key outsideKey) domain.Address {
@@ -122,7 +120,7 @@ func (e *engine) outside(key outsideKey) domain.Address {
 		distance = key.holder.distance + 1
 	}
 	if key.typ == nil || key.typ.Kind == ir.Struct && key.typ.Name != "" && key.typ.Sharing != ir.Owned ||
-		key.typ.Sharing == ir.Owned && !key.holder.isPartOfConcurrent() || distance > maxOutsideDistance {
+		key.typ.Sharing == ir.Owned && !key.holder.isPartOfConcurrent() || distance > budget.OutsideDistance {
 		key, distance = outsideKey{typ: key.typ}, 0
 	}
 	object := e.outsides[key]

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -62,10 +63,6 @@ func (s *step) cut() bool {
 	return ok
 }
 
-// tinyFunction is the size up to which a caller learns what a callee found out
-// about its arguments, as with a function that aborts unless its argument holds.
-const tinyFunction = 24
-
 func (e *engine) plan(function *ir.Function) *plan {
 	p := e.plans[function]
 	if p == nil {
@@ -98,7 +95,7 @@ func (e *engine) prepare(p *plan) {
 	}
 	p.thresholds = append(comparedConstants(p.function), -1, 0, 1)
 	slices.Sort(p.thresholds)
-	if p.thresholds = slices.Compact(p.thresholds); len(p.thresholds) > 8 {
+	if p.thresholds = slices.Compact(p.thresholds); len(p.thresholds) > budget.FunctionThresholds {
 		p.thresholds = []int64{-1, 0, 1}
 	}
 }
@@ -130,9 +127,8 @@ func (p *plan) split() {
 }
 
 func (s *step) findVerdict() *ir.Phi {
-	const mostInstrs = 3
 	at := slices.IndexFunc(s.phis, func(phi *ir.Phi) bool { return phi.Dst.Typ == ir.Bool })
-	if at < 0 || len(s.instrs) > mostInstrs {
+	if at < 0 || len(s.instrs) > budget.VerdictInstrs {
 		return nil
 	}
 	return s.phis[at]
@@ -143,7 +139,7 @@ func (p *plan) first(block *ir.Block) *step { return p.blocks[block.Index][0] }
 // findLiveRegisters fills in live and window. A phi is live on entry to its block.
 func (p *plan) findLiveRegisters() {
 	var atReturn []*ir.Reg
-	if p.size <= tinyFunction {
+	if p.size <= budget.TinyFunction {
 		atReturn = p.function.Params
 	}
 	for block, out := range ir.LiveOut(p.function, atReturn) {

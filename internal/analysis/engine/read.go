@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -39,7 +40,7 @@ func (r *run) readAll(targets domain.Addresses, leaf ir.Leaf) reading {
 	for _, a := range targets {
 		all.add(r.readAt(a, leafSpan(a, leaf), leaf.Type))
 	}
-	r.steps += len(targets) / 4
+	r.steps.Spend(len(targets) / 4)
 	if all.value.isEmpty() {
 		all.value = exactly(0)
 	}
@@ -163,9 +164,6 @@ func (w *write) seenUnder(locks, synced domain.Lockset) reading {
 	return seen
 }
 
-// maxNamedLeaves is the size of the largest aggregate whose scalars get symbols as it is loaded.
-const maxNamedLeaves = 4
-
 func (r *run) load(instr *ir.Load) bool {
 	typ := instr.Dst.Typ
 	pointer, ok := r.dereference(r.value(instr.Addr), typ)
@@ -173,7 +171,7 @@ func (r *run) load(instr *ir.Load) bool {
 		return false
 	}
 	r.access(&Access{Instr: instr, Pointer: pointer, Size: typ.Size, Order: instr.Order})
-	named := typ.LeafCount() <= maxNamedLeaves
+	named := typ.LeafCount() <= budget.NamedLeaves
 	r.regs[instr.Dst.ID] = build(typ, func(i int, leaf ir.Leaf) Value {
 		got := r.readAll(pointer.Addrs, leaf)
 		got.value = r.thinned(got.value)

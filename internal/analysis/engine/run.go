@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -143,7 +144,7 @@ func (r *run) flowTo(to *step) {
 func (r *run) leave(unwinds bool, result Value) {
 	before := r.partition
 	r.returned = returnedAnything
-	if !unwinds && r.frame.Path != nil && (r.thorough || r.plan.traits&(spawns|synchronises) != 0 && r.plan.size <= maxWrapperSize) {
+	if !unwinds && r.frame.Path != nil && (r.thorough || r.plan.traits&(spawns|synchronises) != 0 && r.plan.size <= budget.WrapperSize) {
 		r.returned = returnedAs(result)
 	}
 	values := []Value{result}
@@ -151,7 +152,7 @@ func (r *run) leave(unwinds bool, result Value) {
 		if entered := r.frame.entry.unwinding; entered == running || r.unwinding != maybeRecovered {
 			r.unwinding = entered
 		}
-		if r.plan.size <= tinyFunction && r.step.block != nil {
+		if r.plan.size <= budget.TinyFunction && r.step.block != nil {
 			for _, param := range r.frame.Function.Params {
 				values = append(values, r.regs[param.ID])
 			}
@@ -195,10 +196,10 @@ func (r *run) foldTwin(groups []group, changed int) []group {
 
 func (r *run) groupFor(groups []group, p partition) int {
 	at := slices.IndexFunc(groups, func(g group) bool { return g.partition == p })
-	if at < 0 && len(groups) >= maxThreadPartitions {
+	if at < 0 && len(groups) >= budget.ThreadPartitions {
 		at = slices.IndexFunc(groups, func(g group) bool { return g.locks == p.locks && g.unwinding == p.unwinding })
 	}
-	if at < 0 && len(groups) >= maxPartitions {
+	if at < 0 && len(groups) >= budget.LockPartitions {
 		for i := range groups {
 			if groups[i].unwinding == p.unwinding && (at < 0 || groups[i].locks.Len() < groups[at].locks.Len()) {
 				at = i
@@ -313,7 +314,7 @@ func (r *run) tryStep(s *step, path *Path, at snapshot) (first *Node, finished b
 		}
 	}
 	cost := len(s.instrs) + 1
-	r.steps += cost
+	r.steps.Spend(cost)
 	r.plan.steps += cost
 	for i, instr := range s.instrs {
 		r.node.Instrs, r.done = s.instrs[i-len(r.node.Instrs):i+1], i

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -24,17 +25,6 @@ type sharedContext struct {
 	args  []Value
 	frame *Frame
 }
-
-const (
-	minFineContexts   = 1
-	minFineShare      = 64
-	maxCoarseContexts = 4
-	maxFineContexts   = 48
-	maxPassedViews    = 8
-	maxAllocatorSize  = 60
-	maxAllocatorSites = 64
-	smallConstant     = 4
-)
 
 // A translation renames a caller's symbols to those that all callers of a shared
 // frame use, and back.
@@ -86,7 +76,7 @@ func (r *run) callShared(instr *ir.Call, function *ir.Function, args []Value) {
 	lent := r.newFootprint(&r.state, args).views(true)
 	inward := rewriting{rename: names.inward}
 	for object, v := range lent.All() {
-		if v.private && entry.views.Len() < maxPassedViews {
+		if v.private && entry.views.Len() < budget.PassedViews {
 			passed := *inward.view(v)
 			passed.born = false
 			entry.views = entry.views.Set(object, &passed)
@@ -159,7 +149,7 @@ func (r *run) sharedFrame(instr *ir.Call, function *ir.Function, entry *snapshot
 		frame.names = key.names
 		return frame
 	}
-	if len(p.shared.fine) < max(minFineContexts, min(max(r.share, minFineShare)/p.size, maxFineContexts)) {
+	if len(p.shared.fine) < max(1, min(max(r.share, budget.FineShare)/p.size, budget.FineContexts)) {
 		p.shared.fine = append(p.shared.fine, &sharedContext{key, entry.values, newFrame()})
 		return p.shared.fine[len(p.shared.fine)-1].frame
 	}
@@ -176,19 +166,19 @@ func (r *run) sharedFrame(instr *ir.Call, function *ir.Function, entry *snapshot
 }
 
 // coarseContexts returns how many locksets a function's shared frames keep apart.
-func (b *budget) coarseContexts() int {
+func (b *allowance) coarseContexts() int {
 	if b.large {
-		return maxCoarseContexts
+		return budget.CoarseContexts
 	}
-	return 4 * maxCoarseContexts
+	return 4 * budget.CoarseContexts
 }
 
 // sharedNames returns the path that names what a shared frame makes. A small
 // function that returns new memory has one for each call, as malloc would.
 func (r *run) sharedNames(p *plan, instr *ir.Call) *Path {
 	result := p.function.Result
-	if p.traits&allocates == 0 || p.size > maxAllocatorSize || result == nil || result.Kind != ir.Pointer ||
-		p.shared.names[instr] == nil && len(p.shared.names) > maxAllocatorSites {
+	if p.traits&allocates == 0 || p.size > budget.AllocatorSize || result == nil || result.Kind != ir.Pointer ||
+		p.shared.names[instr] == nil && len(p.shared.names) > budget.AllocatorSites {
 		instr = nil
 	}
 	if p.shared.names[instr] == nil {
@@ -206,7 +196,7 @@ func sameContext(a, b Value) bool {
 		return slices.EqualFunc(*a.parts, *b.parts, sameContext)
 	}
 	small := func(v Value) int64 {
-		if n, ok := v.constant(); ok && n >= 0 && n <= smallConstant {
+		if n, ok := v.constant(); ok && n >= 0 && n <= budget.ContextConstant {
 			return n
 		}
 		return -1

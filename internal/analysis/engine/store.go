@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 )
 
 // An objectStore is the flow-insensitive record of all writes to one object.
@@ -57,14 +58,6 @@ type write struct {
 	changes  int
 }
 
-// Bounds on the detail that the store keeps.
-const (
-	maxCellsPerObject  = 96
-	maxThreadsPerCell  = 12
-	maxWritesPerCell   = 32
-	changesBeforeWiden = 3
-)
-
 func (e *engine) watch(o *Object, span domain.Span) *watch {
 	w := o.store.watches[span]
 	if w != nil {
@@ -94,7 +87,7 @@ func (o *Object) cell(span domain.Span) *storeCell {
 	if cell := s.bySpan[span]; cell != nil {
 		return cell
 	}
-	if len(s.cells) >= maxCellsPerObject {
+	if len(s.cells) >= budget.StoreCells {
 		if span = o.generalise(span); s.bySpan[span] != nil {
 			return s.bySpan[span]
 		}
@@ -137,9 +130,9 @@ func (c *storeCell) writeBy(by writer) (w *write, isNew bool) {
 		}
 		return nil
 	}
-	if w = find(); w == nil && len(c.writes) >= maxThreadsPerCell {
+	if w = find(); w == nil && len(c.writes) >= budget.ThreadsPerCell {
 		by.thread, by.spawned = nil, domain.Set{}
-		if w = find(); w == nil && len(c.writes) >= maxWritesPerCell {
+		if w = find(); w == nil && len(c.writes) >= budget.WritesPerCell {
 			by.locks = domain.Lockset{}
 			w = find()
 		}
@@ -232,11 +225,11 @@ func (e *engine) grow(before, value Value, w *write) Value {
 		return before
 	}
 	w.changes++
-	if w.changes <= changesBeforeWiden {
+	if w.changes <= budget.ChangesBeforeWidening {
 		return join.values(before, value)
 	}
 	widening := merger{widen: true}
-	if w.changes <= 4*changesBeforeWiden {
+	if w.changes <= 4*budget.ChangesBeforeWidening {
 		widening.thresholds = e.thresholds
 	}
 	return widening.values(before, value)

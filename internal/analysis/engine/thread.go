@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -14,9 +15,6 @@ type detachedKey struct {
 	spawn    *ir.Spawn
 	function *ir.Function
 }
-
-// maxSpawnRecursion is how often a thread may start one like itself and still have a parent.
-const maxSpawnRecursion = 3
 
 func (e *engine) newThread(function *ir.Function, spawn *ir.Spawn, path *Path) *Thread {
 	e.threadCount++
@@ -73,7 +71,7 @@ func (r *run) threadFor(instr *ir.Spawn, function *ir.Function) *Thread {
 	if r.frame.Path != nil {
 		path := r.path.call(instr, function)
 		t := r.byPath[path]
-		if t == nil && path.activations(function) <= maxSpawnRecursion && r.allowsThread(r.engine.plan(function)) {
+		if t == nil && path.activations(function) <= budget.SpawnRecursion && r.allowsThread(r.engine.plan(function)) {
 			t = r.newThread(function, instr, path)
 			t.Parent, r.byPath[path] = r.frame.Thread, t
 		}

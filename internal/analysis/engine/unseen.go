@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -69,12 +70,8 @@ func (e *engine) exposeStatics() {
 	}
 }
 
-// maxTargets is how many objects a pointer may have in a large program before it is
-// followed by type alone, as if unseen code had produced it.
-const maxTargets = 10
-
 func (e *engine) isCrowded(addrs domain.Addresses) bool {
-	return len(addrs) > maxTargets && !e.thorough && e.Objects[addrs[len(addrs)-1-maxTargets].Object].Kind != Nothing
+	return len(addrs) > budget.PointerTargets && !e.thorough && e.Objects[addrs[len(addrs)-1-budget.PointerTargets].Object].Kind != Nothing
 }
 
 // byType gives a value's objects to unseen code, and points to its memory instead.
@@ -90,7 +87,7 @@ func (e *engine) byType(value Value) Value {
 
 // thinned returns a value whose pointers each have few targets.
 func (r *run) thinned(value Value) Value {
-	if value.parts == nil && len(value.Addrs) <= maxTargets {
+	if value.parts == nil && len(value.Addrs) <= budget.PointerTargets {
 		return value
 	}
 	return value.mapLeaves(func(_ int, v Value) Value {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 )
 
 // A view is what a thread knows of the current instance of one object, apart from
@@ -40,8 +41,6 @@ type pendingWrite struct {
 	write *write
 	lock  uint32
 }
-
-const maxViewCells = 48
 
 func compareCells(x, y *viewCell) int {
 	a, b := &x.span, &y.span
@@ -85,7 +84,7 @@ func (v *view) with(cells []*viewCell) *view {
 	if v != nil {
 		changed = *v
 	}
-	crowded := len(cells) > maxViewCells
+	crowded := len(cells) > budget.ViewCells
 	if crowded {
 		changed.pristine = false
 	}

@@ -45,7 +45,7 @@ func (r *run) writeLeaves(targets domain.Addresses, typ *ir.Type, value Value, c
 			r.writeAt(a, leafSpan(a, leaf), value.leaf(i, len(leaves)), certain && len(targets) == 1)
 		}
 	}
-	r.steps += len(targets) * len(leaves) / 2
+	r.steps.Spend(len(targets) * len(leaves) / 2)
 }
 
 func (r *run) writeAt(a domain.Address, span domain.Span, value Value, certain bool) {

@@ -3,14 +3,13 @@ package clock
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 )
 
 const (
 	wordSize = 8
-	// maxRecords is how many accesses are remembered for a word. Forgetting one can only hide a race.
-	maxRecords = 12
 )
 
 // A Side is one access of a race.
@@ -112,7 +111,7 @@ func remember(list *[]record, r record, now vector) {
 			return
 		}
 	}
-	if len(records) == maxRecords {
+	if len(records) == budget.AccessesPerWord {
 		oldest := max(slices.IndexFunc(records, func(old record) bool { return !old.Write }), 0)
 		*list = slices.Delete(records, oldest, oldest+1)
 	}

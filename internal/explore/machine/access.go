@@ -1,12 +1,13 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
 
 const (
 	// nilPage is how far a field or element of a nil pointer may lie, for its use to be a fault.
 	nilPage = 1 << 12
-	// maxMove is the most bytes that one instruction may move.
-	maxMove = 1 << 22
 )
 
 // locate returns the bytes that a pointer leads to. If it fails, the thread has been dealt with.
@@ -39,7 +40,7 @@ func (m *Machine) awaitAccess(t *thread, in *instr, kind Kind) {
 		t.next()
 		return
 	}
-	if size > maxMove {
+	if size > budget.MovedBytes {
 		m.stick(t, "it moves too much memory at once")
 		return
 	}

@@ -3,6 +3,7 @@ package machine
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -37,7 +38,7 @@ func (m *Machine) ranges(t *thread, typ *ir.Type, elements slot, stride int64, a
 	if !ok || n == 0 || stride == 0 {
 		return nil, ok
 	}
-	if n < 0 || n > maxMove/stride {
+	if n < 0 || n > budget.MovedBytes/stride {
 		m.stick(t, "it moves too much memory at once")
 		return nil, false
 	}

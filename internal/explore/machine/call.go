@@ -1,8 +1,9 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
-
-const maxCallDepth = 2000
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // enter pushes a frame. Missing arguments are opaque.
 func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value, deferred bool) {
@@ -14,7 +15,7 @@ func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value,
 	case len(callee.Blocks) == 0 || callee.Approximate:
 		m.stick(t, "it calls "+callee.Name+", whose code is not seen")
 		return
-	case len(t.frames) == maxCallDepth:
+	case len(t.frames) == budget.CallDepth:
 		m.stick(t, "its calls nest too deeply")
 		return
 	}

@@ -1,6 +1,9 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // A valueTable interns what does not fit in a [Value]: texts, tags and aggregates.
 // It only grows, so that a value means the same in every execution.
@@ -47,11 +50,10 @@ func (vt *valueTable) text(v Value) (s string, ok bool) {
 }
 
 func (vt *valueTable) textual(op ir.Op, left, right Value) Value {
-	const maxText = 1 << 16
 	x, xKnown := vt.text(left)
 	y, yKnown := vt.text(right)
 	switch {
-	case !xKnown || !yKnown || len(x)+len(y) > maxText:
+	case !xKnown || !yKnown || len(x)+len(y) > budget.TextBytes:
 		return unknown
 	case op == ir.Add:
 		return vt.textValue(x + y)

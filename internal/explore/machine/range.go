@@ -1,6 +1,9 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // readParts lists what a range holds, but for zeros. The list is valid until the next is made.
 func (mem *memory) readParts(o *object, offset, size int64) []Part {
@@ -117,7 +120,7 @@ func (mem *memory) clobber(o *object, access Access, keepPointers bool) bool {
 	if o.is(ir.Map) || o.is(ir.Channel) {
 		return false
 	}
-	if access.Size > maxMove/64 {
+	if access.Size > budget.MovedBytes/64 {
 		access.Offset, access.Size = 0, o.Size
 	}
 	var kept []Part

@@ -1,9 +1,9 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
-
-// maxTurns is how many turns of loops, and calls, a thread makes unseen before it yields.
-const maxTurns = 256
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // advance runs a thread up to its next visible operation. An instruction that cannot
 // go on yet leaves the thread where it is, and is run again from its start.
@@ -47,7 +47,7 @@ func (m *Machine) advance(t *thread) {
 }
 
 func (t *thread) turn() {
-	if t.turns++; t.turns >= maxTurns {
+	if t.turns++; t.turns >= budget.TurnsBeforeYield {
 		t.rest(Yield, t.instr())
 	}
 }

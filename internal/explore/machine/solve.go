@@ -3,13 +3,8 @@ package machine
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-const (
-	maxCases   = 32  // the most values of an input that are all tried
-	maxTabled  = 256 // the most values of an input for which a condition is worked out one by one
-	maxGuesses = 12
 )
 
 // An answer is one way of a Decide. It may bind a variable, and may force a verdict.
@@ -31,7 +26,7 @@ func (tt *termTable) solve(cond Value) (variable uint32, values valueSet, ok boo
 	tt.variables = tt.variablesOf(tt.variables[:0], cond)
 	variable = tt.variables[0]
 	all := tt.all[variable].values
-	if len(tt.variables) > 1 || !all.atMost(maxTabled) {
+	if len(tt.variables) > 1 || !all.atMost(budget.TabledValues) {
 		return 0, nil, false
 	}
 	trial := only(0)
@@ -129,7 +124,7 @@ func (tt *termTable) appendAnswers(list []answer, q question, options *Options) 
 	}
 	tt.variables = tt.variablesOf(tt.variables[:0], v)
 	for _, variable := range tt.variables {
-		if values := tt.all[variable].values; values.atMost(maxCases) {
+		if values := tt.all[variable].values; values.atMost(budget.InputCases) {
 			for n := range values.members {
 				list = appendNarrowed(list, variable, only(n))
 			}
@@ -176,7 +171,7 @@ func (tt *termTable) confined(v Value) (term uint32, values valueSet) {
 		return 0, nil
 	}
 	t := &tt.all[v.ref]
-	if y := tt.resolve(t.y); t.kind == binaryTerm && y.isNumber() && y.bits > 0 && y.bits <= maxCases {
+	if y := tt.resolve(t.y); t.kind == binaryTerm && y.isNumber() && y.bits > 0 && y.bits <= budget.InputCases {
 		switch {
 		case t.op == ir.And:
 			return v.ref, valueSet{{0, y.bits}}
@@ -243,7 +238,7 @@ func (tt *termTable) appendGuesses(list []answer, variable uint32, hints []int64
 	try := func(n uint64) {
 		n &= mask(v.width)
 		isListed := func(a answer) bool { return a.values[0].low == n }
-		if len(list)-first < maxGuesses && v.values.contains(n) && !slices.ContainsFunc(list[first:], isListed) {
+		if len(list)-first < budget.InputGuesses && v.values.contains(n) && !slices.ContainsFunc(list[first:], isListed) {
 			list = appendNarrowed(list, variable, only(n))
 			list[len(list)-1].guess = true
 		}

@@ -3,11 +3,9 @@ package machine
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// maxTermSize bounds a term, counted as a tree. A larger one is opaque.
-const maxTermSize = 200
 
 // A termTable holds the symbolic values of an execution, and what is known of its inputs.
 type termTable struct {
@@ -48,7 +46,7 @@ type binding struct {
 func (tt *termTable) add(t term) Value {
 	const cost = 4
 	*tt.steps += cost
-	if t.size = 1 + tt.sizeOf(t.x) + tt.sizeOf(t.y); t.size > maxTermSize {
+	if t.size = 1 + tt.sizeOf(t.x) + tt.sizeOf(t.y); t.size > budget.TermSize {
 		return unknown
 	}
 	t.x.Taint, t.y.Taint = 0, 0

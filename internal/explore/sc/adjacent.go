@@ -1,6 +1,9 @@
 package sc
 
-import "github.com/heddle/heddle/internal/explore/machine"
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/explore/machine"
+)
 
 // A search that caches states cannot keep clocks. It finds a race as two threads that rest at conflicting accesses.
 
@@ -39,7 +42,7 @@ func conflict(a, b *machine.Op) bool {
 func (x *exhaustion) proposeRace(key faultKey, first, second machine.ThreadID) {
 	mark, moves := x.m.Mark(), len(x.schedule)
 	x.perform(first, 0)
-	for n := 0; n < maxStride && x.m.Exclusive() == first && x.m.Ways(first) > 0; n++ {
+	for n := 0; n < budget.ExhaustiveStride && x.m.Exclusive() == first && x.m.Ways(first) > 0; n++ {
 		x.perform(first, x.random.IntN(x.m.Ways(first)))
 	}
 	if x.m.Ways(second) > 0 {

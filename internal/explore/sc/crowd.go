@@ -1,6 +1,7 @@
 package sc
 
 import (
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -12,14 +13,6 @@ type crowd struct {
 	schedule []move
 	groups   [][]machine.ThreadID // by where they were started
 }
-
-const (
-	smallestCrowd = 32
-	// perGroup is the most threads of one group that take part in a walk.
-	perGroup = 3
-	// crowdWalks is how many walks are made before the crowd is gathered again, with other inputs.
-	crowdWalks = 500
-)
 
 // gather runs main alone up to its last spawn. It returns nil unless that makes a crowd.
 func (w *walker) gather(steps int) *crowd {
@@ -40,7 +33,7 @@ func (w *walker) gather(steps int) *crowd {
 			c.mark, moves, threads, quiet = w.m.Mark(), len(w.schedule), threads+1, 0
 		}
 	}
-	if threads < smallestCrowd {
+	if threads < budget.CrowdThreads {
 		return nil
 	}
 	c.schedule = w.schedule[:moves]
@@ -56,7 +49,7 @@ func (w *walker) walkCrowd(steps int) {
 		if w.crowd = w.gather(steps); w.crowd == nil {
 			return
 		}
-		for n := 0; n < crowdWalks && len(w.candidates) == 0 && w.spent() < steps; n++ {
+		for n := 0; n < budget.CrowdWalks && len(w.candidates) == 0 && w.spent() < steps; n++ {
 			w.walk(classes[0], steps)
 		}
 		w.crowd = nil
@@ -69,8 +62,8 @@ func (w *walker) rejoinCrowd(options machine.Options) {
 	w.m.Undo(w.crowd.mark)
 	w.m.Options, w.schedule = options, w.crowd.schedule
 	for _, group := range w.crowd.groups {
-		for range w.random.IntN(perGroup + 1) {
-			w.add(group[w.random.IntN(min(len(group), pickOne(w, perGroup, smallestCrowd)))])
+		for range w.random.IntN(budget.CrowdSample + 1) {
+			w.add(group[w.random.IntN(min(len(group), pickOne(w, budget.CrowdSample, budget.CrowdThreads)))])
 		}
 	}
 }

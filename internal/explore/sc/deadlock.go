@@ -3,6 +3,7 @@ package sc
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -31,7 +32,6 @@ func blockers(m *machine.Machine, thread machine.ThreadID) []machine.ThreadID {
 // deadlockOf returns the cycle of waiting threads that a thread is on, from that one, or nil. If no
 // thread at all can move, a chain that ends at any other kind of wait is as good as a cycle.
 func deadlockOf(m *machine.Machine, thread machine.ThreadID, allAtRest bool) []machine.ThreadID {
-	const maxLength = 16
 	if m.Exclusive() != machine.NoThread || m.Op(thread).Kind != machine.Lock && m.Op(thread).Kind != machine.Join {
 		return nil
 	}
@@ -44,7 +44,7 @@ func deadlockOf(m *machine.Machine, thread machine.ThreadID, allAtRest bool) []m
 		for _, next := range blockers(m, last) {
 			if next == thread {
 				return chain
-			} else if len(chain) < maxLength && !slices.Contains(chain, next) {
+			} else if len(chain) < budget.DeadlockThreads && !slices.Contains(chain, next) {
 				if found := extend(append(chain, next)); found != nil {
 					return found
 				}

@@ -1,17 +1,9 @@
 package sc
 
 import (
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-const (
-	// maxDepth bounds the choices in one execution. A program with more is most often endless.
-	maxDepth = 3000
-	// maxStride bounds the moves of one thread between two states that are cached, so that a spin ends.
-	maxStride = 200
-	// maxStates bounds the memory of the cache.
-	maxStates = 1 << 23
 )
 
 // A knowledge is what a path through the states knows besides its last one.
@@ -39,10 +31,9 @@ type exhaustion struct {
 
 // exhaust searches for at most some steps. If it is not exhaustive it says why.
 func (s *search) exhaust(steps int) (exhaustive bool, why string) {
-	const graceShare = 16
 	x := &exhaustion{
 		search: s, footprints: newFootprints(s.m), m: s.m, traffic: traffic{}, tried: map[machine.Address]bool{},
-		until: s.spent() + steps, grace: steps / graceShare,
+		until: s.spent() + steps, grace: steps / budget.GraceShare,
 	}
 	s.m.ForgetMissed()
 	s.hasStart = false
@@ -75,7 +66,7 @@ func (x *exhaustion) runRound() {
 	x.knowledge = knowledge{started: 1, joined: make([]threadSet, maxThreads)}
 	x.rewind(machine.Options{Cover: true, Hints: x.hints})
 	x.arrive(0)
-	x.stride(0, maxStride)
+	x.stride(0, budget.ExhaustiveStride)
 	began := x.spent()
 	x.visit(0, &began)
 	if missed := x.m.Missed(); missed != "" {
@@ -85,7 +76,6 @@ func (x *exhaustion) runRound() {
 
 // mustStop reports whether the round is over. A stale one goes on a little, to learn more.
 func (x *exhaustion) mustStop(began *int) bool {
-	const moreToLearn = 50_000
 	x.overhead, x.work = x.overhead+x.work, 0
 	if missed := x.m.Missed(); missed != "" {
 		x.giveUpProof(missed)
@@ -93,7 +83,7 @@ func (x *exhaustion) mustStop(began *int) bool {
 	if !x.stale {
 		*began = x.spent()
 	}
-	x.stopped = x.stopped || x.spent() > min(x.until, *began+moreToLearn*x.round) || x.hasEnough() ||
+	x.stopped = x.stopped || x.spent() > min(x.until, *began+budget.StaleRoundSteps*x.round) || x.hasEnough() ||
 		x.seen.count%1024 == 0 && x.ctx.Err() != nil
 	return x.stopped
 }
@@ -110,7 +100,7 @@ func (x *exhaustion) visit(last machine.ThreadID, began *int) bool {
 	if x.mustStop(began) || !x.seen.add(x.m.Hash()^x.hash()) {
 		return false
 	}
-	if x.depth++; x.depth > maxDepth || x.seen.count > maxStates {
+	if x.depth++; x.depth > budget.ExhaustiveDepth || x.seen.count > budget.CachedStates {
 		x.giveUpProof("an execution is too long")
 		x.depth--
 		return true
@@ -157,7 +147,7 @@ func (x *exhaustion) expand(thread machine.ThreadID, began *int) (allNew bool) {
 	allNew = true
 	for way := 0; way < ways && !x.stopped; way++ {
 		x.move(thread, way, x.isScheduled(thread))
-		x.stride(thread, maxStride)
+		x.stride(thread, budget.ExhaustiveStride)
 		allNew = x.visit(thread, began) && allNew
 		x.m.Undo(mark)
 		x.schedule, x.knowledge = x.schedule[:moves], known
@@ -222,7 +212,7 @@ func (x *exhaustion) move(thread machine.ThreadID, way int, contended bool) {
 	x.arrive(thread)
 	for _, other := range others {
 		x.arrive(other)
-		x.stride(other, maxStride/2)
+		x.stride(other, budget.ExhaustiveStride/2)
 	}
 }
 

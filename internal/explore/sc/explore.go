@@ -12,6 +12,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/clock"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
@@ -147,22 +148,15 @@ func each[T ir.Instr](program *ir.Program) iter.Seq[T] {
 func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
 	s := newSearch(ctx, x, goals)
 	w := newWalker(s)
-	w.walkUntil(goals.Budget/firstWalksShare, firstWalks)
+	w.walkUntil(goals.Budget/budget.FirstWalksShare, budget.FirstWalks)
 	if !s.isOver() {
-		s.Exhaustive, _ = s.exhaust(goals.Budget * exhaustiveShare / 100)
+		s.Exhaustive, _ = s.exhaust(goals.Budget * budget.ExhaustivePercent / 100)
 	}
 	if !s.Exhaustive || s.hasOpenSuspects() {
-		share := goals.Budget * (100 - exhaustiveShare) / 100
+		share := goals.Budget * (100 - budget.ExhaustivePercent) / 100
 		w.walkCrowd(min(goals.Budget, s.spent()+share))
 		w.walkUntil(min(goals.Budget, s.spent()+share), 0)
 	}
 	s.Steps = s.spent()
 	return &s.Result
 }
-
-// How a budget is divided.
-const (
-	firstWalks      = 64
-	firstWalksShare = 20 // at most this fraction of the budget
-	exhaustiveShare = 75 // percent
-)

@@ -3,12 +3,12 @@ package sc
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
 // Hints lists the values that are worth guessing for an input: those that the program compares with, and their neighbours.
 func Hints(program *ir.Program) []int64 {
-	const most = 300
 	var found []int64
 	add := func(operand *ir.Operand) {
 		if c, ok := (*operand).(*ir.Const); ok && c.Typ.Kind == ir.Int && !slices.Contains(found, c.Int) {
@@ -16,7 +16,7 @@ func Hints(program *ir.Program) []int64 {
 		}
 	}
 	for test := range each[*ir.Binary](program) {
-		if test.Op.IsComparison() && len(found) < most {
+		if test.Op.IsComparison() && len(found) < budget.InputHints {
 			test.Operands(add)
 		}
 	}

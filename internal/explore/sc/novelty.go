@@ -12,8 +12,8 @@ type novelty struct {
 	count  int
 }
 
-func newNovelty(budget int) novelty {
-	return novelty{ever: make([]uint64, 1+min(budget/512, 1<<17))}
+func newNovelty(steps int) novelty {
+	return novelty{ever: make([]uint64, 1+min(steps/512, 1<<17))}
 }
 
 func (n *novelty) forgetRecent() { clear(n.recent[:]) }

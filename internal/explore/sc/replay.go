@@ -3,6 +3,7 @@ package sc
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/explore/witness"
@@ -194,10 +195,9 @@ func (r *replay) addSite(e *event, side int) {
 
 // isAvoidable reports whether the inputs of a panic let the program, on another schedule, run to its end with none.
 func (s *search) isAvoidable(c candidate) bool {
-	const walks = 16
 	w := newWalker(newSearch(s.ctx, s.Explorer, Goals{Entry: s.Entry}))
-	for range walks {
-		w.begin(machine.Options{Inputs: c.inputs}, maxClocks)
+	for range budget.AvoidingWalks {
+		w.begin(machine.Options{Inputs: c.inputs}, budget.WalkThreads)
 		moves := classes[1].moves + 8*len(c.schedule)
 		for moves > 0 && w.step() {
 			moves--

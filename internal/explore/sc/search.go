@@ -6,15 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-const (
-	// maxFaults bounds the faults that one search witnesses.
-	maxFaults = 200
-	// maxAttempts bounds the schedules that are replayed for one fault.
-	maxAttempts = 3
 )
 
 // A move is one choice of the scheduler. A Decide is none, since a replay has no inputs to split.
@@ -72,7 +66,7 @@ func newSearch(ctx context.Context, x *Explorer, goals Goals) *search {
 func (s *search) spent() int { return s.m.Steps() + s.detector.Work - s.began + s.overhead }
 
 func (s *search) isOver() bool {
-	return len(s.Targets) > 0 && len(s.open) == 0 || len(s.Faults) >= maxFaults || s.ctx.Err() != nil
+	return len(s.Targets) > 0 && len(s.open) == 0 || len(s.Faults) >= budget.WitnessedFaults || s.ctx.Err() != nil
 }
 
 // restart begins an execution from the very start.
@@ -83,10 +77,9 @@ func (s *search) restart(options machine.Options) {
 
 // rewind begins an execution at the first choice. What main does before that is the same every time.
 func (s *search) rewind(options machine.Options) {
-	const maxPrefix = 1 << 16
 	if !s.hasStart || options.Cover != s.m.Cover {
 		s.restart(machine.Options{Cover: options.Cover})
-		for s.prefix = s.prefix[:0]; len(s.prefix) < maxPrefix && s.spent() < s.Budget && s.isForced(); {
+		for s.prefix = s.prefix[:0]; len(s.prefix) < budget.SharedPrefix && s.spent() < s.Budget && s.isForced(); {
 			s.note(&s.prefix, 0, 0)
 		}
 		s.start, s.hasStart = s.m.Mark(), true
@@ -119,7 +112,7 @@ func (s *search) wants(key faultKey) bool {
 	if key.kind == Assertion && len(s.Targets) > 0 && !s.isTarget(key.least) {
 		return false
 	}
-	return s.Kinds&key.kind != 0 && s.attempts[key] < maxAttempts && len(s.Faults)+len(s.candidates) < maxFaults &&
+	return s.Kinds&key.kind != 0 && s.attempts[key] < budget.ReplaysPerFault && len(s.Faults)+len(s.candidates) < budget.WitnessedFaults &&
 		!slices.ContainsFunc(s.candidates, func(c candidate) bool { return c.key == key })
 }
 

@@ -3,15 +3,9 @@ package sc
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
-)
-
-const (
-	// maxClocks is how many threads a walk may start while it looks for races.
-	maxClocks = 300
-	// patience is how many walks in a row may see nothing new.
-	patience = 300
 )
 
 // A class bounds a walk. The next comes into use when a walk hits the bounds, and all in use share the budget evenly.
@@ -47,7 +41,7 @@ func newWalker(s *search) *walker {
 
 // walkUntil walks until the search has spent some steps or, if walks is not 0, has made so many.
 func (w *walker) walkUntil(steps, walks int) {
-	for made, dull := 0, 0; w.spent() < steps && !w.isOver() && dull < patience && (walks == 0 || made < walks); made++ {
+	for made, dull := 0, 0; w.spent() < steps && !w.isOver() && dull < budget.DullWalks && (walks == 0 || made < walks); made++ {
 		class := slices.Index(w.spentOn[:], slices.Min(w.spentOn[:w.classes]))
 		before, known := w.spent(), w.novelty.count
 		if ended := w.walk(classes[class], min(w.Budget, 4*steps)); !ended && class == w.classes-1 && w.classes < len(classes) {
@@ -65,7 +59,7 @@ func (w *walker) walkUntil(steps, walks int) {
 // walk makes one execution, and reports whether it ended within its bounds.
 func (w *walker) walk(bounds class, steps int) bool {
 	if w.Kinds&Race != 0 {
-		bounds.threads = min(bounds.threads, maxClocks)
+		bounds.threads = min(bounds.threads, budget.WalkThreads)
 	}
 	w.begin(machine.Options{}, bounds.threads)
 	for moves := bounds.moves; moves > 0 && w.spent() < steps && (moves%1024 != 0 || w.ctx.Err() == nil); moves-- {
@@ -201,8 +195,7 @@ func (w *walker) advance(thread machine.ThreadID) bool {
 
 // runSection moves a thread once, and on for as long as no other may run. It reports whether it split an input.
 func (w *walker) runSection(thread machine.ThreadID) (decided bool) {
-	const maxSection = 1 << 14
-	for range maxSection {
+	for range budget.SectionMoves {
 		op, ways := w.m.Op(thread), w.m.Ways(thread)
 		if ways == 0 {
 			break

@@ -3,14 +3,12 @@ package weak
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
 // A spin loop often counts its turns, to pause for longer or to yield. Such a count is idle: it
 // decides nothing but how long the thread does nothing, so it does not make one turn differ from another.
-
-// maxIdleBlocks is the size of the largest function in which idle registers are looked for.
-const maxIdleBlocks = 200
 
 // An idleness caches what is known of functions.
 type idleness struct {
@@ -52,7 +50,7 @@ func (d idleness) isPure(instr ir.Instr) bool {
 // idleRegisters lists the registers of a function on which nothing that it does depends.
 func (d idleness) idleRegisters(f *ir.Function) []*ir.Reg {
 	idle, known := d.registers[f]
-	if known || len(f.Blocks) > maxIdleBlocks {
+	if known || len(f.Blocks) > budget.IdleBlocks {
 		return idle
 	}
 	needed := d.slice(f)

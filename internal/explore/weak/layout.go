@@ -3,15 +3,13 @@ package weak
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 )
 
 // Most memory is left to the machine, since each load of it has one store to read whatever the
 // model. The rest is learnt from the executions, and the search then starts again.
-
-// maxPieces is the most scalars that one race between aggregates may make weak.
-const maxPieces = 32
 
 // A span is some bytes of an object.
 type span struct{ offset, size int64 }
@@ -156,7 +154,7 @@ func (x *execution) learnRace(o *object, a, b *use) {
 	case o.Global != nil:
 		pieces = appendScalars(nil, o.Global.Typ, 0, common)
 	}
-	fits := len(pieces) > 0 && len(pieces) <= maxPieces
+	fits := len(pieces) > 0 && len(pieces) <= budget.WeakPieces
 	for _, p := range pieces {
 		fits = fits && x.learn(o, p) && !(p.typ != nil && o.isSerial(p.span))
 	}
@@ -175,12 +173,12 @@ func (o *object) isSerial(s span) bool {
 // appendScalars appends the scalars within a span of a value that lies at an offset. It stops once there are too many.
 func appendScalars(pieces []piece, typ *ir.Type, offset int64, within span) []piece {
 	switch whole := (span{offset, typ.Size}); {
-	case !whole.overlaps(within) || len(pieces) > maxPieces:
+	case !whole.overlaps(within) || len(pieces) > budget.WeakPieces:
 	case !typ.IsAggregate():
 		pieces = append(pieces, piece{whole, typ})
 	case typ.Kind == ir.Array && typ.Elem.Size > 0:
 		stride := typ.Elem.Size
-		for at := offset + max(within.offset-offset, 0)/stride*stride; at < min(whole.end(), within.end()) && len(pieces) <= maxPieces; at += stride {
+		for at := offset + max(within.offset-offset, 0)/stride*stride; at < min(whole.end(), within.end()) && len(pieces) <= budget.WeakPieces; at += stride {
 			pieces = appendScalars(pieces, typ.Elem, at, within)
 		}
 	default:

@@ -3,6 +3,7 @@ package weak
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/explore/witness"
 	"github.com/heddle/heddle/memmodel"
@@ -83,7 +84,7 @@ type replay struct {
 func (s *search) replay(c *certificate) (Outcome, bool) {
 	x := s.execution
 	defer func(deadline int) { x.deadline = deadline }(x.deadline)
-	x.deadline = x.used() + max(s.budget, patience)
+	x.deadline = x.used() + max(s.budget, budget.SimplerWitnessSteps)
 	r := &replay{execution: x, certificate: c, narrator: witness.New(x.m), stores: map[access]int{{}: initial}, isStandIn: map[int]bool{}}
 	x.m.Options = machine.Options{ShareAll: true, Interruptible: true, Inputs: c.inputs, OnInput: r.noteInput}
 	x.m.Restart(s.entry)

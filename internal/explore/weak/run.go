@@ -3,11 +3,9 @@ package weak
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 )
-
-// maxEvents bounds an execution, since the axioms take time cubic in it.
-const maxEvents = 400
 
 // A schedule is what the search knows of a thread.
 type schedule struct {
@@ -78,15 +76,12 @@ func (s *search) isWithinBounds(t *thread, p *plan) bool {
 	}
 	site := s.m.Site(t.thread)
 	s.laps[site]++
-	if s.laps[site] > s.round.laps && kind != machine.Yield || s.laps[site] > maxYields || len(s.events) > maxEvents || t.time >= s.round.steps {
+	if s.laps[site] > s.round.laps && kind != machine.Yield || s.laps[site] > budget.WeakYields || len(s.events) > budget.WeakEvents || t.time >= s.round.steps {
 		s.miss("a thread runs for too long")
 		return false
 	}
 	return true
 }
-
-// maxYields bounds a loop that touches no memory.
-const maxYields = 1000
 
 // chooseWay picks the way in which a step goes, unless the thread waits.
 func (s *search) chooseWay(t *thread, p *plan) (way int, goes bool) {

@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"math"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -167,9 +168,6 @@ func (s *search) judge() {
 	}
 }
 
-// patience is how many steps the search goes on for after a witness, for one with fewer reorderings, or else a shorter one.
-const patience = 1_000_000
-
 func (o Outcome) isSimple() bool {
 	const fewSteps = 30
 	return o.oddities <= 1 && len(o.Witness) <= fewSteps
@@ -178,7 +176,7 @@ func (o Outcome) isSimple() bool {
 // isWanted reports whether an assertion has no witness, or a recent one that could be simpler.
 func (s *search) isWanted(pos ir.Pos) bool {
 	outcome, isOpen := s.outcomes[pos]
-	return isOpen && (outcome.Witness == nil || !outcome.isSimple() && s.used() < s.foundAt[pos]+patience)
+	return isOpen && (outcome.Witness == nil || !outcome.isSimple() && s.used() < s.foundAt[pos]+budget.SimplerWitnessSteps)
 }
 
 func (s *search) wantsSimpler() bool {

@@ -3,14 +3,12 @@ package weak
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
 )
 
 // A turn of a loop that changes nothing can be taken out of any execution, and what is left is an
 // execution too. So no thread needs to complete one: it can wait instead for what would let it go on.
-
-// maxVisits bounds the steps of a turn that is seen to change nothing.
-const maxVisits = 64
 
 // A spin holds the states that a thread has been in since it last did what others could notice.
 type spin struct {
@@ -32,8 +30,8 @@ func (s *search) spins(t *thread) bool {
 			return true
 		}
 	}
-	if len(t.visits) == 2*maxVisits {
-		t.visits = slices.Delete(t.visits, 0, maxVisits)
+	if len(t.visits) == 2*budget.SpinSteps {
+		t.visits = slices.Delete(t.visits, 0, budget.SpinSteps)
 	}
 	t.visits = append(t.visits, now)
 	return false
