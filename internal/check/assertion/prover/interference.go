@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
@@ -107,17 +108,7 @@ func (s *solver) excludes(held, running domain.Lockset) bool {
 			return true
 		}
 	}
-	return sharesLock(held, running)
-}
-
-// sharesLock reports whether two threads cannot hold their locks at once.
-func sharesLock(some, others domain.Lockset) bool {
-	for hold := range some.All() {
-		if other, both := others.Get(hold.Lock); both && (!hold.Shared || !other.Shared) {
-			return true
-		}
-	}
-	return false
+	return locks.MustShare(s.graph.Result, held, running, s.graph.Result.Root)
 }
 
 // exposure returns the writes that other threads may make during a pause.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -66,7 +67,7 @@ func (s *solver) racesOn(cell *flow.Cell) (races, weakly bool) {
 		write := flow.Use{Points: w.Points, Locks: w.Locks, Order: w.Event.Order}
 		uses = append(uses, write)
 		for _, other := range uses {
-			if !sharesLock(write.Locks, other.Locks) && s.mayOverlap(write.Points, other.Points) {
+			if !locks.MustShare(s.graph.Result, write.Locks, other.Locks, s.graph.Result.Root) && s.mayOverlap(write.Points, other.Points) {
 				if races = true; write.Order != memmodel.SeqCst || other.Order != memmodel.SeqCst {
 					return true, true
 				}
