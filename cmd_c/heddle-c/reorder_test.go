@@ -9,7 +9,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/fronttest"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/memmodel"
 )
@@ -104,7 +104,7 @@ func judgeCycles(t *testing.T, source string) (kinds []string, allowed, robust s
 	if err != nil {
 		t.Fatal(err)
 	}
-	graph := reorder.New(order.Build(t.Context(), engine.Analyse(t.Context(), program, engine.Options{Assertions: true})))
+	graph := reorder.New(facts.Derive(t.Context(), program, engine.Options{Assertions: true}))
 	var named []string
 	for _, f := range graph.Cycles(t.Context(), memmodel.All()).Findings() {
 		kinds, named = append(kinds, f.Detail.Kind()), append(named, f.Models...)

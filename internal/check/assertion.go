@@ -4,16 +4,16 @@ import (
 	"context"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
-	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/assertion"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
 
-func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x *exploration) assertion.Result {
-	cycles, robust := reorder.New(graph), map[*memmodel.Model]bool{memmodel.SC: true}
-	means := assertion.Options{Models: options.models(graph.Result.Program), Interference: options.Interference, Brief: options.Brief}
+func checkAssertions(ctx context.Context, known *facts.Facts, options Options, x *exploration) assertion.Result {
+	cycles, robust := reorder.New(known), map[*memmodel.Model]bool{memmodel.SC: true}
+	means := assertion.Options{Models: options.models(known.Program), Interference: options.Interference, Brief: options.Brief}
 	means.IsRobust = func(m *memmodel.Model) bool {
 		if _, known := robust[m]; !known {
 			robust[m] = cycles.Robust(ctx, m)
@@ -29,5 +29,5 @@ func checkAssertions(ctx context.Context, graph *order.Graph, options Options, x
 			return x.sequentialAssertions(open)
 		}
 	}
-	return assertion.Check(ctx, graph, means)
+	return assertion.Check(ctx, known.Order, means)
 }

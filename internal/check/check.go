@@ -51,10 +51,9 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	}
 	end := progress.Phase("engine")
 	known := facts.Derive(ctx, program, engine.Options{Assertions: values})
-	graph := known.Order
-	known.Gaps = append(known.Gaps, wildAccesses(graph)...)
+	known.Gaps = append(known.Gaps, wildAccesses(known.Order)...)
 	end()
-	level, x := options.Level, newExploration(ctx, graph, options)
+	level, x := options.Level, newExploration(ctx, known.Order, options)
 	if level == report.Confirmed && options.Explore {
 		options.Level = report.Likely // these are what a witness is sought for
 	}
@@ -73,13 +72,13 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	run(LockUse, func() ([]finding.Finding, []ir.Gap) { return lockuse.Check(ctx, known, options.Level) })
 	if assertions {
 		run(Assertion, func() ([]finding.Finding, []ir.Gap) {
-			decided := checkAssertions(ctx, graph, options, x)
+			decided := checkAssertions(ctx, known, options, x)
 			r.Assertions = decided.Assertions
 			return decided.Findings, decided.Gaps
 		})
 	}
 	run(Reorder, func() ([]finding.Finding, []ir.Gap) {
-		cycles := reorder.New(graph).Cycles(ctx, options.models(program))
+		cycles := reorder.New(known).Cycles(ctx, options.models(program))
 		r.Graphs = cycles.Graphviz()
 		return cycles.Findings(), cycles.Gaps()
 	})

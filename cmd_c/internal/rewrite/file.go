@@ -24,7 +24,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/system/interrupt"
@@ -119,8 +119,8 @@ func (f *File) reread(ctx context.Context, text string) (other *File, err error)
 const byteOrderMark = "\ufeff"
 
 func (f *File) eventGraph(ctx context.Context) (*reorder.Graph, *engine.Result) {
-	result := engine.Analyse(ctx, f.program, engine.Options{Assertions: true})
-	return reorder.New(order.Build(ctx, result)), result
+	known := facts.Derive(ctx, f.program, engine.Options{Assertions: true})
+	return reorder.New(known), known.Result
 }
 
 func (f *File) token(pos ir.Pos) string {

@@ -103,3 +103,20 @@ func Successors(node *engine.Node) []*engine.Node {
 	}
 	return next
 }
+
+// StartOf returns where the user's code starts a thread, perhaps through a library.
+func StartOf(t *engine.Thread) ir.Pos {
+	if t.Spawn == nil {
+		return ir.NoPos
+	}
+	pos := t.Spawn.Pos
+	for path := t.Path; pos == ir.NoPos && path != nil; path = path.Parent {
+		if path.Callee != nil && path != t.Path && path.Callee.Pos != ir.NoPos {
+			break
+		}
+		if path.Site != nil {
+			pos = path.Site.Head().Pos
+		}
+	}
+	return pos
+}

@@ -4,6 +4,7 @@ package facts
 
 import (
 	"context"
+	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/conflict"
@@ -21,6 +22,13 @@ type Facts struct {
 
 	mayHeld  *locks.MayHeld
 	accesses map[conflict.Depth]*conflict.Set
+	pairs    []pairList
+}
+
+type pairList struct {
+	leaked   []bool
+	pairs    []conflict.Pair
+	complete bool
 }
 
 // Derive runs the engine. If ctx ends first, the facts list that among their gaps.
@@ -44,4 +52,14 @@ func (f *Facts) Accesses(depth conflict.Depth) *conflict.Set {
 		f.accesses[depth] = conflict.Collect(f.Order, depth)
 	}
 	return f.accesses[depth]
+}
+
+// Pairs returns a copy of what [conflict.Pairs] lists.
+func (f *Facts) Pairs(ctx context.Context, leaked []bool) (pairs []conflict.Pair, complete bool) {
+	at := slices.IndexFunc(f.pairs, func(list pairList) bool { return slices.Equal(list.leaked, leaked) })
+	if at < 0 {
+		pairs, complete = conflict.Pairs(ctx, f.Order, leaked)
+		at, f.pairs = len(f.pairs), append(f.pairs, pairList{leaked, pairs, complete})
+	}
+	return slices.Clone(f.pairs[at].pairs), f.pairs[at].complete
 }

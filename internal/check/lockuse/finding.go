@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -139,13 +140,7 @@ func (c *checker) spawns(t *engine.Thread) []finding.Site {
 	if t == nil || t.Spawn == nil {
 		return nil
 	}
-	pos := t.Spawn.Pos
-	for path := t.Path; pos == ir.NoPos && path != nil && (path == t.Path || path.Callee == nil || path.Callee.Pos == ir.NoPos); path = path.Parent {
-		if path.Site != nil {
-			pos = path.Site.Head().Pos
-		}
-	}
-	return []finding.Site{c.site(pos, finding.Spawns)}
+	return []finding.Site{c.site(calls.StartOf(t), finding.Spawns)}
 }
 
 // as says which part an acquisition has in a finding.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/conflict"
-	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -85,7 +85,7 @@ func (c *checker) describe(meetings []meeting, level report.Level) finding.Findi
 func (c *checker) place(pos ir.Pos) report.Place { return report.Locate(c.Program, pos) }
 
 func (c *checker) sideOf(s side) finding.Side {
-	return finding.Side{Access: c.accessOf(s), Place: c.place(s.Pos), Start: c.place(startOf(s.Point.Thread))}
+	return finding.Side{Access: c.accessOf(s), Place: c.place(s.Pos), Start: c.place(calls.StartOf(s.Point.Thread))}
 }
 
 func (c *checker) accessOf(s side) finding.Access {
@@ -112,34 +112,17 @@ func (c *checker) route(s side) (route []finding.Site) {
 			add(path.Site, path.Callee)
 		}
 	}
-	return append(route, finding.Site{Place: c.place(startOf(t)), Part: finding.Spawns})
+	return append(route, finding.Site{Place: c.place(calls.StartOf(t)), Part: finding.Spawns})
 }
 
 // entry returns a place for an access that has none: where its thread begins.
 func entry(s side) ir.Pos {
 	for t := s.Point.Thread; t != nil; t = t.Parent {
-		if pos := cmp.Or(t.Function.Pos, startOf(t)); pos != ir.NoPos {
+		if pos := cmp.Or(t.Function.Pos, calls.StartOf(t)); pos != ir.NoPos {
 			return pos
 		}
 	}
 	return ir.NoPos
-}
-
-// startOf returns where the user's code starts a thread, perhaps through a library.
-func startOf(t *engine.Thread) ir.Pos {
-	if t.Spawn == nil {
-		return ir.NoPos
-	}
-	pos := t.Spawn.Pos
-	for path := t.Path; pos == ir.NoPos && path != nil; path = path.Parent {
-		if path.Callee != nil && path != t.Path && path.Callee.Pos != ir.NoPos {
-			break
-		}
-		if path.Site != nil {
-			pos = path.Site.Head().Pos
-		}
-	}
-	return pos
 }
 
 // heldLocks lists the locks of an access that the user can name.

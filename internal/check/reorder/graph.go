@@ -11,6 +11,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
@@ -18,6 +19,7 @@ import (
 
 // A Graph is the abstract event graph of a program. It does no work until it is asked something.
 type Graph struct {
+	known  *facts.Facts
 	order  *order.Graph
 	result *engine.Result
 	// unbounded ends only with the time limit, and each stage takes a part of it.
@@ -71,9 +73,9 @@ func (e *event) isWide() bool {
 }
 
 // New returns the event graph of a result that was made with [engine.Options.Assertions].
-func New(graph *order.Graph) *Graph {
+func New(known *facts.Facts) *Graph {
 	return &Graph{
-		order: graph, result: graph.Result, plain: depend.New(graph.Result), chained: depend.WithChains(graph.Result),
+		known: known, order: known.Order, result: known.Result, plain: depend.New(known.Result), chained: depend.WithChains(known.Result),
 		verdicts: map[verdictKey]bool{}, shapes: map[shape]rune{}, kept: map[keptKey]bool{}, near: map[*event]bool{},
 	}
 }
@@ -119,7 +121,7 @@ func (g *Graph) survey(ctx context.Context) {
 }
 
 func (g *Graph) findConflicts(ctx context.Context, leaked []bool) (complete bool) {
-	g.conflicts, complete = conflict.Pairs(ctx, g.order, leaked)
+	g.conflicts, complete = g.known.Pairs(ctx, leaked)
 	g.conflicts = slices.DeleteFunc(g.conflicts, func(c conflict.Pair) bool { return !isProgramAccess(c.A.Access) || !isProgramAccess(c.B.Access) })
 	return complete
 }

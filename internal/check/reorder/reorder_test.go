@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/reorder"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/testutil/irtest"
@@ -70,7 +70,7 @@ func litmus(t *testing.T, threads string) *reorder.Graph {
 			b.Spawn(f)
 		}
 	})
-	return reorder.New(order.Build(t.Context(), engine.Analyse(t.Context(), program, engine.Options{Assertions: true})))
+	return reorder.New(facts.Derive(t.Context(), program, engine.Options{Assertions: true}))
 }
 
 func TestCycles(t *testing.T) {
