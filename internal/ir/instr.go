@@ -47,6 +47,9 @@ const (
 // IsComparison reports whether the operator yields 0 or 1.
 func (op Op) IsComparison() bool { return op >= Eq && op <= Ge }
 
+// Mirrored returns the comparison that says the same with its operands swapped.
+func (op Op) Mirrored() Op { return [...]Op{Eq: Eq, Ne: Ne, Lt: Gt, Le: Ge, Gt: Lt, Ge: Le}[op] }
+
 // Binary is arithmetic or comparison on two values of one type, but for a
 // shift's count. Pointers only compare; Add on Text concatenates. Negation is
 // 0 - x, and logical not is x == 0.

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/heddle/heddle/domain"
-	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -17,7 +16,7 @@ func (r *run) binary(instr *ir.Binary) Value {
 		if typ.Kind == ir.Pointer && number(x.Int).mayBeNonZero() && number(y.Int).mayBeNonZero() {
 			x, y = asBits(x, typ), asBits(y, typ)
 		}
-		result := r.compare(instr.Op, x, y)
+		result := r.eval.compare(instr.Op, x, y)
 		if _, decided := result.constant(); !result.isEmpty() && (!decided || observable(x) || observable(y)) {
 			result.term = derived(r.path.symbol(instr.Dst, 0), nil, &test{op: instr.Op, x: x, y: y})
 		}
@@ -150,69 +149,6 @@ func addressArithmetic(op ir.Op, x, y Value, typ *ir.Type) Value {
 // Whole bytes may be on their way to be put together again.
 func isFieldMask(mask int64) bool {
 	return mask >= 0 && mask < 1<<24 && mask != math.MaxUint8 && mask != math.MaxUint16
-}
-
-func (r *run) compare(op ir.Op, x, y Value) Value {
-	switch op {
-	case ir.Ne:
-		equal := r.compare(ir.Eq, x, y)
-		return truth(equal.mayBeNonZero(), equal.mayBeZero())
-	case ir.Gt:
-		return r.compare(ir.Lt, y, x)
-	case ir.Ge:
-		return r.compare(ir.Le, y, x)
-	default:
-	}
-	a, b := x.numbers(), y.numbers()
-	if x.term.isNumeric() && y.term.isNumeric() && x.term.Root == y.term.Root && (op == ir.Eq || len(x.Addrs) == 0) {
-		a, b = domain.Exactly(x.term.Add), domain.Exactly(y.term.Add)
-	} else if len(x.Addrs) > 0 || len(y.Addrs) > 0 {
-		if op != ir.Eq {
-			return truth(true, true)
-		}
-		return truth(!r.mustEqual(x, y), r.mayEqual(x, y))
-	}
-	if op == ir.Eq {
-		_, single := a.Constant()
-		return truth(!single || a != b, !a.Meet(b).IsEmpty())
-	}
-	return truth(!a.Above(b, op == ir.Le).IsEmpty(), !a.Below(b, op == ir.Lt).IsEmpty())
-}
-
-func (r *run) mustEqual(x, y Value) bool {
-	return x.Int.IsEmpty() && y.Int.IsEmpty() && isExact(x.Addrs) && x.Addrs.Equal(y.Addrs) &&
-		r.Objects[x.Addrs[0].Object].Size > 0
-}
-
-func (r *run) mayEqual(x, y Value) bool {
-	if !x.Int.Meet(y.Int).IsEmpty() || len(x.Addrs)*len(y.Addrs) > budget.ComparedAddresses ||
-		len(x.Addrs) > 0 && number(y.Int).mayBeNonZero() || len(y.Addrs) > 0 && number(x.Int).mayBeNonZero() {
-		return true
-	}
-	for _, a := range x.Addrs {
-		for _, b := range y.Addrs {
-			if r.mayBeOne(a, b) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// mayBeOne reports whether two addresses may compare equal. Boxes compare by their
-// contents, and empty objects may share an address.
-func (r *run) mayBeOne(a, b domain.Address) bool {
-	p, q := r.Objects[a.Object], r.Objects[b.Object]
-	switch {
-	case p.Kind == Outside || q.Kind == Outside:
-		return true
-	case a.Tag != b.Tag:
-		return false
-	case p == q:
-		return point(a).Overlaps(point(b))
-	}
-	return p.IsConstant() && q.IsConstant() || p.Size == 0 && q.Size == 0 ||
-		a.Offset.Last() >= p.Size || b.Offset.Last() >= q.Size
 }
 
 func point(a domain.Address) domain.Span { return domain.Span{Offset: a.Offset, Size: 1} }

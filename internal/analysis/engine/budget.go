@@ -66,17 +66,6 @@ func (p *plan) overspent() bool {
 	return p.steps > max(budget.StepsPerFunctionInstr*p.size, budget.MinFunctionSteps)
 }
 
-// costliest returns the user's function on which most was spent.
-func (e *engine) costliest() *ir.Function {
-	worst, most := e.Program.Main, -1
-	for _, function := range e.Program.Functions {
-		if p := e.plans[function]; p != nil && function.Pos != ir.NoPos && p.steps > most {
-			worst, most = function, p.steps
-		}
-	}
-	return worst
-}
-
 func startsThreads(function *ir.Function) bool {
 	return !function.Approximate && ir.Contains(function, func(spawn *ir.Spawn) bool { return !spawn.Assumed })
 }

@@ -11,12 +11,12 @@ import (
 func (r *run) allocate(instr *ir.Alloc) {
 	o := r.allocation(instr)
 	if o.Scope.anywhere {
-		if r.effects.renewed.Has(o.ID) || r.mentions(o) {
+		if r.memory.effects.renewed.Has(o.ID) || r.mentions(o) {
 			r.renew(domain.Set{}.Add(o.ID))
 		}
-		r.effects.renewed = r.effects.renewed.Add(o.ID)
+		r.memory.effects.renewed = r.memory.effects.renewed.Add(o.ID)
 	}
-	r.setView(o.ID, freshView)
+	r.memory.setView(o.ID, freshView)
 	r.regs[instr.Dst.ID] = o.address()
 }
 
@@ -37,7 +37,7 @@ var freshView = &view{pristine: true, born: true, private: true}
 func (r *run) allocation(instr *ir.Alloc) *Object {
 	path, scope := r.path, r.path.Scope
 	if r.frame.Path == nil {
-		path, scope = r.frame.names, r.anywhere
+		path, scope = r.frame.names, r.objects.anywhere
 	}
 	o := path.objects[instr]
 	if o != nil {
@@ -51,7 +51,7 @@ func (r *run) allocation(instr *ir.Alloc) *Object {
 			size = count.Int * instr.Elem.Size
 		}
 	}
-	o = r.newObject(Allocated, scope, instr.Elem, size)
+	o = r.objects.newObject(Allocated, scope, instr.Elem, size)
 	o.Alloc = instr
 	if path.objects == nil {
 		path.objects = map[ir.Instr]*Object{}
@@ -70,13 +70,16 @@ func hasOpenEnd(typ *ir.Type) bool {
 }
 
 // renew makes the current instances of some objects old ones.
+//
+//	a := newNode()
+//	b := newNode() // the same object, so a is no longer Recent
 func (r *run) renew(objects domain.Set) {
 	if objects.IsEmpty() {
 		return
 	}
-	r.effects.renewed = r.effects.renewed.Union(objects)
+	r.memory.effects.renewed = r.memory.effects.renewed.Union(objects)
 	w := expiring(objects.Has)
-	r.rewrite(&r.state, w)
+	r.keeper.rewrite(&r.state, w)
 	for _, id := range r.step.window {
 		if v := &r.regs[id]; len(v.Addrs) > 0 || v.parts != nil {
 			r.change(id, w.value(*v))
@@ -100,11 +103,11 @@ func (r *run) copyElements(instr *ir.Copy) {
 	if size == 0 || len(to.Addrs) == 0 {
 		return
 	}
-	r.access(&Access{Instr: instr, Pointer: from, Size: size})
+	r.memory.access(&Access{Instr: instr, Pointer: from, Size: size})
 	access := &Access{Instr: instr, Pointer: to, Size: size, Write: true, Stored: garbage()}
 	if instr.Elem.Size == 1 {
 		bytes := &ir.Type{Kind: ir.Pointer, Size: size}
-		r.writeValue(access, bytes, r.readBytes(from.Addrs, bytes), false)
+		r.memory.writeValue(access, bytes, r.memory.readBytes(from.Addrs, bytes), false)
 		return
 	}
 	typ := &ir.Type{Kind: ir.Array, Elem: instr.Elem, Size: size}
@@ -112,20 +115,7 @@ func (r *run) copyElements(instr *ir.Copy) {
 		typ.Len = size / instr.Elem.Size
 	}
 	_, certain := count.constant()
-	r.writeValue(access, typ, build(typ, func(_ int, leaf ir.Leaf) Value { return r.readAll(from.Addrs, leaf).value }), certain)
-}
-
-// readBytes reads untyped memory, of which only the pointers can be told.
-func (r *run) readBytes(targets domain.Addresses, bytes *ir.Type) Value {
-	value := garbage()
-	for _, a := range targets {
-		typ := bytes
-		if o := r.Objects[a.Object]; o.Type != nil && o.Type.Kind == ir.Int {
-			typ = ir.Byte
-		}
-		value.Addrs = value.Addrs.Join(r.readAt(a, domain.Span{Offset: a.Offset, Size: bytes.Size}, typ).value.Addrs)
-	}
-	return value
+	r.memory.writeValue(access, typ, build(typ, func(_ int, leaf ir.Leaf) Value { return r.memory.readAll(from.Addrs, leaf).value }), certain)
 }
 
 func (r *run) bulkPointer(operand ir.Operand, as *ir.Type) Value {
@@ -136,7 +126,7 @@ func (r *run) bulkPointer(operand ir.Operand, as *ir.Type) Value {
 	if len(pointer.Addrs) == 0 && pointer.mayBeZero() && pointer.Int.Hi() < domain.Endless {
 		return exactly(0)
 	}
-	pointer.Addrs, pointer.owner = r.targets(pointer, as), r.ownerOf(pointer)
+	pointer.Addrs, pointer.owner = r.memory.targets(pointer, as), r.memory.ownerOf(pointer)
 	return pointer
 }
 
@@ -150,11 +140,11 @@ func (r *run) fill(instr *ir.Fill) {
 	_, fixed := size.constant()
 	if isExact(pointer.Addrs) && pointer.Addrs[0].Offset.Base == 0 && fixed {
 		if whole := r.Objects[pointer.Addrs[0].Object].Type; whole != nil && whole.Size == access.Size && whole.LeafCount() <= budget.FilledLeaves {
-			r.writeValue(access, whole, access.Stored, true)
+			r.memory.writeValue(access, whole, access.Stored, true)
 			return
 		}
 	}
-	r.writeValue(access, typ, access.Stored, false)
+	r.memory.writeValue(access, typ, access.Stored, false)
 }
 
 func (r *run) touch(instr *ir.Touch) {
@@ -181,60 +171,28 @@ func (r *run) touch(instr *ir.Touch) {
 	if len(access.Pointer.Addrs) == 0 || access.Size == 0 {
 		return
 	}
-	if instr.Extent == ir.Reachable && !r.Assertions && !r.isOutOfOrder() && r.isAllPrivate(access.Pointer.Addrs) {
+	if instr.Extent == ir.Reachable && !r.Assertions && !r.isOutOfOrder() && r.memory.isAllPrivate(access.Pointer.Addrs) {
 		if !instr.Clobber {
 			return
 		}
 	} else {
-		r.access(access)
+		r.memory.access(access)
 	}
 	for _, a := range access.Pointer.Addrs {
 		if instr.Write && instr.Clobber && instr.Extent == ir.Reachable {
-			r.escape(&r.state, a.Object)
-			r.clobber(r.Objects[a.Object])
+			r.keeper.escape(&r.state, a.Object)
+			r.env.clobber(r.Objects[a.Object])
 			r.applyEffects(effects{clobbers: true})
 		} else if instr.Write && instr.Clobber {
-			r.writeAt(a, r.Span(access, a), r.leftIn(r.Objects[a.Object], instr), false)
+			r.memory.writeAt(a, r.Span(access, a), r.objects.leftIn(r.Objects[a.Object], instr), false)
 		}
 	}
-}
-
-// leftIn returns what a clobbering write leaves in an object.
-func (r *run) leftIn(o *Object, instr *ir.Touch) Value {
-	value := garbage()
-	if !instr.Numbers && o.mayHoldPointers() {
-		value.Addrs = domain.Addresses{r.outside(outsideKey{})}
-	}
-	return value
 }
 
 // isOutOfOrder reports whether the frame is a summary's with callbacks, which may store
 // the pointers that an earlier instruction is meant to follow.
 func (r *run) isOutOfOrder() bool {
 	return r.frame.Function.Approximate && r.plan.traits&dispatches != 0
-}
-
-// isAllPrivate reports whether no other thread can have anything that the addresses lead to.
-func (r *run) isAllPrivate(addrs domain.Addresses) bool {
-	var private func(addrs domain.Addresses, depth int) bool
-	private = func(addrs domain.Addresses, depth int) bool {
-		for _, a := range addrs {
-			if o := r.Objects[a.Object]; o.Kind == Nothing || o.IsConstant() && o.Global != nil && len(o.links) == 0 {
-				continue
-			}
-			v := r.view(a.Object)
-			if depth == 0 || !a.Recent || v == nil || !v.private || !v.pristine {
-				return false
-			}
-			for i := range v.cells {
-				if !private(v.cells[i].value.Addrs, depth-1) {
-					return false
-				}
-			}
-		}
-		return true
-	}
-	return private(addrs, budget.PrivateDepth)
 }
 
 // Span returns the bytes that an access covers at one of its addresses.
@@ -265,7 +223,7 @@ func (r *run) table(instr *ir.Table) {
 	pointer := r.bulkPointer(instr.Map, typ)
 	access := &Access{Instr: instr, Pointer: pointer, Size: 1, Write: instr.Op.Writes(), Order: instr.Order}
 	if len(pointer.Addrs) > 0 {
-		r.access(access)
+		r.memory.access(access)
 	}
 	keys := pointer.Addrs
 	values := moved(pointer, func(o domain.Offset) domain.Offset { return o.Plus(payloadOffset) }).Addrs
@@ -274,13 +232,13 @@ func (r *run) table(instr *ir.Table) {
 		if pointer.mayBeZero() && !r.frame.Function.Approximate {
 			r.mayTrap()
 		}
-		r.writeLeaves(keys, instr.Key.Type(), r.value(instr.Key), false)
-		r.writeLeaves(values, instr.Value.Type(), r.value(instr.Value), false)
+		r.memory.writeLeaves(keys, instr.Key.Type(), r.value(instr.Key), false)
+		r.memory.writeLeaves(values, instr.Value.Type(), r.value(instr.Value), false)
 	case ir.TableGet:
-		r.defineTuple(instr.Dst, r.readValue(values, instr.Dst.Typ.Fields[0].Type), truth(true, true))
+		r.defineTuple(instr.Dst, r.memory.readValue(values, instr.Dst.Typ.Fields[0].Type), truth(true, true))
 	case ir.TableNext:
 		fields := instr.Dst.Typ.Fields
-		r.defineTuple(instr.Dst, truth(true, len(keys) > 0), r.readValue(keys, fields[1].Type), r.readValue(values, fields[2].Type))
+		r.defineTuple(instr.Dst, truth(true, len(keys) > 0), r.memory.readValue(keys, fields[1].Type), r.memory.readValue(values, fields[2].Type))
 	case ir.TableLen:
 		r.define(instr.Dst, number(limits(instr.Dst.Typ).Above(domain.Exactly(0), false)))
 	default:
@@ -289,14 +247,6 @@ func (r *run) table(instr *ir.Table) {
 
 // payloadOffset is where a map keeps its values and a channel its messages.
 const payloadOffset = 1 << 32
-
-func (r *run) readValue(targets domain.Addresses, typ *ir.Type) Value {
-	return build(typ, func(_ int, leaf ir.Leaf) Value {
-		value := r.thinned(r.readAll(targets, leaf).value)
-		value.term = nil
-		return value
-	})
-}
 
 func (r *run) defineTuple(dst *ir.Reg, fields ...Value) {
 	if dst == nil {

@@ -27,7 +27,7 @@ func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) 
 		args[i] = r.value(arg)
 	}
 	value := r.value(target.Callee)
-	if function := target.Static(); function != nil && len(function.Blocks) > 0 && !r.engine.plan(function).abandoned {
+	if function := target.Static(); function != nil && len(function.Blocks) > 0 && !r.plans.of(function).abandoned {
 		all[0] = exactly(0)
 		return []callee{{function, all}}, nil
 	}
@@ -38,8 +38,8 @@ func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) 
 		function := codeFor(tag, target.Method)
 		switch {
 		case function == nil && target.Method == ir.Describe:
-		case function == nil && (r.isUntold(a) || tag != nil && tag.Partial && target.Method != "" && !r.frame.Function.Approximate),
-			function != nil && (len(function.Blocks) == 0 || r.engine.plan(function).abandoned):
+		case function == nil && (r.eval.isUntold(a) || tag != nil && tag.Partial && target.Method != "" && !r.frame.Function.Approximate),
+			function != nil && (len(function.Blocks) == 0 || r.plans.of(function).abandoned):
 			if function != nil && target.Method == "" && a.Object == 0 {
 				a.Tag = 0
 			}
@@ -48,14 +48,14 @@ func (r *run) callees(target *ir.Target) (callees []callee, unseenArgs []Value) 
 			seen = append(seen, tag)
 			own := value
 			own.Addrs = value.Addrs.Transform(func(b domain.Address) (domain.Address, bool) { return b, b.Tag == a.Tag })
-			first := []Value{r.untagged(own, tag, nil)}
+			first := []Value{r.eval.untagged(own, tag, nil)}
 			if target.Method != "" {
 				first = []Value{exactly(0), first[0]}
 			}
 			callees = append(callees, callee{function, append(first, args...)})
 		}
 	}
-	if len(callees) > budget.CalleesBesideUnseen && slices.ContainsFunc(unknown, r.isUntold) {
+	if len(callees) > budget.CalleesBesideUnseen && slices.ContainsFunc(unknown, r.eval.isUntold) {
 		// Unseen code is taken to call them instead, which covers this call too.
 		callees, unknown = nil, slices.Clone(value.Addrs)
 	}
@@ -75,18 +75,6 @@ func codeFor(tag *ir.Tag, method string) *ir.Function {
 	return tag.Methods[method]
 }
 
-// padArguments makes a call fit a function that expects more or fewer arguments.
-func (e *engine) padArguments(function *ir.Function, args []Value, site ir.Instr) []Value {
-	count := len(function.Params) + 1
-	for len(args) < count {
-		args = append(args, e.unknown(function.Params[len(args)-1].Typ, site))
-	}
-	if len(function.Blocks) == 0 {
-		return args
-	}
-	return args[:count]
-}
-
 func (r *run) call(instr *ir.Call) {
 	callees, unseenArgs := r.callees(&instr.Target)
 	var result *ir.Type
@@ -104,13 +92,13 @@ func (r *run) call(instr *ir.Call) {
 	}
 	if unseenArgs != nil {
 		r.fork(func() {
-			value := r.callUnseen(instr, unseenArgs, result)
+			value := r.memory.callUnseen(instr, unseenArgs, result)
 			r.mayTrap()
 			r.proceed(instr.Dst, value)
 		})
 	}
 	for _, callee := range callees {
-		args := r.padArguments(callee.function, callee.args, instr)
+		args := r.objects.padArguments(callee.function, callee.args, instr)
 		r.fork(func() {
 			if frame := r.exactFrame(instr, callee.function); frame != nil {
 				r.callExact(instr, frame, args)
@@ -143,11 +131,11 @@ func (r *run) exactFrame(instr *ir.Call, function *ir.Function) *Frame {
 	if frame := f.children[childKey{r.path.children[step], r.partition}]; frame != nil {
 		return frame
 	}
-	if f.isWithin(function) || !r.allowsExact(r.engine.plan(function)) && (f != r.main.Frame || r.engine.plan(function).exactFrames > 0) {
+	if f.isWithin(function) || !r.allowsExact(r.plans.of(function)) && (f != r.threads.main.Frame || r.plans.of(function).exactFrames > 0) {
 		return nil
 	}
 	key := childKey{r.path.call(instr, function), r.partition}
-	frame := r.newFrame(function, f.Thread, key.path)
+	frame := r.frames.newFrame(function, f.Thread, key.path)
 	frame.catching = r.isCatching() && (!r.large || frame.plan.size <= budget.TinyFunction)
 	if f.children == nil {
 		f.children = map[childKey]*Frame{}
@@ -170,7 +158,7 @@ func (f *Frame) isWithin(function *ir.Function) bool {
 // run again when others change.
 func (r *run) callExact(instr *ir.Call, frame *Frame, args []Value) {
 	entry := snapshot{r.state, args}
-	passed := r.newFootprint(&r.state, args).withGlobals()
+	passed := r.objects.newFootprint(&r.state, args).withGlobals()
 	entry.views = passed.views(true)
 	kept := passed.views(false)
 	frame.enter(entry, false)
@@ -182,9 +170,9 @@ func (r *run) callExact(instr *ir.Call, frame *Frame, args []Value) {
 		r.state = exit.result.state
 		for object, v := range mine.All() {
 			if theirs := r.view(object); theirs != nil {
-				r.flush(object, theirs, func(uint32) bool { return true })
+				r.writes.flush(object, theirs, everyLock)
 			}
-			r.setView(object, v)
+			r.memory.setView(object, v)
 		}
 		for i, learned := range exit.result.values[1:] {
 			if arg := args[i+1]; arg.parts == nil && learned.parts == nil && sameTerm(arg.term, learned.term) &&
@@ -207,14 +195,14 @@ func (r *run) failHalfWay(calling *Node, frame *Frame, lent domain.Map[*view]) {
 	r.reclaim(lent, domain.Map[*view]{}, frame.effects)
 	for object := range lent.All() {
 		if v := r.view(object); v != nil && !r.Objects[object].IsConstant() {
-			r.setView(object, v.forgotten())
+			r.memory.setView(object, v.forgotten())
 		}
 	}
 	for _, exit := range frame.Exits {
 		r.spawned = r.spawned.Union(exit.result.spawned)
 	}
-	r.locks = r.withoutAliases(r.locks, frame.effects.unlocked.Join(frame.effects.released))
-	r.settleViews(&r.state)
+	r.locks = r.lockTable.withoutAliases(r.locks, frame.effects.unlocked.Join(frame.effects.released))
+	r.keeper.settle(&r.state)
 	r.spawned, r.unwinding = r.spawned.Add(unknownChild), panicking
 	r.unwind()
 }

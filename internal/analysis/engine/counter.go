@@ -1,10 +1,6 @@
 package engine
 
-import (
-	"slices"
-
-	"github.com/heddle/heddle/internal/ir"
-)
+import "github.com/heddle/heddle/internal/ir"
 
 // A counter describes how a loop counts its turns.
 type counter struct {
@@ -145,43 +141,38 @@ func (c *counter) findFirst(loop *ir.Loop) {
 }
 
 // turnsLeft returns about how many more turns the loop has, if that is a constant.
-func (r *run) turnsLeft(c *counter, head *step, at snapshot) (int64, bool) {
-	r.restore(head, at)
-	now, known := r.regs[c.phi.Dst.ID].constant()
-	bound, bounded := r.peek(c.bound, head).constant()
+func (w *walker) turnsLeft(c *counter, head *step, at snapshot) (int64, bool) {
+	w.restore(head, at)
+	now, known := w.regs[c.phi.Dst.ID].constant()
+	bound, bounded := w.peek(c.bound, head).constant()
 	return max(bound-now, now-bound), known && bounded
 }
 
 // peek evaluates, ahead of time and without effects, an operand that a loop reads.
-func (r *run) peek(operand ir.Operand, head *step) Value {
+func (w *walker) peek(operand ir.Operand, head *step) Value {
 	reg, ok := operand.(*ir.Reg)
 	if !ok || head.has(reg) {
-		return r.value(operand)
+		return w.value(operand)
 	}
 	switch def := reg.Def.(type) {
 	case *ir.Convert:
-		return r.peek(def.X, head)
+		return w.peek(def.X, head)
 	case *ir.Extract:
-		return r.extract(r.peek(def.X, head), def.Field)
+		return extract(w.peek(def.X, head), def.Field)
 	case *ir.FieldAddr:
-		return r.fieldAddress(r.peek(def.X, head), def.Field)
+		return w.eval.fieldAddress(w.peek(def.X, head), def.Field)
 	case *ir.Binary:
 		if !def.Op.IsComparison() {
-			return arithmetic(def.Op, r.peek(def.X, head), r.peek(def.Y, head), reg.Typ, def.NoOverflow)
+			return arithmetic(def.Op, w.peek(def.X, head), w.peek(def.Y, head), reg.Typ, def.NoOverflow)
 		}
 	case *ir.Buffered:
-		return r.buffered(def, r.peek(def.Chan, head))
+		return w.memory.buffered(def, w.peek(def.Chan, head))
 	case *ir.Load:
-		if targets := r.targets(r.peek(def.Addr, head), nil); len(targets) > 0 {
-			return build(reg.Typ, func(_ int, leaf ir.Leaf) Value { return r.readAll(targets, leaf).value })
+		if targets := w.memory.targets(w.peek(def.Addr, head), nil); len(targets) > 0 {
+			return build(reg.Typ, func(_ int, leaf ir.Leaf) Value { return w.memory.readAll(targets, leaf).value })
 		}
 	}
 	return garbage()
-}
-
-func (s *step) has(reg *ir.Reg) bool {
-	_, found := slices.BinarySearch(s.live, reg.ID)
-	return found
 }
 
 // countTurn notes which way the test of a counted loop went, so that a loop of

@@ -30,4 +30,26 @@
 // A value may carry a term, such as p+8 or a+4*i, over symbols that each stand for
 // one run-time value. Equal terms mean equal values. That ties p.mu to p.n when p
 // is any of many objects, and lets a branch refine every copy of what it tested.
+//
+// # Parts
+//
+// These last for the whole analysis, and each uses only those above it:
+//
+//	agenda       which frames must run again
+//	planner      each function's steps, loops and live registers
+//	objectTable  objects and tags
+//	evaluator    computing that reads no state
+//	lockTable    the names of locks
+//	frameTable   frames, and which calls share one
+//	threadTable  threads, and which spawns start the same one
+//	environment  globals, and what is exposed to unseen code
+//	writeStore   every write, and who reads it
+//
+// These last for one pass over a frame:
+//
+//	inbox        the states that wait at each step
+//	viewKeeper   merging states, and escape
+//	memory       reads and writes
+//	run          what each instruction does; a call has the engine solve the callee
+//	walker       the order of the steps, loops and exits
 package engine

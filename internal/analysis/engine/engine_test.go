@@ -239,7 +239,7 @@ func TestPanicInOneFunctionIsAGap(t *testing.T) {
 func TestSpentFunctionBudgetIsAGap(t *testing.T) {
 	program, callee := aroundCall(t)
 	e := newEngine(t.Context(), program, Options{})
-	e.plan(callee).steps = budget.MinFunctionSteps
+	e.plans.of(callee).steps = budget.MinFunctionSteps
 	checkAbandoned(t, e.analyse(), callee, ir.OutOfSteps)
 }
 

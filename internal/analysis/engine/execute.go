@@ -100,7 +100,7 @@ func (r *run) value(operand ir.Operand) Value {
 	if reg, ok := operand.(*ir.Reg); ok {
 		return r.regs[reg.ID]
 	}
-	return r.constant(operand)
+	return r.env.constant(operand)
 }
 
 // define assigns a register. A scalar that has no term gets a symbol of its own.
@@ -108,7 +108,7 @@ func (r *run) define(reg *ir.Reg, value Value) {
 	if reg == nil {
 		return
 	}
-	if value = r.thinned(value); value.term == nil && value.parts == nil && reg.Typ.Kind != ir.Float {
+	if value = r.memory.thinned(value); value.term == nil && value.parts == nil && reg.Typ.Kind != ir.Float {
 		if _, isConstant := value.constant(); !isConstant {
 			value.term = symbolic(r.path.symbol(reg, 0))
 		}
@@ -122,7 +122,7 @@ func (r *run) evaluate(instr ir.Instr) (Value, bool) {
 	case *ir.Binary:
 		return r.binary(instr), true
 	case *ir.Convert:
-		return r.convert(r.value(instr.X), instr.X.Type(), instr.Dst.Typ), true
+		return r.eval.convert(r.value(instr.X), instr.X.Type(), instr.Dst.Typ), true
 	case *ir.Primitive:
 		if instr.Op == ir.TextLen {
 			return number(r.value(instr.Args[0]).Int), true
@@ -132,23 +132,23 @@ func (r *run) evaluate(instr ir.Instr) (Value, bool) {
 		if instr.Source == ir.Uninitialised {
 			return anyNumbers(instr.Dst), true
 		}
-		return r.unknown(instr.Dst.Typ, instr), true
+		return r.objects.unknown(instr.Dst.Typ, instr), true
 	case *ir.Pack:
 		return r.pack(instr), true
 	case *ir.Extract:
-		return r.extract(r.value(instr.X), instr.Field), true
+		return extract(r.value(instr.X), instr.Field), true
 	case *ir.FieldAddr:
-		return r.fieldAddress(r.value(instr.X), instr.Field), true
+		return r.eval.fieldAddress(r.value(instr.X), instr.Field), true
 	case *ir.IndexAddr:
 		return r.indexAddress(instr), true
 	case *ir.Tagged:
-		return r.tagged(r.value(instr.X), instr.Tag), true
+		return r.eval.tagged(r.value(instr.X), instr.Tag), true
 	case *ir.Untag:
-		return r.untagged(r.value(instr.X), instr.Tag, instr.Dst.Typ), true
+		return r.eval.untagged(r.value(instr.X), instr.Tag, instr.Dst.Typ), true
 	case *ir.HasTag:
 		return r.hasTag(instr), true
 	case *ir.Buffered:
-		return r.buffered(instr, r.value(instr.Chan)), true
+		return r.memory.buffered(instr, r.value(instr.Chan)), true
 	case *ir.Unwinding:
 		return truth(r.unwinding == running || r.unwinding == maybeRecovered, r.unwinding != running), true
 	}
@@ -171,20 +171,6 @@ func reshape(value Value, typ *ir.Type) Value {
 	return build(typ, func(i int, leaf ir.Leaf) Value { return fit(value.leaf(i, count), leaf.Type) })
 }
 
-func (r *run) convert(value Value, from, to *ir.Type) Value {
-	switch {
-	case to.IsAggregate() || from.IsAggregate():
-		return reshape(value, to)
-	case to.Kind == ir.Float || from.Kind == ir.Float || to.Kind == ir.Text:
-		return number(limits(to))
-	case to.Kind == ir.Pointer && to.Elem != nil && to.Elem.Kind == ir.Struct:
-		value.Addrs = r.retyped(value.Addrs, to.Elem)
-	case to.Kind == ir.Int && len(value.Addrs) > 0 && to.Size < from.Size:
-		value.Int, value.term = limits(to), nil
-	}
-	return fit(value, to)
-}
-
 func (r *run) pack(instr *ir.Pack) Value {
 	leaves := make([]Value, 0, instr.Dst.Typ.LeafCount())
 	for _, part := range instr.Parts {
@@ -194,17 +180,6 @@ func (r *run) pack(instr *ir.Pack) Value {
 		}
 	}
 	return assemble(instr.Dst.Typ, leaves)
-}
-
-func (r *run) extract(from Value, field *ir.Field) Value {
-	if field.Owner.IsCoarse() {
-		return reshape(from.scrambled(), field.Type)
-	}
-	first, count := 0, field.Owner.LeafCount()
-	for _, earlier := range field.Owner.Fields[:field.Index] {
-		first += earlier.Type.LeafCount()
-	}
-	return build(field.Type, func(i int, _ ir.Leaf) Value { return from.leaf(first+i, count) })
 }
 
 // mayTrap notes that the current instruction may fail at run time. Unless something
@@ -239,10 +214,10 @@ func (r *run) unwind() {
 func (r *run) raise(instr *ir.Raise) {
 	value := r.value(instr.Value)
 	if addrs := value.pointers(); len(addrs) > 0 {
-		r.escapeAll(&r.state, addrs)
+		r.keeper.escapeAll(&r.state, addrs)
 	}
 	if !value.isEmpty() {
-		r.record(r.exited, r.raisedSpan(instr.Kind), value.leaf(0, 1), writer{})
+		r.writes.record(r.objects.exited, raisedSpan(instr.Kind), value.leaf(0, 1), writer{})
 	}
 	if instr.Kind == ir.ExitThread {
 		r.unwinding = exiting
@@ -253,7 +228,7 @@ func (r *run) raise(instr *ir.Raise) {
 }
 
 // raisedSpan keeps the values of panics apart from the results of threads.
-func (r *run) raisedSpan(kind ir.RaiseKind) domain.Span {
+func raisedSpan(kind ir.RaiseKind) domain.Span {
 	if kind == ir.ExitThread {
 		return resultSpan
 	}
@@ -264,8 +239,8 @@ func (r *run) recoverPanic(instr *ir.Recover) {
 	value := exactly(0)
 	if r.unwinding == panicking || r.unwinding == maybeRecovered {
 		r.unwinding = maybeRecovered
-		value = r.unknownScalar(&ir.Type{Kind: ir.Pointer}, outsideKey{})
-		value = join.values(value, r.readAt(domain.Address{Object: r.exited.ID}, r.raisedSpan(ir.Panic), nil).value)
+		value = r.objects.unknownScalar(&ir.Type{Kind: ir.Pointer}, outsideKey{})
+		value = join.values(value, r.memory.readAt(domain.Address{Object: r.objects.exited.ID}, raisedSpan(ir.Panic), nil).value)
 	}
 	r.define(instr.Dst, value)
 }

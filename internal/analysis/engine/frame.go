@@ -61,15 +61,6 @@ func (a effects) equal(b effects) bool {
 		a.unlocks == b.unlocks && a.releases == b.releases
 }
 
-func (e *engine) newFrame(function *ir.Function, thread *Thread, path *Path) *Frame {
-	frame := &Frame{Function: function, Thread: thread, Path: path}
-	frame.plan, frame.names = e.plan(function), path
-	if path != nil {
-		frame.plan.exactFrames++
-	}
-	return frame
-}
-
 // enter gives a frame its entry state, alone or beside the earlier ones.
 func (f *Frame) enter(entry snapshot, accumulate bool) {
 	if f.entries > 0 {
@@ -97,14 +88,14 @@ func (e *engine) refresh(f *Frame) {
 	}
 	f.running = true
 	defer func() { f.running = false }()
-	if f.round != e.round {
-		f.round, f.runsInRound = e.round, 0
-		f.stale = f.stale || f.epoch != e.epoch || slices.ContainsFunc(f.calls, e.outdated)
+	if f.round != e.agenda.round {
+		f.round, f.runsInRound = e.agenda.round, 0
+		f.stale = f.stale || f.epoch != e.agenda.epoch || slices.ContainsFunc(f.calls, e.outdated)
 	} else if !f.entryChanged {
 		return
 	}
 	if f.stale && (f.Path != nil || f.runsInRound < budget.SharedRunsPerRound) {
-		f.stale, f.entryChanged, f.epoch, e.ran = false, false, e.epoch, true
+		f.stale, f.entryChanged, f.epoch, e.agenda.changed = false, false, e.agenda.epoch, true
 		f.runsInRound++
 		e.solve(f)
 	}
@@ -127,102 +118,30 @@ func (e *engine) solve(f *Frame) {
 		e.solveUnseen(f)
 		return
 	}
-	e.prepare(f.plan)
-	r := e.newRun(f)
-	r.start()
-	r.walk(0, len(f.plan.loops.Order)-1, f.names, nil)
+	e.plans.prepare(f.plan)
+	w := e.newWalker(f)
+	w.start()
+	w.walk(0, len(f.plan.loops.Order)-1, f.names, nil)
 	if f.plan.isHopeless() {
 		e.abandon(f.plan, ir.OutOfSteps, "")
 	}
-	r.commit()
+	w.commit()
 }
 
 func (e *engine) abandon(p *plan, kind ir.GapKind, reason string) {
 	if !p.abandoned {
-		p.abandoned, e.ran = true, true
-		e.epoch++
+		p.abandoned = true
+		e.agenda.invalidateAll()
 		e.Gaps = append(e.Gaps, ir.Gap{Pos: p.function.Pos, Kind: kind, Reason: reason, Function: p.function.Name})
 	}
 }
 
 // solveUnseen gives a frame the effects of a call of unseen code.
 func (e *engine) solveUnseen(f *Frame) {
-	r := e.newRun(f)
-	r.state, r.path, r.step = f.entry.state, f.names, &step{}
-	r.open()
-	result := r.callUnseen(&ir.Call{Header: ir.Header{Pos: f.Function.Pos}}, f.entry.values, f.Function.Result)
-	r.leave(false, result)
-	r.commit()
-}
-
-// commit makes a finished run the frame's current account of itself.
-func (r *run) commit() {
-	f := r.frame
-	f.Nodes, f.calls, f.starts = r.nodes, nil, nil
-	for _, node := range r.nodes {
-		f.calls = append(f.calls, node.Calls...)
-		for _, call := range node.Calls {
-			if len(call.Returns) == 0 {
-				r.inherit(call.Callee.effects)
-			}
-		}
-		for _, event := range node.Events {
-			if start, ok := event.(*Start); ok {
-				f.starts = append(f.starts, start)
-			}
-		}
-	}
-	exits := r.mergeExits()
-	f.allocated = r.effects.renewed
-	if r.effects.renewed = r.handedBack(exits); f.Path == nil {
-		r.effects = f.effects.union(r.effects)
-	}
-	if !r.effects.equal(f.effects) || !slices.EqualFunc(exits, f.Exits, func(a, b Exit) bool {
-		return a.Unwinds == b.Unwinds && a.result.equal(&b.result)
-	}) {
-		f.version++
-	}
-	f.Exits, f.effects, r.spare = exits, r.effects, append(r.spare, r)
-}
-
-// inherit takes on the effects of a callee that never returns, since a caller may recover.
-func (r *run) inherit(done effects) {
-	r.noteReleased(done.released)
-	if done.released = nil; r.frame.Path != nil {
-		done.unlocked = nil
-	}
-	r.effects = r.effects.union(done)
-}
-
-// mergeExits joins the ways out that share a partition. A shared frame keeps its
-// earlier exits too, so that recursion converges.
-func (r *run) mergeExits() []Exit {
-	var exits []Exit
-	f := r.frame
-	earlier := 0
-	if f.Path == nil {
-		for _, exit := range f.Exits {
-			exit.From = nil
-			exits = append(exits, exit)
-		}
-		earlier = len(exits)
-	}
-	for _, unwinds := range []bool{false, true} {
-		for _, group := range r.merge(r.inbox[r.exitSlot(unwinds)]) {
-			r.keepForCaller(&group.snapshot)
-			at := slices.IndexFunc(exits[:earlier], func(exit Exit) bool {
-				return exit.Unwinds == unwinds && (exit.result.partition == group.partition ||
-					earlier > budget.LockPartitions && exit.result.unwinding == group.unwinding)
-			})
-			if at < 0 {
-				at, exits = len(exits), append(exits, Exit{Unwinds: unwinds, result: group.snapshot})
-			} else {
-				widening := merger{widen: f.version > budget.ChangesBeforeWidening, closed: f.version > budget.VersionsBeforeClosing}
-				exits[at].result = widening.snapshots(exits[at].result, group.snapshot)
-			}
-			exits[at].Locks = exits[at].result.locks
-			exits[at].From = append(exits[at].From, group.from...)
-		}
-	}
-	return exits
+	w := e.newWalker(f)
+	w.state, w.path, w.step = f.entry.state, f.names, &step{}
+	w.open()
+	result := w.memory.callUnseen(&ir.Call{Header: ir.Header{Pos: f.Function.Pos}}, f.entry.values, f.Function.Result)
+	w.leave(false, result)
+	w.commit()
 }

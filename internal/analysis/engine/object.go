@@ -1,10 +1,7 @@
 package engine
 
 import (
-	"sort"
-
 	"github.com/heddle/heddle/domain"
-	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -64,13 +61,6 @@ func (o *Object) mayBePrivate() bool { return o.Kind == Allocated || o.isThreadL
 
 func (o *Object) isThreadLocal() bool { return o.Global != nil && o.Global.ThreadLocal }
 
-func (e *engine) newObject(kind ObjectKind, scope *Scope, typ *ir.Type, size int64) *Object {
-	object := &Object{ID: uint32(len(e.Objects)), Kind: kind, Scope: scope, Type: typ, Size: size}
-	object.symbol = &Symbol{Scope: scope, Object: object}
-	e.Objects = append(e.Objects, object)
-	return object
-}
-
 func (o *Object) address() Value {
 	if o.start == nil {
 		o.start = domain.Addresses{{Object: o.ID, Recent: true}}
@@ -78,90 +68,10 @@ func (o *Object) address() Value {
 	return Value{Addrs: o.start, term: symbolic(o.symbol)}
 }
 
-func (e *engine) global(global *ir.Global) *Object {
-	object := e.globals[global]
-	if object != nil {
-		return object
-	}
-	scope, size := e.Root, global.Typ.Size
-	if global.ThreadLocal {
-		scope = e.anywhere
-	}
-	if size == 0 || global.External {
-		size = domain.Endless
-	}
-	object = e.newObject(Static, scope, global.Typ, size)
-	object.Global = global
-	e.globals[global] = object
-	for _, initial := range global.Init {
-		object.links = object.links.Join(e.constant(initial.Value).Addrs)
-	}
-	if global.External || global.Exported && e.callsUnseen {
-		e.expose(object)
-	}
-	return object
-}
-
-type outsideKey struct {
-	typ    *ir.Type
-	holder *Object
-	offset int64
-	source ir.Instr
-}
-
-// outside returns an address in the memory of unseen code. A named struct that stands
-// on its own is told apart by type alone, and other memory also by what leads to it.
-func (e *engine) outside(key outsideKey) domain.Address {
-	distance := 0
-	if holder := key.holder; holder != nil {
-		if holder.Kind != Outside && holder.Type.IsConcurrent() {
-			key.holder = e.Objects[e.outside(outsideKey{typ: holder.Type}).Object]
-		}
-		distance = key.holder.distance + 1
-	}
-	if key.typ == nil || key.typ.Kind == ir.Struct && key.typ.Name != "" && key.typ.Sharing != ir.Owned ||
-		key.typ.Sharing == ir.Owned && !key.holder.isPartOfConcurrent() || distance > budget.OutsideDistance {
-		key, distance = outsideKey{typ: key.typ}, 0
-	}
-	object := e.outsides[key]
-	if object == nil {
-		object = e.newObject(Outside, e.anywhere, key.typ, domain.Endless)
-		object.Exposed, object.clobbered, object.distance = true, true, distance
-		object.Holder, object.HolderOffset = key.holder, key.offset
-		e.outsides[key] = object
-	}
-	return domain.Address{Object: object.ID}
-}
-
 // isPartOfConcurrent reports whether the object is of a concurrent type, or a struct
 // that a field of one points to.
 func (o *Object) isPartOfConcurrent() bool {
 	return o != nil && (o.Type.IsConcurrent() || o.Holder != nil && o.Holder.Type.IsConcurrent() && o.Type.Sharing == ir.Owned)
-}
-
-// unknown returns any value that unseen code can produce.
-func (e *engine) unknown(typ *ir.Type, source ir.Instr) Value {
-	return build(typ, func(_ int, leaf ir.Leaf) Value {
-		return e.unknownScalar(leaf.Type, outsideKey{source: source, offset: leaf.Offset})
-	})
-}
-
-func (e *engine) unknownScalar(typ *ir.Type, from outsideKey) Value {
-	if typ.Kind != ir.Pointer {
-		return number(limits(typ))
-	}
-	from.typ = typ.Elem
-	return Value{Int: domain.Exactly(0), Addrs: domain.Addresses{e.outside(from)}}
-}
-
-// retype makes an outside address agree with the type that it is used at. The
-// race check knows that outside objects of related types may be the same memory.
-func (e *engine) retype(a domain.Address, typ *ir.Type) domain.Address {
-	object := e.Objects[a.Object]
-	if object.Kind != Outside || a.Tag != 0 || object.Type != nil && holdsAt(object.Type, a.Offset.Base, typ) {
-		return a
-	}
-	return e.outside(outsideKey{typ: typ})
 }
 
 // holdsAt reports whether an array of outer has an inner at the offset.
@@ -223,42 +133,6 @@ func fieldAt(typ *ir.Type, offset int64) *ir.Field {
 	return nil
 }
 
-// initialContents returns what a span of the object holds before any write.
-func (e *engine) initialContents(o *Object, span domain.Span) Value {
-	switch {
-	case o.Global != nil:
-		return e.initialStatic(o.Global, span)
-	case o.Kind != Allocated || o.Alloc.Constant && !o.Alloc.Zeroed:
-		return Value{}
-	case o.Alloc.Zeroed:
-		return exactly(0)
-	}
-	return garbage()
-}
-
-func (e *engine) initialStatic(global *ir.Global, span domain.Span) Value {
-	const widestScalar = 16
-	list := global.Init
-	first := sort.Search(len(list), func(i int) bool { return list[i].Offset > span.Base-widestScalar })
-	value, covered := Value{}, int64(0)
-	for _, initial := range list[first:] {
-		if initial.Offset >= span.End() {
-			break
-		}
-		at := domain.Span{Offset: domain.At(initial.Offset), Size: initial.Value.Type().Size}
-		if at.Overlaps(span) {
-			value = join.values(value, viewedAs(e.constant(initial.Value).plain(), at, span))
-			if at.AlignsWith(span) {
-				covered++
-			}
-		}
-	}
-	if span.Last() >= domain.Endless || covered < max(span.Outer.Count, 1)*max(span.Inner.Count, 1) {
-		value = join.values(value, exactly(0))
-	}
-	return value
-}
-
 // viewedAs returns what a read of one span gets from a value written to another.
 func viewedAs(v Value, written, read domain.Span) Value {
 	if written.AlignsWith(read) {
@@ -268,47 +142,4 @@ func viewedAs(v Value, written, read domain.Span) Value {
 		return garbage()
 	}
 	return v.scrambled()
-}
-
-func (e *engine) tagID(tag *ir.Tag) uint32 {
-	id := e.tagIDs[tag]
-	if id == 0 {
-		id = uint32(len(e.tags))
-		e.tags, e.tagIDs[tag] = append(e.tags, tag), id
-	}
-	return id
-}
-
-// constant evaluates an operand that is not a register.
-func (e *engine) constant(operand ir.Operand) Value {
-	switch operand := operand.(type) {
-	case *ir.Const:
-		return literal(operand)
-	case *ir.Address:
-		value := e.global(operand.Global).address()
-		if operand.Offset != 0 {
-			value.Addrs = domain.Addresses{{Object: value.Addrs[0].Object, Recent: true, Offset: domain.At(operand.Offset)}}
-			value.term = value.term.plus(operand.Offset)
-		}
-		return value
-	case *ir.FuncValue:
-		if e.code[operand.Function] == nil {
-			e.code[operand.Function] = domain.Addresses{{Tag: e.tagID(operand.Function.Tag()), Recent: true}}
-		}
-		return Value{Addrs: e.code[operand.Function]}
-	}
-	return Value{}
-}
-
-func literal(c *ir.Const) Value {
-	switch c.Typ.Kind {
-	case ir.Int:
-		return number(domain.FromBits(c.Int, c.Typ.Size, c.Typ.Signed))
-	case ir.Text:
-		return exactly(int64(len(c.Text)))
-	case ir.Float:
-		return garbage()
-	default:
-		return exactly(c.Int)
-	}
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
-	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -35,12 +34,12 @@ func leafSpan(a domain.Address, leaf ir.Leaf) domain.Span {
 	return domain.Span{Offset: offset, Size: leaf.Type.Size}
 }
 
-func (r *run) readAll(targets domain.Addresses, leaf ir.Leaf) reading {
+func (mem *memory) readAll(targets domain.Addresses, leaf ir.Leaf) reading {
 	var all reading
 	for _, a := range targets {
-		all.add(r.readAt(a, leafSpan(a, leaf), leaf.Type))
+		all.add(mem.readAt(a, leafSpan(a, leaf), leaf.Type))
 	}
-	r.steps.Spend(len(targets) / 4)
+	mem.allowance.steps.Spend(len(targets) / 4)
 	if all.value.isEmpty() {
 		all.value = exactly(0)
 	}
@@ -53,8 +52,8 @@ func (r *run) readAll(targets domain.Addresses, leaf ir.Leaf) reading {
 }
 
 // readAt reads one span: the thread's own view of it, and all that can interfere.
-func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
-	o, v := r.Objects[a.Object], r.view(a.Object)
+func (mem *memory) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
+	o, v := mem.Objects[a.Object], mem.view(a.Object)
 	if o.Kind == Wild {
 		return reading{value: garbage(), contended: true, unstable: true, unlocked: true}
 	}
@@ -65,25 +64,25 @@ func (r *run) readAt(a domain.Address, span domain.Span, typ *ir.Type) reading {
 	if cell := v.strong(span); viewed && cell != nil {
 		got.value, synced = cell.value, cell.synced
 	} else {
-		got.value, viewed = join.values(r.watch(o, span).initial, v.overlapping(span)), viewed && v.pristine
+		got.value, viewed = join.values(mem.writes.watch(o, span).initial, v.overlapping(span)), viewed && v.pristine
 	}
 	// Unseen code can name an exported thread-local variable.
 	sealed := private && !(o.isThreadLocal() && o.Global.Exported)
 	if viewed && (sealed || o.IsConstant()) {
 		return got
 	}
-	watch := r.watch(o, span)
-	watch.register(r.frame, viewed)
-	reader := reader{thread: r.frame.Thread, locks: r.hiding(o, a, viewed), synced: synced, viewed: viewed, alone: private || o.IsConstant()}
+	watch := mem.writes.watch(o, span)
+	watch.register(mem.frame, viewed)
+	reader := reader{thread: mem.frame.Thread, locks: mem.hiding(o, a, viewed), synced: synced, viewed: viewed, alone: private || o.IsConstant()}
 	if reader.thread != nil {
-		reader.spawned = r.spawned
+		reader.spawned = mem.spawned
 	}
 	got.add(watch.seenBy(reader, o, span))
 	if !a.Recent {
-		got.value = r.storable(o, got.value, false)
+		got.value = mem.objects.storable(o, got.value, false)
 	}
 	if o.clobbered && !sealed && !o.IsConstant() && typ != nil {
-		got.value = join.values(got.value, r.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)}))
+		got.value = join.values(got.value, mem.objects.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)}))
 		got.unseen = true
 	}
 	return got
@@ -148,6 +147,9 @@ func (o *Object) fieldOffset(span domain.Span) int64 {
 // seenUnder returns what a reader with some locks sees of a write. If they share a
 // lock, that is only what the writer left at its unlock, and nothing new while the
 // reader goes on holding it (privatization: Vojdani et al., 2016, section 3).
+//
+//	mu.Lock(); x = 1; x = 0; mu.Unlock()  // one thread
+//	mu.Lock(); use(x); mu.Unlock()        // another never sees 1
 func (w *write) seenUnder(locks, synced domain.Lockset) reading {
 	seen := reading{value: w.value, contended: true, unstable: true, unlocked: !w.locked}
 	for hold := range locks.All() {
@@ -164,45 +166,16 @@ func (w *write) seenUnder(locks, synced domain.Lockset) reading {
 	return seen
 }
 
-func (r *run) load(instr *ir.Load) bool {
-	typ := instr.Dst.Typ
-	pointer, ok := r.dereference(r.value(instr.Addr), typ)
-	if !ok {
-		return false
-	}
-	r.access(&Access{Instr: instr, Pointer: pointer, Size: typ.Size, Order: instr.Order})
-	named := typ.LeafCount() <= budget.NamedLeaves
-	r.regs[instr.Dst.ID] = build(typ, func(i int, leaf ir.Leaf) Value {
-		got := r.readAll(pointer.Addrs, leaf)
-		got.value = r.thinned(got.value)
-		if !named || len(leaf.Repeats) > 0 || leaf.Type.Kind == ir.Float || len(pointer.Addrs) == 0 {
-			return got.value
-		}
-		at := pointer
-		if leaf.Offset != 0 {
-			at = moved(pointer, func(o domain.Offset) domain.Offset { return o.Plus(leaf.Offset) })
-			at.term = pointer.term.plus(leaf.Offset)
-		}
-		return r.name(got, instr, i, at, leaf.Type, instr.Order)
-	})
-	if instr.Anytime {
-		r.regs[instr.Dst.ID] = r.regs[instr.Dst.ID].mapLeaves(func(i int, now Value) Value {
-			return r.withEveryPointer(now, pointer.Addrs, typ.Leaves()[i])
-		})
-	}
-	return true
-}
-
 // withEveryPointer adds to what a load sees now the pointers that the cell holds at other times.
-func (r *run) withEveryPointer(now Value, cells domain.Addresses, leaf ir.Leaf) Value {
+func (mem *memory) withEveryPointer(now Value, cells domain.Addresses, leaf ir.Leaf) Value {
 	var ever Value
 	for _, a := range cells {
-		o, span := r.Objects[a.Object], leafSpan(a, leaf)
-		watch := r.watch(o, span)
-		watch.register(r.frame, false)
-		ever = join.values(ever, r.storable(o, watch.seenBy(reader{}, o, span).value, a.Recent))
+		o, span := mem.Objects[a.Object], leafSpan(a, leaf)
+		watch := mem.writes.watch(o, span)
+		watch.register(mem.frame, false)
+		ever = join.values(ever, mem.objects.storable(o, watch.seenBy(reader{}, o, span).value, a.Recent))
 		if o.clobbered && !o.IsConstant() {
-			ever = join.values(ever, r.unknownScalar(leaf.Type, outsideKey{holder: o, offset: o.fieldOffset(span)}))
+			ever = join.values(ever, mem.objects.unknownScalar(leaf.Type, outsideKey{holder: o, offset: o.fieldOffset(span)}))
 		}
 	}
 	others := ever.Addrs.Transform(func(a domain.Address) (domain.Address, bool) {
@@ -214,18 +187,18 @@ func (r *run) withEveryPointer(now Value, cells domain.Addresses, leaf ir.Leaf) 
 	if len(others) == 0 {
 		return now
 	}
-	return r.thinned(Value{Int: now.Int, Addrs: now.Addrs.Join(others)})
+	return mem.thinned(Value{Int: now.Int, Addrs: now.Addrs.Join(others)})
 }
 
 // name gives a loaded scalar its term, and remembers it for as long as a second load
 // must see the same.
-func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type, order ir.Order) Value {
+func (mem *memory) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type, order ir.Order) Value {
 	value, exact := got.value, isExact(at.Addrs)
 	form, symbolicAddress := at.Form()
 	symbolicAddress = symbolicAddress && !form.Loose && !exact && !order.IsAtomic()
-	if i := findLoad(r.loads, form, typ.Size); symbolicAddress && i >= 0 && r.stillKnown(r.loads[i], got, typ) {
-		if value.term = r.loads[i].value.term; !got.contended {
-			value = r.loads[i].value
+	if i := findLoad(mem.loads, form, typ.Size); symbolicAddress && i >= 0 && mem.stillKnown(mem.loads[i], got, typ) {
+		if value.term = mem.loads[i].value.term; !got.contended {
+			value = mem.loads[i].value
 		}
 	}
 	_, isConstant := value.constant()
@@ -236,26 +209,26 @@ func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type
 	if value.term != nil {
 		named = *value.term
 	} else {
-		named.Root = r.path.symbol(instr.Head().Dst, leaf)
+		named.Root = mem.path.symbol(instr.Head().Dst, leaf)
 		named.route = at.term.loadedRoute(named.Root)
 	}
 	if named.Add == 0 && named.isNumeric() {
-		held := r.held()
+		held := mem.held()
 		named.origin = &origin{
 			instr: instr, from: Value{Addrs: at.Addrs, term: at.term.asAddress()}, size: typ.Size, order: order, locks: held,
-			contended: got.contended && (order.IsAtomic() || r.hasRealLock(held)),
+			contended: got.contended && (order.IsAtomic() || mem.hasRealLock(held)),
 		}
 	}
 	isNew := value.term == nil
 	if value.term = &named; value.owner == nil && typ.Kind == ir.Pointer {
-		value.owner = r.ownerThrough(at)
+		value.owner = mem.ownerThrough(at)
 	}
 	switch {
 	case !isNew && !got.contended:
 	case exact && !got.unstable && !got.unseen:
-		r.cache(at.Addrs[0], typ.Size, value)
+		mem.cache(at.Addrs[0], typ.Size, value)
 	case symbolicAddress && isNew:
-		r.rememberLoad(&knownLoad{address: form, size: typ.Size, from: at.Addrs, value: value, contended: got.contended})
+		mem.rememberLoad(&knownLoad{address: form, size: typ.Size, from: at.Addrs, value: value, contended: got.contended})
 	}
 	return value
 }
@@ -263,18 +236,18 @@ func (r *run) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type
 // stillKnown reports whether a load gives what an earlier one gave. A pointer that
 // is only written under locks is taken to, until this thread releases something:
 // otherwise the two threads race on it, and that is reported.
-func (r *run) stillKnown(earlier *knownLoad, got reading, typ *ir.Type) bool {
-	if r.Assertions {
+func (mem *memory) stillKnown(earlier *knownLoad, got reading, typ *ir.Type) bool {
+	if mem.assertions {
 		return !got.contended && !got.unstable && !got.unseen
 	}
-	return !got.contended && !got.unstable || typ.Kind == ir.Pointer && !earlier.stale && !got.unlocked && !r.locks.IsEmpty()
+	return !got.contended && !got.unstable || typ.Kind == ir.Pointer && !earlier.stale && !got.unlocked && !mem.locks.IsEmpty()
 }
 
-func (r *run) cache(a domain.Address, size int64, value Value) {
-	v := r.view(a.Object)
+func (mem *memory) cache(a domain.Address, size int64, value Value) {
+	v := mem.view(a.Object)
 	cell := &viewCell{span: domain.Span{Offset: a.Offset, Size: size}, value: value}
 	if v == nil || !v.private {
-		cell.synced = r.protecting(r.Objects[a.Object], a, true)
+		cell.synced = mem.protecting(mem.Objects[a.Object], a, true)
 	}
 	if v != nil {
 		for _, old := range v.cells {
@@ -283,5 +256,26 @@ func (r *run) cache(a domain.Address, size int64, value Value) {
 			}
 		}
 	}
-	r.setView(a.Object, v.put(cell))
+	mem.setView(a.Object, v.put(cell))
+}
+
+// readBytes reads untyped memory, of which only the pointers can be told.
+func (mem *memory) readBytes(targets domain.Addresses, bytes *ir.Type) Value {
+	value := garbage()
+	for _, a := range targets {
+		typ := bytes
+		if o := mem.Objects[a.Object]; o.Type != nil && o.Type.Kind == ir.Int {
+			typ = ir.Byte
+		}
+		value.Addrs = value.Addrs.Join(mem.readAt(a, domain.Span{Offset: a.Offset, Size: bytes.Size}, typ).value.Addrs)
+	}
+	return value
+}
+
+func (mem *memory) readValue(targets domain.Addresses, typ *ir.Type) Value {
+	return build(typ, func(_ int, leaf ir.Leaf) Value {
+		value := mem.thinned(mem.readAll(targets, leaf).value)
+		value.term = nil
+		return value
+	})
 }

@@ -18,8 +18,6 @@ func (r *run) assume(cond Value, holds bool) bool {
 
 var negations = map[ir.Op]ir.Op{ir.Eq: ir.Ne, ir.Ne: ir.Eq, ir.Lt: ir.Ge, ir.Ge: ir.Lt, ir.Le: ir.Gt, ir.Gt: ir.Le}
 
-var mirrors = map[ir.Op]ir.Op{ir.Eq: ir.Eq, ir.Ne: ir.Ne, ir.Lt: ir.Gt, ir.Gt: ir.Lt, ir.Le: ir.Ge, ir.Ge: ir.Le}
-
 // narrow records that a value is within a smaller set, wherever a copy of it is kept.
 func (r *run) narrow(value, to Value) bool {
 	if to.isEmpty() {
@@ -49,7 +47,7 @@ func (r *run) narrow(value, to Value) bool {
 	if to.mayBeZero() {
 		op = negations[op]
 	}
-	return r.narrow(x, r.satisfying(x, op, y)) && r.narrow(y, r.satisfying(y, mirrors[op], x))
+	return r.narrow(x, r.satisfying(x, op, y)) && r.narrow(y, r.satisfying(y, op.Mirrored(), x))
 }
 
 func shifted(v Value, by int64) Value {
@@ -62,7 +60,7 @@ func shifted(v Value, by int64) Value {
 // satisfying returns the part of x for which x op y may hold.
 func (r *run) satisfying(x Value, op ir.Op, y Value) Value {
 	if op == ir.Ne && x.owner != nil {
-		x.Addrs = r.withoutHead(x, y)
+		x.Addrs = r.memory.withoutHead(x, y)
 	}
 	x = x.plain()
 	switch op {
@@ -71,14 +69,14 @@ func (r *run) satisfying(x Value, op ir.Op, y Value) Value {
 		if y.isZero() {
 			x.Addrs = nil
 		} else if y.Int.IsEmpty() && len(y.Addrs) == 1 {
-			x.Addrs = x.Addrs.Transform(func(a domain.Address) (domain.Address, bool) { return a, r.mayBeOne(a, y.Addrs[0]) })
+			x.Addrs = x.Addrs.Transform(func(a domain.Address) (domain.Address, bool) { return a, r.eval.mayBeOne(a, y.Addrs[0]) })
 		}
 	case ir.Ne:
 		if n, ok := y.constant(); ok {
 			x.Int = x.Int.Without(n)
 		} else if len(x.Addrs) > 1 {
 			x.Addrs = x.Addrs.Transform(func(a domain.Address) (domain.Address, bool) {
-				return a, !r.mustEqual(Value{Addrs: domain.Addresses{a}}, y)
+				return a, !r.eval.mustEqual(Value{Addrs: domain.Addresses{a}}, y)
 			})
 		}
 	case ir.Lt, ir.Le:
@@ -106,7 +104,7 @@ func (r *run) narrowCopies(t *term, to Value) bool {
 		case len(v.Addrs) == 0 && len(to.Addrs) == 0 && !v.isZero() && !to.isZero():
 			v.Int = v.Int.Meet(shifted(to, v.term.Add-t.Add).Int)
 		case len(to.Addrs) > 0 && len(v.Addrs) > 1:
-			v.Addrs = r.inObjectsOf(v.Addrs, to.Addrs)
+			v.Addrs = r.eval.inObjectsOf(v.Addrs, to.Addrs)
 		}
 		feasible = feasible && !v.isEmpty()
 		return v
@@ -117,7 +115,7 @@ func (r *run) narrowCopies(t *term, to Value) bool {
 		}
 	}
 	if t.origin != nil {
-		r.narrowMemory(t.origin, narrowed)
+		r.memory.narrow(t.origin, narrowed)
 	}
 	return feasible
 }
@@ -130,15 +128,6 @@ func (r *run) isDefined(id int) bool {
 	})
 }
 
-// inObjectsOf keeps the addresses that may be a constant distance from one of some others.
-func (r *run) inObjectsOf(addrs, others domain.Addresses) domain.Addresses {
-	return addrs.Transform(func(a domain.Address) (domain.Address, bool) {
-		return a, r.Objects[a.Object].Kind == Outside || slices.ContainsFunc(others, func(b domain.Address) bool {
-			return b.Object == a.Object || r.Objects[b.Object].Kind == Outside || r.Objects[b.Object].Kind == Wild
-		})
-	})
-}
-
 func commonAddresses(a, b domain.Addresses) domain.Addresses {
 	if b.Leq(a) {
 		return b
@@ -146,24 +135,27 @@ func commonAddresses(a, b domain.Addresses) domain.Addresses {
 	return a
 }
 
-func (r *run) narrowMemory(from *origin, narrowed func(int, Value) Value) {
+func (mem *memory) narrow(from *origin, narrowed func(int, Value) Value) {
 	if addrs := from.from.Addrs; isExact(addrs) {
-		v := r.view(addrs[0].Object)
+		v := mem.view(addrs[0].Object)
 		if cell := v.strong(domain.Span{Offset: addrs[0].Offset, Size: from.size}); cell != nil {
 			if value := narrowed(0, cell.value); !value.equal(cell.value) {
-				r.setView(addrs[0].Object, v.put(cell.holding(value)))
+				mem.setView(addrs[0].Object, v.put(cell.holding(value)))
 			}
 		}
 	} else if form, ok := from.from.Form(); ok {
-		if i := findLoad(r.loads, form, from.size); i >= 0 {
-			load := *r.loads[i]
-			load.value, r.loads = narrowed(0, load.value), slices.Clone(r.loads)
-			r.loads[i] = &load
+		if i := findLoad(mem.loads, form, from.size); i >= 0 {
+			load := *mem.loads[i]
+			load.value, mem.loads = narrowed(0, load.value), slices.Clone(mem.loads)
+			mem.loads[i] = &load
 		}
 	}
 }
 
 // observe notes the order that is implied by having read one of some values.
+//
+//	while (!atomic_load(&ready)) {}
+//	use(data); // after some store that made ready non-zero
 func (r *run) observe(from *origin, seen Value, learned bool) {
 	if from.outcome != nil {
 		if _, receives := from.instr.(*ir.Receive); seen.isZero() == receives && seen.mayBeZero() == receives {

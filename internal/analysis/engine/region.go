@@ -11,6 +11,9 @@ import (
 // An owner is the array slot from which a pointer was reached. If no store links
 // what one slot leads to with what another does, each slot owns a region, and a lock
 // for the slot guards all of it (Vojdani et al., 2016, example 6).
+//
+//	lock(&locks[i]);
+//	for (p = slots[i]; p; p = p->next) p->n++; // each p is owned by slots[i]
 type owner struct {
 	slot domain.Address
 	form Form // of the slot's address, if that is not exact
@@ -77,9 +80,9 @@ func (v *view) inRegion(region *owner) *view {
 }
 
 // ownerOf returns the slot that a pointer's target belongs to, if that is known.
-func (r *run) ownerOf(pointer Value) *owner {
+func (mem *memory) ownerOf(pointer Value) *owner {
 	if pointer.owner == nil && len(pointer.Addrs) == 1 && pointer.Addrs[0].Recent {
-		if v := r.view(pointer.Addrs[0].Object); v != nil && !v.private && v.region != mixedOwners {
+		if v := mem.view(pointer.Addrs[0].Object); v != nil && !v.private && v.region != mixedOwners {
 			return v.region
 		}
 	}
@@ -87,12 +90,12 @@ func (r *run) ownerOf(pointer Value) *owner {
 }
 
 // ownerThrough returns the owner of a pointer that is kept at an address.
-func (r *run) ownerThrough(at Value) *owner {
+func (mem *memory) ownerThrough(at Value) *owner {
 	if at.owner != nil || len(at.Addrs) != 1 || !at.Addrs[0].Recent {
 		return at.owner
 	}
 	a := at.Addrs[0]
-	o := r.Objects[a.Object]
+	o := mem.Objects[a.Object]
 	if !o.Scope.IsRoot() || o.Type == nil || o.IsConstant() || o.startsTangled() {
 		return nil
 	}
@@ -144,12 +147,12 @@ func linkOffset(typ *ir.Type, offset int64) int64 {
 // withoutHead returns a pointer's addresses once it is known to differ from another. The
 // only head that a slot's region leads to is that slot, so a list that is walked until
 // it comes round yields nodes alone.
-func (r *run) withoutHead(pointer, other Value) domain.Addresses {
-	if !pointer.owner.isIn(other.Addrs) || !other.Int.IsEmpty() || len(other.Addrs) > 1 || !r.Objects[other.Addrs[0].Object].Scope.IsRoot() {
+func (mem *memory) withoutHead(pointer, other Value) domain.Addresses {
+	if !pointer.owner.isIn(other.Addrs) || !other.Int.IsEmpty() || len(other.Addrs) > 1 || !mem.Objects[other.Addrs[0].Object].Scope.IsRoot() {
 		return pointer.Addrs
 	}
-	array, head := r.Objects[other.Addrs[0].Object], other.Addrs[0].Offset
-	if other.owner = nil; array.store.regionsFailed || !pointer.owner.isSlot(r.ownerThrough(other)) {
+	array, head := mem.Objects[other.Addrs[0].Object], other.Addrs[0].Offset
+	if other.owner = nil; array.store.regionsFailed || !pointer.owner.isSlot(mem.ownerThrough(other)) {
 		return pointer.Addrs
 	}
 	_, heads := arrayAround(array.Type, head.Base)
@@ -164,9 +167,9 @@ func (r *run) withoutHead(pointer, other Value) domain.Addresses {
 }
 
 // noteLinks records, on the objects that a store of pointers goes to, what it does to regions.
-func (r *run) noteLinks(to Value, tangles bool) {
+func (mem *memory) noteLinks(to Value, tangles bool) {
 	for _, a := range to.Addrs {
-		s := &r.Objects[a.Object].store
+		s := &mem.Objects[a.Object].store
 		if s.tangled = s.tangled || tangles; to.owner != nil {
 			s.arrays = s.arrays.Add(to.owner.slot.Object)
 		}
@@ -183,8 +186,8 @@ func (e *engine) reviewRegions() {
 			o := e.Objects[id]
 			if reached && (o.Exposed || o.store.tangled || o != array && o.Kind != Allocated && !o.IsConstant() ||
 				o.store.arrays.Add(array.ID).Len() > 1) {
-				array.store.regionsFailed, e.ran = true, true
-				e.epoch++
+				array.store.regionsFailed = true
+				e.agenda.invalidateAll()
 				break
 			}
 		}
@@ -192,22 +195,22 @@ func (e *engine) reviewRegions() {
 }
 
 // linkRegions follows a store of pointers. It reports whether that may tangle two regions.
-func (r *run) linkRegions(to, value Value) (tangles bool) {
+func (mem *memory) linkRegions(to, value Value) (tangles bool) {
 	if value.parts != nil {
 		for _, part := range *value.parts {
-			tangles = r.linkRegions(to, part) || tangles
+			tangles = mem.linkRegions(to, part) || tangles
 		}
 		return tangles
 	}
 	if len(value.Addrs) == 0 {
 		return false
 	}
-	fresh, leadsTo := r.freshTree(value)
-	region := r.ownerThrough(to)
+	fresh, leadsTo := mem.freshTree(value)
+	region := mem.ownerThrough(to)
 	if len(to.Addrs) == 1 && to.Addrs[0].Recent {
-		if v := r.view(to.Addrs[0].Object); v != nil && v.private {
+		if v := mem.view(to.Addrs[0].Object); v != nil && v.private {
 			if leads := commonOwner(v.region, leadsTo); leads != v.region {
-				r.setView(to.Addrs[0].Object, v.inRegion(leads))
+				mem.setView(to.Addrs[0].Object, v.inRegion(leads))
 			}
 			if !region.isIn(to.Addrs) {
 				return false
@@ -218,7 +221,7 @@ func (r *run) linkRegions(to, value Value) (tangles bool) {
 		return true
 	}
 	for _, object := range fresh {
-		r.setView(object, r.view(object).inRegion(region))
+		mem.setView(object, mem.view(object).inRegion(region))
 	}
 	return leadsTo != nil && !leadsTo.isSlot(region)
 }
@@ -235,11 +238,11 @@ func commonOwner(a, b *owner) *owner {
 
 // freshTree returns the private objects that a pointer leads to, and the region
 // that it leads to beyond them, if any.
-func (r *run) freshTree(pointer Value) (fresh []uint32, leadsTo *owner) {
+func (mem *memory) freshTree(pointer Value) (fresh []uint32, leadsTo *owner) {
 	var seen domain.Set
 	var visit func(object uint32)
 	visit = func(object uint32) {
-		if v := r.view(object); v != nil && v.private && !seen.Has(object) {
+		if v := mem.view(object); v != nil && v.private && !seen.Has(object) {
 			seen, fresh, leadsTo = seen.Add(object), append(fresh, object), commonOwner(leadsTo, v.region)
 			for held := range v.holds.All() {
 				visit(held)
@@ -251,10 +254,10 @@ func (r *run) freshTree(pointer Value) (fresh []uint32, leadsTo *owner) {
 		}
 	}
 	for _, a := range pointer.Addrs {
-		if v := r.view(a.Object); a.Recent && v != nil && v.private {
+		if v := mem.view(a.Object); a.Recent && v != nil && v.private {
 			visit(a.Object)
-		} else if !r.Objects[a.Object].IsConstant() {
-			leadsTo = commonOwner(leadsTo, orMixed(cmp.Or(r.ownerOf(pointer), r.ownerThrough(pointer))))
+		} else if !mem.Objects[a.Object].IsConstant() {
+			leadsTo = commonOwner(leadsTo, orMixed(cmp.Or(mem.ownerOf(pointer), mem.ownerThrough(pointer))))
 		}
 	}
 	return fresh, leadsTo

@@ -131,3 +131,6 @@ func (p *Path) symbol(reg *ir.Reg, leaf int) *Symbol {
 
 // Result returns the symbol, if there is one, for an instruction's result on the path.
 func (p *Path) Result(instr ir.Instr) *Symbol { return p.symbols[regLeaf{instr.Head().Dst, 0}] }
+
+// Allocation returns the object that an instruction makes on this path, or nil.
+func (p *Path) Allocation(instr *ir.Alloc) *Object { return p.objects[instr] }

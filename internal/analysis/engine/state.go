@@ -20,6 +20,9 @@ type state struct {
 }
 
 // A partition is the part of a state that paths must share to be merged.
+//
+//	if (threaded) lock(&m);
+//	if (threaded) unlock(&m); // reached once with m and once without
 type partition struct {
 	locks     domain.Lockset
 	unwinding unwinding
@@ -160,96 +163,5 @@ func (s *state) view(object uint32) *view {
 	return v
 }
 
-func (r *run) setView(object uint32, v *view) { r.putView(&r.state, object, v) }
-
-func (e *engine) putView(s *state, object uint32, v *view) {
-	single := !v.private && e.isPassedAlways(e.Objects[object])
-	quiet := single && e.isQuiet(v)
-	if single && !quiet {
-		// Such a view lasts, and would otherwise be looked at after every shared call.
-		v = expiring(e.isAnywhere).view(v)
-		quiet = e.isQuiet(v)
-	}
-	switch {
-	case v.isBlank():
-		s.views, s.quiet = s.views.Delete(object), s.quiet.Delete(object)
-	case quiet:
-		s.views, s.quiet = s.views.Delete(object), s.quiet.Set(object, v)
-	default:
-		s.views, s.quiet = s.views.Set(object, v), s.quiet.Delete(object)
-	}
-}
-
-// isPassedAlways reports whether every callee with a path gets the object's shared view.
-func (e *engine) isPassedAlways(o *Object) bool { return o.Scope.IsRoot() && !e.large }
-
-func (e *engine) isQuiet(v *view) bool {
-	if v.region != nil && v.region.form.Root != nil {
-		return false
-	}
-	for _, cell := range v.cells {
-		t := cell.value.term
-		if len(cell.pending) > 0 || !cell.synced.IsEmpty() || cell.value.owner != nil && cell.value.owner.form.Root != nil ||
-			t != nil && (!t.Root.Scope.IsRoot() || t.Index != nil && !t.Index.Scope.IsRoot()) ||
-			slices.ContainsFunc(cell.value.Addrs, func(a domain.Address) bool { return a.Recent && !e.Objects[a.Object].Scope.IsRoot() }) {
-			return false
-		}
-	}
-	return true
-}
-
-// mapViews applies f to the views that are not quiet.
-func (e *engine) mapViews(s *state, f func(object uint32, v *view) *view) {
-	for object, v := range s.views.All() {
-		if mapped := f(object, v); mapped != v {
-			e.putView(s, object, mapped)
-		}
-	}
-}
-
 // held returns every lock that excludes another thread here.
 func (s *state) held() domain.Lockset { return s.locks.Union(s.settled) }
-
-// rewrite applies a rewriting to a state, and drops the views that expire.
-func (r *run) rewrite(s *state, w rewriting) {
-	if w.expired != nil {
-		for object, v := range s.views.All() {
-			if w.expired(object) {
-				r.dropView(s, object, v)
-			}
-		}
-	}
-	r.mapViews(s, func(_ uint32, v *view) *view { return w.view(v) })
-	s.loads = w.loads(s.loads)
-	r.renameLocks(s, w)
-}
-
-// dropView gives up on an instance that goes on existing.
-func (r *run) dropView(s *state, object uint32, v *view) {
-	r.flush(object, v, func(uint32) bool { return true })
-	s.views = s.views.Delete(object)
-	for held := range v.holds.All() {
-		r.escape(s, held)
-	}
-}
-
-// escape notes that other threads may now reach an object, and all that it holds.
-func (r *run) escape(s *state, object uint32) {
-	v := s.view(object)
-	if v == nil || !v.private {
-		return
-	}
-	r.putView(s, object, v.public())
-	r.lost = r.lost.Add(object)
-	for held := range v.holds.All() {
-		r.escape(s, held)
-	}
-}
-
-func (r *run) escapeAll(s *state, addrs domain.Addresses) {
-	for i := range addrs {
-		if r.Objects[addrs[i].Object].mayBePrivate() {
-			r.escape(s, addrs[i].Object)
-		}
-	}
-}

@@ -7,6 +7,16 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 )
 
+// The writeStore records every write of every thread, and wakes the frames that read what changes.
+type writeStore struct {
+	*Result
+	agenda  *agenda
+	objects *objectTable
+	env     *environment
+
+	thresholds []int64
+}
+
 // An objectStore is the flow-insensitive record of all writes to one object.
 type objectStore struct {
 	cells   []*storeCell
@@ -58,12 +68,12 @@ type write struct {
 	changes  int
 }
 
-func (e *engine) watch(o *Object, span domain.Span) *watch {
+func (ws *writeStore) watch(o *Object, span domain.Span) *watch {
 	w := o.store.watches[span]
 	if w != nil {
 		return w
 	}
-	w = &watch{initial: e.initial(o, span), readers: map[*Frame]bool{}}
+	w = &watch{initial: ws.initial(o, span), readers: map[*Frame]bool{}}
 	for _, cell := range o.store.cells {
 		if cell.span.Overlaps(span) {
 			w.cells, cell.watches = append(w.cells, cell), append(cell.watches, w)
@@ -146,28 +156,28 @@ func (c *storeCell) writeBy(by writer) (w *write, isNew bool) {
 }
 
 // record adds a write to the store, and returns where it went.
-func (e *engine) record(o *Object, span domain.Span, value Value, by writer) *write {
-	value = e.storable(o, value, by.recent)
+func (ws *writeStore) record(o *Object, span domain.Span, value Value, by writer) *write {
+	value = ws.objects.storable(o, value, by.recent)
 	if o.Kind == Outside {
-		e.link(o, value.Addrs)
-		value, by = e.asOutside(value), writer{locked: by.locked}
+		ws.env.link(o, value.Addrs)
+		value, by = ws.objects.asOutside(value), writer{locked: by.locked}
 	}
 	cell := o.cell(span)
 	w, changed := cell.writeBy(by)
 	stored := value
 	if cell.crowded {
-		e.link(o, value.Addrs)
-		stored = e.byType(value)
+		ws.env.link(o, value.Addrs)
+		stored = ws.env.byType(value)
 	}
-	if grown := e.grow(w.value, stored, w); !grown.equal(w.value) {
+	if grown := ws.grow(w.value, stored, w); !grown.equal(w.value) {
 		w.value, changed = grown, true
-		e.link(o, value.Addrs)
-		if !cell.crowded && !by.private && e.isCrowded(grown.Addrs) {
-			cell.crowded, w.value = true, e.byType(grown)
+		ws.env.link(o, value.Addrs)
+		if !cell.crowded && !by.private && ws.env.isCrowded(grown.Addrs) {
+			cell.crowded, w.value = true, ws.env.byType(grown)
 		}
 	}
 	if changed {
-		e.wake(o, cell, w)
+		ws.agenda.wake(o, cell, w)
 	}
 	return w
 }
@@ -184,43 +194,20 @@ func (r *Result) Untracked() domain.Addresses {
 	return domain.NewAddresses(pointers...)
 }
 
-// asOutside reduces a value to what a read of outside memory would not assume anyway:
-// the functions and dynamic types in it.
-func (e *engine) asOutside(value Value) Value {
-	return Value{Int: domain.Exactly(0), Addrs: value.Addrs.Transform(func(a domain.Address) (domain.Address, bool) {
-		tag := e.tags[a.Tag]
-		if tag != nil && tag.Code == nil && tag.Elem != nil && a.Object != 0 {
-			typed := e.outside(outsideKey{typ: tag.Elem})
-			typed.Tag = a.Tag
-			return typed, true
-		}
-		return a, tag != nil
-	})}
-}
-
 // publish notes what a cell held when its writer released a lock.
-func (e *engine) publish(o *Object, span domain.Span, w *write, lock uint32, value Value) {
-	value = e.storable(o, value, w.recent)
+func (ws *writeStore) publish(o *Object, span domain.Span, w *write, lock uint32, value Value) {
+	value = ws.objects.storable(o, value, w.recent)
 	before := w.atUnlock[lock]
-	if grown := e.grow(before, value, w); !grown.equal(before) {
+	if grown := ws.grow(before, value, w); !grown.equal(before) {
 		if w.atUnlock == nil {
 			w.atUnlock = map[uint32]Value{}
 		}
 		w.atUnlock[lock] = grown
-		e.wake(o, o.cell(span), w)
+		ws.agenda.wake(o, o.cell(span), w)
 	}
 }
 
-// storable keeps an address Recent only if whoever has the holder's current
-// instance is in the same turn of the target's scope.
-func (e *engine) storable(holder *Object, value Value, recent bool) Value {
-	return rewriting{expired: func(id uint32) bool {
-		scope := e.Objects[id].Scope
-		return !scope.IsRoot() && (!recent || !scope.Encloses(holder.Scope))
-	}}.value(value.plain())
-}
-
-func (e *engine) grow(before, value Value, w *write) Value {
+func (ws *writeStore) grow(before, value Value, w *write) Value {
 	if value.Int.Leq(before.Int) && value.Addrs.Leq(before.Addrs) {
 		return before
 	}
@@ -230,30 +217,9 @@ func (e *engine) grow(before, value Value, w *write) Value {
 	}
 	widening := merger{widen: true}
 	if w.changes <= 4*budget.ChangesBeforeWidening {
-		widening.thresholds = e.thresholds
+		widening.thresholds = ws.thresholds
 	}
 	return widening.values(before, value)
-}
-
-// wake marks the frames that a changed write can reach.
-func (e *engine) wake(o *Object, cell *storeCell, w *write) {
-	for _, watch := range cell.watches {
-		watch.latest = nil
-		for frame, viewed := range watch.readers {
-			if !viewed || w.interferesWith(frame.Thread, o) {
-				e.invalidate(frame)
-				delete(watch.readers, frame)
-			}
-		}
-	}
-}
-
-func (e *engine) wakeAll(o *Object) {
-	for _, watch := range o.store.watches {
-		for frame := range watch.readers {
-			e.invalidate(frame)
-		}
-	}
 }
 
 // Starting returns what a span may hold before any access that the result lists.
@@ -275,6 +241,10 @@ func (r *Result) Starting(o *Object, span domain.Span) Value {
 // interferesWith reports whether a write may come after what a thread's view of the
 // object knows. The view covers the thread's own writes, and those that an ancestor
 // made before starting it, if there is only one of that thread for the object.
+//
+//	x = 1
+//	go read() // its view has 1
+//	x = 2     // this interferes
 func (w *write) interferesWith(reader *Thread, o *Object) bool {
 	if w.private {
 		return false
@@ -306,3 +276,17 @@ func (w *write) isLaterThan(reader *Thread, spawned domain.Set) bool {
 	}
 	return false
 }
+
+// flush publishes the writes of a view that are pending under some locks.
+func (ws *writeStore) flush(object uint32, v *view, released func(lock uint32) bool) {
+	for i := range v.cells {
+		for _, pending := range v.cells[i].pending {
+			if released(pending.lock) {
+				ws.publish(ws.Objects[object], v.cells[i].span, pending.write, pending.lock, v.cells[i].value)
+			}
+		}
+	}
+}
+
+func everyLock(uint32) bool { return true }
+func noLock(uint32) bool    { return false }

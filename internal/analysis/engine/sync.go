@@ -49,16 +49,16 @@ func (r *run) prepareSync(instr *ir.Prepare) {
 	r.emit(event)
 	if instr.Kind == ir.Queue {
 		for _, a := range event.Object.Addrs {
-			r.writeAt(a, capacitySpan(a), event.Amount.plain(), len(event.Object.Addrs) == 1)
+			r.memory.writeAt(a, capacitySpan(a), event.Amount.plain(), len(event.Object.Addrs) == 1)
 		}
 	}
 }
 
-func (r *run) buffered(instr *ir.Buffered, pointer Value) Value {
+func (mem *memory) buffered(instr *ir.Buffered, pointer Value) Value {
 	counts := limits(instr.Dst.Typ).Above(domain.Exactly(0), false)
 	if instr.Capacity && pointer.Int.IsEmpty() && isExact(pointer.Addrs) {
 		a := pointer.Addrs[0]
-		if known := counts.Meet(r.readAt(a, capacitySpan(a), instr.Dst.Typ).value.Int); !known.IsEmpty() {
+		if known := counts.Meet(mem.readAt(a, capacitySpan(a), instr.Dst.Typ).value.Int); !known.IsEmpty() {
 			return number(known)
 		}
 	}
@@ -73,7 +73,7 @@ func (r *run) signal(instr *ir.Signal) {
 	if instr.Kind == ir.Latch || instr.Kind == ir.Counter && event.Amount.numbers().Lo() < 0 {
 		r.mayTrap()
 	}
-	r.release()
+	r.memory.release()
 	r.emit(event)
 }
 
@@ -91,7 +91,7 @@ func (r *run) addition(touch *ir.Touch) *ir.Signal {
 func (r *run) wait(instr *ir.Wait) {
 	event := r.syncOn(instr, Waits, instr.Kind, instr.Addr)
 	if instr.Kind == ir.Barrier {
-		r.release()
+		r.memory.release()
 	}
 	if !instr.Try || instr.Kind == ir.Condition {
 		r.emit(event)
@@ -102,6 +102,9 @@ func (r *run) wait(instr *ir.Wait) {
 }
 
 // outcome returns a flag whose value, once tested, shows that a wait took place.
+//
+//	v, ok := <-c
+//	if !ok { use(data) } // after close(c)
 func (r *run) outcome(instr ir.Instr, leaf int, wait *Sync) Value {
 	wait.Inferred = true
 	flag := truth(true, true)
@@ -119,8 +122,8 @@ func (r *run) sendMessage(instr *ir.Send) bool {
 		return r.frame.Function.Approximate
 	}
 	r.mayTrap()
-	r.writeLeaves(payload(event.Object), instr.Value.Type(), r.value(instr.Value), false)
-	r.release()
+	r.memory.writeLeaves(payload(event.Object), instr.Value.Type(), r.value(instr.Value), false)
+	r.memory.release()
 	r.emit(event)
 	return true
 }
@@ -130,13 +133,13 @@ func (r *run) receive(instr *ir.Receive) bool {
 	if len(event.Object.Addrs) == 0 && !r.frame.Function.Approximate {
 		return false
 	}
-	r.release()
+	r.memory.release()
 	if len(event.Object.Addrs) > 0 {
 		r.emit(event)
 	}
 	if instr.Dst != nil {
 		closed := &Sync{Instr: instr, Op: Waits, Kind: ir.Latch, Object: event.Object, Amount: exactly(1)}
-		message := r.readValue(payload(event.Object), instr.Dst.Typ.Fields[0].Type)
+		message := r.memory.readValue(payload(event.Object), instr.Dst.Typ.Fields[0].Type)
 		r.defineTuple(instr.Dst, message, r.outcome(instr, -1, closed))
 	}
 	return true

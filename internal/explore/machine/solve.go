@@ -78,12 +78,10 @@ func (tt *termTable) preimage(v Value, set valueSet) (variable uint32, values va
 	case t.op.IsComparison() && y.isNumber():
 		return tt.preimage(x, beforeTest(set, satisfying(t.op, t.typ, y.bits)))
 	case t.op.IsComparison():
-		return tt.preimage(y, beforeTest(set, satisfying(mirrored[t.op], t.typ, x.bits)))
+		return tt.preimage(y, beforeTest(set, satisfying(t.op.Mirrored(), t.typ, x.bits)))
 	}
 	return 0, nil, false
 }
-
-var mirrored = [...]ir.Op{ir.Eq: ir.Eq, ir.Ne: ir.Ne, ir.Lt: ir.Gt, ir.Le: ir.Ge, ir.Gt: ir.Lt, ir.Ge: ir.Le}
 
 // beforeTest returns the operands for which a test's result is in a set, given those for which it holds.
 func beforeTest(results, holds valueSet) valueSet {

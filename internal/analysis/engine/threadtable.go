@@ -1,0 +1,69 @@
+package engine
+
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A threadTable makes threads, and decides which spawns start the same one.
+type threadTable struct {
+	*Result
+	allowance *allowance
+	agenda    *agenda
+	plans     *planner
+	objects   *objectTable
+	frames    *frameTable
+
+	main     *Thread
+	byPath   map[*Path]*Thread
+	detached map[detachedKey]*Thread
+	count    uint32
+}
+
+func (tt *threadTable) newThread(function *ir.Function, spawn *ir.Spawn, path *Path) *Thread {
+	tt.count++
+	t := &Thread{ID: tt.count, Function: function, Scope: path.Scope, Spawn: spawn, Path: path}
+	t.Frame = tt.frames.newFrame(function, t, path)
+	t.Frame.plan.threads++
+	t.Handle = tt.objects.newObject(Handle, t.Scope, nil, resultSpan.Size)
+	t.Handle.Thread = t
+	return t
+}
+
+// newDetachedThread makes a thread that stands for any number, in a scope of its own.
+func (tt *threadTable) newDetachedThread(function *ir.Function, spawn *ir.Spawn) *Thread {
+	scope := tt.Root.child(nil)
+	t := tt.newThread(function, spawn, newPath(scope))
+	scope.Thread = t
+	return t
+}
+
+func (tt *threadTable) startedBy(from *Frame, at *Path, instr *ir.Spawn, function *ir.Function) *Thread {
+	if from.Path != nil {
+		path := at.call(instr, function)
+		t := tt.byPath[path]
+		if t == nil && path.activations(function) <= budget.SpawnRecursion && tt.allowance.allowsThread(tt.plans.of(function)) {
+			t = tt.newThread(function, instr, path)
+			t.Parent, tt.byPath[path] = from.Thread, t
+		}
+		if t != nil {
+			return t
+		}
+	}
+	key := detachedKey{instr, function}
+	if tt.detached[key] == nil {
+		tt.detached[key] = tt.newDetachedThread(function, instr)
+	}
+	return tt.detached[key]
+}
+
+func (tt *threadTable) enter(t *Thread, entry snapshot) {
+	if t.Frame.enter(entry, t.Parent == nil); t.Frame.stale {
+		tt.agenda.changed = true
+	}
+}
+
+type detachedKey struct {
+	spawn    *ir.Spawn
+	function *ir.Function
+}
