@@ -34,7 +34,7 @@ func TestInstructionForms(t *testing.T) {
 		"spawn assumed observe()":          &Spawn{Target: Target{Callee: observe}, Assumed: true},
 		"join %0":                          &Join{Handle: p},
 		"recover":                          &Recover{},
-		"%3 = unwinding":                   &Unwinding{to(Bool)},
+		"%3 = unwinding":                   &Unwinding{Header: to(Bool)},
 		"assume %1":                        &Assume{Cond: n},
 		"assert %1":                        &Assert{Cond: n},
 		`check %1 "range"`:                 &Check{Cond: n, Reason: "range"},

@@ -13,11 +13,15 @@ var prototypes = byName(map[string]string{
 		return_address frame_address extract_return_addr frob_return_addr assume_aligned __memcpy_chk __memmove_chk __mempcpy_chk __memset_chk
 		__VERIFIER_nondet_pointer`,
 	"string": `strcpy strncpy stpcpy stpncpy strcat strncat strchr strrchr strstr strpbrk strdup strndup index rindex
-		__strcpy_chk __strncpy_chk __strcat_chk __strncat_chk __stpcpy_chk __stpncpy_chk`,
-	"size":                "strlen strnlen strspn strcspn fwrite",
+		__strcpy_chk __strncpy_chk __strcat_chk __strncat_chk __stpcpy_chk __stpncpy_chk gettext dgettext dcgettext`,
+	"size":                "strlen strnlen strspn strcspn fwrite fwrite_unlocked strftime",
 	"double":              mathFunctions(""),
 	"float":               mathFunctions("f"),
 	"longdouble":          mathFunctions("l"),
+	"cdouble":             "cexp clog conj cpow csqrt",
+	"cfloat":              "cexpf clogf conjf cpowf csqrtf",
+	"clongdouble":         "cexpl clogl conjl cpowl csqrtl",
+	"uint":                "towlower towupper",
 	"long":                "lrint lrintf lrintl lround lroundf lroundl",
 	"longlong":            "llrint llrintf llrintl llround llroundf llroundl",
 	"ulonglong":           "ia32_rdtsc ia32_rdtscp",
@@ -37,7 +41,7 @@ var prototypes = byName(map[string]string{
 func mathFunctions(suffix string) string {
 	return strings.Join(strings.Fields(`acos asin atan atan2 cos sin tan acosh asinh atanh cosh sinh tanh exp exp2 exp10 expm1 log log10 log1p log2
 		logb ldexp scalbn cbrt hypot pow powi sqrt erf erfc tgamma lgamma fmod remainder nextafter fdim fma fabs ceil floor nearbyint rint round
-		trunc copysign fmax fmin frexp modf cabs carg creal cimag inf huge_val nan nans`), suffix+" ") + suffix
+		trunc copysign fmax fmin frexp modf cabs carg creal cimag inf huge_val nan nans gamma j0 j1 y0 y1`), suffix+" ") + suffix
 }
 
 func byName(namesByType map[string]string) map[string][]string {
@@ -68,6 +72,9 @@ func (c *checker) typeCalled(word string) *ctypes.Type {
 	abi := c.ABI
 	if signed, isUnsigned := strings.CutPrefix(word, "u"); isUnsigned {
 		return abi.Unsigned(c.typeCalled(signed))
+	}
+	if part, isComplex := strings.CutPrefix(word, "c"); isComplex {
+		return ctypes.ComplexOf(c.typeCalled(part))
 	}
 	return map[string]*ctypes.Type{
 		"pointer": abi.PointerTo(abi.Void), "string": abi.PointerTo(abi.Char), "size": abi.SizeT, "short": abi.Short, "int": abi.Int,

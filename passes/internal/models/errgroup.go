@@ -13,7 +13,19 @@ var errgroupModels = map[string]Model{
 	"Group.Go":       groupGo,
 	"Group.TryGo":    groupTryGo,
 	"Group.Wait":     groupWait,
-	"Group.SetLimit": unexecutable("errgroup.Group.SetLimit"),
+	"Group.SetLimit": sequence(unexecutable("errgroup.Group.SetLimit"), groupSetLimit),
+}
+
+func groupSetLimit(c *call) ir.Operand {
+	touchLimit(c.Builder, c.args[0], true)
+	return nil
+}
+
+// touchLimit accesses the group's limit, which no lock guards. A task reads it as it starts and as it ends.
+func touchLimit(b repr.Builder, group ir.Operand, write bool) {
+	if slot := field(b, group, "sem"); slot != nil {
+		b.Emit(&ir.Touch{Addr: slot, Size: b.Number(1), Write: write})
+	}
 }
 
 func groupWithContext(c *call) ir.Operand {
@@ -38,6 +50,7 @@ func cancelGroup(b repr.Builder, group, cause ir.Operand) {
 }
 
 func groupGo(c *call) ir.Operand {
+	touchLimit(c.Builder, c.args[0], false)
 	startCounted(c.Builder, "errgroup.Group.Go", groupTask, c.args[0], c.args[1])
 	return nil
 }
@@ -51,6 +64,7 @@ func groupTask(b repr.Builder, args []ir.Operand) {
 		}
 		cancelGroup(b, group, err)
 	})
+	touchLimit(b, group, false)
 }
 
 func groupTryGo(c *call) ir.Operand {

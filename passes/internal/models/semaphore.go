@@ -4,11 +4,19 @@ import "github.com/heddle/heddle/internal/ir"
 
 // Weights are not counted, so no proof rests on a semaphore: any Acquire may follow any Release.
 var semaphoreModels = map[string]Model{
-	"Weighted.Acquire":    sequence(unexecutable("semaphore.Weighted.Acquire"), observe, failWithContext),
-	"Weighted.TryAcquire": sequence(unexecutable("semaphore.Weighted.TryAcquire"), observe),
-	"Weighted.Release":    sequence(unexecutable("semaphore.Weighted.Release"), put()),
+	"Weighted.Acquire":    sequence(unexecutable("semaphore.Weighted.Acquire"), using("Acquire"), observe, failWithContext),
+	"Weighted.TryAcquire": sequence(unexecutable("semaphore.Weighted.TryAcquire"), using("TryAcquire"), observe),
+	"Weighted.Release":    sequence(unexecutable("semaphore.Weighted.Release"), using("Release"), put()),
 }
 
 func failWithContext(c *call) ir.Operand {
 	return c.OrZero(c.result, c.Unknown(ir.Bool), func() ir.Operand { return c.Call(c.result, c.Method(c.args[1], "Err")) })
+}
+
+// using is a [touchState] of the receiver.
+func using(method string) Model {
+	return func(c *call) ir.Operand {
+		touchState(c.Builder, c.args[0], method)
+		return nil
+	}
 }

@@ -7,9 +7,9 @@ import (
 
 // Keys are not compared, so any call of a Group's functions may follow another, or take its results.
 var singleflightModels = map[string]Model{
-	"Group.Do":     func(c *call) ir.Operand { return fly(c.Builder, c.args[0], c.args[2], c.result) },
-	"Group.DoChan": flyInBackground,
-	"Group.Forget": nothing,
+	"Group.Do":     sequence(using("Do"), func(c *call) ir.Operand { return fly(c.Builder, c.args[0], c.args[2], c.result) }),
+	"Group.DoChan": sequence(using("DoChan"), flyInBackground),
+	"Group.Forget": using("Forget"),
 }
 
 // fly yields {value, error, shared}. The group's first cell points to any earlier results.

@@ -11,6 +11,7 @@ int main(void) {
   assert(HIGH > LOW && sizeof HIGH == 8); // want proved
   assert(renamed.name[2] == 0); // want proved
   assert(__alignof__(padded) == 64 && __alignof__(buffer) == 32 && __alignof__(tight.value) == 1); // want proved
+  assert(sizeof __builtin_conj(1) == 16 && sizeof __builtin_j0(1) == 8 && sizeof *__builtin_gettext("") == 1); // want proved
 
   int length = 2, row = 0, table[3][length];
   __typeof__(table[row++]) copy;
