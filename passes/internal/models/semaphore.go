@@ -4,9 +4,17 @@ import "github.com/heddle/heddle/internal/ir"
 
 // Weights are not counted, so no proof rests on a semaphore: any Acquire may follow any Release.
 var semaphoreModels = map[string]Model{
-	"Weighted.Acquire":    sequence(unexecutable("semaphore.Weighted.Acquire"), using("Acquire"), observe, failWithContext),
+	"Weighted.Acquire":    sequence(unexecutable("semaphore.Weighted.Acquire"), using("Acquire"), watchContext, observe, failWithContext),
 	"Weighted.TryAcquire": sequence(unexecutable("semaphore.Weighted.TryAcquire"), using("TryAcquire"), observe),
-	"Weighted.Release":    sequence(unexecutable("semaphore.Weighted.Release"), using("Release"), put()),
+	"Weighted.Release":    sequence(unexecutable("semaphore.Weighted.Release"), using("Release"), mayExceed, put()),
+}
+
+func watchContext(c *call) ir.Operand { return c.Call(nil, c.Method(c.args[1], "Done")) }
+
+// mayExceed panics, as releasing more than is held does.
+func mayExceed(c *call) ir.Operand {
+	c.When(c.Unknown(ir.Bool), func() { c.End(&ir.Raise{Kind: ir.Panic, Value: c.Unknown(c.Word)}) })
+	return nil
 }
 
 func failWithContext(c *call) ir.Operand {
