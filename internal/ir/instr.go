@@ -80,6 +80,9 @@ const (
 	TextLen PrimitiveOp = "text.len"
 )
 
+// Suppose is a primitive with no result. Its text says what an execution takes the world outside the program to be.
+const Suppose PrimitiveOp = "machine.suppose"
+
 // Primitive computes a value that holds no pointer, from Args and from the memory
 // that a [Touch] just before it declares.
 //
@@ -192,6 +195,8 @@ type HasTag struct {
 	X       Operand
 	Tag     *Tag
 	Methods []string
+	// Implements, if set, answers for an execution in place of Methods.
+	Implements func(*Tag) (holds, known bool)
 }
 
 // A Target is the function that a [Call] or [Spawn] runs. With no Method it is

@@ -100,6 +100,25 @@ type Global struct {
 	ReadOnly    bool      // never written, like a string literal
 	External    bool      // defined in unseen code, so its contents are not known
 	Exported    bool      // any call of unseen code may read and write it
+	// Start, if set, tells an execution how an External global gets its value, or returns nil.
+	Start func() *Start
+}
+
+// A Start says what runs, before the program does, to give a global its value.
+type Start struct {
+	Own     *Setup   // nil if there is nothing to run
+	Others  []*Setup // that may go on to change it
+	Fixed   bool     // it is only read afterwards
+	Mutable bool     // setups that are not listed may change what it leads to
+}
+
+// A Setup is code that runs once, for all the globals that name it.
+type Setup struct{ Steps []SetupStep }
+
+// A SetupStep is a function that takes nothing. If it cannot be run, the globals that it may change are not known.
+type SetupStep struct {
+	Code    *Function
+	Changes []*Global
 }
 
 // An Initial is the starting value of one scalar in a global.
@@ -117,6 +136,8 @@ type Tag struct {
 	Partial bool                 // the type may have methods that Methods lacks
 	// Uncomparable marks a type whose values panic if they are compared or hashed.
 	Uncomparable bool
+	// Find, if set, gives an execution any method of a tag, or nil. Analyses have only Methods.
+	Find func(tag *Tag, method string) *Function
 	// StandIn marks a type that a summary could not name, such as map[string]any.
 	StandIn bool
 }
@@ -148,6 +169,9 @@ type Function struct {
 	// Sample, if set, is executed in this function's place. Each of its executions is
 	// real, but it need not have them all. Analyses do not see it.
 	Sample *Function
+	// Actual, if set, yields the code that an execution runs in this function's place, or nil if that cannot be had.
+	// It is made at the first call, and analyses do not see it. Sample then serves only for arguments that are not known.
+	Actual func() *Function
 	// HidesLocks marks a function that takes a lock through a call which may be unseen.
 	HidesLocks bool
 	// Initialises marks a function that by convention runs before its first argument is shared.

@@ -80,7 +80,7 @@ func (c *typeChecker) values(instr Instr) {
 		if c.yields() && c.is(i.X) && (c.dst.Typ.IsAggregate() || i.X.Type().IsAggregate()) {
 			c.fits(i.X, c.dst.Typ)
 		}
-	case *Primitive, *Unknown:
+	case *Unknown:
 		c.yields()
 	case *Phi:
 		if c.yields() {

@@ -1,19 +1,41 @@
 package machine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// enter pushes a frame. Missing arguments are opaque.
-func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value, deferred bool) {
+// codeOf returns what runs for a call of a function, or nil.
+func (m *Machine) codeOf(callee *ir.Function, args []Value) *ir.Function {
+	if callee.Actual != nil && (callee.Sample == nil || !slices.ContainsFunc(args, m.isOpaque)) {
+		if code := callee.Actual(); code != nil || callee.Sample == nil {
+			m.loadOnce(code)
+			return code
+		}
+	}
 	if callee.Sample != nil {
 		m.miss("only some behaviours of " + callee.Name + " are known")
-		callee = callee.Sample
+		return callee.Sample
 	}
+	return callee
+}
+
+// loadOnce decodes code at no charge, so that what a search finds does not hang on how much of a library it is the first to enter.
+func (m *Machine) loadOnce(code *ir.Function) {
+	if steps := m.steps; code != nil {
+		m.code.function(code)
+		m.steps = steps
+	}
+}
+
+// enter pushes a frame. Missing arguments are opaque.
+func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value, deferred bool) {
+	name, callee := callee.Name, m.codeOf(callee, args)
 	switch {
-	case len(callee.Blocks) == 0 || callee.Approximate:
-		m.stick(t, "it calls "+callee.Name+", whose code is not seen")
+	case callee == nil || len(callee.Blocks) == 0 || callee.Approximate:
+		m.stick(t, "it calls "+name+", whose code is not seen")
 		return
 	case len(t.frames) == budget.CallDepth:
 		m.stick(t, "its calls nest too deeply")
@@ -60,6 +82,9 @@ func (m *Machine) target(t *thread, in *instr, target *ir.Target) (callee *ir.Fu
 		callee = tag.Code
 	case tag != nil:
 		callee, args = tag.Methods[target.Method], append(args, env)
+		if callee == nil && tag.Find != nil {
+			callee = tag.Find(tag, target.Method)
+		}
 	}
 	if callee == nil {
 		m.stick(t, "it calls code that is not seen")

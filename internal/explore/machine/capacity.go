@@ -41,6 +41,11 @@ func roomFor(n, size, word int64, scanned bool) int64 {
 // grownCapacity takes the length needed, the old capacity, an element's size, and whether it has pointers.
 func grownCapacity(o *operands) Value {
 	o.m.miss(anyCapacity)
+	return runtimeCapacity(o)
+}
+
+// runtimeCapacity is grownCapacity for code that is only ever built with that runtime.
+func runtimeCapacity(o *operands) Value {
 	needed, wanted, size := o.int(0), o.int(1), o.int(2)
 	switch {
 	case needed > 2*wanted || size == 0:

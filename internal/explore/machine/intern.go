@@ -79,6 +79,11 @@ func (vt *valueTable) hasTag(v Value, test *ir.HasTag) Value {
 		return unknown
 	case tag == nil || test.Tag != nil:
 		return boolean(tag != nil && tag == test.Tag)
+	case test.Implements != nil:
+		if holds, known := test.Implements(tag); known {
+			return boolean(holds)
+		}
+		return unknown
 	}
 	for _, method := range test.Methods {
 		if _, has := tag.Methods[method]; !has && tag.Partial {

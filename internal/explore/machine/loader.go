@@ -13,6 +13,7 @@ type loader struct {
 	functions    map[*ir.Function]*function
 	globals      map[globalKey]ObjectID
 	threadLocals interned[*ir.Global]
+	imported     interned[*ir.Global] // those that have a Start
 	constants    []Value
 	gaps         map[ir.Position]string
 }
@@ -75,6 +76,10 @@ func (ld *loader) literal(operand ir.Operand) Value {
 		if c.Global.ThreadLocal {
 			ref, _ := ld.threadLocals.number(c.Global)
 			return Value{kind: perThread, ref: ref, bits: uint64(c.Offset)}
+		}
+		if c.Global.Start != nil {
+			ref, _ := ld.imported.number(c.Global)
+			return Value{kind: imported, ref: ref, bits: uint64(c.Offset)}
 		}
 		return Value{kind: pointer, ref: uint32(ld.global(c.Global, NoThread)), bits: uint64(c.Offset)}
 	case *ir.FuncValue:

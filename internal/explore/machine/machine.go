@@ -21,6 +21,7 @@ type Options struct {
 	// TaintOf, unless nil, gives the marks to add to what a visible Load or Update reads.
 	TaintOf func(Address) Taint
 	// OnInput, unless nil, is told when a thread takes a value that Inputs lists. The event has it as what was read.
+	// It is also told, as the Reason, what a thread takes the world outside the program to be.
 	OnInput func(Event)
 }
 
@@ -38,6 +39,7 @@ type Machine struct {
 	eval    evaluator
 	maps    mapIndex
 	hasher  hasher
+	setups  setups
 
 	summary
 	initial Mark
@@ -52,6 +54,8 @@ type summary struct {
 	exclusive ThreadID
 	section   Address // the lock that makes it so
 	alive     int
+	now       int64  // nanoseconds since the start
+	draws     uint64 // how many random numbers have been drawn
 	doubtful  bool
 	abridged  bool
 }
@@ -77,6 +81,7 @@ func New(program *ir.Program, options Options) *Machine {
 	m.eval = evaluator{&m.steps, &m.values, &m.terms, &m.memory}
 	m.maps = mapIndex{&m.steps, &m.values, &m.memory, &m.eval}
 	m.hasher = hasher{steps: &m.steps, values: &m.values, terms: &m.terms, memory: &m.memory}
+	m.setups = setups{globals: map[*ir.Global]*importedGlobal{}, results: map[*ir.Setup]*setupResult{}}
 	m.values.tags.number(nil)
 	m.code.findGaps()
 	m.initial = m.Mark()

@@ -142,7 +142,7 @@ func (mem *memory) reach(v Value, visit func(*object) bool) {
 
 func (mem *memory) isBox(v Value) bool {
 	tag := mem.values.tag(v)
-	return v.kind == pointer && tag != nil && tag.Code == nil && tag.Elem != nil && mem.objects[v.ref].constant
+	return v.kind == pointer && tag != nil && tag.Code == nil && tag.Elem != nil && mem.objects[v.ref].constant && mem.objects[v.ref].Global == nil
 }
 
 func (mem *memory) unbox(v Value, typ *ir.Type) Value {

@@ -2,7 +2,6 @@ package machine
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -65,11 +64,6 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 		return o.m.values.textValue(string(rune(min(uint64(o.int(0)), utf8.MaxRune+1))))
 	}},
 	"text.frombyte": {1, func(o *operands) Value { return o.m.values.textValue(string([]byte{byte(o.int(0))})) }},
-	"text.decimal":  {1, func(o *operands) Value { return o.m.values.textValue(strconv.FormatInt(o.int(0), 10)) }},
-	"text.lower":    {1, func(o *operands) Value { return o.m.values.textValue(strings.ToLower(o.text(0))) }},
-	"text.upper":    {1, func(o *operands) Value { return o.m.values.textValue(strings.ToUpper(o.text(0))) }},
-	"text.trim":     {1, func(o *operands) Value { return o.m.values.textValue(strings.TrimSpace(o.text(0))) }},
-	"text.endswith": {2, func(o *operands) Value { return boolean(strings.HasSuffix(o.text(0), o.text(1))) }},
 	"text.index":    {2, func(o *operands) Value { return Number(o.result, int64(strings.Index(o.text(0), o.text(1)))) }},
 	"time.endless": {1, func(o *operands) Value { // as for the timer that math.MaxInt64 keeps from firing
 		const year = 365 * 24 * time.Hour
@@ -82,6 +76,7 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 		return boolean(!replacement.isZero() && (old.isZero() || old.tag == replacement.tag))
 	}},
 	"slice.grow":      {4, grownCapacity},
+	"slice.room":      {4, runtimeCapacity},
 	"slice.exact":     {1, exactCapacity},
 	"slice.converted": {2, convertedCapacity},
 }
@@ -93,6 +88,12 @@ func (m *Machine) primitive(t *thread, in *instr, source *ir.Primitive) {
 	}
 	if source.Op == "comparable" && len(in.args) == 2 {
 		t.finish(in, m.eval.comparable(source.Args[0].Type(), m.get(t, in.args[0]), m.get(t, in.args[1])))
+		return
+	}
+	if run := intrinsicFor(source.Op); run != nil {
+		if result, ok := run(m, t, in); ok {
+			t.finish(in, result)
+		}
 		return
 	}
 	rule, ok := primitives[source.Op]

@@ -121,7 +121,11 @@ func (m *Machine) get(t *thread, s slot) Value {
 	if s >= 0 {
 		return t.registers[t.top().base+int32(s)]
 	}
-	return m.code.constant(t.id, s)
+	v := m.code.constant(t.id, s)
+	if v.kind == imported {
+		v.kind, v.ref = pointer, uint32(m.useImported(t, m.code.imported.keys[v.ref]))
+	}
+	return v
 }
 
 func (m *Machine) start(t *thread, pos ir.Pos) {

@@ -20,6 +20,7 @@ const (
 	symbolic                   // ref indexes termTable.all
 	opaque                     // not known, and not to be guessed
 	perThread                  // only a constant: ref indexes loader.threadLocals
+	imported                   // only a constant: ref indexes loader.imported
 )
 
 // A Value is what a register holds. The zero Value is the zero of every type. An integer

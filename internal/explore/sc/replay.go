@@ -37,6 +37,7 @@ type replay struct {
 	trace    []event
 	culprits []int // indices into trace
 	racing   [2]machine.Access
+	supposed []string // of the world outside the program
 
 	// These are for the last replay, which tells the events that are shown.
 	shown    []bool
@@ -90,6 +91,12 @@ func (r *replay) add(e event) int {
 }
 
 func (r *replay) onInput(e machine.Event) {
+	if slices.Contains(r.supposed, e.Reason) {
+		return
+	}
+	if e.Reason != "" {
+		r.supposed = append(r.supposed, e.Reason)
+	}
 	r.tell(r.add(event{Event: e, role: isInput}))
 }
 

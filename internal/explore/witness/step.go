@@ -44,6 +44,10 @@ func (n *Narrator) begin(e *machine.Event) report.Step {
 // Input tells that an instruction takes a value from outside, which the event has as what it read.
 func (n *Narrator) Input(e *machine.Event) report.Step {
 	step := n.begin(e)
+	if e.Reason != "" {
+		step.Action, step.Message = report.ActionInput, "assumes that "+e.Reason
+		return step
+	}
 	step.Action, step.Value = report.ActionInput, n.value(e.Outcome.Read, e.Type)
 	if unknown, ok := e.Instr.(*ir.Unknown); ok && unknown.Source == ir.Input {
 		step.Message = "gets the input " + step.Value

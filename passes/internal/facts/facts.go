@@ -26,7 +26,7 @@ var Analyzer = &analysis.Analyzer{
 	Doc:        "lower a package to heddle's IR and summarise its functions",
 	Run:        func(pass *analysis.Pass) (any, error) { return run(pass), nil },
 	ResultType: reflect.TypeFor[*Result](),
-	FactTypes:  []analysis.Fact{new(Summaries)},
+	FactTypes:  []analysis.Fact{new(Summaries), new(Sources)},
 }
 
 // A Result is a package that is ready to be checked.
@@ -35,7 +35,7 @@ type Result struct {
 	Program func() (*ir.Program, error)
 }
 
-// Summaries is the one fact about a package. Drivers pass on only the facts of
+// Summaries is the fact that the analyses need of a package. Drivers pass on only the facts of
 // direct imports, so it also holds the other libraries that an importer may need.
 type Summaries struct {
 	Libraries []Library // by path
@@ -65,6 +65,9 @@ func run(pass *analysis.Pass) *Result {
 		err = Protect(func() { unit = lower.Package(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l) })
 		return unit, err
 	})
+	if isImportable(pass.Pkg) {
+		l.exportSources()
+	}
 	var faults []ir.Gap
 	if isImportable(pass.Pkg) && assumptionFor(pass.Pkg.Path()) == nil {
 		if unit, err := lowered(); err == nil {

@@ -32,8 +32,11 @@ func FuzzImport(f *testing.F) {
 		copy(damaged.Data[int(offset)%len(damaged.Data):], patch)
 		pass.ExportPackageFact = func(analysis.Fact) {}
 		pass.ImportPackageFact = func(_ *types.Package, fact analysis.Fact) bool {
-			fact.(*Summaries).Libraries = []Library{damaged}
-			return true
+			summaries, ok := fact.(*Summaries)
+			if ok {
+				summaries.Libraries = []Library{damaged}
+			}
+			return ok
 		}
 		_, _ = summary.Open(damaged.Data) // it may fail, but not panic
 		program, err := run(&pass).Program()

@@ -14,6 +14,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/summary"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/passes/internal/lower"
+	"github.com/heddle/heddle/passes/internal/source"
 )
 
 // A linker joins summaries, which know no language, to one lowered Go package.
@@ -26,13 +27,14 @@ type linker struct {
 	damaged    []ir.Gap
 	packages   map[string]*types.Package // all that are imported, however indirectly
 	lookalikes []string                  // see [Summaries]
+	locations  map[string]*source.Location
 	methods    map[methodKey]*ir.Function
 	methodSets typeutil.MethodSetCache
 }
 
 func newLinker(pass *analysis.Pass) *linker {
 	l := &linker{pass: pass, known: map[string]Library{}, opened: map[string]*summary.Library{}, packages: map[string]*types.Package{}}
-	l.methods = map[methodKey]*ir.Function{}
+	l.methods, l.locations = map[methodKey]*ir.Function{}, map[string]*source.Location{}
 	l.importer = summary.NewImporter(l)
 	for _, imported := range pass.Pkg.Imports() {
 		l.addPackage(imported)
@@ -42,6 +44,11 @@ func newLinker(pass *analysis.Pass) *linker {
 			l.known[library.Path] = library
 		}
 		l.lookalikes = append(l.lookalikes, fact.Lookalikes...)
+		var sources Sources
+		pass.ImportPackageFact(imported, &sources)
+		for _, location := range sources.Locations {
+			l.locations[location.Path] = location
+		}
 	}
 	if module := pass.Module; module != nil && module.Path != "" && module.Path != "std" && looksStandard(pass.Pkg.Path()) {
 		l.lookalikes = append(l.lookalikes, pass.Pkg.Path())

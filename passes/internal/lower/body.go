@@ -36,13 +36,13 @@ type edge struct {
 	from, to *ssa.BasicBlock
 }
 
-func (l *lowering) lowerBody(source *ssa.Function) {
+func (l *lowering) lowerBody(source *ssa.Function, function *ir.Function) {
 	size := 0
 	for _, block := range source.Blocks {
 		size += len(block.Instrs)
 	}
 	b := &body{
-		Builder: l.world.NewBuilder(l.functions[source]),
+		Builder: l.world.NewBuilder(function),
 		unit:    l,
 		source:  source,
 		values:  make(map[ssa.Value]ir.Operand, size/2), // the rest are mostly debug notes
@@ -85,7 +85,7 @@ func (b *body) bindParameters() {
 func (b *body) lowerBlock(block *ssa.BasicBlock) {
 	b.Block = b.blocks[block.Index]
 	b.enterDefers(block)
-	written := isWritten(b.source)
+	written := isWritten(b.source) && !b.isImported()
 	for i, instr := range block.Instrs {
 		if i > 0 {
 			b.restoreBranch(block.Instrs[i-1], instr)

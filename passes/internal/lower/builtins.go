@@ -85,13 +85,22 @@ func (b *body) unsafeBuiltin(name string, result *ir.Type, args []ir.Operand) ir
 	case "SliceData":
 		return b.Part(args[0], repr.SlicePtr)
 	case "String":
+		if b.isExecuted() {
+			return b.sharedText(args[0], b.As(b.Int, args[1]))
+		}
 		b.aliasText(args[0], b.As(b.Int, args[1]))
 		return b.Unknown(result)
 	case "StringData":
+		if b.isExecuted() {
+			return b.Part(b.sharedBytes(args[0]), repr.SlicePtr)
+		}
 		first := b.NewFilledArray(result, b.length(args[0]))
 		b.aliasText(first, b.length(args[0]))
 		return first
 	case "Sizeof", "Alignof", "Offsetof": // not constant in generic code
+		if name == "Sizeof" && b.isImported() { // which is always an instance
+			return ir.IntConst(result, args[0].Type().Size)
+		}
 		return b.Unknown(result)
 	}
 	panic("unexpected builtin " + name)
@@ -145,8 +154,7 @@ func (b *body) copyElements(to, source, count ir.Operand) {
 		return
 	}
 	b.readElements(source)
-	b.Emit(&ir.Touch{Addr: to, Size: count, Write: true, Clobber: true})
-	b.spell(to, source, count)
+	b.spell(to, source, count, ir.Plain)
 }
 
 // appendTo writes in place if there is room, and otherwise reads the old elements into a new array.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
+	"github.com/heddle/heddle/passes/internal/models"
 )
 
 // callInputs lists what a call evaluates: the callee, unless it is named, and the arguments.
@@ -27,6 +28,9 @@ func (b *body) call(call *ssa.CallCommon, inputs []ir.Operand, deferred bool) ir
 		return b.builtin(callee.Name(), call, inputs)
 	case *ssa.Function:
 		if model := b.unit.model(callee); model != nil {
+			if models.IsReplaced(declaration(callee)) {
+				b.lowerAgain()
+			}
 			return model.Apply(b.Builder, callee.Signature, inputs)
 		}
 	}

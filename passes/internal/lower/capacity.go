@@ -16,6 +16,9 @@ func (b *body) grow(slice *ir.Type, needed, old ir.Operand) ir.Operand {
 	if isScanned(element) {
 		scanned.Int = 1
 	}
+	if b.unit.origin == standard { // which comes with its runtime, so a proof may rest on the capacity
+		return b.Primitive(b.Int, "slice.room", needed, old, b.Number(element.Size), scanned)
+	}
 	return b.AtLeast(needed, "slice.grow", needed, old, b.Number(element.Size), scanned)
 }
 
@@ -40,8 +43,7 @@ func (b *body) sliceOfText(typ *ir.Type, text ir.Operand) ir.Operand {
 		capacity = b.grow(typ, length, b.Number(0))
 	}
 	array := b.NewArray(typ, capacity)
-	b.Emit(&ir.Touch{Addr: array, Size: b.byteSize(elementType(typ), length), Write: true, Clobber: true, Order: ir.Hidden})
-	b.spell(array, b.As(b.Text, text), length)
+	b.spell(array, b.As(b.Text, text), length, ir.Hidden)
 	return b.Pack(typ, array, length, capacity)
 }
 

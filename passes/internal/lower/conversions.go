@@ -146,7 +146,7 @@ func (b *body) holds(instr *ssa.TypeAssert) ir.Operand {
 	if types.Implements(instr.X.Type(), iface) {
 		return b.IsSet(x)
 	}
-	test := &ir.HasTag{X: x}
+	test := &ir.HasTag{X: x, Implements: b.unit.execution.implementation(iface)}
 	for method := range iface.Methods() {
 		b.NeedMethod(method.Id())
 		test.Methods = append(test.Methods, method.Id())

@@ -14,6 +14,9 @@ import (
 // function returns the IR function for an SSA one. A body from source is queued, and
 // one from a model or a summary is made at once.
 func (l *lowering) function(source *ssa.Function) *ir.Function {
+	if l.origin != analysed {
+		return l.execution.function(source)
+	}
 	if function := l.functions[source]; function != nil {
 		return function
 	}
@@ -23,10 +26,14 @@ func (l *lowering) function(source *ssa.Function) *ir.Function {
 	switch object := declaration(source); {
 	case l.model(source) != nil:
 		l.guardBody(function, func() { l.wrapModel(function, source) })
+		if models.IsReplaced(object) {
+			function.Actual = l.execution.actual(source)
+		}
 	case object != nil && object.Pkg() != l.pkg.Pkg:
 		if l.imports != nil {
 			l.guardBody(function, func() { l.imports.Import(l.Unit, object, source.Signature, function) })
 		}
+		function.Actual = l.execution.actual(source)
 		l.addSample(function, object, source.Signature)
 	default:
 		if isWritten(source) {
@@ -87,8 +94,10 @@ func (l *lowering) declareSignature(function *ir.Function, source *ssa.Function)
 func (l *lowering) model(source *ssa.Function) models.Model {
 	model, known := l.models[source]
 	if !known {
-		if object := declaration(source); object != nil {
+		if object := declaration(source); object != nil && l.origin == analysed {
 			model = models.Lookup(object, source.TypeArgs()...)
+		} else if object != nil {
+			model = models.Executed(object, l.origin == standard, source.TypeArgs()...)
 		}
 		l.models[source] = model
 	}
@@ -101,7 +110,7 @@ func (l *lowering) wrapModel(function *ir.Function, source *ssa.Function) {
 	b.Return(l.model(source).Apply(b, source.Signature, operands(function.Params)))
 }
 
-// addSample lets the explorer get past a call of a summarised function, if the library allows that.
+// addSample lets the explorer get past a call with an opaque argument, if the library allows that.
 func (l *lowering) addSample(function *ir.Function, object *types.Func, signature *types.Signature) {
 	if sample := models.Sample(object); sample != nil {
 		body := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand { return sample.Apply(b, signature, params) })

@@ -17,7 +17,7 @@ import (
 func (u *Unit) Global(key string, typ *ir.Type) *ir.Global {
 	global := u.globals[key]
 	if global == nil {
-		global = &ir.Global{Name: path.Base(key), Typ: typ, External: true}
+		global = &ir.Global{Name: path.Base(key), Typ: typ, External: true, Start: u.execution.start(key)}
 		u.globals[key], u.keys[global] = global, key
 		u.Program.Globals = append(u.Program.Globals, global)
 	}
@@ -35,6 +35,9 @@ func (l *lowering) variable(object types.Object) *ir.Global {
 }
 
 func (l *lowering) address(source *ssa.Global) *ir.Address {
+	if l.origin != analysed {
+		return &ir.Address{Typ: l.Type(source.Type()), Global: l.execution.variable(source)}
+	}
 	address := l.addresses[source]
 	if address == nil {
 		address = &ir.Address{Typ: l.Type(source.Type()), Global: l.variable(source.Object())}
@@ -58,7 +61,8 @@ func (l *lowering) declareGlobals(files []*ast.File, info *types.Info) {
 func (l *lowering) declareGlobalSpec(spec *ast.ValueSpec, external bool, info *types.Info) {
 	for _, name := range spec.Names {
 		if name.Name != "_" {
-			l.variable(info.Defs[name]).External = external || setByLinker(spec.Doc)
+			global := l.variable(info.Defs[name])
+			global.External, global.Start = external || setByLinker(spec.Doc), nil
 		}
 	}
 }

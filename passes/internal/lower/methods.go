@@ -75,16 +75,21 @@ func namedBase(typ types.Type) *types.Named {
 }
 
 func (l *lowering) addMethod(table *methodTable, method *types.Selection) {
+	code := l.methodFunction(method)
+	table.lost = table.lost || code == nil
+	table.set(method.Obj().Id(), code)
+}
+
+// methodFunction returns a method as a tag holds it, or nil.
+func (l *lowering) methodFunction(method *types.Selection) *ir.Function {
 	source := l.methodCode(method)
 	if source == nil {
-		table.lost = true
-		return
+		return nil
 	}
-	code := l.function(source)
 	if receiver := l.Type(method.Recv()); repr.IsBoxed(receiver) {
-		code = l.unboxing(code, receiver)
+		return l.unboxing(l.function(source), receiver)
 	}
-	table.set(method.Obj().Id(), code)
+	return l.function(source)
 }
 
 // methodCode falls back on the uninstantiated method, for a type inside a generic body.

@@ -80,6 +80,8 @@ func (b *body) binary(instr *ssa.BinOp) ir.Operand {
 		return b.equality(typ, op, instr)
 	case op == ir.Shl || op == ir.Shr:
 		b.checkShift(y)
+	case op.IsComparison() && b.isImported() && instr.X.Type() == types.Typ[types.Uintptr]: // as to see whether two slices overlap
+		x, y = b.Primitive(b.Int, "address.order", x, y), b.Number(0)
 	}
 	return b.Value(typ, &ir.Binary{Op: op, X: x, Y: y})
 }

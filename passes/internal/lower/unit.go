@@ -18,6 +18,7 @@ import (
 	"github.com/heddle/heddle/memmodel"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 	"github.com/heddle/heddle/passes/internal/models"
+	"github.com/heddle/heddle/passes/internal/source"
 )
 
 // An Importer gives bodies to the functions of other packages.
@@ -28,16 +29,19 @@ type Importer interface {
 	Import(unit *Unit, callee *types.Func, signature *types.Signature, stub *ir.Function)
 	// IsStandard reports whether a package is of the standard library.
 	IsStandard(path string) bool
+	// Locations says, by path, where the explorer finds the source of all that the package depends on.
+	Locations() map[string]*source.Location
 }
 
 // A Unit is a lowered package.
 type Unit struct {
 	Program *ir.Program
 
-	world    *repr.World
-	declared map[*types.Func]*ir.Function
-	globals  map[string]*ir.Global
-	keys     map[*ir.Global]string
+	world     *repr.World
+	execution *execution
+	declared  map[*types.Func]*ir.Function
+	globals   map[string]*ir.Global
+	keys      map[*ir.Global]string
 }
 
 // A lowering is the state that is needed only while a package is lowered.
@@ -46,6 +50,7 @@ type lowering struct {
 	fset    *token.FileSet
 	pkg     *ssa.Package
 	imports Importer
+	origin  origin
 
 	functions map[*ssa.Function]*ir.Function
 	models    map[*ssa.Function]models.Model
@@ -79,7 +84,7 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		conditions: map[ast.Expr]bool{},
 		serial:     serialTypes(files),
 	}
-	l.inspector = newInspector(l)
+	l.inspector, l.execution = newInspector(l), newExecution(l)
 	l.guard(packagePos(files), "package "+pkg.Name(), func() {
 		for _, file := range files {
 			l.readSyntax(file, info)
@@ -162,7 +167,7 @@ func (l *lowering) drain() {
 		for len(l.queue) > 0 {
 			source := l.queue[0]
 			l.queue = l.queue[1:]
-			l.guardBody(l.functions[source], func() { l.lowerBody(source) })
+			l.guardBody(l.functions[source], func() { l.lowerBody(source, l.functions[source]) })
 		}
 	}
 	l.refineInterfaceTests()

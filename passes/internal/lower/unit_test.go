@@ -13,6 +13,7 @@ import (
 
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/passes/internal/lower"
+	"github.com/heddle/heddle/passes/internal/source"
 )
 
 func instructions(program *ir.Program) iter.Seq2[*ir.Function, ir.Instr] {
@@ -178,6 +179,8 @@ type Cycle struct { flag bool; outer Outer; more map[string]Cycle }`)
 
 // importerFunc adapts a function to [lower.Importer].
 type importerFunc func(*lower.Unit, *types.Func, *types.Signature, *ir.Function)
+
+func (importerFunc) Locations() map[string]*source.Location { return nil }
 
 func (importerFunc) IsStandard(string) bool { return false }
 

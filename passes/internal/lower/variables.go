@@ -126,6 +126,9 @@ func (b *body) load(instr *ssa.UnOp) ir.Operand {
 	case onlyCounted(instr):
 		return nil
 	}
+	if retyped := b.loadRetyped(instr); retyped != nil {
+		return retyped
+	}
 	address := b.value(instr.X)
 	if local, ok := instr.X.(*ssa.Alloc); !ok || local.Heap {
 		b.copyPrimitives(address)

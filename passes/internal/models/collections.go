@@ -12,8 +12,8 @@ import (
 var mapsModels = map[string]Model{"Clone": cloneMap}
 
 var sortModels = map[string]Model{
-	"Slice":       sequence(unexecutable("sort.Slice"), sortSlice),
-	"SliceStable": sequence(unexecutable("sort.SliceStable"), sortSlice),
+	"Slice":       sortSlice,
+	"SliceStable": sortSlice,
 }
 
 var weakModels = map[string]Model{"Make": makeWeak, "Pointer.Value": weakValue}

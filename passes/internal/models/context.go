@@ -13,10 +13,10 @@ var contextModels = map[string]Model{
 	"WithoutCancel":     neverDone,
 	"WithCancel":        cancellable,
 	"WithCancelCause":   cancellableWithCause,
-	"WithTimeout":       withTimeout,
-	"WithTimeoutCause":  sequence(keepCause, withTimeout),
-	"WithDeadline":      withDeadline,
-	"WithDeadlineCause": sequence(keepCause, withDeadline),
+	"WithTimeout":       expiring,
+	"WithTimeoutCause":  sequence(keepCause, expiring),
+	"WithDeadline":      expiring,
+	"WithDeadlineCause": sequence(keepCause, expiring),
 	"WithValue":         withValue,
 	"Cause":             cause,
 	"AfterFunc":         afterDone,
@@ -29,28 +29,24 @@ const (
 	contextKey    // of its value
 )
 
-// A contextMethod emits the body of a method or of its sample, and yields its result.
-type contextMethod func(b repr.Builder, self ir.Operand, result *ir.Type, executed bool) ir.Operand
+// A contextMethod emits the body of a method, and yields its result.
+type contextMethod func(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand
 
 // contextTag makes a kind of context, whose other methods are those of its parent.
 func contextTag(b repr.Builder, name string, iface types.Type, own *ir.Type, methods map[string]contextMethod) *ir.Tag {
 	return b.ModelTag(name, func(tag *ir.Tag) {
 		tag.Elem = b.Record(repr.Member{Name: "parent", Type: b.Word}, repr.Member{Name: "own", Type: own}, repr.Member{Name: "key", Type: b.Word})
 		for method := range iface.Underlying().(*types.Interface).Methods() {
-			body := func(executed bool) func(repr.Builder) ir.Operand {
-				return func(b repr.Builder) ir.Operand {
-					self, result := b.Param("", b.PointerTo(tag.Elem)), b.Results(method.Signature())
-					for param := range method.Signature().Params().Variables() {
-						b.Param(param.Name(), b.Type(param.Type()))
-					}
-					if emit := methods[method.Name()]; emit != nil {
-						return b.As(result, emit(b, self, result, executed))
-					}
-					return askParent(b, self, method.Name(), result)
+			tag.Methods[method.Id()] = b.Define(name+"."+method.Name(), func(b repr.Builder) ir.Operand {
+				self, result := b.Param("", b.PointerTo(tag.Elem)), b.Results(method.Signature())
+				for param := range method.Signature().Params().Variables() {
+					b.Param(param.Name(), b.Type(param.Type()))
 				}
-			}
-			code := b.Define(name+"."+method.Name(), body(false))
-			tag.Methods[method.Id()], code.Sample = code, b.Sample(code.Name, nil, body(true))
+				if emit := methods[method.Name()]; emit != nil {
+					return b.As(result, emit(b, self, result))
+				}
+				return askParent(b, self, method.Name(), result)
+			})
 		}
 	})
 }
@@ -73,22 +69,18 @@ func doneType(b repr.Builder) *ir.Type {
 // newContext yields a context with its own Done channel, which may be nil.
 func newContext(b repr.Builder, iface types.Type, parent, done ir.Operand) ir.Operand {
 	tag := contextTag(b, "context.cancel", iface, doneType(b), map[string]contextMethod{
-		"Done":     func(b repr.Builder, self ir.Operand, _ *ir.Type, _ bool) ir.Operand { return b.Peek(self, contextOwn) },
-		"Deadline": func(b repr.Builder, _ ir.Operand, result *ir.Type, _ bool) ir.Operand { return b.Unknown(result) },
+		"Done":     func(b repr.Builder, self ir.Operand, _ *ir.Type) ir.Operand { return b.Peek(self, contextOwn) },
+		"Deadline": func(b repr.Builder, _ ir.Operand, result *ir.Type) ir.Operand { return b.Unknown(result) },
 		"Err":      contextErr,
 	})
 	return b.Tagged(b.Type(iface), b.Freeze(tag.Elem, parent, done), tag)
 }
 
-func contextErr(b repr.Builder, self ir.Operand, result *ir.Type, executed bool) ir.Operand {
+func contextErr(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand {
 	done := b.Peek(self, contextOwn)
 	return b.OrZero(result, b.IsSet(done), func() ir.Operand {
-		return b.OrZero(result, hasEnded(b, done), func() ir.Operand {
-			if executed {
-				return endedError(b, result)
-			}
-			return notNil(b, result)
-		})
+		ended := b.Value(ir.Bool, &ir.Wait{Kind: ir.Latch, Addr: done, Try: true})
+		return b.OrZero(result, ended, func() ir.Operand { return notNil(b, result) })
 	})
 }
 
@@ -100,17 +92,13 @@ func neverDone(c *call) ir.Operand {
 	return newContext(c.Builder, c.firstResult(), parent, ir.Zero(doneType(c.Builder)))
 }
 
-// withValue compares keys only when it is executed. To the analyses a lookup may find the value or pass it by.
+// withValue does not compare keys: a lookup may find the value or pass it by.
 func withValue(c *call) ir.Operand {
 	c.Emit(&ir.Check{Cond: c.Arithmetic(ir.And, c.IsSet(c.args[0]), c.IsSet(c.args[1])), Reason: "panic"})
 	checkKey(c.Builder, c.args[1])
-	value := func(b repr.Builder, self ir.Operand, result *ir.Type, executed bool) ir.Operand {
-		found := b.Unknown(ir.Bool)
-		if executed {
-			found = b.Primitive(ir.Bool, "equal", b.Function.Params[1], b.As(result, b.Peek(self, contextKey)))
-		}
+	value := func(b repr.Builder, self ir.Operand, result *ir.Type) ir.Operand {
 		own := func() ir.Operand { return b.Peek(self, contextOwn) }
-		return b.Choose(result, found, own, func() ir.Operand { return askParent(b, self, "Value", result) })
+		return b.Choose(result, b.Unknown(ir.Bool), own, func() ir.Operand { return askParent(b, self, "Value", result) })
 	}
 	tag := contextTag(c.Builder, "context.value", c.firstResult(), c.Word, map[string]contextMethod{"Value": value})
 	return c.Tagged(c.result, c.Freeze(tag.Elem, c.args[0], c.args[2], c.args[1]), tag)
@@ -128,15 +116,6 @@ func expiring(c *call) ir.Operand {
 	c.Spawn(repr.Dynamic(c.Part(pair, 1)))
 	return pair
 }
-
-func withTimeout(c *call) ir.Operand {
-	pair := expiring(c)
-	c.WhenExecuted("context.expire", nil, expireAtOnce, c.args[1], c.As(c.Word, c.Part(pair, 1)))
-	return pair
-}
-
-// withDeadline cannot be executed, since no time is known, and one in the past ends the context at once.
-var withDeadline = sequence(unexecutable("context.WithDeadline"), expiring)
 
 // A cause is kept where unseen code keeps its pointers, since Err yields any of those.
 
@@ -156,7 +135,6 @@ func cancellableWithCause(c *call) ir.Operand {
 }
 
 func cause(c *call) ir.Operand {
-	c.WhenExecuted("context.Cause", nil, nil)
 	askForCanceller(c.Builder, c.args[0])
 	return c.Call(c.result, c.Method(c.args[0], "Err"))
 }
@@ -168,8 +146,6 @@ func derive(b repr.Builder, iface types.Type, parent ir.Operand) (context, cance
 		b.Emit(&ir.Signal{Kind: ir.Latch, Addr: b.Env(doneType(b))})
 		return nil
 	})
-	code.Sample = b.Sample(code.Name, nil, cancelTree)
-	b.WhenExecuted("context.adopt", nil, adopt, parent, done)
 	cancel = b.Tagged(b.Word, done, code.Tag())
 	whenDone(b, parent, cancel)
 	return newContext(b, iface, parent, done), cancel
@@ -206,7 +182,6 @@ func afterDone(c *call) ir.Operand {
 		return nil
 	}))
 	return closure(c.Builder, "context.stop", callback, func(b repr.Builder, callback ir.Operand) ir.Operand {
-		b.WhenExecuted("context.AfterFunc's stop", nil, nil)
 		return tryToStop(b, callback)
 	})
 }

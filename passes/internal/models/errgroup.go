@@ -13,7 +13,7 @@ var errgroupModels = map[string]Model{
 	"Group.Go":       groupGo,
 	"Group.TryGo":    groupTryGo,
 	"Group.Wait":     groupWait,
-	"Group.SetLimit": sequence(unexecutable("errgroup.Group.SetLimit"), groupSetLimit),
+	"Group.SetLimit": groupSetLimit,
 }
 
 func groupSetLimit(c *call) ir.Operand {

@@ -34,7 +34,7 @@ var reflectModels = map[string]Model{
 	"SliceAt":               valueAt,
 	"TypeAssert":            valueGet,
 	"MakeFunc":              callUnseen,
-	"Swapper":               sequence(unexecutable("reflect.Swapper"), swapper),
+	"Swapper":               swapper,
 	"Select":                callUnseen,
 	"Value.FieldByNameFunc": valueByName,
 	"Value.UnsafeAddr":      valueAddress,

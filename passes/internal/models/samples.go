@@ -26,11 +26,6 @@ func sampled(name string, analysed, executed Model) Model {
 
 func orFalse(value ir.Operand) ir.Operand { return cmp.Or[ir.Operand](value, ir.Zero(ir.Bool)) }
 
-// unexecutable ends an execution at a call whose effect the model leaves out.
-func unexecutable(name string) Model {
-	return func(c *call) ir.Operand { return c.WhenExecuted(name, c.result, nil) }
-}
-
 // zero yields the zero value.
 func zero(c *call) ir.Operand { return ir.Zero(c.result) }
 
@@ -39,17 +34,4 @@ func exclusively(b repr.Builder, lock ir.Operand, body func()) {
 	b.Emit(&ir.Lock{Addr: lock, Internal: true})
 	body()
 	b.Emit(&ir.Unlock{Addr: lock})
-}
-
-// plainError yields an error that equals no other, and has the given text.
-func plainError(b repr.Builder, typ *ir.Type, text ir.Operand) ir.Operand {
-	tag := b.ModelTag("errors.errorString", func(tag *ir.Tag) {
-		tag.Elem = b.Text
-		tag.Methods["Error"] = b.Sample("errors.errorString.Error", nil, func(b repr.Builder) ir.Operand {
-			return b.Load(b.Param("", b.PointerTo(b.Text)), ir.Hidden)
-		})
-	})
-	object := b.New(b.Text)
-	b.Store(object, text, ir.Hidden)
-	return b.Tagged(typ, object, tag)
 }

@@ -4,9 +4,9 @@ import "github.com/heddle/heddle/internal/ir"
 
 // Weights are not counted, so no proof rests on a semaphore: any Acquire may follow any Release.
 var semaphoreModels = map[string]Model{
-	"Weighted.Acquire":    sequence(unexecutable("semaphore.Weighted.Acquire"), using("Acquire"), watchContext, observe, failWithContext),
-	"Weighted.TryAcquire": sequence(unexecutable("semaphore.Weighted.TryAcquire"), using("TryAcquire"), observe),
-	"Weighted.Release":    sequence(unexecutable("semaphore.Weighted.Release"), using("Release"), mayExceed, put()),
+	"Weighted.Acquire":    sequence(using("Acquire"), watchContext, observe, failWithContext),
+	"Weighted.TryAcquire": sequence(using("TryAcquire"), observe),
+	"Weighted.Release":    sequence(using("Release"), mayExceed, put()),
 }
 
 func watchContext(c *call) ir.Operand { return c.Call(nil, c.Method(c.args[1], "Done")) }

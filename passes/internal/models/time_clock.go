@@ -8,43 +8,81 @@ import (
 )
 
 // A goroutine may be held up for any time, so a timer may fire early in the eyes of others, and
-// a callback late. But a timer's channel is ready as soon as its time has come:
+// a callback late. But time.Now must show that a sleep has passed, and a timer's channel is
+// ready as soon as its time has come:
 //
 //	timer := time.NewTimer(time.Millisecond)
 //	time.Sleep(time.Second)
 //	select { case <-timer.C: default: /* never */ }
 //
-// So an execution keeps a clock, which moves on at each sleep, tick and callback. Only a package
-// that has such a select pays for it: the steps below do nothing until [NotDue] gives them samples.
+// So the machine keeps a clock, which moves on at each sleep, tick and callback.
 
-func clockStep(b repr.Builder, name string, params ...ir.Operand) *ir.Function {
-	return b.Helper(name, nil, repr.Routine(func(repr.Builder, []ir.Operand) ir.Operand { return nil }).Taking(params...))
-}
+// The fields of an alarm, which the channel of a running timer has.
+const (
+	alarmDeadline = iota
+	alarmDuration
+	alarmRepeats
+)
 
-func callClockStep(b repr.Builder, name string, args ...ir.Operand) {
-	b.Call(nil, b.Static(clockStep(b, name, args...), args...))
+// clockStep emits a call that does nothing in the eyes of the analyses.
+func clockStep(b repr.Builder, name string, step func(b repr.Builder, param ir.Operand), arg ir.Operand) {
+	code := b.Helper(name, nil, repr.Routine(func(repr.Builder, []ir.Operand) ir.Operand { return nil }).Taking(arg))
+	actual := b.Sample(name, nil, func(b repr.Builder) ir.Operand {
+		step(b, b.Param("", arg.Type()))
+		return nil
+	})
+	code.Actual = func() *ir.Function { return actual }
+	b.Call(nil, b.Static(code, arg))
 }
 
 func elapse(b repr.Builder, duration ir.Operand) {
-	callClockStep(b, "time.elapse", b.As(ir.Int64, duration))
+	clockStep(b, "time.elapse", func(b repr.Builder, duration ir.Operand) { b.Effect("clock.advance", duration) }, b.As(ir.Int64, duration))
 }
 
+func alarmType(b repr.Builder) *ir.Type { return b.Tuple(ir.Int64, ir.Int64, ir.Bool) }
+
+func onAlarms(b repr.Builder, op ir.TableOp, channel, alarm ir.Operand) *ir.Table {
+	alarms := b.State("the timers", &ir.Type{Kind: ir.Map, Size: 1, Key: b.Word, Elem: alarmType(b)})
+	return &ir.Table{Op: op, Map: alarms, Key: b.As(b.Word, channel), Value: alarm, Order: ir.Hidden}
+}
+
+func withAlarm(b repr.Builder, channel ir.Operand, use func(alarm ir.Operand)) {
+	entry := b.Value(b.Tuple(alarmType(b), ir.Bool), onAlarms(b, ir.TableGet, channel, nil))
+	b.When(b.Part(entry, 1), func() { use(b.Part(entry, 0)) })
+}
+
+// schedule does nothing for the nil channel of a timer that has a callback.
 func schedule(b repr.Builder, channel, duration ir.Operand, repeats bool) {
 	again := ir.Zero(ir.Bool)
 	if repeats {
 		again = ir.IntConst(ir.Bool, 1)
 	}
-	callClockStep(b, "time.schedule", b.As(b.Word, channel), b.As(ir.Int64, duration), again)
-}
-
-// Ticked follows a receive from a channel of times.
-func Ticked(b repr.Builder, channel ir.Operand) {
-	callClockStep(b, "time.ticked", b.As(b.Word, channel))
+	b.When(b.IsSet(channel), func() {
+		duration := b.As(ir.Int64, duration)
+		b.Emit(onAlarms(b, ir.TableSet, channel, b.Pack(alarmType(b), b.Primitive(ir.Int64, "clock.after", duration), duration, again)))
+	})
 }
 
 func unschedule(b repr.Builder, channel ir.Operand) {
-	callClockStep(b, "time.unschedule", b.As(b.Word, channel))
+	b.When(b.IsSet(channel), func() { b.Emit(onAlarms(b, ir.TableDelete, channel, nil)) })
 }
+
+// Ticked follows a receive from a channel of times. A ticker gets its next deadline only in code that
+// polls, since each is a new state, and a loop that only waits for ticks would never be seen to repeat.
+func Ticked(b repr.Builder, channel ir.Operand) {
+	clockStep(b, "time.ticked", func(b repr.Builder, channel ir.Operand) {
+		withAlarm(b, channel, func(alarm ir.Operand) {
+			elapse(b, b.Part(alarm, alarmDuration))
+			b.When(b.Compare(ir.Eq, b.Part(alarm, alarmRepeats), ir.Zero(ir.Bool)), func() {
+				unschedule(b, channel)
+				b.Return(nil)
+			})
+			b.When(b.Load(polled(b), ir.Hidden), func() { schedule(b, channel, b.Part(alarm, alarmDuration), true) })
+		})
+	}, b.As(b.Word, channel))
+}
+
+func polled(b repr.Builder) *ir.Address { return b.State("the polling of timers", ir.Bool) }
 
 // IsTimeChannel reports whether a channel type may be that of a timer.
 func IsTimeChannel(typ types.Type) bool {
@@ -52,48 +90,14 @@ func IsTimeChannel(typ types.Type) bool {
 	return ok && types.TypeString(types.Unalias(channel.Elem()), nil) == "time.Time"
 }
 
-// The fields of what the clock keeps for a timer's channel.
-const (
-	alarmDeadline = iota
-	alarmDuration
-	alarmRepeats
-)
-
 // NotDue starts the default case of a select that would receive from a channel of times.
 func NotDue(b repr.Builder, channel ir.Operand) {
-	alarm := b.Tuple(ir.Int64, ir.Int64, ir.Bool)
-	now, alarms := b.State("the time", ir.Int64), b.State("the timers", &ir.Type{Kind: ir.Map, Size: 1, Key: b.Word, Elem: alarm})
-	table := func(op ir.TableOp, key, value ir.Operand) *ir.Table {
-		return &ir.Table{Op: op, Map: alarms, Key: key, Value: value, Order: ir.Hidden}
-	}
-	withAlarm := func(b repr.Builder, key ir.Operand, use func(alarm ir.Operand)) {
-		entry := b.Value(b.Tuple(alarm, ir.Bool), table(ir.TableGet, key, nil))
-		b.When(b.Part(entry, 1), func() { use(b.Part(entry, 0)) })
-	}
-	execute := func(name string, sample func(b repr.Builder, params []ir.Operand), params ...ir.Operand) {
-		routine := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand { sample(b, params); return nil })
-		clockStep(b, name, params...).Sample = b.Sample(name, nil, routine.Taking(params...))
-	}
-	key, duration := b.As(b.Word, channel), ir.Zero(ir.Int64)
-	execute("time.elapse", func(b repr.Builder, params []ir.Operand) {
-		b.Value(ir.Int64, &ir.Update{Op: ir.Add, Addr: now, Value: params[0], Order: ir.Relaxed})
-	}, duration)
-	execute("time.schedule", func(b repr.Builder, params []ir.Operand) {
-		b.Emit(table(ir.TableSet, params[0], b.Pack(alarm, b.Arithmetic(ir.Add, b.Load(now, ir.Relaxed), params[1]), params[1], params[2])))
-	}, key, duration, ir.Zero(ir.Bool))
-	execute("time.unschedule", func(b repr.Builder, params []ir.Operand) { b.Emit(table(ir.TableDelete, params[0], nil)) }, key)
-	execute("time.ticked", func(b repr.Builder, params []ir.Operand) {
-		withAlarm(b, params[0], func(alarm ir.Operand) {
-			unschedule(b, params[0])
-			elapse(b, b.Part(alarm, alarmDuration))
-			b.When(b.Part(alarm, alarmRepeats), func() { schedule(b, params[0], b.Part(alarm, alarmDuration), true) })
-		})
-	}, key)
-	execute("time.poll", func(b repr.Builder, params []ir.Operand) {
-		withAlarm(b, params[0], func(alarm ir.Operand) {
-			left := b.Arithmetic(ir.Sub, b.Part(alarm, alarmDeadline), b.Load(now, ir.Relaxed))
+	polled(b).Global.Init = []ir.Initial{{Value: ir.IntConst(ir.Bool, 1)}} // too late for an execution that has begun
+	clockStep(b, "time.poll", func(b repr.Builder, channel ir.Operand) {
+		withAlarm(b, channel, func(alarm ir.Operand) {
+			b.Store(polled(b), ir.IntConst(ir.Bool, 1), ir.Hidden)
+			left := b.Arithmetic(ir.Sub, b.Part(alarm, alarmDeadline), b.Primitive(ir.Int64, "clock.after", ir.Zero(ir.Int64)))
 			b.Emit(&ir.Assume{Cond: b.Compare(ir.Gt, left, ir.Zero(ir.Int64))})
 		})
-	}, key)
-	callClockStep(b, "time.poll", key)
+	}, b.As(b.Word, channel))
 }

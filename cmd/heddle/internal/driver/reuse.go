@@ -20,8 +20,7 @@ import (
 	"github.com/heddle/heddle/internal/report"
 )
 
-// A package's key covers its source and the faces of its imports. So an edit inside a function
-// that leaves its summary as it was redoes that package alone.
+// A package's key covers its source and the faces of its imports.
 
 type runner struct {
 	Config

@@ -27,6 +27,11 @@ func (b Builder) Primitive(typ *ir.Type, op ir.PrimitiveOp, args ...ir.Operand) 
 	return b.Value(typ, &ir.Primitive{Op: op, Args: args})
 }
 
+// Effect emits a primitive with no result, which only an execution heeds.
+func (b Builder) Effect(op ir.PrimitiveOp, args ...ir.Operand) {
+	b.Emit(&ir.Primitive{Op: op, Args: args})
+}
+
 // Arithmetic yields x op y, of the type of x.
 func (b Builder) Arithmetic(op ir.Op, x, y ir.Operand) ir.Operand {
 	return b.Value(x.Type(), &ir.Binary{Op: op, X: x, Y: y})

@@ -115,6 +115,13 @@ func (w *World) declareUnseen(source types.Type) *ir.Type {
 		return typ
 	}
 	typ := &ir.Type{Name: w.name(source)}
+	if w.byKey != nil && !IsGeneric(source) {
+		key := string(appendKey(nil, source))
+		if known := w.byKey[key]; known != nil {
+			return known
+		}
+		w.byKey[key] = typ
+	}
 	w.identical.Set(source, typ)
 	w.incomplete[typ] = source
 	w.queue = append(w.queue, typ)
@@ -179,7 +186,7 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 	case *types.Array:
 		typ.Kind, typ.Elem, typ.Len = ir.Array, w.complete(w.declare(source.Elem())), source.Len()
 		typ.Size = typ.Elem.Size * typ.Len
-		w.alignments[typ] = w.alignment(typ.Elem)
+		w.alignments[typ] = w.Alignment(typ.Elem)
 		if typ.Len == 0 { // to the IR, that length is an unknown one
 			typ.Kind, typ.Elem = ir.Struct, nil
 		}
@@ -193,7 +200,9 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 		}
 		w.arrange(typ, members)
 		for i, field := range typ.Fields {
-			field.Pos = ir.Pos(source.Field(i).Pos())
+			if !w.executing || source.Field(i).Pkg() == w.local { // the others' places are in another file set
+				field.Pos = ir.Pos(source.Field(i).Pos())
+			}
 		}
 	case *types.Tuple:
 		members := make([]Member, source.Len())
@@ -226,7 +235,7 @@ func (w *World) completeBasic(typ *ir.Type, source *types.Basic) {
 func (w *World) arrange(record *ir.Type, members []Member) {
 	var size, widest int64 = 0, 1
 	for _, member := range members {
-		alignment := w.alignment(member.Type)
+		alignment := w.Alignment(member.Type)
 		size, widest = roundUp(size, alignment), max(widest, alignment)
 		record.AddField(member.Name, size, member.Type)
 		size += member.Type.Size
@@ -238,7 +247,8 @@ func (w *World) arrange(record *ir.Type, members []Member) {
 	w.alignments[record] = widest
 }
 
-func (w *World) alignment(typ *ir.Type) int64 {
+// Alignment returns that of a variable of the type.
+func (w *World) Alignment(typ *ir.Type) int64 {
 	if alignment, ok := w.alignments[typ]; ok {
 		return alignment
 	}

@@ -79,7 +79,7 @@ func (b Builder) Select(hasDefault bool, cases ...func()) {
 }
 
 // State returns the address of a variable that only samples use.
-func (w *World) State(name string, typ *ir.Type) ir.Operand {
+func (w *World) State(name string, typ *ir.Type) *ir.Address {
 	if w.states[name] == nil {
 		w.states[name] = &ir.Address{Typ: w.PointerTo(typ), Global: &ir.Global{Name: name, Typ: typ}}
 	}

@@ -27,6 +27,8 @@ type World struct {
 	Functions []*ir.Function
 	Samples   []*ir.Function // which only the explorer sees
 	Tags      []*ir.Tag      // those of Go types, in the order they were made
+	// FindMethod is the [ir.Tag.Find] of those.
+	FindMethod func(*ir.Tag, string) *ir.Function
 
 	local    *types.Package
 	sizes    types.Sizes
@@ -34,6 +36,8 @@ type World struct {
 
 	seen       map[types.Type]*ir.Type // spares most lookups in identical
 	identical  typeutil.Map
+	byKey      map[string]*ir.Type // nil until code is lowered for execution
+	executing  bool
 	sources    map[*ir.Type]types.Type
 	pointers   map[*ir.Type]*ir.Type
 	tuples     map[[3]*ir.Type]*ir.Type
@@ -81,6 +85,9 @@ func NewWorld(local *types.Package, sizes types.Sizes) *World {
 	return w
 }
 
+// Sizes returns those of the target.
+func (w *World) Sizes() types.Sizes { return w.sizes }
+
 func (w *World) share(kind types.BasicKind, typ *ir.Type) {
 	w.identical.Set(types.Typ[kind], typ)
 	w.sources[typ] = types.Typ[kind]
@@ -97,8 +104,10 @@ func (w *World) Tag(source types.Type) *ir.Tag {
 	if !IsBoxed(typ) {
 		tag.Elem = typ.Elem
 	}
-	w.tags[typ], w.tagTypes[tag] = tag, source
-	w.Tags = append(w.Tags, tag)
+	w.tags[typ], w.tagTypes[tag], tag.Find = tag, source, w.FindMethod
+	if !w.executing {
+		w.Tags = append(w.Tags, tag)
+	}
 	return tag
 }
 
@@ -131,7 +140,7 @@ func (w *World) ModelTag(name string, define func(*ir.Tag)) *ir.Tag {
 func (w *World) ModelTags() iter.Seq[*ir.Tag] { return maps.Values(w.modelTags) }
 
 // NeedMethod notes that a method, named as by [types.Id], is invoked or tested for.
-func (w *World) NeedMethod(id string) { w.needed[id] = true }
+func (w *World) NeedMethod(id string) { w.needed[id] = w.needed[id] || !w.executing }
 
 // NeedsMethod reports whether method tables must hold the method.
 func (w *World) NeedsMethod(id string) bool { return w.needed[id] }

@@ -1,6 +1,6 @@
 // The explorer must break each assertion that is marked, and no other. A test ends with
 // a marked one to show that it can be run to its end.
-package executed
+package samples
 
 import (
 	"bytes"

@@ -1,4 +1,4 @@
-package lower_test
+package facts
 
 import (
 	"os"
@@ -6,19 +6,17 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"golang.org/x/tools/txtar"
 
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 )
 
 func TestSamplesBehaveAsTheLibraries(t *testing.T) {
-	source, err := os.ReadFile("testdata/executed/samples_test.go")
+	source, err := os.ReadFile("testdata/samples/samples_test.go")
 	if err != nil {
 		t.Fatal(err)
 	}
-	unit, _ := lowerFiles(t, nil, txtar.File{Name: "samples_test.go", Data: source})
-	program, want, got := unit.Program, map[int]bool{}, map[int]bool{}
+	program, want, got := testProgram(t, "./testdata/samples"), map[int]bool{}, map[int]bool{}
 	for i, line := range strings.Split(string(source), "\n") {
 		if strings.HasSuffix(line, "// fails") {
 			want[i+1] = true

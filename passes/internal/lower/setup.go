@@ -1,0 +1,75 @@
+package lower
+
+import (
+	"strings"
+	"sync"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/source"
+)
+
+// variable is [lowering.variable] for code that is only executed.
+func (x *execution) variable(variable *ssa.Global) *ir.Global {
+	l, object := x.lowerings[analysed], variable.Object()
+	key := object.Pkg().Path() + "." + object.Name()
+	if l.globals[key] == nil { // and so is not among the program's
+		l.globals[key] = &ir.Global{Name: l.world.Qualified(object), Typ: l.Type(object.Type()), External: true, Start: x.start(key)}
+	}
+	return l.globals[key]
+}
+
+// start returns the hook by which the explorer gives an imported variable its value.
+func (x *execution) start(key string) func() *ir.Start {
+	return sync.OnceValue(func() (start *ir.Start) {
+		dot := strings.LastIndexByte(key, '.')
+		if !x.attempt(func() { start = x.planStart(key[:max(dot, 0)], key[dot+1:]) }) {
+			return nil
+		}
+		return start
+	})
+}
+
+func (x *execution) planStart(path, name string) *ir.Start {
+	pkg := x.sources().Load(path)
+	if pkg == nil {
+		return nil
+	}
+	variable := pkg.Variable(name)
+	if variable == nil || variable.Unknown {
+		return nil
+	}
+	start := &ir.Start{Fixed: variable.Fixed, Mutable: variable.Mutable}
+	if variable.Group != nil {
+		start.Own = x.setup(variable.Group)
+	}
+	if !variable.Mutable {
+		return start
+	}
+	for _, path := range x.sources().Registrars(path) {
+		registrar := x.sources().Load(path)
+		if registrar == nil {
+			return nil
+		}
+		for _, group := range registrar.Effects() {
+			start.Others = append(start.Others, x.setup(group))
+		}
+	}
+	return start
+}
+
+func (x *execution) setup(group *source.Group) *ir.Setup {
+	if x.setups[group] == nil {
+		setup := &ir.Setup{}
+		for _, step := range group.Steps {
+			lowered := ir.SetupStep{Code: x.function(step.Code)}
+			for _, variable := range step.Changes {
+				lowered.Changes = append(lowered.Changes, x.variable(variable))
+			}
+			setup.Steps = append(setup.Steps, lowered)
+		}
+		x.setups[group] = setup
+	}
+	return x.setups[group]
+}

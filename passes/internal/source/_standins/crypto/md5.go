@@ -1,0 +1,3 @@
+package md5
+
+func block(dig *digest, p []byte) { blockGeneric(dig, p) }

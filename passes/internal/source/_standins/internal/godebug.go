@@ -1,0 +1,10 @@
+package godebug
+
+import "heddle/machine"
+
+func (s *Setting) Value() string {
+	machine.Miss("GODEBUG may be set")
+	return ""
+}
+
+func (s *Setting) IncNonDefault() {}

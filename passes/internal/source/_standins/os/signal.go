@@ -1,0 +1,16 @@
+package signal
+
+import (
+	"heddle/machine"
+	"os"
+)
+
+// An execution cannot go on from a wait for a signal, and must not take it for a deadlock.
+func Notify(c chan<- os.Signal, sig ...os.Signal) {
+	machine.Assume("no signal arrives")
+	go machine.Stop()
+}
+
+func Stop(c chan<- os.Signal) {}
+func Ignore(sig ...os.Signal) {}
+func Reset(sig ...os.Signal)  {}

@@ -1,0 +1,6 @@
+package debug
+
+import "heddle/machine"
+
+func Stack() []byte { return machine.Unknown[[]byte]() }
+func PrintStack()   {}
