@@ -31,6 +31,7 @@ const batchSize = 500
 type outcome string
 
 const (
+	witnessed    outcome = "race, confirmed"
 	reported     outcome = "race, reported"
 	undecided    outcome = "race, only listed as incomplete"
 	unobserved   outcome = "meant to race, but the detector saw none"
@@ -58,6 +59,8 @@ func (r *trial) outcome() outcome {
 	switch {
 	case slices.ContainsFunc(r.answer.Incomplete, func(gap report.Incomplete) bool { return strings.Contains(gap.Reason, "internal error") }):
 		return crashed
+	case r.races && has(report.Confirmed):
+		return witnessed
 	case r.races && slices.ContainsFunc(r.answer.Findings, func(f report.Finding) bool { return f.Check == check.DataRace }):
 		return reported
 	case r.races && len(r.answer.Incomplete) > 0:

@@ -72,7 +72,7 @@ func tabulate(trials []*trial) string {
 	}
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d programs\n", len(trials))
-	for _, result := range slices.Concat([]outcome{reported, unobserved, quiet, suspected, falseAlarm, undecided}, faults) {
+	for _, result := range slices.Concat([]outcome{witnessed, reported, unobserved, quiet, suspected, falseAlarm, undecided}, faults) {
 		fmt.Fprintf(&text, "%5d  %s\n", counts[result], result)
 		if result != falseAlarm && result != undecided && !slices.Contains(faults, result) {
 			continue

@@ -144,13 +144,14 @@ func (x *execution) describeHeader(header part, typ types.Type) {
 // runtimeType fills in a machine.Type.
 func (x *execution) runtimeType(typ types.Type) ir.Operand {
 	c := x.newStaticData(x.layout(x.reflector.machine, "Type"))
-	whole, methods := c.whole(), int64(0)
+	whole, methods := c.whole(), []string(nil)
 	for method := range x.local().Prog.MethodSets.MethodSet(typ).Methods() {
 		if method.Obj().Exported() || types.IsInterface(typ) {
-			methods++
+			methods = append(methods, method.Obj().Name())
 		}
 	}
-	whole.field("Methods").setNumber(methods)
+	whole.field("Methods").setNumber(int64(len(methods)))
+	whole.field("MethodNames").setText(" " + strings.Join(methods, " ") + " ")
 	whole.field("String").setText(reflectedName(typ))
 	if named, ok := types.Unalias(typ).(*types.Named); ok && named.Obj().Pkg() != nil {
 		whole.field("PkgPath").setText(reflectedPath(named.Obj().Pkg()))

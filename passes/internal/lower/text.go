@@ -81,7 +81,7 @@ func (b *body) aliasText(first, length ir.Operand) {
 
 // loadRetyped handles the casts between strings and bytes that came before unsafe.String. It returns nil for another load.
 //
-//	*(*string)(unsafe.Pointer(&bytes))
+//	*(*string)(unsafe.Pointer(&bytes)) // or a reflect.StringHeader
 //	*(*[]byte)(unsafe.Pointer(&text))
 func (b *body) loadRetyped(load *ssa.UnOp) ir.Operand {
 	outer, ok := load.X.(*ssa.Convert)
@@ -94,7 +94,7 @@ func (b *body) loadRetyped(load *ssa.UnOp) ir.Operand {
 	}
 	from, to := b.Type(inner.X.Type()).Elem, b.Type(load.Type())
 	bytes := b.Type(types.NewSlice(types.Typ[types.Byte]))
-	toText := to.Kind == ir.Text && from == bytes
+	toText := to.Kind == ir.Text && from != nil && len(from.Fields) > repr.SliceLen && from.Fields[repr.SliceLen].Type == b.Int && from.Fields[repr.SlicePtr].Type.Size == b.Int.Size
 	startsWithText := from != nil && (from.Kind == ir.Text || len(from.Fields) > 0 && from.Fields[0].Type.Kind == ir.Text)
 	if !toText && (to != bytes || !startsWithText) || !b.isExecuted() {
 		return nil
@@ -103,7 +103,7 @@ func (b *body) loadRetyped(load *ssa.UnOp) ir.Operand {
 		return b.sharedBytes(b.Load(b.As(b.PointerTo(b.Text), b.value(inner.X)), ir.Plain))
 	}
 	slice := b.Load(b.value(inner.X), ir.Plain)
-	return b.sharedText(b.Part(slice, repr.SlicePtr), b.length(slice))
+	return b.sharedText(b.As(b.Word, b.Part(slice, repr.SlicePtr)), b.length(slice))
 }
 
 // A string and its bytes are copies of each other, where the real ones share memory.

@@ -12,7 +12,7 @@ import (
 
 // IsReplaced reports whether the explorer has something else for a function of which the analyses have a model.
 func IsReplaced(function *types.Func) bool {
-	return runsAsSource(function) || callStacks[function.FullName()] != nil
+	return runsAsSource(function) || introspection[function.FullName()] != nil
 }
 
 func runsAsSource(function *types.Func) bool {
@@ -32,23 +32,29 @@ func Executed(function *types.Func, inStandard bool, typeArgs ...types.Type) Mod
 		return nil
 	case function.Pkg().Path() == source.Intrinsics && function.Signature().Recv() == nil:
 		return intrinsics[function.Name()].instance(typeArgs)
-	case callStacks[function.FullName()] != nil:
-		return callStacks[function.FullName()]
+	case introspection[function.FullName()] != nil:
+		return introspection[function.FullName()]
 	case inStandard && privatePools[function.FullName()] != nil:
 		return privatePools[function.FullName()]
 	}
 	return Lookup(function, typeArgs...)
 }
 
-// Of a call stack only the depth is known.
-var callStacks = map[string]Model{
+// What the runtime tells of the program is not known, but for the depth of a call stack.
+var introspection = map[string]Model{
 	"runtime.Caller": func(c *call) ir.Operand {
 		within := c.Compare(ir.Lt, c.args[0], c.Primitive(c.Int, "machine.depth"))
 		found := c.Choose(ir.Bool, within, func() ir.Operand { return within }, func() ir.Operand { return c.Unknown(ir.Bool) })
 		return c.Pack(c.result, c.Unknown(c.result.Fields[0].Type), c.Unknown(c.Text), c.Unknown(c.Int), found)
 	},
-	"runtime.Callers":          func(c *call) ir.Operand { return clobberSlice(c, c.args[1]) },
-	"runtime.Stack":            func(c *call) ir.Operand { return clobberSlice(c, c.args[0]) },
+	"runtime.Callers": func(c *call) ir.Operand { return clobberSlice(c, c.args[1]) },
+	"runtime.Stack":   func(c *call) ir.Operand { return clobberSlice(c, c.args[0]) },
+	"runtime.ReadMemStats": func(c *call) ir.Operand {
+		c.Emit(&ir.Touch{Addr: c.args[0], Size: c.Number(c.args[0].Type().Elem.Size), Write: true, Clobber: true, Guess: true})
+		return nil
+	},
+	"runtime.Version":          nothing,
+	"runtime.GOROOT":           nothing,
 	"runtime.FuncForPC":        nothing,
 	"runtime.CallersFrames":    nothing,
 	"(*runtime.Frames).Next":   nothing,

@@ -190,3 +190,11 @@ func (v Value) call(op string, in []Value) []Value {
 	}
 	return out
 }
+
+// A method can be found to be missing, as a template asks before it takes a field.
+func (t *rtype) MethodByName(name string) (Method, bool) {
+	if machine.Index(machine.TypeAt(t.t.GCData).MethodNames, " "+name+" ") >= 0 {
+		machine.Stop()
+	}
+	return Method{}, false
+}

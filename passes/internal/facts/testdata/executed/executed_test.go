@@ -40,6 +40,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"text/template"
 	"time"
 	"unicode"
 	"unsafe"
@@ -218,6 +219,11 @@ func TestJSON(*testing.T) {
 	show(json.Unmarshal([]byte(`{"X": 4, "tags": ["a", "b"], "Next": {"name": "q"}}`), &p), p.X, p.Tags, p.Next.Name)
 	var anything map[string]any
 	show(json.NewDecoder(strings.NewReader(`{"a": [1, null]}`)).Decode(&anything), anything)
+}
+
+func TestTemplate(*testing.T) {
+	var text strings.Builder
+	show(template.Must(template.New("").Parse(`{{range .Tags}}{{printf "%q" .}}{{end}} {{if gt .X 1}}{{len .Name}}{{end}}`)).Execute(&text, point{X: 2, Name: "abc", Tags: []string{"t"}}), &text)
 }
 
 func TestLogging(*testing.T) {

@@ -60,7 +60,8 @@ func Apply[F any](function F, places []unsafe.Pointer)
 // A Type is what the runtime knows of a type beyond its abi.Type, whose GCData points to it.
 type Type struct {
 	String, PkgPath string
-	Methods         int // that are exported
+	Methods         int    // that are exported
+	MethodNames     string // of those, each between spaces
 	Values          func() Values
 	Entries         func() Entries // of a map
 }
