@@ -172,6 +172,8 @@ type Function struct {
 	// Actual, if set, yields the code that an execution runs in this function's place, or nil if that cannot be had.
 	// It is made at the first call, and analyses do not see it. Sample then serves only for arguments that are not known.
 	Actual func() *Function
+	// Imported marks the Actual code of a library. A witness leaves out what it does to its own memory and locks.
+	Imported bool
 	// HidesLocks marks a function that takes a lock through a call which may be unseen.
 	HidesLocks bool
 	// Initialises marks a function that by convention runs before its first argument is shared.

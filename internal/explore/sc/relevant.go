@@ -34,7 +34,7 @@ func relevant(trace []event, culprits []int) []bool {
 	}
 	for i := range trace {
 		switch e := &trace[i]; {
-		case e.Pos == ir.NoPos || isInternal(e):
+		case e.Pos == ir.NoPos || isInternal(e) || isAside(e, trace, culprits):
 		case e.role == isInput:
 			shown[i] = acts[e.Thread]
 		case e.Kind == machine.Sync || e.Kind == machine.Channel:
@@ -90,6 +90,13 @@ func showOnlyMessages(trace []event, c causes, shown []bool) {
 			}
 		}
 	}
+}
+
+// isAside recognises what a library does for itself, unless the fault is about that memory or lock.
+func isAside(e *event, trace []event, culprits []int) bool {
+	_, prepares := e.Instr.(*ir.Prepare)
+	return e.Imported && (prepares || e.Kind.IsAccess() || e.Kind == machine.Lock || e.Kind == machine.Unlock) &&
+		!slices.ContainsFunc(culprits, func(i int) bool { return trace[i].Object == e.Object })
 }
 
 // isBookkeeping recognises the access that a model makes beside an operation on a primitive.

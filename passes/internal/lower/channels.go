@@ -2,6 +2,7 @@ package lower
 
 import (
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -38,13 +39,26 @@ func (b *body) makeChannel(instr *ssa.MakeChan) ir.Operand {
 	return b.NewChannel(typ, size)
 }
 
-// receive yields {value, ok}.
-func (b *body) receive(channel ssa.Value) ir.Operand {
+// receive yields {value, ok}, for a receive or a select.
+func (b *body) receive(channel, by ssa.Value) ir.Operand {
 	pair := b.Receive(b.value(channel))
-	if models.IsTimeChannel(channel.Type()) {
+	switch {
+	case !models.IsTimeChannel(channel.Type()):
+	case usesReceived(by) && b.isExecuted():
+		return models.TickedAt(b.Builder, b.value(channel), pair, b.unit.execution.named("time", "Now"))
+	default:
 		models.Ticked(b.Builder, b.value(channel))
 	}
 	return pair
+}
+
+func usesReceived(by ssa.Value) bool {
+	_, selects := by.(*ssa.Select)
+	return slices.ContainsFunc(*by.Referrers(), func(use ssa.Instruction) bool {
+		_, isNote := use.(*ssa.DebugRef)
+		part, isPart := use.(*ssa.Extract)
+		return !isNote && (!selects || isPart && part.Index >= selectFirstValue)
+	})
 }
 
 func (b *body) selectCases(instr *ssa.Select) {
@@ -64,7 +78,7 @@ func (b *body) selectCases(instr *ssa.Select) {
 		if option.Dir == types.SendOnly {
 			b.Emit(&ir.Send{Chan: b.value(option.Chan), Value: b.value(option.Send)})
 		} else {
-			state.received = append(state.received, b.receive(option.Chan))
+			state.received = append(state.received, b.receive(option.Chan, instr))
 		}
 	}
 	chain := b.NewBlock()

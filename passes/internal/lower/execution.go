@@ -148,6 +148,16 @@ func (x *execution) function(code *ssa.Function) *ir.Function {
 	return function
 }
 
+// named stands for a function of a dependency that the package need not mention.
+func (x *execution) named(path, name string) *ir.Function {
+	return &ir.Function{Name: path + "." + name, Actual: x.later(func() *ir.Function {
+		if pkg := x.sources().Load(path); pkg != nil {
+			return x.lower(pkg.SSA.Func(name))
+		}
+		return nil
+	})}
+}
+
 func (x *execution) declare(code *ssa.Function) *ir.Function {
 	function := &ir.Function{Name: code.RelString(x.local().Pkg)}
 	x.lowerings[analysed].declareSignature(function, code)
@@ -210,6 +220,7 @@ func (x *execution) lower(code *ssa.Function) *ir.Function {
 // forgetPlaces has what imported code does reported at the user's call.
 func forgetPlaces(functions []*ir.Function) {
 	for _, function := range functions {
+		function.Imported = true
 		for _, block := range function.Blocks {
 			for _, instr := range block.Instrs {
 				instr.Head().Pos = ir.NoPos

@@ -132,7 +132,7 @@ func (b *body) unary(instr *ssa.UnOp) ir.Operand {
 	x := b.value(instr.X)
 	switch {
 	case instr.Op == token.ARROW:
-		return b.commaOk(b.receive(instr.X), instr.CommaOk)
+		return b.commaOk(b.receive(instr.X, instr), instr.CommaOk)
 	case isOpaque(instr.X.Type()):
 		return b.opaque(x.Type(), instr.Op.String(), x)
 	case instr.Op == token.NOT:

@@ -82,6 +82,19 @@ func Ticked(b repr.Builder, channel ir.Operand) {
 	}, b.As(b.Word, channel))
 }
 
+// TickedAt is [Ticked] where the value is used. A timer offers an opaque one, which this replaces in the pair {value, ok}.
+func TickedAt(b repr.Builder, channel, pair ir.Operand, now *ir.Function) ir.Operand {
+	code := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
+		channel, pair := params[0], params[1]
+		withAlarm(b, channel, func(ir.Operand) {
+			Ticked(b, channel)
+			b.Return(b.Pack(pair.Type(), b.Call(pair.Type().Fields[0].Type, b.Static(now)), b.Part(pair, 1)))
+		})
+		return pair
+	})
+	return b.Call(pair.Type(), b.Static(b.Sample("time.tickedAt", nil, code.Taking(channel, pair)), channel, pair))
+}
+
 func polled(b repr.Builder) *ir.Address { return b.State("the polling of timers", ir.Bool) }
 
 // IsTimeChannel reports whether a channel type may be that of a timer.

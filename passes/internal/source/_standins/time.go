@@ -2,13 +2,10 @@ package time
 
 import "heddle/machine"
 
-// programStart is 2030-01-01 00:00:00 UTC, in seconds since 1970.
-const programStart = 1893456000
-
 // Now does not branch, since the clock is not known after a sleep whose length is not.
 func Now() Time {
 	elapsed := machine.Now()
-	seconds := programStart + unixToInternal - minWall + elapsed/1e9
+	seconds := machine.Start + unixToInternal - minWall + elapsed/1e9
 	return Time{hasMonotonic | uint64(seconds)<<nsecShift | uint64(elapsed%1e9), elapsed, Local}
 }
 

@@ -181,6 +181,13 @@ func TestTime(*testing.T) {
 	<-time.After(time.Millisecond)
 	show(time.Since(start) >= 3*time.Millisecond, start.Before(time.Now()), start.Add(time.Hour).Sub(start), start.IsZero())
 	show(time.Date(2024, 2, 29, 13, 4, 5, 0, time.UTC).AddDate(1, 0, 0).Format(time.RFC1123))
+	ticker := time.NewTicker(time.Millisecond)
+	defer ticker.Stop()
+	select {
+	case tick := <-ticker.C:
+		show(tick.Sub(start) >= 4*time.Millisecond, (<-ticker.C).After(tick))
+	case <-make(chan bool):
+	}
 	show(time.ParseDuration("1h2m"))
 	show(time.Parse(time.DateOnly, "2021-03-04"))
 }

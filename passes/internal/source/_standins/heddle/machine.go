@@ -24,6 +24,9 @@ func Miss(reason string)
 // Stop ends the thread's execution.
 func Stop()
 
+// Start is when the program starts, in seconds since 1970: on 1 January 2030.
+const Start = 1893456000
+
 // Now returns the nanoseconds since the program started.
 func Now() int64
 

@@ -20,10 +20,13 @@ func below[T int | int32 | int64](n T, original func(T) T) T {
 func Float64() float64 { return float64(machine.Below(4)) / 4 }
 func Float32() float32 { return float32(Float64()) }
 
-// Seed does nothing, unless GODEBUG or an old go line makes it fix the numbers. Then it must be given the clock, as is usual.
+// Seed may fix the numbers, as GODEBUG and the go line decide. They can still be any if it is given the clock.
 func Seed(seed int64) {
-	const anyTime = 1 << 30
-	if machine.Known(seed) && seed < anyTime {
+	if !machine.Known(seed) {
+		return
+	}
+	now := machine.Start + machine.Now()/1e9
+	if seed != now && seed/1e3 != now && seed/1e6 != now && seed/1e9 != now {
 		machine.Stop()
 	}
 }
