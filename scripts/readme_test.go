@@ -77,7 +77,7 @@ func requirePackages(t *testing.T, paths []string) {
 
 var (
 	finding     = regexp.MustCompile(`(?m)^\S+\.(go|c):\d+:\d+: `)
-	showsNoList = regexp.MustCompile(`>|explain|baseline|transform|repair|-(diff|fix|format|version|help)\b`)
+	showsNoList = regexp.MustCompile(`>|explain|reproduce|baseline|transform|repair|-(diff|fix|format|version|help)\b`)
 )
 
 // try requires that a command ends as heddle does when it has done its work. The go command turns status 3 into 1.

@@ -141,12 +141,8 @@ func previewFixes(cmd *cli.Command, result *report.Report, stdout, stderr io.Wri
 	if err != nil {
 		return cmd.Fail(err)
 	}
-	workDir, _ := os.Getwd() // without it, paths are written in full
 	for _, r := range revisions {
-		name := r.path
-		if relative, err := filepath.Rel(workDir, name); err == nil && filepath.IsLocal(relative) {
-			name = filepath.ToSlash(relative)
-		}
+		name := filepath.ToSlash(fromWorkDir(r.path))
 		if _, err := stdout.Write(diff.Diff(name, r.old, name, r.new)); err != nil {
 			return cmd.Fail(err)
 		}

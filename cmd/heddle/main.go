@@ -3,6 +3,7 @@
 // Usage:
 //
 //	heddle [flags] [packages]
+//	heddle reproduce [flags] [packages]
 //	go vet -vettool="$(command -v heddle)" [flags] [packages]
 package main
 
@@ -29,6 +30,7 @@ heddle finds data races and deadlocks in Go packages without running them.
 
 Usage:
   heddle [flags] [packages]
+  heddle reproduce [flags] [packages]
   heddle explain CHECK
   go vet -vettool="$(command -v heddle)" [flags] [packages]
 
@@ -39,6 +41,7 @@ $HEDDLE_CACHE, which may be "off".
 
 Examples:
   heddle ./...                                 check a module and its tests
+  heddle reproduce ./...                       write a failing test for each race
   heddle -diff ./...                           preview the safe fixes
   heddle -write-baseline=heddle.json ./...     record today's findings,
   heddle -baseline=heddle.json ./...           and then show only new ones
@@ -66,10 +69,19 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	if status, ok := cmd.Parse(args); !ok {
 		return status
 	}
+	reproduces := cmd.Flags.Arg(0) == "reproduce"
+	if reproduces {
+		if status, ok := cmd.Parse(cmd.Flags.Args()[1:]); !ok {
+			return status
+		}
+	}
 	records := false
 	cmd.Flags.Visit(func(f *flag.Flag) { records = records || f.Name == "write-baseline" })
 	if *preview && (cmd.Format != cli.Text || records) {
 		return cmd.Misuse(errors.New("-diff prints only a diff, so it does not go with -format or -write-baseline"))
+	}
+	if reproduces && (cmd.Format != cli.Text || records || *preview || *apply || !cmd.Explore) {
+		return cmd.Misuse(errors.New("reproduce writes only tests, so it does not go with -format, -write-baseline, -fix, -diff or -explore=false"))
 	}
 	config.Patterns, config.Cache = cmd.Flags.Args(), cache.Open()
 	defer config.Cache.Trim()
@@ -79,6 +91,8 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	result, err := analyse(ctx, config, cmd.Flags)
 	switch {
 	case err != nil:
+	case reproduces:
+		return reproduce(cmd, cmd.Unrecorded(result), config.Tags, stdout, stderr)
 	case result.TimedOut && (*preview || *apply):
 		cmd.EndWork()
 		fmt.Fprintln(stderr, notFixed)

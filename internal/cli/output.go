@@ -118,7 +118,13 @@ func filesOf(r *report.Report) *excerpt.Files {
 	if len(r.Findings) == 0 {
 		return excerpt.New(workDir, "")
 	}
-	return excerpt.New(workDir, r.Findings[0].Position.File)
+	files := excerpt.New(workDir, r.Findings[0].Position.File)
+	for _, finding := range r.Findings {
+		if finding.Reproducer != "" {
+			files.Provide(finding.ReproducerFile, finding.Reproducer)
+		}
+	}
+	return files
 }
 
 // record writes a baseline, and makes it this run's.

@@ -34,6 +34,8 @@ type Program struct {
 	// Focus, if set, makes an entry that does only those parts of Main in which threads or
 	// locks are at work. Nothing can be proved from it.
 	Focus func() *Function
+	// Client, if set, writes a client of a library, or says why no user could make the calls.
+	Client func(ClientPlan) (*Client, error)
 	// Model is the language's memory model, if that is checked by default beside the processors'.
 	Model *memmodel.Model
 	// TrapsUnwind means that a run-time error runs the handlers, even if none of them recovers.

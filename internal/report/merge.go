@@ -64,7 +64,7 @@ func mergeFindings(a, b Finding) Finding {
 	switch {
 	case len(a.Witness) > 0:
 	case len(b.Witness) > 0:
-		a.Witness, a.Models = b.Witness, b.Models
+		a.Witness, a.Models, a.Client = b.Witness, b.Models, b.Client
 	default:
 		a.Models = SortModels(slices.Concat(a.Models, b.Models))
 	}

@@ -126,6 +126,7 @@ type Finding struct {
 	Witness []Step   `json:"witness,omitempty"`
 	Cycle   []Link   `json:"cycle,omitempty"`
 	Fix     *Fix     `json:"fix,omitempty"`
+	Client
 	// WithItself means that a race is between two runs of the access at Position.
 	WithItself bool `json:"-"`
 }

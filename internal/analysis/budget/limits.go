@@ -32,6 +32,24 @@ const (
 	LikelyPoints          = 24          // an access's points that are tried for one client; a race at a later one stays possible
 )
 
+// Generated clients. Past any of these, a race that a client might have shown is not confirmed.
+const (
+	ClientSteps          = 30_000_000 // for all of a package's candidates
+	ClientCandidateSteps = 2_000_000  // for one
+	ClientSurveySteps    = 400_000    // for the runs that show how near one client comes
+	ClientPrologueSteps  = 5_000_000  // for the package's initialisers
+	ClientScheduleSteps  = 100_000    // for more schedules of a client whose threads meet
+	ClientSurveyWalks    = 5          // runs of each client
+	ClientSearches       = 2          // clients of one pair of calls that get more schedules
+	ClientCalls          = 4          // functions above an access that are tried as calls
+	ClientPairs          = 4          // pairs of calls that are tried for a candidate
+	ClientPatience       = 24         // changes in a row that bring a client no nearer
+	ClientPatienceThere  = 8          // the same, once it makes both accesses
+	ClientOptions        = 2000       // values that are tried in writing one client
+	ClientNesting        = 7          // values that wait for the one that is being made
+	ClientSources        = 12         // ways to get a value of one type
+)
+
 // Lock use.
 const (
 	LockSteps      = 30_000_000 // nodes walked and edges tried; past it, there is a gap

@@ -62,6 +62,9 @@ func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value,
 	if t.origin.Entry == nil && callee.Pos != ir.NoPos {
 		t.origin.Entry = callee
 	}
+	if m.OnBlock != nil {
+		m.OnBlock(t.id, callee, callee.Blocks[0])
+	}
 	t.frames = append(t.frames, frame{function: m.code.function(callee), base: base, stackBase: t.stackTop, deferred: deferred})
 }
 

@@ -155,10 +155,23 @@ func (m *Machine) deadline(t *thread, in *instr) (Value, bool) {
 func (m *Machine) advanceClock(t *thread, in *instr) (Value, bool) {
 	const latest = 1 << 62
 	deadline, _ := m.deadline(t, in)
+	if deadline.kind != opaque && m.isBeyondHorizon(int64(deadline.bits)-m.now) {
+		t.rest(Dropped, in)
+		return Value{}, false
+	}
 	if m.now = int64(deadline.bits); deadline.kind == opaque || m.now > latest {
 		m.now = lostTime
 	}
 	return Value{}, true
+}
+
+func (m *Machine) isBeyondHorizon(duration int64) bool {
+	isBeyond := m.Horizon > 0 && time.Duration(duration) > m.Horizon
+	if isBeyond {
+		m.Overdue = true
+		m.miss("a long wait may end")
+	}
+	return isBeyond
 }
 
 func (m *Machine) readClock(*thread, *instr) (Value, bool) {

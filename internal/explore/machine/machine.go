@@ -1,6 +1,10 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"time"
+
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // Options configures a [Machine]. A driver may change them between executions.
 type Options struct {
@@ -18,6 +22,8 @@ type Options struct {
 	// OnPrivate, unless nil, is told of a thread that is about to make an access which is invisible,
 	// since no other thread can reach its object. The thread's Op describes it.
 	OnPrivate func(ThreadID)
+	// OnBlock, unless nil, is told of each block that a thread enters.
+	OnBlock func(ThreadID, *ir.Function, *ir.Block)
 	// TaintOf, unless nil, gives the marks to add to what a visible Load or Update reads.
 	TaintOf func(Address) Taint
 	// OnInput, unless nil, is told when a thread takes a value that Inputs lists. The event has it as what was read.
@@ -30,6 +36,9 @@ type Options struct {
 type Machine struct {
 	Options
 	Program *ir.Program
+	// Horizon, unless 0, is the longest that a timer or a sleep may be and still end. The machine sets Overdue at a longer one.
+	Horizon time.Duration
+	Overdue bool
 
 	values  valueTable
 	terms   termTable
@@ -94,6 +103,15 @@ func (m *Machine) Restart(entry *ir.Function) {
 	m.Undo(m.initial)
 	main := m.threads.all[0]
 	m.start(main, ir.NoPos)
+	m.enter(main, entry, Value{}, nil, false)
+	m.advance(main)
+}
+
+// Continue has the main thread, which has come to its end, go on with another function that takes nothing.
+func (m *Machine) Continue(entry *ir.Function) {
+	main := m.threads.all[0]
+	m.resume(main)
+	m.leave(main)
 	m.enter(main, entry, Value{}, nil, false)
 	m.advance(main)
 }

@@ -68,7 +68,7 @@ var primitives = map[ir.PrimitiveOp]primitiveRule{
 	"time.endless": {1, func(o *operands) Value { // as for the timer that math.MaxInt64 keeps from firing
 		const year = 365 * 24 * time.Hour
 		duration, _ := o.values[0].Int(o.sources[0].Type())
-		return boolean(time.Duration(duration) >= year)
+		return boolean(time.Duration(duration) >= year || o.m.isBeyondHorizon(duration))
 	}},
 	"tag.replaces": {2, func(o *operands) Value { // the first is not nil, and the second is nil or has its tag
 		replacement, old := o.values[0], o.values[1]

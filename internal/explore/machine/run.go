@@ -64,6 +64,9 @@ func (m *Machine) follow(t *thread, e *edge) {
 		}
 		m.scratch.values = values
 	}
+	if m.OnBlock != nil {
+		m.OnBlock(t.id, f.source, f.code[e.pc].block.source)
+	}
 	if f.pc = e.pc; e.backward {
 		t.turn()
 	}

@@ -11,6 +11,7 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/clock"
@@ -44,8 +45,12 @@ type Goals struct {
 	Kinds Kind
 	// Targets aim the search, which ends once all are hit. With none it spends its whole budget.
 	Targets []Target
+	// Exact seeks only the faults that are at all the places of a target, which has one or two.
+	Exact bool
 	// Entry runs in place of the program's Main, if it is set. Then there is no proof.
 	Entry *ir.Function
+	// Horizon, unless 0, is the longest that a timer or a sleep may be and still end.
+	Horizon time.Duration
 	// Budget is in steps, each of about the time of one instruction.
 	Budget int
 }
@@ -115,6 +120,7 @@ func (r *Result) Holds(pos ir.Pos) bool {
 type Explorer struct {
 	m        *machine.Machine
 	detector clock.Detector
+	prologue prologue
 	hints    []int64
 	// handsOver says that a thread may release a lock which another took.
 	handsOver bool

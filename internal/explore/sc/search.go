@@ -53,9 +53,12 @@ type search struct {
 	start    machine.Mark
 	prefix   []move
 	hasStart bool
+	// body, if set, runs from the end of the prologue in place of Entry. Its schedules cannot be replayed.
+	body *ir.Function
 }
 
 func newSearch(ctx context.Context, x *Explorer, goals Goals) *search {
+	x.m.Horizon, x.m.Overdue = goals.Horizon, false
 	return &search{
 		Explorer: x, Goals: goals, ctx: ctx, random: rand.New(rand.NewPCG(1, 1)), began: x.m.Steps() + x.detector.Work,
 		Result:   Result{suspects: map[faultKey]bool{}, unsure: ^goals.Kinds},
@@ -72,13 +75,19 @@ func (s *search) isOver() bool {
 // restart begins an execution from the very start.
 func (s *search) restart(options machine.Options) {
 	s.m.Options, s.hasStart = options, false
+	if s.body != nil {
+		s.m.Undo(s.prologue.end)
+		s.m.Continue(s.body)
+		return
+	}
+	s.prologue.isMarked = false
 	s.m.Restart(cmp.Or(s.Entry, s.m.Program.Main))
 }
 
 // rewind begins an execution at the first choice. What main does before that is the same every time.
 func (s *search) rewind(options machine.Options) {
 	if !s.hasStart || options.Cover != s.m.Cover {
-		s.restart(machine.Options{Cover: options.Cover})
+		s.restart(machine.Options{Cover: options.Cover, OnBlock: options.OnBlock})
 		for s.prefix = s.prefix[:0]; len(s.prefix) < budget.SharedPrefix && s.spent() < s.Budget && s.isForced(); {
 			s.note(&s.prefix, 0, 0)
 		}
@@ -110,6 +119,9 @@ func (s *search) perform(thread machine.ThreadID, way int) *machine.Outcome {
 // wants reports whether a witness of a fault is still worth having.
 func (s *search) wants(key faultKey) bool {
 	if key.kind == Assertion && len(s.Targets) > 0 && !s.isTarget(key.least) {
+		return false
+	}
+	if s.Exact && !slices.ContainsFunc(s.Targets, func(t Target) bool { return keyOf(t.Kind, t.Places...) == key }) {
 		return false
 	}
 	return s.Kinds&key.kind != 0 && s.attempts[key] < budget.ReplaysPerFault && len(s.Faults)+len(s.candidates) < budget.WitnessedFaults &&

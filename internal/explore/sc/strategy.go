@@ -1,6 +1,7 @@
 package sc
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/internal/explore/machine"
@@ -24,6 +25,8 @@ type strategy struct {
 	period    int
 	inTurn    bool
 	switching bool
+	// With an order, the next thread is the first by its ID (1) or the last (-1), and a timer comes after all others.
+	order int
 
 	// A thread is held up until no other can move if it is this one, or is at this place for the nth time of all.
 	heldThread machine.ThreadID
@@ -39,6 +42,9 @@ type strategy struct {
 func pickOne[T any](w *walker, options ...T) T { return options[w.random.IntN(len(options))] }
 
 func (w *walker) chooseStrategy() strategy {
+	if order := w.surveyor.order(); order != 0 {
+		return strategy{order: order, period: 1 << 30, heldThread: machine.NoThread, heldPlace: -1, stubborn: 1}
+	}
 	s := strategy{
 		rhythm: pickOne(w, anyMove, anyMove, afterWrite, afterRelease), period: pickOne(w, 1, 1, 2, 4, 16, 64, 1<<30),
 		inTurn: pickOne(w, false, false, true), heldThread: machine.NoThread, heldPlace: -1,
@@ -122,6 +128,11 @@ func (w *walker) pick() machine.ThreadID {
 	switch {
 	case !w.switching && w.seats[w.current].placing == isReady:
 		return w.current
+	case w.order != 0 && !w.switching:
+		isTimer := func(thread machine.ThreadID) int {
+			return oneIf(thread != 0 && w.m.Pos(thread) == w.m.Origin(thread).Pos)
+		}
+		return slices.MinFunc(w.ready, func(a, b machine.ThreadID) int { return cmp.Or(isTimer(a)-isTimer(b), w.order*int(a-b)) })
 	case !w.inTurn || len(w.ready) > fewThreads:
 		return pickOne(w, w.ready...)
 	}

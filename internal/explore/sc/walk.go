@@ -16,12 +16,13 @@ var classes = [...]class{{500, 6}, {3000, 32}, {20_000, 128}, {100_000, 2048}, {
 // A walker makes random executions.
 type walker struct {
 	*search
-	spentOn [len(classes)]int
-	classes int // how many are in use
-	novelty novelty
-	places  []ir.Pos // at which threads have rested, and may be held up
-	isPlace map[ir.Pos]bool
-	crowd   *crowd // where walks start, if not at the first choice
+	spentOn  [len(classes)]int
+	classes  int // how many are in use
+	novelty  novelty
+	places   []ir.Pos // at which threads have rested, and may be held up
+	isPlace  map[ir.Pos]bool
+	surveyor *surveyor // nil unless the walks make a survey
+	crowd    *crowd    // where walks start, if not at the first choice
 
 	// These belong to one walk.
 	strategy
@@ -61,7 +62,7 @@ func (w *walker) walk(bounds class, steps int) bool {
 	if w.Kinds&Race != 0 {
 		bounds.threads = min(bounds.threads, budget.WalkThreads)
 	}
-	w.begin(machine.Options{}, bounds.threads)
+	w.begin(w.surveyor.begin(), bounds.threads)
 	for moves := bounds.moves; moves > 0 && w.spent() < steps && (moves%1024 != 0 || w.ctx.Err() == nil); moves-- {
 		if !w.step() {
 			w.inspectRest()
@@ -157,7 +158,7 @@ func (w *walker) try(thread machine.ThreadID) bool {
 		w.park(thread, wait{kind: machine.Store})
 		return false
 	}
-	if w.stale++; w.novelty.add(w.m.MemoryHash(), thread, pos, at.Offset) {
+	if w.stale++; w.novelty.add(w.m.MemoryHash(), thread, pos, at.Offset) && !w.surveyor.isWeary(thread) {
 		w.stale, w.spins = 0, 0
 	}
 	w.current, w.room = thread, w.room-oneIf(kind == machine.Spawn)
@@ -231,6 +232,7 @@ func (w *walker) move(thread machine.ThreadID, way int) {
 // commit lets the other threads and the detector know what has happened.
 func (w *walker) commit() {
 	for i := range w.events {
+		w.surveyor.observe(&w.events[i])
 		for _, race := range w.detector.Observe(&w.events[i], 0) {
 			w.propose(keyOf(Race, race[0].Pos, race[1].Pos), machine.NoThread)
 		}

@@ -99,6 +99,11 @@ func (f *Files) Lines(file string) []string {
 	return lines
 }
 
+// Provide gives the contents of a file that heddle has made up, whatever the disk has under its name.
+func (f *Files) Provide(file, contents string) {
+	f.lines[file] = strings.Split(strings.TrimSuffix(contents, "\n"), "\n")
+}
+
 // Line returns one of [Files.Lines], counted from 1.
 func (f *Files) Line(file string, number int) (string, bool) {
 	if lines := f.Lines(file); number >= 1 && number <= len(lines) {

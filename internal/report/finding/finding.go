@@ -21,6 +21,7 @@ type Finding struct {
 	Sites    []Site   // the other places, in the order in which they are shown
 	Models   []string // as in [report.Finding]
 	Witness  []report.Step
+	Client   report.Client // that the witness runs
 }
 
 // A Detail says what is wrong. Each has a sentence in package message.

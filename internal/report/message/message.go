@@ -24,7 +24,7 @@ func Finding(f finding.Finding, threadNoun string) report.Finding {
 	w := writer{&f, threadNoun, strings.Join(f.Subjects, ", ")}
 	worded := report.Finding{
 		Check: f.Check, Kind: f.Detail.Kind(), Level: f.Level, Subject: w.subject, Position: f.Place,
-		Guard: guard(f.Access), Models: f.Models, Witness: f.Witness,
+		Guard: guard(f.Access), Models: f.Models, Witness: f.Witness, Client: f.Client,
 	}
 	switch d := f.Detail.(type) {
 	case finding.Race:

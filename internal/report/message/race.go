@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
 )
 
@@ -92,3 +93,11 @@ func locks(held []finding.Lock) string {
 
 // guard is saved in users' baselines: to change it is to change their format.
 func guard(access finding.Access) string { return strings.Join(access.Guards(), " and ") }
+
+// Claim says what the reproducer of a race shows.
+func Claim(subject string, a, b report.Place) string {
+	if a.Brief() == b.Brief() {
+		return fmt.Sprintf("a data race on %s at %s", subject, a.Brief())
+	}
+	return fmt.Sprintf("a data race on %s, between %s and %s", subject, a.Brief(), b.Brief())
+}

@@ -57,6 +57,7 @@ type card struct {
 	Notes           []note
 	Lanes           *lanes
 	Graph           *graph
+	Test            *pane // the reproducer
 }
 
 // A note is a place with a line of its source.
@@ -158,7 +159,7 @@ func (d Document) note(place report.Place, text string) note {
 func (d Document) card(f report.Finding, number int) card {
 	c := card{
 		Finding: f, ID: fmt.Sprintf("finding-%d", number), Where: d.where(f.Position), Text: Printable(f.Message),
-		Open: number <= htmlMaxOpen, Panes: []pane{d.pane(f.Position, "")}, Lanes: d.lanes(f), Graph: drawCycle(f),
+		Open: number <= htmlMaxOpen, Panes: []pane{d.pane(f.Position, "")}, Lanes: d.lanes(f), Graph: drawCycle(f), Test: d.reproducer(f),
 	}
 	other, shown := counterpart(f)
 	if shown >= 0 || f.Kind == report.KindRace {

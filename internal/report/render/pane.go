@@ -1,6 +1,7 @@
 package render
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -48,6 +49,18 @@ func (d Document) pane(place report.Place, label string) pane {
 		default:
 			p.Lines = append(p.Lines, paneLine{number, false, highlight(clip(expand(line, 0), paneColumns))})
 		}
+	}
+	return p
+}
+
+// reproducer shows a finding's test whole, so that it can be copied.
+func (d Document) reproducer(f report.Finding) *pane {
+	if f.Reproducer == "" {
+		return nil
+	}
+	p := &pane{Where: Printable(filepath.Base(f.ReproducerFile)), Label: "fails under go test -race"}
+	for line := range strings.Lines(f.Reproducer) {
+		p.Lines = append(p.Lines, paneLine{len(p.Lines) + 1, false, highlight(expand(strings.TrimSuffix(line, "\n"), 0))})
 	}
 	return p
 }

@@ -34,6 +34,12 @@ func (t *text) illustrated(f report.Finding) {
 		t.printf("  %s\n", more)
 	}
 	t.illustratedCycle(f)
+	if f.Outline != "" {
+		t.printf("\n  %s\n", t.paint(bold, clientTitle+":"))
+	}
+	for line := range strings.Lines(f.Outline) {
+		t.printf("    %s\n", Printable(strings.TrimSpace(line)))
+	}
 	t.illustratedWitness(f, accent)
 }
 

@@ -101,6 +101,12 @@ func (t *text) finding(f report.Finding) {
 	for i, link := range f.Cycle {
 		t.printf("\t\t%s%s\n", t.prefix(link.Position), Printable(link.Thread+": "+link.Access()+" "+describeEdge(f.Cycle, i)))
 	}
+	if f.Outline != "" {
+		t.printf("\t%s:\n", clientTitle)
+	}
+	for line := range strings.Lines(f.Outline) {
+		t.printf("\t\t%s\n", Printable(strings.TrimSpace(line)))
+	}
 	t.plainWitness(f)
 }
 

@@ -100,6 +100,8 @@ func (s step) sentence() string {
 	return s.What()
 }
 
+const clientTitle = "client, which heddle reproduce writes as a test"
+
 func witnessTitle(f report.Finding, shown int) string {
 	title := "witness" + under(f.Models) + ", " + Count(len(f.Witness), "step")
 	if shown < len(f.Witness) {

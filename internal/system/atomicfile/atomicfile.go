@@ -26,6 +26,22 @@ func Write(path string, data []byte) error {
 	return nil
 }
 
+// Create makes a file that did not exist, or returns an error that is [fs.ErrExist]. After any
+// other error or a Ctrl-C the file is either whole or absent.
+func Create(path string, data []byte) error {
+	defer interrupt.Postpone()()
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		if err = errors.Join(fill(file, nil, data), file.Close()); err != nil {
+			err = errors.Join(err, os.Remove(path))
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", path, cause(err))
+	}
+	return nil
+}
+
 // maxJudged is how much of a file is read to tell its kind.
 const maxJudged = 256 << 20
 

@@ -22,7 +22,7 @@ type entryPoints struct {
 	tests, api     []*ssa.Function
 }
 
-// A harness writes the entries of a program. It outlives the package's syntax and SSA.
+// A harness writes the entries of a program.
 type harness struct {
 	world                *repr.World
 	init, main, testMain *ir.Function // the last two may be nil
@@ -54,6 +54,9 @@ func (l *lowering) enter(sources []*ssa.Function) {
 	if program.Main.Approximate {
 		program.Cases, program.Scenario = h.cases(), h.scenario
 		program.Focus = func() *ir.Function { return h.focus(program) }
+	}
+	if len(entries.api) > 0 {
+		program.Client = l.clientWriter(h)
 	}
 }
 

@@ -1,0 +1,210 @@
+package sc
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A Survey is what a few random executions of an entry did.
+type Survey struct {
+	Result
+	// ByMain and ByOthers have the blocks that the main thread entered, and those that any other did.
+	// Of code that the user did not write, they have only the first.
+	ByMain, ByOthers map[*ir.Block]bool
+	// Functions lists those that were entered.
+	Functions []*ir.Function
+	// Visits has some of the accesses that threads other than main made at each place.
+	Visits map[ir.Pos][]Visit
+	// Stops lists where threads were left that had not ended.
+	Stops []Stop
+	// Returned says that main came to its end in some execution.
+	Returned bool
+	// Crashed says that a thread ended the program in a serial execution.
+	Crashed bool
+	// Overdue says that a timer or a sleep was beyond the horizon.
+	Overdue bool
+
+	serial map[faultKey]bool
+}
+
+// A Visit is one access by one thread.
+type Visit struct {
+	machine.Access
+	Thread machine.ThreadID
+}
+
+// A Stop is a thread that waits, is stuck or has crashed.
+type Stop struct {
+	Kind   machine.Kind
+	Pos    ir.Pos
+	Reason string
+	Calls  []ir.Pos // that lead there, innermost first
+}
+
+// Crashes reports whether the thread ends the program.
+func (s Stop) Crashes() bool {
+	return s.Kind == machine.Panic || s.Kind == machine.Fail || s.Kind == machine.Halt
+}
+
+// Raced reports whether an execution seemed to have a race between two places.
+func (r *Result) Raced(a, b ir.Pos) bool { return r.suspects[keyOf(Race, a, b)] }
+
+// RacedSerially reports whether a serial execution did.
+func (s *Survey) RacedSerially(a, b ir.Pos) bool { return s.serial[keyOf(Race, a, b)] }
+
+// A prologue is the part with which all of a program's clients start.
+type prologue struct {
+	end        machine.Mark
+	isMarked   bool // the machine has not been restarted since it ran
+	hasChoices bool // it starts a thread or takes an input, so it has no one end
+	steps      int
+}
+
+// PrologueSteps returns what it cost to run a client's prologue.
+func (x *Explorer) PrologueSteps() int { return x.prologue.steps }
+
+// skipPrologue has the search start where a client's prologue ends, if that is always the same.
+func (s *search) skipPrologue(client *ir.ClientCode) {
+	if p := &s.prologue; !p.isMarked && !p.hasChoices {
+		s.m.Options = machine.Options{}
+		for s.m.Restart(client.Prologue); s.spent() < budget.ClientPrologueSteps && s.isForced(); {
+			s.m.Perform(0, 0)
+		}
+		*p = prologue{end: s.m.Mark(), isMarked: hasReturned(s.m), hasChoices: !hasReturned(s.m), steps: s.spent()}
+		s.Budget += p.steps
+	}
+	if s.prologue.isMarked {
+		s.body = client.Body
+	} else {
+		s.Budget += s.prologue.steps
+	}
+}
+
+func hasReturned(m *machine.Machine) bool {
+	_, returns := m.Op(0).Instr.(*ir.Return)
+	return returns && m.Op(0).Kind == machine.Halt
+}
+
+// Survey makes a few executions of a client, the same ones each time. The first two are serial, as a real
+// one nearly always is: a thread runs until it waits. One runs the threads in order and one in reverse.
+// It witnesses only the faults that are at all the places of a target.
+func (x *Explorer) Survey(ctx context.Context, client *ir.ClientCode, goals Goals) *Survey {
+	goals.Entry, goals.Exact = client.Entry, true
+	s := newSearch(ctx, x, goals)
+	if len(goals.Targets) == 0 {
+		s.skipPrologue(client)
+	}
+	survey := &Survey{ByMain: map[*ir.Block]bool{}, ByOthers: map[*ir.Block]bool{}, Visits: map[ir.Pos][]Visit{}}
+	w := newWalker(s)
+	w.surveyor = &surveyor{Survey: survey}
+	for made := &w.surveyor.walks; *made < budget.ClientSurveyWalks && s.spent() < s.Budget && !s.isOver(); *made++ {
+		w.walk(class{moves: classes[2].moves, threads: classes[1].threads}, s.Budget)
+		returned, crashed := survey.noteStops(x.m)
+		survey.Returned = survey.Returned || returned
+		if w.order != 0 {
+			survey.Crashed, survey.serial = survey.Crashed || crashed, maps.Clone(s.suspects)
+		}
+		if s.confirm(); len(s.schedule) == len(s.prefix) {
+			break // there was no choice
+		}
+	}
+	survey.Overdue = x.m.Overdue
+	s.Steps = s.spent()
+	survey.Result = s.Result
+	return survey
+}
+
+// A surveyor follows the walks of a survey. A nil one does nothing.
+type surveyor struct {
+	*Survey
+	walks   int // that have ended
+	made    map[operation]bool
+	repeats map[machine.ThreadID]int // how many operations in a row were ones that the thread had made before
+}
+
+type operation struct {
+	thread machine.ThreadID
+	instr  ir.Instr
+	at     machine.Address
+}
+
+func (s *surveyor) order() int {
+	if s == nil || s.walks > 1 {
+		return 0
+	}
+	return 1 - 2*s.walks
+}
+
+func (s *surveyor) begin() machine.Options {
+	if s == nil {
+		return machine.Options{}
+	}
+	s.made, s.repeats = map[operation]bool{}, map[machine.ThreadID]int{}
+	return machine.Options{OnBlock: s.enter}
+}
+
+func (s *surveyor) observe(e *machine.Event) {
+	if s == nil || e.Thread == 0 {
+		return
+	}
+	if s.visit(e); e.Kind.IsAccess() {
+		return
+	}
+	if own := (operation{e.Thread, e.Instr, e.Address}); s.made[own] {
+		s.repeats[e.Thread]++
+	} else {
+		s.made[own], s.repeats[e.Thread] = true, 0
+	}
+}
+
+// isWeary recognises a thread that only goes round, as on a ticker. Its states are all new, since the clock moves.
+func (s *surveyor) isWeary(thread machine.ThreadID) bool {
+	const rounds = 12
+	return s != nil && s.repeats[thread] > rounds
+}
+
+func (s *Survey) enter(thread machine.ThreadID, function *ir.Function, block *ir.Block) {
+	if block.Index == 0 && !s.ByMain[block] && !s.ByOthers[block] {
+		s.Functions = append(s.Functions, function)
+	}
+	switch {
+	case function.Pos == ir.NoPos && block.Index > 0:
+	case thread == 0:
+		s.ByMain[block] = true
+	default:
+		s.ByOthers[block] = true
+	}
+}
+
+func (s *Survey) visit(e *machine.Event) {
+	const mostPerThread = 16
+	for access := range e.Accesses {
+		visit, known, own := Visit{access, e.Thread}, s.Visits[e.Pos], 0
+		for _, other := range known {
+			own += oneIf(other.Thread == e.Thread)
+		}
+		if access.Order != ir.Hidden && own < mostPerThread && !slices.Contains(known, visit) {
+			s.Visits[e.Pos] = append(known, visit)
+		}
+	}
+}
+
+func (s *Survey) noteStops(m *machine.Machine) (returned, crashed bool) {
+	returned = hasReturned(m)
+	for thread := range machine.ThreadID(m.Threads()) {
+		op := m.Op(thread)
+		if op.Kind == machine.Absent || op.Kind == machine.Done || thread == 0 && returned || m.Ways(thread) > 0 {
+			continue
+		}
+		stop := Stop{op.Kind, m.Pos(thread), op.Reason, m.Calls(thread)}
+		if crashed = crashed || stop.Crashes(); !slices.ContainsFunc(s.Stops, func(other Stop) bool { return other.Kind == stop.Kind && other.Pos == stop.Pos }) {
+			s.Stops = append(s.Stops, stop)
+		}
+	}
+	return returned, crashed
+}

@@ -1,0 +1,207 @@
+package client
+
+import (
+	"go/constant"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// code answers the questions about a library that its types cannot.
+type code struct {
+	prog      *ssa.Program
+	own       *ssa.Package
+	methods   map[string][]*ssa.Function // of the package's own types, by name
+	facts     map[*ssa.Function]*facts
+	reaches   map[*ssa.Function][]*ssa.Function
+	outsiders map[*member]bool
+}
+
+// facts are what one function's own instructions show.
+type facts struct {
+	refers   []*ssa.Function // what it calls or takes the value of
+	calls    []*ssa.Function // by name, and in its own goroutine
+	invokes  []string        // the methods that it calls through interfaces
+	makes    []*types.TypeName
+	compares []constant.Value
+	routes   []string // the constants that look like the patterns of a router
+	serves   bool     // it waits on a channel in a loop
+	leaves   bool     // it is imported, and uses the network or a file
+}
+
+func newCode(pkg *ssa.Package) *code {
+	c := &code{prog: pkg.Prog, own: pkg, methods: map[string][]*ssa.Function{}, facts: map[*ssa.Function]*facts{}, reaches: map[*ssa.Function][]*ssa.Function{}}
+	c.outsiders = map[*member]bool{}
+	scope := pkg.Pkg.Scope()
+	for _, name := range scope.Names() {
+		if declared, isType := scope.Lookup(name).(*types.TypeName); isType && !c.isInTests(declared.Pos()) {
+			if named, ok := declared.Type().(*types.Named); ok {
+				for method := range named.Methods() {
+					if body := c.prog.FuncValue(method); body != nil {
+						c.methods[method.Name()] = append(c.methods[method.Name()], body)
+					}
+				}
+			}
+		}
+	}
+	return c
+}
+
+func (c *code) isInTests(pos token.Pos) bool {
+	file := c.prog.Fset.File(pos)
+	return file != nil && strings.HasSuffix(file.Name(), "_test.go")
+}
+
+// bodies lists the library's functions that a call of a member may run.
+func (c *code) bodies(m *member) []*ssa.Function {
+	function, ok := m.object.(*types.Func)
+	if !ok {
+		return nil
+	}
+	if receiver := function.Signature().Recv(); receiver != nil && types.IsInterface(receiver.Type()) {
+		return c.methods[function.Name()]
+	}
+	if body := c.prog.FuncValue(function.Origin()); body != nil && function.Pkg() == c.own.Pkg {
+		return []*ssa.Function{body}
+	}
+	return nil
+}
+
+// generic returns the function as it was written: not an instance of it, nor an adapter to it.
+func (c *code) generic(function *ssa.Function) *ssa.Function {
+	if object, ok := function.Object().(*types.Func); ok && c.prog.FuncValue(object.Origin()) != nil {
+		return c.prog.FuncValue(object.Origin())
+	}
+	if parent := function.Parent(); parent != nil {
+		siblings := c.generic(parent).AnonFuncs
+		if i := slices.IndexFunc(siblings, func(f *ssa.Function) bool { return f.Pos() == function.Pos() }); i >= 0 {
+			return siblings[i]
+		}
+	}
+	return function
+}
+
+func (c *code) factsOf(function *ssa.Function) *facts {
+	f := c.facts[function]
+	if f == nil {
+		f = &facts{leaves: len(function.Blocks) == 0 && (leavesProcess.MatchString(function.String()) || sendsRequest.MatchString(function.String()))}
+		c.facts[function] = f
+		for _, block := range function.Blocks {
+			for _, instr := range block.Instrs {
+				c.read(f, instr)
+			}
+		}
+	}
+	return f
+}
+
+func (c *code) read(f *facts, instr ssa.Instruction) {
+	switch instr := instr.(type) {
+	case *ssa.DebugRef:
+		return
+	case *ssa.Alloc:
+		if elem := pointee(instr.Type()); !isPointer(elem) && instr.Heap || instr.Comment == "complit" {
+			f.makes = append(f.makes, declaredAs(elem))
+		}
+	case *ssa.Select:
+		f.serves = f.serves || instr.Blocking && isInLoop(instr.Block())
+	case *ssa.UnOp:
+		f.serves = f.serves || instr.Op == token.ARROW && isInLoop(instr.Block())
+	case *ssa.BinOp:
+		if c, ok := instr.Y.(*ssa.Const); ok && c.Value != nil && (instr.Op == token.EQL || instr.Op == token.NEQ) {
+			f.compares = append(f.compares, c.Value)
+		}
+	case ssa.CallInstruction:
+		if call := instr.Common(); call.IsInvoke() {
+			f.invokes = append(f.invokes, call.Method.Name())
+		} else if _, starts := instr.(*ssa.Go); !starts && call.StaticCallee() != nil {
+			f.calls = append(f.calls, c.generic(call.StaticCallee()))
+		}
+	}
+	for _, operand := range instr.Operands(nil) {
+		switch operand := (*operand).(type) {
+		case *ssa.Function:
+			f.refers = append(f.refers, c.generic(operand))
+		case *ssa.Const:
+			if operand.Value != nil && operand.Value.Kind() == constant.String && routePattern.MatchString(constant.StringVal(operand.Value)) {
+				f.routes = append(f.routes, constant.StringVal(operand.Value))
+			}
+		}
+	}
+}
+
+func isInLoop(block *ssa.BasicBlock) bool {
+	return slices.Contains(closure(block.Succs, func(b *ssa.BasicBlock) []*ssa.BasicBlock { return b.Succs }), block)
+}
+
+// closure lists some nodes and all that they lead to, the nearest first.
+func closure[T comparable](roots []T, next func(T) []T) (nodes []T) {
+	seen := map[T]bool{}
+	add := func(more []T) {
+		for _, node := range more {
+			if !seen[node] {
+				seen[node], nodes = true, append(nodes, node)
+			}
+		}
+	}
+	add(roots)
+	for i := 0; i < len(nodes); i++ {
+		add(next(nodes[i]))
+	}
+	return nodes
+}
+
+// reach lists the functions that a member may run, or hand out, by name.
+func (c *code) reach(m *member) (functions []*ssa.Function) {
+	for _, body := range c.bodies(m) {
+		if c.reaches[body] == nil {
+			c.reaches[body] = closure([]*ssa.Function{body}, func(f *ssa.Function) []*ssa.Function { return c.factsOf(f).refers })
+		}
+		functions = append(functions, c.reaches[body]...)
+	}
+	return functions
+}
+
+// makes reports whether a member may allocate a value of some type.
+func (c *code) makes(m *member, name *types.TypeName) bool {
+	return slices.ContainsFunc(c.reach(m), func(f *ssa.Function) bool { return slices.Contains(c.factsOf(f).makes, name) })
+}
+
+// serves reports whether a member is of the kind that users start with go, such as Run.
+func (c *code) serves(m *member) bool {
+	called := closure(c.bodies(m), func(f *ssa.Function) []*ssa.Function { return c.factsOf(f).calls })
+	return slices.ContainsFunc(called, func(f *ssa.Function) bool { return c.factsOf(f).serves })
+}
+
+func (c *code) isOutside(m *member) bool {
+	isOutside, known := c.outsiders[m]
+	if !known {
+		isOutside = c.outside(m) != ""
+		c.outsiders[m] = isOutside
+	}
+	return isOutside
+}
+
+// outside names a function, if any, by which some members may come to use the network or a file.
+func (c *code) outside(members ...*member) string {
+	var roots []*ssa.Function
+	for _, m := range members {
+		roots = append(roots, c.bodies(m)...)
+	}
+	next := func(f *ssa.Function) []*ssa.Function {
+		functions := slices.Clip(c.factsOf(f).refers)
+		for _, name := range c.factsOf(f).invokes {
+			functions = append(functions, c.methods[name]...)
+		}
+		return functions
+	}
+	for _, function := range closure(roots, next) {
+		if c.factsOf(function).leaves {
+			return function.String()
+		}
+	}
+	return ""
+}

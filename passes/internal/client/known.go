@@ -1,0 +1,160 @@
+package client
+
+import (
+	"fmt"
+	"go/types"
+	"regexp"
+	"strings"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// leavesProcess matches the functions that open a socket, change a file or start a program.
+var leavesProcess = regexp.MustCompile(strings.Join([]string{
+	`[./](Dial|Listen|Lookup[A-DF-Z]|Resolve\w+Addr)\w*$`,
+	`^(os|io/ioutil)\.(Create|Open|ReadFile|ReadDir|WriteFile|Mkdir|Temp(File|Dir)|Remove|Rename|Ch|Link|Symlink|Truncate|StartProcess)`,
+	`^\(\*os\.Process\)\.`,
+	`^os/exec\.Command`,
+	`^(syscall|golang\.org/x/sys/\w+)\.(Open|Socket|Kill|Exec|ForkExec|Unlink|Mkdir|Rename|Syscall|RawSyscall)`,
+}, "|"))
+
+// sendsRequest matches those that lead to one, unless the transport is a fake or the URL has no host.
+var sendsRequest = regexp.MustCompile(`^(\(\*net/http\.(Client|Transport)\)|net/http)\.(Do|Get|Head|Post|PostForm|RoundTrip)$`)
+
+// Leaves reports whether an imported function uses the network or a file.
+func Leaves(function *ir.Function) bool { return leavesProcess.MatchString(function.Name) }
+
+// routePattern matches "/items" and "POST /items/{id}".
+var routePattern = regexp.MustCompile(`^([A-Z]+ )?/[\w/{}:*.$-]*$`)
+
+var routeWildcard = regexp.MustCompile(`\{\w+(\.\.\.)?\}|[:*]\w*`)
+
+// known offers values for the standard library's types whose plainest value is not what a user would pass.
+func (d *draft) known(typ types.Type, key string) (options []option, isKnown bool) {
+	switch fullName(typ) {
+	case "time.Duration":
+		if d.imported("time") == nil {
+			return literals("1e6", "36e11"), true
+		}
+		return d.selections("time", "Millisecond", "Hour"), true
+	case "time.Time":
+		options = d.selections("time", "Now()")
+	case "*time.Location":
+		options = d.selections("time", "UTC")
+	case "context.Context":
+		options = d.selections("context", "Background()")
+	case "error":
+		options = d.selections("errors", `New("failed")`)
+	case "*log.Logger":
+		options = d.construction("log", "New", key)
+	case "*log/slog.Logger":
+		options = d.construction("log/slog", "New", key)
+	case "log/slog.Attr":
+		options = d.selections("log/slog", `String("a", "a")`)
+	case "log/slog.Record":
+		options = d.record(typ)
+	case "*net/http.ServeMux":
+		for _, fresh := range d.selections("net/http", "NewServeMux()") {
+			options = append(options, d.inSetUp(func() string {
+				return d.once(muxKey, false, func() string { return d.declare(fresh.write(), []types.Type{typ}, 0, false) })
+			})...)
+		}
+	case "*bufio.Reader":
+		options = d.construction("bufio", "NewReader", key)
+	case "*bufio.Writer":
+		options = d.construction("bufio", "NewWriter", key)
+	case "*net/http.Request":
+		options = d.requests(typ)
+	case "*net/http.Response":
+		options = []option{{name: "ok", write: func() string {
+			return fmt.Sprintf("&%s{StatusCode: 200, Header: %s{}%s}", d.spell(pointee(typ)), d.spell(fieldType(typ, "Header")), d.noBody())
+		}}}
+	case "*net/http.Client":
+		options = []option{{name: "fake", write: func() string {
+			return whole("&", d.spell(pointee(typ)), "{Transport: ", d.value(fieldType(typ, "Transport"), place{key: key + ".Transport"}), "}")
+		}}}
+	case "*os.File", "*net.TCPConn", "*net.UDPConn", "*net.UnixConn", "*net.TCPListener", "*database/sql.DB", "*os/exec.Cmd", "*testing.T":
+		return nil, true
+	}
+	return options, len(options) > 0
+}
+
+// selections offers some expressions that start with a package's name, if the library imports it.
+func (d *draft) selections(path string, expressions ...string) (options []option) {
+	if pkg := d.imported(path); pkg != nil {
+		for _, expression := range expressions {
+			options = append(options, option{name: expression, write: func() string { return d.qualifier(pkg) + "." + expression }})
+		}
+	}
+	return options
+}
+
+func (d *draft) construction(path, name, key string) []option {
+	pkg := d.imported(path)
+	if pkg == nil {
+		return nil
+	}
+	return []option{{name: name, write: func() string { return d.use(packageMember(pkg.Scope().Lookup(name)), "", key) }}}
+}
+
+// inSetUp offers a value that takes statements to make, unless a fake needs it.
+func (d *draft) inSetUp(write func() string) []option {
+	if d.inFake {
+		return nil
+	}
+	return []option{{name: "new", write: write}}
+}
+
+// record offers a log record that has an attribute.
+func (d *draft) record(typ types.Type) (options []option) {
+	for _, attribute := range d.selections("log/slog", `String("a", "a")`) {
+		options = d.inSetUp(func() string {
+			name := d.declare(d.spell(typ)+`{Message: "a"}`, []types.Type{typ}, 0, false)
+			d.state(name + ".AddAttrs(" + attribute.write() + ")")
+			return name
+		})
+	}
+	return options
+}
+
+func fieldType(owner types.Type, name string) types.Type {
+	field, _, _ := types.LookupFieldOrMethod(owner, true, nil, name)
+	return field.Type()
+}
+
+// noBody writes the last field of a request or a response.
+func (d *draft) noBody() string {
+	if http := d.imported("net/http"); http != nil {
+		return ", Body: " + d.qualifier(http) + ".NoBody"
+	}
+	return ""
+}
+
+// requests offers a request as a server hands it over, for each route that the client's calls mention.
+func (d *draft) requests(typ types.Type) (options []option) {
+	add := func(method, path string) {
+		options = append(options, option{name: method + " " + path, write: func() string {
+			return fmt.Sprintf(`&%s{Method: %q, URL: &%s{Path: %q}, Header: %s{}, RemoteAddr: "192.0.2.1:1"%s}`,
+				d.spell(pointee(typ)), method, d.spell(pointee(fieldType(typ, "URL"))), path, d.spell(fieldType(typ, "Header")), d.noBody())
+		}})
+	}
+	add("GET", "/")
+	add("POST", "/")
+	for _, route := range d.routes() {
+		method, path, hasMethod := strings.Cut(route, " ")
+		if !hasMethod {
+			method, path = "GET", route
+		}
+		add(method, routeWildcard.ReplaceAllString(strings.TrimSuffix(path, "{$}"), "a"))
+	}
+	return options
+}
+
+func (d *draft) routes() (routes []string) {
+	for _, m := range d.used {
+		for _, function := range d.reach(m) {
+			routes = append(routes, d.factsOf(function).routes...)
+		}
+	}
+	return routes
+}

@@ -1,0 +1,254 @@
+package client
+
+import (
+	"cmp"
+	"fmt"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/heddle/heddle/internal/analysis/budget"
+)
+
+// A subject is an object on which some of the calls are made.
+type subject struct {
+	declared *types.TypeName
+	methods  []string
+}
+
+func (d *draft) isSubject(typ types.Type) bool {
+	declared := declaredAs(typ)
+	return declared != nil && slices.ContainsFunc(d.subjects, func(s *subject) bool { return s.declared == declared })
+}
+
+// existing returns the shared object that goes to a place, if one does. What makes an object gets any
+// that the client shares, so that all belong together. Other calls share only the subjects.
+func (d *draft) existing(typ types.Type, at place) string {
+	isOwnKind := at.callee != nil && at.callee.owner != nil && declaredAs(at.callee.owner) == declaredAs(typ) // as in a.Merge(b)
+	if d.inFake || !d.isObject(typ) || isOwnKind || d.timesMaking(typ) > 0 {
+		return ""
+	}
+	if d.isSubject(typ) && isPointer(typ) || len(d.making) > 0 && d.isShared(typ) {
+		return d.attempt(func() string { return d.adapt(d.object(typ), typ) })
+	}
+	return ""
+}
+
+// isShared reports whether one value of a type serves the whole client.
+func (d *draft) isShared(typ types.Type) bool {
+	return isPointer(typ) || slices.ContainsFunc(d.variables, func(v variable) bool { return v.shared && types.Identical(v.typ, typ) })
+}
+
+// object returns the variable that holds the client's one object of a type.
+func (d *draft) object(typ types.Type) string {
+	for _, v := range d.variables {
+		if v.shared && types.Identical(pointee(v.typ), pointee(typ)) && d.timesMaking(typ) == 0 {
+			return v.name
+		}
+	}
+	if !d.mayMake(typ) || d.inFake {
+		return ""
+	}
+	key := strings.Repeat("inner ", d.timesMaking(typ)) + "new " + declaredAs(typ).Name()
+	return d.make(key, typ, d.objectOptions(typ, d.timesMaking(typ) == 0))
+}
+
+func (d *draft) make(key string, typ types.Type, options []option) string {
+	d.making = append(d.making, typ)
+	defer func() { d.making = d.making[:len(d.making)-1] }()
+	return d.choose(key, options)
+}
+
+// objectOptions offers the ways to get a type into a variable.
+func (d *draft) objectOptions(typ types.Type, shared bool) (options []option) {
+	sources := d.rankSources(typ)
+	for _, s := range sources {
+		options = append(options, d.sourceOption(s, shared))
+	}
+	if _, isBasic := pointee(typ).Underlying().(*types.Basic); !types.IsInterface(typ) && !isBasic && d.canName(typ) {
+		options = d.addLiteral(options, typ, len(sources) > 0 && d.isConstructor(sources[0], typ), shared)
+	}
+	return options
+}
+
+func (d *draft) addLiteral(options []option, typ types.Type, last, shared bool) []option {
+	literal := option{name: "literal", write: func() string {
+		if !is[*types.Struct](pointee(typ).Underlying()) {
+			return d.declareOne(d.choose("value "+declaredAs(typ).Name(), d.options(pointee(typ), place{key: declaredAs(typ).Name()})), pointee(typ), shared)
+		}
+		return d.declareOne(d.literal(handle(typ)), handle(typ), shared)
+	}}
+	switch {
+	case is[*types.Struct](pointee(typ).Underlying()) && !d.allowsLiteral(typ):
+		return options
+	case last:
+		return append(options, literal)
+	}
+	return slices.Insert(options, 0, literal)
+}
+
+func (d *draft) declareOne(expression string, typ types.Type, shared bool) string {
+	if expression == "" {
+		return ""
+	}
+	if !isPointer(typ) && !strings.HasPrefix(expression, d.spell(typ)) {
+		expression = d.spell(typ) + "(" + expression + ")"
+	}
+	return d.declare(expression, []types.Type{typ}, 0, shared)
+}
+
+func (d *draft) sourceOption(s source, shared bool) option {
+	return option{name: s.String(), uses: d.uses(s.member), write: func() string { return d.hold(s, shared) }}
+}
+
+// rankSources puts first the sources of a type that tie it to the client's other objects, and then the plainest constructors.
+func (d *draft) rankSources(typ types.Type) []source {
+	return d.rank(slices.Clone(d.sourcesOf(typ)), declaredAs(typ))
+}
+
+func (d *draft) rank(sources []source, declared *types.TypeName) []source {
+	costs := map[*member]int{}
+	parents := slices.DeleteFunc(slices.Clone(d.subjects), func(other *subject) bool {
+		return other.declared == declared || declared != nil && d.isMadeFrom(other.declared, declared) && !d.isMadeFrom(declared, other.declared)
+	})
+	for _, s := range sources {
+		isTied := d.isSubject(s.yields) && slices.ContainsFunc(parents, func(parent *subject) bool { return d.needs(s, parent.declared) })
+		cost := 0
+		for _, isWorse := range []bool{
+			declared != nil && d.needs(s, declared),
+			d.isOutside(s.member),
+			!isTied,
+			s.signature() == nil || declared != nil && declared.Pkg() == d.pkg && !types.IsInterface(declared.Type()) && !d.makes(s.member, declared),
+			s.owner != nil,
+			!isConstructorName(s.object.Name()),
+			!strings.HasPrefix(s.object.Name(), "New"),
+		} {
+			cost = 2*cost + rankOf(isWorse)
+		}
+		const maxParams = 32
+		if cost *= maxParams; s.signature() != nil {
+			cost += min(s.signature().Params().Len()-rankOf(s.signature().Variadic()), maxParams-1)
+		}
+		costs[s.member] = cost
+	}
+	slices.SortStableFunc(sources, func(a, b source) int { return cmp.Compare(costs[a.member], costs[b.member]) })
+	return sources
+}
+
+// isConstructor reports whether a source makes a type from other things.
+func (d *draft) isConstructor(s source, typ types.Type) bool {
+	declared := declaredAs(typ)
+	return !d.needs(s, declared) && (s.owner == nil && isConstructorName(s.object.Name()) || d.isObject(typ))
+}
+
+// isMadeFrom reports whether a constructor of one type needs another.
+func (l *Library) isMadeFrom(child, parent *types.TypeName) bool {
+	return slices.ContainsFunc(l.sources, func(s source) bool {
+		return declaredAs(s.yields) == child && l.needs(s, parent) && !l.needs(s, child) && l.makes(s.member, child)
+	})
+}
+
+// needs reports whether a source belongs to some type, or has a parameter of it.
+func (l *Library) needs(s source, declared *types.TypeName) bool {
+	return declaredAs(s.owner) == declared || s.signature() != nil && slices.ContainsFunc(variables(s.signature().Params()), func(param *types.Var) bool { return declaredAs(param.Type()) == declared })
+}
+
+// fromSources offers what the library yields of a type.
+func (d *draft) fromSources(typ types.Type, at place) (options []option) {
+	for _, s := range d.rankSources(typ) {
+		if len(options) < budget.ClientSources && s.member != at.callee && (!d.inFake || s.owner == nil) {
+			options = append(options, option{name: s.String(), uses: d.uses(s.member), write: func() string { return d.from(s, typ, true) }})
+		}
+	}
+	for _, v := range d.variables {
+		if v.shared && !d.inFake && types.IsInterface(typ) && types.AssignableTo(handle(v.typ), typ) && d.isSubject(v.typ) {
+			options = append(options, option{name: "the " + v.name, write: func() string { return d.adapt(v.name, typ) }})
+		}
+	}
+	return options
+}
+
+// from writes what a source yields as a value of some type. The set-up gets it, unless that is needless.
+func (d *draft) from(s source, typ types.Type, mayAdjust bool) string {
+	isSimple := types.AssignableTo(s.yields, typ) && (s.signature() == nil || s.signature().Results().Len() == 1)
+	switch {
+	case isSimple && s.owner == nil && (d.inFake || !mayAdjust || !is[*types.Struct](pointee(s.yields).Underlying()) && !d.isObject(s.yields)):
+		return d.use(s.member, "", "")
+	case d.inFake:
+		return ""
+	}
+	return d.adapt(d.hold(s, false), typ)
+}
+
+// hold puts what a source yields in a new variable, and sets the fields of it that changes ask for.
+func (d *draft) hold(s source, shared bool) string {
+	owner := ""
+	if s.owner != nil {
+		if owner = d.object(s.owner); owner == "" {
+			return ""
+		}
+	}
+	expression, results := d.use(s.member, owner, ""), []types.Type{s.yields}
+	if expression == "" {
+		return ""
+	}
+	if s.signature() != nil {
+		results = resultTypes(s.signature())
+	} else if is[*types.Struct](s.yields.Underlying()) && d.isObject(s.yields) {
+		expression, results[0] = "&"+expression, handle(s.yields)
+	}
+	name := d.declare(expression, results, s.result, shared)
+	if d.mayBeNil(s) && !strings.HasPrefix(expression, "&") {
+		d.state(fmt.Sprintf(checkNil, name))
+	}
+	if s.signature() != nil {
+		d.adjust(name)
+	}
+	d.variables[slices.IndexFunc(d.variables, func(v variable) bool { return v.name == name })].ready = len(d.statements)
+	return name
+}
+
+// mayBeNil recognises a source that looks a thing up, and does not make it.
+func (d *draft) mayBeNil(s source) bool {
+	switch s.yields.Underlying().(type) {
+	case *types.Pointer:
+		return s.signature() == nil || s.owner != nil && !d.makes(s.member, declaredAs(s.yields))
+	case *types.Interface, *types.Signature:
+		return s.signature() == nil || s.owner != nil && !isConstructorName(s.object.Name())
+	}
+	return false
+}
+
+func resultTypes(signature *types.Signature) (results []types.Type) {
+	for result := range signature.Results().Variables() {
+		results = append(results, result.Type())
+	}
+	return results
+}
+
+// adjust sets the fields of a new value that changes ask for.
+func (d *draft) adjust(name string) {
+	for _, m := range d.membersOf(handle(d.variable(name).typ)) {
+		if m.signature() == nil && d.wants("set "+m.String(), d.uses(m)) {
+			if text := d.attempt(func() string { return d.value(m.typ, place{key: m.String(), name: m.object.Name(), callee: m}) }); text != "" {
+				d.state(name + "." + m.object.Name() + " = " + text)
+			}
+		}
+	}
+}
+
+// adapt writes a variable as a value of some type.
+func (d *draft) adapt(name string, typ types.Type) string {
+	if name == "" {
+		return ""
+	}
+	switch own := d.variable(name).typ; {
+	case types.AssignableTo(own, typ):
+		return name
+	case types.AssignableTo(types.NewPointer(own), typ):
+		return "&" + name
+	case isPointer(own) && types.AssignableTo(pointee(own), typ):
+		return "*" + name
+	}
+	return ""
+}

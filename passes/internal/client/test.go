@@ -1,0 +1,144 @@
+package client
+
+import (
+	"fmt"
+	"go/format"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+)
+
+// A Test is a finished client.
+type Test struct {
+	progress
+	library *Library
+	// Apart says that a change gave each call an object of its own.
+	Apart bool
+}
+
+// Text tells one client from another.
+func (t *Test) Text() string {
+	return t.withFakes(fmt.Sprintf("%s\n\n%v", strings.Join(t.statements, "\n"), t.calls))
+}
+
+// SetUp tells one set-up from another.
+func (t *Test) SetUp() string { return t.withFakes(strings.Join(t.statements, "\n")) }
+
+func (t *Test) withFakes(text string) string {
+	for _, f := range slices.Backward(t.fakes) { // each comes after those that it returns
+		if strings.Contains(text, f.name) {
+			text += "\n" + f.declaration
+		}
+	}
+	return text
+}
+
+// Outline tells what the client does, with the goroutines as go statements and no checks of errors.
+func (t *Test) Outline() string {
+	lines := slices.DeleteFunc(slices.Clone(t.statements), func(s string) bool { return strings.HasPrefix(s, "if ") || s == pause })
+	for _, call := range t.calls {
+		switch {
+		case call.repeats:
+			lines = append(lines, "go func() { for range 2 { "+call.text+" } }()")
+		case strings.Contains(call.text, " := "):
+			lines = append(lines, "go "+call.literal()+"()")
+		default:
+			lines = append(lines, "go "+call.text)
+		}
+	}
+	return strings.ReplaceAll(strings.Join(lines, "\n"), "For"+testName, "")
+}
+
+// Changes lists those that would give another client.
+func (t *Test) Changes() []ir.Change { return t.offers }
+
+// Outside names a function, if there is one, by which the client may come to use the network or a file.
+func (t *Test) Outside() string { return t.library.outside(t.used...) }
+
+// The lines that only go test runs. The race detector needs two accesses to be unordered, not to
+// be simultaneous, and a sleep orders nothing. So the calls take turns to go first, by a margin
+// that varies. Nothing waits for them, so the test ends even if they do not.
+const (
+	parameter  = "(t *testing.T) {"
+	deadline   = "end := time.Now().Add(2 * time.Second)"
+	rounds     = "for round := 0; round < 12 || time.Now().Before(end); round++ {"
+	repeat     = "for n := 0; n < 1000 && time.Now().Before(end); n++ {"
+	fatal      = "t.Fatal(err)"
+	checkError = "if err != nil {\n" + fatal + "\n}"
+	missing    = `t.Fatal("the set-up failed")`
+	checkNil   = "if %s == nil {\n" + missing + "\n}"
+	pause      = "time.Sleep(time.Millisecond)"
+	stagger    = "time.Sleep(time.Duration(round%3) * time.Millisecond)"
+	startAll   = "for i := range calls {\ngo calls[(round+i)%len(calls)]()\n" + stagger + "\n}"
+)
+
+// oneRound turns the test into what the explorer runs. It keeps each line in its place, and needs
+// neither testing nor time, of which go vet knows nothing unless the library imports them.
+var oneRound = strings.NewReplacer(
+	parameter+"\n", "() {\n",
+	deadline+"\n", "\n",
+	repeat+"\n", "for n := 0; n < 2; n++ {\n",
+	rounds+"\n", "for round := 0; round < 1; round++ {\n",
+	fatal+"\n", "panic(err)\n",
+	missing+"\n", "panic(0)\n",
+	pause+"\n", "\n",
+	stagger+"\n", "\n",
+)
+
+// source writes the test's file.
+func (t *Test) source(name, claim string) (string, error) {
+	var text strings.Builder
+	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
+	line("package %s_test\n", t.library.pkg.Name())
+	line("import (\n%s\n)\n", t.importSpecs())
+	line("// Under go test -race, this shows %s.", strings.Trim(strconv.QuoteToGraphic(claim), `"`))
+	line("func %s%s%s\n%s\n%s", report.ReproducerPrefix, testName, parameter, deadline, rounds)
+	for _, statement := range t.statements {
+		line("%s", statement)
+	}
+	switch len(t.calls) {
+	case 0:
+		line("%s", pause)
+	case 1:
+		line("go %s()\n%s", t.calls[0].literal(), stagger)
+	default:
+		line("calls := []func(){")
+		for _, call := range t.calls {
+			line("%s,", call.literal())
+		}
+		line("}\n%s", startAll)
+	}
+	line("}\n}")
+	for _, f := range t.fakes {
+		line("\n%s", f.declaration)
+	}
+	formatted, err := format.Source([]byte(strings.ReplaceAll(text.String(), testName, name)))
+	return string(formatted), err
+}
+
+func (c concurrentCall) literal() string {
+	if c.repeats {
+		return "func() {\n" + repeat + "\n" + c.text + "\n}\n}"
+	}
+	return "func() { " + c.text + " }"
+}
+
+func (t *Test) importSpecs() string {
+	standard, others := []string{`"testing"`, `"time"`}, []string(nil)
+	for _, p := range t.packages {
+		spec := strconv.Quote(p.pkg.Path())
+		if p.name != path.Base(p.pkg.Path()) || p.name != p.pkg.Name() {
+			spec = p.name + " " + spec
+		}
+		if !isStandard(p.pkg.Path()) || p.pkg == t.library.pkg {
+			others = append(others, spec)
+		} else if !slices.Contains(standard, spec) {
+			standard = append(standard, spec)
+		}
+	}
+	return strings.Join(standard, "\n") + "\n\n" + strings.Join(others, "\n")
+}
