@@ -181,7 +181,5 @@ func afterDone(c *call) ir.Operand {
 		runUnlessStopped(b, callback, b.Load(callback, ir.Hidden))
 		return nil
 	}))
-	return closure(c.Builder, "context.stop", callback, func(b repr.Builder, callback ir.Operand) ir.Operand {
-		return tryToStop(b, callback)
-	})
+	return closure(c.Builder, "context.stop", callback, tryToStop)
 }
