@@ -214,15 +214,15 @@ const (
 
 // The machine. Past one of these a thread is stuck or a value is guessed or opaque, so there is no proof.
 const (
-	CallDepth        = 2000       // bounds the frames of a thread, each of which is saved and hashed
-	MovedBytes       = 1 << 22    // the most that one instruction may move
-	TextBytes        = 1 << 16    // the longest string that is computed on
-	TermSize         = 200        // bounds a symbolic term, counted as a tree
-	InputCases       = 32         // the most values of an input that are all tried
-	TabledValues     = 256        // the most values of an input for which a condition is worked out one by one
-	InputGuesses     = 12         // how many values of any other input are tried
-	SetupSteps       = 20_000_000 // for one initialiser of an imported package; past it, the variables that it sets are opaque
-	TurnsBeforeYield = 256        // how many turns of loops, and calls, a thread makes unseen; fewer makes more states
+	CallDepth        = 2000      // bounds the frames of a thread, each of which is saved and hashed
+	MovedBytes       = 1 << 22   // the most that one instruction may move
+	TextBytes        = 1 << 16   // the longest string that is computed on
+	TermSize         = 200       // bounds a symbolic term, counted as a tree
+	InputCases       = 32        // the most values of an input that are all tried
+	TabledValues     = 256       // the most values of an input for which a condition is worked out one by one
+	InputGuesses     = 12        // how many values of any other input are tried
+	SetupSteps       = 5_000_000 // for one initialiser of an imported package; past it, the variables that it sets are opaque
+	TurnsBeforeYield = 256       // how many turns of loops, and calls, a thread makes unseen; fewer makes more states
 )
 
 // The search under sequential consistency. More finds more witnesses and proofs in larger programs.

@@ -85,8 +85,10 @@ func (m *Machine) runSetup(setup *ir.Setup) *setupResult {
 		}
 	}
 	for _, step := range setup.Steps {
-		t := &thread{}
+		m.memory.cells, m.memory.headers = m.memory.cells[:0], m.memory.headers[:0]
+		t, before := &thread{}, m.memory.mark()
 		if !m.runAlone(t, step.Code) {
+			m.memory.undo(before) // it may hold a lock, or be halfway through a change
 			result.failed = true
 			for _, global := range step.Changes {
 				m.forget(m.memory.objects[m.useImported(t, global)])
@@ -111,7 +113,6 @@ func (m *Machine) runAlone(t *thread, code *ir.Function) bool {
 			return false // a model's state, which belongs to the execution in hand
 		}
 		m.Perform(t.id, 0)
-		m.memory.cells, m.memory.headers = m.memory.cells[:0], m.memory.headers[:0]
 	}
 	_, returns := t.op.Instr.(*ir.Return)
 	return t.op.Kind == Halt && returns

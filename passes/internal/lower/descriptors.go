@@ -300,13 +300,20 @@ func spellType(typ types.Type, qualify func(*types.Package) string) string {
 	case *types.Map:
 		return "map[" + spell(typ.Key()) + "]" + spell(typ.Elem())
 	case *types.Chan:
+		if inner, ok := types.Unalias(typ.Elem()).(*types.Chan); ok && inner.Dir() == types.RecvOnly && typ.Dir() == types.SendRecv {
+			return "chan (" + spell(inner) + ")"
+		}
 		return [...]string{types.SendRecv: "chan ", types.SendOnly: "chan<- ", types.RecvOnly: "<-chan "}[typ.Dir()] + spell(typ.Elem())
 	case *types.Signature:
 		return "func" + spellSignature(typ, spell)
 	case *types.Interface:
 		var methods []string
 		for method := range typ.Methods() {
-			methods = append(methods, method.Name()+spellSignature(method.Signature(), spell))
+			text := method.Name() + spellSignature(method.Signature(), spell)
+			if !method.Exported() {
+				text = qualify(method.Pkg()) + "." + text
+			}
+			methods = append(methods, text)
 		}
 		return "interface " + inBraces(methods)
 	case *types.Struct:

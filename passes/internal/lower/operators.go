@@ -137,6 +137,8 @@ func (b *body) unary(instr *ssa.UnOp) ir.Operand {
 		return b.opaque(x.Type(), instr.Op.String(), x)
 	case instr.Op == token.NOT:
 		return b.Arithmetic(ir.Eq, x, ir.Zero(x.Type()))
+	case instr.Op == token.SUB && x.Type().Kind == ir.Float: // 0 - 0 would lose the sign
+		return b.Arithmetic(ir.Mul, &ir.Const{Typ: x.Type(), Float: -1}, x)
 	case instr.Op == token.SUB:
 		return b.Arithmetic(ir.Sub, ir.Zero(x.Type()), x)
 	}

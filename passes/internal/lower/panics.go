@@ -22,7 +22,9 @@ func (b *body) checkShift(count ir.Operand) {
 func (b *body) checkSize(element *ir.Type, count ir.Operand) {
 	const heapBits = 48
 	most := int64(1)<<min(heapBits, 8*b.Int.Size-1) - 1
-	b.require(count, ir.Le, b.Number(most/max(element.Size, 1)), badLength)
+	if element.Size > 0 {
+		b.require(count, ir.Le, b.Number(most/element.Size), badLength)
+	}
 }
 
 // checkComparable panics if two values hold interfaces with a slice, map or function of one type.

@@ -19,6 +19,8 @@ func runsAsSource(function *types.Func) bool {
 	switch importPath(function.Pkg()) {
 	case "context", "log", "reflect", "sort", "unique", "golang.org/x/sync/errgroup", "golang.org/x/sync/semaphore", "golang.org/x/sync/singleflight":
 		return true
+	case "testing":
+		return function.Name() == "Setenv"
 	case "fmt": // what goes to the standard output need not be known
 		return !strings.HasPrefix(function.Name(), "Print")
 	}

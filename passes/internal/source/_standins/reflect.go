@@ -198,3 +198,5 @@ func (t *rtype) MethodByName(name string) (Method, bool) {
 	}
 	return Method{}, false
 }
+
+func valueMethodName() string { return machine.Unknown[string]() }

@@ -19,14 +19,21 @@ func Environ() []string {
 	return original_Environ()
 }
 
-func runtimeSetenv(k, v string)          {}
+func runtimeSetenv(k, v string) {
+	if k == "GODEBUG" { // whose settings keep their defaults here
+		machine.Stop()
+	}
+}
+
 func runtimeUnsetenv(k string)           {}
 func runtimeClearenv(env map[string]int) {}
 func Getpagesize() int                   { return 4096 }
 
-// No file can be made, and none is there to be read, but for those that always are.
+// missing serves for settings, which may well be absent: a file in the working folder or in /etc.
+// Any other may be one that is always there, such as /dev/null, or that comes with the source.
 func missing(path string) error {
-	if len(path) < 3 || path[:3] == "../" || path[0] == '/' && (len(path) < 5 || path[:5] != "/etc/" && path[:5] != "/usr/") {
+	isLocal := machine.Index(path, "/") < 0 && path != "." && path != ".." && path != "testdata"
+	if !isLocal && machine.Index(path, "/etc/") != 0 && machine.Index(path, "/usr/") != 0 {
 		machine.Stop()
 	}
 	machine.Assume("the file " + path + " does not exist")

@@ -98,6 +98,7 @@ func TestNumbers(*testing.T) {
 	show(strconv.ParseFloat("1.25e3", 64))
 	show(strconv.Quote("a\tb"), math.Floor(-2.5), math.Sqrt(2), math.Pow(2, 10), math.Max(1, 2), math.Round(2.5), math.IsNaN(math.NaN()), min(1.5, math.Pi*math.Abs(-1)))
 	random := rand.New(rand.NewSource(7))
+	show(math.Ceil(-0.5), len(make([]struct{}, math.MaxInt)))
 	show(new(big.Int).Exp(big.NewInt(7), big.NewInt(50), nil))
 	show(random.Intn(100), random.Perm(4))
 }
@@ -248,7 +249,9 @@ func TestLogging(*testing.T) {
 	show(buffer.String(), os.Getenv("NO_SUCH_VARIABLE"))
 }
 
-func TestOutside(*testing.T) {
+func TestOutside(t *testing.T) {
+	t.Setenv("MODE", "set")
+	show(os.Getenv("MODE"), registry.Guarded())
 	show(os.ReadFile("no-such-file"))
 	show(cryptorand.Text() == cryptorand.Text(), maphash.String(maphash.MakeSeed(), "a") == 0)
 }

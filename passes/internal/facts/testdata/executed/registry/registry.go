@@ -3,8 +3,10 @@ package registry
 
 import (
 	"errors"
+	"os"
 	"slices"
 	"strings"
+	"sync"
 )
 
 var (
@@ -43,6 +45,23 @@ func Names() (int, int, int, string) { return before, first, len(names), last }
 func Register(name string) { drivers = append(drivers, name) }
 
 func Drivers() []string { return slices.Clone(drivers) }
+
+var (
+	mu sync.Mutex
+	// The explorer cannot run this to its end, and must not leave mu locked.
+	directory = func() string {
+		mu.Lock()
+		defer mu.Unlock()
+		name, _ := os.Getwd()
+		return name
+	}()
+)
+
+func Guarded() bool {
+	mu.Lock()
+	defer mu.Unlock()
+	return true
+}
 
 type Set[T comparable] struct{ items map[T]bool }
 
