@@ -39,8 +39,9 @@ const (
 	ClientSurveySteps    = 400_000    // for the runs that show how near one client comes
 	ClientPrologueSteps  = 5_000_000  // for the package's initialisers
 	ClientScheduleSteps  = 100_000    // for more schedules of a client whose threads meet
-	ClientSurveyWalks    = 5          // runs of each client
-	ClientSearches       = 2          // clients of one pair of calls that get more schedules
+	ClientRandomWalks    = 2          // runs of each client, beside two serial ones
+	ClientSearches       = 3          // clients of one pair of calls that get more schedules
+	ClientCombined       = 6          // changes that do not help alone, and are then tried together
 	ClientCalls          = 4          // functions above an access that are tried as calls
 	ClientPairs          = 4          // pairs of calls that are tried for a candidate
 	ClientPatience       = 24         // changes in a row that bring a client no nearer

@@ -16,18 +16,23 @@ func (s *search) races(t *trial) bool {
 		return t.Raced(s.Sides[0].Pos, s.Sides[1].Pos)
 	}
 	s.searches++
-	return len(s.searchSchedules(t, t.entry).Faults) > 0
+	return s.findFault(t, t.code) != nil
 }
 
-func (s *search) goals(entry *ir.Function, steps int) sc.Goals {
-	target := sc.Target{Kind: sc.Race, Places: []ir.Pos{s.Sides[0].Pos, s.Sides[1].Pos}}
-	return sc.Goals{Kinds: sc.Race, Targets: []sc.Target{target}, Exact: true, Entry: entry, Horizon: horizon, Budget: steps + 2*s.explorer.PrologueSteps()}
-}
-
-func (s *search) searchSchedules(t *trial, entry *ir.Function) *sc.Result {
-	result := s.explorer.Search(s.ctx, s.goals(entry, budget.ClientScheduleSteps+t.Steps))
-	s.steps.Spend(result.Steps)
-	return result
+// findFault aims a survey at the race, and then searches further schedules.
+func (s *search) findFault(t *trial, code *ir.ClientCode) *sc.Fault {
+	target, prologue := sc.Target{Kind: sc.Race, Places: []ir.Pos{s.Sides[0].Pos, s.Sides[1].Pos}}, 2*s.explorer.PrologueSteps()
+	goals := sc.Goals{Kinds: sc.Race, Targets: []sc.Target{target}, Exact: true, Entry: code.Entry, Horizon: horizon, Budget: prologue + 2*budget.ClientSurveySteps}
+	result := &s.explorer.Survey(s.ctx, code, goals).Result
+	if s.steps.Spend(result.Steps); len(result.Faults) == 0 && (t.shows || s.searches == 1) {
+		goals.Budget = prologue + budget.ClientScheduleSteps
+		result = s.explorer.Search(s.ctx, goals)
+		s.steps.Spend(result.Steps)
+	}
+	if len(result.Faults) == 0 {
+		return nil
+	}
+	return &result.Faults[0]
 }
 
 // finish makes a test of a client, if it shows the race. If that takes one call to fall within
@@ -48,7 +53,8 @@ func (s *search) finish(t *trial) {
 
 // shrink takes back each change without which a client still shows the race.
 func (s *search) shrink(t *trial) *trial {
-	for i := len(t.made) - 2; i >= 0; i-- { // the last one was needed
+	for i := range slices.Backward(t.made) {
+		s.searches = budget.ClientSearches - 1
 		if smaller := s.try(slices.Delete(slices.Clone(t.made), i, i+1)); smaller != nil && smaller.shows {
 			t = smaller
 		}
@@ -62,16 +68,13 @@ func (s *search) witness(t *trial) *Outcome {
 	if code == nil {
 		return nil
 	}
-	result := &s.explorer.Survey(s.ctx, code, s.goals(code.Entry, budget.ClientSurveySteps)).Result
-	if s.steps.Spend(result.Steps); len(result.Faults) == 0 {
-		result = s.searchSchedules(t, code.Entry)
-	}
-	if len(result.Faults) == 0 {
+	fault := s.findFault(t, code)
+	if fault == nil {
 		return nil
 	}
 	s.names[strings.ToLower(s.freeName(s.Subject))] = true
 	client := report.Client{Outline: code.Outline, Reproducer: code.Source, ReproducerFile: s.program.Locate(code.Body.Pos).File}
-	return &Outcome{Reason: Shown, Fault: s.withoutLinesOf(client.ReproducerFile, result.Faults[0]), Client: client}
+	return &Outcome{Reason: Shown, Fault: s.withoutLinesOf(client.ReproducerFile, *fault), Client: client}
 }
 
 // withoutLinesOf takes the client's own lines out of a fault's sites, since no file has them yet.

@@ -54,10 +54,19 @@ func (s *search) find(calls []ir.ClientCall) Outcome {
 	}
 	s.finish(best)
 	steps := sorted(s.stepsFrom(best))
-	for idle := 0; len(steps) > 0 && idle < best.patience() && !s.isOver(); {
-		next := steps[0]
-		steps = steps[1:]
-		t := s.try(append(slices.Clip(next.from.made), next.change))
+	var harmless []ir.Change // optional ones that did nothing for the best trial
+	for idle := 0; !s.isOver(); {
+		var t *trial
+		var next step
+		switch isSpent := len(steps) == 0 || idle >= best.patience(); {
+		case len(harmless) == budget.ClientCombined || isSpent && len(harmless) > 1:
+			t, harmless = s.try(slices.Concat(best.made, harmless)), nil
+		case isSpent:
+			return s.judge(best)
+		default:
+			next, steps = steps[0], steps[1:]
+			t = s.try(append(slices.Clip(next.from.made), next.change))
+		}
 		if t == nil {
 			continue
 		}
@@ -67,9 +76,14 @@ func (s *search) find(calls []ir.ClientCall) Outcome {
 			if !best.Returned && t.Returned {
 				s.learnt = t.made
 			}
-			best, idle, steps = t, 0, sorted(s.stepsFrom(t))
+			best, idle, steps, harmless = t, 0, sorted(s.stepsFrom(t)), nil
 		case 0:
-			steps = sorted(append(steps, s.stepsAside(t, next)...))
+			if next.from == best && next.change.Optional && next.change.Rank == 1 && s.index.isCall(next.change) {
+				harmless = append(harmless, next.change)
+			}
+			if next.from != nil {
+				steps = sorted(append(steps, s.stepsAside(t, next)...))
+			}
 		}
 	}
 	if s.shown != nil {
@@ -83,7 +97,7 @@ func (s *search) gain(t, best *trial, change ir.Change) int {
 	switch {
 	case t.Apart && !t.meets: // that two objects do not race refutes nothing
 		return 1
-	case !t.Returned && !best.Returned && change.Optional && s.index.isCall(change): // any call enters more blocks
+	case !t.Returned && !best.Returned && (change.Key == "" || change.Optional && s.index.isCall(change)): // any call enters more blocks
 		return max(t.compare(best), 0)
 	}
 	return t.compare(best)
@@ -125,7 +139,7 @@ func (s *search) runOf(client *ir.Client) *run {
 	if code == nil {
 		return nil
 	}
-	own := &run{s.explorer.Survey(s.ctx, code, sc.Goals{Kinds: sc.Race, Horizon: horizon, Budget: budget.ClientSurveySteps}), code.Entry}
+	own := &run{s.explorer.Survey(s.ctx, code, sc.Goals{Kinds: sc.Race, Horizon: horizon, Budget: budget.ClientSurveySteps}), code}
 	s.index.addWritten(own.Functions)
 	s.steps.Spend(own.Steps)
 	if s.runs[client.Text] = own; !own.Returned {

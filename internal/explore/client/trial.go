@@ -13,7 +13,7 @@ import (
 // A run is what a client did.
 type run struct {
 	*sc.Survey
-	entry *ir.Function
+	code *ir.ClientCode
 }
 
 // A trial is a client that has been run, as one search sees it.

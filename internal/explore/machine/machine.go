@@ -125,6 +125,9 @@ func (m *Machine) Alive() int { return m.alive }
 // Op returns the operation at which a thread rests. It changes when the thread moves.
 func (m *Machine) Op(id ThreadID) *Op { return &m.threads.all[id].op }
 
+// Now returns how far the clock has moved.
+func (m *Machine) Now() time.Duration { return time.Duration(m.now) }
+
 // Steps returns how much work the machine has done, in about the time of one instruction each.
 func (m *Machine) Steps() int { return m.steps }
 

@@ -42,8 +42,8 @@ type strategy struct {
 func pickOne[T any](w *walker, options ...T) T { return options[w.random.IntN(len(options))] }
 
 func (w *walker) chooseStrategy() strategy {
-	if order := w.surveyor.order(); order != 0 {
-		return strategy{order: order, period: 1 << 30, heldThread: machine.NoThread, heldPlace: -1, stubborn: 1}
+	if w.surveyor != nil && w.surveyor.order != 0 {
+		return strategy{order: w.surveyor.order, period: 1 << 30, heldThread: machine.NoThread, heldPlace: w.surveyor.held, stubborn: 1}
 	}
 	s := strategy{
 		rhythm: pickOne(w, anyMove, anyMove, afterWrite, afterRelease), period: pickOne(w, 1, 1, 2, 4, 16, 64, 1<<30),
@@ -83,7 +83,7 @@ func (w *walker) holdsUp(thread machine.ThreadID, pos ir.Pos) bool {
 	if thread == w.heldThread {
 		return w.m.Op(thread).Kind != machine.Spawn && w.m.Alive() > 1
 	}
-	if pos != w.heldPlace {
+	if pos != w.heldPlace || w.order != 0 && thread == 0 {
 		return false
 	}
 	if w.passes--; w.passes >= 0 {

@@ -3,7 +3,9 @@ package sc
 import (
 	"context"
 	"maps"
+	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
@@ -90,8 +92,7 @@ func hasReturned(m *machine.Machine) bool {
 	return returns && m.Op(0).Kind == machine.Halt
 }
 
-// Survey makes a few executions of a client, the same ones each time. The first two are serial, as a real
-// one nearly always is: a thread runs until it waits. One runs the threads in order and one in reverse.
+// Survey makes a few executions of a client, the same ones each time.
 // It witnesses only the faults that are at all the places of a target.
 func (x *Explorer) Survey(ctx context.Context, client *ir.ClientCode, goals Goals) *Survey {
 	goals.Entry, goals.Exact = client.Entry, true
@@ -102,11 +103,15 @@ func (x *Explorer) Survey(ctx context.Context, client *ir.ClientCode, goals Goal
 	survey := &Survey{ByMain: map[*ir.Block]bool{}, ByOthers: map[*ir.Block]bool{}, Visits: map[ir.Pos][]Visit{}}
 	w := newWalker(s)
 	w.surveyor = &surveyor{Survey: survey}
-	for made := &w.surveyor.walks; *made < budget.ClientSurveyWalks && s.spent() < s.Budget && !s.isOver(); *made++ {
+	for _, plan := range plansFor(goals.Targets) {
+		if s.spent() >= s.Budget || s.isOver() {
+			break
+		}
+		w.surveyor.plan, s.random = plan, rand.New(rand.NewPCG(1, plan.seed))
 		w.walk(class{moves: classes[2].moves, threads: classes[1].threads}, s.Budget)
 		returned, crashed := survey.noteStops(x.m)
 		survey.Returned = survey.Returned || returned
-		if w.order != 0 {
+		if plan.order != 0 && plan.held < 0 {
 			survey.Crashed, survey.serial = survey.Crashed || crashed, maps.Clone(s.suspects)
 		}
 		if s.confirm(); len(s.schedule) == len(s.prefix) {
@@ -119,25 +124,46 @@ func (x *Explorer) Survey(ctx context.Context, client *ir.ClientCode, goals Goal
 	return survey
 }
 
+// A plan says how one walk of a survey goes.
+type plan struct {
+	order int    // as in a strategy; 0 for a random walk
+	held  ir.Pos // where a thread is held up, or -1
+	seed  uint64
+}
+
+// plansFor starts with two serial walks, since a real execution nearly always is one: a thread runs until it waits.
+// Then a thread waits at each place of a target until the others have done all that they can:
+//
+//	mu.Lock(); mu.Unlock()
+//	use(s.hooks)            // races only with a write that comes just now
+//	mu.Lock(); mu.Unlock()
+func plansFor(targets []Target) (plans []plan) {
+	held := []ir.Pos{-1}
+	for _, target := range targets {
+		held = append(held, target.Places...)
+	}
+	for _, place := range slices.Compact(held) {
+		plans = append(plans, plan{order: 1, held: place}, plan{order: -1, held: place})
+	}
+	for seed := range uint64(budget.ClientRandomWalks) {
+		plans = append(plans, plan{seed: seed})
+	}
+	return plans
+}
+
 // A surveyor follows the walks of a survey. A nil one does nothing.
 type surveyor struct {
 	*Survey
-	walks   int // that have ended
+	plan    // of the walk in hand
 	made    map[operation]bool
-	repeats map[machine.ThreadID]int // how many operations in a row were ones that the thread had made before
+	repeats map[machine.ThreadID]int // how many waits and sleeps in a row were ones that the thread had made before
+	now     time.Duration
 }
 
 type operation struct {
 	thread machine.ThreadID
 	instr  ir.Instr
 	at     machine.Address
-}
-
-func (s *surveyor) order() int {
-	if s == nil || s.walks > 1 {
-		return 0
-	}
-	return 1 - 2*s.walks
 }
 
 func (s *surveyor) begin() machine.Options {
@@ -148,14 +174,19 @@ func (s *surveyor) begin() machine.Options {
 	return machine.Options{OnBlock: s.enter}
 }
 
-func (s *surveyor) observe(e *machine.Event) {
+func (s *surveyor) observe(e *machine.Event, now time.Duration) {
 	if s == nil || e.Thread == 0 {
 		return
 	}
-	if s.visit(e); e.Kind.IsAccess() {
+	const sleep = 500 * time.Microsecond // and not just a look at the clock
+	own, slept := operation{e.Thread, e.Instr, e.Address}, now-s.now > sleep
+	s.visit(e)
+	if s.now = now; slept {
+		own.at = machine.Address{}
+	} else if e.Kind.IsAccess() {
 		return
 	}
-	if own := (operation{e.Thread, e.Instr, e.Address}); s.made[own] {
+	if s.made[own] {
 		s.repeats[e.Thread]++
 	} else {
 		s.made[own], s.repeats[e.Thread] = true, 0

@@ -232,7 +232,7 @@ func (w *walker) move(thread machine.ThreadID, way int) {
 // commit lets the other threads and the detector know what has happened.
 func (w *walker) commit() {
 	for i := range w.events {
-		w.surveyor.observe(&w.events[i])
+		w.surveyor.observe(&w.events[i], w.m.Now())
 		for _, race := range w.detector.Observe(&w.events[i], 0) {
 			w.propose(keyOf(Race, race[0].Pos, race[1].Pos), machine.NoThread)
 		}

@@ -26,7 +26,9 @@ func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
 	calls = slices.Clone(calls)
 	for i := range calls {
 		calls[i].Entry = l.generic(calls[i].Entry)
-		d.noteSubject(calls[i].Entry)
+		if d.noteSubject(calls[i].Entry); calls[i].Starts {
+			d.starters = append(d.starters, calls[i].Entry)
+		}
 	}
 	if len(calls) > 1 && !slices.ContainsFunc(calls, func(c Call) bool { return c.Entry != calls[0].Entry }) && slices.ContainsFunc(calls, func(c Call) bool { return c.Starts }) {
 		// One call may race with what it starts, and starting a thing twice is seldom meant.
@@ -143,7 +145,8 @@ func (d *draft) holder(s *subject, apart bool) string {
 
 // call writes one of the calls that the client is about, and reports whether it could.
 func (d *draft) call(call Call, t target, prefix string) bool {
-	isMade := call.Starts && t.member != nil && t.member.owner == nil && slices.Contains(d.used[:d.usedToMake], t.member)
+	isMade := call.Starts && t.member != nil && t.member.owner == nil &&
+		slices.ContainsFunc(d.used[:d.usedToMake], func(m *member) bool { return m.owner == nil && slices.Contains(d.reach(m), call.Entry) })
 	if isMade {
 		return true // it was the constructor
 	}

@@ -23,6 +23,7 @@ type code struct {
 // facts are what one function's own instructions show.
 type facts struct {
 	refers   []*ssa.Function // what it calls or takes the value of
+	values   []*ssa.Function // the latter
 	calls    []*ssa.Function // by name, and in its own goroutine
 	invokes  []string        // the methods that it calls through interfaces
 	makes    []*types.TypeName
@@ -125,6 +126,9 @@ func (c *code) read(f *facts, instr ssa.Instruction) {
 		switch operand := (*operand).(type) {
 		case *ssa.Function:
 			f.refers = append(f.refers, c.generic(operand))
+			if call, ok := instr.(ssa.CallInstruction); !ok || call.Common().Value != operand {
+				f.values = append(f.values, c.generic(operand))
+			}
 		case *ssa.Const:
 			if operand.Value != nil && operand.Value.Kind() == constant.String && routePattern.MatchString(constant.StringVal(operand.Value)) {
 				f.routes = append(f.routes, constant.StringVal(operand.Value))
@@ -148,8 +152,8 @@ func closure[T comparable](roots []T, next func(T) []T) (nodes []T) {
 		}
 	}
 	add(roots)
-	for i := 0; i < len(nodes); i++ {
-		add(next(nodes[i]))
+	for done := 0; done != len(nodes); done++ {
+		add(next(nodes[done]))
 	}
 	return nodes
 }
@@ -163,6 +167,11 @@ func (c *code) reach(m *member) (functions []*ssa.Function) {
 		functions = append(functions, c.reaches[body]...)
 	}
 	return functions
+}
+
+// handsOut reports whether a member may take a function as a value.
+func (c *code) handsOut(m *member, function *ssa.Function) bool {
+	return slices.ContainsFunc(c.reach(m), func(f *ssa.Function) bool { return slices.Contains(c.factsOf(f).values, function) })
 }
 
 // makes reports whether a member may allocate a value of some type.

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/tools/go/ssa"
+
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -18,7 +20,8 @@ type draft struct {
 	progress
 	changes  []ir.Change
 	repeats  bool
-	subjects []*subject // the objects that the calls are made on
+	subjects []*subject      // the objects that the calls are made on
+	starters []*ssa.Function // the entries that matter for what they start
 	making   []types.Type
 	inFake   bool // only expressions can be written
 	fuel     int  // how many more options may be tried
@@ -243,7 +246,11 @@ func (d *draft) apply(function string, signature *types.Signature, at place) str
 func (d *draft) variadic(elem types.Type, at place) (args []string) {
 	sources := slices.DeleteFunc(slices.Clone(d.sourcesOf(elem)), func(s source) bool { return s.owner != nil })
 	if len(sources) == 0 || d.isSubject(elem) {
-		text := d.choose(at.key+"...", append([]option{{name: "one", write: func() string { return d.value(elem, at) }}}, literals(omitted)...))
+		options := append([]option{{name: "one", write: func() string { return d.value(elem, at) }}}, literals(omitted)...)
+		if len(d.making) > 0 { // what a constructor can do without is left out
+			slices.Reverse(options)
+		}
+		text := d.choose(at.key+"...", options)
 		return slices.DeleteFunc([]string{text}, func(arg string) bool { return arg == omitted || arg == "" })
 	}
 	for _, s := range sources {

@@ -32,7 +32,7 @@ func (d *draft) valueTarget(entry *ssa.Function, apart bool) target {
 			return true
 		}
 		receiver := entry.Signature.Recv()
-		return !slices.Contains(d.reach(s.member), entry) && (receiver == nil || entry.Name() != "ServeHTTP" || !d.makes(s.member, declaredAs(receiver.Type())))
+		return !d.handsOut(s.member, entry) && (receiver == nil || entry.Name() != "ServeHTTP" || !d.makes(s.member, declaredAs(receiver.Type())))
 	})
 	var options []option
 	for _, s := range d.rank(sources, nil) {
@@ -46,7 +46,7 @@ func (d *draft) valueTarget(entry *ssa.Function, apart bool) target {
 		}})
 	}
 	for _, m := range d.members {
-		if m.signature() != nil && slices.Contains(d.reach(m), entry) && d.isHandler(entry.Signature) {
+		if m.signature() != nil && d.handsOut(m, entry) && d.isHandler(entry.Signature) {
 			options = append(options, option{name: "by " + m.String(), uses: d.uses(m), write: func() string {
 				return d.once("by "+m.String(), false, func() string { return d.register(m) })
 			}})

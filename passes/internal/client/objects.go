@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/tools/go/ssa"
+
 	"github.com/heddle/heddle/internal/analysis/budget"
 )
 
@@ -112,12 +114,13 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 		return other.declared == declared || declared != nil && d.isMadeFrom(other.declared, declared) && !d.isMadeFrom(declared, other.declared)
 	})
 	for _, s := range sources {
-		isTied := d.isSubject(s.yields) && slices.ContainsFunc(parents, func(parent *subject) bool { return d.needs(s, parent.declared) })
+		isTied := (d.isSubject(s.yields) || is[*types.Basic](s.yields.Underlying())) && slices.ContainsFunc(parents, func(parent *subject) bool { return d.needs(s, parent.declared) })
 		cost := 0
 		for _, isWorse := range []bool{
 			declared != nil && d.needs(s, declared),
 			d.isOutside(s.member),
 			!isTied,
+			s.owner != nil || !slices.ContainsFunc(d.starters, func(f *ssa.Function) bool { return slices.Contains(d.reach(s.member), f) }),
 			s.signature() == nil || declared != nil && declared.Pkg() == d.pkg && !types.IsInterface(declared.Type()) && !d.makes(s.member, declared),
 			s.owner != nil,
 			!isConstructorName(s.object.Name()),
@@ -138,7 +141,7 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 // isConstructor reports whether a source makes a type from other things.
 func (d *draft) isConstructor(s source, typ types.Type) bool {
 	declared := declaredAs(typ)
-	return !d.needs(s, declared) && (s.owner == nil && isConstructorName(s.object.Name()) || d.isObject(typ))
+	return !d.needs(s, declared) && (s.owner == nil && isConstructorName(s.object.Name()) || d.isObject(typ) && isPointer(s.yields) && d.makes(s.member, declared) || d.isSubject(typ))
 }
 
 // isMadeFrom reports whether a constructor of one type needs another.
