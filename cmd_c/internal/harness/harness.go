@@ -19,11 +19,7 @@ func Hosted(entries []string) lower.Harness {
 		for _, constructor := range models.WithAttribute(e.Tree, "constructor") {
 			e.CallSymbol(nil, constructor)
 		}
-		main := e.Tree.Linked["main"]
-		if main != nil {
-			main = main.Resolved()
-		}
-		if main != nil && main.Body != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
+		if main := e.Tree.Function("main"); main != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
 			e.Finally(func() { listCallsByName(e.Unit, main) })
 			runMain(e, main)
 			return nil
@@ -56,12 +52,7 @@ func runMain(e *lower.Emitter, main *tree.Symbol) {
 // stringList makes at least some strings, in an array that ends with a null pointer.
 func stringList(e *lower.Emitter, name string, least int64) (count, list ir.Operand) {
 	const most = 1 << 24
-	between := func(low int64) ir.Operand {
-		value := e.Unknown(e.Int, ir.Input)
-		e.Emit(&ir.Assume{Cond: e.BinaryConst(ir.Ge, value, low)})
-		e.Emit(&ir.Assume{Cond: e.BinaryConst(ir.Le, value, most)})
-		return value
-	}
+	between := func(low int64) ir.Operand { return models.IntBetween(e, ir.Input, low, most) }
 	text := e.PointerTo(e.Type(e.Tree.ABI.Char))
 	count = between(least)
 	list = e.Value(e.PointerTo(text), &ir.Alloc{Elem: text, Count: e.BinaryConst(ir.Add, count, 1), Name: name, Heap: true, Zeroed: true})
@@ -110,17 +101,14 @@ func serve(e *lower.Emitter, functions []*tree.Symbol) {
 		}
 		return
 	}
-	running := e.Owned(ir.Global{Name: "the running clients", Typ: ir.Int64})
-	count := func(e *lower.Emitter, amount int64) {
-		e.Emit(&ir.Signal{Kind: ir.Counter, Addr: running, Amount: ir.IntConst(e.Int, amount), Internal: true})
-	}
+	running := e.Shared("the running clients", ir.Int64)
 	for _, client := range clients {
 		counted := e.NewHelper("a client", func(e *lower.Emitter) {
 			e.Invoke(nil, client)
-			count(e, -1)
+			models.Count(e, -1, running)
 		})
 		e.RepeatAs(ir.Optional, func() {
-			count(e, 1)
+			models.Count(e, 1, running)
 			e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(counted)}, Assumed: true})
 		})
 	}

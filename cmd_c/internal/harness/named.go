@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // allocators are the functions that libc calls in the program's version, if there is one.
@@ -24,9 +25,9 @@ func listCallsByName(u *lower.Unit, main *tree.Symbol) {
 		switch {
 		case !symbol.Public || symbol.Inline || function == main || function.Body == nil || source.InSystemHeader(symbol.Pos):
 		case slices.Contains(allocators, symbol.Name) && u.TouchesMemory(function):
-			u.Gap(symbol.Pos, "libc may call this "+symbol.Name+", and such calls are not modelled")
+			u.Gap(ir.Gap{Pos: symbol.Pos, Reason: "libc may call this " + symbol.Name + ", and such calls are not modelled"})
 		case missing >= 0 && (symbol.InHeader || isUnused(symbol)) && u.TouchesMemory(function):
-			u.Gap(symbol.Pos, "the file that defines "+u.Tree.Symbols[missing].Name+" is not given, and may call "+symbol.Name)
+			u.Gap(ir.Gap{Pos: symbol.Pos, Reason: "the file that defines " + u.Tree.Symbols[missing].Name + " is not given, and may call " + symbol.Name})
 		}
 	}
 }

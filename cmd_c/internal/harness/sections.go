@@ -22,8 +22,7 @@ func skipSections(e *lower.Emitter) {
 		section := symbol.Attributes["section"].Text
 		walked := e.Uses("__start_"+section, "__stop_"+section) || hasBounds && !symbol.IsFunction() && symbol.Mentions == 0 && !isNote(section)
 		if walked || tree.IsRunByLoader(section) {
-			gap := tree.Unmodelled(symbol.Pos, "reaching "+symbol.Name+" through the section "+section)
-			e.Skip(gap.Pos, gap.Reason)
+			e.Skip(tree.Unmodelled(symbol.Pos, "reaching "+symbol.Name+" through the section "+section))
 		}
 	}
 }

@@ -9,16 +9,8 @@ import (
 // counters are the prefixes of the operations on atomic_t and its kin, whose value is their first member.
 const counters = "atomic_ atomic64_ atomic_long_ arch_atomic_ arch_atomic64_"
 
-// An amount finds the operand of an update. The counter is in the argument that is a pointer.
-type amount func(c *lower.Call, typ *ir.Type) ir.Operand
-
-func one(_ *lower.Call, typ *ir.Type) ir.Operand { return ir.IntConst(typ, 1) }
-
-func given(arg int) amount {
-	return func(c *lower.Call, typ *ir.Type) ir.Operand { return c.Convert(c.Arg(arg), typ) }
-}
-
-func counter(c *lower.Call) (ir.Operand, *ir.Type) {
+// counter is the atomic_t or the like in the argument that is a pointer.
+var counter models.Atomic = func(c *lower.Call) (ir.Operand, *ir.Type) {
 	for i, arg := range c.Args {
 		if typ := c.Pointee(i); typ != nil && len(typ.Leaves()) > 0 {
 			return arg, typ.Leaves()[0].Type
@@ -27,6 +19,8 @@ func counter(c *lower.Call) (ir.Operand, *ir.Type) {
 	return c.Pointer(0), c.Int
 }
 
+var one = models.Literal(1)
+
 // The orders are those of Documentation/atomic_t.txt, core-api/local_ops.rst and linux/refcount.h.
 func addAtomics(t *models.Table) {
 	for _, suffixed := range []struct {
@@ -34,33 +28,33 @@ func addAtomics(t *models.Table) {
 		order  ir.Order
 	}{{"-", ir.SeqCst}, {"_relaxed", ir.Relaxed}, {"_acquire", ir.Acquire}, {"_release", ir.Release}} {
 		addReturning(suffixed.order, func(names string, effects ...lower.Effect) {
-			t.Add(variants(counters, names, suffixed.suffix), effects...)
+			t.Add(models.Variants(counters, names, suffixed.suffix), effects...)
 		})
 	}
 	addUnordered(func(names string, effects ...lower.Effect) {
-		t.Add(variants(counters+" refcount_", names, "-"), effects...)
+		t.Add(models.Variants(counters+" refcount_", names, "-"), effects...)
 	})
-	t.Add(variants(counters, "read_acquire", "-"), loads(ir.Acquire))
-	t.Add(variants(counters, "set_release", "-"), stores(ir.Release))
+	t.Add(models.Variants(counters, "read_acquire", "-"), counter.Loads(models.Always(ir.Acquire)))
+	t.Add(models.Variants(counters, "set_release", "-"), counter.Stores(models.Given(1), models.Always(ir.Release)))
 
 	local := func(names string, effects ...lower.Effect) {
-		t.Add(variants("local_", names, "-"), append(effects, ownsCounter)...)
+		t.Add(models.Variants("local_", names, "-"), append(effects, ownsCounter)...)
 	}
 	addReturning(ir.Relaxed, local)
 	addUnordered(local)
 	t.Add("local_read", func(c *lower.Call) {
 		if hasPerCPUData(c.Unit) {
-			loads(ir.Relaxed)(c)
+			counter.Loads(models.Always(ir.Relaxed))(c)
 		} else {
-			loads(ir.Hidden)(c) // any processor may read it
+			counter.Loads(models.Always(ir.Hidden))(c) // any processor may read it
 		}
 	})
 
 	t.Add("refcount_inc_not_zero refcount_add_not_zero", changes(ir.Relaxed), boolean)
 	t.Add("refcount_dec_if_one refcount_dec_not_one", changes(ir.Release), boolean)
-	t.Add("refcount_dec", updates(ir.Sub, one, ir.Release))
+	t.Add("refcount_dec", counter.Updates(ir.Sub, one, models.Always(ir.Release)))
 	t.Add("refcount_dec_and_test", dropsCount(one))
-	t.Add("refcount_sub_and_test", dropsCount(given(0)))
+	t.Add("refcount_sub_and_test", dropsCount(models.Given(0)))
 	addBits(t)
 }
 
@@ -73,9 +67,9 @@ func ownsCounter(c *lower.Call) {
 }
 
 // dropsCount acquires only for the caller that takes the count to zero.
-func dropsCount(by amount) lower.Effect {
+func dropsCount(by models.Operand) lower.Effect {
 	return func(c *lower.Call) {
-		updates(ir.Sub, by, ir.Release)(c)
+		counter.Updates(ir.Sub, by, models.Always(ir.Release))(c)
 		c.Result = c.Binary(ir.Eq, c.Result, by(c, c.Result.Type()))
 		c.When(c.Result, func() { c.Emit(&ir.Fence{Order: ir.Acquire}) })
 	}
@@ -84,35 +78,31 @@ func dropsCount(by amount) lower.Effect {
 var arithmetic = []struct {
 	name string
 	op   ir.Op
-	by   amount
-}{{"add", ir.Add, given(0)}, {"sub", ir.Sub, given(0)}, {"inc", ir.Add, one}, {"dec", ir.Sub, one}}
+	by   models.Operand
+}{{"add", ir.Add, models.Given(0)}, {"sub", ir.Sub, models.Given(0)}, {"inc", ir.Add, one}, {"dec", ir.Sub, one}}
 
 // addUnordered adds the operations that are no barrier.
 func addUnordered(add func(string, ...lower.Effect)) {
-	add("read", loads(ir.Relaxed))
-	add("set", stores(ir.Relaxed))
+	add("read", counter.Loads(models.Always(ir.Relaxed)))
+	add("set", counter.Stores(models.Given(1), models.Always(ir.Relaxed)))
 	add("and or xor andnot", changes(ir.Relaxed))
 	for _, form := range arithmetic {
-		add(form.name, updates(form.op, form.by, ir.Relaxed))
+		add(form.name, counter.Updates(form.op, form.by, models.Always(ir.Relaxed)))
 	}
 }
 
 // addReturning adds the updates that have a result.
 func addReturning(order ir.Order, add func(string, ...lower.Effect)) {
-	add("xchg", updates(ir.Exchange, given(1), order))
-	add("cmpxchg", func(c *lower.Call) {
-		addr, typ := counter(c)
-		c.Result = c.Value(typ, &ir.Update{
-			Op: ir.CompareExchange, Addr: addr, Expected: given(1)(c, typ), Value: given(2)(c, typ), Order: order, Failure: ir.Relaxed,
-		})
-	})
+	add("xchg", counter.Updates(ir.Exchange, models.Given(1), models.Always(order)))
+	add("cmpxchg", counter.Swaps(order, ir.Relaxed))
 	for _, form := range arithmetic {
 		yieldsNew := func(c *lower.Call) { c.Result = c.Binary(form.op, c.Result, form.by(c, c.Result.Type())) }
 		compares := func(op ir.Op) lower.Effect { return func(c *lower.Call) { c.Result = c.BinaryConst(op, c.Result, 0) } }
-		add("fetch_"+form.name, updates(form.op, form.by, order))
-		add(form.name+"_return", updates(form.op, form.by, order), yieldsNew)
-		add(form.name+"_and_test", updates(form.op, form.by, order), yieldsNew, compares(ir.Eq))
-		add(form.name+"_negative", updates(form.op, form.by, order), yieldsNew, compares(ir.Lt))
+		update := counter.Updates(form.op, form.by, models.Always(order))
+		add("fetch_"+form.name, update)
+		add(form.name+"_return", update, yieldsNew)
+		add(form.name+"_and_test", update, yieldsNew, compares(ir.Eq))
+		add(form.name+"_negative", update, yieldsNew, compares(ir.Lt))
 	}
 	add("add_unless inc_not_zero dec_if_positive inc_unless_negative dec_unless_positive fetch_and fetch_or fetch_xor fetch_andnot", changes(order))
 }
@@ -121,27 +111,6 @@ func changes(order ir.Order) lower.Effect {
 	return func(c *lower.Call) {
 		addr, typ := counter(c)
 		c.Emit(&ir.Touch{Addr: addr, Size: ir.IntConst(c.SizeT, typ.Size), Order: order, Write: true, Clobber: true})
-	}
-}
-
-func loads(order ir.Order) lower.Effect {
-	return func(c *lower.Call) {
-		addr, typ := counter(c)
-		c.Result = c.Load(typ, addr, order)
-	}
-}
-
-func stores(order ir.Order) lower.Effect {
-	return func(c *lower.Call) {
-		addr, typ := counter(c)
-		c.Store(addr, given(1)(c, typ), order)
-	}
-}
-
-func updates(op ir.Op, by amount, order ir.Order) lower.Effect {
-	return func(c *lower.Call) {
-		addr, typ := counter(c)
-		c.Result = c.Value(typ, &ir.Update{Op: op, Addr: addr, Value: by(c, typ), Order: order})
 	}
 }
 

@@ -12,16 +12,14 @@ import (
 
 func addAttributes(t *models.Table) {
 	t.Add(`device_create_file device_create_bin_file driver_create_file class_create_file class_create_file_ns bus_create_file
-		sysfs_create_bin_file`, mayFail(func(c *lower.Call) { attributeScene(c).serve(c.Emitter, argument(c, 1)) })).Fork()
+		sysfs_create_bin_file sysfs_create_group sysfs_update_group sysfs_merge_group device_add_group devm_device_add_group`,
+		mayFail(func(c *lower.Call) { attributeScene(c).serve(c.Emitter, argument(c, 1)) })).Forks = true
 	t.Add("sysfs_create_file sysfs_create_file_ns sysfs_add_file_to_group", mayFail(func(c *lower.Call) {
 		attributeScene(c).serveAttribute(c.Emitter, c.Pointer(1))
-	})).Fork()
-	t.Add("sysfs_create_group sysfs_update_group sysfs_merge_group device_add_group devm_device_add_group", mayFail(func(c *lower.Call) {
-		attributeScene(c).serve(c.Emitter, argument(c, 1))
-	})).Fork()
+	})).Forks = true
 	t.Add("sysfs_create_groups device_add_groups devm_device_add_groups", mayFail(func(c *lower.Call) {
 		attributeScene(c).serveGroups(c.Emitter, c.Pointer(1))
-	})).Fork()
+	})).Forks = true
 	t.Add(`device_remove_file device_remove_bin_file driver_remove_file class_remove_file class_remove_file_ns bus_remove_file
 		sysfs_remove_bin_file sysfs_remove_file sysfs_remove_file_ns sysfs_remove_group sysfs_unmerge_group sysfs_remove_groups
 		device_remove_group device_remove_groups`, func(c *lower.Call) {
@@ -32,19 +30,17 @@ func addAttributes(t *models.Table) {
 	t.Add("sysfs_create_link sysfs_remove_link sysfs_notify kobject_uevent kobject_uevent_env", status)
 	t.Add("kobject_create_and_add", provides, orNull)
 
-	t.Add("register_sysctl_table", unlessNoMemory(registersControls(0))).Fork()
-	t.Add("register_sysctl register_sysctl_paths", unlessNoMemory(registersControls(1))).Fork()
-	t.Add("register_net_sysctl", unlessNoMemory(registersControls(2))).Fork()
+	t.Add("register_sysctl_table", unlessNoMemory(registersControls(0))).Forks = true
+	t.Add("register_sysctl register_sysctl_paths", unlessNoMemory(registersControls(1))).Forks = true
+	t.Add("register_net_sysctl", unlessNoMemory(registersControls(2))).Forks = true
 	t.Add("unregister_sysctl_table unregister_net_sysctl_table", unregisters(0))
 	t.Add("proc_dostring proc_dointvec* proc_douintvec* proc_doulongvec* proc_dobool", transfersControl, models.Sets(3, 4), status)
 }
 
 // holderOf returns what the first argument adds an attribute to: the device, if it is the kobject of one.
 func holderOf(c *lower.Call) object {
-	if reg, ok := c.Arg(0).(*ir.Reg); ok {
-		if field, ok := reg.Def.(*ir.FieldAddr); ok && field.Field.Owner.Name == "struct device" {
-			return object{record(c.Unit, "device"), field.X}
-		}
+	if field := lower.Definition[*ir.FieldAddr](c.Arg(0)); field != nil && field.Field.Owner.Name == "struct device" {
+		return object{record(c.Unit, "device"), field.X}
 	}
 	return argument(c, 0)
 }
@@ -168,9 +164,7 @@ func registersControls(arg int) lower.Effect {
 	}
 }
 
-const (
-	writeBits = 0o222
-)
+const writeBits = 0o222
 
 // serveControls serves a sysctl table and those below it.
 func (s scene) serveControls(e *lower.Emitter, table object, depth int) {
@@ -204,7 +198,7 @@ func longestArray(u *lower.Unit, of string) int {
 func useControl(e *lower.Emitter, entry object) {
 	handler, writes := entry.get(e, "proc_handler"), e.Unknown(ir.Bool, ir.Unseen)
 	writable := e.Truth(e.BinaryConst(ir.And, e.Convert(entry.get(e, "mode"), e.Int), writeBits))
-	mode := e.Choose(e.Int, writable, func() ir.Operand { return writes }, func() ir.Operand { return ir.Zero(e.Int) })
+	mode := e.Pick(e.Int, writable, writes, ir.Zero(e.Int))
 	unlessNull(e, handler, func() {
 		e.Invoke(nil, handler, entry.addr, mode, buffer(e), e.Local(e.SizeT, ""), e.Local(ir.Int64, ""))
 	})

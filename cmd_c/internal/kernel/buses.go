@@ -32,16 +32,14 @@ func registersPortDevice(c *lower.Call) {
 }
 
 func addIPMI(t *models.Table) {
-	t.Add("ipmi_create_user", mayFail(createsUser)).Fork()
+	t.Add("ipmi_create_user", mayFail(createsUser)).Forks = true
 	t.Add("ipmi_destroy_user", unregisters(0), status)
-	t.Add("ipmi_request_settime", readsRequest, mayFail(respondsWith(-1))).Fork()
-	t.Add("ipmi_request_supply_msgs", readsRequest, mayFail(respondsWith(6))).Fork()
+	t.Add("ipmi_request_settime", readsRequest, mayFail(respondsWith(-1))).Forks = true
+	t.Add("ipmi_request_supply_msgs", readsRequest, mayFail(respondsWith(6))).Forks = true
 	t.Add("ipmi_free_recv_msg", func(c *lower.Call) {
 		message := argument(c, 0)
 		done := message.follow(c.Emitter, "done")
-		c.Choose(nil, c.Truth(done.addr),
-			func() ir.Operand { scene{}.with(message).call(c.Emitter, done); return nil },
-			func() ir.Operand { models.Frees(0)(c); return nil })
+		c.Either(c.Truth(done.addr), func() { scene{}.with(message).call(c.Emitter, done) }, func() { models.Frees(0)(c) })
 	})
 	t.Add("ipmi_get_version", models.Sets(1, 2))
 	t.Add("ipmi_get_my_address ipmi_get_my_LUN", models.Sets(2), status)

@@ -145,7 +145,7 @@ func errorNumber(e *lower.Emitter) ir.Operand {
 // orNull lets a call yield null for want of memory, which it does not in a witness.
 func orNull(c *lower.Call) {
 	if result := c.Result; result != nil && c.ResultType != nil && c.ResultType.Kind == ir.Pointer {
-		c.Result = c.Choose(c.ResultType, c.Undisturbed(), func() ir.Operand { return result }, func() ir.Operand { return ir.Zero(c.ResultType) })
+		c.Result = c.Pick(c.ResultType, c.Undisturbed(), result, ir.Zero(c.ResultType))
 	}
 }
 

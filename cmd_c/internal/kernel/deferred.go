@@ -36,33 +36,21 @@ func addDeferred(t *models.Table) {
 	})
 	t.Add("add_timer add_timer_on mod_timer mod_timer_pinned timer_reduce", timer.arms(0), boolean)
 	t.Add("del_timer_sync timer_delete_sync hrtimer_cancel", uses(0), unregisters(0), boolean)
-	t.Add("timer_shutdown_sync", uses(0), unregisters(0), func(c *lower.Call) {
-		argument(c, 0).set(c.Emitter, "function", ir.Zero(c.Opaque))
-	}, boolean)
-	t.Add("try_to_del_timer_sync hrtimer_try_to_cancel", uses(0), mayFail(unregisters(0), boolean)).Fork()
+	t.Add("timer_shutdown_sync", uses(0), unregisters(0), marks("function", 0), boolean)
+	t.Add("try_to_del_timer_sync hrtimer_try_to_cancel", uses(0), mayFail(unregisters(0), boolean)).Forks = true
 	// mod_timer_pending only moves a run that was asked for.
 	t.Add("del_timer timer_delete timer_pending mod_timer_pending hrtimer_active", uses(0), boolean)
 	t.Add("hrtimer_start hrtimer_start_range_ns hrtimer_start_expires hrtimer_restart", preciseTimer.arms(0))
 	t.Add("hrtimer_init", resets(0))
 	t.Add("set_timer_slack destroy_timer_on_stack hrtimer_forward hrtimer_forward_now hrtimer_get_remaining", uses(0))
 
-	t.Add("tasklet_init", resets(0), func(c *lower.Call) {
-		argument(c, 0).set(c.Emitter, "func", c.Arg(1))
-		argument(c, 0).set(c.Emitter, "data", c.Arg(2))
-		argument(c, 0).set(c.Emitter, "use_callback", ir.Zero(c.Int))
-	})
-	t.Add("tasklet_setup", resets(0), func(c *lower.Call) {
-		argument(c, 0).set(c.Emitter, "callback", c.Arg(1))
-		argument(c, 0).set(c.Emitter, "use_callback", ir.IntConst(c.Int, 1))
-	})
+	t.Add("tasklet_init", resets(0), assigns(0, "func", 1), assigns(0, "data", 2), marks("use_callback", 0))
+	t.Add("tasklet_setup", resets(0), assigns(0, "callback", 1), marks("use_callback", 1))
 	t.Add("tasklet_schedule tasklet_hi_schedule __tasklet_schedule __tasklet_hi_schedule", tasklet.arms(0))
 	t.Add("tasklet_kill napi_disable", uses(0), unregisters(0))
 	t.Add("tasklet_disable tasklet_disable_nosync tasklet_enable napi_enable napi_schedule_prep netif_napi_del", uses(0))
 
-	t.Add("netif_napi_add netif_napi_add_weight", resets(1), func(c *lower.Call) {
-		argument(c, 1).set(c.Emitter, "poll", c.Arg(2))
-		argument(c, 1).set(c.Emitter, "dev", c.Arg(0))
-	})
+	t.Add("netif_napi_add netif_napi_add_weight", resets(1), assigns(1, "poll", 2), assigns(1, "dev", 0))
 	t.Add("napi_schedule __napi_schedule napi_schedule_irqoff napi_reschedule", poller.arms(0))
 	// The next poll may start while this one is still on its way out.
 	t.Add("napi_complete napi_complete_done __napi_complete", uses(0), func(c *lower.Call) {
@@ -88,12 +76,10 @@ func (j job) arms(arg int) lower.Effect {
 
 // runningJob holds the lock of the run on this thread. A job that arms itself runs again on
 // the same thread, which keeps the number of threads small.
-func runningJob(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the running job", Typ: u.Opaque, ThreadLocal: true})
-}
+func runningJob(u *lower.Unit) ir.Operand { return u.PerThread("the running job", u.Opaque) }
 
 func rearmed(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "whether the running job is armed", Typ: ir.Bool, ThreadLocal: true})
+	return u.PerThread("whether the running job is armed", ir.Bool)
 }
 
 // arm has a job run. Cancelling it waits for all its runs, and flushing it or a queue only for the first.
@@ -101,23 +87,20 @@ func (j job) arm(e *lower.Emitter, r request) {
 	s := scene{certain: true}.until(e.Displace(r.addr, r.cancel))
 	start := func(flushes ...ir.Operand) {
 		s := s
-		count(e, 1, flushes...)
+		models.Count(e, 1, flushes...)
 		for _, key := range flushes {
 			s = s.with(object{nil, key})
 		}
 		s.passing(r.queue).with(object{record(e.Unit, j.record), r.addr}).start(e, "a run of a "+j.record, j.run)
 	}
-	enqueue := func() ir.Operand {
-		joinQueue(e, r.queue, func(keys ...ir.Operand) { start(append(keys, r.flushes...)...) })
-		return nil
-	}
+	enqueue := func() { joinQueue(e, r.queue, func(keys ...ir.Operand) { start(append(keys, r.flushes...)...) }) }
 	if r.running == 0 {
 		enqueue()
 		return
 	}
 	s = s.under(e.Displace(r.addr, r.running))
-	e.Choose(nil, e.Binary(ir.Eq, e.Load(e.Opaque, runningJob(e.Unit), ir.Hidden), s.lock),
-		func() ir.Operand { e.Store(rearmed(e.Unit), ir.IntConst(ir.Bool, 1), ir.Hidden); return nil }, enqueue)
+	e.Either(e.Binary(ir.Eq, e.Load(e.Opaque, runningJob(e.Unit), ir.Hidden), s.lock),
+		func() { e.Store(rearmed(e.Unit), ir.IntConst(ir.Bool, 1), ir.Hidden) }, enqueue)
 }
 
 // run is the thread of a request. The scene's data is its queue, and the objects before the job are its flushes.
@@ -133,17 +116,12 @@ func (j job) run(e *lower.Emitter, s scene) {
 		endWitness(e)
 	}
 	once := func(first bool) {
-		call := func() {
+		holding(e, s.lock, ir.Exclusive, func() {
 			if first {
 				uses(0)(&lower.Call{Emitter: e, Name: "run", Args: []ir.Operand{o.addr}})
 			}
 			j.call(e, o)
-		}
-		if s.lock == nil {
-			call()
-		} else {
-			holding(e, s.lock, ir.Exclusive, call)
-		}
+		})
 	}
 	if mentions(e.Unit, j.cancellers) {
 		e.When(e.BinaryConst(ir.Eq, e.Unknown(ir.Bool, ir.Optional), 0), func() { once(true) })
@@ -151,7 +129,7 @@ func (j job) run(e *lower.Emitter, s scene) {
 		once(true)
 	}
 	for _, flush := range flushes {
-		count(e, -1, flush.addr)
+		models.Count(e, -1, flush.addr)
 	}
 	e.Repeat(func() {
 		if !j.restarts {
@@ -164,21 +142,20 @@ func (j job) run(e *lower.Emitter, s scene) {
 // call gives the function the job's data if it takes that, and otherwise the job.
 func (j job) call(e *lower.Emitter, o object) {
 	s := scene{}.with(o)
-	withData := func() ir.Operand {
+	withData := func() {
 		function := o.follow(e, j.function)
 		if function.typ == nil || function.typ.Kind != ctypes.Function {
-			return nil
+			return
 		}
 		args := s.arguments(e, function.typ)
 		if hasMember(o, "data") && len(args) == 1 && recordName(pointee(function.typ.Params[0])) == "" {
 			args[0] = o.get(e, "data")
 		}
 		unlessNull(e, function.addr, func() { e.Invoke(nil, function.addr, args...) })
-		return nil
 	}
 	if !hasMember(o, "use_callback") {
 		withData()
 		return
 	}
-	e.Choose(nil, e.Truth(o.get(e, "use_callback")), func() ir.Operand { s.call(e, o.follow(e, "callback")); return nil }, withData)
+	e.Either(e.Truth(o.get(e, "use_callback")), func() { s.call(e, o.follow(e, "callback")) }, withData)
 }

@@ -21,11 +21,9 @@ const (
 )
 
 func addDrivers(t *models.Table) {
-	t.Add(driverRegistrations, mayFail(registersDriver(0))).Fork()
-	t.Add(ownedDriverRegistrations, mayFail(registersDriver(1))).Fork()
-	t.Add(probingRegistrations, mayFail(func(c *lower.Call) {
-		argument(c, 0).set(c.Emitter, "probe", c.Arg(1))
-	}, registersDriver(0))).Fork()
+	t.Add(driverRegistrations, mayFail(registersDriver(0))).Forks = true
+	t.Add(ownedDriverRegistrations, mayFail(registersDriver(1))).Forks = true
+	t.Add(probingRegistrations, mayFail(assigns(0, "probe", 1), registersDriver(0))).Forks = true
 	t.Add(`driver_unregister platform_driver_unregister pci_unregister_driver usb_deregister i2c_del_driver spi_unregister_driver
 		acpi_bus_unregister_driver pnp_unregister_driver pcmcia_unregister_driver amba_driver_unregister unregister_virtio_driver
 		serio_unregister_driver hid_unregister_driver sdio_unregister_driver eisa_driver_unregister isa_unregister_driver
@@ -87,9 +85,7 @@ func usesMember(typ *ctypes.Type, names string) bool {
 
 // boundDriver holds the driver of this thread's device. In the device itself, it would give
 // every callback to any unseen code that is given the device.
-func boundDriver(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the bound driver", Typ: u.Opaque, ThreadLocal: true})
-}
+func boundDriver(u *lower.Unit) ir.Operand { return u.PerThread("the bound driver", u.Opaque) }
 
 // bind probes a new device and, if that succeeds, uses it and then removes it.
 func (s scene) bind(e *lower.Emitter, driver object, all []callback) {
@@ -125,15 +121,14 @@ func deviceType(u *lower.Unit, path callback) *ctypes.Type {
 func addDevices(t *models.Table) {
 	t.Add("device_create", models.Prints(4), createsDevice)
 	t.Add("device_create_with_groups", models.Prints(5), createsDevice)
-	t.Add("device_register device_add", mayFail(registers(0, untilUnregistered))).Fork()
+	t.Add("device_register device_add", mayFail(registers(0, untilUnregistered))).Forks = true
 	t.Add("device_del", unregisters(0))
 	t.Add("device_initialize", resets(0))
 	t.Add("dev_set_name kobject_set_name", models.Prints(1), status)
 	t.Add("__class_create class_create platform_device_alloc", providesBlank)
 	t.Add(`platform_device_register_simple platform_device_register_full platform_device_register_data platform_device_register_resndata
 		root_device_register __root_device_register`, provides)
-	t.Add("__class_register class_register bus_register", mayFail(registers(0))).Fork()
-	t.Add("platform_device_register platform_device_add", mayFail(registers(0))).Fork()
+	t.Add("__class_register class_register bus_register platform_device_register platform_device_add", mayFail(registers(0))).Forks = true
 	t.Add(`device_destroy bus_unregister platform_device_del root_device_unregister kobject_del
 		device_init_wakeup device_set_wakeup_enable device_set_wakeup_capable pm_wakeup_event pm_stay_awake pm_relax
 		dev_driver_string dev_name platform_get_irq platform_get_irq_byname platform_get_resource platform_get_resource_byname

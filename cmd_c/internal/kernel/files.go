@@ -9,13 +9,13 @@ import (
 )
 
 func addFiles(t *models.Table) {
-	t.Add("misc_register", mayFail(registersMisc)).Fork()
-	t.Add("register_chrdev", mayFail(registersFiles(2), models.Between(ir.Unseen, 0, math.MaxInt32))).Fork()
-	t.Add("__register_chrdev", mayFail(registersFiles(4), models.Between(ir.Unseen, 0, math.MaxInt32))).Fork()
+	t.Add("misc_register", mayFail(registersMisc)).Forks = true
+	t.Add("register_chrdev", mayFail(registers(2), models.Between(ir.Unseen, 0, math.MaxInt32))).Forks = true
+	t.Add("__register_chrdev", mayFail(registers(4), models.Between(ir.Unseen, 0, math.MaxInt32))).Forks = true
 	t.Add("cdev_alloc", providesBlank, orNull)
-	t.Add("cdev_init", func(c *lower.Call) { argument(c, 0).set(c.Emitter, "ops", c.Arg(1)) })
-	t.Add("cdev_add", mayFail(addsCharacterDevice)).Fork()
-	t.Add("cdev_device_add", mayFail(addsCharacterDevice, registers(1, untilUnregistered))).Fork()
+	t.Add("cdev_init", assigns(0, "ops", 1))
+	t.Add("cdev_add", mayFail(addsCharacterDevice)).Forks = true
+	t.Add("cdev_device_add", mayFail(addsCharacterDevice, registers(1, untilUnregistered))).Forks = true
 	t.Add("cdev_device_del", unregisters(1)) // the attributes, and not the files
 	// These only stop new opens. The files that are open go on.
 	t.Add("misc_deregister unregister_chrdev __unregister_chrdev cdev_del debugfs_remove debugfs_remove_recursive")
@@ -23,8 +23,8 @@ func addFiles(t *models.Table) {
 	t.Add("register_chrdev_region unregister_chrdev_region register_blkdev unregister_blkdev")
 	t.Add("debugfs_create_file", func(c *lower.Call) { scene{}.passing(c.Pointer(3)).serve(c.Emitter, argument(c, 4)) }, provides)
 	t.Add("debugfs_create_dir debugfs_create_symlink proc_mkdir proc_mkdir_mode proc_mkdir_data proc_symlink", provides, orNull)
-	t.Add("proc_create proc_create_data", unlessNoMemory(createsEntry)).Fork()
-	t.Add("proc_create_single_data", unlessNoMemory(createsSingleEntry)).Fork()
+	t.Add("proc_create proc_create_data", unlessNoMemory(createsEntry)).Forks = true
+	t.Add("proc_create_single_data", unlessNoMemory(createsSingleEntry)).Forks = true
 	t.Add("remove_proc_entry", func(c *lower.Call) {
 		if key := entryName(c, 1); key != nil {
 			drain(c.Emitter, key)
@@ -49,10 +49,6 @@ func addFiles(t *models.Table) {
 func addsCharacterDevice(c *lower.Call) {
 	device := argument(c, 0)
 	scene{}.with(device).serve(c.Emitter, device.follow(c.Emitter, "ops"))
-}
-
-func registersFiles(arg int) lower.Effect {
-	return func(c *lower.Call) { scene{}.serve(c.Emitter, argument(c, arg)) }
 }
 
 // registersMisc serves a miscellaneous device, all of which are opened under one mutex.

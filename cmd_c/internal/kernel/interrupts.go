@@ -9,12 +9,12 @@ import (
 )
 
 func addInterrupts(t *models.Table) {
-	t.Add("request_irq", mayFail(requestsLine(0, 4, 1))).Fork()
-	t.Add("request_any_context_irq", mayFail(requestsLine(0, 4, 1), boolean)).Fork() // it says in which context
-	t.Add("request_threaded_irq", mayFail(requestsLine(0, 5, 1, 2))).Fork()
-	t.Add("devm_request_irq", mayFail(requestsLine(1, 5, 2))).Fork()
-	t.Add("devm_request_any_context_irq", mayFail(requestsLine(1, 5, 2), boolean)).Fork()
-	t.Add("devm_request_threaded_irq", mayFail(requestsLine(1, 6, 2, 3))).Fork()
+	t.Add("request_irq", mayFail(requestsLine(0, 4, 1))).Forks = true
+	t.Add("request_any_context_irq", mayFail(requestsLine(0, 4, 1), boolean)).Forks = true // it says in which context
+	t.Add("request_threaded_irq", mayFail(requestsLine(0, 5, 1, 2))).Forks = true
+	t.Add("devm_request_irq", mayFail(requestsLine(1, 5, 2))).Forks = true
+	t.Add("devm_request_any_context_irq", mayFail(requestsLine(1, 5, 2), boolean)).Forks = true
+	t.Add("devm_request_threaded_irq", mayFail(requestsLine(1, 6, 2, 3))).Forks = true
 	t.Add("free_irq", freesLine(1))
 	t.Add("devm_free_irq", freesLine(2))
 	t.Add(`enable_irq disable_irq disable_irq_nosync synchronize_irq irq_set_irq_wake irq_set_irq_type irq_set_affinity_hint
@@ -54,7 +54,7 @@ func requestsLine(line, device int, handlers ...int) lower.Effect {
 					e.Repeat(func() { handle(e, s, s.latest().addr) })
 				})
 			}
-			lines := e.Owned(ir.Global{Name: "the interrupt lines", Typ: e.ArrayOf(ir.Byte, maxLines)})
+			lines := e.Shared("the interrupt lines", e.ArrayOf(ir.Byte, maxLines))
 			lock := e.Value(e.Opaque, &ir.IndexAddr{X: lines, Index: number, Stride: 1, Len: maxLines})
 			e.Repeat(func() { handle(e, s.under(lock), first.addr) })
 			drain(e, threaded)

@@ -82,7 +82,7 @@ func adjustGlobal(u *lower.Unit, symbol *tree.Symbol, global *ir.Global) {
 		global.External, global.Exported, global.ReadOnly = false, false, true
 	case !symbol.Defined: // unseen code does not write what is constant, and marks its writes of what is volatile
 		global.Exported = symbol.Type.Qualifiers == 0 && !among("module kernel_param_ops", recordName(symbol.Type))
-	case isPerCPU(symbol) && !sharesProcessors(u) && !models.HoldsPointers(global.Typ):
+	case isPerCPU(symbol) && !sharesProcessors(u) && !global.Typ.HasPointers():
 		global.ThreadLocal, global.Exported = true, false
 	default:
 		global.Exported = slices.Contains(exportedSymbols(u.Tree), symbol)

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -63,10 +64,7 @@ const publishers = `device_add device_register cdev_device_add platform_device_a
 	device_create device_create_with_groups`
 
 func dropsReference(c *lower.Call) {
-	o := holderOf(c)
-	if device, ok := o.part(c.Emitter, "device"); ok {
-		o = device
-	}
+	o := holderOf(c).device(c.Emitter)
 	unlessNull(c.Emitter, o.addr, func() { release(c.Emitter, o) })
 }
 
@@ -84,32 +82,31 @@ func release(e *lower.Emitter, o object) {
 		run(e, s)
 		return
 	}
-	e.Choose(nil, e.Unknown(ir.Bool, ir.Unseen),
-		func() ir.Operand { run(e, s); return nil },
-		func() ir.Operand { s.start(e, "the last holder of a "+o.typ.String(), run); return nil })
+	e.Either(e.Unknown(ir.Bool, ir.Unseen), func() { run(e, s) }, func() { s.start(e, "the last holder of a "+o.typ.String(), run) })
 }
 
 // managedAllocators are the calls whose memory lasts until the driver is unbound from the device.
 const managedAllocators = "devm_kmalloc devm_kzalloc devm_kcalloc devm_kmalloc_array devm_kstrdup dmam_alloc_coherent"
 
 // managedMemory holds any of the blocks that the running probe has had from them.
-func managedMemory(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the managed memory", Typ: u.Opaque, ThreadLocal: true})
-}
+func managedMemory(u *lower.Unit) ir.Operand { return u.PerThread("the managed memory", u.Opaque) }
 
 func managesResult(c *lower.Call) {
 	if !mentions(c.Unit, driverRegistrations+" "+ownedDriverRegistrations+" "+probingRegistrations) {
-		c.Skip(c.Pos, "heddle does not know when "+c.Name+"'s memory is freed, since it sees no driver for the device")
+		c.Skip(ir.Gap{Pos: c.Pos, Reason: "heddle does not know when " + c.Name + "'s memory is freed, since it sees no driver for the device"})
 	}
 	c.Maybe(func() { c.Store(managedMemory(c.Unit), c.Result, ir.Hidden) })
 }
 
 // managedKey returns the counter of the callbacks that end when a device is unbound.
-func managedKey(e *lower.Emitter, device object) ir.Operand {
-	if inner, ok := device.part(e, "device"); ok {
-		device = inner
-	}
-	return e.Displace(device.addr, runningAt)
+func managedKey(e *lower.Emitter, o object) ir.Operand {
+	return e.Displace(o.device(e).addr, runningAt)
+}
+
+// device returns the struct device within an object, or else the object.
+func (o object) device(e *lower.Emitter) object {
+	inner, _ := o.part(e, "device")
+	return cmp.Or(inner, o)
 }
 
 // releaseManaged follows remove, and a probe that fails.

@@ -1,27 +1,12 @@
 package kernel
 
 import (
-	"slices"
-	"strings"
+	"math"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
-	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
-
-// variants spells each name with each of some prefixes and suffixes, where a dash stands for none.
-func variants(prefixes, names, suffixes string) string {
-	var all []string
-	for prefix := range strings.FieldsSeq(prefixes) {
-		for name := range strings.FieldsSeq(names) {
-			for suffix := range strings.FieldsSeq(suffixes) {
-				all = append(all, strings.ReplaceAll(prefix+name+suffix, "-", ""))
-			}
-		}
-	}
-	return strings.Join(all, " ")
-}
 
 const (
 	layers      = "- raw_ _raw_ __raw_ do_raw_ arch_"
@@ -34,27 +19,27 @@ func addLocks(t *models.Table) {
 		t.Add(names, append([]lower.Effect{uses(0)}, effects...)...)
 	}
 	exclusive, shared := ir.Lock{}, ir.Lock{Mode: ir.Shared}
-	unlocks, unlocksShared := models.Unlocks(ir.Unlock{}), models.Unlocks(ir.Unlock{Mode: ir.Shared})
-	add(variants(layers, "spin_lock write_lock", lockForms), models.Locks(exclusive))
-	add(variants(layers, "read_lock", lockForms), models.Locks(shared))
-	add(variants(layers, "spin_trylock write_trylock", lockForms), models.TriesLock(exclusive, 1, 0))
-	add(variants(layers, "read_trylock", lockForms), models.TriesLock(shared, 1, 0))
-	add(variants(layers, "spin_unlock write_unlock", unlockForms), unlocks)
-	add(variants(layers, "read_unlock", unlockForms), unlocksShared)
+	unlocks, unlocksShared := models.Unlocks(ir.Exclusive), models.Unlocks(ir.Shared)
+	add(models.Variants(layers, "spin_lock write_lock", lockForms), models.Locks(exclusive))
+	add(models.Variants(layers, "read_lock", lockForms), models.Locks(shared))
+	add(models.Variants(layers, "spin_trylock write_trylock", lockForms), models.TriesLock(exclusive, 1, 0))
+	add(models.Variants(layers, "read_trylock", lockForms), models.TriesLock(shared, 1, 0))
+	add(models.Variants(layers, "spin_unlock write_unlock", unlockForms), unlocks)
+	add(models.Variants(layers, "read_unlock", unlockForms), unlocksShared)
 	add("__cond_resched_lock __cond_resched_rwlock_write", func(c *lower.Call) {
 		c.Maybe(func() { unlocks(c); models.Locks(exclusive)(c) })
 	}, boolean)
 	add("__cond_resched_rwlock_read", func(c *lower.Call) { c.Maybe(func() { unlocksShared(c); models.Locks(shared)(c) }) }, boolean)
 	t.Add("spinlock_check", models.Returns(0)) // the raw lock is at the start of a spinlock_t
 	t.Add("_atomic_dec_and_lock atomic_dec_and_mutex_lock refcount_dec_and_lock refcount_dec_and_mutex_lock",
-		updates(ir.Sub, one, ir.Release), func(c *lower.Call) {
+		counter.Updates(ir.Sub, one, models.Always(ir.Release)), func(c *lower.Call) {
 			c.Result = c.Choose(c.Int, c.Unknown(ir.Bool, ir.Unseen),
 				func() ir.Operand { uses(1)(c); c.Emit(&ir.Lock{Addr: c.Pointer(1)}); return ir.IntConst(c.Int, 1) },
 				func() ir.Operand { return ir.Zero(c.Int) })
 		})
 
-	add(variants("- _ rt_", "mutex_lock", "- _nested _nest_lock _io")+" down_write down_write_nested", models.Locks(exclusive))
-	add(variants("- rt_", "mutex_lock_interruptible mutex_lock_killable down_write_killable", "- _nested"), mayFail(models.Locks(exclusive)))
+	add(models.Variants("- _ rt_", "mutex_lock", "- _nested _nest_lock _io")+" down_write down_write_nested", models.Locks(exclusive))
+	add(models.Variants("- rt_", "mutex_lock_interruptible mutex_lock_killable down_write_killable", "- _nested"), mayFail(models.Locks(exclusive)))
 	add("mutex_trylock rt_mutex_trylock down_write_trylock", models.TriesLock(exclusive, 1, 0))
 	add("mutex_unlock rt_mutex_unlock up_write", unlocks)
 	add("down_read down_read_nested", models.Locks(shared))
@@ -65,8 +50,8 @@ func addLocks(t *models.Table) {
 	add("downgrade_write", func(c *lower.Call) { endWitness(c.Emitter) }, unlocks, models.Locks(shared))
 
 	// A reader of a seqlock takes no lock, and throws away what it read if a writer came between.
-	add(variants("-", "write_seqlock read_seqlock_excl", lockForms)+" __write_seqlock_irqsave __read_seqlock_excl_irqsave", models.Locks(exclusive))
-	add(variants("-", "write_sequnlock read_sequnlock_excl", unlockForms), unlocks)
+	add(models.Variants("-", "write_seqlock read_seqlock_excl", lockForms)+" __write_seqlock_irqsave __read_seqlock_excl_irqsave", models.Locks(exclusive))
+	add(models.Variants("-", "write_sequnlock read_sequnlock_excl", unlockForms), unlocks)
 	add("read_seqbegin", beginsReading(ir.Shared))
 	add("read_seqretry", unlocksShared, boolean)
 	// A bare counter keeps readers from writers but not writers from each other, so here the writers share.
@@ -75,8 +60,7 @@ func addLocks(t *models.Table) {
 	add("read_seqcount_begin", beginsReading(ir.Exclusive))
 	add("read_seqcount_retry", unlocks, boolean)
 
-	t.Add("mutex_init spin_lock_init __mutex_init __rt_mutex_init __init_rwsem __raw_spin_lock_init __rwlock_init __seqcount_init", resets(0))
-	t.Add("mutex_destroy", resets(0))
+	t.Add("mutex_init mutex_destroy spin_lock_init __mutex_init __rt_mutex_init __init_rwsem __raw_spin_lock_init __rwlock_init __seqcount_init", resets(0))
 	add("mutex_is_locked spin_is_locked arch_spin_is_locked rwsem_is_locked spin_unlock_wait")
 	t.Add("lockdep_* lock_is_held lock_acquire lock_release debug_locks_off")
 }
@@ -94,38 +78,29 @@ func takes(c *lower.Call) {
 
 func posts(c *lower.Call) {
 	uses(0)(c)
-	models.Signals(ir.Signal{Kind: ir.Semaphore})(c)
+	models.Signals(ir.Semaphore)(c)
 }
 
 func addWaits(t *models.Table) {
-	tries := func(success, failure int64) lower.Effect {
-		return func(c *lower.Call) {
-			c.Result = c.Choose(c.Int, c.Succeeds(),
-				func() ir.Operand { takes(c); return ir.IntConst(c.Int, success) },
-				func() ir.Operand { uses(0)(c); return ir.IntConst(c.Int, failure) })
-		}
-	}
+	timeLeft := models.Between(ir.Unseen, 1, math.MaxInt32)
 	t.Add("sema_init", resets(0), models.Prepares(ir.Semaphore, 1))
 	t.Add("down wait_for_completion wait_for_completion_io", takes)
-	t.Add("down_interruptible down_killable down_timeout wait_for_completion_interruptible wait_for_completion_killable", uses(0), mayFail(takes)).Fork()
-	t.Add("down_trylock", tries(0, 1)).Fork()
-	t.Add("try_wait_for_completion", tries(1, 0)).Fork()
-	t.Add("wait_for_completion_timeout wait_for_completion_io_timeout", waitsForSomeTime(0)).Fork()
-	t.Add("wait_for_completion_interruptible_timeout wait_for_completion_killable_timeout", waitsForSomeTime(-maxErrno)).Fork()
+	t.Add("down_interruptible down_killable down_timeout wait_for_completion_interruptible wait_for_completion_killable", uses(0), mayFail(takes)).Forks = true
+	t.Add("down_trylock", tries(models.Yields(0), models.Yields(1))).Forks = true
+	t.Add("try_wait_for_completion", tries(models.Yields(1), models.Yields(0))).Forks = true
+	t.Add("wait_for_completion_timeout wait_for_completion_io_timeout", tries(timeLeft, models.Between(ir.Unseen, 0, 0))).Forks = true
+	t.Add("wait_for_completion_interruptible_timeout wait_for_completion_killable_timeout", tries(timeLeft, models.Between(ir.Unseen, -maxErrno, 0))).Forks = true
 	t.Add("up complete", posts)
-	t.Add("complete_all", uses(0), func(c *lower.Call) {
-		c.Repeat(func() { models.Signals(ir.Signal{Kind: ir.Semaphore})(c) })
-	})
+	t.Add("complete_all", uses(0), func(c *lower.Call) { c.Repeat(func() { models.Signals(ir.Semaphore)(c) }) })
 	t.Add("init_completion __init_completion reinit_completion", resets(0), func(c *lower.Call) {
 		c.Emit(&ir.Prepare{Kind: ir.Semaphore, Addr: c.Pointer(0), Count: ir.Zero(c.Int)})
 	})
 	t.Add("completion_done", uses(0), boolean)
 
 	// A sleeper may wake for no reason, so only the condition that it tests orders anything.
-	t.Add("__wake_up __wake_up_sync __wake_up_locked __wake_up_locked_key __wake_up_sync_key", uses(0),
-		models.Signals(ir.Signal{Kind: ir.Condition, Amount: ir.IntConst(ir.Int64, -1)}))
+	t.Add("__wake_up __wake_up_sync __wake_up_locked __wake_up_locked_key __wake_up_sync_key", uses(0), models.Broadcasts)
 	t.Add("add_wait_queue add_wait_queue_exclusive", uses(0), func(c *lower.Call) {
-		if slices.ContainsFunc(c.Tree.Symbols, setsWakeFunction) {
+		if mentions(c.Unit, "init_waitqueue_func_entry") {
 			exposes(1)(c)
 		}
 	})
@@ -135,19 +110,11 @@ func addWaits(t *models.Table) {
 	t.Add("init_waitqueue_entry init_wait_entry default_wake_function autoremove_wake_function woken_wake_function wait_woken wake_up_bit")
 }
 
-func setsWakeFunction(symbol *tree.Symbol) bool {
-	return symbol.Name == "init_waitqueue_func_entry" && symbol.Mentions > 0
-}
-
-// waitsForSomeTime yields the time that was left, or else a number from least to zero.
-func waitsForSomeTime(least int64) lower.Effect {
+// tries takes a semaphore and has one result, or fails to and has the other.
+func tries(success, failure lower.Effect) lower.Effect {
 	return func(c *lower.Call) {
 		c.Result = c.Choose(c.Int, c.Succeeds(),
-			func() ir.Operand {
-				takes(c)
-				models.Between(ir.Unseen, 1, 1<<31-1)(c)
-				return c.Result
-			},
-			func() ir.Operand { uses(0)(c); models.Between(ir.Unseen, least, 0)(c); return c.Result })
+			func() ir.Operand { takes(c); success(c); return c.Result },
+			func() ir.Operand { uses(0)(c); failure(c); return c.Result })
 	}
 }

@@ -128,8 +128,8 @@ func allocatesOne(c *lower.Call) {
 
 // The memory of a process is not the module's, so only the kernel's side of a copy is an access.
 func addUserMemory(t *models.Table) {
-	t.Add(variants("- _ __", "copy_from_user", "- _inatomic _nocache")+" strncpy_from_user copy_from_iter vread", fillsBuffer(0))
-	t.Add(variants("- _ __", "copy_to_user", "- _inatomic"), models.ReadsBytes(1, 2))
+	t.Add(models.Variants("- _ __", "copy_from_user", "- _inatomic _nocache")+" strncpy_from_user copy_from_iter vread", fillsBuffer(0))
+	t.Add(models.Variants("- _ __", "copy_to_user", "- _inatomic"), models.ReadsBytes(1, 2))
 	t.Add("vwrite", models.ReadsBytes(0, 2))
 	t.Add("copy_to_iter", models.ReadsBytes(0, 1))
 	t.Add("memdup_user memdup_user_nul", models.Allocates(ir.Alloc{Heap: true}, 1))
@@ -166,8 +166,7 @@ func addContainers(t *models.Table) {
 	t.Add("__kfifo_out_peek __kfifo_out_peek_r", consults("out"), models.Fills(1), models.Receives(1))
 
 	t.Add("ida_simple_get ida_simple_remove ida_alloc* ida_free", uses(0))
-	t.Add("ida_init idr_init", resets(0), changesContainer)
-	t.Add("ida_destroy idr_destroy", resets(0), changesContainer)
+	t.Add("ida_init idr_init ida_destroy idr_destroy", resets(0), changesContainer)
 	t.Add("idr_preload idr_preload_end")
 	t.Add("idr_alloc idr_alloc_cyclic", changesContainer, keeps(1))
 	t.Add("idr_replace", changesContainer, finds, keeps(1), removes)
@@ -208,7 +207,7 @@ func removes(c *lower.Call) { noteUnlink(c.Emitter) }
 
 // entries holds what was put in any container of the first argument's type.
 func entries(c *lower.Call) ir.Operand {
-	return c.Owned(ir.Global{Name: "the entries of a " + argument(c, 0).typ.String(), Typ: c.Opaque})
+	return c.Shared("the entries of a "+argument(c, 0).typ.String(), c.Opaque)
 }
 
 func keeps(arg int) lower.Effect {

@@ -25,16 +25,15 @@ func Module(e *lower.Emitter) error {
 	prepareStatics(e)
 	offerParameters(e)
 	for _, function := range inits {
-		s := scene{}
-		status := e.CallSymbol(e.Int, function, s.arguments(e, function.Type)...)
-		if function == definitionOf(e.Tree, "init_module") {
+		status := e.CallSymbol(e.Int, function, scene{}.arguments(e, function.Type)...)
+		if function == e.Tree.Function("init_module") {
 			e.When(e.BinaryConst(ir.Lt, status, 0), func() { e.End(&ir.Raise{Kind: ir.ExitThread}) })
 		}
 	}
 	for _, symbol := range offered {
 		offerSymbol(e, symbol)
 	}
-	if exit := definitionOf(e.Tree, "cleanup_module"); exit != nil {
+	if exit := e.Tree.Function("cleanup_module"); exit != nil {
 		e.Maybe(func() { holding(e, moduleLock(e.Unit), ir.Exclusive, func() { e.CallSymbol(nil, exit) }) })
 	}
 	e.End(&ir.Raise{Kind: ir.ExitThread}) // the callbacks go on
@@ -45,31 +44,19 @@ func Module(e *lower.Emitter) error {
 func moduleLock(u *lower.Unit) ir.Operand { return token(u, "the module") }
 
 // token returns an object of the kernel's own, to lock or to count on.
-func token(u *lower.Unit, name string) ir.Operand {
-	return u.Owned(ir.Global{Name: name, Typ: ir.Int64})
-}
+func token(u *lower.Unit, name string) ir.Operand { return u.Shared(name, ir.Int64) }
 
-// holding runs body under a lock that the kernel takes, and the module does not.
+// holding runs body under a lock that the kernel takes, and the module does not. The lock may be nil.
 func holding(e *lower.Emitter, lock ir.Operand, mode ir.LockMode, body func()) {
+	if lock == nil {
+		body()
+		return
+	}
 	acquire := internal(mode)
 	acquire.Addr = lock
 	e.Emit(&acquire)
 	body()
 	e.Emit(&ir.Unlock{Addr: lock, Mode: mode})
-}
-
-func resolved(symbol *tree.Symbol) *tree.Symbol {
-	for symbol != nil && symbol.Alias != nil {
-		symbol = symbol.Alias
-	}
-	return symbol
-}
-
-func definitionOf(program *tree.Program, name string) *tree.Symbol {
-	if symbol := resolved(program.Linked[name]); symbol != nil && symbol.Body != nil {
-		return symbol
-	}
-	return nil
 }
 
 // named returns the symbol whose address an initialiser is, or nil.
@@ -80,7 +67,7 @@ func named(x tree.Expr) *tree.Symbol {
 	case *tree.AddressOf:
 		return named(x.X)
 	case *tree.Ref:
-		return resolved(x.Symbol)
+		return x.Symbol.Resolved()
 	}
 	return nil
 }
@@ -112,8 +99,8 @@ func exportedSymbols(program *tree.Program) []*tree.Symbol {
 
 // isUnused reports whether a definition can only be there for files that were not given.
 func isUnused(program *tree.Program, symbol *tree.Symbol) bool {
-	return symbol.Public && resolved(symbol).Defined && !symbol.Inline && symbol.Mentions == 0 &&
-		symbol.Name != "init_module" && symbol.Name != "cleanup_module" && program.Source.InInput(resolved(symbol).Pos)
+	return symbol.Public && symbol.Resolved().Defined && !symbol.Inline && symbol.Mentions == 0 &&
+		symbol.Name != "init_module" && symbol.Name != "cleanup_module" && program.Source.InInput(symbol.Resolved().Pos)
 }
 
 func runsAtBoot(symbol *tree.Symbol) bool { return section(symbol) == ".init.text" }
@@ -132,7 +119,7 @@ func initFunctions(program *tree.Program) []*tree.Symbol {
 	}
 	slices.SortStableFunc(calls, func(a, b *tree.Symbol) int { return strings.Compare(level(a), level(b)) })
 	found = append(found, listed(calls)...)
-	if function := definitionOf(program, "init_module"); function != nil {
+	if function := program.Function("init_module"); function != nil {
 		found = append(found, function)
 	}
 	return found
@@ -140,11 +127,11 @@ func initFunctions(program *tree.Program) []*tree.Symbol {
 
 // offeredSymbols lists the functions and tables that the rest of the kernel may use at any time.
 func offeredSymbols(program *tree.Program) []*tree.Symbol {
-	exported, exit := exportedSymbols(program), definitionOf(program, "cleanup_module")
+	exported, exit := exportedSymbols(program), program.Function("cleanup_module")
 	inits := initFunctions(program)
 	var found []*tree.Symbol
 	for _, symbol := range program.Symbols {
-		target := resolved(symbol)
+		target := symbol.Resolved()
 		unused := isUnused(program, symbol) && (target.Body != nil || section(symbol) == "")
 		if (unused || slices.Contains(exported, symbol)) && target != exit && !slices.Contains(inits, target) && !slices.Contains(found, target) {
 			found = append(found, target)

@@ -6,7 +6,6 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
-	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -91,6 +90,16 @@ func (o object) set(e *lower.Emitter, name string, value ir.Operand) {
 	}
 }
 
+// assigns sets a member of what one argument points to, to another argument.
+func assigns(arg int, member string, value int) lower.Effect {
+	return func(c *lower.Call) { argument(c, arg).set(c.Emitter, member, c.Arg(value)) }
+}
+
+// marks is assigns for a constant.
+func marks(member string, value int64) lower.Effect {
+	return func(c *lower.Call) { argument(c, 0).set(c.Emitter, member, ir.IntConst(c.Int, value)) }
+}
+
 // part finds a struct of some name within an object, or the object itself.
 func (o object) part(e *lower.Emitter, name string) (found object, ok bool) {
 	typ, offset := embedded(o.typ, name)
@@ -153,7 +162,7 @@ func buffer(e *lower.Emitter) ir.Operand {
 // fill sets the pointers that the module may read.
 func (s scene) fill(e *lower.Emitter, o object, blank bool) {
 	if o.typ.Kind != ctypes.Struct {
-		if models.HoldsPointers(e.Type(o.typ)) {
+		if e.Type(o.typ).HasPointers() {
 			e.Store(o.addr, s.pointerFor(e, o.typ), ir.Hidden)
 		}
 		return

@@ -58,16 +58,10 @@ func addRCU(t *models.Table) {
 		t.Add(f.barrier, func(c *lower.Call) { drain(c.Emitter, keyOf(c.Emitter, f.callbacks(c.Unit))) })
 	}
 	t.Add(deferredFree, func(c *lower.Call) {
-		c.Choose(nil, c.Load(ir.Bool, hasUnlinked(c.Unit), ir.Hidden),
-			func() ir.Operand {
-				holding(c.Emitter, classic.readers(c.Unit), ir.Exclusive, func() { models.Frees(0)(c) })
-				return nil
-			},
-			func() ir.Operand { models.Frees(0)(c); return nil })
+		withoutReaders(c, c.Load(ir.Bool, hasUnlinked(c.Unit), ir.Hidden), classic.readers(c.Unit), models.Frees(0))
 	})
 	t.Add("list_del_rcu", unlinks)
-	t.Add("init_srcu_struct", resets(0))
-	t.Add("cleanup_srcu_struct", resets(0))
+	t.Add("init_srcu_struct cleanup_srcu_struct", resets(0))
 	t.Add("rcu_read_lock_held rcu_read_lock_bh_held rcu_read_lock_sched_held debug_lockdep_rcu_enabled rcu_is_watching")
 }
 
@@ -134,11 +128,11 @@ func usesGrace(u *lower.Unit) bool {
 
 // grace holds the domain whose grace period has passed since this thread last unlinked something, or else null.
 func (f flavour) grace(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the last grace period of " + f.name, Typ: u.Opaque, ThreadLocal: true})
+	return u.PerThread("the last grace period of "+f.name, u.Opaque)
 }
 
 func hasUnlinked(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "whether something is unlinked", Typ: ir.Bool, ThreadLocal: true})
+	return u.PerThread("whether something is unlinked", ir.Bool)
 }
 
 // awaitGrace waits for the readers. That is no use to a thread that has left everything where new ones find it.
@@ -183,11 +177,11 @@ func (f flavour) afterGrace(effect lower.Effect) lower.Effect {
 			return
 		}
 		domain := c.Load(c.Opaque, f.grace(c.Unit), ir.Hidden)
-		c.Choose(nil, c.Truth(domain),
-			func() ir.Operand {
-				holding(c.Emitter, domain, ir.Exclusive, func() { effect(c) })
-				return nil
-			},
-			func() ir.Operand { effect(c); return nil })
+		withoutReaders(c, c.Truth(domain), domain, effect)
 	}
+}
+
+func withoutReaders(c *lower.Call, hasWaited, domain ir.Operand, effect lower.Effect) {
+	run := func() { effect(c) }
+	c.Either(hasWaited, func() { holding(c.Emitter, domain, ir.Exclusive, run) }, run)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -91,7 +92,7 @@ func (s scene) start(e *lower.Emitter, name string, body func(*lower.Emitter, sc
 		body(e, inside)
 		inside.finish(e)
 	})
-	count(e, 1, s.keys...)
+	models.Count(e, 1, s.keys...)
 	e.Emit(&ir.Spawn{Target: ir.Target{Callee: e.FuncValue(thread), Args: args}, Assumed: !s.certain})
 }
 
@@ -102,19 +103,13 @@ func endWitness(e *lower.Emitter) {
 
 // finish ends a thread that start began.
 func (s scene) finish(e *lower.Emitter) {
-	count(e, -1, s.keys...)
+	models.Count(e, -1, s.keys...)
 	e.Return(nil)
 }
 
 // startMany is start for any number of threads.
 func (s scene) startMany(e *lower.Emitter, name string, body func(*lower.Emitter, scene)) {
 	e.Repeat(func() { s.start(e, name, body) })
-}
-
-func count(e *lower.Emitter, amount int64, keys ...ir.Operand) {
-	for _, key := range keys {
-		e.Emit(&ir.Signal{Kind: ir.Counter, Addr: key, Amount: ir.IntConst(e.Int, amount), Internal: true})
-	}
 }
 
 // drain waits for the threads that hold a counter.
@@ -138,25 +133,19 @@ func unregisters(arg int) lower.Effect {
 // invoke calls a function with the scene's lock, and its reference to the module.
 func (s scene) invoke(e *lower.Emitter, result *ir.Type, function ir.Operand, args ...ir.Operand) {
 	var status ir.Operand
-	call := func() { status = e.Invoke(result, function, args...) }
-	locked := call
-	if s.lock != nil {
-		locked = func() { holding(e, s.lock, ir.Exclusive, call) }
-	}
+	locked := func() { holding(e, s.lock, ir.Exclusive, func() { status = e.Invoke(result, function, args...) }) }
 	// The test comes straight after the call, while the callee's paths are still apart.
-	tested := func(call func()) func() ir.Operand {
-		return func() ir.Operand {
-			if call(); s.failed != nil && result != nil && result.Kind == ir.Int && result.Signed {
-				e.When(e.BinaryConst(ir.Lt, status, 0), func() { e.Jump(s.failed) })
-			}
-			return nil
+	tested := func(call func()) {
+		if call(); s.failed != nil && result != nil && result.Kind == ir.Int && result.Signed {
+			e.When(e.BinaryConst(ir.Lt, status, 0), func() { e.Jump(s.failed) })
 		}
 	}
 	if s.owner == nil {
-		tested(locked)()
+		tested(locked)
 		return
 	}
-	e.Choose(nil, e.Truth(s.owner), tested(func() { holding(e, moduleLock(e.Unit), ir.Shared, locked) }), tested(locked))
+	pinned := func() { holding(e, moduleLock(e.Unit), ir.Shared, locked) }
+	e.Either(e.Truth(s.owner), func() { tested(pinned) }, func() { tested(locked) })
 }
 
 // perCall names the structs that the kernel makes anew for each callback that takes one.

@@ -50,7 +50,7 @@ func (s readSection) exposeWrites(block *ir.Block, from int) {
 			return
 		case *ir.Call:
 			if callee := instr.Static(); callee == nil || mayWrite(callee, map[*ir.Function]bool{}) {
-				s.Gap(instr.Pos, "heddle does not check what a call writes in a seqlock's read section")
+				s.Gap(ir.Gap{Pos: instr.Pos, Reason: "heddle does not check what a call writes in a seqlock's read section"})
 			}
 		default:
 			if write := s.writeOf(instr); write != nil {

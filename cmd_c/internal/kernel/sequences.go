@@ -89,9 +89,7 @@ func walkList(c *lower.Call, from, head ir.Operand) {
 	c.Repeat(advance)
 	found := c.Load(c.Opaque, node, ir.Plain)
 	if c.Result = found; c.Name != "seq_list_start_head" {
-		c.Result = c.Choose(c.Opaque, c.Binary(ir.Ne, found, head),
-			func() ir.Operand { return found },
-			func() ir.Operand { return ir.Zero(c.Opaque) })
+		c.Result = c.Pick(c.Opaque, c.Binary(ir.Ne, found, head), found, ir.Zero(c.Opaque))
 	}
 	models.Or(ir.Unseen, 0)(c)
 }

@@ -57,7 +57,7 @@ func addServices(t *models.Table) {
 
 func addText(t *models.Table) {
 	t.Add("printk _printk no_printk early_printk printk_deferred", models.Prints(0))
-	t.Add(variants("dev_ _dev_ netdev_", "emerg alert crit err warn notice info", "-")+" __dynamic_pr_debug", models.Prints(1))
+	t.Add(models.Variants("dev_ _dev_ netdev_", "emerg alert crit err warn notice info", "-")+" __dynamic_pr_debug", models.Prints(1))
 	t.Add("dev_printk netdev_printk __dynamic_dev_dbg __dynamic_netdev_dbg", models.Prints(2))
 	t.Add("vprintk", models.PrintsList(0))
 	t.Add("print_hex_dump", models.ReadsBytes(5, 6))
@@ -67,7 +67,7 @@ func addText(t *models.Table) {
 	t.Add("vsnprintf vscnprintf", models.PrintsList(2), models.FillsBytes(0, 1))
 	t.Add("kasprintf", models.Prints(1), models.Fresh)
 	t.Add("add_uevent_var", models.Prints(1), status)
-	t.Add("sscanf", models.Reads(0), models.Scans(1, ir.Unseen))
+	t.Add("sscanf", models.Reads(0), models.Scans(1, false))
 	t.Add("simple_strtoul simple_strtol simple_strtoull simple_strtoll memparse", models.Reads(0), func(c *lower.Call) {
 		unlessNull(c.Emitter, c.Pointer(1), func() {
 			models.Within(0)(c)
@@ -75,8 +75,8 @@ func addText(t *models.Table) {
 		})
 	}, func(c *lower.Call) { c.Result = nil }) // the text decides the number
 	numbers := "int uint l ul ll ull u8 s8 u16 s16 u32 s32 u64 s64"
-	t.Add(variants("kstrto _kstrto", numbers, "-"), models.Reads(0), models.Sets(2), status)
-	t.Add(variants("kstrto", numbers, "_from_user"), models.Sets(3), status)
+	t.Add(models.Variants("kstrto _kstrto", numbers, "-"), models.Reads(0), models.Sets(2), status)
+	t.Add(models.Variants("kstrto", numbers, "_from_user"), models.Sets(3), status)
 	t.Add("strtobool kstrtobool", models.Reads(0), models.Sets(1), status)
 	t.Add("sysfs_streq strnicmp", models.Reads(0, 1))
 	t.Add("strscpy", models.Reads(1), models.FillsBytes(0, 2))
@@ -87,11 +87,11 @@ func addText(t *models.Table) {
 
 // A device's registers are not memory of the module, so only the buffer of a transfer is accessed.
 func addHardware(t *models.Table) {
-	t.Add(variants("in out", "b w l", "- _p"))
-	t.Add(variants("read write __raw_read __raw_write __read __write", "b w l q", "- _relaxed"))
-	t.Add(variants("ioread iowrite", "8 16 32 64", "- be"))
-	t.Add(variants("ins", "b w l", "-")+" "+variants("ioread", "8 16 32", "_rep"), models.Fills(1))
-	t.Add(variants("outs", "b w l", "-")+" "+variants("iowrite", "8 16 32", "_rep"), models.Reads(1))
+	t.Add(models.Variants("in out", "b w l", "- _p"))
+	t.Add(models.Variants("read write __raw_read __raw_write __read __write", "b w l q", "- _relaxed"))
+	t.Add(models.Variants("ioread iowrite", "8 16 32 64", "- be"))
+	t.Add(models.Variants("ins", "b w l", "-")+" "+models.Variants("ioread", "8 16 32", "_rep"), models.Fills(1))
+	t.Add(models.Variants("outs", "b w l", "-")+" "+models.Variants("iowrite", "8 16 32", "_rep"), models.Reads(1))
 	t.Add("memcpy_fromio", models.FillsBytes(0, 2))
 	t.Add("memcpy_toio", models.ReadsBytes(1, 2))
 	t.Add("ioremap* devm_ioremap* ioport_map pci_iomap pci_ioremap_bar pcim_iomap of_iomap xlate_dev_mem_ptr", models.Fresh)
@@ -109,7 +109,7 @@ func addHardware(t *models.Table) {
 		acpi_register_gsi acpi_unregister_gsi`, asDeclared)
 	t.Add("pci_read_config_*", models.Sets(2)) // its errors are positive
 	t.Add("regmap_read of_address_to_resource of_property_read_*", models.Sets(2), status)
-	t.Add(variants("of_property_read_", "u8 u16 u32 u64 string variable_u8 variable_u16 variable_u32 variable_u64", "_array")+
+	t.Add(models.Variants("of_property_read_", "u8 u16 u32 u64 string variable_u8 variable_u16 variable_u32 variable_u64", "_array")+
 		" of_property_read_string_helper", models.Fills(2), models.Between(ir.Unseen, -maxErrno, math.MaxInt32))
 	t.Add("of_property_read_u32_index of_property_read_u64_index of_property_read_string_index", models.Sets(3), status)
 	t.Add("of_property_read_bool", boolean)

@@ -32,14 +32,12 @@ func under(lock string) rule {
 
 // pinned is for callbacks that run on behalf of an open file, and so hold a reference to the owner.
 func pinned(c *lower.Call, s scene, o object) scene {
-	for _, table := range []string{"", "ops", "fops"} {
-		if holder := o; table == "" || hasMember(o, table) {
-			if table != "" {
-				holder = o.follow(c.Emitter, table)
-			}
-			if hasMember(holder, "owner") {
-				return s.pinnedBy(holder.get(c.Emitter, "owner"))
-			}
+	if hasMember(o, "owner") {
+		return s.pinnedBy(o.get(c.Emitter, "owner"))
+	}
+	for _, table := range []string{"ops", "fops"} {
+		if holder := o.follow(c.Emitter, table); hasMember(holder, "owner") {
+			return s.pinnedBy(holder.get(c.Emitter, "owner"))
 		}
 	}
 	return s
@@ -98,11 +96,11 @@ func oneAtATime(c *lower.Call, s scene, o object) scene {
 
 func addSubsystems(t *models.Table) {
 	for _, s := range waiting {
-		t.Add(s.register, mayFail(registers(s.arg, append([]rule{untilUnregistered}, s.rules...)...))).Fork()
+		t.Add(s.register, mayFail(registers(s.arg, append([]rule{untilUnregistered}, s.rules...)...))).Forks = true
 		t.Add(s.unregister, unregisters(s.arg))
 	}
 	t.Add("atomic_notifier_call_chain blocking_notifier_call_chain raw_notifier_call_chain srcu_notifier_call_chain", exposes(2))
-	t.Add("raw_notifier_chain_register __register_nmi_handler", mayFail(registers(1))).Fork()
+	t.Add("raw_notifier_chain_register __register_nmi_handler", mayFail(registers(1))).Forks = true
 	t.Add("rtc_device_register devm_rtc_device_register", func(c *lower.Call) {
 		provides(c)
 		parent, key := 1, keyOf(c.Emitter, c.Result)
@@ -136,15 +134,14 @@ func addTerminals(t *models.Table) {
 			object{record(c.Unit, "tty_driver"), c.Result}.set(c.Emitter, "owner", c.Arg(1))
 		}
 	})
-	t.Add("tty_set_operations", func(c *lower.Call) { argument(c, 0).set(c.Emitter, "ops", c.Arg(1)) })
-	t.Add("tty_register_driver", mayFail(servesTerminals)).Fork()
+	t.Add("tty_set_operations", assigns(0, "ops", 1))
+	t.Add("tty_register_driver", mayFail(servesTerminals)).Forks = true
 	t.Add("tty_port_open", callsPort("activate"))
 	t.Add("tty_port_close tty_port_hangup", callsPort("shutdown"))
 	t.Add("tty_insert_flip_string", uses(0), models.ReadsBytes(1, 2))
 	t.Add("tty_insert_flip_string_fixed_flag", uses(0), models.ReadsBytes(1, 3))
 	t.Add("tty_insert_flip_char tty_flip_buffer_push tty_schedule_flip tty_buffer_request_room tty_port_tty_wakeup", uses(0))
-	t.Add("tty_port_init", resets(0))
-	t.Add("tty_port_destroy", resets(0))
+	t.Add("tty_port_init tty_port_destroy", resets(0))
 	t.Add(`tty_unregister_driver put_tty_driver tty_driver_kref_put tty_port_link_device
 		tty_register_device tty_port_register_device tty_unregister_device
 		tty_wakeup tty_hangup tty_kref_put tty_hung_up_p tty_get_baud_rate
@@ -153,7 +150,7 @@ func addTerminals(t *models.Table) {
 		if driver := argument(c, 0); recordName(driver.typ) != "" && usesMember(driver.typ, "cons") {
 			scene{}.serve(c.Emitter, driver.follow(c.Emitter, "cons"))
 		}
-	})).Fork()
+	})).Forks = true
 	t.Add(`uart_register_driver uart_unregister_driver uart_remove_one_port uart_get_baud_rate uart_get_divisor uart_update_timeout
 		uart_write_wakeup uart_insert_char uart_handle_dcd_change uart_handle_cts_change`)
 }
@@ -211,7 +208,7 @@ func addBlockAndNetwork(t *models.Table) {
 
 	t.Add("alloc_netdev_mqs alloc_etherdev_mqs", allocatesInterface, orNull)
 	t.Add("netdev_priv", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, privateArea) })
-	t.Add("register_netdev register_netdevice", mayFail(servesInterface)).Fork()
+	t.Add("register_netdev register_netdevice", mayFail(servesInterface)).Forks = true
 	t.Add("unregister_netdev unregister_netdevice", unregisters(0))
 	t.Add("rtnl_lock", func(c *lower.Call) { c.Emit(&ir.Lock{Addr: token(c.Unit, rtnl)}) })
 	t.Add("rtnl_trylock", func(c *lower.Call) { c.Result = c.Value(ir.Bool, &ir.Lock{Addr: token(c.Unit, rtnl), Try: true}) })
@@ -220,17 +217,11 @@ func addBlockAndNetwork(t *models.Table) {
 	t.Add("netif_rx netif_rx_ni netif_receive_skb kfree_skb kfree_skb_reason consume_skb dev_kfree_skb_* __dev_kfree_skb_*", consumesPacket(0))
 	t.Add("napi_gro_receive", consumesPacket(1))
 	t.Add("free_netdev", func(c *lower.Call) { free(c.Emitter, argument(c, 0).get(c.Emitter, privateArea)) }, frees(0))
-	t.Add("skb_trim", changesPacket)
-	t.Add("skb_put skb_push skb_pull", changesPacket, func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "data") })
+	t.Add("skb_trim", advances("len"))
+	t.Add("skb_put skb_push skb_pull", advances("len"), func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "data") })
 	t.Add(`ether_setup eth_type_trans eth_validate_addr eth_mac_addr eth_change_mtu ethtool_op_*
 		netif_carrier_* netif_start_queue netif_stop_queue netif_wake_queue netif_queue_stopped
 		netif_tx_* netif_device_attach netif_device_detach`)
-}
-
-func changesPacket(c *lower.Call) {
-	if length, ok := argument(c, 0).member(c.Emitter, "len"); ok {
-		c.Store(length.addr, c.Unknown(c.Type(length.typ), ir.Unseen), ir.Plain)
-	}
 }
 
 // consumesPacket runs the destructor that the module may have set, and frees the packet.

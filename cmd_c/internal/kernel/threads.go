@@ -49,7 +49,7 @@ func startsThread(asleep bool) lower.Effect {
 		s.start(c.Emitter, "a kernel thread", func(e *lower.Emitter, s scene) {
 			task := s.objects[0].addr
 			if mentions(e.Unit, threadExits+" "+completingExits) {
-				e.OnUnwind(func() { count(e, -1, s.keys...) })
+				e.OnUnwind(func() { models.Count(e, -1, s.keys...) })
 			}
 			if asleep {
 				e.Emit(&ir.Wait{Kind: ir.Semaphore, Addr: e.Displace(task, wokenAt), Internal: true})

@@ -128,9 +128,7 @@ func holderName(x tree.Expr) string {
 }
 
 // runningQueue holds the queue whose item this thread runs, or else null.
-func runningQueue(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the running queue", Typ: u.Opaque, ThreadLocal: true})
-}
+func runningQueue(u *lower.Unit) ir.Operand { return u.PerThread("the running queue", u.Opaque) }
 
 // joinQueue gives start the counters that a new item of a queue holds. Draining waits for
 // every item. Flushing does not wait for one that another of the queue's items adds.
@@ -140,7 +138,6 @@ func joinQueue(e *lower.Emitter, queue ir.Operand, start func(keys ...ir.Operand
 		return
 	}
 	drained := e.Displace(queue, queuedAt)
-	e.Choose(nil, e.Binary(ir.Eq, e.Load(e.Opaque, runningQueue(e.Unit), ir.Hidden), queue),
-		func() ir.Operand { start(drained); return nil },
-		func() ir.Operand { start(drained, keyOf(e, queue)); return nil })
+	e.Either(e.Binary(ir.Eq, e.Load(e.Opaque, runningQueue(e.Unit), ir.Hidden), queue),
+		func() { start(drained) }, func() { start(drained, keyOf(e, queue)) })
 }

@@ -18,7 +18,7 @@ type Model struct {
 	Asserts bool
 	// Tests marks a function of one argument that only asks whether it is zero.
 	Tests bool
-	// Forks marks a function whose effects depend on [Call.Succeeds].
+	// Forks marks a function whose effects ask [Call.Succeeds], so that a test of the result knows which took place.
 	Forks bool
 	// Disturbed says whether, in a program, the effects depend on [Call.Undisturbed]. Nil means never.
 	Disturbed func(*Unit) bool
@@ -183,8 +183,7 @@ func (b *body) directCall(x *tree.Call, symbol *tree.Symbol, wanted *ctypes.Type
 		return call.Run(model)
 	}
 	if strings.HasPrefix(symbol.Name, "__builtin_") && symbol.Body == nil { // even its type is a guess
-		gap := tree.Unmodelled(x.Pos(), symbol.Name)
-		b.Skip(gap.Pos, gap.Reason)
+		b.Skip(tree.Unmodelled(x.Pos(), symbol.Name))
 	}
 	if b.inlines(symbol, args) {
 		return b.inline(result, symbol, args)

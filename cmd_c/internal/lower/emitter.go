@@ -79,9 +79,9 @@ func (e *Emitter) Return(value ir.Operand) {
 }
 
 // Skip stands for code that cannot be lowered. It leaves an instruction there, at which an execution stops.
-func (e *Emitter) Skip(pos ir.Pos, reason string) {
-	e.Gap(pos, reason)
-	e.Emit(&ir.Assume{Header: ir.Header{Pos: pos}, Cond: ir.IntConst(ir.Bool, 1)})
+func (e *Emitter) Skip(gap ir.Gap) {
+	e.Gap(gap)
+	e.Emit(&ir.Assume{Header: ir.Header{Pos: gap.Pos}, Cond: ir.IntConst(ir.Bool, 1)})
 }
 
 // Unknown yields any value of a type.
@@ -151,6 +151,14 @@ func wrap(typ *ir.Type, value int64) int64 {
 	return int64(uint64(value) << spare >> spare)
 }
 
+// Definition returns the instruction that computes a value, or nil if none of that type does.
+func Definition[T ir.Instr](value ir.Operand) (instr T) {
+	if reg, ok := value.(*ir.Reg); ok {
+		instr, _ = reg.Def.(T)
+	}
+	return instr
+}
+
 // Convert converts a value as C does. A pointer keeps its type, since the IR lets any stand for any other.
 func (e *Emitter) Convert(x ir.Operand, typ *ir.Type) ir.Operand {
 	from := x.Type()
@@ -201,6 +209,16 @@ func (e *Emitter) Choose(typ *ir.Type, cond ir.Operand, then, otherwise func() i
 	yes, no := e.NewBlock(), e.NewBlock()
 	e.branchOn(cond, yes, no)
 	return e.merge(typ, yes, no, then, otherwise)
+}
+
+// Pick is Choose between two values that are computed already.
+func (e *Emitter) Pick(typ *ir.Type, cond, then, otherwise ir.Operand) ir.Operand {
+	return e.Choose(typ, cond, func() ir.Operand { return then }, func() ir.Operand { return otherwise })
+}
+
+// Either is Choose between two pieces of code that yield nothing.
+func (e *Emitter) Either(cond ir.Operand, then, otherwise func()) {
+	e.Choose(nil, cond, func() ir.Operand { then(); return nil }, func() ir.Operand { otherwise(); return nil })
 }
 
 func (e *Emitter) branchOn(cond ir.Operand, yes, no *ir.Block) {

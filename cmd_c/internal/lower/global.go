@@ -184,8 +184,7 @@ func (u *Unit) staticAddress(x tree.Expr) ir.Operand {
 	switch x := x.(type) {
 	case *tree.Ref:
 		if u.mayBeAbsent(x.Symbol) {
-			gap := tree.Unmodelled(x.Pos(), "the address of the weak symbol "+x.Symbol.Name+" in an initialiser")
-			u.Gap(gap.Pos, gap.Reason)
+			u.Gap(tree.Unmodelled(x.Pos(), "the address of the weak symbol "+x.Symbol.Name+" in an initialiser"))
 		}
 		if x.Symbol.Storage == tree.Static {
 			return u.Address(x.Symbol)

@@ -65,9 +65,6 @@ func followsBarrier(block *ir.Block, at int, seen map[*ir.Block]bool) bool {
 }
 
 func isStackSlot(addr ir.Operand) bool {
-	if reg, ok := addr.(*ir.Reg); ok {
-		alloc, ok := reg.Def.(*ir.Alloc)
-		return ok && !alloc.Heap
-	}
-	return false
+	alloc := Definition[*ir.Alloc](addr)
+	return alloc != nil && !alloc.Heap
 }

@@ -107,20 +107,17 @@ func (b *body) inBothOrders(exprs []tree.Expr, first direction) []ir.Operand {
 	for i, x := range exprs {
 		slots[i] = b.Local(b.Type(x.Type()), "")
 	}
-	copyFor := func(chosen choice) func() ir.Operand {
-		return func() ir.Operand {
-			b.choice = chosen
-			earlier := len(b.placed)
-			for i, value := range b.unsequenced(exprs, first) {
-				b.Store(slots[i], value, ir.Plain)
-			}
-			// Each copy of a statement expression has its own labels.
-			maps.DeleteFunc(b.labels, func(label *tree.Label, _ *ir.Block) bool { return slices.Contains(b.placed[earlier:], label) })
-			b.choice = unchosen
-			return nil
+	copyFor := func(chosen choice) {
+		b.choice = chosen
+		earlier := len(b.placed)
+		for i, value := range b.unsequenced(exprs, first) {
+			b.Store(slots[i], value, ir.Plain)
 		}
+		// Each copy of a statement expression has its own labels.
+		maps.DeleteFunc(b.labels, func(label *tree.Label, _ *ir.Block) bool { return slices.Contains(b.placed[earlier:], label) })
+		b.choice = unchosen
 	}
-	b.Choose(nil, b.isUsualOrder(), copyFor(usual), copyFor(opposite))
+	b.Either(b.isUsualOrder(), func() { copyFor(usual) }, func() { copyFor(opposite) })
 	values := make([]ir.Operand, len(exprs))
 	for i, x := range exprs {
 		values[i] = b.Load(b.Type(x.Type()), slots[i], ir.Plain)

@@ -41,15 +41,11 @@ func (u *Unit) lowerBody(function *ir.Function, symbol *tree.Symbol) {
 		b.statements(symbol.Body.Stmts)
 		b.Pos = symbol.Body.End
 	})
-	if u.dialect.supplies(symbol) {
-		forgetPositions(function)
-	}
-}
-
-func forgetPositions(function *ir.Function) {
-	function.Pos = ir.NoPos
-	for _, block := range function.Blocks {
-		setPositions(block.Instrs, ir.NoPos)
+	if u.dialect.supplies(symbol) { // what it does is reported at its call
+		function.Pos = ir.NoPos
+		for _, block := range function.Blocks {
+			setPositions(block.Instrs, ir.NoPos)
+		}
 	}
 }
 
@@ -102,7 +98,7 @@ func (b *body) statement(stmt tree.Stmt) {
 	case *tree.Asm:
 		b.asm(s)
 	case *tree.Unsupported:
-		b.Skip(s.Pos, s.Reason)
+		b.Skip(s.Gap)
 	}
 }
 

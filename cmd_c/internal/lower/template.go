@@ -116,8 +116,7 @@ func (a *assembly) jumps() bool {
 // skipHidden lists what the code does that its operands do not show.
 func (e *Emitter) skipHidden(a *assembly) {
 	if what := e.hiddenIn(a); what != "" {
-		gap := tree.Unmodelled(a.Pos, "assembly that "+what)
-		e.Skip(gap.Pos, gap.Reason)
+		e.Skip(tree.Unmodelled(a.Pos, "assembly that "+what))
 	}
 }
 

@@ -71,8 +71,7 @@ func (u *Unit) Type(typ *ctypes.Type) *ir.Type {
 
 func (t *typeTable) basic(typ ir.Type) *ir.Type {
 	if t.named[typ.Name] == nil {
-		stored := typ
-		t.named[typ.Name] = &stored
+		t.named[typ.Name] = new(typ)
 	}
 	return t.named[typ.Name]
 }

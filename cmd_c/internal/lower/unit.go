@@ -99,7 +99,7 @@ func Program(linked *tree.Program, library Library, harness Harness) (program *i
 // skipUnmodelled lists the gaps that belong to no function. No execution gets past them.
 func (e *Emitter) skipUnmodelled() {
 	for _, gap := range e.Tree.Gaps {
-		e.Skip(gap.Pos, gap.Reason)
+		e.Skip(gap)
 	}
 	for _, text := range e.Tree.Assembly {
 		e.skipHidden(readAssembly(text))
@@ -125,8 +125,8 @@ func (u *Unit) Fail(pos ir.Pos, format string, args ...any) {
 }
 
 // Gap records code that could not be lowered faithfully.
-func (u *Unit) Gap(pos ir.Pos, reason string) {
-	if gap := (ir.Gap{Pos: pos, Reason: reason}); !slices.Contains(u.program.Gaps, gap) {
+func (u *Unit) Gap(gap ir.Gap) {
+	if !slices.Contains(u.program.Gaps, gap) {
 		u.program.Gaps = append(u.program.Gaps, gap)
 	}
 }
@@ -176,6 +176,16 @@ func (u *Unit) Owned(global ir.Global) *ir.Address {
 	return u.addressOf(u.owned[global.Name])
 }
 
+// Shared is Owned for a zeroed variable.
+func (u *Unit) Shared(name string, typ *ir.Type) ir.Operand {
+	return u.Owned(ir.Global{Name: name, Typ: typ})
+}
+
+// PerThread is Shared for a variable of which each thread has its own.
+func (u *Unit) PerThread(name string, typ *ir.Type) ir.Operand {
+	return u.Owned(ir.Global{Name: name, Typ: typ, ThreadLocal: true})
+}
+
 func (u *Unit) addressOf(global *ir.Global) *ir.Address {
 	return &ir.Address{Typ: u.PointerTo(global.Typ), Global: global}
 }
@@ -221,35 +231,34 @@ func (u *Unit) function(symbol *tree.Symbol) *ir.Function {
 	u.functions[symbol] = function
 	u.program.Functions = append(u.program.Functions, function)
 	model := u.modelOf(symbol)
-	if model == nil && symbol.Body != nil {
-		function.Pos = symbol.Pos
-		u.addParams(function, symbol.Body.Params, symbol.Type.Variadic)
-		u.pending = append(u.pending, func() { u.lowerBody(function, symbol) })
-		return function
-	}
-	types := symbol.Type.Params
-	if !symbol.Type.Prototyped && len(symbol.Calls) > 0 {
-		types = argumentTypes(symbol.Calls[0])
-	}
-	params := make([]*tree.Symbol, len(types))
-	for i, typ := range types {
-		params[i] = &tree.Symbol{Type: typ}
-	}
-	u.addParams(function, params, symbol.Type.Variadic)
 	if model == nil {
 		function.Pos = symbol.Pos
+	}
+	if model == nil && symbol.Body != nil {
+		for _, param := range symbol.Body.Params {
+			function.AddParam(param.Name, u.Type(param.Type))
+		}
+		u.pending = append(u.pending, func() { u.lowerBody(function, symbol) })
 	} else {
-		u.pending = append(u.pending, func() { u.wrapModel(function, model, types) })
+		u.declareExternal(function, symbol, model)
+	}
+	if symbol.Type.Variadic {
+		function.AddParam("", u.Opaque)
 	}
 	return function
 }
 
-func (u *Unit) addParams(function *ir.Function, params []*tree.Symbol, variadic bool) {
-	for _, param := range params {
-		function.AddParam(param.Name, u.Type(param.Type))
+// declareExternal gives its parameters to a function that is unseen, or that a model stands for.
+func (u *Unit) declareExternal(function *ir.Function, symbol *tree.Symbol, model *Model) {
+	types := symbol.Type.Params
+	if !symbol.Type.Prototyped && len(symbol.Calls) > 0 {
+		types = argumentTypes(symbol.Calls[0])
 	}
-	if variadic {
-		function.AddParam("", u.Opaque)
+	for _, typ := range types {
+		function.AddParam("", u.Type(typ))
+	}
+	if model != nil {
+		u.pending = append(u.pending, func() { u.wrapModel(function, model, types) })
 	}
 }
 

@@ -142,21 +142,18 @@ func output(c *lower.Call, arg int, value ir.Operand) {
 }
 
 // state returns the global that stands for hidden state of the library.
-func state(u *lower.Unit, name string) ir.Operand {
-	return u.Owned(ir.Global{Name: name, Typ: ir.Byte})
+func state(u *lower.Unit, name string) ir.Operand { return u.Shared(name, ir.Byte) }
+
+func touchState(name string, access ir.Touch) lower.Effect {
+	access.Extent = ir.Whole
+	return func(c *lower.Call) { touchAt(c, state(c.Unit, name), access) }
 }
 
 // Changes writes hidden state, as the functions that are not thread-safe do.
-func Changes(name string) lower.Effect {
-	return func(c *lower.Call) { c.Emit(&ir.Touch{Addr: state(c.Unit, name), Extent: ir.Whole, Write: true}) }
-}
+func Changes(name string) lower.Effect { return touchState(name, ir.Touch{Write: true}) }
 
 // mayChange is Changes for a function that POSIX does not require to be thread-safe, but that is in glibc.
-func mayChange(name string) lower.Effect {
-	return func(c *lower.Call) {
-		c.Emit(&ir.Touch{Addr: state(c.Unit, name), Extent: ir.Whole, Write: true, Guess: true})
-	}
-}
+func mayChange(name string) lower.Effect { return touchState(name, ir.Touch{Write: true, Guess: true}) }
 
 // writesLocked writes the library's own memory under a lock that glibc has and POSIX does not promise.
 func writesLocked(c *lower.Call, object ir.Operand) {
@@ -165,9 +162,7 @@ func writesLocked(c *lower.Call, object ir.Operand) {
 }
 
 // Consults reads hidden state.
-func Consults(name string) lower.Effect {
-	return func(c *lower.Call) { c.Emit(&ir.Touch{Addr: state(c.Unit, name), Extent: ir.Whole}) }
-}
+func Consults(name string) lower.Effect { return touchState(name, ir.Touch{}) }
 
 // errno is exported, since unseen code may set it too.
 func errno(u *lower.Unit) ir.Operand {

@@ -9,30 +9,29 @@ import (
 
 // <stdatomic.h> is made of macros over these builtins.
 func addAtomics(t *Table) {
-	always := func(order ir.Order) ordering { return func(*lower.Call) ir.Order { return order } }
-	seqCst := always(ir.SeqCst)
+	seqCst := Always(ir.SeqCst)
 	for name, op := range map[string]ir.Op{"add": ir.Add, "sub": ir.Sub, "and": ir.And, "or": ir.Or, "xor": ir.Xor, "nand": ir.Nand} {
-		t.Add("__atomic_fetch_"+name, byOrder(2, updates(op, given(1), orderArg(2))))
-		t.Add("__c11_atomic_fetch_"+name, byOrder(2, updates(op, scaled(1), orderArg(2))))
-		t.Add("__atomic_"+name+"_fetch", byOrder(2, updates(op, given(1), orderArg(2)), yieldsNew(op)))
-		t.Add("__sync_fetch_and_"+name, updates(op, given(1), seqCst))
-		t.Add("__sync_"+name+"_and_fetch", updates(op, given(1), seqCst), yieldsNew(op))
+		t.Add("__atomic_fetch_"+name, byOrder(2, first.Updates(op, Given(1), orderArg(2))))
+		t.Add("__c11_atomic_fetch_"+name, byOrder(2, first.Updates(op, scaled(1), orderArg(2))))
+		t.Add("__atomic_"+name+"_fetch", byOrder(2, first.Updates(op, Given(1), orderArg(2)), yieldsNew(op)))
+		t.Add("__sync_fetch_and_"+name, first.Updates(op, Given(1), seqCst))
+		t.Add("__sync_"+name+"_and_fetch", first.Updates(op, Given(1), seqCst), yieldsNew(op))
 	}
-	t.Add("__atomic_load_n __c11_atomic_load", byOrder(1, loads(orderArg(1))))
-	t.Add("__atomic_load", byOrder(2, loads(orderArg(2)), resultTo(1)))
-	t.Add("__atomic_store_n __c11_atomic_store", byOrder(2, stores(given(1), orderArg(2))))
-	t.Add("__atomic_store", byOrder(2, stores(pointedTo(1), orderArg(2))))
-	t.Add("__c11_atomic_init", stores(given(1), always(ir.Plain)))
-	t.Add("__atomic_exchange_n __c11_atomic_exchange", byOrder(2, updates(ir.Exchange, given(1), orderArg(2))))
-	t.Add("__atomic_exchange", byOrder(3, updates(ir.Exchange, pointedTo(1), orderArg(3)), resultTo(2)))
-	t.Add("__atomic_compare_exchange_n", byOrder(4, byOrder(5, exchangesIfEqual(given(2), given(3), 4))))
-	t.Add("__atomic_compare_exchange", byOrder(4, byOrder(5, exchangesIfEqual(pointedTo(2), given(3), 4))))
-	t.Add("__c11_atomic_compare_exchange_strong", byOrder(3, byOrder(4, exchangesIfEqual(given(2), literal(0), 3))))
-	t.Add("__c11_atomic_compare_exchange_weak", byOrder(3, byOrder(4, exchangesIfEqual(given(2), literal(1), 3))))
-	t.Add("__sync_val_compare_and_swap", swapsIfEqual(false))
-	t.Add("__sync_bool_compare_and_swap", swapsIfEqual(true))
-	t.Add("__sync_lock_test_and_set", updates(ir.Exchange, given(1), always(ir.Acquire)))
-	t.Add("__sync_lock_release", stores(literal(0), always(ir.Release)))
+	t.Add("__atomic_load_n __c11_atomic_load", byOrder(1, first.Loads(orderArg(1))))
+	t.Add("__atomic_load", byOrder(2, first.Loads(orderArg(2)), resultTo(1)))
+	t.Add("__atomic_store_n __c11_atomic_store", byOrder(2, first.Stores(Given(1), orderArg(2))))
+	t.Add("__atomic_store", byOrder(2, first.Stores(pointedTo(1), orderArg(2))))
+	t.Add("__c11_atomic_init", first.Stores(Given(1), Always(ir.Plain)))
+	t.Add("__atomic_exchange_n __c11_atomic_exchange", byOrder(2, first.Updates(ir.Exchange, Given(1), orderArg(2))))
+	t.Add("__atomic_exchange", byOrder(3, first.Updates(ir.Exchange, pointedTo(1), orderArg(3)), resultTo(2)))
+	t.Add("__atomic_compare_exchange_n", byOrder(4, byOrder(5, exchangesIfEqual(Given(2), Given(3), 4))))
+	t.Add("__atomic_compare_exchange", byOrder(4, byOrder(5, exchangesIfEqual(pointedTo(2), Given(3), 4))))
+	t.Add("__c11_atomic_compare_exchange_strong", byOrder(3, byOrder(4, exchangesIfEqual(Given(2), Literal(0), 3))))
+	t.Add("__c11_atomic_compare_exchange_weak", byOrder(3, byOrder(4, exchangesIfEqual(Given(2), Literal(1), 3))))
+	t.Add("__sync_val_compare_and_swap", first.Swaps(ir.SeqCst, ir.SeqCst))
+	t.Add("__sync_bool_compare_and_swap", first.Swaps(ir.SeqCst, ir.SeqCst), yieldsSwapped)
+	t.Add("__sync_lock_test_and_set", first.Updates(ir.Exchange, Given(1), Always(ir.Acquire)))
+	t.Add("__sync_lock_release", first.Stores(Literal(0), Always(ir.Release)))
 	t.Add("__atomic_test_and_set atomic_flag_test_and_set_explicit", byOrder(1, setsFlag(orderArg(1))))
 	t.Add("atomic_flag_test_and_set", setsFlag(seqCst))
 	t.Add("__atomic_clear atomic_flag_clear_explicit", byOrder(1, clearsFlag(orderArg(1))))
@@ -43,8 +42,11 @@ func addAtomics(t *Table) {
 	t.Add("__atomic_is_lock_free __atomic_always_lock_free __c11_atomic_is_lock_free", Between(ir.Unseen, 0, 1))
 }
 
-// An ordering finds the memory order of a call.
-type ordering func(*lower.Call) ir.Order
+// An Ordering finds the memory order of a call.
+type Ordering func(*lower.Call) ir.Order
+
+// Always is the order of a call that takes none.
+func Always(order ir.Order) Ordering { return func(*lower.Call) ir.Order { return order } }
 
 // memoryOrders is indexed by __ATOMIC_RELAXED and the rest. Compilers treat consume as acquire.
 var memoryOrders = []ir.Order{ir.Relaxed, ir.Acquire, ir.Acquire, ir.Release, ir.AcquireRelease, ir.SeqCst}
@@ -79,7 +81,7 @@ func byOrder(arg int, effects ...lower.Effect) lower.Effect {
 }
 
 // orderArg takes a number that names no order for the weakest.
-func orderArg(arg int) ordering {
+func orderArg(arg int) Ordering {
 	return func(c *lower.Call) ir.Order {
 		if constant, ok := c.Arg(arg).(*ir.Const); ok && constant.Int >= 0 && constant.Int < int64(len(memoryOrders)) {
 			return memoryOrders[constant.Int]
@@ -88,25 +90,27 @@ func orderArg(arg int) ordering {
 	}
 }
 
-// An operand finds a value of a given type in a call.
-type operand func(*lower.Call, *ir.Type) ir.Operand
+// An Operand finds a value of a given type in a call.
+type Operand func(*lower.Call, *ir.Type) ir.Operand
 
-func given(arg int) operand {
+// Given is an argument.
+func Given(arg int) Operand {
 	return func(c *lower.Call, typ *ir.Type) ir.Operand { return c.Convert(c.Arg(arg), typ) }
 }
 
-func pointedTo(arg int) operand {
+func pointedTo(arg int) Operand {
 	return func(c *lower.Call, typ *ir.Type) ir.Operand { return c.Load(typ, c.Pointer(arg), ir.Plain) }
 }
 
-func literal(value int64) operand {
+// Literal is a constant.
+func Literal(value int64) Operand {
 	return func(_ *lower.Call, typ *ir.Type) ir.Operand { return ir.IntConst(typ, value) }
 }
 
 // scaled counts in elements if the atomic object is a pointer.
-func scaled(arg int) operand {
+func scaled(arg int) Operand {
 	return func(c *lower.Call, typ *ir.Type) ir.Operand {
-		amount := given(arg)(c, typ)
+		amount := Given(arg)(c, typ)
 		if elem := atomicType(c).Elem; elem != nil && typ.Kind == ir.Int {
 			return multiply(c.Emitter, amount, ir.IntConst(typ, elem.Size))
 		}
@@ -122,26 +126,54 @@ func atomicType(c *lower.Call) *ir.Type {
 	return typ
 }
 
-func loads(order ordering) lower.Effect {
-	return func(c *lower.Call) { c.Result = c.Load(atomicType(c), c.Arg(0), order(c)) }
+// An Atomic finds the object that a call operates on.
+type Atomic func(*lower.Call) (addr ir.Operand, typ *ir.Type)
+
+var first Atomic = func(c *lower.Call) (ir.Operand, *ir.Type) { return c.Arg(0), atomicType(c) }
+
+// Loads yields the object's value.
+func (object Atomic) Loads(order Ordering) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := object(c)
+		c.Result = c.Load(typ, addr, order(c))
+	}
 }
 
-func stores(value operand, order ordering) lower.Effect {
-	return func(c *lower.Call) { c.Store(c.Pointer(0), value(c, atomicType(c)), order(c)) }
+// Stores writes the object.
+func (object Atomic) Stores(value Operand, order Ordering) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := object(c)
+		c.Store(addr, value(c, typ), order(c))
+	}
+}
+
+// Updates modifies the object, and yields its old value.
+func (object Atomic) Updates(op ir.Op, value Operand, order Ordering) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := object(c)
+		if op != ir.Exchange && typ.Kind == ir.Pointer {
+			typ = c.SizeT
+		}
+		c.Result = c.Value(typ, &ir.Update{Op: op, Addr: addr, Value: value(c, typ), Order: order(c)})
+	}
+}
+
+// Swaps stores the third argument if the object equals the second, and yields its old value.
+func (object Atomic) Swaps(success, failure ir.Order) lower.Effect {
+	return func(c *lower.Call) {
+		addr, typ := object(c)
+		c.Result = c.Value(typ, &ir.Update{
+			Op: ir.CompareExchange, Addr: addr, Expected: Given(1)(c, typ), Value: Given(2)(c, typ), Order: success, Failure: failure,
+		})
+	}
+}
+
+func yieldsSwapped(c *lower.Call) {
+	c.Result = c.Binary(ir.Eq, c.Result, lower.Definition[*ir.Update](c.Result).Expected)
 }
 
 func resultTo(arg int) lower.Effect {
 	return func(c *lower.Call) { c.Store(c.Pointer(arg), c.Result, ir.Plain) }
-}
-
-func updates(op ir.Op, value operand, order ordering) lower.Effect {
-	return func(c *lower.Call) {
-		typ := atomicType(c)
-		if op != ir.Exchange && typ.Kind == ir.Pointer {
-			typ = c.SizeT
-		}
-		c.Result = c.Value(typ, &ir.Update{Op: op, Addr: c.Arg(0), Value: value(c, typ), Order: order(c)})
-	}
 }
 
 // yieldsNew replaces an update's old value by its new one.
@@ -157,7 +189,7 @@ func yieldsNew(op ir.Op) lower.Effect {
 }
 
 // exchangesIfEqual is C11's compare-and-exchange, whose two orders start at the given argument.
-func exchangesIfEqual(desired, weak operand, orders int) lower.Effect {
+func exchangesIfEqual(desired, weak Operand, orders int) lower.Effect {
 	return func(c *lower.Call) {
 		typ, addr := c.Compared(atomicType(c)), c.Arg(0)
 		success, failure := orderArg(orders)(c), orderArg(orders+1)(c)
@@ -185,30 +217,17 @@ func exchangesIfEqual(desired, weak operand, orders int) lower.Effect {
 	}
 }
 
-func swapsIfEqual(yieldsSuccess bool) lower.Effect {
-	return func(c *lower.Call) {
-		typ := atomicType(c)
-		expected := given(1)(c, typ)
-		c.Result = c.Value(typ, &ir.Update{
-			Op: ir.CompareExchange, Addr: c.Arg(0), Value: given(2)(c, typ), Expected: expected, Order: ir.SeqCst, Failure: ir.SeqCst,
-		})
-		if yieldsSuccess {
-			c.Result = c.Binary(ir.Eq, c.Result, expected)
-		}
-	}
-}
-
-func setsFlag(order ordering) lower.Effect {
+func setsFlag(order Ordering) lower.Effect {
 	return func(c *lower.Call) {
 		c.Result = c.Value(ir.Bool, &ir.Update{Op: ir.Exchange, Addr: c.Pointer(0), Value: ir.IntConst(ir.Bool, 1), Order: order(c)})
 	}
 }
 
-func clearsFlag(order ordering) lower.Effect {
+func clearsFlag(order Ordering) lower.Effect {
 	return func(c *lower.Call) { c.Store(c.Pointer(0), ir.Zero(ir.Bool), order(c)) }
 }
 
-func fencesAt(order ordering) lower.Effect {
+func fencesAt(order Ordering) lower.Effect {
 	return func(c *lower.Call) {
 		if order := order(c); order != ir.Relaxed {
 			c.Emit(&ir.Fence{Order: order})

@@ -25,16 +25,12 @@ func addBuiltins(t *Table) {
 	t.Add("__builtin_bswap16 __builtin_bswap32 __builtin_bswap64", Pure)
 	t.Add("__builtin_powi __builtin_powif __builtin_powil __builtin_clzg __builtin_ctzg __builtin_clrsbg __builtin_ffsg __builtin_parityg __builtin_popcountg", Pure)
 	// The count for zero is undefined, and is 32 or 64 on some processors.
-	for suffix, width := range map[string]int64{"": 32, "l": 64, "ll": 64} {
-		for _, name := range []string{"ffs", "__builtin_clz", "__builtin_ctz", "__builtin_clrsb", "__builtin_popcount"} {
-			t.Add(name+suffix, Pure, resultWithin(0, width))
-		}
-		t.Add("__builtin_parity"+suffix, Pure, resultWithin(0, 1))
+	for suffix, width := range map[string]int64{"-": 32, "l": 64, "ll": 64} {
+		t.Add(Variants("-", "ffs __builtin_clz __builtin_ctz __builtin_clrsb __builtin_popcount", suffix), Pure, resultWithin(0, width))
+		t.Add(Variants("-", "__builtin_parity", suffix), Pure, resultWithin(0, 1))
 	}
 	for name, op := range map[string]ir.Op{"add": ir.Add, "sub": ir.Sub, "mul": ir.Mul} {
-		for _, form := range []string{name, "s" + name, "s" + name + "l", "s" + name + "ll", "u" + name, "u" + name + "l", "u" + name + "ll"} {
-			t.Add("__builtin_"+form+"_overflow", overflows(op))
-		}
+		t.Add("__builtin_"+name+"_overflow "+Variants("__builtin_s __builtin_u", name, "_overflow l_overflow ll_overflow"), overflows(op))
 		t.Add("__builtin_"+name+"_overflow_p", Between(ir.Unseen, 0, 1))
 	}
 }

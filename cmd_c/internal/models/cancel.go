@@ -26,7 +26,7 @@ func addCancellation(t *Table) {
 	}, outputsFlag(1), succeeds)
 	t.Add("pthread_setcanceltype", func(c *lower.Call) {
 		if c.Uses("pthread_cancel") && !isNull(c.Arg(0)) {
-			c.Gap(c.Pos, "heddle follows asynchronous cancellation only between statements")
+			c.Gap(ir.Gap{Pos: c.Pos, Reason: "heddle follows asynchronous cancellation only between statements"})
 		}
 		c.Store(cancelsAtOnce(c.Unit), c.Convert(c.Arg(0), c.Int), ir.Hidden)
 	}, outputsFlag(1), succeeds)
@@ -40,11 +40,9 @@ func outputsFlag(arg int) lower.Effect {
 
 func cancelRequested(u *lower.Unit) ir.Operand { return state(u, "a request to cancel") }
 
-func cancelsAtOnce(u *lower.Unit) ir.Operand { return perThread(u, "the type of cancellation", u.Int) }
+func cancelsAtOnce(u *lower.Unit) ir.Operand { return u.PerThread("the type of cancellation", u.Int) }
 
-func cancelDisabled(u *lower.Unit) ir.Operand {
-	return perThread(u, "the state of cancellation", u.Int)
-}
+func cancelDisabled(u *lower.Unit) ir.Operand { return u.PerThread("the state of cancellation", u.Int) }
 
 func mayCancel(e *lower.Emitter) {
 	if !e.Uses("pthread_cancel") {

@@ -55,9 +55,7 @@ func orUnset(c *lower.Call) {
 }
 
 // putStrings holds any string that putenv was given, since it keeps them and not copies.
-func putStrings(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the strings of putenv", Typ: u.Opaque})
-}
+func putStrings(u *lower.Unit) ir.Operand { return u.Shared("the strings of putenv", u.Opaque) }
 
 func orPutString(c *lower.Call) {
 	if own := c.Result; c.Uses("putenv") {

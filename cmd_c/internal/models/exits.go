@@ -36,12 +36,12 @@ var (
 const maxHandlers = 1 << 16
 
 func (h handlerStack) height(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the number of " + h.name, Typ: u.Int})
+	return u.Shared("the number of "+h.name, u.Int)
 }
 
 func (h handlerStack) slots(e *lower.Emitter, index ir.Operand) (function, argument ir.Operand) {
 	slot := func(name string) ir.Operand {
-		return e.Index(e.Owned(ir.Global{Name: name + h.name, Typ: e.ArrayOf(e.Opaque, maxHandlers)}), index, e.Opaque)
+		return e.Index(e.Shared(name+h.name, e.ArrayOf(e.Opaque, maxHandlers)), index, e.Opaque)
 	}
 	return slot("the "), slot("the arguments of ")
 }

@@ -24,19 +24,19 @@ const (
 
 // forkHandler returns the variable for one argument of one call site, which keeps a lock with its unlock.
 func forkHandler(u *lower.Unit, site, arg int) ir.Operand {
-	return u.Owned(ir.Global{Name: fmt.Sprintf("fork handler %d.%d", site, arg), Typ: u.Opaque})
+	return u.Shared(fmt.Sprintf("fork handler %d.%d", site, arg), u.Opaque)
 }
 
 func addsForkHandlers(c *lower.Call) {
 	site := slices.Index(c.Tree.Linked[c.Name].Calls, c.Syntax)
 	if site < 0 {
-		c.Skip(c.Pos, "heddle does not follow "+forkRegistrar+" through a pointer")
+		c.Skip(ir.Gap{Pos: c.Pos, Reason: "heddle does not follow " + forkRegistrar + " through a pointer"})
 		return
 	}
 	for _, arg := range []int{beforeFork, inParent, inChild} {
 		slot := forkHandler(c.Unit, site, arg)
-		keep := func() ir.Operand { c.Store(slot, c.Pointer(arg), ir.Hidden); return nil }
-		c.Choose(nil, c.Truth(c.Load(c.Opaque, slot, ir.Hidden)), func() ir.Operand { c.Maybe(func() { keep() }); return nil }, keep)
+		keep := func() { c.Store(slot, c.Pointer(arg), ir.Hidden) }
+		c.Either(c.Truth(c.Load(c.Opaque, slot, ir.Hidden)), func() { c.Maybe(keep) }, keep)
 	}
 }
 

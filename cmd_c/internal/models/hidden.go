@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
-	"github.com/heddle/heddle/internal/ir"
 )
 
 // addHiddenState adds the rarer functions that attributes(7) marks MT-Unsafe, and the state of those that have a row.
@@ -32,9 +31,8 @@ func addHiddenState(t *Table) {
 	for name := range strings.FieldsSeq("getmntent getdate getnetbyname getnetbyaddr ether_aton ether_ntoa fgetpwent fgetgrent fgetspent sgetspent") {
 		t.addFallible(name, Reads(0), Reuses("the buffer of "+name), orNull)
 	}
-	t.Add("setpwent endpwent")
+	t.Add("setpwent endpwent setgrent endgrent")
 	t.prepend("setpwent getpwent endpwent", Changes("the password file"))
-	t.Add("setgrent endgrent")
 	t.prepend("setgrent getgrent endgrent", Changes("the group file"))
 	t.prepend("gethostent", Changes("the hosts file"))
 	t.prepend("setlogmask", Changes("the mask of syslog"))
@@ -50,7 +48,5 @@ func addHiddenState(t *Table) {
 
 // withOrWithout has one effect if an argument is given, and another if it is null.
 func withOrWithout(arg int, with, without lower.Effect) lower.Effect {
-	return func(c *lower.Call) {
-		c.Choose(nil, c.Truth(c.Pointer(arg)), func() ir.Operand { with(c); return nil }, func() ir.Operand { without(c); return nil })
-	}
+	return func(c *lower.Call) { c.Either(c.Truth(c.Pointer(arg)), func() { with(c) }, func() { without(c) }) }
 }

@@ -2,7 +2,6 @@ package models
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
@@ -16,34 +15,27 @@ func addJumps(t *Table) {
 	t.Add("setjmp _setjmp sigsetjmp __sigsetjmp __sigsetjmp_cancel", setsJump)
 	t.Add(jumps, func(c *lower.Call) {
 		value := c.Convert(c.Arg(1), c.Int)
-		one := func() ir.Operand { return ir.IntConst(c.Int, 1) }
-		longJump(c.Emitter, c.Pointer(0), c.Choose(c.Int, c.Truth(value), func() ir.Operand { return value }, one))
+		longJump(c.Emitter, c.Pointer(0), c.Pick(c.Int, c.Truth(value), value, ir.IntConst(c.Int, 1)))
 	})
-	for _, name := range cleanupRegistrars {
-		t.Add(name, pushesCleanup)
-	}
+	t.Add(cleanupRegistrars, pushesCleanup)
 	t.Add("__pthread_unregister_cancel __pthread_unregister_cancel_restore", func(c *lower.Call) { popCleanup(c.Emitter, c.Pointer(0)) })
 	t.Add("__pthread_unwind_next", func(c *lower.Call) {
-		exitThread(c.Emitter, c.Load(c.Opaque, perThread(c.Unit, "the thread's result", c.Opaque), ir.Hidden))
+		exitThread(c.Emitter, c.Load(c.Opaque, c.PerThread("the thread's result", c.Opaque), ir.Hidden))
 	})
 	t.Add("getcontext setcontext makecontext swapcontext _pthread_cleanup_push", func(c *lower.Call) {
-		c.Skip(c.Pos, c.Name+" moves control in a way that heddle does not follow")
+		c.Skip(ir.Gap{Pos: c.Pos, Reason: c.Name + " moves control in a way that heddle does not follow"})
 	})
 }
 
 const jumps = "longjmp _longjmp siglongjmp __longjmp_chk"
 
 func callsLongjmp(u *lower.Unit, function *ir.Function) bool {
-	return slices.ContainsFunc(strings.Fields(jumps), func(name string) bool {
-		return u.Uses(name) && slices.ContainsFunc(u.Tree.Linked[name].Calls, func(call *tree.Call) bool {
-			return call.Caller != nil && call.Caller.Pos == function.Pos
-		})
-	})
+	return slices.ContainsFunc(callsOf(u, jumps), func(call *tree.Call) bool { return call.Caller != nil && call.Caller.Pos == function.Pos })
 }
 
-func jumpTarget(u *lower.Unit) ir.Operand { return perThread(u, "the target of longjmp", u.Opaque) }
+func jumpTarget(u *lower.Unit) ir.Operand { return u.PerThread("the target of longjmp", u.Opaque) }
 
-func jumpValue(u *lower.Unit) ir.Operand { return perThread(u, "the value of longjmp", u.Int) }
+func jumpValue(u *lower.Unit) ir.Operand { return u.PerThread("the value of longjmp", u.Int) }
 
 func setsJump(c *lower.Call) {
 	mark, result := c.Local(ir.Byte, ""), c.Local(c.Int, "")
@@ -91,10 +83,10 @@ func mayJump(e *lower.Emitter) {
 	}
 }
 
-var cleanupRegistrars = []string{"__pthread_register_cancel", "__pthread_register_cancel_defer"}
+const cleanupRegistrars = "__pthread_register_cancel __pthread_register_cancel_defer"
 
 // cleanupStack points to the latest handler's buffer. The second word of each buffer points to the one before.
-func cleanupStack(u *lower.Unit) ir.Operand { return perThread(u, "the cleanup handlers", u.Opaque) }
+func cleanupStack(u *lower.Unit) ir.Operand { return u.PerThread("the cleanup handlers", u.Opaque) }
 
 func pushesCleanup(c *lower.Call) {
 	buffer, top := c.Pointer(0), cleanupStack(c.Unit)

@@ -2,7 +2,6 @@ package models
 
 import (
 	"math"
-	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/internal/ir"
@@ -35,7 +34,7 @@ func (t *Table) AddStrings() {
 	t.Add("strchrnul rawmemchr __rawmemchr", Reads(0), Within(0))
 	t.Add("strdup strndup __strdup __strndup wcsdup", Reads(0), Fresh)
 	t.Add("strtok", Changes("the state of strtok"), func(c *lower.Call) {
-		tokenise(c, c.Pointer(0), c.Owned(ir.Global{Name: "the string that strtok is in", Typ: c.Opaque}), ir.Hidden)
+		tokenise(c, c.Pointer(0), c.Shared("the string that strtok is in", c.Opaque), ir.Hidden)
 	}, ifFound)
 	t.Add("strtok_r __strtok_r wcstok", func(c *lower.Call) { tokenise(c, c.Pointer(0), c.Pointer(2), ir.Plain) }, ifFound)
 	t.Add("strsep __strsep_g", func(c *lower.Call) {
@@ -57,9 +56,7 @@ func (t *Table) AddStrings() {
 	t.Add("gettext", Reads(0), Returns(0), orTranslation)
 	t.Add("dgettext dcgettext", Reads(0, 1), Returns(1), orTranslation)
 	t.Add("ngettext", Reads(0, 1), func(c *lower.Call) {
-		c.Result = c.Choose(c.Opaque, c.BinaryConst(ir.Eq, c.Integer(2), 1),
-			func() ir.Operand { return c.Pointer(0) },
-			func() ir.Operand { return c.Pointer(1) })
+		c.Result = c.Pick(c.Opaque, c.BinaryConst(ir.Eq, c.Integer(2), 1), c.Pointer(0), c.Pointer(1))
 	}, orTranslation)
 	t.Add("textdomain bindtextdomain bind_textdomain_codeset", Reads(0, 1), Owned("the text domain"))
 	t.addFallible("mblen mbrlen wcswidth", Reads(0))
@@ -104,9 +101,7 @@ func appendsString(c *lower.Call) {
 }
 
 func addCharacters(t *Table) {
-	for class := range strings.FieldsSeq("alnum alpha ascii blank cntrl digit graph lower print punct space upper xdigit") {
-		t.Add("is"+class+" isw"+class, Pure)
-	}
+	t.Add(Variants("is isw", "alnum alpha ascii blank cntrl digit graph lower print punct space upper xdigit", "-"), Pure)
 	t.Add("tolower toupper __tolower __toupper __maskrune toascii towlower towupper wcwidth btowc wctob", Pure)
 	t.Add("__ctype_get_mb_cur_max", Between(ir.Unseen, 1, 16))
 	t.Add("__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", func(c *lower.Call) {
@@ -199,19 +194,19 @@ func readsOption(c *lower.Call) {
 	touch(c, 1, ir.Touch{Extent: ir.Rest, Write: true, Guess: true}) // it moves the options to the front
 	if options := c.Pointee(3); options != nil && len(options.Fields) == 4 {
 		c.Maybe(func() {
-			option := c.Index(c.Arg(3), intBetween(c.Emitter, ir.Input, 0, math.MaxInt32), options)
+			option := c.Index(c.Arg(3), IntBetween(c.Emitter, ir.Input, 0, math.MaxInt32), options)
 			flag := c.Load(c.Opaque, c.Displace(option, options.Fields[2].Offset), ir.Plain)
 			unlessNull(c.Emitter, flag, func() { c.Store(flag, c.Unknown(c.Int, ir.Unseen), ir.Plain) })
 		})
 	}
 	for _, name := range []string{"optind", "optopt"} {
 		if c.Uses(name) {
-			c.Store(c.Address(c.Tree.Linked[name]), intBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32), ir.Plain)
+			c.Store(c.Address(c.Tree.Linked[name]), IntBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32), ir.Plain)
 		}
 	}
 	if c.Uses("optarg") {
 		argument := c.Choose(c.Opaque, c.Unknown(ir.Bool, ir.Unseen), func() ir.Operand {
-			word := c.Index(c.Pointer(1), intBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32), c.Opaque)
+			word := c.Index(c.Pointer(1), IntBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32), c.Opaque)
 			return somewhereAfter(c.Emitter, c.Load(c.Opaque, word, ir.Plain))
 		}, func() ir.Operand { return ir.Zero(c.Opaque) })
 		c.Store(c.Address(c.Tree.Linked["optarg"]), argument, ir.Plain)
@@ -219,13 +214,7 @@ func readsOption(c *lower.Call) {
 }
 
 func addMath(t *Table) {
-	forms := func(names string) string {
-		var all []string
-		for name := range strings.FieldsSeq(names) {
-			all = append(all, name, name+"f", name+"l")
-		}
-		return strings.Join(all, " ")
-	}
+	forms := func(names string) string { return Variants("-", names, "- f l") }
 	t.addFallible(forms(`acos asin atan atan2 cos sin tan acosh asinh atanh cosh sinh tanh exp exp2 exp10 expm1 log log10 log1p log2
 		logb ilogb ldexp scalbn cbrt hypot pow sqrt erf erfc tgamma fmod remainder nextafter fdim fma lrint llrint lround llround
 		j0 j1 y0 y1 cabs carg cexp clog cpow csqrt`), Pure)

@@ -1,8 +1,6 @@
 package models
 
 import (
-	"strings"
-
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -23,9 +21,8 @@ func addLifetimes(t *Table) {
 		pthread_cond_wait pthread_cond_timedwait pthread_cond_clockwait pthread_cond_signal pthread_cond_broadcast
 		cnd_wait cnd_timedwait cnd_signal cnd_broadcast pthread_barrier_wait pthread_once call_once
 		sem_post sem_wait sem_trywait sem_timedwait sem_clockwait sem_getvalue`, usesPrimitive(0))
-	for object := range strings.FieldsSeq("pthread_mutex pthread_rwlock pthread_spin pthread_cond pthread_barrier mtx cnd sem") {
-		t.prepend(object+"_init "+object+"_destroy", OnPrimitive(0, ir.Touch{Write: true}))
-	}
+	objects := "pthread_mutex pthread_rwlock pthread_spin pthread_cond pthread_barrier mtx cnd sem"
+	t.prepend(Variants("-", objects, "_init _destroy"), OnPrimitive(0, ir.Touch{Write: true}))
 	t.prepend("pthread_mutex_init pthread_rwlock_init pthread_cond_init pthread_barrier_init", Gets(1))
 }
 

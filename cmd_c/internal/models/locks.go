@@ -34,18 +34,18 @@ func addLocks(t *Table) {
 	t.Add("pthread_rwlock_wrlock pthread_spin_lock", Locks(ir.Lock{}), succeeds)
 	t.Add("pthread_rwlock_trywrlock pthread_spin_trylock", TriesLock(ir.Lock{}, 0, eBusy))
 	t.Add("pthread_rwlock_timedwrlock pthread_rwlock_clockwrlock", getsDeadline, TriesLock(ir.Lock{}, 0, eTimedOut))
-	t.Add("pthread_rwlock_unlock pthread_spin_unlock", Unlocks(ir.Unlock{}), succeeds)
+	t.Add("pthread_rwlock_unlock pthread_spin_unlock", Unlocks(ir.Exclusive), succeeds)
 
 	t.Add("pthread_cond_wait cnd_wait", waitsOnCondition, succeeds)
 	t.Add("pthread_cond_timedwait pthread_cond_clockwait", getsDeadline, waitsOnCondition, succeeds, Or(ir.Input, eTimedOut))
 	t.Add("cnd_timedwait", getsDeadline, waitsOnCondition, succeeds, Or(ir.Input, thrdTimedOut))
-	t.Add("pthread_cond_signal cnd_signal", Signals(ir.Signal{Kind: ir.Condition}), succeeds)
-	t.Add("pthread_cond_broadcast cnd_broadcast", Signals(ir.Signal{Kind: ir.Condition, Amount: ir.IntConst(ir.Int64, -1)}), succeeds)
+	t.Add("pthread_cond_signal cnd_signal", Signals(ir.Condition), succeeds)
+	t.Add("pthread_cond_broadcast cnd_broadcast", Broadcasts, succeeds)
 
 	t.Add("pthread_barrier_init", Prepares(ir.Barrier, 2), succeeds)
 	t.Add("pthread_barrier_wait", Waits(ir.Barrier), func(c *lower.Call) { yieldEither(c, c.Unknown(ir.Bool, ir.Elected), -1, 0) })
 	t.Add("sem_init", preparesSemaphore, succeeds)
-	t.Add("sem_post", Signals(ir.Signal{Kind: ir.Semaphore}), succeeds)
+	t.Add("sem_post", Signals(ir.Semaphore), succeeds)
 	t.addInterruptible("sem_wait", Waits(ir.Semaphore))
 	t.addFallible("sem_trywait", TriesWait(ir.Semaphore, 0, -1))
 	t.addFallible("sem_timedwait sem_clockwait", getsDeadline, TriesWait(ir.Semaphore, 0, -1))
@@ -57,17 +57,15 @@ func addLocks(t *Table) {
 	t.Add(`pthread_mutex_destroy pthread_mutex_consistent mtx_destroy pthread_rwlock_init pthread_rwlock_destroy
 		pthread_spin_init pthread_spin_destroy pthread_cond_init pthread_cond_destroy cnd_init cnd_destroy
 		pthread_barrier_destroy sem_destroy sem_close`, succeeds)
-	for _, object := range []string{"mutex", "rwlock", "cond", "barrier"} {
-		t.Add("pthread_"+object+"attr_*", changesAttribute, succeeds)
-		t.Add("pthread_"+object+"attr_get*", Gets(0), Sets(1), succeeds)
-	}
+	t.Add(Variants("pthread_", "mutex rwlock cond barrier", "attr_*"), changesAttribute, succeeds)
+	t.Add(Variants("pthread_", "mutex rwlock cond barrier", "attr_get*"), Gets(0), Sets(1), succeeds)
 }
 
 func addMutexes(t *Table) {
 	t.Add("pthread_mutex_lock", locksMutex)
 	t.Add("pthread_mutex_unlock", unlocksMutex)
 	t.Add("mtx_lock", func(c *lower.Call) { Locks(mutexLock(c, 0))(c) }, succeeds)
-	t.Add("mtx_unlock", Unlocks(ir.Unlock{}), succeeds)
+	t.Add("mtx_unlock", Unlocks(ir.Exclusive), succeeds)
 	tries := func(failure int64) lower.Effect {
 		return func(c *lower.Call) { TriesLock(mutexLock(c, 0), 0, failure)(c) }
 	}
@@ -79,7 +77,7 @@ func addMutexes(t *Table) {
 	t.Add("mtx_init", func(c *lower.Call) { setKind(c, c.BinaryConst(ir.And, c.Convert(c.Arg(1), c.Int), ir.RelockNests)) }, succeeds)
 	t.Add("pthread_mutexattr_setrobust pthread_mutexattr_setrobust_np", func(c *lower.Call) {
 		if !isNull(c.Arg(1)) {
-			c.Skip(c.Pos, "heddle does not follow how a robust mutex passes on when its owner dies")
+			c.Skip(ir.Gap{Pos: c.Pos, Reason: "heddle does not follow how a robust mutex passes on when its owner dies"})
 		}
 	}, succeeds)
 	t.Add("pthread_mutexattr_init", changesAttribute, func(c *lower.Call) { c.Store(c.Pointer(0), ir.Zero(c.Int), ir.Hidden) }, succeeds)
@@ -141,18 +139,12 @@ func TriesLock(like ir.Lock, success, failure int64) lower.Effect {
 }
 
 func yieldEither(c *lower.Call, cond ir.Operand, then, otherwise int64) {
-	c.Result = c.Choose(c.Int, cond,
-		func() ir.Operand { return ir.IntConst(c.Int, then) },
-		func() ir.Operand { return ir.IntConst(c.Int, otherwise) })
+	c.Result = c.Pick(c.Int, cond, ir.IntConst(c.Int, then), ir.IntConst(c.Int, otherwise))
 }
 
 // Unlocks releases the lock that the first argument points to.
-func Unlocks(like ir.Unlock) lower.Effect {
-	return func(c *lower.Call) {
-		unlock := like
-		unlock.Addr = c.Pointer(0)
-		c.Emit(&unlock)
-	}
+func Unlocks(mode ir.LockMode) lower.Effect {
+	return func(c *lower.Call) { c.Emit(&ir.Unlock{Addr: c.Pointer(0), Mode: mode}) }
 }
 
 // Prepares sets the count of the object that the first argument points to.
@@ -160,12 +152,20 @@ func Prepares(kind ir.SyncKind, count int) lower.Effect {
 	return func(c *lower.Call) { c.Emit(&ir.Prepare{Kind: kind, Addr: c.Pointer(0), Count: c.Integer(count)}) }
 }
 
-// Signals signals the object that the first argument points to.
-func Signals(like ir.Signal) lower.Effect {
-	return func(c *lower.Call) {
-		signal := like
-		signal.Addr = c.Pointer(0)
-		c.Emit(&signal)
+// Signals wakes one thread that waits on the object that the first argument points to.
+func Signals(kind ir.SyncKind) lower.Effect {
+	return func(c *lower.Call) { c.Emit(&ir.Signal{Kind: kind, Addr: c.Pointer(0)}) }
+}
+
+// Broadcasts wakes all that wait on a condition.
+func Broadcasts(c *lower.Call) {
+	c.Emit(&ir.Signal{Kind: ir.Condition, Addr: c.Pointer(0), Amount: ir.IntConst(ir.Int64, -1)})
+}
+
+// Count adds to counters that say how many threads are running.
+func Count(e *lower.Emitter, amount int64, keys ...ir.Operand) {
+	for _, key := range keys {
+		e.Emit(&ir.Signal{Kind: ir.Counter, Addr: key, Amount: ir.IntConst(e.Int, amount), Internal: true})
 	}
 }
 
@@ -213,10 +213,7 @@ func callsOnce(c *lower.Call) {
 		c.Emit(&ir.Unlock{Addr: control, Mode: ir.Once})
 	})
 	leaves := func(function *ir.Function) bool {
-		return ir.Contains(function, func(instr ir.Instr) bool {
-			raise, ok := instr.(*ir.Raise)
-			return ok && raise.Kind != ir.Resume
-		})
+		return ir.Contains(function, func(raise *ir.Raise) bool { return raise.Kind != ir.Resume })
 	}
 	flagCallback(c.Unit, c.Pointer(1), func(typ *ctypes.Type) bool { return len(typ.Params) == 0 }, leaves, func(name string) string {
 		return name + " may be cancelled, end its thread or jump, and heddle does not follow how " + c.Name + " then runs it again"

@@ -173,11 +173,9 @@ func locksFiles(u *lower.Unit) bool {
 
 // isStandardStream recognises stdin, stdout and stderr.
 func isStandardStream(stream ir.Operand) bool {
-	if reg, ok := stream.(*ir.Reg); ok {
-		if load, ok := reg.Def.(*ir.Load); ok {
-			variable, ok := load.Addr.(*ir.Address)
-			return ok && slices.Contains(strings.Fields(standardStreams), variable.Global.Name)
-		}
+	if load := lower.Definition[*ir.Load](stream); load != nil {
+		variable, ok := load.Addr.(*ir.Address)
+		return ok && slices.Contains(strings.Fields(standardStreams), variable.Global.Name)
 	}
 	return false
 }

@@ -1,6 +1,8 @@
 package models
 
 import (
+	"cmp"
+
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
@@ -155,10 +157,7 @@ func Reallocates(old int, factors ...int) lower.Effect {
 	return func(c *lower.Call) {
 		moved, from := allocate(c, ir.Alloc{Heap: true}, factors), c.Pointer(old)
 		unlessNull(c.Emitter, from, func() {
-			count := moved.Count
-			if count == nil {
-				count = ir.IntConst(c.SizeT, 1)
-			}
+			count := cmp.Or[ir.Operand](moved.Count, ir.IntConst(c.SizeT, 1))
 			c.Emit(&ir.Copy{To: moved.Dst, From: from, Count: upTo(c.Emitter, ir.Unseen, count), Elem: moved.Elem})
 			Frees(old)(c)
 		})
@@ -179,10 +178,8 @@ func elementOf(pointer ir.Operand) *ir.Type {
 func Copies(to, from, size int) lower.Effect {
 	return func(c *lower.Call) {
 		move := &ir.Copy{To: c.Pointer(to), From: c.Pointer(from), Count: c.Integer(size), Elem: ir.Byte}
-		elem, other := elementOf(move.To), elementOf(move.From)
-		if elem == nil {
-			elem = other
-		}
+		other := elementOf(move.From)
+		elem := cmp.Or(elementOf(move.To), other)
 		if elem != nil && elem.Size > 1 && (other == nil || other == elem) {
 			if count := divide(c.Emitter, move.Count, elem.Size); count != nil {
 				move.Elem, move.Count = elem, count

@@ -14,8 +14,8 @@ func TestPrintedIR(t *testing.T) { fronttest.ComparePrinted(t) }
 
 func TestOverrideInterceptsInlineFunction(t *testing.T) {
 	table := &models.Table{}
-	table.Add("grab", models.Locks(ir.Lock{})).Override()
-	table.Add("drop", models.Unlocks(ir.Unlock{}))
+	table.Add("grab", models.Locks(ir.Lock{})).Overrides = true
+	table.Add("drop", models.Unlocks(ir.Exclusive))
 	program, err := fronttest.Lower(table, `
 		int l;
 		static inline void grab(int *p) { *p = 1; }

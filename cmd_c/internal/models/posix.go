@@ -11,9 +11,8 @@ func addTime(t *Table) {
 			output(c, 0, c.Result)
 		}
 	})
-	t.Add("clock")
+	t.Add("clock tzset")
 	t.Add("difftime", Pure)
-	t.Add("tzset")
 	t.addFallible("gettimeofday ftime", Sets(0, 1), succeeds)
 	t.addFallible("times", Sets(0))
 	t.addFallible("clock_gettime clock_getres getitimer timer_gettime timerfd_gettime clock_getcpuclockid", Sets(1), validated)
@@ -47,8 +46,7 @@ func now(c *lower.Call) {
 
 // ifInRange lets a conversion of time fail, as it does only for a year too large for an int. In an execution it succeeds.
 func ifInRange(c *lower.Call) {
-	converted := c.Result
-	c.Result = c.Choose(c.Opaque, c.Unknown(ir.Bool, ir.Optional), func() ir.Operand { return ir.Zero(c.Opaque) }, func() ir.Operand { return converted })
+	c.Result = c.Pick(c.Opaque, c.Unknown(ir.Bool, ir.Optional), ir.Zero(c.Opaque), c.Result)
 }
 
 // notifies runs the function in a struct sigevent with the value in it.
@@ -79,9 +77,9 @@ func addFiles(t *Table) {
 	t.addFallible("isatty", Between(ir.Unseen, 0, 1), usually(0))
 	t.addFallible("read pread pread64", FillsBytes(1, 2), inward.overFile(1), atMost(ir.Input, 2), orMinusOne)
 	t.addFallible("write pwrite pwrite64", ReadsBytes(1, 2), outward.overFile(1), atMost(ir.Input, 2), orMinusOne)
-	t.addFallible("readv preadv", transfersVector(true), printed)
-	t.addFallible("writev pwritev", transfersVector(false), printed)
-	t.addFallible("process_vm_readv", transfersVector(true), Reads(3), printed)
+	t.addFallible("readv preadv", transfersVector(true, inward), printed)
+	t.addFallible("writev pwritev", transfersVector(false, outward), printed)
+	t.addFallible("process_vm_readv", transfersVector(true, inward), Reads(3), printed)
 	t.addFallible("sendfile sendfile64", Sets(2), printed)
 	t.addFallible("splice copy_file_range", Sets(1, 3), printed)
 	t.addFallible("eventfd_write", func(c *lower.Call) { sendsValue(c, c.Arg(1)) }, validated)
@@ -103,8 +101,7 @@ func addFiles(t *Table) {
 	t.addFallible("get_current_dir_name canonicalize_file_name", Reads(0), Fresh, orNull)
 	t.addFallible("mkstemp mkstemp64 mkostemp mkstemps", Reads(0), mayFill(0), descriptor)
 	t.addFallible("mkdtemp mktemp", Reads(0), mayFill(0), Returns(0), orNull)
-	t.addFallible("ttyname", Reuses("the buffer of ttyname"), orNull)
-	t.addFallible("ptsname", Reuses("the buffer of ptsname"), orNull)
+	t.addFallible("ttyname ptsname getlogin", ownBuffer(Reuses), orNull)
 	t.addFallible("tcsetattr", Gets(2), status)
 	t.addFallible("cfmakeraw cfsetispeed cfsetospeed cfsetspeed", Sets(0), validated)
 	t.addFallible("opendir fdopendir", Reads(0), Fresh, orNull)
@@ -134,9 +131,7 @@ func addFiles(t *Table) {
 // outputsArgument stores another argument, or else a null pointer, through an argument.
 func outputsArgument(arg, other int) lower.Effect {
 	return func(c *lower.Call) {
-		output(c, arg, c.Choose(c.Opaque, c.Unknown(ir.Bool, ir.Input),
-			func() ir.Operand { return c.Pointer(other) },
-			func() ir.Operand { return ir.Zero(c.Opaque) }))
+		output(c, arg, c.Pick(c.Opaque, c.Unknown(ir.Bool, ir.Input), c.Pointer(other), ir.Zero(c.Opaque)))
 	}
 }
 
@@ -151,18 +146,14 @@ func visits(arg int) lower.Effect {
 }
 
 // transfersVector accesses the buffers of an array of struct iovec.
-func transfersVector(write bool) lower.Effect {
+func transfersVector(write bool, way passage) lower.Effect {
 	return func(c *lower.Call) {
 		Reads(1)(c)
 		c.Loop(c.Integer(2), func(i ir.Operand) {
 			entry := c.Index(c.Pointer(1), i, c.ArrayOf(c.Opaque, 2))
 			buffer := c.Load(c.Opaque, entry, ir.Hidden)
 			c.Emit(&ir.Touch{Addr: buffer, Extent: ir.Rest, Write: write, Clobber: write})
-			if write {
-				inward.pass(c.Emitter, buffer, talksToItself(c.Unit))
-			} else {
-				outward.pass(c.Emitter, buffer, talksToItself(c.Unit))
-			}
+			way.pass(c.Emitter, buffer, talksToItself(c.Unit))
 		})
 	}
 }
@@ -197,11 +188,8 @@ func addProcesses(t *Table) {
 	t.addFallible("initgroups", Reads(0), status)
 	t.addFallible("gethostname getdomainname", FillsBytes(0, 1), validated)
 	t.addFallible("getlogin_r", FillsBytes(0, 1), errorNumber)
-	t.addFallible("getlogin", Reuses("the buffer of getlogin"), orNull)
 	t.addFallible("getpass", Reads(0), Reuses("the buffer of getpass"), orNull)
-	t.addFallible("getpwnam getpwuid getpwent", Reads(0), ownBuffer(reusesLocked), orNull)
-	t.addFallible("getgrnam getgrgid getgrent", Reads(0), ownBuffer(reusesLocked), orNull)
-	t.addFallible("getspnam", Reads(0), ownBuffer(reusesLocked), orNull)
+	t.addFallible("getpwnam getpwuid getpwent getgrnam getgrgid getgrent getspnam", Reads(0), ownBuffer(reusesLocked), orNull)
 	t.Add("getpwnam_r getpwuid_r getgrnam_r getgrgid_r gethostbyname_r",
 		Reads(0), Sets(1, 5), FillsBytes(2, 3), pointsInto(1, 2), outputsArgument(4, 1), errorNumber)
 	t.addFallible("dlopen", Reads(0), Fresh, orNull)
@@ -235,12 +223,6 @@ func received(c *lower.Call) {
 	orMinusOne(c)
 }
 
-// lookedUp is the result of a name lookup.
-func lookedUp(c *lower.Call) {
-	from(ir.Unseen)(c)
-	usually(0)(c)
-}
-
 func addNetwork(t *Table) {
 	t.addFallible("socket", descriptor)
 	t.addFallible("socketpair", Fills(3), status)
@@ -257,8 +239,8 @@ func addNetwork(t *Table) {
 	t.addFallible("sendmsg sendmmsg", ReadsAll(1), outward.overSocket, printed)
 	t.addFallible("recvmsg recvmmsg", FillsAll(1), inward.overSocket, printed)
 	t.Add("__cmsg_nxthdr", Gets(0, 1), Within(1), ifFound)
-	t.addFallible("getaddrinfo", Reads(0, 1), Gets(2), outputsFresh(3), lookedUp)
-	t.addFallible("getnameinfo", ReadsBytes(0, 1), FillsBytes(2, 3), FillsBytes(4, 5), lookedUp)
+	t.addFallible("getaddrinfo", Reads(0, 1), Gets(2), outputsFresh(3), from(ir.Unseen), usually(0))
+	t.addFallible("getnameinfo", ReadsBytes(0, 1), FillsBytes(2, 3), FillsBytes(4, 5), from(ir.Unseen), usually(0))
 	t.addFallible("getifaddrs", outputsFresh(0), status)
 	t.Add("freeaddrinfo freeifaddrs", Frees(0))
 	t.addFallible("gethostbyname gethostbyname2 gethostbyaddr gethostent", Reads(0), ownBuffer(reusesLocked), orNull)

@@ -29,7 +29,7 @@ func flagCallback(u *lower.Unit, callback ir.Operand, fits func(*ctypes.Type) bo
 	for _, root := range functionsBehind(u, callback, fits) {
 		u.Finally(func() {
 			if root.Pos != ir.NoPos && slices.ContainsFunc(calledFrom(u, root), isUnfollowed) {
-				u.Gap(root.Pos, reason(root.Name))
+				u.Gap(ir.Gap{Pos: root.Pos, Reason: reason(root.Name)})
 			}
 		})
 	}
@@ -39,9 +39,8 @@ func flagCallback(u *lower.Unit, callback ir.Operand, fits func(*ctypes.Type) bo
 func calledFrom(u *lower.Unit, root *ir.Function) []*ir.Function {
 	reached, seen, arities := []*ir.Function{root}, map[*ir.Function]bool{root: true}, map[int]bool{}
 	for done := 0; done < len(reached); done++ {
-		ir.Contains(reached[done], func(instr ir.Instr) bool {
-			call, ok := instr.(*ir.Call)
-			if !ok || call.Static() == nil && arities[len(call.Args)] {
+		ir.Contains(reached[done], func(call *ir.Call) bool {
+			if call.Static() == nil && arities[len(call.Args)] {
 				return false
 			}
 			arities[len(call.Args)] = arities[len(call.Args)] || call.Static() == nil

@@ -19,7 +19,7 @@ func Yields(value int64) lower.Effect {
 
 // Between yields an int from low to high, both included.
 func Between(source ir.Source, low, high int64) lower.Effect {
-	return func(c *lower.Call) { c.Result = intBetween(c.Emitter, source, low, high) }
+	return func(c *lower.Call) { c.Result = IntBetween(c.Emitter, source, low, high) }
 }
 
 // Input yields any value that the outside world likes.
@@ -48,9 +48,9 @@ var (
 func descriptor(c *lower.Call) {
 	const standard = 3
 	c.Result = c.Choose(c.Int, c.Unknown(ir.Bool, ir.Optional),
-		func() ir.Operand { return intBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32) },
+		func() ir.Operand { return IntBetween(c.Emitter, ir.Unseen, 0, math.MaxInt32) },
 		func() ir.Operand {
-			opened := count(c.Emitter, c.Owned(ir.Global{Name: "the number of descriptors", Typ: c.Int}))
+			opened := count(c.Emitter, c.Shared("the number of descriptors", c.Int))
 			return c.BinaryConst(ir.And, c.BinaryConst(ir.Add, opened, standard), math.MaxInt32)
 		})
 	orMinusOne(c)
@@ -72,22 +72,15 @@ func validated(c *lower.Call) {
 
 // usually yields a constant in an execution, and to the analyses the result so far as well. It is for
 // a result that no input decides afresh at each call, and of which the constant is one real value.
-func usually(value int64) lower.Effect {
-	return func(c *lower.Call) {
-		if result := c.Result; c.ResultType != nil && result != nil {
-			c.Result = c.Choose(c.ResultType, c.Unknown(ir.Bool, ir.Optional),
-				func() ir.Operand { return result },
-				func() ir.Operand { return ir.IntConst(c.Int, value) })
-		}
-	}
-}
+func usually(value int64) lower.Effect { return Or(ir.Optional, value) }
 
 // errorNumber is the result of a call that returns what errno would hold. It is zero in an execution.
 func errorNumber(c *lower.Call) {
 	c.Result = c.BinaryConst(ir.And, c.Unknown(c.Int, ir.Optional), math.MaxInt32)
 }
 
-func intBetween(e *lower.Emitter, source ir.Source, low, high int64) ir.Operand {
+// IntBetween yields an int from low to high, both included.
+func IntBetween(e *lower.Emitter, source ir.Source, low, high int64) ir.Operand {
 	value := e.Unknown(e.Int, source)
 	e.Emit(&ir.Assume{Cond: e.BinaryConst(ir.Ge, value, low)})
 	if high < math.MaxInt32 {
@@ -111,10 +104,8 @@ func atMost(source ir.Source, arg int) lower.Effect {
 // Or lets the call fail, and yield a constant in place of the result so far.
 func Or(source ir.Source, failure int64) lower.Effect {
 	return func(c *lower.Call) {
-		if result := c.Result; c.ResultType != nil {
-			c.Result = c.Choose(c.ResultType, c.Unknown(ir.Bool, source),
-				func() ir.Operand { return result },
-				func() ir.Operand { return ir.IntConst(c.Int, failure) })
+		if c.ResultType != nil && c.Result != nil {
+			c.Result = c.Pick(c.ResultType, c.Unknown(ir.Bool, source), c.Result, ir.IntConst(c.Int, failure))
 		}
 	}
 }
@@ -127,7 +118,7 @@ var (
 
 // somewhereAfter yields a pointer that is any number of bytes after base.
 func somewhereAfter(e *lower.Emitter, base ir.Operand) ir.Operand {
-	return e.Index(base, intBetween(e, ir.Unseen, 0, math.MaxInt32), ir.Byte)
+	return e.Index(base, IntBetween(e, ir.Unseen, 0, math.MaxInt32), ir.Byte)
 }
 
 // Within yields a pointer into what an argument points to.
@@ -183,7 +174,7 @@ func ownBuffer(reuses func(name string) lower.Effect) lower.Effect {
 // reusesPerThread yields a buffer of which each thread has its own.
 func reusesPerThread(name string, size int64) lower.Effect {
 	return func(c *lower.Call) {
-		c.Result = perThread(c.Unit, name, c.ArrayOf(ir.Byte, size))
+		c.Result = c.PerThread(name, c.ArrayOf(ir.Byte, size))
 		c.Emit(&ir.Touch{Addr: c.Result, Extent: ir.Whole, Write: true, Clobber: true})
 	}
 }
@@ -192,7 +183,7 @@ func reusesPerThread(name string, size int64) lower.Effect {
 func fresh(e *lower.Emitter, elem *ir.Type) ir.Operand {
 	alloc := &ir.Alloc{Elem: elem, Heap: true, Zeroed: true}
 	if elem == nil || elem.Kind != ir.Struct || elem.Size == 0 {
-		alloc.Elem, alloc.Count = ir.Byte, intBetween(e, ir.Unseen, 1, math.MaxInt32)
+		alloc.Elem, alloc.Count = ir.Byte, IntBetween(e, ir.Unseen, 1, math.MaxInt32)
 	}
 	object := e.Value(e.PointerTo(alloc.Elem), alloc)
 	e.Emit(&ir.Touch{Addr: object, Extent: ir.Whole, Write: true, Clobber: true, Order: ir.Hidden})

@@ -35,7 +35,7 @@ func handles(c *lower.Call, handler ir.Operand) {
 			if e.Uses("sigqueue", "pthread_sigqueue", "timer_create") {
 				inward.pass(e, info, true)
 			}
-			e.Invoke(nil, handler, intBetween(e, ir.Input, 1, 64), info, fresh(e, nil))
+			e.Invoke(nil, handler, IntBetween(e, ir.Input, 1, 64), info, fresh(e, nil))
 		})
 		RunsLater(c.Emitter, c.FuncValue(run), handler)
 		needsThread := func(function *ir.Function) bool {
@@ -112,7 +112,7 @@ func (t *Table) addInterruptible(names string, wait lower.Effect) {
 			c.Store(errno(c.Unit), ir.IntConst(c.Int, eIntr), ir.Hidden)
 			return ir.IntConst(c.Int, -1)
 		})
-	}).model.Disturbed = mayInterrupt
+	}).Disturbed = mayInterrupt
 }
 
 // queues hands the system a union sigval, if the program can get it back.

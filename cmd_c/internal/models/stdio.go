@@ -16,7 +16,7 @@ func addStdio(t *Table) {
 		global.External, global.Exported = false, false
 		global.Init = []ir.Initial{{Value: standardStream(u, global.Name)}}
 	})
-	t.addFallible("fopen fopen64 popen", Reads(0, 1), Fresh, orNull)
+	t.addFallible("fopen fopen64 popen tempnam", Reads(0, 1), Fresh, orNull)
 	t.addFallible("fdopen", Reads(1), Fresh, orNull)
 	t.addFallible("tmpfile tmpfile64", Fresh, orNull)
 	t.addFallible("freopen freopen64", Reads(0, 1), Returns(2), orNull)
@@ -25,11 +25,10 @@ func addStdio(t *Table) {
 	t.addFallible("setvbuf setbuf setbuffer", func(c *lower.Call) { lend(c, c.Pointer(1)) }, validated)
 	t.addFallible("fmemopen", Reads(2), mayFill(0), func(c *lower.Call) { lend(c, c.Pointer(0)) }, Fresh)
 	t.addFallible("open_memstream", opensGrowingStream, Fresh)
-	t.addFallible("pclose ftell ftello ftello64")
+	t.addFallible("pclose ftell ftello ftello64 clearerr rewind setlinebuf __fpurge")
 	t.addFallible("fgetpos", Sets(1), status)
 	t.addFallible("fileno fileno_unlocked", printed)
 	t.Add("feof ferror feof_unlocked ferror_unlocked", Between(ir.Unseen, 0, 1))
-	t.addFallible("clearerr rewind setlinebuf __fpurge")
 	t.addFallible("fgetc getc _IO_getc getchar __uflow __overflow", character)
 	t.addFallible("fputc putc _IO_putc putchar ungetc", echoes)
 	t.addFallible("puts fputs perror", Reads(0), printed)
@@ -41,32 +40,26 @@ func addStdio(t *Table) {
 	t.addFallible("tmpnam", withOrWithout(0, Fills(0), Reuses("the buffer of tmpnam")), Owned("the buffer of tmpnam"), orArgument(0))
 	t.Add("ctermid", Fills(0), Owned("the name of the terminal"), orArgument(0))
 	t.addFallible("fopencookie", opensCustomStream, Fresh)
-	t.addFallible("tempnam", Reads(0, 1), Fresh, orNull)
 }
 
 func addFormatted(t *Table) {
-	t.addFallible("printf warn warnx", Prints(0), printed)
-	t.addFallible("fprintf dprintf syslog __printf_chk", Prints(1), printed)
-	t.addFallible("__fprintf_chk __syslog_chk", Prints(2), printed)
-	t.addFallible("sprintf", Prints(1), Fills(0), length)
-	t.addFallible("snprintf", Prints(2), FillsBytes(0, 1), length)
-	t.addFallible("__sprintf_chk", Prints(3), Fills(0), length)
-	t.addFallible("__snprintf_chk", Prints(4), FillsBytes(0, 1), length)
-	t.addFallible("asprintf", Prints(1), outputsFresh(0), length)
-	t.addFallible("vprintf vwarn vwarnx", PrintsList(0), printed)
-	t.addFallible("vfprintf vdprintf vsyslog __vprintf_chk", PrintsList(1), printed)
-	t.addFallible("__vfprintf_chk __vsyslog_chk", PrintsList(2), printed)
-	t.addFallible("vsprintf", PrintsList(1), Fills(0), length)
-	t.addFallible("vsnprintf", PrintsList(2), FillsBytes(0, 1), length)
-	t.addFallible("__vsprintf_chk", PrintsList(3), Fills(0), length)
-	t.addFallible("__vsnprintf_chk", PrintsList(4), FillsBytes(0, 1), length)
-	t.addFallible("vasprintf", PrintsList(1), outputsFresh(0), length)
-	t.addFallible("wprintf", Prints(0), printed)
-	t.addFallible("fwprintf", Prints(1), printed)
+	// Each of these has a twin that takes a va_list.
+	add := func(names, twins string, format int, effects ...lower.Effect) {
+		t.addFallible(names, append([]lower.Effect{Prints(format)}, effects...)...)
+		t.addFallible(twins, append([]lower.Effect{PrintsList(format)}, effects...)...)
+	}
+	add("printf warn warnx wprintf", "vprintf vwarn vwarnx", 0, printed)
+	add("fprintf dprintf syslog __printf_chk fwprintf", "vfprintf vdprintf vsyslog __vprintf_chk", 1, printed)
+	add("__fprintf_chk __syslog_chk", "__vfprintf_chk __vsyslog_chk", 2, printed)
+	add("sprintf", "vsprintf", 1, Fills(0), length)
+	add("snprintf", "vsnprintf", 2, FillsBytes(0, 1), length)
+	add("__sprintf_chk", "__vsprintf_chk", 3, Fills(0), length)
+	add("__snprintf_chk", "__vsnprintf_chk", 4, FillsBytes(0, 1), length)
+	add("asprintf", "vasprintf", 1, outputsFresh(0), length)
 	t.addFallible("swprintf", Prints(2), Fills(0), printed)
 	t.addFallible("scanf", scansInput(0))
 	t.addFallible("fscanf", scansInput(1))
-	t.addFallible("sscanf", Reads(0), mayScan(1))
+	t.addFallible("sscanf", Reads(0), Scans(1, true), printed)
 	t.addFallible("vscanf", Reads(0), FillsAll(1), printed)
 	t.addFallible("vfscanf", Reads(1), FillsAll(2), printed)
 	t.addFallible("vsscanf", Reads(0, 1), FillsAll(2), printed)
@@ -78,9 +71,7 @@ func addFormatted(t *Table) {
 }
 
 // logName holds the string that openlog was given, since it keeps that and not a copy.
-func logName(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the name given to openlog", Typ: u.Opaque})
-}
+func logName(u *lower.Unit) ir.Operand { return u.Shared("the name given to openlog", u.Opaque) }
 
 // echoes yields the character that was written, or EOF.
 func echoes(c *lower.Call) {
@@ -98,8 +89,8 @@ func transfersItems(write bool) lower.Effect {
 // orArgument yields an argument in place of the result so far, unless that argument is null.
 func orArgument(arg int) lower.Effect {
 	return func(c *lower.Call) {
-		own, buffer := c.Result, c.Pointer(arg)
-		c.Result = c.Choose(c.Opaque, c.Truth(buffer), func() ir.Operand { return buffer }, func() ir.Operand { return own })
+		buffer := c.Pointer(arg)
+		c.Result = c.Pick(c.Opaque, c.Truth(buffer), buffer, c.Result)
 	}
 }
 
@@ -181,48 +172,30 @@ func PrintsList(format int) lower.Effect {
 	}
 }
 
-// Scans reads a scanf format, and writes through each argument after it.
-func Scans(format int, source ir.Source) lower.Effect {
+// Scans reads a scanf format, and writes through each argument after it. If it is a guess, the text decides how many.
+func Scans(format int, guess bool) lower.Effect {
 	return func(c *lower.Call) {
 		Reads(format)(c)
 		for i := format + 1; i < len(c.Args); i++ {
-			scanInto(c, i, source)
+			scanInto(c, i, ir.Unseen, guess)
 		}
 	}
 }
 
-func scanInto(c *lower.Call, i int, source ir.Source) {
+func scanInto(c *lower.Call, i int, source ir.Source, guess bool) {
+	write := ir.Touch{Extent: ir.Rest, Write: true, Clobber: true, Guess: guess}
 	switch pointee := c.Pointee(i); {
 	case c.Variadic:
 		FillsAll(i)(c)
 	case pointee == nil || pointee.Size == 1 || pointee.IsAggregate():
-		Fills(i)(c)
+		touch(c, i, write)
 	case pointee.Kind == ir.Pointer:
-		Sets(i)(c)
+		touchObjects([]int{i}, write)(c)
 		Receives(i)(c)
+	case guess:
+		maySet(i)(c)
 	default:
 		c.Store(c.Arg(i), c.Unknown(pointee, source), ir.Plain)
-	}
-}
-
-// mayScan is Scans for a text that decides how many of the arguments are written.
-func mayScan(format int) lower.Effect {
-	return func(c *lower.Call) {
-		Reads(format)(c)
-		for i := format + 1; i < len(c.Args); i++ {
-			switch pointee := c.Pointee(i); {
-			case c.Variadic:
-				FillsAll(i)(c)
-			case pointee == nil || pointee.Size == 1 || pointee.IsAggregate():
-				mayFill(i)(c)
-			case pointee.Kind == ir.Pointer:
-				maySet(i)(c)
-				Receives(i)(c)
-			default:
-				maySet(i)(c)
-			}
-		}
-		printed(c)
 	}
 }
 
@@ -230,13 +203,14 @@ func mayScan(format int) lower.Effect {
 func scansInput(format int) lower.Effect {
 	return func(c *lower.Call) {
 		if c.Syntax == nil || format >= len(c.Args) || textWithAny("123456789n*$")(c.Syntax.Args[format]) {
-			mayScan(format)(c)
+			Scans(format, true)(c)
+			printed(c)
 			return
 		}
 		Reads(format)(c)
-		matched := intBetween(c.Emitter, ir.Input, -1, int64(len(c.Args)-format-1))
+		matched := IntBetween(c.Emitter, ir.Input, -1, int64(len(c.Args)-format-1))
 		for i := format + 1; i < len(c.Args); i++ {
-			c.When(c.BinaryConst(ir.Ge, matched, int64(i-format)), func() { scanInto(c, i, ir.Input) })
+			c.When(c.BinaryConst(ir.Ge, matched, int64(i-format)), func() { scanInto(c, i, ir.Input, false) })
 		}
 		c.Result = matched
 	}

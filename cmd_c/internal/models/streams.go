@@ -11,7 +11,7 @@ import (
 func addStreams(t *Table) {
 	t.Add("flockfile", Locks(streamLock))
 	t.Add("ftrylockfile", TriesLock(streamLock, 0, eBusy))
-	t.Add("funlockfile", Unlocks(ir.Unlock{}))
+	t.Add("funlockfile", Unlocks(ir.Exclusive))
 	t.addFallible("getc_unlocked fgetc_unlocked", usesStream(0), character)
 	t.addFallible("putc_unlocked fputc_unlocked", usesStream(1), echoes)
 	t.addFallible("getchar_unlocked", usesStandardStream("stdin"), character)
@@ -119,9 +119,7 @@ func usesBacking(c *lower.Call, isStandard bool) {
 	}
 }
 
-func lentToStreams(u *lower.Unit) ir.Operand {
-	return u.Owned(ir.Global{Name: "the memory of streams", Typ: u.Opaque})
-}
+func lentToStreams(u *lower.Unit) ir.Operand { return u.Shared("the memory of streams", u.Opaque) }
 
 // lend lets later calls on streams write some memory.
 func lend(c *lower.Call, memory ir.Operand) {

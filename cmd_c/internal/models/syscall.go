@@ -15,13 +15,13 @@ func mayAccess(args ...int) lower.Effect {
 			}
 			rest := ir.Touch{Extent: ir.Rest, Write: true, Clobber: true, Numbers: true, Guess: true}
 			object, elem := rest, pointer.Type().Elem
-			if elem != nil && elem.Kind == ir.Struct && HoldsPointers(elem) {
+			if elem != nil && elem.Kind == ir.Struct && elem.HasPointers() {
 				c.When(c.Unknown(ir.Bool, ir.Optional), func() {
 					rest.Addr = c.Load(elem, pointer, ir.Hidden)
 					c.Emit(&rest)
 				})
 			}
-			if elem != nil && elem.Size > 1 && !isElement(pointer) {
+			if elem != nil && elem.Size > 1 && lower.Definition[*ir.IndexAddr](pointer) == nil {
 				object.Extent, object.Size = ir.Bytes, ir.IntConst(c.SizeT, elem.Size)
 			}
 			touchAt(c, pointer, object)
@@ -31,20 +31,10 @@ func mayAccess(args ...int) lower.Effect {
 
 // uncast returns the pointer that a number was made from, or else the value itself.
 func uncast(value ir.Operand) ir.Operand {
-	if reg, ok := value.(*ir.Reg); ok {
-		if cast, ok := reg.Def.(*ir.Convert); ok && reg.Typ.Kind == ir.Int && cast.X.Type().Kind == ir.Pointer {
-			return cast.X
-		}
+	if cast := lower.Definition[*ir.Convert](value); cast != nil && value.Type().Kind == ir.Int && cast.X.Type().Kind == ir.Pointer {
+		return cast.X
 	}
 	return value
-}
-
-func isElement(pointer ir.Operand) bool {
-	reg, ok := pointer.(*ir.Reg)
-	if ok {
-		_, ok = reg.Def.(*ir.IndexAddr)
-	}
-	return ok
 }
 
 // systemCall knows only futex, whose word the kernel reads atomically when it waits and not at all when it wakes.

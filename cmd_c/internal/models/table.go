@@ -6,7 +6,7 @@
 //	t.Add("strcpy strcat", Reads(1), Fills(0), Returns(0))
 //
 // Another environment starts from [Standard] or from an empty table, and adds or
-// replaces rows. [Row.Override] intercepts a function that a header defines.
+// replaces rows. [lower.Model.Overrides] intercepts a function that a header defines.
 package models
 
 import (
@@ -28,34 +28,6 @@ type Table struct {
 type family struct {
 	prefix string
 	model  *lower.Model
-}
-
-// A Row is a model that has been added to a table.
-type Row struct{ model *lower.Model }
-
-// Override makes the row stand even where the program defines the function.
-func (r Row) Override() Row {
-	r.model.Overrides = true
-	return r
-}
-
-// Assertion makes each call of the row's functions one of the user's assertions.
-func (r Row) Assertion() Row {
-	r.model.Asserts = true
-	return r
-}
-
-// Test says that the row's functions only ask whether their one argument is zero.
-func (r Row) Test() Row {
-	r.model.Tests = true
-	return r
-}
-
-// Fork says that the row's effects ask [lower.Call.Succeeds], so that a test of the
-// result should know which of them took place.
-func (r Row) Fork() Row {
-	r.model.Forks = true
-	return r
 }
 
 // Standard returns the models for a hosted program on Linux.
@@ -81,7 +53,7 @@ func (t *Table) AddLanguage() {
 
 // Add gives one model to each of the names, which spaces separate. A name that
 // ends in * stands for all that start with it.
-func (t *Table) Add(names string, effects ...lower.Effect) Row {
+func (t *Table) Add(names string, effects ...lower.Effect) *lower.Model {
 	if t.rows == nil {
 		t.rows = map[string]*lower.Model{}
 	}
@@ -93,7 +65,20 @@ func (t *Table) Add(names string, effects ...lower.Effect) Row {
 			t.rows[name] = model
 		}
 	}
-	return Row{model}
+	return model
+}
+
+// Variants spells each name with each of some prefixes and suffixes, where a dash stands for none.
+func Variants(prefixes, names, suffixes string) string {
+	var all []string
+	for prefix := range strings.FieldsSeq(prefixes) {
+		for name := range strings.FieldsSeq(names) {
+			for suffix := range strings.FieldsSeq(suffixes) {
+				all = append(all, strings.ReplaceAll(prefix+name+suffix, "-", ""))
+			}
+		}
+	}
+	return strings.Join(all, " ")
 }
 
 // addFallible is Add for functions that may set errno.

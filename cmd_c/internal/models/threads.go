@@ -78,15 +78,10 @@ func triesJoin(failure int64) lower.Effect {
 	}
 }
 
-// perThread returns a variable of which each thread has its own.
-func perThread(u *lower.Unit, name string, typ *ir.Type) ir.Operand {
-	return u.Owned(ir.Global{Name: name, Typ: typ, ThreadLocal: true})
-}
-
 // exitThread jumps to the latest cleanup handler, which comes back here when it is done. With none left the thread ends.
 func exitThread(e *lower.Emitter, result ir.Operand) {
-	if e.Uses(cleanupRegistrars...) {
-		e.Store(perThread(e.Unit, "the thread's result", e.Opaque), e.Convert(result, e.Opaque), ir.Hidden)
+	if usesAny(e.Unit, cleanupRegistrars) {
+		e.Store(e.PerThread("the thread's result", e.Opaque), e.Convert(result, e.Opaque), ir.Hidden)
 		latest := e.Load(e.Opaque, cleanupStack(e.Unit), ir.Hidden)
 		e.When(e.Truth(latest), func() {
 			popCleanup(e, latest)
@@ -137,10 +132,10 @@ func count(e *lower.Emitter, counter ir.Operand) ir.Operand {
 
 func createsKey(c *lower.Call) {
 	site := c.Next("keys") % siteKeys
-	uses := c.Owned(ir.Global{Name: "the keys made at each site", Typ: c.ArrayOf(c.Int, siteKeys)})
+	uses := c.Shared("the keys made at each site", c.ArrayOf(c.Int, siteKeys))
 	key := c.Choose(c.Int, c.Truth(count(c.Emitter, c.Displace(uses, site*c.Int.Size))),
 		func() ir.Operand {
-			return c.BinaryConst(ir.Add, count(c.Emitter, c.Owned(ir.Global{Name: "the number of keys", Typ: c.Int})), siteKeys)
+			return c.BinaryConst(ir.Add, count(c.Emitter, c.Shared("the number of keys", c.Int)), siteKeys)
 		},
 		func() ir.Operand { return ir.IntConst(c.Int, site) })
 	if !isNull(c.Arg(1)) {
@@ -165,7 +160,7 @@ func RunDestructors(e *lower.Emitter) {
 	}
 	const name = "the destructors of a thread's keys"
 	run := e.Helper(name, func(e *lower.Emitter) {
-		e.Repeat(func() { destroy(e, intBetween(e, ir.Unseen, 0, maxKeys-1)) })
+		e.Repeat(func() { destroy(e, IntBetween(e, ir.Unseen, 0, maxKeys-1)) })
 	})
 	run.Sample = e.Helper(name+", in one order", func(e *lower.Emitter) {
 		e.Loop(ir.IntConst(e.Int, maxKeys), func(key ir.Operand) { destroy(e, key) })

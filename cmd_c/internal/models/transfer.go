@@ -56,7 +56,7 @@ func (p passage) pass(e *lower.Emitter, buffer ir.Operand, asBytes bool) {
 	}
 	switch elem := elementOf(buffer); {
 	case buffer.Type().Kind != ir.Pointer || isNull(buffer):
-	case elem != nil && hasLeaf(elem, carries):
+	case elem != nil && slices.ContainsFunc(elem.Leaves(), func(leaf ir.Leaf) bool { return carries(leaf.Type) }):
 		e.RepeatAs(ir.Optional, func() { p.typed(e, anyOf(e, buffer, elem), elem, carries) })
 	case asBytes && (elem == nil || elem.Size <= 1) && (!isGlobal || !literal.Global.ReadOnly):
 		e.RepeatAs(ir.Optional, func() { p.bytes(e, buffer) })
@@ -109,7 +109,7 @@ func setLeaves(e *lower.Emitter, object ir.Operand, typ *ir.Type, test func(*ir.
 		}
 		at := e.Displace(object, leaf.Offset)
 		for _, array := range leaf.Repeats {
-			at = e.Value(e.Opaque, &ir.IndexAddr{X: at, Index: intBetween(e, ir.Unseen, 0, max(array.Count-1, 0)), Stride: array.Stride})
+			at = e.Value(e.Opaque, &ir.IndexAddr{X: at, Index: IntBetween(e, ir.Unseen, 0, max(array.Count-1, 0)), Stride: array.Stride})
 		}
 		e.Store(at, value(leaf.Type), ir.Hidden)
 	}
@@ -117,22 +117,13 @@ func setLeaves(e *lower.Emitter, object ir.Operand, typ *ir.Type, test func(*ir.
 
 // anyOf yields any element of a buffer. A member of a struct that is no array has only one.
 func anyOf(e *lower.Emitter, buffer ir.Operand, elem *ir.Type) ir.Operand {
-	if reg, ok := buffer.(*ir.Reg); ok {
-		if member, ok := reg.Def.(*ir.FieldAddr); ok && member.Field.Type == elem {
-			return buffer
-		}
+	if member := lower.Definition[*ir.FieldAddr](buffer); member != nil && member.Field.Type == elem {
+		return buffer
 	}
-	return e.Index(buffer, intBetween(e, ir.Unseen, 0, math.MaxInt32), elem)
+	return e.Index(buffer, IntBetween(e, ir.Unseen, 0, math.MaxInt32), elem)
 }
-
-// HoldsPointers reports whether any part of a type is a pointer.
-func HoldsPointers(typ *ir.Type) bool { return hasLeaf(typ, isPointer) }
 
 func isPointer(typ *ir.Type) bool { return typ.Kind == ir.Pointer }
-
-func hasLeaf(typ *ir.Type, test func(*ir.Type) bool) bool {
-	return slices.ContainsFunc(typ.Leaves(), func(leaf ir.Leaf) bool { return test(leaf.Type) })
-}
 
 // overSocket is overFile for the buffers of a struct msghdr, whose third word points to their vector.
 func (p passage) overSocket(c *lower.Call) {

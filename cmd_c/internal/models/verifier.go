@@ -9,16 +9,18 @@ import (
 const atomicPrefix = "__VERIFIER_atomic_"
 
 func addVerifier(t *Table) {
-	t.Add("__assert_fail __assert_perror_fail __assert __assert_rtn __assert_func __assert2 BUG", fails).Assertion()
-	t.Add("reach_error __VERIFIER_error", fails).Override().Assertion()
-	t.Add("assert __VERIFIER_assert", Asserts(true)).Assertion()
-	t.Add("BUG_ON", Asserts(false)).Assertion()
-	t.Add("__VERIFIER_assume", assumes).Override().Test()
-	t.Add("assume_abort_if_not __builtin_assume", assumes).Test()
-	t.Add("__VERIFIER_nondet_*", Input).Override()
-	t.Add("__VERIFIER_nondet_bool", func(c *lower.Call) { c.Result = c.Unknown(ir.Bool, ir.Input) }).Override()
-	t.Add(atomicPrefix+"begin", func(c *lower.Call) { beginAtomic(c.Emitter) }).Override()
-	t.Add(atomicPrefix+"end", func(c *lower.Call) { endAtomic(c.Emitter) }).Override()
+	t.Add("__assert_fail __assert_perror_fail __assert __assert_rtn __assert_func __assert2 BUG", fails).Asserts = true
+	reach := t.Add("reach_error __VERIFIER_error", fails)
+	reach.Overrides, reach.Asserts = true, true
+	t.Add("assert __VERIFIER_assert", Asserts(true)).Asserts = true
+	t.Add("BUG_ON", Asserts(false)).Asserts = true
+	assume := t.Add("__VERIFIER_assume", assumes)
+	assume.Overrides, assume.Tests = true, true
+	t.Add("assume_abort_if_not __builtin_assume", assumes).Tests = true
+	t.Add("__VERIFIER_nondet_*", Input).Overrides = true
+	t.Add("__VERIFIER_nondet_bool", func(c *lower.Call) { c.Result = c.Unknown(ir.Bool, ir.Input) }).Overrides = true
+	t.Add(atomicPrefix+"begin", func(c *lower.Call) { beginAtomic(c.Emitter) }).Overrides = true
+	t.Add(atomicPrefix+"end", func(c *lower.Call) { endAtomic(c.Emitter) }).Overrides = true
 	t.Add("fence", Fences(ir.AllPairs))
 	t.Add("lwfence", Fences(ir.AllPairs&^ir.StoreLoad))
 }
@@ -50,10 +52,8 @@ func assumes(c *lower.Call) {
 
 // condition returns the truth of the first argument, which is the comparison itself if it is one.
 func condition(c *lower.Call) ir.Operand {
-	if reg, ok := c.Arg(0).(*ir.Reg); ok {
-		if widened, ok := reg.Def.(*ir.Convert); ok && widened.X.Type() == ir.Bool {
-			return widened.X
-		}
+	if widened := lower.Definition[*ir.Convert](c.Arg(0)); widened != nil && widened.X.Type() == ir.Bool {
+		return widened.X
 	}
 	return c.Truth(c.Arg(0))
 }

@@ -36,6 +36,14 @@ func (p *Program) Uses(names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return p.Linked[name] != nil && p.Linked[name].Mentions > 0 })
 }
 
+// Function returns the function with a body that an external name stands for, or nil.
+func (p *Program) Function(name string) *Symbol {
+	if symbol := p.Linked[name].Resolved(); symbol != nil && symbol.Body != nil {
+		return symbol
+	}
+	return nil
+}
+
 // Unmodelled returns the gap that some valid C leaves.
 func Unmodelled(pos ir.Pos, what string) ir.Gap {
 	return ir.Gap{Pos: pos, Reason: what + " is not modelled"}
@@ -89,9 +97,9 @@ func (s *Symbol) Has(attribute string) bool {
 	return ok
 }
 
-// Resolved returns the symbol that an alias stands for, or else the symbol itself.
+// Resolved returns the symbol that an alias stands for, or else the symbol itself, which may be nil.
 func (s *Symbol) Resolved() *Symbol {
-	for s.Alias != nil {
+	for s != nil && s.Alias != nil {
 		s = s.Alias
 	}
 	return s
