@@ -59,6 +59,15 @@ func (b *Builder) Value(typ *Type, instr Instr) *Reg {
 	return reg
 }
 
+// Yield is Value for an instruction that may have no result. It returns nil if the type is nil.
+func (b *Builder) Yield(typ *Type, instr Instr) Operand {
+	if typ == nil {
+		b.Emit(instr)
+		return nil
+	}
+	return b.Value(typ, instr)
+}
+
 // Phi adds a phi with no edges to those at the start of the current block.
 func (b *Builder) Phi(typ *Type) *Phi {
 	phi := &Phi{}
@@ -78,6 +87,12 @@ func (b *Builder) End(terminator Instr, succs ...*Block) {
 // Jump closes the current block with a jump.
 func (b *Builder) Jump(to *Block) { b.End(&Jump{}, to) }
 
+// Continue jumps to a block, and goes on there.
+func (b *Builder) Continue(in *Block) {
+	b.Jump(in)
+	b.Block = in
+}
+
 // Branch closes the current block with a test of cond.
 func (b *Builder) Branch(cond Operand, then, otherwise *Block) {
 	if then == otherwise {
@@ -93,8 +108,7 @@ func (b *Builder) When(cond Operand, body func()) {
 	b.Branch(cond, then, done)
 	b.Block = then
 	body()
-	b.Jump(done)
-	b.Block = done
+	b.Continue(done)
 }
 
 // Maybe emits body so that it runs once or not at all, as unseen code chooses.
@@ -105,10 +119,14 @@ func (b *Builder) Repeat(body func()) { b.RepeatAs(Unseen, body) }
 
 // RepeatAs is Repeat, as the given source chooses.
 func (b *Builder) RepeatAs(source Source, body func()) {
+	b.LoopWhile(func() Operand { return b.Value(Bool, &Unknown{Source: source}) }, body)
+}
+
+// LoopWhile emits a loop that runs body for as long as test yields true.
+func (b *Builder) LoopWhile(test func() Operand, body func()) {
 	head, loop, done := b.NewBlock(), b.NewBlock(), b.NewBlock()
-	b.Jump(head)
-	b.Block = head
-	b.Branch(b.Value(Bool, &Unknown{Source: source}), loop, done)
+	b.Continue(head)
+	b.Branch(test(), loop, done)
 	b.Block = loop
 	body()
 	b.Jump(head)

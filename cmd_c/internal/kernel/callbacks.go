@@ -82,8 +82,7 @@ func (s scene) runAll(e *lower.Emitter, o object, paths []callback, body func())
 		s.run(e, o, path)
 	}
 	body()
-	e.Jump(s.failed)
-	e.Block = s.failed
+	e.Continue(s.failed)
 }
 
 // oneOf emits n alternatives, of which at most one runs.
@@ -95,8 +94,7 @@ func oneOf(e *lower.Emitter, n int, body func(int)) {
 			e.Jump(done)
 		})
 	}
-	e.Jump(done)
-	e.Block = done
+	e.Continue(done)
 }
 
 // offer lets any number of threads run any of some callbacks of an object.

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"cmp"
+
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
@@ -26,10 +28,7 @@ func parameterLock(u *lower.Unit) ir.Operand { return token(u, "the kernel's par
 // transfersParameter accesses the variable of a struct kernel_param. A size of 0 is that of a long.
 func transfersParameter(size int64, write bool) lower.Effect {
 	return func(c *lower.Call) {
-		bytes := ir.IntConst(c.SizeT, size)
-		if size == 0 {
-			bytes.Int = c.Word.Size
-		}
+		bytes := ir.IntConst(c.SizeT, cmp.Or(size, c.Word.Size))
 		c.Emit(&ir.Touch{Addr: argument(c, 1).get(c.Emitter, "arg"), Size: bytes, Write: write, Clobber: write})
 	}
 }

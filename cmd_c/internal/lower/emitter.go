@@ -260,24 +260,14 @@ func (e *Emitter) Loop(count ir.Operand, body func(index ir.Operand)) {
 	typ := count.Type()
 	counter := e.Local(typ, "")
 	e.Store(counter, ir.Zero(typ), ir.Plain)
-	head, inside, done := e.NewBlock(), e.NewBlock(), e.NewBlock()
-	e.Jump(head)
-	e.Block = head
-	index := e.Load(typ, counter, ir.Plain)
-	e.Branch(e.Binary(ir.Lt, index, count), inside, done)
-	e.Block = inside
-	body(index)
-	e.Store(counter, e.BinaryConst(ir.Add, index, 1), ir.Plain)
-	e.Jump(head)
-	e.Block = done
+	var index ir.Operand
+	e.LoopWhile(func() ir.Operand { index = e.Load(typ, counter, ir.Plain); return e.Binary(ir.Lt, index, count) }, func() {
+		body(index)
+		e.Store(counter, e.BinaryConst(ir.Add, index, 1), ir.Plain)
+	})
 }
 
 // Invoke calls a function pointer. It yields nil if result is.
 func (e *Emitter) Invoke(result *ir.Type, callee ir.Operand, args ...ir.Operand) ir.Operand {
-	call := &ir.Call{Target: ir.Target{Callee: callee, Args: args}}
-	if result == nil {
-		e.Emit(call)
-		return nil
-	}
-	return e.Value(result, call)
+	return e.Yield(result, &ir.Call{Target: ir.Target{Callee: callee, Args: args}})
 }

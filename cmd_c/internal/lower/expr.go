@@ -254,8 +254,7 @@ func hasUpdate(x *tree.Modify) bool {
 // retryUpdate modifies an atomic object by a loop of compare-and-exchange.
 func (b *body) retryUpdate(x *tree.Modify, p place) (old, result ir.Operand) {
 	again, done := b.NewBlock(), b.NewBlock()
-	b.Jump(again)
-	b.Block = again
+	b.Continue(again)
 	old = b.load(p)
 	b.known[x.Old] = old
 	result = b.value(x.Result)

@@ -26,9 +26,7 @@ func (b *body) inlines(symbol *tree.Symbol, args []ir.Operand) bool {
 // inline lowers a function's body in place of a call, and at its position.
 func (b *body) inline(result *ir.Type, symbol *tree.Symbol, args []ir.Operand) ir.Operand {
 	pos, slots, blocks := b.Pos, len(b.entry.Instrs), len(b.Function.Blocks)
-	start := b.NewBlock()
-	b.Jump(start)
-	b.Block = start
+	b.Continue(b.NewBlock())
 	callee := newBody(b.Emitter, symbol)
 	callee.expansion = expansion{within: append(slices.Clip(b.expansion.within), symbol), done: b.NewBlock()}
 	if result != nil {

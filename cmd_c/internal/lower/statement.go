@@ -76,8 +76,7 @@ func (b *body) statement(stmt tree.Stmt) {
 		b.choose(nil, s.Cond, b.arm(s.Then), b.arm(s.Else))
 	case *tree.Label:
 		b.placed = append(b.placed, s)
-		b.Jump(b.label(s))
-		b.Block = b.label(s)
+		b.Continue(b.label(s))
 		b.library.Step(b.Emitter)
 	case *tree.Goto:
 		b.statements(s.Cleanup.Leaving(s.Label.Cleanup))

@@ -57,18 +57,16 @@ func (h handlerStack) run(e *lower.Emitter) {
 	if !e.Uses(h.registrars...) {
 		return
 	}
-	head, next, done := e.NewBlock(), e.NewBlock(), e.NewBlock()
-	e.Jump(head)
-	e.Block = head
-	height := e.Load(e.Int, h.height(e.Unit), ir.Hidden)
-	e.Branch(e.BinaryConst(ir.Gt, height, 0), next, done)
-	e.Block = next
-	top := e.BinaryConst(ir.Sub, height, 1)
-	e.Store(h.height(e.Unit), top, ir.Hidden)
-	function, argument := h.slots(e, top)
-	e.Invoke(nil, e.Load(e.Opaque, function, ir.Hidden), e.Unknown(e.Int, ir.Unseen), e.Load(e.Opaque, argument, ir.Hidden))
-	e.Jump(head)
-	e.Block = done
+	var height ir.Operand
+	e.LoopWhile(func() ir.Operand {
+		height = e.Load(e.Int, h.height(e.Unit), ir.Hidden)
+		return e.BinaryConst(ir.Gt, height, 0)
+	}, func() {
+		top := e.BinaryConst(ir.Sub, height, 1)
+		e.Store(h.height(e.Unit), top, ir.Hidden)
+		function, argument := h.slots(e, top)
+		e.Invoke(nil, e.Load(e.Opaque, function, ir.Hidden), e.Unknown(e.Int, ir.Unseen), e.Load(e.Opaque, argument, ir.Hidden))
+	})
 }
 
 // WithAttribute lists the functions that are constructors, or destructors, by rising priority.

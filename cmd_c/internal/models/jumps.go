@@ -42,8 +42,7 @@ func setsJump(c *lower.Call) {
 	c.Store(c.Pointer(0), mark, ir.Plain)
 	c.Store(result, ir.Zero(c.Int), ir.Plain)
 	landing := c.NewBlock()
-	c.Jump(landing)
-	c.Block = landing
+	c.Continue(landing)
 	c.Result = c.Load(c.Int, result, ir.Plain)
 	if !usesSetjmp(c.Unit) && !c.Uses("__builtin_longjmp", "pthread_exit", "thrd_exit", "pthread_cancel") {
 		return

@@ -126,8 +126,7 @@ func (b *Body) Holding(lock ir.Operand, mode ir.LockMode, body func()) {
 // Count emits body for each number from zero to just below a bound.
 func (b *Body) Count(bound ir.Operand, body func(i *ir.Reg)) {
 	before, head, turn, done := b.Block, b.NewBlock(), b.NewBlock(), b.NewBlock()
-	b.Jump(head)
-	b.Block = head
+	b.Continue(head)
 	i := b.Phi(ir.Int64)
 	i.AddEdge(before, Number(0))
 	b.Branch(b.Value(ir.Bool, &ir.Binary{Op: ir.Lt, X: i.Dst, Y: bound}), turn, done)

@@ -118,23 +118,15 @@ func (b Builder) Current() *ir.Block {
 
 // While emits a loop that runs body for as long as next yields a value that is not zero.
 func (b Builder) While(next func() ir.Operand, body func(ir.Operand)) {
-	head, loop, done := b.NewBlock(), b.NewBlock(), b.NewBlock()
-	b.Jump(head)
-	b.Block = head
-	pointer := next()
-	b.Branch(b.IsSet(pointer), loop, done)
-	b.Block = loop
-	body(pointer)
-	b.Jump(head)
-	b.Block = done
+	var value ir.Operand
+	b.LoopWhile(func() ir.Operand { value = next(); return b.IsSet(value) }, func() { body(value) })
 }
 
 // Protect continues in a new block with the given handler, which may be nil.
 func (b Builder) Protect(handler *ir.Block) {
 	next := b.NewBlock()
 	next.Unwind = handler
-	b.Jump(next)
-	b.Block = next
+	b.Continue(next)
 }
 
 // Finally emits body, and cleanup so that it runs however body ends.
@@ -162,15 +154,6 @@ func (b Builder) Return(value ir.Operand) {
 // Call runs a target, and yields its result, or nil if the type is nil.
 func (b Builder) Call(result *ir.Type, target ir.Target) ir.Operand {
 	return b.Yield(result, &ir.Call{Target: target})
-}
-
-// Yield emits an instruction, and yields its result, or nil if the type is nil.
-func (b Builder) Yield(result *ir.Type, instr ir.Instr) ir.Operand {
-	if result == nil {
-		b.Emit(instr)
-		return nil
-	}
-	return b.Value(result, instr)
 }
 
 // Spawn starts a goroutine.
