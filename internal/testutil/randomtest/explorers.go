@@ -13,13 +13,12 @@ import (
 
 // Explorers requires that the explorers, which skip schedules, agree with a visit of every state.
 func (s Suite) Explorers(t *testing.T) {
-	proofs := 0
-	s.forEach(t, 100, func(source string, _ int, _ bool) string {
+	met := s.forEach(t, 100, func(t *testing.T, source string, _ int, met *tally) string {
 		truth := consult(s.lower(t, source))
 		goals := sc.Goals{Kinds: sc.Race | sc.Deadlock | sc.Assertion, Budget: searchBudget / 5}
 		result := sc.New(truth.Program).Search(t.Context(), goals)
-		if result.Exhaustive {
-			proofs++
+		if met.Programs++; result.Exhaustive {
+			met.Exhausted++
 		}
 		switch {
 		case result.Excludes(sc.Race) && len(truth.races) > 0:
@@ -29,7 +28,7 @@ func (s Suite) Explorers(t *testing.T) {
 		}
 		return judgeVerdicts(t, truth, result)
 	})
-	if t.Logf("%d searches were exhaustive", proofs); proofs == 0 {
+	if met.Exhausted == 0 {
 		t.Error("no proof was put to the test")
 	}
 }

@@ -2,17 +2,14 @@ package randomtest
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/ir"
@@ -30,7 +27,7 @@ const (
 // sees must be reported, and a program that is race-free by construction must get no witness.
 func Libc(t *testing.T, lower func(units ...string) (*ir.Program, error)) {
 	grammar, counts, failed := newLibcGrammar(), map[string]int{}, 0
-	for chunk := range slices.Chunk(slices.Collect(seeds(40)), libcBatchSize) {
+	for chunk := range slices.Chunk(seeds(40), libcBatchSize) {
 		var programs []libcProgram
 		for _, seed := range chunk {
 			programs = append(programs, grammar.generate(seed))
@@ -163,13 +160,9 @@ func (b libcBatch) units(index int) [2]string {
 }
 
 func (b libcBatch) run(t *testing.T, index int) nativeRun {
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // a race on a mutex may leave it locked
-	defer cancel()
-	command := exec.CommandContext(ctx, b.path, strconv.Itoa(index))
-	command.Dir, command.Env = filepath.Dir(b.path), []string{"TZ=UTC", "TSAN_OPTIONS=atexit_sleep_ms=0 symbolize=0 halt_on_error=1 check_printf=1"}
-	out, err := command.CombinedOutput()
-	if strings.Contains(string(out), "FATAL: ThreadSanitizer") {
+	out, err := b.batch.run(t, index, []string{"TZ=UTC", "TSAN_OPTIONS=atexit_sleep_ms=0 symbolize=0 halt_on_error=1 check_printf=1"})
+	if strings.Contains(out, "FATAL: ThreadSanitizer") {
 		t.Skipf("the race detector does not work here: %s", out)
 	}
-	return nativeRun{strings.Contains(string(out), "ThreadSanitizer: data race"), err, string(out)}
+	return nativeRun{strings.Contains(out, "ThreadSanitizer: data race"), err, out}
 }

@@ -17,22 +17,9 @@ import (
 // searchBudget is the steps that an explorer gets for one program.
 const searchBudget = 1_000_000
 
-// A modelTally counts programs, and the proofs that a search was set against and that it bore out to the end.
-type modelTally struct{ Programs, Proofs, Exhausted int }
-
 // MemoryModels requires that no assertion that is proved under a model fails in an execution which the model allows.
 func (s Suite) MemoryModels(t *testing.T) {
-	var met modelTally
-	s.forEach(t, 80, func(source string, seed int, counts bool) string {
-		switch {
-		case !strings.Contains(source, "\nassert("):
-			return ""
-		case !counts:
-			return s.judgeModels(t, source, seed, new(modelTally))
-		}
-		return s.judgeModels(t, source, seed, &met)
-	})
-	if t.Logf("%+v", met); met.Programs >= 20 && met.Exhausted == 0 {
+	if met := s.forEach(t, 80, s.judgeModels); met.Programs >= 20 && met.Exhausted == 0 {
 		t.Error("no proof was put to the test")
 	}
 }
@@ -45,7 +32,10 @@ func (s Suite) models() []*memmodel.Model {
 	return []*memmodel.Model{memmodel.SC, memmodel.TSO, memmodel.PSO, memmodel.RMO, memmodel.POWER, own}
 }
 
-func (s Suite) judgeModels(t *testing.T, source string, seed int, met *modelTally) string {
+func (s Suite) judgeModels(t *testing.T, source string, seed int, met *tally) string {
+	if !strings.Contains(source, "\nassert(") {
+		return ""
+	}
 	met.Programs++
 	program, options := s.lower(t, source), check.Options{Checks: []string{check.Assertion}, Level: report.Possible}
 	for _, model := range s.models() {
@@ -69,7 +59,7 @@ func (s Suite) judgeModels(t *testing.T, source string, seed int, met *modelTall
 		}
 		outcomes := weak.Assertions(t.Context(), program, weak.Goals{Model: model, Assertions: proved, Budget: searchBudget})
 		for _, pos := range slices.Sorted(maps.Keys(outcomes)) {
-			switch met.Proofs++; outcomes[pos].Verdict {
+			switch met.Proved++; outcomes[pos].Verdict {
 			case report.Proved:
 				met.Exhausted++
 			case report.Violated:

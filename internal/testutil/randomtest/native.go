@@ -1,6 +1,7 @@
 package randomtest
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 )
 
 // A batch is many programs in one executable, whose argument says which to run.
@@ -121,11 +123,22 @@ func cBuild(sources []string, detectRaces bool) (files map[string]string, comman
 	return files, command
 }
 
+// run runs one of the programs. It is stopped after a minute: a race on a mutex may leave that
+// locked, and under the race detector Go's runtime does not end a deadlock.
+func (b batch) run(t *testing.T, index int, environment []string, args ...string) (string, error) {
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	command := exec.CommandContext(ctx, b.path, append([]string{strconv.Itoa(index)}, args...)...)
+	command.Dir, command.Env = filepath.Dir(b.path), environment
+	out, err := command.CombinedOutput()
+	return string(out), err
+}
+
 // checksum runs a sequential program.
 func (b batch) checksum(t *testing.T, index int) uint64 {
 	t.Helper()
-	out, err := exec.CommandContext(t.Context(), b.path, strconv.Itoa(index)).CombinedOutput()
-	sum, parseErr := strconv.ParseUint(strings.TrimSpace(string(out)), 10, 64)
+	out, err := b.run(t, index, nil)
+	sum, parseErr := strconv.ParseUint(strings.TrimSpace(out), 10, 64)
 	if err != nil || parseErr != nil {
 		t.Fatalf("program %d of the batch: %v\n%s", index, err, out)
 	}
@@ -134,11 +147,10 @@ func (b batch) checksum(t *testing.T, index int) uint64 {
 
 // raceReport runs a concurrent program, and returns what the detector says if it sees a race.
 func (b batch) raceReport(t *testing.T, index int) string {
-	run := exec.CommandContext(t.Context(), b.path, strconv.Itoa(index), "concurrent")
-	run.Env = append(os.Environ(), "GORACE=atexit_sleep_ms=0", "TSAN_OPTIONS=atexit_sleep_ms=0 symbolize=0")
-	out, _ := run.CombinedOutput() // many of the programs panic or block
-	if !strings.Contains(strings.ToLower(string(out)), "data race") {
+	environment := append(os.Environ(), "GORACE=atexit_sleep_ms=0", "TSAN_OPTIONS=atexit_sleep_ms=0 symbolize=0")
+	out, _ := b.run(t, index, environment, "concurrent") // many of the programs panic or block
+	if !strings.Contains(strings.ToLower(out), "data race") {
 		return ""
 	}
-	return string(out)
+	return out
 }

@@ -3,7 +3,6 @@ package randomtest
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"encoding/json"
 	"fmt"
 	"go/format"
@@ -14,11 +13,9 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/report"
@@ -87,7 +84,7 @@ func AcrossPackages(t *testing.T, heddle string) {
 	j := judge{t, grammar, grammar.choices["library"], heddle, t.TempDir()}
 	var trials []*trial
 	failed := 0
-	for chunk := range slices.Chunk(slices.Collect(seeds(400)), batchSize) {
+	for chunk := range slices.Chunk(seeds(400), batchSize) {
 		var batch []*trial
 		for _, seed := range chunk {
 			batch = append(batch, &trial{aliasProgram: composeAliases(grammar, seed)})
@@ -209,12 +206,8 @@ func (j judge) detectRaces(trials []*trial) {
 }
 
 func (j judge) run(r *trial, built batch, index int) {
-	ctx, cancel := context.WithTimeout(j.t.Context(), time.Minute) // under the detector, the runtime does not end a deadlock
-	defer cancel()
-	run := exec.CommandContext(ctx, built.path, strconv.Itoa(index))
-	run.Env = append(os.Environ(), "GORACE=atexit_sleep_ms=0 halt_on_error=1")
-	out, err := run.CombinedOutput()
-	r.races = bytes.Contains(out, []byte("DATA RACE")) || bytes.Contains(out, []byte("fatal error: concurrent map"))
+	out, err := built.run(j.t, index, append(os.Environ(), "GORACE=atexit_sleep_ms=0 halt_on_error=1"))
+	r.races = strings.Contains(out, "DATA RACE") || strings.Contains(out, "fatal error: concurrent map")
 	if err != nil && (r.raceFree || !r.races) {
 		j.t.Errorf("seed %d: the grammar is at fault: %v\n%s\n%s", r.seed, err, out, r.describe(j.libraries))
 	}

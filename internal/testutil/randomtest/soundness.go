@@ -23,37 +23,31 @@ type tally struct{ Programs, Exhausted, Racy, RaceFree, Deadlocked, Failing, Pro
 
 // Soundness requires that the analyses miss no race, deadlock or failing assertion that some schedule has.
 func (s Suite) Soundness(t *testing.T) {
-	var met tally
-	s.forEach(t, 300, func(source string, seed int, counts bool) string {
-		if !counts {
-			return s.judge(t, source, seed, new(tally))
-		}
-		return s.judge(t, source, seed, &met)
-	})
-	t.Logf("%+v", met)
+	met := s.forEach(t, 300, s.judge)
 	if met.Programs >= 300 && min(met.Racy, met.RaceFree, met.Deadlocked, met.Failing, met.Proved) == 0 {
 		t.Error("the programs are too alike to test much")
 	}
 }
 
 // forEach shrinks and reports the programs in which judge finds a fault. The first word of a fault is its kind.
-func (s Suite) forEach(t *testing.T, quick int, judge func(source string, seed int, original bool) (fault string)) {
+func (s Suite) forEach(t *testing.T, quick int, judge func(t *testing.T, source string, seed int, met *tally) (fault string)) (met tally) {
 	grammar, failed := Concurrent(s.Language), 0
-	for seed := range seeds(quick) {
+	for _, seed := range seeds(quick) {
 		program := grammar.Generate(seed)
-		fault := judge(s.aim(t, program.Source(), seed), seed, true)
+		fault := judge(t, s.aim(t, program.Source(), seed), seed, &met)
 		if fault == "" {
 			continue
 		}
 		kind, _, _ := strings.Cut(fault, " ")
-		program.Shrink(func(p *Program) bool {
-			return strings.HasPrefix(judge(s.aim(t, p.Source(), seed), seed, false), kind+" ")
-		})
-		t.Errorf("seed %d: %s\n%s", seed, judge(s.aim(t, program.Source(), seed), seed, false), numbered(s.aim(t, program.Source(), seed)))
+		again := func(p *Program) string { return judge(t, s.aim(t, p.Source(), seed), seed, new(tally)) }
+		program.Shrink(func(p *Program) bool { return strings.HasPrefix(again(p), kind+" ") })
+		t.Errorf("seed %d: %s\n%s", seed, again(program), numbered(s.aim(t, program.Source(), seed)))
 		if failed++; failed >= *failures {
-			return
+			break
 		}
 	}
+	t.Logf("%+v", met)
+	return met
 }
 
 // judge runs only the checks that have something to miss.
@@ -96,12 +90,10 @@ func falseProof(truth *oracle, result *report.Report, met *tally) string {
 
 func missedDeadlock(truth *oracle, result *report.Report) string {
 	blocked := slices.Sorted(maps.Keys(truth.deadlocks))
-	for _, pos := range blocked {
-		if slices.ContainsFunc(result.Findings, func(f report.Finding) bool { return f.Check == check.LockUse && cites(f, truth.line(pos)) }) {
-			return ""
-		}
+	isReported := func(pos ir.Pos) bool {
+		return slices.ContainsFunc(result.Findings, func(f report.Finding) bool { return f.Check == check.LockUse && cites(f, truth.line(pos)) })
 	}
-	if len(blocked) == 0 {
+	if len(blocked) == 0 || slices.ContainsFunc(blocked, isReported) {
 		return ""
 	}
 	return fmt.Sprintf("deadlock on line %d is missed", truth.line(blocked[0]))

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 	"testing"
@@ -28,14 +27,11 @@ type Suite struct {
 	Lower    func(source string) (*ir.Program, error)
 }
 
-func seeds(quick int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for i := range cmp.Or(*programs, quick) {
-			if !yield(*firstSeed + i) {
-				return
-			}
-		}
+func seeds(quick int) (all []int) {
+	for i := range cmp.Or(*programs, quick) {
+		all = append(all, *firstSeed+i)
 	}
+	return all
 }
 
 func (s Suite) lower(t *testing.T, source string) *ir.Program {
@@ -65,7 +61,7 @@ var racy = map[Language]string{
 // RaceDetector requires that no program that is proved race-free trips the language's own race detector.
 func (s Suite) RaceDetector(t *testing.T) {
 	grammar, sources, chosen := Concurrent(s.Language), []string{racy[s.Language]}, []int{-1}
-	for seed := range seeds(30) {
+	for _, seed := range seeds(30) {
 		source := grammar.Generate(seed).Source()
 		// ThreadSanitizer knows neither fences nor atomic sections.
 		if strings.Contains(source, "fence(") || strings.Contains(source, "_synchronize") || strings.Contains(source, "_atomic_begin") {
@@ -101,7 +97,7 @@ var claims = map[Language]string{
 func (s Suite) Arithmetic(t *testing.T) {
 	grammar := Sequential(s.Language)
 	var sources []string
-	for seed := range seeds(15) {
+	for _, seed := range seeds(15) {
 		sources = append(sources, grammar.Generate(seed).Source())
 	}
 	built, failed := build(t, s.Language, sources, false), 0
