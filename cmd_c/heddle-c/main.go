@@ -69,12 +69,13 @@ type lowered struct {
 }
 
 func run(args []string, stdout, stderr io.Writer) int {
-	if len(args) > 0 && rewriters[args[0]] != nil {
-		return rewriters[args[0]](newRewriter(args, stdout, stderr))
-	}
 	var in input
 	if split := slices.Index(args, "--"); split >= 0 {
 		args, in.compilerFlags = args[:split], args[split+1:]
+	}
+	if len(args) > 0 && rewriters[args[0]].run != nil {
+		subcommand := rewriters[args[0]]
+		return subcommand.run(newRewriter(cli.Bare("heddle-c "+args[0], subcommand.usage, stdout, stderr), args[1:], in.compilerFlags))
 	}
 	cmd := cli.New("heddle-c", usage, report.Possible, stdout, stderr)
 	cmd.Flags.Func("entry", "analyse a library from this comma-separated `list` of functions", in.addEntries)
@@ -106,10 +107,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	if *printIR {
 		cmd.EndWork()
-		if _, err := io.WriteString(stdout, program.String()); err != nil {
-			return cmd.Fail(err)
-		}
-		return cli.ExitClean
+		return cmd.Answer(program.String())
 	}
 	overdue, cancelOverdue := interrupt.Overdue(ctx)
 	defer cancelOverdue()

@@ -26,12 +26,10 @@ Example:
 
 func repair(r *rewriter) int {
 	r.allowModels(func(m *memmodel.Model) bool { return m != memmodel.Go })
-	cycles := r.flags.Bool("cycles", false, "leave no critical cycle, whatever the assertions need")
-	return r.run(rewriting{
-		usage: repairUsage,
-		make: func(ctx context.Context, file *rewrite.File) (rewrite.Result, error) {
-			return file.Repair(ctx, rewrite.RepairOptions{Model: r.model, Cycles: *cycles})
-		},
-		show: func(path, before, after string) []byte { return diff.Diff(path, []byte(before), path, []byte(after)) },
+	cycles := r.Flags.Bool("cycles", false, "leave no critical cycle, whatever the assertions need")
+	return r.run(func(ctx context.Context, file *rewrite.File) (rewrite.Result, error) {
+		return file.Repair(ctx, rewrite.RepairOptions{Model: r.model, Cycles: *cycles})
+	}, func(before, after string) string {
+		return string(diff.Diff(r.Flags.Arg(0), []byte(before), r.Flags.Arg(0), []byte(after)))
 	})
 }

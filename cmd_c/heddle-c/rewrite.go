@@ -5,43 +5,37 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/heddle/heddle/cmd_c/internal/rewrite"
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/report/message"
-	"github.com/heddle/heddle/internal/report/render"
 	"github.com/heddle/heddle/internal/system/atomicfile"
 	"github.com/heddle/heddle/internal/system/interrupt"
 	"github.com/heddle/heddle/memmodel"
 )
 
 // rewriters are the subcommands that turn one C file into another.
-var rewriters = map[string]func(*rewriter) int{"transform": transform, "repair": repair}
+var rewriters = map[string]struct {
+	usage string
+	run   func(*rewriter) int
+}{"transform": {transformUsage, transform}, "repair": {repairUsage, repair}}
 
 // A rewriter is one run of such a subcommand. Its methods that end the run return the exit status.
 type rewriter struct {
-	name           string
-	args           []string
-	stdout, stderr io.Writer
-
-	flags   *flag.FlagSet
-	model   *memmodel.Model
-	output  string
-	timeout time.Duration
+	*cli.Command
+	args, compilerFlags []string
+	model               *memmodel.Model
+	output              string
 }
 
-func newRewriter(args []string, stdout, stderr io.Writer) *rewriter {
-	r := &rewriter{name: "heddle-c " + args[0], args: args[1:], stdout: stdout, stderr: stderr}
-	r.flags = flag.NewFlagSet(r.name, flag.ContinueOnError)
-	r.flags.SetOutput(io.Discard)
-	r.flags.StringVar(&r.output, "o", "", "write the new program to this `file`")
-	r.flags.DurationVar(&r.timeout, "timeout", 0, "give up after this `duration`")
+func newRewriter(cmd *cli.Command, args, compilerFlags []string) *rewriter {
+	r := &rewriter{Command: cmd, args: args, compilerFlags: compilerFlags}
+	r.Flags.StringVar(&r.output, "o", "", "write the new program to this `file`")
+	r.Flags.DurationVar(&r.Timeout, "timeout", 0, "give up after this `duration`")
 	return r
 }
 
@@ -52,7 +46,7 @@ func (r *rewriter) allowModels(allowed func(*memmodel.Model) bool) {
 			names = append(names, m.String())
 		}
 	}
-	r.flags.Func("model", "the memory `model`, which must be given: "+strings.Join(names, ", "), func(name string) error {
+	r.Flags.Func("model", "the memory `model`, which must be given: "+strings.Join(names, ", "), func(name string) error {
 		if !slices.Contains(names, name) {
 			return fmt.Errorf("choose one of: %s", strings.Join(names, ", "))
 		}
@@ -61,56 +55,52 @@ func (r *rewriter) allowModels(allowed func(*memmodel.Model) bool) {
 	})
 }
 
-// A rewriting makes the new program, and show is what standard output gets without -o.
-type rewriting struct {
-	usage string
-	make  func(context.Context, *rewrite.File) (rewrite.Result, error)
-	show  func(path, before, after string) []byte
-}
+// A rewriting makes the new program.
+type rewriting func(context.Context, *rewrite.File) (rewrite.Result, error)
 
-func (r *rewriter) run(job rewriting) int {
-	args, compilerFlags := r.args, []string(nil)
-	if split := slices.Index(args, "--"); split >= 0 {
-		args, compilerFlags = args[:split], args[split+1:]
-	}
-	err := r.parse(args)
-	if errors.Is(err, flag.ErrHelp) {
-		fmt.Fprintf(r.stdout, "%s\n\nFlags:\n", strings.TrimSpace(job.usage))
-		r.flags.SetOutput(r.stdout)
-		r.flags.PrintDefaults()
-		return cli.ExitClean
+// run rewrites the file. Without -o, it prints what show makes of the old text and the new.
+func (r *rewriter) run(job rewriting, show func(before, after string) string) int {
+	if err := r.parse(); errors.Is(err, flag.ErrHelp) {
+		return r.Help()
 	} else if err != nil {
-		r.tell(fmt.Sprintf("%v\nRun '%s -h' for usage.", err, r.name))
-		return cli.ExitUsage
+		return r.Misuse(err)
 	}
-	switch err = r.rewrite(job, r.flags.Arg(0), compilerFlags); {
-	case err == nil:
-		return cli.ExitClean
-	case errors.Is(err, rewrite.ErrUnrepairable):
-		r.tell(err.Error())
+	file, result, err := r.rewrite(job, r.Flags.Arg(0))
+	if errors.Is(err, rewrite.ErrUnrepairable) {
+		r.Tell("%v", err)
 		return cli.ExitFindings
+	} else if err != nil {
+		return r.Fail(err)
 	}
-	r.tell(err.Error())
-	return cli.ExitFailed
+	for _, note := range result.Notes {
+		r.Tell("%s", note)
+	}
+	if r.output == "" {
+		return r.Answer(show(file.Text, result.Text))
+	}
+	if err := atomicfile.Write(r.output, []byte(result.Text)); err != nil {
+		return r.Fail(err)
+	}
+	return cli.ExitClean
 }
 
-func (r *rewriter) parse(args []string) error {
-	switch err := r.flags.Parse(args); {
+func (r *rewriter) parse() error {
+	switch err := r.Flags.Parse(r.args); {
 	case err != nil:
 		return err
-	case r.flags.NArg() == 0:
+	case r.Flags.NArg() == 0:
 		return errors.New("no file is named")
-	case r.flags.NArg() > 1 && strings.HasPrefix(r.flags.Arg(1), "-"):
-		return fmt.Errorf("%s comes after the file; heddle-c's flags go first, and the compiler's after --", r.flags.Arg(1))
-	case r.flags.NArg() > 1:
+	case r.Flags.NArg() > 1 && strings.HasPrefix(r.Flags.Arg(1), "-"):
+		return fmt.Errorf("%s comes after the file; heddle-c's flags go first, and the compiler's after --", r.Flags.Arg(1))
+	case r.Flags.NArg() > 1:
 		return errors.New("name one file, which holds the whole program")
 	case r.model == nil:
 		return errors.New("-model must be given")
-	case r.timeout < 0:
+	case r.Timeout < 0:
 		return errors.New("-timeout cannot be negative")
-	case isSameFile(r.output, r.flags.Arg(0)):
+	case isSameFile(r.output, r.Flags.Arg(0)):
 		return errors.New("-o names the input, which is never changed")
-	case filepath.Ext(r.output) == ".i" && filepath.Ext(r.flags.Arg(0)) != ".i":
+	case filepath.Ext(r.output) == ".i" && filepath.Ext(r.Flags.Arg(0)) != ".i":
 		return errors.New("-o names a preprocessed file, and the input is not one")
 	}
 	return nil
@@ -132,36 +122,20 @@ func isSameFile(a, b string) bool {
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
-func (r *rewriter) rewrite(job rewriting, path string, compilerFlags []string) error {
-	timed, cancelTimed := (&cli.Settings{Timeout: r.timeout}).Context(context.Background())
+func (r *rewriter) rewrite(job rewriting, path string) (file *rewrite.File, result rewrite.Result, err error) {
+	timed, cancelTimed := r.Settings.Context(context.Background())
 	defer cancelTimed()
 	ctx, cancel := interrupt.Context(timed)
 	defer cancel()
-	var result rewrite.Result
-	file, err := inTime(ctx, func() (*rewrite.File, error) { return rewrite.Read(ctx, path, compilerFlags) })
+	file, err = inTime(ctx, func() (*rewrite.File, error) { return rewrite.Read(ctx, path, r.compilerFlags) })
 	if err == nil {
 		err = r.checkOutput(file)
 	}
 	if err == nil {
-		result, err = job.make(ctx, file)
+		result, err = job(ctx, file)
 	}
 	if interrupt.Checkpoint(); timed.Err() != nil {
-		return fmt.Errorf("%s: %s, and nothing is written", path, message.TimeRanOut)
-	} else if err != nil {
-		return err
+		err = fmt.Errorf("%s: %s, and nothing is written", path, message.TimeRanOut)
 	}
-	for _, note := range result.Notes {
-		r.tell(note)
-	}
-	if r.output != "" {
-		return atomicfile.Write(r.output, []byte(result.Text))
-	}
-	_, err = r.stdout.Write(job.show(path, file.Text, result.Text))
-	return err
-}
-
-func (r *rewriter) tell(message string) {
-	for line := range strings.SplitSeq(r.name+": "+message, "\n") {
-		fmt.Fprintln(r.stderr, render.Printable(line))
-	}
+	return file, result, err
 }

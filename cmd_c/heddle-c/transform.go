@@ -29,24 +29,20 @@ const defaultBuffer = 4
 func transform(r *rewriter) int {
 	options := rewrite.TransformOptions{AllPairs: true, Buffer: defaultBuffer}
 	r.allowModels((*memmodel.Model).IsHardware)
-	r.flags.Func("pairs", "`which` delay pairs to instrument: all, or one of each cycle (default all)", func(which string) error {
+	r.Flags.Func("pairs", "`which` delay pairs to instrument: all, or one of each cycle (default all)", func(which string) error {
 		if options.AllPairs = which == "all"; which != "all" && which != "one" {
 			return errors.New("choose one of: all, one")
 		}
 		return nil
 	})
-	r.flags.Func("buffer", fmt.Sprintf("the `size` of each variable's buffer (default %d)", defaultBuffer), func(size string) (err error) {
+	r.Flags.Func("buffer", fmt.Sprintf("the `size` of each variable's buffer (default %d)", defaultBuffer), func(size string) (err error) {
 		if options.Buffer, err = strconv.Atoi(size); err != nil || options.Buffer < 1 || options.Buffer > rewrite.MaxBuffer {
 			return fmt.Errorf("want a number from 1 to %d", rewrite.MaxBuffer)
 		}
 		return nil
 	})
-	return r.run(rewriting{
-		usage: transformUsage,
-		make: func(ctx context.Context, file *rewrite.File) (rewrite.Result, error) {
-			options.Model = r.model
-			return file.Transform(ctx, options)
-		},
-		show: func(_, _, after string) []byte { return []byte(after) },
-	})
+	return r.run(func(ctx context.Context, file *rewrite.File) (rewrite.Result, error) {
+		options.Model = r.model
+		return file.Transform(ctx, options)
+	}, func(_, after string) string { return after })
 }

@@ -9,8 +9,10 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
+	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/render"
 	"github.com/heddle/heddle/internal/system/interrupt"
@@ -37,16 +39,17 @@ type Command struct {
 	monitor        *monitor // nil unless work is under way
 }
 
-// New returns a command with the common flags. Its help is usage, then the flags.
+// Bare returns a command with no flags. Its help is usage, then the flags that it is given.
+func Bare(name, usage string, stdout, stderr io.Writer) *Command {
+	flags := flag.NewFlagSet(name, flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	return &Command{Settings: &Settings{}, Flags: flags, usage: strings.TrimSpace(usage), stdout: stdout, stderr: stderr}
+}
+
+// New returns a command with the common flags.
 func New(name, usage string, level report.Level, stdout, stderr io.Writer) *Command {
-	c := &Command{
-		Settings: NewSettings(level),
-		Flags:    flag.NewFlagSet(name, flag.ContinueOnError),
-		usage:    strings.TrimSpace(usage),
-		stdout:   stdout,
-		stderr:   stderr,
-	}
-	c.Flags.SetOutput(io.Discard)
+	c := Bare(name, usage, stdout, stderr)
+	c.Settings = NewSettings(level)
 	c.register(c.Flags)
 	c.output.register(c.Flags)
 	c.Flags.Func("graph", "with -checks=reorder, write the event graph and its cycles to this Graphviz `file`", c.setGraph)
@@ -59,14 +62,14 @@ func New(name, usage string, level report.Level, stdout, stderr io.Writer) *Comm
 func (c *Command) Parse(args []string) (status int, ok bool) {
 	switch err := c.Flags.Parse(args); {
 	case errors.Is(err, flag.ErrHelp):
-		return c.help(), false
+		return c.Help(), false
 	case err != nil:
 		return c.Misuse(err), false
 	case c.showVersion:
 		return c.version(), false
 	case c.Flags.Arg(0) == "explain":
 		return c.explain(c.Flags.Args()[1:]), false
-	case c.hasGraphWithoutCheck():
+	case c.graph != "" && !slices.Contains(c.Checks, check.Reorder):
 		return c.Misuse(errors.New("-graph needs reorder among the -checks")), false
 	case c.output.readFrom != "" && c.output.writeTo != "":
 		return c.Misuse(errors.New("-baseline does not go with -write-baseline, which records all of today's findings")), false
@@ -101,18 +104,18 @@ func (c *Command) EndWork() {
 
 // Misuse ends a run whose command line is wrong.
 func (c *Command) Misuse(err error) int {
-	c.tell("%v\nRun '%s -h' for usage.", err, c.Flags.Name())
+	c.Tell("%v\nRun '%s -h' for usage.", err, c.Flags.Name())
 	return ExitUsage
 }
 
 // Fail ends a run whose input could not be analysed.
 func (c *Command) Fail(err error) int {
-	c.tell("%v", err)
+	c.Tell("%v", err)
 	return ExitFailed
 }
 
-// tell writes a message on standard error. It may quote source, which must not steer the terminal.
-func (c *Command) tell(format string, args ...any) {
+// Tell writes a message on standard error. It may quote source, which must not steer the terminal.
+func (c *Command) Tell(format string, args ...any) {
 	c.EndWork()
 	for line := range strings.SplitSeq(c.Flags.Name()+": "+fmt.Sprintf(format, args...), "\n") {
 		fmt.Fprintln(c.stderr, render.Printable(line))

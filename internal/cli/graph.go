@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/system/atomicfile"
 )
@@ -20,10 +19,6 @@ func (c *Command) setGraph(name string) error {
 	}
 	c.graph = name
 	return nil
-}
-
-func (c *Command) hasGraphWithoutCheck() bool {
-	return c.graph != "" && !slices.Contains(c.Checks, check.Reorder)
 }
 
 const (

@@ -23,8 +23,8 @@ func Version() string {
 	return cmp.Or(version, "(devel)")
 }
 
-// answer ends a run that only prints a text.
-func (c *Command) answer(text string) int {
+// Answer ends a run that only prints a text.
+func (c *Command) Answer(text string) int {
 	if _, err := io.WriteString(c.stdout, text); err != nil {
 		return c.Fail(err)
 	}
@@ -32,14 +32,15 @@ func (c *Command) answer(text string) int {
 }
 
 func (c *Command) version() int {
-	return c.answer(fmt.Sprintf("%s %s, built with %s for %s/%s\n", c.Flags.Name(), Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH))
+	return c.Answer(fmt.Sprintf("%s %s, built with %s for %s/%s\n", c.Flags.Name(), Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH))
 }
 
-func (c *Command) help() int {
+// Help ends a run that asks for the usage.
+func (c *Command) Help() int {
 	var flags strings.Builder
 	c.Flags.SetOutput(&flags)
 	c.Flags.PrintDefaults()
-	return c.answer(c.usage + "\n\nFlags:\n" + flags.String())
+	return c.Answer(c.usage + "\n\nFlags:\n" + flags.String())
 }
 
 // explain prints a check's page, with the examples in the command's own language.
@@ -53,14 +54,14 @@ func (c *Command) explain(args []string) int {
 			page, _ := explain.Find(check)
 			list += fmt.Sprintf("  %-11s%s\n", check, page.Title())
 		}
-		return c.answer(list)
+		return c.Answer(list)
 	}
 	page, ok := explain.Find(args[0])
 	if !ok {
 		return c.Misuse(fmt.Errorf("there is no check %q; choose from: %s", args[0], join(explain.Checks, ", ")))
 	}
 	if strings.HasPrefix(c.Flags.Name(), "heddle-c") {
-		return c.answer(page.Text("C"))
+		return c.Answer(page.Text("C"))
 	}
-	return c.answer(page.Text("Go"))
+	return c.Answer(page.Text("Go"))
 }

@@ -75,7 +75,7 @@ func (c *Command) Finish(r *report.Report) int {
 	}
 	switch {
 	case r.TimedOut && (len(r.Findings) == 0 || c.output.writeTo != ""):
-		c.tell("the time limit of %v ran out before the analysis ended", c.Timeout)
+		c.Tell("the time limit of %v ran out before the analysis ended", c.Timeout)
 		return ExitFailed
 	case len(r.Findings) > 0:
 		return ExitFindings
@@ -94,7 +94,7 @@ func (c *Command) writeFiles(r *report.Report, files *excerpt.Files) error {
 	if r.TimedOut {
 		for _, name := range []string{c.graph, c.output.writeTo} {
 			if name != "" {
-				c.tell("the run was cut short, so %s is not written", name)
+				c.Tell("the run was cut short, so %s is not written", name)
 			}
 		}
 		return nil
@@ -133,9 +133,9 @@ func (c *Command) record(r *report.Report, files *excerpt.Files) error {
 	if err := c.output.baseline.Save(c.output.writeTo); err != nil {
 		return err
 	}
-	c.tell("recorded %s in %s", render.Count(len(r.Findings), "finding"), c.output.writeTo)
+	c.Tell("recorded %s in %s", render.Count(len(r.Findings), "finding"), c.output.writeTo)
 	if len(r.Incomplete) > 0 {
-		c.tell("the analysis was incomplete, so a fuller run may have findings that are not recorded")
+		c.Tell("the analysis was incomplete, so a fuller run may have findings that are not recorded")
 	}
 	return nil
 }

@@ -8,8 +8,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
-	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/heddle/heddle/cmd_c/internal/compiledb"
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
@@ -120,22 +120,14 @@ func link(units []*unit) (*tree.Program, error) {
 // inParallel works on each index, on all cores, and returns the error of the lowest that fails.
 func inParallel(count int, work func(i int) error) error {
 	errs := make([]error, count)
-	var next atomic.Int64
-	var failed atomic.Bool
-	var workers sync.WaitGroup
-	for range min(count, runtime.GOMAXPROCS(0)) {
-		workers.Go(func() {
-			for !failed.Load() {
-				i := int(next.Add(1) - 1)
-				if i >= count {
-					return
-				}
-				if errs[i] = work(i); errs[i] != nil {
-					failed.Store(true)
-				}
-			}
+	workers, failed := errgroup.WithContext(context.Background())
+	workers.SetLimit(runtime.GOMAXPROCS(0))
+	for i := 0; i < count && failed.Err() == nil; i++ {
+		workers.Go(func() error {
+			errs[i] = work(i)
+			return errs[i]
 		})
 	}
-	workers.Wait()
+	_ = workers.Wait() // its error is the first in time, which depends on the schedule
 	return cmp.Or(errs...)
 }

@@ -69,18 +69,13 @@ func targetOfFlags(flags []string) ctypes.Target {
 	return target
 }
 
+var otherNames = map[string]string{"": "", "amd64": "__x86_64__", "arm64": "__aarch64__", "i486": "__i386__", "i586": "__i386__", "i686": "__i386__"}
+
 // processorMacro returns a macro that compilers define for a machine such as aarch64-linux-gnu, or "" for no machine.
 func processorMacro(machine string) string {
 	processor, _, _ := strings.Cut(machine, "-")
-	switch processor {
-	case "":
-		return ""
-	case "amd64":
-		return "__x86_64__"
-	case "arm64":
-		return "__aarch64__"
-	case "i486", "i586", "i686":
-		return "__i386__"
+	if macro, ok := otherNames[processor]; ok {
+		return macro
 	}
 	for _, family := range []string{"arm", "powerpc", "mips", "sparc", "s390", "loongarch"} {
 		if strings.HasPrefix(processor, family) {

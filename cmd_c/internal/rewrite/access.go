@@ -57,11 +57,9 @@ func (t *transformer) addSite(site *reorder.Site) {
 func (t *transformer) addUse(site *reorder.Site, u use) {
 	x := t.meanings[u.place.syntax]
 	typ := x.Type()
-	if member, ok := x.(*tree.Member); ok && member.Member.BitField {
+	switch member, isMember := x.(*tree.Member); {
+	case isMember && member.Member.BitField:
 		t.addImmediate(site, u.whole, "a bit-field")
-		return
-	}
-	switch {
 	case !fitsQueue(typ):
 		t.addImmediate(site, u.whole, "a whole "+typ.String())
 	case site.InUpdate:

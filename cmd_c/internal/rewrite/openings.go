@@ -8,7 +8,6 @@ import (
 
 	"modernc.org/cc/v4"
 
-	"github.com/heddle/heddle/cmd_c/internal/source"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -197,15 +196,11 @@ func (f *File) withLines(openings []*opening, line func(int) string) string {
 func (f *File) startOfOwner(body span) int {
 	before := f.written[:f.pieceAt(body.first).previous+1]
 	for _, w := range slices.Backward(before) {
-		if isControl(w) {
+		if slices.Contains([]string{"if", "else", "for", "while", "do", "switch"}, w.Text) {
 			return w.Start
 		}
 	}
 	return f.pieceAt(body.first).start()
-}
-
-func isControl(w source.Written) bool {
-	return slices.Contains([]string{"if", "else", "for", "while", "do", "switch"}, w.Text)
 }
 
 func (f *File) insert(list []insertion) string {

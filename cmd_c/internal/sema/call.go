@@ -1,7 +1,7 @@
 package sema
 
 import (
-	"slices"
+	"regexp"
 	"strings"
 
 	"modernc.org/cc/v4"
@@ -104,16 +104,7 @@ func (c *checker) undeclaredFunction(name syntax.Token, args []tree.Expr) tree.E
 	return c.decay(&tree.Ref{Node: tree.At(name.Pos, typ), Symbol: symbol})
 }
 
-func isAtomicBuiltin(name string) bool {
-	for _, prefix := range []string{"__atomic_", "__sync_", "__c11_atomic_"} {
-		if operation, ok := strings.CutPrefix(name, prefix); ok {
-			return slices.ContainsFunc(atomicWords, func(word string) bool { return strings.Contains(operation, word) })
-		}
-	}
-	return false
-}
-
-var atomicWords = strings.Fields("fetch load store exchange compare_and_swap test_and_set")
+var isAtomicBuiltin = regexp.MustCompile(`^__(atomic|sync|c11_atomic)_.*(fetch|load|store|exchange|compare_and_swap|test_and_set)`).MatchString
 
 // atomicResult types the generic atomic builtins, most of which return what their first argument points to.
 func (c *checker) atomicResult(name syntax.Token, args []tree.Expr) *ctypes.Type {

@@ -1,6 +1,8 @@
 package sema
 
 import (
+	"cmp"
+
 	"modernc.org/cc/v4"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
@@ -87,9 +89,7 @@ func (c *checker) declareTypedef(d *declared) {
 		typ = c.ABI.ArgumentList()
 	}
 	if typ.Kind == ctypes.Struct {
-		if typ.Record.Name == "" {
-			typ.Record.Name = d.name.Text
-		}
+		typ.Record.Name = cmp.Or(typ.Record.Name, d.name.Text)
 		typ.Record.Transparent = typ.Record.Transparent || d.attrs.has("transparent_union")
 	}
 	if align := d.attrs["aligned"].Value; align > 0 {

@@ -174,10 +174,8 @@ func (c *checker) postfix(n *cc.PostfixExpression) tree.Expr {
 	case cc.PostfixExpressionPSelect:
 		base := c.value(n.PostfixExpression)
 		return c.selectMember(c.deref(base.Pos(), base), c.token(n.Token2))
-	case cc.PostfixExpressionInc:
-		return c.step(c.expr(n.PostfixExpression), ir.Add, true)
-	case cc.PostfixExpressionDec:
-		return c.step(c.expr(n.PostfixExpression), ir.Sub, true)
+	case cc.PostfixExpressionInc, cc.PostfixExpressionDec:
+		return c.step(c.expr(n.PostfixExpression), n.Token, true)
 	default:
 		return c.compoundLiteral(n)
 	}
@@ -216,10 +214,8 @@ func (c *checker) deref(pos ir.Pos, x tree.Expr) tree.Expr {
 func (c *checker) unary(n *cc.UnaryExpression) tree.Expr {
 	pos := c.pos(n.Token)
 	switch n.Case {
-	case cc.UnaryExpressionInc:
-		return c.step(c.expr(n.UnaryExpression), ir.Add, false)
-	case cc.UnaryExpressionDec:
-		return c.step(c.expr(n.UnaryExpression), ir.Sub, false)
+	case cc.UnaryExpressionInc, cc.UnaryExpressionDec:
+		return c.step(c.expr(n.UnaryExpression), n.Token, false)
 	case cc.UnaryExpressionAddrof:
 		return c.addressOf(pos, c.expr(n.CastExpression))
 	case cc.UnaryExpressionDeref:

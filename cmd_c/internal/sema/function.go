@@ -8,6 +8,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/syntax"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // A function is the state of checking one body.
@@ -153,9 +154,7 @@ func (c *checker) blockItem(n *cc.BlockItem) {
 		d := c.declared(c.specifiers(n.DeclarationSpecifiers), n.Declarator, n.Declarator)
 		symbol := &tree.Symbol{Name: d.name.Text, Pos: d.name.Pos, Type: d.typ, Storage: tree.Static}
 		put(&c.scope.names, symbol.Name, &entity{typ: d.typ, symbol: symbol})
-		unsupported := &tree.Unsupported{}
-		unsupported.Pos, unsupported.Reason = symbol.Pos, "nested function "+symbol.Name
-		c.emit(unsupported)
+		c.emit(&tree.Unsupported{Gap: ir.Gap{Pos: symbol.Pos, Reason: "nested function " + symbol.Name}})
 	}
 }
 

@@ -1,6 +1,7 @@
 package sema
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 	"strconv"
@@ -20,12 +21,7 @@ func (c *checker) intOf(pos ir.Pos, typ *ctypes.Type, value int64) *tree.Int {
 	return &tree.Int{Node: tree.At(pos, typ), Value: typ.Wrap(value)}
 }
 
-func (c *checker) truth(pos ir.Pos, holds bool) *tree.Int {
-	if holds {
-		return c.intOf(pos, c.ABI.Int, 1)
-	}
-	return c.intOf(pos, c.ABI.Int, 0)
-}
+func (c *checker) truth(pos ir.Pos, holds bool) *tree.Int { return c.intOf(pos, c.ABI.Int, bit(holds)) }
 
 func (c *checker) number(token syntax.Token) tree.Expr {
 	text := strings.ToLower(strings.ReplaceAll(token.Text, "'", ""))
@@ -190,21 +186,18 @@ func decodeCharacter(text string) (value int64, length int, isUnit bool) {
 		}
 		return value, from
 	}
-	switch letter := text[1]; {
+	letter := text[1]
+	switch {
 	case letter == 'x':
 		value, length = number(2, len(text), 16)
 	case letter >= '0' && letter <= '7':
 		value, length = number(1, 4, 8)
 	case letter == 'u':
 		value, length = number(2, 6, 16)
-		return value, length, false
 	case letter == 'U':
 		value, length = number(2, 10, 16)
-		return value, length, false
-	case simpleEscapes[letter] != 0:
-		value, length = simpleEscapes[letter], 2
 	default:
-		value, length = int64(letter), 2
+		value, length = cmp.Or(simpleEscapes[letter], int64(letter)), 2
 	}
-	return value, length, true
+	return value, length, letter != 'u' && letter != 'U'
 }

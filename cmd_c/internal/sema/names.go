@@ -1,6 +1,7 @@
 package sema
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -96,20 +97,10 @@ func (c *checker) readWeakPragmas() {
 	}
 }
 
-func (c *checker) linkName(name string) string {
-	if label, ok := c.file.Renamed[name]; ok {
-		return label
-	}
-	return name
-}
+func (c *checker) linkName(name string) string { return cmp.Or(c.file.Renamed[name], name) }
 
 // visible returns the symbol that a name means to the assembler in this unit, or nil.
-func (c *checker) visible(name string) *tree.Symbol {
-	if symbol := c.internal[name]; symbol != nil {
-		return symbol
-	}
-	return c.Linked[name]
-}
+func (c *checker) visible(name string) *tree.Symbol { return cmp.Or(c.internal[name], c.Linked[name]) }
 
 // defineAliases offers each alias as a definition, which a strong one in another unit may replace.
 func (c *checker) defineAliases() {

@@ -180,8 +180,8 @@ func (c *checker) assignment(n *cc.AssignmentExpression) tree.Expr {
 	return c.modify(target, operators[strings.TrimSuffix(c.token(n.Token).Text, "=")], value)
 }
 
-func (c *checker) step(target tree.Expr, op ir.Op, yieldsOld bool) tree.Expr {
-	e := c.modify(target, op, c.truth(target.Pos(), true))
+func (c *checker) step(target tree.Expr, operator cc.Token, yieldsOld bool) tree.Expr {
+	e := c.modify(target, operators[c.file.Token(operator).Text[:1]], c.truth(target.Pos(), true))
 	e.YieldsOld = yieldsOld
 	return e
 }

@@ -116,10 +116,7 @@ func (c *checker) enumType(n *cc.EnumSpecifier) *ctypes.Type {
 	} else if n.Token2.Ch != 0 {
 		typ = c.scope.lookupTag(c.token(n.Token2).Text)
 	}
-	if typ == nil {
-		return c.ABI.Unsigned(c.ABI.Int)
-	}
-	return typ
+	return cmp.Or(typ, c.ABI.Unsigned(c.ABI.Int))
 }
 
 // defineEnum declares the constants. Unless the type is fixed, it picks the one that GCC would.

@@ -1,6 +1,7 @@
 package sema
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -224,10 +225,7 @@ var modeSizes = map[string]int64{"QI": 1, "byte": 1, "HI": 2, "SI": 4, "DI": 8, 
 // resized applies the attributes that change the size of an arithmetic type.
 func (c *checker) resized(typ *ctypes.Type, attrs attributes) *ctypes.Type {
 	if mode, ok := attrs["mode"]; ok && typ.Kind == ctypes.Integer {
-		size, known := modeSizes[strings.Trim(mode.Text, "_")]
-		if !known {
-			size = c.ABI.PointerSize
-		}
+		size := cmp.Or(modeSizes[strings.Trim(mode.Text, "_")], c.ABI.PointerSize)
 		typ = c.ABI.IntegerOfSize(size, typ.Unsigned).Qualified(typ.Qualifiers)
 	}
 	if size := attrs["vector_size"].Value; size > 0 && typ.IsArithmetic() {

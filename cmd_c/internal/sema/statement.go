@@ -1,6 +1,8 @@
 package sema
 
 import (
+	"cmp"
+
 	"modernc.org/cc/v4"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
@@ -107,9 +109,7 @@ func (c *checker) switchStatement(n *cc.SelectionStatement) {
 	f.breakTo, f.selection = done, stmt
 	c.statement(n.Statement)
 	f.breakTo, f.selection = outerBreak, outerSelection
-	if stmt.Default == nil {
-		stmt.Default = done
-	}
+	stmt.Default = cmp.Or(stmt.Default, done)
 	c.emit(done)
 }
 

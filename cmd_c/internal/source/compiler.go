@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-
-	"github.com/heddle/heddle/internal/system/interrupt"
 )
 
 // A Compiler asks the host's compiler about flags, once for each list of them.
@@ -33,13 +31,7 @@ func (c *Compiler) Macros(ctx context.Context, flags []string) map[string]string
 }
 
 func predefined(ctx context.Context, flags []string) map[string]string {
-	compiler, err := findCompiler("")
-	if err != nil {
-		return nil
-	}
-	args := slices.Concat(compiler[1:], flags, []string{"-E", "-dM", "-w", "-nostdinc", "-x", "c", os.DevNull})
-	defer interrupt.Postpone()()
-	output, err := runCompiler(interrupt.Command(ctx, compiler[0], args...), "")
+	output, err := runCompiler(ctx, "", slices.Concat(flags, []string{"-E", "-dM", "-w", "-nostdinc", "-x", "c", os.DevNull}))
 	if err != nil {
 		return nil
 	}

@@ -39,19 +39,8 @@ func Preprocess(ctx context.Context, path string, flags []string) (string, error
 	if err != nil || filepath.Ext(path) == ".i" {
 		return text, err
 	}
-	return preprocess(ctx, path, recoded, flags)
-}
-
-// preprocess runs the host compiler on a file.
-func preprocess(ctx context.Context, path string, recoded bool, flags []string) (string, error) {
-	compiler, err := findCompiler(path)
-	if err != nil {
-		return "", err
-	}
 	run := func(input string, flags []string) (string, error) {
-		args := slices.Concat(compiler[1:], flags, []string{"-E", "-w", "-x", "c", input})
-		defer interrupt.Postpone()()
-		return runCompiler(interrupt.Command(ctx, compiler[0], args...), path)
+		return runCompiler(ctx, path, slices.Concat(flags, []string{"-E", "-w", "-x", "c", input}))
 	}
 	flags = withoutOutputFlags(flags)
 	if !recoded {
@@ -79,7 +68,13 @@ func withoutOutputFlags(flags []string) []string {
 }
 
 // runCompiler returns the output so far even if the compiler fails.
-func runCompiler(command *exec.Cmd, path string) (string, error) {
+func runCompiler(ctx context.Context, path string, args []string) (string, error) {
+	compiler, err := findCompiler(path)
+	if err != nil {
+		return "", err
+	}
+	defer interrupt.Postpone()()
+	command := interrupt.Command(ctx, compiler[0], slices.Concat(compiler[1:], args)...)
 	var messages bytes.Buffer
 	command.Stderr = &messages
 	command.Env = append(os.Environ(), "LC_ALL=C")

@@ -29,7 +29,7 @@ var (
 	plainAttributes    = strings.Fields("packed mode alias weak weakref cleanup section noreturn transparent_union gnu_inline ifunc")
 	computedAttributes = strings.Fields("aligned vector_size constructor destructor")
 	// harmlessAttributes concern only messages, speed, calling conventions, or who may link to a name.
-	harmlessAttributes = strings.Fields(`access alloc_align alloc_size always_inline annotate artificial assume assume_aligned availability
+	harmlessAttributes = slices.Sorted(strings.FieldsSeq(`access alloc_align alloc_size always_inline annotate artificial assume assume_aligned availability
 		btf_decl_tag btf_type_tag cdecl cf_check code_align cold common const counted_by deprecated designated_init diagnose_if
 		disable_sanitizer_instrumentation dllexport dllimport enum_extensibility error expected_throw externally_visible fallthrough fastcall fd_arg
 		fd_arg_read fd_arg_write fentry_name flag_enum flatten force_align_arg_pointer format format_arg function_return gcc_struct hot indirect_branch
@@ -45,17 +45,8 @@ var (
 		exclusive_lock_function exclusive_locks_required exclusive_trylock_function guarded_by guarded_var lock_returned lockable locks_excluded
 		no_thread_safety_analysis pt_guarded_by pt_guarded_var release_capability release_shared_capability requires_capability
 		requires_shared_capability shared_lock_function shared_locks_required shared_trylock_function try_acquire_capability
-		try_acquire_shared_capability unlock_function`)
-	isHarmless = setOf(harmlessAttributes)
+		try_acquire_shared_capability unlock_function`))
 )
-
-func setOf(words []string) map[string]bool {
-	set := make(map[string]bool, len(words))
-	for _, word := range words {
-		set[word] = true
-	}
-	return set
-}
 
 func (f *fixer) attach(attribute *Attribute) {
 	f.attributes[len(f.out)] = append(f.attributes[len(f.out)], attribute)
@@ -90,14 +81,12 @@ func (f *fixer) attribute(part span) {
 	}
 	switch argument := attribute.argument; {
 	case slices.Contains(plainAttributes, attribute.Name):
-		for i := argument.from; i < argument.to; i++ {
-			attribute.Text += strings.Trim(f.text(i), `"`)
-		}
+		attribute.Text = strings.ReplaceAll(f.spelling(argument), `"`, "")
 		if attribute.Name == "ifunc" || attribute.Name == "mode" && strings.HasPrefix(strings.Trim(attribute.Text, "_"), "V") {
 			f.skipAttribute(part.from)
 		}
 	case !slices.Contains(computedAttributes, attribute.Name):
-		if !isHarmless[attribute.Name] || attribute.Name == "optimize" && changesMeaning(f.spelling(part)) {
+		if _, isHarmless := slices.BinarySearch(harmlessAttributes, attribute.Name); !isHarmless || attribute.Name == "optimize" && changesMeaning(f.spelling(part)) {
 			f.skipAttribute(part.from)
 		}
 		return
