@@ -49,6 +49,22 @@ func (s Lockset) Get(lock uint32) (Hold, bool) {
 	return Hold{}, false
 }
 
+// Has reports whether a lock is held, in either mode.
+func (s Lockset) Has(lock uint32) bool {
+	_, found := s.search(lock)
+	return found
+}
+
+// Any reports whether some hold passes a test.
+func (s Lockset) Any(test func(Hold) bool) bool {
+	for i := range s.Len() {
+		if test(s.at(i)) {
+			return true
+		}
+	}
+	return false
+}
+
 func (s Lockset) search(lock uint32) (index int, found bool) {
 	for i := range s.Len() {
 		if held := s.at(i).Lock; held >= lock {
@@ -99,7 +115,7 @@ func (s Lockset) Union(other Lockset) Lockset {
 		return other
 	}
 	for hold := range other.All() {
-		if _, held := s.Get(hold.Lock); !held {
+		if !s.Has(hold.Lock) {
 			s = s.With(hold)
 		}
 	}

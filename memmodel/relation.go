@@ -69,9 +69,7 @@ func (r relation) meets(other relation) bool {
 }
 
 func (r relation) clone() relation {
-	copied := make(set, len(r.bits))
-	copy(copied, r.bits)
-	return relation{r.size, copied}
+	return relation{r.size, slices.Clone(r.bits)}
 }
 
 func (r relation) or(others ...relation) relation {

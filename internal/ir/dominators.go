@@ -49,10 +49,6 @@ func Dominators(f *Function) *DomTree {
 // dominates itself.
 func (d *DomTree) Dominates(a, b *Block) bool { return d.dominates(startNode(a), startNode(b)) }
 
-// Completes reports whether every path from the entry to b runs a to its end
-// first, so that b may use all the registers that a defines.
-func (d *DomTree) Completes(a, b *Block) bool { return d.dominates(bodyNode(a), startNode(b)) }
-
 func (d *DomTree) dominates(a, b int) bool {
 	return d.first[a] <= d.first[b] && d.first[b] < d.end[a]
 }

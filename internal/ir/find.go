@@ -4,12 +4,12 @@ import "slices"
 
 // Contains reports whether a function has an instruction of some type that passes a test.
 func Contains[T Instr](function *Function, matches func(T) bool) bool {
-	return slices.ContainsFunc(function.Blocks, func(block *Block) bool {
-		return slices.ContainsFunc(block.Instrs, func(instr Instr) bool {
-			typed, ok := instr.(T)
-			return ok && matches(typed)
-		})
-	})
+	for instr := range function.Instrs {
+		if typed, ok := instr.(T); ok && matches(typed) {
+			return true
+		}
+	}
+	return false
 }
 
 // Has reports whether a function has an instruction of some type.
@@ -17,6 +17,17 @@ func Has[T Instr](function *Function) bool { return Contains(function, func(T) b
 
 // Uses reports whether any function of a program has an instruction of some type.
 func Uses[T Instr](program *Program) bool { return slices.ContainsFunc(program.Functions, Has[T]) }
+
+// Instrs yields a function's instructions, block by block.
+func (f *Function) Instrs(yield func(Instr) bool) {
+	for _, block := range f.Blocks {
+		for _, instr := range block.Instrs {
+			if !yield(instr) {
+				return
+			}
+		}
+	}
+}
 
 // Size counts a function's instructions.
 func (f *Function) Size() int {
@@ -34,4 +45,14 @@ func (p *Program) Size() int {
 		total += function.Size()
 	}
 	return total
+}
+
+// FieldAt returns the first field of a struct that holds an offset, or nil.
+func (t *Type) FieldAt(offset int64) *Field {
+	for _, field := range t.Fields {
+		if offset >= field.Offset && offset < field.Offset+field.Type.Size {
+			return field
+		}
+	}
+	return nil
 }

@@ -203,9 +203,7 @@ func numberRegisters(f *Function) {
 	for _, param := range f.Params {
 		number(param, nil)
 	}
-	for _, block := range f.Blocks {
-		for _, instr := range block.Instrs {
-			number(instr.Head().Dst, instr)
-		}
+	for instr := range f.Instrs {
+		number(instr.Head().Dst, instr)
 	}
 }

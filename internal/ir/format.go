@@ -9,41 +9,24 @@ import (
 // Format prints an instruction in the form that its type documents. It leaves out
 // a terminator's successors, which belong to the block.
 func Format(instr Instr) string {
-	text := fmt.Sprintf("%T", instr)
-	for _, format := range []func(Instr) string{formatValue, formatPointer, formatMemory, formatSync, formatControl} {
-		if known := format(instr); known != "" {
-			text = known
-			break
-		}
-	}
 	if dst := instr.Head().Dst; dst != nil {
-		return dst.String() + " = " + text
+		return dst.String() + " = " + formatOperation(instr)
 	}
-	return text
+	return formatOperation(instr)
 }
 
-func formatValue(instr Instr) string {
+func formatOperation(instr Instr) string {
 	switch i := instr.(type) {
 	case *Binary:
 		return words(i.Op.String(), when(i.NoOverflow, "nooverflow"), operands(i))
-	case *Convert:
-		return words("convert", operands(i))
 	case *Primitive:
 		return string(i.Op) + "(" + operands(i) + ")"
 	case *Unknown:
 		return words("unknown", enumName(i.Source, "", "input", "uninitialised", "optional", "self", "elected", "guarded", "unspecified"))
 	case *Phi:
 		return "phi [" + i.formatEdges() + "]"
-	case *Pack:
-		return words("pack", operands(i))
 	case *Extract:
 		return "extract " + operand(i.X) + "." + i.Field.label()
-	}
-	return ""
-}
-
-func formatPointer(instr Instr) string {
-	switch i := instr.(type) {
 	case *FieldAddr:
 		return "field " + operand(i.X) + "." + i.Field.label()
 	case *IndexAddr:
@@ -58,12 +41,6 @@ func formatPointer(instr Instr) string {
 			return words("hastag", operands(i), "{"+strings.Join(i.Methods, ", ")+"}")
 		}
 		return words("hastag", operands(i), i.Tag.label())
-	}
-	return ""
-}
-
-func formatMemory(instr Instr) string {
-	switch i := instr.(type) {
 	case *Alloc:
 		return words("alloc", when(i.Heap, "heap"), when(i.Zeroed, "zeroed"), when(i.Constant, "constant"),
 			i.Elem.String(), when(i.Count != nil, "count"), operands(i), quoted(i.Name))
@@ -76,24 +53,14 @@ func formatMemory(instr Instr) string {
 		return words(text, when(i.Op == CompareExchange, words("expect", operand(i.Expected), "else", i.Failure.String())))
 	case *Copy:
 		return words("copy", operands(i), "of", i.Elem.String())
-	case *Fill:
-		return words("fill", operands(i))
 	case *Touch:
 		return words("touch", when(i.Guess, "guess"), when(i.Entrusted, "entrusted"), when(i.Write, "write"), when(!i.Write, "read"), when(i.Clobber, "clobber"),
 			when(i.Numbers, "numbers"), i.Order.label(), enumName(i.Extent, "bytes", "rest", "whole", "reachable"),
 			operands(i), quoted(i.Verb))
 	case *Table:
 		return words("table", enumName(i.Op, "get", "set", "delete", "clear", "len", "next"), i.Order.label(), operands(i))
-	}
-	return ""
-}
-
-func formatSync(instr Instr) string {
-	switch i := instr.(type) {
 	case *Spawn:
 		return words("spawn", when(i.Assumed, "assumed"), when(i.Remote, "remote"), i.format())
-	case *Join:
-		return words("join", operands(i))
 	case *Lock:
 		return words("lock", when(i.Internal, "internal"), when(i.Try, "try"), i.Mode.label(), operand(i.Addr), when(i.Relock != nil, "relock "+operand(i.Relock)))
 	case *Unlock:
@@ -104,46 +71,23 @@ func formatSync(instr Instr) string {
 		return words("signal", i.Kind.String(), operands(i))
 	case *Wait:
 		return words("wait", when(i.Try, "try"), i.Kind.String(), operands(i))
-	case *Send:
-		return words("send", operands(i))
-	case *Receive:
-		return words("receive", operands(i))
 	case *Buffered:
 		return words("buffered", when(i.Capacity, "capacity"), operands(i))
 	case *Fence:
 		return words("fence", i.Order.label(), formatPairs(i.Pairs))
-	}
-	return ""
-}
-
-func formatControl(instr Instr) string {
-	switch i := instr.(type) {
 	case *Call:
 		return words("call", when(i.Deferred, "deferred"), i.format())
-	case *Recover:
-		return "recover"
 	case *Unwinding:
 		return words("unwinding", when(i.ByExit, "by exit"))
-	case *Assume:
-		return words("assume", operands(i))
-	case *Assert:
-		return words("assert", operands(i))
 	case *Check:
 		return words("check", operands(i), quoted(i.Reason))
-	case *Jump:
-		return "jump"
-	case *If:
-		return words("if", operands(i))
 	case *Select:
 		return words("select", when(i.Default, "default"))
-	case *Return:
-		return words("return", operands(i))
 	case *Raise:
 		return words("raise", enumName(i.Kind, "panic", "exitthread", "resume"), operands(i))
-	case *Halt:
-		return "halt"
 	}
-	return ""
+	// The others have only their operands, after the name of their type.
+	return words(strings.ToLower(strings.TrimPrefix(fmt.Sprintf("%T", instr), "*ir.")), operands(instr))
 }
 
 func (t *Target) format() string {

@@ -44,9 +44,7 @@ func (s substitution) apply(f *Function) {
 func removeTrivialPhis(f *Function) {
 	var phis []*Phi
 	for _, block := range f.Blocks {
-		for phi := range block.Phis() {
-			phis = append(phis, phi)
-		}
+		phis = slices.AppendSeq(phis, block.Phis())
 	}
 	if len(phis) == 0 {
 		return
@@ -125,13 +123,11 @@ func removeDeadCode(f *Function) {
 			work = append(work, reg)
 		}
 	}
-	for _, block := range f.Blocks {
-		for _, instr := range block.Instrs {
-			if dst := instr.Head().Dst; dst != nil && isPure(instr) {
-				pureDef[dst.ID] = instr
-			} else {
-				instr.Operands(use)
-			}
+	for instr := range f.Instrs {
+		if dst := instr.Head().Dst; dst != nil && isPure(instr) {
+			pureDef[dst.ID] = instr
+		} else {
+			instr.Operands(use)
 		}
 	}
 	for len(work) > 0 {

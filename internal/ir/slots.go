@@ -27,15 +27,13 @@ type slots struct {
 // findSlots returns the variables whose address is used only to load and store them whole.
 func findSlots(f *Function) slots {
 	var found slots
-	for _, block := range f.Blocks {
-		for _, instr := range block.Instrs {
-			if alloc, ok := instr.(*Alloc); ok && !alloc.Heap && alloc.Count == nil && alloc.Dst != nil {
-				if found.all == nil {
-					found.byAddress = make([]*slot, f.NumRegs)
-				}
-				found.byAddress[alloc.Dst.ID] = &slot{alloc: alloc}
-				found.all = append(found.all, found.byAddress[alloc.Dst.ID])
+	for instr := range f.Instrs {
+		if alloc, ok := instr.(*Alloc); ok && !alloc.Heap && alloc.Count == nil && alloc.Dst != nil {
+			if found.all == nil {
+				found.byAddress = make([]*slot, f.NumRegs)
 			}
+			found.byAddress[alloc.Dst.ID] = &slot{alloc: alloc}
+			found.all = append(found.all, found.byAddress[alloc.Dst.ID])
 		}
 	}
 	if found.all != nil {
@@ -51,11 +49,9 @@ func (s *slots) dropEscaping(f *Function) {
 			s.byAddress[variable.alloc.Dst.ID] = nil
 		}
 	}
-	for _, block := range f.Blocks {
-		for _, instr := range block.Instrs {
-			harmless = s.wholeAccess(instr)
-			instr.Operands(escape)
-		}
+	for instr := range f.Instrs {
+		harmless = s.wholeAccess(instr)
+		instr.Operands(escape)
 	}
 	s.all = slices.DeleteFunc(s.all, func(variable *slot) bool { return s.at(variable.alloc.Dst) == nil })
 }

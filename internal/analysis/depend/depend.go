@@ -10,19 +10,20 @@ package depend
 
 import (
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/memmodel"
 )
 
 // A Graph answers questions about one result. It does no work before the first.
 type Graph struct {
-	result  *engine.Result
-	places  map[*engine.Access]place
-	callers map[*engine.Frame][]caller
-	loads   map[*engine.Thread][]*engine.Access
-	traced  map[*engine.Access]map[*engine.Access]memmodel.Dependency
-	chains  bool
+	calls  *calls.Graph
+	places map[*engine.Access]place
+	loads  map[*engine.Thread][]*engine.Access
+	traced memo.Map[*engine.Access, map[*engine.Access]memmodel.Dependency]
+	chains bool
 }
 
 type place struct {
@@ -30,24 +31,13 @@ type place struct {
 	node  *engine.Node
 }
 
-type caller struct {
-	frame *engine.Frame
-	call  *engine.Call
-}
-
-// A Source is a load that an access depends on.
-type Source struct {
-	Load *engine.Access
-	How  memmodel.Dependency
-}
-
 // New returns the dependencies of a result.
-func New(result *engine.Result) *Graph { return &Graph{result: result} }
+func New(callGraph *calls.Graph) *Graph { return &Graph{calls: callGraph} }
 
 // WithChains is like [New], but adds the chains that POWER keeps in order as if they were
 // dependencies: a load that reads back a dependent store, any store after a dependent address, and
 // a store at the end of any chain of dependencies and accesses to one location.
-func WithChains(result *engine.Result) *Graph { return &Graph{result: result, chains: true} }
+func WithChains(callGraph *calls.Graph) *Graph { return &Graph{calls: callGraph, chains: true} }
 
 // How returns the ways in which an access depends on the latest run of a load or an update.
 // It is 0 for anything else, and if the access cannot come after the load.
@@ -67,20 +57,16 @@ func (g *Graph) HowAlways(load, access *engine.Access) memmodel.Dependency {
 	return dependents[access]
 }
 
-// Of returns all that an access depends on. It traces every load of the thread, so How is cheaper.
-func (g *Graph) Of(access *engine.Access) []Source {
+// HowAny returns the ways in which an access depends on any load. It traces every load of the
+// thread, so How is cheaper.
+func (g *Graph) HowAny(access *engine.Access) (how memmodel.Dependency) {
 	g.index()
-	at, known := g.places[access]
-	if !known {
-		return nil
-	}
-	var sources []Source
-	for _, load := range g.loads[at.frame.Thread] {
-		if how := g.How(load, access); how != 0 {
-			sources = append(sources, Source{load, how})
+	if at, known := g.places[access]; known {
+		for _, load := range g.loads[at.frame.Thread] {
+			how |= g.How(load, access)
 		}
 	}
-	return sources
+	return how
 }
 
 func (g *Graph) dependents(load *engine.Access) map[*engine.Access]memmodel.Dependency {
@@ -94,7 +80,7 @@ func (g *Graph) dependents(load *engine.Access) map[*engine.Access]memmodel.Depe
 				}
 			}
 		}
-		g.traced[load] = found
+		g.traced.Set(load, found)
 	}
 	return found
 }
@@ -107,34 +93,18 @@ func yieldsValue(access *engine.Access) bool {
 	return false
 }
 
+// index places the accesses of the frames that have a path.
 func (g *Graph) index() {
 	if g.places != nil {
 		return
 	}
-	g.places, g.callers = map[*engine.Access]place{}, map[*engine.Frame][]caller{}
-	g.loads = map[*engine.Thread][]*engine.Access{}
-	g.traced = map[*engine.Access]map[*engine.Access]memmodel.Dependency{}
-	for _, thread := range g.result.Threads {
-		g.indexFrame(thread.Frame)
-	}
-}
-
-func (g *Graph) indexFrame(frame *engine.Frame) {
-	for _, node := range frame.Nodes {
-		for _, event := range node.Events {
-			if access, ok := event.(*engine.Access); ok {
+	g.places, g.loads = map[*engine.Access]place{}, map[*engine.Thread][]*engine.Access{}
+	for _, frame := range g.calls.Frames {
+		for node, event := range frame.Events {
+			if access, ok := event.(*engine.Access); ok && frame.Path != nil {
 				if g.places[access] = (place{frame, node}); yieldsValue(access) {
 					g.loads[frame.Thread] = append(g.loads[frame.Thread], access)
 				}
-			}
-		}
-		for _, call := range node.Calls {
-			if call.Callee.Path == nil {
-				continue
-			}
-			g.callers[call.Callee] = append(g.callers[call.Callee], caller{frame, call})
-			if len(g.callers[call.Callee]) == 1 {
-				g.indexFrame(call.Callee)
 			}
 		}
 	}

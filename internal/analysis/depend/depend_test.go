@@ -3,6 +3,7 @@ package depend_test
 import (
 	"testing"
 
+	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
@@ -78,18 +79,16 @@ func TestDependencies(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			result, accesses := analyse(t, c.body)
-			g, load, access := depend.New(result), accesses[theLoad], accesses[theAccess]
+			g, load, access := depend.New(calls.Build(result)), accesses[theLoad], accesses[theAccess]
 			if latest, always := g.How(load, access), g.HowAlways(load, access); latest != c.latest || always != c.always {
 				t.Errorf("How = %b and HowAlways = %b, want %b and %b", latest, always, c.latest, c.always)
 			}
-			listed := memmodel.Dependency(0)
-			for _, source := range g.Of(access) {
-				if source.Load == load {
-					listed = source.How
-				}
+			var all memmodel.Dependency
+			for _, other := range accesses {
+				all |= g.How(other, access)
 			}
-			if listed != c.latest {
-				t.Errorf("Of lists the load as %b, want %b", listed, c.latest)
+			if got := g.HowAny(access); got&all != all || got&c.latest != c.latest {
+				t.Errorf("HowAny = %b, which lacks some of %b", got, all)
 			}
 		})
 	}

@@ -87,15 +87,16 @@ func (g *Graph) trace(load *engine.Access, at place, commits bool) map[*engine.A
 
 // abandonCallers follows the calls around the load that may be left at any point.
 func (t *tracer) abandonCallers(frame *engine.Frame) {
-	for _, c := range t.callers[frame] {
-		for _, back := range c.call.Returns {
+	callers := t.calls.Callers(frame)
+	for _, site := range callers {
+		for _, back := range site.Returns {
 			if back.Exit < 0 {
-				t.arrive(arrival{place: place{c.frame, back.To}}, taint{})
+				t.arrive(arrival{place: place{site.Caller, back.To}}, taint{})
 			}
 		}
 	}
-	if callers := t.callers[frame]; len(callers) > 0 {
-		t.abandonCallers(callers[0].frame)
+	if len(callers) > 0 {
+		t.abandonCallers(callers[0].Caller)
 	}
 }
 
@@ -146,7 +147,7 @@ func (t *tracer) visit(at arrival, state taint, loaded bool) {
 		}
 		if access == t.load {
 			state, loaded = taint{registers: []register{in(at.frame, access.Instr.Head().Dst)}}, true
-			if address, exact := OnlyAddress(t.result, access); exact && t.commits {
+			if address, exact := OnlyAddress(t.calls.Result, access); exact && t.commits {
 				state.set(register{cell: address}, true)
 			}
 		}
@@ -170,7 +171,7 @@ func (r register) isCell() bool { return r.frame == nil }
 // chain follows an access through memory, and returns how it then depends on the load.
 func (t *tracer) chain(state *taint, frame *engine.Frame, access *engine.Access, how memmodel.Dependency) memmodel.Dependency {
 	state.branched = state.branched || how&memmodel.Address != 0
-	address, exact := OnlyAddress(t.result, access)
+	address, exact := OnlyAddress(t.calls.Result, access)
 	cell := register{cell: address}
 	switch {
 	case t.commits:
@@ -196,7 +197,7 @@ func (t *tracer) chain(state *taint, frame *engine.Frame, access *engine.Access,
 
 func (t *tracer) mayTouch(access *engine.Access, cell domain.Address) bool {
 	return slices.ContainsFunc(access.Pointer.Addrs, func(a domain.Address) bool { return a.Object == cell.Object }) ||
-		t.result.MayAlias(access.Pointer.Addrs, domain.Addresses{cell})
+		t.calls.Result.MayAlias(access.Pointer.Addrs, domain.Addresses{cell})
 }
 
 func (t *tracer) note(access *engine.Access, how memmodel.Dependency) {
@@ -234,14 +235,14 @@ func (t *tracer) enter(at arrival, call *engine.Call, state taint) {
 func (t *tracer) leave(frame *engine.Frame, exit int, state taint) {
 	returned := slices.Contains(state.registers, register{frame: frame})
 	state = state.without(func(r register) bool { return r.frame == frame })
-	for _, c := range t.callers[frame] {
+	for _, site := range t.calls.Callers(frame) {
 		after := state
-		if dst := c.call.Instr.Dst; dst != nil {
-			after.set(in(c.frame, dst), returned)
+		if dst := site.Instr.Dst; dst != nil {
+			after.set(in(site.Caller, dst), returned)
 		}
-		for _, back := range c.call.Returns {
+		for _, back := range site.Returns {
 			if back.Exit == exit {
-				t.arrive(arrival{place{c.frame, back.To}, back.To.Block}, after)
+				t.arrive(arrival{place{site.Caller, back.To}, back.To.Block}, after)
 			}
 		}
 	}

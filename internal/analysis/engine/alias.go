@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"cmp"
+
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
@@ -17,15 +19,7 @@ func Embeddings(outside, host *Object) []domain.Offset {
 		return anywhereInHost
 	}
 	key := layout{host.Type, host.Size}
-	found, known := outside.hosts[key]
-	if !known {
-		if outside.hosts == nil {
-			outside.hosts = map[layout][]domain.Offset{}
-		}
-		found = key.placesFor(outside.Type)
-		outside.hosts[key] = found
-	}
-	return found
+	return outside.hosts.Get(key, func() []domain.Offset { return key.placesFor(outside.Type) })
 }
 
 // A layout is that of an object: values of one type, up to a size.
@@ -59,11 +53,7 @@ func embeddings(found []domain.Offset, inner, outer *ir.Type, at domain.Offset) 
 	case outer.IsCoarse():
 		return append(found, domain.AnyOffset())
 	case outer.Kind == ir.Array:
-		count := outer.Len
-		if count == 0 {
-			count = domain.Endless
-		}
-		return embeddings(found, inner, outer.Elem, at.Repeat(domain.Dimension{Stride: outer.Elem.Size, Count: count}))
+		return embeddings(found, inner, outer.Elem, at.Repeat(domain.Dimension{Stride: outer.Elem.Size, Count: cmp.Or(outer.Len, domain.Endless)}))
 	}
 	for _, field := range outer.Fields {
 		found = embeddings(found, inner, field.Type, at.Plus(field.Offset))

@@ -55,7 +55,7 @@ func arithmetic(op ir.Op, x, y Value, typ *ir.Type, noOverflow bool) Value {
 	case len(x.Addrs) > 0 || len(y.Addrs) > 0:
 		return addressArithmetic(op, x, y, typ)
 	}
-	exact := integerResult(op, x.Int, y.Int, typ)
+	exact := IntegerResult(op, x.Int, y.Int, typ.Size, limits(typ))
 	result := number(exact.Wrap(typ.Size, typ.Signed))
 	if noOverflow {
 		if fitting := exact.Meet(limits(typ)); !fitting.IsEmpty() {
@@ -80,37 +80,31 @@ func sumTerm(op ir.Op, x, y Value) *term {
 	return nil
 }
 
-func integerResult(op ir.Op, x, y domain.Interval, typ *ir.Type) domain.Interval {
-	switch op {
-	case ir.Add:
+// IntegerResult returns x op y on integers of a size, before it wraps. Where it cannot tell, it returns whole.
+func IntegerResult(op ir.Op, x, y domain.Interval, size int64, whole domain.Interval) domain.Interval {
+	switch {
+	case op == ir.Add:
 		return x.Add(y)
-	case ir.Sub:
+	case op == ir.Sub:
 		return x.Sub(y)
-	case ir.Mul:
+	case op == ir.Mul:
 		return x.Mul(y)
-	case ir.Div, ir.Rem:
-		if y == domain.Exactly(0) {
-			return limits(typ)
-		} else if op == ir.Div {
-			return x.Div(y)
-		}
+	case op == ir.Div && y != domain.Exactly(0):
+		return x.Div(y)
+	case op == ir.Rem && y != domain.Exactly(0):
 		return x.Rem(y)
-	case ir.And:
+	case op == ir.And:
 		return x.And(y)
-	case ir.Or:
+	case op == ir.Or:
 		return x.Or(y)
-	case ir.Xor:
+	case op == ir.Xor:
 		return x.Xor(y)
-	case ir.Shl, ir.Shr:
-		if y.Lo() < 0 || y.Hi() >= 8*typ.Size && op == ir.Shl {
-			return limits(typ)
-		} else if op == ir.Shl {
-			return x.Shl(y)
-		}
+	case op == ir.Shl && y.Lo() >= 0 && y.Hi() < 8*size:
+		return x.Shl(y)
+	case op == ir.Shr && y.Lo() >= 0:
 		return x.Shr(y)
-	default:
-		return limits(typ)
 	}
+	return whole
 }
 
 // addressArithmetic computes with a pointer that was cast to an integer. The result
@@ -153,7 +147,7 @@ func isFieldMask(mask int64) bool {
 
 func point(a domain.Address) domain.Span { return domain.Span{Offset: a.Offset, Size: 1} }
 
-// isExact reports whether the addresses are one place in one instance.
-func isExact(addrs domain.Addresses) bool {
+// IsExact reports whether the addresses are one place in one instance.
+func IsExact(addrs domain.Addresses) bool {
 	return len(addrs) == 1 && addrs[0].Recent && addrs[0].Offset.IsConstant()
 }

@@ -24,12 +24,8 @@ func (r *run) allocate(instr *ir.Alloc) {
 func (r *run) mentions(o *Object) bool {
 	isIt := func(a domain.Address) bool { return a.Object == o.ID }
 	entry := &r.frame.entry
-	for hold := range entry.locks.All() {
-		if slices.ContainsFunc(r.Locks[hold.Lock].Addrs, isIt) {
-			return true
-		}
-	}
-	return !entry.views.IsEmpty() || slices.ContainsFunc(entry.values, func(v Value) bool { return slices.ContainsFunc(v.pointers(), isIt) })
+	return entry.locks.Any(func(hold domain.Hold) bool { return slices.ContainsFunc(r.Locks[hold.Lock].Addrs, isIt) }) ||
+		!entry.views.IsEmpty() || slices.ContainsFunc(entry.values, func(v Value) bool { return slices.ContainsFunc(v.pointers(), isIt) })
 }
 
 var freshView = &view{pristine: true, born: true, private: true}
@@ -53,10 +49,7 @@ func (r *run) allocation(instr *ir.Alloc) *Object {
 	}
 	o = r.objects.newObject(Allocated, scope, instr.Elem, size)
 	o.Alloc = instr
-	if path.objects == nil {
-		path.objects = map[ir.Instr]*Object{}
-	}
-	path.objects[instr] = o
+	path.objects.Set(instr, o)
 	return o
 }
 
@@ -133,12 +126,12 @@ func (r *run) bulkPointer(operand ir.Operand, as *ir.Type) Value {
 func (r *run) fill(instr *ir.Fill) {
 	pointer, size := r.bulkPointer(instr.Addr, ir.Byte), r.value(instr.Size)
 	access := &Access{Instr: instr, Pointer: pointer, Size: byteCount(size, 1), Write: true, Stored: garbage()}
-	if r.value(instr.Byte).isZero() {
+	if r.value(instr.Byte).IsZero() {
 		access.Stored = exactly(0)
 	}
 	typ := &ir.Type{Kind: ir.Pointer, Size: access.Size}
 	_, fixed := size.constant()
-	if isExact(pointer.Addrs) && pointer.Addrs[0].Offset.Base == 0 && fixed {
+	if IsExact(pointer.Addrs) && pointer.Addrs[0].Offset.Base == 0 && fixed {
 		if whole := r.Objects[pointer.Addrs[0].Object].Type; whole != nil && whole.Size == access.Size && whole.LeafCount() <= budget.FilledLeaves {
 			r.memory.writeValue(access, whole, access.Stored, true)
 			return
@@ -225,8 +218,7 @@ func (r *run) table(instr *ir.Table) {
 	if len(pointer.Addrs) > 0 {
 		r.memory.access(access)
 	}
-	keys := pointer.Addrs
-	values := moved(pointer, func(o domain.Offset) domain.Offset { return o.Plus(payloadOffset) }).Addrs
+	keys, values := pointer.Addrs, payload(pointer)
 	switch instr.Op {
 	case ir.TableSet:
 		if pointer.mayBeZero() && !r.frame.Function.Approximate {

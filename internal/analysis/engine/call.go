@@ -137,10 +137,7 @@ func (r *run) exactFrame(instr *ir.Call, function *ir.Function) *Frame {
 	key := childKey{r.path.call(instr, function), r.partition}
 	frame := r.frames.newFrame(function, f.Thread, key.path)
 	frame.catching = r.isCatching() && (!r.large || frame.plan.size <= budget.TinyFunction)
-	if f.children == nil {
-		f.children = map[childKey]*Frame{}
-	}
-	f.children[key] = frame
+	f.children.Set(key, frame)
 	return frame
 }
 
@@ -194,9 +191,7 @@ func (r *run) failHalfWay(calling *Node, frame *Frame, lent domain.Map[*view]) {
 	call.Returns = append(call.Returns, Return{Exit: -1, To: r.open()})
 	r.reclaim(lent, domain.Map[*view]{}, frame.effects)
 	for object := range lent.All() {
-		if v := r.view(object); v != nil && !r.Objects[object].IsConstant() {
-			r.memory.setView(object, v.forgotten())
-		}
+		r.memory.forget(object)
 	}
 	for _, exit := range frame.Exits {
 		r.spawned = r.spawned.Union(exit.result.spawned)

@@ -19,10 +19,8 @@ func findCounter(loop *ir.Loop, loopTraits traits) *counter {
 	if loop.Irreducible {
 		return c
 	}
-	for _, instr := range loop.Head.Instrs {
-		if phi, ok := instr.(*ir.Phi); ok && increment(loop, phi) != 0 {
-			c.monotone[phi] = true
-		}
+	for phi := range loop.Head.Phis() {
+		c.monotone[phi] = increment(loop, phi) != 0
 	}
 	if c.findTest(loop, loop.Head) {
 		c.findFirst(loop)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -61,23 +62,21 @@ func newEngine(ctx context.Context, program *ir.Program, options Options) *engin
 	result := &Result{
 		Program: program, Root: &Scope{}, Gaps: slices.Clone(program.Gaps), tags: []*ir.Tag{nil},
 		callbacks: map[*ir.Function]*Thread{}, reach: map[uint32]*reach{},
-		tagCallbacks: map[uint32][]*ir.Function{},
 	}
 	e := &engine{Result: result, Options: options, allowance: newAllowance(ctx, program), joins: ir.Uses[*ir.Join](program)}
-	e.plans = planner{byFunction: map[*ir.Function]*plan{}}
 	e.objects = newObjectTable(result, e.large)
 	e.eval = evaluator{result, &e.objects}
 	e.lockTable = lockTable{result, map[lockKey][]*Lock{}}
 	e.frames = frameTable{Result: result, allowance: &e.allowance, plans: &e.plans, objects: &e.objects}
 	e.threads = threadTable{
 		Result: result, allowance: &e.allowance, agenda: &e.agenda, plans: &e.plans, objects: &e.objects, frames: &e.frames,
-		byPath: map[*Path]*Thread{}, detached: map[detachedKey]*Thread{},
+		byPath: map[*Path]*Thread{},
 	}
 	e.env = environment{
 		Result: result, allowance: &e.allowance, agenda: &e.agenda, plans: &e.plans, objects: &e.objects, threads: &e.threads,
-		globals: map[*ir.Global]*Object{}, code: map[*ir.Function]domain.Addresses{}, calledBack: map[domain.Address]bool{},
+		globals: map[*ir.Global]*Object{}, calledBack: map[domain.Address]bool{},
 	}
-	e.writes = writeStore{result, &e.agenda, &e.objects, &e.env, thresholds(program)}
+	e.writes = writeStore{result, &e.agenda, &e.objects, &e.env, thresholds(budget.ProgramThresholds, program.Functions...)}
 	e.initial = e.env.initialContents
 	return e
 }
@@ -89,7 +88,7 @@ func (e *engine) initialSnapshot() snapshot {
 		if global.ThreadLocal {
 			e.env.threadLocals = append(e.env.threadLocals, global)
 		} else if !global.ReadOnly && !global.External && !e.large {
-			start.quiet = start.quiet.Set(e.env.global(global).ID, untouched)
+			start.ground = start.ground.Set(e.env.global(global).ID, untouched)
 		}
 	}
 	e.env.freshThreadLocals(&start.state)

@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // The environment is what belongs to no thread: the globals, and all that unseen code has got hold of.
@@ -23,7 +24,7 @@ type environment struct {
 
 	globals      map[*ir.Global]*Object
 	threadLocals []*ir.Global
-	code         map[*ir.Function]domain.Addresses // the value of each function
+	code         memo.Map[*ir.Function, domain.Addresses] // the value of each function
 	calledBack   map[domain.Address]bool
 	started      []*Thread // by unseen code
 	callsUnseen  bool
@@ -102,10 +103,9 @@ func (env *environment) constant(operand ir.Operand) Value {
 		}
 		return value
 	case *ir.FuncValue:
-		if env.code[operand.Function] == nil {
-			env.code[operand.Function] = domain.Addresses{{Tag: env.objects.tagID(operand.Function.Tag()), Recent: true}}
-		}
-		return Value{Addrs: env.code[operand.Function]}
+		return Value{Addrs: env.code.Get(operand.Function, func() domain.Addresses {
+			return domain.Addresses{{Tag: env.objects.tagID(operand.Function.Tag()), Recent: true}}
+		})}
 	}
 	return Value{}
 }
@@ -182,19 +182,16 @@ func (env *environment) exposeAll(pointers domain.Addresses) {
 // callbacksOf returns the functions of a tag that lead to the user's code. What the
 // others do is within what any unseen code may do.
 func (env *environment) callbacksOf(id uint32) []*ir.Function {
-	functions, known := env.tagCallbacks[id]
-	if !known {
+	return env.tagCallbacks.Get(id, func() []*ir.Function {
 		tag := env.tags[id]
-		functions = []*ir.Function{tag.Code}
+		functions := []*ir.Function{tag.Code}
 		for _, name := range slices.Sorted(maps.Keys(tag.Methods)) {
 			functions = append(functions, tag.Methods[name])
 		}
-		functions = slices.DeleteFunc(functions, func(f *ir.Function) bool {
+		return slices.DeleteFunc(functions, func(f *ir.Function) bool {
 			return f == nil || len(f.Blocks) == 0 || env.plans.of(f).traits&written == 0 && (f != tag.Code || f.Approximate)
 		})
-		env.tagCallbacks[id] = functions
-	}
-	return functions
+	})
 }
 
 func (env *environment) expose(o *Object) {

@@ -42,7 +42,7 @@ func (ev *evaluator) compare(op ir.Op, x, y Value) Value {
 }
 
 func (ev *evaluator) mustEqual(x, y Value) bool {
-	return x.Int.IsEmpty() && y.Int.IsEmpty() && isExact(x.Addrs) && x.Addrs.Equal(y.Addrs) &&
+	return x.Int.IsEmpty() && y.Int.IsEmpty() && IsExact(x.Addrs) && x.Addrs.Equal(y.Addrs) &&
 		ev.Objects[x.Addrs[0].Object].Size > 0
 }
 

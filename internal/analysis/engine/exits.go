@@ -19,9 +19,9 @@ func (e *Exit) Result(i, count int) Value { return e.result.values[0].leaf(i, co
 // commit makes a finished run the frame's current account of itself.
 func (w *walker) commit() {
 	f := w.frame
-	f.Nodes, f.calls, f.starts = w.nodes, nil, nil
+	f.Nodes, f.Calls, f.starts = w.nodes, nil, nil
 	for _, node := range w.nodes {
-		f.calls = append(f.calls, node.Calls...)
+		f.Calls = append(f.Calls, node.Calls...)
 		for _, call := range node.Calls {
 			if len(call.Returns) == 0 {
 				w.inherit(call.Callee.effects)
@@ -97,7 +97,7 @@ func (w *walker) keepForCaller(exit *snapshot) {
 		f.add(object)
 	}
 	if shared {
-		exit.quiet, exit.loads = domain.Map[*view]{}, nil
+		exit.ground, exit.loads = domain.Map[*view]{}, nil
 	}
 	exit.views = exit.views.Transform(func(object uint32, v *view) (*view, bool) {
 		if !f.has(object) || shared && !v.private {

@@ -100,7 +100,7 @@ func (r *run) applyEffects(done effects) {
 		})
 	}
 	r.noteReleased(done.released)
-	if isExact(done.unlocked) && r.Objects[done.unlocked[0].Object].store.releasedUnheld && !r.MayHold(r.locks, done.unlocked) {
+	if IsExact(done.unlocked) && r.Objects[done.unlocked[0].Object].store.releasedUnheld && !r.MayHold(r.locks, done.unlocked) {
 		r.noteForeignRelease(done.unlocked)
 	}
 	if done.releases {

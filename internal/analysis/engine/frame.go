@@ -7,6 +7,7 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // frameSolver is the part of a frame that only the fixpoint needs.
@@ -17,9 +18,8 @@ type frameSolver struct {
 	catching  bool     // a caller may recover from a panic
 	effects   effects
 	allocated domain.Set // all that it has renewed
-	children  map[childKey]*Frame
-	heads     map[*Path]loopHistory
-	calls     []*Call
+	children  memo.Map[childKey, *Frame]
+	heads     memo.Map[*Path, loopHistory]
 	starts    []*Start
 
 	version      int // rises when a caller would see a difference
@@ -90,7 +90,7 @@ func (e *engine) refresh(f *Frame) {
 	defer func() { f.running = false }()
 	if f.round != e.agenda.round {
 		f.round, f.runsInRound = e.agenda.round, 0
-		f.stale = f.stale || f.epoch != e.agenda.epoch || slices.ContainsFunc(f.calls, e.outdated)
+		f.stale = f.stale || f.epoch != e.agenda.epoch || slices.ContainsFunc(f.Calls, e.outdated)
 	} else if !f.entryChanged {
 		return
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A frameTable makes frames, and decides which calls share one.
@@ -56,13 +57,7 @@ func (ft *frameTable) shared(instr *ir.Call, function *ir.Function, entry *snaps
 	if p.shared.coarse[key] == nil && len(p.shared.coarse) >= ft.allowance.coarseContexts()*len(p.shared.names) {
 		entry.locks, key.partition.locks = domain.Lockset{}, domain.Lockset{}
 	}
-	if p.shared.coarse[key] == nil {
-		if p.shared.coarse == nil {
-			p.shared.coarse = map[coarseKey]*Frame{}
-		}
-		p.shared.coarse[key] = newFrame()
-	}
-	return p.shared.coarse[key]
+	return p.shared.coarse.Get(key, newFrame)
 }
 
 // sharedNames returns the path that names what a shared frame makes. A small
@@ -73,20 +68,14 @@ func (ft *frameTable) sharedNames(p *plan, instr *ir.Call) *Path {
 		p.shared.names[instr] == nil && len(p.shared.names) > budget.AllocatorSites {
 		instr = nil
 	}
-	if p.shared.names[instr] == nil {
-		if p.shared.names == nil {
-			p.shared.names = map[*ir.Call]*Path{}
-		}
-		p.shared.names[instr] = newPath(ft.objects.anywhere.child(nil))
-	}
-	return p.shared.names[instr]
+	return p.shared.names.Get(instr, func() *Path { return newPath(ft.objects.anywhere.child(nil)) })
 }
 
 // sharedFrames memoises the frames of one function that have no path.
 type sharedFrames struct {
 	fine   []*sharedContext // told apart by their arguments
-	coarse map[coarseKey]*Frame
-	names  map[*ir.Call]*Path // by the call, for a function that returns new memory
+	coarse memo.Map[coarseKey, *Frame]
+	names  memo.Map[*ir.Call, *Path] // by the call, for a function that returns new memory
 }
 
 type coarseKey struct {

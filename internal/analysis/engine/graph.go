@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Result is what each thread of a program may do.
@@ -16,7 +17,7 @@ type Result struct {
 
 	tags         []*ir.Tag
 	callbacks    map[*ir.Function]*Thread
-	tagCallbacks map[uint32][]*ir.Function
+	tagCallbacks memo.Map[uint32, []*ir.Function]
 	reach        map[uint32]*reach
 	initial      func(*Object, domain.Span) Value
 	exported     []uint32
@@ -51,8 +52,20 @@ type Frame struct {
 	Path     *Path   // nil for a shared frame
 	Nodes    []*Node // the entry first
 	Exits    []Exit
+	Calls    []*Call // of all the nodes
 
 	frameSolver
+}
+
+// Events yields the events of all the nodes.
+func (f *Frame) Events(yield func(*Node, Event) bool) {
+	for _, node := range f.Nodes {
+		for _, event := range node.Events {
+			if !yield(node, event) {
+				return
+			}
+		}
+	}
 }
 
 // An Exit is one way to leave a frame.

@@ -20,10 +20,7 @@ type viewKeeper struct {
 
 // settle publishes what was written under locks that are no longer held.
 func (vk *viewKeeper) settle(s *state) {
-	held := func(lock uint32) bool {
-		_, found := s.locks.Get(lock)
-		return found
-	}
+	held := s.locks.Has
 	vk.mapViews(s, func(object uint32, v *view) *view {
 		vk.writes.flush(object, v, func(lock uint32) bool { return !held(lock) })
 		return v.keepingLocks(held)
@@ -35,10 +32,7 @@ func (vk *viewKeeper) renameLocks(s *state, w rewriting) {
 		return
 	}
 	locks := vk.lockTable.renamed(s.locks, w)
-	s.settled = vk.lockTable.renamed(s.settled, w).Filter(func(hold domain.Hold) bool {
-		lock := vk.Locks[hold.Lock]
-		return lock.IsExact() || lock.Form.Root != nil
-	})
+	s.settled = vk.lockTable.renamedIfKnown(s.settled, w)
 	if locks != s.locks {
 		s.locks = locks
 		vk.settle(s)
@@ -100,23 +94,23 @@ func (vk *viewKeeper) mergeInto(m merger, a, b snapshot) snapshot {
 
 func (vk *viewKeeper) put(s *state, object uint32, v *view) {
 	single := !v.private && vk.objects.isPassedAlways(vk.Objects[object])
-	quiet := single && vk.isQuiet(v)
-	if single && !quiet {
+	ground := single && vk.isGround(v)
+	if single && !ground {
 		// Such a view lasts, and would otherwise be looked at after every shared call.
 		v = expiring(vk.objects.isAnywhere).view(v)
-		quiet = vk.isQuiet(v)
+		ground = vk.isGround(v)
 	}
 	switch {
 	case v.isBlank():
-		s.views, s.quiet = s.views.Delete(object), s.quiet.Delete(object)
-	case quiet:
-		s.views, s.quiet = s.views.Delete(object), s.quiet.Set(object, v)
+		s.views, s.ground = s.views.Delete(object), s.ground.Delete(object)
+	case ground:
+		s.views, s.ground = s.views.Delete(object), s.ground.Set(object, v)
 	default:
-		s.views, s.quiet = s.views.Set(object, v), s.quiet.Delete(object)
+		s.views, s.ground = s.views.Set(object, v), s.ground.Delete(object)
 	}
 }
 
-func (vk *viewKeeper) isQuiet(v *view) bool {
+func (vk *viewKeeper) isGround(v *view) bool {
 	if v.region != nil && v.region.form.Root != nil {
 		return false
 	}
@@ -131,7 +125,7 @@ func (vk *viewKeeper) isQuiet(v *view) bool {
 	return true
 }
 
-// mapViews applies f to the views that are not quiet.
+// mapViews applies f to the views that are not ground.
 func (vk *viewKeeper) mapViews(s *state, f func(object uint32, v *view) *view) {
 	for object, v := range s.views.All() {
 		if mapped := f(object, v); mapped != v {

@@ -47,7 +47,7 @@ func (s *state) forgetLoads(overwritten func(*knownLoad) bool) {
 }
 
 func (s *state) staleLoads() {
-	s.loads = mapLoads(s.loads, func(load *knownLoad) *knownLoad {
+	s.loads = mapShared(s.loads, func(load *knownLoad) *knownLoad {
 		if load.stale {
 			return load
 		}
@@ -55,24 +55,6 @@ func (s *state) staleLoads() {
 		changed.stale = true
 		return &changed
 	})
-}
-
-// mapLoads drops the loads for which f returns nil. It returns the list itself if none changes.
-func mapLoads(loads []*knownLoad, f func(*knownLoad) *knownLoad) []*knownLoad {
-	var changed []*knownLoad
-	for i, load := range loads {
-		mapped := f(load)
-		if changed == nil && mapped != load {
-			changed = append(make([]*knownLoad, 0, len(loads)), loads[:i]...)
-		}
-		if changed != nil && mapped != nil {
-			changed = append(changed, mapped)
-		}
-	}
-	if changed == nil {
-		return loads
-	}
-	return changed
 }
 
 // replacing returns a changed copy of a load, or the old one if it is the same. A load
@@ -88,10 +70,10 @@ func (l knownLoad) replacing(old *knownLoad) *knownLoad {
 }
 
 func (m merger) loads(a, b []*knownLoad) []*knownLoad {
-	if len(a) == 0 || len(a) == len(b) && &a[0] == &b[0] {
+	if len(a) == 0 || isSameList(a, b) {
 		return a
 	}
-	return mapLoads(a, func(old *knownLoad) *knownLoad {
+	return mapShared(a, func(old *knownLoad) *knownLoad {
 		i := findLoad(b, old.address, old.size)
 		if i < 0 {
 			return nil
@@ -105,7 +87,7 @@ func (m merger) loads(a, b []*knownLoad) []*knownLoad {
 }
 
 func (w rewriting) loads(loads []*knownLoad) []*knownLoad {
-	return mapLoads(loads, func(old *knownLoad) *knownLoad {
+	return mapShared(loads, func(old *knownLoad) *knownLoad {
 		load := *old
 		if w.rename != nil {
 			var known bool

@@ -18,7 +18,7 @@ type Lock struct {
 }
 
 // IsExact reports whether the lock is one place in one instance of an object.
-func (l *Lock) IsExact() bool { return isExact(l.Addrs) }
+func (l *Lock) IsExact() bool { return IsExact(l.Addrs) }
 
 // IsAssumed reports whether the lock only stands for a promise of a library's callers.
 func (l *Lock) IsAssumed(r *Result) bool {
@@ -26,23 +26,19 @@ func (l *Lock) IsAssumed(r *Result) bool {
 	return global != nil && global.Name == ""
 }
 
+// IsGhost reports whether the lock only says what cannot overlap, and is no code that runs.
+func (l *Lock) IsGhost(r *Result) bool {
+	instr, ok := l.Instr.(*ir.Lock)
+	return ok && instr.Internal || l.IsAssumed(r)
+}
+
 func (r *Result) hasRealLock(locks domain.Lockset) bool {
-	for hold := range locks.All() {
-		if !r.Locks[hold.Lock].IsAssumed(r) {
-			return true
-		}
-	}
-	return false
+	return locks.Any(func(hold domain.Hold) bool { return !r.Locks[hold.Lock].IsAssumed(r) })
 }
 
 // MayHold reports whether any of the locks may be at one of the addresses.
 func (r *Result) MayHold(locks domain.Lockset, addrs domain.Addresses) bool {
-	for hold := range locks.All() {
-		if r.MayAlias(r.Locks[hold.Lock].Addrs, addrs) {
-			return true
-		}
-	}
-	return false
+	return locks.Any(func(hold domain.Hold) bool { return r.MayAlias(r.Locks[hold.Lock].Addrs, addrs) })
 }
 
 // MayAlias reports whether two sets of addresses may share one.
@@ -62,7 +58,7 @@ func (r *Result) MayAlias(a, b domain.Addresses) bool {
 // lockPointer returns where a lock may be. A pointer that may be any number may lead to any.
 func (r *run) lockPointer(operand ir.Operand) (Value, bool) {
 	pointer, ok := r.dereference(r.value(operand), nil)
-	if isExact(pointer.Addrs) && number(pointer.Int).mayBeNonZero() {
+	if IsExact(pointer.Addrs) && number(pointer.Int).mayBeNonZero() {
 		pointer.Addrs = pointer.Addrs.Join(domain.Addresses{{Object: r.objects.wild.ID}})
 	}
 	return pointer, ok
@@ -104,19 +100,12 @@ func (r *run) lock(instr *ir.Lock) {
 	}
 	refused := r.MayHold(r.locks, pointer.Addrs) && r.mayRefuse(instr)
 	r.locks = r.locks.With(domain.Hold{Lock: event.Lock.ID, Shared: instr.Mode == ir.Shared})
-	r.proceed(instr.Dst, lockResult(refused))
+	r.proceed(instr.Dst, truth(refused, true))
 }
 
 // mayRefuse reports whether a lock may fail, and not block, if the thread holds it already. A Try has a branch for its failure.
 func (r *run) mayRefuse(instr *ir.Lock) bool {
 	return !instr.Try && instr.Relock != nil && r.value(instr.Relock).numbers().Contains(ir.RelockFails)
-}
-
-func lockResult(mayFail bool) Value {
-	if mayFail {
-		return truth(true, true)
-	}
-	return exactly(1)
 }
 
 // relock acquires a lock that the thread already holds.
@@ -141,7 +130,7 @@ func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
 		r.locks = r.locks.With(hold)
 	}
 	if nests || passes {
-		r.proceed(instr.Dst, lockResult(r.mayRefuse(instr)))
+		r.proceed(instr.Dst, truth(r.mayRefuse(instr), true))
 	}
 }
 
@@ -160,7 +149,7 @@ func (r *run) settle(pointer Value, instr ir.Instr) {
 func (r *run) unlock(instr *ir.Unlock) bool {
 	pointer, ok := r.lockPointer(instr.Addr)
 	if len(pointer.Addrs) == 0 {
-		r.define(instr.Dst, lockResult(true))
+		r.define(instr.Dst, truth(true, true))
 		return ok
 	}
 	r.memory.release()
@@ -169,7 +158,7 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 	r.emit(event)
 	r.noteReleased(pointer.Addrs)
 	hold, held := r.lockTable.heldAt(r.locks, pointer)
-	r.define(instr.Dst, lockResult(!held))
+	r.define(instr.Dst, truth(!held, true))
 	switch {
 	case held && hold.Nested > 0:
 		hold.Nested--
@@ -193,7 +182,7 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 
 func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 	for _, a := range pointer.Addrs {
-		if s := &r.Objects[a.Object].store; instr.AnyOwner && !s.releasedUnheld && (r.frame.Path == nil || !isExact(pointer.Addrs)) {
+		if s := &r.Objects[a.Object].store; instr.AnyOwner && !s.releasedUnheld && (r.frame.Path == nil || !IsExact(pointer.Addrs)) {
 			if s.releasedUnheld = true; s.relocked {
 				r.agenda.epoch++
 			}
@@ -203,14 +192,14 @@ func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 		r.memory.effects.unlocked = r.memory.effects.unlocked.Join(pointer.Addrs)
 		return
 	}
-	if instr.AnyOwner && isExact(pointer.Addrs) {
+	if instr.AnyOwner && IsExact(pointer.Addrs) {
 		r.noteForeignRelease(pointer.Addrs)
 	} else if instr.AnyOwner && r.isForeign(pointer.Addrs) {
 		for i := range pointer.Addrs {
 			r.noteForeignRelease(pointer.Addrs[i:])
 		}
 	}
-	if instr.AnyOwner && isExact(pointer.Addrs) && r.unwinding == running && !r.frame.Thread.hasLocked(pointer.Addrs[0].Object) {
+	if instr.AnyOwner && IsExact(pointer.Addrs) && r.unwinding == running && !r.frame.Thread.hasLocked(pointer.Addrs[0].Object) {
 		if o := r.Objects[pointer.Addrs[0].Object]; !o.HandedOver {
 			o.HandedOver = true
 			r.agenda.invalidateAll()

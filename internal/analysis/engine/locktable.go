@@ -12,7 +12,7 @@ type lockTable struct {
 }
 
 func (lt *lockTable) at(addrs domain.Addresses, form Form, instr ir.Instr) *Lock {
-	if isExact(addrs) || form.Loose {
+	if IsExact(addrs) || form.Loose {
 		form = Form{}
 	}
 	key := lockKey{form, addrs[0], len(addrs)}
@@ -49,6 +49,13 @@ func (lt *lockTable) renamed(locks domain.Lockset, w rewriting) domain.Lockset {
 		renamed = renamed.With(hold)
 	}
 	return renamed
+}
+
+// renamedIfKnown drops the locks that are then known by neither address nor form.
+func (lt *lockTable) renamedIfKnown(locks domain.Lockset, w rewriting) domain.Lockset {
+	return lt.renamed(locks, w).Filter(func(hold domain.Hold) bool {
+		return lt.Locks[hold.Lock].IsExact() || lt.Locks[hold.Lock].Form.Root != nil
+	})
 }
 
 func (lt *lockTable) renamedLock(lock *Lock, w rewriting) *Lock {

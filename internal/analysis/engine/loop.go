@@ -124,14 +124,11 @@ func (w *walker) iterate(loop *ir.Loop, head *step, path *Path) {
 func sameGroup(a, b group) bool { return a.equal(&b.snapshot) }
 
 func (w *walker) rememberLoop(path *Path, history loopHistory) {
-	if w.frame.heads == nil {
-		w.frame.heads = map[*Path]loopHistory{}
-	}
 	for i := range history.heads {
 		// The values may lie in the run's arena.
 		history.heads[i].from, history.heads[i].values = nil, slices.Clone(history.heads[i].values)
 	}
-	w.frame.heads[path] = history
+	w.frame.heads.Set(path, history)
 }
 
 // widenCounters gives each counter at once the range that iteration would find.

@@ -28,6 +28,13 @@ type memory struct {
 
 func (mem *memory) setView(object uint32, v *view) { mem.keeper.put(mem.state, object, v) }
 
+// forget drops what the thread knows of the contents of an object that may have changed.
+func (mem *memory) forget(object uint32) {
+	if v := mem.view(object); v != nil && !mem.Objects[object].IsConstant() {
+		mem.setView(object, v.forgotten())
+	}
+}
+
 func (mem *memory) isPrivate(a domain.Address) bool {
 	v := mem.view(a.Object)
 	return a.Recent && v != nil && v.private
@@ -94,15 +101,12 @@ func (mem *memory) hiding(o *Object, a domain.Address, viewed bool) domain.Locks
 	if viewed || mem.frame.Path != nil && mem.objects.isPassedAlways(o) {
 		return locks
 	}
-	return locks.Filter(func(hold domain.Hold) bool {
-		_, callers := mem.frame.entry.locks.Get(hold.Lock)
-		return !callers
-	})
+	return locks.Filter(func(hold domain.Hold) bool { return !mem.frame.entry.locks.Has(hold.Lock) })
 }
 
 // resetLocks follows an assignment to a whole value, which frees the locks in it.
 func (mem *memory) resetLocks(pointer Value, size int64) {
-	if !isExact(pointer.Addrs) {
+	if !IsExact(pointer.Addrs) {
 		return
 	}
 	a := pointer.Addrs[0]

@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // ObjectKind says where an object comes from.
@@ -40,12 +41,12 @@ type Object struct {
 	HandedOver bool
 
 	symbol     *Symbol
-	start      domain.Addresses           // made on demand
-	clobbered  bool                       // it may hold anything
-	distrusted bool                       // only a private view of it can be relied on
-	footprint  int                        // the latest that has it
-	distance   int                        // of an Outside object: loads since the last named type
-	hosts      map[layout][]domain.Offset // of an Outside object: where it may lie in others
+	start      domain.Addresses                  // made on demand
+	clobbered  bool                              // it may hold anything
+	distrusted bool                              // only a private view of it can be relied on
+	footprint  int                               // the latest that has it
+	distance   int                               // of an Outside object: loads since the last named type
+	hosts      memo.Map[layout, []domain.Offset] // of an Outside object: where it may lie in others
 	store      objectStore
 	links      domain.Addresses // every object and tag that its pointers may have
 }
@@ -112,8 +113,8 @@ func arrayAround(typ *ir.Type, offset int64) (end int64, pattern domain.Offset) 
 			start, typ = start+skipped, typ.Elem
 			continue
 		}
-		field := fieldAt(typ, offset-start)
-		if field == nil {
+		field := typ.FieldAt(offset - start)
+		if field == nil || typ.Union {
 			break
 		}
 		start, typ = start+field.Offset, field.Type
@@ -121,24 +122,12 @@ func arrayAround(typ *ir.Type, offset int64) (end int64, pattern domain.Offset) 
 	return end, pattern
 }
 
-func fieldAt(typ *ir.Type, offset int64) *ir.Field {
-	if typ.Union {
-		return nil
-	}
-	for _, field := range typ.Fields {
-		if offset >= field.Offset && offset < field.Offset+field.Type.Size {
-			return field
-		}
-	}
-	return nil
-}
-
 // viewedAs returns what a read of one span gets from a value written to another.
 func viewedAs(v Value, written, read domain.Span) Value {
 	if written.AlignsWith(read) {
 		return v
 	}
-	if written.Size < read.Size && v.isZero() {
+	if written.Size < read.Size && v.IsZero() {
 		return garbage()
 	}
 	return v.scrambled()

@@ -4,6 +4,7 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // An objectTable makes the objects and the tags of a result.
@@ -13,14 +14,14 @@ type objectTable struct {
 	wild     *Object
 	exited   *Object // holds what any thread passes to an explicit exit
 
-	outsides   map[outsideKey]*Object
-	tagIDs     map[*ir.Tag]uint32
+	outsides   memo.Map[outsideKey, *Object]
+	tagIDs     memo.Map[*ir.Tag, uint32]
 	footprints int  // how many have been made
 	large      bool // the program is
 }
 
 func newObjectTable(result *Result, large bool) objectTable {
-	ot := objectTable{Result: result, outsides: map[outsideKey]*Object{}, tagIDs: map[*ir.Tag]uint32{}, large: large}
+	ot := objectTable{Result: result, large: large}
 	ot.anywhere = result.Root.child(nil)
 	ot.anywhere.anywhere = true
 	ot.newObject(Nothing, result.Root, nil, 0)
@@ -83,7 +84,7 @@ func (ot *objectTable) outside(key outsideKey) domain.Address {
 		object = ot.newObject(Outside, ot.anywhere, key.typ, domain.Endless)
 		object.Exposed, object.clobbered, object.distance = true, true, distance
 		object.Holder, object.HolderOffset = key.holder, key.offset
-		ot.outsides[key] = object
+		ot.outsides.Set(key, object)
 	}
 	return domain.Address{Object: object.ID}
 }
@@ -114,12 +115,10 @@ func (ot *objectTable) retype(a domain.Address, typ *ir.Type) domain.Address {
 }
 
 func (ot *objectTable) tagID(tag *ir.Tag) uint32 {
-	id := ot.tagIDs[tag]
-	if id == 0 {
-		id = uint32(len(ot.tags))
-		ot.tags, ot.tagIDs[tag] = append(ot.tags, tag), id
-	}
-	return id
+	return ot.tagIDs.Get(tag, func() uint32 {
+		ot.tags = append(ot.tags, tag)
+		return uint32(len(ot.tags) - 1)
+	})
 }
 
 func (ot *objectTable) retyped(addrs domain.Addresses, typ *ir.Type) domain.Addresses {

@@ -1,10 +1,9 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A plan is what the engine works out about a function before running it, and what
@@ -32,14 +31,14 @@ type plan struct {
 
 // A planner keeps the plan of each function.
 type planner struct {
-	byFunction map[*ir.Function]*plan
+	byFunction memo.Map[*ir.Function, *plan]
 }
 
 func (pl *planner) of(function *ir.Function) *plan {
 	p := pl.byFunction[function]
 	if p == nil {
 		p = &plan{function: function, size: function.Size(), params: append([]*ir.Reg{function.Env}, function.Params...)}
-		pl.byFunction[function] = p
+		pl.byFunction.Set(function, p)
 		if function.Pos != ir.NoPos {
 			p.traits = written
 		}
@@ -65,11 +64,7 @@ func (pl *planner) prepare(p *plan) {
 			p.counters[loop].first = nil
 		}
 	}
-	p.thresholds = append(comparedConstants(p.function), -1, 0, 1)
-	slices.Sort(p.thresholds)
-	if p.thresholds = slices.Compact(p.thresholds); len(p.thresholds) > budget.FunctionThresholds {
-		p.thresholds = []int64{-1, 0, 1}
-	}
+	p.thresholds = thresholds(budget.FunctionThresholds, p.function)
 }
 
 func (p *plan) isHopeless() bool { return p.diverged || p.overspent() }

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -22,7 +24,7 @@ func moved(pointer Value, move func(domain.Offset) domain.Offset) Value {
 
 func (r *run) indexAddress(instr *ir.IndexAddr) Value {
 	base, index := r.value(instr.X), r.value(instr.Index)
-	if index.isZero() {
+	if index.IsZero() {
 		return base
 	}
 	indices := index.numbers()
@@ -35,7 +37,7 @@ func (r *run) indexAddress(instr *ir.IndexAddr) Value {
 			indices = inside
 		}
 	}
-	if isExact(base.Addrs) && base.Addrs[0].Object != 0 && !indices.IsEmpty() {
+	if IsExact(base.Addrs) && base.Addrs[0].Object != 0 && !indices.IsEmpty() {
 		if _, fixed := indices.Constant(); !fixed {
 			// Counting from the object's start lets indices into two arrays be compared.
 			absolute := symbolic(r.Objects[base.Addrs[0].Object].symbol).plus(base.Addrs[0].Offset.Base)
@@ -76,20 +78,11 @@ func (r *run) hasTag(instr *ir.HasTag) Value {
 		case instr.Tag != nil:
 			mayFail, mayHold = mayFail || tag != instr.Tag, mayHold || tag.MayBe(instr.Tag)
 		default:
-			all := hasMethods(tag, instr.Methods)
+			all := !slices.ContainsFunc(instr.Methods, func(name string) bool { return tag.Methods[name] == nil })
 			mayFail, mayHold = mayFail || !all, mayHold || all || tag.Partial
 		}
 	}
 	return truth(mayFail, mayHold)
-}
-
-func hasMethods(tag *ir.Tag, names []string) bool {
-	for _, name := range names {
-		if tag.Methods[name] == nil {
-			return false
-		}
-	}
-	return true
 }
 
 func (p *plan) findAccessed() {

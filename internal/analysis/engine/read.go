@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -25,11 +26,7 @@ func (a *reading) add(b reading) {
 func leafSpan(a domain.Address, leaf ir.Leaf) domain.Span {
 	offset := a.Offset.Plus(leaf.Offset)
 	for _, repeat := range leaf.Repeats {
-		count := repeat.Count
-		if count == 0 {
-			count = domain.Endless
-		}
-		offset = offset.Repeat(domain.Dimension{Stride: repeat.Stride, Count: count})
+		offset = offset.Repeat(domain.Dimension{Stride: repeat.Stride, Count: cmp.Or(repeat.Count, domain.Endless)})
 	}
 	return domain.Span{Offset: offset, Size: leaf.Type.Size}
 }
@@ -153,10 +150,10 @@ func (o *Object) fieldOffset(span domain.Span) int64 {
 func (w *write) seenUnder(locks, synced domain.Lockset) reading {
 	seen := reading{value: w.value, contended: true, unstable: true, unlocked: !w.locked}
 	for hold := range locks.All() {
-		if _, common := w.locks.Get(hold.Lock); !common {
+		if !w.locks.Has(hold.Lock) {
 			continue
 		}
-		if _, current := synced.Get(hold.Lock); current {
+		if synced.Has(hold.Lock) {
 			return reading{contended: true}
 		}
 		if published := w.atUnlock[hold.Lock]; seen.unstable || published.Int.Leq(seen.value.Int) && published.Addrs.Leq(seen.value.Addrs) {
@@ -193,7 +190,7 @@ func (mem *memory) withEveryPointer(now Value, cells domain.Addresses, leaf ir.L
 // name gives a loaded scalar its term, and remembers it for as long as a second load
 // must see the same.
 func (mem *memory) name(got reading, instr ir.Instr, leaf int, at Value, typ *ir.Type, order ir.Order) Value {
-	value, exact := got.value, isExact(at.Addrs)
+	value, exact := got.value, IsExact(at.Addrs)
 	form, symbolicAddress := at.Form()
 	symbolicAddress = symbolicAddress && !form.Loose && !exact && !order.IsAtomic()
 	if i := findLoad(mem.loads, form, typ.Size); symbolicAddress && i >= 0 && mem.stillKnown(mem.loads[i], got, typ) {

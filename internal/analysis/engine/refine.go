@@ -66,7 +66,7 @@ func (r *run) satisfying(x Value, op ir.Op, y Value) Value {
 	switch op {
 	case ir.Eq:
 		x.Int = x.Int.Meet(y.numbers())
-		if y.isZero() {
+		if y.IsZero() {
 			x.Addrs = nil
 		} else if y.Int.IsEmpty() && len(y.Addrs) == 1 {
 			x.Addrs = x.Addrs.Transform(func(a domain.Address) (domain.Address, bool) { return a, r.eval.mayBeOne(a, y.Addrs[0]) })
@@ -101,7 +101,7 @@ func (r *run) narrowCopies(t *term, to Value) bool {
 		switch {
 		case v.term.Add == t.Add:
 			v.Int, v.Addrs = v.Int.Meet(to.Int), commonAddresses(v.Addrs, to.Addrs)
-		case len(v.Addrs) == 0 && len(to.Addrs) == 0 && !v.isZero() && !to.isZero():
+		case len(v.Addrs) == 0 && len(to.Addrs) == 0 && !v.IsZero() && !to.IsZero():
 			v.Int = v.Int.Meet(shifted(to, v.term.Add-t.Add).Int)
 		case len(to.Addrs) > 0 && len(v.Addrs) > 1:
 			v.Addrs = r.eval.inObjectsOf(v.Addrs, to.Addrs)
@@ -136,7 +136,7 @@ func commonAddresses(a, b domain.Addresses) domain.Addresses {
 }
 
 func (mem *memory) narrow(from *origin, narrowed func(int, Value) Value) {
-	if addrs := from.from.Addrs; isExact(addrs) {
+	if addrs := from.from.Addrs; IsExact(addrs) {
 		v := mem.view(addrs[0].Object)
 		if cell := v.strong(domain.Span{Offset: addrs[0].Offset, Size: from.size}); cell != nil {
 			if value := narrowed(0, cell.value); !value.equal(cell.value) {
@@ -158,7 +158,7 @@ func (mem *memory) narrow(from *origin, narrowed func(int, Value) Value) {
 //	use(data); // after some store that made ready non-zero
 func (r *run) observe(from *origin, seen Value, learned bool) {
 	if from.outcome != nil {
-		if _, receives := from.instr.(*ir.Receive); seen.isZero() == receives && seen.mayBeZero() == receives {
+		if _, receives := from.instr.(*ir.Receive); seen.IsZero() == receives && seen.mayBeZero() == receives {
 			r.emit(from.outcome)
 		}
 		return

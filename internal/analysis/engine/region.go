@@ -96,7 +96,7 @@ func (mem *memory) ownerThrough(at Value) *owner {
 	}
 	a := at.Addrs[0]
 	o := mem.Objects[a.Object]
-	if !o.Scope.IsRoot() || o.Type == nil || o.IsConstant() || o.startsTangled() {
+	if !o.Scope.IsRoot() || o.Type == nil || o.IsConstant() || o.startsCrossLinked() {
 		return nil
 	}
 	inside := linkOffset(o.Type, a.Offset.Base)
@@ -111,17 +111,17 @@ func (mem *memory) ownerThrough(at Value) *owner {
 	return nil
 }
 
-// startsTangled reports whether a global's initial value links one of its slots to another.
-func (o *Object) startsTangled() bool {
+// startsCrossLinked reports whether a global's initial value links one of its slots to another.
+func (o *Object) startsCrossLinked() bool {
 	s := &o.store
 	if o.Global != nil && !s.initialsSeen {
 		s.initialsSeen = true
-		s.initialsTangled = slices.ContainsFunc(o.Global.Init, func(initial ir.Initial) bool {
+		s.initialsCrossLinked = slices.ContainsFunc(o.Global.Init, func(initial ir.Initial) bool {
 			to, ok := initial.Value.(*ir.Address)
 			return ok && to.Global == o.Global && to.Offset != initial.Offset-linkOffset(o.Type, initial.Offset)
 		})
 	}
-	return s.initialsTangled
+	return s.initialsCrossLinked
 }
 
 // linkOffset returns where a pointer lies within the struct that has it, if it points to
@@ -132,8 +132,8 @@ func linkOffset(typ *ir.Type, offset int64) int64 {
 			typ = typ.Elem
 			continue
 		}
-		field := fieldAt(typ, offset)
-		if field == nil {
+		field := typ.FieldAt(offset)
+		if field == nil || typ.Union {
 			break
 		}
 		if field.Type.Kind == ir.Pointer && field.Type.Elem == typ {
@@ -167,16 +167,16 @@ func (mem *memory) withoutHead(pointer, other Value) domain.Addresses {
 }
 
 // noteLinks records, on the objects that a store of pointers goes to, what it does to regions.
-func (mem *memory) noteLinks(to Value, tangles bool) {
+func (mem *memory) noteLinks(to Value, crossLinks bool) {
 	for _, a := range to.Addrs {
 		s := &mem.Objects[a.Object].store
-		if s.tangled = s.tangled || tangles; to.owner != nil {
+		if s.crossLinked = s.crossLinked || crossLinks; to.owner != nil {
 			s.arrays = s.arrays.Add(to.owner.slot.Object)
 		}
 	}
 }
 
-// reviewRegions takes back what was assumed of an array whose regions turn out to be tangled.
+// reviewRegions takes back what was assumed of an array whose regions turn out to be cross-linked.
 func (e *engine) reviewRegions() {
 	for _, array := range e.Objects {
 		if !array.store.regionsAssumed || array.store.regionsFailed {
@@ -184,7 +184,7 @@ func (e *engine) reviewRegions() {
 		}
 		for id, reached := range e.Closure([]domain.Address{{Object: array.ID}}) {
 			o := e.Objects[id]
-			if reached && (o.Exposed || o.store.tangled || o != array && o.Kind != Allocated && !o.IsConstant() ||
+			if reached && (o.Exposed || o.store.crossLinked || o != array && o.Kind != Allocated && !o.IsConstant() ||
 				o.store.arrays.Add(array.ID).Len() > 1) {
 				array.store.regionsFailed = true
 				e.agenda.invalidateAll()
@@ -194,13 +194,13 @@ func (e *engine) reviewRegions() {
 	}
 }
 
-// linkRegions follows a store of pointers. It reports whether that may tangle two regions.
-func (mem *memory) linkRegions(to, value Value) (tangles bool) {
+// linkRegions follows a store of pointers. It reports whether that may link two regions.
+func (mem *memory) linkRegions(to, value Value) (crossLinks bool) {
 	if value.parts != nil {
 		for _, part := range *value.parts {
-			tangles = mem.linkRegions(to, part) || tangles
+			crossLinks = mem.linkRegions(to, part) || crossLinks
 		}
-		return tangles
+		return crossLinks
 	}
 	if len(value.Addrs) == 0 {
 		return false
@@ -250,24 +250,17 @@ func (mem *memory) freshTree(pointer Value) (fresh []uint32, leadsTo *owner) {
 		} else if v == nil {
 			leadsTo = mixedOwners
 		} else if !v.private {
-			leadsTo = commonOwner(leadsTo, orMixed(v.region))
+			leadsTo = commonOwner(leadsTo, cmp.Or(v.region, mixedOwners))
 		}
 	}
 	for _, a := range pointer.Addrs {
 		if v := mem.view(a.Object); a.Recent && v != nil && v.private {
 			visit(a.Object)
 		} else if !mem.Objects[a.Object].IsConstant() {
-			leadsTo = commonOwner(leadsTo, orMixed(cmp.Or(mem.ownerOf(pointer), mem.ownerThrough(pointer))))
+			leadsTo = commonOwner(leadsTo, cmp.Or(mem.ownerOf(pointer), mem.ownerThrough(pointer), mixedOwners))
 		}
 	}
 	return fresh, leadsTo
-}
-
-func orMixed(o *owner) *owner {
-	if o == nil {
-		return mixedOwners
-	}
-	return o
 }
 
 // Slot returns a pointer to the array slot that owns the value's target, if one does.

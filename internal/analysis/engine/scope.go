@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
+)
 
 // A Scope is a part of the execution that may run many times: the body of a loop,
 // or a thread with no known parent. The root scope runs once.
@@ -49,9 +52,9 @@ type Path struct {
 	Callee *ir.Function // what Site runs
 
 	copies   int // how many unrolled turns it is one of
-	children map[pathStep]*Path
-	symbols  map[regLeaf]*Symbol
-	objects  map[ir.Instr]*Object
+	children memo.Map[pathStep, *Path]
+	symbols  memo.Map[regLeaf, *Symbol]
+	objects  memo.Map[ir.Instr, *Object]
 }
 
 type pathStep struct {
@@ -70,11 +73,8 @@ func (p *Path) extend(step pathStep) (child *Path, isNew bool) {
 	if child = p.children[step]; child != nil {
 		return child, false
 	}
-	if p.children == nil {
-		p.children = map[pathStep]*Path{}
-	}
 	child = &Path{Scope: p.Scope, Parent: p, Site: step.site, Callee: step.callee, copies: p.copies}
-	p.children[step] = child
+	p.children.Set(step, child)
 	return child, true
 }
 
@@ -117,16 +117,7 @@ type regLeaf struct {
 
 // symbol names the value that one scalar of a register takes on this path.
 func (p *Path) symbol(reg *ir.Reg, leaf int) *Symbol {
-	key := regLeaf{reg, leaf}
-	symbol := p.symbols[key]
-	if symbol == nil {
-		if p.symbols == nil {
-			p.symbols = map[regLeaf]*Symbol{}
-		}
-		symbol = &Symbol{Scope: p.Scope}
-		p.symbols[key] = symbol
-	}
-	return symbol
+	return p.symbols.Get(regLeaf{reg, leaf}, func() *Symbol { return &Symbol{Scope: p.Scope} })
 }
 
 // Result returns the symbol, if there is one, for an instruction's result on the path.

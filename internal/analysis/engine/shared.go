@@ -72,8 +72,7 @@ func (r *run) callShared(instr *ir.Call, function *ir.Function, args []Value) {
 	frame := r.frames.shared(instr, function, &entry, r.lockTable.renamed(r.locks, inward), r.unwinding)
 	frame.enter(entry, true)
 	ambient := r.held().Filter(func(hold domain.Hold) bool {
-		_, told := entry.locks.Get(r.lockTable.renamedLock(r.Locks[hold.Lock], inward).ID)
-		return !told
+		return !entry.locks.Has(r.lockTable.renamedLock(r.Locks[hold.Lock], inward).ID)
 	})
 	calling := r.node
 	r.returnFrom(instr, frame, func(exit *Exit) (Value, bool) {
@@ -91,9 +90,7 @@ func (r *run) reclaim(lent, returned domain.Map[*view], done effects) {
 	for object, v := range lent.All() {
 		if _, back := returned.Get(object); v.private && (!back || done.renewed.Has(object)) {
 			r.keeper.escape(&r.state, object)
-			if left := r.view(object); left != nil && !r.Objects[object].IsConstant() {
-				r.memory.setView(object, left.forgotten())
-			}
+			r.memory.forget(object)
 		}
 	}
 	r.applyEffects(done)
@@ -127,9 +124,7 @@ func (r *run) resumeShared(instr *ir.Call, frame *Frame, exit *Exit, names *tran
 		}
 	}
 	r.locks = r.locksAfter(passed, after.locks, names, outward)
-	r.settled = r.settled.Union(r.lockTable.renamed(after.settled, outward).Filter(func(hold domain.Hold) bool {
-		return r.Locks[hold.Lock].IsExact() || r.Locks[hold.Lock].Form.Root != nil
-	}))
+	r.settled = r.settled.Union(r.lockTable.renamedIfKnown(after.settled, outward))
 	if exit.Unwinds || frame.entry.unwinding != running {
 		r.unwinding = after.unwinding
 	}
@@ -144,16 +139,13 @@ func (r *run) locksAfter(passed, left domain.Lockset, names *translation, outwar
 	var locks domain.Lockset
 	for hold := range r.locks.All() {
 		inner := r.lockTable.renamedLock(r.Locks[hold.Lock], rewriting{rename: names.inward}).ID
-		if _, told := passed.Get(inner); !told {
+		if !passed.Has(inner) {
 			locks = locks.With(hold)
 		} else if kept, held := left.Get(inner); held {
 			kept.Lock = hold.Lock
 			locks = locks.With(kept)
 		}
 	}
-	acquired := left.Filter(func(hold domain.Hold) bool {
-		_, told := passed.Get(hold.Lock)
-		return !told
-	})
+	acquired := left.Filter(func(hold domain.Hold) bool { return !passed.Has(hold.Lock) })
 	return locks.Union(r.lockTable.renamed(acquired, outward))
 }

@@ -10,9 +10,9 @@ import (
 // A state is what one thread knows at one point, apart from its registers.
 type state struct {
 	partition
-	// quiet has the views of shared, single objects that mention no lock and no turn
+	// ground has the views of shared, single objects that mention no lock and no turn
 	// of a scope. They are most views, and nothing has to go over them.
-	quiet   domain.Map[*view]
+	ground  domain.Map[*view]
 	views   domain.Map[*view]
 	settled domain.Lockset // the Once locks that are known to be done
 	spawned domain.Set     // the children that may have been started
@@ -47,7 +47,7 @@ func returnedAs(result Value) returned {
 		result = (*result.parts)[len(*result.parts)-1]
 	}
 	switch {
-	case result.isZero():
+	case result.IsZero():
 		return returnedZero
 	case result.mayBeNonZero() && !result.mayBeZero() && result.parts == nil:
 		return returnedNonZero
@@ -87,10 +87,10 @@ func (m merger) states(a, b state) state {
 		}
 		return merged, merged != nil
 	}
-	if a.quiet != b.quiet {
-		a.stir(b.views)
-		b.stir(a.views)
-		a.quiet = a.quiet.Merge(b.quiet, merge)
+	if a.ground != b.ground {
+		a.demote(b.views)
+		b.demote(a.views)
+		a.ground = a.ground.Merge(b.ground, merge)
 	}
 	a.views = a.views.Merge(b.views, merge)
 	m.disown(&a, orphans)
@@ -125,11 +125,11 @@ func (m merger) disown(s *state, objects domain.Set) {
 
 func (m merger) hasLost(object uint32) bool { return m.lost != nil && m.lost.Has(object) }
 
-// stir moves out of quiet the views of the objects that another state does not keep there.
-func (s *state) stir(others domain.Map[*view]) {
+// demote stops treating as ground the views of the objects that are not ground in another state.
+func (s *state) demote(others domain.Map[*view]) {
 	for object := range others.All() {
-		if v, found := s.quiet.Get(object); found {
-			s.quiet, s.views = s.quiet.Delete(object), s.views.Set(object, v)
+		if v, found := s.ground.Get(object); found {
+			s.ground, s.views = s.ground.Delete(object), s.views.Set(object, v)
 		}
 	}
 }
@@ -152,13 +152,13 @@ func (m merger) snapshots(a, b snapshot) snapshot {
 func (s *snapshot) equal(other *snapshot) bool {
 	return s.partition == other.partition && s.settled == other.settled && s.spawned.Equal(other.spawned) &&
 		slices.EqualFunc(s.values, other.values, Value.equal) && slices.EqualFunc(s.loads, other.loads, (*knownLoad).equal) &&
-		s.views.Equal(other.views, (*view).equal) && s.quiet.Equal(other.quiet, (*view).equal)
+		s.views.Equal(other.views, (*view).equal) && s.ground.Equal(other.ground, (*view).equal)
 }
 
 func (s *state) view(object uint32) *view {
 	v, found := s.views.Get(object)
 	if !found {
-		v, _ = s.quiet.Get(object)
+		v, _ = s.ground.Get(object)
 	}
 	return v
 }

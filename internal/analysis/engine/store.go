@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // The writeStore records every write of every thread, and wakes the frames that read what changes.
@@ -20,19 +21,19 @@ type writeStore struct {
 // An objectStore is the flow-insensitive record of all writes to one object.
 type objectStore struct {
 	cells   []*storeCell
-	bySpan  map[domain.Span]*storeCell
-	watches map[domain.Span]*watch
+	bySpan  memo.Map[domain.Span, *storeCell]
+	watches memo.Map[domain.Span, *watch]
 
 	relocked        bool // a thread takes a lock in the object that it holds
 	releasedUnheld  bool // a frame releases a lock in it that it is not known to hold
 	releasedForeign bool // so does a whole thread
 
-	tangled        bool       // a pointer that is stored here may lead to another region
+	crossLinked    bool       // a pointer that is stored here may lead to another region
 	arrays         domain.Set // those in whose regions it has been written
 	regionsAssumed bool       // some value rests on the regions of this array
 	regionsFailed  bool
 
-	initialsSeen, initialsTangled bool // see startsTangled
+	initialsSeen, initialsCrossLinked bool // see startsCrossLinked
 }
 
 type storeCell struct {
@@ -79,10 +80,7 @@ func (ws *writeStore) watch(o *Object, span domain.Span) *watch {
 			w.cells, cell.watches = append(w.cells, cell), append(cell.watches, w)
 		}
 	}
-	if o.store.watches == nil {
-		o.store.watches = map[domain.Span]*watch{}
-	}
-	o.store.watches[span] = w
+	o.store.watches.Set(span, w)
 	return w
 }
 
@@ -108,10 +106,8 @@ func (o *Object) cell(span domain.Span) *storeCell {
 			w.cells, cell.watches = append(w.cells, cell), append(cell.watches, w)
 		}
 	}
-	if s.bySpan == nil {
-		s.bySpan = map[domain.Span]*storeCell{}
-	}
-	s.cells, s.bySpan[span] = append(s.cells, cell), cell
+	s.cells = append(s.cells, cell)
+	s.bySpan.Set(span, cell)
 	return cell
 }
 

@@ -56,7 +56,7 @@ func (r *run) prepareSync(instr *ir.Prepare) {
 
 func (mem *memory) buffered(instr *ir.Buffered, pointer Value) Value {
 	counts := limits(instr.Dst.Typ).Above(domain.Exactly(0), false)
-	if instr.Capacity && pointer.Int.IsEmpty() && isExact(pointer.Addrs) {
+	if instr.Capacity && pointer.Int.IsEmpty() && IsExact(pointer.Addrs) {
 		a := pointer.Addrs[0]
 		if known := counts.Meet(mem.readAt(a, capacitySpan(a), instr.Dst.Typ).value.Int); !known.IsEmpty() {
 			return number(known)

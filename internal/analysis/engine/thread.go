@@ -51,7 +51,7 @@ func (r *run) childEntry(t *Thread, args []Value) snapshot {
 	if t.Parent == nil {
 		w = r.objects.detaching()
 	} else {
-		entry.quiet = r.quiet
+		entry.ground = r.ground
 		for object, v := range r.objects.newFootprint(&r.state, args).withGlobals().views(true).All() {
 			if !v.private && !r.Objects[object].isThreadLocal() {
 				r.keeper.put(&entry.state, object, w.view(v.keepingLocks(noLock)))
@@ -84,7 +84,7 @@ func (e *engine) startChildren(t *Thread) {
 				entries[start.Thread], children = start.entry, append(children, start.Thread)
 			}
 		}
-		for _, call := range f.calls {
+		for _, call := range f.Calls {
 			visit(call.Callee)
 		}
 	}

@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A threadTable makes threads, and decides which spawns start the same one.
@@ -16,7 +17,7 @@ type threadTable struct {
 
 	main     *Thread
 	byPath   map[*Path]*Thread
-	detached map[detachedKey]*Thread
+	detached memo.Map[detachedKey, *Thread]
 	count    uint32
 }
 
@@ -50,11 +51,7 @@ func (tt *threadTable) startedBy(from *Frame, at *Path, instr *ir.Spawn, functio
 			return t
 		}
 	}
-	key := detachedKey{instr, function}
-	if tt.detached[key] == nil {
-		tt.detached[key] = tt.newDetachedThread(function, instr)
-	}
-	return tt.detached[key]
+	return tt.detached.Get(detachedKey{instr, function}, func() *Thread { return tt.newDetachedThread(function, instr) })
 }
 
 func (tt *threadTable) enter(t *Thread, entry snapshot) {

@@ -65,7 +65,7 @@ func build(typ *ir.Type, leaf func(int, ir.Leaf) Value) Value {
 // shape, as it may after a sloppy call, any of its pointers may be there.
 func (v Value) leaf(i, count int) Value {
 	switch {
-	case v.parts == nil && (count == 1 || v.isZero() || v.isEmpty()):
+	case v.parts == nil && (count == 1 || v.IsZero() || v.isEmpty()):
 		return v
 	case v.parts != nil && len(*v.parts) == count:
 		return (*v.parts)[i]
@@ -75,7 +75,7 @@ func (v Value) leaf(i, count int) Value {
 
 // scrambled is what remains of a value that is read at another size or offset.
 func (v Value) scrambled() Value {
-	if v.isZero() || v.isEmpty() {
+	if v.IsZero() || v.isEmpty() {
 		return Value{Int: v.Int}
 	}
 	return Value{Int: domain.Unbounded(), Addrs: v.pointers()}
@@ -131,14 +131,15 @@ func (v Value) constant() (int64, bool) {
 	return v.Int.Constant()
 }
 
-func (v Value) isZero() bool {
+// IsZero reports whether the value is certainly zero, or nil.
+func (v Value) IsZero() bool {
 	n, ok := v.constant()
 	return ok && n == 0
 }
 
 func (v Value) mayBeZero() bool { return v.Int.Contains(0) }
 
-func (v Value) mayBeNonZero() bool { return !v.isZero() && !v.isEmpty() }
+func (v Value) mayBeNonZero() bool { return !v.IsZero() && !v.isEmpty() }
 
 // numbers returns the value as an integer, where an address may be any but zero.
 func (v Value) numbers() domain.Interval {

@@ -188,21 +188,33 @@ func (v *view) public() *view {
 // isBlank reports whether the view says no more than having none.
 func (v *view) isBlank() bool { return len(v.cells) == 0 && !v.pristine && !v.born && !v.private }
 
-// mapCells returns v itself if f changes no cell.
-func (v *view) mapCells(f func(*viewCell) *viewCell) *view {
-	var cells []*viewCell
-	for i, cell := range v.cells {
-		if mapped := f(cell); mapped != cell {
-			if cells == nil {
-				cells = v.cloneCells()
-			}
-			cells[i] = mapped
+// mapShared maps a list that states share, and drops the items for which f returns nil. It
+// returns the list itself if none changes.
+func mapShared[T any](list []*T, f func(*T) *T) []*T {
+	var changed []*T
+	for i, item := range list {
+		mapped := f(item)
+		if changed == nil && mapped != item {
+			changed = append(make([]*T, 0, len(list)), list[:i]...)
+		}
+		if changed != nil && mapped != nil {
+			changed = append(changed, mapped)
 		}
 	}
-	if cells == nil {
-		return v
+	if changed == nil {
+		return list
 	}
-	return v.with(cells)
+	return changed
+}
+
+func isSameList[T any](a, b []T) bool { return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0]) }
+
+// mapCells returns v itself if f changes no cell.
+func (v *view) mapCells(f func(*viewCell) *viewCell) *view {
+	if cells := mapShared(v.cells, f); !isSameList(cells, v.cells) {
+		return v.with(cells)
+	}
+	return v
 }
 
 func (w rewriting) view(v *view) *view {

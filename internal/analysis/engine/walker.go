@@ -69,7 +69,8 @@ func (w *walker) runSteps(steps []*step, path *Path) {
 	for _, s := range steps {
 		if flows := w.inbox.slots[s.index]; len(flows) <= 1 {
 			for _, only := range flows {
-				link(w.runStep(s, path, only.snapshot), only.from)
+				first, _ := w.runStep(s, path, only.snapshot)
+				link(first, only.from)
 			}
 			continue
 		}
@@ -86,20 +87,21 @@ func (w *walker) runGroups(s *step, path *Path, groups []group) []*Node {
 	firsts := make([]*Node, len(groups))
 	if len(groups) < 2 || !s.cut() {
 		for i, g := range groups {
-			firsts[i], _ = w.tryStep(s, path, g.snapshot)
+			firsts[i], _ = w.runStep(s, path, g.snapshot)
 		}
 		return firsts
 	}
 	var calling []flow
 	for i, g := range groups {
 		var finished bool
-		if firsts[i], finished = w.tryStep(s.before, path, g.snapshot); finished {
+		if firsts[i], finished = w.runStep(s.before, path, g.snapshot); finished {
 			w.returned = returnedAnything
 			calling = append(calling, flow{snapshot{w.state, w.liveValues(s.call)}, w.node})
 		}
 	}
 	for _, g := range w.keeper.merge(calling) {
-		link(w.runStep(s.call, path, g.snapshot), g.from...)
+		first, _ := w.runStep(s.call, path, g.snapshot)
+		link(first, g.from...)
 	}
 	return firsts
 }
@@ -119,14 +121,8 @@ func (w *walker) restore(s *step, at snapshot) {
 	}
 }
 
-// runStep runs a step from a state, and returns its first node.
-func (w *walker) runStep(s *step, path *Path, at snapshot) *Node {
-	first, _ := w.tryStep(s, path, at)
-	return first
-}
-
-// tryStep also reports whether the state got past the step's last instruction.
-func (w *walker) tryStep(s *step, path *Path, at snapshot) (first *Node, finished bool) {
+// runStep runs a step from a state. It returns its first node, and whether the state got past its last instruction.
+func (w *walker) runStep(s *step, path *Path, at snapshot) (first *Node, finished bool) {
 	w.restore(s, at)
 	w.path, w.trapped = path, false
 	first = w.open()

@@ -36,14 +36,13 @@ func (mem *memory) writeAt(a domain.Address, span domain.Span, value Value, cert
 	}
 	mem.hold(a, value.Addrs)
 	v := mem.view(a.Object)
-	by := writer{private: mem.isPrivate(a)}
+	by := writer{private: mem.isPrivate(a), recent: a.Recent}
 	if !by.private {
-		by.thread, by.recent, by.locks, by.locked = mem.frame.Thread, a.Recent, mem.protecting(o, a, false), !mem.locks.IsEmpty()
+		by.thread, by.locks, by.locked = mem.frame.Thread, mem.protecting(o, a, false), !mem.locks.IsEmpty()
 		if by.thread != nil {
 			by.spawned = mem.spawned
 		}
 	}
-	by.recent = a.Recent
 	w := mem.writes.record(o, span, value, by)
 	if o.cell(span).crowded {
 		mem.keeper.escapeAll(mem.state, value.Addrs)
@@ -128,7 +127,7 @@ func (mem *memory) overwrote(o *Object, span domain.Span, private bool) {
 //
 //	mu.Lock(); n = n + 1; mu.Unlock() // 1
 func (mem *memory) increase(pointer Value, size int64, value Value) int64 {
-	if !isExact(pointer.Addrs) || !value.term.isNumeric() || mem.locks.IsEmpty() {
+	if !IsExact(pointer.Addrs) || !value.term.isNumeric() || mem.locks.IsEmpty() {
 		return 0
 	}
 	a := pointer.Addrs[0]

@@ -144,7 +144,8 @@ func (g *Graph) indispensable(p *Point, wait *operation) []supplier {
 	if o.Exposed || o.Kind == engine.Wild || !o.Scope.IsRoot() {
 		return nil
 	}
-	all, need := g.suppliersOf(o, wait.role), g.need(p, wait, o)
+	all := g.suppliers.Get(objectRole{o, wait.role}, func() *suppliers { return suppliersOf(o, wait.role) })
+	need := g.need(p, wait, o)
 	if all.total-all.largest >= need || need >= plenty {
 		return nil
 	}
@@ -157,11 +158,7 @@ func (g *Graph) indispensable(p *Point, wait *operation) []supplier {
 	return found
 }
 
-func (g *Graph) suppliersOf(o *syncObject, wait role) *suppliers {
-	key := objectRole{o, wait}
-	if g.suppliers[key] != nil {
-		return g.suppliers[key]
-	}
+func suppliersOf(o *syncObject, wait role) *suppliers {
 	all, uses := &suppliers{}, map[*engine.Thread][]use{}
 	for _, u := range o.uses {
 		if t := u.point.Thread; u.supplies(wait) > 0 {
@@ -178,6 +175,5 @@ func (g *Graph) suppliersOf(o *syncObject, wait role) *suppliers {
 		s.amount = total(o, uses[s.thread], func(u use) int64 { return u.supplies(wait) })
 		all.total, all.largest = all.total+s.amount, max(all.largest, s.amount)
 	}
-	g.suppliers[key] = all
 	return all
 }

@@ -94,8 +94,7 @@ type leastKey struct {
 // least returns how many operations of a role a thread and its ancestors have
 // certainly made once it has passed p. For a counter those are its increments.
 func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
-	key := leastKey{p.Thread, o, what}
-	if _, known := g.leasts[key]; !known {
+	sums := g.leasts.Get(leastKey{p.Thread, o, what}, func() *tally {
 		var start int64
 		if spawns := g.threads[p.Thread].spawns; p.Thread.Parent != nil && o.Scope.Encloses(p.Thread.Scope) {
 			start = plenty
@@ -109,9 +108,9 @@ func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
 				weights[u.point] = min(max(u.op.amount.Lo(), 0), plenty)
 			}
 		}
-		g.leasts[key] = g.newTally(p.Thread, start, o, weights)
-	}
-	return max(g.leasts[key].at(p), 0)
+		return g.newTally(p.Thread, start, o, weights)
+	})
+	return max(sums.at(p), 0)
 }
 
 // A ledger accounts for the tokens of one object: the units of a counter, the places
@@ -150,7 +149,7 @@ func (g *Graph) ledger(o *syncObject) *ledger {
 		return l
 	}
 	l := &ledger{sound: !o.Exposed, needs: map[*engine.Thread]int64{}, sums: map[*engine.Thread]*tally{}}
-	g.ledgers[o] = l
+	g.ledgers.Set(o, l)
 	weights := map[*engine.Thread]map[*Point]int64{}
 	var threads []*engine.Thread
 	for _, u := range o.uses {
@@ -265,7 +264,7 @@ func (g *Graph) holdings(p *Point) []holding {
 			}
 		}
 	}
-	g.tokensHeld[p] = found
+	g.tokensHeld.Set(p, found)
 	return found
 }
 
@@ -287,21 +286,18 @@ func (g *Graph) hasSemaphoresFrom(t *engine.Thread) bool {
 }
 
 func (g *Graph) semaphoresOf(t *engine.Thread) []*syncObject {
-	found, known := g.tokensUsed[t]
-	if known {
-		return found
-	}
-	for _, p := range g.threads[t].points {
-		for _, op := range p.ops {
-			if (op.role == receives || op.role == posts || op.role == takes) && op.exact && !p.floating {
-				if o := op.targets[0].object; !slices.Contains(found, o) && o.prepared().Lo() > 0 && o.prepared().Hi() < plenty {
-					found = append(found, o)
+	return g.tokensUsed.Get(t, func() (found []*syncObject) {
+		for _, p := range g.threads[t].points {
+			for _, op := range p.ops {
+				if (op.role == receives || op.role == posts || op.role == takes) && op.exact && !p.floating {
+					if o := op.targets[0].object; !slices.Contains(found, o) && o.prepared().Lo() > 0 && o.prepared().Hi() < plenty {
+						found = append(found, o)
+					}
 				}
 			}
 		}
-	}
-	g.tokensUsed[t] = found
-	return found
+		return found
+	})
 }
 
 // excludedByTokens reports whether the threads behind two points would hold more of

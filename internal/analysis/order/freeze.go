@@ -33,17 +33,11 @@ type simulationKey struct {
 
 // frozenAt returns the limit of a thread that has got as far as p in this turn of a scope.
 func (g *Graph) frozenAt(p *Point, scope *engine.Scope) *limit {
-	key := pointScope{p, scope}
-	if g.limits[key] == nil {
+	return g.limits.Get(pointScope{p, scope}, func() *limit {
 		// All the points of a loop have one limit, and so share its simulations.
 		allowed := leadingTo([]*Point{p}, scope)
-		members := allowed.key()
-		if g.limitsByMembers[members] == nil {
-			g.limitsByMembers[members] = &limit{p.Thread, allowed}
-		}
-		g.limits[key] = g.limitsByMembers[members]
-	}
-	return g.limits[key]
+		return g.limitsByMembers.Get(allowed.key(), func() *limit { return &limit{p.Thread, allowed} })
+	})
 }
 
 func leadingTo(points []*Point, scope *engine.Scope) *pointSet {
@@ -96,7 +90,7 @@ func (g *Graph) reachable(l *limit, top *engine.Thread, scope *engine.Scope) *po
 			return true
 		})
 	}
-	g.simulations[key] = s.passed
+	g.simulations.Set(key, s.passed)
 	g.Work += s.arrived.words * 16
 	return s.passed
 }

@@ -1,14 +1,17 @@
 package order
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/calls"
+	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Point is a stretch of a thread between two operations that order it.
@@ -74,19 +77,20 @@ func (o Occurrence) Ambient() (ambient domain.Lockset) {
 
 // A Graph holds the points of all threads.
 type Graph struct {
-	Result      *engine.Result
-	Calls       *calls.Graph
-	Occurrences []Occurrence // of every event
+	Result       *engine.Result
+	Calls        *calls.Graph
+	Dependencies *depend.Graph // the order within a thread
+	Occurrences  []Occurrence  // of every event
 
 	points     []*Point
 	threads    map[*engine.Thread]*threadGraph
-	objects    map[objectKey]*syncObject
+	objects    memo.Map[objectKey, *syncObject]
 	byObject   map[uint32][]*syncObject
 	observed   map[uint32][]domain.Span
 	eventful   map[*engine.Scope]bool
 	operations map[engine.Event]*operation
-	neighbours map[momentKey]*neighbours
-	within     map[frameDepth][]*operation
+	neighbours memo.Map[momentKey, *neighbours]
+	within     memo.Map[frameDepth, []*operation]
 	callbacks  []*engine.Thread
 
 	caches
@@ -113,19 +117,17 @@ func Build(ctx context.Context, result *engine.Result) *Graph {
 	if len(result.Gaps) == 0 {
 		result.Gaps = []ir.Gap{{Pos: result.Program.Main.Pos, Kind: ir.OutOfTime}}
 	}
-	return &Graph{Result: result, Calls: callGraph}
+	return &Graph{Result: result, Calls: callGraph, Dependencies: depend.New(callGraph)}
 }
 
 // layOut returns nil if it is late before it has finished.
 func layOut(callGraph *calls.Graph, isLate func() bool) *Graph {
 	result := callGraph.Result
 	g := &Graph{
-		Result: result, Calls: callGraph, threads: map[*engine.Thread]*threadGraph{},
-		objects: map[objectKey]*syncObject{}, byObject: map[uint32][]*syncObject{},
-		observed: map[uint32][]domain.Span{}, eventful: map[*engine.Scope]bool{}, caches: newCaches(),
+		Result: result, Calls: callGraph, Dependencies: depend.New(callGraph), callbacks: result.Callbacks(),
+		threads: map[*engine.Thread]*threadGraph{}, byObject: map[uint32][]*syncObject{}, observed: map[uint32][]domain.Span{},
+		eventful: map[*engine.Scope]bool{}, operations: map[engine.Event]*operation{},
 	}
-	g.operations, g.neighbours, g.within = map[engine.Event]*operation{}, map[momentKey]*neighbours{}, map[frameDepth][]*operation{}
-	g.callbacks = result.Callbacks()
 	b := &builder{Graph: g, isLate: isLate, shared: map[*engine.Frame]*sharedFrame{}}
 	if b.isLate() {
 		return nil
@@ -163,7 +165,7 @@ type builder struct {
 	spanning   domain.Addresses // the locks that are held while a thread is started
 	untracked  []*engine.Thread // the callbacks that any call of unseen code may start
 	floatable  []*operation
-	floatIDs   map[string]uint32
+	floatIDs   memo.Map[string, uint32]
 	hasFences  bool
 
 	// The thread being laid out, before points with nothing between them are merged.
@@ -235,13 +237,10 @@ func (b *builder) addThread(t *engine.Thread) {
 // callPos returns the position at which a callee's events are reported, or NoPos if
 // they have their own.
 func callPos(call *engine.Call, outer ir.Pos) ir.Pos {
-	switch {
-	case call.Callee.Function.Pos != ir.NoPos:
+	if call.Callee.Function.Pos != ir.NoPos {
 		return ir.NoPos
-	case call.Instr.Pos != ir.NoPos:
-		return call.Instr.Pos
 	}
-	return outer
+	return cmp.Or(call.Instr.Pos, outer)
 }
 
 // addFrame lays out a frame after a point, and returns the last points of each exit.
@@ -278,13 +277,11 @@ func (b *builder) addFrame(f *engine.Frame, from *Point, call ir.Pos) [][]*Point
 
 func (b *builder) addEvents(f *engine.Frame, node *engine.Node, at *Point, call ir.Pos) *Point {
 	for _, event := range node.Events {
-		op := b.operationFor(event)
-		place := placement{point: at, call: call, frame: f, node: node, event: event}
-		if op != nil {
+		b.pending = append(b.pending, placement{point: at, call: call, frame: f, node: node, event: event})
+		if op := b.operationFor(event); op != nil {
 			at = b.newPoint(node.Path, at)
 			at.ops = []*operation{op}
 		}
-		b.pending = append(b.pending, place)
 	}
 	if node.Repeats != nil && b.eventful[node.Repeats] {
 		at = b.newPoint(node.Path, at)

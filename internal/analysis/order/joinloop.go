@@ -11,12 +11,7 @@ import (
 // instance: one loop stored their handles in an array, and this one went over at
 // least the same indices.
 func (g *Graph) joinedBy(finish *Point) *engine.Thread {
-	t, known := g.joinLoops[finish]
-	if !known {
-		t = g.matchJoinLoop(finish)
-		g.joinLoops[finish] = t
-	}
-	return t
+	return g.joinLoops.Get(finish, func() *engine.Thread { return g.matchJoinLoop(finish) })
 }
 
 func (g *Graph) matchJoinLoop(finish *Point) *engine.Thread {
@@ -47,16 +42,18 @@ func syncAt(p *Point, what engine.SyncOp) *engine.Sync {
 	return nil
 }
 
+// turnsOf returns the points at which a thread begins a turn of a counted loop.
+func (g *Graph) turnsOf(t *engine.Thread, loop *engine.Scope) []*Point {
+	return slices.DeleteFunc(slices.Clone(g.threads[t].points), func(p *Point) bool {
+		turn := syncAt(p, engine.Turns)
+		return turn == nil || turn.Loop != loop
+	})
+}
+
 // inEveryTurn reports whether a counted loop cannot go round without passing a matching point.
 func (g *Graph) inEveryTurn(t *engine.Thread, loop *engine.Scope, matches func(*Point) bool) bool {
-	var turns []*Point
-	for _, p := range g.threads[t].points {
-		if turn := syncAt(p, engine.Turns); turn != nil && turn.Loop == loop {
-			turns = append(turns, p)
-		}
-	}
 	always := true
-	search(turns, func(p *Point) []*Point {
+	search(g.turnsOf(t, loop), func(p *Point) []*Point {
 		always = always && p.repeats != loop
 		if matches(p) || !loop.Encloses(p.path.Scope) {
 			return nil
@@ -69,14 +66,13 @@ func (g *Graph) inEveryTurn(t *engine.Thread, loop *engine.Scope, matches func(*
 // filledBy reports whether the slots that a join loop reads hold every instance of a thread.
 func (g *Graph) filledBy(t *engine.Thread, slot engine.Value, joins *engine.Sync) bool {
 	var counter *engine.Symbol
-	for _, p := range g.threads[t.Parent].points {
-		if turn := syncAt(p, engine.Turns); turn != nil && turn.Loop == t.Scope {
-			if turn.First < joins.First || !atMost(turn.Amount, joins.Amount, t.Scope.Parent) {
-				return false
-			}
-			form, _ := turn.Object.Form()
-			counter = form.Root
+	for _, p := range g.turnsOf(t.Parent, t.Scope) {
+		turn := p.ops[0].sync
+		if turn.First < joins.First || !atMost(turn.Amount, joins.Amount, t.Scope.Parent) {
+			return false
 		}
+		form, _ := turn.Object.Form()
+		counter = form.Root
 	}
 	index, _ := joins.Object.Form()
 	read, _ := slot.Form()
@@ -99,11 +95,9 @@ func (g *Graph) IsReaped(pointer engine.Value, p *Point, t *engine.Thread) bool 
 		return false
 	}
 	var counter *engine.Symbol
-	for _, q := range g.threads[t.Parent].points {
-		if turn := syncAt(q, engine.Turns); turn != nil && turn.Loop == t.Scope {
-			form, _ := turn.Object.Form()
-			counter = form.Root
-		}
+	for _, q := range g.turnsOf(t.Parent, t.Scope) {
+		form, _ := q.ops[0].sync.Object.Form()
+		counter = form.Root
 	}
 	joined := counter != nil
 	search([]*Point{p}, func(q *Point) []*Point {

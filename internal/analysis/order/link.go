@@ -138,7 +138,7 @@ func (g *Graph) around(m Moment) *neighbours {
 		return g.neighbours[key]
 	}
 	n := &neighbours{}
-	g.neighbours[key] = n
+	g.neighbours.Set(key, n)
 	collect := func(into *[]*operation, p *Point) {
 		if !p.floating {
 			*into = append(*into, p.ops...)
@@ -154,7 +154,7 @@ func (g *Graph) around(m Moment) *neighbours {
 		if collect(&n.before, p); p == g.threads[p.Thread].start && p.Thread != p.Client {
 			return g.threads[p.Thread].spawns
 		}
-		if p.repeats != nil && p.repeats.Encloses(m.Point.path.Scope) {
+		if p.ends(m.Point.path.Scope) {
 			return nil
 		}
 		return p.preds
@@ -169,29 +169,25 @@ func (g *Graph) around(m Moment) *neighbours {
 // addShared adds the operations of a shared frame, whose nodes are in the order in
 // which they first run, and those of the calls that lead to it.
 func (g *Graph) addShared(n *neighbours, m Moment) {
-	type position struct {
-		frame *engine.Frame
-		node  *engine.Node
-	}
-	level := []position{{m.Frame, m.Node}}
+	level := []calls.Site{{Caller: m.Frame, Node: m.Node}}
 	for range budget.OrderCalleeDepth + 1 {
-		var callers []position
+		var callers []calls.Site
 		for _, at := range level {
-			later := laterNodes(at.frame, at.node)
-			for _, node := range at.frame.Nodes {
+			later := laterNodes(at.Caller, at.Node)
+			for _, node := range at.Caller.Nodes {
 				depth := budget.OrderCalleeDepth
-				if node == at.node {
+				if node == at.Node {
 					depth = 0
 				}
-				if node.Index <= at.node.Index {
+				if node.Index <= at.Node.Index {
 					n.before = g.operationsOf(n.before, node, depth)
 				}
 				if later[node.Index] {
 					n.after = g.operationsOf(n.after, node, depth)
 				}
 			}
-			if from, only := g.onlyCaller(at.frame); only {
-				callers = append(callers, position{from.Caller, from.Node})
+			if from, only := g.onlyCaller(at.Caller); only {
+				callers = append(callers, from)
 			}
 		}
 		level = callers
@@ -255,15 +251,12 @@ type frameDepth struct {
 
 // operationsIn lists the distinct operations of a frame, and of its callees to some depth.
 func (g *Graph) operationsIn(f *engine.Frame, depth int) []*operation {
-	ops, known := g.within[frameDepth{f, depth}]
-	if !known {
+	return g.within.Get(frameDepth{f, depth}, func() (ops []*operation) {
 		for _, node := range f.Nodes {
 			ops = g.operationsOf(ops, node, depth)
 		}
-		ops = slices.Clone(withoutRepeats(ops))
-		g.within[frameDepth{f, depth}] = ops
-	}
-	return ops
+		return slices.Clone(withoutRepeats(ops))
+	})
 }
 
 // withoutRepeats keeps the first of each operation that is not on a lock.

@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A role is what an operation does to a synchronisation object.
@@ -79,20 +80,18 @@ type objectKey struct {
 }
 
 func (g *Graph) syncObject(id uint32, span domain.Span) *syncObject {
-	key := objectKey{id, span}
-	if g.objects[key] == nil {
-		g.objects[key] = &syncObject{Object: g.Result.Objects[id], span: span}
-		g.byObject[id] = append(g.byObject[id], g.objects[key])
-	}
-	return g.objects[key]
+	return g.objects.Get(objectKey{id, span}, func() *syncObject {
+		o := &syncObject{Object: g.Result.Objects[id], span: span}
+		g.byObject[id] = append(g.byObject[id], o)
+		return o
+	})
 }
 
 func (b *builder) on(what role, pointer engine.Value, size int64) *operation {
-	op := &operation{role: what, amount: domain.Exactly(1)}
+	op := &operation{role: what, amount: domain.Exactly(1), exact: engine.IsExact(pointer.Addrs)}
 	for _, a := range pointer.Addrs {
 		span := domain.Span{Offset: a.Offset, Size: size}
 		op.targets = append(op.targets, target{b.syncObject(a.Object, span), span})
-		op.exact = len(pointer.Addrs) == 1 && a.Recent && a.Offset.IsConstant()
 		op.opaque = op.opaque || b.Result.Objects[a.Object].Exposed && what != observes && what != prepares && size == 1
 	}
 	return op
@@ -213,14 +212,13 @@ func (b *builder) flagOperation(access *engine.Access) *operation {
 		return nil
 	}
 	op := &operation{role: stores, access: access, fenced: access.Order.IsAtomic() && b.hasFences, amount: domain.Exactly(access.Adds)}
-	addrs := access.Pointer.Addrs
-	for i, a := range addrs {
+	for i, a := range access.Pointer.Addrs {
 		if len(b.observed[a.Object]) == 0 || access.Private&(1<<i) != 0 {
 			continue
 		}
 		if span := b.Result.Span(access, a); slices.ContainsFunc(b.observed[a.Object], span.Overlaps) {
 			op.targets = append(op.targets, target{b.syncObject(a.Object, span), span})
-			op.exact = len(addrs) == 1 && a.Recent && a.Offset.IsConstant()
+			op.exact = engine.IsExact(access.Pointer.Addrs)
 		}
 	}
 	if len(op.targets) == 0 || access.Unseen {
@@ -275,7 +273,7 @@ func (op *operation) key() string {
 
 // index lists each operation under the objects and threads that it affects.
 func (g *Graph) index() {
-	overlapping := map[target][]*syncObject{}
+	var overlapping memo.Map[target, []*syncObject]
 	for _, p := range g.points {
 		for _, op := range p.ops {
 			for _, t := range op.starts {
@@ -284,10 +282,10 @@ func (g *Graph) index() {
 				}
 			}
 			for _, t := range op.targets {
-				if _, known := overlapping[t]; !known {
-					overlapping[t] = slices.DeleteFunc(slices.Clone(g.byObject[t.object.ID]), func(other *syncObject) bool { return !other.span.Overlaps(t.span) })
-				}
-				for _, other := range overlapping[t] {
+				others := overlapping.Get(t, func() []*syncObject {
+					return slices.DeleteFunc(slices.Clone(g.byObject[t.object.ID]), func(other *syncObject) bool { return !other.span.Overlaps(t.span) })
+				})
+				for _, other := range others {
 					other.uses = append(other.uses, use{p, op, op.exact && other == t.object && !p.floating})
 				}
 			}

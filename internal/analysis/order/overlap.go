@@ -7,6 +7,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // Overlap says whether two points may be reached at the same time.
@@ -35,35 +36,24 @@ type caches struct {
 	// Work counts the steps taken so far, for a caller's budget.
 	Work int
 
-	limits          map[pointScope]*limit
-	limitsByMembers map[string]*limit
-	simulations     map[simulationKey]*pointSet
-	aftermaths      map[aftermathKey]*aftermath
-	overlaps        map[pointPair]Overlap
-	leasts          map[leastKey]*tally
-	ledgers         map[*syncObject]*ledger
-	tokensHeld      map[*Point][]holding
-	tokensUsed      map[*engine.Thread][]*syncObject
-	joinLoops       map[*Point]*engine.Thread
-	waits           map[threadObject][]use
-	taints          map[taintKey]*pointSet
-	taintsBySource  map[taintSource]*pointSet
+	limits          memo.Map[pointScope, *limit]
+	limitsByMembers memo.Map[string, *limit]
+	simulations     memo.Map[simulationKey, *pointSet]
+	aftermaths      memo.Map[aftermathKey, *aftermath]
+	overlaps        memo.Map[pointPair, Overlap]
+	leasts          memo.Map[leastKey, *tally]
+	ledgers         memo.Map[*syncObject, *ledger]
+	tokensHeld      memo.Map[*Point, []holding]
+	tokensUsed      memo.Map[*engine.Thread, []*syncObject]
+	joinLoops       memo.Map[*Point, *engine.Thread]
+	waits           memo.Map[threadObject, []use]
+	taints          memo.Map[taintKey, *pointSet]
+	taintsBySource  memo.Map[taintSource, *pointSet]
 	stores          map[uint32][]Occurrence
-	zeroAt          map[*Point]bool
+	zeroAt          memo.Map[*Point, bool]
 	tickets         map[*engine.Symbol]Dispenser
 	spinLocks       []*spinLock
-	suppliers       map[objectRole]*suppliers
-}
-
-func newCaches() caches {
-	return caches{
-		limits: map[pointScope]*limit{}, simulations: map[simulationKey]*pointSet{}, aftermaths: map[aftermathKey]*aftermath{},
-		overlaps: map[pointPair]Overlap{}, leasts: map[leastKey]*tally{}, ledgers: map[*syncObject]*ledger{},
-		tokensHeld: map[*Point][]holding{}, tokensUsed: map[*engine.Thread][]*syncObject{},
-		joinLoops: map[*Point]*engine.Thread{}, waits: map[threadObject][]use{}, taints: map[taintKey]*pointSet{},
-		zeroAt: map[*Point]bool{}, suppliers: map[objectRole]*suppliers{},
-		limitsByMembers: map[string]*limit{}, taintsBySource: map[taintSource]*pointSet{},
-	}
+	suppliers       memo.Map[objectRole, *suppliers]
 }
 
 // Overlap decides whether two different threads can be at a and b at once, both
@@ -82,16 +72,13 @@ func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	if a.ID > b.ID {
 		a, b = b, a
 	}
-	key := pointPair{a, b, scope}
-	answer, known := g.overlaps[key]
-	if !known {
+	return g.overlaps.Get(pointPair{a, b, scope}, func() Overlap {
 		g.Work++
-		if answer = g.overlap(a, b, scope); answer != Never && (g.excludedByTokens(a, b, scope) || g.excludedBySpinLock(a, b)) {
-			answer = Never
+		if answer := g.overlap(a, b, scope); answer != Never && !g.excludedByTokens(a, b, scope) && !g.excludedBySpinLock(a, b) {
+			return answer
 		}
-		g.overlaps[key] = answer
-	}
-	return answer
+		return Never
+	})
 }
 
 func (g *Graph) overlap(a, b *Point, scope *engine.Scope) Overlap {
@@ -193,10 +180,7 @@ func assumedBelow(t, ancestor *engine.Thread) bool {
 func (g *Graph) nextAftermath(below *aftermath, p *Point, scope *engine.Scope) *aftermath {
 	if below == nil {
 		key := aftermathKey{g.frozenAt(p, p.Thread.Scope.Innermost(scope)), g.frozenAt(p, p.Thread.Scope), scope}
-		if g.aftermaths[key] == nil {
-			g.aftermaths[key] = g.newAftermath(key.inTurn, key.inTurn, []*limit{key.inAll}, scope)
-		}
-		return g.aftermaths[key]
+		return g.aftermaths.Get(key, func() *aftermath { return g.newAftermath(key.inTurn, key.inTurn, []*limit{key.inAll}, scope) })
 	}
 	if below.above == nil {
 		t := below.ancestor
@@ -290,12 +274,9 @@ func (g *Graph) observesZero(p *Point, op *operation) bool {
 		return false
 	}
 	o := op.targets[0].object
-	observed, known := g.zeroAt[p]
-	if !known {
-		observed = g.Result.Starting(o.Object, o.span).Int == domain.Exactly(0) && g.isTally(op, o) && g.isPrompt(p, op.sync.Instr, startsThread)
-		g.zeroAt[p] = observed
-	}
-	return observed
+	return g.zeroAt.Get(p, func() bool {
+		return g.Result.Starting(o.Object, o.span).Int == domain.Exactly(0) && g.isTally(op, o) && g.isPrompt(p, op.sync.Instr, startsThread)
+	})
 }
 
 func startsThread(op *operation) bool { return len(op.starts) > 0 }

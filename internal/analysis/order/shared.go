@@ -7,13 +7,13 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A sharedFrame has no place of its own in the graph. All that it does, itself or
 // through its callees, floats in the point of each call.
 type sharedFrame struct {
 	frame      *engine.Frame
-	calls      []*engine.Call
 	operations domain.Set // indices into builder.floatable
 	floating   []*operation
 	contexts   []contextSet
@@ -72,9 +72,6 @@ func (b *builder) survey(f *engine.Frame) {
 	}
 	if f.Path == nil {
 		shared := &sharedFrame{frame: f}
-		for _, node := range f.Nodes {
-			shared.calls = append(shared.calls, node.Calls...)
-		}
 		b.shared[f], b.sharedList = shared, append(b.sharedList, shared)
 	}
 }
@@ -82,18 +79,16 @@ func (b *builder) survey(f *engine.Frame) {
 // summariseShared collects each shared frame's operations, callees first.
 func (b *builder) summariseShared() {
 	for _, shared := range b.sharedList {
-		for _, node := range shared.frame.Nodes {
-			for _, event := range node.Events {
-				if op := b.operationFor(event); op != nil {
-					shared.operations = shared.operations.Add(b.float(op))
-				}
+		for _, event := range shared.frame.Events {
+			if op := b.operationFor(event); op != nil {
+				shared.operations = shared.operations.Add(b.float(op))
 			}
 		}
 	}
 	for changed := true; changed && !b.isLate(); {
 		changed = false
 		for _, shared := range b.sharedList {
-			for _, call := range shared.calls {
+			for _, call := range shared.frame.Calls {
 				if all := shared.operations.Union(b.shared[call.Callee].operations); all.Len() != shared.operations.Len() {
 					shared.operations, changed = all, true
 				}
@@ -119,11 +114,8 @@ func (b *builder) float(op *operation) uint32 {
 		b.floatable[id].vague = isFlag
 		return id
 	}
-	if b.floatIDs == nil {
-		b.floatIDs = map[string]uint32{}
-	}
-	id = uint32(len(b.floatable))
-	b.floatable, b.floatIDs[key] = append(b.floatable, op), id
+	id, b.floatable = uint32(len(b.floatable)), append(b.floatable, op)
+	b.floatIDs.Set(key, id)
 	return id
 }
 
@@ -158,22 +150,18 @@ func (b *builder) placeShared() {
 			}
 		}
 	}
-	lists := map[domain.Set][]*Point{}
+	var lists memo.Map[domain.Set, []*Point]
 	for _, shared := range b.sharedList {
 		if b.isLate() {
 			return
 		}
 		contexts := make([]Context, len(shared.contexts))
 		for i, context := range shared.contexts {
-			if lists[context.points] == nil {
-				lists[context.points] = b.listPoints(context.points)
-			}
-			contexts[i] = Context{context.call, context.ambient, lists[context.points]}
+			points := lists.Get(context.points, func() []*Point { return b.listPoints(context.points) })
+			contexts[i] = Context{context.call, context.ambient, points}
 		}
-		for _, node := range shared.frame.Nodes {
-			for _, event := range node.Events {
-				b.Occurrences = append(b.Occurrences, Occurrence{event, shared.frame, node, contexts})
-			}
+		for node, event := range shared.frame.Events {
+			b.Occurrences = append(b.Occurrences, Occurrence{event, shared.frame, node, contexts})
 		}
 	}
 }
@@ -187,7 +175,7 @@ func (g *Graph) listPoints(ids domain.Set) []*Point {
 }
 
 func (b *builder) passContexts(caller *sharedFrame) {
-	for _, call := range caller.calls {
+	for _, call := range caller.frame.Calls {
 		for _, context := range slices.Clone(caller.contexts) {
 			ambient := context.ambient.Union(call.Ambient)
 			b.shared[call.Callee].addContext(callPos(call, context.call), ambient, context.points)

@@ -3,7 +3,6 @@ package order
 import (
 	"slices"
 
-	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -44,14 +43,12 @@ func (g *Graph) findSpinLocks() {
 
 // observesSwappedZero reports whether a branch shows that an acquiring swap found zero.
 func observesSwappedZero(op *operation) bool {
-	if op.role != observes || !op.exact || !isZero(op.sync.Amount) {
+	if op.role != observes || !op.exact || !op.sync.Amount.IsZero() {
 		return false
 	}
 	swap, ok := op.sync.Instr.(*ir.Update)
 	return ok && swap.Order.Acquires() && (swap.Op == ir.Exchange || swap.Op == ir.CompareExchange)
 }
-
-func isZero(v engine.Value) bool { return len(v.Addrs) == 0 && v.Int == domain.Exactly(0) }
 
 // asSpinLock returns nil unless all the stores to a word keep to the protocol.
 func (g *Graph) asSpinLock(o *syncObject) *spinLock {
@@ -92,10 +89,7 @@ func (g *Graph) alwaysTakes(swap ir.Instr, t *engine.Thread, o *syncObject) bool
 		}
 	}
 	return !slices.ContainsFunc(o.uses, func(u use) bool {
-		if u.op.role != stores || u.op.access.Instr != swap || u.point.Thread != t {
-			return false
-		}
-		return u.op.access.Stored.Int.Contains(0)
+		return u.op.role == stores && u.op.access.Instr == swap && u.point.Thread == t && u.op.access.Stored.Int.Contains(0)
 	})
 }
 

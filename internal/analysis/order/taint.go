@@ -56,20 +56,16 @@ type taintSource struct {
 }
 
 func (g *Graph) tainted(key taintKey) *pointSet {
-	if g.taints[key] != nil {
-		return g.taints[key]
-	}
-	signals, openings := signalsAfter(key.from), g.latchOpenings(key.from)
-	source := taintSource{setOf(signals).key(), setOf(openings).key(), key.top, key.ignored}
-	if g.taintsBySource[source] == nil {
-		t := &taint{Graph: g, taintKey: key, after: &pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
-		for _, p := range openings {
-			t.opened = append(t.opened, p.ops[0].targets[0].object)
-		}
-		g.taintsBySource[source] = t.run(signals)
-	}
-	g.taints[key] = g.taintsBySource[source]
-	return g.taints[key]
+	return g.taints.Get(key, func() *pointSet {
+		signals, openings := signalsAfter(key.from), g.latchOpenings(key.from)
+		return g.taintsBySource.Get(taintSource{setOf(signals).key(), setOf(openings).key(), key.top, key.ignored}, func() *pointSet {
+			t := &taint{Graph: g, taintKey: key, after: &pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
+			for _, p := range openings {
+				t.opened = append(t.opened, p.ops[0].targets[0].object)
+			}
+			return t.run(signals)
+		})
+	})
 }
 
 // signalsAfter returns the points of a thread whose operations may order others after one.
@@ -101,7 +97,7 @@ func (t *taint) run(signals []*Point) *pointSet {
 	for len(t.work) > 0 {
 		p := t.work[len(t.work)-1]
 		t.work = t.work[:len(t.work)-1]
-		t.spread(p, nil)
+		t.spread(p)
 	}
 	t.Work += len(t.visited)
 	return t.after
@@ -119,8 +115,8 @@ func (op *operation) locks() bool { return len(op.targets) > 0 && op.targets[0].
 
 // spread marks a point and those after it. Going round a loop orders none of that
 // loop's own accesses, since its first turn came earlier.
-func (t *taint) spread(p *Point, repeated *engine.Scope) {
-	for stack := []pointScope{{p, repeated}}; len(stack) > 0; {
+func (t *taint) spread(p *Point) {
+	for stack := []pointScope{{point: p}}; len(stack) > 0; {
 		at := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if at.scope != nil && !at.scope.Encloses(at.point.path.Scope) {
@@ -179,17 +175,14 @@ type threadObject struct {
 }
 
 func (g *Graph) waitsUnder(top *engine.Thread, o *syncObject) []use {
-	key := threadObject{top, o}
-	waits, known := g.waits[key]
-	if !known {
+	return g.waits.Get(threadObject{top, o}, func() (waits []use) {
 		for _, u := range o.uses {
 			if u.op.waits() && descends(u.point.Thread, top) {
 				waits = append(waits, u)
 			}
 		}
-		g.waits[key] = waits
-	}
-	return waits
+		return waits
+	})
 }
 
 func (t *taint) releaseOpaque(thread, signaller *engine.Thread) {

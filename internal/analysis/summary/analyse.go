@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A run is the analysis of one function. Locks are followed along its paths, and
@@ -15,9 +16,9 @@ type run struct {
 	regs      []value
 	entry     []state // by block
 	normal    []bool  // by block: reached with no unwinding
-	globals   map[*ir.Global]*term
-	objects   map[allocation]*term
-	closures  map[closure]*term
+	globals   memo.Map[*ir.Global, *term]
+	objects   memo.Map[allocation, *term]
+	closures  memo.Map[closure, *term]
 	cells     []*term // those that are stored to
 	escaped   []*term
 	entrusted []*term // those that are stored in a trusted library's memory

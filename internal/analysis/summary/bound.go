@@ -102,7 +102,7 @@ func boundAccesses(effects []effect) []effect {
 	for _, i := range order {
 		e := &effects[i]
 		switch {
-		case isImplied(e, kept):
+		case e.isImplied(kept, false):
 			dropped[i] = true
 		case len(kept) < budget.SummaryAccesses:
 			kept = append(kept, *e)
@@ -113,7 +113,7 @@ func boundAccesses(effects []effect) []effect {
 	wide := slices.Concat(merged, slices.DeleteFunc(kept, func(e effect) bool { return e.extent != ir.Reachable }))
 	var bounded []effect
 	for i := range effects {
-		if e := &effects[i]; !dropped[i] && (e.kind != accesses || !isImplied(e, wide) || !isImpliedByAnother(e, wide)) {
+		if e := &effects[i]; !dropped[i] && (e.kind != accesses || !e.isImplied(wide, true)) {
 			bounded = append(bounded, *e)
 		}
 	}
@@ -128,18 +128,10 @@ func (e *effect) cost() int {
 	return 128*btoi(e.isIncidental()) + 64*btoi(e.guess) + 8*int(e.at.loads) + 12*btoi(e.at.root.kind == globalTerm) + 4*btoi(!e.write) + btoi(!e.scramble)
 }
 
-func isImplied(e *effect, by []effect) bool {
+// isImplied reports whether any of some accesses implies this one. If strictly, it must not be implied in turn.
+func (e *effect) isImplied(by []effect, strictly bool) bool {
 	for i := range by {
-		if by[i].implies(e) {
-			return true
-		}
-	}
-	return false
-}
-
-func isImpliedByAnother(e *effect, by []effect) bool {
-	for i := range by {
-		if by[i].implies(e) && !e.implies(&by[i]) {
+		if by[i].implies(e) && (!strictly || !e.implies(&by[i])) {
 			return true
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // An expander writes one Approximate body. The body has no tests for nil or for
@@ -12,7 +13,7 @@ type expander struct {
 	*ir.Builder
 	linker   Linker
 	catches  bool
-	operands map[*term]ir.Operand
+	operands memo.Map[*term, ir.Operand]
 	passed   []*term // the Once objects that have run
 }
 

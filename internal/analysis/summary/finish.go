@@ -159,10 +159,8 @@ func (k *keeper) loseStoresBelow(cells []*term) {
 
 // isRedundant reports whether a cell can hold a pointer with no store.
 func isRedundant(cell, t *term) bool {
-	if cell.isFresh() {
-		if t == null || t == unknown && cell.root.object.scrambled {
-			return true
-		}
+	if cell.isFresh() && (t == null || t == unknown && cell.root.object.scrambled) {
+		return true
 	}
 	return t.kind == loadTerm && t.base == cell && !cell.indexed // or else it may move between elements
 }

@@ -30,12 +30,7 @@ func (x *expander) operand(t *term, wanted *ir.Type) ir.Operand {
 	if t == guarded || t == entrusted {
 		return x.Value(untyped, &ir.Unknown{Source: ir.Guarded})
 	}
-	value, known := x.operands[t]
-	if !known {
-		value = x.compute(t, wanted)
-		x.operands[t] = value
-	}
-	return value
+	return x.operands.Get(t, func() ir.Operand { return x.compute(t, wanted) })
 }
 
 func (x *expander) pointer(t *term, wanted *ir.Type) ir.Operand {

@@ -29,19 +29,14 @@ func (r *run) eval(operand ir.Operand) value {
 }
 
 func (r *run) global(g *ir.Global) *term {
-	t := r.globals[g]
-	if t == nil {
-		t = newRoot(globalTerm)
+	return r.globals.Get(g, func() *term {
+		t := newRoot(globalTerm)
 		t.global, t.exposure = g, Trusted
 		if !g.ReadOnly {
 			t.exposure = r.policy.Exposure(g)
 		}
-		if r.globals == nil {
-			r.globals = map[*ir.Global]*term{}
-		}
-		r.globals[g] = t
-	}
-	return t
+		return t
+	})
 }
 
 // address turns a constant offset into a global back into fields and elements.
@@ -53,22 +48,13 @@ func (r *run) address(a *ir.Address) *term {
 			t, offset = t.follow(step{kind: indexTerm, number: typ.Size}), offset%max(typ.Size, 1)
 			continue
 		}
-		field := fieldAt(typ, offset)
+		field := typ.FieldAt(offset)
 		if field == nil {
 			return t.beyond()
 		}
 		t, typ, offset = t.follow(step{kind: fieldTerm, field: field}), field.Type, offset-field.Offset
 	}
 	return t
-}
-
-func fieldAt(typ *ir.Type, offset int64) *ir.Field {
-	for _, field := range typ.Fields {
-		if offset >= field.Offset && offset < field.Offset+field.Type.Size {
-			return field
-		}
-	}
-	return nil
 }
 
 func (r *run) tagged(t *term, tag *ir.Tag) *term {
@@ -79,14 +65,7 @@ func (r *run) tagged(t *term, tag *ir.Tag) *term {
 		return t.derive(step{kind: taggedTerm, tag: tag})
 	}
 	// The shared roots take no children, so these are kept here.
-	key := closure{t, tag}
-	if r.closures[key] == nil {
-		if r.closures == nil {
-			r.closures = map[closure]*term{}
-		}
-		r.closures[key] = &term{step: step{kind: taggedTerm, tag: tag}, base: t, root: t}
-	}
-	return r.closures[key]
+	return r.closures.Get(closure{t, tag}, func() *term { return &term{step: step{kind: taggedTerm, tag: tag}, base: t, root: t} })
 }
 
 // A closure is a shared root with a tag.
@@ -126,10 +105,7 @@ func (r *run) allocate(callee *term, like *object) *term {
 		if t.object.bit = 1 << min(len(r.objects), 63); like.merged {
 			t.object.bit = otherObjects
 		}
-		if r.objects == nil {
-			r.objects = map[allocation]*term{}
-		}
-		r.objects[key] = t
+		r.objects.Set(key, t)
 	}
 	r.now.published &^= t.object.bit &^ otherObjects
 	return t
@@ -179,7 +155,7 @@ func (r *run) stepValue(instr ir.Instr) bool {
 	case *ir.FieldAddr:
 		v = followed(r.eval(i.X), step{kind: fieldTerm, field: i.Field})
 	case *ir.IndexAddr:
-		v = r.index(i)
+		v = followed(r.eval(i.X), step{kind: indexTerm, number: i.Stride})
 	case *ir.Tagged:
 		v = mapped(r.eval(i.X), func(t *term) *term { return r.tagged(t, i.Tag) })
 	case *ir.Untag:
@@ -201,8 +177,4 @@ func (r *run) pack(i *ir.Pack) value {
 		}
 	}
 	return v
-}
-
-func (r *run) index(i *ir.IndexAddr) value {
-	return followed(r.eval(i.X), step{kind: indexTerm, number: i.Stride})
 }

@@ -190,11 +190,9 @@ func (s *Summarizer) Of(f *ir.Function) *Summary {
 // usesCoarseValues reports whether a function handles a value with too many parts to give each pointer a path.
 func usesCoarseValues(f *ir.Function) (uses bool) {
 	uses = slices.ContainsFunc(f.Params, func(param *ir.Reg) bool { return param.Typ.IsCoarse() })
-	for _, block := range f.Blocks {
-		for _, instr := range block.Instrs {
-			uses = uses || instr.Head().Dst != nil && instr.Head().Dst.Typ.IsCoarse()
-			instr.Operands(func(operand *ir.Operand) { uses = uses || *operand != nil && (*operand).Type().IsCoarse() })
-		}
+	for instr := range f.Instrs {
+		uses = uses || instr.Head().Dst != nil && instr.Head().Dst.Typ.IsCoarse()
+		instr.Operands(func(operand *ir.Operand) { uses = uses || *operand != nil && (*operand).Type().IsCoarse() })
 	}
 	return uses
 }

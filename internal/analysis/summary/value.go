@@ -17,7 +17,12 @@ type part struct {
 // A value is the pointers in a scalar or an aggregate. It is never changed in place.
 type value []part
 
-func scalar(terms ...*term) value { return value(nil).with(0, terms) }
+func scalar(terms ...*term) (v value) {
+	for _, t := range terms {
+		v = v.add(part{0, t})
+	}
+	return v
+}
 
 // at returns the pointers at one offset.
 func (v value) at(offset int64) []*term {
@@ -37,14 +42,6 @@ func (v value) terms() []*term {
 		terms[i] = p.term
 	}
 	return terms
-}
-
-func (v value) with(offset int64, terms []*term) value {
-	v = slices.Clip(v)
-	for _, t := range terms {
-		v = v.add(part{offset, t})
-	}
-	return v
 }
 
 func (v value) union(other value) value {

@@ -167,9 +167,7 @@ func (c *checker) commonScope(e, f *edge) *engine.Scope {
 	scope := c.Root
 	for _, pair := range [][2]*operation{{e.inner, f.outer}, {f.inner, e.outer}} {
 		if pair[0] != nil && pair[1] != nil {
-			if own := c.scopeOf(pair[0], pair[1]); scope.Encloses(own) {
-				scope = own
-			}
+			scope = scope.Innermost(c.scopeOf(pair[0], pair[1]))
 		}
 	}
 	return scope

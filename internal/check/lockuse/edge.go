@@ -52,13 +52,6 @@ func (c *checker) edgeOf(m *meeting) *edge {
 	return e
 }
 
-func (c *checker) waitFor(event *engine.Sync) *order.Wait {
-	if c.waits[event] == nil {
-		c.waits[event] = c.Order.Wait(event)
-	}
-	return c.waits[event]
-}
-
 // edges lists the lock-order graph's edges, with the copies in different frames merged.
 func (c *checker) edges() []*edge {
 	var edges []*edge
@@ -110,7 +103,7 @@ func (c *checker) isEdge(m *meeting) bool {
 // edgesOwing lists the acquisitions that stand between a wait and its signals.
 func (c *checker) edgesOwing(event *engine.Sync) []*edge {
 	var edges []*edge
-	wait := c.waitFor(event)
+	wait := c.Order.Wait(event)
 	for _, op := range c.takes {
 		if op.try || !c.isShared(op) || c.stopped(op) {
 			continue

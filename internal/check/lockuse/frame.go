@@ -42,11 +42,9 @@ func (c *checker) indexFrames() {
 	for _, f := range c.Calls.Frames {
 		indexed := &frame{Frame: f}
 		c.frames[f] = indexed
-		for _, node := range f.Nodes {
-			for _, event := range node.Events {
-				indexed.matters = indexed.matters || c.operationOf(event) != nil || isWait(event)
-				indexed.signals = indexed.signals || isSignal(event)
-			}
+		for _, event := range f.Events {
+			indexed.matters = indexed.matters || c.operationOf(event) != nil || isWait(event)
+			indexed.signals = indexed.signals || isSignal(event)
 		}
 	}
 	for f, indexed := range c.frames {
@@ -149,18 +147,16 @@ func (f *frame) findMixedBranches() {
 func (f *frame) findUncertainCalls() {
 	f.uncertain = map[ir.Instr]bool{}
 	targets := map[*ir.Call]*ir.Function{}
-	for _, node := range f.Nodes {
-		for _, event := range node.Events {
-			if sync, ok := event.(*engine.Sync); ok && sync.Op == engine.Opaque {
-				f.uncertain[sync.Instr] = true
-			}
+	for _, event := range f.Events {
+		if sync, ok := event.(*engine.Sync); ok && sync.Op == engine.Opaque {
+			f.uncertain[sync.Instr] = true
 		}
-		for _, call := range node.Calls {
-			if other := targets[call.Instr]; other != nil && other != call.Callee.Function {
-				f.uncertain[call.Instr] = true
-			}
-			targets[call.Instr] = call.Callee.Function
+	}
+	for _, call := range f.Calls {
+		if other := targets[call.Instr]; other != nil && other != call.Callee.Function {
+			f.uncertain[call.Instr] = true
 		}
+		targets[call.Instr] = call.Callee.Function
 	}
 }
 

@@ -78,36 +78,29 @@ type meeting struct {
 	explained bool // it is part of a finding
 }
 
-// followsLeak reports whether the lock is held here only because a callee leaked it.
-func (v *visit) followsLeak() bool {
+// follows reports whether the lock was left to a visit's owner through a callee that passes a test.
+func (v *visit) follows(test func(*visit) bool) bool {
 	for below := v.owner.from; below != nil; below = below.from {
-		if below.leaks {
+		if test(below) {
 			return true
 		}
 	}
 	return false
 }
 
+// followsLeak reports whether the lock is held here only because a callee leaked it.
+func (v *visit) followsLeak() bool { return v.follows(func(below *visit) bool { return below.leaks }) }
+
 // followsSuspect reports whether the lock is held here only through a return that is reported
 // as a possible leak. That is then the cause of whatever else is only possible.
 func (v *visit) followsSuspect() bool {
-	for below := v.owner.from; below != nil; below = below.from {
-		if below.suspect {
-			return true
-		}
-	}
-	return false
+	return v.follows(func(below *visit) bool { return below.suspect })
 }
 
 // isReleasedAbove reports whether some caller releases what an owner leaves held.
 func (h *hold) isReleasedAbove(v *visit) bool {
 	return slices.ContainsFunc(h.owners, func(above *visit) bool {
-		for below := above.from; below != nil && above.releases; below = below.from {
-			if below == v {
-				return true
-			}
-		}
-		return false
+		return above.releases && above.follows(func(below *visit) bool { return below == v })
 	})
 }
 

@@ -136,19 +136,14 @@ func tellsCaller(result *ir.Type, held *engine.Exit, freed []*engine.Exit) (tell
 		apart := !slices.ContainsFunc(freed, func(exit *engine.Exit) bool {
 			// An error that is read from a variable may be nil for all that the engine knows.
 			other := exit.Result(i, len(leaves))
-			nilOrNot := isZero(kept) && len(other.Addrs) > 0 || isZero(other) && len(kept.Addrs) > 0
+			nilOrNot := kept.IsZero() && len(other.Addrs) > 0 || other.IsZero() && len(kept.Addrs) > 0
 			return other.Intersects(kept) && !nilOrNot
 		})
 		isStatus := leaf.Type != ir.Bool && leaf.Type.Elem == nil
 		tells = tells || apart
-		onSuccess = apart && isZero(kept) == isStatus
+		onSuccess = apart && kept.IsZero() == isStatus
 	}
 	return tells, onSuccess
-}
-
-func isZero(v engine.Value) bool {
-	n, constant := v.Int.Constant()
-	return constant && n == 0 && len(v.Addrs) == 0
 }
 
 func (f *frame) hasUserCaller() bool {

@@ -36,10 +36,8 @@ type checker struct {
 	holds      []*hold
 	waitPoints map[*engine.Sync][]*order.Point
 	waiters    map[*engine.Thread]bool // the threads that ever wait for another
-	waits      map[*engine.Sync]*order.Wait
-
-	findings []finding.Finding
-	reported map[cause]int // indices into findings
+	findings   []finding.Finding
+	reported   map[cause]int // indices into findings
 
 	work *budget.Budget
 	gaps []ir.Gap
@@ -52,14 +50,14 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) ([]findi
 		Facts: known, level: level, work: budget.New(ctx, budget.LockSteps),
 		frames: map[*engine.Frame]*frame{}, operations: map[*engine.LockOp]*operation{},
 		twins: map[place]bool{}, waitPoints: map[*engine.Sync][]*order.Point{}, waiters: map[*engine.Thread]bool{},
-		waits: map[*engine.Sync]*order.Wait{}, reported: map[cause]int{},
+		reported: map[cause]int{},
 	}
 	if c.collectOperations(); len(c.operations) == 0 {
 		return nil, nil
 	}
 	c.indexFrames()
 	for _, op := range c.takes {
-		if _, nested := op.Held.Get(op.Lock.ID); !nested && !c.stopped(op) {
+		if !op.Held.Has(op.Lock.ID) && !c.stopped(op) {
 			c.holds = append(c.holds, c.follow(op))
 		}
 	}

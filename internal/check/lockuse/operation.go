@@ -161,7 +161,7 @@ func address(instr ir.Instr) ir.Operand {
 }
 
 // isExact reports whether the operation is on one place in one instance of an object.
-func (op *operation) isExact() bool { return (&engine.Lock{Addrs: op.addrs()}).IsExact() }
+func (op *operation) isExact() bool { return engine.IsExact(op.addrs()) }
 
 // sameLock reports whether two operations of one thread are on one lock, unless a
 // pointer on the way to it has changed.

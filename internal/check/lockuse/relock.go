@@ -66,12 +66,7 @@ func (m *meeting) isCertain() bool {
 // isUnbalancedSummary reports whether a frame stands for code that releases its caller's
 // locks. A summary does not keep the order of that and what else the code does.
 func isUnbalancedSummary(f *frame) bool {
-	return f.Function.Approximate && slices.ContainsFunc(f.Function.Blocks, func(block *ir.Block) bool {
-		return slices.ContainsFunc(block.Instrs, func(instr ir.Instr) bool {
-			unlock, ok := instr.(*ir.Unlock)
-			return ok && unlock.AnyOwner
-		})
-	})
+	return f.Function.Approximate && ir.Contains(f.Function, func(unlock *ir.Unlock) bool { return unlock.AnyOwner })
 }
 
 func (c *checker) reportRelock(m *meeting, likely bool) {

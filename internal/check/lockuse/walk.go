@@ -65,7 +65,7 @@ func (w *walk) ownerFor(f *frame, from *visit, site callSite, start *engine.Node
 		}
 	}
 	v := &visit{frame: f.laidOut(), from: from, site: site, start: start, retakes: w.strayBefore(f, start, w.hold.addrs())}
-	if _, v.restores = f.EntryLocks().Get(w.hold.Lock.ID); from != nil {
+	if v.restores = f.EntryLocks().Has(w.hold.Lock.ID); from != nil {
 		v.restores = from.restores && w.countAt(f.EntryLocks(), w.hold.addrs()) > 0
 		least, most := w.heldAtExits(from.Frame, w.hold.addrs())
 		v.conditional = from.conditional || least != most
@@ -135,10 +135,7 @@ func (w *walk) find(h holding, held domain.Lockset) holding {
 
 // rename finds a lock in a lockset. Shared frames and loops give locks new names.
 func (w *walk) rename(name *engine.Lock, held domain.Lockset) *engine.Lock {
-	if name == nil {
-		return nil
-	}
-	if _, has := held.Get(name.ID); has {
+	if name == nil || held.Has(name.ID) {
 		return name
 	}
 	var found *engine.Lock

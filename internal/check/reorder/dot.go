@@ -39,9 +39,7 @@ func (c Cycles) firstFew() (cycles []*cycle, events []*event) {
 		if len(events) < maxDrawn {
 			cycles = append(cycles, found)
 			for _, e := range found.events() {
-				if !slices.Contains(events, e) {
-					events = append(events, e)
-				}
+				events = withOnce(events, e)
 			}
 		}
 	}

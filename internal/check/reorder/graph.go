@@ -14,6 +14,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -33,10 +34,10 @@ type Graph struct {
 	gaps      []ir.Gap
 
 	plain, chained *depend.Graph
-	verdicts       map[verdictKey]bool
-	shapes         map[shape]rune
-	kept           map[keptKey]bool
-	near           map[*event]bool
+	verdicts       memo.Map[verdictKey, bool]
+	shapes         memo.Map[shape, rune]
+	kept           memo.Map[keptKey, bool]
+	near           memo.Map[*event, bool]
 }
 
 // An event is one access of one thread. A read-modify-write is two.
@@ -74,10 +75,7 @@ func (e *event) isWide() bool {
 
 // New returns the event graph of a result that was made with [engine.Options.Assertions].
 func New(known *facts.Facts) *Graph {
-	return &Graph{
-		known: known, order: known.Order, result: known.Result, plain: depend.New(known.Result), chained: depend.WithChains(known.Result),
-		verdicts: map[verdictKey]bool{}, shapes: map[shape]rune{}, kept: map[keptKey]bool{}, near: map[*event]bool{},
-	}
+	return &Graph{known: known, order: known.Order, result: known.Result, plain: known.Order.Dependencies, chained: depend.WithChains(known.Calls)}
 }
 
 // Gaps says where the work so far was cut short, so that cycles may be missing.

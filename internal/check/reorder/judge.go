@@ -46,14 +46,11 @@ func (g *Graph) keeps(m *memmodel.Model, s *segment) bool {
 }
 
 func (g *Graph) keepsShape(m *memmodel.Model, sh shape) bool {
-	kept, known := g.kept[keptKey{m, sh}]
-	if !known {
+	return g.kept.Get(keptKey{m, sh}, func() bool {
 		d := &partialExecution{Graph: g, model: m}
 		from, to := d.add(sh, 0, 1)
-		kept = m.Keeps(&d.Execution, from, to)
-		g.kept[keptKey{m, sh}] = kept
-	}
-	return kept
+		return m.Keeps(&d.Execution, from, to)
+	})
 }
 
 // allows asks a model about a cycle, and reports whether the answer took work.
@@ -61,11 +58,7 @@ func (g *Graph) allows(m *memmodel.Model, legs []*segment) (allowed, isNew bool)
 	names := make([]rune, len(legs))
 	for i, s := range legs {
 		if s.shape == 0 {
-			sh := g.shapeOf(s)
-			if g.shapes[sh] == 0 {
-				g.shapes[sh] = firstShape + rune(len(g.shapes))
-			}
-			s.shape = g.shapes[sh]
+			s.shape = g.shapes.Get(g.shapeOf(s), func() rune { return firstShape + rune(len(g.shapes)) })
 		}
 		names[i] = s.shape
 	}
@@ -73,7 +66,7 @@ func (g *Graph) allows(m *memmodel.Model, legs []*segment) (allowed, isNew bool)
 	allowed, known := g.verdicts[key]
 	if !known {
 		allowed = m.Feasible(g.executionOf(m, legs))
-		g.verdicts[key] = allowed
+		g.verdicts.Set(key, allowed)
 	}
 	return allowed, !known
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A layout builds the flow.
@@ -21,7 +22,7 @@ type layout struct {
 	starts     map[*engine.Thread]*step
 	exits      map[*engine.Thread]*step
 	objects    []syncObject
-	byName     map[string]*step
+	byName     memo.Map[string, *step]
 	thread     *engine.Thread
 }
 
@@ -48,7 +49,7 @@ type syncObject struct {
 func (g *Graph) layOut(whole bool) *flow {
 	l := &layout{
 		flow: &flow{events: map[conflict.Party][]*event{}, whole: whole}, Graph: g, racing: map[*engine.Access]bool{},
-		irrelevant: map[*engine.Frame]bool{}, starts: map[*engine.Thread]*step{}, exits: map[*engine.Thread]*step{}, byName: map[string]*step{},
+		irrelevant: map[*engine.Frame]bool{}, starts: map[*engine.Thread]*step{}, exits: map[*engine.Thread]*step{},
 	}
 	for _, c := range g.conflicts {
 		l.racing[c.A.Access], l.racing[c.B.Access] = true, true

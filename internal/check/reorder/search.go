@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/memmodel"
@@ -171,12 +170,10 @@ func (s *search) mayTake(leg *segment) bool {
 
 func (s *search) isFresh(e *event) bool {
 	address, exact := depend.OnlyAddress(s.result, e.Access)
-	return !exact || !slices.ContainsFunc(s.legs, func(leg *segment) bool { return s.isAt(leg.to, address) })
-}
-
-func (s *search) isAt(e *event, address domain.Address) bool {
-	own, exact := depend.OnlyAddress(s.result, e.Access)
-	return exact && own == address
+	return !exact || !slices.ContainsFunc(s.legs, func(leg *segment) bool {
+		own, exact := depend.OnlyAddress(s.result, leg.to.Access)
+		return exact && own == address
+	})
 }
 
 func (s *search) closes() bool {
@@ -226,14 +223,11 @@ func (s *search) noteCut(at *event) {
 // cycles returns allowed cycles, among which is one through each delay pair of each model.
 func (g *Graph) cycles(models []*memmodel.Model) []*cycle {
 	var found []*cycle
-	covered := map[*memmodel.Model]map[*segment]bool{}
-	for _, m := range models {
-		covered[m] = map[*segment]bool{}
-	}
+	covered := map[*segment][]*memmodel.Model{}
 	for _, m := range models {
 		s := g.newSearch(m)
 		for seed := range s.seeds {
-			if covered[m][seed] {
+			if slices.Contains(covered[seed], m) {
 				continue
 			}
 			if legs := s.through(seed); legs != nil {
@@ -244,13 +238,13 @@ func (g *Graph) cycles(models []*memmodel.Model) []*cycle {
 	return found
 }
 
-func (g *Graph) classify(legs []*segment, models []*memmodel.Model, covered map[*memmodel.Model]map[*segment]bool) *cycle {
+func (g *Graph) classify(legs []*segment, models []*memmodel.Model, covered map[*segment][]*memmodel.Model) *cycle {
 	c := &cycle{legs: legs}
 	for _, m := range models {
 		if allowed, _ := g.allows(m, legs); allowed {
 			c.models = append(c.models, m)
 			for _, leg := range legs {
-				covered[m][leg] = true
+				covered[leg] = withOnce(covered[leg], m)
 			}
 		}
 	}

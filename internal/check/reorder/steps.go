@@ -96,7 +96,7 @@ func (l *layout) addSync(from *step, event engine.Event, call ir.Pos) *step {
 		}
 	case *engine.LockOp:
 		l.synchroniseOn(s, event.Pointer.Addrs)
-		fences = event.Lock == nil || !isGhostLock(l.result, event.Lock)
+		fences = event.Lock == nil || !event.Lock.IsGhost(l.result)
 	case *engine.Sync:
 		if event.Op == engine.Joins {
 			l.join(s, event.Object)
@@ -111,20 +111,12 @@ func (l *layout) addSync(from *step, event engine.Event, call ir.Pos) *step {
 	return s
 }
 
-// isGhostLock reports whether a lock only says what cannot overlap, and is no code that runs.
-func isGhostLock(result *engine.Result, lock *engine.Lock) bool {
-	instr, ok := lock.Instr.(*ir.Lock)
-	return ok && instr.Internal || lock.IsAssumed(result)
-}
-
 func (l *layout) synchroniseOn(s *step, addrs domain.Addresses) {
-	name := fmt.Sprint(addrs)
-	if l.byName[name] == nil {
-		l.byName[name] = l.newStep(nil)
-		l.byName[name].thread = nil
-		l.objects = append(l.objects, syncObject{addrs, l.byName[name]})
-	}
-	object := l.byName[name]
+	object := l.byName.Get(fmt.Sprint(addrs), func() *step {
+		made := l.newStep(nil)
+		made.thread, l.objects = nil, append(l.objects, syncObject{addrs, made})
+		return made
+	})
 	s.syncEdges, object.syncEdges = append(s.syncEdges, object), append(object.syncEdges, s)
 }
 

@@ -36,13 +36,10 @@ func (g *Graph) heldUp(m *memmodel.Model, s *segment) []*event {
 // isNearConflict reports whether an event has a conflict, or may share its location with one of its
 // thread that has. A load that no other thread can disturb still holds up a later store there.
 func (g *Graph) isNearConflict(e *event) bool {
-	near, known := g.near[e]
-	if !known {
-		near = slices.ContainsFunc(g.events, func(other *event) bool { return other == e || other.thread() == e.thread() && g.mayAlias(e, other) })
-		g.near[e] = near
+	return g.near.Get(e, func() bool {
 		g.walking.Spend(len(g.events))
-	}
-	return near
+		return slices.ContainsFunc(g.events, func(other *event) bool { return other == e || other.thread() == e.thread() && g.mayAlias(e, other) })
+	})
 }
 
 // holdsUp reports whether an access may have to wait for an earlier one, with no fence between them.

@@ -7,6 +7,7 @@ package clock
 import (
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A vector says how far into each thread something knows.
@@ -51,7 +52,7 @@ type portKey struct {
 // A Detector follows one execution at a time. The zero Detector is ready for the first.
 type Detector struct {
 	threads []thread
-	ports   map[portKey]*port
+	ports   memo.Map[portKey, *port]
 	objects []*shadow
 	run     int
 	races   []Race
@@ -78,15 +79,7 @@ func (d *Detector) thread(id machine.ThreadID) *thread {
 	return t
 }
 
-func (d *Detector) port(key portKey) *port {
-	if d.ports[key] == nil {
-		if d.ports == nil {
-			d.ports = map[portKey]*port{}
-		}
-		d.ports[key] = &port{}
-	}
-	return d.ports[key]
-}
+func (d *Detector) port(key portKey) *port { return d.ports.Get(key, func() *port { return &port{} }) }
 
 // Observe takes the next event and its number. It returns the races that this ends, until the next call.
 func (d *Detector) Observe(e *machine.Event, number int) []Race {

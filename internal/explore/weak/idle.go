@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A spin loop often counts its turns, to pause for longer or to yield. Such a count is idle: it
@@ -12,29 +13,22 @@ import (
 
 // An idleness caches what is known of functions.
 type idleness struct {
-	registers map[*ir.Function][]*ir.Reg
-	inert     map[*ir.Function]bool
+	registers memo.Map[*ir.Function, []*ir.Reg]
+	inert     memo.Map[*ir.Function, bool]
 }
-
-func newIdleness() idleness { return idleness{map[*ir.Function][]*ir.Reg{}, map[*ir.Function]bool{}} }
 
 // isInert reports whether a function does nothing but compute.
-func (d idleness) isInert(f *ir.Function) bool {
-	inert, known := d.inert[f]
-	if !known {
-		d.inert[f] = false // in case it recurs
-		inert = len(f.Blocks) > 0 && !f.Approximate && !slices.ContainsFunc(f.Blocks, func(b *ir.Block) bool {
-			return slices.ContainsFunc(b.Instrs, func(instr ir.Instr) bool {
-				_, returns := instr.(*ir.Return)
-				return !returns && !d.isPure(instr)
-			})
+func (d *idleness) isInert(f *ir.Function) bool {
+	return d.inert.Get(f, func() bool {
+		d.inert.Set(f, false) // in case it recurs
+		return len(f.Blocks) > 0 && !f.Approximate && !ir.Contains(f, func(instr ir.Instr) bool {
+			_, returns := instr.(*ir.Return)
+			return !returns && !d.isPure(instr)
 		})
-		d.inert[f] = inert
-	}
-	return inert
+	})
 }
 
-func (d idleness) isPure(instr ir.Instr) bool {
+func (d *idleness) isPure(instr ir.Instr) bool {
 	switch instr := instr.(type) {
 	case *ir.Convert, *ir.Phi, *ir.Jump, *ir.If, *ir.Unknown, *ir.Primitive:
 		return true
@@ -48,33 +42,29 @@ func (d idleness) isPure(instr ir.Instr) bool {
 }
 
 // idleRegisters lists the registers of a function on which nothing that it does depends.
-func (d idleness) idleRegisters(f *ir.Function) []*ir.Reg {
-	idle, known := d.registers[f]
-	if known || len(f.Blocks) > budget.IdleBlocks {
-		return idle
+func (d *idleness) idleRegisters(f *ir.Function) []*ir.Reg {
+	if len(f.Blocks) > budget.IdleBlocks {
+		return nil
 	}
-	needed := d.slice(f)
-	for _, block := range f.Blocks {
-		for _, instr := range block.Instrs {
+	return d.registers.Get(f, func() (idle []*ir.Reg) {
+		needed := d.slice(f)
+		for instr := range f.Instrs {
 			if !needed[instr] && instr.Head().Dst != nil {
 				idle = append(idle, instr.Head().Dst)
 			}
 		}
-	}
-	d.registers[f] = idle
-	return idle
+		return idle
+	})
 }
 
 // A slice is the instructions that have an effect, and those that decide their operands or whether they run.
 type slice map[ir.Instr]bool
 
-func (d idleness) slice(f *ir.Function) slice {
+func (d *idleness) slice(f *ir.Function) slice {
 	needed := slice{}
-	for _, block := range f.Blocks {
-		for _, instr := range block.Instrs {
-			if !d.isPure(instr) {
-				needed.add(instr)
-			}
+	for instr := range f.Instrs {
+		if !d.isPure(instr) {
+			needed.add(instr)
 		}
 	}
 	for size := -1; size < len(needed); {
@@ -127,8 +117,8 @@ func (s slice) converges(branch *ir.Block) bool {
 func (s slice) appendArrivals(arrivals []arrival, from, to *ir.Block, seen map[*ir.Block]bool) []arrival {
 	if slices.ContainsFunc(to.Instrs, func(instr ir.Instr) bool { return s[instr] }) {
 		a := arrival{block: to}
-		for _, instr := range to.Instrs {
-			if phi, ok := instr.(*ir.Phi); ok && s[phi] {
+		for phi := range to.Phis() {
+			if s[phi] {
 				a.operands = append(a.operands, phi.Edges[slices.Index(to.Preds, from)])
 			}
 		}

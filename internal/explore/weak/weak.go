@@ -76,7 +76,7 @@ func Assertions(ctx context.Context, program *ir.Program, goals Goals) map[ir.Po
 
 func newSearch(ctx context.Context, program *ir.Program, goals Goals) *search {
 	s := &search{
-		execution: newExecution(program, goals.Model), idleness: newIdleness(), ctx: ctx, hints: sc.Hints(program),
+		execution: newExecution(program, goals.Model), ctx: ctx, hints: sc.Hints(program),
 		entry: cmp.Or(goals.Entry, program.Main), budget: goals.Budget,
 		outcomes: map[ir.Pos]Outcome{}, suspects: map[ir.Pos]bool{}, seed: maphash.MakeSeed(), foundAt: map[ir.Pos]int{}, laps: map[uint64]int{},
 	}

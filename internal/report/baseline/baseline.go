@@ -13,6 +13,7 @@ import (
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/excerpt"
 	"github.com/heddle/heddle/internal/report/message"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Baseline is a sorted list of entries, in which each repeat stands for one more line.
@@ -70,12 +71,9 @@ func (b *Baseline) guards() map[guard]bool {
 func (b *Baseline) match(lines map[site]entry, files *excerpt.Files) map[site]bool {
 	m := &matcher{lines: lines, recorded: map[site]bool{}}
 	spare := m.claim(m.claim(b.entries, entry.key), func(e entry) entry { e.Subject = ""; return e.key() })
-	functions := map[string]map[string]bool{}
+	var functions memo.Map[string, map[string]bool]
 	orphans := slices.DeleteFunc(spare, func(e entry) bool {
-		if functions[e.File] == nil {
-			functions[e.File] = functionsOf(files.Lines(files.FromProject(e.File)))
-		}
-		return functions[e.File][e.Function]
+		return functions.Get(e.File, func() map[string]bool { return functionsOf(files.Lines(files.FromProject(e.File))) })[e.Function]
 	})
 	moved := func(e entry) entry { e.File = ""; return e.key() }
 	renamed := func(e entry) entry { e.Function = ""; return e.key() }

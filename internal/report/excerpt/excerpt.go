@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/internal/system/charset"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // maxBytes is the size of the largest file that is quoted.
@@ -15,14 +16,14 @@ const maxBytes = 64 << 20
 // Files reads each source file once. A relative name is taken from the working folder.
 type Files struct {
 	workDir, root string
-	lines         map[string][]string
+	lines         memo.Map[string, []string]
 	inProject     map[string]string
 }
 
 // New returns the files of the project that holds workDir, or else of the one that holds
 // the sample file. If neither is in a Git checkout or a Go module, workDir is the project.
 func New(workDir, sample string) *Files {
-	f := &Files{workDir: workDir, root: resolve(workDir), lines: map[string][]string{}, inProject: map[string]string{}}
+	f := &Files{workDir: workDir, root: resolve(workDir), inProject: map[string]string{}}
 	for _, start := range []string{f.root, filepath.Dir(resolve(f.Absolute(sample)))} {
 		for _, marker := range []string{".git", "go.work", "go.mod"} {
 			if root, ok := enclosing(start, marker); ok {
@@ -91,17 +92,12 @@ func (f *Files) FromProject(path string) string {
 
 // Lines returns a file's lines in UTF-8 and without their endings, or none if it cannot be read.
 func (f *Files) Lines(file string) []string {
-	lines, known := f.lines[file]
-	if !known {
-		lines = readLines(f.Absolute(file))
-		f.lines[file] = lines
-	}
-	return lines
+	return f.lines.Get(file, func() []string { return readLines(f.Absolute(file)) })
 }
 
 // Provide gives the contents of a file that heddle has made up, whatever the disk has under its name.
 func (f *Files) Provide(file, contents string) {
-	f.lines[file] = strings.Split(strings.TrimSuffix(contents, "\n"), "\n")
+	f.lines.Set(file, strings.Split(strings.TrimSuffix(contents, "\n"), "\n"))
 }
 
 // Line returns one of [Files.Lines], counted from 1.

@@ -157,18 +157,6 @@ func sourceBlocks(nodes []*engine.Node) []*ir.Block {
 	return sources
 }
 
-func phisOf(block *ir.Block) []*ir.Phi {
-	var phis []*ir.Phi
-	for _, instr := range block.Instrs {
-		phi, ok := instr.(*ir.Phi)
-		if !ok {
-			break
-		}
-		phis = append(phis, phi)
-	}
-	return phis
-}
-
 // addEdge adds the test and the phis on the way to a node that begins a block.
 func (b *builder) addEdge(a *activation, from *ir.Block, to *engine.Node) {
 	if !to.Enters || from == nil {
@@ -182,13 +170,13 @@ func (b *builder) addEdge(a *activation, from *ir.Block, to *engine.Node) {
 		}
 		b.emit(&Assume{holds})
 	}
-	b.addPhis(a, phisOf(to.Block), slices.Index(to.Block.Preds, from))
+	b.addPhis(a, to.Block, slices.Index(to.Block.Preds, from))
 }
 
 // addPhis assigns all at once, by saving each value that another phi would spoil.
-func (b *builder) addPhis(a *activation, phis []*ir.Phi, edge int) {
+func (b *builder) addPhis(a *activation, block *ir.Block, edge int) {
 	var assigns []*Assign
-	for _, phi := range phis {
+	for phi := range block.Phis() {
 		if !isScalar(phi.Dst.Typ) {
 			continue
 		}

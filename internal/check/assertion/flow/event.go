@@ -104,8 +104,8 @@ func (b *builder) isFence(event engine.Event) bool {
 		if event.Lock == nil {
 			return false
 		}
-		lock, _ := event.Lock.Instr.(*ir.Lock)
-		return lock != nil && !lock.Internal && !event.Lock.IsAssumed(b.result)
+		_, isLock := event.Lock.Instr.(*ir.Lock)
+		return isLock && !event.Lock.IsGhost(b.result)
 	case *engine.Sync:
 		return !event.Inferred && event.Kind != ir.Handover &&
 			slices.Contains([]engine.SyncOp{engine.Signals, engine.Waits, engine.Sends, engine.Receives, engine.Joins}, event.Op)

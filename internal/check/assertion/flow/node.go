@@ -159,10 +159,7 @@ func (b *builder) joined(event *engine.Sync) *engine.Thread {
 
 func (b *builder) locksAfter(event *engine.LockOp) domain.Lockset {
 	if lock, acquires := event.Instr.(*ir.Lock); acquires {
-		if _, held := event.Held.Get(event.Lock.ID); held {
-			return event.Held
-		}
-		return event.Held.With(domain.Hold{Lock: event.Lock.ID, Shared: lock.Mode == ir.Shared})
+		return event.Held.Union(domain.Lockset{}.With(domain.Hold{Lock: event.Lock.ID, Shared: lock.Mode == ir.Shared}))
 	}
 	return event.Held.Filter(func(hold domain.Hold) bool {
 		if event.Lock != nil && hold.Lock == event.Lock.ID {

@@ -41,14 +41,12 @@ func (b *builder) reachOf(f *engine.Frame) *reach {
 	r := &reach{frames: []*engine.Frame{f}, resume: &Resume{}}
 	seen := map[*engine.Frame]bool{f: true}
 	for i := 0; i < len(r.frames); i++ {
-		for _, node := range r.frames[i].Nodes {
-			for _, event := range node.Events {
-				r.note(event, b.places[event].Points)
-			}
-			for _, call := range node.Calls {
-				if !seen[call.Callee] {
-					seen[call.Callee], r.frames = true, append(r.frames, call.Callee)
-				}
+		for _, event := range r.frames[i].Events {
+			r.note(event, b.places[event].Points)
+		}
+		for _, call := range r.frames[i].Calls {
+			if !seen[call.Callee] {
+				seen[call.Callee], r.frames = true, append(r.frames, call.Callee)
 			}
 		}
 	}

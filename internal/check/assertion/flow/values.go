@@ -6,6 +6,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // An activation is a frame as it is inlined at one call.
@@ -15,13 +16,11 @@ type activation struct {
 	call   *ir.Call
 	args   map[*ir.Reg]ir.Operand // the parameters that stand for the caller's operands
 	vars   map[*ir.Reg]relation.Var
-	inline map[*ir.Reg]relation.Expr
+	inline memo.Map[*ir.Reg, relation.Expr]
 }
 
 func newActivation(f *engine.Frame) *activation {
-	return &activation{
-		frame: f, args: map[*ir.Reg]ir.Operand{}, vars: map[*ir.Reg]relation.Var{}, inline: map[*ir.Reg]relation.Expr{},
-	}
+	return &activation{frame: f, args: map[*ir.Reg]ir.Operand{}, vars: map[*ir.Reg]relation.Var{}}
 }
 
 // resolve follows parameters to the operands that callers pass.
@@ -113,7 +112,7 @@ func (b *builder) inlined(a *activation, reg *ir.Reg) relation.Expr {
 	if len(e.Terms()) > budget.InlinedTerms {
 		e = relation.Unknown()
 	}
-	a.inline[reg] = e
+	a.inline.Set(reg, e)
 	return e
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
@@ -82,7 +83,7 @@ func (p *pack) arithmetic(r relation.Relation, op *flow.Compute) cases {
 	if e := linearised(op, x, y, typ); !e.IsUnknown() {
 		return p.assign(r, op.Dst, e, op.NoOverflow)
 	}
-	values := intervalResult(op.Op, x, y, typ)
+	values := engine.IntegerResult(op.Op, x, y, typ.Size, typ.Limits())
 	if inside := values.Meet(typ.Limits()); op.NoOverflow && !inside.IsEmpty() {
 		values = inside
 	}
@@ -146,27 +147,4 @@ func linearised(op *flow.Compute, x, y domain.Interval, typ flow.Variable) relat
 		return op.Y.Scale(n)
 	}
 	return relation.Unknown()
-}
-
-func intervalResult(op ir.Op, x, y domain.Interval, typ flow.Variable) domain.Interval {
-	shifts := y.Leq(domain.Range(0, 8*typ.Size-1))
-	switch {
-	case op == ir.Mul:
-		return x.Mul(y)
-	case op == ir.Div && y != domain.Exactly(0):
-		return x.Div(y)
-	case op == ir.Rem && y != domain.Exactly(0):
-		return x.Rem(y)
-	case op == ir.And:
-		return x.And(y)
-	case op == ir.Or:
-		return x.Or(y)
-	case op == ir.Xor:
-		return x.Xor(y)
-	case op == ir.Shl && shifts:
-		return x.Shl(y)
-	case op == ir.Shr && shifts:
-		return x.Shr(y)
-	}
-	return typ.Limits()
 }

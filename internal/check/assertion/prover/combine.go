@@ -60,7 +60,7 @@ func (tr *tracer) prove(a *attempt, goals Goals, q *combination.Question) {
 func (tr *tracer) tabulate(s *solver, runs []effects) (*combination.Table, map[*engine.Claim][]*combination.Fragment) {
 	table := &combination.Table{
 		Fragments: map[*flow.Event][]*combination.Fragment{}, Follows: tr.has, Awaits: tr.awaits,
-		Dependencies: s.dependencies, FirstFree: relation.Var(len(tr.variables)),
+		Dependencies: s.graph.Dependencies, FirstFree: relation.Var(len(tr.variables)),
 		MayReadOwn: func(load *flow.Event, w *flow.Write) bool {
 			own, known := tr.own[load]
 			return !known || own.has(tr.numbers[w])

@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // interference is how threads affect each other under sequential consistency, with all
@@ -32,8 +33,8 @@ type interference struct {
 	floating   writeSet  // those of shared frames
 	planned    map[*flow.Routine]bool
 
-	exposures map[exposureKey]writeSet
-	outcomes  map[outcomeKey][]disjunct
+	exposures memo.Map[exposureKey, writeSet]
+	outcomes  memo.Map[outcomeKey, []disjunct]
 	version   int // of the publications that outcomes come from
 }
 
@@ -55,7 +56,7 @@ type outcomeKey struct {
 
 func (s *solver) newInterference() interference {
 	in := interference{
-		planned: map[*flow.Routine]bool{}, exposures: map[exposureKey]writeSet{},
+		planned:    map[*flow.Routine]bool{},
 		concurrent: s.selectWrites(func(w *flow.Write) bool { return w.Cell.IsShared() && !w.Early }),
 		floating:   s.selectWrites(func(w *flow.Write) bool { return w.Floating }),
 		guarded:    s.selectWrites(func(w *flow.Write) bool { return w.Cell.IsShared() && !w.Floating && !w.Locks.IsEmpty() }),
@@ -95,37 +96,27 @@ func (s *solver) locksOf(writes writeSet) domain.Lockset {
 }
 
 func isGuardedBy(cell *flow.Cell, lock uint32) bool {
-	return !slices.ContainsFunc(cell.Writes, func(w *flow.Write) bool {
-		_, held := w.Locks.Get(lock)
-		return !held && !w.Early
-	})
+	return !slices.ContainsFunc(cell.Writes, func(w *flow.Write) bool { return !w.Locks.Has(lock) && !w.Early })
 }
 
 // excludes reports whether a thread cannot hold some locks while another runs with its own.
 func (s *solver) excludes(held, running domain.Lockset) bool {
-	for hold := range held.All() {
-		if s.program.Uninterrupted.Has(hold.Lock) {
-			return true
-		}
-	}
-	return locks.MustShare(s.graph.Result, held, running, s.graph.Result.Root)
+	return held.Any(func(hold domain.Hold) bool { return s.program.Uninterrupted.Has(hold.Lock) }) ||
+		locks.MustShare(s.graph.Result, held, running, s.graph.Result.Root)
 }
 
 // exposure returns the writes that other threads may make during a pause.
 func (s *solver) exposure(pause *flow.Pause, locks domain.Lockset) writeSet {
 	const stepsPerWrite = 20
-	key := exposureKey{pause, locks}
-	writes, known := s.exposures[key]
-	if !known {
+	return s.exposures.Get(exposureKey{pause, locks}, func() (writes writeSet) {
 		for i := range s.concurrent.all() {
 			if w := s.writes[i]; !s.excludes(locks, w.Locks) && s.mayOverlap(pause.Points, w.Points) {
 				writes = writes.with(i)
 			}
 		}
-		s.exposures[key] = writes
 		s.Spend(stepsPerWrite * len(s.writes))
-	}
-	return writes
+		return writes
+	})
 }
 
 func (s *solver) mayOverlap(some, others []*order.Point) bool {
@@ -147,11 +138,9 @@ func (s *solver) mayOverlap(some, others []*order.Point) bool {
 // is one of the given ones.
 func (s *solver) outcome(writes writeSet, locks domain.Lockset) []disjunct {
 	if s.version != s.published.version {
-		s.version, s.outcomes = s.published.version, map[outcomeKey][]disjunct{}
+		s.version, s.outcomes = s.published.version, nil
 	}
-	key := outcomeKey{writes, locks}
-	disjuncts, known := s.outcomes[key]
-	if !known {
+	return s.outcomes.Get(outcomeKey{writes, locks}, func() (disjuncts []disjunct) {
 		for i := range writes.all() {
 			for _, n := range s.published.publications[topic{write: s.writes[i]}] {
 				if !s.excludes(n.locks, locks) {
@@ -159,9 +148,8 @@ func (s *solver) outcome(writes writeSet, locks domain.Lockset) []disjunct {
 				}
 			}
 		}
-		s.outcomes[key] = disjuncts
-	}
-	return disjuncts
+		return disjuncts
+	})
 }
 
 // since returns what a cluster may be, given a relation that held once and the writes

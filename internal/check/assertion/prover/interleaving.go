@@ -49,7 +49,8 @@ func (interleaving) execute(r *run, s step) {
 	case *flow.Enter:
 		r.enter(op.Routine)
 	case *flow.Resume:
-		r.resume(op)
+		// What a shared frame writes is like the writes of another thread.
+		r.resume(op, func(w *flow.Write) { r.missed = r.missed.with(r.numbers[w]) })
 	case *flow.Join:
 		r.awaitEnd(op.Routine)
 	case *flow.Exit:
@@ -109,19 +110,6 @@ func (r *run) enter(routine *flow.Routine) {
 		keep = keep.Add(input)
 	}
 	r.publish(publication{topic: topic{entry: routine}}, r.disjuncts, keep)
-}
-
-// resume treats what a shared frame writes like the writes of another thread.
-func (r *run) resume(op *flow.Resume) {
-	for _, w := range op.Writes {
-		switch {
-		case !r.has(w.Cell):
-		case w.Cell.IsShared():
-			r.missed = r.missed.with(r.numbers[w])
-		default:
-			r.forget(w.Cell)
-		}
-	}
 }
 
 func (r *run) exit() {

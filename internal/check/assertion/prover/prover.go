@@ -20,7 +20,6 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
-	"github.com/heddle/heddle/internal/analysis/depend"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion/flow"
@@ -38,10 +37,9 @@ var efforts = []effort{{tests: 1, disjuncts: 3}, {tests: 4, disjuncts: 6}, {test
 
 // A Prover holds what all packs of one program share.
 type Prover struct {
-	program      *flow.Program
-	graph        *order.Graph
-	asking       sync.Mutex // guards graph, whose answers are cached
-	dependencies *depend.Graph
+	program *flow.Program
+	graph   *order.Graph
+	asking  sync.Mutex // guards graph, whose answers are cached
 	*influences
 	allowance int // for each regime
 	width     int // of a batch
@@ -50,7 +48,7 @@ type Prover struct {
 // New prepares to prove the claims of a program. A brief prover spends much less on one that resists.
 func New(program *flow.Program, graph *order.Graph, brief bool) *Prover {
 	p := &Prover{
-		program: program, graph: graph, dependencies: depend.New(graph.Result), influences: findInfluences(program),
+		program: program, graph: graph, influences: findInfluences(program),
 		allowance: budget.ProverSteps, width: budget.PacksAtOnce,
 	}
 	if brief {

@@ -83,15 +83,7 @@ func (p *Prover) mayOrder(e *flow.Event, eventsInRoutine int) bool {
 	if e.Access == nil || e.Order != memmodel.Plain {
 		return true
 	}
-	if eventsInRoutine > budget.EventsToTraceAddresses {
-		return false
-	}
-	for _, source := range p.dependencies.Of(e.Access) {
-		if source.How&memmodel.Address != 0 {
-			return true
-		}
-	}
-	return false
+	return eventsInRoutine <= budget.EventsToTraceAddresses && p.graph.Dependencies.HowAny(e.Access)&memmodel.Address != 0
 }
 
 // awaits leaves out the threads that do nothing of interest.
@@ -137,7 +129,7 @@ func (tr *tracer) execute(r *run, s step) {
 	case *flow.Enter:
 		r.publish(publication{topic: topic{entry: op.Routine}}, r.disjuncts, setOf(op.Routine.Inputs))
 	case *flow.Resume:
-		tr.resume(r, op)
+		r.resume(op, func(w *flow.Write) { tr.noteWrite(r, w, false) })
 	case *flow.Load:
 		tr.load(r, op)
 	case *flow.Store:
@@ -169,18 +161,6 @@ func (tr *tracer) record(r *run, e *flow.Event) {
 	}
 	if tr.awaited[e] {
 		r.marks = append(r.marks, mark{event: e, disjuncts: r.disjuncts})
-	}
-}
-
-func (tr *tracer) resume(r *run, op *flow.Resume) {
-	for _, w := range op.Writes {
-		switch {
-		case !tr.has(w.Cell):
-		case w.Cell.IsShared():
-			tr.noteWrite(r, w, false)
-		default:
-			r.forget(w.Cell)
-		}
 	}
 }
 

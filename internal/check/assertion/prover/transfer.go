@@ -75,8 +75,18 @@ func (r *run) compute(op flow.Op) {
 	}
 }
 
-func (r *run) forget(cell *flow.Cell) {
-	r.compute(&flow.Choose{Dst: cell.Var, Values: r.variables[cell.Var].Limits()})
+// resume goes on after a shared frame. It forgets the thread's own cells that this may have
+// written, and leaves the other writes to the regime.
+func (r *run) resume(op *flow.Resume, shared func(*flow.Write)) {
+	for _, w := range op.Writes {
+		switch {
+		case !r.has(w.Cell):
+		case w.Cell.IsShared():
+			shared(w)
+		default:
+			r.compute(&flow.Choose{Dst: w.Cell.Var, Values: r.variables[w.Cell.Var].Limits()})
+		}
+	}
 }
 
 func (r *run) decide(dst relation.Var, c flow.Condition, outcome int64) []disjunct {
