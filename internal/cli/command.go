@@ -50,7 +50,9 @@ func Bare(name, usage string, stdout, stderr io.Writer) *Command {
 func New(name, usage string, level report.Level, stdout, stderr io.Writer) *Command {
 	c := Bare(name, usage, stdout, stderr)
 	c.Settings = NewSettings(level)
-	c.register(c.Flags)
+	c.RegisterAnalysis(c.Flags)
+	c.RegisterChecks(c.Flags)
+	c.Flags.Var(oneOf[Format]{&c.Format, formats}, "format", "the `format` of the report: "+join(formats, ", "))
 	c.output.register(c.Flags)
 	c.Flags.Func("graph", "with -checks=reorder, write the event graph and its cycles to this Graphviz `file`", c.setGraph)
 	c.Flags.BoolVar(&c.showVersion, "version", false, "print the version, and stop")

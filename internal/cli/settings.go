@@ -24,13 +24,7 @@ const (
 	HTML  Format = "html"
 )
 
-// The values that each flag accepts.
-var (
-	checks  = check.Names
-	models  = report.ModelOrder
-	levels  = report.Levels
-	formats = []Format{Text, JSON, SARIF, HTML}
-)
+var formats = []Format{Text, JSON, SARIF, HTML}
 
 // Settings holds the values of the flags that both commands take.
 type Settings struct {
@@ -46,15 +40,15 @@ type Settings struct {
 
 // NewSettings returns the defaults, of which only the level depends on the language.
 func NewSettings(level report.Level) *Settings {
-	usual := slices.DeleteFunc(slices.Clone(checks), func(name string) bool { return name == check.Reorder })
+	usual := slices.DeleteFunc(slices.Clone(check.Names), func(name string) bool { return name == check.Reorder })
 	return &Settings{Checks: usual, Level: level, Format: Text, Explore: true, Interference: check.Feasible}
 }
 
 // RegisterAnalysis defines the flags that also apply under go vet, where vet's own
 // flags choose the checks and the format. Each rejects a wrong value as it is set.
 func (s *Settings) RegisterAnalysis(flags *flag.FlagSet) {
-	flags.Var(oneOf[report.Level]{&s.Level, levels}, "level", "the lowest `confidence` shown: "+join(levels, ", "))
-	flags.Var(someOf{&s.Models, models}, "model", "comma-separated memory `models` for assertion and reorder: "+join(models, ", ")+
+	flags.Var(oneOf[report.Level]{&s.Level, report.Levels}, "level", "the lowest `confidence` shown: "+join(report.Levels, ", "))
+	flags.Var(someOf{&s.Models, report.ModelOrder}, "model", "comma-separated memory `models` for assertion and reorder: "+join(report.ModelOrder, ", ")+
 		" (default: those of processors, and for Go also go)")
 	flags.Var(oneOf[check.Interference]{&s.Interference, check.Interferences}, "interference",
 		"the `method` by which a proof tells other threads' stores apart: "+join(check.Interferences, ", "))
@@ -64,13 +58,7 @@ func (s *Settings) RegisterAnalysis(flags *flag.FlagSet) {
 
 // RegisterChecks defines the flag that chooses the checks.
 func (s *Settings) RegisterChecks(flags *flag.FlagSet) {
-	flags.Var(someOf{&s.Checks, checks}, "checks", "comma-separated `checks` to run: "+join(checks, ", "))
-}
-
-func (s *Settings) register(flags *flag.FlagSet) {
-	s.RegisterAnalysis(flags)
-	s.RegisterChecks(flags)
-	flags.Var(oneOf[Format]{&s.Format, formats}, "format", "the `format` of the report: "+join(formats, ", "))
+	flags.Var(someOf{&s.Checks, check.Names}, "checks", "comma-separated `checks` to run: "+join(check.Names, ", "))
 }
 
 // Options returns what the flags ask of the checks.

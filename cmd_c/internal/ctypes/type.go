@@ -156,11 +156,16 @@ func (t *Type) IsComplete() bool {
 
 // Wrap reduces an integer to the range of the type, extended by its sign.
 func (t *Type) Wrap(value int64) int64 {
-	spare := 64 - 8*min(t.Size(), 8)
-	if t.Unsigned || t.Kind == Pointer {
-		return int64(uint64(value) << spare >> spare)
+	return Wrap(value, t.Size(), !t.Unsigned && t.Kind != Pointer)
+}
+
+// Wrap reduces an integer to some bytes.
+func Wrap(value, size int64, signed bool) int64 {
+	spare := 64 - 8*min(size, 8)
+	if signed {
+		return value << spare >> spare
 	}
-	return value << spare >> spare
+	return int64(uint64(value) << spare >> spare)
 }
 
 // Compatible reports whether two types, qualifiers included, are compatible (C17 6.2.7).

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -143,13 +144,7 @@ func (e *Emitter) Truth(x ir.Operand) ir.Operand {
 	return e.Binary(ir.Ne, x, ir.Zero(x.Type()))
 }
 
-func wrap(typ *ir.Type, value int64) int64 {
-	spare := 64 - 8*min(typ.Size, 8)
-	if typ.Signed {
-		return value << spare >> spare
-	}
-	return int64(uint64(value) << spare >> spare)
-}
+func wrap(typ *ir.Type, value int64) int64 { return ctypes.Wrap(value, typ.Size, typ.Signed) }
 
 // Definition returns the instruction that computes a value, or nil if none of that type does.
 func Definition[T ir.Instr](value ir.Operand) (instr T) {

@@ -29,9 +29,7 @@ func (u *Unit) global(symbol *tree.Symbol) *ir.Global {
 	if u.dialect.Adjust != nil {
 		u.dialect.Adjust(u, symbol, global)
 	}
-	if !symbol.Defined {
-		u.library.Variable(u, global)
-	} else if len(symbol.Init) > 0 {
+	if symbol.Defined && len(symbol.Init) > 0 {
 		u.pending = append(u.pending, func() {
 			u.last = symbol.Pos
 			global.Init = u.staticValues(symbol.Init)

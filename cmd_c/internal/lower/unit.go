@@ -19,19 +19,17 @@ import (
 type Library interface {
 	// Model returns the model of a function, or nil.
 	Model(name string) *Model
-	// Variable may adjust a global that the program declares but does not define.
-	Variable(u *Unit, global *ir.Global)
 	// Enter is called at the start of each function that the program defines.
 	Enter(e *Emitter, name string)
 	// Step is called before each expression statement and each label.
 	Step(e *Emitter)
 	// Unseen is called after each direct call of a function with neither body nor model.
 	Unseen(e *Emitter)
-	// Dialect says where the environment departs from hosted C.
+	// Dialect says where the environment departs from plain C.
 	Dialect() Dialect
 }
 
-// A Dialect is how an environment departs from hosted C. The zero Dialect does not.
+// A Dialect is how an environment departs from plain C. The zero Dialect does not.
 type Dialect struct {
 	// VolatileIsAtomic makes each volatile access to a scalar an atomic one. It is relaxed, but for
 	// a load of a pointer, and a store of one after a barrier.

@@ -2,8 +2,11 @@ package models
 
 import (
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
+	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -180,10 +183,24 @@ func addStdlib(t *Table) {
 	t.Add("backtrace", Fills(0), length)
 	t.Add("backtrace_symbols", Reads(0), Fresh, orNull)
 	t.Add("backtrace_symbols_fd", Reads(0))
-	t.AddVariable(`optind opterr optopt environ __environ program_invocation_name program_invocation_short_name __progname
-		_DefaultRuneLocale timezone daylight tzname in6addr_any in6addr_loopback sys_errlist sys_nerr signgam`,
-		func(_ *lower.Unit, global *ir.Global) { global.Exported = false })
-	t.AddVariable("optarg", func(_ *lower.Unit, global *ir.Global) { global.External, global.Exported = false, false })
+}
+
+// ownVariables are the library's, and unseen code does not write them.
+var ownVariables = strings.Fields(`optind opterr optopt environ __environ program_invocation_name program_invocation_short_name __progname
+	_DefaultRuneLocale timezone daylight tzname in6addr_any in6addr_loopback sys_errlist sys_nerr signgam`)
+
+// adjustVariable describes the library's variables, which a program declares but does not define.
+func adjustVariable(u *lower.Unit, symbol *tree.Symbol, global *ir.Global) {
+	switch {
+	case symbol.Defined:
+	case slices.Contains(ownVariables, symbol.Name):
+		global.Exported = false
+	case symbol.Name == "optarg":
+		global.External, global.Exported = false, false
+	case slices.Contains(standardStreams, symbol.Name):
+		global.External, global.Exported = false, false
+		global.Init = []ir.Initial{{Value: standardStream(u, symbol.Name)}}
+	}
 }
 
 // readsOption sets the variables of getopt that the program uses, and the flags of long options.

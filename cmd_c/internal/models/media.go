@@ -2,7 +2,6 @@ package models
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/internal/ir"
@@ -175,7 +174,7 @@ func locksFiles(u *lower.Unit) bool {
 func isStandardStream(stream ir.Operand) bool {
 	if load := lower.Definition[*ir.Load](stream); load != nil {
 		variable, ok := load.Addr.(*ir.Address)
-		return ok && slices.Contains(strings.Fields(standardStreams), variable.Global.Name)
+		return ok && slices.Contains(standardStreams, variable.Global.Name)
 	}
 	return false
 }

@@ -8,14 +8,10 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-const standardStreams = "stdin stdout stderr __stdinp __stdoutp __stderrp"
+var standardStreams = strings.Fields("stdin stdout stderr __stdinp __stdoutp __stderrp")
 
 func addStdio(t *Table) {
 	addFormatted(t)
-	t.AddVariable(standardStreams, func(u *lower.Unit, global *ir.Global) {
-		global.External, global.Exported = false, false
-		global.Init = []ir.Initial{{Value: standardStream(u, global.Name)}}
-	})
 	t.addFallible("fopen fopen64 popen tempnam", Reads(0, 1), Fresh, orNull)
 	t.addFallible("fdopen", Reads(1), Fresh, orNull)
 	t.addFallible("tmpfile tmpfile64", Fresh, orNull)

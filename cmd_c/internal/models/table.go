@@ -14,14 +14,12 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
-	"github.com/heddle/heddle/internal/ir"
 )
 
 // A Table is a [lower.Library]. The zero Table is empty.
 type Table struct {
-	rows      map[string]*lower.Model
-	families  []family
-	variables map[string]func(*lower.Unit, *ir.Global)
+	rows     map[string]*lower.Model
+	families []family
 }
 
 // A family is the model of all the names with one prefix.
@@ -104,16 +102,6 @@ func ifUsed(effect lower.Effect, names ...string) lower.Effect {
 	}
 }
 
-// AddVariable says how to adjust globals that a program declares but does not define.
-func (t *Table) AddVariable(names string, adjust func(*lower.Unit, *ir.Global)) {
-	if t.variables == nil {
-		t.variables = map[string]func(*lower.Unit, *ir.Global){}
-	}
-	for name := range strings.FieldsSeq(names) {
-		t.variables[name] = adjust
-	}
-}
-
 // aliasPrefixes are those under which compilers and glibc offer the same function.
 var aliasPrefixes = []string{"", "__builtin_", "__isoc99_", "__isoc23_"}
 
@@ -132,13 +120,6 @@ func (t *Table) Model(name string) *lower.Model {
 	return nil
 }
 
-// Variable implements [lower.Library].
-func (t *Table) Variable(u *lower.Unit, global *ir.Global) {
-	if adjust := t.variables[global.Name]; adjust != nil {
-		adjust(u, global)
-	}
-}
-
 // Enter implements [lower.Library].
 func (t *Table) Enter(e *lower.Emitter, name string) {
 	if strings.HasPrefix(name, atomicPrefix) {
@@ -148,7 +129,7 @@ func (t *Table) Enter(e *lower.Emitter, name string) {
 }
 
 // Dialect implements [lower.Library].
-func (t *Table) Dialect() lower.Dialect { return lower.Dialect{} }
+func (t *Table) Dialect() lower.Dialect { return lower.Dialect{Adjust: adjustVariable} }
 
 // Step implements [lower.Library].
 func (t *Table) Step(e *lower.Emitter) { mayCancelAtOnce(e) }
