@@ -55,8 +55,8 @@ func (l *lowering) enter(sources []*ssa.Function) {
 		program.Cases, program.Scenario = h.cases(), h.scenario
 		program.Focus = func() *ir.Function { return h.focus(program) }
 	}
-	if len(entries.api) > 0 {
-		program.Client = l.clientWriter(h)
+	if len(entries.api) > 0 && l.pkg.Pkg.Path() != "command-line-arguments" { // which no test can import
+		program.Client = l.clientWriter()
 	}
 }
 

@@ -2,6 +2,9 @@ package lower
 
 import (
 	"errors"
+	"go/token"
+	"slices"
+	"strings"
 	"sync"
 
 	"golang.org/x/tools/go/ssa"
@@ -12,8 +15,9 @@ import (
 )
 
 // clientWriter returns the means to write clients of a library, and to add them to its finished program.
-func (l *lowering) clientWriter(h *harness) func(ir.ClientPlan) (*ir.Client, error) {
+func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 	library := sync.OnceValue(func() *writer.Library { return writer.New(l.pkg) })
+	prologue := l.execution.later(l.initWithoutTests)
 	sources := map[*ir.Function]*ssa.Function{}
 	return func(plan ir.ClientPlan) (*ir.Client, error) {
 		var calls []writer.Call
@@ -37,8 +41,8 @@ func (l *lowering) clientWriter(h *harness) func(ir.ClientPlan) (*ir.Client, err
 			if err != nil {
 				return nil, err
 			}
-			code := &ir.ClientCode{Prologue: h.init, Source: built.Source, Outline: test.Outline()}
-			if !l.execution.attempt(func() { code.Entry, code.Body = l.lowerClient(h, built) }) {
+			code := &ir.ClientCode{Prologue: prologue(), Source: built.Source, Outline: test.Outline()}
+			if code.Prologue == nil || !l.execution.attempt(func() { code.Entry, code.Body = l.lowerClient(code.Prologue, built) }) {
 				return nil, errors.New("the client could not be translated")
 			}
 			return code, nil
@@ -51,7 +55,7 @@ func (l *lowering) clientWriter(h *harness) func(ir.ClientPlan) (*ir.Client, err
 }
 
 // lowerClient gives the fakes no places. What one does is then reported at the library's call of it, as the analyses report it.
-func (l *lowering) lowerClient(h *harness, client *writer.Code) (entry, body *ir.Function) {
+func (l *lowering) lowerClient(prologue *ir.Function, client *writer.Code) (entry, body *ir.Function) {
 	lowerAt := func(source *ssa.Function, pos ir.Pos) {
 		code := l.execution.lower(source)
 		code.Pos = ir.NoPos
@@ -72,8 +76,35 @@ func (l *lowering) lowerClient(h *harness, client *writer.Code) (entry, body *ir
 		lowerAt(fake, ir.NoPos)
 	}
 	return l.world.Define("$"+body.Name, func(b repr.Builder) ir.Operand {
-		b.Call(nil, b.Static(h.init))
+		b.Call(nil, b.Static(prologue))
 		b.Call(nil, b.Static(body))
 		return nil
 	}), body
+}
+
+// initWithoutTests is the package's initialiser, less the calls that its test files add. Those may read
+// files or start servers, at which an execution would end, and a user's program does not have them.
+func (l *lowering) initWithoutTests() *ir.Function {
+	source := l.pkg.Func("init")
+	code := l.execution.add(source)
+	l.execution.lowering(executed).lowerBody(source, code)
+	isOfTests := func(call *ir.Call) bool {
+		pos := call.Pos
+		if callee := call.Static(); callee != nil && strings.HasPrefix(callee.Name, "init#") {
+			pos = callee.Pos
+		}
+		return pos != ir.NoPos && strings.HasSuffix(l.fset.File(token.Pos(pos)).Name(), "_test.go")
+	}
+	for _, block := range code.Blocks {
+		for i, instr := range block.Instrs {
+			if call, ok := instr.(*ir.Call); ok && isOfTests(call) {
+				if block.Instrs[i] = nil; call.Dst != nil {
+					call.Dst.Def = &ir.Unknown{Header: call.Header}
+					block.Instrs[i] = call.Dst.Def
+				}
+			}
+		}
+		block.Instrs = slices.DeleteFunc(block.Instrs, func(instr ir.Instr) bool { return instr == nil })
+	}
+	return code
 }

@@ -30,8 +30,8 @@ func TestClients(t *testing.T) {
 	for files := range slices.Chunk(archive.Files, 2) {
 		t.Run(files[0].Name, func(t *testing.T) {
 			unit, _ := lowerFiles(t, nil, files[0])
-			candidate := client.Candidate{Subject: "x", Sides: [2]client.Side(markedSides(t, unit.Program, string(files[0].Data)))}
-			outcome := client.NewRunner(unit.Program, sc.New(unit.Program)).Try(t.Context(), candidate, budget.New(t.Context(), budget.ClientSteps))
+			sides := markedSides(t, unit.Program, string(files[0].Data))
+			outcome := try(t, unit.Program, sides)
 			got := strings.TrimSpace(outcome.Reason.String()+"\n"+outcome.Client.Outline) + "\n"
 			if *update {
 				files[1].Data = []byte(got)
@@ -39,7 +39,7 @@ func TestClients(t *testing.T) {
 			if diff := cmp.Diff(string(files[1].Data), got); diff != "" {
 				t.Errorf("(-want +got):\n%s%s", diff, outcome.Detail)
 			}
-			if outcome.Verdict() == client.Confirmed && !slices.ContainsFunc(outcome.Fault.Sites, func(s sc.Site) bool { return s.Pos == candidate.Sides[0].Pos }) {
+			if outcome.Verdict() == client.Confirmed && !slices.ContainsFunc(outcome.Fault.Sites, func(s sc.Site) bool { return s.Pos == sides[0].Pos }) {
 				t.Errorf("the fault is another: %v", outcome.Fault.Sites)
 			}
 		})
@@ -84,4 +84,29 @@ func lastAccess(program *ir.Program, line int) (pos ir.Pos) {
 		}
 	}
 	return pos
+}
+
+func TestClientsRunWithoutTheInitialisersOfTests(t *testing.T) {
+	const library = `package example
+var counts = map[string]int{}
+func init() { counts["a"] = 1 }
+func Count(key string) {
+	if counts[key] > 0 {
+		counts[key] = 2 // both from Count
+	}
+}`
+	const tests = `package example
+import "os"
+var golden, _ = os.ReadFile("golden.txt")
+func init() { os.Chdir("testdata") }`
+	unit, _ := lowerFiles(t, nil, txtar.File{Name: "example.go", Data: []byte(library)}, txtar.File{Name: "example_test.go", Data: []byte(tests)})
+	if outcome := try(t, unit.Program, markedSides(t, unit.Program, library)); outcome.Verdict() != client.Confirmed {
+		t.Errorf("the outcome is %v: %s", outcome.Reason, outcome.Detail)
+	}
+}
+
+func try(t *testing.T, program *ir.Program, sides []client.Side) client.Outcome {
+	t.Helper()
+	candidate := client.Candidate{Subject: "x", Sides: [2]client.Side(sides)}
+	return client.NewRunner(program, sc.New(program)).Try(t.Context(), candidate, budget.New(t.Context(), budget.ClientSteps))
 }
