@@ -59,6 +59,12 @@ type Lock struct {
 	Internal bool
 }
 
+// RelocksAs reports whether Relock is certainly one of its values, which must not be RelockBlocks.
+func (l *Lock) RelocksAs(kind int64) bool {
+	fixed, ok := l.Relock.(*Const)
+	return ok && fixed.Int == kind
+}
+
 // Unlock releases the lock at Addr, in whichever mode it is held. It may yield whether it was.
 //
 //	unlock %0

@@ -61,7 +61,7 @@ func (e *engine) analyse() *Result {
 func newEngine(ctx context.Context, program *ir.Program, options Options) *engine {
 	result := &Result{
 		Program: program, Root: &Scope{}, Gaps: slices.Clone(program.Gaps), tags: []*ir.Tag{nil},
-		callbacks: map[*ir.Function]*Thread{}, reach: map[uint32]*reach{},
+		callbacks: map[*ir.Function]*Thread{},
 	}
 	e := &engine{Result: result, Options: options, allowance: newAllowance(ctx, program), joins: ir.Uses[*ir.Join](program)}
 	e.objects = newObjectTable(result, e.large)

@@ -18,7 +18,7 @@ type Result struct {
 	tags         []*ir.Tag
 	callbacks    map[*ir.Function]*Thread
 	tagCallbacks memo.Map[uint32, []*ir.Function]
-	reach        map[uint32]*reach
+	reach        memo.Map[uint32, *reach]
 	initial      func(*Object, domain.Span) Value
 	exported     []uint32
 }

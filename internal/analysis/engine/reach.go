@@ -14,9 +14,6 @@ type reach struct {
 }
 
 func (r *Result) reachFrom(object uint32) *reach {
-	if found := r.reach[object]; found != nil {
-		return found
-	}
 	found := &reach{objects: []*Object{r.Objects[object]}}
 	seen, called := map[uint32]bool{object: true}, map[*Thread]bool{}
 	for i := 0; i < len(found.objects); i++ {
@@ -31,7 +28,6 @@ func (r *Result) reachFrom(object uint32) *reach {
 			}
 		}
 	}
-	r.reach[object] = found
 	return found
 }
 
@@ -86,7 +82,7 @@ func (r *Result) Reach(pointers domain.Addresses, statics bool) (objects []*Obje
 		if seen[r.Objects[root]] {
 			continue
 		}
-		found := r.reachFrom(root)
+		found := r.reach.Get(root, func() *reach { return r.reachFrom(root) })
 		callbacks = append(callbacks, found.callbacks...)
 		for _, o := range found.objects {
 			if !seen[o] {

@@ -57,6 +57,12 @@ type Path struct {
 	objects  memo.Map[ir.Instr, *Object]
 }
 
+// A Place is one instruction on one path, under whichever locks.
+type Place struct {
+	Path  *Path
+	Instr ir.Instr
+}
+
 type pathStep struct {
 	site   ir.Instr
 	callee *ir.Function

@@ -230,11 +230,6 @@ func (s *simulation) isAvailable(u use) bool {
 	return s.arrived.has(u.point) || !s.includes(u.point.Thread) || !u.exact && !s.scope.IsRoot()
 }
 
-type place struct {
-	path  *engine.Path
-	instr ir.Instr
-}
-
 // total adds up the weights of the operations on an object that may have begun.
 func (s *simulation) total(o *syncObject, weight func(use) int64) int64 {
 	return total(o, o.uses, func(u use) int64 {
@@ -247,7 +242,7 @@ func (s *simulation) total(o *syncObject, weight func(use) int64) int64 {
 
 func total(o *syncObject, uses []use, weight func(use) int64) int64 {
 	var sum int64
-	counted := map[place]int64{}
+	counted := map[engine.Place]int64{}
 	for _, u := range uses {
 		amount := weight(u)
 		if amount <= 0 {
@@ -257,7 +252,7 @@ func total(o *syncObject, uses []use, weight func(use) int64) int64 {
 			return plenty
 		}
 		// One instruction on one path runs once, under whichever locks.
-		at := place{u.point.path, u.op.instr()}
+		at := engine.Place{Path: u.point.path, Instr: u.op.instr()}
 		sum, counted[at] = sum+max(amount-counted[at], 0), max(amount, counted[at])
 	}
 	return sum

@@ -132,15 +132,15 @@ func isOpenBranch(node *engine.Node) bool {
 }
 
 func (f *frame) findMixedBranches() {
-	copies := map[place]int{}
+	copies := map[engine.Place]int{}
 	for _, node := range f.Nodes {
 		if branch := branchOf(node); branch != nil && !node.Unwinding {
-			copies[place{branch, node.Path}]++
+			copies[engine.Place{Path: node.Path, Instr: branch}]++
 		}
 	}
 	f.mixed = make([]bool, len(f.Nodes))
 	for i, node := range f.Nodes {
-		f.mixed[i] = isOpenBranch(node) && copies[place{branchOf(node), node.Path}] > 1
+		f.mixed[i] = isOpenBranch(node) && copies[engine.Place{Path: node.Path, Instr: branchOf(node)}] > 1
 	}
 }
 

@@ -30,9 +30,9 @@ type checker struct {
 
 	frames     map[*engine.Frame]*frame
 	operations map[*engine.LockOp]*operation
-	takes      []*operation   // every acquisition
-	strays     []*operation   // the releases of what the engine does not know to be held
-	twins      map[place]bool // where a lock that is held is released
+	takes      []*operation          // every acquisition
+	strays     []*operation          // the releases of what the engine does not know to be held
+	twins      map[engine.Place]bool // where a lock that is held is released
 	holds      []*hold
 	waitPoints map[*engine.Sync][]*order.Point
 	waiters    map[*engine.Thread]bool // the threads that ever wait for another
@@ -49,7 +49,7 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) ([]findi
 	c := &checker{
 		Facts: known, level: level, work: budget.New(ctx, budget.LockSteps),
 		frames: map[*engine.Frame]*frame{}, operations: map[*engine.LockOp]*operation{},
-		twins: map[place]bool{}, waitPoints: map[*engine.Sync][]*order.Point{}, waiters: map[*engine.Thread]bool{},
+		twins: map[engine.Place]bool{}, waitPoints: map[*engine.Sync][]*order.Point{}, waiters: map[*engine.Thread]bool{},
 		reported: map[cause]int{},
 	}
 	if c.collectOperations(); len(c.operations) == 0 {

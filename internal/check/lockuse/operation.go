@@ -53,8 +53,7 @@ func (c *checker) collectOperations() {
 		switch instr := event.Instr.(type) {
 		case *ir.Lock:
 			op.mode, op.try = instr.Mode, instr.Try
-			kind, fixed := instr.Relock.(*ir.Const)
-			if fixed && kind.Int == ir.RelockUninterrupted || instr.Internal || event.Lock.IsAssumed(c.Result) {
+			if instr.RelocksAs(ir.RelockUninterrupted) || instr.Internal || event.Lock.IsAssumed(c.Result) {
 				unreal[op.addrs()[0]] = true
 			}
 		case *ir.Unlock:

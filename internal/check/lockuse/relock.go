@@ -44,10 +44,7 @@ func mayNest(op *operation) bool {
 	return varies || alwaysNests(op)
 }
 
-func alwaysNests(op *operation) bool {
-	kind, ok := op.Instr.(*ir.Lock).Relock.(*ir.Const)
-	return ok && kind.Int == ir.RelockNests
-}
+func alwaysNests(op *operation) bool { return op.Instr.(*ir.Lock).RelocksAs(ir.RelockNests) }
 
 // isCertain reports whether the way from a hold to a meeting rests on no guess.
 func (m *meeting) isCertain() bool {

@@ -118,13 +118,7 @@ func (c *checker) judgeOrphan(d *draft, p *past, certain bool) bool {
 	return true
 }
 
-// A place is one instruction on one path, under whichever locks.
-type place struct {
-	instr ir.Instr
-	path  *engine.Path
-}
-
-func placeOf(op *operation) place { return place{op.Instr, op.Node.Path} }
+func placeOf(op *operation) engine.Place { return engine.Place{Path: op.Node.Path, Instr: op.Instr} }
 
 // isRetaken reports whether a stray release's frame takes the lock again and returns with it.
 func (c *checker) isRetaken(stray *operation) bool {

@@ -94,7 +94,7 @@ func (g *Graph) unkept(m *memmodel.Model, legs []*segment) []*segment {
 //	a = x; y = a; y = 1;  // the last store waits for the one before, and that for the load
 func (g *Graph) mayBeChained(m *memmodel.Model, s *segment) bool {
 	return slices.ContainsFunc(g.heldUp(m, s), func(e *event) bool { return g.holdsUp(m, e, s.to) }) ||
-		slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b barrier) bool {
+		slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b operation) bool {
 			before, after := m.Fences(b.Event, b.update)
 			return (before|after)&memmodel.StoreLoad != 0 || before|after != 0 && s.from.isLoad()
 		})

@@ -54,7 +54,7 @@ func (g *Graph) executionOf(m *memmodel.Model, legs []*segment) *memmodel.Execut
 func (d *partialExecution) add(sh shape, here, there int) (from, to int) {
 	thread := d.newThread()
 	if sh.halves {
-		sh.from.inUpdate, sh.to.inUpdate = false, false
+		sh.from.update, sh.to.update = false, false
 	}
 	from, _, after := d.addEnd(sh.from, thread, here)
 	if sh.lone {
@@ -69,7 +69,7 @@ func (d *partialExecution) add(sh shape, here, there int) (from, to int) {
 	to, before, _ := d.addEnd(sh.to, thread, there)
 	d.Sequence(after, before)
 	for _, b := range d.flow.barriersIn(sh.passes) {
-		_, first, last := d.addEnd(end{b.Event, b.update}, thread, memmodel.Unknown)
+		_, first, last := d.addEnd(b, thread, memmodel.Unknown)
 		d.Sequence(after, first)
 		d.Sequence(last, before)
 	}
@@ -77,7 +77,7 @@ func (d *partialExecution) add(sh shape, here, there int) (from, to int) {
 	if !d.model.HasAtomicStores() {
 		how = sh.chained
 	}
-	if sh.to.isLoad() {
+	if sh.to.Kind == memmodel.Load {
 		how &^= memmodel.Data
 	}
 	if how != 0 {
@@ -98,9 +98,9 @@ func (d *partialExecution) addAfter(earlier int, e memmodel.Event) int {
 }
 
 // addEnd adds an event with its other half, if it has one, and also returns the first and last of the two.
-func (d *partialExecution) addEnd(e end, thread, location int) (own, first, last int) {
+func (d *partialExecution) addEnd(e operation, thread, location int) (own, first, last int) {
 	half := e.Event
-	if half.Thread, half.Location = thread, location; !e.inUpdate {
+	if half.Thread, half.Location = thread, location; !e.update {
 		own = d.Add(half)
 		return own, own, own
 	}
@@ -108,7 +108,7 @@ func (d *partialExecution) addEnd(e end, thread, location int) (own, first, last
 	first = d.Add(half)
 	half.Kind = memmodel.Store
 	last = d.addAfter(first, half)
-	if d.Update(first, last); e.isLoad() {
+	if d.Update(first, last); e.Kind == memmodel.Load {
 		return first, first, last
 	}
 	return last, first, last

@@ -13,7 +13,7 @@ import (
 type flow struct {
 	steps    []*step
 	events   map[conflict.Party][]*event
-	barriers []barrier
+	barriers []operation
 	whole    bool
 	// opaque means that threads may learn of each other in a way that no edge stands for.
 	opaque bool
@@ -32,16 +32,16 @@ type step struct {
 	syncEdges []*step // to other threads
 }
 
-// A barrier is a kind of operation that may keep the accesses around it in order.
-type barrier struct {
+// An operation is an event as a model sees it. It is a barrier if it may keep the accesses around it in order.
+type operation struct {
 	memmodel.Event
-	update bool
+	update bool // it is part of a read-modify-write
 }
 
 // A barrierSet has a bit for each of flow.barriers. There are fewer than 64 kinds.
 type barrierSet uint64
 
-func (f *flow) barrier(b barrier) barrierSet {
+func (f *flow) barrier(b operation) barrierSet {
 	at := slices.Index(f.barriers, b)
 	if at < 0 {
 		at, f.barriers = len(f.barriers), append(f.barriers, b)
@@ -49,7 +49,7 @@ func (f *flow) barrier(b barrier) barrierSet {
 	return 1 << at
 }
 
-func (f *flow) barriersIn(set barrierSet) (found []barrier) {
+func (f *flow) barriersIn(set barrierSet) (found []operation) {
 	for i, b := range f.barriers {
 		if set&(1<<i) != 0 {
 			found = append(found, b)

@@ -9,18 +9,13 @@ import (
 
 // A shape is all that a model needs to know of a segment.
 type shape struct {
-	from, to                    end
+	from, to                    operation
 	passes                      barrierSet
 	crosses, same, lone, halves bool
 	plain, chained              memmodel.Dependency
 }
 
-type end struct {
-	memmodel.Event
-	inUpdate bool
-}
-
-func (e *event) end() end { return end{e.Event, e.twin != nil} }
+func (e *event) operation() operation { return operation{e.Event, e.twin != nil} }
 
 type verdictKey struct {
 	model  *memmodel.Model
@@ -33,7 +28,7 @@ type keptKey struct {
 }
 
 func (g *Graph) shapeOf(s *segment) shape {
-	sh := shape{from: s.from.end(), to: s.to.end(), passes: s.passes, crosses: s.crosses, same: s.same, lone: s.lone, halves: s.halves}
+	sh := shape{from: s.from.operation(), to: s.to.operation(), passes: s.passes, crosses: s.crosses, same: s.same, lone: s.lone, halves: s.halves}
 	if s.from.isLoad() && !s.crosses && !s.lone && !s.halves {
 		sh.plain, sh.chained = g.plain.HowAlways(s.from.Access, s.to.Access), g.chained.HowAlways(s.from.Access, s.to.Access)
 	}
@@ -92,8 +87,6 @@ func communication(a, b *event) string {
 	return coherence
 }
 
-func (e end) isLoad() bool { return e.Kind == memmodel.Load }
-
 // delays returns the legs of an allowed cycle that the model relaxes, and those after which
 // it relaxes a read-from edge. If it keeps each edge alone, the weak fences are to blame.
 func (g *Graph) delays(m *memmodel.Model, legs []*segment) (own, onward []bool) {
@@ -117,6 +110,6 @@ func (g *Graph) orders(m *memmodel.Model, s *segment) bool {
 	if m.IsHardware() || s.crosses {
 		return g.keeps(m, s)
 	}
-	fenced := slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b barrier) bool { return b.Kind == memmodel.Fence })
+	fenced := slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b operation) bool { return b.Kind == memmodel.Fence })
 	return fenced || s.from.isLoad() && s.from.Order > memmodel.Relaxed || !s.to.isLoad() && s.to.Order > memmodel.Relaxed
 }

@@ -143,7 +143,7 @@ func (g *Graph) mayRelax(m *memmodel.Model, s *segment) bool {
 	amongSequential := func(e *event) bool {
 		return sequential(e) && !slices.ContainsFunc(e.conflicts, func(other *event) bool { return !sequential(other) })
 	}
-	fenced := m.IsCoherent(memmodel.Plain) && slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b barrier) bool {
+	fenced := m.IsCoherent(memmodel.Plain) && slices.ContainsFunc(g.flow.barriersIn(s.passes), func(b operation) bool {
 		return b.Kind == memmodel.Fence && (b.Order == memmodel.SeqCst || b.Pairs == memmodel.AllPairs)
 	})
 	return !fenced && (!amongSequential(s.from) || !amongSequential(s.to))

@@ -47,7 +47,7 @@ func (l *layout) addNode(frame *engine.Frame, node *engine.Node, at *step, call 
 
 func (l *layout) addBarrier(from *step, instr ir.Instr, call ir.Pos, kind memmodel.Event) *step {
 	s := l.newStep(from)
-	if s.instr, s.pos, s.passes = instr, call, l.barrier(barrier{Event: kind}); instr != nil {
+	if s.instr, s.pos, s.passes = instr, call, l.barrier(operation{Event: kind}); instr != nil {
 		s.pos = cmp.Or(instr.Head().Pos, call)
 	}
 	return s
@@ -59,7 +59,7 @@ func (l *layout) addAccess(from *step, access *engine.Access, pos ir.Pos, vague 
 		e := &event{Event: memmodel.Event{Kind: kind, Order: order.InModel()}, Party: party, pos: pos, step: l.newStep(after)}
 		e.vague, e.step.event, e.step.pos = vague || access.Guess || pos == ir.NoPos, e, pos
 		if l.flow.events[party] = append(l.flow.events[party], e); order > ir.Relaxed && !e.vague {
-			e.step.passes = l.barrier(barrier{Event: e.Event})
+			e.step.passes = l.barrier(operation{Event: e.Event})
 		}
 		return e
 	}
@@ -73,7 +73,7 @@ func (l *layout) addAccess(from *step, access *engine.Access, pos ir.Pos, vague 
 	load := add(from, memmodel.Load, access.Order)
 	store := add(load.step, memmodel.Store, access.Order)
 	load.twin, store.twin = store, load
-	load.step.passes, store.step.passes = l.barrier(barrier{load.Event, true}), 0
+	load.step.passes, store.step.passes = l.barrier(operation{load.Event, true}), 0
 	after := l.newStep(store.step)
 	if update.Op == ir.CompareExchange {
 		connect(add(from, memmodel.Load, update.Failure).step, after)

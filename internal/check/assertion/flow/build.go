@@ -7,6 +7,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/check/assertion/relation"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -19,7 +20,7 @@ type builder struct {
 	joins    map[*engine.Thread]int         // how many places may join each
 	routines map[*engine.Frame]*Routine
 	queue    []*engine.Frame
-	reaches  map[*engine.Frame]*reach
+	reaches  memo.Map[*engine.Frame, *reach]
 	memory
 
 	routine *Routine
@@ -31,7 +32,7 @@ func Build(graph *order.Graph) *Program {
 	b := &builder{
 		Program: &Program{Variables: make([]Variable, 1)}, graph: graph, result: graph.Result,
 		places: map[engine.Event]order.Context{}, joins: map[*engine.Thread]int{},
-		routines: map[*engine.Frame]*Routine{}, reaches: map[*engine.Frame]*reach{},
+		routines: map[*engine.Frame]*Routine{},
 	}
 	b.timeline = timeline{map[*engine.Sync][]*Event{}, map[*Routine][]*Event{}, map[*Routine]*Event{}}
 	b.survey()

@@ -28,7 +28,7 @@ func (b *builder) survey() {
 		}
 		switch event := occurrence.Event.(type) {
 		case *engine.LockOp:
-			if isUninterrupted(event) {
+			if lock, ok := event.Instr.(*ir.Lock); ok && event.Lock != nil && lock.RelocksAs(ir.RelockUninterrupted) {
 				b.Uninterrupted = b.Uninterrupted.Add(event.Lock.ID)
 			}
 		case *engine.Sync:
@@ -41,15 +41,6 @@ func (b *builder) survey() {
 			}
 		}
 	}
-}
-
-func isUninterrupted(event *engine.LockOp) bool {
-	instr, ok := event.Instr.(*ir.Lock)
-	if !ok || event.Lock == nil {
-		return false
-	}
-	kind, ok := instr.Relock.(*ir.Const)
-	return ok && kind.Int == ir.RelockUninterrupted
 }
 
 func isRelease(event *engine.LockOp) bool {

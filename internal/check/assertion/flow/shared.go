@@ -10,7 +10,7 @@ import (
 
 // callShared passes the arguments to a shared frame, and then allows for all that it may do.
 func (b *builder) callShared(caller *activation, call *engine.Call) {
-	does := b.reachOf(call.Callee)
+	does := b.reaches.Get(call.Callee, func() *reach { return b.reachOf(call.Callee) })
 	if does.starts {
 		b.emit(&Branch{})
 	}
@@ -35,9 +35,6 @@ type reach struct {
 }
 
 func (b *builder) reachOf(f *engine.Frame) *reach {
-	if b.reaches[f] != nil {
-		return b.reaches[f]
-	}
 	r := &reach{frames: []*engine.Frame{f}, resume: &Resume{}}
 	seen := map[*engine.Frame]bool{f: true}
 	for i := 0; i < len(r.frames); i++ {
@@ -50,7 +47,6 @@ func (b *builder) reachOf(f *engine.Frame) *reach {
 			}
 		}
 	}
-	b.reaches[f] = r
 	return r
 }
 
