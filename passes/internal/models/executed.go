@@ -56,6 +56,7 @@ var introspection = map[string]Model{
 		return nil
 	},
 	"runtime.Version":          nothing,
+	"runtime.NumCgoCall":       nothing,
 	"runtime.GOROOT":           nothing,
 	"runtime.FuncForPC":        nothing,
 	"runtime.CallersFrames":    nothing,

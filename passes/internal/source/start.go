@@ -33,7 +33,7 @@ type Group struct{ Steps []*Step }
 type Variable struct {
 	Group   *Group // nil if it stays zero
 	Unknown bool   // the linker or the runtime sets it
-	Mutable bool   // it, or what it leads to, may change after the package has started
+	Mutable bool   // it, or what it leads to, may change after the package has started, or be set by the linker's -X
 	Fixed   bool   // its own memory is only ever read by then
 }
 
@@ -139,7 +139,7 @@ func (p *Package) declareVariables() {
 					object := p.info.Defs[name]
 					p.variables[name.Name] = &Variable{
 						Unknown: byLinker,
-						Mutable: name.IsExported() && object != nil && !isError(object.Type()),
+						Mutable: object != nil && (name.IsExported() && !isError(object.Type()) || object.Type() == types.Typ[types.String]),
 						Fixed:   !name.IsExported(),
 					}
 				}

@@ -38,6 +38,14 @@ func (f *File) WriteString(s string) (n int, err error) {
 	return len(s), nil
 }
 
+func (f *File) Sync() error {
+	if f == nil || !f.stdoutOrErr {
+		return f.original_Sync()
+	}
+	machine.Miss("a write may fail")
+	return nil
+}
+
 func Hostname() (string, error) {
 	machine.Assume("the host is called host")
 	return "host", nil

@@ -159,6 +159,17 @@ func built(n int) (s []int) {
 	return s
 }
 
+func TestSharedRandomSource(t *testing.T) {
+	assert(rand.Float64() < 1)
+	assert(rand.Float64() < 0.9) // fails
+}
+
+func TestSeededRandomSource(t *testing.T) {
+	rand.Seed(7)
+	assert(rand.Intn(100) == rand.New(rand.NewSource(7)).Intn(100))
+	assert(false) // fails
+}
+
 func TestCapacities(t *testing.T) {
 	word := strings.ToLower("FIVES")
 	held := &struct {

@@ -15,6 +15,12 @@ func Random() uint64
 // Below yields a number that may really be any from zero up to, but not including, the limit.
 func Below[T any](limit T) T
 
+// Fraction yields one of a few numbers from zero up to one.
+func Fraction() float64 {
+	Miss("a random number may be any")
+	return [...]float64{0, 0.25, 0.5, 0.75, 0.999}[Below(5)]
+}
+
 // Assume notes, for a witness, what the execution takes the world outside the program to be. It rules out a proof.
 func Assume(what string)
 

@@ -2,7 +2,7 @@ package rand
 
 import "heddle/machine"
 
-// A number of the shared source is an input if it has a bound, so that a search can choose it.
+// Until the shared source is seeded, a number of it is an input if it has a bound, so that a search can choose it.
 
 func runtime_rand() uint64 { return machine.Random() }
 
@@ -11,22 +11,35 @@ func Int31n(n int32) int32 { return below(n, original_Int31n) }
 func Int63n(n int64) int64 { return below(n, original_Int63n) }
 
 func below[T int | int32 | int64](n T, original func(T) T) T {
-	if !machine.Known(n <= 0) || n > 0 {
-		return machine.Below(n)
+	if isSeeded() || machine.Known(n <= 0) && n <= 0 {
+		return original(n)
 	}
-	return original(n)
+	return machine.Below(n)
 }
 
-func Float64() float64 { return float64(machine.Below(4)) / 4 }
-func Float32() float32 { return float32(Float64()) }
+func Float64() float64 {
+	if isSeeded() {
+		return original_Float64()
+	}
+	return machine.Fraction()
+}
 
-// Seed may fix the numbers, as GODEBUG and the go line decide. They can still be any if it is given the clock.
+func isSeeded() bool {
+	if shared := globalRandGenerator.Load(); shared != nil {
+		_, seeded := shared.src.(*lockedSource)
+		return seeded
+	}
+	return false
+}
+
+// GODEBUG and the go line decide whether Seed fixes the numbers. If not, they may still happen to be those.
+// With the clock or an input as its seed they may be any.
 func Seed(seed int64) {
-	if !machine.Known(seed) {
+	if now := machine.Start + machine.Now()/1e9; !machine.Known(seed) || seed == now || seed/1e9 == now {
+		globalRandGenerator.Store(nil)
 		return
 	}
-	now := machine.Start + machine.Now()/1e9
-	if seed != now && seed/1e3 != now && seed/1e6 != now && seed/1e9 != now {
-		machine.Stop()
-	}
+	seeded := New(new(lockedSource))
+	seeded.Seed(seed)
+	globalRandGenerator.Store(seeded)
 }

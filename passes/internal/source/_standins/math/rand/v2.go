@@ -20,5 +20,5 @@ func UintN(n uint) uint       { return N(n) }
 func Uint32N(n uint32) uint32 { return N(n) }
 func Uint64N(n uint64) uint64 { return N(n) }
 
-func Float64() float64 { return float64(N(4)) / 4 }
+func Float64() float64 { return machine.Fraction() }
 func Float32() float32 { return float32(Float64()) }
