@@ -51,12 +51,12 @@ const (
 )
 
 // A Reason says why a candidate was not confirmed. Of those for several pairs of calls, the latest holds,
-// so a candidate is refuted only if no pair got stuck.
+// so a candidate is refuted only if the best pair was, and no other got stuck.
 type Reason uint8
 
 // The reasons, and the verdicts that they stand for.
 const (
-	NoBudget   Reason = iota // Unreached: no client was tried
+	NoBudget   Reason = iota // Unreached: the steps ran out before anything was known
 	NoClient                 // Unreached: none could be written
 	SetUpFails               // Unreached: making the objects returns an error, panics or waits for ever
 	Crashes                  // Unreached: a call panics or exits on every schedule
@@ -131,10 +131,11 @@ func (r *Runner) Try(ctx context.Context, candidate Candidate, steps *budget.Bud
 			s := &search{Runner: r, Candidate: candidate, ctx: ctx, steps: steps.Part(left / min(2, len(a)*len(b)))}
 			outcome := s.find([]ir.ClientCall{a[i], b[sum-i]})
 			steps.Spend(s.steps.Spent())
-			if left -= s.steps.Spent(); outcome.Reason > NoClient {
+			if left -= s.steps.Spent(); outcome.Reason != NoClient {
 				tried++
 			}
-			if outcome.Reason > best.Reason {
+			// That other calls hold the lock says nothing of the best ones, if those fell short.
+			if outcome.Reason > best.Reason && (sum == 0 || outcome.Verdict() != Refuted) {
 				best = outcome
 			}
 		}

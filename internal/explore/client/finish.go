@@ -24,6 +24,7 @@ func (s *search) findFault(t *trial, code *ir.ClientCode) *sc.Fault {
 	target, prologue := sc.Target{Kind: sc.Race, Places: []ir.Pos{s.Sides[0].Pos, s.Sides[1].Pos}}, 2*s.explorer.PrologueSteps()
 	goals := sc.Goals{Kinds: sc.Race, Targets: []sc.Target{target}, Exact: true, Entry: code.Entry, Horizon: horizon, Budget: prologue + 2*budget.ClientSurveySteps}
 	result := &s.explorer.Survey(s.ctx, code, goals).Result
+	s.isSearched = s.isSearched || result.Steps < goals.Budget
 	if s.steps.Spend(result.Steps); len(result.Faults) == 0 && (t.shows || s.searches == 1) {
 		goals.Budget = prologue + budget.ClientScheduleSteps
 		result = s.explorer.Search(s.ctx, goals)

@@ -26,14 +26,15 @@ const horizon = 1500 * time.Millisecond
 type search struct {
 	*Runner
 	Candidate
-	ctx      context.Context
-	steps    *budget.Budget
-	calls    []ir.ClientCall
-	seen     map[string]bool
-	repeats  bool
-	searches int    // how many clients have had their schedules searched
-	problem  string // with the last client that could not be written
-	shown    *Outcome
+	ctx        context.Context
+	steps      *budget.Budget
+	calls      []ir.ClientCall
+	seen       map[string]bool
+	repeats    bool
+	searches   int    // how many clients have had their schedules searched
+	isSearched bool   // some client has had all its aimed walks
+	problem    string // with the last client that could not be written
+	shown      *Outcome
 }
 
 // A step is a change that may be made to a trial.

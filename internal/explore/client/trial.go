@@ -116,6 +116,8 @@ func (s *search) judge(t *trial) Outcome {
 		return Outcome{Reason: NotTaken, Pos: s.Sides[max(0, prefer(t.distance[0] > 0, true))].Pos}
 	case t.shows || t.Raced(s.Sides[0].Pos, s.Sides[1].Pos):
 		return Outcome{Reason: Unseen, Detail: "the race could not be replayed"}
+	case t.meets && !s.isSearched:
+		return Outcome{Reason: NoBudget}
 	case t.meets:
 		return Outcome{Reason: Ordered}
 	}

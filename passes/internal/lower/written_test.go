@@ -1,6 +1,7 @@
 package lower_test
 
 import (
+	"go/types"
 	"os"
 	"regexp"
 	"slices"
@@ -109,4 +110,24 @@ func try(t *testing.T, program *ir.Program, sides []client.Side) client.Outcome 
 	t.Helper()
 	candidate := client.Candidate{Subject: "x", Sides: [2]client.Side(sides)}
 	return client.NewRunner(program, sc.New(program)).Try(t.Context(), candidate, budget.New(t.Context(), budget.ClientSteps))
+}
+
+func TestOnlyTheBestCallsRefuteARace(t *testing.T) {
+	const library = `package example
+import "sync"
+var mu sync.Mutex
+var total int
+func add() {
+	total++ // both from Unguarded
+}
+func Unguarded(document string) { if len(document) > 1000 { add() } }
+func Guarded() { mu.Lock(); add(); mu.Unlock() }`
+	unit, pkg := lowerSource(t, nil, library)
+	sides := markedSides(t, unit.Program, library)
+	for i := range sides {
+		sides[i].Calls = append(sides[i].Calls, ir.ClientCall{Entry: unit.Function(pkg.Scope().Lookup("Guarded").(*types.Func))})
+	}
+	if outcome := try(t, unit.Program, sides); outcome.Reason != client.NotTaken {
+		t.Errorf("the outcome is %v", outcome.Reason)
+	}
 }
