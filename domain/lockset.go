@@ -136,5 +136,17 @@ func (s Lockset) Join(other Lockset) Lockset {
 	return joined
 }
 
+// Shares reports whether the two sets hold one lock, and not both as readers. Which locks are one is for same to say.
+func (s Lockset) Shares(other Lockset, same func(a, b uint32) bool) bool {
+	for a := range s.All() {
+		for b := range other.All() {
+			if !(a.Shared && b.Shared) && same(a.Lock, b.Lock) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // Leq reports whether s holds all that other does, at least as strongly.
 func (s Lockset) Leq(other Lockset) bool { return s.Join(other) == other }

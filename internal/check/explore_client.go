@@ -7,29 +7,62 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/client"
 	"github.com/heddle/heddle/internal/explore/sc"
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
 )
 
-// runClients confirms the likely races of a library that a generated client shows.
-func (x *exploration) runClients(findings []finding.Finding) {
-	isOpen := func(f finding.Finding) bool { return f.Level == report.Likely && f.Detail.Kind() == report.KindRace }
-	if x.program.Client == nil || !slices.ContainsFunc(findings, isOpen) {
+// runClients confirms the races that a generated client shows, and casts doubt on those that it finds ordered.
+// The likely ones have the first claim on the budget.
+func (x *exploration) runClients(r *results) {
+	var likely, doubted []*finding.Finding
+	for _, list := range [][]finding.Finding{r.findings, r.hidden} {
+		for i, f := range list {
+			if race, ok := f.Detail.(finding.Race); ok && f.Level == report.Likely {
+				likely = append(likely, &list[i])
+			} else if ok && f.Level == report.Possible && race.Reason != 0 && race.Doubt.YieldsToWitness() {
+				doubted = append(doubted, &list[i])
+			}
+		}
+	}
+	if x.program.Client == nil || len(likely)+len(doubted) == 0 {
 		return
 	}
 	defer x.survive()
 	runner, steps := client.NewRunner(x.program, sc.New(x.program)), budget.New(x.ctx, budget.ClientSteps)
-	for i, f := range findings {
-		if !isOpen(f) {
-			continue
-		}
-		race := f.Detail.(finding.Race)
-		candidate := client.Candidate{Subject: strings.Join(f.Subjects, ", ")}
-		for side, place := range []report.Place{race.First.Place, race.Second.Place} {
-			candidate.Sides[side] = client.Side{Pos: place.Pos, Calls: runner.CallsTo(place.Pos)}
-		}
-		if outcome := runner.Try(x.ctx, candidate, steps); outcome.Verdict() == client.Confirmed {
-			findings[i].Level, findings[i].Witness, findings[i].Client = report.Confirmed, outcome.Fault.Witness, outcome.Client
-		}
+	for _, f := range likely {
+		x.runClient(runner, f, steps)
 	}
+	steps = steps.Part(budget.ClientDoubtedSteps)
+	for _, f := range doubted {
+		x.runClient(runner, f, steps)
+	}
+	r.findings, r.hidden = slices.Concat(r.findings, r.hidden), nil // to be hidden anew
+}
+
+func (x *exploration) runClient(runner *client.Runner, f *finding.Finding, steps *budget.Budget) {
+	race := f.Detail.(finding.Race)
+	candidate := client.Candidate{Subject: strings.Join(f.Subjects, ", ")}
+	for i, side := range []finding.Side{race.First, race.Second} {
+		candidate.Sides[i] = client.Side{Pos: side.Place.Pos, Calls: callsFor(side, race.Reason, runner.CallsTo(side.Place.Pos))}
+	}
+	switch outcome := runner.Try(x.ctx, candidate, steps); {
+	case outcome.Reason == client.Shown:
+		f.Level, f.Witness, f.Client = report.Confirmed, outcome.Fault.Witness, outcome.Client
+	case outcome.Reason == client.Ordered && race.Reason != 0 && f.Level == report.Likely:
+		race.Doubt = finding.Ordered
+		f.Level, f.Detail = report.Possible, race
+	}
+}
+
+// callsFor lists the calls with which a client may make one side of a race. To
+// overlap others than those that the reason covers would be to misuse the package.
+func callsFor(side finding.Side, reason finding.Reason, nearest []ir.ClientCall) []ir.ClientCall {
+	if side.Call.Entry == nil {
+		return nearest
+	}
+	return append([]ir.ClientCall{side.Call}, slices.DeleteFunc(nearest, func(call ir.ClientCall) bool {
+		return call.Entry == side.Call.Entry || reason == finding.Contract && call.Entry.Contract == "" ||
+			reason == finding.Started && call.Starts != side.Call.Starts
+	})...)
 }

@@ -26,6 +26,9 @@ type Program struct {
 	ThreadNoun string // what messages call a thread, such as "goroutine"
 	Locate     func(Pos) Position
 
+	// Entries lists where other code enters the program, its tests apart. It is empty if
+	// the front end does not say what is meant to be shared.
+	Entries []Entry
 	// Cases lists the functions, such as tests, of which an Approximate Main runs any.
 	Cases []*Function
 	// Scenario makes an entry that can be executed. It sets the program up and runs just
@@ -43,6 +46,13 @@ type Program struct {
 	// Ignored, if set, reports whether the user has silenced a check at any of the places.
 	// Asking counts as a use of the directive, so ask only about what would be a finding.
 	Ignored func(check string, places []Pos) bool
+}
+
+// An Entry is a function that code outside the program calls.
+type Entry struct {
+	Function *Function
+	Exported bool // any number of times, where an initialiser or main runs once
+	Method   bool // its first parameter is its receiver
 }
 
 // An Operand is a *Reg, a *Const, a *Address or a *FuncValue.
@@ -176,10 +186,10 @@ type Function struct {
 	Actual func() *Function
 	// Imported marks the Actual code of a library. A witness leaves out what it does to its own memory and locks.
 	Imported bool
-	// HidesLocks marks a function that takes a lock through a call which may be unseen.
-	HidesLocks bool
-	// Initialises marks a function that by convention runs before its first argument is shared.
-	Initialises bool
+	// Contract names what lets calls of the function overlap, such as "http.Handler".
+	Contract string
+	// Stream means that calls of this one function are made in turn all the same, as the reads of a connection are.
+	Stream bool
 	// Recovers marks a function whose handlers may stop the unwinding.
 	Recovers bool
 

@@ -32,7 +32,9 @@ type Type struct {
 	Union   bool     // Struct: the fields overlap
 	Sharing Sharing  // Struct
 	// Family is the same for structs that are laid over one another, as sockaddr and sockaddr_in are. Empty for none.
-	Family string
+	Family  string
+	Foreign bool // Struct: another package declares it
+	Pool    bool // Struct: it lends each item that it is given to one thread at a time
 	// StandIn marks a layout that was read with a summary. It may describe another Type of the program.
 	StandIn bool
 
@@ -80,6 +82,9 @@ func (t *Type) AddField(name string, offset int64, typ *Type) *Field {
 	t.Fields = append(t.Fields, field)
 	return field
 }
+
+// IsSlice reports whether the type is a pointer to elements with their length and capacity.
+func (t *Type) IsSlice() bool { return t.Sealed && t.Sharing == Undeclared }
 
 // IsAggregate reports whether a value of the type has parts.
 func (t *Type) IsAggregate() bool { return t.Kind == Struct || t.Kind == Array }

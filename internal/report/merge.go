@@ -106,7 +106,8 @@ func compareIdentity(a, b Finding) int {
 
 // CompareFindings gives the canonical order of findings.
 func CompareFindings(a, b Finding) int {
-	if order := cmp.Or(compareIdentity(a, b), cmp.Compare(a.Message, b.Message)); order != 0 {
+	// Of two races at one place, the one that has a reason comes first.
+	if order := cmp.Or(compareIdentity(a, b), cmp.Compare(b.Reason, a.Reason), cmp.Compare(a.Message, b.Message)); order != 0 {
 		return order
 	}
 	return slices.CompareFunc(a.Related, b.Related, func(a, b Related) int {

@@ -121,6 +121,9 @@ type Finding struct {
 	Related  []Related `json:"related"`
 	// Guard names the locks that a race's access at Position holds, less read locks at a write.
 	Guard string `json:"guard,omitempty"`
+	// Reason names why a race's memory is taken to be shared, and Doubt says what holds the race at the possible level.
+	Reason string `json:"reason,omitempty"`
+	Doubt  string `json:"doubt,omitempty"`
 	// Models lists the memory models that allow a critical cycle, or under which the witness runs.
 	Models  []string `json:"models,omitempty"`
 	Witness []Step   `json:"witness,omitempty"`

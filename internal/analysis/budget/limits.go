@@ -35,6 +35,7 @@ const (
 // Generated clients. Past any of these, a race that a client might have shown is not confirmed.
 const (
 	ClientSteps          = 30_000_000 // for all of a package's candidates
+	ClientDoubtedSteps   = 6_000_000  // of those, for the candidates that are only possible
 	ClientCandidateSteps = 2_000_000  // for one
 	ClientSurveySteps    = 400_000    // for the runs that show how near one client comes
 	ClientPrologueSteps  = 5_000_000  // for the package's initialisers
@@ -68,6 +69,7 @@ const (
 	SummarySyncs         = 6  // in one list of effects
 	SummaryEscapes       = 3  // in one list of effects
 	SummaryCallbackDepth = 4  // callbacks that run within callbacks
+	SummaryCallbacks     = 48 // that are followed within one call, in all; a tree of interfaces has exponentially many
 	SummaryTagDepth      = 2  // tags whose methods return further tags
 	SummaryMethods       = 24 // of one tag
 	SummaryChoices       = 3  // pointers published for one result, argument or cell
@@ -259,4 +261,17 @@ const (
 	IdleBlocks          = 200       // the largest function in which registers that cannot matter to a spin are looked for
 	WeakPieces          = 32        // the most scalars that one race between aggregates may make weak
 	SimplerWitnessSteps = 1_000_000 // how long the search goes on after a witness, for one with fewer reorderings, or else a shorter one
+)
+
+// Reading what a program shares. Past these, a race may be missed at the likely level.
+const (
+	SharingSteps        = 60_000_000 // instructions read and calls followed
+	SharedFrames        = 10         // for one function, before it is told less of its arguments
+	SharedWrapperFrames = 256        // the same for a function that the user did not write
+	SharedFrameReadings = 12         // of one frame, as more is found of its callees and of memory
+	SharedPasses        = 6          // over a frame's loops
+	SharedPathLoads     = 3          // pointers between a named object and the memory that it owns
+	SharedCellPointers  = 24         // functions and dynamic types in one field
+	SharedValuePointers = 48         // in one value
+	SharedWays          = 4          // threads of each kind that are kept for one access
 )

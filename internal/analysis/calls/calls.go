@@ -1,4 +1,4 @@
-// Package calls is the call graph that the engine has found, by frame and by function.
+// Package calls is the call graph that the engine has found, by frame.
 //
 // A function that unseen code may call is the start of a thread, and that call is not here. The
 // engine also leaves to unseen code a call that may run either such code or one of many functions.
@@ -18,28 +18,14 @@ type Site struct {
 	Node   *engine.Node
 }
 
-// A Place is an instruction in a function.
-type Place struct {
-	Function *ir.Function
-	Instr    ir.Instr
-}
-
-// A Chain is calls that lead to some place, the outermost first.
-type Chain struct {
-	Call   ir.Instr
-	Callee *ir.Function
-	Next   *Chain
-}
-
 // A Graph is the calls between the frames of a result. Its lists are in the order of a
 // depth-first search from each thread in turn, and must not be changed.
 type Graph struct {
 	Result *engine.Result
 	Frames []*engine.Frame // all that some thread runs, callees first
 
-	sites      []Site
-	callers    map[*engine.Frame][]Site
-	byFunction *Functions
+	sites   []Site
+	callers map[*engine.Frame][]Site
 }
 
 // Build walks the frames of every thread.
@@ -66,32 +52,6 @@ func (g *Graph) add(f *engine.Frame) {
 
 // Callers returns the calls that enter a frame. A thread's own frame has none.
 func (g *Graph) Callers(f *engine.Frame) []Site { return g.callers[f] }
-
-// Functions is the call graph with all the frames of each function taken together.
-type Functions struct {
-	Callers map[*ir.Function][]Place
-	Callees map[ir.Instr][]*ir.Function
-	Threads map[*ir.Function][]*engine.Thread // those that start in it
-}
-
-// ByFunction merges the frames, on the first call.
-func (g *Graph) ByFunction() *Functions {
-	if g.byFunction != nil {
-		return g.byFunction
-	}
-	merged := &Functions{map[*ir.Function][]Place{}, map[ir.Instr][]*ir.Function{}, map[*ir.Function][]*engine.Thread{}}
-	for _, t := range g.Result.Threads {
-		merged.Threads[t.Function] = append(merged.Threads[t.Function], t)
-	}
-	for _, site := range g.sites {
-		if callee := site.Callee.Function; !slices.Contains(merged.Callees[site.Instr], callee) {
-			merged.Callees[site.Instr] = append(merged.Callees[site.Instr], callee)
-			merged.Callers[callee] = append(merged.Callers[callee], Place{site.Caller.Function, site.Instr})
-		}
-	}
-	g.byFunction = merged
-	return merged
-}
 
 // Successors returns the nodes of the same frame that may run next, at once or after a call.
 func Successors(node *engine.Node) []*engine.Node {

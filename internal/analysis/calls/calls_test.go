@@ -10,7 +10,7 @@ import (
 	"github.com/heddle/heddle/internal/testutil/irtest"
 )
 
-func TestFramesAndFunctions(t *testing.T) {
+func TestFramesListCalleesFirst(t *testing.T) {
 	p := irtest.New(t)
 	x := p.Word("x")
 	leaf := p.Function("leaf", func(b *irtest.Body) { b.Write(1, x, 1) })
@@ -31,12 +31,5 @@ func TestFramesAndFunctions(t *testing.T) {
 	}
 	if diff := cmp.Diff([]string{"leaf from worker", "worker from main", "main", "leaf from worker", "worker"}, frames); diff != "" {
 		t.Errorf("frames (-want +got):\n%s", diff)
-	}
-	merged := graph.ByFunction()
-	if callers := merged.Callers[leaf]; len(callers) != 1 || callers[0].Function != worker || merged.Callees[callers[0].Instr][0] != leaf {
-		t.Errorf("leaf has the callers %v, want the one call in worker", callers)
-	}
-	if len(merged.Threads[worker]) != 1 || len(merged.Threads[leaf]) != 0 {
-		t.Errorf("got the threads %v, want one in worker and none in leaf", merged.Threads)
 	}
 }

@@ -6,7 +6,6 @@ package conflict
 
 import (
 	"github.com/heddle/heddle/domain"
-	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
@@ -56,7 +55,6 @@ type Access struct {
 type Side struct {
 	*Access
 	Point *order.Point
-	Calls *calls.Chain // those on which a lock is missing, if they are known
 }
 
 // A Member is what the copies of an access have in common, in all frames and objects.

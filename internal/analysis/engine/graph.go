@@ -35,8 +35,6 @@ type Thread struct {
 	Path   *Path
 	Frame  *Frame
 	Handle *Object
-	// Registered means that the user's code passes the function itself to unseen code.
-	Registered bool
 
 	round  int      // when it was last found to run
 	locked []uint32 // the objects whose locks it takes

@@ -32,14 +32,6 @@ func (mem *memory) callUnseen(instr ir.Instr, args []Value, result *ir.Type) Val
 // handOver gives pointers to unseen code.
 func (mem *memory) handOver(instr ir.Instr, pointers domain.Addresses, statics bool) {
 	mem.env.exposeAll(pointers)
-	if instr != nil && (statics && instr.Head().Pos != ir.NoPos || mem.frame.Function.Approximate && mem.frame.Thread == nil ||
-		mem.frame.Function.Approximate && mem.frame != mem.frame.Thread.Frame) {
-		for _, a := range pointers {
-			for _, t := range mem.callbacksAt(a) {
-				t.Registered = true
-			}
-		}
-	}
 	mem.spawned = mem.spawned.Add(unknownChild)
 	mem.emit(&Exposure{Instr: instr, Pointers: pointers, Statics: statics})
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/engine"
-	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/sharing"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -20,7 +20,7 @@ type Facts struct {
 	Calls *calls.Graph
 	Order *order.Graph
 
-	mayHeld  *locks.MayHeld
+	sharing  *sharing.Result
 	accesses map[conflict.Depth]*conflict.Set
 	pairs    []pairList
 }
@@ -38,12 +38,12 @@ func Derive(ctx context.Context, program *ir.Program, options engine.Options) *F
 	return &Facts{Result: result, Calls: graph.Calls, Order: graph, accesses: map[conflict.Depth]*conflict.Set{}}
 }
 
-// MayHeld returns where each lock may be held.
-func (f *Facts) MayHeld() *locks.MayHeld {
-	if f.mayHeld == nil {
-		f.mayHeld = locks.NewMayHeld(f.Calls)
+// Sharing returns what the program's author means to share.
+func (f *Facts) Sharing(ctx context.Context) *sharing.Result {
+	if f.sharing == nil {
+		f.sharing = sharing.Read(ctx, f.Program)
 	}
-	return f.mayHeld
+	return f.sharing
 }
 
 // Accesses returns the accesses to shared memory.

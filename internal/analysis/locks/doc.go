@@ -3,7 +3,7 @@
 //
 // Proofs rest on the must forms: the locksets of the engine's events, [MustShare], and [Exclude]
 // for a lock that goes with the accessed memory. The may forms only keep a finding from being
-// called likely: [MayHeld], [MayShare] and [MayShareClass].
+// called likely: [MayShare], and the locks that package sharing reads off the code by class.
 //
 // Three other places follow locks, each for a reason of its own.
 //   - The engine computes the must-held locks inside its fixpoint, since they decide which values a read sees.

@@ -3,8 +3,6 @@ package locks_test
 import (
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
-
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/facts"
@@ -65,38 +63,5 @@ func TestSharing(t *testing.T) {
 				t.Errorf("got %+v, want %+v", got, test.want)
 			}
 		})
-	}
-}
-
-func TestMayHeldFollowsWrappersAndBranches(t *testing.T) {
-	p := irtest.New(t)
-	x, mu := p.Word("x"), p.Word("mu")
-	lock := p.Function("lock", func(b *body) { b.Emit(&ir.Lock{Addr: mu}) })
-	unlock := p.Function("unlock", func(b *body) { b.Emit(&ir.Unlock{Addr: mu}) })
-	known := facts.Derive(t.Context(), p.Finish(func(b *body) {
-		locking, after := b.NewBlock(), b.NewBlock()
-		b.Write(1, x, 1)
-		b.Branch(b.Compare(b.Input(), ir.Lt, 0), locking, after)
-		b.Block = locking
-		b.Call(lock)
-		b.Jump(after)
-		b.Block = after
-		b.Write(2, x, 2)
-		b.Call(unlock)
-		b.Write(3, x, 3)
-	}), engine.Options{})
-	mayHeld := known.MayHeld()
-	need := locks.Need{Class: mayHeld.Taken(lock)[0]}
-	var labels []ir.Pos
-	for instr := range mayHeld.In(p.Main, need).Held {
-		if store, ok := instr.(*ir.Store); ok {
-			labels = append(labels, store.Pos)
-		}
-	}
-	if diff := cmp.Diff([]ir.Pos{2}, labels); diff != "" {
-		t.Errorf("the writes under the lock (-want +got):\n%s", diff)
-	}
-	if !mayHeld.In(unlock, need).Expects || mayHeld.In(lock, need).Expects {
-		t.Error("want only unlock to expect the lock")
 	}
 }

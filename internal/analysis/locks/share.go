@@ -20,22 +20,8 @@ func MayShare(r *engine.Result, a, b domain.Lockset) bool {
 	})
 }
 
-// MayShareClass is [MayShare] for threads whose objects are known only by type.
-func MayShareClass(a, b []Held) bool {
-	return slices.ContainsFunc(a, func(x Held) bool {
-		return slices.ContainsFunc(b, func(y Held) bool { return !(x.Shared && y.Shared) && x.Class.mayBe(y.Class) })
-	})
-}
-
 func share(r *engine.Result, a, b domain.Lockset, same func(p, q *engine.Lock) bool) bool {
-	for x := range a.All() {
-		for y := range b.All() {
-			if !(x.Shared && y.Shared) && same(r.Locks[x.Lock], r.Locks[y.Lock]) {
-				return true
-			}
-		}
-	}
-	return false
+	return a.Shares(b, func(x, y uint32) bool { return same(r.Locks[x], r.Locks[y]) })
 }
 
 // IsUnique reports whether all threads in one turn of a scope mean one lock by this name, and

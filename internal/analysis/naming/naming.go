@@ -68,16 +68,22 @@ func Lock(result *engine.Result, lock *engine.Lock) string {
 	if instr, ok := lock.Instr.(*ir.Lock); lock.IsAssumed(result) || ok && instr.Internal {
 		return ""
 	}
-	if instr, ok := lock.Instr.(*ir.Lock); ok && instr.Pos != ir.NoPos {
-		if name := (speller{}).target(instr.Addr); name != "" {
-			return strings.TrimPrefix(name, "*")
-		}
+	if instr, ok := lock.Instr.(*ir.Lock); ok && Taken(instr) != "" {
+		return Taken(instr)
 	}
 	path := FieldsAt(o.Type, domain.Span{Offset: a.Offset, Size: 1})
 	if o.Type == nil {
 		return "a lock"
 	}
 	return cmp.Or(Variable(o), typeName(o.Type), "a lock") + dotted(path)
+}
+
+// Taken spells a lock as an instruction does, or returns "" if there is none that the user wrote.
+func Taken(instr *ir.Lock) string {
+	if instr == nil || instr.Pos == ir.NoPos {
+		return ""
+	}
+	return strings.TrimPrefix(speller{}.target(instr.Addr), "*")
 }
 
 // Variable returns the name of the variable that an object is, or "".

@@ -89,8 +89,6 @@ type Graph struct {
 	observed   map[uint32][]domain.Span
 	eventful   map[*engine.Scope]bool
 	operations map[engine.Event]*operation
-	neighbours memo.Map[momentKey, *neighbours]
-	within     memo.Map[frameDepth, []*operation]
 	callbacks  []*engine.Thread
 
 	caches

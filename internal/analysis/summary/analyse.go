@@ -30,6 +30,7 @@ type run struct {
 	now           context
 	instr         ir.Instr
 	nesting       int // of summaries being applied
+	callbacks     int // applied within the outermost of them
 	exit          state
 	returning     []*ir.Block
 	result        value

@@ -47,7 +47,10 @@ func (r *run) callOne(target *term, method string, args []argument, result *ir.T
 			r.unseen(arg.value.terms()...) // an address, on its way to the system
 		}
 	}
-	if r.nesting < budget.SummaryCallbackDepth {
+	if r.nesting == 0 {
+		r.callbacks = 0
+	}
+	if r.callbacks++; r.nesting < budget.SummaryCallbackDepth && r.callbacks <= budget.SummaryCallbacks {
 		if callee := r.Of(code); callee != nil {
 			return r.apply(callee, inputs, result)
 		}

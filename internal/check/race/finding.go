@@ -51,17 +51,20 @@ func (c *checker) repairOrder(a, b side) int {
 
 func (c *checker) describe(meetings []meeting, level report.Level) finding.Finding {
 	for i, m := range meetings {
-		if m.evidence == "" && c.repairOrder(m.a, m.b) > 0 {
+		if c.repairOrder(m.a, m.b) > 0 {
 			meetings[i] = meeting{a: m.b, b: m.a}
 		}
 	}
 	slices.SortStableFunc(meetings, func(x, y meeting) int {
-		return cmp.Or(first(!x.elsewhere, !y.elsewhere), c.repairOrder(x.a, y.a), -cmp.Compare(len(c.heldLocks(x.b.Access)), len(c.heldLocks(y.b.Access))), c.repairOrder(x.b, y.b))
+		return cmp.Or(c.repairOrder(x.a, y.a), -cmp.Compare(len(c.heldLocks(x.b.Access)), len(c.heldLocks(y.b.Access))), c.repairOrder(x.b, y.b))
 	})
 	head := meetings[0]
 	race := finding.Race{
-		First: c.sideOf(head.a), Second: c.sideOf(head.b), Evidence: head.evidence, Guard: head.guard,
+		First: c.sideOf(head.a), Second: c.sideOf(head.b),
 		WithItself: head.b.Pos != ir.NoPos && head.a.Member() == head.b.Member(),
+	}
+	if level == report.Possible {
+		race.Doubt = c.doubtAbout(head.a, head.b)
 	}
 	f := finding.Finding{
 		Check: report.CheckDataRace, Level: level, Subjects: []string{c.subject(head)}, Detail: race,
@@ -102,15 +105,8 @@ func (c *checker) route(s side) (route []finding.Site) {
 			route = append(route, finding.Site{Place: c.place(call.Pos), Part: finding.Calls, Name: callee.Name})
 		}
 	}
-	if s.Calls != nil && s.Frame.Path == nil {
-		for link := s.Calls; link != nil; link = link.Next {
-			add(link.Call, link.Callee)
-		}
-		slices.Reverse(route)
-	} else {
-		for path := cmp.Or(s.Frame.Path, s.Point.Path()); path != nil && path != t.Path; path = path.Parent {
-			add(path.Site, path.Callee)
-		}
+	for path := cmp.Or(s.Frame.Path, s.Point.Path()); path != nil && path != t.Path; path = path.Parent {
+		add(path.Site, path.Callee)
 	}
 	return append(route, finding.Site{Place: c.place(calls.StartOf(t)), Part: finding.Spawns})
 }

@@ -14,7 +14,12 @@ import (
 // mayBeLikely makes the tests of a likely race that do not depend on the threads.
 func (c *checker) mayBeLikely(a, b *record) bool {
 	return !a.Doubtful && !b.Doubtful && c.SameMemory(a, b) != nil && len(c.byClient(a)) > 0 && len(c.byClient(b)) > 0 &&
-		!locks.MayShare(c.Result, a.Held, b.Held)
+		!locks.MayShare(c.Result, a.Held, b.Held) && !c.hasLostLock(a, b)
+}
+
+// hasLostLock reports whether the engine, in merging a library's many callers, has lost a lock that two accesses share.
+func (c *checker) hasLostLock(a, b *record) bool {
+	return c.Program.Main.Approximate && (a.Held.IsEmpty() || b.Held.IsEmpty()) && c.judge.AreLocked(a.Pos, b.Pos)
 }
 
 // likelyMeeting finds points at which two accesses overlap with nothing to order them.
@@ -34,8 +39,7 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 		}
 		for _, p := range mine {
 			for _, q := range theirs[at] {
-				if c.pairs.Spend(1); c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) &&
-					!c.library.MayHaveLock(a, p.Thread, b) && !c.library.MayHaveLock(b, q.Thread, a) {
+				if c.pairs.Spend(1); c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) {
 					return meeting{a: side{Access: a, Point: p}, b: side{Access: b, Point: q}}, true
 				}
 			}

@@ -24,11 +24,6 @@ func (c *conflicts) has(r *record) bool { return c.members[r.Member()] }
 
 func (c *conflicts) add(m meeting) {
 	c.meetings = append(c.meetings, m)
-	c.note(m)
-}
-
-// note marks a meeting's accesses as dealt with.
-func (c *conflicts) note(m meeting) {
 	if c.members == nil {
 		c.members = map[conflict.Member]bool{}
 	}

@@ -2,7 +2,8 @@
 //
 // Such a race is possible. It is likely if the accesses certainly meet, the program
 // itself starts both threads, and no lock or synchronisation of any kind might be
-// meant to keep them apart. Package library judges the threads that the program does not start.
+// meant to keep them apart. Package intent judges the calls that only the author's
+// intent says may overlap.
 package race
 
 import (
@@ -13,7 +14,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/analysis/order"
-	"github.com/heddle/heddle/internal/check/race/library"
+	"github.com/heddle/heddle/internal/check/race/intent"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
@@ -30,7 +31,7 @@ type Result struct {
 type checker struct {
 	*conflict.Set
 	graph     *order.Graph
-	library   *library.Judge
+	judge     *intent.Judge
 	level     report.Level
 	locations []location // by ID
 	notes     []notes    // by the ID of an access
@@ -60,10 +61,7 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 		Set: accesses, graph: known.Order, level: level, pairs: budget.New(ctx, budget.RacePairs-accesses.Copies),
 		locations: make([]location, len(accesses.Locations)), notes: make([]notes, accesses.Count), named: map[domain.Lockset][]finding.Lock{},
 	}
-	c.library = library.New(known, accesses, c.pairs, c.isIgnored)
-	for _, race := range c.library.Races() {
-		c.addLibraryRace(race)
-	}
+	c.judge = intent.New(known.Sharing(ctx))
 	if !c.Complete {
 		c.gaps = append(c.gaps, budget.OutOfSteps.Gap(c.Program.Main.Pos, comparing))
 	}
@@ -84,16 +82,12 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 			l.count(&result.Locations)
 		}
 	}
-	return result
-}
-
-func (c *checker) addLibraryRace(race library.Race) {
-	l := &c.locations[race.Location.ID]
-	if l.direct = true; !c.isIgnored(race.A, race.B) {
-		found := meeting{a: race.A, b: race.B, evidence: race.Evidence, guard: race.Guard, elsewhere: race.FiledUnder != race.Location}
-		c.locations[race.FiledUnder.ID].likely.add(found)
-		l.likely.note(found)
+	shared := c.judgeSharing()
+	result.Findings = combine(result.Findings, shared, level)
+	if c.judge.Stop != 0 && len(result.Gaps) == 0 {
+		result.Gaps = append(result.Gaps, c.judge.Stop.Gap(c.Program.Main.Pos, "reading what is shared"))
 	}
+	return result
 }
 
 func (c *checker) stopped(at *record) bool {
@@ -224,9 +218,4 @@ func (c *checker) noteRace(r *record, l *location) {
 }
 
 // A meeting is two accesses, and the points at which they may race.
-type meeting struct {
-	a, b      side
-	evidence  string // why a library's memory is taken to be shared
-	guard     string // the lock that the evidence names, if any
-	elsewhere bool   // it is at another location, and has the same cause
-}
+type meeting struct{ a, b side }

@@ -9,8 +9,10 @@ import (
 type Race struct {
 	First, Second Side // the first is the one to mend
 	WithItself    bool // they are one access, run by two threads
-	// Evidence says why a library's memory is taken to be shared, and Guard names the lock that it points to.
-	Evidence, Guard string
+	Reason        Reason
+	Doubt         Doubt
+	// Guard names the lock that the first side lacks, and Owner the contract, type or global that the reason rests on.
+	Guard, Owner string
 }
 
 // A Side is one thread's part in a race.
@@ -18,6 +20,8 @@ type Side struct {
 	Access
 	Place report.Place // it has no Pos if the user did not write the access
 	Start report.Place // of the thread; it has no Pos for the main one, or if only the witness tells it
+	// Call is what a client calls to have the access made. It has no Entry if that is not known.
+	Call ir.ClientCall
 }
 
 // An Access is an operation on memory, and the locks that are held there.

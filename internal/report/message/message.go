@@ -29,6 +29,10 @@ func Finding(f finding.Finding, threadNoun string) report.Finding {
 	switch d := f.Detail.(type) {
 	case finding.Race:
 		worded.Message, worded.WithItself = w.race(d), d.WithItself
+		if worded.Reason = reasons[d.Reason]; f.Level == report.Possible {
+			doubt := doubts[d.Doubt]
+			worded.Doubt, worded.Message = doubt.name, worded.Message+phrase("; but ", doubt.sentence)
+		}
 	case finding.Panic:
 		worded.Message = "panic on some schedules: " + w.subject
 	case finding.Deadlock:

@@ -23,11 +23,60 @@ func (w writer) race(r finding.Race) string {
 	other := "the " + verb(second.Operation) + " at " + second.Place.Brief() + otherLocks
 	if second.Place.Pos == ir.NoPos {
 		other = "code that heddle cannot see"
+	} else if r.Reason == finding.Pooled {
+		other = "its next user"
 	} else if r.WithItself {
 		other = "itself in another " + w.thread
 	}
 	return verb(first.Operation) + preposition(first.Operation) + w.subject + ownLocks +
-		w.hedged(" races with ", " may race with ") + other + phrase("; ", r.Evidence) + w.starts(first, second)
+		w.hedged(" races with ", " may race with ") + other + w.starts(first, second) + phrase("; ", w.reason(r))
+}
+
+// reason says why the memory is taken to be shared.
+func (w writer) reason(r finding.Race) string {
+	switch r.Reason {
+	case finding.Guarded:
+		return r.Guard + " guards it elsewhere"
+	case finding.Atomic:
+		return "it is accessed atomically elsewhere"
+	case finding.Pooled:
+		return "it has been put back in the pool"
+	case finding.Contract:
+		return "calls of " + r.Owner + " may overlap"
+	case finding.Started:
+		if r.Owner != "" {
+			return r.Owner + " may be called at any time"
+		}
+		return "a " + w.thread + " shares it"
+	case finding.BuiltForSharing:
+		return r.Owner + " is built for concurrent use"
+	case finding.Global:
+		return "all callers share " + r.Owner
+	}
+	return ""
+}
+
+// reasons and doubts are the names by which reports and the manual know them.
+var reasons = map[finding.Reason]string{
+	finding.Guarded: "guarded", finding.Atomic: "atomic", finding.Pooled: "pooled", finding.Contract: "contract",
+	finding.Started: "started", finding.BuiltForSharing: "built-for-sharing", finding.Global: "global",
+}
+
+var doubts = map[finding.Doubt]struct{ name, sentence string }{
+	finding.Signalled:    {"signalled", "a signal and a wait may order them"},
+	finding.Flag:         {"flag", "a flag may keep them apart"},
+	finding.Capacity:     {"capacity", "the slice may have no spare capacity"},
+	finding.Elsewhere:    {"elsewhere", "they may touch different memory"},
+	finding.StartUp:      {"start-up", "the write may be part of starting the object"},
+	finding.OneThread:    {"one-thread", "each object may have just one such thread"},
+	finding.StartedAfter: {"started-after", "one comes before the other's thread is started"},
+	finding.Unreturned:   {"unreturned", "the object has only just been made"},
+	finding.CallersLock:  {"callers-lock", "callers may be meant to hold the lock"},
+	finding.Setting:      {"setting", "the write may be a setting that is made before use"},
+	finding.Ordered:      {"ordered", "a client ran both, and one always came first"},
+	finding.SameLock:     {"same-lock", "the locks that they hold may be one"},
+	finding.Unshared:     {"unshared", "nothing shows that the two are meant to overlap"},
+	finding.Unseen:       {"unseen", "it rests on code that heddle cannot see"},
 }
 
 // missingLocks names the locks of which the first access should hold one.

@@ -105,7 +105,7 @@ func TestViolationsAreFound(t *testing.T) {
 
 func TestLayers(t *testing.T) {
 	for imports, crosses := range map[string]bool{
-		"check/race check/race/library":    false,
+		"check/race check/race/intent":     false,
 		"check/race report/finding":        false,
 		"check check/race":                 false,
 		"check/reorder check/race":         true,

@@ -121,7 +121,7 @@ func concerns(name string, program *ir.Program) bool {
 	case check.Assertion:
 		return len(program.Assertions) > 0
 	}
-	return ir.Uses[*ir.Spawn](program)
+	return ir.Uses[*ir.Spawn](program) || slices.ContainsFunc(program.Functions, func(f *ir.Function) bool { return f.Contract != "" })
 }
 
 // onePerAccess folds the races of one level at one place. A call of an imported

@@ -46,9 +46,6 @@ func (b *body) target(call *ssa.CallCommon, inputs []ir.Operand) ir.Target {
 			b.Leak(receiver)
 			receiver = b.Unknown(b.Word)
 		}
-		if name := call.Method.Name(); (name == "Lock" || name == "RLock") && len(inputs) == 1 {
-			b.Function.HidesLocks = true
-		}
 		return b.Method(receiver, call.Method.Id(), inputs[1:]...)
 	}
 	if callee, ok := call.Value.(*ssa.Function); ok {

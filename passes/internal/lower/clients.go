@@ -33,15 +33,18 @@ func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (cl
 	for _, source := range sources {
 		called.add(source)
 	}
-	var serial ir.Operand
-	exported := l.exportedInterfaces()
-	for _, source := range api {
-		var lock ir.Operand
+	for _, source := range sources {
 		if receiver := receiverName(source); concurrent[receiver] {
 			if typ := l.world.Type(receiver.Type()); typ.Sharing == ir.Owned {
 				typ.Sharing = ir.Concurrent
 			}
-		} else {
+		}
+	}
+	var serial ir.Operand
+	exported := l.exportedInterfaces()
+	for _, source := range api {
+		var lock ir.Operand
+		if !concurrent[receiverName(source)] && l.contracts.of(source) == "" {
 			if serial == nil {
 				global := &ir.Global{Typ: ir.Int64}
 				l.Program.Globals = append(l.Program.Globals, global)
@@ -49,10 +52,9 @@ func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (cl
 			}
 			lock = serial
 		}
-		l.function(source).Initialises = isInitialiser(source)
 		receiver := receiverName(source)
 		hidden := receiver != nil && !receiver.Exported() && !belongsToAny(source, exported)
-		remote := isRestricted(source) || receiver != nil && l.serial[receiver.Pos()] || hidden && (called.has(source) || lockedName.MatchString(receiver.Name()))
+		remote := hidden && called.has(source)
 		clients = append(clients, client{l.callAsClient(l.function(source), lock), lock == nil, remote})
 	}
 	return clients
@@ -178,8 +180,16 @@ func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 		if _, seen := concurrent[name]; !seen {
 			concurrent[name] = repr.Synchronises(name.Type())
 		}
-		concurrent[name] = concurrent[name] || startsGoroutine(source)
+		concurrent[name] = concurrent[name] || startsGoroutine(source) && !types.Identical(source.Signature.Recv().Type(), name.Type())
 	}
+	for _, source := range sources {
+		eachInstr(source, func(instr ssa.Instruction) {
+			if spawn, ok := instr.(*ssa.Go); ok && spawn.Call.StaticCallee() != nil && spawn.Call.StaticCallee().Pkg == source.Pkg {
+				concurrent[receiverName(spawn.Call.StaticCallee())] = true
+			}
+		})
+	}
+	delete(concurrent, nil)
 	return concurrent
 }
 

@@ -1,72 +1,187 @@
 package lower
 
 import (
-	"cmp"
-	"go/ast"
-	"go/token"
-	"regexp"
+	"go/types"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
 )
 
-// serialUse matches the usual ways to say that something is not for concurrent use.
-var serialUse = regexp.MustCompile(`(?i)(\bnot|n't|\bnon)[ -]((be )?(thread|goroutine|concurren\w+)[ -]?safe|` +
-	`safe (for|to \w+)( use)?( \w+)? (concurrent|(from|by) multiple))`)
+// contracts lists the interfaces whose documentation lets their callers use one value from several goroutines.
+var contracts = []struct{ path, name string }{
+	{"net/http", "Handler"},
+	{"net/http", "RoundTripper"},
+	{"net/http", "CookieJar"},
+	{"log/slog", "Handler"},
+	{"net", "Conn"},
+	{"net", "PacketConn"},
+	{"net", "Listener"},
+	{"database/sql/driver", "Driver"},
+	{"database/sql/driver", "Connector"},
+	{"crypto/tls", "ClientSessionCache"},
+	{"context", "Context"},
+	{"github.com/prometheus/client_golang/prometheus", "Collector"},
+}
 
-// restriction matches the usual ways to say that a function may not be called at just any time.
-var restriction = regexp.MustCompile(`(?i)` + strings.Join([]string{
-	serialUse.String(),
-	`(\bnot|n't|never) be (called|used|invoked) (concurrently|until|after|while)`,
-	`(must|should|only) be (called|used|invoked|set)( only)?( once)? (before|prior to|while holding|under)`,
-	`(must|should) (hold|be holding|have acquired) [^.]*\b(\w*lock|\w*mutex|\w*mu)\b`,
-	`(lock|mutex|mu) ((must|should|to) be|is( already)?) (held|locked)`,
-	`with (the |a )?[\w.]*( lock|lock|mutex|mu) (held|locked)`,
-}, "|"))
+const (
+	handlerContract = "http.Handler"
+	streamContract  = "net.Conn"
+	serviceContract = "an RPC service"
+)
 
-// lockedName matches the name of a function that leaves locking to its caller.
-var lockedName = regexp.MustCompile(`[a-z](Locked|Unlocked|NoLock|WithoutLock|Unsafe)$`)
+// A contractFinder knows the contracts of the packages that one imports.
+type contractFinder struct {
+	packages map[string]*types.Package
+	writer   *types.Interface // http.ResponseWriter, or nil
+	services map[*types.TypeName]bool
+}
 
-// isRestricted reports whether a function's name or comment limits when clients may call it.
-func isRestricted(source *ssa.Function) bool {
-	if name := source.Name(); lockedName.MatchString(name) && !strings.HasPrefix(name, "Is") {
-		return true
+func findContracts(pkg *types.Package, sources []*ssa.Function) *contractFinder {
+	c := &contractFinder{packages: map[string]*types.Package{}, services: map[*types.TypeName]bool{}}
+	c.addPackage(pkg)
+	c.writer = c.lookup("net/http", "ResponseWriter")
+	for _, source := range sources {
+		eachInstr(source, c.noteService)
 	}
-	declaration, ok := source.Syntax().(*ast.FuncDecl)
-	return ok && says(declaration.Doc, restriction)
+	return c
 }
 
-// isInitialiser reports whether a method has one of the names that stand in for a constructor.
-func isInitialiser(source *ssa.Function) bool {
-	return source.Signature.Recv() != nil && slices.Contains([]string{"Init", "Initialise", "Initialize", "Setup", "SetUp"}, source.Name())
+// markContracts says of each function whether a contract lets its calls overlap. A method's value has the method's.
+func (l *lowering) markContracts() {
+	for source, function := range l.functions {
+		if object, ok := source.Object().(*types.Func); ok && isAdapter(source) && l.declared[object.Origin()] != nil {
+			source = l.pkg.Prog.FuncValue(object.Origin())
+		}
+		if isWritten(source) {
+			function.Contract = l.contracts.of(source)
+			function.Stream = function.Contract == streamContract
+		}
+	}
 }
 
-// cues has a part of every phrase that the patterns match. Few comments have one, and
-// looking for them is far cheaper than a pattern.
-var cues = []string{"safe", "be called", "be used", "be invoked", "be set", "hold", "acquired", "held", "locked"}
-
-// says reports whether a comment has one of a pattern's phrases.
-func says(doc *ast.CommentGroup, phrases *regexp.Regexp) bool {
-	text := strings.ToLower(strings.Join(strings.Fields(doc.Text()), " "))
-	return slices.ContainsFunc(cues, func(cue string) bool { return strings.Contains(text, cue) }) && phrases.MatchString(text)
+func eachInstr(source *ssa.Function, visit func(ssa.Instruction)) {
+	for _, block := range source.Blocks {
+		for _, instr := range block.Instrs {
+			visit(instr)
+		}
+	}
+	for _, closure := range source.AnonFuncs {
+		eachInstr(closure, visit)
+	}
 }
 
-// serialTypes finds where the types are declared whose comments rule out concurrent use.
-func serialTypes(files []*ast.File) map[token.Pos]bool {
-	serial := map[token.Pos]bool{}
-	for _, file := range files {
-		for _, declaration := range file.Decls {
-			group, ok := declaration.(*ast.GenDecl)
-			if !ok || group.Tok != token.TYPE {
-				continue
+func (c *contractFinder) addPackage(pkg *types.Package) {
+	if c.packages[pkg.Path()] == nil {
+		c.packages[pkg.Path()] = pkg
+		for _, imported := range pkg.Imports() {
+			c.addPackage(imported)
+		}
+	}
+}
+
+func (c *contractFinder) lookup(path, name string) (iface *types.Interface) {
+	if pkg := c.packages[path]; pkg != nil && pkg.Scope().Lookup(name) != nil {
+		iface, _ = pkg.Scope().Lookup(name).Type().Underlying().(*types.Interface)
+	}
+	return iface
+}
+
+// noteService notes the type of a value that is registered with a server of net/rpc or gRPC.
+//
+//	rpc.Register(&Arith{})
+//	pb.RegisterGreeterServer(server, &greeter{})
+func (c *contractFinder) noteService(instr ssa.Instruction) {
+	call, ok := instr.(*ssa.Call)
+	if !ok || call.Call.StaticCallee() == nil || len(call.Call.Args) == 0 {
+		return
+	}
+	callee, args := declaration(call.Call.StaticCallee()), call.Call.Args
+	value, ok := args[len(args)-1].(*ssa.MakeInterface)
+	if !ok || callee == nil || !strings.HasPrefix(callee.Name(), "Register") || namedBase(value.X.Type()) == nil {
+		return
+	}
+	server := namedBase(args[0].Type())
+	if callee.Pkg().Path() == "net/rpc" || server != nil && server.Obj().Pkg() != nil && server.Obj().Pkg().Path() == "google.golang.org/grpc" {
+		c.services[namedBase(value.X.Type()).Obj()] = true
+	}
+}
+
+// of returns the contract under which a function of the package is called, or "".
+func (c *contractFinder) of(source *ssa.Function) string {
+	if len(source.Blocks) == 0 {
+		return ""
+	}
+	if receiver := receiverName(source); receiver != nil {
+		pointer := types.NewPointer(receiver.Type())
+		for _, row := range contracts {
+			if iface := c.lookup(row.path, row.name); iface != nil && hasMethod(iface, source.Name()) && types.Implements(pointer, iface) {
+				return c.packages[row.path].Name() + "." + row.name
 			}
-			for _, spec := range group.Specs {
-				if spec := spec.(*ast.TypeSpec); says(cmp.Or(spec.Doc, group.Doc), serialUse) {
-					serial[spec.Name.Pos()] = true
-				}
+		}
+		if c.isServiceMethod(receiver, source) {
+			return serviceContract
+		}
+	}
+	if c.handlesRequests(source.Signature) {
+		return handlerContract
+	}
+	return ""
+}
+
+func hasMethod(iface *types.Interface, name string) bool {
+	return slices.ContainsFunc(slices.Collect(iface.Methods()), func(method *types.Func) bool { return method.Name() == name })
+}
+
+// isServiceMethod also knows a gRPC service that another package registers, by the stub that it must embed.
+func (c *contractFinder) isServiceMethod(receiver *types.TypeName, source *ssa.Function) bool {
+	if fields, ok := receiver.Type().Underlying().(*types.Struct); ok {
+		for field := range fields.Fields() {
+			if field.Embedded() && strings.HasPrefix(field.Name(), "Unimplemented") {
+				stub, _, _ := types.LookupFieldOrMethod(field.Type(), true, nil, source.Name())
+				return stub != nil
 			}
 		}
 	}
-	return serial
+	results := source.Signature.Results()
+	return c.services[receiver] && source.Object().Exported() && source.Signature.Params().Len() > 0 &&
+		results.Len() > 0 && results.At(results.Len()-1).Type() == types.Universe.Lookup("error").Type()
+}
+
+// handlesRequests reports whether a signature is a handler's, for net/http or any router built on it.
+// A router passes the response in its own context, and so needs no row in a table.
+//
+//	func(w http.ResponseWriter, r *http.Request)
+//	func(c *gin.Context)
+//	func(c echo.Context) error
+func (c *contractFinder) handlesRequests(signature *types.Signature) bool {
+	params, results := signature.Params(), signature.Results()
+	if c.writer == nil || params.Len() == 0 {
+		return false
+	}
+	first := params.At(0).Type()
+	if types.Identical(first.Underlying(), c.writer) {
+		return params.Len() > 1 && results.Len() == 0 && types.Unalias(params.At(1).Type()).String() == "*net/http.Request"
+	}
+	return params.Len() == 1 && results.Len() <= 1 && c.carriesResponse(first) &&
+		(results.Len() == 0 || results.At(0).Type() == types.Universe.Lookup("error").Type())
+}
+
+func (c *contractFinder) carriesResponse(typ types.Type) bool {
+	named := namedBase(typ)
+	if named == nil || !named.Obj().Exported() || types.Implements(typ, c.writer) {
+		return false
+	}
+	for part := range parts(named) {
+		if types.Implements(part, c.writer) {
+			return true
+		}
+	}
+	for method := range types.NewMethodSet(typ).Methods() {
+		if signature := method.Type().(*types.Signature); signature.Params().Len() == 0 && signature.Results().Len() == 1 &&
+			types.Implements(signature.Results().At(0).Type(), c.writer) {
+			return true
+		}
+	}
+	return false
 }

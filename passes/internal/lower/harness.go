@@ -44,6 +44,7 @@ func (l *lowering) enter(sources []*ssa.Function) {
 		h.main = l.function(entries.main)
 	}
 	program := l.Program
+	program.Entries = l.listEntries(h, entries.api)
 	program.Main = l.world.Define(mainName, func(b repr.Builder) ir.Operand {
 		h.start(b, h.runTests)
 		l.openVariables(b)

@@ -64,8 +64,8 @@ type lowering struct {
 	tests     []interfaceTest
 
 	claims     claims
-	conditions map[ast.Expr]bool  // on which if statements branch
-	serial     map[token.Pos]bool // the types that are documented as not for concurrent use
+	conditions map[ast.Expr]bool // on which if statements branch
+	contracts  *contractFinder
 }
 
 // Package lowers a package. With no Importer, other packages are unseen code.
@@ -82,7 +82,6 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 
 		claims:     claims{calls: map[token.Pos]assertCall{}},
 		conditions: map[ast.Expr]bool{},
-		serial:     serialTypes(files),
 	}
 	l.inspector, l.execution = newInspector(l), newExecution(l)
 	l.guard(packagePos(files), "package "+pkg.Name(), func() {
@@ -93,8 +92,10 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		l.declareGlobals(files, info)
 		sources := l.declareFunctions(files, info)
 		l.linked = findLinked(l.pkg, sources)
+		l.contracts = findContracts(pkg, sources)
 		l.enter(sources)
 		l.drain()
+		l.markContracts()
 	})
 	if l.Program.Main == nil {
 		l.Program.Main = l.world.Define(mainName, func(repr.Builder) ir.Operand { return nil })

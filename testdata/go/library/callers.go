@@ -5,17 +5,17 @@ import (
 	"time"
 )
 
-// Catalogue exports a helper that its own methods call with the lock held.
+// Catalogue exports its lock, and a helper that its own methods call with the lock held.
 type Catalogue struct {
-	mu    sync.Mutex
+	sync.Mutex
 	names map[string]bool
 }
 
 func (c *Catalogue) Size() int { return len(c.names) }
 
 func (c *Catalogue) Add(name string) int {
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.Lock()
+	defer c.Unlock()
 	c.names[name] = true
 	return c.Size()
 }
@@ -39,39 +39,22 @@ func (f *ForgetfulCaller) Open() {
 
 func (f *ForgetfulCaller) Usable() bool { return f.isOpen() }
 
-type Documented struct {
-	mu    sync.Mutex
+// Getters has one finding, however many of its methods lack the lock.
+type Getters struct {
+	mu    *sync.Mutex
 	count int
 }
 
-func (d *Documented) Add() {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.count++
+func (g *Getters) Add() {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.count++
 }
 
-// Peek returns the count. It is not safe for concurrent use.
-func (d *Documented) Peek() int { return d.count }
-
-// Preset sets the count. It must be called
-// before the first Add.
-func (d *Documented) Preset(n int) { d.count = n }
-
-func (d *Documented) CountLocked() int { return d.count }
-
-// Count returns the count. It is safe for concurrent use.
-func (d *Documented) Count() int {
-	return d.count // want `read of Documented.count without d.mu`
-}
-
-// Cursor has a position. Its methods are not goroutine-safe.
-type Cursor struct {
-	mu sync.Mutex
-	at int
-}
-
-func (c *Cursor) Next()   { c.mu.Lock(); c.at++; c.mu.Unlock() }
-func (c *Cursor) At() int { return c.at }
+func (g *Getters) Count() int   { return g.count } // want `read of Getters.count without g.mu`
+func (g *Getters) IsZero() bool { return g.count == 0 }
+func (g *Getters) IsOdd() bool  { return g.count%2 == 1 }
+func (g *Getters) Twice() int   { return g.count * 2 }
 
 // Dialler passes its lock to the goroutine that connects.
 type Dialler struct {
@@ -183,7 +166,7 @@ func (s *School) Enrol(name string) {
 	s.roster.Add(name)
 }
 
-// Widget locks only to draw. Its setters show that it belongs to one goroutine.
+// Widget's setters are settings, and do not hide the race on what its lock guards.
 type Widget struct {
 	mu                  sync.Mutex
 	x, y, width, height int
@@ -194,7 +177,7 @@ func (w *Widget) SetX(x int)      { w.x = x }
 func (w *Widget) SetY(y int)      { w.y = y }
 func (w *Widget) SetWidth(n int)  { w.width = n }
 func (w *Widget) SetHeight(n int) { w.height = n }
-func (w *Widget) Invalidate()     { w.drawn = 0 }
+func (w *Widget) Invalidate()     { w.drawn = 0 } // want `write to Widget.drawn without w.mu`
 
 func (w *Widget) Draw() {
 	w.mu.Lock()

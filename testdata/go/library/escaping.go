@@ -83,8 +83,10 @@ type SpareCapacity struct {
 	prefix []string
 }
 
+func NewSpareCapacity() *SpareCapacity { return &SpareCapacity{prefix: make([]string, 0, 8)} }
+
 func (s *SpareCapacity) Count(last string) int {
-	return len(append(s.prefix, last)) // want `append fills the spare capacity`
+	return len(append(s.prefix, last)) // want `write to SpareCapacity.prefix`
 }
 
 type Snapshot struct {

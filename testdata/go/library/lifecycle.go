@@ -45,13 +45,13 @@ type Polled struct{ turns int }
 func (p *Polled) Start(tick <-chan int) {
 	go func() {
 		for range tick {
-			p.turns++
+			p.turns++ // want `write to Polled.turns .* a goroutine shares it`
 		}
 	}()
 }
 
 func (p *Polled) Turns() int {
-	return p.turns // want `read of Polled.turns .* a goroutine keeps using it`
+	return p.turns
 }
 
 type Actor struct {

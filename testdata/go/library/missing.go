@@ -18,7 +18,7 @@ func (c *MissingLock) Hit() {
 }
 
 func (c *MissingLock) Hits() int {
-	return c.hits // want `read of MissingLock.hits without c.mu .* guarded by c.mu in 1 of 2 accesses`
+	return c.hits // want `read of MissingLock.hits without c.mu .* c.mu guards it elsewhere`
 }
 
 type LockedHelper struct {

@@ -77,29 +77,6 @@ func (r *Reopened) Send(data []byte) {
 	r.out.Write(data) // want `read of Reopened.out without r.mu`
 }
 
-type Receiver struct {
-	mu     sync.Mutex
-	ready  chan struct{}
-	tracks []int
-}
-
-func (r *Receiver) Configure(track int) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.tracks = append(r.tracks, track)
-}
-
-func (r *Receiver) Start() { close(r.ready) }
-
-func (r *Receiver) Read() int {
-	<-r.ready
-	return len(r.tracks)
-}
-
-func (r *Receiver) Tracks() int {
-	return len(r.tracks) // want `read of Receiver.tracks without r.mu`
-}
-
 // Hooked takes its lock for the sake of calls, and only happens to read hook under it.
 type Hooked struct {
 	mu    sync.Mutex
@@ -144,28 +121,6 @@ func (p *Pipeline) Start() {
 			p.mu.Unlock()
 		}
 	}()
-}
-
-// Defaulted fills in a setting that was left out, before it is used.
-type Defaulted struct {
-	mu      sync.Mutex
-	size    int
-	started bool
-}
-
-func (d *Defaulted) Start() {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if d.size == 0 {
-		d.size = 512
-	}
-	d.started = true
-}
-
-func (d *Defaulted) Buffer() []byte { return make([]byte, d.size) }
-
-func (d *Defaulted) Started() bool {
-	return d.started // want `read of Defaulted.started without d.mu`
 }
 
 type index struct {

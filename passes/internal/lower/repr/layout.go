@@ -167,7 +167,7 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 	typ.Kind, typ.Size = ir.Pointer, w.wordSize
 	if named, ok := source.(*types.Named); ok && named.Obj().Pkg() != nil && named.Obj().Pkg() != w.local {
 		path := named.Obj().Pkg().Path()
-		typ.Sealed = path == "sync" || path == "sync/atomic"
+		typ.Foreign, typ.Sealed, typ.Pool = true, path == "sync" || path == "sync/atomic", path == "sync" && named.Obj().Name() == "Pool"
 	}
 	if named, ok := source.(*types.Named); ok {
 		typ.Sharing = w.sharing(named)

@@ -63,4 +63,4 @@ func NewAdder() Adder { return &hidden{} }
 
 var total int
 
-func AddToTotal() { total++ }
+func AddToTotal() { total++ } // want `write to total .* all callers share total`

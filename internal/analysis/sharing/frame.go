@@ -1,0 +1,304 @@
+package sharing
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A frame is a function as it is called with some pointers.
+type frame struct {
+	id       uint32
+	function *ir.Function
+	args     []value // its captured variables, and then its parameters
+	objects  map[*ir.Alloc]*Place
+	callers  []*frame
+	queued   bool
+	readings int
+
+	// The rest is what its last reading found.
+	accesses []access
+	calls    []call
+	waits    []wait
+	outcome
+}
+
+// An outcome is what the callers of a frame learn from it.
+type outcome struct {
+	result  value
+	exit    state
+	signals domain.Set // all that it may signal
+	locks   domain.Set // all that the user's code in it takes
+}
+
+// An access is one that an instruction makes to shared memory.
+type access struct {
+	Operation
+	pointer
+	state
+}
+
+// A call runs a frame, on the same thread unless kind says otherwise.
+type call struct {
+	instr  ir.Instr
+	callee *frame
+	kind   Kind
+	state
+}
+
+// A wait is one on a channel or a counter.
+type wait struct {
+	on uint32
+	state
+}
+
+// A reader reads the frames of a program until nothing new is found.
+type reader struct {
+	heap
+	budget  *budget.Budget
+	leaves  leafCache
+	frames  map[*ir.Function][]*frame
+	all     []*frame
+	queue   []*frame
+	methods map[*ir.Tag][]string
+	taken   map[*ir.Function]map[ir.Instr]bool
+}
+
+func (r *reader) enqueue(frames []*frame) {
+	for _, f := range frames {
+		if !f.queued {
+			f.queued, r.queue = true, append(r.queue, f)
+		}
+	}
+}
+
+func (r *reader) settle() {
+	for len(r.queue) > 0 && r.budget.Stopped() == 0 {
+		f := r.queue[0]
+		r.queue, f.queued = r.queue[1:], false
+		if f.readings < budget.SharedFrameReadings {
+			r.read(f)
+		}
+	}
+}
+
+// frameFor returns the frame of a call. A function that has many is told less of each further one.
+func (r *reader) frameFor(function *ir.Function, args []value) *frame {
+	known, most := r.frames[function], budget.SharedFrames
+	if function.Pos == ir.NoPos { // a wrapper is no more than its arguments
+		most = budget.SharedWrapperFrames
+	}
+	args = append(args, make([]value, max(len(function.Params)+1-len(args), 0))...)[:len(function.Params)+1]
+	find := func() int {
+		return slices.IndexFunc(known, func(f *frame) bool { return slices.EqualFunc(f.args, args, value.equal) })
+	}
+	forget := func(change func(pointer) pointer) {
+		for i := range args {
+			args[i] = args[i].mapped(change)
+		}
+	}
+	forget(withoutPlainData)
+	at := find()
+	if at < 0 && len(known) >= most {
+		forget(r.asPrivate)
+		at = find()
+	}
+	if at < 0 && len(known) >= 3*most {
+		forget(func(pointer) pointer { return pointer{} })
+		at = find()
+	}
+	if at >= 0 {
+		return known[at]
+	}
+	f := &frame{id: uint32(len(r.all)), function: function, args: args}
+	f.exit.reached = true // for a recursive call
+	r.frames[function], r.all = append(known, f), append(r.all, f)
+	r.read(f)
+	return f
+}
+
+// withoutPlainData drops a private pointer to memory that leads nowhere.
+func withoutPlainData(p pointer) pointer {
+	if p.place == nil || p.via != nil || p.pool != nil || p.tag != nil || hasOwnName(p.place.Object) || p.place.Type == nil || p.place.Type.HasPointers() {
+		return p
+	}
+	return pointer{}
+}
+
+// asPrivate forgets which allocation a fresh object comes from.
+func (r *reader) asPrivate(p pointer) pointer {
+	if p.isFresh() {
+		p = r.published(p)
+		p.via = nil
+	}
+	return p
+}
+
+// A reading is one pass over a frame, to a fixpoint of its loops.
+type reading struct {
+	*reader
+	*frame
+	regs       []value
+	now        state
+	grown      bool
+	mayRelease domain.Set // at some return
+	found      frame
+}
+
+func (r *reader) read(f *frame) {
+	f.readings++
+	g := &reading{reader: r, frame: f, regs: make([]value, f.function.NumRegs)}
+	for i, param := range append([]*ir.Reg{f.function.Env}, f.function.Params...) {
+		if param != nil {
+			g.regs[param.ID] = f.args[i]
+		}
+	}
+	entries := make([]state, len(f.function.Blocks))
+	entries[0].reached = true
+	for pass, again := 0, true; again && pass < budget.SharedPasses; pass++ {
+		again = g.pass(entries)
+	}
+	g.dropDeferredLocks()
+	if f.function.Result == nil { // with no result to tell its caller by, an unlock on some paths stands for all
+		g.found.exit.released = g.found.exit.released.Union(g.mayRelease)
+	}
+	before := f.outcome
+	f.accesses, f.calls, f.waits, f.outcome = g.found.accesses, g.found.calls, g.found.waits, g.found.outcome
+	if !before.result.equal(f.result) || !before.exit.equal(f.exit) || !before.signals.Equal(f.signals) || !before.locks.Equal(f.locks) {
+		r.enqueue(f.callers)
+	}
+}
+
+// pass reads the blocks that run without a panic, and reports whether a loop needs another.
+func (g *reading) pass(entries []state) (again bool) {
+	g.found, g.grown = frame{}, false
+	loops := false
+	for _, block := range g.function.Blocks {
+		if g.now = entries[block.Index]; !g.now.reached || !g.budget.Spend(len(block.Instrs)) {
+			continue
+		}
+		for _, instr := range block.Instrs {
+			if g.step(instr); !g.now.reached {
+				break
+			}
+		}
+		for edge, next := range block.Succs {
+			joined, back := entries[next.Index].join(g.along(block, edge)), next.Index <= block.Index
+			loops, again = loops || back, again || back && !joined.equal(entries[next.Index])
+			entries[next.Index] = joined
+		}
+	}
+	return again || loops && g.grown
+}
+
+// along returns the state on an edge out of a block, which may test a flag, a lock that can fail or a Once.
+func (g *reading) along(block *ir.Block, edge int) state {
+	branch, ok := block.Terminator().(*ir.If)
+	if !ok {
+		return g.now
+	}
+	if edge == 0 && isNeverTrue(branch.Cond) {
+		return state{}
+	}
+	s := g.now
+	if load := testedLoad(branch.Cond); load != nil {
+		s.Tested = g.withFlags(s.Tested, load.Addr)
+	}
+	if lock, ok := definition(branch.Cond).(*ir.Lock); ok && edge > 0 {
+		for _, id := range g.primitives(lock.Addr) {
+			s.held = passing(s.held, id, lock.Mode)
+		}
+	}
+	return s
+}
+
+// isNeverTrue knows the result of a function that only returns zero, as the hooks do by which a model defers to an execution.
+func isNeverTrue(cond ir.Operand) bool {
+	if part, ok := definition(cond).(*ir.Extract); ok {
+		cond = part.X
+	}
+	if call, ok := definition(cond).(*ir.Call); ok && call.Static() != nil && len(call.Static().Blocks) == 1 {
+		if end, ok := call.Static().Blocks[0].Terminator().(*ir.Return); ok {
+			cond = end.Value
+		}
+	}
+	constant, ok := cond.(*ir.Const)
+	return ok && constant.Int == 0
+}
+
+// testedLoad returns the read of a truth value, or of one that is compared with a constant.
+func testedLoad(cond ir.Operand) *ir.Load {
+	if compare, ok := definition(cond).(*ir.Binary); ok {
+		if _, constant := compare.Y.(*ir.Const); constant {
+			cond = compare.X
+		}
+	}
+	load, _ := definition(cond).(*ir.Load)
+	return load
+}
+
+func isFlagValue(v ir.Operand) bool {
+	_, constant := v.(*ir.Const)
+	return constant && v.Type().Kind == ir.Int
+}
+
+func (g *reading) withFlags(flags domain.Set, addr ir.Operand) domain.Set {
+	for _, p := range g.raw(addr) {
+		if p.place != nil && p.via != nil {
+			flags = flags.Add(p.place.ID)
+		}
+	}
+	return flags
+}
+
+// passing returns the locks that are held once one is let go of. All that come after a Once hold it as readers.
+func passing(held domain.Lockset, lock uint32, mode ir.LockMode) domain.Lockset {
+	if _, own := held.Get(lock); own && mode == ir.Once {
+		return held.With(domain.Hold{Lock: lock, Shared: true})
+	}
+	return held.Without(lock)
+}
+
+// dropDeferredLocks takes a deferred unlock to run whenever its lock was taken. A summary
+// cannot tell as much, and is believed only of a method that is shaped like Lock.
+//
+//	if c.locking {
+//		c.mu.Lock()
+//		defer c.mu.Unlock()
+//	}
+func (g *reading) dropDeferredLocks() {
+	exit := &g.found.exit
+	if f := g.function; f.Approximate && (len(f.Params) > 1 || f.Result != nil) {
+		exit.held = exit.held.Filter(func(hold domain.Hold) bool { return g.places[hold.Lock].IsOnce() })
+	}
+	for _, block := range g.function.Blocks {
+		for _, instr := range block.Instrs {
+			if exit.held.IsEmpty() {
+				return
+			}
+			if unlock, ok := instr.(*ir.Unlock); ok && unlock.Mode != ir.Once && (g.function.Approximate || !returnsAfter(block)) {
+				for _, lock := range g.primitives(unlock.Addr) {
+					exit.held = exit.held.Without(lock)
+				}
+			}
+		}
+	}
+}
+
+// returnsAfter reports whether a block is one of a function's own, and not part of a handler that passes a panic on.
+func returnsAfter(block *ir.Block) bool {
+	seen := []*ir.Block{block}
+	for i := 0; i < len(seen); i++ {
+		if raise, ok := seen[i].Terminator().(*ir.Raise); ok && raise.Kind == ir.Resume {
+			return false
+		}
+		for _, next := range seen[i].Succs {
+			if !slices.Contains(seen, next) {
+				seen = append(seen, next)
+			}
+		}
+	}
+	return true
+}

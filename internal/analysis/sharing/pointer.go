@@ -1,0 +1,136 @@
+package sharing
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A pointer leads to a place, or is a function that captures nothing.
+type pointer struct {
+	place *Place
+	tag   *ir.Tag
+	// via is the global or the shared object from which it was reached, or nil if it is private.
+	via *Place
+	// pool is where its object was taken from, and is private until it is put back there.
+	pool *Place
+	// element means that it leads to one of many, by an index that varies.
+	element bool
+	// made means that the thread has made the object in this call, so that only the threads which it starts can have it.
+	made bool
+	// other means that it leads into a second object of the receiver's type, which has its own lock.
+	other bool
+}
+
+func (p pointer) isFresh() bool { return p.place != nil && p.place.Object.fresh != nil }
+
+func (p pointer) globalVia() *Place {
+	if p.via != nil && p.via.Global != nil {
+		return p.via
+	}
+	return nil
+}
+
+func (p pointer) isPartOrVariable() bool {
+	return p.place != nil && hasOwnName(p.place.Object) && (p.place.Parent != nil || p.place.Alloc != nil)
+}
+
+// loadedThrough returns a pointer as it is found in the memory that another leads to.
+func (p pointer) loadedThrough(from pointer) pointer {
+	p.made = from.made && p.via == nil
+	switch {
+	case p.place == nil || p.via != nil:
+	case isBuiltForSharing(p.place.Object.Type):
+		p.via = p.place.Object
+	case p.place.Object.Holder != nil:
+		p.via, p.pool, p.other = from.via, from.pool, from.other
+	default:
+		p.via = from.via
+	}
+	return p
+}
+
+// A part is a pointer that a value may hold at an offset. Within an array, that is the offset in the first element.
+type part struct {
+	offset int64
+	pointer
+}
+
+// A value is the pointers in a scalar or an aggregate. It is never changed in place.
+type value []part
+
+func (v value) with(offset int64, pointers ...pointer) value {
+	v = slices.Clip(v)
+	for _, p := range pointers {
+		if next := (part{offset, p}); len(v) < budget.SharedValuePointers && !slices.Contains(v, next) {
+			v = append(v, next)
+		}
+	}
+	return v
+}
+
+func (v value) union(other value) value {
+	if len(v) == 0 {
+		return other
+	}
+	for _, p := range other {
+		v = v.with(p.offset, p.pointer)
+	}
+	return v
+}
+
+func (v value) equal(other value) bool {
+	return len(v) == len(other) && !slices.ContainsFunc(v, func(p part) bool { return !slices.Contains(other, p) })
+}
+
+// mapped replaces each pointer, and leaves out those that become zero.
+func (v value) mapped(change func(pointer) pointer) (result value) {
+	for _, p := range v {
+		if p.pointer = change(p.pointer); p.pointer != (pointer{}) && !slices.Contains(result, p) {
+			result = append(result, p)
+		}
+	}
+	return result
+}
+
+func (v value) extract(field *ir.Field) (inner value) {
+	for _, p := range v {
+		if p.offset -= field.Offset; p.offset >= 0 && p.offset < field.Type.Size {
+			inner = append(inner, p)
+		}
+	}
+	return inner
+}
+
+// A leaf is a pointer within a type.
+type leaf struct {
+	offset int64
+	path   []*ir.Field
+	typ    *ir.Type
+}
+
+type leafCache map[*ir.Type][]leaf
+
+func (c leafCache) of(typ *ir.Type) []leaf {
+	leaves, known := c[typ]
+	if known {
+		return leaves
+	}
+	switch typ.Kind {
+	case ir.Pointer:
+		leaves = []leaf{{typ: typ}}
+	case ir.Array:
+		leaves = c.of(typ.Elem)
+	default:
+		for _, field := range typ.Fields {
+			for _, inner := range c.of(field.Type) {
+				if len(leaves) < budget.SharedValuePointers {
+					leaves = append(leaves, leaf{field.Offset + inner.offset, append([]*ir.Field{field}, inner.path...), inner.typ})
+				}
+			}
+		}
+	}
+	c[typ] = leaves
+	return leaves
+}

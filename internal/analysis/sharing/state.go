@@ -1,0 +1,94 @@
+package sharing
+
+import (
+	"github.com/heddle/heddle/domain"
+)
+
+// A state is what a thread has done on the way to some point, since the start of a frame or of the thread.
+type state struct {
+	reached bool
+	// held is the locks that it may hold. Locking that a setting turns off is taken to be on.
+	held domain.Lockset
+	// released is its callers' locks that it has let go of.
+	released  domain.Set
+	published domain.Set // the fresh objects that others may have
+	History
+}
+
+// A History is what may order a point of one thread with those of others.
+type History struct {
+	Started   domain.Set // the threads that it may have started
+	Awaited   domain.Set // the channels, counters and locks on which it has certainly waited
+	Signalled domain.Set // those that it has certainly signalled, and the pools that it has put an item back in
+	// Tested is the fields on whose values it has certainly branched, and Set those to which it has certainly given a constant.
+	Tested, Set domain.Set
+	taken       domain.Set // the pools that it has taken an item from
+}
+
+func (h History) then(next History) History {
+	return History{
+		Started: h.Started.Union(next.Started), Awaited: h.Awaited.Union(next.Awaited),
+		Signalled: keeping(h.Signalled, next.taken, false).Union(next.Signalled), taken: h.taken.Union(next.taken),
+		Tested: h.Tested.Union(next.Tested), Set: h.Set.Union(next.Set),
+	}
+}
+
+func (h History) join(other History) History {
+	return History{
+		Started: h.Started.Union(other.Started), Awaited: keeping(h.Awaited, other.Awaited, true),
+		Signalled: keeping(h.Signalled, other.Signalled, true), taken: h.taken.Union(other.taken),
+		Tested: keeping(h.Tested, other.Tested, true), Set: keeping(h.Set, other.Set, true),
+	}
+}
+
+func (h History) equal(other History) bool {
+	return h.Started.Equal(other.Started) && h.Awaited.Equal(other.Awaited) && h.Signalled.Equal(other.Signalled) && h.taken.Equal(other.taken) &&
+		h.Tested.Equal(other.Tested) && h.Set.Equal(other.Set)
+}
+
+// then returns the state at a point of a callee that is called in this one.
+func (s state) then(next state) state {
+	for lock := range next.released.All() {
+		s = s.releasing(lock)
+	}
+	s.reached, s.held, s.published = next.reached, next.held.Union(s.held), s.published.Union(next.published)
+	s.History = s.History.then(next.History)
+	return s
+}
+
+func (s state) releasing(lock uint32) state {
+	if _, own := s.held.Get(lock); own {
+		s.held = s.held.Without(lock)
+	} else {
+		s.released = s.released.Add(lock)
+	}
+	return s
+}
+
+func (s state) join(other state) state {
+	switch {
+	case !s.reached:
+		return other
+	case !other.reached:
+		return s
+	}
+	return state{true, s.held.Union(other.held), keeping(s.released, other.released, true), s.published.Union(other.published), s.History.join(other.History)}
+}
+
+func (s state) equal(other state) bool {
+	return s.reached == other.reached && s.held == other.held && s.released.Equal(other.released) &&
+		s.published.Equal(other.published) && s.History.equal(other.History)
+}
+
+// keeping returns the members of a set that are in another, or those that are not.
+func keeping(set, other domain.Set, within bool) domain.Set {
+	if within && set.SubsetOf(other) || !within && other.IsEmpty() {
+		return set
+	}
+	for member := range set.All() {
+		if other.Has(member) != within {
+			set = set.Remove(member)
+		}
+	}
+	return set
+}

@@ -1,0 +1,125 @@
+package sharing
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// ifTaken makes private what a function reads and then takes out of shared memory.
+//
+//	old := c.pending
+//	c.pending = nil
+//	c.mu.Unlock()
+//	for range old {
+func (g *reading) ifTaken(read ir.Instr, v value) value {
+	if !slices.ContainsFunc(v, func(p part) bool { return p.via != nil }) || !g.takings(g.function)[read] {
+		return v
+	}
+	return v.mapped(private)
+}
+
+// takings finds the reads of what a function goes on to take out, under the same lock: a field that it
+// replaces, an entry that it deletes, or an element that it cuts off or clears.
+func (r *reader) takings(function *ir.Function) map[ir.Instr]bool {
+	found, known := r.taken[function]
+	if known {
+		return found
+	}
+	found = map[ir.Instr]bool{}
+	var lookups []*ir.Table
+	for _, block := range function.Blocks {
+		for n, instr := range block.Instrs {
+			switch i := instr.(type) {
+			case *ir.Lock:
+				lookups = nil
+			case *ir.Store:
+				for _, earlier := range block.Instrs[:n] {
+					if load, ok := earlier.(*ir.Load); ok && replaces(i, load) {
+						found[load] = true
+					}
+				}
+				if field := fieldAt(i.Addr); field != nil && isCut(i.Value) {
+					markElements(function, field, found)
+				}
+			case *ir.Table:
+				if i.Op != ir.TableDelete {
+					lookups = append(lookups, i)
+					continue
+				}
+				for _, lookup := range lookups {
+					found[lookup] = found[lookup] || loadedField(i.Map) != nil && loadedField(lookup.Map) == loadedField(i.Map)
+				}
+			}
+		}
+	}
+	r.taken[function] = found
+	return found
+}
+
+func replaces(store *ir.Store, load *ir.Load) bool {
+	field := fieldAt(store.Addr)
+	return field != nil && fieldAt(load.Addr) == field && !derivesFrom(store.Value, field, map[ir.Instr]bool{})
+}
+
+// isCut reports whether a value is a part of a slice, as in c.queue = c.queue[1:].
+func isCut(v ir.Operand) bool {
+	_, packed := definition(v).(*ir.Pack)
+	return packed && v.Type().IsSlice()
+}
+
+// markElements marks the reads of an element of a field's slice, in a function that has no loop over it.
+func markElements(function *ir.Function, field *ir.Field, found map[ir.Instr]bool) {
+	for _, block := range function.Blocks {
+		for _, instr := range block.Instrs {
+			if load, ok := instr.(*ir.Load); ok {
+				if element, ok := definition(load.Addr).(*ir.IndexAddr); ok && !isCounter(element.Index) && derivesFrom(element.X, field, map[ir.Instr]bool{}) {
+					found[load] = true
+				}
+			}
+		}
+	}
+}
+
+func isCounter(index ir.Operand) bool {
+	if next, ok := definition(index).(*ir.Binary); ok {
+		index = next.X
+	}
+	_, varies := definition(index).(*ir.Phi)
+	return varies
+}
+
+func definition(operand ir.Operand) ir.Instr {
+	if reg, ok := operand.(*ir.Reg); ok && reg != nil {
+		return reg.Def
+	}
+	return nil
+}
+
+// fieldAt returns the field that an address names, or nil.
+func fieldAt(address ir.Operand) *ir.Field {
+	if at, ok := definition(address).(*ir.FieldAddr); ok {
+		return at.Field
+	}
+	return nil
+}
+
+// loadedField returns the field that a value has been read from, or nil.
+func loadedField(v ir.Operand) *ir.Field {
+	if load, ok := definition(v).(*ir.Load); ok {
+		return fieldAt(load.Addr)
+	}
+	return nil
+}
+
+// derivesFrom reports whether a value is computed from what a field held, as in c.items = append(c.items, x).
+func derivesFrom(v ir.Operand, field *ir.Field, seen map[ir.Instr]bool) bool {
+	def := definition(v)
+	if _, allocates := def.(*ir.Alloc); def == nil || seen[def] || allocates {
+		return false
+	}
+	seen[def] = true
+	derives := loadedField(v) == field
+	def.Operands(func(operand *ir.Operand) { derives = derives || derivesFrom(*operand, field, seen) })
+	return derives
+}

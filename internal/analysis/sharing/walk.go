@@ -1,0 +1,292 @@
+package sharing
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
+
+// A walk follows each thread down its calls, and notes the accesses on the way.
+type walk struct {
+	*Result
+	reader   *reader
+	written  map[*Place]bool // the objects to which some frame writes
+	matters  []bool          // by frame: it leads to such an object, or starts a thread
+	accesses map[accessKey]*Access
+}
+
+type accessKey struct {
+	Operation
+	place, via *Place
+	pos        ir.Pos
+	locks      domain.Lockset
+	made       bool
+}
+
+// A visit is a frame as one thread runs it under some locks.
+type visit struct {
+	frame *frame
+	state
+	calls    *Call
+	pos      ir.Pos       // of the last call that the user wrote
+	function *ir.Function // in which that is
+	queued   bool
+}
+
+func newWalk(r *reader, program *ir.Program) *walk {
+	w := &walk{reader: r, written: map[*Place]bool{}, matters: make([]bool, len(r.all)), accesses: map[accessKey]*Access{}}
+	w.Result = &Result{Program: program, threads: map[uint32]*Thread{}, callersHold: map[*ir.Function]domain.Lockset{}}
+	for _, f := range r.all {
+		for _, a := range f.accesses {
+			w.written[a.place.Object] = w.written[a.place.Object] || a.Write || a.pool != nil
+		}
+	}
+	for _, f := range r.all {
+		if slices.ContainsFunc(f.accesses, func(a access) bool { return w.written[a.place.Object] }) ||
+			slices.ContainsFunc(f.calls, func(c call) bool { return c.kind != sameThread }) {
+			w.mark(f)
+		}
+	}
+	return w
+}
+
+func (w *walk) mark(f *frame) {
+	if !w.matters[f.id] {
+		w.matters[f.id] = true
+		for _, caller := range f.callers {
+			w.mark(caller)
+		}
+	}
+}
+
+func (w *walk) run(entries []entry) {
+	for _, e := range entries {
+		w.thread(e.frame, e.kind, nil, ir.NoPos, state{}).IsGiven = e.isGiven
+	}
+	for i := 0; i < len(w.Threads); i++ {
+		w.follow(w.Threads[i])
+	}
+}
+
+func (w *walk) thread(root *frame, kind Kind, parent *Thread, start ir.Pos, entry state) *Thread {
+	t := w.threads[root.id]
+	if t == nil {
+		// What it unlocks without having locked it, it is started with.
+		for lock := range root.exit.released.All() {
+			entry.held = entry.held.With(domain.Hold{Lock: lock})
+		}
+		t = &Thread{Kind: kind, Function: userFunction(root), Contract: root.function.Contract, Start: start, Parent: parent, Signals: root.signals, Awaits: root.exit.Awaited, Locks: root.locks, root: root, entry: entry}
+		w.threads[root.id], w.Threads = t, append(w.Threads, t)
+	}
+	if parent != nil && !slices.Contains(parent.Children, t) {
+		parent.Children = append(parent.Children, t)
+	}
+	return t
+}
+
+// userFunction returns the first function that the user wrote of those that a frame runs, or else its own.
+func userFunction(root *frame) *ir.Function {
+	for frames, i := []*frame{root}, 0; i < len(frames); i++ {
+		if frames[i].function.Pos != ir.NoPos {
+			return frames[i].function
+		}
+		for _, c := range frames[i].calls {
+			if !slices.Contains(frames, c.callee) {
+				frames = append(frames, c.callee)
+			}
+		}
+	}
+	return root.function
+}
+
+func (w *walk) follow(t *Thread) {
+	type key struct {
+		frame *frame
+		locks domain.Lockset
+	}
+	visits := []*visit{{frame: t.root, state: t.entry, pos: t.Start, function: t.Function}}
+	known := map[key]*visit{}
+	for queue := visits; len(queue) > 0 && w.reader.budget.Spend(1+len(queue[0].frame.calls)); queue = queue[1:] {
+		v := queue[0]
+		v.queued = false
+		for _, c := range v.frame.calls {
+			if c.kind != sameThread || !w.matters[c.callee.id] {
+				continue
+			}
+			inner := v.enter(c)
+			earlier := known[key{c.callee, inner.held}]
+			if earlier == nil {
+				known[key{c.callee, inner.held}], visits, queue = inner, append(visits, inner), append(queue, inner)
+				w.noteCall(inner)
+			} else if joined := earlier.History.join(inner.History); !joined.equal(earlier.History) {
+				if earlier.History = joined; !earlier.queued {
+					earlier.queued, queue = true, append(queue, earlier)
+				}
+			}
+		}
+	}
+	if t.Kind == Client {
+		w.noteClientsOwn(t, visits[0])
+	}
+	for _, v := range visits {
+		for _, a := range v.frame.accesses {
+			if w.written[a.place.Object] {
+				w.note(t, v, a)
+			}
+		}
+		for _, c := range v.frame.calls {
+			w.start(t, v, c)
+		}
+	}
+}
+
+// noteClientsOwn notes what a client does around its call: it copies a value receiver, and
+// reads the maps and slices that it gets back.
+func (w *walk) noteClientsOwn(t *Thread, v *visit) {
+	f, own := t.root.function, *v
+	own.pos = f.Pos
+	use := func(p pointer, op Operation) {
+		if p.place != nil && w.written[p.place.Object] {
+			w.note(t, &own, access{op, p, state{}})
+		}
+	}
+	if len(f.Params) > 0 && isBuiltForSharing(f.Params[0].Typ) {
+		receiver := w.reader.ofType(f.Params[0].Typ)
+		use(pointer{place: receiver, via: receiver}, Operation{Instr: &ir.Load{}})
+	}
+	for _, p := range t.root.result {
+		if p.via != nil && p.tag == nil && p.place.Holder != nil && isCollection(p.place) {
+			use(p.pointer, Operation{Instr: &ir.Touch{Verb: "caller's use", Extent: ir.Reachable}})
+		}
+	}
+}
+
+func isCollection(object *Place) bool {
+	return object.Type != nil && object.Type.Kind == ir.Map || object.Holder.Field != nil && object.Holder.Field.Owner != nil && object.Holder.Field.Owner.IsSlice()
+}
+
+// at returns where an instruction of the visit's frame is, for the user.
+func (v *visit) at(instr ir.Instr) (ir.Pos, *ir.Function) {
+	if pos := instr.Head().Pos; pos != ir.NoPos && v.frame.function.Pos != ir.NoPos {
+		return pos, v.frame.function
+	} else if pos != ir.NoPos {
+		return pos, v.function
+	}
+	return v.pos, v.function
+}
+
+func (v *visit) enter(c call) *visit {
+	inner := &visit{frame: c.callee, state: v.then(c.state), calls: v.calls, queued: true}
+	inner.released, inner.published = domain.Set{}, domain.Set{}
+	if inner.pos, inner.function = v.at(c.instr); c.callee.function.Pos != ir.NoPos && inner.pos != ir.NoPos && c.callee.function != v.function {
+		inner.calls = &Call{inner.pos, c.callee.function, v.calls}
+	}
+	return inner
+}
+
+func (w *walk) noteCall(v *visit) {
+	if v.calls == nil || v.calls.Callee != v.frame.function {
+		return
+	}
+	held, called := w.callersHold[v.frame.function]
+	if !called {
+		held = v.held
+	}
+	w.callersHold[v.frame.function] = held.Join(v.held)
+}
+
+func (w *walk) start(t *Thread, v *visit, c call) {
+	// What a handler makes belongs to one request.
+	if c.kind == sameThread || c.kind == Handler && t.isWithinRequest() {
+		return
+	}
+	now, entry := v.then(c.state), state{}
+	switch c.kind {
+	case Goroutine:
+		entry.Awaited, entry.Tested, entry.Set, entry.held = now.Awaited, now.Tested, now.Set, lentLocks(v, c, now)
+	case Callback: // it may well run before the call that was given it returns
+		entry.Awaited, entry.held = now.Awaited, now.held
+	}
+	pos, _ := v.at(c.instr)
+	w.thread(c.callee, c.kind, t, pos, entry).HeldAtStart = now.held
+}
+
+func (t *Thread) isWithinRequest() bool {
+	return t != nil && (t.Kind == Handler || t.Parent.isWithinRequest())
+}
+
+// lentLocks returns the locks that a thread's parent holds until it has waited for the thread, or that no thread ever releases.
+//
+//	c.mu.Lock()
+//	wg.Go(c.refresh)
+//	wg.Wait()
+//	c.mu.Unlock()
+func lentLocks(v *visit, c call, now state) domain.Lockset {
+	for _, wait := range v.frame.waits {
+		if c.callee.signals.Has(wait.on) && wait.Started.Has(c.callee.id) {
+			return now.held.Join(v.then(wait.state).held)
+		}
+	}
+	return domain.Lockset{}
+}
+
+func (w *walk) note(t *Thread, v *visit, a access) {
+	now := v.then(a.state)
+	pos, function := v.at(a.Instr)
+	if pos == ir.NoPos || a.via == nil && !now.Signalled.Has(a.pool.ID) {
+		return
+	}
+	now.held = w.locksFor(a, now.held)
+	key := accessKey{a.Operation, a.place, a.via, pos, now.held, a.made}
+	known := w.accesses[key]
+	if known == nil {
+		known = &Access{
+			Operation: a.Operation, Place: a.place, Pos: pos, Function: function, Imported: v.frame.function.Approximate,
+			Locks: now.held, Taken: a.held, Via: a.via, Element: a.element, Made: a.made,
+		}
+		if a.via == nil {
+			known.Pool = a.pool
+		}
+		w.accesses[key], w.Accesses = known, append(w.Accesses, known)
+	}
+	known.addWay(Way{t, v.calls, now.History})
+}
+
+// locksFor leaves out the locks of the receiver at an access to its twin, and the other way round.
+func (w *walk) locksFor(a access, held domain.Lockset) domain.Lockset {
+	own := held.Filter(func(hold domain.Hold) bool {
+		lock := w.reader.places[hold.Lock]
+		return lock.Field != otherField && !(a.other && lock.Object == a.place.Root())
+	})
+	for hold := range held.All() {
+		if lock := w.reader.places[hold.Lock]; a.other && lock.Field == otherField {
+			own = own.With(domain.Hold{Lock: lock.Parent.ID, Shared: hold.Shared})
+		}
+	}
+	return own
+}
+
+// addWay keeps the shortest few ways of each kind of thread.
+func (a *Access) addWay(way Way) {
+	depth, count, longest := way.Calls.Depth(), 0, 0
+	for i, known := range a.Ways {
+		if known.Thread.Kind == way.Thread.Kind {
+			if count, longest = count+1, i; known.Thread == way.Thread {
+				return
+			}
+		}
+	}
+	if count == budget.SharedWays {
+		if a.Ways[longest].Calls.Depth() <= depth {
+			return
+		}
+		a.Ways = slices.Delete(a.Ways, longest, longest+1)
+	}
+	at := len(a.Ways)
+	for at > 0 && a.Ways[at-1].Calls.Depth() > depth {
+		at--
+	}
+	a.Ways = slices.Insert(a.Ways, at, way)
+}

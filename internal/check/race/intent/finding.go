@@ -1,0 +1,176 @@
+package intent
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/naming"
+	"github.com/heddle/heddle/internal/analysis/sharing"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
+)
+
+// A cause is what one repair mends: a function's failure to take a lock, or to guard an object at all.
+type cause struct {
+	function *ir.Function
+	guard    *sharing.Place
+	doubt    finding.Doubt
+}
+
+func (r Race) cause() cause { return cause{r.A.Function, cmp.Or(r.Guard, r.place().Root()), r.Doubt} }
+
+// place returns the narrowest memory that both sides touch and the user can name.
+func (r Race) place() *sharing.Place {
+	p := r.A.Place
+	if p.Covers(r.B.Place) {
+		p = r.B.Place
+	}
+	return p.Declared()
+}
+
+// Findings makes one finding of the races on each place, and of those elsewhere that have the same
+// cause. A cause that the user has silenced at one line is silenced at all of them.
+func (j *Judge) Findings(races []Race) (findings []finding.Finding) {
+	slices.SortStableFunc(races, func(a, b Race) int {
+		return cmp.Or(cmp.Compare(a.Doubt, b.Doubt), cmp.Compare(a.Reason, b.Reason), report.ComparePlaces(j.place(a.A.Pos), j.place(b.A.Pos)))
+	})
+	silenced := map[cause]bool{}
+	for _, r := range races {
+		silenced[r.cause()] = silenced[r.cause()] || j.isIgnored(r)
+	}
+	type subject struct {
+		place    *sharing.Place
+		doubtful bool
+	}
+	var groups [][]Race
+	byCause, byPlace := map[cause]int{}, map[subject]int{}
+	for _, r := range races {
+		if silenced[r.cause()] {
+			continue
+		}
+		about := subject{r.place(), r.Doubt != 0}
+		at, known := byCause[r.cause()]
+		if !known {
+			if at, known = byPlace[about]; !known {
+				at, groups = len(groups), append(groups, nil)
+			}
+			byCause[r.cause()] = at
+		}
+		if _, known := byPlace[about]; !known {
+			byPlace[about] = at
+		}
+		groups[at] = append(groups[at], r)
+	}
+	for _, group := range groups {
+		findings = append(findings, j.describe(group))
+	}
+	return findings
+}
+
+func (j *Judge) isIgnored(r Race) bool {
+	if j.Program.Ignored == nil {
+		return false
+	}
+	places := []ir.Pos{r.A.Pos, r.B.Pos}
+	for p := r.place(); p != nil; p = p.Outer() {
+		if p.Field != nil {
+			places = append(places, p.Field.Pos)
+		} else if p.Global != nil {
+			places = append(places, p.Global.Pos)
+		}
+	}
+	return j.Program.Ignored(report.CheckDataRace, places)
+}
+
+func (j *Judge) place(pos ir.Pos) report.Place { return report.Locate(j.Program, pos) }
+
+func (j *Judge) describe(races []Race) finding.Finding {
+	head := races[max(0, slices.IndexFunc(races, func(r Race) bool { return r.A.Write && r.cause() == races[0].cause() }))]
+	race := finding.Race{
+		First: j.sideOf(head.A), Second: j.sideOf(head.B), WithItself: head.A.Pos == head.B.Pos && head.A.Write == head.B.Write,
+		Reason: head.Reason, Doubt: head.Doubt, Owner: ownerOf(head),
+	}
+	if head.Guard != nil {
+		race.Guard = lockName(head.Guard)
+	}
+	f := finding.Finding{
+		Check: report.CheckDataRace, Level: report.Likely, Subjects: []string{head.place().Name()}, Detail: race,
+		Place: race.First.Place, Access: race.First.Access,
+	}
+	if head.Reason == finding.Pooled {
+		f.Subjects = []string{"an item of " + head.A.Pool.Name()}
+	}
+	if head.Doubt != 0 {
+		f.Level = report.Possible
+	}
+	for _, r := range append([]Race{head}, races...) {
+		for _, s := range []Side{r.B, r.A} {
+			if s.Pos != head.A.Pos && !slices.Contains(f.Places(), s.Pos) {
+				f.Sites = append(f.Sites, finding.Site{Place: j.place(s.Pos), Part: finding.Races, Access: j.accessOf(s)})
+			}
+		}
+	}
+	j.mentionRoutes(&f, head, races)
+	return f
+}
+
+// mentionRoutes lists how each unguarded function is called, innermost first, and where the first two threads start.
+func (j *Judge) mentionRoutes(f *finding.Finding, head Race, races []Race) {
+	var told []*ir.Function
+	route := func(s Side) {
+		for call := s.Calls; call != nil && !slices.Contains(told, s.Function); call = call.Outer {
+			f.Mention(finding.Site{Place: j.place(call.Pos), Part: finding.Calls, Name: call.Callee.Name})
+		}
+		told = append(told, s.Function)
+	}
+	for _, s := range []Side{head.A, head.B} {
+		if route(s); s.Thread.Kind >= sharing.Goroutine {
+			f.Mention(finding.Site{Place: j.place(s.Thread.Start), Part: finding.Spawns})
+		}
+	}
+	for _, r := range races {
+		route(r.A)
+	}
+}
+
+// ownerOf names what a race's reason rests on.
+func ownerOf(r Race) string {
+	switch r.Reason {
+	case finding.Contract:
+		return r.A.Thread.Contract
+	case finding.Started:
+		return cmp.Or(r.A.Thread.Contract, r.B.Thread.Contract)
+	case finding.BuiltForSharing, finding.Global:
+		return r.A.Via.Name()
+	}
+	return ""
+}
+
+func (j *Judge) sideOf(s Side) finding.Side {
+	side := finding.Side{Access: j.accessOf(s), Place: j.place(s.Pos)}
+	if s.Thread.Kind >= sharing.Goroutine {
+		side.Start = j.place(s.Thread.Start)
+	}
+	t := s.Thread
+	for t.Kind >= sharing.Goroutine {
+		t = t.Parent
+	}
+	if t.Kind != sharing.Setup {
+		side.Call = ir.ClientCall{Entry: t.Function, Starts: t != s.Thread, ByCaller: s.Pos == t.Function.Pos}
+	}
+	return side
+}
+
+func (j *Judge) accessOf(s Side) finding.Access {
+	access := finding.Access{Operation: finding.OperationOf(s.Instr, s.Write, ir.Plain)}
+	access.Atomic = s.Atomic
+	for hold := range s.Locks.All() {
+		if lock := j.Places[hold.Lock]; !lock.IsOnce() {
+			access.Held = append(access.Held, finding.Lock{Name: lockName(lock), Shared: hold.Shared})
+		}
+	}
+	return access
+}
+
+func lockName(lock *sharing.Place) string { return cmp.Or(naming.Taken(lock.Taken), lock.Name()) }

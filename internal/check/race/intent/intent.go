@@ -1,0 +1,144 @@
+// Package intent finds the races on memory that a program's author means to share.
+//
+// In a library or a server, no main shows which calls overlap. So two questions are asked apart.
+// A [finding.Reason] says that two accesses are meant to be able to overlap. A [finding.Doubt]
+// says that the code may keep them apart all the same. A race with a reason and no doubt is likely.
+package intent
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/sharing"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
+)
+
+// A Side is one access of a race, as one thread makes it.
+type Side struct {
+	*sharing.Access
+	sharing.Way
+}
+
+// A Race is two accesses that no lock keeps apart. The first is the one to repair.
+type Race struct {
+	A, B   Side
+	Reason finding.Reason
+	Doubt  finding.Doubt
+	Guard  *sharing.Place // the lock that the first lacks, if the second holds one
+}
+
+// A Judge compares the accesses of one program.
+type Judge struct {
+	*sharing.Result
+	byObject map[*sharing.Place][]*sharing.Access
+	byPos    map[ir.Pos][]*sharing.Access
+	// offersLock is the types that export a lock which none of their methods takes.
+	offersLock map[*sharing.Place]bool
+}
+
+// New returns a judge of what has been read off a program.
+func New(shared *sharing.Result) *Judge {
+	j := &Judge{shared, map[*sharing.Place][]*sharing.Access{}, map[ir.Pos][]*sharing.Access{}, offeredLocks(shared)}
+	for _, a := range shared.Accesses {
+		if j.byPos[a.Pos] = append(j.byPos[a.Pos], a); !isOthersAffair(a) {
+			j.byObject[a.Place.Object] = append(j.byObject[a.Place.Object], a)
+		}
+	}
+	return j
+}
+
+// isOthersAffair reports whether imported code makes an access to a global of its own, or within a type that it has built for sharing.
+func isOthersAffair(a *sharing.Access) bool {
+	for p := a.Place; p != nil; p = p.Outer() {
+		if p.Type != nil && p.Type.Sharing == ir.Imported && (a.Imported || p.Type.Sealed) && a.Pool == nil {
+			return true
+		}
+	}
+	global := a.Place.Root().Global
+	return a.Imported && global != nil && global.External
+}
+
+// Races returns the surest race of each access that has one. It passes over the pairs that are ruled out.
+func (j *Judge) Races(isRuledOut func(a, b ir.Pos) bool) (races []Race) {
+	for _, a := range j.Accesses {
+		if !a.Atomic && !isOthersAffair(a) {
+			if race := j.surestRace(a, isRuledOut); race.Reason != 0 {
+				races = append(races, race)
+			}
+		}
+	}
+	return races
+}
+
+func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool) (best Race) {
+	if a.Pool != nil {
+		return Race{A: Side{a, a.Ways[0]}, B: Side{a, a.Ways[0]}, Reason: finding.Pooled}
+	}
+	for _, b := range j.byObject[a.Place.Object] {
+		if !conflict(a, b) || j.shareLock(a, b) || isRuledOut(a.Pos, b.Pos) {
+			continue
+		}
+		for _, mine := range a.Ways {
+			for _, theirs := range b.Ways {
+				race := Race{A: Side{a, mine}, B: Side{b, theirs}}
+				if race.Reason, race.Guard = j.reason(race.A, race.B); race.Reason == 0 {
+					continue
+				}
+				if race.Doubt = j.doubt(race); best.Reason == 0 || compareRaces(race, best) < 0 {
+					best = race
+				}
+			}
+		}
+	}
+	return best
+}
+
+// compareRaces puts first the surest, and then the one that is simplest to show.
+func compareRaces(a, b Race) int {
+	rank := func(r Race) []int {
+		return []int{int(r.Doubt), int(r.Reason), r.A.Thread.Depth() + r.B.Thread.Depth(), r.A.Calls.Depth() + r.B.Calls.Depth()}
+	}
+	return slices.Compare(rank(a), rank(b))
+}
+
+func conflict(a, b *sharing.Access) bool {
+	return (a.Write || b.Write) && b.Pool == nil && a.Appends == b.Appends && (a.Place.Covers(b.Place) || b.Place.Covers(a.Place))
+}
+
+// shareLock reports whether two accesses may hold one lock, and not both as readers. A lock
+// that is known only as what a pointer leads to may be any.
+func (j *Judge) shareLock(a, b *sharing.Access) bool {
+	return a.Locks.Shares(b.Locks, func(x, y uint32) bool {
+		p, q := j.Places[x], j.Places[y]
+		return p == q || !p.IsOnce() && !q.IsOnce() && (p.Object.Holder != nil || q.Object.Holder != nil)
+	})
+}
+
+// AreLocked reports whether the code at two places always seems to share a lock.
+func (j *Judge) AreLocked(a, b ir.Pos) bool {
+	return len(j.byPos[a]) > 0 && len(j.byPos[b]) > 0 && !slices.ContainsFunc(j.byPos[a], func(x *sharing.Access) bool {
+		return slices.ContainsFunc(j.byPos[b], func(y *sharing.Access) bool { return !j.shareLock(x, y) })
+	})
+}
+
+// guardOf returns the lock that an access holds for the sake of its memory, or nil. One that is
+// taken further up, and belongs to another object, may only happen to be held.
+func (j *Judge) guardOf(a *sharing.Access) (guard *sharing.Place) {
+	for hold := range a.Locks.All() {
+		lock := j.Places[hold.Lock]
+		switch root := lock.Root(); {
+		case lock.IsOnce():
+		case root == a.Place.Root():
+			return lock
+		case root == a.Via || holds(a.Taken, lock) || root.Global != nil && a.Via != nil && a.Via.Global != nil:
+			guard = lock
+		}
+	}
+	return guard
+}
+
+func holds(locks domain.Lockset, lock *sharing.Place) bool {
+	_, held := locks.Get(lock.ID)
+	return held
+}

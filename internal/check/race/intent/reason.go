@@ -1,0 +1,57 @@
+package intent
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/internal/analysis/sharing"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
+)
+
+// reason says why two accesses are meant to overlap, and which lock the first then lacks. It
+// gives none where the second is the one to repair, since that is asked in its turn.
+func (j *Judge) reason(a, b Side) (finding.Reason, *sharing.Place) {
+	mine, theirs := j.guardOf(a.Access), j.guardOf(b.Access)
+	isOwn := func(lock *sharing.Place) bool { return lock != nil && lock.Root() == a.Place.Root() }
+	switch {
+	case isSetUp(a, b) || isSetUp(b, a):
+		return 0, nil
+	case theirs != nil && holds(a.Locks, theirs): // both as readers
+		if a.Write {
+			return finding.Guarded, theirs
+		}
+		return 0, nil
+	case isOwn(mine) && (!isOwn(theirs) || !b.Write):
+		return 0, nil
+	case theirs != nil && (b.Write || mine != nil):
+		return finding.Guarded, theirs
+	case b.Atomic:
+		return finding.Atomic, nil
+	case mine != nil && theirs == nil:
+		return 0, nil
+	case a.Thread.Kind == sharing.Handler && b.Thread.Kind == sharing.Handler:
+		return finding.Contract, theirs
+	case a.Thread.Kind >= sharing.Handler || b.Thread.Kind >= sharing.Handler:
+		return finding.Started, theirs
+	case a.Via == a.Place.Root() && a.Via.Global == nil && hasPrimitive(a.Via.Type):
+		return finding.BuiltForSharing, theirs
+	case a.Via.Global != nil:
+		return finding.Global, theirs
+	}
+	return 0, nil
+}
+
+// isSetUp reports whether an initialiser or main makes an access, and has not itself started the other's thread.
+func isSetUp(a, b Side) bool {
+	return a.Thread.Kind == sharing.Setup && (b.Thread.Kind != sharing.Goroutine || !a.Thread.Starts(b.Thread))
+}
+
+// hasPrimitive reports whether a type has a lock, an atomic or a channel.
+func hasPrimitive(typ *ir.Type) bool {
+	return slices.ContainsFunc(typ.Fields, func(field *ir.Field) bool {
+		if elem := field.Type.Elem; field.Type.Kind == ir.Pointer {
+			return elem != nil && (elem.Kind == ir.Channel || elem.Sealed && elem.IsConcurrent())
+		}
+		return field.Type.Sealed && field.Type.IsConcurrent() || hasPrimitive(field.Type)
+	})
+}
