@@ -90,7 +90,10 @@ func (s *search) find(calls []ir.ClientCall) Outcome {
 	if s.shown != nil {
 		return *s.shown
 	}
-	return s.judge(best)
+	if outcome := s.judge(best); outcome.Verdict() != Refuted {
+		return outcome
+	}
+	return Outcome{Reason: NoBudget} // a change that was not tried may open a path with no lock
 }
 
 // gain is negative if a change has made a better trial than the best, and positive if it is a dead end.

@@ -79,7 +79,11 @@ func (s *search) needsOf(t *trial) map[ir.Pos]float64 {
 			n.place(s.Sides[side].Pos, 1)
 		}
 	}
-	n.branches(t.ByOthers, minWeight)
+	if t.meets {
+		n.branches(t.ByOthers, fading) // another path to the same accesses may lack the order
+	} else {
+		n.branches(t.ByOthers, minWeight)
+	}
 	return n.weights
 }
 
@@ -201,10 +205,18 @@ func (s *search) stepsFrom(t *trial) (steps []step) {
 	needs := s.needsOf(t)
 	for _, change := range t.Changes {
 		relevance := s.relevance(change, needs)
-		// A value may matter in ways that are not followed, as long as the calls run and fall short.
-		mayMatter := !change.Optional && (t.Returned && (!t.isThere() || change.Uses == nil) || !t.survived() && t.stop(isStuck) == nil)
+		// A value may matter in ways that are not followed, as long as the calls run.
+		mayMatter := !change.Optional && (t.Returned && (!t.isThere() || t.meets || change.Uses == nil) || !t.survived() && t.stop(isStuck) == nil)
 		if relevance > 0 || mayMatter {
 			steps = append(steps, step{t, change, costOf(change, relevance)})
+		}
+	}
+	// A type has many methods that write the same fields, and they must not crowd out the other changes.
+	const crowding = 0.2
+	calls := 0.0
+	for i, own := range sorted(steps) {
+		if own.change.Optional && s.index.isCall(own.change) {
+			steps[i].cost, calls = own.cost+calls*crowding, calls+1
 		}
 	}
 	return steps

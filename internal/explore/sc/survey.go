@@ -101,10 +101,11 @@ func (x *Explorer) Survey(ctx context.Context, client *ir.ClientCode, goals Goal
 		s.skipPrologue(client)
 	}
 	survey := &Survey{ByMain: map[*ir.Block]bool{}, ByOthers: map[*ir.Block]bool{}, Visits: map[ir.Pos][]Visit{}}
-	w := newWalker(s)
+	w, began := newWalker(s), s.spent()
 	w.surveyor = &surveyor{Survey: survey}
 	for _, plan := range plansFor(goals.Targets) {
-		if s.spent() >= s.Budget || s.isOver() {
+		isDear := plan.order == 0 && len(goals.Targets) == 0 && s.spent()-began > goals.Budget/4
+		if s.spent() >= s.Budget || s.isOver() || isDear {
 			break
 		}
 		w.surveyor.plan, s.random = plan, rand.New(rand.NewPCG(1, plan.seed))

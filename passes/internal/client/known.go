@@ -34,9 +34,9 @@ func (d *draft) known(typ types.Type, key string) (options []option, isKnown boo
 	switch fullName(typ) {
 	case "time.Duration":
 		if d.imported("time") == nil {
-			return literals("1e6", "36e11"), true
+			return literals("1e6", "1e3", "36e11"), true
 		}
-		return d.selections("time", "Millisecond", "Hour"), true
+		return d.selections("time", "Millisecond", "Microsecond", "Hour"), true
 	case "time.Time":
 		options = d.selections("time", "Now()")
 	case "*time.Location":

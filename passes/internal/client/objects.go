@@ -67,6 +67,11 @@ func (d *draft) objectOptions(typ types.Type, shared bool) (options []option) {
 	for _, s := range sources {
 		options = append(options, d.sourceOption(s, shared))
 	}
+	// What a getter finds may be nil, and the next best is then a constructor and not another getter.
+	if i := slices.IndexFunc(sources, func(s source) bool { return !d.mayBeNil(s) }); i > 0 {
+		constructor := option{name: options[i].name, write: options[i].write}
+		options = slices.Insert(slices.Delete(options, i, i+1), 1, constructor)
+	}
 	if _, isBasic := pointee(typ).Underlying().(*types.Basic); !types.IsInterface(typ) && !isBasic && d.canName(typ) {
 		options = d.addLiteral(options, typ, len(sources) > 0 && d.isConstructor(sources[0], typ), shared)
 	}
