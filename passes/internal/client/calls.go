@@ -140,7 +140,7 @@ func (d *draft) holder(s *subject, apart bool) string {
 			}
 		}
 	}
-	return d.make("new "+s.declared.Name(), handle(own), options)
+	return d.chooseSource("new "+s.declared.Name(), handle(own), options)
 }
 
 // call writes one of the calls that the client is about, and reports whether it could.

@@ -52,7 +52,7 @@ func (d *draft) valueTarget(entry *ssa.Function, apart bool) target {
 			}})
 		}
 	}
-	name := d.make("get "+entry.String(), entry.Signature, options)
+	name := d.chooseSource("get "+entry.String(), entry.Signature, options)
 	for depth := 0; name != ""; depth++ {
 		signature, selector := d.callable(d.variable(name).typ)
 		function := name + selector

@@ -30,7 +30,7 @@ func (d *draft) existing(typ types.Type, at place) string {
 	if d.inFake || !d.isObject(typ) || isOwnKind || d.timesMaking(typ) > 0 {
 		return ""
 	}
-	if d.isSubject(typ) && isPointer(typ) || len(d.making) > 0 && d.isShared(typ) {
+	if d.isSubject(typ) && isPointer(typ) || slices.ContainsFunc(d.making, d.isObject) && d.isShared(typ) {
 		return d.attempt(func() string { return d.adapt(d.object(typ), typ) })
 	}
 	return ""
@@ -52,10 +52,11 @@ func (d *draft) object(typ types.Type) string {
 		return ""
 	}
 	key := strings.Repeat("inner ", d.timesMaking(typ)) + "new " + declaredAs(typ).Name()
-	return d.make(key, typ, d.objectOptions(typ, d.timesMaking(typ) == 0))
+	return d.chooseSource(key, typ, d.objectOptions(typ, d.timesMaking(typ) == 0))
 }
 
-func (d *draft) make(key string, typ types.Type, options []option) string {
+// chooseSource is [draft.choose] among the ways to get a type.
+func (d *draft) chooseSource(key string, typ types.Type, options []option) string {
 	d.making = append(d.making, typ)
 	defer func() { d.making = d.making[:len(d.making)-1] }()
 	return d.choose(key, options)
@@ -119,14 +120,17 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 		return other.declared == declared || declared != nil && d.isMadeFrom(other.declared, declared) && !d.isMadeFrom(declared, other.declared)
 	})
 	for _, s := range sources {
-		isTied := (d.isSubject(s.yields) || is[*types.Basic](s.yields.Underlying())) && slices.ContainsFunc(parents, func(parent *subject) bool { return d.needs(s, parent.declared) })
+		isKnownToParent := d.isSubject(s.yields) || is[*types.Basic](s.yields.Underlying()) // a child, or an ID
+		isTied := isKnownToParent && slices.ContainsFunc(parents, func(parent *subject) bool { return d.needs(s, parent.declared) })
+		starts := s.owner == nil && slices.ContainsFunc(d.starters, func(f *ssa.Function) bool { return slices.Contains(d.reach(s.member), f) })
+		isOwnStruct := declared != nil && declared.Pkg() == d.pkg && !types.IsInterface(declared.Type())
 		cost := 0
-		for _, isWorse := range []bool{
-			declared != nil && d.needs(s, declared),
+		for _, isWorse := range []bool{ // the gravest first
+			declared != nil && d.needs(s, declared), // it takes one to make one
 			d.isOutside(s.member),
 			!isTied,
-			s.owner != nil || !slices.ContainsFunc(d.starters, func(f *ssa.Function) bool { return slices.Contains(d.reach(s.member), f) }),
-			s.signature() == nil || declared != nil && declared.Pkg() == d.pkg && !types.IsInterface(declared.Type()) && !d.makes(s.member, declared),
+			!starts,
+			s.signature() == nil || isOwnStruct && !d.makes(s.member, declared), // it only finds one
 			s.owner != nil,
 			!isConstructorName(s.object.Name()),
 			!strings.HasPrefix(s.object.Name(), "New"),
@@ -146,7 +150,8 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 // isConstructor reports whether a source makes a type from other things.
 func (d *draft) isConstructor(s source, typ types.Type) bool {
 	declared := declaredAs(typ)
-	return !d.needs(s, declared) && (s.owner == nil && isConstructorName(s.object.Name()) || d.isObject(typ) && isPointer(s.yields) && d.makes(s.member, declared) || d.isSubject(typ))
+	makesObject := d.isObject(typ) && isPointer(s.yields) && d.makes(s.member, declared)
+	return !d.needs(s, declared) && (s.owner == nil && isConstructorName(s.object.Name()) || makesObject || d.isSubject(typ))
 }
 
 // isMadeFrom reports whether a constructor of one type needs another.
