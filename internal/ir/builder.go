@@ -40,15 +40,21 @@ func (b *Builder) NewBlock() *Block {
 	return block
 }
 
-// Emit appends an instruction. After a terminator it opens a block that nothing reaches.
-func (b *Builder) Emit(instr Instr) {
+// Current returns the block being filled. After a terminator it opens one that nothing reaches.
+func (b *Builder) Current() *Block {
 	if b.Block == nil {
 		b.Block = b.NewBlock()
 	}
+	return b.Block
+}
+
+// Emit appends an instruction to the current block.
+func (b *Builder) Emit(instr Instr) {
 	if head := instr.Head(); head.Pos == NoPos {
 		head.Pos = b.Pos
 	}
-	b.Block.Instrs = append(b.Block.Instrs, instr)
+	block := b.Current()
+	block.Instrs = append(block.Instrs, instr)
 }
 
 // Value appends an instruction and returns its result.

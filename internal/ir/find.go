@@ -18,6 +18,14 @@ func Has[T Instr](function *Function) bool { return Contains(function, func(T) b
 // Uses reports whether any function of a program has an instruction of some type.
 func Uses[T Instr](program *Program) bool { return slices.ContainsFunc(program.Functions, Has[T]) }
 
+// Definition returns the instruction that computes a value, or nil if none of that type does.
+func Definition[T Instr](value Operand) (instr T) {
+	if reg, ok := value.(*Reg); ok {
+		instr, _ = reg.Def.(T)
+	}
+	return instr
+}
+
 // Instrs yields a function's instructions, block by block.
 func (f *Function) Instrs(yield func(Instr) bool) {
 	for _, block := range f.Blocks {

@@ -91,11 +91,7 @@ func formatOperation(instr Instr) string {
 }
 
 func (t *Target) format() string {
-	args := make([]string, len(t.Args))
-	for i, arg := range t.Args {
-		args[i] = operand(arg)
-	}
-	return operand(t.Callee) + when(t.Method != "", "."+t.Method) + "(" + strings.Join(args, ", ") + ")"
+	return operand(t.Callee) + when(t.Method != "", "."+t.Method) + "(" + listed(t.Args, operand) + ")"
 }
 
 func (p *Phi) formatEdges() string {

@@ -1,4 +1,15 @@
+//nolint:revive // the methods all implement Instr, which documents them
 package ir
+
+import "cmp"
+
+// FirstOperand returns the first operand that is set, such as the address of an access or a lock. It is nil if there is none.
+func FirstOperand(instr Instr) (first Operand) {
+	if instr != nil {
+		instr.Operands(func(operand *Operand) { first = cmp.Or(first, *operand) })
+	}
+	return first
+}
 
 func visitSet(visit func(*Operand), operands ...*Operand) {
 	for _, operand := range operands {
@@ -14,131 +25,50 @@ func visitList(visit func(*Operand), operands []Operand) {
 	}
 }
 
-// Operands implements [Instr].
-func (i *Binary) Operands(visit func(*Operand)) { visitSet(visit, &i.X, &i.Y) }
-
-// Operands implements [Instr].
-func (i *Convert) Operands(visit func(*Operand)) { visitSet(visit, &i.X) }
-
-// Operands implements [Instr].
+func (i *Binary) Operands(visit func(*Operand))    { visitSet(visit, &i.X, &i.Y) }
+func (i *Convert) Operands(visit func(*Operand))   { visitSet(visit, &i.X) }
 func (i *Primitive) Operands(visit func(*Operand)) { visitList(visit, i.Args) }
-
-// Operands implements [Instr].
-func (*Unknown) Operands(func(*Operand)) {}
-
-// Operands implements [Instr].
-func (i *Phi) Operands(visit func(*Operand)) { visitList(visit, i.Edges) }
-
-// Operands implements [Instr].
-func (i *Pack) Operands(visit func(*Operand)) { visitList(visit, i.Parts) }
-
-// Operands implements [Instr].
-func (i *Extract) Operands(visit func(*Operand)) { visitSet(visit, &i.X) }
-
-// Operands implements [Instr].
+func (i *Phi) Operands(visit func(*Operand))       { visitList(visit, i.Edges) }
+func (i *Pack) Operands(visit func(*Operand))      { visitList(visit, i.Parts) }
+func (i *Extract) Operands(visit func(*Operand))   { visitSet(visit, &i.X) }
 func (i *FieldAddr) Operands(visit func(*Operand)) { visitSet(visit, &i.X) }
-
-// Operands implements [Instr].
 func (i *IndexAddr) Operands(visit func(*Operand)) { visitSet(visit, &i.X, &i.Index) }
+func (i *Tagged) Operands(visit func(*Operand))    { visitSet(visit, &i.X) }
+func (i *Untag) Operands(visit func(*Operand))     { visitSet(visit, &i.X) }
+func (i *HasTag) Operands(visit func(*Operand))    { visitSet(visit, &i.X) }
+func (i *Assume) Operands(visit func(*Operand))    { visitSet(visit, &i.Cond) }
+func (i *Assert) Operands(visit func(*Operand))    { visitSet(visit, &i.Cond) }
+func (i *Check) Operands(visit func(*Operand))     { visitSet(visit, &i.Cond) }
+func (i *If) Operands(visit func(*Operand))        { visitSet(visit, &i.Cond) }
+func (i *Return) Operands(visit func(*Operand))    { visitSet(visit, &i.Value) }
+func (i *Raise) Operands(visit func(*Operand))     { visitSet(visit, &i.Value) }
+func (i *Alloc) Operands(visit func(*Operand))     { visitSet(visit, &i.Count) }
+func (i *Load) Operands(visit func(*Operand))      { visitSet(visit, &i.Addr) }
+func (i *Store) Operands(visit func(*Operand))     { visitSet(visit, &i.Addr, &i.Value) }
+func (i *Update) Operands(visit func(*Operand))    { visitSet(visit, &i.Addr, &i.Value, &i.Expected) }
+func (i *Copy) Operands(visit func(*Operand))      { visitSet(visit, &i.To, &i.From, &i.Count) }
+func (i *Fill) Operands(visit func(*Operand))      { visitSet(visit, &i.Addr, &i.Byte, &i.Size) }
+func (i *Touch) Operands(visit func(*Operand))     { visitSet(visit, &i.Addr, &i.Size) }
+func (i *Table) Operands(visit func(*Operand))     { visitSet(visit, &i.Map, &i.Key, &i.Value) }
+func (i *Join) Operands(visit func(*Operand))      { visitSet(visit, &i.Handle) }
+func (i *Lock) Operands(visit func(*Operand))      { visitSet(visit, &i.Addr, &i.Relock) }
+func (i *Unlock) Operands(visit func(*Operand))    { visitSet(visit, &i.Addr) }
+func (i *Prepare) Operands(visit func(*Operand))   { visitSet(visit, &i.Addr, &i.Count) }
+func (i *Signal) Operands(visit func(*Operand))    { visitSet(visit, &i.Addr, &i.Amount) }
+func (i *Wait) Operands(visit func(*Operand))      { visitSet(visit, &i.Addr) }
+func (i *Send) Operands(visit func(*Operand))      { visitSet(visit, &i.Chan, &i.Value) }
+func (i *Receive) Operands(visit func(*Operand))   { visitSet(visit, &i.Chan) }
+func (i *Buffered) Operands(visit func(*Operand))  { visitSet(visit, &i.Chan) }
 
-// Operands implements [Instr].
-func (i *Tagged) Operands(visit func(*Operand)) { visitSet(visit, &i.X) }
+func (*Unknown) Operands(func(*Operand))   {}
+func (*Recover) Operands(func(*Operand))   {}
+func (*Unwinding) Operands(func(*Operand)) {}
+func (*Jump) Operands(func(*Operand))      {}
+func (*Select) Operands(func(*Operand))    {}
+func (*Halt) Operands(func(*Operand))      {}
+func (*Fence) Operands(func(*Operand))     {}
 
-// Operands implements [Instr].
-func (i *Untag) Operands(visit func(*Operand)) { visitSet(visit, &i.X) }
-
-// Operands implements [Instr].
-func (i *HasTag) Operands(visit func(*Operand)) { visitSet(visit, &i.X) }
-
-// Operands implements [Instr].
 func (i *Target) Operands(visit func(*Operand)) {
 	visitSet(visit, &i.Callee)
 	visitList(visit, i.Args)
 }
-
-// Operands implements [Instr].
-func (*Recover) Operands(func(*Operand)) {}
-
-// Operands implements [Instr].
-func (*Unwinding) Operands(func(*Operand)) {}
-
-// Operands implements [Instr].
-func (i *Assume) Operands(visit func(*Operand)) { visitSet(visit, &i.Cond) }
-
-// Operands implements [Instr].
-func (i *Assert) Operands(visit func(*Operand)) { visitSet(visit, &i.Cond) }
-
-// Operands implements [Instr].
-func (i *Check) Operands(visit func(*Operand)) { visitSet(visit, &i.Cond) }
-
-// Operands implements [Instr].
-func (*Jump) Operands(func(*Operand)) {}
-
-// Operands implements [Instr].
-func (i *If) Operands(visit func(*Operand)) { visitSet(visit, &i.Cond) }
-
-// Operands implements [Instr].
-func (*Select) Operands(func(*Operand)) {}
-
-// Operands implements [Instr].
-func (i *Return) Operands(visit func(*Operand)) { visitSet(visit, &i.Value) }
-
-// Operands implements [Instr].
-func (i *Raise) Operands(visit func(*Operand)) { visitSet(visit, &i.Value) }
-
-// Operands implements [Instr].
-func (*Halt) Operands(func(*Operand)) {}
-
-// Operands implements [Instr].
-func (i *Alloc) Operands(visit func(*Operand)) { visitSet(visit, &i.Count) }
-
-// Operands implements [Instr].
-func (i *Load) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr) }
-
-// Operands implements [Instr].
-func (i *Store) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr, &i.Value) }
-
-// Operands implements [Instr].
-func (i *Update) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr, &i.Value, &i.Expected) }
-
-// Operands implements [Instr].
-func (i *Copy) Operands(visit func(*Operand)) { visitSet(visit, &i.To, &i.From, &i.Count) }
-
-// Operands implements [Instr].
-func (i *Fill) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr, &i.Byte, &i.Size) }
-
-// Operands implements [Instr].
-func (i *Touch) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr, &i.Size) }
-
-// Operands implements [Instr].
-func (i *Table) Operands(visit func(*Operand)) { visitSet(visit, &i.Map, &i.Key, &i.Value) }
-
-// Operands implements [Instr].
-func (i *Join) Operands(visit func(*Operand)) { visitSet(visit, &i.Handle) }
-
-// Operands implements [Instr].
-func (i *Lock) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr, &i.Relock) }
-
-// Operands implements [Instr].
-func (i *Unlock) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr) }
-
-// Operands implements [Instr].
-func (i *Prepare) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr, &i.Count) }
-
-// Operands implements [Instr].
-func (i *Signal) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr, &i.Amount) }
-
-// Operands implements [Instr].
-func (i *Wait) Operands(visit func(*Operand)) { visitSet(visit, &i.Addr) }
-
-// Operands implements [Instr].
-func (i *Send) Operands(visit func(*Operand)) { visitSet(visit, &i.Chan, &i.Value) }
-
-// Operands implements [Instr].
-func (i *Receive) Operands(visit func(*Operand)) { visitSet(visit, &i.Chan) }
-
-// Operands implements [Instr].
-func (i *Buffered) Operands(visit func(*Operand)) { visitSet(visit, &i.Chan) }
-
-// Operands implements [Instr].
-func (*Fence) Operands(func(*Operand)) {}

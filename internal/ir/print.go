@@ -33,11 +33,8 @@ func (g *Global) String() string {
 	if len(g.Init) == 0 {
 		return text
 	}
-	values := make([]string, len(g.Init))
-	for i, initial := range g.Init {
-		values[i] = fmt.Sprintf("%d: %s", initial.Offset, operand(initial.Value))
-	}
-	return text + " = {" + strings.Join(values, ", ") + "}"
+	value := func(initial Initial) string { return fmt.Sprintf("%d: %s", initial.Offset, operand(initial.Value)) }
+	return text + " = {" + listed(g.Init, value) + "}"
 }
 
 // String prints the function. After each result come its type and its variable.
@@ -67,11 +64,8 @@ func (f *Function) String() string {
 }
 
 func (f *Function) signature() string {
-	params := make([]string, len(f.Params))
-	for i, param := range f.Params {
-		params[i] = words(param.String(), param.describe())
-	}
-	text := "func " + f.Name + "(" + strings.Join(params, ", ") + ")"
+	params := listed(f.Params, func(param *Reg) string { return words(param.String(), param.describe()) })
+	text := "func " + f.Name + "(" + params + ")"
 	if f.Result != nil {
 		text = words(text, f.Result.String())
 	}
@@ -176,12 +170,18 @@ func (t *Type) spellParts(depth int) string {
 	case Channel:
 		return "chan " + t.Elem.spell(depth)
 	default:
-		fields := make([]string, len(t.Fields))
-		for i, field := range t.Fields {
-			fields[i] = words(field.Name, field.Type.spell(depth))
-		}
-		return when(t.Union, "union") + "{" + strings.Join(fields, ", ") + "}"
+		fields := listed(t.Fields, func(field *Field) string { return words(field.Name, field.Type.spell(depth)) })
+		return when(t.Union, "union") + "{" + fields + "}"
 	}
+}
+
+// listed joins the texts of some items with commas.
+func listed[T any](items []T, text func(T) string) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = text(item)
+	}
+	return strings.Join(texts, ", ")
 }
 
 // words joins the parts that are not empty with spaces.

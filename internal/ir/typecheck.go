@@ -267,14 +267,8 @@ func (c *typeChecker) control(f *Function, instr Instr) {
 		c.target(&i.Target)
 	case *Unwinding:
 		c.yields(Int)
-	case *Assume:
-		c.is(i.Cond, Int, Pointer)
-	case *Assert:
-		c.is(i.Cond, Int, Pointer)
-	case *Check:
-		c.is(i.Cond, Int, Pointer)
-	case *If:
-		c.is(i.Cond, Int, Pointer)
+	case *Assume, *Assert, *Check, *If:
+		c.is(FirstOperand(i), Int, Pointer)
 	case *Return:
 		if i.Value != nil && c.that(f.Result != nil, "the function has no result") {
 			c.fits(i.Value, f.Result)

@@ -39,7 +39,7 @@ func addAttributes(t *models.Table) {
 
 // holderOf returns what the first argument adds an attribute to: the device, if it is the kobject of one.
 func holderOf(c *lower.Call) object {
-	if field := lower.Definition[*ir.FieldAddr](c.Arg(0)); field != nil && field.Field.Owner.Name == "struct device" {
+	if field := ir.Definition[*ir.FieldAddr](c.Arg(0)); field != nil && field.Field.Owner.Name == "struct device" {
 		return object{record(c.Unit, "device"), field.X}
 	}
 	return argument(c, 0)

@@ -146,14 +146,6 @@ func (e *Emitter) Truth(x ir.Operand) ir.Operand {
 
 func wrap(typ *ir.Type, value int64) int64 { return ctypes.Wrap(value, typ.Size, typ.Signed) }
 
-// Definition returns the instruction that computes a value, or nil if none of that type does.
-func Definition[T ir.Instr](value ir.Operand) (instr T) {
-	if reg, ok := value.(*ir.Reg); ok {
-		instr, _ = reg.Def.(T)
-	}
-	return instr
-}
-
 // Convert converts a value as C does. A pointer keeps its type, since the IR lets any stand for any other.
 func (e *Emitter) Convert(x ir.Operand, typ *ir.Type) ir.Operand {
 	from := x.Type()

@@ -65,6 +65,6 @@ func followsBarrier(block *ir.Block, at int, seen map[*ir.Block]bool) bool {
 }
 
 func isStackSlot(addr ir.Operand) bool {
-	alloc := Definition[*ir.Alloc](addr)
+	alloc := ir.Definition[*ir.Alloc](addr)
 	return alloc != nil && !alloc.Heap
 }

@@ -169,7 +169,7 @@ func (object Atomic) Swaps(success, failure ir.Order) lower.Effect {
 }
 
 func yieldsSwapped(c *lower.Call) {
-	c.Result = c.Binary(ir.Eq, c.Result, lower.Definition[*ir.Update](c.Result).Expected)
+	c.Result = c.Binary(ir.Eq, c.Result, ir.Definition[*ir.Update](c.Result).Expected)
 }
 
 func resultTo(arg int) lower.Effect {

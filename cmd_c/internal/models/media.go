@@ -172,7 +172,7 @@ func locksFiles(u *lower.Unit) bool {
 
 // isStandardStream recognises stdin, stdout and stderr.
 func isStandardStream(stream ir.Operand) bool {
-	if load := lower.Definition[*ir.Load](stream); load != nil {
+	if load := ir.Definition[*ir.Load](stream); load != nil {
 		variable, ok := load.Addr.(*ir.Address)
 		return ok && slices.Contains(standardStreams, variable.Global.Name)
 	}

@@ -21,7 +21,7 @@ func mayAccess(args ...int) lower.Effect {
 					c.Emit(&rest)
 				})
 			}
-			if elem != nil && elem.Size > 1 && lower.Definition[*ir.IndexAddr](pointer) == nil {
+			if elem != nil && elem.Size > 1 && ir.Definition[*ir.IndexAddr](pointer) == nil {
 				object.Extent, object.Size = ir.Bytes, ir.IntConst(c.SizeT, elem.Size)
 			}
 			touchAt(c, pointer, object)
@@ -31,7 +31,7 @@ func mayAccess(args ...int) lower.Effect {
 
 // uncast returns the pointer that a number was made from, or else the value itself.
 func uncast(value ir.Operand) ir.Operand {
-	if cast := lower.Definition[*ir.Convert](value); cast != nil && value.Type().Kind == ir.Int && cast.X.Type().Kind == ir.Pointer {
+	if cast := ir.Definition[*ir.Convert](value); cast != nil && value.Type().Kind == ir.Int && cast.X.Type().Kind == ir.Pointer {
 		return cast.X
 	}
 	return value

@@ -117,7 +117,7 @@ func setLeaves(e *lower.Emitter, object ir.Operand, typ *ir.Type, test func(*ir.
 
 // anyOf yields any element of a buffer. A member of a struct that is no array has only one.
 func anyOf(e *lower.Emitter, buffer ir.Operand, elem *ir.Type) ir.Operand {
-	if member := lower.Definition[*ir.FieldAddr](buffer); member != nil && member.Field.Type == elem {
+	if member := ir.Definition[*ir.FieldAddr](buffer); member != nil && member.Field.Type == elem {
 		return buffer
 	}
 	return e.Index(buffer, IntBetween(e, ir.Unseen, 0, math.MaxInt32), elem)

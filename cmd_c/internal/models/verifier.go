@@ -52,7 +52,7 @@ func assumes(c *lower.Call) {
 
 // condition returns the truth of the first argument, which is the comparison itself if it is one.
 func condition(c *lower.Call) ir.Operand {
-	if widened := lower.Definition[*ir.Convert](c.Arg(0)); widened != nil && widened.X.Type() == ir.Bool {
+	if widened := ir.Definition[*ir.Convert](c.Arg(0)); widened != nil && widened.X.Type() == ir.Bool {
 		return widened.X
 	}
 	return c.Truth(c.Arg(0))

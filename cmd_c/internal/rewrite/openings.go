@@ -53,7 +53,7 @@ func (f *File) openings() (found []*opening) {
 	}
 	found = slices.DeleteFunc(found, func(o *opening) bool { return o == nil })
 	slices.SortStableFunc(found, func(a, b *opening) int {
-		return cmp.Or(cmp.Compare(bit(a.body != nil), bit(b.body != nil)), cmp.Compare(a.loops, b.loops), cmp.Compare(b.pos, a.pos))
+		return cmp.Or(cmp.Compare(ir.Bit(a.body != nil), ir.Bit(b.body != nil)), cmp.Compare(a.loops, b.loops), cmp.Compare(b.pos, a.pos))
 	})
 	return found
 }

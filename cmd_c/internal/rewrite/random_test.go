@@ -130,7 +130,7 @@ func TestAgainstTheAxioms(t *testing.T) {
 		graph, _ := f.eventGraph(t.Context())
 		for _, m := range memmodel.All()[1:] {
 			want := weakOutcomes(t, f.program, m)
-			if weaker += bit(contradict(want, strong)); contradict(want, strong) && graph.Robust(t.Context(), m) {
+			if weaker += ir.Bit(contradict(want, strong)); contradict(want, strong) && graph.Robust(t.Context(), m) {
 				t.Errorf("seed %d is called robust under %s, but has outcomes %s and not %s:\n%s", seed, m, want, strong, f.Text)
 			}
 			if m.IsHardware() {

@@ -11,6 +11,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/check/reorder"
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -104,8 +105,8 @@ func (r *runtime) Sites() (lines []string) {
 		}
 		place, count := r.program.Locate(site.Pos), len(guessesOf(site))
 		lines = append(lines, fmt.Sprintf(`{%d, %d, %d, %d, %d, %d, %d, %d, %d, %d, "%s"}, /* %d: %s on line %d */`,
-			bit(site.Stores), bit(site.InUpdate), site.typ, bit(site.Delayed), site.Before, site.After, guesses, count, cell, cells, r.waits(site),
-			i, [...]string{"load", "store"}[bit(site.Stores)], place.Line))
+			ir.Bit(site.Stores), ir.Bit(site.InUpdate), site.typ, ir.Bit(site.Delayed), site.Before, site.After, guesses, count, cell, cells, r.waits(site),
+			i, [...]string{"load", "store"}[ir.Bit(site.Stores)], place.Line))
 		guesses += count
 	}
 	return lines
@@ -121,13 +122,6 @@ func (r *runtime) waits(first row) string {
 		letters = append(letters, "plw"[first.Later[later.Site]])
 	}
 	return string(letters)
-}
-
-func bit(holds bool) int {
-	if holds {
-		return 1
-	}
-	return 0
 }
 
 func guessesOf(site row) []int64 {
@@ -161,7 +155,7 @@ func (r *runtime) GuessesAny(pointer bool) bool {
 func (r *runtime) Capacity() int {
 	delayed := 0
 	for _, site := range r.rows {
-		delayed += bit(site.Delayed)
+		delayed += ir.Bit(site.Delayed)
 	}
 	return min(delayed*r.Buffer, maxQueue)
 }

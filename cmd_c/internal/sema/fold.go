@@ -27,7 +27,7 @@ func constantTruth(x tree.Expr) (holds, known bool) {
 func foldConversion(x tree.Expr, to tree.Node, static bool) tree.Expr {
 	typ := to.Type()
 	if holds, known := constantTruth(x); known && typ.IsBool() {
-		return &tree.Int{Node: to, Value: bit(holds)}
+		return &tree.Int{Node: to, Value: int64(ir.Bit(holds))}
 	}
 	switch x := x.(type) {
 	case *tree.Int:
@@ -75,13 +75,6 @@ func rounded(x *tree.Float, is bool) *tree.Float {
 	return x
 }
 
-func bit(holds bool) int64 {
-	if holds {
-		return 1
-	}
-	return 0
-}
-
 // fold returns the value of an operation on constants, or else the operation.
 func fold(e *tree.Binary) tree.Expr {
 	switch x := e.X.(type) {
@@ -112,67 +105,20 @@ func fold(e *tree.Binary) tree.Expr {
 }
 
 func foldInts(op ir.Op, typ *ctypes.Type, x, y int64) (value int64, ok bool) {
-	unsigned := typ.Unsigned || typ.Kind == ctypes.Pointer
 	switch {
-	case op.IsComparison() && unsigned:
-		return bit(compare(op, uint64(x), uint64(y))), true
-	case op.IsComparison():
-		return bit(compare(op, x, y)), true
 	case (op == ir.Div || op == ir.Rem) && y == 0:
 		return 0, false
-	case unsigned:
-		return int64(calculate(op, uint64(x), uint64(y))), true
+	case typ.Unsigned || typ.Kind == ctypes.Pointer:
+		return int64(ir.Calculate(op, uint64(x), uint64(y))), true
 	}
-	return calculate(op, x, y), true
-}
-
-func calculate[T int64 | uint64](op ir.Op, x, y T) T {
-	switch op {
-	case ir.Add:
-		return x + y
-	case ir.Sub:
-		return x - y
-	case ir.Mul:
-		return x * y
-	case ir.Div:
-		return x / y
-	case ir.Rem:
-		return x % y
-	case ir.And:
-		return x & y
-	case ir.Or:
-		return x | y
-	case ir.Xor:
-		return x ^ y
-	case ir.Shl:
-		return x << uint64(y)
-	default:
-		return x >> uint64(y)
-	}
-}
-
-func compare[T cmp.Ordered](op ir.Op, x, y T) bool {
-	switch op {
-	case ir.Eq:
-		return x == y
-	case ir.Ne:
-		return x != y
-	case ir.Lt:
-		return x < y
-	case ir.Le:
-		return x <= y
-	case ir.Gt:
-		return x > y
-	default:
-		return x >= y
-	}
+	return ir.Calculate(op, x, y), true
 }
 
 func foldFloats(e *tree.Binary, x, y complex128) tree.Expr {
 	isReal := !e.X.Type().IsComplex()
 	switch {
 	case e.Op.IsComparison() && isReal:
-		return &tree.Int{Node: e.Node, Value: bit(compare(e.Op, real(x), real(y)))}
+		return &tree.Int{Node: e.Node, Value: int64(ir.Bit(ir.Compare(e.Op, real(x), real(y))))}
 	case e.Op == ir.Add:
 		return floatOf(e.Node, x+y)
 	case e.Op == ir.Sub:

@@ -21,7 +21,9 @@ func (c *checker) intOf(pos ir.Pos, typ *ctypes.Type, value int64) *tree.Int {
 	return &tree.Int{Node: tree.At(pos, typ), Value: typ.Wrap(value)}
 }
 
-func (c *checker) truth(pos ir.Pos, holds bool) *tree.Int { return c.intOf(pos, c.ABI.Int, bit(holds)) }
+func (c *checker) truth(pos ir.Pos, holds bool) *tree.Int {
+	return c.intOf(pos, c.ABI.Int, int64(ir.Bit(holds)))
+}
 
 func (c *checker) number(token syntax.Token) tree.Expr {
 	text := strings.ToLower(strings.ReplaceAll(token.Text, "'", ""))

@@ -89,10 +89,8 @@ func splitSum(operand ir.Operand) (base *ir.Reg, added int64) {
 }
 
 func unconverted(operand ir.Operand) ir.Operand {
-	if reg, ok := operand.(*ir.Reg); ok {
-		if convert, ok := reg.Def.(*ir.Convert); ok && reg.Typ.Size >= convert.X.Type().Size {
-			return unconverted(convert.X)
-		}
+	if convert := ir.Definition[*ir.Convert](operand); convert != nil && operand.Type().Size >= convert.X.Type().Size {
+		return unconverted(convert.X)
 	}
 	return operand
 }
@@ -102,12 +100,8 @@ func (c *counter) findTest(loop *ir.Loop, block *ir.Block) bool {
 	if !ok || loop.Contains(block.Succs[0]) == loop.Contains(block.Succs[1]) {
 		return false
 	}
-	cond, _ := branch.Cond.(*ir.Reg)
-	if cond == nil {
-		return false
-	}
-	test, ok := cond.Def.(*ir.Binary)
-	if !ok || !test.Op.IsComparison() {
+	test := ir.Definition[*ir.Binary](branch.Cond)
+	if test == nil || !test.Op.IsComparison() {
 		return false
 	}
 	for _, sides := range [][2]ir.Operand{{test.X, test.Y}, {test.Y, test.X}} {

@@ -102,18 +102,8 @@ func (p *plan) findAccessed() {
 
 func addressOperand(instr ir.Instr) ir.Operand {
 	switch instr := instr.(type) {
-	case *ir.Load:
-		return instr.Addr
-	case *ir.Store:
-		return instr.Addr
-	case *ir.Update:
-		return instr.Addr
-	case *ir.FieldAddr:
-		return instr.X
-	case *ir.Lock:
-		return instr.Addr
-	case *ir.Unlock:
-		return instr.Addr
+	case *ir.Load, *ir.Store, *ir.Update, *ir.FieldAddr, *ir.Lock, *ir.Unlock:
+		return ir.FirstOperand(instr)
 	case *ir.IndexAddr:
 		if instr.Len > 0 {
 			return instr.X

@@ -10,7 +10,7 @@ import (
 func Declarations(instr ir.Instr) []ir.Pos {
 	var places []ir.Pos
 	for range maxSpellingDepth {
-		switch operand := firstOperand(instr).(type) {
+		switch operand := ir.FirstOperand(instr).(type) {
 		case *ir.Address:
 			span := domain.Span{Offset: domain.At(operand.Offset), Size: pointeeSize(operand)}
 			return append(places, DeclarationsAt(operand.Global, operand.Global.Typ, span)...)
@@ -47,15 +47,4 @@ func DeclarationsAt(global *ir.Global, typ *ir.Type, span domain.Span) []ir.Pos 
 		places = append(places, field.Pos)
 	}
 	return places
-}
-
-func firstOperand(instr ir.Instr) (first ir.Operand) {
-	if instr != nil {
-		instr.Operands(func(operand *ir.Operand) {
-			if first == nil {
-				first = *operand
-			}
-		})
-	}
-	return first
 }

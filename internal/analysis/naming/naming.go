@@ -119,18 +119,12 @@ const maxSpellingDepth = 12
 
 func (s speller) accessed(instr ir.Instr) string {
 	switch instr := instr.(type) {
-	case *ir.Load:
-		return s.target(instr.Addr)
-	case *ir.Store:
-		return s.target(instr.Addr)
-	case *ir.Update:
-		return s.target(instr.Addr)
-	case *ir.Fill:
-		return s.contents(instr.Addr)
+	case *ir.Load, *ir.Store, *ir.Update:
+		return s.target(ir.FirstOperand(instr))
+	case *ir.Fill, *ir.Touch:
+		return s.contents(ir.FirstOperand(instr))
 	case *ir.Copy:
 		return cmp.Or(s.contents(instr.To), s.contents(instr.From))
-	case *ir.Touch:
-		return s.contents(instr.Addr)
 	case *ir.Table:
 		return s.value(instr.Map)
 	}

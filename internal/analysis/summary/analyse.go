@@ -176,12 +176,8 @@ func (r *run) along(block *ir.Block, edge int) state {
 
 func stripNegations(cond ir.Operand, truth bool) (ir.Operand, bool) {
 	for {
-		reg, ok := cond.(*ir.Reg)
-		if !ok {
-			return cond, truth
-		}
-		test, ok := reg.Def.(*ir.Binary)
-		if !ok || test.Op != ir.Eq && test.Op != ir.Ne {
+		test := ir.Definition[*ir.Binary](cond)
+		if test == nil || test.Op != ir.Eq && test.Op != ir.Ne {
 			return cond, truth
 		}
 		if zero, ok := test.Y.(*ir.Const); !ok || zero.Typ.Kind != ir.Int || zero.Int != 0 {

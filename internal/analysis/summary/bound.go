@@ -16,7 +16,7 @@ func (k *keeper) boundCalls(list *recorder) {
 		}
 	}
 	rank := func(i int) int {
-		return int(list.effects[i].at.loads) + budget.SummaryPathSteps*btoi(list.effects[i].method == ir.Describe)
+		return int(list.effects[i].at.loads) + budget.SummaryPathSteps*ir.Bit(list.effects[i].method == ir.Describe)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return rank(a) - rank(b) })
 	for n, i := range order {
@@ -125,7 +125,7 @@ func (e *effect) isIncidental() bool { return e.at.root.exposure == Shallow && !
 
 // cost ranks an access: what can support a likely finding comes first, and then short paths.
 func (e *effect) cost() int {
-	return 128*btoi(e.isIncidental()) + 64*btoi(e.guess) + 8*int(e.at.loads) + 12*btoi(e.at.root.kind == globalTerm) + 4*btoi(!e.write) + btoi(!e.scramble)
+	return 128*ir.Bit(e.isIncidental()) + 64*ir.Bit(e.guess) + 8*int(e.at.loads) + 12*ir.Bit(e.at.root.kind == globalTerm) + 4*ir.Bit(!e.write) + ir.Bit(!e.scramble)
 }
 
 // isImplied reports whether any of some accesses implies this one. If strictly, it must not be implied in turn.

@@ -65,7 +65,9 @@ func (k *keeper) keeps(t *term) bool {
 
 func (k *keeper) choices(terms []*term) []*term {
 	// What the caller gave matters most, and a vague pointer stands for nil too.
-	rank := func(t *term) int { return btoi(t.root.kind != paramTerm) + btoi(t.root.isVague()) + 2*btoi(t == null) }
+	rank := func(t *term) int {
+		return ir.Bit(t.root.kind != paramTerm) + ir.Bit(t.root.isVague()) + 2*ir.Bit(t == null)
+	}
 	terms = slices.Clone(terms)
 	slices.SortStableFunc(terms, func(a, b *term) int { return rank(a) - rank(b) })
 	var chosen []*term
@@ -98,13 +100,6 @@ func (k *keeper) choices(terms []*term) []*term {
 // isPlainData reports whether the term lies in a fresh object that leads to no other.
 func (t *term) isPlainData() bool {
 	return t.isFresh() && t.kind != taggedTerm && len(t.root.object.contents) == 0 && !t.root.object.scrambled
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 func (k *keeper) value(v value) value {
@@ -249,7 +244,7 @@ func arrange(effects []effect) []effect {
 		case e.releases() || e.kind == unlocks:
 			latest = max(latest, afterRelease)
 		case e.blocks():
-			waiting += 1 + btoi(e.times != once)
+			waiting += 1 + ir.Bit(e.times != once)
 		}
 	}
 	for i := range effects {
@@ -292,5 +287,5 @@ func (e *effect) onceRank() int {
 	if e.held.hasMode(passed) {
 		return 2
 	}
-	return btoi(e.held.hasMode(ir.Once))
+	return ir.Bit(e.held.hasMode(ir.Once))
 }

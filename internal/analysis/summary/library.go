@@ -3,6 +3,8 @@ package summary
 import (
 	"encoding/binary"
 	"errors"
+
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // A Library is the encoded summaries of one package. It is a list of records that
@@ -101,7 +103,7 @@ func (w *writer) ints(values ...int) {
 func (w *writer) flags(flags ...bool) {
 	bits := 0
 	for i, flag := range flags {
-		bits |= btoi(flag) << i
+		bits |= ir.Bit(flag) << i
 	}
 	w.ints(bits)
 }

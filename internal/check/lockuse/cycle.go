@@ -193,7 +193,7 @@ func (c *checker) reportTangle(t *tangle, likely bool) {
 		}
 	}
 	head := slices.MinFunc(slices.DeleteFunc(slices.Clone(all), func(e *edge) bool { return e.outer == nil }), func(a, b *edge) int {
-		return cmp.Or(rank(a.at == ir.NoPos)-rank(b.at == ir.NoPos), rank(a.wait == nil)-rank(b.wait == nil),
+		return cmp.Or(ir.Bit(a.at == ir.NoPos)-ir.Bit(b.at == ir.NoPos), ir.Bit(a.wait == nil)-ir.Bit(b.wait == nil),
 			len(uses[c.className(a.outer)])-len(uses[c.className(b.outer)]), c.comparePos(b.at, a.at))
 	})
 	cycle := t.cycles[slices.IndexFunc(t.cycles, func(cycle []*edge) bool { return slices.Contains(cycle, head) })]

@@ -39,7 +39,7 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 		return
 	}
 	slices.SortStableFunc(kept, func(a, b departure) int {
-		return cmp.Or(cmp.Compare(rank(a.doubtful), rank(b.doubtful)), c.comparePos(returnPos(a.node), returnPos(b.node)))
+		return cmp.Or(cmp.Compare(ir.Bit(a.doubtful), ir.Bit(b.doubtful)), c.comparePos(returnPos(a.node), returnPos(b.node)))
 	})
 	held := &v.Exits[kept[0].exit]
 	freed := c.exitsAfterRelease(h, v, held)
@@ -61,13 +61,6 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 		detail: finding.Leak{Function: shortName(v.Function), Mode: h.mode, Since: c.place(taking.pos())},
 		sites:  c.steps(taking, h.as(finding.Locks)),
 	})
-}
-
-func rank(last bool) int {
-	if last {
-		return 1
-	}
-	return 0
 }
 
 func returnPos(node *engine.Node) ir.Pos { return node.Block.Terminator().Head().Pos }

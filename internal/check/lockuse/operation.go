@@ -129,7 +129,7 @@ func (op *operation) userPos() ir.Pos {
 
 // spelling names a lock as the operation's source does.
 func (c *checker) spelling(op *operation) string {
-	spelt := &ir.Lock{Header: *op.Instr.Head(), Addr: address(op.Instr)}
+	spelt := &ir.Lock{Header: *op.Instr.Head(), Addr: ir.FirstOperand(op.Instr)}
 	return naming.Lock(c.Result, &engine.Lock{Addrs: op.addrs(), Instr: spelt})
 }
 
@@ -144,19 +144,10 @@ func (c *checker) className(op *operation) string {
 		array, _, _ := strings.Cut(name, ".")
 		return fmt.Sprintf("%s[%d]%s", array, at.Offset.Base/o.Type.Elem.Size, name[len(array):])
 	}
-	if reg, ok := address(op.Instr).(*ir.Reg); ok {
-		if def, ok := reg.Def.(*ir.FieldAddr); ok && def.Field.Owner.Name != "" && op.pos() != ir.NoPos {
-			return strings.TrimPrefix(def.Field.Owner.Name, "struct ") + "." + def.Field.Name
-		}
+	if def := ir.Definition[*ir.FieldAddr](ir.FirstOperand(op.Instr)); def != nil && def.Field.Owner.Name != "" && op.pos() != ir.NoPos {
+		return strings.TrimPrefix(def.Field.Owner.Name, "struct ") + "." + def.Field.Name
 	}
 	return c.spelling(op)
-}
-
-func address(instr ir.Instr) ir.Operand {
-	if lock, ok := instr.(*ir.Lock); ok {
-		return lock.Addr
-	}
-	return instr.(*ir.Unlock).Addr
 }
 
 // isExact reports whether the operation is on one place in one instance of an object.
@@ -204,7 +195,7 @@ func (c *checker) sameClass(a, b *operation) bool {
 	}
 	x, known := locks.ClassInType(c.Result, a.addrs())
 	y, _ := locks.ClassInType(c.Result, b.addrs())
-	isField := func(op *operation) bool { return x.Owner != address(op.Instr).Type().Elem }
+	isField := func(op *operation) bool { return x.Owner != ir.FirstOperand(op.Instr).Type().Elem }
 	return known && x == y && isField(a) && isField(b) && slices.ContainsFunc(a.addrs(), func(p domain.Address) bool {
 		return slices.ContainsFunc(b.addrs(), func(q domain.Address) bool { return p.Object == q.Object })
 	})

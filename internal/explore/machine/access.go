@@ -63,13 +63,8 @@ func (m *Machine) awaitAccess(t *thread, in *instr, kind Kind) {
 
 // isLeak recognises a store by which a model hands a value to unseen code, which never runs here.
 func isLeak(in *instr) bool {
-	if store, ok := in.source.(*ir.Store); ok && store.Order == ir.Hidden {
-		if reg, ok := store.Addr.(*ir.Reg); ok {
-			_, ok = reg.Def.(*ir.Unknown)
-			return ok
-		}
-	}
-	return false
+	store, ok := in.source.(*ir.Store)
+	return ok && store.Order == ir.Hidden && ir.Definition[*ir.Unknown](store.Addr) != nil
 }
 
 // accessUnseen does at once the access that the thread's op describes.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Part is one scalar of an aggregate.
@@ -54,7 +55,7 @@ func assemble(parts []Part, offset, size int64) Value {
 // An aggregateTable keeps one copy of each list of parts.
 type aggregateTable struct {
 	parts  [][]Part
-	byHash map[uint64][]uint32
+	byHash memo.Map[uint64, []uint32]
 }
 
 func (vt *valueTable) aggregate(parts []Part) Value {
@@ -72,11 +73,9 @@ func (vt *valueTable) aggregate(parts []Part) Value {
 			return v
 		}
 	}
-	if table.byHash == nil {
-		table.byHash = map[uint64][]uint32{}
-	}
 	v.ref = uint32(len(table.parts))
-	table.parts, table.byHash[hash] = append(table.parts, slices.Clone(parts)), append(table.byHash[hash], v.ref)
+	table.parts = append(table.parts, slices.Clone(parts))
+	table.byHash.Set(hash, append(table.byHash[hash], v.ref))
 	return v
 }
 

@@ -64,69 +64,22 @@ func (ev *evaluator) apply(op ir.Op, typ *ir.Type, x, y Value) Value {
 }
 
 func integer(op ir.Op, typ *ir.Type, x, y uint64) uint64 {
-	var result uint64
-	switch op {
-	case ir.Add:
-		result = x + y
-	case ir.Sub:
-		result = x - y
-	case ir.Mul:
-		result = x * y
-	case ir.Div, ir.Rem:
-		result = divide(op, typ, x, y)
-	case ir.And:
-		result = x & y
-	case ir.Or:
-		result = x | y
-	case ir.Xor:
-		result = x ^ y
-	case ir.Nand:
-		result = ^(x & y)
-	case ir.Shl:
-		result = x << y
-	case ir.Shr:
-		if result = x >> y; typ.Signed {
-			result = uint64(extend(x, typ) >> y)
-		}
-	default:
-		if typ.Signed {
-			return compare(op, extend(x, typ), extend(y, typ)).bits
-		}
-		return compare(op, x, y).bits
-	}
-	return result & mask(typ.Size)
-}
-
-func divide(op ir.Op, typ *ir.Type, x, y uint64) uint64 {
 	switch {
-	case y == 0: // only in a term, on a path that has ruled it out
+	case y == 0 && (op == ir.Div || op == ir.Rem): // only in a term, on a path that has ruled it out
 		return 0
-	case typ.Signed && op == ir.Div:
-		return uint64(extend(x, typ) / extend(y, typ))
-	case typ.Signed:
-		return uint64(extend(x, typ) % extend(y, typ))
-	case op == ir.Div:
-		return x / y
+	case !typ.Signed:
+		return ir.Calculate(op, x, y) & mask(typ.Size)
+	case op != ir.Shl && op != ir.Shr: // whose count has a type of its own
+		y = uint64(extend(y, typ))
 	}
-	return x % y
+	return uint64(ir.Calculate(op, extend(x, typ), int64(y))) & mask(typ.Size)
 }
 
 func compare[T cmp.Ordered](op ir.Op, x, y T) Value {
-	switch op {
-	case ir.Eq:
-		return boolean(x == y)
-	case ir.Ne:
-		return boolean(x != y)
-	case ir.Lt:
-		return boolean(x < y)
-	case ir.Le:
-		return boolean(x <= y)
-	case ir.Gt:
-		return boolean(x > y)
-	case ir.Ge:
-		return boolean(x >= y)
+	if !op.IsComparison() {
+		return unknown
 	}
-	return unknown
+	return boolean(ir.Compare(op, x, y))
 }
 
 func floating(op ir.Op, typ *ir.Type, left, right Value) Value {

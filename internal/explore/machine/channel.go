@@ -23,7 +23,7 @@ type exchange struct {
 // options returns how many sends and receives a thread offers, and whether it may do none.
 func options(in *instr) (n int, hasDefault bool) {
 	if choice, ok := in.source.(*ir.Select); ok {
-		return len(in.block.succs) - oneIf(choice.Default), choice.Default
+		return len(in.block.succs) - ir.Bit(choice.Default), choice.Default
 	}
 	return 1, false
 }

@@ -68,10 +68,8 @@ type function struct {
 
 func (ld *loader) decode(f *function) {
 	const cost = 16
-	blocks, starts, size := make([]block, len(f.source.Blocks)), make([]int32, len(f.source.Blocks)), 0
-	for _, source := range f.source.Blocks {
-		size += len(source.Instrs)
-	}
+	blocks, starts := make([]block, len(f.source.Blocks)), make([]int32, len(f.source.Blocks))
+	size := f.source.Size()
 	f.code = make([]instr, 0, size)
 	for i, source := range f.source.Blocks {
 		starts[i] = int32(len(f.code))

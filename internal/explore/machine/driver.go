@@ -8,9 +8,6 @@ import (
 
 // These serve a driver that keeps shared memory itself.
 
-// HasInputs reports whether a value depends on an input. It then means nothing in another execution.
-func (v Value) HasInputs() bool { return v.hasSymbols() }
-
 // Untainted returns the value with no taint, even in its parts.
 func (m *Machine) Untainted(v Value) (_ Value, removed Taint) {
 	removed, v.Taint = v.Taint, 0

@@ -1,10 +1,6 @@
 package machine
 
-import (
-	"slices"
-
-	"github.com/heddle/heddle/internal/ir"
-)
+import "github.com/heddle/heddle/internal/ir"
 
 // An Event is an operation that has taken place.
 type Event struct {
@@ -25,8 +21,6 @@ func (m *Machine) Pending(id ThreadID) Event {
 // Keep returns a copy of the outcome that stays valid.
 func (o *Outcome) Keep() Outcome {
 	kept := *o
-	if kept.Others = nil; len(o.Others) > 0 {
-		kept.Others = slices.Clone(o.Others)
-	}
+	kept.Others = append([]ThreadID(nil), o.Others...) // nil if it is empty
 	return kept
 }

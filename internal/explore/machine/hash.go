@@ -20,7 +20,7 @@ func (v Value) hash() uint64 {
 }
 
 func (o *object) cellHash(index int64, v Value) uint64 {
-	if v.size == 0 || v.hasSymbols() || v.isZero() && o.background == zeros {
+	if v.size == 0 || v.HasInputs() || v.isZero() && o.background == zeros {
 		return 0
 	}
 	return mix(o.place(index), v.hash())
@@ -64,10 +64,10 @@ func (m *Machine) Hash() uint64 {
 		}
 		m.steps += 2 * len(o.pages)
 		for index, cell := range o.cells {
-			if !cell.hasSymbols() {
+			if !cell.HasInputs() {
 				continue
 			}
-			if resolved := m.terms.resolve(cell).sized(int64(cell.size)); resolved.hasSymbols() {
+			if resolved := m.terms.resolve(cell).sized(int64(cell.size)); resolved.HasInputs() {
 				hash += mix(o.place(index), m.hasher.value(resolved))
 			} else {
 				hash += o.cellHash(index, resolved)
@@ -85,7 +85,7 @@ func (h *hasher) thread(t *thread) uint64 {
 	hash := mix(uint64(t.id)<<16|uint64(t.op.Kind)<<8|uint64(t.question.forced)<<1|boolean(t.woken).bits, 0)
 	add := func(v Value) {
 		*h.steps++
-		t.symbols = t.symbols || v.hasSymbols()
+		t.symbols = t.symbols || v.HasInputs()
 		hash = mix(hash, h.value(v))
 	}
 	if add(t.result); t.op.Kind == Decide {
@@ -113,7 +113,7 @@ func (h *hasher) thread(t *thread) uint64 {
 }
 
 func (h *hasher) value(v Value) uint64 {
-	if v = h.terms.resolve(v); !v.hasSymbols() {
+	if v = h.terms.resolve(v); !v.HasInputs() {
 		return v.hash()
 	}
 	var hash uint64

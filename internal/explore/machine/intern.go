@@ -3,6 +3,7 @@ package machine
 import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A valueTable interns what does not fit in a [Value]: texts, tags and aggregates.
@@ -18,19 +19,14 @@ type valueTable struct {
 // An interned gives each key a small number that lasts as long as the machine.
 type interned[K comparable] struct {
 	keys    []K
-	numbers map[K]uint32
+	numbers memo.Map[K, uint32]
 }
 
-func (table *interned[K]) number(key K) (n uint32, isNew bool) {
-	n, known := table.numbers[key]
-	if !known {
-		if table.numbers == nil {
-			table.numbers = map[K]uint32{}
-		}
-		n = uint32(len(table.keys))
-		table.keys, table.numbers[key] = append(table.keys, key), n
-	}
-	return n, !known
+func (table *interned[K]) number(key K) uint32 {
+	return table.numbers.Get(key, func() uint32 {
+		table.keys = append(table.keys, key)
+		return uint32(len(table.keys) - 1)
+	})
 }
 
 func (vt *valueTable) textValue(s string) Value {
@@ -38,8 +34,7 @@ func (vt *valueTable) textValue(s string) Value {
 		return Value{}
 	}
 	*vt.steps += len(s) / 16
-	ref, _ := vt.texts.number(s)
-	return Value{kind: text, ref: ref}
+	return Value{kind: text, ref: vt.texts.number(s)}
 }
 
 func (vt *valueTable) text(v Value) (s string, ok bool) {
@@ -62,7 +57,7 @@ func (vt *valueTable) textual(op ir.Op, left, right Value) Value {
 }
 
 func (vt *valueTable) tagged(v Value, tag *ir.Tag) Value {
-	n, _ := vt.tags.number(tag)
+	n := vt.tags.number(tag)
 	if v.tag != 0 || v.kind > pointer || n != uint32(uint16(n)) {
 		return unknown.tainted(v.Taint)
 	}

@@ -74,12 +74,10 @@ func (ld *loader) literal(operand ir.Operand) Value {
 	switch c := operand.(type) {
 	case *ir.Address:
 		if c.Global.ThreadLocal {
-			ref, _ := ld.threadLocals.number(c.Global)
-			return Value{kind: perThread, ref: ref, bits: uint64(c.Offset)}
+			return Value{kind: perThread, ref: ld.threadLocals.number(c.Global), bits: uint64(c.Offset)}
 		}
 		if c.Global.Start != nil {
-			ref, _ := ld.imported.number(c.Global)
-			return Value{kind: imported, ref: ref, bits: uint64(c.Offset)}
+			return Value{kind: imported, ref: ld.imported.number(c.Global), bits: uint64(c.Offset)}
 		}
 		return Value{kind: pointer, ref: uint32(ld.global(c.Global, NoThread)), bits: uint64(c.Offset)}
 	case *ir.FuncValue:

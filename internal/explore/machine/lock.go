@@ -73,9 +73,9 @@ func (m *Machine) canLock(t *thread, lock *ir.Lock) bool {
 // tryWays counts the ways of an operation that may give up. A proof lets it do so for no reason.
 func (m *Machine) tryWays(ready, try bool) int {
 	if try {
-		return 1 + oneIf(ready && m.Cover)
+		return 1 + ir.Bit(ready && m.Cover)
 	}
-	return oneIf(ready)
+	return ir.Bit(ready)
 }
 
 // givesUp reports whether the given one of those ways does so.
@@ -101,7 +101,7 @@ func (m *Machine) lock(t *thread, in *instr, way int) {
 	m.memory.set(p, lockDepth, p.get(lockDepth)+1)
 	if lock.Mode != ir.Shared {
 		m.memory.set(p, lockOwner, int64(t.id)+1)
-		m.memory.set(p, lockChecked, int64(oneIf(relock != ir.RelockBlocks)))
+		m.memory.set(p, lockChecked, int64(ir.Bit(relock != ir.RelockBlocks)))
 	}
 	if t.op.Exclusive && !m.Interruptible {
 		m.exclusive, m.section = t.id, t.op.Address

@@ -162,7 +162,7 @@ func (m *Machine) Ways(id ThreadID) int {
 	case Lock:
 		return m.lockWays(t)
 	case Join:
-		return oneIf(m.threads.all[t.op.Target].op.Kind == Done)
+		return ir.Bit(m.threads.all[t.op.Target].op.Kind == Done)
 	case Sync:
 		return m.syncWays(t)
 	case Channel:
@@ -172,8 +172,6 @@ func (m *Machine) Ways(id ThreadID) int {
 	}
 	return 1
 }
-
-func oneIf(b bool) int { return int(boolean(b).bits) }
 
 // Perform does a thread's operation in one of its [Machine.Ways], and runs every thread that
 // this moves up to its next visible operation.

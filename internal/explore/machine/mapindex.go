@@ -86,7 +86,7 @@ func (ix *mapIndex) hashEntry(o *object, typ *ir.Type, last int64) {
 // keyHash gives equal keys one hash. It fails for a key that depends on what is not known.
 func (ix *mapIndex) keyHash(typ *ir.Type, key Value) (hash uint64, ok bool) {
 	switch {
-	case key.hasSymbols() || key.kind == opaque:
+	case key.HasInputs() || key.kind == opaque:
 		return 0, false
 	case key.isZero():
 		return 0, true

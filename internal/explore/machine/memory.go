@@ -70,7 +70,7 @@ func (mem *memory) setState(o *object, index int64, v Value) {
 	if o.shared {
 		mem.share(v)
 	}
-	mem.put(o, o.Size+index, v.sized(int64(oneIf(v != Value{}))))
+	mem.put(o, o.Size+index, v.sized(int64(ir.Bit(v != Value{}))))
 }
 
 func (mem *memory) addToState(o *object, index, amount int64) {

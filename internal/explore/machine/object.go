@@ -1,6 +1,9 @@
 package machine
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
+)
 
 // All state but the threads is in the cells of objects, so one trail undoes it and one sum hashes it.
 // A scalar is in the cell of its first byte. The cells after an object's last byte hold the state
@@ -33,7 +36,7 @@ type object struct {
 	id ObjectID
 	header
 	near    []*page
-	far     map[int64]*page
+	far     memo.Map[int64, *page]
 	pages   []*page
 	symbols int  // how many cells hold symbolic values
 	listed  bool // in memory.withSymbols
@@ -67,10 +70,7 @@ func (o *object) addPage(index int64) *page {
 	p := &page{first: n * pageSize}
 	o.pages = append(o.pages, p)
 	if n >= nearPages {
-		if o.far == nil {
-			o.far = map[int64]*page{}
-		}
-		o.far[n] = p
+		o.far.Set(n, p)
 		return p
 	}
 	for int64(len(o.near)) <= n {
@@ -87,8 +87,8 @@ func (o *object) set(index int64, v Value) {
 		p = o.addPage(index)
 	}
 	cell := &p.cells[index%pageSize]
-	p.used += oneIf(v.size != 0) - oneIf(cell.size != 0)
-	o.symbols += oneIf(v.hasSymbols()) - oneIf(cell.hasSymbols())
+	p.used += ir.Bit(v.size != 0) - ir.Bit(cell.size != 0)
+	o.symbols += ir.Bit(v.HasInputs()) - ir.Bit(cell.HasInputs())
 	*cell = v
 }
 

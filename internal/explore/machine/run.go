@@ -27,7 +27,7 @@ func (m *Machine) advance(t *thread) {
 			m.follow(t, &in.block.succs[0])
 		case opIf:
 			if holds, ok := m.truth(t, m.get(t, in.a)); ok {
-				m.follow(t, &in.block.succs[oneIf(!holds)])
+				m.follow(t, &in.block.succs[ir.Bit(!holds)])
 			}
 		case opCall:
 			if m.call(t, in); t.op.Kind == running {

@@ -48,13 +48,8 @@ func (tt *termTable) variablesOf(list []uint32, v Value) []uint32 {
 	if t := &tt.all[v.ref]; t.kind != variableTerm && !t.narrowed {
 		return tt.variablesOf(tt.variablesOf(list, t.x), t.y)
 	}
-	if v = tt.resolve(v); v.kind != symbolic {
+	if v = tt.resolve(v); v.kind != symbolic || slices.Contains(list, v.ref) {
 		return list
-	}
-	for _, ref := range list {
-		if ref == v.ref {
-			return list
-		}
 	}
 	return append(list, v.ref)
 }
@@ -206,7 +201,7 @@ func (tt *termTable) appendVerdicts(list []answer, cond Value) []answer {
 	verdicts := [2]answer{{forced: deemedFalse}, {forced: deemedTrue}}
 	if x, y, whenTrue, ok := tt.equation(cond); ok {
 		if both := tt.all[x.ref].values.intersect(tt.all[y.ref].values); len(both) > 0 {
-			verdicts[oneIf(whenTrue)] = answer{variable: x.ref, binding: binding{values: both, alias: y, narrowed: true}}
+			verdicts[ir.Bit(whenTrue)] = answer{variable: x.ref, binding: binding{values: both, alias: y, narrowed: true}}
 		}
 	}
 	return append(list, verdicts[:]...)

@@ -57,7 +57,7 @@ func (m *Machine) syncWays(t *thread) int {
 		}
 	case *ir.Wait:
 		if source.Kind == ir.Condition {
-			return oneIf(t.woken || source.Try)
+			return ir.Bit(t.woken || source.Try)
 		}
 		return m.tryWays(m.canPass(t, source), source.Try)
 	}

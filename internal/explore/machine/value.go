@@ -42,12 +42,7 @@ func Number(typ *ir.Type, n int64) Value { return Value{bits: uint64(n) & mask(t
 
 func count(n int) Value { return Value{bits: uint64(n)} }
 
-func boolean(b bool) Value {
-	if b {
-		return Value{bits: 1}
-	}
-	return Value{}
-}
+func boolean(b bool) Value { return count(ir.Bit(b)) }
 
 // Int returns the value as an integer of a type, if it is a known one.
 func (v Value) Int(typ *ir.Type) (n int64, ok bool) {
@@ -63,7 +58,8 @@ func (v Value) isNumber() bool { return v.kind == number && v.tag == 0 }
 
 func (v Value) isZero() bool { return v.isNumber() && v.bits == 0 }
 
-func (v Value) hasSymbols() bool { return v.kind == symbolic || v.kind == aggregate && v.bits != 0 }
+// HasInputs reports whether a value depends on an input. It then means nothing in another execution.
+func (v Value) HasInputs() bool { return v.kind == symbolic || v.kind == aggregate && v.bits != 0 }
 
 func (v Value) tainted(taint Taint) Value {
 	v.Taint |= taint

@@ -139,11 +139,9 @@ func New(program *ir.Program) *Explorer {
 func each[T ir.Instr](program *ir.Program) iter.Seq[T] {
 	return func(yield func(T) bool) {
 		for _, function := range program.Functions {
-			for _, block := range function.Blocks {
-				for _, instr := range block.Instrs {
-					if found, ok := instr.(T); ok && !yield(found) {
-						return
-					}
+			for instr := range function.Instrs {
+				if found, ok := instr.(T); ok && !yield(found) {
+					return
 				}
 			}
 		}

@@ -87,7 +87,7 @@ func (g *generator) statement(b *irtest.Body, depth int) {
 			b.Join(handle)
 		}
 	default:
-		b.Holding(lock, ir.LockMode(oneIf(choice == 10)), inner)
+		b.Holding(lock, ir.LockMode(ir.Bit(choice == 10)), inner)
 	}
 }
 

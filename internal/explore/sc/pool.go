@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/heddle/heddle/internal/explore/machine"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A wait is what a thread is parked for. It only says when to look at the thread again.
@@ -56,7 +57,7 @@ type pool struct {
 	seated  []machine.ThreadID
 	ready   []machine.ThreadID
 	held    []machine.ThreadID
-	parked  map[wait][]machine.ThreadID // may list threads that have since left
+	parked  memo.Map[wait, []machine.ThreadID] // may list threads that have since left
 	touched []wait
 	spins   int // how often all were woken since anything new happened
 }
@@ -67,9 +68,6 @@ func (p *pool) reset() {
 		p.seats[thread] = seat{}
 	}
 	*p = pool{seats: p.seats, seated: p.seated[:0], ready: p.ready[:0], held: p.held[:0], parked: p.parked, touched: p.touched[:0]}
-	if p.parked == nil {
-		p.parked = map[wait][]machine.ThreadID{}
-	}
 }
 
 func (p *pool) add(thread machine.ThreadID) {
@@ -97,7 +95,7 @@ func (p *pool) retire(thread machine.ThreadID) {
 
 func (p *pool) park(thread machine.ThreadID, until wait) {
 	p.remove(thread, isParked)
-	p.parked[until] = append(p.parked[until], thread)
+	p.parked.Set(until, append(p.parked[until], thread))
 }
 
 func (p *pool) hold(thread machine.ThreadID) {

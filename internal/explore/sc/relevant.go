@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // maxSteps bounds the steps of a witness, but for those that no reader can do without.
@@ -43,7 +44,7 @@ func relevant(trace []event, culprits []int) []bool {
 			shown[i] = meeting[stateOf(e.Address)]
 		case e.role == isMove && e.Kind.IsAccess() && e.Size > 0 && e.Order != ir.Hidden && !isBookkeeping(e):
 			shown[i] = meeting[e.Address] && (steering&taintOf(e.Address) != 0 || e.Order.IsAtomic())
-			accesses += oneIf(shown[i])
+			accesses += ir.Bit(shown[i])
 		}
 	}
 	if accesses > fewAccesses {
@@ -124,20 +125,17 @@ func meetingPlaces(trace []event, culprits []int) map[cell]bool {
 		first           machine.ThreadID
 		several, active bool
 	}
-	all, threads := map[cell]*users{}, 1
+	all, threads := memo.Map[cell, *users]{}, 1
 	for i := range trace {
 		e := &trace[i]
 		at, isLock := e.Address, e.Kind == machine.Lock
-		if threads += oneIf(e.Kind == machine.Spawn); isLock {
+		if threads += ir.Bit(e.Kind == machine.Spawn); isLock {
 			at = stateOf(at)
 		}
 		if threads == 1 && !isLock || !isLock && !e.Kind.IsAccess() || e.Exclusive || isInternal(e) {
 			continue
 		}
-		if all[at] == nil {
-			all[at] = &users{first: e.Thread}
-		}
-		u := all[at]
+		u := all.Get(at, func() *users { return &users{first: e.Thread} })
 		u.several, u.active = u.several || u.first != e.Thread || e.role == isEnding, u.active || e.Write || isLock
 	}
 	meeting := map[cell]bool{}

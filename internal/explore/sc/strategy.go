@@ -130,7 +130,7 @@ func (w *walker) pick() machine.ThreadID {
 		return w.current
 	case w.order != 0 && !w.switching:
 		isTimer := func(thread machine.ThreadID) int {
-			return oneIf(thread != 0 && w.m.Pos(thread) == w.m.Origin(thread).Pos)
+			return ir.Bit(thread != 0 && w.m.Pos(thread) == w.m.Origin(thread).Pos)
 		}
 		return slices.MinFunc(w.ready, func(a, b machine.ThreadID) int { return cmp.Or(isTimer(a)-isTimer(b), w.order*int(a-b)) })
 	case !w.inTurn || len(w.ready) > fewThreads:

@@ -218,7 +218,7 @@ func (s *Survey) visit(e *machine.Event) {
 	for access := range e.Accesses {
 		visit, known, own := Visit{access, e.Thread}, s.Visits[e.Pos], 0
 		for _, other := range known {
-			own += oneIf(other.Thread == e.Thread)
+			own += ir.Bit(other.Thread == e.Thread)
 		}
 		if access.Order != ir.Hidden && own < mostPerThread && !slices.Contains(known, visit) {
 			s.Visits[e.Pos] = append(known, visit)

@@ -113,7 +113,7 @@ func (w *walker) step() bool {
 		case w.releaseHeld():
 		case !retried && (!spinning || w.spins == 0) && w.wakeAll():
 			retried = true
-			w.spins += oneIf(spinning)
+			w.spins += ir.Bit(spinning)
 		case w.patient || !w.spurious:
 			w.patient, w.spurious = false, true
 			w.wakeAll()
@@ -121,13 +121,6 @@ func (w *walker) step() bool {
 			return false
 		}
 	}
-}
-
-func oneIf(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // try moves a thread, or else takes it out of the pool of those that are ready.
@@ -161,7 +154,7 @@ func (w *walker) try(thread machine.ThreadID) bool {
 	if w.stale++; w.novelty.add(w.m.MemoryHash(), thread, pos, at.Offset) && !w.surveyor.isWeary(thread) {
 		w.stale, w.spins = 0, 0
 	}
-	w.current, w.room = thread, w.room-oneIf(kind == machine.Spawn)
+	w.current, w.room = thread, w.room-ir.Bit(kind == machine.Spawn)
 	w.afterMove(kind)
 	return true
 }

@@ -1,11 +1,10 @@
 package witness
 
 import (
-	"cmp"
-
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/message"
 )
 
 // Step tells an event. A Fail, Refute or Panic is told while its thread rests there.
@@ -30,7 +29,7 @@ func (n *Narrator) Step(e *machine.Event) report.Step {
 		step.Action = report.ActionSync
 		step.Message, step.Value = n.channel(e)
 	case machine.Panic:
-		step.Action, step.Message = report.ActionFail, "panics"+phrase(": ", e.Reason)
+		step.Action, step.Message = report.ActionFail, "panics"+message.Phrase(": ", e.Reason)
 	default:
 		step.Action, step.Message = report.ActionFail, "fails the assertion"
 	}
@@ -76,13 +75,6 @@ func (n *Narrator) Blocked(e *machine.Event, other machine.ThreadID) report.Step
 	return step
 }
 
-func phrase(prefix, text string) string {
-	if text == "" {
-		return ""
-	}
-	return prefix + text
-}
-
 func (n *Narrator) other(e *machine.Event) string {
 	if len(e.Outcome.Others) == 0 {
 		return ""
@@ -90,7 +82,7 @@ func (n *Narrator) other(e *machine.Event) string {
 	return n.Thread(e.Outcome.Others[0])
 }
 
-func (n *Narrator) access(e *machine.Event) (action report.Action, message, value string) {
+func (n *Narrator) access(e *machine.Event) (action report.Action, text, value string) {
 	name := n.Location(e.Address, e.Size, e.Instr)
 	read, written := n.value(e.Outcome.Read, e.Type), n.value(e.Outcome.Written, e.Type)
 	if action = report.ActionRead; e.Write && !e.Outcome.Failed {
@@ -102,9 +94,9 @@ func (n *Narrator) access(e *machine.Event) (action report.Action, message, valu
 	case e.Kind == machine.Bulk && e.Write && len(e.Others) > 0 && !e.Others[0].Write:
 		return action, "copies " + n.Location(e.Others[0].Address, e.Others[0].Size) + " to " + name, ""
 	case e.Kind == machine.Update && e.Outcome.Failed:
-		return action, "fails to swap " + name + phrase(", which is ", read), read
+		return action, "fails to swap " + name + message.Phrase(", which is ", read), read
 	case e.Kind == machine.Update:
-		return report.ActionUpdate, "changes " + name + phrase(" from ", read) + phrase(" to ", written), written
+		return report.ActionUpdate, "changes " + name + message.Phrase(" from ", read) + message.Phrase(" to ", written), written
 	case e.Write && written != "":
 		return action, "writes " + written + " to " + name, written
 	case e.Write:
@@ -117,8 +109,7 @@ func (n *Narrator) access(e *machine.Event) (action report.Action, message, valu
 
 // Primitive names the lock or other synchronisation object of an event.
 func (n *Narrator) Primitive(e *machine.Event) string {
-	var addr ir.Operand
-	e.Instr.Operands(func(operand *ir.Operand) { addr = cmp.Or(addr, *operand) })
+	addr := ir.FirstOperand(e.Instr)
 	size := int64(1)
 	if addr.Type().Elem != nil {
 		size = max(size, addr.Type().Elem.Size)
@@ -151,7 +142,7 @@ func (n *Narrator) sync(e *machine.Event) string {
 		case instr.Kind == ir.Counter:
 			return "changes the count of " + name
 		}
-		return "signals " + name + phrase(", which wakes ", n.other(e))
+		return "signals " + name + message.Phrase(", which wakes ", n.other(e))
 	case *ir.Wait:
 		switch {
 		case e.Outcome.Failed && instr.Kind == ir.Condition:
@@ -164,20 +155,20 @@ func (n *Narrator) sync(e *machine.Event) string {
 	return "sets up " + name
 }
 
-func (n *Narrator) channel(e *machine.Event) (message, value string) {
+func (n *Narrator) channel(e *machine.Event) (text, value string) {
 	outcome, at := &e.Outcome, machine.Address{Object: e.Outcome.Channel}
 	element := typeOf(n.m.Object(at.Object)).Elem
 	switch instr := outcome.Case.(type) {
 	case *ir.Send:
 		value = n.value(outcome.Written, element)
-		return "sends" + phrase(" ", value) + " on " + n.Subject(at, 1, &ir.Touch{Addr: instr.Chan}) + phrase(" to ", n.other(e)), value
+		return "sends" + message.Phrase(" ", value) + " on " + n.Subject(at, 1, &ir.Touch{Addr: instr.Chan}) + message.Phrase(" to ", n.other(e)), value
 	case *ir.Receive:
 		name := n.Subject(at, 1, &ir.Touch{Addr: instr.Chan})
 		if outcome.Closed {
 			return "finds " + name + " closed", ""
 		}
 		value = n.value(outcome.Read, element)
-		return "receives" + phrase(" ", value) + " on " + name + phrase(" from ", n.other(e)), value
+		return "receives" + message.Phrase(" ", value) + " on " + name + message.Phrase(" from ", n.other(e)), value
 	}
 	if outcome.Failed {
 		return "finds no case of the select ready", ""

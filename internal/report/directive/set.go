@@ -100,12 +100,10 @@ func (s *Set) declarations(pos ir.Pos) []ir.Pos {
 	if s.declared == nil {
 		s.declared = map[ir.Pos][]ir.Pos{}
 		for _, function := range s.program.Functions {
-			for _, block := range function.Blocks {
-				for _, instr := range block.Instrs {
-					switch at := instr.Head().Pos; instr.(type) {
-					case *ir.Load, *ir.Store, *ir.Update, *ir.Lock, *ir.Unlock:
-						s.declared[at] = append(s.declared[at], s.names(instr)...)
-					}
+			for instr := range function.Instrs {
+				switch at := instr.Head().Pos; instr.(type) {
+				case *ir.Load, *ir.Store, *ir.Update, *ir.Lock, *ir.Unlock:
+					s.declared[at] = append(s.declared[at], s.names(instr)...)
 				}
 			}
 		}

@@ -15,7 +15,7 @@ func Gap(gap ir.Gap) string {
 	case gap.Kind == ir.OutOfTime:
 		text = TimeRanOut
 	case gap.Kind == ir.InternalError:
-		text = "internal error" + phrase(" in ", gap.Work) + ": " + gap.Reason
+		text = "internal error" + Phrase(" in ", gap.Work) + ": " + gap.Reason
 	case gap.Kind == ir.Unmodelled:
 	case gap.Work != "":
 		text = "the budget for " + gap.Work + " is spent"

@@ -58,7 +58,7 @@ func (w writer) exitHolding(e finding.ExitHolding) string {
 }
 
 func (w writer) relock(r finding.Relock) string {
-	through, since := phrase(" through ", r.Through), "since "+at(r.Since)
+	through, since := Phrase(" through ", r.Through), "since "+at(r.Since)
 	if r.HeldAs != "" {
 		return fmt.Sprintf("%s is %s%s while %s is held %s, and they may be the same lock", w.subject, locked[r.Mode], through, r.HeldAs, since)
 	}
@@ -80,7 +80,7 @@ func (w writer) unlock(u finding.Unlock) string {
 		return fmt.Sprintf("%s is unlocked for %s, but %s locked for %s at %s",
 			w.subject, purpose[u.Mode], w.hedged("was", "may have been"), purpose[u.Held], at(u.Earlier))
 	case finding.Twice:
-		return fmt.Sprintf("%s is unlocked%s after it was already unlocked at %s", w.subject, phrase(" through ", u.Through), at(u.Earlier))
+		return fmt.Sprintf("%s is unlocked%s after it was already unlocked at %s", w.subject, Phrase(" through ", u.Through), at(u.Earlier))
 	case finding.OnSomePaths:
 		return fmt.Sprintf("%s %s unlocked on a path that has not locked it", w.subject, w.hedged("is", "may be"))
 	}

@@ -31,7 +31,7 @@ func Finding(f finding.Finding, threadNoun string) report.Finding {
 		worded.Message, worded.WithItself = w.race(d), d.WithItself
 		if worded.Reason = reasons[d.Reason]; f.Level == report.Possible {
 			doubt := doubts[d.Doubt]
-			worded.Doubt, worded.Message = doubt.name, worded.Message+phrase("; but ", doubt.sentence)
+			worded.Doubt, worded.Message = doubt.name, worded.Message+Phrase("; but ", doubt.sentence)
 		}
 	case finding.Panic:
 		worded.Message = "panic on some schedules: " + w.subject
@@ -67,7 +67,7 @@ func Finding(f finding.Finding, threadNoun string) report.Finding {
 func (w writer) site(s finding.Site) string {
 	switch s.Part {
 	case finding.Races:
-		return verb(s.Access.Operation) + phrase(", holding ", locks(s.Access.Held))
+		return verb(s.Access.Operation) + Phrase(", holding ", locks(s.Access.Held))
 	case finding.AlsoRaces:
 		return "also races"
 	case finding.MayRace, finding.MayWait:
@@ -75,7 +75,7 @@ func (w writer) site(s finding.Site) string {
 	case finding.Influences:
 		return report.Link{Action: s.Action, Subject: s.Name}.Access()
 	case finding.Calls:
-		return cmp.Or(phrase("call of ", s.Name), "called from here")
+		return cmp.Or(Phrase("call of ", s.Name), "called from here")
 	case finding.Spawns:
 		return w.thread + " started here"
 	}
@@ -107,8 +107,8 @@ func Unrecorded(related report.Related) report.Related {
 	return related
 }
 
-// phrase joins a lead to a text, unless that is empty.
-func phrase(lead, text string) string {
+// Phrase joins a lead to a text, unless that is empty.
+func Phrase(lead, text string) string {
 	if text == "" {
 		return ""
 	}

@@ -16,7 +16,7 @@ import (
 //	write to Cache.hits without c.mu races with the read at cache.go:31 (goroutine started at main.go:9)
 func (w writer) race(r finding.Race) string {
 	first, second := r.First, r.Second
-	ownLocks, otherLocks := phrase(" under ", locks(first.Held)), phrase(" under ", locks(second.Held))
+	ownLocks, otherLocks := Phrase(" under ", locks(first.Held)), Phrase(" under ", locks(second.Held))
 	if missing := w.missingLocks(r); len(first.Held) == 0 && missing != "" {
 		ownLocks, otherLocks = " without "+missing, ""
 	}
@@ -29,7 +29,7 @@ func (w writer) race(r finding.Race) string {
 		other = "itself in another " + w.thread
 	}
 	return verb(first.Operation) + preposition(first.Operation) + w.subject + ownLocks +
-		w.hedged(" races with ", " may race with ") + other + w.starts(first, second) + phrase("; ", w.reason(r))
+		w.hedged(" races with ", " may race with ") + other + w.starts(first, second) + Phrase("; ", w.reason(r))
 }
 
 // reason says why the memory is taken to be shared.

@@ -15,11 +15,11 @@ import (
 func (w writer) assertion(a finding.Assertion) string {
 	switch {
 	case len(a.Under[report.Violated]) > 0:
-		return verdicts(a.Under) + phrase(": ", Reordering(a.Cause))
+		return verdicts(a.Under) + Phrase(": ", Reordering(a.Cause))
 	case a.Partial:
 		return "assertion is not proved, since part of the program was not analysed"
 	}
-	text := verdicts(a.Under) + phrase(": it depends on ", Listed(w.Subjects))
+	text := verdicts(a.Under) + Phrase(": it depends on ", Listed(w.Subjects))
 	if len(w.Sites) > 0 {
 		text += fmt.Sprintf("; see the %s at %s", w.site(w.Sites[0]), w.Sites[0].Place.Brief())
 	}

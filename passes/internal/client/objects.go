@@ -10,6 +10,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // A subject is an object on which some of the calls are made.
@@ -135,11 +136,11 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 			!isConstructorName(s.object.Name()),
 			!strings.HasPrefix(s.object.Name(), "New"),
 		} {
-			cost = 2*cost + rankOf(isWorse)
+			cost = 2*cost + ir.Bit(isWorse)
 		}
 		const maxParams = 32
 		if cost *= maxParams; s.signature() != nil {
-			cost += min(s.signature().Params().Len()-rankOf(s.signature().Variadic()), maxParams-1)
+			cost += min(s.signature().Params().Len()-ir.Bit(s.signature().Variadic()), maxParams-1)
 		}
 		costs[s.member] = cost
 	}

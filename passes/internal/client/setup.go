@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/heddle/heddle/internal/ir"
 )
 
 const setUpKey = "first "
@@ -43,7 +45,7 @@ func (d *draft) callFirst(m *member, owner, key string) {
 		return
 	}
 	statements := []string{text}
-	if d.choose(key+" when", d.timings(m)[:1+rankOf(d.serves(m))]) != "before" {
+	if d.choose(key+" when", d.timings(m)[:1+ir.Bit(d.serves(m))]) != "before" {
 		statements = []string{"go " + text, pause}
 	}
 	at, words := 0, strings.FieldsFunc(text, func(c rune) bool { return c != '_' && !unicode.IsLetter(c) && !unicode.IsDigit(c) })

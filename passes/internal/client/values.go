@@ -122,7 +122,7 @@ var usual = map[string]*regexp.Regexp{
 }
 
 func inOrderFor(name string, values ...string) []string {
-	isUnusual := func(value string) int { return rankOf(usual[value] == nil || !usual[value].MatchString(name)) }
+	isUnusual := func(value string) int { return ir.Bit(usual[value] == nil || !usual[value].MatchString(name)) }
 	slices.SortStableFunc(values, func(a, b string) int { return isUnusual(a) - isUnusual(b) })
 	return values
 }
@@ -214,18 +214,11 @@ func (d *draft) constants(typ types.Type) (options []option) {
 	}
 	// The zero constant often means "none", or the worst: a level that panics.
 	isZero := func(c *types.Const) bool { return c.Val().ExactString() == "0" }
-	slices.SortStableFunc(constants, func(a, b *types.Const) int { return cmp.Compare(rankOf(isZero(a)), rankOf(isZero(b))) })
+	slices.SortStableFunc(constants, func(a, b *types.Const) int { return cmp.Compare(ir.Bit(isZero(a)), ir.Bit(isZero(b))) })
 	for _, c := range constants {
 		options = append(options, option{name: c.Name(), write: func() string { return d.qualifier(c.Pkg()) + "." + c.Name() }})
 	}
 	return options
-}
-
-func rankOf(isWorse bool) int {
-	if isWorse {
-		return 1
-	}
-	return 0
 }
 
 // allowsLiteral reports whether users write a struct down: if it is plain data, or if nothing makes one for them.

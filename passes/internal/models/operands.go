@@ -10,17 +10,9 @@ import (
 
 // A model can be more exact where the code just before the call shows what an argument holds.
 
-// definition returns the instruction that made a value, if it is of the given kind.
-func definition[Kind ir.Instr](value ir.Operand) (instr Kind, ok bool) {
-	if reg, isReg := value.(*ir.Reg); isReg {
-		instr, ok = reg.Def.(Kind)
-	}
-	return instr, ok
-}
-
 // concreteType returns the type of the value from which an interface was made, or nil.
 func concreteType(b repr.Builder, iface ir.Operand) types.Type {
-	if tagged, ok := definition[*ir.Tagged](iface); ok {
+	if tagged := ir.Definition[*ir.Tagged](iface); tagged != nil {
 		if typ := b.TagType(tagged.Tag); typ != nil && !repr.IsGeneric(typ) {
 			return typ
 		}
@@ -30,13 +22,13 @@ func concreteType(b repr.Builder, iface ir.Operand) types.Type {
 
 // listedValues returns the elements of a slice that was just made for a variadic call, or nil.
 func listedValues(b repr.Builder, slice ir.Operand) []ir.Operand {
-	pack, ok := definition[*ir.Pack](slice)
-	if !ok {
+	pack := ir.Definition[*ir.Pack](slice)
+	if pack == nil {
 		return nil
 	}
-	first, ok := definition[*ir.IndexAddr](pack.Parts[repr.SlicePtr])
+	first := ir.Definition[*ir.IndexAddr](pack.Parts[repr.SlicePtr])
 	length, known := pack.Parts[repr.SliceLen].(*ir.Const)
-	if !ok || !known || length.Int != first.Len {
+	if first == nil || !known || length.Int != first.Len {
 		return nil
 	}
 	var stores []*ir.Store
@@ -44,7 +36,7 @@ func listedValues(b repr.Builder, slice ir.Operand) []ir.Operand {
 		switch instr := instr.(type) {
 		case *ir.IndexAddr, *ir.Pack, *ir.Tagged, *ir.Convert:
 		case *ir.Store:
-			if box, ok := definition[*ir.Alloc](instr.Addr); !ok || !box.Constant {
+			if box := ir.Definition[*ir.Alloc](instr.Addr); box == nil || !box.Constant {
 				stores = append(stores, instr)
 			}
 		case *ir.Alloc:
@@ -66,8 +58,8 @@ func listedValues(b repr.Builder, slice ir.Operand) []ir.Operand {
 // storedInOrder returns the values of stores that fill an array from its start, or nil if they do not.
 func storedInOrder(array ir.Operand, stores []*ir.Store) (values []ir.Operand) {
 	for i, store := range stores {
-		element, ok := definition[*ir.IndexAddr](store.Addr)
-		if !ok || element.X != array {
+		element := ir.Definition[*ir.IndexAddr](store.Addr)
+		if element == nil || element.X != array {
 			return nil
 		}
 		if index, known := element.Index.(*ir.Const); !known || index.Int != int64(i) {

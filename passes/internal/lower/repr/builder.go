@@ -69,13 +69,11 @@ func (b Builder) As(typ *ir.Type, x ir.Operand) ir.Operand {
 // Part yields one field of a struct value.
 func (b Builder) Part(x ir.Operand, index int) ir.Operand {
 	field := x.Type().Fields[index]
-	switch x := x.(type) {
-	case *ir.Const:
+	if _, constant := x.(*ir.Const); constant {
 		return ir.Zero(field.Type)
-	case *ir.Reg:
-		if pack, ok := x.Def.(*ir.Pack); ok {
-			return pack.Parts[index]
-		}
+	}
+	if pack := ir.Definition[*ir.Pack](x); pack != nil {
+		return pack.Parts[index]
 	}
 	return b.Value(field.Type, &ir.Extract{X: x, Field: field})
 }
@@ -106,14 +104,6 @@ func (b Builder) Choose(typ *ir.Type, cond ir.Operand, then, otherwise func() ir
 // OrZero yields the result of then if cond is not zero, and else the zero value.
 func (b Builder) OrZero(typ *ir.Type, cond ir.Operand, then func() ir.Operand) ir.Operand {
 	return b.Choose(typ, cond, then, func() ir.Operand { return ir.Zero(typ) })
-}
-
-// Current returns the block being filled. After a terminator that is one which nothing reaches.
-func (b Builder) Current() *ir.Block {
-	if b.Block == nil {
-		b.Block = b.NewBlock()
-	}
-	return b.Block
 }
 
 // While emits a loop that runs body for as long as next yields a value that is not zero.
