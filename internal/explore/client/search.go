@@ -53,6 +53,12 @@ func (s *search) find(calls []ir.ClientCall) Outcome {
 	if best == nil {
 		return Outcome{Reason: NoClient, Detail: s.problem}
 	}
+	first := best
+	if first.isHopeless {
+		return s.judge(first)
+	}
+	// Other candidates on the same object are spared a search that made nothing of its set-up.
+	defer func() { first.isHopeless = !best.Returned && s.steps.Spent() >= budget.ClientCandidateSteps/4 }()
 	s.finish(best)
 	steps := sorted(s.stepsFrom(best))
 	var harmless []ir.Change // optional ones that did nothing for the best trial
@@ -143,7 +149,7 @@ func (s *search) runOf(client *ir.Client) *run {
 	if code == nil {
 		return nil
 	}
-	own := &run{s.explorer.Survey(s.ctx, code, sc.Goals{Kinds: sc.Race, Horizon: horizon, Budget: budget.ClientSurveySteps}), code}
+	own := &run{Survey: s.explorer.Survey(s.ctx, code, sc.Goals{Kinds: sc.Race, Horizon: horizon, Budget: budget.ClientSurveySteps}), code: code}
 	s.index.addWritten(own.Functions)
 	s.steps.Spend(own.Steps)
 	if s.runs[client.Text] = own; !own.Returned {

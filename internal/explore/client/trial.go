@@ -13,7 +13,8 @@ import (
 // A run is what a client did.
 type run struct {
 	*sc.Survey
-	code *ir.ClientCode
+	code       *ir.ClientCode
+	isHopeless bool // its set-up fails, and a long search did not mend that
 }
 
 // A trial is a client that has been run, as one search sees it.
