@@ -17,6 +17,7 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/directive"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/passes/internal/comments"
 	"github.com/heddle/heddle/passes/internal/facts"
 	"github.com/heddle/heddle/passes/internal/fix"
@@ -44,13 +45,13 @@ func (s *Suite) register(flags *flag.FlagSet) {
 // outcomes checks a package once for each suite that asks, so that a dependency costs nothing.
 type outcomes struct {
 	mu      sync.Mutex
-	bySuite map[*Suite]*report.Report
+	bySuite memo.Map[*Suite, *report.Report]
 }
 
 var shared = &analysis.Analyzer{
 	Name:       "heddlechecks",
 	Doc:        "keep the outcome of heddle's checks on a package",
-	Run:        func(*analysis.Pass) (any, error) { return &outcomes{bySuite: map[*Suite]*report.Report{}}, nil },
+	Run:        func(*analysis.Pass) (any, error) { return &outcomes{}, nil },
 	ResultType: reflect.TypeFor[*outcomes](),
 }
 
@@ -60,10 +61,7 @@ func (s *Suite) outcome(pass *analysis.Pass) *report.Report {
 	known := pass.ResultOf[shared].(*outcomes)
 	known.mu.Lock()
 	defer known.mu.Unlock()
-	if _, ok := known.bySuite[s]; !ok {
-		known.bySuite[s] = s.run(pass)
-	}
-	return known.bySuite[s]
+	return known.bySuite.Get(s, func() *report.Report { return s.run(pass) })
 }
 
 func (s *Suite) run(pass *analysis.Pass) *report.Report {

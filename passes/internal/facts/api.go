@@ -1,6 +1,11 @@
 package facts
 
-import "go/types"
+import (
+	"go/types"
+
+	"github.com/heddle/heddle/passes/internal/lower"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
+)
 
 // An api is what the importers of a package can call.
 type api struct {
@@ -30,17 +35,6 @@ func (a *api) visit(typ types.Type) {
 			a.visit(argument)
 		}
 		a.visitNamed(typ.Origin())
-	case *types.Map:
-		a.visit(typ.Key())
-		a.visit(typ.Elem())
-	case interface{ Elem() types.Type }:
-		a.visit(typ.Elem())
-	case *types.Struct:
-		for field := range typ.Fields() {
-			if field.Exported() || field.Embedded() {
-				a.visit(field.Type())
-			}
-		}
 	case *types.Signature:
 		for _, tuple := range []*types.Tuple{typ.Params(), typ.Results()} {
 			for variable := range tuple.Variables() {
@@ -50,6 +44,10 @@ func (a *api) visit(typ types.Type) {
 	case *types.Interface:
 		for method := range typ.Methods() {
 			a.visit(method.Type())
+		}
+	default:
+		for part := range lower.Parts(typ) {
+			a.visit(part)
 		}
 	}
 }
@@ -80,11 +78,7 @@ func functionKey(function *types.Func) string {
 	if receiver == nil {
 		return function.Name()
 	}
-	typ := types.Unalias(receiver.Type())
-	if pointer, ok := typ.(*types.Pointer); ok {
-		typ = types.Unalias(pointer.Elem())
-	}
-	if named, ok := typ.(*types.Named); ok {
+	if named := repr.NamedBase(receiver.Type()); named != nil {
 		return named.Obj().Name() + "." + function.Name()
 	}
 	return "." + function.Name()

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
 // An assumption stands for a function of a package that is not worth lowering:
@@ -52,7 +53,7 @@ func assumptionFor(path string) func(name string) assumption {
 // write gives a function the body that the assumption describes.
 func (a assumption) write(f *ir.Function, l *linker) {
 	f.Approximate = true
-	b := ir.NewBuilder(f)
+	b := l.unit.NewBuilder(f)
 	if a.gap != "" {
 		l.noteGap(a.gap)
 	}
@@ -63,7 +64,7 @@ func (a assumption) write(f *ir.Function, l *linker) {
 		}
 		b.Emit(&ir.Touch{Addr: param, Extent: a.extent, Write: a.writes, Clobber: a.writes, Guess: !a.certain})
 		if a.keeps && i > 0 {
-			l.leak(b, param)
+			b.Leak(param) // so that what is clobbered may lead to it
 		}
 	}
 	if f.Result == nil {
@@ -79,12 +80,6 @@ func (a assumption) source() ir.Source {
 		return ir.Unseen
 	}
 	return ir.Guarded
-}
-
-// leak stores a value where unseen code keeps its own, so that what is clobbered may lead to it.
-func (l *linker) leak(b *ir.Builder, value ir.Operand) {
-	somewhere := b.Value(l.unit.Type(types.NewPointer(l.unit.GoType(value.Type()))), &ir.Unknown{})
-	b.Emit(&ir.Store{Addr: somewhere, Value: value, Order: ir.Hidden})
 }
 
 // noteGap lists a reason once, at the package clause.
@@ -106,7 +101,7 @@ func (l *linker) isUnsafePointer(typ *ir.Type) bool {
 
 // assumedResult is unknown, but that its unsafe pointers lead where the first
 // argument's does. So a reflect.Value keeps leading to what it was made from.
-func (l *linker) assumedResult(b *ir.Builder, typ *ir.Type, source ir.Source) ir.Operand {
+func (l *linker) assumedResult(b repr.Builder, typ *ir.Type, source ir.Source) ir.Operand {
 	if l.isUnsafePointer(typ) && len(b.Function.Params) > 0 {
 		if pointer := l.rawPointer(b, b.Function.Params[0]); pointer != nil {
 			return pointer
@@ -122,7 +117,7 @@ func (l *linker) assumedResult(b *ir.Builder, typ *ir.Type, source ir.Source) ir
 	return b.Value(typ, pack)
 }
 
-func (l *linker) rawPointer(b *ir.Builder, value ir.Operand) ir.Operand {
+func (l *linker) rawPointer(b repr.Builder, value ir.Operand) ir.Operand {
 	if value.Type().Kind == ir.Pointer {
 		if l.isInterface(value.Type()) {
 			return b.Value(l.unit.Type(types.Typ[types.UnsafePointer]), &ir.Untag{X: value})

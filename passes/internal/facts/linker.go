@@ -13,6 +13,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/summary"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/passes/internal/lower"
 	"github.com/heddle/heddle/passes/internal/source"
 )
@@ -23,7 +24,7 @@ type linker struct {
 	unit       *lower.Unit
 	importer   *summary.Importer
 	known      map[string]Library
-	opened     map[string]*summary.Library
+	opened     memo.Map[string, *summary.Library]
 	damaged    []ir.Gap
 	packages   map[string]*types.Package // all that are imported, however indirectly
 	lookalikes []string                  // see [Summaries]
@@ -33,11 +34,11 @@ type linker struct {
 }
 
 func newLinker(pass *analysis.Pass) *linker {
-	l := &linker{pass: pass, known: map[string]Library{}, opened: map[string]*summary.Library{}, packages: map[string]*types.Package{}}
+	l := &linker{pass: pass, known: map[string]Library{}, packages: map[string]*types.Package{}}
 	l.methods, l.locations = map[methodKey]*ir.Function{}, map[string]*source.Location{}
 	l.importer = summary.NewImporter(l)
 	for _, imported := range pass.Pkg.Imports() {
-		l.addPackage(imported)
+		lower.AddPackage(l.packages, imported)
 		var fact Summaries
 		pass.ImportPackageFact(imported, &fact)
 		for _, library := range fact.Libraries {
@@ -56,15 +57,6 @@ func newLinker(pass *analysis.Pass) *linker {
 	slices.Sort(l.lookalikes)
 	l.lookalikes = slices.Compact(l.lookalikes)
 	return l
-}
-
-func (l *linker) addPackage(pkg *types.Package) {
-	if l.packages[pkg.Path()] == nil {
-		l.packages[pkg.Path()] = pkg
-		for _, imported := range pkg.Imports() {
-			l.addPackage(imported)
-		}
-	}
 }
 
 // closure returns some libraries and all that they need.
@@ -93,16 +85,15 @@ func (l *linker) Import(unit *lower.Unit, callee *types.Func, _ *types.Signature
 
 // Library implements [summary.Linker].
 func (l *linker) Library(path string) *summary.Library {
-	library, tried := l.opened[path]
-	if !tried {
-		if known := l.known[path]; known.Sum == crc32.ChecksumIEEE(known.Data) {
-			library, _ = summary.Open(known.Data) // with none, the package is unseen code
-		} else {
+	return l.opened.Get(path, func() *summary.Library {
+		known := l.known[path]
+		if known.Sum != crc32.ChecksumIEEE(known.Data) {
 			l.damaged = append(l.damaged, ir.Gap{Pos: ir.Pos(l.pass.Files[0].Package), Reason: "the cached summaries of " + path + " are damaged"})
+			return nil
 		}
-		l.opened[path] = library
-	}
-	return library
+		library, _ := summary.Open(known.Data) // with none, the package is unseen code
+		return library
+	})
 }
 
 // Global implements [summary.Linker].
@@ -150,7 +141,7 @@ func (l *linker) NeedMethod(name string) { l.unit.NeedMethod(name) }
 // AddFunction implements [summary.Linker].
 func (l *linker) AddFunction(f *ir.Function) {
 	ir.Finish(f) // the lowering may be over
-	l.unit.AddFunction(f)
+	l.unit.Functions = append(l.unit.Functions, f)
 }
 
 // GlobalKey implements [summary.Namer].

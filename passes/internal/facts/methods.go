@@ -50,7 +50,7 @@ func (l *linker) Method(tag *ir.Tag, name string) *ir.Function {
 // importMethod makes a function that takes the untagged pointer. A promoted method stays unseen code.
 func (l *linker) importMethod(tag *ir.Tag, method *types.Selection) *ir.Function {
 	object := method.Obj().(*types.Func)
-	code := &ir.Function{Name: object.FullName(), Result: l.resultType(object.Signature())}
+	code := &ir.Function{Name: object.FullName(), Result: l.unit.Results(object.Signature())}
 	if len(method.Index()) > 1 || object.Pkg() == l.pass.Pkg {
 		return code
 	}
@@ -69,32 +69,10 @@ func (l *linker) importMethod(tag *ir.Tag, method *types.Selection) *ir.Function
 // byValue adapts a method to load its receiver through a pointer.
 func (l *linker) byValue(method *ir.Function, receiver types.Type) *ir.Function {
 	f := &ir.Function{Name: method.Name, Result: method.Result}
-	b := ir.NewBuilder(f)
-	load := &ir.Load{Addr: f.AddParam("", l.unit.Type(types.NewPointer(receiver))), Order: ir.Hidden}
-	call := &ir.Call{Target: ir.Target{Callee: &ir.FuncValue{Typ: load.Addr.Type(), Function: method}}}
-	call.Args = []ir.Operand{b.Value(method.Params[0].Typ, load)}
-	for _, param := range method.Params[1:] {
-		call.Args = append(call.Args, f.AddParam(param.Name, param.Typ))
-	}
-	if f.Result == nil {
-		b.Emit(call)
-		b.End(&ir.Return{})
-	} else {
-		b.End(&ir.Return{Value: b.Value(f.Result, call)})
-	}
+	b := l.unit.NewBuilder(f)
+	b.Return(b.CallUnboxed(method, l.unit.Type(receiver)))
 	ir.Finish(f)
 	return f
-}
-
-func (l *linker) resultType(signature *types.Signature) *ir.Type {
-	switch results := signature.Results(); results.Len() {
-	case 0:
-		return nil
-	case 1:
-		return l.unit.Type(results.At(0).Type())
-	default:
-		return l.unit.Type(results)
-	}
 }
 
 // Dynamic implements [summary.Linker].

@@ -15,6 +15,7 @@ import (
 
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A fixer returns nil if it has no safe fix for a finding.
@@ -30,13 +31,13 @@ var fixers = map[string][]fixer{
 type Package struct {
 	*analysis.Pass
 	siblings func() *siblings
-	sections map[*types.Var][]*section // nil for a mutex that may be held for long
-	locking  map[*ast.FuncDecl]bool    // the getters that an earlier fix gives a lock
+	sections memo.Map[*types.Var, []*section] // nil for a mutex that may be held for long
+	locking  map[*ast.FuncDecl]bool           // the getters that an earlier fix gives a lock
 }
 
 // Suggest gives each finding the first fix that suits it.
 func Suggest(pass *analysis.Pass, findings []report.Finding) {
-	p := &Package{Pass: pass, sections: map[*types.Var][]*section{}, locking: map[*ast.FuncDecl]bool{}}
+	p := &Package{Pass: pass, locking: map[*ast.FuncDecl]bool{}}
 	p.siblings = sync.OnceValue(p.readSiblings)
 	for i, finding := range findings {
 		for _, try := range fixers[finding.Check] {

@@ -29,11 +29,7 @@ func (s *section) holds(pos token.Pos) bool {
 //	func (s *S) Inc() { s.mu.Lock(); defer s.mu.Unlock(); s.n++; s.out <- s.n }
 //	for range s.out { total += s.Size() }
 func (p *Package) briefSections(mutex *types.Var) []*section {
-	sections, known := p.sections[mutex]
-	if !known {
-		sections = p.findBriefSections(mutex)
-		p.sections[mutex] = sections
-	}
+	sections := p.sections.Get(mutex, func() []*section { return p.findBriefSections(mutex) })
 	for getter := range p.locking {
 		if isCalledIn(sections, getter) {
 			return nil

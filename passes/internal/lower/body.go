@@ -42,7 +42,7 @@ func (l *lowering) lowerBody(source *ssa.Function, function *ir.Function) {
 		size += len(block.Instrs)
 	}
 	b := &body{
-		Builder: l.world.NewBuilder(function),
+		Builder: l.NewBuilder(function),
 		unit:    l,
 		source:  source,
 		values:  make(map[ssa.Value]ir.Operand, size/2), // the rest are mostly debug notes

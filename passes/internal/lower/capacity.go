@@ -12,10 +12,8 @@ import (
 
 // grow yields the capacity of the array that replaces one which is too small.
 func (b *body) grow(slice *ir.Type, needed, old ir.Operand) ir.Operand {
-	element, scanned := elementType(slice), ir.IntConst(ir.Bool, 0)
-	if isScanned(element) {
-		scanned.Int = 1
-	}
+	element := elementType(slice)
+	scanned := b.Truth(isScanned(element))
 	if b.unit.origin == standard { // which comes with its runtime, so a proof may rest on the capacity
 		return b.Primitive(b.Int, "slice.room", needed, old, b.Number(element.Size), scanned)
 	}

@@ -35,7 +35,7 @@ func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (cl
 	}
 	for _, source := range sources {
 		if receiver := receiverName(source); concurrent[receiver] {
-			if typ := l.world.Type(receiver.Type()); typ.Sharing == ir.Owned {
+			if typ := l.Type(receiver.Type()); typ.Sharing == ir.Owned {
 				typ.Sharing = ir.Concurrent
 			}
 		}
@@ -67,19 +67,12 @@ type ownCalls struct {
 }
 
 func (o ownCalls) add(source *ssa.Function) {
-	for _, block := range source.Blocks {
-		for _, instr := range block.Instrs {
-			if call, ok := instr.(ssa.CallInstruction); !ok {
-				continue
-			} else if callee := call.Common().StaticCallee(); callee != nil {
-				o.functions[callee] = true
-			} else if method := call.Common().Method; method != nil && source.Pkg != nil && method.Pkg() == source.Pkg.Pkg {
-				o.methods[method] = true
-			}
+	for _, call := range allInstrs[ssa.CallInstruction](source) {
+		if callee := call.Common().StaticCallee(); callee != nil {
+			o.functions[callee] = true
+		} else if method := call.Common().Method; method != nil && source.Pkg != nil && method.Pkg() == source.Pkg.Pkg {
+			o.methods[method] = true
 		}
-	}
-	for _, closure := range source.AnonFuncs {
-		o.add(closure)
 	}
 }
 
@@ -112,7 +105,7 @@ func belongsToAny(method *ssa.Function, interfaces []*types.Interface) bool {
 
 // callAsClient calls a function with unknown arguments, and gives its results to unseen code.
 func (l *lowering) callAsClient(code *ir.Function, lock ir.Operand) *ir.Function {
-	return l.world.Define(code.Name+"$client", func(b repr.Builder) ir.Operand {
+	return l.Define(code.Name+"$client", func(b repr.Builder) ir.Operand {
 		b.Function.Approximate = true
 		if lock != nil {
 			b.Emit(&ir.Lock{Addr: lock})
@@ -121,7 +114,7 @@ func (l *lowering) callAsClient(code *ir.Function, lock ir.Operand) *ir.Function
 		for i, param := range code.Params {
 			args[i] = argument(b, param.Typ, code.Pos)
 		}
-		if result := b.Call(code.Result, b.Static(code, args...)); result != nil && repr.HasPointers(code.Result) {
+		if result := b.Call(code.Result, b.Static(code, args...)); result != nil && code.Result.HasPointers() {
 			useCollections(b, result, code.Pos)
 			b.Call(nil, b.Static(b.Unseen(), result))
 		}
@@ -164,7 +157,7 @@ func useCollections(b repr.Builder, result ir.Operand, pos ir.Pos) {
 
 func receiverName(source *ssa.Function) *types.TypeName {
 	if receiver := source.Signature.Recv(); receiver != nil {
-		return namedBase(receiver.Type()).Obj()
+		return repr.NamedBase(receiver.Type()).Obj()
 	}
 	return nil
 }
@@ -180,28 +173,17 @@ func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 		if _, seen := concurrent[name]; !seen {
 			concurrent[name] = repr.Synchronises(name.Type())
 		}
-		concurrent[name] = concurrent[name] || startsGoroutine(source) && !types.Identical(source.Signature.Recv().Type(), name.Type())
+		concurrent[name] = concurrent[name] || len(allInstrs[*ssa.Go](source)) > 0 && !types.Identical(source.Signature.Recv().Type(), name.Type())
 	}
 	for _, source := range sources {
-		eachInstr(source, func(instr ssa.Instruction) {
-			if spawn, ok := instr.(*ssa.Go); ok && spawn.Call.StaticCallee() != nil && spawn.Call.StaticCallee().Pkg == source.Pkg {
-				concurrent[receiverName(spawn.Call.StaticCallee())] = true
-			}
-		})
-	}
-	delete(concurrent, nil)
-	return concurrent
-}
-
-func startsGoroutine(source *ssa.Function) bool {
-	for _, block := range source.Blocks {
-		for _, instr := range block.Instrs {
-			if _, ok := instr.(*ssa.Go); ok {
-				return true
+		for _, spawn := range allInstrs[*ssa.Go](source) {
+			if callee := spawn.Call.StaticCallee(); callee != nil && callee.Pkg == source.Pkg {
+				concurrent[receiverName(callee)] = true
 			}
 		}
 	}
-	return slices.ContainsFunc(source.AnonFuncs, startsGoroutine)
+	delete(concurrent, nil)
+	return concurrent
 }
 
 // openVariables lets a library's clients set its exported variables before they call it.
@@ -223,9 +205,9 @@ func (l *lowering) openVariables(b repr.Builder) {
 			}
 			continue
 		}
-		client := l.world.Define(name+"$client", func(b repr.Builder) ir.Operand {
+		client := l.Define(name+"$client", func(b repr.Builder) ir.Operand {
 			b.Function.Approximate = true
-			if repr.HasPointers(address.Global.Typ) {
+			if address.Global.Typ.HasPointers() {
 				b.Call(nil, b.Static(b.Unseen(), b.Load(address, ir.Hidden)))
 			}
 			set(b)

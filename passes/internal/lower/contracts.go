@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
 // contracts lists the interfaces whose documentation lets their callers use one value from several goroutines.
@@ -39,10 +41,12 @@ type contractFinder struct {
 
 func findContracts(pkg *types.Package, sources []*ssa.Function) *contractFinder {
 	c := &contractFinder{packages: map[string]*types.Package{}, services: map[*types.TypeName]bool{}}
-	c.addPackage(pkg)
+	AddPackage(c.packages, pkg)
 	c.writer = c.lookup("net/http", "ResponseWriter")
 	for _, source := range sources {
-		eachInstr(source, c.noteService)
+		for _, call := range allInstrs[*ssa.Call](source) {
+			c.noteService(call)
+		}
 	}
 	return c
 }
@@ -60,22 +64,12 @@ func (l *lowering) markContracts() {
 	}
 }
 
-func eachInstr(source *ssa.Function, visit func(ssa.Instruction)) {
-	for _, block := range source.Blocks {
-		for _, instr := range block.Instrs {
-			visit(instr)
-		}
-	}
-	for _, closure := range source.AnonFuncs {
-		eachInstr(closure, visit)
-	}
-}
-
-func (c *contractFinder) addPackage(pkg *types.Package) {
-	if c.packages[pkg.Path()] == nil {
-		c.packages[pkg.Path()] = pkg
+// AddPackage enters a package by its path, and all that it imports, however indirectly.
+func AddPackage(packages map[string]*types.Package, pkg *types.Package) {
+	if packages[pkg.Path()] == nil {
+		packages[pkg.Path()] = pkg
 		for _, imported := range pkg.Imports() {
-			c.addPackage(imported)
+			AddPackage(packages, imported)
 		}
 	}
 }
@@ -91,19 +85,18 @@ func (c *contractFinder) lookup(path, name string) (iface *types.Interface) {
 //
 //	rpc.Register(&Arith{})
 //	pb.RegisterGreeterServer(server, &greeter{})
-func (c *contractFinder) noteService(instr ssa.Instruction) {
-	call, ok := instr.(*ssa.Call)
-	if !ok || call.Call.StaticCallee() == nil || len(call.Call.Args) == 0 {
+func (c *contractFinder) noteService(call *ssa.Call) {
+	if call.Call.StaticCallee() == nil || len(call.Call.Args) == 0 {
 		return
 	}
 	callee, args := declaration(call.Call.StaticCallee()), call.Call.Args
 	value, ok := args[len(args)-1].(*ssa.MakeInterface)
-	if !ok || callee == nil || !strings.HasPrefix(callee.Name(), "Register") || namedBase(value.X.Type()) == nil {
+	if !ok || callee == nil || !strings.HasPrefix(callee.Name(), "Register") || repr.NamedBase(value.X.Type()) == nil {
 		return
 	}
-	server := namedBase(args[0].Type())
+	server := repr.NamedBase(args[0].Type())
 	if callee.Pkg().Path() == "net/rpc" || server != nil && server.Obj().Pkg() != nil && server.Obj().Pkg().Path() == "google.golang.org/grpc" {
-		c.services[namedBase(value.X.Type()).Obj()] = true
+		c.services[repr.NamedBase(value.X.Type()).Obj()] = true
 	}
 }
 
@@ -168,11 +161,11 @@ func (c *contractFinder) handlesRequests(signature *types.Signature) bool {
 }
 
 func (c *contractFinder) carriesResponse(typ types.Type) bool {
-	named := namedBase(typ)
+	named := repr.NamedBase(typ)
 	if named == nil || !named.Obj().Exported() || types.Implements(typ, c.writer) {
 		return false
 	}
-	for part := range parts(named) {
+	for part := range Parts(named) {
 		if types.Implements(part, c.writer) {
 			return true
 		}

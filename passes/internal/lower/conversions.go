@@ -114,7 +114,7 @@ func (b *body) typeAssert(instr *ssa.TypeAssert) ir.Operand {
 			return b.As(typ, x)
 		}
 		if repr.IsGeneric(instr.AssertedType) {
-			return b.takeAnyTag(typ, x)
+			return b.Untag(typ, x, nil)
 		}
 		return b.Unwrap(x, instr.AssertedType)
 	}
@@ -124,13 +124,6 @@ func (b *body) typeAssert(instr *ssa.TypeAssert) ir.Operand {
 	}
 	b.Emit(&ir.Check{Cond: ok, Reason: "failed type assertion"})
 	return take()
-}
-
-func (b *body) takeAnyTag(typ *ir.Type, iface ir.Operand) ir.Operand {
-	if repr.IsBoxed(typ) {
-		return b.Load(b.Value(b.PointerTo(typ), &ir.Untag{X: iface}), ir.Hidden)
-	}
-	return b.Value(typ, &ir.Untag{X: iface})
 }
 
 // holds yields whether a type assertion succeeds.

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
 // A deferGroup is one defer statement that runs at most once, or else all those of
@@ -52,14 +53,7 @@ func (b *body) planDefers() {
 // deferSites lists the statements that defer to the end of a function, including
 // those in the bodies of its ranges over functions.
 func deferSites(function *ssa.Function) []*ssa.Defer {
-	var sites []*ssa.Defer
-	for _, block := range function.Blocks {
-		for _, instr := range block.Instrs {
-			if site, ok := instr.(*ssa.Defer); ok {
-				sites = append(sites, site)
-			}
-		}
-	}
+	sites := ownInstrs[*ssa.Defer](function)
 	for _, inner := range function.AnonFuncs {
 		if inner.Synthetic != "" {
 			sites = append(sites, deferSites(inner)...)
@@ -127,36 +121,18 @@ func (b *body) mayRecover(call *ssa.CallCommon) bool {
 		return false
 	}
 	if object := declaration(callee); object != nil && object.Pkg() != b.unit.pkg.Pkg {
-		return stubMayRecover(b.unit.function(callee))
+		stub := b.unit.function(callee)
+		return len(stub.Blocks) == 0 || ir.Has[*ir.Recover](stub)
 	}
-	return !isWritten(callee) || len(callee.Blocks) == 0 || callsRecover(callee)
+	return !isWritten(callee) || len(callee.Blocks) == 0 || slices.ContainsFunc(ownInstrs[*ssa.Call](callee), callsRecover)
 }
 
 func isCancelFunc(typ types.Type) bool {
-	named := namedBase(typ)
+	named := repr.NamedBase(typ)
 	return named != nil && named.Obj().Pkg() != nil && named.Obj().Pkg().Path() == "context"
 }
 
-func stubMayRecover(stub *ir.Function) bool {
-	for _, block := range stub.Blocks {
-		for _, instr := range block.Instrs {
-			if _, ok := instr.(*ir.Recover); ok {
-				return true
-			}
-		}
-	}
-	return len(stub.Blocks) == 0
-}
-
-func callsRecover(function *ssa.Function) bool {
-	for _, block := range function.Blocks {
-		for _, instr := range block.Instrs {
-			if call, ok := instr.(*ssa.Call); ok {
-				if builtin, ok := call.Call.Value.(*ssa.Builtin); ok && builtin.Name() == "recover" {
-					return true
-				}
-			}
-		}
-	}
-	return false
+func callsRecover(call *ssa.Call) bool {
+	builtin, ok := call.Call.Value.(*ssa.Builtin)
+	return ok && builtin.Name() == "recover"
 }

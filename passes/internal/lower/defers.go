@@ -6,6 +6,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
@@ -15,8 +16,8 @@ type defers struct {
 	groups []*deferGroup
 	shared *deferGroup // the only group, if the body of a range over a function defers
 	stack  *pending    // what is deferred at the instruction being lowered
-	stacks map[pending]*pending
-	blocks map[*pending]*ir.Block
+	stacks memo.Map[pending, *pending]
+	blocks memo.Map[*pending, *ir.Block]
 }
 
 // A pending is a stack of groups that may have calls to run. Equal stacks are one
@@ -28,14 +29,8 @@ type pending struct {
 }
 
 func (d *defers) push(group *deferGroup, certain bool) {
-	if d.stacks == nil {
-		d.stacks, d.blocks = map[pending]*pending{}, map[*pending]*ir.Block{}
-	}
 	top := pending{group, certain, d.stack}
-	if d.stacks[top] == nil {
-		d.stacks[top] = &top
-	}
-	d.stack = d.stacks[top]
+	d.stack = d.stacks.Get(top, func() *pending { return &top })
 }
 
 // enterDefers finds what is deferred at the start of a block, and gives it its handler.
@@ -119,7 +114,8 @@ func (b *body) unwinder(stack *pending) *ir.Block {
 	}
 	resume, pos := b.Block, b.Pos
 	block := b.NewBlock()
-	b.defers.blocks[stack], b.Block, block.Unwind = block, block, nil
+	b.defers.blocks.Set(stack, block)
+	b.Block, block.Unwind = block, nil
 	switch {
 	case stack != nil:
 		b.runTop(stack)

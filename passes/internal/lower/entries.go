@@ -45,7 +45,7 @@ func visibleTypes(pkg *types.Package) map[*types.TypeName]bool {
 				visit(result.Type())
 			}
 		default:
-			for part := range parts(typ) {
+			for part := range Parts(typ) {
 				visit(part)
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 	"github.com/heddle/heddle/passes/internal/models"
 	"github.com/heddle/heddle/passes/internal/source"
@@ -50,10 +51,10 @@ func (b *body) isExecuted() bool {
 type execution struct {
 	lowerings [origins]*lowering
 	sources   func() *source.Set
-	functions map[*ssa.Function]*ir.Function
-	bodies    map[*ssa.Function]*ir.Function
-	methods   map[tagMethod]*ir.Function
-	setups    map[*source.Group]*ir.Setup
+	functions memo.Map[*ssa.Function, *ir.Function]
+	bodies    memo.Map[*ssa.Function, *ir.Function]
+	methods   memo.Map[tagMethod, *ir.Function]
+	setups    memo.Map[*source.Group, *ir.Setup]
 	reflector reflector
 }
 
@@ -63,24 +64,19 @@ type tagMethod struct {
 }
 
 func newExecution(l *lowering) *execution {
-	x := &execution{
-		functions: map[*ssa.Function]*ir.Function{},
-		bodies:    map[*ssa.Function]*ir.Function{},
-		methods:   map[tagMethod]*ir.Function{},
-		setups:    map[*source.Group]*ir.Setup{},
-	}
+	x := &execution{}
 	x.lowerings[analysed] = l
 	x.sources = sync.OnceValue(func() *source.Set {
 		if l.imports == nil {
-			return source.NewSet(nil, l.world.Sizes())
+			return source.NewSet(nil, l.Sizes())
 		}
-		return source.NewSet(l.imports.Locations(), l.world.Sizes())
+		return source.NewSet(l.imports.Locations(), l.Sizes())
 	})
-	l.world.FindMethod = x.method
+	l.FindMethod = x.method
 	return x
 }
 
-func (x *execution) world() *repr.World { return x.lowerings[analysed].world }
+func (x *execution) world() *repr.World { return x.lowerings[analysed].World }
 
 func (x *execution) local() *ssa.Package { return x.lowerings[analysed].pkg }
 
@@ -88,7 +84,7 @@ func (x *execution) local() *ssa.Package { return x.lowerings[analysed].pkg }
 func (x *execution) lowering(whose origin) *lowering {
 	if x.lowerings[whose] == nil {
 		l := *x.lowerings[analysed]
-		l.origin, l.models = whose, map[*ssa.Function]models.Model{}
+		l.origin, l.models = whose, nil
 		if whose != executed {
 			l.claims, l.conditions = claims{}, nil
 		}
@@ -141,7 +137,8 @@ func (x *execution) function(code *ssa.Function) *ir.Function {
 		return function
 	}
 	function := x.declare(code)
-	x.functions[code], function.Actual = function, x.actual(code)
+	x.functions.Set(code, function)
+	function.Actual = x.actual(code)
 	if object := declaration(code); object != nil {
 		x.lowering(executed).addSample(function, object, code.Signature)
 	}
@@ -205,14 +202,14 @@ func (x *execution) lower(code *ssa.Function) *ir.Function {
 	if function := x.bodies[code]; function != nil {
 		return function
 	}
-	first := len(l.world.Functions)
+	first := len(l.Functions)
 	function := x.add(code)
-	if x.bodies[code] = function; l.origin == executed && isWritten(code) {
+	if x.bodies.Set(code, function); l.origin == executed && isWritten(code) {
 		function.Pos = ir.Pos(code.Pos())
 	}
 	l.lowerBody(code, function)
 	if l.origin != executed {
-		forgetPlaces(l.world.Functions[first:])
+		forgetPlaces(l.Functions[first:])
 	}
 	return function
 }
@@ -221,32 +218,27 @@ func (x *execution) lower(code *ssa.Function) *ir.Function {
 func forgetPlaces(functions []*ir.Function) {
 	for _, function := range functions {
 		function.Imported = true
-		for _, block := range function.Blocks {
-			for _, instr := range block.Instrs {
-				instr.Head().Pos = ir.NoPos
-			}
+		for instr := range function.Instrs {
+			instr.Head().Pos = ir.NoPos
 		}
 	}
 }
 
 // method finds any method of a tag, where the analyses have only those that the package calls.
 func (x *execution) method(tag *ir.Tag, id string) *ir.Function {
-	key := tagMethod{tag, id}
-	if code, known := x.methods[key]; known {
-		return code
-	}
-	x.methods[key] = x.later(func() *ir.Function {
-		typ, l := x.world().TagType(tag), x.lowering(executed)
-		if id == models.DescriptorMethod {
-			return x.descriptorMethod(typ)
-		}
-		method := x.selection(typ, id)
-		if method == nil || types.IsInterface(typ) {
-			return nil
-		}
-		return l.methodFunction(method)
-	})()
-	return x.methods[key]
+	return x.methods.Get(tagMethod{tag, id}, func() *ir.Function {
+		return x.later(func() *ir.Function {
+			typ, l := x.world().TagType(tag), x.lowering(executed)
+			if id == models.DescriptorMethod {
+				return x.descriptorMethod(typ)
+			}
+			method := x.selection(typ, id)
+			if method == nil || types.IsInterface(typ) {
+				return nil
+			}
+			return l.methodFunction(method)
+		})()
+	})
 }
 
 func (x *execution) selection(typ types.Type, id string) *types.Selection {
@@ -261,16 +253,12 @@ func (x *execution) selection(typ types.Type, id string) *types.Selection {
 // implementation returns the hook by which the explorer tests a tag for an interface.
 func (x *execution) implementation(iface *types.Interface) func(*ir.Tag) (holds, known bool) {
 	type answer struct{ holds, known bool }
-	var answers map[*ir.Tag]answer
+	var answers memo.Map[*ir.Tag, answer]
 	return func(tag *ir.Tag) (holds, known bool) {
-		a, asked := answers[tag]
-		if !asked {
+		a := answers.Get(tag, func() (a answer) {
 			x.attempt(func() { a.holds, a.known = x.implements(tag, iface) })
-			if answers == nil {
-				answers = map[*ir.Tag]answer{}
-			}
-			answers[tag] = a
-		}
+			return a
+		})
 		return a.holds, a.known
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 	"github.com/heddle/heddle/passes/internal/models"
 )
@@ -66,20 +67,18 @@ func (r *referent) refersTo(other *referent) {
 }
 
 type activities struct {
-	functions map[*ir.Function]*referent
+	functions memo.Map[*ir.Function, *referent]
 	tags      map[*ir.Tag]*referent
 	globals   *referent // what the initialiser may have left in any that has pointers
 }
 
 func findActivities(program *ir.Program, init *ir.Function) *activities {
-	a := &activities{functions: map[*ir.Function]*referent{}, tags: map[*ir.Tag]*referent{}, globals: &referent{}}
+	a := &activities{tags: map[*ir.Tag]*referent{}, globals: &referent{}}
 	a.globals.refersTo(a.of(init))
 	for _, function := range program.Functions {
 		own, sync := a.of(function), syncActivity(program, function)
-		for _, block := range function.Blocks {
-			for _, instr := range block.Instrs {
-				a.read(own, instr, sync)
-			}
+		for instr := range function.Instrs {
+			a.read(own, instr, sync)
 		}
 	}
 	return a
@@ -132,17 +131,14 @@ func (a *activities) mention(own *referent, operand ir.Operand) {
 	case *ir.FuncValue:
 		own.refersTo(a.of(operand.Function))
 	case *ir.Address:
-		if repr.HasPointers(operand.Global.Typ) {
+		if operand.Global.Typ.HasPointers() {
 			own.refersTo(a.globals)
 		}
 	}
 }
 
 func (a *activities) of(function *ir.Function) *referent {
-	if a.functions[function] == nil {
-		a.functions[function] = &referent{}
-	}
-	return a.functions[function]
+	return a.functions.Get(function, func() *referent { return &referent{} })
 }
 
 func (a *activities) ofTag(tag *ir.Tag) *referent {

@@ -20,7 +20,7 @@ func (l *lowering) function(source *ssa.Function) *ir.Function {
 	if function := l.functions[source]; function != nil {
 		return function
 	}
-	function := l.world.NewFunction(source.RelString(l.pkg.Pkg))
+	function := l.NewFunction(source.RelString(l.pkg.Pkg))
 	l.functions[source] = function
 	l.declareSignature(function, source)
 	switch object := declaration(source); {
@@ -76,7 +76,7 @@ func (l *lowering) declareSignature(function *ir.Function, source *ssa.Function)
 	for param := range source.Signature.Params().Variables() {
 		addParam(param)
 	}
-	function.Result = l.world.Results(source.Signature)
+	function.Result = l.Results(source.Signature)
 	if len(source.FreeVars) == 0 {
 		return
 	}
@@ -87,26 +87,26 @@ func (l *lowering) declareSignature(function *ir.Function, source *ssa.Function)
 			members[i].Type = members[i].Type.Elem
 		}
 	}
-	function.Env = function.NewReg(l.world.PointerTo(l.world.Record(members...)))
+	function.Env = function.NewReg(l.PointerTo(l.Record(members...)))
 }
 
 // model returns what stands for a library function, or nil.
 func (l *lowering) model(source *ssa.Function) models.Model {
-	model, known := l.models[source]
-	if !known {
-		if object := declaration(source); object != nil && l.origin == analysed {
-			model = models.Lookup(object, source.TypeArgs()...)
-		} else if object != nil {
-			model = models.Executed(object, l.origin == standard, source.TypeArgs()...)
+	return l.models.Get(source, func() models.Model {
+		object := declaration(source)
+		switch {
+		case object == nil:
+			return nil
+		case l.origin == analysed:
+			return models.Lookup(object, source.TypeArgs()...)
 		}
-		l.models[source] = model
-	}
-	return model
+		return models.Executed(object, l.origin == standard, source.TypeArgs()...)
+	})
 }
 
 // wrapModel gives a modelled function the body that it needs to be a value.
 func (l *lowering) wrapModel(function *ir.Function, source *ssa.Function) {
-	b := l.world.NewBuilder(function)
+	b := l.NewBuilder(function)
 	b.Return(l.model(source).Apply(b, source.Signature, operands(function.Params)))
 }
 
@@ -114,7 +114,7 @@ func (l *lowering) wrapModel(function *ir.Function, source *ssa.Function) {
 func (l *lowering) addSample(function *ir.Function, object *types.Func, signature *types.Signature) {
 	if sample := models.Sample(object); sample != nil {
 		body := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand { return sample.Apply(b, signature, params) })
-		function.Sample = l.world.Sample(function.Name, nil, body.Taking(operands(function.Params)...))
+		function.Sample = l.Sample(function.Name, nil, body.Taking(operands(function.Params)...))
 	}
 }
 
@@ -136,4 +136,25 @@ func variableName(comment string) string {
 		return ""
 	}
 	return comment
+}
+
+// ownInstrs lists a function's instructions of one type.
+func ownInstrs[T ssa.Instruction](source *ssa.Function) (found []T) {
+	for _, block := range source.Blocks {
+		for _, instr := range block.Instrs {
+			if typed, ok := instr.(T); ok {
+				found = append(found, typed)
+			}
+		}
+	}
+	return found
+}
+
+// allInstrs is [ownInstrs] with those of the function literals inside.
+func allInstrs[T ssa.Instruction](source *ssa.Function) []T {
+	found := ownInstrs[T](source)
+	for _, closure := range source.AnonFuncs {
+		found = append(found, allInstrs[T](closure)...)
+	}
+	return found
 }

@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"path"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
@@ -30,7 +31,7 @@ func (u *Unit) GlobalKey(global *ir.Global) string { return u.keys[global] }
 func (l *lowering) variable(object types.Object) *ir.Global {
 	typ := l.Type(object.Type())
 	global := l.Global(object.Pkg().Path()+"."+object.Name(), typ)
-	global.Name, global.Pos, global.Typ = l.world.Qualified(object), ir.Pos(object.Pos()), typ
+	global.Name, global.Pos, global.Typ = l.Qualified(object), ir.Pos(object.Pos()), typ
 	return global
 }
 
@@ -38,12 +39,9 @@ func (l *lowering) address(source *ssa.Global) *ir.Address {
 	if l.origin != analysed {
 		return &ir.Address{Typ: l.Type(source.Type()), Global: l.execution.variable(source)}
 	}
-	address := l.addresses[source]
-	if address == nil {
-		address = &ir.Address{Typ: l.Type(source.Type()), Global: l.variable(source.Object())}
-		l.addresses[source] = address
-	}
-	return address
+	return l.addresses.Get(source, func() *ir.Address {
+		return &ir.Address{Typ: l.Type(source.Type()), Global: l.variable(source.Object())}
+	})
 }
 
 func (l *lowering) declareGlobals(files []*ast.File, info *types.Info) {
@@ -69,15 +67,9 @@ func (l *lowering) declareGlobalSpec(spec *ast.ValueSpec, external bool, info *t
 
 // setByLinker reports whether a directive gives a variable contents that the source does not show.
 func setByLinker(doc *ast.CommentGroup) bool {
-	if doc == nil {
-		return false
-	}
-	for _, comment := range doc.List {
-		if strings.HasPrefix(comment.Text, "//go:embed ") || strings.HasPrefix(comment.Text, "//go:linkname ") {
-			return true
-		}
-	}
-	return false
+	return doc != nil && slices.ContainsFunc(doc.List, func(comment *ast.Comment) bool {
+		return strings.HasPrefix(comment.Text, "//go:embed ") || strings.HasPrefix(comment.Text, "//go:linkname ")
+	})
 }
 
 // findLinked finds the strings that only the linker's -X flag can change. An execution takes the source's value.

@@ -33,7 +33,7 @@ type harness struct {
 // enter gives the program its entries.
 func (l *lowering) enter(sources []*ssa.Function) {
 	entries := l.findEntryPoints(sources)
-	h := &harness{world: l.world, init: l.function(l.pkg.Func("init"))}
+	h := &harness{world: l.World, init: l.function(l.pkg.Func("init"))}
 	for _, test := range entries.tests {
 		h.tests = append(h.tests, l.function(test))
 	}
@@ -45,7 +45,7 @@ func (l *lowering) enter(sources []*ssa.Function) {
 	}
 	program := l.Program
 	program.Entries = l.listEntries(h, entries.api)
-	program.Main = l.world.Define(mainName, func(b repr.Builder) ir.Operand {
+	program.Main = l.Define(mainName, func(b repr.Builder) ir.Operand {
 		h.start(b, h.runTests)
 		l.openVariables(b)
 		h.clients = l.makeClients(b, entries.api, sources)

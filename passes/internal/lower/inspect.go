@@ -20,7 +20,7 @@ import (
 
 // Dynamic emits the conversion to an interface of a value that generic code takes for one.
 func (u *Unit) Dynamic(into *ir.Builder, value ir.Operand) ir.Operand {
-	b, typ := repr.Builder{Builder: into, World: u.world}, value.Type()
+	b, typ := repr.Builder{Builder: into, World: u.World}, value.Type()
 	switch source := u.GoType(typ); {
 	case typ == b.Word:
 		return b.Tagged(typ, value, ir.OwnType)
@@ -33,8 +33,8 @@ func (u *Unit) Dynamic(into *ir.Builder, value ir.Operand) ir.Operand {
 	return b.Unknown(b.Word)
 }
 
-// parts yields the fields, elements or target that a value of a type shows to reflection.
-func parts(typ types.Type) iter.Seq[types.Type] {
+// Parts yields the fields, elements or target that a value of a type shows to reflection.
+func Parts(typ types.Type) iter.Seq[types.Type] {
 	return func(yield func(types.Type) bool) {
 		switch shape := typ.Underlying().(type) {
 		case *types.Struct:
@@ -68,7 +68,7 @@ func (s *typeSearch) finds(typ types.Type) bool {
 		}
 		seen[typ] = true
 		found := s.wanted(typ)
-		for part := range parts(typ) {
+		for part := range Parts(typ) {
 			found = found || search(part)
 		}
 		if found {
@@ -114,7 +114,7 @@ func (in *inspector) describer(typ types.Type) *ir.Function {
 
 // printer returns the function that calls the printing methods of a value, or else those of its parts.
 func (in *inspector) printer(typ types.Type) *ir.Function {
-	return in.world.Helper(ir.Describe, in.Type(typ), func(b repr.Builder) ir.Operand {
+	return in.Helper(ir.Describe, in.Type(typ), func(b repr.Builder) ir.Operand {
 		b.Function.Approximate = true
 		value := b.Param("", b.Type(typ))
 		if types.IsInterface(typ) {
@@ -174,7 +174,7 @@ func (in *inspector) reflector(typ types.Type) *ir.Function {
 	if !in.reflected.finds(typ) {
 		return nil
 	}
-	return in.world.Helper(ir.Reflect, in.Type(typ), func(b repr.Builder) ir.Operand {
+	return in.Helper(ir.Reflect, in.Type(typ), func(b repr.Builder) ir.Operand {
 		b.Function.Approximate = true
 		if in.reflected.wanted(typ) {
 			pointer := types.NewPointer(typ)
@@ -184,7 +184,7 @@ func (in *inspector) reflector(typ types.Type) *ir.Function {
 				}
 			}
 		}
-		for part := range parts(typ) {
+		for part := range Parts(typ) {
 			if code := in.reflector(part); code != nil {
 				b.Call(nil, b.Static(code))
 			}
@@ -196,7 +196,7 @@ func (in *inspector) reflector(typ types.Type) *ir.Function {
 // tagReflector is the reflector for the values with a tag, if it adds to the tag's own methods.
 func (in *inspector) tagReflector(typ types.Type) *ir.Function {
 	if pointer, ok := types.Unalias(typ).(*types.Pointer); ok {
-		for part := range parts(pointer.Elem()) {
+		for part := range Parts(pointer.Elem()) {
 			if in.reflected.finds(part) {
 				return in.reflector(typ)
 			}

@@ -36,19 +36,19 @@ type interfaceTest struct {
 
 // fillMethodTables adds the methods that are now needed, and reports whether there were any.
 func (l *lowering) fillMethodTables() (added bool) {
-	for i, tag := range l.world.Tags { // any that this pass makes wait for the next
+	for i, tag := range l.Tags { // any that this pass makes wait for the next
 		if i == len(l.tables) {
 			methods := l.pkg.Prog.MethodSets.MethodSet(l.TagType(tag)).Methods()
 			l.tables = append(l.tables, methodTable{tag: tag, missing: slices.Collect(methods)})
 			l.tables[i].set(ir.Reflect, l.inspector.tagReflector(l.TagType(tag)))
 		}
 		table := &l.tables[i]
-		if typ := l.TagType(tag); !table.printed && (l.world.NeedsMethod(ir.Describe) || l.owns(typ)) {
+		if typ := l.TagType(tag); !table.printed && (l.NeedsMethod(ir.Describe) || l.owns(typ)) {
 			table.printed, added = true, true
 			table.set(ir.Describe, l.inspector.describer(typ))
 		}
 		table.missing = slices.DeleteFunc(table.missing, func(method *types.Selection) bool {
-			if !l.world.NeedsMethod(method.Obj().Id()) && (!method.Obj().Exported() || !l.owns(method.Recv())) {
+			if !l.NeedsMethod(method.Obj().Id()) && (!method.Obj().Exported() || !l.owns(method.Recv())) {
 				return false
 			}
 			added = true
@@ -57,21 +57,13 @@ func (l *lowering) fillMethodTables() (added bool) {
 		})
 		table.tag.Partial = table.lost || len(table.missing) > 0
 	}
-	return added || len(l.queue) > 0 || len(l.tables) < len(l.world.Tags)
+	return added || len(l.queue) > 0 || len(l.tables) < len(l.Tags)
 }
 
 // owns reports whether the package declares the type, or the one that it points to.
 func (l *lowering) owns(typ types.Type) bool {
-	named := namedBase(typ)
+	named := repr.NamedBase(typ)
 	return named != nil && named.Obj().Pkg() == l.pkg.Pkg
-}
-
-func namedBase(typ types.Type) *types.Named {
-	if pointer, ok := types.Unalias(typ).(*types.Pointer); ok {
-		typ = pointer.Elem()
-	}
-	named, _ := types.Unalias(typ).(*types.Named)
-	return named
 }
 
 func (l *lowering) addMethod(table *methodTable, method *types.Selection) {
@@ -101,8 +93,8 @@ func (l *lowering) methodCode(method *types.Selection) *ssa.Function {
 	if !types.Identical(object.Signature().Recv().Type(), method.Recv()) {
 		return nil
 	}
-	for argument := range namedBase(method.Recv()).TypeArgs().Types() {
-		if l.Type(argument) != l.world.Word {
+	for argument := range repr.NamedBase(method.Recv()).TypeArgs().Types() {
+		if l.Type(argument) != l.Word {
 			return nil
 		}
 	}
@@ -111,20 +103,14 @@ func (l *lowering) methodCode(method *types.Selection) *ssa.Function {
 
 // unboxing adapts a method to take its receiver in a box.
 func (l *lowering) unboxing(method *ir.Function, receiver *ir.Type) *ir.Function {
-	return l.world.Define(method.Name+"$boxed", func(b repr.Builder) ir.Operand {
-		args := []ir.Operand{b.Load(b.Param("", b.PointerTo(receiver)), ir.Hidden)}
-		for _, param := range method.Params[1:] {
-			args = append(args, b.Param(param.Name, param.Typ))
-		}
-		return b.Call(method.Result, b.Static(method, args...))
-	})
+	return l.Define(method.Name+"$boxed", func(b repr.Builder) ir.Operand { return b.CallUnboxed(method, receiver) })
 }
 
 // refineInterfaceTests corrects the tests that names alone would get wrong, such as
 // that for Unwrap() error of a type with Unwrap() []error. They also ask for a
 // marker, which only the tags that do implement the interface have.
 func (l *lowering) refineInterfaceTests() {
-	tags := slices.AppendSeq(slices.Clone(l.world.Tags), l.world.ModelTags())
+	tags := slices.AppendSeq(slices.Clone(l.Tags), l.ModelTags())
 	for _, test := range l.tests {
 		var fitting []*ir.Tag
 		misfit := false

@@ -22,9 +22,7 @@ func literal(typ *ir.Type, value constant.Value) *ir.Const {
 	switch {
 	case value == nil:
 	case value.Kind() == constant.Bool:
-		if constant.BoolVal(value) {
-			result.Int = 1
-		}
+		result.Int = int64(ir.Bit(constant.BoolVal(value)))
 	case value.Kind() == constant.String:
 		if typ.Kind == ir.Text {
 			result.Text = constant.StringVal(value)
@@ -54,7 +52,7 @@ func isInterface(typ types.Type) bool { return types.IsInterface(typ) && !repr.I
 
 // opaque stands for an operation whose meaning depends on a type argument.
 func (b *body) opaque(typ *ir.Type, name string, args ...ir.Operand) ir.Operand {
-	if !repr.HasPointers(typ) {
+	if !typ.HasPointers() {
 		return b.Primitive(typ, ir.PrimitiveOp("generic."+name), args...)
 	}
 	for _, arg := range args {

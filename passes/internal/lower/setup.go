@@ -15,7 +15,7 @@ func (x *execution) variable(variable *ssa.Global) *ir.Global {
 	l, object := x.lowerings[analysed], variable.Object()
 	key := object.Pkg().Path() + "." + object.Name()
 	if l.globals[key] == nil { // and so is not among the program's
-		l.globals[key] = &ir.Global{Name: l.world.Qualified(object), Typ: l.Type(object.Type()), External: true, Start: x.start(key)}
+		l.globals[key] = &ir.Global{Name: l.Qualified(object), Typ: l.Type(object.Type()), External: true, Start: x.start(key)}
 	}
 	return l.globals[key]
 }
@@ -60,7 +60,7 @@ func (x *execution) planStart(path, name string) *ir.Start {
 }
 
 func (x *execution) setup(group *source.Group) *ir.Setup {
-	if x.setups[group] == nil {
+	return x.setups.Get(group, func() *ir.Setup {
 		setup := &ir.Setup{}
 		for _, step := range group.Steps {
 			lowered := ir.SetupStep{Code: x.function(step.Code)}
@@ -69,7 +69,6 @@ func (x *execution) setup(group *source.Group) *ir.Setup {
 			}
 			setup.Steps = append(setup.Steps, lowered)
 		}
-		x.setups[group] = setup
-	}
-	return x.setups[group]
+		return setup
+	})
 }

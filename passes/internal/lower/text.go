@@ -30,10 +30,9 @@ func loadText(b repr.Builder, params []ir.Operand) ir.Operand {
 	if first.Type().Elem.Size == 1 {
 		op = "text.frombyte"
 	}
-	b.Loop(params[1], func(i ir.Operand) ir.Operand {
+	b.Loop(params[1], func(i ir.Operand) {
 		character := b.Primitive(b.Text, op, b.Load(b.Element(first, i), ir.Hidden))
 		b.Store(text, b.Arithmetic(ir.Add, b.Load(text, ir.Hidden), character), ir.Hidden)
-		return b.Number(1)
 	})
 	return b.Load(text, ir.Hidden)
 }
@@ -51,16 +50,15 @@ func (b *body) spell(first, text, count ir.Operand, order ir.Order) {
 
 func storeText(b repr.Builder, params []ir.Operand) ir.Operand {
 	first, text, offset := params[0], params[1], b.Slot(b.Int)
-	b.Loop(params[2], func(i ir.Operand) ir.Operand {
+	b.Loop(params[2], func(i ir.Operand) {
 		element := first.Type().Elem
 		if element.Size == 1 {
 			b.Store(b.Element(first, i), b.Primitive(element, "text.byte", text, i), ir.Plain)
-			return b.Number(1)
+			return
 		}
 		at := b.Load(offset, ir.Hidden)
 		b.Store(b.Element(first, i), b.Primitive(element, "text.rune", text, at), ir.Hidden)
 		b.Store(offset, b.Arithmetic(ir.Add, at, b.Primitive(b.Int, "text.width", text, at)), ir.Hidden)
-		return b.Number(1)
 	})
 	return nil
 }

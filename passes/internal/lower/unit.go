@@ -15,6 +15,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/memmodel"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 	"github.com/heddle/heddle/passes/internal/models"
@@ -35,9 +36,9 @@ type Importer interface {
 
 // A Unit is a lowered package.
 type Unit struct {
+	*repr.World
 	Program *ir.Program
 
-	world     *repr.World
 	execution *execution
 	declared  map[*types.Func]*ir.Function
 	globals   map[string]*ir.Global
@@ -53,9 +54,9 @@ type lowering struct {
 	origin  origin
 
 	functions map[*ssa.Function]*ir.Function
-	models    map[*ssa.Function]models.Model
+	models    memo.Map[*ssa.Function, models.Model]
 	queue     []*ssa.Function
-	addresses map[*ssa.Global]*ir.Address
+	addresses memo.Map[*ssa.Global, *ir.Address]
 	byValue   map[*ssa.FreeVar]bool // captured variables that never change
 	nodes     map[*ssa.Defer]*ir.Tag
 	linked    map[*ssa.Global]bool // see [findLinked]
@@ -75,8 +76,6 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		fset:      fset,
 		imports:   imports,
 		functions: map[*ssa.Function]*ir.Function{},
-		models:    map[*ssa.Function]models.Model{},
-		addresses: map[*ssa.Global]*ir.Address{},
 		byValue:   map[*ssa.FreeVar]bool{},
 		nodes:     map[*ssa.Defer]*ir.Tag{},
 
@@ -98,12 +97,12 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		l.markContracts()
 	})
 	if l.Program.Main == nil {
-		l.Program.Main = l.world.Define(mainName, func(repr.Builder) ir.Operand { return nil })
+		l.Program.Main = l.Define(mainName, func(repr.Builder) ir.Operand { return nil })
 	}
-	for _, function := range slices.Concat(l.world.Functions, l.world.Samples) {
+	for _, function := range slices.Concat(l.Functions, l.Samples) {
 		l.guardBody(function, func() { ir.Finish(function) })
 	}
-	l.Program.Functions = l.world.Functions
+	l.Program.Functions = l.Functions
 	return l.Unit
 }
 
@@ -117,7 +116,7 @@ func newUnit(fset *token.FileSet, pkg *types.Package, sizes types.Sizes) *Unit {
 	}
 	return &Unit{
 		Program:  &ir.Program{ThreadNoun: "goroutine", Locate: locate, Model: memmodel.Go, TrapsUnwind: true},
-		world:    repr.NewWorld(pkg, sizes),
+		World:    repr.NewWorld(pkg, sizes),
 		declared: map[*types.Func]*ir.Function{},
 		globals:  map[string]*ir.Global{},
 		keys:     map[*ir.Global]string{},
@@ -196,23 +195,3 @@ func (l *lowering) guardBody(function *ir.Function, work func()) {
 // Function returns the code of a function or method that the package declares, or
 // nil if a model stands for it. That of a generic function is uninstantiated.
 func (u *Unit) Function(declared *types.Func) *ir.Function { return u.declared[declared] }
-
-// Type returns the layout of a Go type.
-func (u *Unit) Type(typ types.Type) *ir.Type { return u.world.Type(typ) }
-
-// GoType returns the Go type that a layout was made for, or nil.
-func (u *Unit) GoType(typ *ir.Type) types.Type { return u.world.GoType(typ) }
-
-// Tag returns the tag of the interface values that hold a concrete type.
-func (u *Unit) Tag(typ types.Type) *ir.Tag { return u.world.Tag(typ) }
-
-// TagType returns the concrete type that a tag stands for, or nil.
-func (u *Unit) TagType(tag *ir.Tag) types.Type { return u.world.TagType(tag) }
-
-// NeedMethod puts a method, named as by [types.Id], in the table of every tag that has it.
-func (u *Unit) NeedMethod(id string) { u.world.NeedMethod(id) }
-
-// AddFunction adds a helper that an [Importer] made to the program.
-func (u *Unit) AddFunction(helper *ir.Function) {
-	u.world.Functions = append(u.world.Functions, helper)
-}

@@ -59,10 +59,8 @@ func (l *lowering) lowerClient(prologue *ir.Function, client *writer.Code) (entr
 	lowerAt := func(source *ssa.Function, pos ir.Pos) {
 		code := l.execution.lower(source)
 		code.Pos = ir.NoPos
-		for _, block := range code.Blocks {
-			for _, instr := range block.Instrs {
-				instr.Head().Pos = pos
-			}
+		for instr := range code.Instrs {
+			instr.Head().Pos = pos
 		}
 	}
 	body = l.execution.lower(client.Round)
@@ -75,7 +73,7 @@ func (l *lowering) lowerClient(prologue *ir.Function, client *writer.Code) (entr
 	for _, fake := range client.Fakes {
 		lowerAt(fake, ir.NoPos)
 	}
-	return l.world.Define("$"+body.Name, func(b repr.Builder) ir.Operand {
+	return l.Define("$"+body.Name, func(b repr.Builder) ir.Operand {
 		b.Call(nil, b.Static(prologue))
 		b.Call(nil, b.Static(body))
 		return nil

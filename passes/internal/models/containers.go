@@ -36,7 +36,7 @@ func put(cells ...int) Model {
 
 // checkKey panics unless an interface value can be hashed.
 func checkKey(b repr.Builder, key ir.Operand) {
-	if typ := concreteType(b, key); typ == nil || !types.Comparable(typ) || repr.HasPointers(b.Type(typ)) && repr.IsBoxed(b.Type(typ)) {
+	if typ := concreteType(b, key); typ == nil || !types.Comparable(typ) || b.Type(typ).HasPointers() && repr.IsBoxed(b.Type(typ)) {
 		b.RequireComparable(key, key)
 	}
 }

@@ -174,7 +174,7 @@ func Sample(function *types.Func) Model {
 // changeArguments forgets all that a call may write. Its results are not known either.
 func changeArguments(c *call) ir.Operand {
 	for _, arg := range c.args {
-		if repr.HasPointers(arg.Type()) && arg.Type().Name != "time.Time" { // whose location never changes
+		if arg.Type().HasPointers() && arg.Type().Name != "time.Time" { // whose location never changes
 			c.Emit(&ir.Touch{Addr: arg, Extent: ir.Reachable, Write: true, Clobber: true, Guess: true})
 		}
 	}

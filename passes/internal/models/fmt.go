@@ -9,19 +9,11 @@ import (
 )
 
 var fmtModels = map[string]Model{
-	"Print":    readOperands,
-	"Printf":   readOperands,
-	"Println":  readOperands,
-	"Sprint":   readOperands,
-	"Sprintf":  readOperands,
-	"Sprintln": readOperands,
-	"Fprint":   sequence(readOperands, writeText),
-	"Fprintf":  sequence(readOperands, writeText),
-	"Fprintln": sequence(readOperands, writeText),
-	"Append":   sequence(readOperands, appendText),
-	"Appendf":  sequence(readOperands, appendText),
-	"Appendln": sequence(readOperands, appendText),
-	"Errorf":   sequence(readOperands, newError),
+	"Print":  readOperands,
+	"Sprint": readOperands,
+	"Fprint": sequence(readOperands, writeText),
+	"Append": sequence(readOperands, appendText),
+	"Error":  sequence(readOperands, newError),
 }
 
 func newText(c *call) ir.Operand {

@@ -56,15 +56,20 @@ type table func(name string) Model
 
 func rows(models map[string]Model) table { return func(name string) Model { return models[name] } }
 
+// printers is [rows] where the row for Print also serves Printf and Println, and so on.
+func printers(models map[string]Model) table {
+	return func(name string) Model { return models[strings.TrimSuffix(strings.TrimSuffix(name, "ln"), "f")] }
+}
+
 var packages = map[string]table{
 	"context":                        rows(contextModels),
-	"fmt":                            rows(fmtModels),
+	"fmt":                            printers(fmtModels),
 	"golang.org/x/sync/errgroup":     rows(errgroupModels),
 	"golang.org/x/sync/semaphore":    rows(semaphoreModels),
 	"golang.org/x/sync/singleflight": rows(singleflightModels),
 	"internal/sync":                  rows(mutexModels),
 	"iter":                           rows(iterModels),
-	"log":                            rows(logModels),
+	"log":                            printers(logModels),
 	"maps":                           rows(mapsModels),
 	"os":                             rows(map[string]Model{"Exit": halt}),
 	"reflect":                        reflectModel,
@@ -92,19 +97,10 @@ func Lookup(function *types.Func, typeArgs ...types.Type) Model {
 	if receiver == nil {
 		return find(function.Name()).instance(typeArgs)
 	}
-	if named := namedBase(receiver.Type()); named != nil {
+	if named := repr.NamedBase(receiver.Type()); named != nil {
 		return find(named.Obj().Name() + "." + function.Name())
 	}
 	return nil
-}
-
-// namedBase returns the named type that a type is or points to, or nil.
-func namedBase(typ types.Type) *types.Named {
-	if pointer, ok := types.Unalias(typ).(*types.Pointer); ok {
-		typ = pointer.Elem()
-	}
-	named, _ := types.Unalias(typ).(*types.Named)
-	return named
 }
 
 // importPath undoes the vendoring of golang.org/x, which shows in paths outside modules. A vendored "log" is not the standard one.

@@ -126,7 +126,7 @@ func printOperand(b repr.Builder, operand ir.Operand, verb string) {
 		callPrintingMethod(b, operand, typ, method.Name())
 		return
 	}
-	if repr.HasPointers(b.Type(typ)) {
+	if b.Type(typ).HasPointers() {
 		if method == nil {
 			readContents(b, operand, typ)
 		}
@@ -166,7 +166,7 @@ func isLocal(b repr.Builder, object types.Object) bool { return b.Qualified(obje
 
 // isLocalType reports whether the package declares a type or what it points to. Its tag then has all its exported methods.
 func isLocalType(b repr.Builder, typ types.Type) bool {
-	named := namedBase(typ)
+	named := repr.NamedBase(typ)
 	return named != nil && isLocal(b, named.Obj())
 }
 

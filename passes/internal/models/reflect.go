@@ -103,7 +103,7 @@ func reflectedType(c *call, typ types.Type) ir.Operand {
 
 func valueOf(c *call) ir.Operand {
 	iface := c.args[0]
-	if typ := concreteType(c.Builder, iface); typ != nil && !repr.HasPointers(c.Type(typ)) {
+	if typ := concreteType(c.Builder, iface); typ != nil && !c.Type(typ).HasPointers() {
 		return c.Pack(c.result, iface, ir.Zero(c.Word), c.Number(originUnknown))
 	}
 	pointer := c.OrZero(c.Word, c.IsSet(iface), func() ir.Operand { return c.Value(c.Word, &ir.Untag{X: iface}) })
@@ -149,7 +149,7 @@ func valueGet(c *call) ir.Operand {
 		return partOf(c, value, c.Number(originUnknown))
 	}
 	access(c, value, false)
-	if c.result != nil && repr.HasPointers(c.result) {
+	if c.result != nil && c.result.HasPointers() {
 		c.Leak(value)
 	}
 	return nil

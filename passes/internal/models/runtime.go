@@ -27,11 +27,7 @@ var logModels = map[string]Model{
 	"SetOutput": setOutput,
 	"Default":   defaultLogger,
 	"Print":     readOperands,
-	"Printf":    readOperands,
-	"Println":   readOperands,
 	"Fatal":     sequence(readOperands, halt),
-	"Fatalf":    sequence(readOperands, halt),
-	"Fatalln":   sequence(readOperands, halt),
 }
 
 // setOutput lets the standard logger, which no summary follows, write at any time.

@@ -129,14 +129,11 @@ func waitForAll(b repr.Builder, group ir.Operand) {
 
 // startCounted runs task(group, args...) in a goroutine that the group waits for.
 func startCounted(b repr.Builder, name string, task func(repr.Builder, []ir.Operand), args ...ir.Operand) {
-	worker := b.Helper(name, args[0].Type(), func(b repr.Builder) ir.Operand {
-		params := make([]ir.Operand, len(args))
-		for i, arg := range args {
-			params[i] = b.Param("", arg.Type())
-		}
+	counted := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
 		b.Finally(func() { task(b, params) }, func() { done(b, params[0]) })
 		return nil
 	})
+	worker := b.Helper(name, args[0].Type(), counted.Taking(args...))
 	add(b, args[0], b.Number(1))
 	b.Spawn(b.Static(worker, args...))
 }

@@ -53,13 +53,9 @@ func withAlarm(b repr.Builder, channel ir.Operand, use func(alarm ir.Operand)) {
 
 // schedule does nothing for the nil channel of a timer that has a callback.
 func schedule(b repr.Builder, channel, duration ir.Operand, repeats bool) {
-	again := ir.Zero(ir.Bool)
-	if repeats {
-		again = ir.IntConst(ir.Bool, 1)
-	}
 	b.When(b.IsSet(channel), func() {
 		duration := b.As(ir.Int64, duration)
-		b.Emit(onAlarms(b, ir.TableSet, channel, b.Pack(alarmType(b), b.Primitive(ir.Int64, "clock.after", duration), duration, again)))
+		b.Emit(onAlarms(b, ir.TableSet, channel, b.Pack(alarmType(b), b.Primitive(ir.Int64, "clock.after", duration), duration, b.Truth(repeats))))
 	})
 }
 

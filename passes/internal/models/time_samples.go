@@ -33,7 +33,7 @@ func startTimer(c *call) ir.Operand { return newRunningTimer(c.Builder, c.result
 // startClock serves After and Tick, which yield the channel of a new Timer or Ticker.
 func startClock(kind string) Model {
 	return func(c *call) ir.Operand {
-		public := namedBase(c.firstParam()).Obj().Pkg().Scope().Lookup(kind).Type()
+		public := repr.NamedBase(c.firstParam()).Obj().Pkg().Scope().Lookup(kind).Type()
 		return c.Load(field(c.Builder, newRunningTimer(c.Builder, c.Type(public), c.args...), "C"), ir.Hidden)
 	}
 }

@@ -19,6 +19,9 @@ func (b Builder) Param(name string, typ *ir.Type) ir.Operand { return b.Function
 // Number returns an int literal.
 func (b Builder) Number(value int64) ir.Operand { return ir.IntConst(b.Int, value) }
 
+// Truth returns a bool literal.
+func (b Builder) Truth(holds bool) ir.Operand { return ir.IntConst(ir.Bool, int64(ir.Bit(holds))) }
+
 // Unknown yields any value of a type.
 func (b Builder) Unknown(typ *ir.Type) ir.Operand { return b.Value(typ, &ir.Unknown{}) }
 
@@ -152,7 +155,7 @@ func (b Builder) Spawn(target ir.Target) { b.Emit(&ir.Spawn{Target: target}) }
 // Leak stores the pointers in a value where unseen code keeps its own, so that an
 // unknown pointer may be any of them.
 func (b Builder) Leak(value ir.Operand) {
-	if _, constant := value.(*ir.Const); !constant && HasPointers(value.Type()) {
+	if _, constant := value.(*ir.Const); !constant && value.Type().HasPointers() {
 		b.Store(b.Unknown(b.PointerTo(value.Type())), value, ir.Hidden)
 	}
 }

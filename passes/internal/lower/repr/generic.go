@@ -23,6 +23,15 @@ func Core(typ types.Type) types.Type {
 	return all[0]
 }
 
+// NamedBase returns the named type that a type is or points to, or nil.
+func NamedBase(typ types.Type) *types.Named {
+	if pointer, ok := types.Unalias(typ).(*types.Pointer); ok {
+		typ = pointer.Elem()
+	}
+	named, _ := types.Unalias(typ).(*types.Named)
+	return named
+}
+
 // IsParameter reports whether the type is a type parameter.
 func IsParameter(typ types.Type) bool {
 	_, ok := types.Unalias(typ).(*types.TypeParam)

@@ -30,12 +30,7 @@ func (w *World) GoType(typ *ir.Type) types.Type { return w.sources[typ] }
 
 // PointerTo returns the type of a pointer to elem.
 func (w *World) PointerTo(elem *ir.Type) *ir.Type {
-	pointer := w.pointers[elem]
-	if pointer == nil {
-		pointer = &ir.Type{Kind: ir.Pointer, Size: w.wordSize, Elem: elem}
-		w.pointers[elem] = pointer
-	}
-	return pointer
+	return w.pointers.Get(elem, func() *ir.Type { return &ir.Type{Kind: ir.Pointer, Size: w.wordSize, Elem: elem} })
 }
 
 // A Member is one field of a [World.Record].
@@ -55,14 +50,13 @@ func (w *World) Record(members ...Member) *ir.Type {
 func (w *World) Tuple(parts ...*ir.Type) *ir.Type {
 	var key [3]*ir.Type
 	copy(key[:], parts)
-	if w.tuples[key] == nil {
+	return w.tuples.Get(key, func() *ir.Type {
 		members := make([]Member, len(parts))
 		for i, part := range parts {
 			members[i] = Member{strconv.Itoa(i), part}
 		}
-		w.tuples[key] = w.Record(members...)
-	}
-	return w.tuples[key]
+		return w.Record(members...)
+	})
 }
 
 // Results returns the type that a function yields: nil, its one result, or a struct.
@@ -256,6 +250,3 @@ func (w *World) Alignment(typ *ir.Type) int64 {
 }
 
 func roundUp(size, alignment int64) int64 { return (size + alignment - 1) / alignment * alignment }
-
-// HasPointers reports whether a value of the type can lead to memory.
-func HasPointers(typ *ir.Type) bool { return typ.HasPointers() }

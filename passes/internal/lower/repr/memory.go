@@ -114,11 +114,25 @@ func (b Builder) Wrap(iface *ir.Type, value ir.Operand, concrete types.Type) ir.
 
 // Unwrap takes the value from an interface that is known to hold the concrete type.
 func (b Builder) Unwrap(iface ir.Operand, concrete types.Type) ir.Operand {
-	typ, untag := b.Type(concrete), &ir.Untag{X: iface, Tag: b.Tag(concrete)}
+	return b.Untag(b.Type(concrete), iface, b.Tag(concrete))
+}
+
+// Untag is [Builder.Unwrap] by a layout and its tag, which is nil if that is not known.
+func (b Builder) Untag(typ *ir.Type, iface ir.Operand, tag *ir.Tag) ir.Operand {
+	untag := &ir.Untag{X: iface, Tag: tag}
 	if IsBoxed(typ) {
 		return b.Load(b.Value(b.PointerTo(typ), untag), ir.Hidden)
 	}
 	return b.Value(typ, untag)
+}
+
+// CallUnboxed is the body of a function that is like a method, but takes its receiver through a pointer.
+func (b Builder) CallUnboxed(method *ir.Function, receiver *ir.Type) ir.Operand {
+	args := []ir.Operand{b.Load(b.Param("", b.PointerTo(receiver)), ir.Hidden)}
+	for _, param := range method.Params[1:] {
+		args = append(args, b.Param(param.Name, param.Typ))
+	}
+	return b.Call(method.Result, b.Static(method, args...))
 }
 
 // Env declares that the function being built is a closure, and yields its pointer to what it captured.

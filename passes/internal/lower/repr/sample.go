@@ -5,16 +5,14 @@ import "github.com/heddle/heddle/internal/ir"
 // A model that is sound to analyse often cannot be executed, since it allows more than
 // the library does. It then has a sample: code that the explorer runs in its place.
 
-// Sample is [World.Helper] for a function that is only ever executed. With no body it ends the execution.
+// Sample is [World.Helper] for a function that is only ever executed.
 func (w *World) Sample(name string, variant *ir.Type, body func(Builder) ir.Operand) *ir.Function {
 	key := helperKey{name + "$sample", variant}
 	function := w.helpers[key]
 	if function == nil {
 		function = &ir.Function{Name: name}
 		w.helpers[key], w.Samples = function, append(w.Samples, function)
-		if body != nil {
-			w.define(function, body)
-		}
+		w.define(function, body)
 	}
 	return function
 }
@@ -24,9 +22,6 @@ type Routine func(b Builder, params []ir.Operand) ir.Operand
 
 // Taking turns a routine into a body whose parameters have the types of args.
 func (r Routine) Taking(args ...ir.Operand) func(Builder) ir.Operand {
-	if r == nil {
-		return nil
-	}
 	return func(b Builder) ir.Operand {
 		params := make([]ir.Operand, len(args))
 		for i, arg := range args {
@@ -53,12 +48,13 @@ func (b Builder) WhenExecuted(name string, result *ir.Type, sample Routine, args
 	return b.Call(result, b.Static(function, args...))
 }
 
-// Loop emits body for each value of a counter that starts at zero and stays below limit. The body yields the step.
-func (b Builder) Loop(limit ir.Operand, body func(counter ir.Operand) (step ir.Operand)) {
+// Loop emits body for each value of a counter that starts at zero and stays below limit.
+func (b Builder) Loop(limit ir.Operand, body func(counter ir.Operand)) {
 	counter := b.Slot(b.Int)
 	b.While(func() ir.Operand { return b.Compare(ir.Lt, b.Load(counter, ir.Hidden), limit) }, func(ir.Operand) {
 		at := b.Load(counter, ir.Hidden)
-		b.Store(counter, b.Arithmetic(ir.Add, at, body(at)), ir.Hidden)
+		body(at)
+		b.Store(counter, b.Arithmetic(ir.Add, at, b.Number(1)), ir.Hidden)
 	})
 }
 
@@ -80,8 +76,7 @@ func (b Builder) Select(hasDefault bool, cases ...func()) {
 
 // State returns the address of a variable that only samples use.
 func (w *World) State(name string, typ *ir.Type) *ir.Address {
-	if w.states[name] == nil {
-		w.states[name] = &ir.Address{Typ: w.PointerTo(typ), Global: &ir.Global{Name: name, Typ: typ}}
-	}
-	return w.states[name]
+	return w.states.Get(name, func() *ir.Address {
+		return &ir.Address{Typ: w.PointerTo(typ), Global: &ir.Global{Name: name, Typ: typ}}
+	})
 }

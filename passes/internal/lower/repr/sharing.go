@@ -28,11 +28,7 @@ func synchronises(typ types.Type, seen map[types.Type]bool) bool {
 		return false
 	}
 	seen[typ] = true
-	base := types.Unalias(typ)
-	if pointer, ok := base.(*types.Pointer); ok {
-		base = types.Unalias(pointer.Elem())
-	}
-	if named, ok := base.(*types.Named); ok && isLockOrAtomic(named.Obj()) {
+	if named := NamedBase(typ); named != nil && isLockOrAtomic(named.Obj()) {
 		return true
 	}
 	switch typ := typ.Underlying().(type) {

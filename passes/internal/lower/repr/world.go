@@ -17,6 +17,7 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A World holds the types, tags and functions of one program.
@@ -39,8 +40,8 @@ type World struct {
 	byKey      map[string]*ir.Type // nil until code is lowered for execution
 	executing  bool
 	sources    map[*ir.Type]types.Type
-	pointers   map[*ir.Type]*ir.Type
-	tuples     map[[3]*ir.Type]*ir.Type
+	pointers   memo.Map[*ir.Type, *ir.Type]
+	tuples     memo.Map[[3]*ir.Type, *ir.Type]
 	alignments map[*ir.Type]int64
 	incomplete map[*ir.Type]types.Type
 	queue      []*ir.Type
@@ -50,7 +51,7 @@ type World struct {
 	modelTags map[string]*ir.Tag
 	needed    map[string]bool
 	helpers   map[helperKey]*ir.Function
-	states    map[string]*ir.Address
+	states    memo.Map[string, *ir.Address]
 }
 
 type helperKey struct {
@@ -66,8 +67,6 @@ func NewWorld(local *types.Package, sizes types.Sizes) *World {
 		wordSize:   sizes.Sizeof(types.Typ[types.UnsafePointer]),
 		seen:       map[types.Type]*ir.Type{},
 		sources:    map[*ir.Type]types.Type{},
-		pointers:   map[*ir.Type]*ir.Type{},
-		tuples:     map[[3]*ir.Type]*ir.Type{},
 		alignments: map[*ir.Type]int64{},
 		incomplete: map[*ir.Type]types.Type{},
 		tags:       map[*ir.Type]*ir.Tag{},
@@ -75,7 +74,6 @@ func NewWorld(local *types.Package, sizes types.Sizes) *World {
 		modelTags:  map[string]*ir.Tag{},
 		needed:     map[string]bool{},
 		helpers:    map[helperKey]*ir.Function{},
-		states:     map[string]*ir.Address{},
 	}
 	w.Word = &ir.Type{Kind: ir.Pointer, Size: w.wordSize}
 	w.share(types.Bool, ir.Bool)
