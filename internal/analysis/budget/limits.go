@@ -12,11 +12,10 @@ const SmallProgram = 4_000
 
 // Order.
 const (
-	CallbacksApart   = 48     // callbacks in a program; past it, any call of unseen code may start each of them
-	ManyPoints       = 10_000 // points in a program; past it, no order is looked for between a library's clients
-	SectionTail      = 12     // points back to a store that ends a section; one further away orders nothing
-	AmbientLocksets  = 6      // callers' locksets that a shared frame keeps apart; more are joined, which loses locks
-	OrderCalleeDepth = 2      // calls into shared frames within which a signal or wait keeps a race from being likely
+	CallbacksApart  = 48     // callbacks in a program; past it, any call of unseen code may start each of them
+	ManyPoints      = 10_000 // points in a program; past it, no order is looked for between a library's clients
+	SectionTail     = 12     // points back to a store that ends a section; one further away orders nothing
+	AmbientLocksets = 6      // callers' locksets that a shared frame keeps apart; more are joined, which loses locks
 )
 
 // Conflicts and races.

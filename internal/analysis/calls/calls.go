@@ -24,7 +24,6 @@ type Graph struct {
 	Result *engine.Result
 	Frames []*engine.Frame // all that some thread runs, callees first
 
-	sites   []Site
 	callers map[*engine.Frame][]Site
 }
 
@@ -40,9 +39,8 @@ func Build(result *engine.Result) *Graph {
 func (g *Graph) add(f *engine.Frame) {
 	for _, node := range f.Nodes {
 		for _, call := range node.Calls {
-			site, earlier := Site{call, f, node}, g.callers[call.Callee]
-			g.sites, g.callers[call.Callee] = append(g.sites, site), append(earlier, site)
-			if earlier == nil {
+			g.callers[call.Callee] = append(g.callers[call.Callee], Site{call, f, node})
+			if len(g.callers[call.Callee]) == 1 {
 				g.add(call.Callee)
 			}
 		}

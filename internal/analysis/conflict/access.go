@@ -77,16 +77,6 @@ func (r *Access) Points(yield func(*order.Point) bool) {
 	}
 }
 
-// IsMadeBy reports whether a thread makes the access.
-func (r *Access) IsMadeBy(t *engine.Thread) bool {
-	for p := range r.Points {
-		if p.Thread == t {
-			return true
-		}
-	}
-	return false
-}
-
 // IsIndirect reports whether the access meets others only because of unseen code,
 // which makes it or has handed out the address.
 func (r *Access) IsIndirect() bool { return r.Unseen || r.Borrowed }

@@ -17,7 +17,7 @@ import (
 // borrow copies each access to an outside object into the objects that it may be part of.
 // It reports false if that takes too many copies.
 func (s *Set) borrow(most int) bool {
-	s.own = maps.Clone(s.byObject)
+	own := maps.Clone(s.byObject)
 	var hosts []*engine.Object
 	for _, o := range s.Objects {
 		if o.Exposed && len(s.byObject[o]) > 0 {
@@ -28,7 +28,7 @@ func (s *Set) borrow(most int) bool {
 		if outside.Kind != engine.Outside {
 			continue
 		}
-		lent := seen(s.own[outside])
+		lent := seen(own[outside])
 		for _, host := range hosts {
 			if host.Kind == engine.Outside && host.Type == outside.Type && host.ID < outside.ID {
 				continue

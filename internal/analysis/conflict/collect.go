@@ -10,6 +10,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // Depth says how far an access to all that a pointer leads to, such as unseen code makes, is followed.
@@ -36,17 +37,14 @@ type Set struct {
 
 	graph         *order.Graph
 	depth         Depth
-	byObject, own map[*engine.Object][]*Access
-	locations     map[locationKey]*Location
-	regions       map[*engine.Object]bool
+	byObject      map[*engine.Object][]*Access
+	locations     memo.Map[locationKey, *Location]
+	regions       memo.Map[*engine.Object, bool]
 	behindGlobals []bool // see [Set.reliedOn]
 }
 
 // Of returns the accesses that may touch an object.
 func (s *Set) Of(o *engine.Object) []*Access { return s.byObject[o] }
-
-// Own is [Set.Of] without the borrowed accesses.
-func (s *Set) Own(o *engine.Object) []*Access { return s.own[o] }
 
 // Collect lists the accesses to shared memory.
 func Collect(graph *order.Graph, depth Depth) *Set {
@@ -64,7 +62,7 @@ func Collect(graph *order.Graph, depth Depth) *Set {
 			r.Location = k.locationOf(r)
 		}
 	}
-	if k.own = k.byObject; depth == Reachable && k.Complete {
+	if depth == Reachable && k.Complete {
 		k.Complete = k.borrow(budget.AccessCopies)
 	}
 	return k.Set
@@ -79,11 +77,8 @@ func accessOf(occurrence order.Occurrence) *engine.Access {
 }
 
 func newCollector(graph *order.Graph, depth Depth) *collector {
-	s := &Set{
-		Result: graph.Result, graph: graph, depth: depth, byObject: map[*engine.Object][]*Access{},
-		locations: map[locationKey]*Location{}, regions: map[*engine.Object]bool{},
-	}
-	return &collector{Set: s, deep: map[deepKey]*Access{}, plain: map[plainKey]*Access{}}
+	s := &Set{Result: graph.Result, graph: graph, depth: depth, byObject: map[*engine.Object][]*Access{}}
+	return &collector{Set: s, plain: map[plainKey]*Access{}}
 }
 
 // deepKey groups the accesses to everything reachable, which have many targets each.
@@ -109,7 +104,7 @@ type plainKey struct {
 
 type collector struct {
 	*Set
-	deep  map[deepKey]*Access
+	deep  memo.Map[deepKey, *Access]
 	plain map[plainKey]*Access
 	open  []*Access // the accesses that may be to any exposed object, which have none yet
 }
@@ -187,11 +182,8 @@ func (k *collector) addReachable(at placed) {
 		if !isShared(o) || slices.Contains(direct, o) {
 			continue
 		}
-		key := at.key(o)
-		if k.deep[key] == nil {
-			k.deep[key] = k.newAccess(at, engine.Value{}, domain.Address{Object: o.ID})
-		}
-		k.deep[key].addPoints(at.points)
+		r := k.deep.Get(at.key(o), func() *Access { return k.newAccess(at, engine.Value{}, domain.Address{Object: o.ID}) })
+		r.addPoints(at.points)
 	}
 }
 
@@ -200,12 +192,11 @@ func (k *collector) addReachable(at placed) {
 //	w := lib.Wrap(&buf)
 //	go w.Write(data)
 func (k *collector) addOpen(at placed) {
-	key := at.key(nil)
-	if k.deep[key] == nil {
-		k.deep[key] = &Access{Access: at.Access, Frame: at.Frame, Node: at.Node, Pos: at.Pos, Held: at.Held}
-		k.open = append(k.open, k.deep[key])
-	}
-	k.deep[key].addPoints(at.points)
+	r := k.deep.Get(at.key(nil), func() *Access {
+		k.open = append(k.open, &Access{Access: at.Access, Frame: at.Frame, Node: at.Node, Pos: at.Pos, Held: at.Held})
+		return k.open[len(k.open)-1]
+	})
+	r.addPoints(at.points)
 }
 
 // spreadOpen gives the open accesses to the exposed objects. It reports false if that takes too many copies.

@@ -67,7 +67,7 @@ func (s *Set) Excluded(a, b *Access, scope *engine.Scope) bool {
 		return true
 	}
 	x, y := a.region, b.region
-	return x != nil && y != nil && x.array == y.array && s.hasRegions(x.array) &&
+	return x != nil && y != nil && x.array == y.array && s.regions.Get(x.array, func() bool { return s.hasRegions(x.array) }) &&
 		(!x.span.Overlaps(y.span) || locks.Exclude(x.guards, y.guards, s.Root))
 }
 
@@ -80,9 +80,6 @@ func (s *Set) isReaped(late, own Side) bool {
 
 // hasRegions reports whether what each slot of an array leads to is its own.
 func (s *Set) hasRegions(array *engine.Object) bool {
-	if has, known := s.regions[array]; known {
-		return has
-	}
 	members, _ := s.Reach(domain.Addresses{{Object: array.ID}}, false)
 	inside := map[uint32]bool{}
 	has := !array.Exposed
@@ -90,7 +87,7 @@ func (s *Set) hasRegions(array *engine.Object) bool {
 		inside[o.ID] = true
 		has = has && (o == array || o.Kind == engine.Allocated || o.IsConstant())
 	}
-	s.regions[array] = has && !slices.ContainsFunc(s.graph.Occurrences, func(occurrence order.Occurrence) bool {
+	return has && !slices.ContainsFunc(s.graph.Occurrences, func(occurrence order.Occurrence) bool {
 		store, ok := occurrence.Event.(*engine.Access)
 		if !ok || !store.Write || !slices.ContainsFunc(store.Pointer.Addrs, func(a domain.Address) bool { return inside[a.Object] }) {
 			return false
@@ -98,7 +95,6 @@ func (s *Set) hasRegions(array *engine.Object) bool {
 		slot, owned := store.Pointer.Slot()
 		return store.Tangles || owned && slot.Addrs[0].Object != array.ID
 	})
-	return s.regions[array]
 }
 
 // SameMemory returns a scope within each turn of which two accesses certainly share

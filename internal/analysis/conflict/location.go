@@ -34,11 +34,10 @@ func (s *Set) locationOf(r *Access) *Location {
 			key.object = o
 		}
 	}
-	l := s.locations[key]
-	if l == nil {
-		l = &Location{ID: len(s.Locations)}
-		s.locations[key], s.Locations = l, append(s.Locations, l)
-	}
+	l := s.locations.Get(key, func() *Location {
+		s.Locations = append(s.Locations, &Location{ID: len(s.Locations)})
+		return s.Locations[len(s.Locations)-1]
+	})
 	l.Seen = l.Seen || r.Extent != ir.Reachable
 	return l
 }

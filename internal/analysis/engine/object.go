@@ -29,9 +29,8 @@ type Object struct {
 	Global *ir.Global
 	Alloc  *ir.Alloc
 	Thread *Thread // of a Handle
-	// Holder, for Outside memory, is the object whose pointer at HolderOffset leads to it.
-	Holder       *Object
-	HolderOffset int64
+	// Holder, for Outside memory, is the object with a pointer that leads to it.
+	Holder *Object
 
 	// Exposed means that unseen code has the address.
 	Exposed bool

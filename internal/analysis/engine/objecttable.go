@@ -83,7 +83,7 @@ func (ot *objectTable) outside(key outsideKey) domain.Address {
 	if object == nil {
 		object = ot.newObject(Outside, ot.anywhere, key.typ, domain.Endless)
 		object.Exposed, object.clobbered, object.distance = true, true, distance
-		object.Holder, object.HolderOffset = key.holder, key.offset
+		object.Holder = key.holder
 		ot.outsides.Set(key, object)
 	}
 	return domain.Address{Object: object.ID}

@@ -10,18 +10,15 @@ import (
 // MustShare reports whether two threads, in one turn of a scope, certainly hold one lock and not
 // both as readers. [Exclude] knows more, since it is told what they access.
 func MustShare(r *engine.Result, a, b domain.Lockset, scope *engine.Scope) bool {
-	return share(r, a, b, func(p, q *engine.Lock) bool { return p == q && IsUnique(r, p, scope) })
+	return a.Shares(b, func(x, y uint32) bool { return x == y && IsUnique(r, r.Locks[x], scope) })
 }
 
 // MayShare reports whether two threads may hold one lock, and not both as readers.
 func MayShare(r *engine.Result, a, b domain.Lockset) bool {
-	return share(r, a, b, func(p, q *engine.Lock) bool {
+	return a.Shares(b, func(x, y uint32) bool {
+		p, q := r.Locks[x], r.Locks[y]
 		return r.MayAlias(p.Addrs, q.Addrs) && Escapes(r, p.Addrs) && Escapes(r, q.Addrs)
 	})
-}
-
-func share(r *engine.Result, a, b domain.Lockset, same func(p, q *engine.Lock) bool) bool {
-	return a.Shares(b, func(x, y uint32) bool { return same(r.Locks[x], r.Locks[y]) })
 }
 
 // IsUnique reports whether all threads in one turn of a scope mean one lock by this name, and

@@ -48,11 +48,11 @@ func (ld *loader) global(global *ir.Global, owner ThreadID) ObjectID {
 	for _, initial := range global.Init {
 		size := initial.Value.Type().Size
 		o.Size = max(o.Size, initial.Offset+size) // a flexible array member
-		if v := ld.literal(initial.Value); v.kind == perThread {
-			o.set(initial.Offset, unknown.sized(size))
-		} else {
-			o.set(initial.Offset, v.sized(size))
+		v := ld.literal(initial.Value)
+		if v.kind == perThread {
+			v = unknown
 		}
+		o.set(initial.Offset, v.sized(size))
 	}
 	*ld.steps += len(global.Init)
 	return o.id

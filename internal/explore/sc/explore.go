@@ -9,7 +9,6 @@ package sc
 
 import (
 	"context"
-	"iter"
 	"slices"
 	"time"
 
@@ -129,23 +128,10 @@ type Explorer struct {
 // New returns an explorer for a program.
 func New(program *ir.Program) *Explorer {
 	x := &Explorer{m: machine.New(program, machine.Options{}), hints: Hints(program)}
-	for unlock := range each[*ir.Unlock](program) {
-		x.handsOver = x.handsOver || unlock.AnyOwner
+	for _, function := range program.Functions {
+		x.handsOver = x.handsOver || ir.Contains(function, func(unlock *ir.Unlock) bool { return unlock.AnyOwner })
 	}
 	return x
-}
-
-// each yields a program's instructions of one type.
-func each[T ir.Instr](program *ir.Program) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		for _, function := range program.Functions {
-			for instr := range function.Instrs {
-				if found, ok := instr.(T); ok && !yield(found) {
-					return
-				}
-			}
-		}
-	}
 }
 
 // Search looks for faults. Its result depends only on the program, and on this and earlier goals, unless ctx ends.

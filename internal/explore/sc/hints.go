@@ -15,9 +15,11 @@ func Hints(program *ir.Program) []int64 {
 			found = append(found, c.Int, c.Int+1, c.Int-1)
 		}
 	}
-	for test := range each[*ir.Binary](program) {
-		if test.Op.IsComparison() && len(found) < budget.InputHints {
-			test.Operands(add)
+	for _, function := range program.Functions {
+		for instr := range function.Instrs {
+			if test, ok := instr.(*ir.Binary); ok && test.Op.IsComparison() && len(found) < budget.InputHints {
+				test.Operands(add)
+			}
 		}
 	}
 	return found

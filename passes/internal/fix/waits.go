@@ -99,14 +99,12 @@ func (p *Package) callMayWait(call *ast.CallExpr, s *section, deferred bool) boo
 
 // isPrompt reports whether a call of an imported function neither waits nor runs the caller's code.
 func (p *Package) isPrompt(callee *types.Func, call *ast.CallExpr) bool {
-	all := func(holds func(types.Type) bool) bool {
-		return !slices.ContainsFunc(call.Args, func(arg ast.Expr) bool { return !holds(p.TypesInfo.TypeOf(arg)) })
-	}
+	mayRunCode := func(arg ast.Expr) bool { return !printsItself(p.TypesInfo.TypeOf(arg)) }
 	switch name := callee.Name(); callee.Pkg().Path() {
 	case "container/list", "sync/atomic":
 		return true
 	case "fmt":
-		return (strings.HasPrefix(name, "Sprint") || name == "Errorf") && all(printsItself)
+		return (strings.HasPrefix(name, "Sprint") || name == "Errorf") && !slices.ContainsFunc(call.Args, mayRunCode)
 	case "errors":
 		return name == "New"
 	case "time":

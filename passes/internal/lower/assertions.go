@@ -116,7 +116,7 @@ func (b *body) assertNotEntered(instr ssa.Instruction) {
 			continue
 		}
 		if !slices.ContainsFunc(b.entered[guard], func(block *ssa.BasicBlock) bool { return block.Dominates(instr.Block()) }) {
-			b.entered[guard] = append(b.entered[guard], instr.Block())
+			b.entered.Set(guard, append(b.entered[guard], instr.Block()))
 			b.Emit(&ir.Assert{Header: ir.Header{Pos: ir.Pos(guard.If)}, Cond: ir.Zero(ir.Bool), Survives: true})
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
@@ -20,14 +21,14 @@ type body struct {
 	source *ssa.Function
 
 	values  map[ssa.Value]ir.Operand
-	parts   map[ssa.Value][]ir.Operand // the results of instructions that have several
-	cells   map[ssa.Value]bool         // addresses that values maps to the contents instead
-	selects map[*ssa.Select]*selection
+	parts   memo.Map[ssa.Value, []ir.Operand] // the results of instructions that have several
+	cells   map[ssa.Value]bool                // addresses that values maps to the contents instead
+	selects memo.Map[*ssa.Select, *selection]
 	blocks  []*ir.Block // where each SSA block starts
 	edges   []edge
-	phis    map[*ssa.Phi]*ir.Phi
+	phis    memo.Map[*ssa.Phi, *ir.Phi]
 	defers  defers
-	entered map[*ast.IfStmt][]*ssa.BasicBlock // where the body of each marked if statement starts
+	entered memo.Map[*ast.IfStmt, []*ssa.BasicBlock] // where the body of each marked if statement starts
 }
 
 // An edge is a jump to an SSA block that has phis.
@@ -46,12 +47,8 @@ func (l *lowering) lowerBody(source *ssa.Function, function *ir.Function) {
 		unit:    l,
 		source:  source,
 		values:  make(map[ssa.Value]ir.Operand, size/2), // the rest are mostly debug notes
-		parts:   map[ssa.Value][]ir.Operand{},
 		cells:   map[ssa.Value]bool{},
-		selects: map[*ssa.Select]*selection{},
 		blocks:  make([]*ir.Block, len(source.Blocks)),
-		phis:    map[*ssa.Phi]*ir.Phi{},
-		entered: map[*ast.IfStmt][]*ssa.BasicBlock{},
 	}
 	b.Pos = b.Function.Pos
 	b.blocks[0] = b.Block
@@ -229,7 +226,7 @@ func (b *body) phi(source *ssa.Phi) ir.Operand {
 		typ = typ.Elem
 	}
 	phi := b.Phi(typ)
-	b.phis[source] = phi
+	b.phis.Set(source, phi)
 	phi.Dst.Name = variableName(source.Comment)
 	_, joinsVariables := source.Edges[0].(*ssa.Alloc)
 	phi.Dst.AddressOf = joinsVariables && !b.isCell(source) && source.Edges[0].Pos() == source.Pos()

@@ -63,7 +63,7 @@ func usesReceived(by ssa.Value) bool {
 
 func (b *body) selectCases(instr *ssa.Select) {
 	state := &selection{}
-	b.selects[instr] = state
+	b.selects.Set(instr, state)
 	pos := b.Pos
 	for _, option := range instr.States {
 		if option.Dir == types.SendOnly {

@@ -204,6 +204,6 @@ func (b *body) next(instr *ssa.Next) ir.Operand {
 	offset := b.Load(cursor, ir.Hidden)
 	b.Store(cursor, b.Arithmetic(ir.Add, offset, b.AtLeast(b.Number(1), "text.width", x, offset)), ir.Hidden)
 	character := b.Primitive(b.Type(types.Typ[types.Rune]), "text.rune", x, offset)
-	b.parts[instr] = []ir.Operand{b.Compare(ir.Lt, offset, b.length(x)), offset, character}
+	b.parts.Set(instr, []ir.Operand{b.Compare(ir.Lt, offset, b.length(x)), offset, character})
 	return nil
 }

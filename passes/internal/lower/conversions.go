@@ -119,7 +119,7 @@ func (b *body) typeAssert(instr *ssa.TypeAssert) ir.Operand {
 		return b.Unwrap(x, instr.AssertedType)
 	}
 	if instr.CommaOk {
-		b.parts[instr] = []ir.Operand{b.OrZero(typ, ok, take), ok}
+		b.parts.Set(instr, []ir.Operand{b.OrZero(typ, ok, take), ok})
 		return nil
 	}
 	b.Emit(&ir.Check{Cond: ok, Reason: "failed type assertion"})

@@ -13,20 +13,11 @@ var errgroupModels = map[string]Model{
 	"Group.Go":       groupGo,
 	"Group.TryGo":    groupTryGo,
 	"Group.Wait":     groupWait,
-	"Group.SetLimit": groupSetLimit,
+	"Group.SetLimit": writeField(groupLimit),
 }
 
-func groupSetLimit(c *call) ir.Operand {
-	touchLimit(c.Builder, c.args[0], true)
-	return nil
-}
-
-// touchLimit accesses the group's limit, which no lock guards. A task reads it as it starts and as it ends.
-func touchLimit(b repr.Builder, group ir.Operand, write bool) {
-	if slot := field(b, group, "sem"); slot != nil {
-		b.Emit(&ir.Touch{Addr: slot, Size: b.Number(1), Write: write})
-	}
-}
+// groupLimit is the field that holds the limit, which no lock guards. A task reads it as it starts and as it ends.
+const groupLimit = "sem"
 
 func groupWithContext(c *call) ir.Operand {
 	context, cancel := derive(c.Builder, c.firstParam(), c.args[0])
@@ -50,7 +41,7 @@ func cancelGroup(b repr.Builder, group, cause ir.Operand) {
 }
 
 func groupGo(c *call) ir.Operand {
-	touchLimit(c.Builder, c.args[0], false)
+	touchField(c.Builder, c.args[0], groupLimit, false)
 	startCounted(c.Builder, "errgroup.Group.Go", groupTask, c.args[0], c.args[1])
 	return nil
 }
@@ -64,7 +55,7 @@ func groupTask(b repr.Builder, args []ir.Operand) {
 		}
 		cancelGroup(b, group, err)
 	})
-	touchLimit(b, group, false)
+	touchField(b, group, groupLimit, false)
 }
 
 func groupTryGo(c *call) ir.Operand {

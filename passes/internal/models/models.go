@@ -134,6 +134,12 @@ func field(b repr.Builder, object ir.Operand, name string) ir.Operand {
 	return nil
 }
 
+func touchField(b repr.Builder, object ir.Operand, name string, write bool) {
+	if slot := field(b, object, name); slot != nil {
+		b.Emit(&ir.Touch{Addr: slot, Size: b.Number(1), Write: write})
+	}
+}
+
 // cell yields the address of the nth pointer within a library's struct. Since none of the
 // type's own code is analysed, a model can keep its state there, whatever the field is called.
 func cell(b repr.Builder, object ir.Operand, n int) ir.Operand {

@@ -59,9 +59,7 @@ const (
 // writeField serves a method that is not safe for concurrent use.
 func writeField(name string) Model {
 	return func(c *call) ir.Operand {
-		if state := field(c.Builder, c.args[0], name); state != nil {
-			c.Emit(&ir.Touch{Addr: state, Size: c.Number(1), Write: true})
-		}
+		touchField(c.Builder, c.args[0], name, true)
 		return nil
 	}
 }

@@ -10,8 +10,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
-	"errors"
-	"io"
 	"os"
 	"path/filepath"
 
@@ -67,13 +65,8 @@ func hashExecutable() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return string(hash.Sum(nil)), errors.Join(err, file.Close())
+	hash, err := store.FileHash(path)
+	return string(hash[:]), err
 }
 
 func (c *Cache) action(key Key) store.ActionID { return store.Subkey(store.ActionID(key), c.program) }
