@@ -63,8 +63,8 @@ func (mem *memory) readAt(a domain.Address, span domain.Span, typ *ir.Type) read
 	} else {
 		got.value, viewed = join.values(mem.writes.watch(o, span).initial, v.overlapping(span)), viewed && v.pristine
 	}
-	// Unseen code can name an exported thread-local variable.
-	sealed := private && !(o.isThreadLocal() && o.Global.Exported)
+	// Unseen code can name an exported thread-local variable, and a summary makes its loads before it hands the object over.
+	sealed := private && !(o.isThreadLocal() && o.Global.Exported) && !mem.frame.Function.Approximate
 	if viewed && (sealed || o.IsConstant()) {
 		return got
 	}

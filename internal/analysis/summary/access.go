@@ -89,7 +89,8 @@ func (a action) anywhereIn(root *term) action {
 func (r *run) accessFresh(addr *term, a *action) bool {
 	object := addr.root.object
 	if a.scramble && !object.scrambled {
-		object.scrambled, r.changed = true, true
+		object.scrambled = true
+		r.unsettle(object)
 	}
 	a.guess = true
 	return a.order != ir.Hidden && !object.constant && (r.now.into == &r.started || r.isPublished(addr))

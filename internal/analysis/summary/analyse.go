@@ -38,8 +38,9 @@ type run struct {
 	panics        bool
 	recovers      bool
 	catches       bool
+	defers        bool
 	released      []*term // every lock that is unlocked somewhere
-	loadsLate     bool    // a callee has made a late load
+	loadsLate     bool    // a callee or a thread has made a late load
 	overtaken     bool    // a later store may be one that it sees
 	mixed         bool    // the threads have several origins
 	joins         bool    // it waits in a way that the summary does not keep

@@ -89,6 +89,7 @@ func (r *run) callBack(target *term, method string, args []argument, result *ir.
 	}
 	r.publish(given, true)
 	r.now.calledBack = true
+	r.defers = r.defers || r.now.block != nil && r.now.block.Unwind != nil
 	if _, direct := r.instr.(*ir.Call); direct && r.nesting == 0 && method != "" && len(args) == 0 && r.instr.Head().Dst == nil {
 		r.obscure(target) // a method that takes and gives nothing may well be a lock's
 	}
@@ -117,14 +118,15 @@ func (r *run) callLost(target *term, method string, given []*term) *term {
 // An application is a callee's summary at one call.
 type application struct {
 	*run
-	inputs []value
-	stamp  uint32
+	inputs  []value
+	stamp   uint32
+	catches bool // the callee may go on after a callback has panicked
 }
 
 func (r *run) apply(callee *Summary, inputs []value, result *ir.Type) value {
 	r.stamp++
 	r.nesting++
-	a := &application{r, inputs, r.stamp}
+	a := &application{r, inputs, r.stamp, callee.catches}
 	// Paths mean what they did at entry, so all are resolved before any store.
 	callee.eachTerm(func(t *term) { a.resolve(t) })
 	for _, s := range callee.stores {
@@ -146,6 +148,7 @@ func (r *run) apply(callee *Summary, inputs []value, result *ir.Type) value {
 	a.replay(callee.effects, callee.thread)
 	r.nesting--
 	r.panics, r.catches = r.panics || callee.panics, r.catches || callee.catches && callee.callsBack()
+	r.defers = r.defers || callee.defers && callee.callsBack()
 	if callee.ending != returns {
 		r.ending = max(r.ending, callee.ending)
 		r.now.reached = false
@@ -191,7 +194,9 @@ func (a *application) translate(t *term) []*term {
 	for _, base := range a.resolve(t.base) {
 		switch t.kind {
 		case loadTerm:
-			set = a.load(set, base, t.late)
+			if set = a.load(set, base, t.late); base.isFresh() {
+				base.root.object.loadedBy = a.instr
+			}
 		case taggedTerm:
 			set = include(set, a.tagged(base, t.tag))
 		case untagTerm:
@@ -292,7 +297,10 @@ func (a *application) replayCall(e *effect, targets []*term) {
 	before := a.now.state
 	// The callee may do anything with what a callback returns.
 	a.escape(a.call(targets, e.method, args, e.result).terms()...)
-	if e.times != once {
+	if a.catches && !a.now.reached {
+		a.now.reached = true
+		a.now.join(&before)
+	} else if e.times != once {
 		a.now.join(&before)
 	}
 }

@@ -66,9 +66,12 @@ func (x *expander) callBack(e *effect, callee ir.Operand) {
 	for round := range count {
 		target := ir.Target{Callee: callee, Method: e.method, Args: x.arguments(e.args, round)}
 		x.repeat(often, func() {
-			if x.catches && e.isCallback() {
+			switch {
+			case x.catches && e.isCallback():
 				x.invokeCatching(target, e.result)
-			} else {
+			case x.unwound != nil && e.isCallback():
+				x.invokeDeferring(target, e.result)
+			default:
 				x.invoke(target, e.result)
 			}
 		})
@@ -105,6 +108,37 @@ func (x *expander) invoke(target ir.Target, result *ir.Type) {
 	}
 }
 
+// deferring emits effects. A summary does not say which are deferred, so if any is,
+// the rest may all follow a callback that unwinds.
+//
+//	mu.Lock()
+//	defer mu.Unlock()
+//	f() // panics, and the caller recovers
+func (x *expander) deferring(defers bool, effects func()) {
+	if !defers {
+		effects()
+		return
+	}
+	x.unwound = x.Value(pointerTo(ir.Bool), &ir.Alloc{Elem: ir.Bool, Zeroed: true})
+	effects()
+	x.When(x.Value(ir.Bool, &ir.Load{Addr: x.unwound, Order: ir.Hidden}), x.resume)
+}
+
+func (x *expander) resume() { x.End(&ir.Raise{Kind: ir.Resume}) }
+
+// invokeDeferring is invoke within [expander.deferring].
+func (x *expander) invokeDeferring(target ir.Target, result *ir.Type) {
+	protected, handler, next := x.NewBlock(), x.NewBlock(), x.NewBlock()
+	x.Continue(protected)
+	protected.Unwind = handler
+	x.invoke(target, result)
+	x.Jump(next)
+	x.Block = handler
+	x.When(x.unknown(ir.Bool), x.resume)
+	x.Emit(&ir.Store{Addr: x.unwound, Value: ir.IntConst(ir.Bool, 1), Order: ir.Hidden})
+	x.Continue(next)
+}
+
 // invokeCatching is invoke in a function that may recover from the call's panic, and keep its value.
 func (x *expander) invokeCatching(target ir.Target, result *ir.Type) {
 	given := append([]ir.Operand{target.Callee}, target.Args...)
@@ -115,7 +149,7 @@ func (x *expander) invokeCatching(target ir.Target, result *ir.Type) {
 		h.Jump(protected)
 		h.Block = handler
 		h.Emit(&ir.Call{Target: recovering, Deferred: true})
-		h.When(h.Value(ir.Bool, &ir.Unwinding{}), func() { h.End(&ir.Raise{Kind: ir.Resume}) })
+		h.When(h.Value(ir.Bool, &ir.Unwinding{}), h.resume)
 		h.End(&ir.Return{})
 		h.Block, protected.Unwind = protected, handler
 		h.invoke(ir.Target{Callee: params[0], Method: target.Method, Args: params[1:]}, result)

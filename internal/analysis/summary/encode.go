@@ -182,7 +182,7 @@ type summaryWriter struct {
 
 func (e *Encoder) summary(s *Summary) int {
 	w := &summaryWriter{Encoder: e, numbered: map[*term]int{nil: 0, null: 1, unknown: 2, guarded: 3, entrusted: 4}}
-	w.body.ints(int(s.ending), ir.Bit(s.panics), ir.Bit(s.recovers), ir.Bit(s.catches), len(s.stores))
+	w.body.ints(int(s.ending), ir.Bit(s.panics), ir.Bit(s.recovers), ir.Bit(s.catches), ir.Bit(s.defers), len(s.stores))
 	for _, st := range s.stores {
 		w.body.ints(w.term(st.cell), len(st.values))
 		for _, t := range st.values {

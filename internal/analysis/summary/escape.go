@@ -52,6 +52,30 @@ func (r *run) escape(terms ...*term) {
 			t.escaped, r.escaped = true, append(r.escaped, t)
 		}
 	}
+	r.markEscaped(terms)
+}
+
+// markEscaped notes that the fresh objects which some pointers lead to may from now on hold anything.
+//
+//	slots[0] = &q
+//	*slots[0] = p // through an unknown pointer
+//	return q
+func (r *run) markEscaped(terms []*term) {
+	if !slices.ContainsFunc(terms, func(t *term) bool { return t.isFresh() && !t.root.object.escapes }) {
+		return
+	}
+	r.reach(func(t *term) {
+		if object := t.object; object != nil && !object.escapes {
+			object.escapes = true
+			r.unsettle(object)
+		}
+	}, terms...)
+}
+
+// unsettle asks for another pass if a load that has been made may see what an object now holds.
+// A callee's loads are all made before its effects.
+func (r *run) unsettle(o *object) {
+	r.changed, r.overtaken = true, r.overtaken || r.loadsLate || o.loadedBy == r.instr
 }
 
 // lose notes pointers that are put somewhere in or beyond any of some holders.
@@ -91,9 +115,6 @@ func (r *run) isPublished(fresh *term) bool { return r.now.published&fresh.root.
 // recordEscapes comes last, when all that was stored in the escaped objects is known.
 func (r *run) recordEscapes() {
 	r.reach(func(t *term) {
-		if t.object != nil {
-			t.object.escapes = true
-		}
 		if t = t.pointee(); t.kind == beyondTerm {
 			t = t.base
 		}

@@ -13,6 +13,7 @@ type expander struct {
 	*ir.Builder
 	linker   Linker
 	catches  bool
+	unwound  ir.Operand // a variable that says whether a callback has unwound, if the function defers
 	operands memo.Map[*term, ir.Operand]
 	passed   []*term // the Once objects that have run
 }
@@ -33,18 +34,20 @@ func (im *Importer) expand(s *Summary, f *ir.Function) {
 	}
 	stores := x.prepareStores(s.stores)
 	x.prepare(s.effects)
-	thread := im.thread(x, s.thread)
+	thread := im.thread(x, s.thread, s.defers)
 	x.emitStores(stores)
-	x.effects(s.effects, thread)
-	if s.followsCallbacks() {
-		// The pointers may be to objects that a callback has only now made.
-		x.emitStores(x.prepareStores(s.stores))
-		for i := range s.effects {
-			if s.effects[i].kind == escapes {
-				x.effect(&s.effects[i], nil)
+	x.deferring(s.defers, func() {
+		x.effects(s.effects, thread)
+		if s.followsCallbacks() {
+			// The pointers may be to objects that a callback has only now made.
+			x.emitStores(x.prepareStores(s.stores))
+			for i := range s.effects {
+				if s.effects[i].kind == escapes {
+					x.effect(&s.effects[i], nil)
+				}
 			}
 		}
-	}
+	})
 	x.leave(s, results)
 }
 
@@ -92,7 +95,7 @@ func (x *expander) prepare(effects []effect) {
 }
 
 // thread makes the function that the new threads run. It takes the roots of its paths.
-func (im *Importer) thread(parent *expander, effects []effect) *ir.Target {
+func (im *Importer) thread(parent *expander, effects []effect, defers bool) *ir.Target {
 	if len(effects) == 0 {
 		return nil
 	}
@@ -111,7 +114,7 @@ func (im *Importer) thread(parent *expander, effects []effect) *ir.Target {
 		})
 	}
 	x.prepare(effects)
-	x.effects(effects, nil)
+	x.deferring(defers, func() { x.effects(effects, nil) })
 	x.End(&ir.Return{})
 	im.linker.AddFunction(f)
 	return target

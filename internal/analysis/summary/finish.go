@@ -10,7 +10,7 @@ import (
 
 // finish turns what a run has collected into a bounded summary.
 func (r *run) finish() *Summary {
-	s := &Summary{ending: r.ending, panics: r.panics, recovers: r.recovers, catches: r.catches || r.function.Recovers}
+	s := &Summary{ending: r.ending, panics: r.panics, recovers: r.recovers, catches: r.catches || r.function.Recovers, defers: r.defers}
 	if r.exit.reached {
 		s.ending = returns
 	}

@@ -142,7 +142,7 @@ func (im *Importer) summary(from *reader) *Summary {
 	for kind := termKind(r.int()); kind != nullTerm; kind = termKind(r.int()) {
 		r.terms = append(r.terms, r.newTerm(kind))
 	}
-	s := &Summary{ending: ending(r.int()), panics: r.int() != 0, recovers: r.int() != 0, catches: r.int() != 0}
+	s := &Summary{ending: ending(r.int()), panics: r.int() != 0, recovers: r.int() != 0, catches: r.int() != 0, defers: r.int() != 0}
 	for range r.int() {
 		st := store{cell: r.term()}
 		for range r.int() {

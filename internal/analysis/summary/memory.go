@@ -133,7 +133,7 @@ func (r *run) load(set []*term, addr *term, late bool) []*term {
 			loaded.late = late || addr.isFresh() || r.now.calledBack || slices.ContainsFunc(r.cells, addr.mayBeCell)
 		}
 		set = include(set, loaded)
-	case addr.root.object.scrambled:
+	case addr.root.object.scrambled || addr.root.object.escapes && !addr.root.object.constant:
 		set = include(set, unknown)
 	case !addr.root.object.constant || len(addr.cell().held) == 0:
 		set = include(set, null)
@@ -177,6 +177,9 @@ func (r *run) storeExactly(addr *term, terms []*term) {
 		if object := addr.root.object; object != nil && t != null && !slices.Contains(object.contents, t) {
 			object.contents = append(object.contents, t)
 		}
+	}
+	if addr.isFresh() && addr.root.object.escapes {
+		r.markEscaped(terms)
 	}
 	if !addr.stored {
 		addr.stored, r.cells = true, append(r.cells, addr)

@@ -59,13 +59,14 @@ type term struct {
 type object struct {
 	elem      *ir.Type
 	array     bool
-	constant  bool    // it is filled before any use
-	contents  []*term // all the pointers stored in it
-	scrambled bool    // it may also hold unknown pointers
-	kept      bool    // the caller can reach it
-	lent      bool    // the caller's code has it during the call
-	escapes   bool
-	merged    bool // it stands for objects of any type, and so cannot be kept
+	constant  bool     // it is filled before any use
+	contents  []*term  // all the pointers stored in it
+	scrambled bool     // it may also hold unknown pointers
+	kept      bool     // the caller can reach it
+	lent      bool     // the caller's code has it during the call
+	escapes   bool     // so it may be written through an unknown pointer
+	loadedBy  ir.Instr // the latest call whose paths lead through it
+	merged    bool     // it stands for objects of any type, and so cannot be kept
 	bit       objectSet
 }
 

@@ -24,6 +24,7 @@ type Summary struct {
 	panics   bool // it may unwind
 	recovers bool // it may stop its caller's unwinding
 	catches  bool // it may stop that of a callback
+	defers   bool // it may have deferred calls to make when a callback unwinds
 }
 
 // ending is how a function leaves, where it has one way.

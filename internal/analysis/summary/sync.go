@@ -168,7 +168,7 @@ func (r *run) spawn(often times, assumed bool, body func()) {
 	r.mixed = r.mixed || nested || r.main.has(action{kind: spawns})
 	r.now = context{state: state{reached: true, doubt: outer.doubt, calledBack: outer.calledBack}, into: &r.started, guess: outer.guess}
 	body()
-	r.now = outer
+	r.now, r.loadsLate = outer, true
 	r.now.calledBack = r.now.calledBack || slices.ContainsFunc(r.started.effects, func(e effect) bool { return e.kind == calls })
 	if !nested {
 		r.record(effect{action: action{kind: spawns}, times: often, assumed: assumed})

@@ -68,7 +68,7 @@ func (c *checker) describe(meetings []meeting, level report.Level) finding.Findi
 	}
 	f := finding.Finding{
 		Check: report.CheckDataRace, Level: level, Subjects: []string{c.subject(head)}, Detail: race,
-		Place: c.place(cmp.Or(head.a.Pos, entry(head.a), entry(head.b))), Access: race.First.Access,
+		Place: c.place(cmp.Or(head.a.Pos, entry(head.a), entry(head.b), c.Program.Main.Pos)), Access: race.First.Access,
 	}
 	listed := map[conflict.Member]bool{head.a.Member(): true}
 	for _, m := range meetings {

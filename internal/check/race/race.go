@@ -175,7 +175,7 @@ func (c *checker) addsNothing(a, b *record) bool {
 }
 
 func (c *checker) checkPair(a, b *record) {
-	if a.Order.IsAtomic() && b.Order.IsAtomic() || a.Pos == ir.NoPos && b.Pos == ir.NoPos {
+	if a.Order.IsAtomic() && b.Order.IsAtomic() {
 		return
 	}
 	l := c.locationOf(conflict.Narrower(a, b))

@@ -85,7 +85,7 @@ func (s *Suite) run(pass *analysis.Pass) *report.Report {
 		at := pass.Fset.Position(pos)
 		place := report.Place{Position: ir.Position{File: at.Filename, Line: at.Line, Column: at.Column}, Pos: ir.Pos(pos)}
 		gap := report.Incomplete{Position: place, Reason: err.Error()}
-		if _, crashed := errors.AsType[facts.Crash](err); crashed {
+		if _, crashed := errors.AsType[facts.CrashError](err); crashed {
 			gap.Kind = ir.InternalError
 		}
 		result.Incomplete = append(result.Incomplete, gap)

@@ -89,16 +89,16 @@ func isImportable(pkg *types.Package) bool {
 	return pkg.Name() != "main" && !strings.HasSuffix(pkg.Name(), "_test")
 }
 
-// A Crash is a panic in heddle itself, by what it said.
-type Crash string
+// A CrashError is a panic in heddle itself, by what it said.
+type CrashError string
 
-func (c Crash) Error() string { return message.Gap(ir.Gap{Kind: ir.InternalError, Reason: string(c)}) }
+func (c CrashError) Error() string { return message.Gap(ir.Gap{Kind: ir.InternalError, Reason: string(c)}) }
 
-// Protect runs part of heddle, and turns a panic in it into a [Crash].
+// Protect runs part of heddle, and turns a panic in it into a [CrashError].
 func Protect(work func()) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = Crash(fmt.Sprint(cause))
+			err = CrashError(fmt.Sprint(cause))
 		}
 	}()
 	work()
@@ -113,7 +113,7 @@ func (l *linker) export() (faults []ir.Gap) {
 	summarizer := summary.NewSummarizer(l)
 	encoder := summary.NewEncoder(pkg.Path(), summarizer, l.importer, l)
 	attempt := func(pos ir.Pos, work func()) {
-		if crash, ok := errors.AsType[Crash](Protect(work)); ok {
+		if crash, ok := errors.AsType[CrashError](Protect(work)); ok {
 			summarizer.Abandon()
 			faults = append(faults, ir.Gap{Pos: pos, Kind: ir.InternalError, Work: "the summary for importers", Reason: string(crash)})
 		}
