@@ -92,7 +92,9 @@ func isImportable(pkg *types.Package) bool {
 // A CrashError is a panic in heddle itself, by what it said.
 type CrashError string
 
-func (c CrashError) Error() string { return message.Gap(ir.Gap{Kind: ir.InternalError, Reason: string(c)}) }
+func (c CrashError) Error() string {
+	return message.Gap(ir.Gap{Kind: ir.InternalError, Reason: string(c)})
+}
 
 // Protect runs part of heddle, and turns a panic in it into a [CrashError].
 func Protect(work func()) (err error) {
