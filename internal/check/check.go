@@ -2,7 +2,6 @@
 package check
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -97,17 +96,9 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	case !isLaidOut:
 		merged.TimedOut = true
 	case ctx.Err() != nil:
-		merged = report.Merge(merged, message.OutOfTime(report.Locate(program, start(program)), "before all checks and searches had ended"))
+		merged = report.Merge(merged, message.OutOfTime(report.Locate(program, program.Start()), "before all checks and searches had ended"))
 	}
 	return merged
-}
-
-// start returns a place in the user's code to stand for the whole program.
-func start(program *ir.Program) ir.Pos {
-	if i := slices.IndexFunc(program.Functions, func(f *ir.Function) bool { return f.Pos != ir.NoPos }); i >= 0 {
-		return cmp.Or(program.Main.Pos, program.Functions[i].Pos)
-	}
-	return ir.NoPos
 }
 
 // focused returns the part of a program in which a likely finding can be.

@@ -1,6 +1,11 @@
 package ir
 
-import "github.com/heddle/heddle/memmodel"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/heddle/heddle/memmodel"
+)
 
 // Pos is a place in the user's source, which [Program.Locate] resolves. Code that
 // the user did not write has NoPos, and what it does is reported at its call.
@@ -101,6 +106,14 @@ func (a *Address) Type() *Type { return a.Typ }
 
 // Type implements [Operand].
 func (f *FuncValue) Type() *Type { return f.Typ }
+
+// Start returns a place in the user's code to stand for the whole program.
+func (p *Program) Start() Pos {
+	if i := slices.IndexFunc(p.Functions, func(f *Function) bool { return f.Pos != NoPos }); i >= 0 {
+		return cmp.Or(p.Main.Pos, p.Functions[i].Pos)
+	}
+	return NoPos
+}
 
 // A Global is a variable with static storage. It starts zeroed, but for Init.
 type Global struct {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/conflict"
+	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -68,7 +69,7 @@ func (c *checker) describe(meetings []meeting, level report.Level) finding.Findi
 	}
 	f := finding.Finding{
 		Check: report.CheckDataRace, Level: level, Subjects: []string{c.subject(head)}, Detail: race,
-		Place: c.place(cmp.Or(head.a.Pos, entry(head.a), entry(head.b), c.Program.Main.Pos)), Access: race.First.Access,
+		Place: c.place(cmp.Or(head.a.Pos, entry(head.a.Point.Thread), entry(head.b.Point.Thread), c.Program.Start())), Access: race.First.Access,
 	}
 	listed := map[conflict.Member]bool{head.a.Member(): true}
 	for _, m := range meetings {
@@ -112,8 +113,8 @@ func (c *checker) route(s side) (route []finding.Site) {
 }
 
 // entry returns a place for an access that has none: where its thread begins.
-func entry(s side) ir.Pos {
-	for t := s.Point.Thread; t != nil; t = t.Parent {
+func entry(t *engine.Thread) ir.Pos {
+	for ; t != nil; t = t.Parent {
 		if pos := cmp.Or(t.Function.Pos, calls.StartOf(t)); pos != ir.NoPos {
 			return pos
 		}

@@ -175,7 +175,7 @@ func (c *checker) addsNothing(a, b *record) bool {
 }
 
 func (c *checker) checkPair(a, b *record) {
-	if a.Order.IsAtomic() && b.Order.IsAtomic() {
+	if a.Order.IsAtomic() && b.Order.IsAtomic() || isMadeUp(a) && isMadeUp(b) {
 		return
 	}
 	l := c.locationOf(conflict.Narrower(a, b))
@@ -209,6 +209,20 @@ func (c *checker) checkPair(a, b *record) {
 			}
 		}
 	}
+}
+
+// isMadeUp reports whether no code of the user's leads to an access, as with what a library's
+// assumed client does to a result. One on a goroutine that imported code starts has no place either.
+func isMadeUp(r *record) bool {
+	if r.Pos != ir.NoPos {
+		return false
+	}
+	for p := range r.Points {
+		if !p.Thread.IsAssumed() || entry(p.Thread) != ir.NoPos {
+			return false
+		}
+	}
+	return true
 }
 
 func (c *checker) noteRace(r *record, l *location) {
