@@ -265,6 +265,7 @@ const (
 // Reading what a program shares. Past these, a race may be missed at the likely level.
 const (
 	SharingSteps        = 60_000_000 // instructions read and calls followed
+	SharedPairs         = 50_000_000 // pairs of accesses that are judged; past it, there is a gap
 	SharedFrames        = 10         // for one function, before it is told less of its arguments
 	SharedWrapperFrames = 256        // the same for a function that the user did not write
 	SharedFrameReadings = 12         // of one frame, as more is found of its callees and of memory

@@ -61,7 +61,7 @@ func (g *reading) call(i *ir.Call) {
 		if !slices.Contains(callee.callers, g.frame) {
 			callee.callers = append(callee.callers, g.frame)
 		}
-		g.found.calls = append(g.found.calls, call{i, callee, sameThread, g.now})
+		g.found.calls = append(g.found.calls, call{i, callee, sameThread, g.now, len(callees) > 1 && i.Method != ""})
 		g.found.signals = g.found.signals.Union(callee.signals)
 		g.found.locks = g.found.locks.Union(callee.locks)
 		now := g.now
@@ -98,7 +98,7 @@ func (g *reading) spawn(i *ir.Spawn) {
 	before := g.now
 	for _, callee := range g.callees(&i.Target, g.handedOver) {
 		if callee.function.Contract == "" || kind == Goroutine {
-			g.found.calls = append(g.found.calls, call{i, callee, kind, before})
+			g.found.calls = append(g.found.calls, call{instr: i, callee: callee, kind: kind, state: before})
 			g.now.Started = g.now.Started.Add(callee.id)
 		}
 	}
@@ -108,7 +108,7 @@ func (g *reading) spawn(i *ir.Spawn) {
 func (g *reading) offerContracts(instr ir.Instr, v value) {
 	for _, p := range v {
 		for _, entry := range g.entriesOf(p.pointer, func(_ string, f *ir.Function) bool { return f.Contract != "" }) {
-			g.found.calls = append(g.found.calls, call{instr, entry, Handler, g.now})
+			g.found.calls = append(g.found.calls, call{instr: instr, callee: entry, kind: Handler, state: g.now})
 		}
 	}
 }

@@ -46,6 +46,7 @@ type call struct {
 	callee *frame
 	kind   Kind
 	state
+	hasRivals bool // it is one of several that the instruction may run
 }
 
 // A wait is one on a channel or a counter.

@@ -10,6 +10,8 @@ type Operation struct {
 	Write, Atomic bool
 	// Updates means that it changes what is there, as c.n++ does, and does not just set it.
 	Updates bool
+	// SetsFlag means that it stores a constant number or truth value.
+	SetsFlag bool
 	// Appends means that it fills a slice's spare capacity, where only another append looks.
 	Appends bool
 }
@@ -29,7 +31,7 @@ func (g *reading) stepMemory(instr ir.Instr) {
 		g.define(i.Dst, g.ifTaken(i, g.loadValue(from, i.Dst.Typ)))
 	case *ir.Store:
 		g.storeValue(g.value(i.Addr), i.Value.Type(), g.value(i.Value))
-		g.access(g.value(i.Addr), Operation{Instr: i, Write: true, Updates: g.updates(i)}, i.Order)
+		g.access(g.value(i.Addr), Operation{Instr: i, Write: true, Updates: g.updates(i), SetsFlag: isFlagValue(i.Value)}, i.Order)
 		if isFlagValue(i.Value) {
 			g.now.Set = g.withFlags(g.now.Set, i.Addr)
 		}

@@ -159,9 +159,11 @@ func (h *heap) ofAlloc(alloc *ir.Alloc) *Place {
 	return h.allocs[alloc]
 }
 
-// field returns a field of a place. A struct that is built for sharing is the same wherever it lies.
+// field returns a field of a place. A struct that is built for sharing is the same wherever
+// it lies, unless it lies beside another, whose lock its own would then be taken for.
 func (h *heap) field(p *Place, field *ir.Field) *Place {
-	if p.Object.fresh == nil && isBuiltForSharing(field.Type) {
+	isTwin := func(other *ir.Field) bool { return other != field && other.Type == field.Type }
+	if p.Object.fresh == nil && isBuiltForSharing(field.Type) && !slices.ContainsFunc(field.Owner.Fields, isTwin) {
 		return h.ofType(field.Type)
 	}
 	for _, known := range p.fields {

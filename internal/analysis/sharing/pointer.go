@@ -63,9 +63,15 @@ type value []part
 func (v value) with(offset int64, pointers ...pointer) value {
 	v = slices.Clip(v)
 	for _, p := range pointers {
-		if next := (part{offset, p}); len(v) < budget.SharedValuePointers && !slices.Contains(v, next) {
-			v = append(v, next)
-		}
+		v = v.adding(part{offset, p})
+	}
+	return v
+}
+
+// adding may use the spare capacity of a value.
+func (v value) adding(p part) value {
+	if len(v) < budget.SharedValuePointers && !slices.Contains(v, p) {
+		return append(v, p)
 	}
 	return v
 }
@@ -74,8 +80,9 @@ func (v value) union(other value) value {
 	if len(v) == 0 {
 		return other
 	}
+	v = slices.Clip(v)
 	for _, p := range other {
-		v = v.with(p.offset, p.pointer)
+		v = v.adding(p)
 	}
 	return v
 }

@@ -3,7 +3,6 @@ package sharing
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
@@ -37,6 +36,7 @@ const (
 
 // A Thread stands for all that run one function on the same kinds of memory.
 type Thread struct {
+	ID   uint32
 	Kind Kind
 	// Function is the first that it runs of those that the user wrote.
 	Function *ir.Function
@@ -51,8 +51,9 @@ type Thread struct {
 	// HeldAtStart is the locks that its parent holds as it starts it.
 	HeldAtStart domain.Lockset
 
-	root  *frame
-	entry state
+	descendants domain.Set
+	root        *frame
+	entry       state
 }
 
 // A Call is a step on the way to an access.
@@ -84,14 +85,17 @@ type Access struct {
 	Via     *Place // the global or the shared object from which it comes to the place
 	Pool    *Place // set in place of Via, if the object has been put back in that pool
 	Element bool
-	Made    bool  // its thread has made the object, in the same call
-	Ways    []Way // the shortest first
+	Made    bool       // its thread has made the object, in the same call
+	Threads domain.Set // all that make it
+	Ways    []Way      // of some of those, the shortest first
 }
 
 // A Way is how one thread comes to an access.
 type Way struct {
 	Thread *Thread
 	Calls  *Call
+	// Dispatched means that one of the calls is through an interface that has other implementations too.
+	Dispatched bool
 	History
 }
 
@@ -192,16 +196,13 @@ func (t *Thread) Depth() (count int) {
 }
 
 // Starts reports whether a thread starts another, itself or through those that it starts.
-func (t *Thread) Starts(other *Thread) bool {
-	for family, i := slices.Clone(t.Children), 0; i < len(family); i++ {
-		if family[i] == other {
-			return true
-		}
-		for _, child := range family[i].Children {
-			if !slices.Contains(family, child) {
-				family = append(family, child)
-			}
+func (t *Thread) Starts(other *Thread) bool { return t.descendants.Has(other.ID) }
+
+func (t *Thread) adopt(children []*Thread) {
+	for _, child := range children {
+		if !t.Starts(child) {
+			t.descendants = t.descendants.Add(child.ID)
+			t.adopt(child.Children)
 		}
 	}
-	return false
 }

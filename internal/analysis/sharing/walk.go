@@ -29,10 +29,11 @@ type accessKey struct {
 type visit struct {
 	frame *frame
 	state
-	calls    *Call
-	pos      ir.Pos       // of the last call that the user wrote
-	function *ir.Function // in which that is
-	queued   bool
+	calls      *Call
+	pos        ir.Pos       // of the last call that the user wrote
+	function   *ir.Function // in which that is
+	queued     bool
+	dispatched bool
 }
 
 func newWalk(r *reader, program *ir.Program) *walk {
@@ -68,6 +69,9 @@ func (w *walk) run(entries []entry) {
 	for i := 0; i < len(w.Threads); i++ {
 		w.follow(w.Threads[i])
 	}
+	for _, t := range w.Threads {
+		t.adopt(t.Children)
+	}
 }
 
 func (w *walk) thread(root *frame, kind Kind, parent *Thread, start ir.Pos, entry state) *Thread {
@@ -77,7 +81,10 @@ func (w *walk) thread(root *frame, kind Kind, parent *Thread, start ir.Pos, entr
 		for lock := range root.exit.released.All() {
 			entry.held = entry.held.With(domain.Hold{Lock: lock})
 		}
-		t = &Thread{Kind: kind, Function: userFunction(root), Contract: root.function.Contract, Start: start, Parent: parent, Signals: root.signals, Awaits: root.exit.Awaited, Locks: root.locks, root: root, entry: entry}
+		t = &Thread{
+			ID: uint32(len(w.Threads)), Kind: kind, Function: userFunction(root), Contract: root.function.Contract, Start: start, Parent: parent,
+			Signals: root.signals, Awaits: root.exit.Awaited, Locks: root.locks, root: root, entry: entry,
+		}
 		w.threads[root.id], w.Threads = t, append(w.Threads, t)
 	}
 	if parent != nil && !slices.Contains(parent.Children, t) {
@@ -120,7 +127,10 @@ func (w *walk) follow(t *Thread) {
 			if earlier == nil {
 				known[key{c.callee, inner.held}], visits, queue = inner, append(visits, inner), append(queue, inner)
 				w.noteCall(inner)
-			} else if joined := earlier.History.join(inner.History); !joined.equal(earlier.History) {
+			} else if joined := earlier.History.join(inner.History); !joined.equal(earlier.History) || earlier.dispatched && !inner.dispatched {
+				if earlier.dispatched && !inner.dispatched {
+					earlier.dispatched, earlier.calls = false, inner.calls
+				}
 				if earlier.History = joined; !earlier.queued {
 					earlier.queued, queue = true, append(queue, earlier)
 				}
@@ -178,7 +188,7 @@ func (v *visit) at(instr ir.Instr) (ir.Pos, *ir.Function) {
 }
 
 func (v *visit) enter(c call) *visit {
-	inner := &visit{frame: c.callee, state: v.then(c.state), calls: v.calls, queued: true}
+	inner := &visit{frame: c.callee, state: v.then(c.state), calls: v.calls, queued: true, dispatched: v.dispatched || c.hasRivals}
 	inner.released, inner.published = domain.Set{}, domain.Set{}
 	if inner.pos, inner.function = v.at(c.instr); c.callee.function.Pos != ir.NoPos && inner.pos != ir.NoPos && c.callee.function != v.function {
 		inner.calls = &Call{inner.pos, c.callee.function, v.calls}
@@ -251,7 +261,8 @@ func (w *walk) note(t *Thread, v *visit, a access) {
 		}
 		w.accesses[key], w.Accesses = known, append(w.Accesses, known)
 	}
-	known.addWay(Way{t, v.calls, now.History})
+	known.Threads = known.Threads.Add(t.ID)
+	known.addWay(Way{t, v.calls, v.dispatched, now.History})
 }
 
 // locksFor leaves out the locks of the receiver at an access to its twin, and the other way round.
@@ -272,7 +283,7 @@ func (w *walk) locksFor(a access, held domain.Lockset) domain.Lockset {
 func (a *Access) addWay(way Way) {
 	depth, count, longest := way.Calls.Depth(), 0, 0
 	for i, known := range a.Ways {
-		if known.Thread.Kind == way.Thread.Kind {
+		if known.Thread.Kind == way.Thread.Kind && known.Dispatched == way.Dispatched {
 			if count, longest = count+1, i; known.Thread == way.Thread {
 				return
 			}

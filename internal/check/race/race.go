@@ -7,6 +7,7 @@
 package race
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/heddle/heddle/domain"
@@ -82,10 +83,10 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 			l.count(&result.Locations)
 		}
 	}
-	shared := c.judgeSharing()
-	result.Findings = combine(result.Findings, shared, level)
-	if c.judge.Stop != 0 && len(result.Gaps) == 0 {
-		result.Gaps = append(result.Gaps, c.judge.Stop.Gap(c.Program.Main.Pos, "reading what is shared"))
+	steps := budget.New(ctx, budget.SharedPairs)
+	result.Findings = combine(result.Findings, c.judgeSharing(steps), level)
+	if stop := cmp.Or(c.judge.Stop, steps.Stopped()); stop != 0 && len(result.Gaps) == 0 {
+		result.Gaps = append(result.Gaps, stop.Gap(c.Program.Main.Pos, "reading what is shared"))
 	}
 	return result
 }

@@ -3,6 +3,7 @@ package race
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/ir"
@@ -12,7 +13,7 @@ import (
 
 // judgeSharing finds the races on what the author means to share. A pair of places is
 // passed over if the engine, which tells instances apart, has proved either of them safe.
-func (c *checker) judgeSharing() []finding.Finding {
+func (c *checker) judgeSharing(steps *budget.Budget) []finding.Finding {
 	safe := map[ir.Pos]bool{}
 	for _, o := range c.Objects {
 		for _, r := range c.Of(o) {
@@ -22,7 +23,7 @@ func (c *checker) judgeSharing() []finding.Finding {
 			}
 		}
 	}
-	return c.judge.Findings(c.judge.Races(func(a, b ir.Pos) bool { return safe[a] && safe[b] }))
+	return c.judge.Findings(c.judge.Races(steps, func(a, b ir.Pos) bool { return safe[a] && safe[b] }))
 }
 
 // combine makes one list of the engine's findings and those on shared memory, in which no race is

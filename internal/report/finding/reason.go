@@ -25,6 +25,7 @@ const (
 	Signalled    Doubt = iota + 1 // one thread has waited for something that the other signals
 	Flag                          // one depends on a field that the other has set
 	Capacity                      // two appends meet only in spare capacity
+	Dispatch                      // the way to one passes a call that may go to other functions
 	Elsewhere                     // the two may be to different objects or elements
 	StartUp                       // one belongs to a call that starts the object
 	OneThread                     // both are on one kind of thread, of which an object may have just one

@@ -21,11 +21,12 @@ func (w writer) race(r finding.Race) string {
 		ownLocks, otherLocks = " without "+missing, ""
 	}
 	other := "the " + verb(second.Operation) + " at " + second.Place.Brief() + otherLocks
-	if second.Place.Pos == ir.NoPos {
+	switch {
+	case second.Place.Pos == ir.NoPos:
 		other = "code that heddle cannot see"
-	} else if r.Reason == finding.Pooled {
+	case r.Reason == finding.Pooled:
 		other = "its next user"
-	} else if r.WithItself {
+	case r.WithItself:
 		other = "itself in another " + w.thread
 	}
 	return verb(first.Operation) + preposition(first.Operation) + w.subject + ownLocks +
@@ -66,6 +67,7 @@ var doubts = map[finding.Doubt]struct{ name, sentence string }{
 	finding.Signalled:    {"signalled", "a signal and a wait may order them"},
 	finding.Flag:         {"flag", "a flag may keep them apart"},
 	finding.Capacity:     {"capacity", "the slice may have no spare capacity"},
+	finding.Dispatch:     {"dispatch", "a call on the way may never go there"},
 	finding.Elsewhere:    {"elsewhere", "they may touch different memory"},
 	finding.StartUp:      {"start-up", "the write may be part of starting the object"},
 	finding.OneThread:    {"one-thread", "each object may have just one such thread"},

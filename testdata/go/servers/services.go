@@ -36,11 +36,11 @@ type Metered struct {
 
 func (m *Metered) Read(p []byte) (int, error) {
 	m.received += len(p)
-	m.Conn.SetReadDeadline(m.deadline) // want `read of Metered.deadline .* calls of net.Conn may overlap`
+	m.Conn.SetReadDeadline(m.deadline)
 	return m.Conn.Read(p)
 }
 
 func (m *Metered) SetReadDeadline(t time.Time) error {
-	m.deadline = t
+	m.deadline = t // want `write to Metered.deadline .* calls of net.Conn may overlap`
 	return nil
 }

@@ -16,7 +16,7 @@ func (j *Judge) doubt(r Race) finding.Doubt {
 	a, b, evident := r.A, r.B, r.Reason.IsEvident()
 	either := func(holds func(a, b Side) bool) bool { return holds(a, b) || holds(b, a) }
 	switch {
-	case r.Reason == finding.BuiltForSharing && r.Guard == nil && j.locksOtherMemory(a, b):
+	case r.Reason == finding.BuiltForSharing && r.Guard == nil && j.isForOtherFields(a, b):
 		return finding.Unshared
 	case !evident && either(j.isSetting):
 		return finding.Setting
@@ -30,11 +30,14 @@ func (j *Judge) doubt(r Race) finding.Doubt {
 		return finding.OneThread
 	case either(resetsObject), either(j.isPrecondition), !evident && either(startsObject):
 		return finding.StartUp
-	case !evident && a.Element && b.Element && !a.Appends, either(isImportedElement):
+	case a.Via != b.Via && a.Place.Root().Global == nil && !a.Place.Root().Type.IsConcurrent(), !evident && a.Element && b.Element && !a.Appends, either(isImportedElement),
+		r.Reason == finding.Started && a.Function == b.Function && a.Place.Object.Alloc == nil:
 		return finding.Elsewhere
+	case (a.Dispatched || b.Dispatched && !evident) && (r.Guard == nil || r.Guard.Root() != a.Place.Root()):
+		return finding.Dispatch
 	case a.Appends:
 		return finding.Capacity
-	case either(j.isTurnedAway):
+	case either(j.isTurnedAway), either(j.isMadeOnce):
 		return finding.Flag
 	case either(awaits), !evident && either(j.mayAwaitFirst):
 		return finding.Signalled
@@ -42,15 +45,43 @@ func (j *Judge) doubt(r Race) finding.Doubt {
 	return 0
 }
 
-// locksOtherMemory reports whether an object's lock is in use, but not by both calls. It is then
-// for other fields, and the rest of the object may belong to one thread.
-func (j *Judge) locksOtherMemory(a, b Side) bool {
+// isForOtherFields reports whether an object's synchronisation is in use, but not for this memory, which may then belong
+// to one thread. That is not believed of a field that is tested and then set, unless the call passes over the object's lock.
+func (j *Judge) isForOtherFields(a, b Side) bool {
 	object := a.Place.Root()
-	synchronises := func(t *sharing.Thread) bool {
-		return j.anyIn(t.Locks.Union(t.Signals), object)
+	used := j.used.Get(object, func() (u usage) {
+		for _, t := range j.Threads {
+			u.locks, u.signals = u.locks || j.anyIn(t.Locks, object), u.signals || j.anyIn(t.Signals, object)
+		}
+		return u
+	})
+	testsAndSets := func(s Side) bool {
+		return s.Write && s.Tested.Has(s.Place.ID) && (!used.locks || j.anyIn(s.Thread.Locks, object))
 	}
-	return slices.ContainsFunc(j.Threads, func(t *sharing.Thread) bool { return synchronises(t) || j.anyIn(t.Awaits, object) }) &&
-		!(synchronises(a.Thread) && synchronises(b.Thread))
+	return (used.locks || used.signals) && !testsAndSets(a) && !testsAndSets(b)
+}
+
+// A usage is what threads do with an object's locks and channels.
+type usage struct{ locks, signals bool }
+
+// isMadeOnce reports whether a write is in a Once, or behind a flag in a call that the reader makes too.
+//
+//	t.parse() // takes t.mu, and sets t.table unless t.parsed
+//	return t.table[i]
+func (j *Judge) isMadeOnce(a, b Side) bool {
+	if !a.Write || b.Write {
+		return false
+	}
+	for hold := range a.Locks.All() {
+		if j.Places[hold.Lock].IsOnce() && !hold.Shared {
+			return true
+		}
+		if b.Awaited.Has(hold.Lock) && j.anyIn(a.Tested, j.Places[hold.Lock].Root()) && (!a.Updates || a.Tested.Has(a.Place.ID)) &&
+			slices.ContainsFunc(j.byObject[a.Place.Object], func(other *sharing.Access) bool { return other.Pos == a.Pos && other.Threads.Has(b.Thread.ID) }) {
+			return true
+		}
+	}
+	return false
 }
 
 func (j *Judge) anyIn(places domain.Set, object *sharing.Place) bool {
@@ -89,12 +120,15 @@ func isImportedElement(a, _ Side) bool { return a.Imported && a.Write && a.Eleme
 //	token.Wait()
 //	token.Result()
 func (j *Judge) mayAwaitFirst(a, b Side) bool {
-	return a.Thread.Kind == sharing.Client && !a.Write && slices.ContainsFunc(j.Threads, func(t *sharing.Thread) bool {
-		if t.Kind != sharing.Client || !t.Signals.IsEmpty() || !j.anyIn(t.Awaits, a.Place.Root()) {
-			return false
+	object := a.Place.Root()
+	return a.Thread.Kind == sharing.Client && !a.Write && waitsFor(j.awaitable.Get(object, func() (awaited domain.Set) {
+		for _, t := range j.Threads {
+			if t.Kind == sharing.Client && t.Signals.IsEmpty() && j.anyIn(t.Awaits, object) {
+				awaited = awaited.Union(t.Awaits)
+			}
 		}
-		return waitsFor(t.Awaits, b)
-	})
+		return awaited
+	}), b)
 }
 
 // isSetting reports whether a client's call only stores what it is given, with no sign that it expects company.
@@ -172,9 +206,13 @@ func (j *Judge) startsAfterwards(a, b Side) bool {
 }
 
 // isOneThread reports whether both accesses are a goroutine's of which each object may have one.
-// What a global leads to is the same for all objects. A stream has one reader and one writer.
+// What a global leads to is the same for all objects. A stream has one reader and one writer, and imported
+// code may call in turn the methods that it is given together.
 func isOneThread(a, b Side) bool {
-	if a.Thread.Function.Stream && a.Thread.Function == b.Thread.Function {
+	if a.Thread.Function == b.Thread.Function && a.Thread.Function.Stream || a.Function == b.Function && a.Function.Stream {
+		return true
+	}
+	if a.Thread.Kind == sharing.Callback && b.Thread.Kind == sharing.Callback && a.Thread.Start == b.Thread.Start {
 		return true
 	}
 	isCommon := a.Via.Global != nil && a.Place.Root().Global == nil && a.Thread.Parent != nil && a.Thread.Parent.Kind == sharing.Client
@@ -197,7 +235,11 @@ func startsObject(a, b Side) bool {
 //
 //	<-task.done
 //	return task.err
-func awaits(a, b Side) bool { return waitsFor(a.Awaited, b) }
+func awaits(a, b Side) bool {
+	// What a worker receives orders it after one client's call, and not before the next.
+	isWorker := a.Write && a.Thread.Kind == sharing.Goroutine && b.Thread.Kind == sharing.Client && !b.Made && a.Place.Root().Type.IsConcurrent()
+	return !isWorker && waitsFor(a.Awaited, b)
+}
 
 func waitsFor(awaited domain.Set, b Side) bool {
 	for on := range awaited.All() {
@@ -216,6 +258,9 @@ func waitsFor(awaited domain.Set, b Side) bool {
 //		c.entries = append(c.entries, e)
 //	}
 func (j *Judge) isTurnedAway(a, b Side) bool {
+	if a.SetsFlag || b.SetsFlag { // the race is on a flag
+		return false
+	}
 	for flag := range a.Tested.All() {
 		if b.Set.Has(flag) && j.Places[flag] != a.Place && (!a.Locks.IsEmpty() || a.Set.Has(flag) && b.Tested.Has(flag)) {
 			return true

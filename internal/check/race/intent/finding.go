@@ -11,14 +11,28 @@ import (
 	"github.com/heddle/heddle/internal/report/finding"
 )
 
-// A cause is what one repair mends: a function's failure to take a lock, or to guard an object at all.
+// A cause is what one repair mends: a function's failure to take a lock, or a writing thread's to guard an object at all.
 type cause struct {
 	function *ir.Function
 	guard    *sharing.Place
 	doubt    finding.Doubt
 }
 
-func (r Race) cause() cause { return cause{r.A.Function, cmp.Or(r.Guard, r.place().Root()), r.Doubt} }
+func (r Race) cause() cause {
+	t := r.A.Thread
+	if r.Guard == nil && !r.A.Write {
+		t = r.B.Thread
+	}
+	switch root := r.place().Root(); {
+	case r.Guard == nil && root.Global != nil:
+		return cause{t.Function, nil, r.Doubt}
+	case r.Guard == nil:
+		return cause{t.Function, root, r.Doubt}
+	case t.Kind == sharing.Client && !t.Locks.Has(r.Guard.ID): // the whole call lacks the lock
+		return cause{t.Function, r.Guard, r.Doubt}
+	}
+	return cause{r.A.Function, r.Guard, r.Doubt}
+}
 
 // place returns the narrowest memory that both sides touch and the user can name.
 func (r Race) place() *sharing.Place {

@@ -6,12 +6,15 @@
 package intent
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/sharing"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report/finding"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Side is one access of a race, as one thread makes it.
@@ -35,11 +38,13 @@ type Judge struct {
 	byPos    map[ir.Pos][]*sharing.Access
 	// offersLock is the types that export a lock which none of their methods takes.
 	offersLock map[*sharing.Place]bool
+	used       memo.Map[*sharing.Place, usage]
+	awaitable  memo.Map[*sharing.Place, domain.Set]
 }
 
 // New returns a judge of what has been read off a program.
 func New(shared *sharing.Result) *Judge {
-	j := &Judge{shared, map[*sharing.Place][]*sharing.Access{}, map[ir.Pos][]*sharing.Access{}, offeredLocks(shared)}
+	j := &Judge{Result: shared, byObject: map[*sharing.Place][]*sharing.Access{}, byPos: map[ir.Pos][]*sharing.Access{}, offersLock: offeredLocks(shared)}
 	for _, a := range shared.Accesses {
 		if j.byPos[a.Pos] = append(j.byPos[a.Pos], a); !isOthersAffair(a) {
 			j.byObject[a.Place.Object] = append(j.byObject[a.Place.Object], a)
@@ -60,8 +65,11 @@ func isOthersAffair(a *sharing.Access) bool {
 }
 
 // Races returns the surest race of each access that has one. It passes over the pairs that are ruled out.
-func (j *Judge) Races(isRuledOut func(a, b ir.Pos) bool) (races []Race) {
+func (j *Judge) Races(steps *budget.Budget, isRuledOut func(a, b ir.Pos) bool) (races []Race) {
 	for _, a := range j.Accesses {
+		if !steps.Spend(len(j.byObject[a.Place.Object])) {
+			break
+		}
 		if !a.Atomic && !isOthersAffair(a) {
 			if race := j.surestRace(a, isRuledOut); race.Reason != 0 {
 				races = append(races, race)
@@ -82,7 +90,7 @@ func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool)
 		for _, mine := range a.Ways {
 			for _, theirs := range b.Ways {
 				race := Race{A: Side{a, mine}, B: Side{b, theirs}}
-				if race.Reason, race.Guard = j.reason(race.A, race.B); race.Reason == 0 {
+				if race.Reason, race.Guard = j.reason(race.A, race.B); race.Reason == 0 || best.Reason != 0 && compareRaces(race, best) >= 0 {
 					continue
 				}
 				if race.Doubt = j.doubt(race); best.Reason == 0 || compareRaces(race, best) < 0 {
@@ -96,10 +104,11 @@ func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool)
 
 // compareRaces puts first the surest, and then the one that is simplest to show.
 func compareRaces(a, b Race) int {
-	rank := func(r Race) []int {
-		return []int{int(r.Doubt), int(r.Reason), r.A.Thread.Depth() + r.B.Thread.Depth(), r.A.Calls.Depth() + r.B.Calls.Depth()}
+	if order := cmp.Or(cmp.Compare(a.Doubt, b.Doubt), cmp.Compare(a.Reason, b.Reason)); order != 0 {
+		return order
 	}
-	return slices.Compare(rank(a), rank(b))
+	threads := func(r Race) int { return r.A.Thread.Depth() + r.B.Thread.Depth() }
+	return cmp.Or(threads(a)-threads(b), a.A.Calls.Depth()+a.B.Calls.Depth()-b.A.Calls.Depth()-b.B.Calls.Depth())
 }
 
 func conflict(a, b *sharing.Access) bool {

@@ -35,7 +35,7 @@ func (j *Judge) reason(a, b Side) (finding.Reason, *sharing.Place) {
 		return finding.Started, theirs
 	case a.Via == a.Place.Root() && a.Via.Global == nil && hasPrimitive(a.Via.Type):
 		return finding.BuiltForSharing, theirs
-	case a.Via.Global != nil:
+	case a.Place.Root().Global != nil:
 		return finding.Global, theirs
 	}
 	return 0, nil
