@@ -104,7 +104,8 @@ func (r *run) publish(terms []*term, lent bool) {
 		if object := t.object; object != nil {
 			r.now.published |= object.bit
 			if lent && !object.lent {
-				object.lent, r.changed = true, true
+				object.lent = true
+				r.unsettle(object)
 			}
 		}
 	}, terms...)
