@@ -20,6 +20,7 @@ type History struct {
 	Started   domain.Set // the threads that it may have started
 	Awaited   domain.Set // the channels, counters and locks on which it has certainly waited
 	Signalled domain.Set // those that it has certainly signalled, and the pools that it has put an item back in
+	Received  bool       // it has certainly received from some channel
 	// Tested is the fields on whose values it has certainly branched, and Set those to which it has certainly given a constant.
 	Tested, Set domain.Set
 	taken       domain.Set // the pools that it has taken an item from
@@ -29,7 +30,7 @@ func (h History) then(next History) History {
 	return History{
 		Started: h.Started.Union(next.Started), Awaited: h.Awaited.Union(next.Awaited),
 		Signalled: keeping(h.Signalled, next.taken, false).Union(next.Signalled), taken: h.taken.Union(next.taken),
-		Tested: h.Tested.Union(next.Tested), Set: h.Set.Union(next.Set),
+		Tested: h.Tested.Union(next.Tested), Set: h.Set.Union(next.Set), Received: h.Received || next.Received,
 	}
 }
 
@@ -37,13 +38,13 @@ func (h History) join(other History) History {
 	return History{
 		Started: h.Started.Union(other.Started), Awaited: keeping(h.Awaited, other.Awaited, true),
 		Signalled: keeping(h.Signalled, other.Signalled, true), taken: h.taken.Union(other.taken),
-		Tested: keeping(h.Tested, other.Tested, true), Set: keeping(h.Set, other.Set, true),
+		Tested: keeping(h.Tested, other.Tested, true), Set: keeping(h.Set, other.Set, true), Received: h.Received && other.Received,
 	}
 }
 
 func (h History) equal(other History) bool {
 	return h.Started.Equal(other.Started) && h.Awaited.Equal(other.Awaited) && h.Signalled.Equal(other.Signalled) && h.taken.Equal(other.taken) &&
-		h.Tested.Equal(other.Tested) && h.Set.Equal(other.Set)
+		h.Tested.Equal(other.Tested) && h.Set.Equal(other.Set) && h.Received == other.Received
 }
 
 // then returns the state at a point of a callee that is called in this one.

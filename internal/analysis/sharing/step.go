@@ -245,6 +245,7 @@ func (g *reading) stepSync(instr ir.Instr) {
 		if i.Dst != nil {
 			g.define(i.Dst, g.received(i))
 		}
+		g.now.Received = true
 		g.await(i.Chan, ir.Queue)
 	}
 }

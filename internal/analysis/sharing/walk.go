@@ -66,8 +66,8 @@ func (w *walk) run(entries []entry) {
 	for _, e := range entries {
 		w.thread(e.frame, e.kind, nil, ir.NoPos, state{}).IsGiven = e.isGiven
 	}
-	for i := 0; i < len(w.Threads); i++ {
-		w.follow(w.Threads[i])
+	for next := 0; next < len(w.Threads); next++ { //nolint:intrange // following one finds more
+		w.follow(w.Threads[next])
 	}
 	for _, t := range w.Threads {
 		t.adopt(t.Children)

@@ -67,6 +67,8 @@ var doubts = map[finding.Doubt]struct{ name, sentence string }{
 	finding.Signalled:    {"signalled", "a signal and a wait may order them"},
 	finding.Flag:         {"flag", "a flag may keep them apart"},
 	finding.Capacity:     {"capacity", "the slice may have no spare capacity"},
+	finding.Incidental:   {"incidental", "the lock may only happen to be held there"},
+	finding.OwnChild:     {"own-child", "the one thread may have joined the other, or gone on to another object"},
 	finding.Dispatch:     {"dispatch", "a call on the way may never go there"},
 	finding.Elsewhere:    {"elsewhere", "they may touch different memory"},
 	finding.StartUp:      {"start-up", "the write may be part of starting the object"},

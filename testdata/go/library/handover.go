@@ -131,3 +131,42 @@ func Draw() *Ticket {
 
 func (t *Ticket) Wait()       { <-t.done }
 func (t *Ticket) Number() int { return t.number }
+
+// A Redialler replaces its line only between the readers that it joins.
+type Redialler struct {
+	mu   sync.Mutex
+	line *bytes.Buffer
+}
+
+func NewRedialler() *Redialler {
+	r := &Redialler{}
+	go func() {
+		for {
+			r.line = new(bytes.Buffer)
+			var readers sync.WaitGroup
+			readers.Go(func() { println(r.line.Len()) })
+			readers.Wait()
+		}
+	}()
+	return r
+}
+
+// A Table is parsed by the first call that needs it.
+type Table struct {
+	mu     sync.Mutex
+	parsed bool
+	width  int
+}
+
+func (t *Table) parse() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if !t.parsed {
+		t.parsed, t.width = true, 8
+	}
+}
+
+func (t *Table) Width() int {
+	t.parse()
+	return t.width
+}

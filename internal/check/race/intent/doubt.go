@@ -31,10 +31,15 @@ func (j *Judge) doubt(r Race) finding.Doubt {
 	case either(resetsObject), either(j.isPrecondition), !evident && either(startsObject):
 		return finding.StartUp
 	case a.Via != b.Via && a.Place.Root().Global == nil && !a.Place.Root().Type.IsConcurrent(), !evident && a.Element && b.Element && !a.Appends, either(isImportedElement),
+		r.Reason == finding.Global && either(writesThroughAlias),
 		r.Reason == finding.Started && a.Function == b.Function && a.Place.Object.Alloc == nil:
 		return finding.Elsewhere
 	case (a.Dispatched || b.Dispatched && !evident) && (r.Guard == nil || r.Guard.Root() != a.Place.Root()):
 		return finding.Dispatch
+	case r.Reason == finding.Started && either(isParent):
+		return finding.OwnChild
+	case r.Reason == finding.Guarded && j.isIncidental(r):
+		return finding.Incidental
 	case a.Appends:
 		return finding.Capacity
 	case either(j.isTurnedAway), either(j.isMadeOnce):
@@ -61,8 +66,41 @@ func (j *Judge) isForOtherFields(a, b Side) bool {
 	return (used.locks || used.signals) && !testsAndSets(a) && !testsAndSets(b)
 }
 
+// closesItsGate reports whether a write's function also sets a flag that it has tested, so that it runs but once.
+func (j *Judge) closesItsGate(a Side) bool {
+	return slices.ContainsFunc(j.byObject[a.Place.Object], func(other *sharing.Access) bool {
+		return other.Function == a.Function && other.Write && a.Tested.Has(other.Place.ID)
+	})
+}
+
 // A usage is what threads do with an object's locks and channels.
 type usage struct{ locks, signals bool }
+
+// isParent reports whether a thread starts the other's goroutine. Whether it has joined that, or has gone
+// on to another object, is for the engine to say, which follows both exactly.
+func isParent(a, b Side) bool {
+	return b.Thread.Kind == sharing.Goroutine && a.Thread.Starts(b.Thread) && (a.Made || a.Thread.Kind != sharing.Client || a.Place.Object.Alloc != nil)
+}
+
+// isIncidental reports whether the guarded access only happens to be under the lock: its callers take that, and not all
+// of them. That does not excuse a call on the lock's own object that never takes it.
+func (j *Judge) isIncidental(r Race) bool {
+	isForgotten := r.Guard.Root() == r.A.Place.Root() && !r.A.Thread.Locks.Has(r.Guard.ID)
+	return !isForgotten && !r.B.Taken.Has(r.Guard.ID) && slices.ContainsFunc(j.byPos[r.B.Pos], func(other *sharing.Access) bool {
+		return other.Place == r.B.Place && !other.Locks.Has(r.Guard.ID)
+	})
+}
+
+// writesThroughAlias reports whether a global is written by a function that does not name it, and may well test for it.
+func writesThroughAlias(a, _ Side) bool {
+	return a.Write && !ir.Contains(a.Function, func(instr ir.Instr) (names bool) {
+		instr.Operands(func(operand *ir.Operand) {
+			address, ok := (*operand).(*ir.Address)
+			names = names || ok && address.Global == a.Place.Root().Global
+		})
+		return names
+	})
+}
 
 // isMadeOnce reports whether a write is in a Once, or behind a flag in a call that the reader makes too.
 //
@@ -76,7 +114,8 @@ func (j *Judge) isMadeOnce(a, b Side) bool {
 		if j.Places[hold.Lock].IsOnce() && !hold.Shared {
 			return true
 		}
-		if b.Awaited.Has(hold.Lock) && j.anyIn(a.Tested, j.Places[hold.Lock].Root()) && (!a.Updates || a.Tested.Has(a.Place.ID)) &&
+		isFlag := a.Tested.Has(a.Place.ID) // which must not be read before the lock has been passed
+		if j.anyIn(a.Tested, j.Places[hold.Lock].Root()) && (isFlag && b.Awaited.Has(hold.Lock) || !isFlag && !a.Updates && (b.Awaited.Has(hold.Lock) || j.closesItsGate(a))) &&
 			slices.ContainsFunc(j.byObject[a.Place.Object], func(other *sharing.Access) bool { return other.Pos == a.Pos && other.Threads.Has(b.Thread.ID) }) {
 			return true
 		}
@@ -153,7 +192,7 @@ func (j *Judge) isSetting(a, _ Side) bool {
 //	func (q *Queue) LenLocked() int { return len(q.items) } // Queue embeds sync.Mutex
 func (j *Judge) leavesLockToCallers(a Side, guard *sharing.Place) bool {
 	entry := a.Thread.Function
-	if !holds(j.CallersHold(entry), guard) {
+	if !j.CallersHold(entry).Has(guard.ID) {
 		return false
 	}
 	return a.Thread.Kind != sharing.Client || guard.Field != nil && token.IsExported(guard.Field.Name) ||
@@ -238,7 +277,8 @@ func startsObject(a, b Side) bool {
 func awaits(a, b Side) bool {
 	// What a worker receives orders it after one client's call, and not before the next.
 	isWorker := a.Write && a.Thread.Kind == sharing.Goroutine && b.Thread.Kind == sharing.Client && !b.Made && a.Place.Root().Type.IsConcurrent()
-	return !isWorker && waitsFor(a.Awaited, b)
+	hasReply := a.Made && a.Received && a.Place.Object.Alloc != nil // from the worker that ran its closure, by whatever channel
+	return hasReply || !isWorker && waitsFor(a.Awaited, b)
 }
 
 func waitsFor(awaited domain.Set, b Side) bool {

@@ -140,14 +140,9 @@ func (j *Judge) guardOf(a *sharing.Access) (guard *sharing.Place) {
 		case lock.IsOnce():
 		case root == a.Place.Root():
 			return lock
-		case root == a.Via || holds(a.Taken, lock) || root.Global != nil && a.Via != nil && a.Via.Global != nil:
+		case root == a.Via || a.Taken.Has(lock.ID) || root.Global != nil && a.Via != nil && a.Via.Global != nil:
 			guard = lock
 		}
 	}
 	return guard
-}
-
-func holds(locks domain.Lockset, lock *sharing.Place) bool {
-	_, held := locks.Get(lock.ID)
-	return held
 }

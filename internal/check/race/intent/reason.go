@@ -16,7 +16,7 @@ func (j *Judge) reason(a, b Side) (finding.Reason, *sharing.Place) {
 	switch {
 	case isSetUp(a, b) || isSetUp(b, a):
 		return 0, nil
-	case theirs != nil && holds(a.Locks, theirs): // both as readers
+	case theirs != nil && a.Locks.Has(theirs.ID): // both as readers
 		if a.Write {
 			return finding.Guarded, theirs
 		}
