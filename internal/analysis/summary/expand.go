@@ -13,6 +13,7 @@ type expander struct {
 	*ir.Builder
 	linker   Linker
 	catches  bool
+	panics   bool
 	unwound  ir.Operand // a variable that says whether a callback has unwound, if the function defers
 	operands memo.Map[*term, ir.Operand]
 	passed   []*term // the Once objects that have run
@@ -25,6 +26,7 @@ func newExpander(f *ir.Function, linker Linker, catches bool) *expander {
 
 func (im *Importer) expand(s *Summary, f *ir.Function) {
 	x := newExpander(f, im.linker, s.catches)
+	x.panics = s.panics
 	// Paths mean what they did at entry, so all are followed before any store.
 	var results []ir.Operand
 	if f.Result != nil && s.ending == returns {
@@ -125,7 +127,7 @@ func (x *expander) leave(s *Summary, results []ir.Operand) {
 		x.Maybe(func() { x.expose(x.Value(untyped, &ir.Recover{})) })
 	}
 	if s.panics && s.ending != raises {
-		x.Emit(&ir.Check{Cond: x.unknown(ir.Bool), Reason: "panic"})
+		x.mayPanic()
 	}
 	switch {
 	case s.ending == halts:
@@ -147,6 +149,8 @@ func (x *expander) leave(s *Summary, results []ir.Operand) {
 		x.End(&ir.Return{Value: results[0]})
 	}
 }
+
+func (x *expander) mayPanic() { x.Emit(&ir.Check{Cond: x.unknown(ir.Bool), Reason: "panic"}) }
 
 // effects emits each run of effects that have the same locks as one critical section.
 // A callback may start or stop a thread, so the accesses beside it are made again after it.
@@ -227,6 +231,9 @@ func (x *expander) effect(e *effect, thread *ir.Target) {
 		x.repeat(e.times, func() { x.Value(untyped, &ir.Spawn{Target: *thread, Assumed: e.assumed}) })
 		return
 	}
+	if x.panics && e.acquires() { // a caller that recovers has then not waited
+		x.mayPanic()
+	}
 	value := x.operand(e.at, nil)
 	switch {
 	case value == nil:
@@ -238,7 +245,9 @@ func (x *expander) effect(e *effect, thread *ir.Target) {
 		x.callBack(e, value)
 	case value.Type().Kind != ir.Pointer:
 	case e.kind == locks && e.mode == passed:
-		x.pass(e.at)
+		if e.times == once {
+			x.pass(e.at)
+		}
 	default:
 		x.repeat(e.times, func() { x.synchronise(e, value) })
 	}

@@ -23,9 +23,25 @@ func (r *run) finish() *Summary {
 	r.recordEscapes()
 	s.thread = r.settle(&r.started)
 	s.effects = r.settle(&r.main)
+	r.allowForPanics(s.effects)
 	r.linkThread(s)
 	s.effects, s.thread = arrange(s.effects), arrange(s.thread)
 	return s
+}
+
+// allowForPanics weakens what a panic may skip: the waits of a function that recovers, and
+// their order before the accesses of one that defers.
+func (r *run) allowForPanics(effects []effect) {
+	if !r.panics || !slices.ContainsFunc(r.function.Blocks, func(b *ir.Block) bool { return b.Unwind != nil }) {
+		return
+	}
+	for i := range effects {
+		e := &effects[i]
+		e.awaited, e.guess = false, e.guess || e.awaited && e.kind == accesses
+		if r.function.Recovers && e.acquires() {
+			e.times = max(e.times, maybe)
+		}
+	}
 }
 
 // leaveLocks records the locks that are held at the return.

@@ -103,6 +103,9 @@ func (r *run) unlock(h hold) {
 
 func (a *action) blocks() bool { return a.kind == waits || a.kind == receives }
 
+// acquires reports whether the action orders what follows it after another thread.
+func (a *action) acquires() bool { return a.blocks() || a.kind == sends || a.kind == locks }
+
 // releases reports whether the action can let another thread go on.
 func (a *action) releases() bool {
 	return a.kind == sends || a.kind == signals && (a.sync != ir.Counter || a.amount <= 0)
