@@ -28,16 +28,19 @@ func (r *reader) takings(function *ir.Function) map[ir.Instr]bool {
 	}
 	found = map[ir.Instr]bool{}
 	var lookups []*ir.Table
+	var loads []*ir.Load
 	for _, block := range function.Blocks {
-		for n, instr := range block.Instrs {
+		for _, instr := range block.Instrs {
 			switch i := instr.(type) {
 			case *ir.Lock:
-				lookups = nil
+				lookups, loads = nil, nil
+			case *ir.Load:
+				if fieldAt(i.Addr) != nil && i.Dst.Typ.HasPointers() {
+					loads = append(loads, i)
+				}
 			case *ir.Store:
-				for _, earlier := range block.Instrs[:n] {
-					if load, ok := earlier.(*ir.Load); ok && replaces(i, load) {
-						found[load] = true
-					}
+				for _, load := range loads {
+					found[load] = found[load] || replaces(i, load)
 				}
 				if field := fieldAt(i.Addr); field != nil && isCut(i.Value) {
 					markElements(function, field, found)

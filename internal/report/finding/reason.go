@@ -26,7 +26,7 @@ const (
 	Flag                          // one depends on a field that the other has set
 	Capacity                      // two appends meet only in spare capacity
 	Incidental                    // the lock may only happen to be held
-	OwnChild                      // one thread starts the other, and may have joined it
+	Protocol                      // the order in which a goroutine is started, joined and messaged may keep them apart
 	Dispatch                      // the way to one passes a call that may go to other functions
 	Elsewhere                     // the two may be to different objects or elements
 	StartUp                       // one belongs to a call that starts the object

@@ -68,7 +68,7 @@ var doubts = map[finding.Doubt]struct{ name, sentence string }{
 	finding.Flag:         {"flag", "a flag may keep them apart"},
 	finding.Capacity:     {"capacity", "the slice may have no spare capacity"},
 	finding.Incidental:   {"incidental", "the lock may only happen to be held there"},
-	finding.OwnChild:     {"own-child", "the one thread may have joined the other, or gone on to another object"},
+	finding.Protocol:     {"protocol", "the way it is started, joined or messaged may order them"},
 	finding.Dispatch:     {"dispatch", "a call on the way may never go there"},
 	finding.Elsewhere:    {"elsewhere", "they may touch different memory"},
 	finding.StartUp:      {"start-up", "the write may be part of starting the object"},

@@ -44,6 +44,10 @@ func (c *ClonedMap) All() map[string]int {
 func (c *ClonedMap) Drain() (total int) {
 	c.mu.Lock()
 	items := c.items
+	if len(items) == 0 {
+		c.mu.Unlock()
+		return 0
+	}
 	c.items = map[string]int{}
 	c.mu.Unlock()
 	for _, n := range items {

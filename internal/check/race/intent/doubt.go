@@ -31,13 +31,12 @@ func (j *Judge) doubt(r Race) finding.Doubt {
 	case either(resetsObject), either(j.isPrecondition), !evident && either(startsObject):
 		return finding.StartUp
 	case a.Via != b.Via && a.Place.Root().Global == nil && !a.Place.Root().Type.IsConcurrent(), !evident && a.Element && b.Element && !a.Appends, either(isImportedElement),
-		r.Reason == finding.Global && either(writesThroughAlias),
-		r.Reason == finding.Started && a.Function == b.Function && a.Place.Object.Alloc == nil:
+		r.Reason == finding.Global && either(writesThroughAlias):
 		return finding.Elsewhere
 	case (a.Dispatched || b.Dispatched && !evident) && (r.Guard == nil || r.Guard.Root() != a.Place.Root()):
 		return finding.Dispatch
-	case r.Reason == finding.Started && either(isParent):
-		return finding.OwnChild
+	case r.Reason == finding.Started && mayFollowProtocol(a, b) && !either(isBareGetter):
+		return finding.Protocol
 	case r.Reason == finding.Guarded && j.isIncidental(r):
 		return finding.Incidental
 	case a.Appends:
@@ -76,19 +75,30 @@ func (j *Judge) closesItsGate(a Side) bool {
 // A usage is what threads do with an object's locks and channels.
 type usage struct{ locks, signals bool }
 
-// isParent reports whether a thread starts the other's goroutine. Whether it has joined that, or has gone
-// on to another object, is for the engine to say, which follows both exactly.
-func isParent(a, b Side) bool {
-	return b.Thread.Kind == sharing.Goroutine && a.Thread.Starts(b.Thread) && (a.Made || a.Thread.Kind != sharing.Client || a.Place.Object.Alloc != nil)
+// mayFollowProtocol reports whether a goroutine takes part, which the program may start, join and message in an order that
+// only running shows. No such order holds against a handler, and none is looked for behind a closure that has been sent away.
+func mayFollowProtocol(a, b Side) bool {
+	isSentAway := a.Place.Object.Alloc != nil && !a.Thread.Starts(b.Thread) && !b.Thread.Starts(a.Thread)
+	return a.Thread.Kind != sharing.Handler && b.Thread.Kind != sharing.Handler && !isSentAway
 }
 
-// isIncidental reports whether the guarded access only happens to be under the lock: its callers take that, and not all
-// of them. That does not excuse a call on the lock's own object that never takes it.
+// isBareGetter reports whether a client's call reads and takes no part in any protocol: it starts, signals and waits for nothing.
+func isBareGetter(a, _ Side) bool {
+	t := a.Thread
+	return !a.Write && t.Kind == sharing.Client && len(t.Children) == 0 && t.Signals.IsEmpty() && a.Awaited.SubsetOf(t.Locks)
+}
+
+// isIncidental reports whether the guarded access may only happen to be under a lock that its callers take: the lock is
+// another object's, the other access has one of its own, or not all callers take it though the other's call does.
 func (j *Judge) isIncidental(r Race) bool {
-	isForgotten := r.Guard.Root() == r.A.Place.Root() && !r.A.Thread.Locks.Has(r.Guard.ID)
-	return !isForgotten && !r.B.Taken.Has(r.Guard.ID) && slices.ContainsFunc(j.byPos[r.B.Pos], func(other *sharing.Access) bool {
-		return other.Place == r.B.Place && !other.Locks.Has(r.Guard.ID)
-	})
+	object := r.A.Place.Root()
+	if r.B.Taken.Has(r.Guard.ID) {
+		return false
+	}
+	return r.Guard.Root() != object && object.Global == nil || r.A.Locks.Any(func(hold domain.Hold) bool { return j.Places[hold.Lock].Root() == object }) ||
+		r.A.Thread.Locks.Has(r.Guard.ID) && slices.ContainsFunc(j.byPos[r.B.Pos], func(other *sharing.Access) bool {
+			return other.Place == r.B.Place && !other.Locks.Has(r.Guard.ID)
+		})
 }
 
 // writesThroughAlias reports whether a global is written by a function that does not name it, and may well test for it.

@@ -18,20 +18,30 @@ type cause struct {
 	doubt    finding.Doubt
 }
 
-func (r Race) cause() cause {
-	t := r.A.Thread
+func (j *Judge) causeOf(r Race) cause {
+	side := r.A
 	if r.Guard == nil && !r.A.Write {
-		t = r.B.Thread
+		side = r.B
 	}
 	switch root := r.place().Root(); {
 	case r.Guard == nil && root.Global != nil:
-		return cause{t.Function, nil, r.Doubt}
+		return cause{j.nearestEntry(side), nil, r.Doubt}
 	case r.Guard == nil:
-		return cause{t.Function, root, r.Doubt}
-	case t.Kind == sharing.Client && !t.Locks.Has(r.Guard.ID): // the whole call lacks the lock
-		return cause{t.Function, r.Guard, r.Doubt}
+		return cause{j.nearestEntry(side), root, r.Doubt}
+	case side.Thread.Kind == sharing.Client && !side.Thread.Locks.Has(r.Guard.ID): // the whole call lacks the lock
+		return cause{j.nearestEntry(side), r.Guard, r.Doubt}
 	}
-	return cause{r.A.Function, r.Guard, r.Doubt}
+	return cause{side.Function, r.Guard, r.Doubt}
+}
+
+// nearestEntry returns the last function on the way to an access at which some thread begins.
+func (j *Judge) nearestEntry(s Side) *ir.Function {
+	for call := s.Calls; call != nil; call = call.Outer {
+		if slices.ContainsFunc(j.Threads, func(t *sharing.Thread) bool { return t.Function == call.Callee }) {
+			return call.Callee
+		}
+	}
+	return s.Thread.Function
 }
 
 // place returns the narrowest memory that both sides touch and the user can name.
@@ -50,8 +60,10 @@ func (j *Judge) Findings(races []Race) (findings []finding.Finding) {
 		return cmp.Or(cmp.Compare(a.Doubt, b.Doubt), cmp.Compare(a.Reason, b.Reason), report.ComparePlaces(j.place(a.A.Pos), j.place(b.A.Pos)))
 	})
 	silenced := map[cause]bool{}
-	for _, r := range races {
-		silenced[r.cause()] = silenced[r.cause()] || j.isIgnored(r)
+	for i := range races {
+		r := &races[i]
+		r.cause = j.causeOf(*r)
+		silenced[r.cause] = silenced[r.cause] || j.isIgnored(*r)
 	}
 	type subject struct {
 		place    *sharing.Place
@@ -60,16 +72,16 @@ func (j *Judge) Findings(races []Race) (findings []finding.Finding) {
 	var groups [][]Race
 	byCause, byPlace := map[cause]int{}, map[subject]int{}
 	for _, r := range races {
-		if silenced[r.cause()] {
+		if silenced[r.cause] {
 			continue
 		}
 		about := subject{r.place(), r.Doubt != 0}
-		at, known := byCause[r.cause()]
+		at, known := byCause[r.cause]
 		if !known {
 			if at, known = byPlace[about]; !known {
 				at, groups = len(groups), append(groups, nil)
 			}
-			byCause[r.cause()] = at
+			byCause[r.cause] = at
 		}
 		if _, known := byPlace[about]; !known {
 			byPlace[about] = at
@@ -100,7 +112,7 @@ func (j *Judge) isIgnored(r Race) bool {
 func (j *Judge) place(pos ir.Pos) report.Place { return report.Locate(j.Program, pos) }
 
 func (j *Judge) describe(races []Race) finding.Finding {
-	head := races[max(0, slices.IndexFunc(races, func(r Race) bool { return r.A.Write && r.cause() == races[0].cause() }))]
+	head := races[max(0, slices.IndexFunc(races, func(r Race) bool { return r.A.Write && r.cause == races[0].cause }))]
 	race := finding.Race{
 		First: j.sideOf(head.A), Second: j.sideOf(head.B), WithItself: head.A.Pos == head.B.Pos && head.A.Write == head.B.Write,
 		Reason: head.Reason, Doubt: head.Doubt, Owner: ownerOf(head),

@@ -29,6 +29,8 @@ type Race struct {
 	Reason finding.Reason
 	Doubt  finding.Doubt
 	Guard  *sharing.Place // the lock that the first lacks, if the second holds one
+
+	cause cause
 }
 
 // A Judge compares the accesses of one program.
