@@ -4,8 +4,6 @@ package ir
 // objects as a user must, sets them up, and then makes a few calls at once.
 type ClientPlan struct {
 	Calls []ClientCall
-	// Apart gives each call an object of its own, where they would share one.
-	Apart bool
 	// Repeats makes each call twice. The test then makes it many times.
 	Repeats bool
 	// Changes turn the plainest client into the one that is wanted. Of two with one key, the later holds.

@@ -139,12 +139,9 @@ func (r *reader) entriesOf(p pointer, chosen func(name string, f *ir.Function) b
 
 // methodNames lists the methods of a tag that other packages can call.
 func (r *reader) methodNames(tag *ir.Tag) []string {
-	names, known := r.methods[tag]
-	if !known {
-		names = slices.DeleteFunc(slices.Sorted(maps.Keys(tag.Methods)), func(name string) bool { return strings.ContainsAny(name, "$.{") })
-		r.methods[tag] = names
-	}
-	return names
+	return r.methods.Get(tag, func() []string {
+		return slices.DeleteFunc(slices.Sorted(maps.Keys(tag.Methods)), func(name string) bool { return strings.ContainsAny(name, "$.{") })
+	})
 }
 
 // plainArguments returns what a caller gives a function: memory of its own, which may lead to what is shared.

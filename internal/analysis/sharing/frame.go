@@ -6,6 +6,7 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A frame is a function as it is called with some pointers.
@@ -63,8 +64,8 @@ type reader struct {
 	frames  map[*ir.Function][]*frame
 	all     []*frame
 	queue   []*frame
-	methods map[*ir.Tag][]string
-	taken   map[*ir.Function]map[ir.Instr]bool
+	methods memo.Map[*ir.Tag, []string]
+	taken   memo.Map[*ir.Function, map[ir.Instr]bool]
 }
 
 func (r *reader) enqueue(frames []*frame) {
@@ -207,7 +208,7 @@ func (g *reading) along(block *ir.Block, edge int) state {
 	if load := testedLoad(branch.Cond); load != nil {
 		s.Tested = g.withFlags(s.Tested, load.Addr)
 	}
-	if lock, ok := definition(branch.Cond).(*ir.Lock); ok && edge > 0 {
+	if lock := ir.Definition[*ir.Lock](branch.Cond); lock != nil && edge > 0 {
 		for _, id := range g.primitives(lock.Addr) {
 			s.held = passing(s.held, id, lock.Mode)
 		}
@@ -217,10 +218,10 @@ func (g *reading) along(block *ir.Block, edge int) state {
 
 // isNeverTrue knows the result of a function that only returns zero, as the hooks do by which a model defers to an execution.
 func isNeverTrue(cond ir.Operand) bool {
-	if part, ok := definition(cond).(*ir.Extract); ok {
+	if part := ir.Definition[*ir.Extract](cond); part != nil {
 		cond = part.X
 	}
-	if call, ok := definition(cond).(*ir.Call); ok && call.Static() != nil && len(call.Static().Blocks) == 1 {
+	if call := ir.Definition[*ir.Call](cond); call != nil && call.Static() != nil && len(call.Static().Blocks) == 1 {
 		if end, ok := call.Static().Blocks[0].Terminator().(*ir.Return); ok {
 			cond = end.Value
 		}
@@ -231,13 +232,12 @@ func isNeverTrue(cond ir.Operand) bool {
 
 // testedLoad returns the read of a truth value, or of one that is compared with a constant.
 func testedLoad(cond ir.Operand) *ir.Load {
-	if compare, ok := definition(cond).(*ir.Binary); ok {
+	if compare := ir.Definition[*ir.Binary](cond); compare != nil {
 		if _, constant := compare.Y.(*ir.Const); constant {
 			cond = compare.X
 		}
 	}
-	load, _ := definition(cond).(*ir.Load)
-	return load
+	return ir.Definition[*ir.Load](cond)
 }
 
 func isFlagValue(v ir.Operand) bool {
@@ -256,7 +256,7 @@ func (g *reading) withFlags(flags domain.Set, addr ir.Operand) domain.Set {
 
 // passing returns the locks that are held once one is let go of. All that come after a Once hold it as readers.
 func passing(held domain.Lockset, lock uint32, mode ir.LockMode) domain.Lockset {
-	if _, own := held.Get(lock); own && mode == ir.Once {
+	if held.Has(lock) && mode == ir.Once {
 		return held.With(domain.Hold{Lock: lock, Shared: true})
 	}
 	return held.Without(lock)

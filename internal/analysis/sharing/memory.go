@@ -1,6 +1,8 @@
 package sharing
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -31,7 +33,8 @@ func (g *reading) stepMemory(instr ir.Instr) {
 		g.define(i.Dst, g.ifTaken(i, g.loadValue(from, i.Dst.Typ)))
 	case *ir.Store:
 		g.storeValue(g.value(i.Addr), i.Value.Type(), g.value(i.Value))
-		g.access(g.value(i.Addr), Operation{Instr: i, Write: true, Updates: g.updates(i), SetsFlag: isFlagValue(i.Value)}, i.Order)
+		to := g.value(i.Addr) // the store may have published it
+		g.access(to, Operation{Instr: i, Write: true, Updates: slices.ContainsFunc(to, part.mayBeShared) && g.updates(i), SetsFlag: isFlagValue(i.Value)}, i.Order)
 		if isFlagValue(i.Value) {
 			g.now.Set = g.withFlags(g.now.Set, i.Addr)
 		}
@@ -65,23 +68,21 @@ func (g *reading) stepMemory(instr ir.Instr) {
 
 // isPastLength reports whether an address is that of the element after a slice's last.
 func isPastLength(address ir.Operand) bool {
-	if element, ok := definition(address).(*ir.IndexAddr); ok {
-		length, ok := definition(element.Index).(*ir.Extract)
-		return ok && length.Field.Owner.IsSlice()
+	if element := ir.Definition[*ir.IndexAddr](address); element != nil {
+		length := ir.Definition[*ir.Extract](element.Index)
+		return length != nil && length.Field.Owner.IsSlice()
 	}
 	return false
 }
 
 // updates reports whether a store builds on the old value, or fills in one that was found missing.
 func (g *reading) updates(store *ir.Store) bool {
-	for _, block := range g.function.Blocks {
-		for _, instr := range block.Instrs {
-			if instr == ir.Instr(store) {
-				return false
-			}
-			if load, ok := instr.(*ir.Load); ok && isSameName(load.Addr, store.Addr) {
-				return true
-			}
+	for instr := range g.function.Instrs {
+		if instr == ir.Instr(store) {
+			return false
+		}
+		if load, ok := instr.(*ir.Load); ok && isSameName(load.Addr, store.Addr) {
+			return true
 		}
 	}
 	return false
@@ -109,7 +110,7 @@ func (g *reading) access(at value, op Operation, order ir.Order) {
 		if op.Write && p.isFresh() && isDeclared(p.place.Object.Type) {
 			g.classOf(p.pointer).Initialised = true
 		}
-		if order != ir.Hidden && p.place != nil && !p.isFresh() && (p.via != nil || p.pool != nil) {
+		if order != ir.Hidden && p.mayBeShared() {
 			g.found.accesses = append(g.found.accesses, access{op, p.pointer, g.now})
 		}
 	}
@@ -161,12 +162,10 @@ func (g *reading) storeValue(to value, typ *ir.Type, v value, within ...*ir.Fiel
 	}
 }
 
-func (g *reading) storeEntry(container value, field *ir.Field, entry ir.Operand, publishes bool) {
-	if !publishes {
-		container = container.mapped(func(p pointer) pointer { return pointer{place: g.classOfNil(p)} })
-		g.publishMessage(g.value(entry), container)
-	}
-	g.storeValue(container, entry.Type(), g.value(entry), field)
+func (g *reading) send(i *ir.Send) {
+	channel := g.channels(g.value(i.Chan))
+	g.publishMessage(g.value(i.Value), channel)
+	g.storeValue(channel, i.Value.Type(), g.value(i.Value), messageField)
 }
 
 // publishMessage hands a value over to its receiver, but for the variables that it captures, which the sender keeps.
@@ -179,17 +178,14 @@ func (g *reading) publishMessage(message, channel value) {
 	g.publish(message, nil)
 }
 
-func (g *reading) classOfNil(p pointer) *Place {
-	if p.place == nil {
-		return nil
-	}
-	return g.classOf(p)
+// channels returns the channels that a value leads to, as all threads name them.
+func (g *reading) channels(v value) value {
+	return v.mapped(func(p pointer) pointer { return pointer{place: g.classOf(p)} })
 }
 
 // received returns a message, which its receiver has to itself.
 func (g *reading) received(i *ir.Receive) value {
-	channel := g.raw(i.Chan).mapped(func(p pointer) pointer { return pointer{place: g.classOfNil(p)} })
-	return g.loadValue(channel, i.Dst.Typ.Fields[0].Type, messageField).mapped(private)
+	return g.loadValue(g.channels(g.raw(i.Chan)), i.Dst.Typ.Fields[0].Type, messageField).mapped(private)
 }
 
 func (g *reading) stepTable(i *ir.Table) {
@@ -204,8 +200,8 @@ func (g *reading) stepTable(i *ir.Table) {
 	}
 	switch {
 	case i.Op == ir.TableSet:
-		g.storeEntry(table, keyField, i.Key, true)
-		g.storeEntry(table, valueField, i.Value, true)
+		g.storeValue(table, i.Key.Type(), g.value(i.Key), keyField)
+		g.storeValue(table, i.Value.Type(), g.value(i.Value), valueField)
 	case i.Dst == nil:
 	case i.Op == ir.TableGet:
 		g.define(i.Dst, entry(0, valueField))

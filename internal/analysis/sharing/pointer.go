@@ -25,6 +25,10 @@ type pointer struct {
 
 func (p pointer) isFresh() bool { return p.place != nil && p.place.Object.fresh != nil }
 
+func (p pointer) mayBeShared() bool {
+	return p.place != nil && !p.isFresh() && (p.via != nil || p.pool != nil)
+}
+
 func (p pointer) globalVia() *Place {
 	if p.via != nil && p.via.Global != nil {
 		return p.via

@@ -103,7 +103,6 @@ type Way struct {
 func Read(ctx context.Context, program *ir.Program) *Result {
 	r := &reader{
 		budget: budget.New(ctx, budget.SharingSteps), leaves: leafCache{}, frames: map[*ir.Function][]*frame{},
-		methods: map[*ir.Tag][]string{}, taken: map[*ir.Function]map[ir.Instr]bool{},
 	}
 	r.heap = heap{types: map[ir.Pos]*Place{}, globals: map[*ir.Global]*Place{}, allocs: map[*ir.Alloc]*Place{}, changed: r.enqueue}
 	entries := r.enter(program)

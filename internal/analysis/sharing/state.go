@@ -58,7 +58,7 @@ func (s state) then(next state) state {
 }
 
 func (s state) releasing(lock uint32) state {
-	if _, own := s.held.Get(lock); own {
+	if s.held.Has(lock) {
 		s.held = s.held.Without(lock)
 	} else {
 		s.released = s.released.Add(lock)

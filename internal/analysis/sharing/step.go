@@ -238,7 +238,7 @@ func (g *reading) stepSync(instr ir.Instr) {
 	case *ir.Wait:
 		g.await(i.Addr, i.Kind)
 	case *ir.Send:
-		g.storeEntry(g.value(i.Chan), messageField, i.Value, false)
+		g.send(i)
 		g.signal(i.Chan, ir.Queue)
 		g.await(i.Chan, ir.Queue) // a channel may serve as a semaphore
 	case *ir.Receive:

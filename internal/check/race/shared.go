@@ -12,8 +12,11 @@ import (
 )
 
 // judgeSharing finds the races on what the author means to share. A pair of places is
-// passed over if the engine, which tells instances apart, has proved either of them safe.
+// passed over if the engine, which tells instances apart, has proved both of them safe.
 func (c *checker) judgeSharing(steps *budget.Budget) []finding.Finding {
+	if len(c.judge.Accesses) == 0 {
+		return nil
+	}
 	safe := map[ir.Pos]bool{}
 	for _, o := range c.Objects {
 		for _, r := range c.Of(o) {

@@ -29,8 +29,6 @@ import (
 type Candidate struct {
 	Subject string // the memory, which names the reproducer
 	Sides   [2]Side
-	// Apart says that the two calls are not meant to overlap on one object, but only on two.
-	Apart bool
 }
 
 // A Side is one access of a race.

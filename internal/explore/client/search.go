@@ -120,7 +120,7 @@ func (s *search) isOver() bool {
 // try writes and runs a client. It returns nil if that fails, or if this search has had the same one.
 func (s *search) try(changes []ir.Change) *trial {
 	s.steps.Spend(writeCost)
-	client, err := s.program.Client(ir.ClientPlan{Calls: s.calls, Apart: s.Apart, Repeats: s.repeats, Changes: changes})
+	client, err := s.program.Client(ir.ClientPlan{Calls: s.calls, Repeats: s.repeats, Changes: changes})
 	if err != nil {
 		s.problem = err.Error()
 		return nil

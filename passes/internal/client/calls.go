@@ -37,7 +37,7 @@ func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
 			calls = []Call{starter}
 		}
 	}
-	apart := plan.Apart || len(calls) > 1 && d.choose("objects", literals("one", "each")) == "each"
+	apart := len(calls) > 1 && d.choose("objects", literals("one", "each")) == "each"
 	targets := make([]target, len(calls))
 	for _, i := range inOrder(calls) {
 		if targets[i] = d.target(calls[i], apart && i > 0); targets[i].write == nil {
@@ -50,7 +50,7 @@ func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
 			return nil, fmt.Errorf("no arguments for %s could be made", call.Entry.RelString(l.pkg))
 		}
 	}
-	return &Test{d.progress, l, apart && !plan.Apart}, nil
+	return &Test{d.progress, l, apart}, nil
 }
 
 // inOrder puts the calls on objects first, since making an object may be one of the others.

@@ -238,12 +238,7 @@ func (j *Judge) isUnreturned(a, b Side) bool {
 
 // waitsAtLock reports whether a thread has had to take a lock that its parent has held since before it started it.
 func waitsAtLock(child, parent Side) bool {
-	for hold := range parent.Locks.Join(child.Thread.HeldAtStart).All() {
-		if child.Awaited.Has(hold.Lock) {
-			return true
-		}
-	}
-	return false
+	return parent.Locks.Join(child.Thread.HeldAtStart).Any(func(hold domain.Hold) bool { return child.Awaited.Has(hold.Lock) })
 }
 
 // startsAfterwards reports whether an access comes before its thread starts the other's.

@@ -183,7 +183,7 @@ func (j *Judge) sideOf(s Side) finding.Side {
 		t = t.Parent
 	}
 	if t.Kind != sharing.Setup {
-		side.Call = ir.ClientCall{Entry: t.Function, Starts: t != s.Thread, ByCaller: s.Pos == t.Function.Pos}
+		side.Call = ir.ClientCall{Entry: t.Function, Starts: t != s.Thread}
 	}
 	return side
 }

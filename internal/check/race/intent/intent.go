@@ -85,14 +85,16 @@ func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool)
 	if a.Pool != nil {
 		return Race{A: Side{a, a.Ways[0]}, B: Side{a, a.Ways[0]}, Reason: finding.Pooled}
 	}
+	ownGuard := j.guardOf(a)
 	for _, b := range j.byObject[a.Place.Object] {
 		if !conflict(a, b) || j.shareLock(a, b) || isRuledOut(a.Pos, b.Pos) {
 			continue
 		}
+		otherGuard := j.guardOf(b)
 		for _, mine := range a.Ways {
 			for _, theirs := range b.Ways {
 				race := Race{A: Side{a, mine}, B: Side{b, theirs}}
-				if race.Reason, race.Guard = j.reason(race.A, race.B); race.Reason == 0 || best.Reason != 0 && compareRaces(race, best) >= 0 {
+				if race.Reason, race.Guard = reason(race.A, race.B, ownGuard, otherGuard); race.Reason == 0 || best.Reason != 0 && compareRaces(race, best) >= 0 {
 					continue
 				}
 				if race.Doubt = j.doubt(race); best.Reason == 0 || compareRaces(race, best) < 0 {

@@ -8,10 +8,9 @@ import (
 	"github.com/heddle/heddle/internal/report/finding"
 )
 
-// reason says why two accesses are meant to overlap, and which lock the first then lacks. It
-// gives none where the second is the one to repair, since that is asked in its turn.
-func (j *Judge) reason(a, b Side) (finding.Reason, *sharing.Place) {
-	mine, theirs := j.guardOf(a.Access), j.guardOf(b.Access)
+// reason says why two accesses are meant to overlap, and which lock the first then lacks, given
+// the guard of each. It gives none where the second is the one to repair, since that is asked in its turn.
+func reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Place) {
 	isOwn := func(lock *sharing.Place) bool { return lock != nil && lock.Root() == a.Place.Root() }
 	switch {
 	case isSetUp(a, b) || isSetUp(b, a):
