@@ -8,6 +8,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/facts"
+	"github.com/heddle/heddle/internal/check/blocking"
 	"github.com/heddle/heddle/internal/check/lockuse"
 	"github.com/heddle/heddle/internal/check/race"
 	"github.com/heddle/heddle/internal/check/reorder"
@@ -22,6 +23,7 @@ import (
 const (
 	DataRace  = report.CheckDataRace
 	LockUse   = report.CheckLockUse
+	Blocking  = report.CheckBlocking
 	Assertion = report.CheckAssertion
 	Reorder   = report.CheckReorder // it runs only if it is asked for
 )
@@ -69,6 +71,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		return races.Findings, races.Gaps
 	})
 	run(LockUse, func() ([]finding.Finding, []ir.Gap) { return lockuse.Check(ctx, known, options.Level) })
+	run(Blocking, func() ([]finding.Finding, []ir.Gap) { return blocking.Check(ctx, known, options.Level) })
 	if assertions {
 		run(Assertion, func() ([]finding.Finding, []ir.Gap) {
 			decided := checkAssertions(ctx, known, options, x)

@@ -19,7 +19,7 @@ func TestFlagsBecomeOptions(t *testing.T) {
 		"-checks assertion,datarace,assertion -explore=false": func(o *check.Options) { o.Checks, o.Explore = []string{"datarace", "assertion"}, false },
 		"-level=possible -model=tso,sc":                       func(o *check.Options) { o.Level, o.Models = report.Possible, []string{"sc", "tso"} },
 	} {
-		want := check.Options{Checks: []string{"datarace", "lockuse", "assertion"}, Level: report.Likely, Explore: true, Interference: check.Feasible}
+		want := check.Options{Checks: []string{"datarace", "lockuse", "blocking", "assertion"}, Level: report.Likely, Explore: true, Interference: check.Feasible}
 		change(&want)
 		c := New("tool", "", report.Likely, io.Discard, io.Discard)
 		if _, ok := c.Parse(strings.Fields(args)); !ok {
@@ -62,7 +62,7 @@ func TestOutputAndStatus(t *testing.T) {
 		{report: racy, status: 3, stdout: "a race\n"},
 		{args: "-format=json", report: racy, status: 3, stdout: `"message": "a race"`},
 		{args: "-h", status: 0, stdout: "usage: tool\n\nFlags:\n  -baseline"},
-		{args: "-checks=datarace,typo", status: 2, stderr: `"typo" is not supported; choose from: datarace, lockuse, assertion`},
+		{args: "-checks=datarace,typo", status: 2, stderr: `"typo" is not supported; choose from: datarace, lockuse, blocking, assertion`},
 		{args: "-checks=", status: 2, stderr: `"" is not supported`},
 		{args: "-model=vax", status: 2, stderr: `-model: "vax" is not supported`},
 		{args: "-level=sure", status: 2, stderr: "choose from: confirmed, likely, possible"},

@@ -15,12 +15,13 @@ const Version = 1
 const (
 	CheckDataRace  = "datarace"
 	CheckLockUse   = "lockuse"
+	CheckBlocking  = "blocking"
 	CheckAssertion = "assertion"
 	CheckReorder   = "reorder"
 )
 
 // Checks lists them.
-var Checks = []string{CheckDataRace, CheckLockUse, CheckAssertion, CheckReorder}
+var Checks = []string{CheckDataRace, CheckLockUse, CheckBlocking, CheckAssertion, CheckReorder}
 
 // The kinds of finding. That of a critical cycle is its idiom.
 const (
@@ -30,6 +31,8 @@ const (
 	KindRelock    = "relock"
 	KindUnlock    = "unlock"
 	KindLeak      = "leak"
+	KindStuck     = "stuck"
+	KindClosed    = "closed"
 	KindAssertion = "assertion"
 )
 
@@ -62,14 +65,16 @@ type Role string
 
 // The roles.
 const (
-	RoleAccess Role = "access"
-	RoleCall   Role = "call"
-	RoleSpawn  Role = "spawn"
-	RoleLock   Role = "lock"
+	RoleAccess  Role = "access"
+	RoleCall    Role = "call"
+	RoleSpawn   Role = "spawn"
+	RoleLock    Role = "lock"
+	RoleBlocked Role = "blocked" // another operation that waits
+	RoleCause   Role = "cause"   // why a wait never ends, or where a channel was closed
 )
 
 // TakesPart reports whether a place in this role is part of the fault, and not just of the way there.
-func (r Role) TakesPart() bool { return r == RoleAccess || r == RoleLock }
+func (r Role) TakesPart() bool { return r == RoleAccess || r == RoleLock || r == RoleBlocked }
 
 // ModelOrder is the order in which reports list the memory models.
 var ModelOrder = func() (names []string) {

@@ -44,7 +44,7 @@ func TestPluginsShareNoSettings(t *testing.T) {
 	}
 	plain, _ := build(t, nil)
 	for name, want := range map[string][2]string{
-		"level": {"possible", "likely"}, "model": {"sc,tso", ""}, "checks": {"lockuse", "datarace,lockuse,assertion"}, "explore": {"false", "true"},
+		"level": {"possible", "likely"}, "model": {"sc,tso", ""}, "checks": {"lockuse", "datarace,lockuse,blocking,assertion"}, "explore": {"false", "true"},
 	} {
 		if got := [2]string{changed.Flags.Lookup(name).Value.String(), plain.Flags.Lookup(name).Value.String()}; got != want {
 			t.Errorf("%s is %q, want %q", name, got, want)

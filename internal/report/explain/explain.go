@@ -17,7 +17,7 @@ import (
 const Home = "https://github.com/heddle/heddle"
 
 // Checks lists the checks that have a page.
-var Checks = []string{"datarace", "lockuse", "assertion", "reorder", "directive"}
+var Checks = []string{"datarace", "lockuse", "blocking", "assertion", "reorder", "directive"}
 
 // A Page explains one check.
 type Page struct{ check, source string }

@@ -41,6 +41,12 @@ const (
 	UnlocksFirst
 	UnlocksAgain
 
+	AlsoWaits // for Name, if that is known
+
+	GivesUp     // the other side of a wait leaves here
+	WouldAnswer // the operation that would end the wait
+	ClosesFirst
+
 	Calls // the function Name, if that is known
 	Spawns
 )
@@ -50,8 +56,12 @@ func (p Part) Role() report.Role {
 	switch {
 	case p < Locks:
 		return report.RoleAccess
-	case p < Calls:
+	case p < AlsoWaits:
 		return report.RoleLock
+	case p == AlsoWaits:
+		return report.RoleBlocked
+	case p < Calls:
+		return report.RoleCause
 	case p == Calls:
 		return report.RoleCall
 	}

@@ -45,6 +45,10 @@ func Finding(f finding.Finding, threadNoun string) report.Finding {
 		worded.Message = w.unlock(d)
 	case finding.Leak:
 		worded.Message = w.leak(d)
+	case finding.Stuck:
+		worded.Message = w.stuck(d)
+	case finding.Closed:
+		worded.Message = w.closed(d)
 	case finding.Assertion:
 		worded.Message = w.assertion(d)
 	case finding.Cycle:
@@ -74,6 +78,8 @@ func (w writer) site(s finding.Site) string {
 		return "may also take part"
 	case finding.Influences:
 		return report.Link{Action: s.Action, Subject: s.Name}.Access()
+	case finding.AlsoWaits, finding.GivesUp, finding.WouldAnswer, finding.ClosesFirst:
+		return w.blockingSite(s)
 	case finding.Calls:
 		return cmp.Or(Phrase("call of ", s.Name), "called from here")
 	case finding.Spawns:

@@ -10,7 +10,7 @@ linters:
         description: Finds data races, deadlocks and assertions that may fail.
         original-url: github.com/heddle/heddle
         settings: # these are the defaults
-          checks: [datarace, lockuse, assertion]
+          checks: [datarace, lockuse, blocking, assertion]
           level: likely
 
 issues: # show every finding, as heddle's own command does

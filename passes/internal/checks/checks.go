@@ -13,6 +13,7 @@ import (
 	"golang.org/x/tools/go/analysis"
 
 	"github.com/heddle/heddle/internal/check"
+	"github.com/heddle/heddle/internal/check/blocking"
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -116,6 +117,8 @@ func concerns(name string, program *ir.Program) bool {
 	switch name {
 	case check.LockUse:
 		return ir.Uses[*ir.Lock](program) || ir.Uses[*ir.Unlock](program)
+	case check.Blocking:
+		return blocking.Concerns(program)
 	case check.Assertion:
 		return len(program.Assertions) > 0
 	}

@@ -1,0 +1,92 @@
+package message
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
+)
+
+// waitWords has, for each kind of wait, its name, the word that joins that to an object, and what would end it.
+var waitWords = [...]struct{ name, joint, answer string }{
+	finding.OnSend:      {"send", " on ", "receives from it"},
+	finding.OnReceive:   {"receive", " from ", "sends on it or closes it"},
+	finding.OnSelect:    {"select", " on ", "makes a case ready"},
+	finding.OnGroup:     {"Wait", " on ", "calls Done"},
+	finding.OnCondition: {"wait", " on ", "signals it"},
+	finding.OnSemaphore: {"wait", " on ", "releases it"},
+	finding.OnBarrier:   {"wait", " at ", "arrives there"},
+	finding.OnJoin:      {"join", " of ", "ends that thread"},
+	finding.OnLock:      {"lock", " of ", "unlocks it"},
+}
+
+// operation names a wait, such as "the send on results".
+func operation(b finding.Blocked) string {
+	words := waitWords[b.Kind]
+	return "the " + words.name + Phrase(words.joint, b.On)
+}
+
+func (w writer) stuck(s finding.Stuck) string {
+	text := operation(s.Blocked) + w.hedged(" waits", " may wait") + " for ever"
+	switch s.Cause {
+	case finding.NilChannel:
+		return text + ": the channel is nil"
+	case finding.TimedOut:
+		return text + " once the select at " + at(s.At) + " has timed out"
+	case finding.Cancelled:
+		return text + " once the select at " + at(s.At) + " has been cancelled"
+	case finding.OtherCase:
+		return text + " once the select at " + at(s.At) + " has taken another case"
+	case finding.Returned:
+		return text + " once " + cmp.Or(s.Name, "the other "+w.thread) + " has returned at " + at(s.At)
+	case finding.MissedDone:
+		return text + " once a " + w.thread + " has ended at " + at(s.At) + " without its Done"
+	case finding.OwnGroup:
+		return text + ": this " + w.thread + " is itself one of those that it waits for"
+	case finding.SignalLost:
+		return text + " if the last signal, at " + at(s.At) + ", comes before it"
+	case finding.OwnerClosed:
+		return text + " after " + s.Name + " has returned"
+	case finding.Mutual:
+		var others []string
+		for _, other := range s.Others {
+			others = append(others, fmt.Sprintf("%s at %s waits%s", operation(other), at(other.Place), Phrase(" with ", held(other))))
+		}
+		return text + Phrase(" with ", held(s.Blocked)) + ", while " + Listed(others)
+	}
+	return text + ": nothing that can still run " + waitWords[s.Blocked.Kind].answer
+}
+
+func held(b finding.Blocked) string {
+	if b.Holds == "" {
+		return ""
+	}
+	return b.Holds + " held"
+}
+
+func (w writer) closed(c finding.Closed) string {
+	channel, by := cmp.Or(w.subject, "the channel"), ""
+	if c.By.Pos != ir.NoPos {
+		by = " at " + at(c.By)
+	}
+	switch {
+	case !c.Closes:
+		return fmt.Sprintf("the send on %s %s once it has been closed%s", channel, w.hedged("panics", "may panic"), by)
+	case c.By.Pos == w.Place.Pos:
+		return fmt.Sprintf("%s %s closed twice here, which panics", channel, w.hedged("is", "may be"))
+	}
+	return fmt.Sprintf("the close of %s %s once it has been closed%s", channel, w.hedged("panics", "may panic"), by)
+}
+
+func (w writer) blockingSite(s finding.Site) string {
+	switch s.Part {
+	case finding.GivesUp:
+		return "gives up here"
+	case finding.WouldAnswer:
+		return "this would end the wait"
+	case finding.ClosesFirst:
+		return "closed here first"
+	}
+	return "also waits here" + Phrase(", for ", s.Name)
+}
