@@ -20,7 +20,7 @@ func Hosted(entries []string) lower.Harness {
 			e.CallSymbol(nil, constructor)
 		}
 		if main := e.Tree.Function("main"); main != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
-			e.Finally(func() { listCallsByName(e.Unit, main) })
+			e.Finally(func() { allowCallsByName(e.Unit, main) })
 			runMain(e, main)
 			return nil
 		}

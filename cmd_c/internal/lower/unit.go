@@ -82,13 +82,14 @@ func Program(linked *tree.Program, library Library, harness Harness) (program *i
 			source.Fail(err)
 		}
 	})
-	for len(u.pending) > 0 {
-		next := u.pending[0]
-		u.pending = u.pending[1:]
+	for len(u.pending)+len(u.finally) > 0 {
+		queue := &u.pending
+		if len(u.pending) == 0 {
+			queue = &u.finally
+		}
+		next := (*queue)[0]
+		*queue = (*queue)[1:]
 		next()
-	}
-	for _, inspect := range u.finally {
-		inspect()
 	}
 	u.listAssertions()
 	return u.program, nil
@@ -132,7 +133,7 @@ func (u *Unit) Gap(gap ir.Gap) {
 // Dialect returns that of the library.
 func (u *Unit) Dialect() Dialect { return u.dialect }
 
-// Finally has inspect run once every function has its body.
+// Finally has inspect run once every function has its body. Any that it reaches get theirs before the next one runs.
 func (u *Unit) Finally(inspect func()) { u.finally = append(u.finally, inspect) }
 
 // Uses reports whether the program refers to any of the external names.

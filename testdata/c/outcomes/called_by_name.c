@@ -1,4 +1,5 @@
 // Code that is not given may call the program's functions by name.
+#include <assert.h>
 #include <stddef.h>
 
 static char heap[1024];
@@ -9,8 +10,11 @@ void *malloc(size_t size) { return heap + (used += size) - size; } // want incom
 void free(void *block) {}
 
 int yyparse(void);
-void yyerror(const char *text) { errors++; } // want incomplete
+void yyerror(const char *text) { errors++; }
 int twice(int n) { return 2 * n; }
 int failed(void) { return errors > 0; }
 
-int main(void) { return yyparse() || failed(); }
+int main(void) {
+  yyparse();
+  assert(!failed()); // want unknown
+}
