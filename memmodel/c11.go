@@ -4,8 +4,8 @@ package memmodel
 // and acquires gives order, but no store passes an earlier load. A plain access that races
 // is taken as a relaxed one that can synchronise nothing.
 var C11 = define(Model{
-	name: "c11", rank: 5,
-	keeps: func(p pair) bool { return p.first == Load && p.second == Store },
+	name: "c11", rank: 6,
+	keeps: func(p pair) bool { return p.first.kind == Load && p.second.kind == Store },
 	judge: judgeC11,
 })
 

@@ -1,4 +1,4 @@
-// Package memmodel defines memory models: sc, tso, pso, rmo and power for processors,
+// Package memmodel defines memory models: sc, tso, pso, rmo, power and arm64 for processors,
 // and c11 and go for languages.
 //
 // An [Execution] is a set of events with these relations between them:
@@ -13,6 +13,6 @@
 // exactly. The rules, [Model.Feasible], take any part of one, work out what else must
 // hold, and reject it only if no whole execution contains it.
 //
-// Each model is one file, which says what may be reordered and what each atomic
-// operation compiles to.
+// Each model is one file, which says what may be reordered, what each atomic
+// operation compiles to, and what its fences are called.
 package memmodel

@@ -82,6 +82,9 @@ type Event struct {
 	Pairs    Pairs // of a processor's fence
 	// Failed marks a load that is a compare-and-swap which wrote nothing.
 	Failed bool
+	// Barrier marks a read-modify-write that its language makes a full fence, as GCC does
+	// its __sync builtins. One that is only SeqCst need not be.
+	Barrier bool
 	// Origin, if it is not 0, says that all events with this origin may be one and the same,
 	// as two runs of an instruction in a loop may be. Only the rules allow that.
 	Origin int

@@ -4,7 +4,7 @@ package memmodel
 // store that happens-before does not hide, so two loads may even see two stores in the
 // wrong order, and no dependency keeps anything in place.
 var Go = define(Model{
-	name: "go", rank: 6,
+	name: "go", rank: 7,
 	keeps: func(pair) bool { return false },
 	judge: judgeGo, plainLoadsRoam: true,
 })

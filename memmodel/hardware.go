@@ -2,9 +2,16 @@ package memmodel
 
 // A pair is two accesses of one thread, in program order.
 type pair struct {
-	first, second Kind
+	first, second access
 	dependency    Dependency
 }
+
+type access struct {
+	kind  Kind
+	order Order
+}
+
+func (e Event) access() access { return access{e.Kind, e.Order} }
 
 // An instruction is an event as a compiler sees it.
 type instruction struct {
@@ -40,7 +47,12 @@ func (g *graph) preserve() preserved {
 		acquired: newRelation(g.size),
 	}
 	order := g.po.between(g.accesses, g.accesses)
-	p.kept = order.where(func(a, b int) bool { return g.keeps(pair{g.events[a].Kind, g.events[b].Kind, g.dependency(a, b)}) })
+	p.kept = order.where(func(a, b int) bool {
+		return g.keeps(pair{g.events[a].access(), g.events[b].access(), g.dependency(a, b)})
+	})
+	if g.keepsThrough != nil {
+		p.kept = p.kept.or(g.keepsThrough(g))
+	}
 	if !g.IsHardware() {
 		return p
 	}

@@ -6,14 +6,14 @@ import (
 	"testing"
 )
 
-const trials = 1500
+const trials = 3000
 
 // randomExecution returns a whole execution of a few short threads, which may not be consistent.
 func randomExecution(random *rand.Rand, atomics bool) *Execution {
 	x := &Execution{}
 	for thread := range 2 + random.IntN(2) {
 		first := len(x.events)
-		for range 2 + random.IntN(2) {
+		for range 2 + random.IntN(3) {
 			addRandomEvent(x, random, thread, first, atomics)
 		}
 	}
@@ -46,18 +46,18 @@ func addRandomEvent(x *Execution, random *rand.Rand, thread, first int, atomics 
 	id := x.Add(e)
 	if id > first {
 		x.Sequence(id-1, id)
-		if x.events[id-1].Kind == Load && e.isAccess() && random.IntN(2) == 0 {
-			x.Depend(id-1, id, []Dependency{Address, Control}[random.IntN(2)])
+		if load := first + random.IntN(id-first); x.events[load].Kind == Load && e.isAccess() && random.IntN(3) > 0 {
+			x.Depend(load, id, []Dependency{Address, Control, Data}[random.IntN(2+int(e.Kind))])
 		}
 	}
 	if e.Kind == Load && e.Order != Plain && random.IntN(3) == 0 {
-		e.Kind = Store
+		e.Kind, e.Barrier = Store, e.Order == SeqCst && random.IntN(2) == 0
 		x.Sequence(id, x.Add(e))
 		x.Update(id, id+1)
 	}
 }
 
-// randomPart forgets some edges.
+// randomPart forgets some edges, and the threads and locations of some events.
 func randomPart(random *rand.Rand, x *Execution) *Execution {
 	drop := func(edge) bool { return random.IntN(4) == 0 }
 	part := x.Clone()
@@ -66,6 +66,12 @@ func randomPart(random *rand.Rand, x *Execution) *Execution {
 		if drop(edge{}) {
 			part.sources[i] = unresolved
 		}
+	}
+	part.events, part.dependencies = slices.Clone(x.events), slices.DeleteFunc(slices.Clone(x.dependencies), func(d dependence) bool { return drop(d.edge) })
+	if i := random.IntN(4 * len(x.events)); i < len(x.events) {
+		part.events[i].Thread = Unknown
+	} else if i -= len(x.events); i < len(x.events) {
+		part.events[i].Location = Unknown
 	}
 	return part
 }
@@ -101,6 +107,23 @@ func TestCompleteFindsAnOrderIfThereIsOne(t *testing.T) {
 		for _, m := range All() {
 			if whole, _ := m.Complete(open, 1<<20); whole == nil && m.Consistent(x) || whole != nil && !m.Consistent(whole) {
 				t.Fatalf("%v completes %+v to %+v", m, x, whole)
+			}
+		}
+	}
+}
+
+// TestProcessorsKeepWhatC11Promises checks each way of compiling atomics, but for the cycles that C11 forbids by decree.
+func TestProcessorsKeepWhatC11Promises(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for range 10 * trials {
+		x := randomExecution(random, true)
+		isForeign := func(e Event) bool { return e.Order == Plain }
+		if g := newGraph(SC, x); slices.ContainsFunc(x.events, isForeign) || !g.po.or(g.rf).isAcyclic() || C11.Consistent(x) {
+			continue
+		}
+		for _, m := range All() {
+			if m.IsHardware() && m.Consistent(x) {
+				t.Fatalf("%v allows %+v, and c11 does not", m, x)
 			}
 		}
 	}

@@ -72,31 +72,37 @@ func link(x *Execution, stores map[string]int, loads map[int]string) {
 
 func TestWhichModelsAllowTheClassicOutcomes(t *testing.T) {
 	for name, test := range map[string]struct{ code, allowed string }{
-		"store buffering":                 {"Wx1 Ry0 | Wy1 Rx0", "tso pso rmo power c11 go"},
-		"store buffering, light fences":   {"Wx1 lwsync Ry0 | Wy1 lwsync Rx0", "tso pso rmo power c11 go"},
-		"store buffering, full fences":    {"Wx1 sync Ry0 | Wy1 sync Rx0", "go"},
-		"store buffering, atomics":        {"Wx1.sc Ry0.sc | Wy1.sc Rx0.sc", ""},
-		"store buffering, swaps":          {"Ux1.rlx Ry0.rlx | Uy1.rlx Rx0.rlx", "pso rmo power c11"},
-		"own store read early":            {"Wx1 Rx1 addr Ry0 | Wy1 sync Rx0", "tso pso rmo power c11 go"},
-		"message passing":                 {"Wx1 Wy1 | Ry1 Rx0", "pso rmo power c11 go"},
-		"message passing, writer fenced":  {"Wx1 wmb Wy1 | Ry1 Rx0", "rmo power c11 go"},
-		"message passing, both fenced":    {"Wx1 wmb Wy1 | Ry1 rmb Rx0", "c11 go"},
-		"message passing, address":        {"Wx1 lwsync Wy1 | Ry1 addr Rx0", "c11 go"},
-		"message passing, branch":         {"Wx1 lwsync Wy1 | Ry1 ctrl Rx0", "rmo power c11 go"},
-		"message passing, release":        {"Wx1 Wy1.rel | Ry1.acq Rx0", ""},
-		"message passing, C fences":       {"Wx1 F.rel Wy1.rlx | Ry1.rlx F.acq Rx0", ""},
-		"release sequence":                {"Wx1 Wy1.rel | Uy2.rlx | Ry2.acq Rx0", ""},
-		"load buffering":                  {"Rx1 Wy1 | Ry1 Wx1", "rmo power go"},
-		"load buffering, dependencies":    {"Rx1 data Wy1 | Ry1 ctrl Wx1", "go"},
-		"load buffering, later address":   {"Rx1 addr Rz0 Wy1 | Ry1 data Wx1", "rmo go"},
-		"causality":                       {"Wx1 | Rx1 data Wy1 | Ry1 addr Rx0", "power c11 go"},
-		"causality, light fence":          {"Wx1 | Rx1 lwsync Wy1 | Ry1 addr Rx0", "c11 go"},
-		"independent reads, light fences": {"Wx1 | Rx1 lwsync Ry0 | Wy1 | Ry1 lwsync Rx0", "power c11 go"},
-		"independent reads, acquires":     {"Wx1.rel | Rx1.acq Ry0.acq | Wy1.rel | Ry1.acq Rx0.acq", "power c11"},
-		"R, one light fence":              {"Wx1 lwsync Wy1 | Wy2 sync Rx0", "power c11 go"},
-		"two and two writes":              {"Wx2 Wy1 | Wy2 Wx1", "pso rmo power c11 go"},
-		"reads going back":                {"Wx1 | Rx1 Rx0", "go"},
-		"own store hidden":                {"Wx1 Rx0", ""},
+		"store buffering":                      {"Wx1 Ry0 | Wy1 Rx0", "tso pso rmo power arm64 c11 go"},
+		"store buffering, light fences":        {"Wx1 lwsync Ry0 | Wy1 lwsync Rx0", "tso pso rmo power arm64 c11 go"},
+		"store buffering, full fences":         {"Wx1 sync Ry0 | Wy1 sync Rx0", "go"},
+		"store buffering, atomics":             {"Wx1.sc Ry0.sc | Wy1.sc Rx0.sc", ""},
+		"store buffering, swaps":               {"Ux1.rlx Ry0.rlx | Uy1.rlx Rx0.rlx", "pso rmo power arm64 c11"},
+		"own store read early":                 {"Wx1 Rx1 addr Ry0 | Wy1 sync Rx0", "tso pso rmo power arm64 c11 go"},
+		"message passing":                      {"Wx1 Wy1 | Ry1 Rx0", "pso rmo power arm64 c11 go"},
+		"message passing, writer fenced":       {"Wx1 wmb Wy1 | Ry1 Rx0", "rmo power arm64 c11 go"},
+		"message passing, both fenced":         {"Wx1 wmb Wy1 | Ry1 rmb Rx0", "c11 go"},
+		"message passing, address":             {"Wx1 lwsync Wy1 | Ry1 addr Rx0", "c11 go"},
+		"message passing, branch":              {"Wx1 lwsync Wy1 | Ry1 ctrl Rx0", "rmo power arm64 c11 go"},
+		"message passing, release":             {"Wx1 Wy1.rel | Ry1.acq Rx0", ""},
+		"message passing, C fences":            {"Wx1 F.rel Wy1.rlx | Ry1.rlx F.acq Rx0", ""},
+		"release sequence":                     {"Wx1 Wy1.rel | Uy2.rlx | Ry2.acq Rx0", ""},
+		"load buffering":                       {"Rx1 Wy1 | Ry1 Wx1", "rmo power arm64 go"},
+		"load buffering, dependencies":         {"Rx1 data Wy1 | Ry1 ctrl Wx1", "go"},
+		"load buffering, later address":        {"Rx1 addr Rz0 Wy1 | Ry1 data Wx1", "rmo go"},
+		"load buffering, store read back":      {"Rx1 data Wz1 Rz1 data Wy1 | Ry1 data Wx1", "rmo go"},
+		"load buffering, relaxed atomics":      {"Rx1.rlx Wy1.rlx | Ry1.rlx Wx1.rlx", "rmo power arm64"},
+		"store buffering, release and acquire": {"Wx1.rel Ry0.acq | Wy1.rel Rx0.acq", "tso pso rmo power c11"},
+		"store buffering, one atomic each":     {"Wx1.sc Ry0.rlx | Wy1.sc Rx0.rlx", "power arm64 c11"},
+		"store buffering, seq_cst swaps":       {"Ux1.sc Ry0.rlx | Uy1.sc Rx0.rlx", "power arm64 c11"},
+		"own update acquired":                  {"Wx1 Wy1.rel | Uy2.rlx Ry2.acq Rx0", ""},
+		"causality":                            {"Wx1 | Rx1 data Wy1 | Ry1 addr Rx0", "power c11 go"},
+		"causality, light fence":               {"Wx1 | Rx1 lwsync Wy1 | Ry1 addr Rx0", "c11 go"},
+		"independent reads, light fences":      {"Wx1 | Rx1 lwsync Ry0 | Wy1 | Ry1 lwsync Rx0", "power c11 go"},
+		"independent reads, acquires":          {"Wx1.rel | Rx1.acq Ry0.acq | Wy1.rel | Ry1.acq Rx0.acq", "power c11"},
+		"R, one light fence":                   {"Wx1 lwsync Wy1 | Wy2 sync Rx0", "power c11 go"},
+		"two and two writes":                   {"Wx2 Wy1 | Wy2 Wx1", "pso rmo power arm64 c11 go"},
+		"reads going back":                     {"Wx1 | Rx1 Rx0", "go"},
+		"own store hidden":                     {"Wx1 Rx0", ""},
 	} {
 		var allowed []string
 		for _, m := range All() {
@@ -141,6 +147,33 @@ func TestKeeps(t *testing.T) {
 	got := []bool{TSO.Keeps(x, 0, 1), PSO.Keeps(x, 0, 1), TSO.Keeps(x, 1, 3), SC.Keeps(x, 1, 3)}
 	if diff := cmp.Diff([]bool{true, false, false, true}, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+func TestFencesAreNamedAndReadBack(t *testing.T) {
+	for _, m := range All() {
+		for order := Acquire; order <= SeqCst; order++ {
+			before, after := m.Fences(Event{Kind: Fence, Order: order}, false)
+			mnemonic, operands, _ := strings.Cut(m.FenceName(before|after), " ")
+			if pairs, exact := ReadFence(mnemonic, operands); pairs != before|after || !exact {
+				t.Errorf("%v: order %d keeps %04b, and %s %s keeps %04b", m, order, before|after, mnemonic, operands, pairs)
+			}
+		}
+	}
+}
+
+func TestReadFence(t *testing.T) {
+	for instruction, want := range map[string]struct {
+		pairs Pairs
+		exact bool
+	}{
+		"dmb ISHLD": {LoadLoad | LoadStore, true}, "dsb st": {StoreStore, true}, "dmb": {AllPairs, true}, "dmb nsh": {0, true},
+		"dmb %0": {0, false}, "isb": {0, false}, "membar #StoreLoad | #LoadLoad": {StoreLoad | LoadLoad, true}, "add x0, x1": {0, true},
+	} {
+		mnemonic, operands, _ := strings.Cut(instruction, " ")
+		if pairs, exact := ReadFence(mnemonic, operands); pairs != want.pairs || exact != want.exact {
+			t.Errorf("%s keeps %04b, and exactly: %t", instruction, pairs, exact)
+		}
 	}
 }
 

@@ -15,10 +15,18 @@ type Model struct {
 
 	// keeps says which pairs of accesses stay in program order with no fence.
 	keeps func(pair) bool
+	// keepsThrough, if it is set, adds those that other accesses keep there.
+	keepsThrough func(*graph) relation
+	chains       Chains
 	// compile says which fences an event comes with. It is nil for a language.
 	compile func(instruction) fencing
 	// judge states the model's own axioms.
 	judge func(*graph) judgement
+
+	// barriers lists the processor's fences, the usual name first. With combinesOptions, one
+	// instruction takes several options.
+	barriers        []barrier
+	combinesOptions bool
 
 	// atomicStores means that all other threads see a store at one moment.
 	atomicStores bool
@@ -46,7 +54,7 @@ func define(m Model) *Model {
 	return &m
 }
 
-// All returns the models: those of processors, strongest first, and then those of languages.
+// All returns the models: those of processors, from sc on, and then those of languages.
 func All() []*Model { return slices.Clone(models) }
 
 // Named returns the model with a name, or nil.
@@ -68,7 +76,25 @@ func (m *Model) HasAtomicStores() bool { return m.atomicStores }
 
 // BuffersLoads reports whether a store may pass an earlier load, so that program order and
 // read-from together may have a cycle.
-func (m *Model) BuffersLoads() bool { return !m.keeps(pair{first: Load, second: Store}) }
+func (m *Model) BuffersLoads() bool {
+	return !m.keeps(pair{first: access{kind: Load}, second: access{kind: Store}})
+}
+
+// Chains says which longer ways from a load a processor keeps in order as it does a dependency.
+// Each includes those before it.
+type Chains uint8
+
+// The kinds of chain.
+const (
+	NoChains Chains = iota
+	// DependencyChains lead to a load that reads back a dependent store, and to any store after a dependent address.
+	DependencyChains
+	// CommitChains lead to a store by any series of dependencies and accesses to one location.
+	CommitChains
+)
+
+// Chains tells an analysis which dependencies to give [Execution.Depend], if it leaves out the accesses on their way.
+func (m *Model) Chains() Chains { return m.chains }
 
 // IsCoherent reports whether a load of an order must respect the order of the stores.
 func (m *Model) IsCoherent(load Order) bool { return load != Plain || !m.plainLoadsRoam }

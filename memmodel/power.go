@@ -4,9 +4,14 @@ package memmodel
 // (Alglave, Maranget and Tautschnig, 2014).
 var POWER = define(Model{
 	name: "power", rank: 4,
-	keeps:   keepsDependent,
+	keeps: keepsDependent, chains: CommitChains,
 	compile: compileToPOWER,
 	judge:   judgePOWER,
+	barriers: []barrier{
+		{mnemonic: "sync", pairs: AllPairs}, {mnemonic: "hwsync", pairs: AllPairs}, {mnemonic: "sync", option: "0", pairs: AllPairs},
+		{mnemonic: "lwsync", pairs: LightPairs}, {mnemonic: "sync", option: "1", pairs: LightPairs},
+		{mnemonic: "eieio", pairs: StoreStore}, {mnemonic: "isync", inexact: true},
+	},
 })
 
 // compileToPOWER puts sync before what is sequentially consistent, lwsync before a release,

@@ -2,8 +2,9 @@ package memmodel
 
 // PSO is SPARC's partial store order: a load or a store may pass an earlier store.
 var PSO = define(Model{
-	name: "pso", rank: 2, weaker: []string{"rmo", "power"},
-	keeps:   func(p pair) bool { return p.first == Load },
+	name: "pso", rank: 2, weaker: []string{"power", "arm64"},
+	keeps:   func(p pair) bool { return p.first.kind == Load },
 	compile: compileToMembars,
 	judge:   judgeAtomicStores, atomicStores: true,
+	barriers: membars, combinesOptions: true,
 })

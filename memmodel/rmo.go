@@ -6,9 +6,15 @@ var RMO = define(Model{
 	keeps:   keepsDependent,
 	compile: compileToMembars,
 	judge:   judgeAtomicStores, atomicStores: true,
+	barriers: membars, combinesOptions: true,
 })
+
+var membars = []barrier{
+	{mnemonic: "membar", option: "#LoadLoad", pairs: LoadLoad}, {mnemonic: "membar", option: "#LoadStore", pairs: LoadStore},
+	{mnemonic: "membar", option: "#StoreLoad", pairs: StoreLoad}, {mnemonic: "membar", option: "#StoreStore", pairs: StoreStore},
+}
 
 // keepsDependent lets a load, but no store, start before the branch that leads to it is decided.
 func keepsDependent(p pair) bool {
-	return p.dependency&(Address|Data) != 0 || p.dependency&Control != 0 && p.second == Store
+	return p.dependency&(Address|Data) != 0 || p.dependency&Control != 0 && p.second.kind == Store
 }

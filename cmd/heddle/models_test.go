@@ -21,7 +21,7 @@ func modelExamples(t *testing.T) []string {
 func TestProofsUnderEachModel(t *testing.T) {
 	folders := modelExamples(t)
 	assertions := verdicttest.Run(t, standalone, append([]string{"-explore=false"}, folders...)...)
-	if len(assertions) != len(folders) || len(assertions[0].Verdicts) != 6 {
+	if len(assertions) != len(folders) || len(assertions[0].Verdicts) != 7 {
 		t.Errorf("want an assertion for each example, under the processors' models and Go's, and got %v", assertions)
 	}
 	verdicttest.Compare(t, assertions, report.Unknown)

@@ -14,7 +14,7 @@ import (
 
 const (
 	modelExamples = "../../testdata/models/c/"
-	modelsForC    = "-model=sc,tso,pso,rmo,power,c11"
+	modelsForC    = "-model=sc,tso,pso,rmo,power,arm64,c11"
 )
 
 func eachExample(t *testing.T, pattern string, test func(t *testing.T, path string)) {

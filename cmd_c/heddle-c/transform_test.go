@@ -36,11 +36,11 @@ func TestTransformedProgramsRun(t *testing.T) {
 	mustRun(t, "cc", "-c", "-o", scheduler, "testdata/scheduler/scheduler.c")
 	const full, light = "__sync_synchronize();", "__atomic_thread_fence(__ATOMIC_ACQ_REL);"
 	for _, c := range []struct{ name, first, second, weak, allowedUnder, forbiddenUnder string }{
-		{"store buffering", "x = 1; a = y;", "y = 1; b = x;", "0", "tso pso rmo power", "sc"},
+		{"store buffering", "x = 1; a = y;", "y = 1; b = x;", "0", "tso pso rmo power arm64", "sc"},
 		{"store buffering with fences", "x = 1;" + full + "a = y;", "y = 1;" + full + "b = x;", "0", "", "tso power"},
-		{"message passing", "x = 1; y = 1;", "a = y; b = x;", "10", "pso rmo power", "sc tso"},
-		{"message passing with one fence", "x = 1;" + light + "y = 1;", "a = y; b = x;", "10", "rmo power", "pso"},
-		{"message passing with fences", "x = 1;" + light + "y = 1;", "a = y;" + light + "b = x;", "10", "", "rmo power"},
+		{"message passing", "x = 1; y = 1;", "a = y; b = x;", "10", "pso rmo power arm64", "sc tso"},
+		{"message passing with one fence", "x = 1;" + light + "y = 1;", "a = y; b = x;", "10", "rmo power arm64", "pso"},
+		{"message passing with fences", "x = 1;" + light + "y = 1;", "a = y;" + light + "b = x;", "10", "", "rmo power arm64"},
 	} {
 		for _, model := range strings.Fields(c.allowedUnder + " " + c.forbiddenUnder) {
 			t.Run(c.name+" under "+model, func(t *testing.T) {

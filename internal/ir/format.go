@@ -49,7 +49,7 @@ func formatOperation(instr Instr) string {
 	case *Store:
 		return words("store", i.Order.label(), operands(i))
 	case *Update:
-		text := words("update", i.Op.String(), i.Order.label(), operand(i.Addr)+",", operand(i.Value))
+		text := words("update", i.Op.String(), i.Order.label(), when(i.Barrier, "barrier"), operand(i.Addr)+",", operand(i.Value))
 		return words(text, when(i.Op == CompareExchange, words("expect", operand(i.Expected), "else", i.Failure.String())))
 	case *Copy:
 		return words("copy", operands(i), "of", i.Elem.String())

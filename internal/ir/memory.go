@@ -83,6 +83,8 @@ type Update struct {
 	Addr, Value    Operand
 	Expected       Operand
 	Order, Failure Order
+	// Barrier marks a SeqCst one that is promised to be a full fence on every processor, if it writes.
+	Barrier bool
 }
 
 // Copy moves Count elements. The ranges may overlap.

@@ -93,12 +93,15 @@ func addUnordered(add func(string, ...lower.Effect)) {
 
 // addReturning adds the updates that have a result.
 func addReturning(order ir.Order, add func(string, ...lower.Effect)) {
-	add("xchg", counter.Updates(ir.Exchange, models.Given(1), models.Always(order)))
-	add("cmpxchg", counter.Swaps(order, ir.Relaxed))
+	add("xchg", counter.Updates(ir.Exchange, models.Given(1), models.Always(order)), models.AsBarrier)
+	add("cmpxchg", counter.Swaps(order, ir.Relaxed), models.AsBarrier)
 	for _, form := range arithmetic {
 		yieldsNew := func(c *lower.Call) { c.Result = c.Binary(form.op, c.Result, form.by(c, c.Result.Type())) }
 		compares := func(op ir.Op) lower.Effect { return func(c *lower.Call) { c.Result = c.BinaryConst(op, c.Result, 0) } }
-		update := counter.Updates(form.op, form.by, models.Always(order))
+		update := func(c *lower.Call) {
+			counter.Updates(form.op, form.by, models.Always(order))(c)
+			models.AsBarrier(c)
+		}
 		add("fetch_"+form.name, update)
 		add(form.name+"_return", update, yieldsNew)
 		add(form.name+"_and_test", update, yieldsNew, compares(ir.Eq))

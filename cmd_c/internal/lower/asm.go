@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/memmodel"
 )
 
 // An assembly is what can be told from the words of an asm template.
@@ -37,28 +38,17 @@ func readAssembly(s *tree.Asm) *assembly {
 // isPerCPU reports whether the memory operands are in the segment that x86 kernels give each processor.
 func (a *assembly) isPerCPU() bool { return strings.Contains(a.Template, "%%gs:") }
 
-var membarMasks = map[string]ir.Pairs{"loadload": ir.LoadLoad, "loadstore": ir.LoadStore, "storeload": ir.StoreLoad, "storestore": ir.StoreStore}
-
-// fence returns the pairs of accesses that the code keeps in order.
-func (a *assembly) fence() ir.Pairs {
-	var pairs ir.Pairs
-	switch barrier := a.has("dmb", "dsb"); {
-	case a.has("lwsync"):
-		return ir.AllPairs &^ ir.StoreLoad
-	case a.has("sfence", "eieio") || barrier && a.has("st", "ishst", "oshst"):
-		return ir.StoreStore
-	case a.has("lfence"):
-		return ir.LoadLoad
-	case barrier && a.has("ld", "ishld", "oshld"):
-		return ir.LoadLoad | ir.LoadStore
-	case barrier || a.has("mfence", "sync", "hwsync") || a.has("lock") && len(a.Outputs)+len(a.Inputs) == 0:
-		return ir.AllPairs
-	case a.has("membar"):
-		for _, word := range a.words {
-			pairs |= membarMasks[word]
-		}
+// fence returns the pairs of accesses that the code keeps in order, and whether it certainly keeps no more.
+func (a *assembly) fence() (pairs ir.Pairs, exact bool) {
+	if a.has("lock") && len(a.Outputs)+len(a.Inputs) == 0 {
+		return ir.AllPairs, true
 	}
-	return pairs
+	exact = true
+	for _, line := range a.lines {
+		own, known := memmodel.ReadFence(line.mnemonic, line.operands)
+		pairs, exact = pairs|own, exact && known
+	}
+	return pairs, exact || pairs == ir.AllPairs
 }
 
 // isCompilerBarrier reports whether the code only keeps the compiler from moving accesses. That is
@@ -88,7 +78,7 @@ func inMemory(operand tree.AsmOperand) bool {
 func (b *body) asm(s *tree.Asm) {
 	a := readAssembly(s)
 	b.skipHidden(a)
-	if b.atomicAsm(a) {
+	if b.atomicAsm(a) || b.orderedAsm(a) {
 		return
 	}
 	tied := map[int]ir.Operand{}
@@ -99,10 +89,11 @@ func (b *body) asm(s *tree.Asm) {
 		}
 	}
 	b.Pos = s.Pos
-	if pairs := a.fence(); pairs != 0 || b.dialect.VolatileIsAtomic && a.isCompilerBarrier() {
+	pairs, exact := a.fence()
+	if pairs != 0 || b.dialect.VolatileIsAtomic && a.isCompilerBarrier() {
 		b.Emit(&ir.Fence{Pairs: pairs})
 	}
-	if a.jumps() { // it may spin, as a lock does, so no execution can be sure to get past it
+	if a.jumps() || !exact { // it may spin, as a lock does, or give an order that is not known, so no execution can be sure to get past it
 		b.When(b.Unknown(ir.Bool, ir.Unseen), func() { b.End(&ir.Halt{}) })
 	}
 	for i, output := range s.Outputs {
@@ -217,7 +208,7 @@ func (b *body) atomicAsm(a *assembly) bool {
 		return false
 	}
 	result, target := b.place(a.Outputs[0].X), b.place(a.Outputs[1].X)
-	update := &ir.Update{Op: op, Addr: target.addr, Order: ir.SeqCst}
+	update := &ir.Update{Op: op, Addr: target.addr, Order: ir.SeqCst, Barrier: true}
 	if swaps {
 		update.Value = b.Convert(b.load(result), target.typ)
 	} else {

@@ -155,7 +155,8 @@ func (u *Unit) footprintOfStatement(stmt tree.Stmt) footprint {
 	case *tree.Return:
 		return u.footprintOf(s.Value) | u.footprintOfStatements(s.Cleanup.Leaving(nil))
 	case *tree.Asm:
-		if a := readAssembly(s); a.mayWriteAnywhere() || a.fence() != 0 || slices.ContainsFunc(s.Outputs, inMemory) {
+		a := readAssembly(s)
+		if pairs, _ := a.fence(); pairs != 0 || a.mayWriteAnywhere() || a.asOrderedAccess() != nil || slices.ContainsFunc(s.Outputs, inMemory) {
 			return reads | writes | acts
 		}
 		return reads

@@ -30,8 +30,8 @@ var (
 	lockPrefix = regexp.MustCompile(`(?i)\block(\s|$)`)
 	// asmName matches a name in operands. Its group is empty for a register, a number or an operand of the template.
 	asmName = regexp.MustCompile(`%+\w*\[\w+\]|[%#@.\d]+\w*|([A-Za-z_]\w*)`)
-	// asmOperand matches %0 and %k[name], and captures the number or the name.
-	asmOperand = regexp.MustCompile(`%[a-zA-Z]?((\d+)|\[(\w+)\])`)
+	// asmOperand matches %0 and %k[name], and captures the number or the name in its brackets.
+	asmOperand = regexp.MustCompile(`%[a-zA-Z]?(\d+|\[\w+\])`)
 	// asmAddress matches (%0), (%%rdi), [%0], [x0], and %a0, which prints an operand as an address.
 	asmAddress = regexp.MustCompile(`\(\s*,?\s*%|(^|[^%\w])\[|(^|[^%])%a[\d[]`)
 
@@ -88,17 +88,13 @@ func (a *assembly) storesTo(operand int) bool {
 //
 //	asm volatile("lock incl %0; incl %1" : "+m"(x), "+m"(y));
 func (a *assembly) mixesLocking() bool {
-	operands := slices.Concat(a.Outputs, a.Inputs)
 	return a.order == ir.SeqCst && slices.ContainsFunc(a.lines, func(l asmLine) bool {
 		if l.locked || l.isDirective() || jumpMnemonic.MatchString(l.mnemonic) || strings.HasPrefix(l.mnemonic, "lea") {
 			return false
 		}
 		return asmAddress.MatchString(l.operands) || slices.ContainsFunc(asmOperand.FindAllStringSubmatch(l.operands, -1), func(match []string) bool {
-			index, err := strconv.Atoi(match[2])
-			if err != nil {
-				index = slices.IndexFunc(operands, func(operand tree.AsmOperand) bool { return operand.Name == match[3] })
-			}
-			return index >= 0 && index < len(operands) && inMemory(operands[index]) &&
+			operand, found := a.operand(match[1])
+			return found && inMemory(operand) &&
 				(!a.locks(match[0]) || storeMnemonic.MatchString(l.mnemonic) && strings.HasSuffix(l.operands, match[0]))
 		})
 	})

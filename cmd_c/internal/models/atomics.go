@@ -14,8 +14,8 @@ func addAtomics(t *Table) {
 		t.Add("__atomic_fetch_"+name, byOrder(2, first.Updates(op, Given(1), orderArg(2))))
 		t.Add("__c11_atomic_fetch_"+name, byOrder(2, first.Updates(op, scaled(1), orderArg(2))))
 		t.Add("__atomic_"+name+"_fetch", byOrder(2, first.Updates(op, Given(1), orderArg(2)), yieldsNew(op)))
-		t.Add("__sync_fetch_and_"+name, first.Updates(op, Given(1), seqCst))
-		t.Add("__sync_"+name+"_and_fetch", first.Updates(op, Given(1), seqCst), yieldsNew(op))
+		t.Add("__sync_fetch_and_"+name, first.Updates(op, Given(1), seqCst), AsBarrier)
+		t.Add("__sync_"+name+"_and_fetch", first.Updates(op, Given(1), seqCst), AsBarrier, yieldsNew(op))
 	}
 	t.Add("__atomic_load_n __c11_atomic_load", byOrder(1, first.Loads(orderArg(1))))
 	t.Add("__atomic_load", byOrder(2, first.Loads(orderArg(2)), resultTo(1)))
@@ -28,8 +28,8 @@ func addAtomics(t *Table) {
 	t.Add("__atomic_compare_exchange", byOrder(4, byOrder(5, exchangesIfEqual(pointedTo(2), Given(3), 4))))
 	t.Add("__c11_atomic_compare_exchange_strong", byOrder(3, byOrder(4, exchangesIfEqual(Given(2), Literal(0), 3))))
 	t.Add("__c11_atomic_compare_exchange_weak", byOrder(3, byOrder(4, exchangesIfEqual(Given(2), Literal(1), 3))))
-	t.Add("__sync_val_compare_and_swap", first.Swaps(ir.SeqCst, ir.SeqCst))
-	t.Add("__sync_bool_compare_and_swap", first.Swaps(ir.SeqCst, ir.SeqCst), yieldsSwapped)
+	t.Add("__sync_val_compare_and_swap", first.Swaps(ir.SeqCst, ir.SeqCst), AsBarrier)
+	t.Add("__sync_bool_compare_and_swap", first.Swaps(ir.SeqCst, ir.SeqCst), AsBarrier, yieldsSwapped)
 	t.Add("__sync_lock_test_and_set", first.Updates(ir.Exchange, Given(1), Always(ir.Acquire)))
 	t.Add("__sync_lock_release", first.Stores(Literal(0), Always(ir.Release)))
 	t.Add("__atomic_test_and_set atomic_flag_test_and_set_explicit", byOrder(1, setsFlag(orderArg(1))))
@@ -166,6 +166,12 @@ func (object Atomic) Swaps(success, failure ir.Order) lower.Effect {
 			Op: ir.CompareExchange, Addr: addr, Expected: Given(1)(c, typ), Value: Given(2)(c, typ), Order: success, Failure: failure,
 		})
 	}
+}
+
+// AsBarrier makes the update just before it a full fence, if that is sequentially consistent.
+func AsBarrier(c *lower.Call) {
+	update := ir.Definition[*ir.Update](c.Result)
+	update.Barrier = update.Order == ir.SeqCst
 }
 
 func yieldsSwapped(c *lower.Call) {

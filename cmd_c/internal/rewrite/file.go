@@ -1,5 +1,5 @@
 // Package rewrite changes C source: [File.Transform] makes a program show weak behaviour under sc,
-// and [File.Repair] adds the fences that take it away.
+// and [File.Repair] adds the orders or fences that take it away.
 //
 // Both work on the bytes that the user wrote. Each preprocessed token is matched with its place
 // there, so that a macro is expanded only if something inside it must change.

@@ -42,7 +42,7 @@ func randomProgram(seed int) string {
 	threads, loads, text := 2+random.IntN(2), 0, randomPrelude
 	variables := []string{"x", "y", "z"}[:2+random.IntN(threads-1)]
 	for thread := range threads {
-		text += fmt.Sprintf("void *run%d(void *arg) {\n  int r0 = 0, r1 = 0, r2 = 0;\n", thread)
+		text += fmt.Sprintf("void *run%d(void *arg) {\n  static int own;\n  int r0 = 0, r1 = 0, r2 = 0;\n", thread)
 		first := loads
 		for step := range 2 + random.IntN(2) {
 			v, zero := variables[(thread+step+random.IntN(5)/4)%len(variables)], "0"
@@ -50,14 +50,14 @@ func randomProgram(seed int) string {
 				zero = fmt.Sprintf("(r%d ^ r%[1]d)", loads-1)
 			}
 			access := pick("V = 1;", "V = 1;", "V = 1 + Z;", "*(&V + Z) = 1;", "if (!Z) V = 1;", "__atomic_store_n(&V, 1, 3);", "V = 0;",
-				"__atomic_fetch_xor(&V, 1, 0);")
+				"__atomic_fetch_xor(&V, 1, 0);", "__atomic_store_n(&V, 1, 5);", "__sync_fetch_and_xor(&V, 1);")
 			if loads < registers && random.IntN(2) == 0 {
 				access = fmt.Sprintf(pick("r%d = V;", "r%d = V;", "r%d = V;", "r%d = *(&V + Z);", "if (!Z) r%d = V;",
-					"r%d = __atomic_load_n(&V, 2);", "r%d = __atomic_fetch_xor(&V, 1, 2);"), loads)
+					"r%d = __atomic_load_n(&V, 2);", "r%d = __atomic_fetch_xor(&V, 1, 2);", "r%d = __atomic_load_n(&V, 5);"), loads)
 				loads++
 			}
 			form := pick("A", "A", "A", "A", "A", `A __asm__("lwsync");`, `A __asm__("lwsync");`, `A __asm__("sync");`,
-				"pthread_mutex_lock(&mutex); A pthread_mutex_unlock(&mutex);")
+				"pthread_mutex_lock(&mutex); A pthread_mutex_unlock(&mutex);", "A __atomic_store_n(&own, 1, 3);", "A __atomic_load_n(&own, 2);", "A __atomic_fetch_or(&own, 0, 4);")
 			text += "  " + strings.Replace(form, "A", strings.NewReplacer("V", v, "Z", zero).Replace(access), 1) + "\n"
 		}
 		for r := first; r < loads; r++ {
@@ -183,6 +183,28 @@ func TestOrderThroughAnAccessWithNoRace(t *testing.T) {
 			"void *run1(void *arg) { int r = y, s = *(&x + (r ^ r)); x = 1; out[1] = r; return 0; }\n"+randomMain(2, 2))
 		for _, all := range []bool{false, true} {
 			checkTransformed(t, f, TransformOptions{memmodel.RMO, all, 2}, weakOutcomes(t, f.program, memmodel.RMO), 0)
+		}
+	}
+}
+
+// TestOrderByAccessesOnArm has accesses that order others with no fence, some of them to a variable of the thread's own.
+func TestOrderByAccessesOnArm(t *testing.T) {
+	const (
+		release, acquire = "__atomic_store_n(&z, 1, 3);", "__atomic_load_n(&z, 2);"
+		fenced           = `y = 1; __asm__("dmb ish"); out[1] = x;`
+		publishes        = `x = 1; __asm__("dmb ishst"); y = 1;`
+	)
+	for _, threads := range [][2]string{
+		{"x = 1;" + release + "out[0] = y;", fenced},
+		{"x = 1;" + release + acquire + "out[0] = y;", fenced},
+		{"x = 1;" + acquire + release + "out[0] = y;", fenced},
+		{"x = 1; __atomic_fetch_or(&z, 0, 3); out[0] = __atomic_load_n(&y, 2);", fenced},
+		{"int r = __atomic_fetch_xor(&y, 1, 0); __atomic_load_n(&y, 2); out[1] = x; out[0] = r;", publishes},
+		{"int r = y; z = r; int s = z; out[1] = *(&x + (s ^ s)); out[0] = r;", publishes},
+	} {
+		f := readText(t, randomPrelude+"void *run0(void *arg) { "+threads[0]+" return 0; }\nvoid *run1(void *arg) { "+threads[1]+" return 0; }\n"+randomMain(2, 2))
+		for _, all := range []bool{false, true} {
+			checkTransformed(t, f, TransformOptions{memmodel.ARM64, all, 3}, weakOutcomes(t, f.program, memmodel.ARM64), 0)
 		}
 	}
 }

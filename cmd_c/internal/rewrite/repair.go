@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/ir"
@@ -21,6 +20,8 @@ type RepairOptions struct {
 	Model *memmodel.Model
 	// Cycles asks that no critical cycle is left, whatever the assertions need.
 	Cycles bool
+	// OnlyFences leaves the orders of the atomic operations as they are.
+	OnlyFences bool
 }
 
 type repairer struct {
@@ -36,15 +37,15 @@ type repairer struct {
 	blocks   map[*ir.Block][]ir.Instr
 }
 
-// Repair adds the fewest and lightest fences after which each assertion that holds under sc is
-// proved under a model or, if there is none, no critical cycle is left.
+// Repair changes a program until each assertion that holds under sc is proved under a model or, if there is none,
+// no critical cycle is left. It gives the weakest orders that serve or, failing that, the fewest and lightest fences.
 func (f *File) Repair(ctx context.Context, options RepairOptions) (Result, error) {
 	r := &repairer{File: f, RepairOptions: options}
 	r.Cycles = r.Cycles || len(f.program.Assertions) == 0
 	err := r.findGoals(ctx)
 	result := Result{Text: f.Text}
-	if err == nil && r.obstacle(ctx, f) != nil {
-		result.Text, err = r.search(ctx)
+	if err == nil && r.obstacle(ctx, f, r.Model) != nil {
+		result.Text, err = r.mend(ctx)
 	} else {
 		r.notes = append(r.notes, fmt.Sprintf("no fence is needed under %s", r.Model))
 	}
@@ -53,6 +54,15 @@ func (f *File) Repair(ctx context.Context, options RepairOptions) (Result, error
 	}
 	result.Notes = r.notes
 	return result, err
+}
+
+func (r *repairer) mend(ctx context.Context) (string, error) {
+	if !r.OnlyFences {
+		if text, found := r.strengthen(ctx); found {
+			return text, nil
+		}
+	}
+	return r.addFences(ctx)
 }
 
 func (r *repairer) run(ctx context.Context, f *File, name string, model *memmodel.Model) *report.Report {
@@ -79,9 +89,9 @@ func (r *repairer) findGoals(ctx context.Context) error {
 }
 
 // obstacle returns the first thing that is wrong with a version of the program, or nil.
-func (r *repairer) obstacle(ctx context.Context, f *File) *report.Incomplete {
+func (r *repairer) obstacle(ctx context.Context, f *File, m *memmodel.Model) *report.Incomplete {
 	if r.Cycles {
-		found := r.run(ctx, f, check.Reorder, r.Model)
+		found := r.run(ctx, f, check.Reorder, m)
 		if len(found.Findings) > 0 {
 			return &report.Incomplete{Position: found.Findings[0].Position, Reason: found.Findings[0].Message}
 		}
@@ -90,23 +100,23 @@ func (r *repairer) obstacle(ctx context.Context, f *File) *report.Incomplete {
 		}
 		return nil
 	}
-	found := r.run(ctx, f, check.Assertion, r.Model)
+	found := r.run(ctx, f, check.Assertion, m)
 	if fault := found.Fault(); fault != nil {
 		return fault
 	}
 	for i, assertion := range found.Assertions {
-		if verdict := assertion.Verdicts[r.Model.String()]; verdict != report.Proved && (i >= len(r.excused) || !r.excused[i]) {
-			return &report.Incomplete{Position: assertion.Position, Reason: fmt.Sprintf("this assertion is %s under %s", verdict, r.Model)}
+		if verdict := assertion.Verdicts[m.String()]; verdict != report.Proved && (i >= len(r.excused) || !r.excused[i]) {
+			return &report.Incomplete{Position: assertion.Position, Reason: fmt.Sprintf("this assertion is %s under %s", verdict, m)}
 		}
 	}
 	return nil
 }
 
-func (r *repairer) search(ctx context.Context) (string, error) {
+func (r *repairer) addFences(ctx context.Context) (string, error) {
 	if err := r.mark(ctx); err != nil {
 		return "", err
 	}
-	holds := func(p placement) bool { return ctx.Err() == nil && r.obstacle(ctx, r.with(p)) == nil }
+	holds := func(p placement) bool { return ctx.Err() == nil && r.obstacle(ctx, r.with(p), r.Model) == nil }
 	candidates := r.candidates(ctx, (*opening).isUsable)
 	if !holds(fully(candidates)) {
 		return "", r.explain(ctx, candidates, holds)
@@ -121,7 +131,7 @@ func (r *repairer) search(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%w: the repaired program is not valid C: %w", ErrUnrepairable, err)
 	}
-	if left := r.obstacle(ctx, repaired); left != nil {
+	if left := r.obstacle(ctx, repaired, r.Model); left != nil {
 		return "", fmt.Errorf("%s: %w: the fences that were found do not pass the last check: %s", r.path, ErrUnrepairable, left.Reason)
 	}
 	return text, nil
@@ -137,7 +147,7 @@ func (r *repairer) explain(ctx context.Context, usable []int, holds func(placeme
 			}
 		}
 	}
-	left := r.obstacle(ctx, r.with(fully(usable)))
+	left := r.obstacle(ctx, r.with(fully(usable)), r.Model)
 	if left == nil {
 		return ctx.Err()
 	}
@@ -160,7 +170,7 @@ func (r *repairer) whyNoFence() string {
 
 // mark lowers the program once with a fence in every opening, so that each trial only edits the IR.
 func (r *repairer) mark(ctx context.Context) (err error) {
-	const prefix = `"sync heddle_opening_`
+	prefix := `"` + memmodel.TSO.FenceName(memmodel.AllPairs) + " # opening " // any fence will do, with a comment
 	r.openings = r.File.openings()
 	text := r.withMarkers(r.openings, func(i int) string { return fmt.Sprintf(`__asm__(%s%d");`, prefix, i) })
 	if r.marked, err = r.reread(ctx, text); err != nil {
@@ -190,7 +200,7 @@ func (r *repairer) with(p placement) *File {
 			number, isMarker := r.fences[fence]
 			at := slices.IndexFunc(p, func(chosen placed) bool { return chosen.opening == number })
 			if isMarker && at >= 0 {
-				fence.Order = p[at].order
+				fence.Order, fence.Pairs = r.counted(p[at].order)
 			}
 			return isMarker && at < 0
 		})
@@ -214,35 +224,40 @@ func (r *repairer) candidates(ctx context.Context, allowed func(*opening) bool) 
 	return numbers
 }
 
-func (r *repairer) pairsOf(order ir.Order) memmodel.Pairs {
-	before, after := r.Model.Fences(memmodel.Event{Kind: memmodel.Fence, Order: order.InModel()}, false)
+func pairsOf(m *memmodel.Model, order ir.Order) memmodel.Pairs {
+	before, after := m.Fences(memmodel.Event{Kind: memmodel.Fence, Order: order.InModel()}, false)
 	return before | after
+}
+
+// counted returns a fence as a trial takes it. One that is not seq_cst may still compile to a full fence, as a
+// release does for arm64. No repair rests on that, since C does not promise it. Under rmo a fence does just what C says.
+func (r *repairer) counted(order ir.Order) (ir.Order, memmodel.Pairs) {
+	if order != ir.SeqCst && pairsOf(r.Model, order) == memmodel.AllPairs {
+		return ir.Plain, pairsOf(memmodel.RMO, order)
+	}
+	return order, 0
 }
 
 // ladder lists the fences that are lighter than a full one and differ under the model, the lightest first.
 func (r *repairer) ladder() []ir.Order {
-	return slices.DeleteFunc([]ir.Order{ir.Acquire, ir.Release, ir.AcquireRelease}, func(order ir.Order) bool {
-		pairs := r.pairsOf(order)
-		return r.Model.IsHardware() && (pairs == 0 || order != ir.AcquireRelease && pairs == r.pairsOf(ir.AcquireRelease))
+	effect := func(order ir.Order) memmodel.Pairs {
+		order, pairs := r.counted(order)
+		return pairs | pairsOf(r.Model, order)
+	}
+	return slices.DeleteFunc(slices.Clone(lighterOrders), func(order ir.Order) bool {
+		return r.Model.IsHardware() && (effect(order) == 0 || order != ir.AcquireRelease && effect(order) == effect(ir.AcquireRelease))
 	})
 }
 
-// orders has the names of the orders in C, and the numbers that they stand for.
-var orders = map[ir.Order]struct {
-	name   string
-	number int
-}{ir.Acquire: {"acquire", 2}, ir.Release: {"release", 3}, ir.AcquireRelease: {"acq_rel", 4}, ir.SeqCst: {"seq_cst", 5}}
-
 // statement spells a fence as C11 does if the file includes its header, and else as the builtin behind that.
 func (r *repairer) statement(order ir.Order, at *opening) string {
-	name := orders[order].name
-	text := "__atomic_thread_fence(__ATOMIC_" + strings.ToUpper(name) + ");"
+	text := "__atomic_thread_fence(" + spellOrder(builtinPrefix, order) + ");"
 	if r.isPreprocessed() {
 		text = fmt.Sprintf("__atomic_thread_fence(%d);", orders[order].number)
 	} else if r.declaresBefore("atomic_thread_fence", at.pos) {
-		text = "atomic_thread_fence(memory_order_" + name + ");"
+		text = "atomic_thread_fence(" + spellOrder(standardPrefix, order) + ");"
 	}
-	if instruction := r.instruction(r.pairsOf(order)); instruction != "" {
+	if instruction := r.Model.FenceName(pairsOf(r.Model, order)); instruction != "" {
 		text += " /* " + instruction + " */"
 	}
 	return text
@@ -251,25 +266,4 @@ func (r *repairer) statement(order ir.Order, at *opening) string {
 func (f *File) declaresBefore(name string, pos ir.Pos) bool {
 	symbol := f.unit.Linked[name]
 	return symbol != nil && symbol.Pos < pos && f.unit.Source.InSystemHeader(symbol.Pos)
-}
-
-// instruction names what a fence compiles to.
-func (r *repairer) instruction(pairs memmodel.Pairs) string {
-	switch {
-	case pairs == 0:
-		return ""
-	case r.Model == memmodel.TSO:
-		return "mfence"
-	case r.Model == memmodel.POWER && pairs == memmodel.AllPairs:
-		return "sync"
-	case r.Model == memmodel.POWER:
-		return "lwsync"
-	}
-	var masks []string
-	for i, mask := range []string{"#LoadLoad", "#LoadStore", "#StoreLoad", "#StoreStore"} {
-		if pairs&(1<<i) != 0 {
-			masks = append(masks, mask)
-		}
-	}
-	return "membar " + strings.Join(masks, "|")
 }

@@ -105,7 +105,7 @@ func (r *runtime) Sites() (lines []string) {
 		}
 		place, count := r.program.Locate(site.Pos), len(guessesOf(site))
 		lines = append(lines, fmt.Sprintf(`{%d, %d, %d, %d, %d, %d, %d, %d, %d, %d, "%s"}, /* %d: %s on line %d */`,
-			ir.Bit(site.Stores), ir.Bit(site.InUpdate), site.typ, ir.Bit(site.Delayed), site.Before, site.After, guesses, count, cell, cells, r.waits(site),
+			ir.Bit(site.Stores), ir.Bit(site.InUpdate)+ir.Bit(site.OrdersUnchanged), site.typ, ir.Bit(site.Delayed), site.Before, site.After, guesses, count, cell, cells, r.waits(site),
 			i, [...]string{"load", "store"}[ir.Bit(site.Stores)], place.Line))
 		guesses += count
 	}
@@ -119,7 +119,7 @@ func (r *runtime) waits(first row) string {
 		if !first.Delayed {
 			break
 		}
-		letters = append(letters, "plw"[first.Later[later.Site]])
+		letters = append(letters, "pflw"[first.Later[later.Site]])
 	}
 	return string(letters)
 }

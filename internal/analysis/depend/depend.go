@@ -23,7 +23,7 @@ type Graph struct {
 	places map[*engine.Access]place
 	loads  map[*engine.Thread][]*engine.Access
 	traced memo.Map[*engine.Access, map[*engine.Access]memmodel.Dependency]
-	chains bool
+	chains memmodel.Chains
 }
 
 type place struct {
@@ -34,10 +34,10 @@ type place struct {
 // New returns the dependencies of a result.
 func New(callGraph *calls.Graph) *Graph { return &Graph{calls: callGraph} }
 
-// WithChains is like [New], but adds the chains that POWER keeps in order as if they were
-// dependencies: a load that reads back a dependent store, any store after a dependent address, and
-// a store at the end of any chain of dependencies and accesses to one location.
-func WithChains(callGraph *calls.Graph) *Graph { return &Graph{calls: callGraph, chains: true} }
+// WithChains is like [New], but adds some chains as if they were dependencies.
+func WithChains(callGraph *calls.Graph, chains memmodel.Chains) *Graph {
+	return &Graph{calls: callGraph, chains: chains}
+}
 
 // How returns the ways in which an access depends on the latest run of a load or an update.
 // It is 0 for anything else, and if the access cannot come after the load.
@@ -73,7 +73,7 @@ func (g *Graph) dependents(load *engine.Access) map[*engine.Access]memmodel.Depe
 	g.index()
 	found, done := g.traced[load]
 	if at, known := g.places[load]; !done && known && yieldsValue(load) {
-		if found = g.trace(load, at, false); g.chains && found != nil {
+		if found = g.trace(load, at, false); g.chains == memmodel.CommitChains && found != nil {
 			for access, how := range g.trace(load, at, true) {
 				if how != 0 && access.Write && access != load {
 					found[access] |= memmodel.Control

@@ -140,7 +140,7 @@ func (t *tracer) visit(at arrival, state taint, loaded bool) {
 		state.run(at.frame, instrs[:upTo])
 		if instrs = instrs[upTo:]; loaded {
 			how := state.dependency(at.frame, access)
-			if t.chains {
+			if t.chains != memmodel.NoChains {
 				how = t.chain(&state, at.frame, access, how)
 			}
 			t.note(access, how)

@@ -35,7 +35,7 @@ const (
 
 // Options says what to decide, and by which means.
 type Options struct {
-	Models       []*memmodel.Model // strongest first
+	Models       []*memmodel.Model // in the order of [memmodel.All]
 	Interference Interference
 	// Brief keeps the budgets small, as a linter must.
 	Brief bool

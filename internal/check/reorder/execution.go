@@ -8,7 +8,6 @@ import (
 type partialExecution struct {
 	memmodel.Execution
 	*Graph
-	model   *memmodel.Model
 	threads int
 }
 
@@ -16,7 +15,7 @@ type partialExecution struct {
 //
 //	Wx ─po→ Ry ─fr→ Wy ─po→ Rx ─fr→ Wx  // each load reads a store from outside the cycle
 func (g *Graph) executionOf(m *memmodel.Model, legs []*segment) *memmodel.Execution {
-	d := &partialExecution{Graph: g, model: m}
+	d := &partialExecution{Graph: g}
 	locations := 0
 	for _, s := range legs {
 		if !s.same {
@@ -29,7 +28,7 @@ func (g *Graph) executionOf(m *memmodel.Model, legs []*segment) *memmodel.Execut
 		if starts[i] = location; !s.same {
 			location = (location + 1) % locations
 		}
-		froms[i], tos[i] = d.add(g.shapeOf(s), starts[i], location)
+		froms[i], tos[i] = d.add(g.shapeOf(m, s), starts[i], location)
 	}
 	for i, s := range legs {
 		next, previous := (i+1)%len(legs), (i+len(legs)-1)%len(legs)
@@ -70,13 +69,13 @@ func (d *partialExecution) add(sh shape, here, there int) (from, to int) {
 	d.Sequence(after, before)
 	for _, b := range d.flow.barriersIn(sh.passes) {
 		_, first, last := d.addEnd(b, thread, memmodel.Unknown)
+		if b.thenAcquires {
+			last = d.addAfter(last, memmodel.Event{Kind: memmodel.Load, Thread: thread, Location: memmodel.Unknown, Order: memmodel.Acquire})
+		}
 		d.Sequence(after, first)
 		d.Sequence(last, before)
 	}
-	how := sh.plain
-	if !d.model.HasAtomicStores() {
-		how = sh.chained
-	}
+	how := sh.dependency
 	if sh.to.Kind == memmodel.Load {
 		how &^= memmodel.Data
 	}

@@ -36,6 +36,8 @@ type step struct {
 type operation struct {
 	memmodel.Event
 	update bool // it is part of a read-modify-write
+	// thenAcquires makes a store stand for itself and a later load that acquires.
+	thenAcquires bool
 }
 
 // A barrierSet has a bit for each of flow.barriers. There are fewer than 64 kinds.
@@ -47,6 +49,16 @@ func (f *flow) barrier(b operation) barrierSet {
 		at, f.barriers = len(f.barriers), append(f.barriers, b)
 	}
 	return 1 << at
+}
+
+// barriersThat returns those that pass a test.
+func (f *flow) barriersThat(test func(operation) bool) (set barrierSet) {
+	for i, b := range f.barriers {
+		if test(b) {
+			set |= 1 << i
+		}
+	}
+	return set
 }
 
 func (f *flow) barriersIn(set barrierSet) (found []operation) {

@@ -33,12 +33,14 @@ type Graph struct {
 	events    []*event // those that have a conflict
 	gaps      []ir.Gap
 
-	plain, chained *depend.Graph
-	verdicts       memo.Map[verdictKey, bool]
-	shapes         memo.Map[shape, rune]
-	kept           memo.Map[keptKey, bool]
-	near           memo.Map[*event, bool]
+	dependencies [chainKinds]*depend.Graph
+	verdicts     memo.Map[verdictKey, bool]
+	shapes       memo.Map[shape, rune]
+	kept         memo.Map[keptKey, bool]
+	near         memo.Map[*event, bool]
 }
+
+const chainKinds = memmodel.CommitChains + 1
 
 // An event is one access of one thread. A read-modify-write is two.
 type event struct {
@@ -59,6 +61,9 @@ func (e *event) thread() *engine.Thread { return e.Party.Thread }
 
 func (e *event) isLoad() bool { return e.Kind == memmodel.Load }
 
+// isOrdered reports whether an access acquires or releases, and so may hold others up even if it has no conflict.
+func (e *event) isOrdered() bool { return e.Order > memmodel.Relaxed }
+
 func (e *event) updates() bool {
 	_, ok := e.Access.Instr.(*ir.Update)
 	return ok
@@ -75,7 +80,12 @@ func (e *event) isWide() bool {
 
 // New returns the event graph of a result that was made with [engine.Options.Assertions].
 func New(known *facts.Facts) *Graph {
-	return &Graph{known: known, order: known.Order, result: known.Result, plain: known.Order.Dependencies, chained: depend.WithChains(known.Calls)}
+	g := &Graph{known: known, order: known.Order, result: known.Result}
+	for chains := range chainKinds {
+		g.dependencies[chains] = depend.WithChains(known.Calls, chains)
+	}
+	g.dependencies[memmodel.NoChains] = known.Order.Dependencies
+	return g
 }
 
 // Gaps says where the work so far was cut short, so that cycles may be missing.

@@ -12,10 +12,10 @@ type shape struct {
 	from, to                    operation
 	passes                      barrierSet
 	crosses, same, lone, halves bool
-	plain, chained              memmodel.Dependency
+	dependency                  memmodel.Dependency
 }
 
-func (e *event) operation() operation { return operation{e.Event, e.twin != nil} }
+func (e *event) operation() operation { return operation{Event: e.Event, update: e.twin != nil} }
 
 type verdictKey struct {
 	model  *memmodel.Model
@@ -27,22 +27,22 @@ type keptKey struct {
 	shape shape
 }
 
-func (g *Graph) shapeOf(s *segment) shape {
+func (g *Graph) shapeOf(m *memmodel.Model, s *segment) shape {
 	sh := shape{from: s.from.operation(), to: s.to.operation(), passes: s.passes, crosses: s.crosses, same: s.same, lone: s.lone, halves: s.halves}
 	if s.from.isLoad() && !s.crosses && !s.lone && !s.halves {
-		sh.plain, sh.chained = g.plain.HowAlways(s.from.Access, s.to.Access), g.chained.HowAlways(s.from.Access, s.to.Access)
+		sh.dependency = g.dependencies[m.Chains()].HowAlways(s.from.Access, s.to.Access)
 	}
 	return sh
 }
 
 // keeps reports whether the ends of a segment take effect in order.
 func (g *Graph) keeps(m *memmodel.Model, s *segment) bool {
-	return s.crosses || s.lone || g.keepsShape(m, g.shapeOf(s))
+	return s.crosses || s.lone || g.keepsShape(m, g.shapeOf(m, s))
 }
 
 func (g *Graph) keepsShape(m *memmodel.Model, sh shape) bool {
 	return g.kept.Get(keptKey{m, sh}, func() bool {
-		d := &partialExecution{Graph: g, model: m}
+		d := &partialExecution{Graph: g}
 		from, to := d.add(sh, 0, 1)
 		return m.Keeps(&d.Execution, from, to)
 	})
@@ -52,10 +52,11 @@ func (g *Graph) keepsShape(m *memmodel.Model, sh shape) bool {
 func (g *Graph) allows(m *memmodel.Model, legs []*segment) (allowed, isNew bool) {
 	names := make([]rune, len(legs))
 	for i, s := range legs {
-		if s.shape == 0 {
-			s.shape = g.shapes.Get(g.shapeOf(s), func() rune { return firstShape + rune(len(g.shapes)) })
+		name := &s.shapes[m.Chains()]
+		if *name == 0 {
+			*name = g.shapes.Get(g.shapeOf(m, s), func() rune { return firstShape + rune(len(g.shapes)) })
 		}
-		names[i] = s.shape
+		names[i] = *name
 	}
 	key := verdictKey{m, string(names)}
 	allowed, known := g.verdicts[key]

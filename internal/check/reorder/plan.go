@@ -35,9 +35,11 @@ type Site struct {
 	Stores         bool
 	Scalar, Atomic bool
 	InUpdate       bool // it is half of a read-modify-write
-	Delayed        bool
-	Before, After  memmodel.Pairs // the fences that an atomic access compiles to
-	Group          int            // in Plan.Groups, or -1
+	// OrdersUnchanged marks the store of a read-modify-write that keeps others in order even if it changes nothing.
+	OrdersUnchanged bool
+	Delayed         bool
+	Before, After   memmodel.Pairs // the fences that an atomic access compiles to
+	Group           int            // in Plan.Groups, or -1
 	// Guesses lists what a delayed load may read, or is nil if that is too much to list.
 	Guesses []int64
 	// Later has an answer for each site that may run while this one is delayed.
@@ -137,11 +139,21 @@ func (p *planner) siteOf(e *event) *Site {
 		if !site.InUpdate || site.Stores {
 			site.After |= after
 		}
+		if update, ok := own.Access.Instr.(*ir.Update); ok && update.Op != ir.CompareExchange && site.Stores {
+			site.OrdersUnchanged = site.OrdersUnchanged || p.ordersByItself(own)
+		}
 	}
 	if key.stores = !key.stores; site.InUpdate {
 		p.siteOf(p.byKey[key][0])
 	}
 	return site
+}
+
+// ordersByItself reports whether a store waits for earlier ones by its own order, with no fence, where a plain one would not.
+func (p *planner) ordersByItself(store *event) bool {
+	plain := operation{Event: memmodel.Event{Kind: memmodel.Store}}
+	before, _ := p.model.Fences(store.Event, true)
+	return before == 0 && p.keepsShape(p.model, shape{from: plain, to: store.operation()}) && !p.keepsShape(p.model, shape{from: plain, to: plain})
 }
 
 // delay marks the first access of each pair, and those that must wait with it for the second to
@@ -226,7 +238,7 @@ func (p *planner) takesPart(e *event) bool {
 
 // mayBeHeld reports whether an access with no conflict must know of a delayed one all the same.
 func (p *planner) mayBeHeld(delayed, e *event) bool {
-	return p.mayAlias(delayed, e) || e.isLoad() && p.isNearConflict(e) && p.waitOf(p.model, delayed, e) != Passes
+	return p.mayAlias(delayed, e) || (e.isOrdered() || e.isLoad() && p.isNearConflict(e)) && p.waitOf(p.model, delayed, e) != Passes
 }
 
 func withOnce[T comparable](list []T, item T) []T {

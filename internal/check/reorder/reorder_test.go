@@ -16,7 +16,7 @@ import (
 	"github.com/heddle/heddle/memmodel"
 )
 
-var processors = []*memmodel.Model{memmodel.SC, memmodel.TSO, memmodel.PSO, memmodel.RMO, memmodel.POWER}
+var processors = []*memmodel.Model{memmodel.SC, memmodel.TSO, memmodel.PSO, memmodel.RMO, memmodel.POWER, memmodel.ARM64}
 
 // litmus returns the event graph of some threads, which "|" separates. The words are
 // labelled from 1, through all the threads.
@@ -75,22 +75,22 @@ func litmus(t *testing.T, threads string) *reorder.Graph {
 
 func TestCycles(t *testing.T) {
 	for _, c := range []struct{ threads, kind, models string }{
-		{"Wx Ry | Wy Rx", "store-buffering", "tso pso rmo power"},
-		{"Wx sync Ry | Wy Rx", "store-buffering", "tso pso rmo power"},
-		{"Wx lwsync Ry | Wy lwsync Rx", "store-buffering", "tso pso rmo power"},
-		{"Wx Ry | Wy Rz | Wz Rx", "store-buffering", "tso pso rmo power"},
+		{"Wx Ry | Wy Rx", "store-buffering", "tso pso rmo power arm64"},
+		{"Wx sync Ry | Wy Rx", "store-buffering", "tso pso rmo power arm64"},
+		{"Wx lwsync Ry | Wy lwsync Rx", "store-buffering", "tso pso rmo power arm64"},
+		{"Wx Ry | Wy Rz | Wz Rx", "store-buffering", "tso pso rmo power arm64"},
 		{"Wx sync Ry | Wy sync Rx", "", ""},
 		{"Ax Ly | Ay Lx", "", ""},
 		{"lock Wx Ry unlock | lock Wy Rx unlock", "", ""},
 		{"Wx Ry | Ry Wx", "", ""}, // nothing writes y
 		{"Wx Rx | Wx Rx", "", ""}, // one location is coherent
-		{"Wx Wy | Ry Rx", "message-passing", "pso rmo power"},
-		{"Wx lwsync Wy | Ry Rx", "message-passing", "rmo power"},
+		{"Wx Wy | Ry Rx", "message-passing", "pso rmo power arm64"},
+		{"Wx lwsync Wy | Ry Rx", "message-passing", "rmo power arm64"},
 		{"Wx lwsync Wy | Ry lwsync Rx", "", ""},
-		{"Rx Wy | Ry Wx", "load-buffering", "rmo power"},
+		{"Rx Wy | Ry Wx", "load-buffering", "rmo power arm64"},
 		{"Rx Dy | Ry Dx", "", ""},
-		{"Wx Wy | Wy Wx", "write-reversal", "pso rmo power"},
-		{"Wx | Rx Ry | Wy | Ry Rx", "iriw", "rmo power"},
+		{"Wx Wy | Wy Wx", "write-reversal", "pso rmo power arm64"},
+		{"Wx | Rx Ry | Wy | Ry Rx", "iriw", "rmo power arm64"},
 		{"Wx | Rx lwsync Ry | Wy | Ry lwsync Rx", "iriw", "power"},
 		{"Wx | Rx sync Ry | Wy | Ry sync Rx", "", ""},
 	} {

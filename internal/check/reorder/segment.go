@@ -18,11 +18,14 @@ type segment struct {
 	lone     bool
 	halves   bool // its ends are one run of a read-modify-write
 
-	shape rune // 0 until it is needed
+	shapes [chainKinds]rune // 0 until it is needed
 }
 
 func (g *Graph) findSegments() {
 	w := &walker{reached: make([]reached, len(g.flow.steps)), budget: g.unbounded.Part(budget.ProgramOrderSteps)}
+	w.releases = g.flow.barriersThat(func(b operation) bool { return (b.Kind == memmodel.Store || b.update) && b.Order.Releases() })
+	w.acquires = g.flow.barriersThat(func(b operation) bool { return b.Kind == memmodel.Load && b.Order.Acquires() })
+	w.both = g.flow.barrier(operation{Event: memmodel.Event{Kind: memmodel.Store, Order: memmodel.Release}, thenAcquires: true})
 	count := 0
 	for _, e := range g.events {
 		add := func(s segment) {
@@ -60,6 +63,8 @@ type walker struct {
 	reached []reached // by step
 	touched []*step
 	budget  *budget.Budget
+	// both stands for one of releases and then one of acquires, which under arm64 are a full fence.
+	releases, acquires, both barrierSet
 }
 
 type reached struct {
@@ -120,6 +125,9 @@ func (w *walker) arrive(queue []visit, v visit) []visit {
 		r.fenceSets = r.fenceSets[:0]
 	}
 	r.fenceSets = append(r.fenceSets, v.passes)
+	if v.passes&w.releases != 0 && v.at.passes&w.acquires != 0 {
+		v.passes |= w.both
+	}
 	v.passes |= v.at.passes
 	return append(queue, v)
 }

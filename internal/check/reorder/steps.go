@@ -72,8 +72,8 @@ func (l *layout) addAccess(from *step, access *engine.Access, pos ir.Pos, vague 
 	}
 	load := add(from, memmodel.Load, access.Order)
 	store := add(load.step, memmodel.Store, access.Order)
-	load.twin, store.twin = store, load
-	load.step.passes, store.step.passes = l.barrier(operation{load.Event, true}), 0
+	load.twin, store.twin, load.Barrier, store.Barrier = store, load, update.Barrier, update.Barrier
+	load.step.passes, store.step.passes = l.barrier(load.operation()), 0
 	after := l.newStep(store.step)
 	if update.Op == ir.CompareExchange {
 		connect(add(from, memmodel.Load, update.Failure).step, after)

@@ -12,6 +12,8 @@ type Wait uint8
 // The answers, from weak to strong.
 const (
 	Passes Wait = iota
+	// WaitsIfForwarded is said of the load of a read-modify-write, and a load that reads what that one stores.
+	WaitsIfForwarded
 	WaitsForLatest
 	WaitsAlways
 )
@@ -24,8 +26,8 @@ func (g *Graph) heldUp(m *memmodel.Model, s *segment) []*event {
 	waiting := []*event{s.from}
 	for i := 0; i < len(waiting); i++ {
 		for _, at := range between {
-			if e := at.event; e != nil && !slices.Contains(waiting, e) && (g.isNearConflict(e) || g.mayAlias(waiting[i], e)) &&
-				g.holdsUp(m, waiting[i], e) {
+			if e := at.event; e != nil && !slices.Contains(waiting, e) && (g.isNearConflict(e) || e.isOrdered() || g.mayAlias(waiting[i], e)) &&
+				(g.holdsUp(m, waiting[i], e) || g.keeps(m, &segment{from: waiting[i], to: e, passes: s.passes})) {
 				waiting = append(waiting, e)
 			}
 		}
@@ -49,14 +51,26 @@ func (g *Graph) holdsUp(m *memmodel.Model, a, b *event) bool {
 
 // waitOf says whether an access waits for an earlier one at another address.
 func (g *Graph) waitOf(m *memmodel.Model, a, b *event) Wait {
-	sh := g.shapeOf(&segment{from: a, to: b, halves: a.twin == b && a.isLoad()})
+	sh := g.shapeOf(m, &segment{from: a, to: b, halves: a.twin == b && a.isLoad()})
 	if g.keepsShape(m, sh) || g.mayAlias(a, b) && (!b.isDelayable() || a.Access.Size != b.Access.Size) {
 		return WaitsAlways
 	}
-	if sh.plain, sh.chained = g.plain.How(a.Access, b.Access), g.chained.How(a.Access, b.Access); g.keepsShape(m, sh) {
+	if sh.dependency = g.dependencies[m.Chains()].How(a.Access, b.Access); g.keepsShape(m, sh) {
 		return WaitsForLatest
 	}
+	if a.isLoad() && a.twin != nil && b.isLoad() && g.mayAlias(a, b) && g.keepsForwarded(m, a, b) {
+		return WaitsIfForwarded
+	}
 	return Passes
+}
+
+func (g *Graph) keepsForwarded(m *memmodel.Model, update, load *event) bool {
+	d := &partialExecution{Graph: g}
+	from, _, store := d.addEnd(update.operation(), 0, 0)
+	to, _, _ := d.addEnd(load.operation(), 0, 0)
+	d.Sequence(store, to)
+	d.ReadFrom(to, store)
+	return m.Keeps(&d.Execution, from, to)
 }
 
 // isFull reports whether no access can pass a step.

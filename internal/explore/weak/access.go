@@ -49,7 +49,7 @@ func (x *execution) appendLoad(events []event, t *thread, c *cell, source int, v
 	if update.Op != ir.Exchange && update.Op != ir.CompareExchange {
 		store.data |= load.mark
 	}
-	load.updates, store.updates = true, true
+	load.updates, store.updates, store.Barrier = true, true, update.Barrier
 	return append(events, load, store)
 }
 

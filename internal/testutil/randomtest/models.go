@@ -29,7 +29,7 @@ func (s Suite) models() []*memmodel.Model {
 	if s.Language == Go {
 		own = memmodel.Go
 	}
-	return []*memmodel.Model{memmodel.SC, memmodel.TSO, memmodel.PSO, memmodel.RMO, memmodel.POWER, own}
+	return []*memmodel.Model{memmodel.SC, memmodel.TSO, memmodel.PSO, memmodel.RMO, memmodel.POWER, memmodel.ARM64, own}
 }
 
 func (s Suite) judgeModels(t *testing.T, source string, seed int, met *tally) string {

@@ -1,7 +1,7 @@
 // A spin lock that pauses for longer each time. Its counts decide nothing else, so it is still proved.
 // -DTHREADS=3:
-// -DENTER=relaxed: rmo power c11
-// -DGIVE_UP: sc tso pso rmo power c11 go
+// -DENTER=relaxed: rmo power arm64 c11
+// -DGIVE_UP: sc tso pso rmo power arm64 c11 go
 #include "orders.h"
 #include <sched.h>
 

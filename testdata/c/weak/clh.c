@@ -1,7 +1,7 @@
 // A queue lock in which each thread spins on the heap node of the one ahead of it.
 // -DTHREADS=3:
-// -DQUEUE=acquire: pso rmo power c11
-// -DENTER=relaxed: rmo power c11
+// -DQUEUE=acquire: pso rmo power arm64 c11
+// -DENTER=relaxed: rmo power arm64 c11
 #include "orders.h"
 
 #ifndef QUEUE

@@ -1,6 +1,6 @@
 // A lock that waits by reading, with a compare-and-swap that may fail for no reason.
 // -DTHREADS=3:
-// -DENTER=relaxed: rmo power c11
+// -DENTER=relaxed: rmo power arm64 c11
 #include "orders.h"
 
 static atomic_int taken;

@@ -1,5 +1,5 @@
 // A condition variable orders what is written before the flag is set under its mutex.
-// -DLATE: sc tso pso rmo power c11 go
+// -DLATE: sc tso pso rmo power arm64 c11 go
 #include "orders.h"
 
 static pthread_mutex_t mutex;

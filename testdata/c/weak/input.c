@@ -1,5 +1,5 @@
 // One input leads to the path that has no fence.
-// as it stands: pso rmo power c11
+// as it stands: pso rmo power arm64 c11
 #include "orders.h"
 
 int __VERIFIER_nondet_int(void);

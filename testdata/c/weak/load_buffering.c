@@ -1,6 +1,6 @@
 // Each thread reads what the other writes afterwards. A dependency stops that on a processor,
 // unless on RMO it goes through memory. No model makes up a value that only justifies itself.
-// as it stands: rmo power go
+// as it stands: rmo power arm64 go
 // -DVALUE=1+(seen^seen): go
 // -DVALUE=(kept[self]=1+(seen^seen),kept[self]): rmo go
 // -DVALUE=seen:

@@ -1,7 +1,7 @@
 // A queue lock in which each thread spins on a node on its own stack.
 // -DTHREADS=3:
-// -DENTER=relaxed: rmo power c11
-// -DLEAVE=relaxed: pso rmo power c11
+// -DENTER=relaxed: rmo power arm64 c11
+// -DLEAVE=relaxed: pso rmo power arm64 c11
 #include "orders.h"
 
 struct node {

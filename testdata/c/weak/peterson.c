@@ -1,6 +1,6 @@
 // Peterson's lock needs each store to be seen before the loads that follow it.
 // -DANNOUNCE=release: tso pso rmo power c11
-// -DLEAVE=relaxed: pso rmo power c11
+// -DLEAVE=relaxed: pso rmo power arm64 c11
 #include "orders.h"
 
 #ifndef ANNOUNCE

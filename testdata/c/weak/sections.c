@@ -1,5 +1,5 @@
 // An atomic section is a fence and a lock. It does not order the writes of a thread that has none.
-// as it stands: pso rmo power c11 go
+// as it stands: pso rmo power arm64 c11 go
 // -DINSIDE:
 #include "orders.h"
 

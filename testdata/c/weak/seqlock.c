@@ -1,7 +1,7 @@
 // A sequence lock. A reader tries again if the version was odd, or has changed.
 // -DTHREADS=3:
-// -DRECHECK=relaxed: rmo power c11
-// -DLEAVE=relaxed: pso rmo power c11
+// -DRECHECK=relaxed: rmo power arm64 c11
+// -DLEAVE=relaxed: pso rmo power arm64 c11
 #include "orders.h"
 
 #ifndef RECHECK

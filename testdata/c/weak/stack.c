@@ -1,6 +1,6 @@
 // A lock-free stack. Following a pointer keeps two loads in order on a processor, but not in C.
 // -DENTER=relaxed: c11
-// -DLEAVE=relaxed: pso rmo power c11
+// -DLEAVE=relaxed: pso rmo power arm64 c11
 #include "orders.h"
 
 struct item {

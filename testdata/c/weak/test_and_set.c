@@ -1,7 +1,7 @@
 // The simplest spin lock.
 // -DTHREADS=3:
-// -DENTER=relaxed: rmo power c11
-// -DLEAVE=relaxed: pso rmo power c11
+// -DENTER=relaxed: rmo power arm64 c11
+// -DLEAVE=relaxed: pso rmo power arm64 c11
 #include "orders.h"
 
 static atomic_int taken;

@@ -1,7 +1,7 @@
 // A ticket lock. Taking the ticket needs no order, but being served does.
 // -DTHREADS=3:
-// -DENTER=relaxed: rmo power c11
-// -DLEAVE=relaxed -DTHREADS=3: pso rmo power c11
+// -DENTER=relaxed: rmo power arm64 c11
+// -DLEAVE=relaxed -DTHREADS=3: pso rmo power arm64 c11
 #include "orders.h"
 
 static atomic_uint next, serving;

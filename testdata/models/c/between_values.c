@@ -16,6 +16,6 @@ int main(void)
 {
 	pthread_t thread;
 	pthread_create(&thread, 0, writer, 0);
-	assert(x != 7); // holds under sc tso pso rmo power c11
+	assert(x != 7); // holds under sc tso pso rmo power arm64 c11
 	return 0;
 }

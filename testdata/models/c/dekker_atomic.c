@@ -19,7 +19,7 @@ static void work(int self)
 		}
 	}
 	owner = self;
-	assert(owner == self); // holds under sc tso pso rmo power c11
+	assert(owner == self); // holds under sc tso pso rmo power arm64 c11
 	turn = other;
 	wants[self] = 0;
 }

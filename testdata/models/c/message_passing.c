@@ -1,5 +1,5 @@
 // Message passing (Kusano and Wang, 2017, figure 3). y says that x is ready.
-// The writes may swap under pso, and the reads too under rmo and power.
+// The writes may swap under pso, and the reads too under rmo, power and arm64.
 #include <assert.h>
 #include <pthread.h>
 

@@ -17,7 +17,7 @@ static void *reader(void *arg)
 {
 	if (y == 10) {
 		__sync_synchronize();
-		assert(x == 5); // holds under sc tso pso rmo power c11
+		assert(x == 5); // holds under sc tso pso rmo power arm64 c11
 	}
 	return arg;
 }

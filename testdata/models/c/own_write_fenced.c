@@ -29,6 +29,6 @@ int main(void)
 	pthread_create(&two, 0, right, 0);
 	pthread_join(one, 0);
 	pthread_join(two, 0);
-	assert(!(a == 1 && b == 0 && c == 0)); // holds under sc tso pso rmo power c11
+	assert(!(a == 1 && b == 0 && c == 0)); // holds under sc tso pso rmo power arm64 c11
 	return 0;
 }

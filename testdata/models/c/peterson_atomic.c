@@ -14,7 +14,7 @@ static void work(int self)
 	while (wants[other] && turn == other)
 		;
 	owner = self;
-	assert(owner == self); // holds under sc tso pso rmo power c11
+	assert(owner == self); // holds under sc tso pso rmo power arm64 c11
 	wants[self] = 0;
 }
 

@@ -11,7 +11,7 @@ import (
 
 // A Question says under which models to look for a combination.
 type Question struct {
-	Models []*memmodel.Model // strongest first
+	Models []*memmodel.Model // in the order of [memmodel.All]
 	// Within reports whether the second model allows all that the first does.
 	Within func(strong, weak *memmodel.Model) bool
 	// Unfiltered leaves out the feasibility rules, so that only values rule out a combination.

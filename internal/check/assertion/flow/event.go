@@ -77,7 +77,8 @@ func (b *builder) event(e memmodel.Event) *Event {
 func (b *builder) accessEvent(at *access, kind memmodel.Kind, order ir.Order) {
 	at.event = &Event{Event: memmodel.Event{Kind: kind}, Access: at.Access}
 	if at.typ != nil && !at.frame.Function.Approximate {
-		at.event.Order = order.InModel()
+		update, _ := at.Instr.(*ir.Update)
+		at.event.Order, at.event.Barrier = order.InModel(), kind == memmodel.Store && update != nil && update.Barrier
 	}
 	shared := slices.ContainsFunc(at.Pointer.Addrs, func(a domain.Address) bool { return b.result.Objects[a.Object].Shared })
 	if shared || at.event.Order != memmodel.Plain {

@@ -6,7 +6,7 @@ var left, right, sawLeft, sawRight int
 
 func storeBuffering(wg *sync.WaitGroup) {
 	wg.Go(func() {
-		left = 1 // want `store buffering is allowed under tso, pso, rmo, power and go: the write to left at idioms.go:9 can take effect after the read of right`
+		left = 1 // want `store buffering is allowed under tso, pso, rmo, power, arm64 and go: the write to left at idioms.go:9 can take effect after the read of right`
 		sawRight = right
 	})
 	wg.Go(func() {
@@ -22,7 +22,7 @@ var (
 
 func messagePassing(wg *sync.WaitGroup) {
 	wg.Go(func() {
-		message = "hello" // want `message passing is allowed under pso, rmo, power and go`
+		message = "hello" // want `message passing is allowed under pso, rmo, power, arm64 and go`
 		ready = true
 	})
 	wg.Go(func() {
@@ -40,7 +40,7 @@ var published *node
 func publication(wg *sync.WaitGroup) {
 	wg.Go(func() {
 		n := new(node)
-		n.value = 7 // want `message passing is allowed under pso, rmo, power and go`
+		n.value = 7 // want `message passing is allowed under pso, rmo, power, arm64 and go`
 		published = n
 	})
 	wg.Go(func() {

@@ -19,7 +19,7 @@ func main() {
 		r := y
 		x, sawY = r, r
 	})
-	assert(sawX+sawY < 2) // want `holds under sc, tso, pso, rmo and power but fails under go: the read of . at .* can pass the write to`
+	assert(sawX+sawY < 2) // want `holds under sc, tso, pso, rmo, power and arm64 but fails under go: the read of . at .* can pass the write to`
 
 	var a, b int
 	both(func() {

@@ -24,7 +24,7 @@ func storeBuffering(capacity int) bool {
 func main() {
 	assert(!storeBuffering(0))
 	assert(!storeBuffering(1))
-	assert(!storeBuffering(2)) // want `holds under sc, tso, pso, rmo and power but fails under go`
+	assert(!storeBuffering(2)) // want `holds under sc, tso, pso, rmo, power and arm64 but fails under go`
 }
 
 func assert(ok bool) {

@@ -22,7 +22,7 @@ func main() {
 		assert(c.limit == 8)
 	}
 	if c := plain; c != nil {
-		assert(c.limit == 8) // want `fails under pso, rmo, power and go: the write to config.limit\S* at message.go:18 can pass the write to plain`
+		assert(c.limit == 8) // want `fails under pso, rmo, power, arm64 and go: the write to config.limit\S* at message.go:18 can pass the write to plain`
 	}
 	copied := digits
 	assert(len(copied) == cap(copied)) // want `can be caught half done`

@@ -45,7 +45,7 @@ func count(do func(int32, func())) (n int) {
 
 func main() {
 	assert(count(new(atomicLock).do) == 2)
-	assert(count(new(plainLock).do) == 2) // want `holds under sc but fails under tso, pso, rmo, power and go: the write to .* can pass the read of`
+	assert(count(new(plainLock).do) == 2) // want `holds under sc but fails under tso, pso, rmo, power, arm64 and go: the write to .* can pass the read of`
 }
 
 func assert(ok bool) {

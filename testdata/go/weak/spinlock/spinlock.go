@@ -38,7 +38,7 @@ func count(goroutines int, do func(func())) (n int) {
 
 func main() {
 	assert(count(3, ticket) == 3)
-	assert(count(2, plainUnlock) == 2) // want `fails under pso, rmo, power and go: the write to n .* can pass the write to taken`
+	assert(count(2, plainUnlock) == 2) // want `fails under pso, rmo, power, arm64 and go: the write to n .* can pass the write to taken`
 }
 
 func assert(ok bool) {

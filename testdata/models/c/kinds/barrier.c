@@ -14,7 +14,7 @@ THREAD(left) {
 
 THREAD(right) {
 	pthread_barrier_wait(&barrier);
-	assert(early == 1); // holds under sc tso pso rmo power c11
+	assert(early == 1); // holds under sc tso pso rmo power arm64 c11
 	y = 1;
 	b = x;
 	return arg;

@@ -16,13 +16,13 @@ THREAD(second_by_fence) {
 
 THREAD(third_by_data) {
 	int seen = by_data;
-	assert(*(&x + (seen ^ seen)) >= seen); // holds under sc tso pso rmo
+	assert(*(&x + (seen ^ seen)) >= seen); // holds under sc tso pso rmo arm64
 	return arg;
 }
 
 THREAD(third_by_fence) {
 	int seen = by_fence;
-	assert(*(&x + (seen ^ seen)) >= seen); // holds under sc tso pso rmo power
+	assert(*(&x + (seen ^ seen)) >= seen); // holds under sc tso pso rmo power arm64
 	return arg;
 }
 

@@ -22,5 +22,5 @@ int main(void) {
 	pthread_t one = start(left), two = start(right);
 	pthread_join(one, 0);
 	pthread_join(two, 0);
-	assert(!(a == 1 && b == 1)); // holds under sc tso pso power c11
+	assert(!(a == 1 && b == 1)); // holds under sc tso pso power arm64 c11
 }

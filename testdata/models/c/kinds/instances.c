@@ -7,7 +7,7 @@ static int in_strong, in_feeble, once;
 THREAD(exchange_once) {
 	if (atomic_exchange_explicit(&strong, 1, memory_order_relaxed) == 0) {
 		in_strong++;
-		assert(in_strong == 1); // holds under sc tso pso rmo power c11
+		assert(in_strong == 1); // holds under sc tso pso rmo power arm64 c11
 	}
 	return arg;
 }

@@ -6,7 +6,7 @@ static int low, high, x, y, a = 1, b = 1;
 
 static void step(void) {
 	pthread_mutex_lock(&lock);
-	assert(low == high); // holds under sc tso pso rmo power c11
+	assert(low == high); // holds under sc tso pso rmo power arm64 c11
 	low++;
 	high++;
 	pthread_mutex_unlock(&lock);

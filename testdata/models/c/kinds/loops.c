@@ -22,7 +22,7 @@ THREAD(test_after_reading) {
 THREAD(acquire) {
 	while (!LOAD(posted, acquire))
 		;
-	assert(data == 42); // holds under sc tso pso rmo power c11
+	assert(data == 42); // holds under sc tso pso rmo power arm64 c11
 	return arg;
 }
 
@@ -36,7 +36,7 @@ THREAD(toggle) {
 
 THREAD(watch) {
 	int first = level, second = level, third = level;
-	assert(!(first == 1 && second == 0)); // holds under sc tso pso rmo power c11
+	assert(!(first == 1 && second == 0)); // holds under sc tso pso rmo power arm64 c11
 	assert(!(first == 2 && second == 1 && third == 2)); // holds under none
 	return arg;
 }

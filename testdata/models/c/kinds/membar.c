@@ -15,7 +15,7 @@ THREAD(writer) {
 THREAD(right_kind) {
 	int seen = flag;
 	MEMBAR("#LoadLoad");
-	assert(data >= seen); // holds under sc tso pso rmo power
+	assert(data >= seen); // holds under sc tso pso rmo power arm64
 	return arg;
 }
 

@@ -25,7 +25,7 @@ THREAD(consume_loose) {
 THREAD(consume_fenced) {
 	struct box *p = fenced;
 	if (p)
-		assert(p->value == 7); // holds under sc tso pso rmo power
+		assert(p->value == 7); // holds under sc tso pso rmo power arm64
 	return arg;
 }
 

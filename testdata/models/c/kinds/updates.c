@@ -18,8 +18,8 @@ int main(void) {
 	pthread_t one = start(left), two = start(right);
 	pthread_join(one, 0);
 	pthread_join(two, 0);
-	assert(exact == 2);             // holds under sc tso pso rmo power c11
-	assert(wins[0] + wins[1] == 1); // holds under sc tso pso rmo power c11
-	assert(lossy <= 2);             // holds under sc tso pso rmo power c11
+	assert(exact == 2);             // holds under sc tso pso rmo power arm64 c11
+	assert(wins[0] + wins[1] == 1); // holds under sc tso pso rmo power arm64 c11
+	assert(lossy <= 2);             // holds under sc tso pso rmo power arm64 c11
 	assert(lossy == 2);             // holds under none
 }

@@ -24,7 +24,7 @@ func work(self int32) {
 		}
 	}
 	owner = self
-	assert(owner == self) // holds under sc tso pso rmo power go
+	assert(owner == self) // holds under sc tso pso rmo power arm64 go
 	turn.Store(other)
 	wants[self].Store(0)
 }

@@ -24,7 +24,7 @@ func writer() {
 func reader() {
 	if y == 10 {
 		fence(&second)
-		assert(x == 5) // holds under sc tso pso rmo power
+		assert(x == 5) // holds under sc tso pso rmo power arm64
 	}
 }
 

@@ -33,7 +33,7 @@ func main() {
 	wg.Go(left)
 	wg.Go(right)
 	wg.Wait()
-	assert(!(a == 1 && b == 0 && c == 0)) // holds under sc tso pso rmo power
+	assert(!(a == 1 && b == 0 && c == 0)) // holds under sc tso pso rmo power arm64
 }
 
 func assert(ok bool) {

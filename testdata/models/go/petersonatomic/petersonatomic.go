@@ -19,7 +19,7 @@ func work(self int32) {
 	for wants[other].Load() != 0 && turn.Load() == other {
 	}
 	owner = self
-	assert(owner == self) // holds under sc tso pso rmo power go
+	assert(owner == self) // holds under sc tso pso rmo power arm64 go
 	wants[self].Store(0)
 }
 

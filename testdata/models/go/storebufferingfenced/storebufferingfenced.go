@@ -32,7 +32,7 @@ func main() {
 	wg.Go(left)
 	wg.Go(right)
 	wg.Wait()
-	assert(!(a == 0 && b == 0)) // holds under sc tso pso rmo power
+	assert(!(a == 0 && b == 0)) // holds under sc tso pso rmo power arm64
 }
 
 func assert(ok bool) {
