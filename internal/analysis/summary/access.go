@@ -1,6 +1,9 @@
 package summary
 
-import "github.com/heddle/heddle/internal/ir"
+import (
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/ir"
+)
 
 // access records an access through a pointer that is any of addrs.
 func (r *run) access(addrs []*term, a action) {
@@ -8,7 +11,7 @@ func (r *run) access(addrs []*term, a action) {
 		return
 	}
 	a.guess = a.guess || !oneOrigin(addrs)
-	var wide []*term
+	wide := make([]*term, 0, budget.SummaryAlternatives)
 	for _, addr := range addrs {
 		if a.extent == ir.Reachable || addr.kind == beyondTerm {
 			wide = append(wide, addr)

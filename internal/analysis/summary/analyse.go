@@ -72,6 +72,8 @@ const (
 
 func (s *Summarizer) analyse(f *ir.Function, coarse coarseness) *Summary {
 	r := &run{Summarizer: s, function: f, regs: make([]value, f.NumRegs)}
+	r.main, r.started = s.newRecorder(0), s.newRecorder(1)
+	defer func() { s.spare = append(s.spare, r.started, r.main) }()
 	r.entry, r.normal = make([]state, len(f.Blocks)), make([]bool, len(f.Blocks))
 	r.entry[0].reached, r.normal[0] = true, true
 	var inputs value
@@ -93,6 +95,14 @@ func (s *Summarizer) analyse(f *ir.Function, coarse coarseness) *Summary {
 		r.generalise()
 	}
 	return r.finish()
+}
+
+func (s *Summarizer) newRecorder(thread int) (c recorder) {
+	if last := len(s.spare) - 1; last >= 0 {
+		c, s.spare = s.spare[last], s.spare[:last]
+	}
+	c.thread = thread
+	return c
 }
 
 // solve makes passes over the blocks, and reports whether they became stable.

@@ -90,18 +90,18 @@ func outermost(terms []*term) []*term {
 // boundAccesses drops the accesses that others imply, and merges those past the
 // bound, least useful first, into guesses at all that their origins reach.
 func boundAccesses(effects []effect) []effect {
-	var order []int
+	order := make([]int, 0, len(effects)) // each is a cost, and then an index
 	for i := range effects {
 		if effects[i].kind == accesses {
-			order = append(order, i)
+			order = append(order, effects[i].cost()*len(effects)+i)
 		}
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return effects[a].cost() - effects[b].cost() })
-	var kept, merged []effect
+	slices.Sort(order)
+	kept, merged := make([]effect, 0, budget.SummaryAccesses), []effect(nil)
 	dropped := make([]bool, len(effects))
 	for _, i := range order {
-		e := &effects[i]
-		switch {
+		i %= len(effects)
+		switch e := &effects[i]; {
 		case e.isImplied(kept, false):
 			dropped[i] = true
 		case len(kept) < budget.SummaryAccesses:
@@ -110,10 +110,10 @@ func boundAccesses(effects []effect) []effect {
 			dropped[i], merged = true, mergeAccess(merged, e)
 		}
 	}
-	wide := slices.Concat(merged, slices.DeleteFunc(kept, func(e effect) bool { return e.extent != ir.Reachable }))
-	var bounded []effect
+	kept = slices.DeleteFunc(kept, func(e effect) bool { return e.extent != ir.Reachable })
+	bounded := effects[:0]
 	for i := range effects {
-		if e := &effects[i]; !dropped[i] && (e.kind != accesses || !e.isImplied(wide, true)) {
+		if e := &effects[i]; !dropped[i] && (e.kind != accesses || !e.isImplied(merged, true) && !e.isImplied(kept, true)) {
 			bounded = append(bounded, *e)
 		}
 	}

@@ -9,7 +9,9 @@ import (
 
 // call records a call of any of some targets, and returns its result.
 func (r *run) call(targets []*term, method string, args []argument, result *ir.Type) value {
-	targets = slices.DeleteFunc(slices.Clone(targets), func(t *term) bool { return t == null })
+	if slices.Contains(targets, null) {
+		targets = slices.DeleteFunc(slices.Clone(targets), func(t *term) bool { return t == null })
+	}
 	if len(targets) == 0 {
 		return nil
 	}
@@ -170,7 +172,7 @@ func (a *application) value(v value) value {
 func (a *application) resolve(t *term) []*term {
 	switch {
 	case t.isVague():
-		return []*term{t}
+		return t.alone()
 	case t.stamp != a.stamp:
 		t.actual, t.stamp = a.translate(t), a.stamp
 	}
@@ -182,13 +184,13 @@ func (a *application) translate(t *term) []*term {
 	case paramTerm, partTerm:
 		return a.input(t)
 	case globalTerm:
-		return []*term{a.global(t.global)}
+		return a.global(t.global).alone()
 	case freshTerm:
 		fresh := a.allocate(t, t.object)
 		if t.object.scrambled {
 			fresh.object.scrambled = true
 		}
-		return []*term{fresh}
+		return fresh.alone()
 	}
 	var set []*term
 	for _, base := range a.resolve(t.base) {
@@ -220,7 +222,7 @@ func (a *application) input(t *term) []*term {
 		}
 	}
 	if t.number >= int64(len(a.inputs)) {
-		return []*term{unknown}
+		return unknown.alone()
 	}
 	return a.inputs[t.number].at(offset)
 }

@@ -13,24 +13,24 @@ import (
 // reach calls visit on some pointers and, through fresh objects, on all that they hold.
 func (r *run) reach(visit func(*term), from ...*term) {
 	r.stamp++
-	var found []*term
+	first := len(r.found) // visit may search too
 	add := func(t *term) {
 		if t.isFresh() || t.root.isVague() {
 			t = t.root
 		}
 		if t.isVague() {
-			if t != null && !slices.Contains(found, t) {
-				found = append(found, t)
+			if t != null && !slices.Contains(r.found[first:], t) {
+				r.found = append(r.found, t)
 			}
 		} else if t.seen != r.stamp {
-			t.seen, found = r.stamp, append(found, t)
+			t.seen, r.found = r.stamp, append(r.found, t)
 		}
 	}
 	for _, t := range from {
 		add(t)
 	}
-	for next := 0; next < len(found); {
-		object := found[next].object
+	for next := first; next < len(r.found); {
+		object := r.found[next].object
 		if next++; object != nil {
 			for _, inner := range object.contents {
 				add(inner)
@@ -40,9 +40,10 @@ func (r *run) reach(visit func(*term), from ...*term) {
 			}
 		}
 	}
-	for _, t := range found {
+	for _, t := range r.found[first:] {
 		visit(t)
 	}
+	r.found = r.found[:first]
 }
 
 // escape notes pointers that are kept where no path leads.

@@ -179,9 +179,9 @@ func isRedundant(cell, t *term) bool {
 // isVisible reports whether the caller can name a path, once the keeper is done.
 func isVisible(t *term) bool { return !t.isVague() && (t.root.object == nil || t.root.object.kept) }
 
-// settle counts the effects, and leaves out what the caller cannot name.
+// settle counts the effects, and leaves out what the caller cannot name. The result takes the recorder's memory.
 func (r *run) settle(from *recorder) []effect {
-	var effects []effect
+	effects := from.effects[:0]
 	entrusts := r.entrustsCallers()
 	for i, e := range from.effects {
 		switch {
@@ -197,7 +197,7 @@ func (r *run) settle(from *recorder) []effect {
 			continue
 		}
 		if e.isCounted() {
-			e.times = r.count(from.sites[i])
+			e.times = r.count(from.notes[i].sites)
 		}
 		e.held.keep(func(h hold) bool {
 			e.guess = e.guess || !isVisible(h.at)
@@ -249,7 +249,7 @@ func (r *run) linkThread(s *Summary) {
 }
 
 // arrange bounds a list of effects and puts it in order: what surely precedes
-// every release comes first, and what surely follows the wait comes last.
+// every release comes first, and what surely follows the wait comes last. It spoils the list that it is given.
 func arrange(effects []effect) []effect {
 	var latest phase
 	waiting := 0
@@ -270,14 +270,23 @@ func arrange(effects []effect) []effect {
 		e.guess = e.guess || e.kind == accesses && e.phase != early
 	}
 	effects = boundEscapes(boundAccesses(boundSync(effects)))
-	first := map[lockset]int{}
-	for i := range slices.Backward(effects) {
-		first[effects[i].held] = i
+	type place struct{ stage, once, section, index int }
+	places := make([]place, len(effects))
+	for i := range effects {
+		e, first := &effects[i], 0
+		for effects[first].held != e.held {
+			first++
+		}
+		places[i] = place{e.stage(), e.onceRank(), first, i}
 	}
-	slices.SortStableFunc(effects, func(a, b effect) int {
-		return cmp.Or(a.stage()-b.stage(), a.onceRank()-b.onceRank(), first[a.held]-first[b.held])
+	slices.SortFunc(places, func(a, b place) int {
+		return cmp.Or(a.stage-b.stage, a.once-b.once, a.section-b.section, a.index-b.index)
 	})
-	return slices.Clip(effects)
+	arranged := make([]effect, len(effects))
+	for i, p := range places {
+		arranged[i] = effects[p.index]
+	}
+	return arranged
 }
 
 func (e *effect) stage() int {

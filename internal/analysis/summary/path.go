@@ -46,12 +46,14 @@ type term struct {
 	indexed      bool // some step is an index
 	late         bool // it is loaded after a callback, or a store through an alias, may have changed the cell
 	derived      []*term
-	slot         *term // caches cell
+	self         [1]*term // see [term.alone]
+	slot         *term    // caches cell
 
 	held            []*term // as a cell: what the function stores there
 	stored, escaped bool
-	seen            uint32 // by which search
-	stamp           uint32 // the call for which actual is valid
+	latest          [2]int32 // the last effect at it, of the function and of its threads; see [recorder.latest]
+	seen            uint32   // by which search
+	stamp           uint32   // the call for which actual is valid
 	actual          []*term
 }
 
@@ -73,7 +75,7 @@ type object struct {
 // newRoot makes a term with no base.
 func newRoot(kind termKind) *term {
 	t := &term{step: step{kind: kind}}
-	t.root = t
+	t.root, t.self[0] = t, t
 	return t
 }
 
@@ -84,6 +86,14 @@ var (
 	guarded   = newRoot(guardedTerm)
 	entrusted = newRoot(entrustedTerm)
 )
+
+// alone returns the set of just this term, which must not be changed in place.
+func (t *term) alone() []*term {
+	if t.self[0] == nil {
+		t.self[0] = t
+	}
+	return t.self[:]
+}
 
 // isFresh reports whether the term lies in an object that the function allocates, or beyond it.
 func (t *term) isFresh() bool { return t.root.kind == freshTerm && t.loads == 0 }

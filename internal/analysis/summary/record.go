@@ -16,53 +16,61 @@ type site struct {
 // A recorder collects effects in the order of their first appearance.
 type recorder struct {
 	effects []effect
-	sites   [][]site
-	index   map[action]int // once there are many
+	notes   []note // by effect
+	thread  int    // 1 for that of started threads; see [term.latest]
+	// unnamed is [term.latest] for the shared roots, by kind, and last for the effects that have no path.
+	unnamed [entrustedTerm + 2]int32
 }
 
-// shortList is how many effects are searched without an index.
-const shortList = 16
-
-func (c *recorder) reset() {
-	c.effects, c.sites, c.index = c.effects[:0], c.sites[:0], nil
+// A note is what a recorder knows about one effect.
+type note struct {
+	at      *term
+	earlier int32 // the previous effect at the same path, or -1
+	sites   []site
 }
 
-func (c *recorder) find(a *action) (int, bool) {
-	if c.index != nil {
-		i, ok := c.index[*a]
-		return i, ok
+func (c *recorder) reset() { c.effects, c.notes = c.effects[:0], c.notes[:0] }
+
+// latest returns where the number of the last effect at a path is kept. It is never cleared: a number
+// that is left from an earlier pass is past the end of the list, or is that of an effect elsewhere.
+func (c *recorder) latest(at *term) *int32 {
+	latest := &c.unnamed[entrustedTerm+1]
+	if at != nil && at.isVague() {
+		latest = &c.unnamed[at.kind]
+	} else if at != nil {
+		latest = &at.latest[c.thread]
 	}
-	for i := range c.effects {
-		if known := &c.effects[i].action; known.at == a.at && *known == *a {
-			return i, true
+	if i := int(*latest); i >= len(c.notes) || i >= 0 && c.notes[i].at != at {
+		*latest = -1
+	}
+	return latest
+}
+
+// find returns -1 for an action that has not been recorded.
+func (c *recorder) find(a *action) int32 {
+	i := *c.latest(a.at)
+	for ; i >= 0; i = c.notes[i].earlier {
+		if known := &c.effects[i].action; known.kind == a.kind && known.write == a.write && known.held[0] == a.held[0] && *known == *a {
+			break
 		}
 	}
-	return 0, false
+	return i
 }
 
-func (c *recorder) has(a action) bool {
-	_, ok := c.find(&a)
-	return ok
-}
+func (c *recorder) has(a action) bool { return c.find(&a) >= 0 }
 
 func (c *recorder) record(e effect, where site) {
-	i, known := c.find(&e.action)
-	if known {
+	i := c.find(&e.action)
+	if i >= 0 {
 		c.effects[i].merge(&e)
 	} else {
-		i = len(c.effects)
-		c.effects, c.sites = append(c.effects, e), append(c.sites, nil)
-		if c.index == nil && i >= shortList {
-			c.index = make(map[action]int, 4*shortList)
-			for n := range c.effects {
-				c.index[c.effects[n].action] = n
-			}
-		} else if c.index != nil {
-			c.index[e.action] = i
-		}
+		latest := c.latest(e.at)
+		i = int32(len(c.effects))
+		c.effects, c.notes = append(c.effects, e), append(c.notes, note{at: e.at, earlier: *latest})
+		*latest = i
 	}
 	if e.isCounted() {
-		c.sites[i] = append(c.sites[i], where)
+		c.notes[i].sites = append(c.notes[i].sites, where)
 	}
 }
 
@@ -73,6 +81,9 @@ func (e *effect) merge(other *effect) {
 	e.awaited = e.awaited && other.awaited
 	e.assumed = e.assumed || other.assumed
 	e.result = cmp.Or(e.result, other.result)
+	if len(e.args) == 0 {
+		return
+	}
 	e.args = slices.Clone(e.args[:min(len(e.args), len(other.args))])
 	for i := range e.args {
 		e.args[i].value = e.args[i].value.union(other.args[i].value)

@@ -143,12 +143,23 @@ type Summarizer struct {
 	lowest  int      // the lowest open entry that the current analysis has used
 	leaves  leafCache
 	stamp   uint32
+	current *entry // that is being analysed
+	clock   int    // counts analyses
+
+	// Memory that one analysis leaves for the next.
+	spare []recorder
+	found []*term // see [run.reach]
 }
 
 type entry struct {
 	function *ir.Function
 	summary  *Summary
 	depth    int // in the stack, or closed
+
+	// These matter while it is open.
+	uses              []*entry // the open ones whose summaries went into its own
+	analysed, changed int      // by the clock
+	coarse            coarseness
 }
 
 const closed = math.MaxInt
@@ -165,7 +176,7 @@ func (s *Summarizer) Of(f *ir.Function) *Summary {
 	}
 	if known := s.entries[f]; known != nil {
 		s.lowest = min(s.lowest, known.depth)
-		return known.summary
+		return s.use(known)
 	}
 	if usesCoarseValues(f) {
 		return nil
@@ -174,18 +185,43 @@ func (s *Summarizer) Of(f *ir.Function) *Summary {
 	s.entries[f], s.open = e, append(s.open, e)
 	outer := s.lowest
 	s.lowest = closed
-	e.summary = s.analyse(f, exact)
+	s.update(e, exact)
 	if s.lowest == e.depth {
 		s.iterate(e.depth)
 	}
 	if depth := e.depth; s.lowest >= depth {
 		for _, member := range s.open[depth:] {
-			member.depth = closed
+			member.depth, member.uses = closed, nil
 		}
 		s.open, s.lowest = s.open[:depth], closed
 	}
 	s.lowest = min(s.lowest, outer)
+	return s.use(e)
+}
+
+func (s *Summarizer) use(e *entry) *Summary {
+	if user := s.current; e.depth != closed && user != nil && !slices.Contains(user.uses, e) {
+		user.uses = append(user.uses, e)
+	}
 	return e.summary
+}
+
+// update analyses a function, and returns the summary that it had before.
+func (s *Summarizer) update(e *entry, coarse coarseness) (before *Summary) {
+	outer, before := s.current, e.summary
+	s.current, e.uses, e.coarse = e, e.uses[:0], coarse
+	e.summary = s.analyse(e.function, coarse)
+	s.current = outer
+	s.clock++
+	if e.analysed = s.clock; e.changed == 0 {
+		e.changed = s.clock
+	}
+	return before
+}
+
+// isOutdated reports whether a summary that went into this one has changed since.
+func (e *entry) isOutdated() bool {
+	return slices.ContainsFunc(e.uses, func(used *entry) bool { return used.changed >= e.analysed })
 }
 
 // usesCoarseValues reports whether a function handles a value with too many parts to give each pointer a path.
@@ -203,14 +239,22 @@ func (s *Summarizer) iterate(depth int) {
 	for _, coarse := range recursionRounds {
 		changed := false
 		for _, member := range slices.Backward(s.open[depth:]) {
-			next := s.analyse(member.function, coarse)
-			changed = changed || next.String() != member.summary.String()
-			member.summary = next
+			if member.coarse == coarse && !member.isOutdated() {
+				continue
+			}
+			if before := s.update(member, coarse); !before.isLike(member.summary) {
+				changed, member.changed = true, s.clock
+			}
 		}
 		if !changed {
 			return
 		}
 	}
+}
+
+func (s *Summary) isLike(other *Summary) bool {
+	return len(s.effects) == len(other.effects) && s.panics == other.panics && s.recovers == other.recovers &&
+		s.catches == other.catches && s.defers == other.defers && s.String() == other.String()
 }
 
 func (s *Summarizer) method(tag *ir.Tag, name string) *ir.Function {
@@ -225,5 +269,5 @@ func (s *Summarizer) Abandon() {
 	for _, e := range s.open {
 		delete(s.entries, e.function)
 	}
-	s.open, s.lowest = nil, closed
+	s.open, s.lowest, s.current, s.found = nil, closed, nil, nil
 }

@@ -26,6 +26,9 @@ func scalar(terms ...*term) (v value) {
 
 // at returns the pointers at one offset.
 func (v value) at(offset int64) []*term {
+	if len(v) == 1 && v[0].offset == offset {
+		return v[0].term.alone()
+	}
 	var terms []*term
 	for _, p := range v {
 		if p.offset == offset {
@@ -90,7 +93,9 @@ func include(set []*term, t *term) []*term {
 	if len(set) >= budget.SummaryAlternatives && !slices.Contains(set, t) {
 		t = widen(t)
 	}
-	if slices.Contains(set, t) {
+	if set == nil {
+		return t.alone()
+	} else if slices.Contains(set, t) {
 		return set
 	}
 	return append(set, t)
