@@ -37,7 +37,7 @@ Usage:
 The packages are patterns as for go build; the default is the current folder.
 The exit status is 0 for no finding, 3 for findings, 1 if the packages could
 not be analysed or time ran out, and 2 for wrong usage. Results are cached in
-$HEDDLE_CACHE, which may be "off".
+$HEDDLE_CACHE, which may be "off", or else through $GOCACHEPROG if that is set.
 
 Examples:
   heddle ./...                                 check a module and its tests
@@ -83,10 +83,10 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	if reproduces && (cmd.Format != cli.Text || records || *preview || *apply || !cmd.Explore) {
 		return cmd.Misuse(errors.New("reproduce writes only tests, so it does not go with -format, -write-baseline, -fix, -diff or -explore=false"))
 	}
-	config.Patterns, config.Cache = cmd.Flags.Args(), cache.Open()
-	defer config.Cache.Trim()
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
+	config.Patterns, config.Cache = cmd.Flags.Args(), cache.Open(ctx)
+	defer config.Cache.Close()
 	started := time.Now()
 	result, err := analyse(ctx, config, cmd.Flags)
 	switch {

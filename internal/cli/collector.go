@@ -11,7 +11,7 @@ import (
 // grow to several times what is live, but past roomyHeap only to about twice that.
 const (
 	growthPercent = 400
-	roomyHeap     = 1300 << 20
+	roomyHeap     = 450 << 20
 )
 
 // PaceCollector adapts the garbage collector to the live heap from now on, unless the user has set it.

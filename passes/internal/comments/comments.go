@@ -46,7 +46,7 @@ func run(pass *analysis.Pass) *directive.Source {
 		}
 	}
 	imported := importIgnores(pass)
-	if all := slices.Concat(exported, imported); len(all) > 0 {
+	if all := slices.Concat(exported, imported); len(all) > 0 && pass.ExportPackageFact != nil {
 		pass.ExportPackageFact(&Ignores{all})
 	}
 	return &directive.Source{

@@ -3,10 +3,12 @@
 package facts
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"go/ast"
 	"go/types"
-	"hash/crc32"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -17,6 +19,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/summary"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report/message"
+	"github.com/heddle/heddle/internal/system/progress"
 	"github.com/heddle/heddle/passes/internal/lower"
 )
 
@@ -33,56 +36,41 @@ var Analyzer = &analysis.Analyzer{
 type Result struct {
 	// Program lowers the package at the first call, or says why it cannot.
 	Program func() (*ir.Program, error)
+
+	unit *lower.Unit
 }
 
-// Summaries is the fact that the analyses need of a package. Drivers pass on only the facts of
-// direct imports, so it also holds the other libraries that an importer may need.
-type Summaries struct {
-	Libraries []Library // by path
-	// Lookalikes lists the package and those below it that belong to a module with no dot in its path, such as "shop".
-	Lookalikes []string
+// SourcesRead lists the imported packages whose files the checks may have read.
+func (r *Result) SourcesRead() []string {
+	if r.unit == nil {
+		return nil
+	}
+	return r.unit.SourcesRead()
 }
 
-// A Library is the summaries of one package's functions.
-type Library struct {
-	Path  string
-	Data  []byte   // for [summary.Open]
-	Sum   uint32   // of Data, which has been through caches and is trusted once it is opened
-	Needs []string // the libraries that it refers to
-}
-
-// AFact implements [analysis.Fact].
-func (*Summaries) AFact() {}
-
-func (s *Summaries) String() string { return fmt.Sprintf("summaries of %d packages", len(s.Libraries)) }
-
+// run lowers a package apart for its importers and for its checks, since most packages need only one of
+// the two. A driver that needs no facts of a package says so with no ExportPackageFact.
 func run(pass *analysis.Pass) *Result {
-	l := newLinker(pass)
-	lowered := sync.OnceValues(func() (unit *lower.Unit, err error) {
+	var faults []ir.Gap
+	imports := readImports(pass)
+	if isImportable(pass.Pkg) && pass.ExportPackageFact != nil {
+		if imports.exportSources(); assumptionFor(pass.Pkg.Path()) == nil {
+			faults = newLinker(imports).export()
+		}
+	}
+	l, result := newLinker(imports), &Result{}
+	result.Program = sync.OnceValues(func() (*ir.Program, error) {
 		if isRuntime(pass.Pkg.Path()) {
 			return nil, fmt.Errorf("package %s is part of the runtime, which heddle does not analyse", pass.Pkg.Path())
 		}
-		err = Protect(func() { unit = lower.Package(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l) })
-		return unit, err
-	})
-	if isImportable(pass.Pkg) {
-		l.exportSources()
-	}
-	var faults []ir.Gap
-	if isImportable(pass.Pkg) && assumptionFor(pass.Pkg.Path()) == nil {
-		if unit, err := lowered(); err == nil {
-			l.unit = unit
-			faults = l.export()
-		}
-	}
-	return &Result{Program: sync.OnceValues(func() (*ir.Program, error) {
-		unit, err := lowered()
-		if err != nil {
+		defer progress.Phase("lower")()
+		if err := Protect(func() { l.unit = lower.Package(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l) }); err != nil {
 			return nil, err
 		}
-		unit.Program.Gaps = slices.Concat(unit.Program.Gaps, faults, l.damaged)
-		return unit.Program, nil
-	})}
+		result.unit, l.unit.Program.Gaps = l.unit, slices.Concat(l.unit.Program.Gaps, faults, l.damaged)
+		return l.unit.Program, nil
+	})
+	return result
 }
 
 func isImportable(pkg *types.Package) bool {
@@ -110,33 +98,41 @@ func Protect(work func()) (err error) {
 // export summarises all that an importer can call. A function on which that fails
 // is unseen code to importers, and is returned as a gap.
 func (l *linker) export() (faults []ir.Gap) {
-	pkg := l.pass.Pkg
-	api := exploreAPI(pkg)
+	pass, home := l.pass, l.pass.Pkg.Path()
+	if slices.ContainsFunc(pass.Files, func(file *ast.File) bool { return strings.HasSuffix(pass.Fset.File(file.FileStart).Name(), "_test.go") }) {
+		home += testSuffix
+	}
+	api := exploreAPI(pass.Pkg)
 	summarizer := summary.NewSummarizer(l)
-	encoder := summary.NewEncoder(pkg.Path(), summarizer, l.importer, l)
+	encoder := summary.NewEncoder(home, summarizer, l.importer, l)
 	attempt := func(pos ir.Pos, work func()) {
 		if crash, ok := errors.AsType[CrashError](Protect(work)); ok {
 			summarizer.Abandon()
 			faults = append(faults, ir.Gap{Pos: pos, Kind: ir.InternalError, Work: "the summary for importers", Reason: string(crash)})
 		}
 	}
-	isTest := map[*ir.Function]bool{} // an importer that does call one calls unseen code
-	for _, test := range l.unit.Program.Cases {
-		isTest[test] = true
+	attempt(ir.NoPos, func() {
+		l.unit = lower.Exports(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l, api.functions)
+	})
+	if len(faults) > 0 {
+		return faults
 	}
 	for _, declared := range api.functions {
 		attempt(ir.Pos(declared.Pos()), func() {
-			if f := l.unit.Function(declared); f != nil && !isTest[f] {
+			if f := l.unit.Function(declared); f != nil {
 				encoder.Add(functionKey(declared), f)
 			}
 		})
 	}
 	attempt(ir.NoPos, func() {
-		own := Library{Path: pkg.Path()}
+		own := &Library{Home: home}
 		own.Data, own.Needs = encoder.Finish()
-		own.Sum = crc32.ChecksumIEEE(own.Data)
-		l.known[own.Path] = own
-		l.pass.ExportPackageFact(&Summaries{l.closure(append(api.packages, own.Path)), l.lookalikes})
+		own.Sum = sha256.Sum256(own.Data)
+		slices.Sort(api.packages)
+		fact, known := &Summaries{Home: home, Exposed: slices.Compact(api.packages), Lookalikes: l.lookalikes}, maps.Clone(l.known)
+		known[home] = own
+		fact.gather(known)
+		pass.ExportPackageFact(fact)
 	})
 	return faults
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/analysis/checker"
 	"golang.org/x/tools/go/packages"
@@ -40,8 +41,8 @@ func eachPackage(t testing.TB, visit func(*analysis.Pass, *Result), patterns ...
 
 // summarise returns the printed summary and the comment of each exported function.
 func summarise(pass *analysis.Pass) (printed, comments map[string]string) {
-	l := newLinker(pass)
-	l.unit = lower.Package(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l)
+	l := newLinker(readImports(pass))
+	l.unit = lower.Exports(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l, exploreAPI(pass.Pkg).functions)
 	summarizer := summary.NewSummarizer(l)
 	printed, comments = map[string]string{}, map[string]string{}
 	for _, decl := range pass.Files[0].Decls {
@@ -110,7 +111,7 @@ func TestStandardLibrary(t *testing.T) {
 	if len(first["log"].Libraries) == 0 {
 		t.Fatal("package log has no summaries")
 	}
-	if !cmp.Equal(first, collect()) {
+	if !cmp.Equal(first, collect(), cmpopts.IgnoreUnexported(Library{})) {
 		t.Error("two runs made different facts")
 	}
 }

@@ -21,20 +21,20 @@ func FuzzImport(f *testing.F) {
 		}
 	}, "./testdata/client")
 	library := imported.Libraries[0]
-	if library.Path != client.Pkg.Imports()[0].Path() {
-		f.Fatalf("the first library is %s", library.Path)
+	if library.Home != client.Pkg.Imports()[0].Path() {
+		f.Fatalf("the first library is %s", library.Home)
 	}
 	f.Add(uint16(0), []byte(nil))
 	f.Add(uint16(len(library.Data)/2), []byte{0xfe, 0x7f})
 	f.Fuzz(func(t *testing.T, offset uint16, patch []byte) {
-		damaged, pass := library, client
+		damaged, pass := &Library{Home: library.Home, Sum: library.Sum}, client
 		damaged.Data = append([]byte(nil), library.Data...)
 		copy(damaged.Data[int(offset)%len(damaged.Data):], patch)
 		pass.ExportPackageFact = func(analysis.Fact) {}
 		pass.ImportPackageFact = func(_ *types.Package, fact analysis.Fact) bool {
 			summaries, ok := fact.(*Summaries)
 			if ok {
-				summaries.Libraries = []Library{damaged}
+				summaries.Libraries = []*Library{damaged}
 			}
 			return ok
 		}

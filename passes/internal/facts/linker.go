@@ -3,8 +3,6 @@ package facts
 import (
 	"go/token"
 	"go/types"
-	"hash/crc32"
-	"maps"
 	"slices"
 	"strings"
 
@@ -15,59 +13,52 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/passes/internal/lower"
-	"github.com/heddle/heddle/passes/internal/source"
 )
+
+// imports is what a package's dependencies offer.
+type imports struct {
+	pass       *analysis.Pass
+	known      shelf
+	packages   map[string]*types.Package // all that are imported, however indirectly
+	lookalikes []string                  // see [Summaries]
+	locations  locations
+}
+
+func readImports(pass *analysis.Pass) *imports {
+	im := &imports{pass: pass, known: shelf{}, packages: map[string]*types.Package{}, locations: locations{}}
+	for _, imported := range pass.Pkg.Imports() {
+		lower.AddPackage(im.packages, imported)
+		var fact Summaries
+		pass.ImportPackageFact(imported, &fact)
+		im.known.add(&fact)
+		im.lookalikes = append(im.lookalikes, fact.Lookalikes...)
+		if sources := new(Sources); pass.ImportPackageFact(imported, sources) {
+			im.locations.add(sources)
+		}
+	}
+	if module := pass.Module; module != nil && module.Path != "" && module.Path != "std" && looksStandard(pass.Pkg.Path()) {
+		im.lookalikes = append(im.lookalikes, pass.Pkg.Path())
+	}
+	slices.Sort(im.lookalikes)
+	im.lookalikes = slices.Compact(im.lookalikes)
+	return im
+}
 
 // A linker joins summaries, which know no language, to one lowered Go package.
 type linker struct {
-	pass       *analysis.Pass
+	*imports
 	unit       *lower.Unit
 	importer   *summary.Importer
-	known      map[string]Library
 	opened     memo.Map[string, *summary.Library]
 	damaged    []ir.Gap
-	packages   map[string]*types.Package // all that are imported, however indirectly
-	lookalikes []string                  // see [Summaries]
-	locations  map[string]*source.Location
 	methods    map[methodKey]*ir.Function
 	methodSets typeutil.MethodSetCache
 }
 
-func newLinker(pass *analysis.Pass) *linker {
-	l := &linker{pass: pass, known: map[string]Library{}, packages: map[string]*types.Package{}}
-	l.methods, l.locations = map[methodKey]*ir.Function{}, map[string]*source.Location{}
+func newLinker(imports *imports) *linker {
+	l := &linker{imports: imports, methods: map[methodKey]*ir.Function{}}
 	l.importer = summary.NewImporter(l)
-	for _, imported := range pass.Pkg.Imports() {
-		lower.AddPackage(l.packages, imported)
-		var fact Summaries
-		pass.ImportPackageFact(imported, &fact)
-		for _, library := range fact.Libraries {
-			l.known[library.Path] = library
-		}
-		l.lookalikes = append(l.lookalikes, fact.Lookalikes...)
-		var sources Sources
-		pass.ImportPackageFact(imported, &sources)
-		for _, location := range sources.Locations {
-			l.locations[location.Path] = location
-		}
-	}
-	if module := pass.Module; module != nil && module.Path != "" && module.Path != "std" && looksStandard(pass.Pkg.Path()) {
-		l.lookalikes = append(l.lookalikes, pass.Pkg.Path())
-	}
-	slices.Sort(l.lookalikes)
-	l.lookalikes = slices.Compact(l.lookalikes)
 	return l
-}
-
-// closure returns some libraries and all that they need.
-func (l *linker) closure(paths []string) []Library {
-	found := map[string]Library{}
-	for i := 0; i < len(paths); i++ {
-		if library, ok := l.known[paths[i]]; ok && found[library.Path].Data == nil {
-			found[library.Path], paths = library, append(paths, library.Needs...)
-		}
-	}
-	return slices.SortedFunc(maps.Values(found), func(a, b Library) int { return strings.Compare(a.Path, b.Path) })
 }
 
 // Import implements [lower.Importer].
@@ -78,20 +69,21 @@ func (l *linker) Import(unit *lower.Unit, callee *types.Func, _ *types.Signature
 	}
 	if assume := assumptionFor(callee.Pkg().Path()); assume != nil {
 		assume(callee.Name()).write(stub, l)
-	} else if library := l.Library(callee.Pkg().Path()); library != nil {
+	} else if library := l.Library(l.known.homeOf(callee.Pkg().Path())); library != nil {
 		l.importer.Expand(library, functionKey(callee), stub)
 	}
 }
 
 // Library implements [summary.Linker].
-func (l *linker) Library(path string) *summary.Library {
-	return l.opened.Get(path, func() *summary.Library {
-		known := l.known[path]
-		if known.Sum != crc32.ChecksumIEEE(known.Data) {
-			l.damaged = append(l.damaged, ir.Gap{Pos: ir.Pos(l.pass.Files[0].Package), Reason: "the cached summaries of " + path + " are damaged"})
+func (l *linker) Library(home string) *summary.Library {
+	return l.opened.Get(home, func() *summary.Library {
+		if l.known[home] == nil {
 			return nil
 		}
-		library, _ := summary.Open(known.Data) // with none, the package is unseen code
+		library, damaged := l.known[home].open()
+		if damaged {
+			l.damaged = append(l.damaged, ir.Gap{Pos: ir.Pos(l.pass.Files[0].Package), Reason: "the cached summaries of " + home + " are damaged"})
+		}
 		return library
 	})
 }
@@ -170,8 +162,8 @@ func (l *linker) Exposure(global *ir.Global) summary.Exposure {
 }
 
 // IsStandard implements [lower.Importer]. A driver gives the standard library no module.
-func (l *linker) IsStandard(path string) bool {
-	return looksStandard(path) && !slices.Contains(l.lookalikes, path)
+func (im *imports) IsStandard(path string) bool {
+	return looksStandard(path) && !slices.Contains(im.lookalikes, path)
 }
 
 func looksStandard(path string) bool {

@@ -94,10 +94,10 @@ func (l *lowering) findEntryPoints(sources []*ssa.Function) (entries entryPoints
 	for _, source := range sources {
 		name, isMethod := source.Name(), source.Signature.Recv() != nil
 		switch inTests := strings.HasSuffix(l.fset.File(source.Pos()).Name(), "_test.go"); {
-		case inTests && !isMethod && name == "TestMain" && takesTestingType(source, "M"):
+		case inTests && !isMethod && name == "TestMain" && takesTestingType(source.Signature, "M"):
 			entries.testMain = source
 		case inTests:
-			if !isMethod && isTest(source) {
+			if isTest(name, source.Signature) {
 				entries.tests = append(entries.tests, source)
 			}
 		case l.pkg.Pkg.Name() == "main":
@@ -112,20 +112,20 @@ func (l *lowering) findEntryPoints(sources []*ssa.Function) (entries entryPoints
 }
 
 // isTest follows the rules of go test.
-func isTest(source *ssa.Function) bool {
+func isTest(name string, signature *types.Signature) bool {
 	named := func(prefix string) bool {
-		rest, ok := strings.CutPrefix(source.Name(), prefix)
+		rest, ok := strings.CutPrefix(name, prefix)
 		first, _ := utf8.DecodeRuneInString(rest)
-		return ok && !unicode.IsLower(first)
+		return ok && signature.Recv() == nil && !unicode.IsLower(first)
 	}
-	return named("Test") && takesTestingType(source, "T") ||
-		named("Benchmark") && takesTestingType(source, "B") ||
-		named("Fuzz") && takesTestingType(source, "F") ||
-		named("Example") && source.Signature.Params().Len() == 0
+	return named("Test") && takesTestingType(signature, "T") ||
+		named("Benchmark") && takesTestingType(signature, "B") ||
+		named("Fuzz") && takesTestingType(signature, "F") ||
+		named("Example") && signature.Params().Len() == 0
 }
 
-func takesTestingType(source *ssa.Function, name string) bool {
-	params := source.Signature.Params()
+func takesTestingType(signature *types.Signature, name string) bool {
+	params := signature.Params()
 	return params.Len() == 1 && types.TypeString(types.Unalias(params.At(0).Type()), nil) == "*testing."+name
 }
 

@@ -71,6 +71,29 @@ type lowering struct {
 
 // Package lowers a package. With no Importer, other packages are unseen code.
 func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info, sizes types.Sizes, imports Importer) *Unit {
+	l := newLowering(fset, pkg, sizes, imports)
+	l.guard(packagePos(files), "package "+pkg.Name(), func() {
+		for _, file := range files {
+			l.readSyntax(file, info)
+		}
+		l.pkg = createSSA(fset, pkg, files, info)
+		l.pkg.SetDebugMode(true) // nothing else gives the read of a variable a position
+		l.pkg.Build()
+		l.declareGlobals(files, info)
+		sources := l.declareFunctions(files, info)
+		l.linked = findLinked(l.pkg, sources)
+		l.contracts = findContracts(pkg, sources)
+		l.enter(sources)
+		l.drain()
+		l.markContracts()
+	})
+	if l.Program.Main == nil {
+		l.Program.Main = l.Define(mainName, func(repr.Builder) ir.Operand { return nil })
+	}
+	return l.finish()
+}
+
+func newLowering(fset *token.FileSet, pkg *types.Package, sizes types.Sizes, imports Importer) *lowering {
 	l := &lowering{
 		Unit:      newUnit(fset, pkg, sizes),
 		fset:      fset,
@@ -83,22 +106,10 @@ func Package(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		conditions: map[ast.Expr]bool{},
 	}
 	l.inspector, l.execution = newInspector(l), newExecution(l)
-	l.guard(packagePos(files), "package "+pkg.Name(), func() {
-		for _, file := range files {
-			l.readSyntax(file, info)
-		}
-		l.pkg = buildSSA(fset, pkg, files, info)
-		l.declareGlobals(files, info)
-		sources := l.declareFunctions(files, info)
-		l.linked = findLinked(l.pkg, sources)
-		l.contracts = findContracts(pkg, sources)
-		l.enter(sources)
-		l.drain()
-		l.markContracts()
-	})
-	if l.Program.Main == nil {
-		l.Program.Main = l.Define(mainName, func(repr.Builder) ir.Operand { return nil })
-	}
+	return l
+}
+
+func (l *lowering) finish() *Unit {
 	for _, function := range slices.Concat(l.Functions, l.Samples) {
 		l.guardBody(function, func() { ir.Finish(function) })
 	}
@@ -130,16 +141,12 @@ func packagePos(files []*ast.File) ir.Pos {
 	return ir.Pos(files[0].Package)
 }
 
-// buildSSA uses debug mode because nothing else gives the read of a variable a position.
-func buildSSA(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info) *ssa.Package {
+func createSSA(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info) *ssa.Package {
 	program := ssa.NewProgram(fset, ssa.InstantiateGenerics|ssa.BareInits)
 	for _, imported := range pkg.Imports() {
 		program.CreatePackage(imported, nil, nil, false)
 	}
-	built := program.CreatePackage(pkg, files, info, false)
-	built.SetDebugMode(true)
-	built.Build()
-	return built
+	return program.CreatePackage(pkg, files, info, false)
 }
 
 // declareFunctions queues the package's own functions, and lists them in source order.
@@ -191,6 +198,9 @@ func (l *lowering) guardBody(function *ir.Function, work func()) {
 		function.Blocks = nil
 	}
 }
+
+// SourcesRead lists the imported packages whose files the explorer may have read so far.
+func (u *Unit) SourcesRead() []string { return u.execution.sources().Read() }
 
 // Function returns the code of a function or method that the package declares, or
 // nil if a model stands for it. That of a generic function is uninstantiated.

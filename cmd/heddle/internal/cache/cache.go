@@ -1,19 +1,21 @@
-// Package cache keeps results on disk between runs. It is only ever a shortcut: an entry
-// that is damaged or cannot be written is one that is not there.
-//
-// The store is that of the go command, in which an action's hash leads to the hash of its output.
-// The library has no client for GOCACHEPROG, whose protocol uses the same two hashes.
+// Package cache keeps results between runs, in a folder or through the program that GOCACHEPROG
+// names. It is only ever a shortcut: an entry that is damaged or cannot be written is one that is not there.
 package cache
 
 import (
 	"bytes"
+	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
 
-	store "github.com/rogpeppe/go-internal/cache"
+	disk "github.com/rogpeppe/go-internal/cache"
 )
 
 // A Key is the hash of all that a result depends on.
@@ -32,65 +34,102 @@ func Sum[T string | []byte](parts ...T) Key {
 // String returns the key in hexadecimal.
 func (k Key) String() string { return hex.EncodeToString(k[:]) }
 
-// A Cache is a folder of entries, which processes may share. A nil one holds nothing.
+// A Cache holds entries, which processes may share. A nil one holds nothing.
 type Cache struct {
-	store   *store.Cache
-	program string // the hash of this executable, so that no other build's results are used
+	store store
+	build string // see [identity]
 }
 
-// Open returns the cache in $HEDDLE_CACHE, or else in the user's cache folder. It returns nil if that is "off".
-func Open() *Cache {
-	folder := os.Getenv("HEDDLE_CACHE")
-	if folder == "" {
-		base, err := os.UserCacheDir()
-		if err != nil {
-			return nil
-		}
-		folder = filepath.Join(base, "heddle", "results")
-	}
-	own := filepath.Join(folder, "heddle-store") // the store overwrites and removes files, and the folder may hold others
-	if folder == "off" || os.MkdirAll(own, 0o777) != nil {
-		return nil
-	}
-	entries, err := store.Open(own)
-	program, hashErr := hashExecutable()
-	if err != nil || hashErr != nil {
-		return nil
-	}
-	return &Cache{entries, program}
+type store interface {
+	get(Key) (data []byte, ok bool)
+	put(Key, []byte)
+	close()
 }
 
-func hashExecutable() (string, error) {
+// Open returns the cache in $HEDDLE_CACHE, or nil if that is "off". If it is not set, the cache is
+// the go command's GOCACHEPROG, which serves until ctx ends, or else is in the user's cache folder.
+func Open(ctx context.Context) *Cache {
+	place := os.Getenv("HEDDLE_CACHE")
+	if place == "off" {
+		return nil
+	}
+	build, err := identity()
+	if err != nil {
+		return nil
+	}
+	var entries store
+	if place != "" {
+		entries, err = openFolder(place)
+	} else if line, _ := exec.CommandContext(ctx, "go", "env", "GOCACHEPROG").Output(); len(bytes.TrimSpace(line)) > 0 {
+		entries, err = startProgram(ctx, strings.TrimSpace(string(line)))
+	} else if place, err = os.UserCacheDir(); err == nil {
+		entries, err = openFolder(filepath.Join(place, "heddle", "results"))
+	}
+	if err != nil {
+		return nil
+	}
+	return &Cache{entries, build}
+}
+
+// identity tells builds of heddle apart, so that none uses the results of another. One that
+// was installed from published modules alone is the same wherever it was built.
+func identity() (string, error) {
+	isLocal := func(module *debug.Module) bool { return module.Sum == "" }
+	if info, ok := debug.ReadBuildInfo(); ok && !isLocal(&info.Main) && !slices.ContainsFunc(info.Deps, isLocal) {
+		info.Settings = nil
+		return info.String(), nil
+	}
 	path, err := os.Executable()
 	if err != nil {
 		return "", err
 	}
-	hash, err := store.FileHash(path)
+	hash, err := disk.FileHash(path)
 	return string(hash[:]), err
 }
-
-func (c *Cache) action(key Key) store.ActionID { return store.Subkey(store.ActionID(key), c.program) }
 
 // Get returns what was put under a key.
 func (c *Cache) Get(key Key) (data []byte, ok bool) {
 	if c == nil {
 		return nil, false
 	}
-	data, _, err := c.store.GetBytes(c.action(key))
-	return data, err == nil
+	return c.store.get(Sum(c.build, string(key[:])))
 }
 
 // Put stores data under a key.
 func (c *Cache) Put(key Key, data []byte) {
 	if c != nil {
-		// Not PutBytes, which panics under GODEBUG=gocacheverify=1: gob gives equal values different bytes.
-		_, _, _ = c.store.PutNoVerify(c.action(key), bytes.NewReader(data))
+		c.store.put(Sum(c.build, string(key[:])), data)
 	}
 }
 
-// Trim removes the entries that have not been used for five days.
-func (c *Cache) Trim() {
+// Close ends the use of the cache.
+func (c *Cache) Close() {
 	if c != nil {
-		_ = c.store.Trim()
+		c.store.close()
 	}
 }
+
+// A folder is a store like the go command's own.
+type folder struct{ entries *disk.Cache }
+
+func openFolder(path string) (store, error) {
+	own := filepath.Join(path, "heddle-store") // the store overwrites and removes files, and the folder may hold others
+	if err := os.MkdirAll(own, 0o777); err != nil {
+		return nil, err
+	}
+	entries, err := disk.Open(own)
+	return folder{entries}, err
+}
+
+func (f folder) get(key Key) ([]byte, bool) {
+	data, _, err := f.entries.GetBytes(disk.ActionID(key))
+	return data, err == nil
+}
+
+func (f folder) put(key Key, data []byte) {
+	// Not PutBytes, which panics under GODEBUG=gocacheverify=1: gob gives equal values different bytes.
+	_, _, _ = f.entries.PutNoVerify(disk.ActionID(key), bytes.NewReader(data))
+}
+
+// close removes the entries that have not been used for five days.
+func (f folder) close() { _ = f.entries.Trim() }

@@ -26,10 +26,9 @@ func (u *unit) read() (sources [][]byte, err error) {
 	return sources, nil
 }
 
-// typeCheck parses and checks a package. With no info to fill in, it checks only the declarations.
-func (r *runner) typeCheck(u *unit, sources [][]byte, info *types.Info) (checked *types.Package, files []*ast.File, errs []error) {
+func (r *runner) parse(u *unit, sources [][]byte, mode parser.Mode) (files []*ast.File, errs []error) {
 	for i, name := range u.CompiledGoFiles {
-		file, err := parser.ParseFile(r.fset, name, sources[i], parser.ParseComments|parser.SkipObjectResolution)
+		file, err := parser.ParseFile(r.fset, name, sources[i], mode|parser.SkipObjectResolution)
 		if list, ok := errors.AsType[scanner.ErrorList](err); ok {
 			for _, err := range list {
 				errs = append(errs, err)
@@ -39,15 +38,20 @@ func (r *runner) typeCheck(u *unit, sources [][]byte, info *types.Info) (checked
 		}
 		files = append(files, file)
 	}
-	if len(errs) > 0 {
-		return nil, nil, errs
+	return files, errs
+}
+
+// typeCheck checks only the declarations if there is no info to fill in.
+func (r *runner) typeCheck(u *unit, files []*ast.File, info *types.Info) (checked *types.Package, errs []error) {
+	for _, imported := range u.imports {
+		imported.hurry()
 	}
 	config := &types.Config{
 		Importer: u, Sizes: u.TypesSizes, GoVersion: u.goVersion(), IgnoreFuncBodies: info == nil,
 		Error: func(err error) { errs = append(errs, err) },
 	}
 	checked, _ = config.Check(u.PkgPath, r.fset, files, info) // the errors are in errs
-	return checked, files, errs
+	return checked, errs
 }
 
 // These guess from the size of the source how large the type checker's tables will grow.
@@ -56,7 +60,7 @@ const (
 	bytesPerUse        = 32
 )
 
-// newPass returns a pass whose exported facts go to a set.
+// newPass returns a pass whose exported facts go to a set. With none, it is not to make them.
 func (r *runner) newPass(u *unit, sources [][]byte, exported factSet) (*analysis.Pass, []error) {
 	defer progress.Phase("type-check")()
 	size := 0
@@ -75,15 +79,20 @@ func (r *runner) newPass(u *unit, sources [][]byte, exported factSet) (*analysis
 			Selections:   map[*ast.SelectorExpr]*types.Selection{},
 			FileVersions: map[*ast.File]string{},
 		},
-		ResultOf:          map[*analysis.Analyzer]any{},
-		Report:            func(analysis.Diagnostic) {}, // the result says more
-		ExportPackageFact: func(fact analysis.Fact) { exported[reflect.TypeOf(fact)] = fact },
+		ResultOf: map[*analysis.Analyzer]any{},
+		Report:   func(analysis.Diagnostic) {}, // the result says more
+	}
+	if exported != nil {
+		pass.ExportPackageFact = func(fact analysis.Fact) { exported[reflect.TypeOf(fact)] = fact }
 	}
 	if u.Module != nil {
 		pass.Module = &analysis.Module{Path: u.Module.Path, Version: u.Module.Version, GoVersion: u.Module.GoVersion}
 	}
 	var errs []error
-	pass.Pkg, pass.Files, errs = r.typeCheck(u, sources, pass.TypesInfo)
+	if pass.Files, errs = r.parse(u, sources, parser.ParseComments); len(errs) > 0 {
+		return nil, errs
+	}
+	pass.Pkg, errs = r.typeCheck(u, pass.Files, pass.TypesInfo)
 	imported := map[string]factSet{}
 	for _, dependency := range u.imports {
 		facts, err := dependency.facts()
@@ -103,7 +112,7 @@ func (r *runner) newPass(u *unit, sources [][]byte, exported factSet) (*analysis
 
 // summarise runs what the analyzers require, which exports the facts.
 func (r *runner) summarise(pass *analysis.Pass) error {
-	defer progress.Phase("lower and summarise")()
+	defer progress.Phase("summarise")()
 	for _, analyzer := range r.Analyzers {
 		if err := runAll(pass, analyzer.Requires); err != nil {
 			return err

@@ -73,7 +73,7 @@ func (r *runner) doAll(ctx, overdue context.Context, units []*unit) map[*unit]bo
 		schedule(units, func(u *unit) {
 			defer progress.Advance()
 			switch {
-			case slices.ContainsFunc(u.imports, func(imported *unit) bool { return imported.failed }):
+			case slices.ContainsFunc(u.needs, func(needed *unit) bool { return needed.failed }):
 				u.failed = true
 			case ctx.Err() != nil:
 				return

@@ -50,6 +50,7 @@ func load(ctx context.Context, config Config) ([]*unit, error) {
 	for _, pkg := range roots {
 		byPackage[pkg].wanted = true
 	}
+	linkVariants(units)
 	return units, nil
 }
 

@@ -5,22 +5,18 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
-	"go/ast"
 	"go/token"
 	"go/types"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
 	"sync"
 
-	"golang.org/x/tools/go/analysis"
-
 	"github.com/heddle/heddle/cmd/heddle/internal/cache"
-	"github.com/heddle/heddle/internal/report"
 )
 
-// A package's key covers its source and the faces of its imports.
+// A package's key covers its source and the faces of its imports. It names no folder, so
+// that one checkout or machine can use the results of another.
 
 type runner struct {
 	Config
@@ -28,10 +24,10 @@ type runner struct {
 	factTypes []reflect.Type
 }
 
-// A record is what the cache holds under a package's key.
+// A record is what the cache holds under the key of a package that others import.
 type record struct {
-	Face  face
-	Facts [][]byte // by runner.factTypes; empty for none
+	Outline outline
+	Facts   [][]byte // see [runner.encodeFacts]
 }
 
 func newRunner(config Config) *runner {
@@ -40,60 +36,77 @@ func newRunner(config Config) *runner {
 	return r
 }
 
-func (r *runner) addFactTypes(analyzers []*analysis.Analyzer) {
-	for _, analyzer := range analyzers {
-		r.addFactTypes(analyzer.Requires)
-		for _, fact := range analyzer.FactTypes {
-			if !slices.Contains(r.factTypes, reflect.TypeOf(fact)) {
-				r.factTypes = append(r.factTypes, reflect.TypeOf(fact))
-				encode(fact) // gob numbers types as it meets them, and the bytes must not depend on the schedule
-			}
-		}
-	}
-}
-
-// do gives a unit its face, types, facts and report, from the cache if it can.
+// do gives a unit what importers need of it, and its report if that is wanted. Either may come from the cache.
 func (r *runner) do(u *unit) []error {
 	if u.PkgPath == "unsafe" {
 		u.types, u.facts = ready(types.Unsafe), ready(factSet{})
+		return nil
+	}
+	if u.isLikePlain() {
+		r.copyPlain(u)
 		return nil
 	}
 	sources, err := u.read()
 	if err != nil {
 		return []error{err}
 	}
-	source := cache.Sum(sources...)
-	key := u.key(source)
-	if r.recall(u, key, source) {
+	u.source = u.sum(sources)
+	key := u.key()
+	var facts factSet
+	if u.used && !r.recall(u, key) {
+		facts = factSet{}
+	}
+	checks := u.wanted && !r.recallReport(u, key)
+	if facts == nil && !checks {
 		return nil
 	}
-	facts := factSet{}
 	pass, errs := r.newPass(u, sources, facts)
 	if len(errs) > 0 {
 		return errs
 	}
-	u.types, u.facts = ready(pass.Pkg), ready(facts)
-	if err = r.summarise(pass); err == nil && r.Cache != nil {
-		r.remember(u, key, facts, u.declarations(r.fset, pass.Files, sources))
+	u.types = ready(pass.Pkg)
+	if err = r.summarise(pass); err == nil && facts != nil {
+		u.facts, u.outline = ready(facts), u.outlineOf(pass, sources)
+		r.remember(u, key, facts)
 	}
-	if err == nil && u.wanted {
-		u.report, err = r.check(pass)
+	if err == nil && checks {
+		if u.report, err = r.check(pass); err == nil {
+			r.rememberReport(u, key, pass)
+		}
 	}
 	if err != nil {
 		return []error{fmt.Errorf("%s: %w", u.PkgPath, err)}
-	}
-	if u.wanted && !u.report.TimedOut {
-		r.Cache.Put(r.reportKey(u, key), encode(u.report))
 	}
 	return nil
 }
 
 func ready[T any](value T) func() (T, error) { return func() (T, error) { return value, nil } }
 
-func (u *unit) key(source cache.Key) cache.Key {
-	parts := slices.Concat([]string{u.identity(), source.String()}, u.CompiledGoFiles)
+// sum hashes the names and the text of a package's files.
+func (u *unit) sum(sources [][]byte) cache.Key {
+	var parts [][]byte
+	for i, path := range u.CompiledGoFiles {
+		name := ""
+		if slices.Contains(u.GoFiles, path) {
+			name = filepath.Base(path)
+		}
+		parts = append(parts, []byte(name), u.portable(i, sources[i]))
+	}
+	return cache.Sum(parts...)
+}
+
+// portable takes the package's folder out of some text of a file, if it is one that cgo wrote.
+func (u *unit) portable(file int, text []byte) []byte {
+	if slices.Contains(u.GoFiles, u.CompiledGoFiles[file]) {
+		return text
+	}
+	return bytes.ReplaceAll(text, []byte(u.Dir), nil)
+}
+
+func (u *unit) key() cache.Key {
+	parts := []string{u.identity(), u.source.String()}
 	for _, imported := range u.imports {
-		parts = append(parts, imported.face.Declarations.String(), imported.face.Facts.String())
+		parts = append(parts, imported.Face.Declarations.String(), imported.Face.Facts.String())
 	}
 	return cache.Sum(parts...)
 }
@@ -106,83 +119,44 @@ func (u *unit) identity() string {
 	return fmt.Sprintln(u.PkgPath, module, u.goVersion(), u.TypesSizes)
 }
 
-// reportKey also covers the files of the folder that the build leaves out, since a fix must suit them too.
-func (r *runner) reportKey(u *unit, key cache.Key) cache.Key {
-	parts := []string{key.String(), r.Settings}
-	entries, _ := os.ReadDir(u.Dir) // a file that cannot be read counts as empty
-	for _, entry := range entries {
-		path := filepath.Join(u.Dir, entry.Name())
-		if extension := filepath.Ext(path); (extension == ".go" || extension == ".s") && !slices.Contains(u.CompiledGoFiles, path) {
-			text, _ := os.ReadFile(path)
-			parts = append(parts, path, string(text))
-		}
+func (r *runner) remember(u *unit, key cache.Key, facts factSet) {
+	if r.Cache != nil {
+		u.Face.Facts = r.digest(facts)
+		r.Cache.Put(key, encode(record{u.outline, r.encodeFacts(facts)}))
 	}
-	return cache.Sum(parts...)
 }
 
-// declarations hashes all of a package but the bodies of its functions.
-func (u *unit) declarations(fset *token.FileSet, files []*ast.File, sources [][]byte) cache.Key {
-	parts := [][]byte{[]byte(u.identity())}
-	for i, file := range files {
-		from, offsets := 0, fset.File(file.FileStart)
-		for _, decl := range file.Decls {
-			if function, ok := decl.(*ast.FuncDecl); ok && function.Body != nil {
-				parts = append(parts, sources[i][from:offsets.Offset(function.Body.Lbrace)])
-				from = offsets.Offset(function.Body.Rbrace)
-			}
-		}
-		parts = append(parts, sources[i][from:])
-	}
-	for _, imported := range u.imports {
-		parts = append(parts, imported.face.Declarations[:])
-	}
-	return cache.Sum(parts...)
-}
-
-func (r *runner) remember(u *unit, key cache.Key, facts factSet, declarations cache.Key) {
-	encoded := make([][]byte, len(r.factTypes))
-	for i, typ := range r.factTypes {
-		if fact, ok := facts[typ]; ok {
-			encoded[i] = encode(fact)
-		}
-	}
-	u.face = face{declarations, cache.Sum(encoded...)}
-	r.Cache.Put(key, encode(record{u.face, encoded}))
-}
-
-// recall reports whether the cache has all that is needed of a unit. Types are not kept
-// there: made from the source again, they are just what a first run would have.
-func (r *runner) recall(u *unit, key, source cache.Key) bool {
+func (r *runner) recall(u *unit, key cache.Key) bool {
 	var known record
-	var found *report.Report
-	if !lookUp(r.Cache, key, &known) || u.wanted && !lookUp(r.Cache, r.reportKey(u, key), &found) {
+	if !lookUp(r.Cache, key, &known) {
 		return false
 	}
-	u.face, u.report = known.Face, found
-	u.facts = sync.OnceValues(func() (factSet, error) { return r.decodeFacts(known.Facts) })
-	u.types = sync.OnceValues(func() (*types.Package, error) {
-		sources, err := u.read()
-		if err != nil || cache.Sum(sources...) != source {
-			return nil, errors.New("its files changed while heddle ran")
+	u.outline, u.types = known.Outline, r.declaredTypes(u)
+	u.facts = sync.OnceValues(func() (factSet, error) {
+		own, err := r.decodeFacts(known.Facts)
+		if err != nil {
+			return nil, err
 		}
-		checked, _, errs := r.typeCheck(u, sources, nil)
-		return checked, errors.Join(errs...)
+		return u.complete(own, u.imports)
 	})
 	return true
 }
 
-func (r *runner) decodeFacts(encoded [][]byte) (factSet, error) {
-	facts := factSet{}
-	for i, data := range encoded {
-		if len(data) > 0 {
-			fact := reflect.New(r.factTypes[i].Elem())
-			if err := gob.NewDecoder(bytes.NewReader(data)).DecodeValue(fact); err != nil {
-				return nil, fmt.Errorf("reading its cached facts: %w", err)
-			}
-			facts[r.factTypes[i]] = fact.Interface().(analysis.Fact)
+// declaredTypes makes a unit's types on demand. They are not kept in the cache: made
+// from the source again, they are just what a first run would have.
+func (r *runner) declaredTypes(u *unit) func() (*types.Package, error) {
+	return sync.OnceValues(func() (*types.Package, error) {
+		sources, err := u.read()
+		if err != nil || u.sum(sources) != u.source {
+			return nil, errors.New("its files changed while heddle ran")
 		}
-	}
-	return facts, nil
+		files, errs := r.parse(u, u.withoutBodies(sources), 0)
+		if len(errs) > 0 {
+			return nil, errors.Join(errs...)
+		}
+		checked, errs := r.typeCheck(u, files, nil)
+		return checked, errors.Join(errs...)
+	})
 }
 
 func lookUp[T any](c *cache.Cache, key cache.Key, into *T) bool {
