@@ -9,6 +9,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
 )
 
 // A scenario is a run of some of a program's cases, such as its tests.
@@ -114,4 +115,40 @@ func (index caseIndex) casesFor(target sc.Target) (picked [][]*ir.Function) {
 		return append(picked, slices.Clone(first[:2]))
 	}
 	return picked
+}
+
+// eachWait visits the operations that wait or close, but for those of locks and of a model's bookkeeping.
+func eachWait(graph *order.Graph, visit func(*engine.Sync, *order.Point)) {
+	for _, occurrence := range graph.Occurrences {
+		sync, ok := occurrence.Event.(*engine.Sync)
+		if !ok || sync.Inferred {
+			continue
+		}
+		_, waits := finding.WaitKindOf(sync.Instr)
+		switch instr := sync.Instr.(type) {
+		case *ir.Wait:
+			waits = waits && !instr.Internal
+		case *ir.Signal:
+			waits = instr.Kind == ir.Latch && !instr.Internal
+		}
+		for _, context := range occurrence.Contexts {
+			for _, point := range context.Points {
+				if waits {
+					visit(sync, point)
+				}
+			}
+		}
+	}
+}
+
+func hasWaitBesideJoins(graph *order.Graph) (has bool) {
+	eachWait(graph, func(sync *engine.Sync, _ *order.Point) { has = has || sync.Op != engine.Joins })
+	return has
+}
+
+// casesThatWait lists the cases, such as tests, that wait or close a channel.
+func casesThatWait(graph *order.Graph) []*ir.Function {
+	index, waits := indexCases(graph, nil), map[*ir.Function]bool{}
+	eachWait(graph, func(_ *engine.Sync, point *order.Point) { waits[index.caseOf(point.Path())] = true })
+	return slices.DeleteFunc(slices.Clone(graph.Result.Program.Cases), func(own *ir.Function) bool { return !waits[own] })
 }

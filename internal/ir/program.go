@@ -205,6 +205,7 @@ type Function struct {
 	Stream bool
 	// Recovers marks a function whose handlers may stop the unwinding.
 	Recovers bool
+	Role     Role
 
 	tag *Tag
 }

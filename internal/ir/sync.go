@@ -131,6 +131,8 @@ type Wait struct {
 	Kind SyncKind
 	Addr Operand
 	Try  bool
+	// Timed marks a Condition that is sure to wake in the end, where another only may.
+	Timed bool
 	// Internal marks the bookkeeping of a model, which a witness does not show.
 	Internal bool
 }

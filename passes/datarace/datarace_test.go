@@ -17,7 +17,7 @@ func TestFixtures(t *testing.T) {
 	const fixtures = "../../testdata/go"
 	var folders []string
 	err := filepath.WalkDir(fixtures, func(path string, _ fs.DirEntry, err error) error {
-		if name := filepath.Base(path); name == "lockuse" || name == "weak" { // for the other checks
+		if name := filepath.Base(path); slices.Contains([]string{"lockuse", "blocking", "stuck", "weak"}, name) { // for the other checks
 			return fs.SkipDir
 		}
 		if folder := "." + strings.TrimPrefix(filepath.ToSlash(filepath.Dir(path)), "../.."); filepath.Ext(path) == ".go" && !slices.Contains(folders, folder) {

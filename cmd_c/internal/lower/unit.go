@@ -233,6 +233,9 @@ func (u *Unit) function(symbol *tree.Symbol) *ir.Function {
 	if model == nil {
 		function.Pos = symbol.Pos
 	}
+	if symbol.Name == "main" {
+		function.Role = ir.Main
+	}
 	if model == nil && symbol.Body != nil {
 		for _, param := range symbol.Body.Params {
 			function.AddParam(param.Name, u.Type(param.Type))

@@ -19,6 +19,7 @@ const cancellationPoints = `pthread_testcancel pthread_join pthread_timedjoin_np
 // Once any thread has been asked to end, each may at its next cancellation point.
 func addCancellation(t *Table) {
 	t.Add("pthread_cancel", func(c *lower.Call) {
+		c.Emit(&ir.Primitive{Op: ir.Abandon}) // the request ends a wait, which the model's thread does not notice
 		c.Store(cancelRequested(c.Unit), ir.IntConst(ir.Byte, 1), ir.Hidden)
 	}, succeeds)
 	t.Add("pthread_setcancelstate", func(c *lower.Call) {

@@ -36,9 +36,9 @@ func addLocks(t *Table) {
 	t.Add("pthread_rwlock_timedwrlock pthread_rwlock_clockwrlock", getsDeadline, TriesLock(ir.Lock{}, 0, eTimedOut))
 	t.Add("pthread_rwlock_unlock pthread_spin_unlock", Unlocks(ir.Exclusive), succeeds)
 
-	t.Add("pthread_cond_wait cnd_wait", waitsOnCondition, succeeds)
-	t.Add("pthread_cond_timedwait pthread_cond_clockwait", getsDeadline, waitsOnCondition, succeeds, Or(ir.Input, eTimedOut))
-	t.Add("cnd_timedwait", getsDeadline, waitsOnCondition, succeeds, Or(ir.Input, thrdTimedOut))
+	t.Add("pthread_cond_wait cnd_wait", func(c *lower.Call) { waitsOnCondition(c, false) }, succeeds)
+	t.Add("pthread_cond_timedwait pthread_cond_clockwait", getsDeadline, waitsUntilDeadline, succeeds, Or(ir.Input, eTimedOut))
+	t.Add("cnd_timedwait", getsDeadline, waitsUntilDeadline, succeeds, Or(ir.Input, thrdTimedOut))
 	t.Add("pthread_cond_signal cnd_signal", Signals(ir.Condition), succeeds)
 	t.Add("pthread_cond_broadcast cnd_broadcast", Broadcasts, succeeds)
 
@@ -181,11 +181,13 @@ func TriesWait(kind ir.SyncKind, success, failure int64) lower.Effect {
 	}
 }
 
-func waitsOnCondition(c *lower.Call) {
+func waitsUntilDeadline(c *lower.Call) { waitsOnCondition(c, true) }
+
+func waitsOnCondition(c *lower.Call, timed bool) {
 	lock := mutexLock(c, 1)
 	lock.Addr = c.Pointer(1)
 	c.Emit(&ir.Unlock{Addr: lock.Addr})
-	c.Emit(&ir.Wait{Kind: ir.Condition, Addr: c.Pointer(0), Try: true})
+	c.Emit(&ir.Wait{Kind: ir.Condition, Addr: c.Pointer(0), Try: true, Timed: timed})
 	usesPrimitive(1)(c)
 	c.Emit(&lock)
 	cancellationPoint(c)

@@ -125,6 +125,8 @@ const (
 // Exploration for the checks, in the machine's steps. More finds more witnesses and proofs; less leaves findings unconfirmed.
 const (
 	FindingSearchSteps       = 30_000_000  // for all races, deadlocks and panics
+	HangSearchSteps          = 5_000_000   // for all threads that wait for ever
+	LeastHangSteps           = 1_000_000   // for those, even in a small package
 	AssertionSearchSteps     = 150_000_000 // under sequential consistency
 	GlanceSteps              = 3_000_000   // for a first search, which settles most small programs sooner than a proof would
 	WeakSearchSteps          = 80_000_000  // for each weak model
@@ -229,27 +231,29 @@ const (
 
 // The search under sequential consistency. More finds more witnesses and proofs in larger programs.
 const (
-	AccessesPerWord   = 12      // how many accesses the race detector remembers; forgetting one can only hide a race
-	WitnessedFaults   = 200     // bounds the faults that one search witnesses
-	ReplaysPerFault   = 3       // bounds the schedules that are replayed for one fault
-	FirstWalks        = 64      // how many random walks come before the exhaustive search
-	FirstWalksShare   = 20      // gives them at most one part in so many of the steps
-	ExhaustivePercent = 75      // the exhaustive search's share of the steps; walks get the rest
-	GraceShare        = 16      // lets it go on for one part in so many of its steps once it can give no proof
-	StaleRoundSteps   = 50_000  // how long a round that must be run again goes on, for each round so far, to learn more
-	ExhaustiveDepth   = 3000    // bounds the choices in one execution; a program with more is most often endless
-	ExhaustiveStride  = 200     // bounds the moves of one thread between two cached states, so that a spin ends
-	CachedStates      = 1 << 23 // bounds the memory of the cache
-	SharedPrefix      = 1 << 16 // bounds the moves of main that are made once for all executions
-	InputHints        = 300     // how many of the program's constants, and their neighbours, are guessed for inputs
-	DeadlockThreads   = 16      // the longest cycle of waiting threads that is looked for
-	WalkThreads       = 300     // how many threads a walk may start while it looks for races, each with a vector clock
-	DullWalks         = 300     // how many walks in a row may see nothing new
-	SectionMoves      = 1 << 14 // bounds the moves of a walk within a section that nothing interrupts
-	CrowdThreads      = 32      // from how many threads some walks move only a few of each kind
-	CrowdSample       = 3       // how many that is
-	CrowdWalks        = 500     // how many such walks are made before the threads are started again, with other inputs
-	AvoidingWalks     = 16      // how many schedules are tried to show that another avoids a panic
+	AccessesPerWord    = 12      // how many accesses the race detector remembers; forgetting one can only hide a race
+	WitnessedFaults    = 200     // bounds the faults that one search witnesses
+	ReplaysPerFault    = 3       // bounds the schedules that are replayed for one fault
+	FirstWalks         = 64      // how many random walks come before the exhaustive search
+	FirstWalksShare    = 20      // gives them at most one part in so many of the steps
+	ExhaustivePercent  = 75      // the exhaustive search's share of the steps; walks get the rest
+	GraceShare         = 16      // lets it go on for one part in so many of its steps once it can give no proof
+	StaleRoundSteps    = 50_000  // how long a round that must be run again goes on, for each round so far, to learn more
+	ExhaustiveDepth    = 3000    // bounds the choices in one execution; a program with more is most often endless
+	ExhaustiveStride   = 200     // bounds the moves of one thread between two cached states, so that a spin ends
+	CachedStates       = 1 << 23 // bounds the memory of the cache
+	SharedPrefix       = 1 << 16 // bounds the moves of main that are made once for all executions
+	InputHints         = 300     // how many of the program's constants, and their neighbours, are guessed for inputs
+	DeadlockThreads    = 16      // the longest cycle of waiting threads that is looked for
+	WalkThreads        = 300     // how many threads a walk may start while it looks for races, each with a vector clock
+	DullWalks          = 300     // how many walks in a row may see nothing new
+	SectionMoves       = 1 << 14 // bounds the moves of a walk within a section that nothing interrupts
+	CrowdThreads       = 32      // from how many threads some walks move only a few of each kind
+	CrowdSample        = 3       // how many that is
+	CrowdWalks         = 500     // how many such walks are made before the threads are started again, with other inputs
+	SleepsPerWalk      = 40      // how often a walk that keeps time lets it pass; a ticker would go on for ever
+	JudgementsPerShape = 4       // how often threads that wait at the same places are judged, each time by a search of the heap
+	AvoidingWalks      = 16      // how many schedules are tried to show that another avoids a panic
 )
 
 // The search under weak memory. More decides larger programs.

@@ -60,6 +60,15 @@ func Memory(o *engine.Object, span domain.Span, instrs ...ir.Instr) string {
 	return "shared memory"
 }
 
+// Spelling names a value, such as a channel, by the variable, field or method that gives it. It may be empty.
+func Spelling(value ir.Operand) string {
+	name := speller{byType: true}.value(value)
+	if call := ir.Definition[*ir.Call](value); name == "" && call != nil && call.Method != "" {
+		return suffixed("", Spelling(call.Callee), "."+call.Method[strings.LastIndexByte(call.Method, '.')+1:]+"()")
+	}
+	return name
+}
+
 // Lock names a lock as it is spelt where it is taken. A lock that only stands for an
 // assumption has no name.
 func Lock(result *engine.Result, lock *engine.Lock) string {

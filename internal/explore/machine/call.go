@@ -50,6 +50,9 @@ func (m *Machine) enter(t *thread, callee *ir.Function, env Value, args []Value,
 		t.registers = append(t.registers, make([]Value, short)...)
 	}
 	registers := t.registers[base:]
+	if m.Hangs && callee.Role != 0 {
+		clear(registers[:callee.NumRegs])
+	}
 	if callee.Env != nil {
 		registers[callee.Env.ID] = env
 	}
@@ -113,6 +116,9 @@ func (m *Machine) call(t *thread, in *instr) {
 
 func (m *Machine) ret(t *thread, in *instr) {
 	result, typ := m.get(t, in.a), t.top().source.Result
+	if m.Hangs {
+		m.noteReturn(t, result)
+	}
 	switch {
 	case len(t.frames) > 1:
 		m.leave(t)
@@ -127,6 +133,11 @@ func (m *Machine) ret(t *thread, in *instr) {
 
 // leave pops a frame. Its variables go with it, unless another thread can reach them.
 func (m *Machine) leave(t *thread) {
+	if f := t.top(); m.Hangs && f.source.Role&keepers != 0 {
+		for _, v := range t.variables(f) {
+			m.keep(v, f.source.Role)
+		}
+	}
 	base := t.top().stackBase
 	for _, id := range t.stack[base:t.stackTop] {
 		if o := m.memory.objects[id]; o.exists && !o.shared {

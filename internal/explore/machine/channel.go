@@ -2,6 +2,7 @@ package machine
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -56,6 +57,7 @@ func (m *Machine) awaitChannel(t *thread, in *instr) {
 		}
 	}
 	t.rest(Channel, in)
+	t.since = m.woke
 }
 
 // Channels yields the channels that a thread's operation may use, each with whether it would send.
@@ -72,7 +74,7 @@ func (m *Machine) Channels(id ThreadID) iter.Seq2[ObjectID, bool] {
 }
 
 // exchanges lists the ways of a thread's operation. A partner that rests at its side of a
-// rendezvous need not have got there yet, so it does not rule out a default.
+// rendezvous need not have got there yet, so it does not rule out a default until time has passed.
 func (m *Machine) exchanges(t *thread) []exchange {
 	list := m.scratch.exchanges[:0]
 	n, hasDefault := options(t.instr())
@@ -88,6 +90,7 @@ func (m *Machine) exchanges(t *thread) []exchange {
 			list, ready = append(list, exchange{option: i}), true
 		case c.get(channelCapacity) == 0:
 			list = m.appendPartners(list, t, i, hasDefault)
+			ready = ready || m.Punctual && slices.ContainsFunc(list, func(e exchange) bool { return e.partner != nil && e.partner.since < m.woke })
 		}
 	}
 	if hasDefault && !ready {
@@ -174,7 +177,7 @@ func (m *Machine) meet(t *thread, chosen exchange) {
 func (m *Machine) send(t *thread, in *instr, c primitive) {
 	if c.get(syncCount) != 0 {
 		m.outcome.Closed = true
-		m.fault(t, "send on closed channel")
+		m.fault(t, sendOnClosed)
 		return
 	}
 	m.outcome.Written = m.get(t, in.b)

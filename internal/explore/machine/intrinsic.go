@@ -42,6 +42,14 @@ func intrinsicFor(op ir.PrimitiveOp) intrinsic {
 		return (*Machine).loadText
 	case "text.store":
 		return (*Machine).storeText
+	case ir.Abandon:
+		return (*Machine).abandon
+	case "clock.sleep":
+		return (*Machine).sleep
+	case "clock.timed":
+		return func(m *Machine, t *thread, in *instr) (Value, bool) {
+			return boolean(m.isTimed(m.get(t, in.args[0]))), true
+		}
 	case "clock.advance":
 		return (*Machine).advanceClock
 	case "clock.after":
@@ -143,8 +151,9 @@ func (m *Machine) storeText(t *thread, in *instr) (Value, bool) {
 // lostTime is the clock after a sleep whose length is not known.
 const lostTime = -1
 
+const century = 100 * 365 * 24 * time.Hour
+
 func (m *Machine) deadline(t *thread, in *instr) (Value, bool) {
-	const century = 100 * 365 * 24 * time.Hour
 	duration, known := m.terms.resolve(m.get(t, in.args[0])).Int(ir.Int64)
 	if !known || m.now == lostTime {
 		return unknown, true
@@ -154,6 +163,9 @@ func (m *Machine) deadline(t *thread, in *instr) (Value, bool) {
 
 func (m *Machine) advanceClock(t *thread, in *instr) (Value, bool) {
 	const latest = 1 << 62
+	if m.isTimed(m.get(t, in.args[0])) {
+		return Value{}, true // it has been waited out
+	}
 	deadline, _ := m.deadline(t, in)
 	if deadline.kind != opaque && m.isBeyondHorizon(int64(deadline.bits)-m.now) {
 		t.rest(Dropped, in)
@@ -166,7 +178,7 @@ func (m *Machine) advanceClock(t *thread, in *instr) (Value, bool) {
 }
 
 func (m *Machine) isBeyondHorizon(duration int64) bool {
-	isBeyond := m.Horizon > 0 && time.Duration(duration) > m.Horizon
+	isBeyond := m.Horizon > 0 && !m.Punctual && time.Duration(duration) > m.Horizon
 	if isBeyond {
 		m.Overdue = true
 		m.miss("a long wait may end")

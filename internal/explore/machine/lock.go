@@ -62,7 +62,7 @@ func (m *Machine) canLock(t *thread, lock *ir.Lock) bool {
 	p := m.memory.primitiveAt(t.op.Address)
 	switch owner := p.owner(); {
 	case owner == NoThread:
-		return lock.Mode == ir.Shared || p.get(lockDepth) == 0
+		return p.get(lockDepth) == 0 || lock.Mode == ir.Shared && (t.op.Kind != Lock || m.WriterAt(t.id) == NoThread)
 	case owner != t.id || lock.Mode != ir.Exclusive:
 		return false
 	}

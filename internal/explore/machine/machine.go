@@ -39,6 +39,10 @@ type Machine struct {
 	// Horizon, unless 0, is the longest that a timer or a sleep may be and still end. The machine sets Overdue at a longer one.
 	Horizon time.Duration
 	Overdue bool
+	// Hangs has the machine note what decides whether a thread is stuck, and lets a waiting writer hold readers up.
+	Hangs bool
+	// Punctual leaves it to the driver when a sleep or a timer ends, whatever the Horizon.
+	Punctual bool
 
 	values  valueTable
 	terms   termTable
@@ -63,8 +67,9 @@ type summary struct {
 	exclusive ThreadID
 	section   Address // the lock that makes it so
 	alive     int
-	now       int64  // nanoseconds since the start
-	draws     uint64 // how many random numbers have been drawn
+	now       int64         // nanoseconds since the start
+	woke      time.Duration // the latest end of a Punctual sleep
+	draws     uint64        // how many random numbers have been drawn
 	doubtful  bool
 	abridged  bool
 }

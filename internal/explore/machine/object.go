@@ -30,6 +30,10 @@ type header struct {
 	constant       bool // it does not change once it can be shared
 	hasState       bool // some cell after its last byte has been used
 	background     background
+	// These are set only in a search for hangs, and are no part of the hash.
+	keptBy   ir.Role // of the functions that have had it in a variable
+	closedBy *ir.Function
+	closedAt int // in the machine's steps
 }
 
 type object struct {

@@ -120,6 +120,13 @@ func (op *Op) Accesses(yield func(Access) bool) {
 	}
 }
 
+// UsesClosedChannel reports whether the thread has panicked at a send on a closed channel, or at a second close.
+func (op *Op) UsesClosedChannel() bool {
+	return op.Kind == Panic && (op.Reason == sendOnClosed || op.Reason == closeOfClosed)
+}
+
+const sendOnClosed, closeOfClosed = "send on closed channel", "close of closed channel"
+
 // IsAccess reports whether operations of the kind read or write memory.
 func (k Kind) IsAccess() bool { return k >= Load && k <= Bulk }
 

@@ -139,7 +139,7 @@ func (m *Machine) signal(t *thread, signal *ir.Signal, amount int64, way int) {
 	switch signal.Kind {
 	case ir.Latch:
 		if n != 0 && p.is(ir.Channel) {
-			m.fault(t, "close of closed channel")
+			m.fault(t, closeOfClosed)
 			return
 		}
 		m.memory.set(p, syncCount, 1)

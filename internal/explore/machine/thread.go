@@ -2,6 +2,7 @@ package machine
 
 import (
 	"slices"
+	"time"
 
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -22,17 +23,20 @@ type thread struct {
 
 // A threadState is the part of a thread that is copied whole.
 type threadState struct {
-	op       Op
-	origin   Origin
-	question question
-	result   Value
-	control  Taint
-	woken    bool
-	ticket   int32 // its place among the waiters of a condition, on which no proof rests
-	elected  bool  // it has just opened a barrier
-	hashed   bool  // hash and symbols are up to date
-	symbols  bool
-	hash     uint64
+	op        Op
+	origin    Origin
+	question  question
+	result    Value
+	control   Taint
+	woken     bool
+	ticket    int32 // its place among the waiters of a condition, on which no proof rests
+	elected   bool  // it has just opened a barrier
+	hashed    bool  // hash and symbols are up to date
+	symbols   bool
+	hash      uint64
+	startedAt int           // in the machine's steps
+	due       time.Duration // when its Punctual sleep ends
+	since     time.Duration // when it came to its operation on channels
 	// How many of each it has made.
 	spawned, allocated, stackTop, inputs int32
 	turns                                int32 // of loops since its last visible operation
@@ -130,7 +134,7 @@ func (m *Machine) get(t *thread, s slot) Value {
 
 func (m *Machine) start(t *thread, pos ir.Pos) {
 	m.threads.save(t)
-	t.threadState = threadState{op: Op{Kind: running}, origin: Origin{Pos: pos}}
+	t.threadState = threadState{op: Op{Kind: running}, origin: Origin{Pos: pos}, startedAt: m.steps}
 	t.frames, t.holds = t.frames[:0], t.holds[:0]
 	m.alive++
 }

@@ -20,6 +20,9 @@ func blockers(m *machine.Machine, thread machine.ThreadID) []machine.ThreadID {
 	if owner := m.Owner(op.Address); owner != machine.NoThread {
 		return []machine.ThreadID{owner}
 	}
+	if writer := m.WriterAt(thread); writer != machine.NoThread {
+		return []machine.ThreadID{writer}
+	}
 	var readers []machine.ThreadID
 	for other := range machine.ThreadID(m.Threads()) {
 		if m.Op(other).Kind != machine.Absent && slices.ContainsFunc(m.Holds(other), func(h machine.Hold) bool { return h.Address == op.Address }) {

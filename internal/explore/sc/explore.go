@@ -18,6 +18,7 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // Kind is a set of kinds of fault.
@@ -30,13 +31,20 @@ const (
 	Assertion
 	// Panic is one that the language raises, and that another schedule with the same inputs avoids.
 	Panic
+	// Stuck is a thread that waits for ever, and should not.
+	Stuck
+	// Closed is the panic of a send on a closed channel, or of a second close.
+	Closed
 )
 
 // A Target is a fault that an analysis could not rule out. A fault hits it if it
-// is of that kind, and each of its sites is at one of the places or is called from one.
+// is of that kind, and each of its sites is at one of the places or is called from one. Of the
+// threads that are stuck, one is enough.
 type Target struct {
 	Kind   Kind
 	Places []ir.Pos
+	// IsLikely says that threads which wait at all the places are at fault, whoever could have let them go on.
+	IsLikely bool
 }
 
 // Goals says what to search for.
@@ -50,6 +58,8 @@ type Goals struct {
 	Entry *ir.Function
 	// Horizon, unless 0, is the longest that a timer or a sleep may be and still end.
 	Horizon time.Duration
+	// Punctual lets a sleep or a timer end only when its time has come, which is once no thread has anything else to do.
+	Punctual bool
 	// Budget is in steps, each of about the time of one instruction.
 	Budget int
 }
@@ -63,6 +73,7 @@ type Site struct {
 	Instr     ir.Instr
 	Operation finding.Operation // of a race
 	Lock      string            // what a blocked thread waits for, unless that is another thread
+	Taken     ir.Pos            // where the lock that a stuck thread waits for was taken
 	Reason    string            // why it panics
 }
 
@@ -74,10 +85,25 @@ type Fault struct {
 	// Declarations lists where the memory of a race is declared.
 	Declarations []ir.Pos
 	Witness      []report.Step
+
+	// These say why a thread is stuck, as in a [finding.Stuck]. At is also where a channel was closed.
+	Cause  finding.Cause
+	At     ir.Pos
+	Closer string
+	// IsLockCycle says that the stuck threads wait only for each other's locks and ends.
+	IsLockCycle bool
+}
+
+// IsAt reports whether a site of the fault is at a place, or is called from it.
+func (f *Fault) IsAt(pos ir.Pos) bool {
+	return slices.ContainsFunc(f.Sites, func(s Site) bool { return s.Pos == pos || slices.Contains(s.Calls, pos) })
 }
 
 // Hits reports whether the fault is one that a target stands for.
 func (f *Fault) Hits(target Target) bool {
+	if f.Kind == Stuck || f.Kind == Closed {
+		return f.Kind == target.Kind && slices.ContainsFunc(target.Places, f.IsAt)
+	}
 	listed := func(pos ir.Pos) bool { return slices.Contains(target.Places, pos) }
 	misses := func(site Site) bool {
 		if _, isLock := site.Instr.(*ir.Lock); f.Kind == Deadlock && !isLock {
@@ -121,6 +147,7 @@ type Explorer struct {
 	detector clock.Detector
 	prologue prologue
 	hints    []int64
+	rounds   memo.Map[*ir.Block, int] // see roundsAround
 	// handsOver says that a thread may release a lock which another took.
 	handsOver bool
 }
@@ -144,6 +171,9 @@ func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
 	}
 	if !s.Exhaustive || s.hasOpenSuspects() {
 		share := goals.Budget * (100 - budget.ExhaustivePercent) / 100
+		if goals.Kinds&Stuck != 0 { // only a walk that comes to its end shows one
+			share = goals.Budget
+		}
 		w.walkCrowd(min(goals.Budget, s.spent()+share))
 		w.walkUntil(min(goals.Budget, s.spent()+share), 0)
 	}

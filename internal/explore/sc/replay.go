@@ -7,8 +7,10 @@ import (
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/explore/witness"
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A role is what an event of a trace is.
@@ -39,6 +41,12 @@ type replay struct {
 	racing   [2]machine.Access
 	supposed []string // of the world outside the program
 
+	// These are for a stuck thread.
+	offers  memo.Map[machine.ThreadID, *choice] // of the threads that rest at a select
+	choices []choice
+	knot    knot
+	turning int // the event after which its wait could not end, if one is known
+
 	// These are for the last replay, which tells the events that are shown.
 	shown    []bool
 	narrator *witness.Narrator
@@ -51,12 +59,18 @@ func (s *search) witness(c candidate) (Fault, bool) {
 	if !r.run(c) {
 		return Fault{}, false
 	}
-	short := c
-	short.schedule = trim(r.trace, r.culprits)
-	if trimmed := (&replay{search: s, key: c.key}); len(short.schedule) < len(c.schedule) && trimmed.run(short) {
-		r, c = trimmed, short
+	var shown []bool
+	if c.key.kind == Stuck {
+		shown = r.relevantToKnot()
+	} else {
+		short := c
+		short.schedule = trim(r.trace, r.culprits)
+		if trimmed := (&replay{search: s, key: c.key}); len(short.schedule) < len(c.schedule) && trimmed.run(short) {
+			r, c = trimmed, short
+		}
+		shown = relevant(r.trace, r.culprits)
 	}
-	told := &replay{search: s, key: c.key, shown: relevant(r.trace, r.culprits), culprits: r.culprits, racing: r.racing, narrator: witness.New(s.m)}
+	told := &replay{search: s, key: c.key, shown: shown, culprits: r.culprits, racing: r.racing, narrator: witness.New(s.m)}
 	told.fault.Kind = c.key.kind
 	if !told.run(c) || c.key.kind == Panic && !s.isAvoidable(c) {
 		return Fault{}, false
@@ -80,7 +94,9 @@ func (r *replay) run(c candidate) bool {
 			return false
 		}
 		r.trace[number].Outcome = outcome.Keep()
-		r.finish(number, told)
+		if r.finish(number, told); r.key.kind == Stuck {
+			r.noteOffers(number)
+		}
 	}
 	return !r.m.Doubtful() && r.endsInFault(c.thread)
 }
@@ -112,15 +128,20 @@ func (r *replay) endsInFault(thread machine.ThreadID) bool {
 	if r.key.kind == Race {
 		return r.m.Exclusive() == machine.NoThread && (r.narrator != nil || r.findRace())
 	}
+	if r.key.kind == Stuck {
+		return r.endsStuck(thread)
+	}
 	threads := []machine.ThreadID{thread}
 	switch op := r.m.Op(thread); {
 	case r.key.kind == Deadlock:
 		if threads = r.certainDeadlock(thread); threads == nil {
 			return false
 		}
-	case r.m.Pos(thread) != r.key.least, r.key.kind == Panic && op.Kind != machine.Panic,
+	case r.m.Pos(thread) != r.key.least, r.key.kind == Panic && op.Kind != machine.Panic, r.key.kind == Closed && !op.UsesClosedChannel(),
 		r.key.kind == Assertion && op.Kind != machine.Fail && op.Kind != machine.Refute:
 		return false
+	case r.key.kind == Closed:
+		r.fault.At = r.closedAt(thread)
 	}
 	r.culprits = nil
 	for i, thread := range threads {
@@ -173,7 +194,7 @@ func (r *replay) finish(number, place int) {
 	switch {
 	case e.role == isInput:
 		*step = r.narrator.Input(&e.Event)
-	case e.role == isEnding && r.key.kind == Deadlock:
+	case e.role == isEnding && (r.key.kind == Deadlock || r.key.kind == Stuck):
 		*step = r.narrator.Blocked(&e.Event, e.waitsFor)
 	default:
 		*step = r.narrator.Step(&e.Event)
@@ -195,9 +216,23 @@ func (r *replay) addSite(e *event, side int) {
 		}
 		r.fault.Declarations = slices.Concat(r.fault.Declarations, naming.Declarations(e.Instr), r.narrator.Declarations(access))
 	case e.Kind == machine.Lock:
-		site.Lock = r.narrator.Primitive(&e.Event)
+		site.Lock, site.Taken = r.narrator.Primitive(&e.Event), r.takenAt(e.Address)
+	case r.key.kind == Stuck || r.key.kind == Closed:
+		site.Lock = r.narrator.Awaited(&e.Event)
 	}
 	r.fault.Sites = append(r.fault.Sites, site)
+}
+
+// takenAt returns where a lock that is held was taken.
+func (r *replay) takenAt(lock machine.Address) ir.Pos {
+	for thread := range machine.ThreadID(r.m.Threads()) {
+		for _, hold := range r.m.Holds(thread) {
+			if hold.Address == lock && r.m.Op(thread).Kind != machine.Absent {
+				return hold.Pos
+			}
+		}
+	}
+	return ir.NoPos
 }
 
 // isAvoidable reports whether the inputs of a panic let the program, on another schedule, run to its end with none.

@@ -48,6 +48,7 @@ type search struct {
 	schedule   []move // of the execution in hand
 	candidates []candidate
 	attempts   map[faultKey]int
+	judged     map[uint64]int // how often threads have been found waiting at just these places
 	open       []Target
 	// start is the state at which threads first have a choice, and prefix the moves that lead to it.
 	start    machine.Mark
@@ -59,17 +60,19 @@ type search struct {
 
 func newSearch(ctx context.Context, x *Explorer, goals Goals) *search {
 	x.m.Horizon, x.m.Overdue = goals.Horizon, false
+	x.m.Hangs, x.m.Punctual = goals.Kinds&Stuck != 0, goals.Punctual
 	return &search{
 		Explorer: x, Goals: goals, ctx: ctx, random: rand.New(rand.NewPCG(1, 1)), began: x.m.Steps() + x.detector.Work,
 		Result:   Result{suspects: map[faultKey]bool{}, unsure: ^goals.Kinds},
-		attempts: map[faultKey]int{}, open: slices.Clone(goals.Targets),
+		attempts: map[faultKey]int{}, judged: map[uint64]int{}, open: slices.Clone(goals.Targets),
 	}
 }
 
 func (s *search) spent() int { return s.m.Steps() + s.detector.Work - s.began + s.overhead }
 
 func (s *search) isOver() bool {
-	return len(s.Targets) > 0 && len(s.open) == 0 || len(s.Faults) >= budget.WitnessedFaults || s.ctx.Err() != nil
+	isAimed := len(s.Targets) > 0 && (s.Kinds&Stuck == 0 || s.Exact) // most hangs are foretold by none
+	return isAimed && len(s.open) == 0 || len(s.Faults) >= budget.WitnessedFaults || s.ctx.Err() != nil
 }
 
 // restart begins an execution from the very start.
@@ -121,7 +124,7 @@ func (s *search) wants(key faultKey) bool {
 	if key.kind == Assertion && len(s.Targets) > 0 && !s.isTarget(key.least) {
 		return false
 	}
-	if s.Exact && !slices.ContainsFunc(s.Targets, func(t Target) bool { return keyOf(t.Kind, t.Places...) == key }) {
+	if s.Exact && key.kind < Stuck && !slices.ContainsFunc(s.Targets, func(t Target) bool { return keyOf(t.Kind, t.Places...) == key }) {
 		return false
 	}
 	return s.Kinds&key.kind != 0 && s.attempts[key] < budget.ReplaysPerFault && len(s.Faults)+len(s.candidates) < budget.WitnessedFaults &&
@@ -148,6 +151,8 @@ func (s *search) inspect(thread machine.ThreadID) {
 		if s.propose(keyOf(Assertion, pos), thread); op.Instr.Head().Pos == ir.NoPos && !s.isTarget(pos) {
 			s.unsure |= Assertion // it may count as any of its callers'
 		}
+	case s.Kinds&Closed != 0 && op.UsesClosedChannel():
+		s.propose(keyOf(Closed, s.m.Pos(thread)), thread)
 	case op.Kind == machine.Panic && op.Reason != "":
 		s.propose(keyOf(Panic, s.m.Pos(thread)), thread)
 	}

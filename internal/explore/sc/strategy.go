@@ -48,7 +48,7 @@ func (w *walker) chooseStrategy() strategy {
 	s := strategy{
 		rhythm: pickOne(w, anyMove, anyMove, afterWrite, afterRelease), period: pickOne(w, 1, 1, 2, 4, 16, 64, 1<<30),
 		inTurn: pickOne(w, false, false, true), heldThread: machine.NoThread, heldPlace: -1,
-		patient: pickOne(w, true, true, false), spurious: len(w.places) > 0 && w.random.IntN(8) == 0, stubborn: pickOne(w, 1, 1, 2, 8, 64),
+		patient: pickOne(w, true, true, false) && w.Kinds&Stuck == 0, spurious: len(w.places) > 0 && w.random.IntN(8) == 0, stubborn: pickOne(w, 1, 1, 2, 8, 64),
 	}
 	if len(w.places) == 0 {
 		return s

@@ -2,6 +2,7 @@ package sc
 
 import (
 	"slices"
+	"time"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
@@ -34,6 +35,8 @@ type walker struct {
 	current machine.ThreadID
 	stale   int // how many moves in a row have led nowhere new
 	lastWay map[ir.Instr]int
+	bell    time.Duration // the sleeps that end by then are over
+	rings   int           // how often that has moved on
 }
 
 func newWalker(s *search) *walker {
@@ -66,9 +69,11 @@ func (w *walker) walk(bounds class, steps int) bool {
 	for moves := bounds.moves; moves > 0 && w.spent() < steps && (moves%1024 != 0 || w.ctx.Err() == nil); moves-- {
 		if !w.step() {
 			w.inspectRest()
+			w.inspectStuck()
 			return !w.cut
 		}
 	}
+	w.inspectStuck()
 	return false
 }
 
@@ -93,6 +98,7 @@ func (w *walker) begin(options machine.Options, threads int) {
 	w.detector.Reset()
 	w.novelty.forgetRecent()
 	w.events, w.current, w.stale = w.events[:0], 0, 0
+	w.bell, w.rings = 0, 0
 	w.add(0)
 	w.inspect(0)
 }
@@ -114,6 +120,8 @@ func (w *walker) step() bool {
 		case !retried && (!spinning || w.spins == 0) && w.wakeAll():
 			retried = true
 			w.spins += ir.Bit(spinning)
+		case w.ring():
+			retried = false
 		case w.patient || !w.spurious:
 			w.patient, w.spurious = false, true
 			w.wakeAll()
@@ -121,6 +129,25 @@ func (w *walker) step() bool {
 			return false
 		}
 	}
+}
+
+// ring ends the sleep that is due next, and any that are about as long. It reports whether there was one.
+func (w *walker) ring() bool {
+	if !w.Punctual || w.rings == budget.SleepsPerWalk {
+		return false
+	}
+	next := w.Horizon + 1
+	for _, thread := range w.seated {
+		if due := w.m.Due(thread); due > w.bell {
+			next = min(next, due)
+		}
+	}
+	if next > w.Horizon {
+		return false
+	}
+	w.bell, w.rings, w.spins = next+machine.Jitter, w.rings+1, 0
+	w.wakeAll()
+	return true
 }
 
 // try moves a thread, or else takes it out of the pool of those that are ready.
@@ -138,7 +165,7 @@ func (w *walker) try(thread machine.ThreadID) bool {
 		w.hold(thread)
 		return false
 	}
-	if w.m.Ways(thread) == 0 || w.m.Spurious(thread) && !w.spurious {
+	if w.m.Ways(thread) == 0 || w.m.Spurious(thread) && !w.spurious || w.m.Due(thread) > w.bell {
 		w.park(thread, waitFor(op))
 		w.inspectBlocked(thread)
 		return false

@@ -1,6 +1,10 @@
 package witness
 
 import (
+	"cmp"
+	"strings"
+
+	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -64,15 +68,52 @@ func (n *Narrator) Blocked(e *machine.Event, other machine.ThreadID) report.Step
 	case e.Kind == machine.Join:
 		step.Message = "waits for " + n.Thread(e.Target) + " to end"
 	case e.Kind == machine.Channel:
-		step.Message = "waits on a channel"
+		step.Message = "waits " + n.offers(e)
 	case other == e.Thread:
 		step.Message = "waits for " + n.Primitive(e) + ", which it holds itself"
+	case other != machine.NoThread && n.m.WriterAt(e.Thread) == other:
+		step.Message = "waits for " + n.Primitive(e) + ", behind the writer " + n.Thread(other)
 	case other != machine.NoThread:
 		step.Message = "waits for " + n.Primitive(e) + ", which " + n.Thread(other) + " holds"
 	default:
 		step.Message = "waits on " + n.Primitive(e)
 	}
 	return step
+}
+
+// offers says what a thread that rests at an operation on channels would do.
+func (n *Narrator) offers(e *machine.Event) string {
+	var offers []string
+	for instr, channel := range n.m.Offers(e.Thread) {
+		verb, name := "to receive from ", cmp.Or(n.channelName(instr, channel), "a channel")
+		if _, sends := instr.(*ir.Send); sends {
+			verb = "to send on "
+		}
+		if channel == 0 {
+			name += ", which is nil"
+		}
+		offers = append(offers, verb+name)
+	}
+	if e.Imported || len(offers) == 0 {
+		return "on a channel"
+	}
+	return strings.Join(offers, " or ")
+}
+
+// Awaited names what a thread rests at, unless that is several things or a library's own.
+func (n *Narrator) Awaited(e *machine.Event) string {
+	switch _, selects := e.Instr.(*ir.Select); {
+	case e.Imported || selects || e.Kind == machine.Join:
+		return ""
+	case e.Kind == machine.Sync:
+		return n.Primitive(e)
+	}
+	return n.channelName(e.Instr, 0)
+}
+
+// channelName spells the channel of an operation as its own line does, or else as the line that made it.
+func (n *Narrator) channelName(instr ir.Instr, channel machine.ObjectID) string {
+	return cmp.Or(naming.Spelling(ir.FirstOperand(instr)), naming.Variable(abstract(n.m.Object(channel))))
 }
 
 func (n *Narrator) other(e *machine.Event) string {

@@ -50,7 +50,9 @@ func (l *lowering) lowerBody(source *ssa.Function, function *ir.Function) {
 		cells:   map[ssa.Value]bool{},
 		blocks:  make([]*ir.Block, len(source.Blocks)),
 	}
-	b.Pos = b.Function.Pos
+	if b.Pos = function.Pos; !b.isImported() {
+		function.Role = l.roleOf(source)
+	}
 	b.blocks[0] = b.Block
 	for i := 1; i < len(b.blocks); i++ {
 		b.blocks[i] = b.NewBlock()

@@ -25,12 +25,15 @@ var testingModels = map[string]Model{
 	"B.RunParallel":  runParallel,
 	"common.Cleanup": cleanup,
 	"common.Context": testContext,
-	"common.FailNow": exitThread,
-	"common.SkipNow": exitThread,
-	"common.Fatal":   sequence(readOperands, exitThread),
-	"common.Fatalf":  sequence(readOperands, exitThread),
-	"common.Skip":    sequence(readOperands, exitThread),
-	"common.Skipf":   sequence(readOperands, exitThread),
+	"common.Fail":    abandon,
+	"common.Error":   sequence(readOperands, abandon),
+	"common.Errorf":  sequence(readOperands, abandon),
+	"common.FailNow": sequence(abandon, exitThread),
+	"common.SkipNow": sequence(abandon, exitThread),
+	"common.Fatal":   sequence(readOperands, abandon, exitThread),
+	"common.Fatalf":  sequence(readOperands, abandon, exitThread),
+	"common.Skip":    sequence(readOperands, abandon, exitThread),
+	"common.Skipf":   sequence(readOperands, abandon, exitThread),
 	"M.Run":          sampled("testing.M.Run", runOrLeave, runChosenTests),
 	"AllocsPerRun":   func(c *call) ir.Operand { c.Repeat(func() { c.Call(nil, repr.Dynamic(c.args[1])) }); return nil },
 	"Short":          sampled("testing.Short", nothing, zero),
@@ -55,6 +58,12 @@ const (
 	testChildren // a counter of the subtests that have not ended
 	testAsked    // set once the test has asked for its context
 )
+
+// abandon marks a test that fails or is skipped. What it then leaves waiting is no fault of its own.
+func abandon(c *call) ir.Operand {
+	c.Effect(ir.Abandon)
+	return nil
+}
 
 // writeField serves a method that is not safe for concurrent use.
 func writeField(name string) Model {

@@ -7,7 +7,7 @@ import (
 
 // Durations order nothing: to the analyses a timer may fire at any time, even after Stop.
 var timeModels = map[string]Model{
-	"Sleep":        func(c *call) ir.Operand { elapse(c.Builder, c.args[0]); return nil },
+	"Sleep":        func(c *call) ir.Operand { sleep(c.Builder, c.args[0]); return nil },
 	"After":        sampled("time.After", newClock, startClock("Timer")),
 	"Tick":         ifPositive(sampled("time.Tick", newClock, startClock("Ticker"))),
 	"NewTimer":     sampled("time.NewTimer", newTimer, startTimer),

@@ -39,6 +39,10 @@ func elapse(b repr.Builder, duration ir.Operand) {
 	clockStep(b, "time.elapse", func(b repr.Builder, duration ir.Operand) { b.Effect("clock.advance", duration) }, b.As(ir.Int64, duration))
 }
 
+func sleep(b repr.Builder, duration ir.Operand) {
+	clockStep(b, "time.sleep", func(b repr.Builder, duration ir.Operand) { b.Effect("clock.sleep", duration) }, b.As(ir.Int64, duration))
+}
+
 func alarmType(b repr.Builder) *ir.Type { return b.Tuple(ir.Int64, ir.Int64, ir.Bool) }
 
 func onAlarms(b repr.Builder, op ir.TableOp, channel, alarm ir.Operand) *ir.Table {

@@ -79,19 +79,37 @@ func runTimer(b repr.Builder, params []ir.Operand) ir.Operand {
 	}
 	b.When(b.Primitive(ir.Bool, "time.endless", duration), stopped)
 	b.When(b.IsSet(callback), func() {
+		awaitTime(b, duration, stopped)
 		b.Select(true, stopped, end)
 		elapse(b, duration)
 		b.Return(b.Call(nil, repr.Dynamic(callback)))
 	})
 	channel := channelOf(b, record)
 	now := b.Unknown(channel.Type().Elem.Elem)
-	offer := func() { b.Select(false, stopped, func() { b.Emit(&ir.Send{Chan: channel, Value: now}) }) }
+	offer := func() {
+		awaitTime(b, duration, stopped)
+		b.Select(false, stopped, func() { b.Emit(&ir.Send{Chan: channel, Value: now}) })
+	}
 	if isTicker(record) {
 		forever(b, offer)
 	}
 	offer()
 	end()
 	return nil
+}
+
+// awaitTime waits out a timer's duration where the explorer keeps time. A further goroutine sleeps, so that the timer can be stopped.
+func awaitTime(b repr.Builder, duration ir.Operand, stopped func()) {
+	b.When(b.Primitive(ir.Bool, "clock.timed", duration), func() {
+		bell := b.NewChannel(doneType(b), b.Number(0))
+		ring := repr.Routine(func(b repr.Builder, params []ir.Operand) ir.Operand {
+			b.Effect("clock.sleep", params[1])
+			b.Emit(&ir.Signal{Kind: ir.Latch, Addr: params[0], Internal: true})
+			return nil
+		})
+		b.Spawn(b.Static(b.Sample("timer.bell", nil, ring.Taking(bell, duration)), bell, duration))
+		b.Select(false, stopped, func() { b.Receive(bell) })
+	})
 }
 
 func forever(b repr.Builder, body func()) {

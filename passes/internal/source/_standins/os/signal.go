@@ -8,7 +8,10 @@ import (
 // An execution cannot go on from a wait for a signal, and must not take it for a deadlock.
 func Notify(c chan<- os.Signal, sig ...os.Signal) {
 	machine.Assume("no signal arrives")
-	go machine.Stop()
+	go func() {
+		machine.Stop()
+		c <- nil
+	}()
 }
 
 func Stop(c chan<- os.Signal) {}

@@ -1,0 +1,169 @@
+package check
+
+import (
+	"slices"
+	"time"
+
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/check/blocking"
+	"github.com/heddle/heddle/internal/explore/sc"
+	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
+	"github.com/heddle/heddle/internal/report/finding"
+)
+
+// testHorizon is the longest that a test is taken to run.
+const testHorizon = time.Minute
+
+// findHangs runs main and the tests until their threads are at rest, whether or not anything is nominated.
+func (x *exploration) findHangs(r *results) {
+	if !slices.Contains(x.Checks, Blocking) || !blocking.Concerns(x.program) {
+		return
+	}
+	defer x.survive()
+	goals := sc.Goals{Kinds: sc.Stuck | sc.Closed}
+	for _, f := range slices.Concat(r.findings, r.hidden) {
+		if f.Check == Blocking {
+			goals.Targets = append(goals.Targets, hangTarget(f))
+		}
+	}
+	if x.explorer == nil {
+		x.explorer = sc.New(x.program)
+	}
+	cases := []*ir.Function{nil}
+	if x.program.Scenario != nil {
+		cases = casesThatWait(x.graph)
+	} else if !hasWaitBesideJoins(x.graph) {
+		return
+	}
+	left := min(max(x.budget(budget.HangSearchSteps), budget.LeastHangSteps)+budget.StepsPerScenario*len(cases), budget.HangSearchSteps)
+	for i, own := range cases {
+		if left <= 0 || x.ctx.Err() != nil {
+			return
+		}
+		goals.Budget = left / (len(cases) - i)
+		if own != nil {
+			goals.Entry, goals.Punctual, goals.Horizon = x.program.Scenario(own), own.Role&ir.Main == 0, 0
+		}
+		if goals.Punctual {
+			goals.Horizon = testHorizon
+		}
+		result := x.explorer.Search(x.ctx, goals)
+		for i := range result.Faults {
+			x.addHang(r, &result.Faults[i], report.Client{})
+		}
+		left -= result.Steps
+	}
+}
+
+// hangTarget has the places at which a finding's threads wait or panic.
+func hangTarget(f finding.Finding) sc.Target {
+	target := sc.Target{Kind: sc.Stuck, Places: []ir.Pos{f.Place.Pos}, IsLikely: f.Level != report.Possible}
+	if f.Detail.Kind() == report.KindClosed {
+		target.Kind = sc.Closed
+	}
+	for _, site := range f.Sites {
+		if site.Part == finding.AlsoWaits {
+			target.Places = append(target.Places, site.Place.Pos)
+		}
+	}
+	return target
+}
+
+// addHang confirms the nomination that a fault fits best, or else reports the fault as it is. The
+// other nominations that it fits are the same fault, and go.
+func (x *exploration) addHang(r *results, fault *sc.Fault, client report.Client) {
+	fits := func(f finding.Finding) bool { return f.Check == Blocking && fault.Hits(hangTarget(f)) }
+	if slices.ContainsFunc(r.findings, func(f finding.Finding) bool { return fits(f) && f.Level == report.Confirmed || isToldBy(fault, f) }) {
+		r.findings = slices.DeleteFunc(r.findings, func(f finding.Finding) bool { return fits(f) && f.Level != report.Confirmed })
+		return
+	}
+	seen := x.describeHang(fault)
+	seen.Client = client
+	for _, f := range slices.Concat(r.findings, r.hidden) {
+		if fits(f) && f.Level == report.Likely && isAsNominated(fault, f) {
+			f.Level, f.Witness, f.Client = report.Confirmed, fault.Witness, client
+			seen = f
+			break
+		}
+	}
+	if slices.Contains(x.Checks, seen.Check) {
+		r.findings, r.hidden = append(slices.DeleteFunc(r.findings, fits), seen), slices.DeleteFunc(r.hidden, fits)
+	}
+}
+
+// isAsNominated reports whether a finding's own words are true of a fault, and say no less.
+func isAsNominated(fault *sc.Fault, f finding.Finding) bool {
+	if slices.ContainsFunc(hangTarget(f).Places, func(pos ir.Pos) bool { return !fault.IsAt(pos) }) {
+		return false
+	}
+	stuck, ok := f.Detail.(finding.Stuck)
+	return !ok || stuck.Cause != finding.Unanswered && (fault.Cause == finding.Unanswered || fault.Cause == stuck.Cause && fault.At == stuck.At.Pos ||
+		stuck.Cause == finding.Mutual)
+}
+
+// isToldBy reports whether a finding of another check is about the same fault.
+func isToldBy(fault *sc.Fault, f finding.Finding) bool {
+	if fault.Kind == sc.Closed {
+		return f.Check == DataRace && slices.Contains(f.Places(), fault.Sites[0].Pos)
+	}
+	return f.Check == LockUse && slices.ContainsFunc(f.Places(), func(pos ir.Pos) bool {
+		return fault.IsAt(pos) || pos == fault.At ||
+			slices.ContainsFunc(fault.Sites, func(s sc.Site) bool { return slices.Contains(s.Held, pos) || s.Taken == pos })
+	})
+}
+
+// describeHang returns a fault of kind Stuck or Closed as a finding. A cycle of locks and joins alone belongs to lockuse.
+func (x *exploration) describeHang(fault *sc.Fault) finding.Finding {
+	if fault.IsLockCycle {
+		return x.describe(fault)
+	}
+	place := func(pos ir.Pos) report.Place { return report.Locate(x.program, pos) }
+	head := fault.Sites[0]
+	f := finding.Finding{Check: Blocking, Level: report.Confirmed, Place: place(head.Pos), Witness: fault.Witness}
+	if head.Lock != "" {
+		f.Subjects = []string{head.Lock}
+	}
+	if fault.Kind == sc.Closed {
+		_, closes := head.Instr.(*ir.Signal)
+		f.Detail = finding.Closed{Closes: closes, By: place(fault.At)}
+		f.Mention(finding.Site{Place: place(fault.At), Part: finding.ClosesFirst})
+	} else {
+		f.Detail = x.describeStuck(fault, &f)
+	}
+	for _, site := range fault.Sites {
+		for _, call := range site.Calls {
+			if call != site.Pos {
+				f.Mention(finding.Site{Place: place(call), Part: finding.Calls})
+			}
+		}
+		f.Mention(finding.Site{Place: place(site.Start), Part: finding.Spawns})
+	}
+	return f
+}
+
+func (x *exploration) describeStuck(fault *sc.Fault, f *finding.Finding) finding.Stuck {
+	stuck := finding.Stuck{Cause: fault.Cause, At: report.Locate(x.program, fault.At), Name: fault.Closer}
+	hasLocks := slices.ContainsFunc(fault.Sites, func(s sc.Site) bool { return s.Taken != ir.NoPos })
+	for i, site := range fault.Sites {
+		blocked := finding.Blocked{Place: report.Locate(x.program, site.Pos), On: site.Lock}
+		blocked.Kind, _ = finding.WaitKindOf(site.Instr)
+		for _, other := range fault.Sites {
+			if other.Taken != ir.NoPos && slices.Contains(site.Held, other.Taken) {
+				blocked.Holds = other.Lock
+			}
+		}
+		if f.Mention(finding.Site{Place: report.Locate(x.program, site.Taken), Part: finding.Holds}); i == 0 {
+			stuck.Blocked = blocked
+		} else {
+			if !hasLocks && i == 1 || blocked.Kind == finding.OnLock || blocked.Holds != "" { // the rest only wait for these
+				stuck.Others = append(stuck.Others, blocked)
+			}
+			f.Mention(finding.Site{Place: blocked.Place, Part: finding.AlsoWaits, Name: blocked.On})
+		}
+	}
+	if stuck.Cause == finding.TimedOut || stuck.Cause == finding.Cancelled || stuck.Cause == finding.OtherCase {
+		f.Mention(finding.Site{Place: stuck.At, Part: finding.GivesUp})
+	}
+	return stuck
+}

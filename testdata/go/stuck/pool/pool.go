@@ -1,0 +1,61 @@
+// Package pool is judged by what its tests leave waiting.
+package pool
+
+import (
+	"sync"
+	"time"
+)
+
+// A worker hands each job back, until it is stopped.
+type worker struct {
+	jobs, results chan int
+	quit          chan struct{}
+}
+
+func newWorker(run func(*worker)) *worker {
+	w := &worker{make(chan int), make(chan int), make(chan struct{})}
+	go run(w)
+	return w
+}
+
+func (w *worker) Stop() { close(w.quit) }
+
+func (w *worker) deaf() {
+	for {
+		select {
+		case job := <-w.jobs:
+			w.results <- job // want `send on worker.results waits for ever after \(\*worker\).Stop has returned`
+		case <-w.quit:
+			return
+		}
+	}
+}
+
+func (w *worker) heedful() {
+	for {
+		select {
+		case job := <-w.jobs:
+			select {
+			case w.results <- job:
+			case <-w.quit:
+			}
+		case <-w.quit:
+			return
+		}
+	}
+}
+
+type gate struct {
+	mu   sync.Mutex
+	cond sync.Cond
+}
+
+func (g *gate) wait() {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.cond.Wait()
+}
+
+func flushLater(after time.Duration, out chan<- int) *time.Timer {
+	return time.AfterFunc(after, func() { out <- 1 })
+}
