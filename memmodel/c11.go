@@ -21,9 +21,9 @@ func judgeC11(g *graph) judgement {
 	}
 }
 
-// languageOrder gives a processor's fence, which C does not know, the order that
+// OrderInC is the event's order. It gives a processor's fence, which C does not know, the one that
 // programmers use it for.
-func languageOrder(e Event) Order {
+func (e Event) OrderInC() Order {
 	has := func(pairs Pairs) bool { return e.Kind == Fence && e.Pairs&pairs == pairs }
 	switch {
 	case has(AllPairs):
@@ -40,8 +40,8 @@ func languageOrder(e Event) Order {
 
 // synchronisesWith leads from a release to each acquire that reads from its release sequence.
 func synchronisesWith(g *graph) relation {
-	releases := g.those(func(e Event) bool { return e.Kind != Load && languageOrder(e).Releases() })
-	acquires := g.those(func(e Event) bool { return e.Kind != Store && languageOrder(e).Acquires() })
+	releases := g.those(func(e Event) bool { return e.Kind != Load && e.OrderInC().Releases() })
+	acquires := g.those(func(e Event) bool { return e.Kind != Store && e.OrderInC().Acquires() })
 	heads := g.po.between(g.fences, g.stores).optional().between(releases, g.stores)
 	sequence := g.po.and(g.sameLocation).optional().between(g.stores, g.atomics).then(g.rf.then(g.rmw).repeated())
 	ends := g.po.between(g.loads, g.fences).optional().between(g.atomics, acquires)
@@ -50,11 +50,11 @@ func synchronisesWith(g *graph) relation {
 
 // sequentialOrder is what the one order of the sequentially consistent events must respect.
 func sequentialOrder(g *graph, happensBefore, extendedCoherence relation) relation {
-	events := g.those(func(e Event) bool { return languageOrder(e) == SeqCst })
+	events := g.those(func(e Event) bool { return e.OrderInC() == SeqCst })
 	if events.isEmpty() {
 		return newRelation(g.size)
 	}
-	fences := g.those(func(e Event) bool { return e.Kind == Fence && languageOrder(e) == SeqCst })
+	fences := g.those(func(e Event) bool { return e.Kind == Fence && e.OrderInC() == SeqCst })
 	elsewhere := g.po.where(func(a, b int) bool {
 		first, second := g.events[a], g.events[b]
 		return !first.isAccess() || !second.isAccess() ||

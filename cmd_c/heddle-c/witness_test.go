@@ -59,10 +59,16 @@ func TestWitnessFixtures(t *testing.T) {
 }
 
 func TestOnlyTheExplorerProves(t *testing.T) {
-	for _, name := range []string{"turns.c", "late_inversion.c"} {
+	for _, name := range []string{"turns.c", "late_inversion.c", "ring.c", "references.c"} {
 		if findings := explored(t, name, "-explore=false"); len(findings) == 0 {
 			t.Errorf("%s no longer needs the explorer", name)
 		}
+	}
+}
+
+func TestFreeingByTheLastOwnerIsNotLikely(t *testing.T) {
+	if findings := explored(t, "references.c", "-explore=false", "-level=likely"); len(findings) > 0 {
+		t.Errorf("got %s", findings[0].Message)
 	}
 }
 

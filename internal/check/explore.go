@@ -8,6 +8,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/explore/sc"
+	"github.com/heddle/heddle/internal/explore/weak"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
@@ -97,18 +98,26 @@ func (x *exploration) settle(r *results) {
 		return
 	}
 	faults, result := x.search(goals)
+	raceFree := result.Excludes(sc.Race) || goals.Kinds&sc.Race != 0 && x.isRaceFreeInC11(result)
 	isExcluded := func(f finding.Finding) bool {
 		kind := targetOf(f).Kind
-		return kind != 0 && result.Excludes(kind)
+		return kind == sc.Race && raceFree || kind != 0 && result.Excludes(kind)
 	}
 	r.findings, r.hidden = slices.DeleteFunc(r.findings, isExcluded), slices.DeleteFunc(r.hidden, isExcluded)
-	if result.Excludes(sc.Race) {
+	if raceFree {
 		r.Locations = report.Locations{Safe: r.Locations.Safe + r.Locations.Direct + r.Locations.Indirect}
 	}
 	listed := len(r.findings)
 	r.findings = x.confirm(r.findings, faults)
 	// A fault that fits no listed finding is a hidden one, now confirmed.
 	r.hidden = r.hidden[min(max(len(r.findings)-listed, 0), len(r.hidden)):]
+}
+
+// isRaceFreeInC11 goes on where a program is small enough to run every schedule, and its atomics allow more than those.
+func (x *exploration) isRaceFreeInC11(inTurns *sc.Result) bool {
+	defer x.survive()
+	return inTurns.Exhaustive && inTurns.WeakAtomics && !slices.ContainsFunc(inTurns.Faults, func(f sc.Fault) bool { return f.Kind == sc.Race }) &&
+		weak.IsRaceFree(x.ctx, x.program, x.budget(budget.FindingSearchSteps))
 }
 
 // targetOf returns the target that a finding stands for, whose Kind is 0 if no run can settle it.

@@ -123,7 +123,7 @@ type Touch struct {
 	Header
 	Addr    Operand
 	Extent  Extent
-	Size    Operand // for Bytes
+	Size    Operand // for Bytes; for Rest, if it is set, the most that are accessed
 	Write   bool
 	Clobber bool // a write that leaves unknown contents, where others leave them as they were
 	Numbers bool // with Clobber: pointers keep their values, and all else becomes unknown

@@ -183,3 +183,11 @@ type Fence struct {
 	Order Order
 	Pairs Pairs
 }
+
+// InC returns the order of a fence, or for a processor's the one that programmers use it for.
+func (f *Fence) InC() Order {
+	if order := (memmodel.Event{Kind: memmodel.Fence, Order: f.Order.InModel(), Pairs: f.Pairs}).OrderInC(); order != memmodel.Plain {
+		return Relaxed + Order(order-memmodel.Relaxed)
+	}
+	return Plain
+}

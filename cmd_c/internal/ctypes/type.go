@@ -46,6 +46,7 @@ type Type struct {
 	Params     []*Type // Function
 	Variadic   bool
 	Prototyped bool
+	ForSignals bool // Integer: it is named as sig_atomic_t
 
 	size, align int64
 }
@@ -60,6 +61,13 @@ type Enum struct{ _ byte }
 func (t *Type) AsEnum() *Type {
 	changed := *t
 	changed.Enum = &Enum{}
+	return &changed
+}
+
+// AsSigAtomic returns an integer type marked as the one that a signal handler may share.
+func (t *Type) AsSigAtomic() *Type {
+	changed := *t
+	changed.ForSignals = true
 	return &changed
 }
 

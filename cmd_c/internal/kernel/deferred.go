@@ -65,6 +65,7 @@ type request struct {
 	cancel  int64        // the byte whose counter is held until the last run ends
 	flushes []ir.Operand // the counters that are held until the first run ends
 	queue   ir.Operand   // the counter of a queue, or nil
+	runner  ir.Operand   // the module's own work queue, or nil
 }
 
 func (j job) arms(arg int) lower.Effect {
@@ -84,7 +85,7 @@ func rearmed(u *lower.Unit) ir.Operand {
 
 // arm has a job run. Cancelling it waits for all its runs, and flushing it or a queue only for the first.
 func (j job) arm(e *lower.Emitter, r request) {
-	s := scene{certain: true}.until(e.Displace(r.addr, r.cancel))
+	s := scene{certain: true, queue: r.runner}.until(e.Displace(r.addr, r.cancel))
 	start := func(flushes ...ir.Operand) {
 		s := s
 		models.Count(e, 1, flushes...)
@@ -120,7 +121,7 @@ func (j job) run(e *lower.Emitter, s scene) {
 			if first {
 				uses(0)(&lower.Call{Emitter: e, Name: "run", Args: []ir.Operand{o.addr}})
 			}
-			j.call(e, o)
+			inTurn(e, s.queue, func() { j.call(e, o) })
 		})
 	}
 	if mentions(e.Unit, j.cancellers) {

@@ -31,12 +31,8 @@ func addLocks(t *models.Table) {
 	}, boolean)
 	add("__cond_resched_rwlock_read", func(c *lower.Call) { c.Maybe(func() { unlocksShared(c); models.Locks(shared)(c) }) }, boolean)
 	t.Add("spinlock_check", models.Returns(0)) // the raw lock is at the start of a spinlock_t
-	t.Add("_atomic_dec_and_lock atomic_dec_and_mutex_lock refcount_dec_and_lock refcount_dec_and_mutex_lock",
-		counter.Updates(ir.Sub, one, models.Always(ir.Release)), func(c *lower.Call) {
-			c.Result = c.Choose(c.Int, c.Unknown(ir.Bool, ir.Unseen),
-				func() ir.Operand { uses(1)(c); c.Emit(&ir.Lock{Addr: c.Pointer(1)}); return ir.IntConst(c.Int, 1) },
-				func() ir.Operand { return ir.Zero(c.Int) })
-		})
+	t.Add(models.Variants("- _", "atomic_dec_and_lock atomic_dec_and_raw_lock refcount_dec_and_lock", "- _irqsave")+
+		" atomic_dec_and_mutex_lock refcount_dec_and_mutex_lock", dropsCountAndLocks)
 
 	add(models.Variants("- _ rt_", "mutex_lock", "- _nested _nest_lock _io")+" down_write down_write_nested", models.Locks(exclusive))
 	add(models.Variants("- rt_", "mutex_lock_interruptible mutex_lock_killable down_write_killable", "- _nested"), mayFail(models.Locks(exclusive)))
@@ -63,6 +59,22 @@ func addLocks(t *models.Table) {
 	t.Add("mutex_init mutex_destroy spin_lock_init __mutex_init __rt_mutex_init __init_rwsem __raw_spin_lock_init __rwlock_init __seqcount_init", resets(0))
 	add("mutex_is_locked spin_is_locked arch_spin_is_locked rwsem_is_locked spin_unlock_wait")
 	t.Add("lockdep_* lock_is_held lock_acquire lock_release debug_locks_off")
+}
+
+// dropsCountAndLocks takes a count to zero only under the lock, which it then keeps.
+func dropsCountAndLocks(c *lower.Call) {
+	c.Result = c.Choose(ir.Bool, c.Unknown(ir.Bool, ir.Unseen), func() ir.Operand {
+		uses(1)(c)
+		c.Emit(&ir.Lock{Addr: c.Pointer(1)})
+		dropsCount(one)(c)
+		return c.Choose(ir.Bool, c.Result,
+			func() ir.Operand { return ir.IntConst(ir.Bool, 1) },
+			func() ir.Operand { c.Emit(&ir.Unlock{Addr: c.Pointer(1)}); return ir.Zero(ir.Bool) })
+	}, func() ir.Operand {
+		counter.Updates(ir.Sub, one, models.Always(ir.Release))(c)
+		c.Emit(&ir.Assume{Cond: c.BinaryConst(ir.Ne, c.Result, 1)})
+		return ir.Zero(ir.Bool)
+	})
 }
 
 // internal is a lock that only says what cannot overlap. Nobody waits for it, so it nests.

@@ -37,7 +37,8 @@ func addAllocation(t *models.Table) {
 	t.Add("kmemdup", models.Allocates(raw, 1), func(c *lower.Call) {
 		c.Emit(&ir.Copy{To: c.Result, From: c.Pointer(0), Count: c.Integer(1), Elem: ir.Byte})
 	}, orNull)
-	t.Add("kstrdup kstrndup kstrdup_const", models.Reads(0), models.Fresh, orNull)
+	t.Add("kstrdup kstrdup_const", models.Reads(0), models.Fresh, orNull)
+	t.Add("kstrndup", models.ReadsUpTo(0, 1), models.Fresh, orNull)
 	t.Add("devm_kstrdup", models.Reads(1), models.Fresh, managesResult, orNull)
 	t.Add("kfree kzfree kfree_sensitive kfree_const kvfree vfree free_pages free_pages_exact free_percpu", func(c *lower.Call) {
 		c.Args = []ir.Operand{c.Pointer(0)}

@@ -16,6 +16,7 @@ type scene struct {
 	keys    []ir.Operand // the counters that each thread holds while it runs
 	owner   ir.Operand   // if this is not null, a callback holds a reference to the module
 	lock    ir.Operand   // held around each callback
+	queue   ir.Operand   // the work queue that runs it, or nil
 
 	certain bool      // the module itself asks for the thread, which is more than allowing it
 	failed  *ir.Block // if set, where to go when a callback returns an error
@@ -49,7 +50,7 @@ func (s scene) under(lock ir.Operand) scene {
 // mapValues returns the scene with each value replaced.
 func (s scene) mapValues(replace func(ir.Operand) ir.Operand) scene {
 	s.objects, s.keys = slices.Clone(s.objects), slices.Clone(s.keys)
-	values := []*ir.Operand{&s.data, &s.owner, &s.lock}
+	values := []*ir.Operand{&s.data, &s.owner, &s.lock, &s.queue}
 	for i := range s.objects {
 		values = append(values, &s.objects[i].addr)
 	}

@@ -117,7 +117,8 @@ func addSubsystems(t *models.Table) {
 	t.Add("input_unregister_device", unregisters(0), frees(0))
 	t.Add("input_free_device", frees(0))
 	addTerminals(t)
-	addBlockAndNetwork(t)
+	addBlock(t)
+	addNetwork(t)
 }
 
 // exposes hands an argument to code that is not modelled.
@@ -188,7 +189,7 @@ func callsPort(name string) lower.Effect {
 	}
 }
 
-func addBlockAndNetwork(t *models.Table) {
+func addBlock(t *models.Table) {
 	t.Add("alloc_disk alloc_disk_node blk_alloc_queue blk_alloc_queue_node", providesBlank)
 	t.Add("add_disk", func(c *lower.Call) {
 		disk := argument(c, 0)
@@ -205,33 +206,6 @@ func addBlockAndNetwork(t *models.Table) {
 		blk_queue_flush blk_queue_io_* blk_queue_segment_boundary blk_queue_dma_alignment blk_queue_rq_timeout blk_fetch_request
 		blk_peek_request blk_start_request blk_requeue_request blk_end_request* __blk_end_request* blk_stop_queue bio_endio
 		check_disk_change set_disk_ro set_blocksize bdget bdput bdgrab blkdev_get blkdev_put`)
-
-	t.Add("alloc_netdev_mqs alloc_etherdev_mqs", allocatesInterface, orNull)
-	t.Add("netdev_priv", func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, privateArea) })
-	t.Add("register_netdev register_netdevice", mayFail(servesInterface)).Forks = true
-	t.Add("unregister_netdev unregister_netdevice", unregisters(0))
-	t.Add("rtnl_lock", func(c *lower.Call) { c.Emit(&ir.Lock{Addr: token(c.Unit, rtnl)}) })
-	t.Add("rtnl_trylock", func(c *lower.Call) { c.Result = c.Value(ir.Bool, &ir.Lock{Addr: token(c.Unit, rtnl), Try: true}) })
-	t.Add("rtnl_unlock", func(c *lower.Call) { c.Emit(&ir.Unlock{Addr: token(c.Unit, rtnl)}) })
-	t.Add("__alloc_skb alloc_skb dev_alloc_skb netdev_alloc_skb __netdev_alloc_skb netdev_alloc_skb_ip_align skb_clone skb_copy", provides, orNull)
-	t.Add("netif_rx netif_rx_ni netif_receive_skb kfree_skb kfree_skb_reason consume_skb dev_kfree_skb_* __dev_kfree_skb_*", consumesPacket(0))
-	t.Add("napi_gro_receive", consumesPacket(1))
-	t.Add("free_netdev", func(c *lower.Call) { free(c.Emitter, argument(c, 0).get(c.Emitter, privateArea)) }, frees(0))
-	t.Add("skb_trim", advances("len"))
-	t.Add("skb_put skb_push skb_pull", advances("len"), func(c *lower.Call) { c.Result = argument(c, 0).get(c.Emitter, "data") })
-	t.Add(`ether_setup eth_type_trans eth_validate_addr eth_mac_addr eth_change_mtu ethtool_op_*
-		netif_carrier_* netif_start_queue netif_stop_queue netif_wake_queue netif_queue_stopped
-		netif_tx_* netif_device_attach netif_device_detach`)
-}
-
-// consumesPacket runs the destructor that the module may have set, and frees the packet.
-func consumesPacket(arg int) lower.Effect {
-	return func(c *lower.Call) {
-		packet := argument(c, arg)
-		destructor, _ := split(callbacksOf(packet.typ, nil), "destructor")
-		unlessNull(c.Emitter, packet.addr, func() { scene{}.with(packet).runAll(c.Emitter, packet, destructor, func() {}) })
-		frees(arg)(c)
-	}
 }
 
 // servesQueue lets requests reach the function in an argument, under a lock if there is one.
@@ -244,41 +218,4 @@ func servesQueue(c *lower.Call, queue object, function int, lock ir.Operand) {
 		s = s.under(lock)
 	}
 	s.startMany(c.Emitter, "a block request", func(e *lower.Emitter, s scene) { s.call(e, s.latest()) })
-}
-
-const (
-	rtnl = "the kernel's rtnl_mutex"
-	// privateArea is the member of a struct net_device, unused by drivers, in which netdev_priv finds its result.
-	privateArea = "ip_ptr"
-	// configuring lists the operations of a network interface that run under the rtnl mutex.
-	configuring = "ndo_open ndo_stop ndo_do_ioctl ndo_change_mtu ndo_set_mac_address ndo_validate_addr ndo_set_features ndo_init ndo_uninit"
-)
-
-func allocatesInterface(c *lower.Call) {
-	providesBlank(c)
-	device, private := object{record(c.Unit, "net_device"), c.Result}, c.Result
-	models.Allocates(ir.Alloc{Heap: true, Zeroed: true}, 0)(c)
-	private, c.Result = c.Result, private
-	device.set(c.Emitter, privateArea, private)
-	for i, typ := range c.Types {
-		if isCallback(typ) {
-			c.Invoke(nil, c.Pointer(i), device.addr)
-		}
-	}
-}
-
-func servesInterface(c *lower.Call) {
-	device := argument(c, 0)
-	s := untilUnregistered(c, scene{}, device)
-	locked, rest := split(callbacksOf(device.typ, nil), configuring)
-	var free []callback
-	for _, path := range rest {
-		if path[0].Name == "ethtool_ops" {
-			locked = append(locked, path)
-		} else {
-			free = append(free, path)
-		}
-	}
-	s.under(token(c.Unit, rtnl)).offer(c.Emitter, device, locked)
-	s.offer(c.Emitter, device, free)
 }

@@ -45,10 +45,32 @@ func addWork(t *models.Table) {
 		if active, known := c.Arg(2).(*ir.Const); !known || active.Int == 1 {
 			endWitness(c.Emitter)
 		}
-	}, provides, orNull)
+	}, allocatesQueue, orNull)
 	t.Add("cancel_work cancel_delayed_work", uses(0), boolean)
 	t.Add("work_busy", uses(0))
 	t.Add("__init_work destroy_work_on_stack delayed_work_timer_fn")
+}
+
+// orderedFlag is __WQ_ORDERED, with which a queue runs one item at a time.
+const orderedFlag = 1 << 17
+
+// allocatesQueue notes in a queue's first byte whether its items may run beside each other.
+func allocatesQueue(c *lower.Call) {
+	c.Result = c.Value(c.Opaque, &ir.Alloc{Elem: ir.Byte, Count: ir.IntConst(c.SizeT, firstQueueAt), Heap: true, Zeroed: true})
+	c.Store(c.Result, c.BinaryConst(ir.Eq, c.BinaryConst(ir.And, c.Integer(1), orderedFlag), 0), ir.Hidden)
+}
+
+func mayOrderQueues(u *lower.Unit) bool {
+	return models.MayPassNumber(u, queueAllocators, 1, func(flags int64) bool { return flags&orderedFlag != 0 })
+}
+
+// inTurn runs an item of a queue, under a lock if that is ordered.
+func inTurn(e *lower.Emitter, queue ir.Operand, run func()) {
+	if queue == nil {
+		run()
+		return
+	}
+	e.Either(e.Load(ir.Bool, queue, ir.Hidden), run, func() { holding(e, e.Displace(queue, runningAt), ir.Exclusive, run) })
 }
 
 func drains(at int64) lower.Effect {
@@ -69,6 +91,9 @@ func queues(queue, item int, delayed bool) lower.Effect {
 		}
 		uses(item)(c)
 		r := request{addr: c.Pointer(item), running: exclusionByte(c, queue), cancel: delayedAt}
+		if queue != systemQueue && mayOrderQueues(c.Unit) {
+			r.runner = c.Pointer(queue)
+		}
 		if delayed {
 			r.flushes = []ir.Operand{c.Displace(r.addr, delayedFlushAt)}
 		} else {

@@ -228,6 +228,7 @@ func (b *body) modify(x *tree.Modify) ir.Operand {
 	var old, result ir.Operand
 	switch {
 	case p.order == ir.Plain:
+		p.isSignalFlag = false // a signal may come between the halves
 		old = b.load(p)
 		b.known[x.Old] = old
 		result = b.store(p, b.value(x.Result))

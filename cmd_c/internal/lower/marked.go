@@ -1,10 +1,6 @@
 package lower
 
-import (
-	"slices"
-
-	"github.com/heddle/heddle/internal/ir"
-)
+import "github.com/heddle/heddle/internal/ir"
 
 // wroteAtomically tells the dialect of an atomic write, if it was of a pointer.
 func (e *Emitter) wroteAtomically(typ *ir.Type) {
@@ -24,44 +20,21 @@ func (e *Emitter) publish(addr, pointer ir.Operand) {
 	e.Emit(store)
 	e.wroteAtomically(pointer.Type())
 	e.Finally(func() {
-		for _, block := range function.Blocks {
-			if at := slices.Index(block.Instrs, ir.Instr(store)); at >= 0 && followsBarrier(block, at, map[*ir.Block]bool{}) {
-				store.Order = ir.Release
-			}
+		if function.AlwaysRuns(isBarrier, store, writesShared) {
+			store.Order = ir.Release
 		}
 	})
 }
 
-// followsBarrier reports whether each way to an instruction has a barrier, and no write of shared memory after that.
-func followsBarrier(block *ir.Block, at int, seen map[*ir.Block]bool) bool {
-	for _, instr := range slices.Backward(block.Instrs[:at]) {
-		switch instr := instr.(type) {
-		case *ir.Fence:
-			return true
-		case *ir.Update:
-			if instr.Order == ir.SeqCst {
-				return true
-			}
-		case *ir.Store:
-			if instr.Order == ir.Plain && !isStackSlot(instr.Addr) {
-				return false
-			}
-		case *ir.Touch:
-			if instr.Write && instr.Order == ir.Plain {
-				return false
-			}
-		case *ir.Call, *ir.Copy, *ir.Fill:
-			return false
-		}
-	}
-	for _, before := range block.Preds {
-		if !seen[before] {
-			if seen[before] = true; !followsBarrier(before, len(before.Instrs), seen) {
-				return false
-			}
-		}
-	}
-	return len(block.Preds) > 0
+func isBarrier(instr ir.Instr) bool {
+	_, fences := instr.(*ir.Fence)
+	update, updates := instr.(*ir.Update)
+	return fences || updates && update.Order == ir.SeqCst
+}
+
+func writesShared(instr ir.Instr) bool {
+	store, ok := instr.(*ir.Store)
+	return ir.MayWritePlainly(instr) && (!ok || !isStackSlot(store.Addr))
 }
 
 func isStackSlot(addr ir.Operand) bool {

@@ -12,6 +12,8 @@ type place struct {
 	typ   *ir.Type
 	pos   ir.Pos
 	order ir.Order
+	// isSignalFlag marks a volatile sig_atomic_t.
+	isSignalFlag bool
 
 	width int64 // of a bit-field, and otherwise 0
 	placement
@@ -26,10 +28,13 @@ func (b *body) place(x tree.Expr) place {
 
 func (b *body) placeAt(addr ir.Operand, typ *ctypes.Type, pos ir.Pos) place {
 	p := place{addr: addr, typ: b.Type(typ), pos: pos}
-	if typ.Qualifiers&ctypes.Atomic != 0 {
+	switch isVolatile := typ.Qualifiers&ctypes.Volatile != 0; {
+	case typ.Qualifiers&ctypes.Atomic != 0:
 		p.order = ir.SeqCst
-	} else if b.dialect.VolatileIsAtomic && typ.Qualifiers&ctypes.Volatile != 0 && typ.IsScalar() {
+	case b.dialect.VolatileIsAtomic && isVolatile && typ.IsScalar():
 		p.order = ir.Relaxed
+	default:
+		p.isSignalFlag = typ.ForSignals && isVolatile
 	}
 	return p
 }
@@ -95,7 +100,7 @@ func (b *body) load(p place) ir.Operand {
 		return b.Load(p.typ, p.addr, ir.Acquire)
 	}
 	if p.width == 0 {
-		return b.Load(p.typ, p.addr, p.order)
+		return b.byThread(p, p.typ, func(order ir.Order) ir.Operand { return b.Load(p.typ, p.addr, order) })
 	}
 	b.touchRun(p, false)
 	word := b.Convert(b.Load(p.field.Type, p.addr, plain), b.bitsType(p))
@@ -105,6 +110,19 @@ func (b *body) load(p place) ir.Operand {
 	return b.narrow(p, word)
 }
 
+// byThread makes an access in the place's order, unless a signal handler makes it to a flag, which C lets it do.
+// Two threads still race there.
+func (b *body) byThread(p place, result *ir.Type, access func(ir.Order) ir.Operand) ir.Operand {
+	var inHandler ir.Operand
+	if p.isSignalFlag && b.dialect.InHandler != nil {
+		inHandler = b.dialect.InHandler(b.Emitter)
+	}
+	if inHandler == nil {
+		return access(p.order)
+	}
+	return b.Choose(result, inHandler, func() ir.Operand { return access(ir.Hidden) }, func() ir.Operand { return access(p.order) })
+}
+
 // store returns the value that the place then holds.
 func (b *body) store(p place, value ir.Operand) ir.Operand {
 	b.Pos = p.pos
@@ -112,7 +130,7 @@ func (b *body) store(p place, value ir.Operand) ir.Operand {
 		if p.isMarkedPointer() {
 			b.publish(p.addr, value)
 		} else {
-			b.Store(p.addr, value, p.order)
+			b.byThread(p, nil, func(order ir.Order) ir.Operand { b.Store(p.addr, value, order); return nil })
 		}
 		return value
 	}

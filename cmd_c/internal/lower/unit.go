@@ -43,6 +43,8 @@ type Dialect struct {
 	Adjust func(*Unit, *tree.Symbol, *ir.Global)
 	// Repoints is called after each atomic write of a pointer.
 	Repoints func(*Emitter)
+	// InHandler yields whether the thread is a signal handler, or is nil if the program has none.
+	InHandler func(*Emitter) ir.Operand
 }
 
 func (d Dialect) supplies(symbol *tree.Symbol) bool { return d.Supplies != nil && d.Supplies(symbol) }

@@ -59,6 +59,32 @@ func mayFill(args ...int) lower.Effect {
 	return touchEach(args, ir.Touch{Extent: ir.Rest, Write: true, Clobber: true, Guess: true})
 }
 
+// upToCount has an access stop after as many elements as another argument says, if its array has not ended by then.
+func upToCount(arg, count int, access ir.Touch) lower.Effect {
+	return func(c *lower.Call) {
+		bounded, elem := access, c.Pointee(arg)
+		bounded.Extent = ir.Rest
+		if count < len(c.Args) && c.Args[count].Type().Kind == ir.Int {
+			bounded.Size = c.Convert(c.Arg(count), c.SizeT)
+		}
+		if elem != nil && elem.Size > 1 && bounded.Size != nil {
+			bounded.Size = multiply(c.Emitter, bounded.Size, ir.IntConst(c.SizeT, elem.Size))
+		}
+		touch(c, arg, bounded)
+	}
+}
+
+// ReadsUpTo is Reads for a function that is given the most elements to read.
+func ReadsUpTo(arg, count int) lower.Effect { return upToCount(arg, count, ir.Touch{}) }
+
+func fillsUpTo(arg, count int) lower.Effect {
+	return upToCount(arg, count, ir.Touch{Write: true, Clobber: true})
+}
+
+func mayFillUpTo(arg, count int) lower.Effect {
+	return upToCount(arg, count, ir.Touch{Write: true, Clobber: true, Guess: true})
+}
+
 // maySet is Sets for a call that need not write.
 func maySet(args ...int) lower.Effect {
 	return touchObjects(args, ir.Touch{Write: true, Clobber: true, Guess: true})

@@ -48,6 +48,11 @@ func MayPassNonZero(u *lower.Unit, names string, arg int) bool {
 	return mayPass(u, names, arg, nonZero)
 }
 
+// MayPassNumber reports whether an argument of some call of the named functions may be a number that passes a test.
+func MayPassNumber(u *lower.Unit, names string, arg int, test func(int64) bool) bool {
+	return mayPass(u, names, arg, numberThat(test))
+}
+
 func literalText(x tree.Expr) *tree.Text {
 	switch x := x.(type) {
 	case *tree.Cast:

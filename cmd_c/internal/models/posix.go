@@ -84,9 +84,7 @@ func addFiles(t *Table) {
 	t.addFallible("splice copy_file_range", Sets(1, 3), printed)
 	t.addFallible("eventfd_write", func(c *lower.Call) { sendsValue(c, c.Arg(1)) }, validated)
 	t.addFallible("eventfd_read", Sets(1), Receives(1), status)
-	t.addFallible("pipe pipe2", func(c *lower.Call) {
-		touch(c, 0, ir.Touch{Size: ir.IntConst(c.SizeT, 2*c.Int.Size), Write: true, Clobber: true})
-	}, status)
+	t.addFallible("pipe pipe2", fillsPair(0), status)
 	t.addFallible("fcntl fcntl64 ioctl", mayAccess(2))
 	t.addFallible(`access euidaccess unlink remove rmdir mkdir mkfifo mknod chdir chroot chmod chown lchown truncate truncate64
 		shm_unlink rename link symlink utime utimes`, Reads(0, 1), status)
@@ -122,10 +120,10 @@ func addFiles(t *Table) {
 	t.Add("__fdelt_chk", func(c *lower.Call) { c.Result = c.BinaryConst(ir.Div, c.Integer(0), 8*c.Word.Size) })
 	t.addFallible("select", Sets(1, 2, 3), mayAccess(4), printed)
 	t.addFallible("pselect", Sets(1, 2, 3), Gets(4, 5), printed)
-	t.addFallible("poll", Reads(0), mayFill(0), printed)
-	t.addFallible("ppoll", Reads(0), mayFill(0), Gets(2, 3), printed)
+	t.addFallible("poll", ReadsUpTo(0, 1), mayFillUpTo(0, 1), printed)
+	t.addFallible("ppoll", ReadsUpTo(0, 1), mayFillUpTo(0, 1), Gets(2, 3), printed)
 	t.addFallible("epoll_ctl", Gets(3), Sends(3), validated)
-	t.addFallible("epoll_wait epoll_pwait", Fills(1), Receives(1), Gets(4), atMost(ir.Unseen, 2), Or(ir.Unseen, -1))
+	t.addFallible("epoll_wait epoll_pwait", fillsUpTo(1, 2), Receives(1), Gets(4), atMost(ir.Unseen, 2), Or(ir.Unseen, -1))
 }
 
 // outputsArgument stores another argument, or else a null pointer, through an argument.
@@ -225,7 +223,7 @@ func received(c *lower.Call) {
 
 func addNetwork(t *Table) {
 	t.addFallible("socket", descriptor)
-	t.addFallible("socketpair", Fills(3), status)
+	t.addFallible("socketpair", fillsPair(3), status)
 	t.addFallible("listen shutdown", status)
 	t.addFallible("bind connect", ReadsBytes(1, 2), status)
 	t.addFallible("accept accept4", outputsSized(1, 2), descriptor)
@@ -253,6 +251,13 @@ func addNetwork(t *Table) {
 	t.Add("inet_ntoa", reusesPerThread("the buffer of inet_ntoa", int64(len("255.255.255.255")+1)))
 	t.addFallible("inet_ntop", Gets(1), FillsBytes(2, 3), Returns(2), ifFound)
 	t.addFallible("if_indextoname", Fills(1), Returns(1), orNull)
+}
+
+// fillsPair writes two descriptors.
+func fillsPair(arg int) lower.Effect {
+	return func(c *lower.Call) {
+		touch(c, arg, ir.Touch{Size: ir.IntConst(c.SizeT, 2*c.Int.Size), Write: true, Clobber: true})
+	}
 }
 
 // outputsSized fills a buffer whose size another argument points to, and sets that size.

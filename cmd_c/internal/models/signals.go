@@ -35,6 +35,7 @@ func handles(c *lower.Call, handler ir.Operand) {
 			if e.Uses("sigqueue", "pthread_sigqueue", "timer_create") {
 				inward.pass(e, info, true)
 			}
+			e.Store(isHandler(e.Unit), ir.IntConst(ir.Bool, 1), ir.Hidden)
 			e.Invoke(nil, handler, IntBetween(e, ir.Input, 1, 64), info, fresh(e, nil))
 		})
 		RunsLater(c.Emitter, c.FuncValue(run), handler)
@@ -45,6 +46,17 @@ func handles(c *lower.Call, handler ir.Operand) {
 			return "the signal handler " + name + " uses longjmp or a thread-local variable, which heddle does not follow"
 		})
 	}
+}
+
+func isHandler(u *lower.Unit) ir.Operand {
+	return u.PerThread("whether the thread is a signal handler", ir.Bool)
+}
+
+func inHandler(e *lower.Emitter) ir.Operand {
+	if !usesAny(e.Unit, "signal bsd_signal sigset sysv_signal __sysv_signal sigaction") {
+		return nil
+	}
+	return e.Load(ir.Bool, isHandler(e.Unit), ir.Hidden)
 }
 
 func fitsHandler(typ *ctypes.Type) bool {

@@ -129,7 +129,9 @@ func (t *Table) Enter(e *lower.Emitter, name string) {
 }
 
 // Dialect implements [lower.Library].
-func (t *Table) Dialect() lower.Dialect { return lower.Dialect{Adjust: adjustVariable} }
+func (t *Table) Dialect() lower.Dialect {
+	return lower.Dialect{Adjust: adjustVariable, InHandler: inHandler}
+}
 
 // Step implements [lower.Library].
 func (t *Table) Step(e *lower.Emitter) { mayCancelAtOnce(e) }

@@ -88,6 +88,9 @@ func (c *checker) declareTypedef(d *declared) {
 	if d.name.Text == "__builtin_va_list" {
 		typ = c.ABI.ArgumentList()
 	}
+	if d.name.Text == "sig_atomic_t" && typ.Kind == ctypes.Integer {
+		typ = typ.AsSigAtomic()
+	}
 	if typ.Kind == ctypes.Struct {
 		typ.Record.Name = cmp.Or(typ.Record.Name, d.name.Text)
 		typ.Record.Transparent = typ.Record.Transparent || d.attrs.has("transparent_union")

@@ -46,6 +46,10 @@ func (r *run) store(instr *ir.Store) bool {
 		Stored: value, Adds: r.memory.increase(pointer, typ.Size, value),
 	}
 	r.memory.writeValue(access, typ, value, true)
+	if form, symbolic := pointer.Form(); instr.Announces && symbolic && !form.Loose && !IsExact(pointer.Addrs) && value.term != nil {
+		// A handle is often tested at once, in whichever element of an array it is.
+		r.memory.rememberLoad(&knownLoad{address: form, size: typ.Size, from: pointer.Addrs, value: value})
+	}
 	if typ.IsAggregate() && instr.Order == ir.Plain {
 		r.memory.resetLocks(pointer, typ.Size)
 	}

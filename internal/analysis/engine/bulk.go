@@ -155,7 +155,7 @@ func (r *run) touch(instr *ir.Touch) {
 	} else {
 		access.Pointer = r.bulkPointer(instr.Addr, instr.Addr.Type().Elem)
 	}
-	if instr.Extent == ir.Bytes {
+	if instr.Size != nil {
 		access.Size = byteCount(r.value(instr.Size), 1)
 	}
 	if instr.Write && instr.Clobber {
@@ -203,7 +203,7 @@ func (r *Result) Span(access *Access, a domain.Address) domain.Span {
 			} else if inner.Outer.Stride < end-inner.Base {
 				inner.Outer = domain.Dimension{}
 			}
-			return domain.Span{Offset: inner, Size: min(end-a.Offset.Base, domain.Endless)}
+			return domain.Span{Offset: inner, Size: min(end-a.Offset.Base, access.Size)}
 		}
 	default:
 	}

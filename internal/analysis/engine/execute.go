@@ -31,6 +31,7 @@ func (r *run) execute(instr ir.Instr) bool {
 	case *ir.Table:
 		r.table(instr)
 	case *ir.Fence:
+		r.fence(instr)
 	default:
 		return r.synchronise(instr)
 	}

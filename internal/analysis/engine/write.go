@@ -8,7 +8,7 @@ import (
 // writeValue makes a write access. Unless it is certain, the old contents may remain.
 func (mem *memory) writeValue(access *Access, typ *ir.Type, value Value, certain bool) {
 	pointers := value.pointers()
-	if access.Order == ir.Relaxed {
+	if access.Order == ir.Relaxed || access.Order.IsAtomic() && mem.env.usesUnordered {
 		mem.publishUnordered(access.Instr, pointers)
 	}
 	access.Tangles = mem.linkRegions(access.Pointer, value)
@@ -138,14 +138,14 @@ func (mem *memory) increase(pointer Value, size int64, value Value) int64 {
 	return value.term.Add - cell.value.term.Add
 }
 
-// publishUnordered stands in for the writes to private objects that a relaxed store
+// publishUnordered stands in for the writes to private objects that an atomic store
 // hands to other threads without ordering them.
 func (mem *memory) publishUnordered(instr ir.Instr, pointers domain.Addresses) {
 	fresh := pointers.Transform(func(a domain.Address) (domain.Address, bool) {
 		v := mem.view(a.Object)
 		return a, v != nil && v.private && (!v.pristine || len(v.cells) > 0)
 	})
-	if len(fresh) > 0 {
+	if len(fresh) > 0 && (mem.env.usesUnordered || !mem.followsFence(instr)) {
 		mem.emit(&Access{Instr: instr, Pointer: Value{Addrs: fresh}, Size: domain.Endless, Extent: ir.Whole, Write: true, Guess: true})
 	}
 }

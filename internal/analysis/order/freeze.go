@@ -292,7 +292,7 @@ func (s *simulation) observable(op *operation, o *syncObject) bool {
 		if u.op.role != stores || !u.op.mayStore(seen, o.span) {
 			return false
 		}
-		return s.isAvailable(u) || u.op.vague || !s.synchronises(u.op.access, op.sync, o)
+		return s.isAvailable(u) || u.op.vague || !s.synchronises(u.op, op, o)
 	})
 }
 
@@ -340,7 +340,7 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 		}
 		excludes := access.Order.IsAtomic() && first.Order.IsAtomic() ||
 			access.Locks == first.Locks && locks.MustShare(g.Result, access.Locks, first.Locks, o.Scope)
-		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !excludes || !g.synchronises(access, reader.sync, o) {
+		if access.Adds == 0 || u.op.vague || !u.op.exact || u.op.targets[0].object != o || !excludes || !g.synchronises(u.op, reader, o) {
 			return false
 		}
 	}
@@ -348,6 +348,6 @@ func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 }
 
 // synchronises reports whether a load that sees a store comes after all before it.
-func (g *Graph) synchronises(store *engine.Access, load *engine.Sync, o *syncObject) bool {
-	return store.Order.Releases() && load.Order.Acquires() || locks.MustShare(g.Result, locks.Exclusive(store.Locks), load.Locks, o.Scope)
+func (g *Graph) synchronises(store, load *operation, o *syncObject) bool {
+	return store.releases() && load.acquires() || locks.MustShare(g.Result, locks.Exclusive(store.access.Locks), load.sync.Locks, o.Scope)
 }

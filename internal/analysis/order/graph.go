@@ -136,6 +136,7 @@ func layOut(callGraph *calls.Graph, isLate func() bool) *Graph {
 	for _, t := range result.Threads {
 		g.threads[t] = &threadGraph{}
 	}
+	b.findFences()
 	for _, f := range callGraph.Frames {
 		b.survey(f)
 	}
@@ -164,12 +165,14 @@ type builder struct {
 	untracked  []*engine.Thread // the callbacks that any call of unseen code may start
 	floatable  []*operation
 	floatIDs   memo.Map[string, uint32]
-	hasFences  bool
+	// hasFences means that some fence releases or acquires.
+	hasFences struct{ release, acquire bool }
 
 	// The thread being laid out, before points with nothing between them are merged.
 	thread  *engine.Thread
 	raw     []*Point
 	pending []placement
+	trail   trail // nil if no fence orders anything
 }
 
 type placement struct {
@@ -199,7 +202,9 @@ func connect(from, to *Point) {
 }
 
 func (b *builder) addThread(t *engine.Thread) {
-	b.thread, b.raw, b.pending = t, nil, nil
+	if b.thread, b.raw, b.pending = t, nil, nil; b.hasFences.release || b.hasFences.acquire {
+		b.trail = trail{}
+	}
 	start := b.newPoint(t.Path, nil)
 	exits := b.addFrame(t.Frame, start, ir.NoPos)
 	exit := b.newPoint(t.Path, nil)
@@ -208,6 +213,9 @@ func (b *builder) addThread(t *engine.Thread) {
 		for _, p := range points {
 			connect(p, exit)
 		}
+	}
+	if b.trail != nil {
+		b.applyFences()
 	}
 	b.hoistPrimitiveUses()
 	merged := b.compress()
@@ -253,7 +261,9 @@ func (b *builder) addFrame(f *engine.Frame, from *Point, call ir.Pos) [][]*Point
 	for i, node := range f.Nodes {
 		first[i] = b.newPoint(node.Path, nil)
 		first[i].unwinding = node.Unwinding
-		last[i] = b.addEvents(f, node, first[i], call)
+		if last[i] = b.addEvents(f, node, first[i], call); b.trail != nil {
+			b.noteSteps(node, first[i])
+		}
 	}
 	connect(from, first[0])
 	for i, node := range f.Nodes {

@@ -49,6 +49,8 @@ type operation struct {
 	vague bool
 	// fenced means that it is an atomic store which a fence may turn into a release.
 	fenced bool
+	// besideFence means that a fence certainly makes this store release, or this load acquire.
+	besideFence bool
 
 	sync   *engine.Sync
 	access *engine.Access
@@ -112,7 +114,7 @@ func (b *builder) noteFlags(event engine.Event) {
 		}
 	} else if sync, ok := event.(*engine.Sync); ok && sync.Op == engine.Observes {
 		pointer, size = sync.Object, sync.Size
-	} else if access, ok := event.(*engine.Access); ok && acquires(access) {
+	} else if access, ok := event.(*engine.Access); ok && b.mayAcquire(access) {
 		pointer, size = access.Pointer, access.Size
 	}
 	for _, a := range pointer.Addrs {
@@ -206,12 +208,12 @@ func (b *builder) syncOperation(event *engine.Sync) *operation {
 
 func (b *builder) flagOperation(access *engine.Access) *operation {
 	if !access.Write {
-		if acquires(access) {
+		if b.mayAcquire(access) {
 			return b.on(accepts, access.Pointer, access.Size)
 		}
 		return nil
 	}
-	op := &operation{role: stores, access: access, fenced: access.Order.IsAtomic() && b.hasFences, amount: domain.Exactly(access.Adds)}
+	op := &operation{role: stores, access: access, fenced: access.Order.IsAtomic() && b.hasFences.release, amount: domain.Exactly(access.Adds)}
 	for i, a := range access.Pointer.Addrs {
 		if len(b.observed[a.Object]) == 0 || access.Private&(1<<i) != 0 {
 			continue

@@ -53,6 +53,7 @@ type caches struct {
 	zeroAt          memo.Map[*Point, bool]
 	tickets         map[*engine.Symbol]Dispenser
 	spinLocks       []*spinLock
+	elections       memo.Map[*engine.Thread, map[election]*pointSet]
 	suppliers       memo.Map[objectRole, *suppliers]
 }
 

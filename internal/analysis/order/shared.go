@@ -65,10 +65,6 @@ func (b *builder) survey(f *engine.Frame) {
 		for _, event := range node.Events {
 			b.noteFlags(event)
 		}
-		b.hasFences = b.hasFences || slices.ContainsFunc(node.Instrs, func(instr ir.Instr) bool {
-			fence, ok := instr.(*ir.Fence)
-			return ok && fence.Order.Releases()
-		})
 	}
 	if f.Path == nil {
 		shared := &sharedFrame{frame: f}

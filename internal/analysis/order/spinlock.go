@@ -47,7 +47,7 @@ func observesSwappedZero(op *operation) bool {
 		return false
 	}
 	swap, ok := op.sync.Instr.(*ir.Update)
-	return ok && swap.Order.Acquires() && (swap.Op == ir.Exchange || swap.Op == ir.CompareExchange)
+	return ok && (swap.Order.Acquires() || op.besideFence) && (swap.Op == ir.Exchange || swap.Op == ir.CompareExchange)
 }
 
 // asSpinLock returns nil unless all the stores to a word keep to the protocol.
@@ -72,7 +72,7 @@ func (g *Graph) asSpinLock(o *syncObject) *spinLock {
 			continue
 		}
 		_, swaps := u.op.access.Instr.(*ir.Update)
-		releases := u.op.access.Order.Releases() && !slices.ContainsFunc(u.point.preds, func(p *Point) bool { return !l.isHeldAt(p) })
+		releases := u.op.releases() && !slices.ContainsFunc(u.point.preds, func(p *Point) bool { return !l.isHeldAt(p) })
 		// A swap that leaves the word taken does no harm, whoever makes it.
 		if proper := releases && frees(u.op) || swaps && !frees(u.op); !u.point.Alone && (!u.exact || !proper) {
 			return nil

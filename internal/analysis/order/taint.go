@@ -23,7 +23,7 @@ func (g *Graph) MayOrder(a, b *Point, ignored *engine.Object) bool {
 	if a.Thread == b.Thread && top != a.Client {
 		top = cmp.Or(top.Scope.Thread, top.Parent)
 	}
-	return g.tainted(taintKey{a, top, ignored}).has(b) || g.tainted(taintKey{b, top, ignored}).has(a) || g.mayShareToken(a, b)
+	return g.tainted(taintKey{a, top, ignored}).has(b) || g.tainted(taintKey{b, top, ignored}).has(a) || g.mayShareToken(a, b) || g.mayBeElected(a, b)
 }
 
 // mayShareToken reports whether both threads may hold the only token of a channel.

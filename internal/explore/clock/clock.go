@@ -32,6 +32,8 @@ type thread struct {
 	now vector
 	// fenced is what a relaxed store releases, and unfenced what the next fence acquires.
 	fenced, unfenced vector
+	// justFenced means that its last step was a fence that releases, and its time has not moved on.
+	justFenced bool
 }
 
 // A port is where threads leave what they know for others: a lock, another primitive, or an atomic.
@@ -90,6 +92,11 @@ func (d *Detector) Observe(e *machine.Event, number int) []Race {
 	}
 	d.thread(e.Target)
 	t := d.thread(e.Thread)
+	// An atomic write straight after the fence shares its time, so that whoever acquires that write may free the word.
+	if t.justFenced && (e.Kind != machine.Store && e.Kind != machine.Update || !e.Order.IsAtomic()) {
+		t.now[e.Thread]++
+	}
+	t.justFenced = false
 	if d.Work += cost; e.Kind.IsAccess() && !e.Order.IsAtomic() || e.Kind == machine.Bulk {
 		d.access(e, number)
 		return d.races
@@ -116,7 +123,9 @@ func (d *Detector) Observe(e *machine.Event, number int) []Race {
 	case machine.Channel:
 		d.channel(t, e)
 	}
-	t.now[e.Thread]++
+	if t.justFenced = e.Kind == machine.Fence && (e.Order.Releases() || !e.Order.IsAtomic()); !t.justFenced {
+		t.now[e.Thread]++
+	}
 	return d.races
 }
 

@@ -104,7 +104,9 @@ func (m *Machine) appendTouched(accesses []Access, touch *ir.Touch, at Address, 
 			access.Sure = min(access.Sure, 1)
 		}
 	case ir.Rest:
-		access.Sure = 1
+		if access.Sure = 1; touch.Size != nil && size.isNumber() {
+			access.Size = int64(min(size.bits, uint64(access.Size)))
+		}
 	case ir.Whole:
 		access.Offset, access.Size, access.Sure = 0, o.Size, o.Size
 	case ir.Reachable:

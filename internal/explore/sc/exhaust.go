@@ -199,7 +199,7 @@ func (x *exhaustion) move(thread machine.ThreadID, way int, contended bool) {
 	op := x.m.Op(thread)
 	kind, target := op.Kind, op.Target
 	if isWeakAtomic(op) {
-		x.unsure |= Race
+		x.unsure, x.WeakAtomics = x.unsure|Race, true
 	}
 	if contended && kind.IsAccess() {
 		x.findRaces(thread)

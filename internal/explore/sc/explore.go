@@ -120,7 +120,9 @@ type Result struct {
 	Faults []Fault
 	// Exhaustive says that every execution was explored, with no bound hit and no input guessed.
 	Exhaustive bool
-	Steps      int
+	// WeakAtomics says that some of them ran an atomic with which taking turns rules out no race.
+	WeakAtomics bool
+	Steps       int
 
 	suspects map[faultKey]bool // all that may have been met, with or without a witness
 	unsure   Kind              // the kinds that an exhaustive search of this program can overlook

@@ -87,6 +87,9 @@ func (x *execution) hear(t *thread, load, store *event) {
 	for i := 0; load.Order.Acquires() && i < len(store.releases); i++ {
 		t.follow(&store.releases[i], ordered)
 	}
+	if load.Order == memmodel.Relaxed || load.Order == memmodel.Release {
+		t.unacquired = append(t.unacquired, store.releases...)
+	}
 	load.stamp = t.stamp
 	x.work += len(t.view) * (1 + len(store.releases))
 }
@@ -105,6 +108,12 @@ func (x *execution) stored(t *thread, id int) {
 	if e.Order.Releases() {
 		waits |= t.loads
 		e.releases = append(e.releases, e.stamp)
+	} else if e.Order != memmodel.Plain && t.released != nil {
+		release := *t.released
+		if release.time+1 == e.time { // whoever reads the store comes after the store too
+			release.time++
+		}
+		e.releases = append(e.releases, release)
 	}
 	if x.heedsDependencies {
 		e.causes = x.withCauses(waits)

@@ -15,6 +15,7 @@ type execution struct {
 	m                 *machine.Machine
 	model             *memmodel.Model
 	heedsDependencies bool
+	seeksRaces        bool
 	layout            layout
 	overdrawn         map[machine.Address]bool // the counters that may go below zero
 	detector          clock.Detector
@@ -52,8 +53,11 @@ type thread struct {
 	loaded  []int   // the loads of its next step that have their source
 	// hasEvents and fenced say whether a processor's fence is owed before its next event.
 	hasEvents, fenced bool
-	loads             machine.Taint    // its own
-	gate              machine.Taint    // those that all its later stores wait for
+	loads             machine.Taint // its own
+	gate              machine.Taint // those that all its later stores wait for
+	// released is its last fence that releases, and unacquired the releases that its next one that acquires comes after.
+	released          *stamp
+	unacquired        []stamp
 	section           *machine.Address // the lock of the exclusive section that it is in
 	offers            []claim          // the channels at which it rests
 	selects, selected bool             // it rests at a Select, and did before its last step
@@ -105,6 +109,12 @@ func (x *execution) perform(t *thread, p *plan, way int) machine.Event {
 	const cost = 12
 	x.work += cost
 	e := x.m.Pending(t.thread)
+	checksRaces := x.seeksRaces && e.Kind.IsAccess()
+	if checksRaces {
+		for access := range e.Accesses {
+			x.object(access.Object) // while it still exists
+		}
+	}
 	if len(p.reads)+len(p.writes) > 0 {
 		e.Outcome = x.access(t, p)
 	} else {
@@ -128,6 +138,9 @@ func (x *execution) perform(t *thread, p *plan, way int) machine.Event {
 	for _, other := range e.Outcome.Others {
 		x.threads[other].follow(&t.stamp, informed)
 	}
+	if checksRaces {
+		x.checkRaces(t, &e)
+	}
 	for _, u := range p.uses {
 		u.stamp = t.stamp
 		x.watch(u.object, u.use)
@@ -146,6 +159,15 @@ func (x *execution) fence(t *thread, fence *ir.Fence) {
 	x.events = append(x.events, e)
 	if fence.Order > ir.Relaxed || fence.Pairs&ir.LoadStore != 0 {
 		t.gate = t.loads
+	}
+	if fence.InC().Acquires() {
+		for i := range t.unacquired {
+			t.follow(&t.unacquired[i], ordered)
+		}
+		x.work, t.unacquired = x.work+len(t.view)*len(t.unacquired), nil
+	}
+	if fence.InC().Releases() {
+		t.released = new(t.stamp)
 	}
 }
 

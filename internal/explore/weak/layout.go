@@ -40,9 +40,10 @@ type layout map[owner][]piece
 type object struct {
 	machine.Object
 	owner
-	isReborn bool // another has had its ID in this execution
-	cells    []*cell
-	uses     []use
+	isReborn   bool // another has had its ID in this execution
+	cells      []*cell
+	uses       []use
+	footprints []footprint // in a search for races
 	// mayConflict is false while one thread has made all the uses, and stored nothing that depends on a load.
 	mayConflict bool
 }

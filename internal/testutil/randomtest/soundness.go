@@ -14,6 +14,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check"
 	"github.com/heddle/heddle/internal/check/race"
+	"github.com/heddle/heddle/internal/explore/weak"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 )
@@ -55,6 +56,9 @@ func (s Suite) judge(t *testing.T, source string, seed int, met *tally) (fault s
 	program := s.lower(t, source)
 	truth := consult(program)
 	met.count(truth)
+	if s.Language == C && len(truth.races) > 0 && weak.IsRaceFree(t.Context(), program, searchBudget) {
+		return "C11 is said to allow no race, but a schedule has one"
+	}
 	program.Functions = append(program.Functions, ballast(seed)...)
 	options := check.Options{Level: report.Possible, Models: []string{"sc"}}
 	if truth.strays { // the search for deadlocks takes an unlock that may be of a held lock to be of that one

@@ -1,0 +1,18 @@
+// A queue with one worker for each processor does not.
+// flags: -kernel
+#include "include/kernel.h"
+
+static int level;
+
+static void up(struct work_struct *work) { level++; } // race
+static void down(struct work_struct *work) { level--; } // race
+
+static struct work_struct raise = {.func = up}, lower = {.func = down};
+
+static int start(void) {
+  struct workqueue_struct *other = alloc_workqueue("other", 1 << 17, 1), *queue = alloc_workqueue("level", 0, 1);
+  queue_work(queue, &raise);
+  queue_work(queue, &lower);
+  return !other;
+}
+module_init(start);

@@ -1,0 +1,23 @@
+// A fence does not order the write that comes after it.
+#include <pthread.h>
+#include <stdatomic.h>
+
+static atomic_int ready;
+static int data;
+
+static void release(void) { atomic_thread_fence(memory_order_release); }
+
+static void *produce(void *unused) {
+  release();
+  data = 42; // race
+  atomic_store_explicit(&ready, 1, memory_order_relaxed);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, produce, NULL);
+  int seen = atomic_load_explicit(&ready, memory_order_relaxed);
+  atomic_thread_fence(memory_order_acquire);
+  return seen ? data : 0; // race
+}

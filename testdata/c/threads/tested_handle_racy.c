@@ -1,0 +1,19 @@
+// The element that is tested may be another.
+#include <pthread.h>
+#include <stdlib.h>
+
+static pthread_t threads[200];
+
+static void *work(void *job) {
+  free(job); // race
+  return NULL;
+}
+
+int main(void) {
+  for (int i = 0; i < 100; i++) {
+    int *job = malloc(sizeof *job);
+    pthread_create(&threads[i], NULL, work, job);
+    if (!threads[i + 1])
+      free(job); // race
+  }
+}
