@@ -18,7 +18,7 @@ import (
 // outputFlags holds the flags that only a standalone command takes.
 type outputFlags struct {
 	colour, progress  when
-	stats             bool
+	stats, fold       bool
 	readFrom, writeTo string
 	baseline          *baseline.Baseline
 }
@@ -27,6 +27,7 @@ func (o *outputFlags) register(flags *flag.FlagSet) {
 	o.colour, o.progress = auto, auto
 	flags.Var(oneOf[when]{&o.colour, whens}, "color", "`when` text has colour: "+join(whens, ", ")+"; always also gives a pipe the terminal's layout")
 	flags.Var(oneOf[when]{&o.progress, whens}, "progress", "`when` to report progress on standard error: "+join(whens, ", "))
+	flags.BoolVar(&o.fold, "fold", true, "in text, fold many possible findings by their cause")
 	flags.BoolVar(&o.stats, "stats", false, "print the time and memory of each phase on standard error")
 	flags.Func("baseline", "hide the findings that this `file` records", baselineName(&o.readFrom))
 	flags.Func("write-baseline", "record today's findings in this `file`, and exit 0", baselineName(&o.writeTo))
@@ -149,5 +150,7 @@ func (c *Command) write(document render.Document) error {
 	case HTML:
 		return document.WriteHTML(c.stdout)
 	}
-	return document.WriteText(c.stdout, styleFor(terminalOf(c.stdout), c.output.colour))
+	style := styleFor(terminalOf(c.stdout), c.output.colour)
+	style.Unfolded = !c.output.fold
+	return document.WriteText(c.stdout, style)
 }

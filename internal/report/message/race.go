@@ -83,6 +83,16 @@ var doubts = map[finding.Doubt]struct{ name, sentence string }{
 	finding.Unseen:       {"unseen", "it rests on code that heddle cannot see"},
 }
 
+// Doubt returns the sentence for a doubt that a report names, or "".
+func Doubt(name string) string {
+	for _, doubt := range doubts {
+		if doubt.name == name {
+			return doubt.sentence
+		}
+	}
+	return ""
+}
+
 // missingLocks names the locks of which the first access should hold one.
 func (w writer) missingLocks(r finding.Race) string {
 	var names []string

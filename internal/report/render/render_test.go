@@ -163,6 +163,42 @@ func TestLongListsAreShortened(t *testing.T) {
 	}
 }
 
+func TestManyPossibleFindingsAreFoldedAfterTheRest(t *testing.T) {
+	r := &report.Report{}
+	add := func(level report.Level, doubt string) {
+		r.Findings = append(r.Findings, report.Finding{
+			Check: "datarace", Kind: "race", Level: level, Doubt: doubt, Position: at(len(r.Findings)+1, 1), Message: "races",
+			Related: []report.Related{{Role: report.RoleAccess, Position: at(99, 1), Message: "the other access"}},
+		})
+	}
+	for range maxPossible {
+		add(report.Possible, "elsewhere")
+	}
+	add(report.Possible, "flag")
+	add(report.Likely, "")
+	add(report.Confirmed, "")
+	d := document(t, r, "")
+	const start = `buffer.c:13:1: races (confirmed)
+	buffer.c:99:1: the other access
+buffer.c:12:1: races
+	buffer.c:99:1: the other access
+1 possible race where a flag may keep them apart:
+buffer.c:11:1: races (possible)
+10 possible races where they may touch different memory:
+buffer.c:1:1: races (possible)
+buffer.c:2:1: races (possible)
+`
+	if got := asText(t, d, Style{}); !strings.HasPrefix(got, start) || strings.Count(got, "(possible)") != maxPossible+1 {
+		t.Errorf("a pipe gets:\n%s", got)
+	}
+	if got := asText(t, d, Style{Excerpts: true}); strings.Count(got, "(possible)") != maxPerCause || !strings.Contains(got, "and 7 more") {
+		t.Errorf("a terminal gets:\n%s", got)
+	}
+	if got := asText(t, d, Style{Unfolded: true}); strings.Count(got, "the other access") != len(r.Findings) {
+		t.Errorf("unfolded:\n%s", got)
+	}
+}
+
 func TestOnlyAProofReadsAsOne(t *testing.T) {
 	for _, test := range []struct {
 		level   report.Level

@@ -15,6 +15,8 @@ import (
 const (
 	maxRelated    = 8
 	maxSteps      = 48
+	maxPossible   = 10 // any more are folded by cause
+	maxPerCause   = 4  // on a terminal
 	maxAssertions = 40 // in a longer table, those that are proved get no row
 )
 
@@ -22,16 +24,14 @@ const (
 type Style struct {
 	Excerpts bool
 	Colour   bool
-	Columns  int // the terminal's width, or 0 if it is not known
+	Unfolded bool // each possible finding is shown in full, however many there are
+	Columns  int  // the terminal's width, or 0 if it is not known
 }
 
 // WriteText writes the report for a person to read.
 func (d Document) WriteText(w io.Writer, style Style) error {
 	t := &text{Document: d, Style: style}
-	for _, finding := range d.Findings {
-		t.finding(finding)
-		t.endParagraph()
-	}
+	t.findings()
 	for _, entry := range d.Incomplete {
 		t.printf("%s%s %s\n", t.paint(bold, t.prefix(entry.Position)), t.paint(magenta, "incomplete:"), Printable(entry.Reason))
 	}
