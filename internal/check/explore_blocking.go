@@ -73,6 +73,10 @@ func hangTarget(f finding.Finding) sc.Target {
 // addHang confirms the nomination that a fault fits best, or else reports the fault as it is. The
 // other nominations that it fits are the same fault, and go.
 func (x *exploration) addHang(r *results, fault *sc.Fault, client report.Client) {
+	if fault.IsLockCycle {
+		x.addLockCycle(r, *fault, client)
+		return
+	}
 	fits := func(f finding.Finding) bool { return f.Check == Blocking && fault.Hits(hangTarget(f)) }
 	if slices.ContainsFunc(r.findings, func(f finding.Finding) bool { return fits(f) && f.Level == report.Confirmed || isToldBy(fault, f) }) {
 		r.findings = slices.DeleteFunc(r.findings, func(f finding.Finding) bool { return fits(f) && f.Level != report.Confirmed })
@@ -87,8 +91,27 @@ func (x *exploration) addHang(r *results, fault *sc.Fault, client report.Client)
 			break
 		}
 	}
-	if slices.Contains(x.Checks, seen.Check) {
-		r.findings, r.hidden = append(slices.DeleteFunc(r.findings, fits), seen), slices.DeleteFunc(r.hidden, fits)
+	r.findings, r.hidden = append(slices.DeleteFunc(r.findings, fits), seen), slices.DeleteFunc(r.hidden, fits)
+}
+
+// addLockCycle leaves threads that wait only for each other's locks and ends to lockuse.
+func (x *exploration) addLockCycle(r *results, fault sc.Fault, client report.Client) {
+	if !slices.Contains(x.Checks, LockUse) {
+		return
+	}
+	told := slices.IndexFunc(r.findings, func(f finding.Finding) bool { return isToldBy(&fault, f) })
+	fault.Kind = sc.Deadlock
+	for i, f := range r.findings {
+		if own := fit(&fault, f, nil); own > noFit && f.Level != report.Confirmed {
+			r.findings[i] = x.raise(f, &fault, own)
+			r.findings[i].Client = client
+			return
+		}
+	}
+	if told < 0 {
+		seen := x.describe(&fault)
+		seen.Client = client
+		r.findings, r.hidden = append(r.findings, seen), slices.DeleteFunc(r.hidden, func(f finding.Finding) bool { return f.Check == LockUse && fault.Hits(targetOf(f)) })
 	}
 }
 
@@ -113,11 +136,8 @@ func isToldBy(fault *sc.Fault, f finding.Finding) bool {
 	})
 }
 
-// describeHang returns a fault of kind Stuck or Closed as a finding. A cycle of locks and joins alone belongs to lockuse.
+// describeHang returns a fault of kind Stuck or Closed as a finding.
 func (x *exploration) describeHang(fault *sc.Fault) finding.Finding {
-	if fault.IsLockCycle {
-		return x.describe(fault)
-	}
 	place := func(pos ir.Pos) report.Place { return report.Locate(x.program, pos) }
 	head := fault.Sites[0]
 	f := finding.Finding{Check: Blocking, Level: report.Confirmed, Place: place(head.Pos), Witness: fault.Witness}

@@ -133,6 +133,8 @@ type Wait struct {
 	Try  bool
 	// Timed marks a Condition that is sure to wake in the end, where another only may.
 	Timed bool
+	// Settles marks a Handover that may come after anything that other threads do, though they signal nothing.
+	Settles bool
 	// Internal marks the bookkeeping of a model, which a witness does not show.
 	Internal bool
 }

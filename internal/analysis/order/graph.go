@@ -90,6 +90,7 @@ type Graph struct {
 	eventful   map[*engine.Scope]bool
 	operations map[engine.Event]*operation
 	callbacks  []*engine.Thread
+	settling   []*Point // the waits that need no signal
 
 	caches
 }

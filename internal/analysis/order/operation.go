@@ -295,7 +295,18 @@ func (g *Graph) index() {
 		if slices.ContainsFunc(p.ops, func(op *operation) bool { return op.opaque && op.waits() }) {
 			g.threads[p.Thread].opaque = append(g.threads[p.Thread].opaque, p)
 		}
+		if slices.ContainsFunc(p.ops, (*operation).settles) {
+			g.settling = append(g.settling, p)
+		}
 	}
+}
+
+func (op *operation) settles() bool {
+	if op.sync == nil {
+		return false
+	}
+	wait, ok := op.sync.Instr.(*ir.Wait)
+	return ok && wait.Settles
 }
 
 // waits reports whether the operation may come after another thread's signal.

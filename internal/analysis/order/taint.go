@@ -94,6 +94,11 @@ func (t *taint) run(signals []*Point) *pointSet {
 	for _, p := range signals {
 		t.fire(p)
 	}
+	for _, p := range t.settling {
+		if descends(p.Thread, t.top) {
+			t.work = append(t.work, p)
+		}
+	}
 	for len(t.work) > 0 {
 		p := t.work[len(t.work)-1]
 		t.work = t.work[:len(t.work)-1]

@@ -159,7 +159,7 @@ func (m *Machine) alloc(t *thread, in *instr, alloc *ir.Alloc) {
 		m.stick(t, "it allocates too much")
 		return
 	}
-	h := header{Object: Object{Alloc: alloc, Size: elements * alloc.Elem.Size, Born: m.steps}, exists: true, constant: alloc.Constant}
+	h := header{Object: Object{Alloc: alloc, Size: elements * alloc.Elem.Size, MadeBy: t.top().source.Role, Born: m.steps}, exists: true, constant: alloc.Constant}
 	if isContainer(alloc.Elem) {
 		h.Size = 1
 	}

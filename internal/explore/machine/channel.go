@@ -57,7 +57,7 @@ func (m *Machine) awaitChannel(t *thread, in *instr) {
 		}
 	}
 	t.rest(Channel, in)
-	t.since = m.woke
+	t.since = m.wakings
 }
 
 // Channels yields the channels that a thread's operation may use, each with whether it would send.
@@ -90,7 +90,7 @@ func (m *Machine) exchanges(t *thread) []exchange {
 			list, ready = append(list, exchange{option: i}), true
 		case c.get(channelCapacity) == 0:
 			list = m.appendPartners(list, t, i, hasDefault)
-			ready = ready || m.Punctual && slices.ContainsFunc(list, func(e exchange) bool { return e.partner != nil && e.partner.since < m.woke })
+			ready = ready || m.Punctual && slices.ContainsFunc(list, func(e exchange) bool { return e.partner != nil && e.partner.since < m.wakings })
 		}
 	}
 	if hasDefault && !ready {

@@ -46,6 +46,10 @@ func intrinsicFor(op ir.PrimitiveOp) intrinsic {
 		return (*Machine).abandon
 	case "clock.sleep":
 		return (*Machine).sleep
+	case "clock.settle":
+		return func(m *Machine, t *thread, in *instr) (Value, bool) { return Value{}, m.sleepFor(t, in, 0) }
+	case "clock.exact":
+		return (*Machine).makeExact
 	case "clock.timed":
 		return func(m *Machine, t *thread, in *instr) (Value, bool) {
 			return boolean(m.isTimed(m.get(t, in.args[0]))), true
@@ -191,7 +195,9 @@ func (m *Machine) readClock(*thread, *instr) (Value, bool) {
 	if m.miss("the clock may show any time"); m.now == lostTime {
 		return unknown, true
 	}
-	m.now += int64(tick)
+	if !m.isExact {
+		m.now += int64(tick)
+	}
 	return Number(ir.Int64, m.now), true
 }
 

@@ -106,7 +106,7 @@ func (m *Machine) lock(t *thread, in *instr, way int) {
 	if t.op.Exclusive && !m.Interruptible {
 		m.exclusive, m.section = t.id, t.op.Address
 	}
-	t.holds = append(t.holds, Hold{t.op.Address, lock.Mode, t.pos()})
+	t.holds = append(t.holds, Hold{t.op.Address, lock.Mode, t.pos(), t.top().source.Role})
 	t.finish(in, boolean(true))
 }
 

@@ -69,6 +69,8 @@ type summary struct {
 	alive     int
 	now       int64         // nanoseconds since the start
 	woke      time.Duration // the latest end of a Punctual sleep
+	wakings   int32         // how many of those have ended
+	isExact   bool          // the clock has no jitter
 	draws     uint64        // how many random numbers have been drawn
 	doubtful  bool
 	abridged  bool
@@ -227,7 +229,8 @@ type Object struct {
 	Global *ir.Global
 	Alloc  *ir.Alloc
 	Size   int64
-	Born   int // tells apart the variables that have had one ID in turn
+	MadeBy ir.Role // of the function that allocated it
+	Born   int     // tells apart the variables that have had one ID in turn
 }
 
 // Object describes an object that exists in this execution.

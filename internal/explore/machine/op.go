@@ -105,7 +105,8 @@ type Outcome struct {
 type Hold struct {
 	Address
 	Mode ir.LockMode
-	Pos  ir.Pos // where it was taken
+	Pos  ir.Pos  // where it was taken
+	By   ir.Role // of the function that took it
 }
 
 // Accesses yields the ranges of memory that the operation reads or writes.

@@ -52,11 +52,18 @@ func (r *Reach) addObjects(isRoot func(*object) bool) {
 // AddGlobals adds every global.
 func (r *Reach) AddGlobals() { r.addObjects(func(o *object) bool { return o.Global != nil }) }
 
-// AddThread adds all that a thread may still read, even if the machine cannot run it further.
+// AddThread adds all that a thread may still read. Of one that ends the program, or that the machine cannot
+// run further and so may be about to, it adds every variable.
 func (r *Reach) AddThread(id ThreadID) {
 	t := r.m.threads.all[id]
 	for i := range t.frames {
 		f := &t.frames[i]
+		if t.op.Kind.IsFinal() {
+			for _, v := range t.variables(f) {
+				r.add(v)
+			}
+			continue
+		}
 		for _, s := range f.live(i < len(t.frames)-1) {
 			r.add(t.registers[f.base+int32(s)])
 		}

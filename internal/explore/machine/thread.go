@@ -36,7 +36,8 @@ type threadState struct {
 	hash      uint64
 	startedAt int           // in the machine's steps
 	due       time.Duration // when its Punctual sleep ends
-	since     time.Duration // when it came to its operation on channels
+	isAsleep  bool
+	since     int32 // the wakings before it came to its operation on channels
 	// How many of each it has made.
 	spawned, allocated, stackTop, inputs int32
 	turns                                int32 // of loops since its last visible operation

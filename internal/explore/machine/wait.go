@@ -80,37 +80,53 @@ func (m *Machine) WriterAt(reader ThreadID) ThreadID {
 //
 // So in a Punctual machine a thread rests in its sleep, and the driver wakes it once the others have done all that they can.
 
-// Jitter is the longest time that even a Punctual machine may take for none.
-const Jitter = time.Millisecond
-
-// Due returns when a thread's sleep ends, or 0 if it is not asleep.
-func (m *Machine) Due(id ThreadID) time.Duration {
-	if t := m.threads.all[id]; t.op.Kind == Yield {
-		return t.due
+// Jitter returns the longest time that even a Punctual machine may take for none.
+func (m *Machine) Jitter() time.Duration {
+	if m.isExact {
+		return 0
 	}
-	return 0
+	return time.Millisecond
+}
+
+// Due returns when a thread's sleep ends, if it is asleep.
+func (m *Machine) Due(id ThreadID) (due time.Duration, isAsleep bool) {
+	t := m.threads.all[id]
+	return t.due, t.isAsleep && t.op.Kind == Yield
 }
 
 // isTimed reports whether a duration is one that the machine waits out.
 func (m *Machine) isTimed(duration Value) bool {
 	length, known := m.terms.resolve(duration).Int(ir.Int64)
-	return m.Punctual && known && time.Duration(length) > Jitter
+	return m.Punctual && known && time.Duration(length) > m.Jitter()
 }
 
 func (m *Machine) sleep(t *thread, in *instr) (Value, bool) {
-	duration := m.get(t, in.args[0])
-	switch {
-	case !m.isTimed(duration):
-		return m.advanceClock(t, in)
-	case t.due == 0:
-		t.due = m.woke + min(time.Duration(m.terms.resolve(duration).bits), century)
+	if duration := m.get(t, in.args[0]); m.isTimed(duration) {
+		return Value{}, m.sleepFor(t, in, min(time.Duration(m.terms.resolve(duration).bits), century))
+	}
+	return m.advanceClock(t, in)
+}
+
+// sleepFor puts a thread to sleep, and reports whether it has woken when it is next run.
+func (m *Machine) sleepFor(t *thread, in *instr, duration time.Duration) bool {
+	if t.isAsleep = !t.isAsleep; t.isAsleep {
+		t.due = m.woke + duration
 		t.rest(Yield, in)
-		return Value{}, false
-	case t.due > m.woke && m.now != lostTime:
+		return false
+	}
+	if t.due > m.woke && m.now != lostTime {
 		m.now += int64(t.due - m.woke)
 	}
-	m.woke, t.due = max(m.woke, t.due), 0
-	return Value{}, true
+	m.woke, m.wakings = max(m.woke, t.due), m.wakings+1
+	return true
+}
+
+// makeExact starts a clock that moves only when all threads rest, as that of package synctest does.
+func (m *Machine) makeExact(t *thread, _ *instr) (Value, bool) {
+	if m.isExact = m.Punctual; !m.Punctual {
+		m.stick(t, "it needs a clock that keeps time")
+	}
+	return Value{}, m.Punctual
 }
 
 func (m *Machine) abandon(t *thread, in *instr) (Value, bool) {

@@ -20,14 +20,14 @@ var excuses = [...]struct {
 	covers func(*waiter) bool
 }{
 	{ir.Main, func(*waiter) bool { return true }},
-	{ir.Lasting, func(w *waiter) bool { return w.isIdle }},
+	{ir.Lasting, func(w *waiter) bool { return w.isIdle || w.isDenied }},
 	{ir.TestCode, func(w *waiter) bool { return !w.isInTest() }},
 }
 
 func (st *standstill) excuse() {
 	var open []*waiter
 	for _, w := range st.stranded {
-		if w.isIdle = st.waitsForWork(w); !w.awaitsThreads() {
+		if w.isIdle, w.isDenied = st.waitsForWork(w), st.isDenied(w); !w.awaitsThreads() {
 			w.closer = st.m.ClosedOwner(w.id)
 		}
 		if w.isExcused = st.isMainAtRest(w); !w.isExcused && w.closer == nil && !st.stopsRun(w) {
@@ -78,6 +78,32 @@ func (st *standstill) isMainAtRest(w *waiter) bool {
 	return isMain && !st.isTotal && !w.isIdle && w.kind != finding.OnSend && w.kind != finding.OnLock
 }
 
+// isDenied recognises a wait for what a test has made or locked itself, and holds back on purpose:
+//
+//	never := make(chan bool)
+//	pool.Submit(func() { <-never })
+func (st *standstill) isDenied(w *waiter) bool {
+	const test = ir.Lasting | ir.TestCode
+	if w.kind == finding.OnLock {
+		return slices.ContainsFunc(blockers(st.m, w.id), func(holder machine.ThreadID) bool {
+			return slices.ContainsFunc(st.m.Holds(holder), func(h machine.Hold) bool { return h.Address == st.m.Op(w.id).Address && h.By == test })
+		})
+	}
+	return w.isInTest() && !st.sends(w) && !slices.ContainsFunc(w.awaited, func(id machine.ObjectID) bool { return st.m.Object(id).MadeBy != test }) &&
+		!slices.ContainsFunc(st.holdUp(w), func(other *waiter) bool { return other.pos != w.pos })
+}
+
+func (st *standstill) sends(w *waiter) bool {
+	if w.kind == finding.OnSelect {
+		for _, sends := range st.m.Channels(w.id) {
+			if sends {
+				return true
+			}
+		}
+	}
+	return w.kind == finding.OnSend
+}
+
 // isInTest reports whether the operation itself is in test code, and not in what that calls.
 func (w *waiter) isInTest() bool {
 	for _, f := range slices.Backward(w.frames) {
@@ -91,15 +117,8 @@ func (w *waiter) isInTest() bool {
 // waitsForWork reports whether a thread only receives, in a loop that has no end of its own. A condition
 // has such a loop for itself, and needs a second.
 func (st *standstill) waitsForWork(w *waiter) bool {
-	if w.kind == finding.OnSend || w.awaitsThreads() {
+	if st.sends(w) || w.awaitsThreads() {
 		return false
-	}
-	if w.kind == finding.OnSelect {
-		for _, sends := range st.m.Channels(w.id) {
-			if sends {
-				return false
-			}
-		}
 	}
 	endless := 0
 	for _, f := range w.frames {

@@ -126,7 +126,7 @@ func (x *exhaustion) visit(last machine.ThreadID, began *int) bool {
 // isStill reports whether no thread can move but by waking for no reason, or from a sleep.
 func (x *exhaustion) isStill() bool {
 	for thread := range machine.ThreadID(x.m.Threads()) {
-		if !x.m.Op(thread).Kind.IsFinal() && !x.m.Waits(thread) && x.m.Due(thread) == 0 {
+		if !x.m.Op(thread).Kind.IsFinal() && !x.m.Waits(thread) && !x.isAsleep(thread) {
 			return false
 		}
 	}
@@ -148,7 +148,7 @@ func (x *exhaustion) privateChoice(last machine.ThreadID) machine.ThreadID {
 // expand tries each way of a thread, and reports whether all led to new states.
 func (x *exhaustion) expand(thread machine.ThreadID, began *int) (allNew bool) {
 	ways := x.m.Ways(thread)
-	if ways == 0 || x.m.Due(thread) > 0 { // only walks keep time
+	if ways == 0 || x.isAsleep(thread) { // only walks keep time
 		if x.m.Op(thread).Kind == machine.Lock {
 			x.isScheduled(thread) // whoever holds the lock may have been let through unopposed
 		}

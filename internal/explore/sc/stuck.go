@@ -23,6 +23,7 @@ type waiter struct {
 	frames    []machine.Frame
 	isUsers   bool // the user wrote the wait, or a call that leads to it
 	isIdle    bool // it waits for work, again and again
+	isDenied  bool
 	isExcused bool
 	closer    *ir.Function   // that has closed its owner
 	heldUpBy  []*waiter      // set once it is in a knot

@@ -2,7 +2,6 @@ package sc
 
 import (
 	"slices"
-	"time"
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/machine"
@@ -28,6 +27,7 @@ type walker struct {
 	// These belong to one walk.
 	strategy
 	pool
+	alarm
 	events  []machine.Event // that the detector has yet to see
 	first   machine.Mark
 	room    int  // how many more threads it may start
@@ -35,8 +35,6 @@ type walker struct {
 	current machine.ThreadID
 	stale   int // how many moves in a row have led nowhere new
 	lastWay map[ir.Instr]int
-	bell    time.Duration // the sleeps that end by then are over
-	rings   int           // how often that has moved on
 }
 
 func newWalker(s *search) *walker {
@@ -98,7 +96,7 @@ func (w *walker) begin(options machine.Options, threads int) {
 	w.detector.Reset()
 	w.novelty.forgetRecent()
 	w.events, w.current, w.stale = w.events[:0], 0, 0
-	w.bell, w.rings = 0, 0
+	w.alarm = alarm{}
 	w.add(0)
 	w.inspect(0)
 }
@@ -131,25 +129,6 @@ func (w *walker) step() bool {
 	}
 }
 
-// ring ends the sleep that is due next, and any that are about as long. It reports whether there was one.
-func (w *walker) ring() bool {
-	if !w.Punctual || w.rings == budget.SleepsPerWalk {
-		return false
-	}
-	next := w.Horizon + 1
-	for _, thread := range w.seated {
-		if due := w.m.Due(thread); due > w.bell {
-			next = min(next, due)
-		}
-	}
-	if next > w.Horizon {
-		return false
-	}
-	w.bell, w.rings, w.spins = next+machine.Jitter, w.rings+1, 0
-	w.wakeAll()
-	return true
-}
-
 // try moves a thread, or else takes it out of the pool of those that are ready.
 func (w *walker) try(thread machine.ThreadID) bool {
 	const cost = 12
@@ -165,7 +144,7 @@ func (w *walker) try(thread machine.ThreadID) bool {
 		w.hold(thread)
 		return false
 	}
-	if w.m.Ways(thread) == 0 || w.m.Spurious(thread) && !w.spurious || w.m.Due(thread) > w.bell {
+	if w.m.Ways(thread) == 0 || w.m.Spurious(thread) && !w.spurious || w.sleepsOn(thread) {
 		w.park(thread, waitFor(op))
 		w.inspectBlocked(thread)
 		return false

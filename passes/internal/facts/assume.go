@@ -15,9 +15,8 @@ type assumption struct {
 	extent  ir.Extent
 	writes  bool // otherwise it only reads
 	certain bool
-	inert   bool   // it touches nothing
-	keeps   bool   // it may store its other arguments in the first
-	gap     string // why a package that calls it is not fully analysed
+	inert   bool // it touches nothing
+	keeps   bool // it may store its other arguments in the first
 }
 
 func isRuntime(path string) bool {
@@ -33,9 +32,6 @@ func assumptionFor(path string) func(name string) assumption {
 	switch path {
 	case "internal/abi", "internal/asan", "internal/cpu", "internal/godebug", "internal/msan", "internal/race", "internal/synctest":
 		return always(assumption{inert: true})
-	case "testing/synctest":
-		// Wait orders goroutines that signal nothing, which the IR cannot say.
-		return always(assumption{inert: true, gap: "the functions that synctest.Test runs are not analysed"})
 	case "internal/bytealg":
 		return always(assumption{extent: ir.Rest, certain: true})
 	case "reflect", "internal/reflectlite":
@@ -54,9 +50,6 @@ func assumptionFor(path string) func(name string) assumption {
 func (a assumption) write(f *ir.Function, l *linker) {
 	f.Approximate = true
 	b := l.unit.NewBuilder(f)
-	if a.gap != "" {
-		l.noteGap(a.gap)
-	}
 	for i, param := range f.Params {
 		// What the runtime is given in an interface, it only keeps.
 		if a.inert || !param.Typ.HasPointers() || a.extent != ir.Reachable && l.isInterface(param.Typ) {
@@ -80,14 +73,6 @@ func (a assumption) source() ir.Source {
 		return ir.Unseen
 	}
 	return ir.Guarded
-}
-
-// noteGap lists a reason once, at the package clause.
-func (l *linker) noteGap(reason string) {
-	gap := ir.Gap{Pos: ir.Pos(l.pass.Files[0].Package), Reason: reason}
-	if program := l.unit.Program; !slices.Contains(program.Gaps, gap) {
-		program.Gaps = append(program.Gaps, gap)
-	}
 }
 
 func (l *linker) isInterface(typ *ir.Type) bool {

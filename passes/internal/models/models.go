@@ -79,6 +79,7 @@ var packages = map[string]table{
 	"sync/atomic":                    atomicModel,
 	"syscall":                        rows(map[string]Model{"Exit": halt}),
 	"testing":                        testingModel,
+	"testing/synctest":               rows(synctestModels),
 	"time":                           rows(timeModels),
 	"unique":                         rows(uniqueModels),
 	"weak":                           rows(weakModels),

@@ -10,7 +10,18 @@ func run() int {
 		}
 	}()
 	jobs <- 1
+	load(len(os.Args) > 1)
 	return 0
+}
+
+// What is left waiting when the program exits is no leak.
+func load(hasInput bool) {
+	config := make(chan int)
+	go func() { config <- 1 }()
+	if !hasInput {
+		os.Exit(2)
+	}
+	<-config
 }
 
 func main() { os.Exit(run()) }

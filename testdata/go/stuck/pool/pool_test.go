@@ -97,3 +97,10 @@ func TestClosesTwice(*testing.T) {
 	close(done)
 	close(done) // want `close of done panics once it has been closed at pool_test.go:\d+`
 }
+
+// A test may hold something back, to see that nothing happens without it.
+func TestWithholds(*testing.T) {
+	var never sync.WaitGroup
+	never.Add(1)
+	go func() { never.Wait() }()
+}
