@@ -34,8 +34,10 @@ func (x *exploration) runClients(r *results) {
 		x.runClient(runner, f, steps)
 	}
 	steps = steps.Part(budget.ClientDoubtedSteps)
-	for _, f := range doubted {
-		x.runClient(runner, f, steps)
+	for i, f := range doubted {
+		share := steps.Part(max(budget.ClientDoubtedShare, 2*steps.Left()/(len(doubted)-i+1)))
+		x.runClient(runner, f, share)
+		steps.Spend(share.Spent())
 	}
 	r.findings, r.hidden = slices.Concat(r.findings, r.hidden), nil // to be hidden anew
 }

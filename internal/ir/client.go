@@ -32,14 +32,16 @@ type Change struct {
 	Optional bool
 	// Uses lists where the functions that the change calls, and the fields that it sets, are declared.
 	Uses []Pos
+	// Method names the method of a fake that the change alters. It does nothing unless that is called.
+	Method string
 }
 
 // A Client is a front end's answer to a [ClientPlan].
 type Client struct {
 	// Text is the same for two clients only if they do the same.
 	Text string
-	// SetUp is the same only if they do the same before their calls.
-	SetUp string
+	// SetUp has a text for each step before the calls. It is the same for two clients only if they do the same up to there.
+	SetUp []string
 	// Apart says that a change gave each call an object of its own.
 	Apart bool
 	// Changes lists those that would give another client.
@@ -58,6 +60,8 @@ type ClientCode struct {
 	Entry, Prologue *Function
 	// Body makes and sets up the objects, and starts a thread for each of the other calls. Its position is in Source.
 	Body *Function
+	// Steps has the position at which each step of [Client.SetUp] starts.
+	Steps []Pos
 	// Source is a test for the language's own tools, which runs Body again and again.
 	Source string
 	// Outline is what Body does, a statement a line.

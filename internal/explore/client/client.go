@@ -14,12 +14,10 @@
 package client
 
 import (
-	"context"
 	"fmt"
 	"strings"
 	"unicode"
 
-	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/explore/sc"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -63,7 +61,7 @@ const (
 	Ordered                  // Refuted: one always happens before the other
 	Late                     // Stuck: the accesses may come after a timer or a sleep that is too long for a test
 	Unseen                   // Stuck: a thread needs code or a value that the explorer does not have
-	Outside                  // Stuck: the race shows, but the client might use the network or a file
+	Outside                  // Stuck: the race has a witness, but the client might use the network or a file
 	Shown                    // Confirmed
 )
 
@@ -104,6 +102,7 @@ type Runner struct {
 	runs     map[string]*run // by a client's text; nil if it does not compile
 	failures map[string]*run // by the text of a set-up that fails
 	learnt   []ir.Change     // that mended a set-up
+	bests    []*trial        // of the searches so far
 	callable map[*function]bool
 	names    map[string]bool // of the reproducers, in lower case
 }
@@ -111,34 +110,6 @@ type Runner struct {
 // NewRunner returns a runner for a program whose Client is set.
 func NewRunner(program *ir.Program, explorer *sc.Explorer) *Runner {
 	return &Runner{program: program, explorer: explorer, index: newIndex(program), runs: map[string]*run{}, failures: map[string]*run{}, callable: map[*function]bool{}, names: map[string]bool{}}
-}
-
-// Try looks for a client that shows a race. It spends a limited part of the steps.
-func (r *Runner) Try(ctx context.Context, candidate Candidate, steps *budget.Budget) Outcome {
-	a, b := candidate.Sides[0].Calls, candidate.Sides[1].Calls
-	if len(a) == 0 || len(b) == 0 {
-		return Outcome{Reason: NoClient}
-	}
-	var best Outcome
-	left, tried := min(steps.Left(), budget.ClientCandidateSteps), 0
-	for sum := range len(a) + len(b) - 1 { // the best calls of both sides first
-		for i := max(0, sum-len(b)+1); i <= min(sum, len(a)-1); i++ {
-			if left <= 0 || ctx.Err() != nil || tried == budget.ClientPairs || best.Reason == Shown {
-				return best
-			}
-			s := &search{Runner: r, Candidate: candidate, ctx: ctx, steps: steps.Part(left / min(2, len(a)*len(b)))}
-			outcome := s.find([]ir.ClientCall{a[i], b[sum-i]})
-			steps.Spend(s.steps.Spent())
-			if left -= s.steps.Spent(); outcome.Reason != NoClient {
-				tried++
-			}
-			// That other calls hold the lock says nothing of the best ones, if those fell short.
-			if outcome.Reason > best.Reason && (sum == 0 || outcome.Verdict() != Refuted) {
-				best = outcome
-			}
-		}
-	}
-	return best
 }
 
 // freeName turns a subject, such as Cache.hits, into an identifier that no reproducer has yet.

@@ -39,12 +39,12 @@ func (s *search) findFault(t *trial, code *ir.ClientCode) *sc.Fault {
 // finish makes a test of a client, if it shows the race. If that takes one call to fall within
 // a short stretch of the other, each is made over and over, unless the library will not have that.
 func (s *search) finish(t *trial) {
-	if !t.shows {
+	if !t.isFit() {
 		return
 	}
 	if t = s.shrink(t); !t.RacedSerially(s.Sides[0].Pos, s.Sides[1].Pos) {
 		s.repeats, s.searches = true, 0
-		if again := s.try(t.made); again != nil && again.shows {
+		if again := s.try(t.made); again != nil && again.isFit() {
 			t = again
 		}
 		s.repeats = false
@@ -56,7 +56,7 @@ func (s *search) finish(t *trial) {
 func (s *search) shrink(t *trial) *trial {
 	for i := range slices.Backward(t.made) {
 		s.searches = budget.ClientSearches - 1
-		if smaller := s.try(slices.Delete(slices.Clone(t.made), i, i+1)); smaller != nil && smaller.shows {
+		if smaller := s.try(slices.Delete(slices.Clone(t.made), i, i+1)); smaller != nil && smaller.isFit() {
 			t = smaller
 		}
 	}

@@ -35,6 +35,8 @@ type search struct {
 	isSearched bool   // some client has had all its aimed walks
 	problem    string // with the last client that could not be written
 	shown      *Outcome
+	// showsOutside says that some client has had the race, but is unfit to be a test.
+	showsOutside bool
 }
 
 // A step is a change that may be made to a trial.
@@ -44,11 +46,7 @@ type step struct {
 	cost   float64
 }
 
-func (s *search) find(calls []ir.ClientCall) Outcome {
-	s.calls, s.seen = calls, map[string]bool{}
-	for side := range calls {
-		calls[side].ByCaller = s.Sides[side].Pos == calls[side].Entry.Pos
-	}
+func (s *search) find() Outcome {
 	best := s.try(s.learnt)
 	if best == nil {
 		return Outcome{Reason: NoClient, Detail: s.problem}
@@ -59,7 +57,9 @@ func (s *search) find(calls []ir.ClientCall) Outcome {
 	}
 	// Other candidates on the same object are spared a search that made nothing of its set-up.
 	defer func() { first.isHopeless = !best.Returned && s.steps.Spent() >= budget.ClientCandidateSteps/4 }()
+	defer func() { s.bests = append(s.bests, best) }()
 	s.finish(best)
+	best = s.borrow(best)
 	steps := sorted(s.stepsFrom(best))
 	var harmless []ir.Change // optional ones that did nothing for the best trial
 	for idle := 0; !s.isOver(); {
@@ -72,9 +72,9 @@ func (s *search) find(calls []ir.ClientCall) Outcome {
 			return s.judge(best)
 		default:
 			next, steps = steps[0], steps[1:]
-			t = s.try(append(slices.Clip(next.from.made), next.change))
+			t = s.try(merge(next.from.made, []ir.Change{next.change}))
 		}
-		if t == nil {
+		if t == nil || t.run == best.run { // the change comes after the step that fails
 			continue
 		}
 		s.finish(t)
@@ -85,11 +85,15 @@ func (s *search) find(calls []ir.ClientCall) Outcome {
 			}
 			best, idle, steps, harmless = t, 0, sorted(s.stepsFrom(t)), nil
 		case 0:
-			if next.from == best && next.change.Optional && next.change.Rank == 1 && s.index.isCall(next.change) {
+			if next.from == best && next.change.Optional && next.change.Rank == 1 {
 				harmless = append(harmless, next.change)
 			}
 			if next.from != nil {
 				steps = sorted(append(steps, s.stepsAside(t, next)...))
+			}
+		default:
+			if next.from == best {
+				steps = sorted(append(steps, s.stepsOfFakes(t, next)...))
 			}
 		}
 	}
@@ -107,10 +111,46 @@ func (s *search) gain(t, best *trial, change ir.Change) int {
 	switch {
 	case t.Apart && !t.meets: // that two objects do not race refutes nothing
 		return 1
-	case !t.Returned && !best.Returned && (change.Key == "" || change.Optional && s.index.isCall(change)): // any call enters more blocks
-		return max(t.compare(best), 0)
+	case !t.Returned && !best.Returned:
+		return s.compareSetUps(t, best)
 	}
-	return t.compare(best)
+	if order := t.compare(best); order != 0 || t.isThere() || change.Key == "" {
+		return order
+	}
+	// One check of several may have been passed, in the function whose result turned the thread away.
+	return min(0, cmp.Compare(best.within(best.deciders), t.within(best.deciders)))
+}
+
+// borrow adds the changes with which the search for another race came nearer to one of these accesses.
+func (s *search) borrow(best *trial) *trial {
+	for side := range s.Sides {
+		var lender *trial
+		least := best.distance[side]
+		for _, other := range s.bests {
+			if least == 0 || !other.Returned || len(other.made) == 0 {
+				continue
+			}
+			if _, distance := s.frontier(other, side); distance < least {
+				lender, least = other, distance
+			}
+		}
+		if lender == nil || s.isOver() {
+			continue
+		}
+		if t := s.try(merge(best.made, lender.made)); t != nil && s.gain(t, best, ir.Change{}) < 0 {
+			best = t
+			s.finish(t)
+		}
+	}
+	return best
+}
+
+// merge keeps one change for each key, which is the later.
+func merge(first, second []ir.Change) []ir.Change {
+	isReplaced := func(own ir.Change) bool {
+		return slices.ContainsFunc(second, func(other ir.Change) bool { return other.Key == own.Key })
+	}
+	return append(slices.DeleteFunc(slices.Clone(first), isReplaced), second...)
 }
 
 func (s *search) isOver() bool {
@@ -135,14 +175,20 @@ func (s *search) try(changes []ir.Change) *trial {
 	}
 	t := &trial{Client: client, run: own, made: changes}
 	s.measure(t)
-	t.shows = t.meets && t.survived() && t.exit() == "" && s.races(t)
+	t.shows = t.meets && t.survived() && (t.exits() == 0 || !s.showsOutside) && s.races(t)
+	s.showsOutside = s.showsOutside || t.shows && t.exits() > 0
 	return t
 }
 
 // runOf surveys a client, unless one has been that does the same, or that fails in the same set-up.
 func (s *search) runOf(client *ir.Client) *run {
-	if own, known := s.runs[client.Text]; known || s.failures[client.SetUp] != nil {
-		return cmp.Or(own, s.failures[client.SetUp])
+	if own, known := s.runs[client.Text]; known {
+		return own
+	}
+	for _, text := range client.SetUp {
+		if failure := s.failures[text]; failure != nil {
+			return failure
+		}
 	}
 	s.runs[client.Text] = nil
 	code := s.build(client)
@@ -150,12 +196,39 @@ func (s *search) runOf(client *ir.Client) *run {
 		return nil
 	}
 	own := &run{Survey: s.explorer.Survey(s.ctx, code, sc.Goals{Kinds: sc.Race, Horizon: horizon, Budget: budget.ClientSurveySteps}), code: code}
+	own.isAtFault = own.RacedAnywhere(func(pos ir.Pos) bool { return s.isInClient(code, pos) })
+	for _, f := range own.Functions {
+		if f.Pos == ir.NoPos && client.Leaves(f) {
+			own.leaving = append(own.leaving, f)
+		}
+	}
 	s.index.addWritten(own.Functions)
 	s.steps.Spend(own.Steps)
-	if s.runs[client.Text] = own; !own.Returned {
-		s.failures[client.SetUp] = own
+	if s.runs[client.Text] = own; !own.Returned && len(client.SetUp) > 0 {
+		s.failures[client.SetUp[min(s.failingStep(own), len(client.SetUp)-1)]] = own
 	}
 	return own
+}
+
+// failingStep returns the last step of a set-up at which main was left, or one past all if that is not known.
+func (s *search) failingStep(own *run) int {
+	last := ir.NoPos
+	for _, stop := range own.Stops {
+		for _, pos := range append([]ir.Pos{stop.Pos}, stop.Calls...) {
+			if stop.Thread == 0 && s.isInClient(own.code, pos) {
+				last = max(last, pos)
+			}
+		}
+	}
+	if last == ir.NoPos {
+		return len(own.code.Steps)
+	}
+	next, _ := slices.BinarySearch(own.code.Steps, last+1)
+	return max(next-1, 0)
+}
+
+func (r *Runner) isInClient(code *ir.ClientCode, pos ir.Pos) bool {
+	return pos != ir.NoPos && r.program.Locate(pos).File == r.program.Locate(code.Body.Pos).File
 }
 
 func (s *search) build(client *ir.Client) *ir.ClientCode {

@@ -3,6 +3,7 @@ package client
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -43,6 +44,9 @@ const (
 )
 
 func (s *search) newNeeds(t *trial) *needs {
+	if t.deciders == nil {
+		t.deciders = map[*function]bool{}
+	}
 	return &needs{s.index, t, map[ir.Pos]float64{}, map[*ir.Reg]float64{}}
 }
 
@@ -50,16 +54,22 @@ func (s *search) needsOf(t *trial) map[ir.Pos]float64 {
 	n := s.newNeeds(t)
 	for _, stop := range t.Stops {
 		if stop.Crashes() || !t.Returned || !t.isThere() || isStuck(stop) {
-			weight := 1.0
-			for _, pos := range append([]ir.Pos{stop.Pos}, stop.Calls...) {
-				n.place(pos, weight)
-				weight *= (1 + fading) / 2
-			}
+			n.stack(append([]ir.Pos{stop.Pos}, stop.Calls...))
 		}
+	}
+	for _, exit := range t.leaving {
+		n.stack(t.Callers[exit])
 	}
 	if !t.Returned {
 		if t.stop(isStuck) == nil {
-			n.branches(t.ByMain, fading)
+			n.branches(t.ByMain, fading*fading)
+			weight := 1.0
+			for _, block := range t.Latest { // an error is returned soon after the test that finds it
+				if len(block.Succs) > 1 {
+					n.instr(block, block.Terminator(), weight)
+					weight *= (3 + fading) / 4
+				}
+			}
 		}
 		return n.weights
 	}
@@ -85,6 +95,15 @@ func (s *search) needsOf(t *trial) map[ir.Pos]float64 {
 		n.branches(t.ByOthers, minWeight)
 	}
 	return n.weights
+}
+
+// stack is [needs.place] for a thread's calls, innermost first.
+func (n *needs) stack(places []ir.Pos) {
+	weight := 1.0
+	for _, pos := range places {
+		n.place(pos, weight)
+		weight *= (1 + fading) / 2
+	}
 }
 
 // place notes what the accesses and calls at a place depend on, and the branch that led there.
@@ -165,6 +184,9 @@ func (n *needs) operand(block *ir.Block, operand ir.Operand, weight float64) {
 }
 
 func (n *needs) result(callee *function, weight float64) {
+	if weight > fading/2 && callee.Pos != ir.NoPos {
+		n.trial.deciders[callee] = true
+	}
 	for _, block := range callee.Blocks {
 		if n.wasEntered(block) {
 			n.instr(block, block.Terminator(), weight)
@@ -204,6 +226,9 @@ func (s *search) stepsFrom(t *trial) (steps []step) {
 	}
 	needs := s.needsOf(t)
 	for _, change := range t.Changes {
+		if change.Method != "" && !t.callsFake(change.Method) {
+			continue
+		}
 		relevance := s.relevance(change, needs)
 		// A value may matter in ways that are not followed, as long as the calls run.
 		mayMatter := !change.Optional && (t.Returned && (!t.isThere() || t.meets || change.Uses == nil) || !t.survived() && t.stop(isStuck) == nil)
@@ -250,6 +275,23 @@ func (s *search) stepsAside(t *trial, after step) (steps []step) {
 		}
 	}
 	return steps
+}
+
+// stepsOfFakes lists the other answers of a fake that has made things worse, as one does whose peer is silent.
+func (s *search) stepsOfFakes(t *trial, after step) (steps []step) {
+	for _, change := range t.Changes {
+		isNew := !slices.ContainsFunc(after.from.Changes, func(other ir.Change) bool { return other.Key == change.Key })
+		if change.Method != "" && isNew && t.callsFake(change.Method) {
+			steps = append(steps, step{t, change, after.cost + float64(change.Rank-1)})
+		}
+	}
+	return steps
+}
+
+func (t *trial) callsFake(method string) bool {
+	return slices.ContainsFunc(t.Functions, func(f *ir.Function) bool {
+		return f.Pos == ir.NoPos && !f.Imported && strings.HasSuffix(f.Name, ")."+method)
+	})
 }
 
 // relevance is the weight of the most needed variable that a change writes. It is a little less for a change that writes many.

@@ -14,7 +14,9 @@ import (
 type run struct {
 	*sc.Survey
 	code       *ir.ClientCode
-	isHopeless bool // its set-up fails, and a long search did not mend that
+	leaving    []*ir.Function // by which it uses the network or a file
+	isAtFault  bool           // a line of the client itself has a race
+	isHopeless bool           // its set-up fails, and a long search did not mend that
 }
 
 // A trial is a client that has been run, as one search sees it.
@@ -24,11 +26,26 @@ type trial struct {
 	made     []ir.Change
 	distance [2]int // from each access; 0 if it was made
 	meets    bool   // two threads made them to the same memory
-	shows    bool   // they raced, and the client is fit to be a test
+	shows    bool   // they raced, and nothing crashed
+	// deciders has the functions on whose results the way to the accesses depends.
+	deciders map[*function]bool
+}
+
+// isFit reports whether a client shows the race, and may be a test.
+func (t *trial) isFit() bool { return t.shows && t.exits() == 0 }
+
+// within counts the blocks of some functions that were entered.
+func (t *trial) within(functions map[*function]bool) (count int) {
+	for f := range functions {
+		for _, block := range f.Blocks {
+			count += ir.Bit(t.ByMain[block] || t.ByOthers[block])
+		}
+	}
+	return count
 }
 
 func (t *trial) patience() int {
-	if t.isThere() && t.exit() == "" {
+	if t.isThere() && t.exits() == 0 {
 		return budget.ClientPatienceThere
 	}
 	return budget.ClientPatience
@@ -36,17 +53,37 @@ func (t *trial) patience() int {
 
 // compare is negative if one trial came nearer to the race than another.
 func (t *trial) compare(other *trial) int {
-	if !t.Returned && !other.Returned {
-		return cmp.Compare(len(other.ByMain), len(t.ByMain))
-	}
 	return cmp.Or(
 		prefer(t.Returned, other.Returned),
 		cmp.Compare(t.distance[0]+t.distance[1], other.distance[0]+other.distance[1]),
 		prefer(t.survived(), other.survived()),
 		prefer(t.meets, other.meets),
-		prefer(t.exit() == "", other.exit() == ""),
+		cmp.Compare(t.exits(), other.exits()),
 		prefer(t.stop(isStuck) == nil, other.stop(isStuck) == nil),
 	)
+}
+
+// compareSetUps is [trial.compare] for two whose set-ups fail. Any new call enters more blocks, so only those count
+// that lie in functions which both have entered.
+func (s *search) compareSetUps(t, best *trial) int {
+	gained, lost := 0, 0
+	for block := range t.ByMain {
+		owner := s.index.owners[block]
+		gained += ir.Bit(!best.ByMain[block] && owner != nil && owner.Pos != ir.NoPos && best.ByMain[owner.Blocks[0]])
+	}
+	for block := range best.ByMain {
+		owner := s.index.owners[block]
+		lost += ir.Bit(!t.ByMain[block] && owner != nil && owner.Pos != ir.NoPos && owner.Function != best.code.Body && t.ByMain[owner.Blocks[0]])
+	}
+	isMain := func(stop sc.Stop) bool { return stop.Thread == 0 }
+	own, other := t.stop(isMain), best.stop(isMain)
+	switch {
+	case own != nil && other != nil && own.Pos == other.Pos:
+		return 0
+	case len(t.ByMain) > len(best.ByMain) && gained > 0, gained > lost && t.exits() < best.exits():
+		return -1
+	}
+	return ir.Bit(len(t.ByMain) < len(best.ByMain))
 }
 
 func prefer(a, b bool) int {
@@ -62,7 +99,7 @@ func prefer(a, b bool) int {
 // isThere reports whether both accesses were made.
 func (t *trial) isThere() bool { return t.distance == [2]int{} }
 
-func (t *trial) survived() bool { return t.Returned && !t.Crashed }
+func (t *trial) survived() bool { return t.Returned && !t.Crashed && !t.isAtFault }
 
 func isStuck(stop sc.Stop) bool { return stop.Kind == machine.Stuck }
 
@@ -103,8 +140,8 @@ func (s *search) judge(t *trial) Outcome {
 		return Outcome{Reason: reason, Pos: stop.Pos, Detail: stop.Reason}
 	}
 	switch stuck, crash := t.stop(isStuck), t.stop(sc.Stop.Crashes); {
-	case t.survived() && t.Raced(s.Sides[0].Pos, s.Sides[1].Pos) && t.exit() != "":
-		return Outcome{Reason: Outside, Detail: t.exit()}
+	case s.showsOutside:
+		return Outcome{Reason: Outside}
 	case stuck != nil:
 		return at(Unseen, stuck)
 	case !t.Returned:
@@ -125,13 +162,7 @@ func (s *search) judge(t *trial) Outcome {
 	return Outcome{Reason: Elsewhere}
 }
 
-// exit names a function by which the client leaves the process, or may do so where the explorer cannot follow it.
-func (t *trial) exit() string {
-	if i := slices.IndexFunc(t.Functions, func(f *ir.Function) bool { return f.Pos == ir.NoPos && t.Leaves(f) }); i >= 0 {
-		return t.Functions[i].Name
-	}
-	if t.stop(isStuck) != nil {
-		return t.Outside
-	}
-	return ""
+// exits counts the functions by which the client leaves the process. It may also do so where the explorer cannot follow it.
+func (t *trial) exits() int {
+	return len(t.leaving) + ir.Bit(t.Outside != "" && (t.Cut || t.stop(isStuck) != nil))
 }

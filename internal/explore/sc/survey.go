@@ -20,6 +20,8 @@ type Survey struct {
 	ByMain, ByOthers map[*ir.Block]bool
 	// Functions lists those that were entered.
 	Functions []*ir.Function
+	// Callers has, for each of those that the user did not write, the calls that first led to it, innermost first.
+	Callers map[*ir.Function][]ir.Pos
 	// Visits has some of the accesses that threads other than main made at each place.
 	Visits map[ir.Pos][]Visit
 	// Stops lists where threads were left that had not ended.
@@ -28,6 +30,10 @@ type Survey struct {
 	Returned bool
 	// Crashed says that a thread ended the program in a serial execution.
 	Crashed bool
+	// Cut says that every execution was given up while threads could still move.
+	Cut bool
+	// Latest has the last few blocks of the user's code that main entered in the first execution, the latest first.
+	Latest []*ir.Block
 	// Overdue says that a timer or a sleep was beyond the horizon.
 	Overdue bool
 
@@ -42,6 +48,7 @@ type Visit struct {
 
 // A Stop is a thread that waits, is stuck or has crashed.
 type Stop struct {
+	Thread machine.ThreadID
 	Kind   machine.Kind
 	Pos    ir.Pos
 	Reason string
@@ -55,6 +62,16 @@ func (s Stop) Crashes() bool {
 
 // Raced reports whether an execution seemed to have a race between two places.
 func (r *Result) Raced(a, b ir.Pos) bool { return r.suspects[keyOf(Race, a, b)] }
+
+// RacedAnywhere reports whether one did at a place that passes a test.
+func (r *Result) RacedAnywhere(passes func(ir.Pos) bool) bool {
+	for key := range r.suspects {
+		if key.kind == Race && (passes(key.least) || passes(key.most)) {
+			return true
+		}
+	}
+	return false
+}
 
 // RacedSerially reports whether a serial execution did.
 func (s *Survey) RacedSerially(a, b ir.Pos) bool { return s.serial[keyOf(Race, a, b)] }
@@ -100,23 +117,25 @@ func (x *Explorer) Survey(ctx context.Context, client *ir.ClientCode, goals Goal
 	if len(goals.Targets) == 0 {
 		s.skipPrologue(client)
 	}
-	survey := &Survey{ByMain: map[*ir.Block]bool{}, ByOthers: map[*ir.Block]bool{}, Visits: map[ir.Pos][]Visit{}}
+	survey := &Survey{ByMain: map[*ir.Block]bool{}, ByOthers: map[*ir.Block]bool{}, Visits: map[ir.Pos][]Visit{}, Callers: map[*ir.Function][]ir.Pos{}}
 	w, began := newWalker(s), s.spent()
-	w.surveyor = &surveyor{Survey: survey}
-	for _, plan := range plansFor(goals.Targets) {
-		isDear := plan.order == 0 && len(goals.Targets) == 0 && s.spent()-began > goals.Budget/4
+	w.surveyor = &surveyor{Survey: survey, m: x.m}
+	for i, plan := range plansFor(goals.Targets) {
+		isDear := plan.order == 0 && len(goals.Targets) == 0 && s.spent()-began > budget.ClientDearSteps
 		if s.spent() >= s.Budget || s.isOver() || isDear {
 			break
 		}
 		w.surveyor.plan, s.random = plan, rand.New(rand.NewPCG(1, plan.seed))
-		w.walk(class{moves: classes[2].moves, threads: classes[1].threads}, s.Budget)
+		w.surveyor.isFirst = i == 0
+		ended := w.walk(class{moves: classes[2].moves, threads: classes[1].threads}, s.Budget)
+		survey.Cut = !ended && (!w.cut || s.spent() >= s.Budget) && (i == 0 || survey.Cut)
 		returned, crashed := survey.noteStops(x.m)
 		survey.Returned = survey.Returned || returned
 		if plan.order != 0 && plan.held < 0 {
 			survey.Crashed, survey.serial = survey.Crashed || crashed, maps.Clone(s.suspects)
 		}
-		if s.confirm(); len(s.schedule) == len(s.prefix) {
-			break // there was no choice
+		if s.confirm(); len(s.schedule) == len(s.prefix) || i == 1 && !survey.Returned {
+			break // there was no choice, or none that helps
 		}
 	}
 	survey.Overdue = x.m.Overdue
@@ -155,7 +174,9 @@ func plansFor(targets []Target) (plans []plan) {
 // A surveyor follows the walks of a survey. A nil one does nothing.
 type surveyor struct {
 	*Survey
+	m       *machine.Machine
 	plan    // of the walk in hand
+	isFirst bool
 	made    map[operation]bool
 	repeats map[machine.ThreadID]int // how many waits and sleeps in a row were ones that the thread had made before
 	now     time.Duration
@@ -196,20 +217,31 @@ func (s *surveyor) observe(e *machine.Event, now time.Duration) {
 
 // isWeary recognises a thread that only goes round, as on a ticker. Its states are all new, since the clock moves.
 func (s *surveyor) isWeary(thread machine.ThreadID) bool {
-	const rounds = 12
+	const rounds = 6
 	return s != nil && s.repeats[thread] > rounds
 }
 
-func (s *Survey) enter(thread machine.ThreadID, function *ir.Function, block *ir.Block) {
+func (s *surveyor) enter(thread machine.ThreadID, function *ir.Function, block *ir.Block) {
 	if block.Index == 0 && !s.ByMain[block] && !s.ByOthers[block] {
-		s.Functions = append(s.Functions, function)
+		if s.Functions = append(s.Functions, function); function.Imported && int(thread) < s.m.Threads() {
+			s.Callers[function] = append([]ir.Pos{s.m.Pos(thread)}, s.m.Calls(thread)...)
+		}
 	}
 	switch {
 	case function.Pos == ir.NoPos && block.Index > 0:
 	case thread == 0:
-		s.ByMain[block] = true
+		if s.ByMain[block] = true; s.isFirst && function.Pos != ir.NoPos {
+			s.noteLatest(block)
+		}
 	default:
 		s.ByOthers[block] = true
+	}
+}
+
+func (s *Survey) noteLatest(block *ir.Block) {
+	const most = 16
+	if !slices.Contains(s.Latest, block) {
+		s.Latest = slices.Insert(s.Latest[:min(len(s.Latest), most-1)], 0, block)
 	}
 }
 
@@ -233,7 +265,10 @@ func (s *Survey) noteStops(m *machine.Machine) (returned, crashed bool) {
 		if op.Kind == machine.Absent || op.Kind == machine.Done || thread == 0 && returned || m.Ways(thread) > 0 {
 			continue
 		}
-		stop := Stop{op.Kind, m.Pos(thread), op.Reason, m.Calls(thread)}
+		stop := Stop{thread, op.Kind, m.Pos(thread), op.Reason, m.Calls(thread)}
+		if _, isUnlock := op.Instr.(*ir.Unlock); isUnlock && op.Kind == machine.Stuck {
+			stop.Kind = machine.Fail // to unlock what is not locked is fatal
+		}
 		if crashed = crashed || stop.Crashes(); !slices.ContainsFunc(s.Stops, func(other Stop) bool { return other.Kind == stop.Kind && other.Pos == stop.Pos }) {
 			s.Stops = append(s.Stops, stop)
 		}

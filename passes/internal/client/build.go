@@ -19,6 +19,7 @@ import (
 type Code struct {
 	Source string // of the whole test
 	Round  *ssa.Function
+	Steps  []token.Pos // of its statements
 	// Calls has the function literal that makes each call, with the position at which its accesses count as made, if that is not their own.
 	Calls []CallCode
 	Fakes []*ssa.Function
@@ -65,6 +66,9 @@ func (t *Test) Build(name, claim string) (*Code, error) {
 func (t *Test) code(source string, round *ssa.Function) *Code {
 	first := len(round.AnonFuncs) - len(t.calls)
 	code, fakes := &Code{Source: source, Round: round}, slices.Clone(round.AnonFuncs[:first])
+	for _, statement := range round.Syntax().(*ast.FuncDecl).Body.List[0].(*ast.ForStmt).Body.List {
+		code.Steps = append(code.Steps, statement.Pos())
+	}
 	for i, literal := range round.AnonFuncs[first:] {
 		code.Calls, fakes = append(code.Calls, CallCode{literal, t.calls[i].at}), append(fakes, literal.AnonFuncs...)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
 
 // A Call is an [ir.ClientCall] in Go's terms.
@@ -17,6 +18,8 @@ type Call struct {
 	Entry    *ssa.Function
 	Starts   bool
 	ByCaller bool
+	// HasContract says that a contract lets calls on one object overlap.
+	HasContract bool
 }
 
 // Write drafts a client, or says why it cannot. The calls stand for the plan's.
@@ -37,10 +40,11 @@ func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
 			calls = []Call{starter}
 		}
 	}
-	apart := len(calls) > 1 && d.choose("objects", literals("one", "each")) == "each"
+	isPrivate := d.isPrivate(calls)
+	apart := len(calls) > 1 && !isPrivate && d.choose("objects", literals("one", "each")) == "each"
 	targets := make([]target, len(calls))
 	for _, i := range inOrder(calls) {
-		if targets[i] = d.target(calls[i], apart && i > 0); targets[i].write == nil {
+		if targets[i] = d.target(calls[i], (apart || isPrivate) && i > 0); targets[i].write == nil {
 			return nil, fmt.Errorf("no way to call %s from outside the package was found", calls[i].Entry.RelString(l.pkg))
 		}
 	}
@@ -51,6 +55,22 @@ func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
 		}
 	}
 	return &Test{d.progress, l, apart}, nil
+}
+
+// isPrivate reports whether the calls are on a kind of object that one goroutine takes from a shared one, for its own use.
+//
+//	tx := db.Begin()
+//	tx.Set(key, value) // Tx has no lock, and Set takes none
+func (d *draft) isPrivate(calls []Call) bool {
+	if len(calls) < 2 || len(d.subjects) != 1 || slices.ContainsFunc(calls, func(c Call) bool {
+		return c.Entry.Signature.Recv() == nil || c.Starts || c.HasContract || d.locks(c.Entry)
+	}) {
+		return false
+	}
+	child := d.subjects[0].declared
+	return !repr.Synchronises(child.Type()) && slices.ContainsFunc(d.sources, func(s source) bool {
+		return s.owner != nil && declaredAs(s.yields) == child && repr.Synchronises(pointee(s.owner)) && d.makes(s.member, child)
+	})
 }
 
 // inOrder puts the calls on objects first, since making an object may be one of the others.
@@ -146,7 +166,7 @@ func (d *draft) holder(s *subject, apart bool) string {
 // call writes one of the calls that the client is about, and reports whether it could.
 func (d *draft) call(call Call, t target, prefix string) bool {
 	isMade := call.Starts && t.member != nil && t.member.owner == nil &&
-		slices.ContainsFunc(d.used[:d.usedToMake], func(m *member) bool { return m.owner == nil && slices.Contains(d.reach(m), call.Entry) })
+		slices.ContainsFunc(d.used[:d.usedToMake], func(m *member) bool { return d.isSameConstructor(m, t.member) })
 	if isMade {
 		return true // it was the constructor
 	}
@@ -162,6 +182,15 @@ func (d *draft) call(call Call, t target, prefix string) bool {
 		d.calls = append(d.calls, concurrentCall{text: d.useResult(text, t.signature, prefix), repeats: d.repeats && !call.Starts})
 	}
 	return true
+}
+
+// isSameConstructor reports whether what made an object stands for another function that would: one calls the other, as Dial does Open.
+func (d *draft) isSameConstructor(used, other *member) bool {
+	calls := func(a, b *member) bool {
+		return slices.ContainsFunc(d.bodies(b), func(f *ssa.Function) bool { return slices.Contains(d.reach(a), f) })
+	}
+	yieldsSubject := slices.ContainsFunc(used.sources(), func(s source) bool { return d.isSubject(s.yields) })
+	return calls(used, other) || yieldsSubject && calls(other, used)
 }
 
 func (d *draft) timings(starter *member) []option {

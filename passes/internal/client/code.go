@@ -8,16 +8,21 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // code answers the questions about a library that its types cannot.
 type code struct {
-	prog      *ssa.Program
-	own       *ssa.Package
-	methods   map[string][]*ssa.Function // of the package's own types, by name
+	prog    *ssa.Program
+	own     *ssa.Package
+	methods map[string][]*ssa.Function // of the package's own types, by name
+	// defaults has the fields that a method fills in if they are nil, which users may therefore leave so.
+	defaults  map[types.Object]bool
 	facts     map[*ssa.Function]*facts
 	reaches   map[*ssa.Function][]*ssa.Function
-	outsiders map[*member]bool
+	outsiders memo.Map[*member, bool]
+	parsed    memo.Map[*member, []string]
 }
 
 // facts are what one function's own instructions show.
@@ -29,13 +34,14 @@ type facts struct {
 	makes    []*types.TypeName
 	compares []constant.Value
 	routes   []string // the constants that look like the patterns of a router
-	serves   bool     // it waits on a channel in a loop
+	serves   bool     // it waits on a channel, or for a connection or a message, in a loop
+	parses   string   // a text that it takes, if it is an imported parser
+	locks    bool     // it is imported, and takes a lock or is atomic
 	leaves   bool     // it is imported, and uses the network or a file
 }
 
 func newCode(pkg *ssa.Package) *code {
-	c := &code{prog: pkg.Prog, own: pkg, methods: map[string][]*ssa.Function{}, facts: map[*ssa.Function]*facts{}, reaches: map[*ssa.Function][]*ssa.Function{}}
-	c.outsiders = map[*member]bool{}
+	c := &code{prog: pkg.Prog, own: pkg, methods: map[string][]*ssa.Function{}, defaults: map[types.Object]bool{}, facts: map[*ssa.Function]*facts{}, reaches: map[*ssa.Function][]*ssa.Function{}}
 	scope := pkg.Pkg.Scope()
 	for _, name := range scope.Names() {
 		if declared, isType := scope.Lookup(name).(*types.TypeName); isType && !c.isInTests(declared.Pos()) {
@@ -43,12 +49,46 @@ func newCode(pkg *ssa.Package) *code {
 				for method := range named.Methods() {
 					if body := c.prog.FuncValue(method); body != nil {
 						c.methods[method.Name()] = append(c.methods[method.Name()], body)
+						c.noteDefaults(body)
 					}
 				}
 			}
 		}
 	}
 	return c
+}
+
+// noteDefaults looks for this:
+//
+//	if c.Client == nil {
+//		c.Client = newClient()
+func (c *code) noteDefaults(method *ssa.Function) {
+	for _, block := range method.Blocks {
+		branch, ok := block.Instrs[len(block.Instrs)-1].(*ssa.If)
+		if !ok {
+			continue
+		}
+		test, ok := branch.Cond.(*ssa.BinOp)
+		if !ok || test.Op != token.EQL {
+			continue
+		}
+		load, isLoad := test.X.(*ssa.UnOp)
+		if other, ok := test.Y.(*ssa.Const); ok && other.IsNil() && isLoad && fieldAt(load.X) != nil {
+			c.defaults[fieldAt(load.X)] = c.defaults[fieldAt(load.X)] || slices.ContainsFunc(block.Succs[0].Instrs, func(instr ssa.Instruction) bool {
+				store, ok := instr.(*ssa.Store)
+				return ok && fieldAt(store.Addr) == fieldAt(load.X)
+			})
+		}
+	}
+}
+
+func fieldAt(address ssa.Value) *types.Var {
+	if field, ok := address.(*ssa.FieldAddr); ok {
+		if layout, ok := pointee(field.X.Type().Underlying()).Underlying().(*types.Struct); ok {
+			return layout.Field(field.Field).Origin()
+		}
+	}
+	return nil
 }
 
 func (c *code) isInTests(pos token.Pos) bool {
@@ -88,7 +128,10 @@ func (c *code) generic(function *ssa.Function) *ssa.Function {
 func (c *code) factsOf(function *ssa.Function) *facts {
 	f := c.facts[function]
 	if f == nil {
-		f = &facts{leaves: len(function.Blocks) == 0 && (leavesProcess.MatchString(function.String()) || sendsRequest.MatchString(function.String()))}
+		if f = (&facts{}); len(function.Blocks) == 0 {
+			name := function.String()
+			f.leaves, f.locks, f.parses = leavesProcess.MatchString(name) || sendsRequest.MatchString(name), synchronises.MatchString(name), sampleFor(name)
+		}
 		c.facts[function] = f
 		for _, block := range function.Blocks {
 			for _, instr := range block.Instrs {
@@ -118,6 +161,7 @@ func (c *code) read(f *facts, instr ssa.Instruction) {
 	case ssa.CallInstruction:
 		if call := instr.Common(); call.IsInvoke() {
 			f.invokes = append(f.invokes, call.Method.Name())
+			f.serves = f.serves || isPolled(call.Method.Name(), call.Signature()) && isInLoop(instr.Block())
 		} else if _, starts := instr.(*ssa.Go); !starts && call.StaticCallee() != nil {
 			f.calls = append(f.calls, c.generic(call.StaticCallee()))
 		}
@@ -185,13 +229,14 @@ func (c *code) serves(m *member) bool {
 	return slices.ContainsFunc(called, func(f *ssa.Function) bool { return c.factsOf(f).serves })
 }
 
+// locks reports whether a function may come to take a lock, or to use an atomic.
+func (c *code) locks(function *ssa.Function) bool {
+	called := closure([]*ssa.Function{function}, func(f *ssa.Function) []*ssa.Function { return c.factsOf(f).calls })
+	return slices.ContainsFunc(called, func(f *ssa.Function) bool { return c.factsOf(f).locks })
+}
+
 func (c *code) isOutside(m *member) bool {
-	isOutside, known := c.outsiders[m]
-	if !known {
-		isOutside = c.outside(m) != ""
-		c.outsiders[m] = isOutside
-	}
-	return isOutside
+	return c.outsiders.Get(m, func() bool { return c.outside(m) != "" })
 }
 
 // outside names a function, if any, by which some members may come to use the network or a file.

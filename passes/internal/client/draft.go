@@ -23,8 +23,10 @@ type draft struct {
 	subjects []*subject      // the objects that the calls are made on
 	starters []*ssa.Function // the entries that matter for what they start
 	making   []types.Type
-	inFake   bool // only expressions can be written
-	fuel     int  // how many more options may be tried
+	filled   *types.TypeName // whose zero value will not do, since a field of it is wanted
+	faking   string          // of a fake, while its body is written
+	inFake   bool            // only expressions can be written
+	fuel     int             // how many more options may be tried
 }
 
 // progress is what has been written. Its lists only grow, so a copy can restore it.
@@ -50,6 +52,7 @@ type variable struct {
 	name   string
 	typ    types.Type
 	ready  int  // how many statements it takes to make it
+	isBare bool // a literal, and no constructor, made it
 	shared bool // all that need its type get it
 }
 
@@ -114,6 +117,7 @@ func (d *draft) attempt(write func() string) string {
 func (d *draft) offer(change ir.Change) {
 	isListed := change.Optional && slices.ContainsFunc(d.offers, func(other ir.Change) bool { return other.Key == change.Key })
 	if !isListed && (!d.inFake || !change.Optional) {
+		change.Method = d.faking
 		d.offers = append(d.offers, change)
 	}
 }
@@ -143,7 +147,7 @@ func (d *draft) wants(key string, uses []ir.Pos) bool {
 func (d *draft) state(statement string) { d.statements = append(d.statements, statement) }
 
 // reserved has the names that the test's own lines use.
-var reserved = []string{"t", "i", "err", "n", "round", "end", "calls", "testing", "time"}
+var reserved = []string{"t", "i", "err", "n", "round", "end", "done", "fake", "calls", "testing", "time"}
 
 // freeName returns the first of some names that means nothing yet, or else the last with a number.
 func (d *draft) freeName(names ...string) string {

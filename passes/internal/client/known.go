@@ -12,17 +12,28 @@ import (
 // leavesProcess matches the functions that open a socket, change a file or start a program.
 var leavesProcess = regexp.MustCompile(strings.Join([]string{
 	`[./](Dial|Listen|Lookup[A-DF-Z]|Resolve\w+Addr)\w*$`,
-	`^(os|io/ioutil)\.(Create|Open|ReadFile|ReadDir|WriteFile|Mkdir|Temp(File|Dir)|Remove|Rename|Ch|Link|Symlink|Truncate|StartProcess)`,
-	`^\(\*os\.Process\)\.`,
-	`^os/exec\.Command`,
+	`^(os|io/ioutil)\.(Create|Open|ReadFile|ReadDir|WriteFile|Mkdir|Temp(File|Dir)|Remove|Rename)`,
+	filesAndPrograms,
 	`^(syscall|golang\.org/x/sys/\w+)\.(Open|Socket|Kill|Exec|ForkExec|Unlink|Mkdir|Rename|Syscall|RawSyscall)`,
 }, "|"))
+
+const filesAndPrograms = `^os\.(Ch|Link|Symlink|Truncate|StartProcess)|^\(\*os\.Process\)\.|^os/exec\.Command`
 
 // sendsRequest matches those that lead to one, unless the transport is a fake or the URL has no host.
 var sendsRequest = regexp.MustCompile(`^(\(\*net/http\.(Client|Transport)\)|net/http)\.(Do|Get|Head|Post|PostForm|RoundTrip)$`)
 
+var synchronises = regexp.MustCompile(`^\(\*?sync\.\w+\)\.(R?Lock|Do)$|sync/atomic\.`)
+
+// crossesEdge matches the last functions on the way out of the process, as the explorer runs them. A call of one that
+// leavesProcess matches may stop short of these: a host is a number, or the dialer is a fake.
+var crossesEdge = regexp.MustCompile(strings.Join([]string{
+	`^\(?\*?net\.(\w+\)\.)?(Dial|Listen)\w*$|^net\.unknownHost$|^\(\*net\.Resolver\)\.(lookup(SRV|MX|NS|TXT|CNAME|Addr)|exchange)$`,
+	filesAndPrograms,
+	`^(syscall|golang\.org/x/sys/\w+)\.(Open|Socket|Kill|Exec|ForkExec|Unlink|Mkdir|Rename|RawSyscall|leave)|^golang\.org/x/sys/\w+\.Syscall`,
+}, "|"))
+
 // Leaves reports whether an imported function uses the network or a file.
-func Leaves(function *ir.Function) bool { return leavesProcess.MatchString(function.Name) }
+func Leaves(function *ir.Function) bool { return crossesEdge.MatchString(function.Name) }
 
 // routePattern matches "/items" and "POST /items/{id}".
 var routePattern = regexp.MustCompile(`^([A-Z]+ )?/[\w/{}:*.$-]*$`)
@@ -66,9 +77,21 @@ func (d *draft) known(typ types.Type, key string) (options []option, isKnown boo
 	case "*net/http.Request":
 		options = d.requests(typ)
 	case "*net/http.Response":
-		options = []option{{name: "ok", write: func() string {
-			return fmt.Sprintf("&%s{StatusCode: 200, Header: %s{}%s}", d.spell(pointee(typ)), d.spell(fieldType(typ, "Header")), d.noBody())
+		for _, status := range []string{"200", "500", "429"} {
+			options = append(options, option{name: status, write: func() string {
+				return fmt.Sprintf("&%s{StatusCode: %s, Header: %s{}%s}", d.spell(pointee(typ)), status, d.spell(fieldType(typ, "Header")), d.noBody())
+			}})
+		}
+	case "*net/url.URL":
+		options = []option{{name: "local", write: func() string {
+			return "&" + d.spell(pointee(typ)) + `{Scheme: "http", Host: "127.0.0.1:0", Path: "/"}`
 		}}}
+	case "net.IP":
+		options = []option{{name: "local", write: func() string { return d.spell(typ) + "{127, 0, 0, 1}" }}}
+	case "net.Addr":
+		for _, address := range d.selections("net", "TCPAddr{}", "UDPAddr{}") {
+			options = append(options, option{name: address.name, write: func() string { return "&" + address.write() }})
+		}
 	case "*net/http.Client":
 		options = []option{{name: "fake", write: func() string {
 			return whole("&", d.spell(pointee(typ)), "{Transport: ", d.value(fieldType(typ, "Transport"), place{key: key + ".Transport"}), "}")

@@ -63,6 +63,8 @@ type source struct {
 	*member
 	result int
 	yields types.Type
+	// asserts says that the member yields an interface, from which a type assertion takes the value.
+	asserts bool
 }
 
 // New indexes a package.
@@ -123,7 +125,7 @@ func (m *member) sources() (sources []source) {
 	}
 	for i, result := range slices.Collect(m.signature().Results().Variables()) {
 		if !isError(result.Type()) {
-			sources = append(sources, source{m, i, result.Type()})
+			sources = append(sources, source{member: m, result: i, yields: result.Type()})
 		}
 	}
 	return sources
@@ -179,11 +181,22 @@ func (l *Library) sourcesOf(typ types.Type) []source {
 			isImplementation := iface != nil && iface.NumMethods() > 0 && s.owner == nil && types.Implements(s.yields, iface)
 			if isImplementation || types.Identical(pointee(s.yields), pointee(typ)) {
 				found = append(found, s)
+			} else if l.hides(s, typ) {
+				found = append(found, source{s.member, s.result, handle(typ), true})
 			}
 		}
 	}
 	l.byType.Set(typ, found)
 	return found
+}
+
+// hides reports whether a source makes one of the library's structs, and yields it as an interface.
+//
+//	func (c *Client) Connect() Token { return &ConnectToken{done: make(chan bool)} }
+func (l *Library) hides(s source, typ types.Type) bool {
+	iface, _ := s.yields.Underlying().(*types.Interface)
+	return iface != nil && iface.NumMethods() > 0 && s.signature() != nil && l.owns(typ) && is[*types.Struct](pointee(typ).Underlying()) && l.canName(typ) &&
+		types.Implements(handle(typ), iface) && l.makes(s.member, declaredAs(typ))
 }
 
 // foreignSources lists the constructors of a package that the library imports. Those of the standard

@@ -85,10 +85,12 @@ func (d *draft) addLiteral(options []option, typ types.Type, last, shared bool) 
 		if !is[*types.Struct](pointee(typ).Underlying()) {
 			return d.declareOne(d.choose("value "+declaredAs(typ).Name(), d.options(pointee(typ), place{key: declaredAs(typ).Name()})), pointee(typ), shared)
 		}
-		return d.declareOne(d.literal(handle(typ)), handle(typ), shared)
+		name := d.declareOne(d.literal(handle(typ)), handle(typ), shared)
+		d.variables[len(d.variables)-1].isBare = true
+		return name
 	}}
 	switch {
-	case is[*types.Struct](pointee(typ).Underlying()) && !d.allowsLiteral(typ):
+	case is[*types.Struct](pointee(typ).Underlying()) && !d.allowsLiteral(typ), d.filled == declaredAs(typ):
 		return options
 	case last:
 		return append(options, literal)
@@ -120,18 +122,25 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 	parents := slices.DeleteFunc(slices.Clone(d.subjects), func(other *subject) bool {
 		return other.declared == declared || declared != nil && d.isMadeFrom(other.declared, declared) && !d.isMadeFrom(declared, other.declared)
 	})
+	onlyFinds := func(s source) bool {
+		isOwnStruct := declared != nil && declared.Pkg() == d.pkg && !types.IsInterface(declared.Type())
+		return s.signature() == nil || isOwnStruct && !d.makes(s.member, declared)
+	}
+	hasInside := slices.ContainsFunc(sources, func(s source) bool {
+		return !onlyFinds(s) && !d.isOutside(s.member) && (declared == nil || !d.needs(s, declared))
+	})
 	for _, s := range sources {
 		isKnownToParent := d.isSubject(s.yields) || is[*types.Basic](s.yields.Underlying()) // a child, or an ID
 		isTied := isKnownToParent && slices.ContainsFunc(parents, func(parent *subject) bool { return d.needs(s, parent.declared) })
 		starts := s.owner == nil && slices.ContainsFunc(d.starters, func(f *ssa.Function) bool { return slices.Contains(d.reach(s.member), f) })
-		isOwnStruct := declared != nil && declared.Pkg() == d.pkg && !types.IsInterface(declared.Type())
 		cost := 0
 		for _, isWorse := range []bool{ // the gravest first
 			declared != nil && d.needs(s, declared), // it takes one to make one
-			d.isOutside(s.member),
+			d.isOutside(s.member) && hasInside,
 			!isTied,
 			!starts,
-			s.signature() == nil || isOwnStruct && !d.makes(s.member, declared), // it only finds one
+			onlyFinds(s),
+			s.asserts,
 			s.owner != nil,
 			!isConstructorName(s.object.Name()),
 			!strings.HasPrefix(s.object.Name(), "New"),
@@ -184,7 +193,7 @@ func (d *draft) fromSources(typ types.Type, at place) (options []option) {
 
 // from writes what a source yields as a value of some type. The set-up gets it, unless that is needless.
 func (d *draft) from(s source, typ types.Type, mayAdjust bool) string {
-	isSimple := types.AssignableTo(s.yields, typ) && (s.signature() == nil || s.signature().Results().Len() == 1)
+	isSimple := !s.asserts && types.AssignableTo(s.yields, typ) && (s.signature() == nil || s.signature().Results().Len() == 1)
 	switch {
 	case isSimple && s.owner == nil && (d.inFake || !mayAdjust || !is[*types.Struct](pointee(s.yields).Underlying()) && !d.isObject(s.yields)):
 		return d.use(s.member, "", "")
@@ -198,7 +207,7 @@ func (d *draft) from(s source, typ types.Type, mayAdjust bool) string {
 func (d *draft) hold(s source, shared bool) string {
 	owner := ""
 	if s.owner != nil {
-		if owner = d.object(s.owner); owner == "" {
+		if owner = d.ownerOf(s); owner == "" {
 			return ""
 		}
 	}
@@ -211,15 +220,34 @@ func (d *draft) hold(s source, shared bool) string {
 	} else if is[*types.Struct](s.yields.Underlying()) && d.isObject(s.yields) {
 		expression, results[0] = "&"+expression, handle(s.yields)
 	}
+	if s.asserts {
+		if len(results) > 1 {
+			expression = d.declare(expression, results, s.result, false)
+		}
+		expression, results, s.result = expression+".("+d.spell(s.yields)+")", []types.Type{s.yields}, 0
+	}
 	name := d.declare(expression, results, s.result, shared)
 	if d.mayBeNil(s) && !strings.HasPrefix(expression, "&") {
 		d.state(fmt.Sprintf(checkNil, name))
 	}
 	if s.signature() != nil {
-		d.adjust(name)
+		d.adjust(name, d.variable(name).typ)
 	}
 	d.variables[slices.IndexFunc(d.variables, func(v variable) bool { return v.name == name })].ready = len(d.statements)
 	return name
+}
+
+// ownerOf returns the variable whose member a source is. A field of a literal would only be nil.
+func (d *draft) ownerOf(s source) string {
+	if s.signature() != nil || is[*types.Struct](s.yields.Underlying()) {
+		return d.object(s.owner)
+	}
+	defer func(was *types.TypeName) { d.filled = was }(d.filled)
+	d.filled = declaredAs(s.owner)
+	if name := d.object(s.owner); name != "" && !d.variable(name).isBare {
+		return name
+	}
+	return ""
 }
 
 // mayBeNil recognises a source that looks a thing up, and does not make it.
@@ -240,13 +268,19 @@ func resultTypes(signature *types.Signature) (results []types.Type) {
 	return results
 }
 
-// adjust sets the fields of a new value that changes ask for.
-func (d *draft) adjust(name string) {
-	for _, m := range d.membersOf(handle(d.variable(name).typ)) {
-		if m.signature() == nil && d.wants("set "+m.String(), d.uses(m)) {
+// adjust sets the fields of a new value that changes ask for. A struct within it keeps what its maker put there.
+func (d *draft) adjust(value string, typ types.Type) {
+	for _, m := range d.membersOf(handle(typ)) {
+		switch field := value + "." + m.object.Name(); {
+		case m.signature() != nil:
+		case is[*types.Struct](m.typ.Underlying()) && d.owns(m.typ):
+			d.adjust(field, m.typ)
+		case d.wants("set "+m.String(), d.uses(m)):
 			if text := d.attempt(func() string { return d.value(m.typ, place{key: m.String(), name: m.object.Name(), callee: m}) }); text != "" {
-				d.state(name + "." + m.object.Name() + " = " + text)
+				d.state(field + " = " + text)
 			}
+		case d.defaults[m.object] && d.wants("unset "+m.String(), d.uses(m)):
+			d.state(field + " = nil")
 		}
 	}
 }

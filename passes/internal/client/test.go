@@ -25,8 +25,15 @@ func (t *Test) Text() string {
 	return t.withFakes(fmt.Sprintf("%s\n\n%v", strings.Join(t.statements, "\n"), t.calls))
 }
 
-// SetUp tells one set-up from another.
-func (t *Test) SetUp() string { return t.withFakes(strings.Join(t.statements, "\n")) }
+// SetUp tells one set-up from another, up to each statement that the explorer runs.
+func (t *Test) SetUp() (texts []string) {
+	for i, statement := range t.statements {
+		if statement != pause {
+			texts = append(texts, t.withFakes(strings.Join(t.statements[:i+1], "\n")))
+		}
+	}
+	return texts
+}
 
 func (t *Test) withFakes(text string) string {
 	for _, f := range slices.Backward(t.fakes) { // each comes after those that it returns
@@ -61,16 +68,20 @@ func (t *Test) Outside() string { return t.library.outside(t.used...) }
 
 // The lines that only go test runs. The race detector needs two accesses to be unordered, not to
 // be simultaneous, and a sleep orders nothing. So the calls take turns to go first, by a margin
-// that varies. Nothing waits for them, so the test ends even if they do not.
+// that varies. The test waits for no call, and not long for the rounds, whose set-up an earlier
+// round's calls may have blocked. So it always ends.
 const (
 	parameter  = "(t *testing.T) {"
-	deadline   = "end := time.Now().Add(2 * time.Second)"
+	deadline   = "end, done := time.Now().Add(2*time.Second), make(chan bool)"
+	aside      = "go func() { // in case a round blocks"
+	finish     = "defer close(done)"
 	rounds     = "for round := 0; round < 12 || time.Now().Before(end); round++ {"
+	await      = "\t}()\n\tselect {\n\tcase <-done:\n\tcase <-time.After(10 * time.Second):\n\t}" // as gofmt has it
 	repeat     = "for n := 0; n < 1000 && time.Now().Before(end); n++ {"
-	fatal      = "t.Fatal(err)"
-	checkError = "if err != nil {\n" + fatal + "\n}"
-	missing    = `t.Fatal("the set-up failed")`
-	checkNil   = "if %s == nil {\n" + missing + "\n}"
+	fatal      = "t.Error(err)"
+	checkError = "if err != nil {\n" + fatal + "\nreturn\n}"
+	missing    = `t.Error("the set-up failed")`
+	checkNil   = "if %s == nil {\n" + missing + "\nreturn\n}"
 	pause      = "time.Sleep(time.Millisecond)"
 	stagger    = "time.Sleep(time.Duration(round%3) * time.Millisecond)"
 	startAll   = "for i := range calls {\ngo calls[(round+i)%len(calls)]()\n" + stagger + "\n}"
@@ -81,6 +92,9 @@ const (
 var oneRound = strings.NewReplacer(
 	parameter+"\n", "() {\n",
 	deadline+"\n", "\n",
+	aside+"\n", "\n",
+	finish+"\n", "\n",
+	await+"\n", "",
 	repeat+"\n", "for n := 0; n < 2; n++ {\n",
 	rounds+"\n", "for round := 0; round < 1; round++ {\n",
 	fatal+"\n", "panic(err)\n",
@@ -96,7 +110,7 @@ func (t *Test) source(name, claim string) (string, error) {
 	line("package %s_test\n", t.library.pkg.Name())
 	line("import (\n%s\n)\n", t.importSpecs())
 	line("// Under go test -race, this shows %s.", strings.Trim(strconv.QuoteToGraphic(claim), `"`))
-	line("func %s%s%s\n%s\n%s", report.ReproducerPrefix, testName, parameter, deadline, rounds)
+	line("func %s%s%s\n%s\n%s\n%s\n%s", report.ReproducerPrefix, testName, parameter, deadline, aside, finish, rounds)
 	for _, statement := range t.statements {
 		line("%s", statement)
 	}
@@ -112,7 +126,7 @@ func (t *Test) source(name, claim string) (string, error) {
 		}
 		line("}\n%s", startAll)
 	}
-	line("}\n}")
+	line("}\n%s\n}", await)
 	for _, f := range t.fakes {
 		line("\n%s", f.declaration)
 	}

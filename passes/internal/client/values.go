@@ -65,7 +65,7 @@ func (d *draft) timesMaking(typ types.Type) (count int) {
 
 func (d *draft) options(typ types.Type, at place) []option {
 	made := d.fromSources(typ, at)
-	if !d.canName(typ) && !is[*types.Basic](typ.Underlying()) && !is[*types.Signature](typ.Underlying()) {
+	if !d.canName(typ) && !is[*types.Basic](typ.Underlying()) && !is[*types.Signature](typ.Underlying()) && !types.IsInterface(typ) {
 		return made
 	}
 	plain := func(name string, write func() string) []option { return []option{{name: name, write: write}} }
@@ -133,7 +133,7 @@ func (d *draft) implementations(typ types.Type, iface *types.Interface, at place
 		return literals(inOrderFor(at.name, `"a"`, "1", "func() {}", `[]byte("a")`)...)
 	}
 	fake := []option{{name: "fake", write: func() string { return d.fake(typ, iface) }}}
-	if iface.NumMethods() > fewMethods && d.owns(typ) {
+	if own := d.rankSources(typ); iface.NumMethods() > fewMethods && d.owns(typ) && len(own) > 0 && !d.isOutside(own[0].member) {
 		return slices.Concat(made, fake)
 	}
 	return slices.Concat(fake, made)
@@ -143,10 +143,14 @@ func (d *draft) lists(typ, elem types.Type, at place) []option {
 	empty := option{name: "empty", write: func() string { return d.spell(typ) + "{}" }}
 	if types.Identical(elem, types.Typ[types.Byte]) {
 		const keySize = "16"
-		return []option{
+		options := []option{
 			{name: "one", write: func() string { return d.spell(typ) + `("a")` }},
 			{name: "many", write: func() string { return "make(" + d.spell(typ) + ", " + keySize + ")" }},
 		}
+		for _, text := range d.wellFormed(at) {
+			options = append(options, option{name: text, write: func() string { return d.spell(typ) + "(" + text + ")" }})
+		}
+		return options
 	}
 	return []option{{name: "one", write: func() string {
 		element := d.value(elem, at.part("element", ""))
@@ -167,7 +171,7 @@ func (d *draft) basics(typ *types.Basic, at place) []option {
 	case info&types.IsString != 0 && d.inFake:
 		return literals(`"a"`)
 	case info&types.IsString != 0:
-		texts, kind = []string{`"a"`, `"b"`, `"/"`, `""`}, constant.String
+		texts, kind = slices.Concat([]string{`"a"`}, d.wellFormed(at), []string{`"b"`, `"/"`, `""`}), constant.String
 		if d.imported("net/http") != nil {
 			texts = inOrderFor(at.name, append(texts, `"GET"`)...)
 		}

@@ -30,7 +30,7 @@ func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 			if sources[call.Entry] == nil {
 				return nil, errors.New(call.Entry.Name + " is not written in Go")
 			}
-			calls = append(calls, writer.Call{Entry: sources[call.Entry], Starts: call.Starts, ByCaller: call.ByCaller})
+			calls = append(calls, writer.Call{Entry: sources[call.Entry], Starts: call.Starts, ByCaller: call.ByCaller, HasContract: call.Entry.Contract != ""})
 		}
 		test, err := library().Write(calls, plan)
 		if err != nil {
@@ -42,6 +42,9 @@ func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 				return nil, err
 			}
 			code := &ir.ClientCode{Prologue: prologue(), Source: built.Source, Outline: test.Outline()}
+			for _, pos := range built.Steps {
+				code.Steps = append(code.Steps, ir.Pos(pos))
+			}
 			if code.Prologue == nil || !l.execution.attempt(func() { code.Entry, code.Body = l.lowerClient(code.Prologue, built) }) {
 				return nil, errors.New("the client could not be translated")
 			}

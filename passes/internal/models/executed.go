@@ -95,6 +95,8 @@ var intrinsics = map[string]Model{
 	"Miss":       effect("machine.miss"),
 	"Now":        primitive("clock.read"),
 	"Read":       func(c *call) ir.Operand { touchBytes(c, false); return nil },
+	"Sleep":      effect("clock.advance"),
+	"Outlasts":   primitive("time.endless"),
 	"Char":       primitive("text.frombyte"),
 	"Index":      primitive("text.index"),
 	"Data":       func(c *call) ir.Operand { return c.Value(c.result, &ir.Untag{X: c.args[0]}) },

@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Package is an imported package with the bodies of its functions. It never changes.
@@ -137,20 +139,21 @@ func (p *Package) functions(yield func(*ast.FuncDecl) bool) {
 
 // dropBodies makes unseen code of the functions that have errors, and of those that the race detector does not watch.
 func (p *Package) dropBodies(faults []token.Pos, lacksImport bool) {
+	var isInvalid memo.Map[types.Type, bool]
 	for function := range p.functions {
 		body := function.Body
 		if body == nil {
 			continue
 		}
 		isInside := func(pos token.Pos) bool { return pos >= function.Pos() && pos < body.End() }
-		if hasDirective(function.Doc, "//go:norace") || slices.ContainsFunc(faults, isInside) || (lacksImport || len(faults) > 0) && p.lacksTypes(body) {
+		if hasDirective(function.Doc, "//go:norace") || slices.ContainsFunc(faults, isInside) || (lacksImport || len(faults) > 0) && p.lacksTypes(body, &isInvalid) {
 			function.Body = nil
 		}
 	}
 }
 
 // lacksTypes finds the errors that go/types keeps quiet about, since they follow from another.
-func (p *Package) lacksTypes(body *ast.BlockStmt) (lacks bool) {
+func (p *Package) lacksTypes(body *ast.BlockStmt, isInvalid *memo.Map[types.Type, bool]) (lacks bool) {
 	ast.Inspect(body, func(node ast.Node) bool {
 		var typ types.Type = types.Typ[types.Int]
 		switch node := node.(type) {
@@ -166,7 +169,7 @@ func (p *Package) lacksTypes(body *ast.BlockStmt) (lacks bool) {
 				lacks = lacks || object.Val().Kind() == constant.Unknown
 			}
 		}
-		lacks = lacks || typ == nil || strings.Contains(typ.String(), "invalid type")
+		lacks = lacks || typ == nil || isInvalid.Get(typ, func() bool { return strings.Contains(typ.String(), "invalid type") })
 		return !lacks
 	})
 	return lacks

@@ -37,7 +37,7 @@ func Find(program *ssa.Program, pkg *types.Package, declared *types.Func, typeAr
 		case len(typeArgs) > 0:
 			return instantiate(program, function, typeArgs)
 		}
-		return program.FuncValue(function)
+		return portableForm(program, function)
 	}
 	base := types.Unalias(receiver.Type())
 	pointer, byPointer := base.(*types.Pointer)
@@ -58,6 +58,20 @@ func Find(program *ssa.Program, pkg *types.Package, declared *types.Func, typeAr
 		return program.MethodValue(method)
 	}
 	return nil
+}
+
+// portableForm returns a function, or the Go that its package uses where it has no assembly.
+//
+//	func feMul(v, a, b *Element) // in fe_amd64.s
+//	func feMulGeneric(v, a, b *Element) { ... }
+func portableForm(program *ssa.Program, function *types.Func) *ssa.Function {
+	own := program.FuncValue(function)
+	for _, suffix := range []string{"Generic", "_generic", "Go", "_g"} {
+		if twin, ok := function.Pkg().Scope().Lookup(function.Name() + suffix).(*types.Func); ok && own != nil && len(own.Blocks) == 0 && types.Identical(twin.Type(), function.Type()) {
+			return program.FuncValue(twin)
+		}
+	}
+	return own
 }
 
 // instantiate has go/ssa build an instance, which it does only for code that mentions one:

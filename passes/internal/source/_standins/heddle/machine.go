@@ -36,6 +36,12 @@ const Start = 1893456000
 // Now returns the nanoseconds since the program started.
 func Now() int64
 
+// Outlasts reports whether an execution is over before so many nanoseconds have passed.
+func Outlasts(duration int64) bool
+
+// Sleep moves the clock on. The thread never wakes if that outlasts the execution.
+func Sleep(duration int64)
+
 // Read reads a buffer, as a system call does.
 func Read(buffer []byte)
 

@@ -5,10 +5,13 @@ import (
 	"os"
 )
 
-// An execution cannot go on from a wait for a signal, and must not take it for a deadlock.
+// An execution cannot go on from a wait for a signal, and must not take it for a deadlock. A client is over before one comes.
 func Notify(c chan<- os.Signal, sig ...os.Signal) {
 	machine.Assume("no signal arrives")
 	go func() {
+		if hour := int64(3600e9); machine.Outlasts(hour) {
+			machine.Sleep(hour)
+		}
 		machine.Stop()
 		c <- nil
 	}()
