@@ -56,8 +56,12 @@ func CommonScope(a, b *Access) *engine.Scope {
 
 // shareSlots reports whether two accesses can meet only if their indices are equal.
 func shareSlots(a, b *Access) bool {
+	apart := a.slot.Stride
+	if a.dispenser != nil && b.dispenser != nil && *a.dispenser == *b.dispenser {
+		apart *= a.dispenser.Step
+	}
 	return a.slotOf != nil && b.slotOf != nil && a.slot.Stride == b.slot.Stride &&
-		max(a.slot.Add+a.slotWidth, b.slot.Add+b.slotWidth)-min(a.slot.Add, b.slot.Add) <= a.slot.Stride
+		max(a.slot.Add+a.slotWidth, b.slot.Add+b.slotWidth)-min(a.slot.Add, b.slot.Add) <= apart
 }
 
 // Excluded reports whether a lock, or lying in different regions, keeps two accesses apart.

@@ -43,8 +43,9 @@ func (r *run) store(instr *ir.Store) bool {
 	}
 	access := &Access{
 		Instr: instr, Pointer: pointer, Size: typ.Size, Write: true, Order: instr.Order,
-		Stored: value, Adds: r.memory.increase(pointer, typ.Size, value),
+		Stored: value, Adds: r.memory.increase(pointer, typ.Size, value), ReplacesZero: r.memory.replacesZero(pointer, typ, value),
 	}
+	access.Ticket = r.drawTicket(instr, access)
 	r.memory.writeValue(access, typ, value, true)
 	if form, symbolic := pointer.Form(); instr.Announces && symbolic && !form.Loose && !IsExact(pointer.Addrs) && value.term != nil {
 		// A handle is often tested at once, in whichever element of an array it is.

@@ -132,6 +132,10 @@ type Access struct {
 	Stored Value
 	// Adds is by how much a write changes what it has just read, or 0 if that is not known.
 	Adds int64
+	// Ticket stands for the value that it raises, if a branch came between the read and this write.
+	Ticket *Symbol
+	// ReplacesZero means that it is under a lock, and changes zero to something else.
+	ReplacesZero bool
 	// IfFirst means that it happens only if the counter that it touches is zero.
 	IfFirst bool
 	// Tangles means that it stores a pointer that may lead from one region to another.

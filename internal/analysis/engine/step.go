@@ -18,7 +18,7 @@ type step struct {
 	live   []int // the registers whose values enter it
 	window []int // those, and the ones that it defines
 
-	// verdict is a truth value that the step only tests or passes on. Like a call's result,
+	// verdict is a truth value, or a result, that the step only tests or passes on. Like a call's result,
 	// it keeps paths apart until the branch on it.
 	verdict *ir.Phi
 
@@ -70,11 +70,23 @@ func (p *plan) split() {
 }
 
 func (s *step) findVerdict() *ir.Phi {
-	at := slices.IndexFunc(s.phis, func(phi *ir.Phi) bool { return phi.Dst.Typ == ir.Bool })
+	at := slices.IndexFunc(s.phis, func(phi *ir.Phi) bool { return phi.Dst.Typ == ir.Bool || s.returnsZeroOr(phi) })
 	if at < 0 || len(s.instrs) > budget.VerdictInstrs {
 		return nil
 	}
 	return s.phis[at]
+}
+
+// returnsZeroOr reports whether the step only returns a phi that is zero on some way, as a function with one exit does when it fails.
+func (s *step) returnsZeroOr(phi *ir.Phi) bool {
+	if len(s.instrs) != 1 {
+		return false
+	}
+	exit, returns := s.instrs[0].(*ir.Return)
+	return returns && exit.Value == ir.Operand(phi.Dst) && slices.ContainsFunc(phi.Edges, func(edge ir.Operand) bool {
+		constant, ok := edge.(*ir.Const)
+		return ok && constant.Int == 0 && constant.Typ.Kind == ir.Int
+	})
 }
 
 func (p *plan) first(block *ir.Block) *step { return p.blocks[block.Index][0] }

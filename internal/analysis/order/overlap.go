@@ -53,6 +53,7 @@ type caches struct {
 	zeroAt          memo.Map[*Point, bool]
 	tickets         map[*engine.Symbol]Dispenser
 	spinLocks       []*spinLock
+	guardedFlags    []*guardedFlag
 	elections       memo.Map[*engine.Thread, map[election]*pointSet]
 	suppliers       memo.Map[objectRole, *suppliers]
 }
@@ -75,7 +76,7 @@ func (g *Graph) Overlap(a, b *Point, scope *engine.Scope) Overlap {
 	}
 	return g.overlaps.Get(pointPair{a, b, scope}, func() Overlap {
 		g.Work++
-		if answer := g.overlap(a, b, scope); answer != Never && !g.excludedByTokens(a, b, scope) && !g.excludedBySpinLock(a, b) {
+		if answer := g.overlap(a, b, scope); answer != Never && !g.excludedByTokens(a, b, scope) && !g.excludedByFlags(a, b) {
 			return answer
 		}
 		return Never

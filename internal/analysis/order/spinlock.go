@@ -7,33 +7,40 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// A spinLock is a word that a thread takes by swapping zero for something else, and
-// that only its holder sets back to zero.
+// A spinLock is a word that a thread takes by swapping zero for something else, atomically or
+// under a lock, and that only its holder sets back to zero.
 type spinLock struct {
 	free map[*engine.Thread]*pointSet // for each thread that takes it, where it may not hold it
+	// claimed has the points just before a thread takes it under a lock, at which no other holds it either.
+	claimed *pointSet
 }
 
 func (l *spinLock) isHeldAt(p *Point) bool {
 	free, takes := l.free[p.Thread]
-	return takes && !free.has(p)
+	return takes && (!free.has(p) || l.claimed.has(p))
 }
 
-// excludedBySpinLock reports whether one spin lock is held at both points.
-func (g *Graph) excludedBySpinLock(a, b *Point) bool {
+// excludedByFlags reports whether one spin lock is held at both points, or a flag is set between them.
+func (g *Graph) excludedByFlags(a, b *Point) bool {
 	if g.spinLocks == nil {
 		g.findSpinLocks()
 	}
-	return slices.ContainsFunc(g.spinLocks, func(l *spinLock) bool { return l.isHeldAt(a) && l.isHeldAt(b) })
+	return slices.ContainsFunc(g.spinLocks, func(l *spinLock) bool { return l.isHeldAt(a) && l.isHeldAt(b) }) ||
+		slices.ContainsFunc(g.guardedFlags, func(f *guardedFlag) bool { return f.parts(a, b) || f.parts(b, a) })
 }
 
 func (g *Graph) findSpinLocks() {
 	g.spinLocks = []*spinLock{}
 	seen := map[*syncObject]bool{}
 	for _, p := range g.points {
-		if !p.floating && len(p.ops) == 1 && observesSwappedZero(p.ops[0]) {
+		if !p.floating && len(p.ops) == 1 && (observesSwappedZero(p.ops[0]) || setsGuardedFlag(p.ops[0])) {
 			if o := p.ops[0].targets[0].object; !seen[o] && !o.Exposed && o.Scope.IsRoot() {
 				seen[o] = true
-				if l := g.asSpinLock(o); l != nil {
+				flag := g.asGuardedFlag(o)
+				if flag != nil {
+					g.guardedFlags = append(g.guardedFlags, flag)
+				}
+				if l := g.asSpinLock(o, flag); l != nil {
 					g.spinLocks = append(g.spinLocks, l)
 				}
 			}
@@ -50,16 +57,24 @@ func observesSwappedZero(op *operation) bool {
 	return ok && (swap.Order.Acquires() || op.besideFence) && (swap.Op == ir.Exchange || swap.Op == ir.CompareExchange)
 }
 
-// asSpinLock returns nil unless all the stores to a word keep to the protocol.
-func (g *Graph) asSpinLock(o *syncObject) *spinLock {
+func (op *operation) mayClear() bool {
+	stored := op.access.Stored
+	return op.vague || !op.access.Stores() || stored.Int.Contains(0) || stored.Int.IsEmpty() && len(stored.Addrs) == 0
+}
+
+// asSpinLock returns nil unless all the stores to a word keep to the protocol. The word may be a guarded flag.
+func (g *Graph) asSpinLock(o *syncObject, flag *guardedFlag) *spinLock {
 	frees := func(op *operation) bool {
-		return op.role == stores && (op.vague || !op.access.Stores() || op.access.Stored.Int.IsEmpty() || op.access.Stored.Int.Contains(0)) &&
+		return op.role == stores && op.mayClear() &&
 			slices.ContainsFunc(op.targets, func(t target) bool { return t.object.ID == o.ID && t.span.Overlaps(o.span) })
 	}
 	taken := &pointSet{}
-	l := &spinLock{free: map[*engine.Thread]*pointSet{}}
+	l := &spinLock{free: map[*engine.Thread]*pointSet{}, claimed: &pointSet{}}
 	for _, u := range o.uses {
-		if u.exact && observesSwappedZero(u.op) && g.alwaysTakes(u.op.sync.Instr, u.point.Thread, o) && g.isPrompt(u.point, u.op.sync.Instr, frees) {
+		if flag != nil && slices.Contains(flag.sets, u) {
+			taken.add(u.point)
+			l.free[u.point.Thread] = nil
+		} else if flag == nil && u.exact && observesSwappedZero(u.op) && g.alwaysTakes(u.op.sync.Instr, u.point.Thread, o) && g.isPrompt(u.point, u.op.sync.Instr, frees) {
 			taken.add(u.point)
 			l.free[u.point.Thread] = nil
 		}
@@ -72,11 +87,15 @@ func (g *Graph) asSpinLock(o *syncObject) *spinLock {
 			continue
 		}
 		_, swaps := u.op.access.Instr.(*ir.Update)
-		releases := u.op.releases() && !slices.ContainsFunc(u.point.preds, func(p *Point) bool { return !l.isHeldAt(p) })
+		swaps = swaps || flag != nil
+		releases := (u.op.releases() || flag != nil) && !slices.ContainsFunc(u.point.preds, func(p *Point) bool { return !l.isHeldAt(p) })
 		// A swap that leaves the word taken does no harm, whoever makes it.
 		if proper := releases && frees(u.op) || swaps && !frees(u.op); !u.point.Alone && (!u.exact || !proper) {
 			return nil
 		}
+	}
+	if flag != nil {
+		l.claimed = flag.clear
 	}
 	return l
 }

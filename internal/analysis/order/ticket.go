@@ -1,6 +1,7 @@
 package order
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -14,6 +15,8 @@ import (
 type Dispenser struct {
 	object uint32
 	span   domain.Span
+	// Step is the least by which two tickets differ.
+	Step int64
 }
 
 // maxTicketStep is the largest step with which a dispenser is taken never to come round.
@@ -30,7 +33,7 @@ func (g *Graph) DispenserOf(symbol *engine.Symbol) (Dispenser, bool) {
 
 func (g *Graph) findTickets() {
 	g.tickets = map[*engine.Symbol]Dispenser{}
-	rises := map[Dispenser]bool{}
+	steps := map[Dispenser]int64{}
 	for _, occurrence := range g.Occurrences {
 		ticket := drawnTicket(occurrence)
 		if ticket == nil || !ticket.Scope.IsCounted() || slices.ContainsFunc(occurrence.Points(), isAlone) {
@@ -38,18 +41,19 @@ func (g *Graph) findTickets() {
 		}
 		draw := occurrence.Event.(*engine.Access)
 		a := draw.Pointer.Addrs[0]
-		dispenser := Dispenser{a.Object, domain.Span{Offset: a.Offset, Size: draw.Size}}
-		if _, known := rises[dispenser]; !known {
-			rises[dispenser] = g.onlyRises(dispenser, draw)
+		dispenser := Dispenser{object: a.Object, span: domain.Span{Offset: a.Offset, Size: draw.Size}}
+		if _, known := steps[dispenser]; !known {
+			steps[dispenser] = g.leastRise(dispenser, draw)
 		}
-		if earlier, seen := g.tickets[ticket]; rises[dispenser] && (!seen || earlier == dispenser) {
+		dispenser.Step = steps[dispenser]
+		if earlier, seen := g.tickets[ticket]; dispenser.Step > 0 && (!seen || earlier == dispenser) {
 			g.tickets[ticket] = dispenser
 		}
 	}
 	// Under other locks the same instruction may read something else.
 	for _, occurrence := range g.Occurrences {
 		if access, ok := occurrence.Event.(*engine.Access); ok && len(g.tickets) > 0 {
-			symbol := occurrence.Node.Path.Result(access.Instr)
+			symbol := cmp.Or(access.Ticket, occurrence.Node.Path.Result(access.Instr))
 			if dispenser, found := g.tickets[symbol]; found && !dispenser.isTargetOf(access) {
 				delete(g.tickets, symbol)
 			}
@@ -75,6 +79,9 @@ func drawnTicket(occurrence Occurrence) *engine.Symbol {
 	if _, atomic := draw.Instr.(*ir.Update); atomic {
 		return path.Result(draw.Instr)
 	}
+	if draw.Ticket != nil {
+		return draw.Ticket
+	}
 	// No branch and no lock operation may part the read from the write.
 	stored, _ := draw.Stored.Form()
 	var ticket *engine.Symbol
@@ -88,12 +95,12 @@ func drawnTicket(occurrence Occurrence) *engine.Symbol {
 	return ticket
 }
 
-// onlyRises reports whether, once there are threads, every store to a variable raises it
-// and excludes the others.
-func (g *Graph) onlyRises(d Dispenser, first *engine.Access) bool {
-	o := g.Result.Objects[d.object]
+// leastRise returns the smallest step if, once there are threads, every store to a variable raises it
+// and excludes the others. Otherwise it returns 0.
+func (g *Graph) leastRise(d Dispenser, first *engine.Access) int64 {
+	o, least := g.Result.Objects[d.object], first.Adds
 	if o.Exposed || !o.Scope.IsRoot() {
-		return false
+		return 0
 	}
 	for _, occurrence := range g.storesTo(o) {
 		store := occurrence.Event.(*engine.Access)
@@ -103,12 +110,13 @@ func (g *Graph) onlyRises(d Dispenser, first *engine.Access) bool {
 		_, atomic := store.Instr.(*ir.Update)
 		_, firstAtomic := first.Instr.(*ir.Update)
 		if !d.isTargetOf(store) || store.Adds <= 0 || store.Adds > maxTicketStep || atomic != firstAtomic {
-			return false
+			return 0
 		}
 		if atomic && !store.Order.IsAtomic() ||
 			!atomic && (drawnTicket(occurrence) == nil || store.Locks != first.Locks || !locks.MustShare(g.Result, store.Locks, first.Locks, o.Scope)) {
-			return false
+			return 0
 		}
+		least = min(least, store.Adds)
 	}
-	return true
+	return least
 }
