@@ -14,12 +14,12 @@ import (
 	"github.com/heddle/heddle/internal/report"
 )
 
-const lockUseFixtures = "../../testdata/c/lockuse"
+const staticFixtures = "../../testdata/c"
 
-func lockUseFindings(t *testing.T, file string) []report.Finding {
+func staticFindings(t *testing.T, check, file string) []report.Finding {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
-	run([]string{"-checks=lockuse", "-explore=false", "-format=json", file}, &stdout, &stderr)
+	run([]string{"-checks=" + check, "-explore=false", "-format=json", file}, &stdout, &stderr)
 	var result report.Report
 	if err := json.Unmarshal(stdout.Bytes(), &result); err != nil || len(result.Incomplete) > 0 {
 		t.Fatalf("error %v, incomplete %v: %s", err, result.Incomplete, &stderr)
@@ -27,9 +27,13 @@ func lockUseFindings(t *testing.T, file string) []report.Finding {
 	return result.Findings
 }
 
-// TestLockUse requires exactly the findings that are marked "// want LEVEL KIND".
-func TestLockUse(t *testing.T) {
-	files, err := filepath.Glob(filepath.Join(lockUseFixtures, "*.c"))
+func TestLockUse(t *testing.T) { requireMarkedFindings(t, "lockuse") }
+
+func TestBlockingNominations(t *testing.T) { requireMarkedFindings(t, "blocking") }
+
+// requireMarkedFindings requires exactly the findings that a check's fixtures mark with "// want LEVEL KIND".
+func requireMarkedFindings(t *testing.T, check string) {
+	files, err := filepath.Glob(filepath.Join(staticFixtures, check, "*.c"))
 	if err != nil || len(files) == 0 {
 		t.Fatalf("no fixtures: %v", err)
 	}
@@ -45,7 +49,7 @@ func TestLockUse(t *testing.T) {
 					want = append(want, fmt.Sprintf("%d: %s", i+1, strings.TrimSpace(mark)))
 				}
 			}
-			for _, f := range lockUseFindings(t, file) {
+			for _, f := range staticFindings(t, check, file) {
 				got = append(got, fmt.Sprintf("%d: %s %s", f.Position.Line, f.Level, f.Kind))
 			}
 			if diff := cmp.Diff(want, got); diff != "" {
@@ -57,7 +61,7 @@ func TestLockUse(t *testing.T) {
 
 func TestDeadlockListsItsOtherAcquisitions(t *testing.T) {
 	var got []string
-	for _, f := range lockUseFindings(t, filepath.Join(lockUseFixtures, "order_bad.c")) {
+	for _, f := range staticFindings(t, "lockuse", filepath.Join(staticFixtures, "lockuse", "order_bad.c")) {
 		got = append(got, f.Subject)
 		for _, related := range f.Related {
 			got = append(got, fmt.Sprintf("%d: %s", related.Position.Line, related.Role))

@@ -71,7 +71,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		return races.Findings, races.Gaps
 	})
 	run(LockUse, func() ([]finding.Finding, []ir.Gap) { return lockuse.Check(ctx, known, options.Level) })
-	run(Blocking, func() ([]finding.Finding, []ir.Gap) { return blocking.Check(ctx, known, options.Level) })
+	run(Blocking, func() ([]finding.Finding, []ir.Gap) { return blocking.Check(ctx, known, r.findings) })
 	if assertions {
 		run(Assertion, func() ([]finding.Finding, []ir.Gap) {
 			decided := checkAssertions(ctx, known, options, x)

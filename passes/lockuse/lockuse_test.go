@@ -17,7 +17,7 @@ func TestFixtures(t *testing.T) {
 	}
 	const fixtures = "./testdata/go/lockuse/"
 	var folders []string
-	for _, name := range []string{"deadlock", "relock", "unlock", "leak", "imported", "program"} {
+	for _, name := range []string{"deadlock", "relock", "unlock", "leak", "imported", "indirect", "program"} {
 		folders = append(folders, fixtures+name)
 	}
 	analysistest.Run(t, root, lockuse.Analyzer, folders...)

@@ -281,3 +281,10 @@ const (
 	SharedValuePointers = 48         // in one value
 	SharedWays          = 4          // threads of each kind that are kept for one access
 )
+
+// Following waits. Past these, a wait that never ends may not be nominated.
+const (
+	WaitSteps       = 20_000_000 // operations listed and blocks traced; past it, there is a gap
+	WaitVisits      = 16         // sets of locks under which one frame is followed
+	WaitCycleRounds = 3          // threads in a cycle, the first apart
+)

@@ -11,6 +11,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/analysis/sharing"
+	"github.com/heddle/heddle/internal/analysis/waits"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -21,6 +22,7 @@ type Facts struct {
 	Order *order.Graph
 
 	sharing  *sharing.Result
+	waits    *waits.Graph
 	accesses map[conflict.Depth]*conflict.Set
 	pairs    []pairList
 }
@@ -44,6 +46,20 @@ func (f *Facts) Sharing(ctx context.Context) *sharing.Result {
 		f.sharing = sharing.Read(ctx, f.Program)
 	}
 	return f.sharing
+}
+
+// Waits returns who waits for whom.
+func (f *Facts) Waits(ctx context.Context) *waits.Graph {
+	switch {
+	case f.waits != nil:
+	case len(f.Program.Entries) > 0:
+		f.waits = waits.Build(ctx, f.Sharing(ctx))
+	default:
+		whole := *f.Program
+		whole.Entries = []ir.Entry{{Function: whole.Main}}
+		f.waits = waits.Build(ctx, sharing.Read(ctx, &whole))
+	}
+	return f.waits
 }
 
 // Accesses returns the accesses to shared memory.

@@ -3,6 +3,7 @@ package naming
 
 import (
 	"cmp"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -105,6 +106,11 @@ func Variable(o *engine.Object) string {
 	}
 	return ""
 }
+
+// Function leaves out the folders of a function's qualified name.
+func Function(f *ir.Function) string { return folders.ReplaceAllString(f.Name, "") }
+
+var folders = regexp.MustCompile(`[\w.~/-]+/`)
 
 func typeName(typ *ir.Type) string { return strings.TrimPrefix(typ.Name, "struct ") }
 

@@ -40,6 +40,7 @@ func (g *reading) callees(target *ir.Target, pass func(pointer) pointer) (frames
 		}
 		frames = append(frames, g.frameFor(code, args))
 	}
+	g.lendArguments(target, frames)
 	return frames
 }
 

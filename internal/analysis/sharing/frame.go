@@ -23,6 +23,7 @@ type frame struct {
 	accesses []access
 	calls    []call
 	waits    []wait
+	steps    []Step
 	outcome
 }
 
@@ -167,7 +168,7 @@ func (r *reader) read(f *frame) {
 		g.found.exit.released = g.found.exit.released.Union(g.mayRelease)
 	}
 	before := f.outcome
-	f.accesses, f.calls, f.waits, f.outcome = g.found.accesses, g.found.calls, g.found.waits, g.found.outcome
+	f.accesses, f.calls, f.waits, f.steps, f.outcome = g.found.accesses, g.found.calls, g.found.waits, g.found.steps, g.found.outcome
 	if !before.result.equal(f.result) || !before.exit.equal(f.exit) || !before.signals.Equal(f.signals) || !before.locks.Equal(f.locks) {
 		r.enqueue(f.callers)
 	}

@@ -28,6 +28,8 @@ type Place struct {
 	Taken *ir.Lock
 	// Initialised means that it is written in an object that no other thread has yet.
 	Initialised bool
+	// Lent means that it is a channel which is handed to code that is not followed.
+	Lent bool
 
 	fields  []*Place
 	target  *Place

@@ -144,6 +144,7 @@ func (r *reader) enter(program *ir.Program) (entries []entry) {
 		known = len(entries)
 		r.settle()
 		for _, e := range entries[:known] {
+			r.lend(e.result)
 			for _, p := range e.result {
 				r.published(p.pointer)
 				for _, handed := range r.entriesOf(p.pointer, func(string, *ir.Function) bool { return e.kind == Client }) {

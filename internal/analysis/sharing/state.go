@@ -11,6 +11,7 @@ type state struct {
 	held domain.Lockset
 	// released is its callers' locks that it has let go of.
 	released  domain.Set
+	unsure    domain.Set // the locks that are held on some paths and not on others
 	published domain.Set // the fresh objects that others may have
 	History
 }
@@ -53,7 +54,7 @@ func (s state) then(next state) state {
 		s = s.releasing(lock)
 	}
 	s.reached, s.held, s.published = next.reached, next.held.Union(s.held), s.published.Union(next.published)
-	s.History = s.History.then(next.History)
+	s.unsure, s.History = s.unsure.Union(next.unsure), s.History.then(next.History)
 	return s
 }
 
@@ -73,11 +74,23 @@ func (s state) join(other state) state {
 	case !other.reached:
 		return s
 	}
-	return state{true, s.held.Union(other.held), keeping(s.released, other.released, true), s.published.Union(other.published), s.History.join(other.History)}
+	joined := state{
+		true, s.held.Union(other.held), keeping(s.released, other.released, true), s.unsure.Union(other.unsure),
+		s.published.Union(other.published), s.History.join(other.History),
+	}
+	if s.held != other.held {
+		for hold := range joined.held.All() {
+			if s.held.Has(hold.Lock) != other.held.Has(hold.Lock) {
+				joined.unsure = joined.unsure.Add(hold.Lock)
+			}
+		}
+	}
+	joined.unsure = joined.unsure.Union(keeping(s.released.Union(other.released), joined.released, false))
+	return joined
 }
 
 func (s state) equal(other state) bool {
-	return s.reached == other.reached && s.held == other.held && s.released.Equal(other.released) &&
+	return s.reached == other.reached && s.held == other.held && s.released.Equal(other.released) && s.unsure.Equal(other.unsure) &&
 		s.published.Equal(other.published) && s.History.equal(other.History)
 }
 

@@ -8,6 +8,7 @@ import (
 )
 
 func (g *reading) step(instr ir.Instr) {
+	g.noteStep(instr)
 	switch i := instr.(type) {
 	case *ir.Alloc:
 		g.allocate(i)
@@ -218,9 +219,9 @@ func (g *reading) primitive(p pointer) uint32 {
 }
 
 // classOf is the place that a pointer leads to, as all threads name it.
-func (g *reading) classOf(p pointer) *Place {
+func (h *heap) classOf(p pointer) *Place {
 	if p.isFresh() {
-		return g.within(g.ofAlloc(p.place.Object.Alloc), p.place)
+		return h.within(h.ofAlloc(p.place.Object.Alloc), p.place)
 	}
 	return p.place
 }

@@ -3,13 +3,15 @@
 package blocking
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/facts"
+	"github.com/heddle/heddle/internal/analysis/waits"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // Concerns reports whether a program closes a channel, or waits for anything but a lock.
@@ -23,7 +25,53 @@ func Concerns(program *ir.Program) bool {
 	})
 }
 
-// Check returns the nominations, and what it left undecided.
-func Check(context.Context, *facts.Facts, report.Level) ([]finding.Finding, []ir.Gap) {
-	return nil, nil
+type checker struct {
+	*waits.Graph
+	nominations []*nomination
+	outlasting  memo.Map[relay, bool]
+}
+
+// Check returns the nominations of every level, and what it left undecided. It leaves out those that another check has reported.
+func Check(ctx context.Context, known *facts.Facts, reported []finding.Finding) ([]finding.Finding, []ir.Gap) {
+	if !Concerns(known.Program) {
+		return nil, nil
+	}
+	c := &checker{Graph: known.Waits(ctx)}
+	for _, op := range c.Ops {
+		if c.Unread == 0 && op.Pos() != ir.NoPos && c.Work.Stopped() == 0 {
+			c.judge(op)
+		}
+	}
+	if stop := cmp.Or(c.Work.Stopped(), c.Unread); stop != 0 {
+		return c.findings(reported), []ir.Gap{stop.Gap(c.Program.Start(), "following waits")}
+	}
+	return c.findings(reported), nil
+}
+
+func (c *checker) judge(op *waits.Op) {
+	if op.Kind == waits.Close {
+		c.checkClosedTwice(op)
+		c.checkSendsAfter(op)
+	}
+	if !op.Blocks() {
+		return
+	}
+	c.checkCycle(op)
+	switch protocol := op.Protocol(); {
+	case op.Kind == waits.Join || protocol == ir.Barrier:
+	case protocol == ir.Counter:
+		c.checkOwnAnswer(op)
+		c.checkMissedDone(op)
+		c.checkUnstarted(op)
+	case protocol == ir.Condition:
+		c.checkUnanswered(op)
+		c.checkUnwoken(op)
+	default:
+		c.checkNil(op)
+		c.checkUnanswered(op)
+		c.checkOwnAnswer(op)
+		c.checkAbandoned(op)
+		c.checkDeserted(op)
+		c.checkOutlivesOwner(op)
+	}
 }

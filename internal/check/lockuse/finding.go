@@ -1,11 +1,11 @@
 package lockuse
 
 import (
-	"regexp"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
@@ -130,7 +130,7 @@ func (c *checker) steps(t trail, end finding.Site) []finding.Site {
 	end.Place = c.place(t.end())
 	steps := []finding.Site{end}
 	for _, site := range slices.Backward(t.calls) {
-		steps = append(steps, finding.Site{Place: c.place(site.Instr.Pos), Part: finding.Calls, Name: shortName(site.Callee.Function)})
+		steps = append(steps, finding.Site{Place: c.place(site.Instr.Pos), Part: finding.Calls, Name: naming.Function(site.Callee.Function)})
 	}
 	return steps
 }
@@ -153,10 +153,5 @@ func through(t trail) string {
 	if len(t.calls) == 0 {
 		return ""
 	}
-	return shortName(t.calls[0].Callee.Function)
+	return naming.Function(t.calls[0].Callee.Function)
 }
-
-// shortName leaves out the folders of a qualified name.
-func shortName(f *ir.Function) string { return folders.ReplaceAllString(f.Name, "") }
-
-var folders = regexp.MustCompile(`[\w.~/-]+/`)

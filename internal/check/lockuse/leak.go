@@ -7,6 +7,7 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/calls"
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report/finding"
 )
@@ -58,7 +59,7 @@ func (c *checker) checkLeak(h *hold, v *visit) {
 	taking, name := h.taking(v), c.spelling(h.operation)
 	c.report(draft{
 		pos: cmp.Or(returnPos(kept[0].node), taking.pos()), likely: v.leaks, subjects: []string{name}, apart: name,
-		detail: finding.Leak{Function: shortName(v.Function), Mode: h.mode, Since: c.place(taking.pos())},
+		detail: finding.Leak{Function: naming.Function(v.Function), Mode: h.mode, Since: c.place(taking.pos())},
 		sites:  c.steps(taking, h.as(finding.Locks)),
 	})
 }

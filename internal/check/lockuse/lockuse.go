@@ -67,6 +67,9 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) ([]findi
 	}
 	c.checkLeaks()
 	c.checkRelocks()
+	if len(c.Program.Entries) > 0 {
+		c.checkIndirectRelocks(c.Waits(ctx))
+	}
 	c.checkCycles()
 	c.checkAliasedRelocks()
 	c.checkExitedOwners()

@@ -57,6 +57,7 @@ type Blocked struct {
 type Stuck struct {
 	Blocked
 	Cause Cause
+	Doubt WaitDoubt
 	At    report.Place // the place that the cause names
 	Name  string       // the function or the lock that it names
 	// Others are the threads of a Mutual wait, from the one that this one waits for.
@@ -82,9 +83,28 @@ const (
 	Returned                 // the function Name, which would do the other half, has returned At
 	MissedDone               // a thread ends At without the Done that it owes
 	OwnGroup                 // the thread owes the group a Done itself
+	OwnAnswer                // only the thread itself would do the other half, At
+	Unstarted                // no thread is started for the Add that is At
 	SignalLost               // the last signal, At, came before the wait
 	OwnerClosed              // the owner's method Name, declared At, has returned
 	Mutual                   // the Others wait too
+)
+
+// A WaitDoubt says what holds a [Stuck] or a [Closed] at the possible level. The slightest comes first.
+type WaitDoubt uint8
+
+// The doubts.
+const (
+	Conditional   WaitDoubt = iota + 1 // the path rests on a test that may never come out that way
+	Flagged                            // a flag may keep the thread from the operation
+	Buffer                             // the channel may have room
+	Turns                              // the threads may take turns in a way that keeps them apart
+	Relieved                           // another thread may take over
+	Dispatched                         // the way passes a call that may go to other functions
+	OtherInstance                      // the two sides may mean different objects of one type
+	Exiting                            // the program may be about to end
+	LateCall                           // it takes a call that overlaps or follows the one which stops the object
+	Meant                              // the wait may be meant to last
 )
 
 // A Closed is a send on a closed channel, or a second close. Either panics.
@@ -92,6 +112,7 @@ type Closed struct {
 	Closes bool            // the operation is a close, and not a send
 	By     report.Place    // the close that came first, if it is known
 	Calls  []ir.ClientCall // as in a Stuck
+	Doubt  WaitDoubt
 }
 
 // Kind implements [Detail].

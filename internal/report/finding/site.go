@@ -41,7 +41,8 @@ const (
 	UnlocksFirst
 	UnlocksAgain
 
-	AlsoWaits // for Name, if that is known
+	AlsoWaits  // for Name, if that is known
+	AlsoPanics // a send on the channel Name, or a close of it
 
 	GivesUp     // the other side of a wait leaves here
 	WouldAnswer // the operation that would end the wait
@@ -58,7 +59,7 @@ func (p Part) Role() report.Role {
 		return report.RoleAccess
 	case p < AlsoWaits:
 		return report.RoleLock
-	case p == AlsoWaits:
+	case p < GivesUp:
 		return report.RoleBlocked
 	case p < Calls:
 		return report.RoleCause

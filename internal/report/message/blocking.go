@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
 )
 
@@ -19,6 +20,27 @@ var waitWords = [...]struct{ name, joint, answer string }{
 	finding.OnBarrier:   {"wait", " at ", "arrives there"},
 	finding.OnJoin:      {"join", " of ", "ends that thread"},
 	finding.OnLock:      {"lock", " of ", "unlocks it"},
+}
+
+var waitDoubts = map[finding.WaitDoubt]struct{ name, sentence string }{
+	finding.Conditional:   {"condition", "that rests on a test which may never come out that way"},
+	finding.Flagged:       {"flag", "a flag may keep it from getting there"},
+	finding.Buffer:        {"buffer", "the channel may have room"},
+	finding.Turns:         {"protocol", "the two sides may take turns"},
+	finding.Relieved:      {"relief", "another may take over"},
+	finding.Dispatched:    {"dispatch", "a call on the way may go elsewhere"},
+	finding.OtherInstance: {"elsewhere", "the two sides may mean different objects"},
+	finding.Exiting:       {"exit", "the program may be about to end"},
+	finding.LateCall:      {"late-call", "only if a caller goes on using what is being stopped"},
+	finding.Meant:         {"intended", "it may be meant to"},
+}
+
+// doubted returns the name of a possible finding's doubt, and its message with that added.
+func (w writer) doubted(text string, doubt finding.WaitDoubt) (name, message string) {
+	if w.Level != report.Possible {
+		return "", text
+	}
+	return waitDoubts[doubt].name, text + Phrase("; but ", waitDoubts[doubt].sentence)
 }
 
 // operation names a wait, such as "the send on results".
@@ -44,6 +66,10 @@ func (w writer) stuck(s finding.Stuck) string {
 		return text + " once a " + w.thread + " has ended at " + at(s.At) + " without its Done"
 	case finding.OwnGroup:
 		return text + ": this " + w.thread + " is itself one of those that it waits for"
+	case finding.OwnAnswer:
+		return text + ": only this " + w.thread + " itself would end it, at " + at(s.At)
+	case finding.Unstarted:
+		return text + " once the Add at " + at(s.At) + " has been left with no " + w.thread + " to call Done"
 	case finding.SignalLost:
 		return text + " if the last signal, at " + at(s.At) + ", comes before it"
 	case finding.OwnerClosed:
@@ -81,6 +107,8 @@ func (w writer) closed(c finding.Closed) string {
 
 func (w writer) blockingSite(s finding.Site) string {
 	switch s.Part {
+	case finding.AlsoPanics:
+		return "may also panic here"
 	case finding.GivesUp:
 		return "gives up here"
 	case finding.WouldAnswer:

@@ -46,9 +46,9 @@ func Finding(f finding.Finding, threadNoun string) report.Finding {
 	case finding.Leak:
 		worded.Message = w.leak(d)
 	case finding.Stuck:
-		worded.Message = w.stuck(d)
+		worded.Doubt, worded.Message = w.doubted(w.stuck(d), d.Doubt)
 	case finding.Closed:
-		worded.Message = w.closed(d)
+		worded.Doubt, worded.Message = w.doubted(w.closed(d), d.Doubt)
 	case finding.Assertion:
 		worded.Message = w.assertion(d)
 	case finding.Cycle:
@@ -78,7 +78,7 @@ func (w writer) site(s finding.Site) string {
 		return "may also take part"
 	case finding.Influences:
 		return report.Link{Action: s.Action, Subject: s.Name}.Access()
-	case finding.AlsoWaits, finding.GivesUp, finding.WouldAnswer, finding.ClosesFirst:
+	case finding.AlsoWaits, finding.AlsoPanics, finding.GivesUp, finding.WouldAnswer, finding.ClosesFirst:
 		return w.blockingSite(s)
 	case finding.Calls:
 		return cmp.Or(Phrase("call of ", s.Name), "called from here")

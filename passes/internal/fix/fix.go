@@ -24,6 +24,7 @@ type fixer func(p *Package, f report.Finding) *analysis.SuggestedFix
 // fixers lists, by check, what to try in turn.
 var fixers = map[string][]fixer{
 	check.DataRace: {lockForWriting, lockInGetter},
+	check.Blocking: {addBuffer},
 	check.Reorder:  {makeAtomic},
 }
 

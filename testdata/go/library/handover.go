@@ -170,3 +170,5 @@ func (t *Table) Width() int {
 	t.parse()
 	return t.width
 }
+
+func NewPlanner() *Planner { return &Planner{more: make(chan int)} }

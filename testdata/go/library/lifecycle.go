@@ -149,3 +149,7 @@ func (q *Queue) Awaited() (err error) {
 	<-done
 	return err
 }
+
+func NewFuture() *Future { return &Future{done: make(chan struct{})} }
+
+func NewQueue() *Queue { return &Queue{jobs: make(chan func())} }

@@ -149,3 +149,5 @@ func (c *Chain) Add(key int) {
 	defer c.index.mu.Unlock()
 	c.index.put(key)
 }
+
+func NewPipeline() *Pipeline { return &Pipeline{jobs: make(chan *job)} }

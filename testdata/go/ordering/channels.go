@@ -115,6 +115,7 @@ func HandOverRacy() {
 
 func HandOverSafe() {
 	c := make(chan *int)
+	defer close(c)
 	go func() {
 		for n := range c {
 			*n++
