@@ -183,12 +183,13 @@ type Sync struct {
 	// may stand for one wait.
 	Inferred bool
 
-	Size  int64 // Observes: the load
-	Order ir.Order
-	Locks domain.Lockset
-	Slot  Value  // Joins: where the handle was read from
-	Loop  *Scope // Turns and Finishes
-	First int64
+	Size   int64 // Observes: the load
+	Order  ir.Order
+	Locks  domain.Lockset
+	Ticket *Symbol // Observes: what the value equals, if an atomic addition read that
+	Slot   Value   // Joins: where the handle was read from
+	Loop   *Scope  // Turns and Finishes
+	First  int64
 }
 
 // LockEffect is what a [LockOp] does.

@@ -45,3 +45,21 @@ func (r *run) drawTicket(store *ir.Store, access *Access) *Symbol {
 	}
 	return ticket
 }
+
+// observeTurn notes that an atomic load has been found equal to what an atomic addition read.
+//
+//	mine = fetch_add(&next, 1);
+//	while (load(&serving) != mine) {}
+func (r *run) observeTurn(loaded, ticket Value) {
+	if !loaded.term.isNumeric() || !ticket.term.isNumeric() || loaded.term.Add != 0 || ticket.term.Add != 0 || loaded.term.origin == nil || ticket.term.origin == nil {
+		return
+	}
+	from := loaded.term.origin
+	_, loads := from.instr.(*ir.Load)
+	if draw, ok := ticket.term.origin.instr.(*ir.Update); ok && loads && draw.Op == ir.Add && from.contended && from.order.IsAtomic() {
+		r.emit(&Sync{
+			Instr: from.instr, Op: Observes, Object: from.from, Amount: loaded.plain(), Inferred: true,
+			Size: from.size, Order: from.order, Locks: from.locks, Ticket: ticket.term.Root,
+		})
+	}
+}

@@ -47,6 +47,10 @@ func (r *run) narrow(value, to Value) bool {
 	if to.mayBeZero() {
 		op = negations[op]
 	}
+	if op == ir.Eq {
+		r.observeTurn(x, y)
+		r.observeTurn(y, x)
+	}
 	return r.narrow(x, r.satisfying(x, op, y)) && r.narrow(y, r.satisfying(y, op.Mirrored(), x))
 }
 

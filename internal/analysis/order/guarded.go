@@ -79,9 +79,7 @@ func (g *Graph) lockOpsOn(held domain.Lockset) *pointSet {
 // leaves them early or lets go of the lock. The engine knows that the word is zero at the end, and so it is throughout.
 func clearBefore(store *Point, o *syncObject, changesGuard *pointSet) *pointSet {
 	isOn := func(p *Point, what role) bool {
-		return slices.ContainsFunc(p.ops, func(op *operation) bool {
-			return op.role == what && slices.ContainsFunc(op.targets, func(t target) bool { return t.object.ID == o.ID && t.span.Overlaps(o.span) })
-		})
+		return slices.ContainsFunc(p.ops, func(op *operation) bool { return op.role == what && op.isOn(o) })
 	}
 	var members []*Point
 	region := search(store.preds, func(p *Point) []*Point {

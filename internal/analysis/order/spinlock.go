@@ -1,6 +1,7 @@
 package order
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
@@ -20,6 +21,10 @@ func (l *spinLock) isHeldAt(p *Point) bool {
 	return takes && (!free.has(p) || l.claimed.has(p))
 }
 
+func (l *spinLock) isHeldBefore(p *Point) bool {
+	return !slices.ContainsFunc(p.preds, func(pred *Point) bool { return !l.isHeldAt(pred) })
+}
+
 // excludedByFlags reports whether one spin lock is held at both points, or a flag is set between them.
 func (g *Graph) excludedByFlags(a, b *Point) bool {
 	if g.spinLocks == nil {
@@ -33,14 +38,14 @@ func (g *Graph) findSpinLocks() {
 	g.spinLocks = []*spinLock{}
 	seen := map[*syncObject]bool{}
 	for _, p := range g.points {
-		if !p.floating && len(p.ops) == 1 && (observesSwappedZero(p.ops[0]) || setsGuardedFlag(p.ops[0])) {
+		if !p.floating && len(p.ops) == 1 && (observesSwappedZero(p.ops[0]) || setsGuardedFlag(p.ops[0]) || observesTurn(p.ops[0])) {
 			if o := p.ops[0].targets[0].object; !seen[o] && !o.Exposed && o.Scope.IsRoot() {
 				seen[o] = true
 				flag := g.asGuardedFlag(o)
 				if flag != nil {
 					g.guardedFlags = append(g.guardedFlags, flag)
 				}
-				if l := g.asSpinLock(o, flag); l != nil {
+				if l := cmp.Or(g.asTicketLock(o), g.asSpinLock(o, flag)); l != nil {
 					g.spinLocks = append(g.spinLocks, l)
 				}
 			}
@@ -57,6 +62,10 @@ func observesSwappedZero(op *operation) bool {
 	return ok && (swap.Order.Acquires() || op.besideFence) && (swap.Op == ir.Exchange || swap.Op == ir.CompareExchange)
 }
 
+func (op *operation) isOn(o *syncObject) bool {
+	return slices.ContainsFunc(op.targets, func(t target) bool { return t.object.ID == o.ID && t.span.Overlaps(o.span) })
+}
+
 func (op *operation) mayClear() bool {
 	stored := op.access.Stored
 	return op.vague || !op.access.Stores() || stored.Int.Contains(0) || stored.Int.IsEmpty() && len(stored.Addrs) == 0
@@ -64,10 +73,7 @@ func (op *operation) mayClear() bool {
 
 // asSpinLock returns nil unless all the stores to a word keep to the protocol. The word may be a guarded flag.
 func (g *Graph) asSpinLock(o *syncObject, flag *guardedFlag) *spinLock {
-	frees := func(op *operation) bool {
-		return op.role == stores && op.mayClear() &&
-			slices.ContainsFunc(op.targets, func(t target) bool { return t.object.ID == o.ID && t.span.Overlaps(o.span) })
-	}
+	frees := func(op *operation) bool { return op.role == stores && op.mayClear() && op.isOn(o) }
 	taken := &pointSet{}
 	l := &spinLock{free: map[*engine.Thread]*pointSet{}, claimed: &pointSet{}}
 	for _, u := range o.uses {
@@ -88,7 +94,7 @@ func (g *Graph) asSpinLock(o *syncObject, flag *guardedFlag) *spinLock {
 		}
 		_, swaps := u.op.access.Instr.(*ir.Update)
 		swaps = swaps || flag != nil
-		releases := (u.op.releases() || flag != nil) && !slices.ContainsFunc(u.point.preds, func(p *Point) bool { return !l.isHeldAt(p) })
+		releases := (u.op.releases() || flag != nil) && l.isHeldBefore(u.point)
 		// A swap that leaves the word taken does no harm, whoever makes it.
 		if proper := releases && frees(u.op) || swaps && !frees(u.op); !u.point.Alone && (!u.exact || !proper) {
 			return nil
