@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/blocking"
@@ -47,8 +46,8 @@ type Options struct {
 func Run(ctx context.Context, program *ir.Program, options Options) *report.Report {
 	assertions := slices.Contains(options.Checks, Assertion) && len(program.Assertions) > 0
 	values := assertions || slices.Contains(options.Checks, Reorder)
-	if !values && options.Level != report.Possible {
-		program = focused(program)
+	if !values && options.Level != report.Possible && program.Parts != nil {
+		return runParts(ctx, program, options)
 	}
 	end := progress.Phase("engine")
 	known := facts.Derive(ctx, program, engine.Options{Assertions: values})
@@ -105,13 +104,13 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	return merged
 }
 
-// focused returns the part of a program in which a likely finding can be.
-func focused(program *ir.Program) *ir.Program {
-	if program.Focus == nil || program.Size() < budget.SmallProgram {
-		return program
+// runParts checks one part at a time, so that only one's facts are in memory.
+func runParts(ctx context.Context, program *ir.Program, options Options) *report.Report {
+	var reports []*report.Report
+	for part := range program.Parts {
+		if reports = append(reports, Run(ctx, part, options)); reports[len(reports)-1].TimedOut {
+			break
+		}
 	}
-	part := *program
-	part.Main, part.Functions = program.Focus(), slices.Clone(program.Functions)
-	part.Functions[slices.Index(part.Functions, program.Main)] = part.Main
-	return &part
+	return report.Merge(reports...)
 }

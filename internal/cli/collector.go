@@ -29,4 +29,4 @@ func pace(live []metrics.Sample) {
 	runtime.AddCleanup(new(*int), pace, live)
 }
 
-func memoryLimit(live int64) int64 { return max(roomyHeap, 2*live-roomyHeap/8) }
+func memoryLimit(live int64) int64 { return max(roomyHeap, 2*live) }

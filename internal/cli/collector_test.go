@@ -9,7 +9,7 @@ import (
 )
 
 func TestTheLimitLeavesRoomAboveALargeHeap(t *testing.T) {
-	for live, want := range map[int64]int64{0: roomyHeap, 500 << 20: roomyHeap, 5 << 30: 10<<30 - roomyHeap/8} {
+	for live, want := range map[int64]int64{0: roomyHeap, 200 << 20: roomyHeap, 5 << 30: 10 << 30} {
 		if got := memoryLimit(live); got != want {
 			t.Errorf("memoryLimit(%d) = %d, want %d", live, got, want)
 		}

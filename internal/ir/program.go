@@ -31,17 +31,19 @@ type Program struct {
 	ThreadNoun string // what messages call a thread, such as "goroutine"
 	Locate     func(Pos) Position
 
-	// Entries lists where other code enters the program, its tests apart. It is empty if
+	// Entries lists where other code enters the program, its tests apart. It is nil if
 	// the front end does not say what is meant to be shared.
 	Entries []Entry
+	// IsLibrary means that other code calls the program, if only in another of its Parts.
+	IsLibrary bool
 	// Cases lists the functions, such as tests, of which an Approximate Main runs any.
 	Cases []*Function
 	// Scenario makes an entry that can be executed. It sets the program up and runs just
 	// the given Cases, which may be none. It is nil if Main itself can be executed.
 	Scenario func(cases ...*Function) *Function
-	// Focus, if set, makes an entry that does only those parts of Main in which threads or
-	// locks are at work. Nothing can be proved from it.
-	Focus func() *Function
+	// Parts, if set, yields programs that share no memory or lock, and that between them do
+	// all of Main in which threads or locks are at work. Nothing can be proved from them.
+	Parts func(yield func(*Program) bool)
 	// Client, if set, writes a client of a library, or says why no user could make the calls.
 	Client func(ClientPlan) (*Client, error)
 	// Model is the language's memory model, if that is checked by default beside the processors'.

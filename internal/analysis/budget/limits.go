@@ -215,7 +215,8 @@ const (
 	StepsPerProgramInstr  = 600        // how many times over a program may be run before the engine stops
 	MinProgramSteps       = 40_000_000 // what even the smallest program may spend
 	HugeLibrary           = 250_000    // the size at which most pointers come to lead almost anywhere, and each round costs more than the last
-	StepsPerHugeInstr     = 9          // gives such a library about two rounds
+	MinHugeSteps          = 8_000_000  // what such a library may spend in any case, which is enough for most
+	StepsPerHugeInstr     = 9          // gives a larger one about two rounds
 )
 
 // The machine. Past one of these a thread is stuck or a value is guessed or opaque, so there is no proof.

@@ -31,6 +31,7 @@ type Access struct {
 	Borrowed bool
 	// everywhere means that it has more points than it lists.
 	everywhere bool
+	class      Class       // 0 until it is asked for
 	OwnSpan    domain.Span // in that outside object
 
 	points [][]*order.Point

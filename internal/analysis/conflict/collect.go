@@ -40,6 +40,8 @@ type Set struct {
 	byObject      map[*engine.Object][]*Access
 	locations     memo.Map[locationKey, *Location]
 	regions       memo.Map[*engine.Object, bool]
+	classes       memo.Map[classKey, Class]
+	guardLists    memo.Map[guardList, int32]
 	behindGlobals []bool // see [Set.reliedOn]
 }
 
@@ -49,11 +51,16 @@ func (s *Set) Of(o *engine.Object) []*Access { return s.byObject[o] }
 // Collect lists the accesses to shared memory.
 func Collect(graph *order.Graph, depth Depth) *Set {
 	k := newCollector(graph, depth)
-	for _, occurrence := range graph.Occurrences {
-		if access := accessOf(occurrence); access != nil {
-			for _, context := range occurrence.Contexts {
-				k.add(occurrence, access, context)
+	for _, writes := range []bool{true, false} {
+		for _, occurrence := range graph.Occurrences {
+			if access := accessOf(occurrence); access != nil && access.Write == writes {
+				for _, context := range occurrence.Contexts {
+					k.add(occurrence, access, context)
+				}
 			}
+		}
+		if k.plain = map[plainKey]*Access{}; writes && depth == Direct {
+			k.noteWritten()
 		}
 	}
 	k.Complete = k.spreadOpen(budget.AccessCopies)
@@ -107,6 +114,31 @@ type collector struct {
 	deep  memo.Map[deepKey, *Access]
 	plain map[plainKey]*Access
 	open  []*Access // the accesses that may be to any exposed object, which have none yet
+
+	// These are nil unless all the writes are known.
+	written map[*engine.Object][]domain.Span
+	idle    map[idleRead]bool
+}
+
+// An idleRead is of memory that nothing writes while it is shared, as with most settings. It
+// conflicts with nothing, so one copy is enough to show that its place and its location are safe.
+type idleRead struct {
+	pos    ir.Pos
+	object uint32
+	span   domain.Span
+	whole  bool
+}
+
+func (k *collector) noteWritten() {
+	k.written, k.idle = map[*engine.Object][]domain.Span{}, map[idleRead]bool{}
+	for o, writes := range k.byObject {
+		seen := map[domain.Span]bool{}
+		for _, r := range writes {
+			if !seen[r.Span] {
+				seen[r.Span], k.written[o] = true, append(k.written[o], r.Span)
+			}
+		}
+	}
 }
 
 // placed is an access in one context.
@@ -232,8 +264,16 @@ func (r *Access) addPoints(points []*order.Point) {
 }
 
 func (k *collector) addDirect(at placed, a domain.Address) {
+	span := k.Span(at.Access, a)
+	if k.written != nil && !slices.ContainsFunc(k.written[k.Objects[a.Object]], span.Overlaps) {
+		if read := (idleRead{at.Pos, a.Object, span, at.Extent == ir.Reachable}); !k.idle[read] {
+			k.idle[read] = true
+			k.newAccess(at, engine.Value{}, a)
+		}
+		return
+	}
 	form, _ := at.Pointer.Form()
-	key := plainKey{at.Instr, at.Pos, a, k.Span(at.Access, a), at.Write, at.Doubtful, at.Held, form, at.Pointer.Route()}
+	key := plainKey{at.Instr, at.Pos, a, span, at.Write, at.Doubtful, at.Held, form, at.Pointer.Route()}
 	if len(at.Pointer.Addrs) == 1 && a.Recent && a.Offset.IsConstant() && at.Held.IsEmpty() {
 		key.form, key.route = engine.Form{}, engine.Route{}
 	}

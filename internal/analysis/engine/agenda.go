@@ -36,6 +36,16 @@ func (ag *agenda) wakeAll(o *Object) {
 	}
 }
 
+// relyOnLocks notes that a frame must run again if a lock in an object turns out to be released by another than its holder.
+func (f *Frame) relyOnLocks(o *Object) { o.store.reliers.Set(f, true) }
+
+func (ag *agenda) doubtLocks(o *Object) {
+	for frame := range o.store.reliers {
+		ag.invalidate(frame)
+	}
+	o.store.reliers = nil
+}
+
 // distrust stops using views of an object once a shared frame writes it, so that
 // callers need not track which of theirs each call spoils.
 func (ag *agenda) distrust(o *Object) {

@@ -27,7 +27,7 @@ func newAllowance(ctx context.Context, program *ir.Program) allowance {
 	}
 	maxSteps := max(budget.StepsPerProgramInstr*total, budget.MinProgramSteps)
 	if total > budget.HugeLibrary && ir.Contains(program.Main, func(spawn *ir.Spawn) bool { return spawn.Assumed }) {
-		maxSteps = budget.StepsPerHugeInstr * total
+		maxSteps = max(budget.StepsPerHugeInstr*total, budget.MinHugeSteps)
 	}
 	return allowance{
 		steps: budget.New(ctx, maxSteps), thorough: thorough, large: total > budget.LargeProgram, share: allowed / max(len(program.Functions), 1),

@@ -55,7 +55,25 @@ func (e *engine) analyse() *Result {
 		e.Gaps = append(e.Gaps, e.stop.Gap(e.plans.costliest(e.Program).Pos, ""))
 	}
 	e.markShared()
+	e.release()
 	return e.Result
+}
+
+// release frees what only the fixpoint needs, and with it the frames that no thread runs any more.
+func (e *engine) release() {
+	for _, o := range e.Objects {
+		o.store.watches, o.store.bySpan, o.store.reliers = nil, nil, nil
+		for _, cell := range o.store.cells {
+			cell.watches = nil
+		}
+	}
+	for _, p := range e.plans.byFunction {
+		p.shared, p.blocks, p.accessed = sharedFrames{}, nil, nil
+	}
+	for _, f := range e.frames.all {
+		f.children, f.heads, f.starts = nil, nil, nil
+	}
+	e.frames.all, e.spare = nil, nil
 }
 
 func newEngine(ctx context.Context, program *ir.Program, options Options) *engine {

@@ -100,6 +100,9 @@ func (r *run) applyEffects(done effects) {
 		})
 	}
 	r.noteReleased(done.released)
+	if IsExact(done.unlocked) {
+		r.frame.relyOnLocks(r.Objects[done.unlocked[0].Object])
+	}
 	if IsExact(done.unlocked) && r.Objects[done.unlocked[0].Object].store.releasedUnheld && !r.MayHold(r.locks, done.unlocked) {
 		r.noteForeignRelease(done.unlocked)
 	}

@@ -16,12 +16,14 @@ type frameTable struct {
 	plans     *planner
 	objects   *objectTable
 
+	all       []*Frame
 	canonical []*Symbol // what shared frames call their callers' symbols
 }
 
 func (ft *frameTable) newFrame(function *ir.Function, thread *Thread, path *Path) *Frame {
 	frame := &Frame{Function: function, Thread: thread, Path: path}
 	frame.plan, frame.names = ft.plans.of(function), path
+	ft.all = append(ft.all, frame)
 	if path != nil {
 		frame.plan.exactFrames++
 	}

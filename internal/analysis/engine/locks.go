@@ -118,7 +118,7 @@ func (r *run) relock(instr *ir.Lock, event *LockOp, hold domain.Hold) {
 	nests := readers || kinds.Contains(ir.RelockNests) || kinds.Contains(ir.RelockUninterrupted)
 	passes := kinds.Contains(ir.RelockFails) || slices.ContainsFunc(event.Pointer.Addrs, func(a domain.Address) bool {
 		o := r.Objects[a.Object]
-		o.store.relocked = true
+		r.frame.relyOnLocks(o)
 		return o.HandedOver || o.store.releasedUnheld
 	})
 	event.MayBlock = !instr.Try && !readers && kinds.Contains(ir.RelockBlocks)
@@ -183,9 +183,8 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 	for _, a := range pointer.Addrs {
 		if s := &r.Objects[a.Object].store; instr.AnyOwner && !s.releasedUnheld && (r.frame.Path == nil || !IsExact(pointer.Addrs)) {
-			if s.releasedUnheld = true; s.relocked {
-				r.agenda.epoch++
-			}
+			s.releasedUnheld = true
+			r.agenda.doubtLocks(r.Objects[a.Object])
 		}
 	}
 	if r.frame.Path == nil {
@@ -202,7 +201,7 @@ func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {
 	if instr.AnyOwner && IsExact(pointer.Addrs) && r.unwinding == running && !r.frame.Thread.hasLocked(pointer.Addrs[0].Object) {
 		if o := r.Objects[pointer.Addrs[0].Object]; !o.HandedOver {
 			o.HandedOver = true
-			r.agenda.invalidateAll()
+			r.agenda.doubtLocks(o)
 		}
 	}
 }
@@ -220,7 +219,7 @@ func (r *run) isForeign(locks domain.Addresses) bool {
 func (r *run) noteForeignRelease(lock domain.Addresses) {
 	if s := &r.Objects[lock[0].Object].store; r.frame.Path != nil && r.unwinding == running && !s.releasedForeign {
 		s.releasedForeign, s.releasedUnheld = true, true
-		r.agenda.invalidateAll()
+		r.agenda.doubtLocks(r.Objects[lock[0].Object])
 	}
 }
 

@@ -90,6 +90,7 @@ func (mem *memory) protecting(o *Object, a domain.Address, reading bool) domain.
 			return false
 		}
 		holder := mem.Objects[lock.Addrs[0].Object]
+		mem.frame.relyOnLocks(holder)
 		return holder.IsReliable() && (holder.Scope.IsRoot() || a.Recent && holder.Scope.Encloses(o.Scope))
 	})
 }

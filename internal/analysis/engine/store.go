@@ -24,9 +24,9 @@ type objectStore struct {
 	bySpan  memo.Map[domain.Span, *storeCell]
 	watches memo.Map[domain.Span, *watch]
 
-	relocked        bool // a thread takes a lock in the object that it holds
-	releasedUnheld  bool // a frame releases a lock in it that it is not known to hold
-	releasedForeign bool // so does a whole thread
+	reliers         memo.Map[*Frame, bool] // those that have asked how the object's locks are released
+	releasedUnheld  bool                   // a frame releases a lock in the object that it is not known to hold
+	releasedForeign bool                   // so does a whole thread
 
 	crossLinked    bool       // a pointer that is stored here may lead to another region
 	arrays         domain.Set // those in whose regions it has been written

@@ -52,7 +52,7 @@ func (f *Facts) Sharing(ctx context.Context) *sharing.Result {
 func (f *Facts) Waits(ctx context.Context) *waits.Graph {
 	switch {
 	case f.waits != nil:
-	case len(f.Program.Entries) > 0:
+	case f.Program.Entries != nil:
 		f.waits = waits.Build(ctx, f.Sharing(ctx))
 	default:
 		whole := *f.Program

@@ -22,7 +22,7 @@ func (g *Graph) Awaited(wait *engine.Sync) []Awaited {
 	var after []*Point
 	var threads []*engine.Thread
 	signals := map[*engine.Thread][]use{}
-	for _, u := range op.targets[0].object.uses {
+	for _, u := range op.targets[0].object.uses() {
 		if t := u.point.Thread; u.op == op {
 			after = append(after, u.point)
 		} else if u.supplies(op.role) > 0 {

@@ -160,7 +160,7 @@ func (g *Graph) indispensable(p *Point, wait *operation) []supplier {
 
 func suppliersOf(o *syncObject, wait role) *suppliers {
 	all, uses := &suppliers{}, map[*engine.Thread][]use{}
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		if t := u.point.Thread; u.supplies(wait) > 0 {
 			if uses[t] = append(uses[t], u); len(uses[t]) == 1 {
 				all.list = append(all.list, supplier{thread: t})

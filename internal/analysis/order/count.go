@@ -103,7 +103,7 @@ func (g *Graph) least(p *Point, o *syncObject, what role) int64 {
 			}
 		}
 		weights := map[*Point]int64{}
-		for _, u := range o.uses {
+		for _, u := range o.uses() {
 			if u.exact && u.point.Thread == p.Thread && u.op.role == what && !u.op.sync.Inferred {
 				weights[u.point] = min(max(u.op.amount.Lo(), 0), plenty)
 			}
@@ -152,7 +152,7 @@ func (g *Graph) ledger(o *syncObject) *ledger {
 	g.ledgers.Set(o, l)
 	weights := map[*engine.Thread]map[*Point]int64{}
 	var threads []*engine.Thread
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		for t := u.point.Thread; t != nil && weights[t] == nil; t = t.Parent {
 			weights[t], threads = map[*Point]int64{}, append(threads, t)
 		}

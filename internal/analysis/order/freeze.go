@@ -206,7 +206,7 @@ func (o *syncObject) findPrepared() domain.Interval {
 	}
 	var counts domain.Interval
 	var first *Point
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		if u.op.role != prepares {
 			continue
 		}
@@ -232,7 +232,7 @@ func (s *simulation) isAvailable(u use) bool {
 
 // total adds up the weights of the operations on an object that may have begun.
 func (s *simulation) total(o *syncObject, weight func(use) int64) int64 {
-	return total(o, o.uses, func(u use) int64 {
+	return total(o, o.uses(), func(u use) int64 {
 		if amount := weight(u); amount > 0 && s.isAvailable(u) {
 			return amount
 		}
@@ -288,7 +288,7 @@ func (s *simulation) observable(op *operation, o *syncObject) bool {
 		fall := s.total(o, func(u use) int64 { return -u.op.storeAdds() })
 		return rise == plenty || fall == plenty || mayShareBits(seen.Int, domain.Range(start-fall, start+rise), o.span.Size)
 	}
-	return slices.ContainsFunc(o.uses, func(u use) bool {
+	return slices.ContainsFunc(o.uses(), func(u use) bool {
 		if u.op.role != stores || !u.op.mayStore(seen, o.span) {
 			return false
 		}
@@ -330,7 +330,7 @@ func (op *operation) mayStore(seen engine.Value, span domain.Span) bool {
 // isTally reports whether a flag changes only by additions that its reader is ordered after.
 func (g *Graph) isTally(reader *operation, o *syncObject) bool {
 	var first *engine.Access
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		if u.op.role != stores {
 			continue
 		}

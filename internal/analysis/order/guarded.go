@@ -37,7 +37,7 @@ func setsGuardedFlag(op *operation) bool {
 // asGuardedFlag returns nil unless a word is one.
 func (g *Graph) asGuardedFlag(o *syncObject) *guardedFlag {
 	f := &guardedFlag{clear: &pointSet{}}
-	writes := slices.DeleteFunc(slices.Clone(o.uses), func(u use) bool { return u.op.role != stores || u.point.Alone })
+	writes := slices.DeleteFunc(slices.Clone(o.uses()), func(u use) bool { return u.op.role != stores || u.point.Alone })
 	for i, u := range writes {
 		if held := locks.Exclusive(u.op.access.Locks); i == 0 {
 			f.guard = held
@@ -100,7 +100,7 @@ func clearBefore(store *Point, o *syncObject, changesGuard *pointSet) *pointSet 
 // beforeSet returns where each thread that uses a word may neither have set it nor, under its lock, seen it set.
 func (g *Graph) beforeSet(o *syncObject, guard domain.Lockset) map[*engine.Thread]*pointSet {
 	known, before := &pointSet{}, map[*engine.Thread]*pointSet{}
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		sees := u.op.role == observes && !u.op.sync.Amount.Int.Contains(0) && locks.MustShare(g.Result, guard, u.op.sync.Locks, o.Scope)
 		if u.exact && !u.point.Alone && (sees || u.op.role == stores) {
 			known.add(u.point)

@@ -9,7 +9,6 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
-	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A role is what an operation does to a synchronisation object.
@@ -67,13 +66,10 @@ type syncObject struct {
 	span   domain.Span
 	counts domain.Interval // what prepared has found
 	isLock bool
-	uses   []use // its own, and those of the spans that overlap it
-}
 
-type use struct {
-	point *Point
-	op    *operation
-	exact bool
+	siblings []*syncObject // those in the same object, with itself
+	stances  []stance
+	used     []use // see [syncObject.uses]
 }
 
 type objectKey struct {
@@ -271,34 +267,6 @@ func (op *operation) key() string {
 		fmt.Fprint(&key, " ", t.ID)
 	}
 	return key.String()
-}
-
-// index lists each operation under the objects and threads that it affects.
-func (g *Graph) index() {
-	var overlapping memo.Map[target, []*syncObject]
-	for _, p := range g.points {
-		for _, op := range p.ops {
-			for _, t := range op.starts {
-				if tg := g.threads[t]; tg != nil {
-					tg.spawns = append(tg.spawns, p)
-				}
-			}
-			for _, t := range op.targets {
-				others := overlapping.Get(t, func() []*syncObject {
-					return slices.DeleteFunc(slices.Clone(g.byObject[t.object.ID]), func(other *syncObject) bool { return !other.span.Overlaps(t.span) })
-				})
-				for _, other := range others {
-					other.uses = append(other.uses, use{p, op, op.exact && other == t.object && !p.floating})
-				}
-			}
-		}
-		if slices.ContainsFunc(p.ops, func(op *operation) bool { return op.opaque && op.waits() }) {
-			g.threads[p.Thread].opaque = append(g.threads[p.Thread].opaque, p)
-		}
-		if slices.ContainsFunc(p.ops, (*operation).settles) {
-			g.settling = append(g.settling, p)
-		}
-	}
 }
 
 func (op *operation) settles() bool {

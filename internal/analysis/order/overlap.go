@@ -47,6 +47,7 @@ type caches struct {
 	tokensUsed      memo.Map[*engine.Thread, []*syncObject]
 	joinLoops       memo.Map[*Point, *engine.Thread]
 	waits           memo.Map[threadObject, []use]
+	pointsUnder     memo.Map[threadPoints, []*Point]
 	taints          memo.Map[taintKey, *pointSet]
 	taintsBySource  memo.Map[taintSource, *pointSet]
 	stores          map[uint32][]Occurrence

@@ -76,7 +76,7 @@ func (g *Graph) asSpinLock(o *syncObject, flag *guardedFlag) *spinLock {
 	frees := func(op *operation) bool { return op.role == stores && op.mayClear() && op.isOn(o) }
 	taken := &pointSet{}
 	l := &spinLock{free: map[*engine.Thread]*pointSet{}, claimed: &pointSet{}}
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		if flag != nil && slices.Contains(flag.sets, u) {
 			taken.add(u.point)
 			l.free[u.point.Thread] = nil
@@ -88,7 +88,7 @@ func (g *Graph) asSpinLock(o *syncObject, flag *guardedFlag) *spinLock {
 	for t := range l.free {
 		l.free[t] = g.reachedWithout(t, taken, frees)
 	}
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		if u.op.role != stores {
 			continue
 		}
@@ -113,7 +113,7 @@ func (g *Graph) alwaysTakes(swap ir.Instr, t *engine.Thread, o *syncObject) bool
 			return false
 		}
 	}
-	return !slices.ContainsFunc(o.uses, func(u use) bool {
+	return !slices.ContainsFunc(o.uses(), func(u use) bool {
 		return u.op.role == stores && u.op.access.Instr == swap && u.point.Thread == t && u.op.access.Stored.Int.Contains(0)
 	})
 }

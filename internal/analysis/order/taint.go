@@ -179,14 +179,33 @@ type threadObject struct {
 	object *syncObject
 }
 
+// fewPoints are quicker to go over again than to remember.
+const fewPoints = 32
+
+type threadPoints struct {
+	thread *engine.Thread
+	points *[]*Point
+}
+
 func (g *Graph) waitsUnder(top *engine.Thread, o *syncObject) []use {
-	return g.waits.Get(threadObject{top, o}, func() (waits []use) {
-		for _, u := range o.uses {
-			if u.op.waits() && descends(u.point.Thread, top) {
-				waits = append(waits, u)
+	return g.waits.Get(threadObject{top, o}, func() []use {
+		return o.gather(func(s stance) []*Point {
+			if !s.op.waits() {
+				return nil
 			}
-		}
-		return waits
+			choose := func() (under []*Point) {
+				for _, p := range *s.points {
+					if descends(p.Thread, top) {
+						under = append(under, p)
+					}
+				}
+				return under
+			}
+			if len(*s.points) <= fewPoints {
+				return choose()
+			}
+			return g.pointsUnder.Get(threadPoints{top, s.points}, choose)
+		})
 	})
 }
 
@@ -241,12 +260,12 @@ func releases(signal, wait *operation, o *syncObject) bool {
 // isCloseTested reports whether a branch tells if a receive was ended by a close.
 // That branch is then the wait for it.
 func (o *syncObject) isCloseTested(receive *operation) bool {
-	return slices.ContainsFunc(o.uses, func(u use) bool { return u.op.role == awaitsClose && u.op.instr() == receive.instr() })
+	return slices.ContainsFunc(o.uses(), func(u use) bool { return u.op.role == awaitsClose && u.op.instr() == receive.instr() })
 }
 
 func (o *syncObject) hasSeveralSends() bool {
 	count := 0
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		if u.op.role == sends {
 			if count++; count > 1 || u.point.floating || !u.point.path.Scope.Encloses(o.Scope) {
 				return true

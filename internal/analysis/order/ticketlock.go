@@ -16,7 +16,7 @@ func (g *Graph) asTicketLock(o *syncObject) *spinLock {
 	changes := func(op *operation) bool { return op.role == stores && op.isOn(o) }
 	taken, l := &pointSet{}, &spinLock{free: map[*engine.Thread]*pointSet{}, claimed: &pointSet{}}
 	var dispensers []Dispenser
-	for _, u := range o.uses {
+	for _, u := range o.uses() {
 		if !u.exact || u.point.Alone || !observesTurn(u.op) {
 			continue
 		}
@@ -31,7 +31,7 @@ func (g *Graph) asTicketLock(o *syncObject) *spinLock {
 	isStray := func(u use) bool {
 		return u.op.role == stores && !u.point.Alone && (!u.exact || !u.op.releases() || !l.isHeldBefore(u.point))
 	}
-	if len(slices.Compact(dispensers)) != 1 || slices.ContainsFunc(o.uses, isStray) {
+	if len(slices.Compact(dispensers)) != 1 || slices.ContainsFunc(o.uses(), isStray) {
 		return nil
 	}
 	return l

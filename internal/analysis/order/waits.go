@@ -38,7 +38,7 @@ func (w *Wait) add(wait *operation, certain bool, seen map[*operation]bool) {
 	}
 	seen[wait], certain = true, certain && len(wait.targets) == 1
 	for _, t := range wait.targets {
-		for _, u := range t.object.uses {
+		for _, u := range t.object.uses() {
 			if u.op.role != closes && (u.op.role != adds || u.op.amount.Lo() >= 0) {
 				continue
 			}
@@ -63,7 +63,7 @@ func isOwed(signal use) bool {
 	if signal.point.floating || t.IsAssumed() || len(signal.op.targets) != 1 {
 		return false
 	}
-	return !slices.ContainsFunc(signal.op.targets[0].object.uses, func(u use) bool {
+	return !slices.ContainsFunc(signal.op.targets[0].object.uses(), func(u use) bool {
 		return u.point.Thread == t && u.op.role == adds && u.op.amount.Hi() > 0
 	})
 }

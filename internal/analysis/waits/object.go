@@ -109,7 +109,7 @@ func (g *Graph) findCells() {
 			}
 		}
 	}
-	isLibrary := slices.ContainsFunc(g.Program.Entries, func(e ir.Entry) bool { return e.Exported })
+	isLibrary := g.Program.IsLibrary
 	isPublic := func(p *sharing.Place) bool {
 		for p.Holder != nil || p.Field != nil && (p.Field.Owner == nil || p.Field.Owner.IsSlice()) {
 			p = p.Outer()

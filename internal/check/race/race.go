@@ -9,6 +9,7 @@ package race
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
@@ -19,6 +20,7 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Result is what the check found.
@@ -105,51 +107,56 @@ func (c *checker) stopped(at *record) bool {
 // canGrade reports whether the budget allows more races to be shown likely. Past it they stay possible.
 func (c *checker) canGrade() bool { return c.graph.Work-c.Work <= c.pairs.Left() }
 
-// A group is the accesses to one span. Writes come first, so that a comparison can stop at
-// the first pair of reads.
+// A group is the accesses to one span, with the writes first.
 type group struct {
-	all []*record
-	own []*record // those that are not borrowed
+	all    []*record
+	hasOwn bool // some are not borrowed
 }
 
 // checkObject compares the accesses to one object, a span at a time.
 func (c *checker) checkObject(records []*record) {
 	var groups []group
-	index := map[domain.Span]int{}
+	index, written := map[domain.Span]int{}, 0
 	for _, write := range []bool{true, false} {
 		for _, r := range records {
+			if r.Write != write {
+				continue
+			}
 			at, known := index[r.Span]
 			if !known {
 				at, index[r.Span], groups = len(groups), len(groups), append(groups, group{})
 			}
-			if p := &groups[at]; r.Write == write {
-				if p.all = append(p.all, r); !r.Borrowed {
-					p.own = append(p.own, r)
-				}
-			}
+			groups[at] = group{append(groups[at].all, r), groups[at].hasOwn || !r.Borrowed}
+		}
+		if write {
+			written = len(groups)
 		}
 	}
-	for i, first := range groups {
+	for i, first := range groups[:written] {
 		for j, second := range groups[i:] {
-			if len(first.own)+len(second.own) > 0 && first.all[0].Span.Overlaps(second.all[0].Span) && !c.stopped(first.all[0]) {
-				c.checkGroups(first, second, j == 0)
+			if (first.hasOwn || second.hasOwn) && first.all[0].Span.Overlaps(second.all[0].Span) && !c.stopped(first.all[0]) {
+				c.checkGroups(first.all, second.all, j == 0)
 			}
 		}
 	}
 }
 
-func (c *checker) checkGroups(first, second group, same bool) {
-	for _, a := range first.all {
-		// Two borrowed accesses are compared in the objects that they come from.
-		others, compared := second.all, 0
-		if a.Borrowed {
-			others = second.own
+// A stance is all that decides which others an access must be compared with.
+type stance struct {
+	class           conflict.Class
+	write, borrowed bool
+}
+
+func (c *checker) checkGroups(first, second []*record, same bool) {
+	var rivals memo.Map[stance, []int32]
+	for i, a := range first {
+		others, compared := rivals.Get(stance{c.ClassOf(a), a.Write, a.Borrowed}, func() []int32 { return c.rivalsOf(a, second) }), 0
+		if same {
+			from, _ := slices.BinarySearch(others, int32(i))
+			others = others[from:]
 		}
-		for _, b := range others {
-			if !a.Write && !b.Write {
-				break
-			}
-			if !c.addsNothing(a, b) {
+		for _, j := range others {
+			if b := second[j]; !c.addsNothing(a, b) {
 				compared++
 				c.checkPair(a, b)
 			}
@@ -157,12 +164,25 @@ func (c *checker) checkGroups(first, second group, same bool) {
 		if c.pairs.Spend(compared); c.stopped(a) {
 			return
 		}
-		if same {
-			if second.all = second.all[1:]; !a.Borrowed {
-				second.own = second.own[1:]
-			}
+	}
+}
+
+// rivalsOf lists the indices of the accesses that only timing can keep from racing with one.
+func (c *checker) rivalsOf(a *record, others []*record) (rivals []int32) {
+	var isRival memo.Map[conflict.Class, bool]
+	for i, b := range others {
+		if !a.Write && !b.Write {
+			break
+		}
+		// Two borrowed accesses are compared in the objects that they come from.
+		if (!a.Borrowed || !b.Borrowed) && isRival.Get(c.ClassOf(b), func() bool {
+			return (!a.Order.IsAtomic() || !b.Order.IsAtomic()) && !c.Excluded(a, b, conflict.CommonScope(a, b))
+		}) {
+			rivals = append(rivals, int32(i))
 		}
 	}
+	c.pairs.Spend(len(isRival))
+	return rivals
 }
 
 // addsNothing reports whether two accesses cannot be a likely race, and are both
@@ -176,7 +196,7 @@ func (c *checker) addsNothing(a, b *record) bool {
 }
 
 func (c *checker) checkPair(a, b *record) {
-	if a.Order.IsAtomic() && b.Order.IsAtomic() || isMadeUp(a) && isMadeUp(b) {
+	if isMadeUp(a) && isMadeUp(b) {
 		return
 	}
 	l := c.locationOf(conflict.Narrower(a, b))
@@ -189,10 +209,6 @@ func (c *checker) checkPair(a, b *record) {
 		c.noteRace(b, l)
 		return
 	}
-	scope := conflict.CommonScope(a, b)
-	if c.Excluded(a, b, scope) {
-		return
-	}
 	if wantsLikely {
 		if found, ok := c.likelyMeeting(a, b); ok {
 			l.direct = true
@@ -203,7 +219,7 @@ func (c *checker) checkPair(a, b *record) {
 		}
 	}
 	if wantsPossible {
-		if x, y, ok := c.MayOverlap(a, b, scope); ok {
+		if x, y, ok := c.MayOverlap(a, b, conflict.CommonScope(a, b)); ok {
 			l.direct, l.indirect = l.direct || !indirect, l.indirect || indirect
 			if !c.isIgnored(x, y) {
 				l.possible.add(meeting{a: x, b: y})

@@ -4,6 +4,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -13,9 +14,9 @@ import (
 
 // A client calls one exported function.
 type client struct {
-	code       *ir.Function
-	concurrent bool // its receiver is meant for concurrent use
-	remote     bool // see [ir.Spawn]
+	code, callee *ir.Function
+	concurrent   bool // its receiver is meant for concurrent use
+	remote       bool // see [ir.Spawn]
 }
 
 // runClients starts any number of each client.
@@ -55,7 +56,7 @@ func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (cl
 		receiver := receiverName(source)
 		hidden := receiver != nil && !receiver.Exported() && !belongsToAny(source, exported)
 		remote := hidden && called.has(source)
-		clients = append(clients, client{l.callAsClient(l.function(source), lock), lock == nil, remote})
+		clients = append(clients, client{l.callAsClient(l.function(source), lock), l.function(source), lock == nil, remote})
 	}
 	return clients
 }
@@ -188,13 +189,14 @@ func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 
 // openVariables lets a library's clients set its exported variables before they call it.
 // An assertion must hold even if they do so later.
-func (l *lowering) openVariables(b repr.Builder) {
+func (l *lowering) openVariables(b repr.Builder, globals []*ir.Global) {
 	if l.pkg.Pkg.Name() == "main" {
 		return
 	}
-	for _, name := range l.pkg.Pkg.Scope().Names() {
+	for _, global := range globals {
+		name, isOwn := strings.CutPrefix(l.GlobalKey(global), l.pkg.Pkg.Path()+".")
 		variable, ok := l.pkg.Members[name].(*ssa.Global)
-		if !ok || !token.IsExported(name) {
+		if !isOwn || !ok || !token.IsExported(name) {
 			continue
 		}
 		address := l.address(variable)

@@ -3,6 +3,7 @@ package lower
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -25,7 +26,7 @@ type entryPoints struct {
 // A harness writes the entries of a program.
 type harness struct {
 	world                *repr.World
-	init, main, testMain *ir.Function // the last two may be nil
+	init, main, testMain *ir.Function // any may be nil in a [division], and the last two in the whole
 	tests                []*ir.Function
 	clients              []client
 }
@@ -45,17 +46,18 @@ func (l *lowering) enter(sources []*ssa.Function) {
 	}
 	program := l.Program
 	program.Entries = l.listEntries(h, entries.api)
+	program.IsLibrary = slices.ContainsFunc(program.Entries, func(e ir.Entry) bool { return e.Exported })
 	program.Main = l.Define(mainName, func(b repr.Builder) ir.Operand {
 		h.start(b, h.runTests)
-		l.openVariables(b)
+		l.openVariables(b, program.Globals)
 		h.clients = l.makeClients(b, entries.api, sources)
 		runClients(b, h.clients)
 		return nil
 	})
 	if program.Main.Approximate {
 		program.Cases, program.Scenario = h.cases(), h.scenario
-		program.Focus = func() *ir.Function { return h.focus(program) }
 	}
+	program.Parts = func(yield func(*ir.Program) bool) { l.parts(h, yield) }
 	if len(entries.api) > 0 && l.pkg.Pkg.Path() != "command-line-arguments" { // which no test can import
 		program.Client = l.clientWriter()
 	}
@@ -63,7 +65,9 @@ func (l *lowering) enter(sources []*ssa.Function) {
 
 // start runs the package's initialiser, and then either the tests or main.
 func (h *harness) start(b repr.Builder, runTests func(repr.Builder)) {
-	b.Call(nil, b.Static(h.init))
+	if h.init != nil {
+		b.Call(nil, b.Static(h.init))
+	}
 	hasTests := len(h.tests) > 0 || h.testMain != nil
 	b.Function.Approximate = hasTests || h.main == nil
 	if hasTests {
