@@ -168,6 +168,9 @@ func (h *heap) field(p *Place, field *ir.Field) *Place {
 	if p.Object.fresh == nil && isBuiltForSharing(field.Type) && !slices.ContainsFunc(field.Owner.Fields, isTwin) {
 		return h.ofType(field.Type)
 	}
+	if p.isCastFor(field) { // or a loop of casts would nest fields without end
+		p = p.Object
+	}
 	for _, known := range p.fields {
 		if known.Field.Name == field.Name {
 			return known
@@ -175,6 +178,15 @@ func (h *heap) field(p *Place, field *ir.Field) *Place {
 	}
 	p.fields = append(p.fields, h.add(&Place{Object: p.Object, Parent: p, Field: field, Type: field.Type}))
 	return p.fields[len(p.fields)-1]
+}
+
+// isCastFor reports whether a field of a place is seen as a struct of another type, as C allows.
+func (p *Place) isCastFor(field *ir.Field) bool {
+	typ, owner := p.Type, field.Owner
+	for typ != nil && typ.Kind == ir.Array {
+		typ = typ.Elem
+	}
+	return p.Parent != nil && owner != nil && owner != typ && (typ != nil || owner.Name != "") && owner.Sharing == ir.Undeclared && !owner.Sealed && !owner.StandIn
 }
 
 func (h *heap) follow(p *Place, path []*ir.Field) *Place {

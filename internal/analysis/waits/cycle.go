@@ -154,6 +154,9 @@ func (s *cycleSearch) obstructionOf(t *Thread, wait *Op, answers, stalled []*Op)
 	stalled = slices.DeleteFunc(stalled, func(op *Op) bool {
 		return op.Kind == Lock && t.Inherits(op.On[0].ID) || slices.ContainsFunc(op.Parts(), func(part *Op) bool { return slices.Contains(answers, part) })
 	})
+	if !wait.NeedsAll() { // a thread need not wait on a condition at all
+		stalled = slices.DeleteFunc(stalled, func(op *Op) bool { return op.Protocol() == ir.Condition })
+	}
 	if len(stalled) == 0 {
 		return Link{}
 	}

@@ -15,12 +15,17 @@ import (
 )
 
 // Concerns reports whether a program closes a channel, or waits for anything but a lock.
-func Concerns(program *ir.Program) bool {
+func Concerns(program *ir.Program) bool { return waitsBeside(program, finding.OnLock) }
+
+// hasRules is Concerns, less joins. With locks alone, those are a matter for lockuse.
+func hasRules(program *ir.Program) bool { return waitsBeside(program, finding.OnLock, finding.OnJoin) }
+
+func waitsBeside(program *ir.Program, kinds ...finding.WaitKind) bool {
 	return slices.ContainsFunc(program.Functions, func(f *ir.Function) bool {
 		return ir.Contains(f, func(instr ir.Instr) bool {
 			signal, isSignal := instr.(*ir.Signal)
 			kind, waits := finding.WaitKindOf(instr)
-			return instr.Head().Pos != ir.NoPos && (waits && kind != finding.OnLock || isSignal && signal.Kind == ir.Latch)
+			return instr.Head().Pos != ir.NoPos && (waits && !slices.Contains(kinds, kind) || isSignal && signal.Kind == ir.Latch)
 		})
 	})
 }
@@ -33,7 +38,7 @@ type checker struct {
 
 // Check returns the nominations of every level, and what it left undecided. It leaves out those that another check has reported.
 func Check(ctx context.Context, known *facts.Facts, reported []finding.Finding) ([]finding.Finding, []ir.Gap) {
-	if !Concerns(known.Program) {
+	if !hasRules(known.Program) {
 		return nil, nil
 	}
 	c := &checker{Graph: known.Waits(ctx)}
@@ -41,6 +46,9 @@ func Check(ctx context.Context, known *facts.Facts, reported []finding.Finding) 
 		if c.Unread == 0 && op.Pos() != ir.NoPos && c.Work.Stopped() == 0 {
 			c.judge(op)
 		}
+	}
+	if len(known.Program.Entries) == 0 { // no client can be written to settle a doubt, and main is run in any case
+		c.nominations = slices.DeleteFunc(c.nominations, func(n *nomination) bool { return n.doubt != 0 })
 	}
 	if stop := cmp.Or(c.Work.Stopped(), c.Unread); stop != 0 {
 		return c.findings(reported), []ir.Gap{stop.Gap(c.Program.Start(), "following waits")}

@@ -18,7 +18,7 @@ func (c *checker) checkCycle(wait *waits.Op) {
 		return
 	}
 	links := c.Cycle(wait)
-	if links == nil {
+	if !slices.ContainsFunc(links, func(link waits.Link) bool { return link.Op.Kind != waits.Lock && link.Op.Kind != waits.Join }) {
 		return
 	}
 	var n *nomination
