@@ -125,6 +125,7 @@ type Global struct {
 	Init        []Initial // scalars, by rising offset
 	ThreadLocal bool      // each thread has its own
 	ReadOnly    bool      // never written, like a string literal
+	Internal    bool      // only the packages of the program's own project can call the code around it
 	External    bool      // defined in unseen code, so its contents are not known
 	Exported    bool      // any call of unseen code may read and write it
 	// Start, if set, tells an execution how an External global gets its value, or returns nil.

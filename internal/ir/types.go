@@ -34,6 +34,7 @@ type Type struct {
 	// Family is the same for structs that are laid over one another, as sockaddr and sockaddr_in are. Empty for none.
 	Family  string
 	Foreign bool // Struct: another package declares it
+	Mutex   bool // Struct: it is a lock
 	Pool    bool // Struct: it lends each item that it is given to one thread at a time
 	// StandIn marks a layout that was read with a summary. It may describe another Type of the program.
 	StandIn bool

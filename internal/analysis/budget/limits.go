@@ -271,16 +271,19 @@ const (
 
 // Reading what a program shares. Past these, a race may be missed at the likely level.
 const (
-	SharingSteps        = 60_000_000 // instructions read and calls followed
-	SharedPairs         = 50_000_000 // pairs of accesses that are judged; past it, there is a gap
-	SharedFrames        = 10         // for one function, before it is told less of its arguments
-	SharedWrapperFrames = 256        // the same for a function that the user did not write
-	SharedFrameReadings = 12         // of one frame, as more is found of its callees and of memory
-	SharedPasses        = 6          // over a frame's loops
-	SharedPathLoads     = 3          // pointers between a named object and the memory that it owns
-	SharedCellPointers  = 24         // functions and dynamic types in one field
-	SharedValuePointers = 48         // in one value
-	SharedWays          = 4          // threads of each kind that are kept for one access
+	SharingSteps          = 60_000_000 // instructions read and calls followed
+	SharedPairs           = 50_000_000 // pairs of accesses that are judged; past it, there is a gap
+	SharedFrames          = 10         // for one function, before it is told less of its arguments
+	SharedRecursiveFrames = 3          // the same for one that calls itself, however indirectly
+	SharedClosureFrames   = 256        // before it is not even told which closures it is given
+	SharedFrameRegs       = 2000       // a small function gets more frames, up to this many registers in all
+	SharedFrameReadings   = 12         // of one frame, as more is found of its callees and of memory
+	SharedPasses          = 6          // over a frame's loops
+	SharedPathLoads       = 3          // pointers between a named object and the memory that it owns
+	SharedCellPointers    = 48         // functions and dynamic types in one field
+	SharedValuePointers   = 64         // in one value
+	SharedRivals          = 10         // dynamic types that an argument or a result keeps
+	SharedWays            = 4          // threads of each kind that are kept for one access
 )
 
 // Following waits. Past these, a wait that never ends may not be nominated.

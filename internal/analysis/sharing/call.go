@@ -55,6 +55,11 @@ func (g *reading) call(i *ir.Call) {
 		g.callLocker(i)
 	}
 	if len(callees) == 0 {
+		if i.Static() == nil && i.Method == "" { // a client's callback
+			for _, arg := range i.Args {
+				g.lendToHandles(g.raw(arg), g.now.held)
+			}
+		}
 		return
 	}
 	var after state
@@ -62,17 +67,27 @@ func (g *reading) call(i *ir.Call) {
 		if !slices.Contains(callee.callers, g.frame) {
 			callee.callers = append(callee.callers, g.frame)
 		}
-		g.found.calls = append(g.found.calls, call{i, callee, sameThread, g.now, len(callees) > 1 && i.Method != ""})
+		g.found.calls = append(g.found.calls, call{i, callee, sameThread, g.now, dispatchOf(i, callee, len(callees))})
 		g.found.signals = g.found.signals.Union(callee.signals)
 		g.found.locks = g.found.locks.Union(callee.locks)
 		now := g.now
 		if !now.published.IsEmpty() { // what it returns is newly made, unless it has published that itself
-			eachFresh(callee.result, func(object *Place) { now.published = now.published.Remove(object.ID) })
+			g.eachFresh(callee.result, func(object *Place) { now.published = now.published.Remove(object.ID) })
 		}
 		after = after.join(now.then(callee.exit))
 		g.define(i.Dst, callee.result)
 	}
 	g.now = after
+}
+
+func dispatchOf(i *ir.Call, callee *frame, targets int) Dispatch {
+	switch hasRivals := targets > 1 && i.Method != ""; {
+	case hasRivals && i.Callee.Type().Foreign, callee.function.Approximate && slices.ContainsFunc(callee.args, value.hasRivals):
+		return ForeignInterface
+	case hasRivals:
+		return OwnInterface
+	}
+	return Direct
 }
 
 // callLocker follows a lock behind an interface, whose code is not known or is built from atomics.
@@ -124,6 +139,9 @@ func (r *reader) entriesOf(p pointer, chosen func(name string, f *ir.Function) b
 			return
 		}
 		own := r.handedOver(p)
+		if p.isFresh() && !isBuiltForSharing(own.place.Object.Type) && p.tag.Code == nil { // whatever other callers do with theirs
+			own.via = nil
+		}
 		if own.tag = nil; f.Contract != "" && own.place != nil && own.via == nil {
 			own.via = own.place.Object
 		}

@@ -48,7 +48,7 @@ type call struct {
 	callee *frame
 	kind   Kind
 	state
-	hasRivals bool // it is one of several that the instruction may run
+	dispatch Dispatch
 }
 
 // A wait is one on a channel or a counter.
@@ -60,13 +60,16 @@ type wait struct {
 // A reader reads the frames of a program until nothing new is found.
 type reader struct {
 	heap
-	budget  *budget.Budget
-	leaves  leafCache
-	frames  map[*ir.Function][]*frame
-	all     []*frame
-	queue   []*frame
-	methods memo.Map[*ir.Tag, []string]
-	taken   memo.Map[*ir.Function, map[ir.Instr]bool]
+	budget    *budget.Budget
+	leaves    leafCache
+	frames    map[*ir.Function][]*frame
+	all       []*frame
+	queue     []*frame
+	methods   memo.Map[*ir.Tag, []string]
+	depth     map[*ir.Function]int // how many of its frames are being read
+	recursive map[*ir.Function]bool
+	handed    []pointer // a value of each type that is put in another package's interface
+	taken     memo.Map[*ir.Function, map[ir.Instr]bool]
 }
 
 func (r *reader) enqueue(frames []*frame) {
@@ -89,9 +92,9 @@ func (r *reader) settle() {
 
 // frameFor returns the frame of a call. A function that has many is told less of each further one.
 func (r *reader) frameFor(function *ir.Function, args []value) *frame {
-	known, most := r.frames[function], budget.SharedFrames
-	if function.Pos == ir.NoPos { // a wrapper is no more than its arguments
-		most = budget.SharedWrapperFrames
+	known, most := r.frames[function], max(budget.SharedFrames, budget.SharedFrameRegs/(function.NumRegs+budget.SharedFrames))
+	if r.depth[function] > 0 || r.recursive[function] { // its frames would multiply each other
+		r.recursive[function], most = true, budget.SharedRecursiveFrames
 	}
 	args = append(args, make([]value, max(len(function.Params)+1-len(args), 0))...)[:len(function.Params)+1]
 	find := func() int {
@@ -102,14 +105,22 @@ func (r *reader) frameFor(function *ir.Function, args []value) *frame {
 			args[i] = args[i].mapped(change)
 		}
 	}
+	for i := range args {
+		args[i] = r.withoutCrowd(function, args[i])
+	}
 	forget(withoutPlainData)
 	at := find()
 	if at < 0 && len(known) >= most {
 		forget(r.asPrivate)
 		at = find()
 	}
-	if at < 0 && len(known) >= 3*most {
-		forget(func(pointer) pointer { return pointer{} })
+	if at < 0 && len(known) >= most+2*min(most, budget.SharedFrames) {
+		forget(func(p pointer) pointer {
+			if p.tag != nil && p.tag.Code != nil && len(known) < budget.SharedClosureFrames { // or nothing would call it
+				return p
+			}
+			return pointer{}
+		})
 		at = find()
 	}
 	if at >= 0 {
@@ -146,12 +157,14 @@ type reading struct {
 	regs       []value
 	now        state
 	grown      bool
-	mayRelease domain.Set // at some return
+	mayRelease domain.Set // on some path
 	found      frame
 }
 
 func (r *reader) read(f *frame) {
 	f.readings++
+	r.depth[f.function]++
+	defer func() { r.depth[f.function]-- }()
 	g := &reading{reader: r, frame: f, regs: make([]value, f.function.NumRegs)}
 	for i, param := range append([]*ir.Reg{f.function.Env}, f.function.Params...) {
 		if param != nil {
@@ -164,9 +177,14 @@ func (r *reader) read(f *frame) {
 		again = g.pass(entries)
 	}
 	g.dropDeferredLocks()
+	g.lendToFastPaths()
+	if exit := &g.found.exit; !exit.Tested.IsEmpty() && !g.found.locks.IsEmpty() {
+		exit.Passed = exit.Passed.Add(r.frames[f.function][0].id)
+	}
 	if f.function.Result == nil { // with no result to tell its caller by, an unlock on some paths stands for all
 		g.found.exit.released = g.found.exit.released.Union(g.mayRelease)
 	}
+	g.lendToHandles(g.found.result, g.found.exit.held)
 	before := f.outcome
 	f.accesses, f.calls, f.waits, f.steps, f.outcome = g.found.accesses, g.found.calls, g.found.waits, g.found.steps, g.found.outcome
 	if !before.result.equal(f.result) || !before.exit.equal(f.exit) || !before.signals.Equal(f.signals) || !before.locks.Equal(f.locks) {
@@ -176,7 +194,7 @@ func (r *reader) read(f *frame) {
 
 // pass reads the blocks that run without a panic, and reports whether a loop needs another.
 func (g *reading) pass(entries []state) (again bool) {
-	g.found, g.grown = frame{}, false
+	g.found, g.grown, g.mayRelease = frame{}, false, domain.Set{}
 	loops := false
 	for _, block := range g.function.Blocks {
 		if g.now = entries[block.Index]; !g.now.reached || !g.budget.Spend(len(block.Instrs)) {
@@ -187,6 +205,7 @@ func (g *reading) pass(entries []state) (again bool) {
 				break
 			}
 		}
+		g.mayRelease = g.mayRelease.Union(g.now.released)
 		for edge, next := range block.Succs {
 			joined, back := entries[next.Index].join(g.along(block, edge)), next.Index <= block.Index
 			loops, again = loops || back, again || back && !joined.equal(entries[next.Index])
@@ -211,7 +230,7 @@ func (g *reading) along(block *ir.Block, edge int) state {
 	}
 	if lock := ir.Definition[*ir.Lock](branch.Cond); lock != nil && edge > 0 {
 		for _, id := range g.primitives(lock.Addr) {
-			s.held = passing(s.held, id, lock.Mode)
+			s.held = s.held.Without(id)
 		}
 	}
 	return s
@@ -255,14 +274,6 @@ func (g *reading) withFlags(flags domain.Set, addr ir.Operand) domain.Set {
 	return flags
 }
 
-// passing returns the locks that are held once one is let go of. All that come after a Once hold it as readers.
-func passing(held domain.Lockset, lock uint32, mode ir.LockMode) domain.Lockset {
-	if held.Has(lock) && mode == ir.Once {
-		return held.With(domain.Hold{Lock: lock, Shared: true})
-	}
-	return held.Without(lock)
-}
-
 // dropDeferredLocks takes a deferred unlock to run whenever its lock was taken. A summary
 // cannot tell as much, and is believed only of a method that is shaped like Lock.
 //
@@ -273,7 +284,7 @@ func passing(held domain.Lockset, lock uint32, mode ir.LockMode) domain.Lockset 
 func (g *reading) dropDeferredLocks() {
 	exit := &g.found.exit
 	if f := g.function; f.Approximate && (len(f.Params) > 1 || f.Result != nil) {
-		exit.held = exit.held.Filter(func(hold domain.Hold) bool { return g.places[hold.Lock].IsOnce() })
+		exit.held = domain.Lockset{}
 	}
 	for _, block := range g.function.Blocks {
 		for _, instr := range block.Instrs {
@@ -291,16 +302,21 @@ func (g *reading) dropDeferredLocks() {
 
 // returnsAfter reports whether a block is one of a function's own, and not part of a handler that passes a panic on.
 func returnsAfter(block *ir.Block) bool {
-	seen := []*ir.Block{block}
-	for i := 0; i < len(seen); i++ {
-		if raise, ok := seen[i].Terminator().(*ir.Raise); ok && raise.Kind == ir.Resume {
-			return false
-		}
-		for _, next := range seen[i].Succs {
-			if !slices.Contains(seen, next) {
-				seen = append(seen, next)
+	return !slices.ContainsFunc(blocksFrom(block), func(next *ir.Block) bool {
+		raise, ok := next.Terminator().(*ir.Raise)
+		return ok && raise.Kind == ir.Resume
+	})
+}
+
+// blocksFrom lists a block and all that it leads to.
+func blocksFrom(block *ir.Block) []*ir.Block {
+	blocks, seen := []*ir.Block{block}, map[*ir.Block]bool{block: true}
+	for i := 0; i < len(blocks); i++ {
+		for _, next := range blocks[i].Succs {
+			if !seen[next] {
+				blocks, seen[next] = append(blocks, next), true
 			}
 		}
 	}
-	return true
+	return blocks
 }

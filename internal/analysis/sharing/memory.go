@@ -31,6 +31,9 @@ func (g *reading) stepMemory(instr ir.Instr) {
 		from := g.value(i.Addr)
 		g.access(from, Operation{Instr: i}, i.Order)
 		g.define(i.Dst, g.ifTaken(i, g.loadValue(from, i.Dst.Typ)))
+		if i.Order.IsAtomic() {
+			g.now.Tested = g.withFlags(g.now.Tested, i.Addr)
+		}
 	case *ir.Store:
 		g.storeValue(g.value(i.Addr), i.Value.Type(), g.value(i.Value))
 		to := g.value(i.Addr) // the store may have published it
@@ -86,6 +89,15 @@ func (g *reading) updates(store *ir.Store) bool {
 		}
 	}
 	return false
+}
+
+// updatesEntry is the same for a map, as with counts[key]++.
+func (g *reading) updatesEntry(set *ir.Table) bool {
+	from := ir.Definition[*ir.Load](set.Map)
+	return from != nil && ir.Contains(g.function, func(get *ir.Table) bool {
+		other := ir.Definition[*ir.Load](get.Map)
+		return get.Op == ir.TableGet && other != nil && isSameName(from.Addr, other.Addr)
+	})
 }
 
 func isSameName(x, y ir.Operand) bool {
@@ -170,7 +182,7 @@ func (g *reading) send(i *ir.Send) {
 
 // publishMessage hands a value over to its receiver, but for the variables that it captures, which the sender keeps.
 func (g *reading) publishMessage(message, channel value) {
-	eachFresh(message, func(object *Place) {
+	g.eachFresh(message, func(object *Place) {
 		if len(channel) > 0 && object.Alloc.Name != "" && !isDeclared(object.Type) {
 			g.publish(value{{pointer: pointer{place: object}}}, channel[0].place)
 		}
@@ -190,7 +202,7 @@ func (g *reading) received(i *ir.Receive) value {
 
 func (g *reading) stepTable(i *ir.Table) {
 	table := g.value(i.Map)
-	g.access(table, Operation{Instr: i, Write: i.Op.Writes()}, i.Order)
+	g.access(table, Operation{Instr: i, Write: i.Op.Writes(), Updates: i.Op == ir.TableSet && slices.ContainsFunc(table, part.mayBeShared) && g.updatesEntry(i)}, i.Order)
 	entry := func(index int, field *ir.Field) (v value) {
 		result := i.Dst.Typ.Fields[index]
 		for _, p := range g.ifTaken(i, g.loadValue(table, result.Type, field)) {
@@ -207,5 +219,18 @@ func (g *reading) stepTable(i *ir.Table) {
 		g.define(i.Dst, entry(0, valueField))
 	case i.Op == ir.TableNext:
 		g.define(i.Dst, entry(1, keyField).union(entry(2, valueField)))
+	}
+}
+
+// notePooledResult takes the caller to use what a function returns of an item that it has put back.
+//
+//	buf := pool.Get().(*bytes.Buffer)
+//	defer pool.Put(buf)
+//	return buf.Bytes()
+func (g *reading) notePooledResult(i *ir.Return) {
+	for _, p := range g.value(i.Value) {
+		if p.pool != nil && p.via == nil && p.tag == nil && p.place.Type != nil && !g.function.Approximate && g.now.Signalled.Has(p.pool.ID) {
+			g.access(value{p}, Operation{Instr: &ir.Touch{Header: i.Header, Verb: "caller's use", Extent: ir.Reachable}}, ir.Plain)
+		}
 	}
 }

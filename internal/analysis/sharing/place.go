@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -37,6 +38,7 @@ type Place struct {
 	held    []pointer
 	readers []*frame
 	fresh   *fresh
+	lent    domain.Lockset // see [reading.lendToHandles]
 }
 
 // A fresh object is what one allocation makes in one frame. Until it is published, it is
@@ -44,6 +46,7 @@ type Place struct {
 type fresh struct {
 	becomes []*Place // the objects that it is one of, once others have it
 	via     *Place   // through which they come to it
+	seen    int      // by which of the heap's searches, last
 }
 
 // Covers reports whether a place is another, or has it as a part.
@@ -84,7 +87,7 @@ func (p *Place) Fields() []*ir.Field {
 	return p.Type.Fields
 }
 
-// IsOnce reports whether a lock is a Once, which all that come after it hold as readers.
+// IsOnce reports whether a lock is a Once, which is held while its function runs.
 func (p *Place) IsOnce() bool { return p.Taken != nil && p.Taken.Mode == ir.Once }
 
 // IsOf reports whether a place is every value of a type.
@@ -120,11 +123,12 @@ func isBuiltForSharing(typ *ir.Type) bool { return isDeclared(typ) && typ.IsConc
 
 // A heap makes places, and knows which pointers each may hold.
 type heap struct {
-	places  []*Place
-	types   map[ir.Pos]*Place // by their first field, which the instances of a generic type share
-	globals map[*ir.Global]*Place
-	allocs  map[*ir.Alloc]*Place
-	changed func(readers []*frame)
+	places   []*Place
+	types    map[ir.Pos]*Place // by their first field, which the instances of a generic type share
+	globals  map[*ir.Global]*Place
+	allocs   map[*ir.Alloc]*Place
+	changed  func(readers []*frame)
+	searches int
 }
 
 func (h *heap) add(p *Place) *Place {
@@ -246,7 +250,7 @@ func (h *heap) published(p pointer) pointer {
 
 func (h *heap) handedOver(p pointer) pointer {
 	p = h.published(p)
-	p.made = false
+	p.made, p.detached = false, false
 	return p
 }
 
@@ -280,6 +284,7 @@ func (h *heap) store(cell *Place, p pointer) {
 		if p = (pointer{place: p.place, tag: p.tag, via: p.globalVia()}); p.tag == nil && p.via == nil && !p.isPartOrVariable() {
 			return
 		}
+		p.borrowed = p.tag == nil && p.place.Parent != nil
 	}
 	h.hold(cell, p)
 }

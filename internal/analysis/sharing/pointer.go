@@ -19,6 +19,10 @@ type pointer struct {
 	element bool
 	// made means that the thread has made the object in this call, so that only the threads which it starts can have it.
 	made bool
+	// detached means that the thread has taken the object, or what leads to it, out of shared memory.
+	detached bool
+	// borrowed means that it was found in a field which points into another object in some instance, and perhaps not in this one.
+	borrowed bool
 	// other means that it leads into a second object of the receiver's type, which has its own lock.
 	other bool
 }
@@ -42,7 +46,7 @@ func (p pointer) isPartOrVariable() bool {
 
 // loadedThrough returns a pointer as it is found in the memory that another leads to.
 func (p pointer) loadedThrough(from pointer) pointer {
-	p.made = from.made && p.via == nil
+	p.made, p.detached, p.borrowed = from.made && p.via == nil, from.detached, p.borrowed || from.borrowed && p.place != nil && p.place.Object.Holder != nil
 	switch {
 	case p.place == nil || p.via != nil:
 	case isBuiltForSharing(p.place.Object.Type):
@@ -81,7 +85,7 @@ func (v value) adding(p part) value {
 }
 
 func (v value) union(other value) value {
-	if len(v) == 0 {
+	if len(v) == 0 || slices.Equal(v, other) {
 		return other
 	}
 	v = slices.Clip(v)
@@ -92,13 +96,40 @@ func (v value) union(other value) value {
 }
 
 func (v value) equal(other value) bool {
-	return len(v) == len(other) && !slices.ContainsFunc(v, func(p part) bool { return !slices.Contains(other, p) })
+	return len(v) == len(other) && (slices.Equal(v, other) || !slices.ContainsFunc(v, func(p part) bool { return !slices.Contains(other, p) }))
+}
+
+// hasRivals reports whether an interface may have one of several dynamic types.
+func (v value) hasRivals() bool {
+	return slices.ContainsFunc(v, func(p part) bool {
+		return p.tag != nil && slices.ContainsFunc(v, func(q part) bool { return q.offset == p.offset && q.tag != nil && q.tag != p.tag })
+	})
+}
+
+// withoutCrowd forgets the dynamic types of a value that may have very many, where a recursive function
+// passes it on, as it does a node of a syntax tree.
+func (r *reader) withoutCrowd(function *ir.Function, v value) value {
+	isTyped := func(p part) bool { return p.tag != nil && p.tag.Code == nil }
+	count := 0
+	for _, p := range v {
+		if isTyped(p) {
+			count++
+		}
+	}
+	if count <= budget.SharedRivals || !r.recursive[function] {
+		return v
+	}
+	return slices.DeleteFunc(slices.Clone(v), isTyped)
 }
 
 // mapped replaces each pointer, and leaves out those that become zero.
-func (v value) mapped(change func(pointer) pointer) (result value) {
-	for _, p := range v {
-		if p.pointer = change(p.pointer); p.pointer != (pointer{}) && !slices.Contains(result, p) {
+func (v value) mapped(change func(pointer) pointer) value {
+	result, changed := v, false
+	for i, p := range v {
+		if p.pointer = change(p.pointer); !changed && (p != v[i] || p.pointer == pointer{}) {
+			result, changed = append(make(value, 0, len(v)), v[:i]...), true
+		}
+		if changed && p.pointer != (pointer{}) && !slices.Contains(result, p) {
 			result = append(result, p)
 		}
 	}

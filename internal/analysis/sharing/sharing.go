@@ -3,6 +3,7 @@ package sharing
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
@@ -17,8 +18,9 @@ type Result struct {
 	Threads  []*Thread
 	Stop     budget.Stop
 
-	threads     map[uint32]*Thread // by the ID of their first frame
-	callersHold map[*ir.Function]domain.Lockset
+	threads                      map[uint32]*Thread // by the ID of their first frame
+	frames                       map[*ir.Function][]*frame
+	callersHold, someCallerHolds map[*ir.Function]domain.Lockset
 }
 
 // Kind says who starts a thread.
@@ -48,10 +50,13 @@ type Thread struct {
 	Signals  domain.Set
 	Awaits   domain.Set // what it has certainly waited for when it ends
 	Locks    domain.Set // all that it may take, but for those within imported code
+	// Common is the objects on which several of it run at once, as on a server that starts one for each connection.
+	Common domain.Set
 	// HeldAtStart is the locks that its parent holds as it starts it.
 	HeldAtStart domain.Lockset
 
 	descendants domain.Set
+	alike       []*Thread // itself, and those that the program starts at the same place for the same function
 	root        *frame
 	entry       state
 }
@@ -80,29 +85,53 @@ type Access struct {
 	Function *ir.Function
 	Imported bool
 	Locks    domain.Lockset
-	// Taken is those of the locks that its own function takes.
-	Taken   domain.Lockset
-	Via     *Place // the global or the shared object from which it comes to the place
-	Pool    *Place // set in place of Via, if the object has been put back in that pool
-	Element bool
-	Made    bool       // its thread has made the object, in the same call
-	Threads domain.Set // all that make it
-	Ways    []Way      // of some of those, the shortest first
+	// Taken is those of the locks that its own function takes, and Near those that it or its caller does.
+	Taken, Near domain.Lockset
+	Via         *Place // the global or the shared object from which it comes to the place
+	Pool        *Place // set in place of Via, if the object has been put back in that pool
+	Element     bool
+	Made        bool       // its thread has made the object, in the same call
+	Detached    bool       // its thread has taken the object out of shared memory
+	Borrowed    bool       // it comes to the place by a field that points there in some objects
+	Threads     domain.Set // all that make it
+	// Precedes is the functions that its own function goes on to start on threads, and has not before.
+	Precedes []*ir.Function
+	Ways     []Way // of some of those, the shortest first
 }
 
 // A Way is how one thread comes to an access.
 type Way struct {
-	Thread *Thread
-	Calls  *Call
-	// Dispatched means that one of the calls is through an interface that has other implementations too.
-	Dispatched bool
+	Thread   *Thread
+	Calls    *Call
+	Dispatch Dispatch // the least certain of its calls
 	History
+}
+
+// Dispatch says how certain it is that a call runs one function.
+type Dispatch uint8
+
+// The kinds of dispatch.
+const (
+	Direct           Dispatch = iota
+	OwnInterface              // it is one of several implementations
+	ForeignInterface          // and of an interface such as io.Reader, which is put to many uses
+)
+
+// Passes reports whether a way goes through a function that passes a test.
+func (w Way) Passes(test func(*ir.Function) bool) bool {
+	for call := w.Calls; call != nil; call = call.Outer {
+		if test(call.Callee) {
+			return true
+		}
+	}
+	return test(w.Thread.Function)
 }
 
 // Read reads a program from its entries.
 func Read(ctx context.Context, program *ir.Program) *Result {
 	r := &reader{
 		budget: budget.New(ctx, budget.SharingSteps), leaves: leafCache{}, frames: map[*ir.Function][]*frame{},
+		depth: map[*ir.Function]int{}, recursive: map[*ir.Function]bool{},
 	}
 	r.heap = heap{types: map[ir.Pos]*Place{}, globals: map[*ir.Global]*Place{}, allocs: map[*ir.Alloc]*Place{}, changed: r.enqueue}
 	entries := r.enter(program)
@@ -119,7 +148,7 @@ type entry struct {
 	isGiven bool
 }
 
-// enter reads the program's entries, and the functions and methods that those hand to their callers.
+// enter reads the program's entries, and the functions and methods that those hand to their callers or to imported code.
 func (r *reader) enter(program *ir.Program) (entries []entry) {
 	seen := map[*frame]bool{}
 	add := func(f *frame, kind Kind, isMethod bool) {
@@ -152,6 +181,11 @@ func (r *reader) enter(program *ir.Program) (entries []entry) {
 				}
 			}
 		}
+		for _, p := range r.handed { // as with config.Events = &delegate{cluster}
+			for _, handed := range r.entriesOf(p, func(_ string, f *ir.Function) bool { return r.frames[f] == nil && !f.Approximate }) {
+				add(handed, Client, true)
+			}
+		}
 	}
 	r.settle()
 	return entries
@@ -177,6 +211,11 @@ func (r *reader) clientArguments(e ir.Entry) []value {
 // CallersHold returns the locks under which the program makes all its own calls of a function, if it makes any.
 func (r *Result) CallersHold(function *ir.Function) domain.Lockset { return r.callersHold[function] }
 
+// SomeCallerHolds returns the locks under which the program makes any call of a function.
+func (r *Result) SomeCallerHolds(function *ir.Function) domain.Lockset {
+	return r.someCallerHolds[function]
+}
+
 // MayHaveStarted reports whether a thread is one of some that were started, or descends from one.
 func (r *Result) MayHaveStarted(started domain.Set, t *Thread) bool {
 	for id := range started.All() {
@@ -186,6 +225,14 @@ func (r *Result) MayHaveStarted(started domain.Set, t *Thread) bool {
 	}
 	return false
 }
+
+// MayHaveStartedLike is [Result.MayHaveStarted] for any thread that runs the same function.
+func (r *Result) MayHaveStartedLike(started domain.Set, t *Thread) bool {
+	return slices.ContainsFunc(t.alike, func(other *Thread) bool { return r.MayHaveStarted(started, other) })
+}
+
+// StartsLike is [Thread.Starts] for any thread that runs the same function.
+func (t *Thread) StartsLike(other *Thread) bool { return slices.ContainsFunc(other.alike, t.Starts) }
 
 // Depth counts the threads between this one and the code outside the program.
 func (t *Thread) Depth() (count int) {
@@ -205,4 +252,9 @@ func (t *Thread) adopt(children []*Thread) {
 			t.adopt(child.Children)
 		}
 	}
+}
+
+// HasPassed reports whether a thread has returned from a function that tests a field and takes a lock.
+func (r *Result) HasPassed(h History, function *ir.Function) bool {
+	return len(r.frames[function]) > 0 && h.Passed.Has(r.frames[function][0].id)
 }

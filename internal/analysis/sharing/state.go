@@ -24,14 +24,16 @@ type History struct {
 	Received  bool       // it has certainly received from some channel
 	// Tested is the fields on whose values it has certainly branched, and Set those to which it has certainly given a constant.
 	Tested, Set domain.Set
-	taken       domain.Set // the pools that it has taken an item from
+	// Passed is the functions that it has certainly returned from, of those that test a field and take a lock.
+	Passed domain.Set
+	taken  domain.Set // the pools that it has taken an item from
 }
 
 func (h History) then(next History) History {
 	return History{
 		Started: h.Started.Union(next.Started), Awaited: h.Awaited.Union(next.Awaited),
 		Signalled: keeping(h.Signalled, next.taken, false).Union(next.Signalled), taken: h.taken.Union(next.taken),
-		Tested: h.Tested.Union(next.Tested), Set: h.Set.Union(next.Set), Received: h.Received || next.Received,
+		Tested: h.Tested.Union(next.Tested), Set: h.Set.Union(next.Set), Passed: h.Passed.Union(next.Passed), Received: h.Received || next.Received,
 	}
 }
 
@@ -39,13 +41,14 @@ func (h History) join(other History) History {
 	return History{
 		Started: h.Started.Union(other.Started), Awaited: keeping(h.Awaited, other.Awaited, true),
 		Signalled: keeping(h.Signalled, other.Signalled, true), taken: h.taken.Union(other.taken),
-		Tested: keeping(h.Tested, other.Tested, true), Set: keeping(h.Set, other.Set, true), Received: h.Received && other.Received,
+		Tested: keeping(h.Tested, other.Tested, true), Set: keeping(h.Set, other.Set, true),
+		Passed: keeping(h.Passed, other.Passed, true), Received: h.Received && other.Received,
 	}
 }
 
 func (h History) equal(other History) bool {
 	return h.Started.Equal(other.Started) && h.Awaited.Equal(other.Awaited) && h.Signalled.Equal(other.Signalled) && h.taken.Equal(other.taken) &&
-		h.Tested.Equal(other.Tested) && h.Set.Equal(other.Set) && h.Received == other.Received
+		h.Tested.Equal(other.Tested) && h.Set.Equal(other.Set) && h.Passed.Equal(other.Passed) && h.Received == other.Received
 }
 
 // then returns the state at a point of a callee that is called in this one.
@@ -80,6 +83,9 @@ func (s state) join(other state) state {
 	}
 	if s.held != other.held {
 		for hold := range joined.held.All() {
+			if theirs, ok := other.held.Get(hold.Lock); ok && !theirs.Shared { // as a writer, if either path does
+				joined.held = joined.held.With(theirs)
+			}
 			if s.held.Has(hold.Lock) != other.held.Has(hold.Lock) {
 				joined.unsure = joined.unsure.Add(hold.Lock)
 			}
@@ -87,6 +93,7 @@ func (s state) join(other state) state {
 	}
 	joined.unsure = joined.unsure.Union(keeping(s.released.Union(other.released), joined.released, false))
 	return joined
+
 }
 
 func (s state) equal(other state) bool {

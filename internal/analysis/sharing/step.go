@@ -17,8 +17,8 @@ func (g *reading) step(instr ir.Instr) {
 	case *ir.Spawn:
 		g.spawn(i)
 	case *ir.Return:
-		g.found.result, g.found.exit = g.found.result.union(g.value(i.Value)), g.found.exit.join(g.now)
-		g.mayRelease = g.mayRelease.Union(g.now.released)
+		g.found.result, g.found.exit = g.found.result.union(g.withoutCrowd(g.function, g.value(i.Value))), g.found.exit.join(g.now)
+		g.notePooledResult(i)
 	case *ir.Load, *ir.Store, *ir.Update, *ir.Copy, *ir.Fill, *ir.Touch, *ir.Table:
 		g.stepMemory(i)
 	case *ir.Lock, *ir.Unlock, *ir.Signal, *ir.Wait, *ir.Send, *ir.Receive:
@@ -154,6 +154,13 @@ func (g *reading) tagged(i *ir.Tagged) value {
 		v = value{{pointer: pointer{tag: i.Tag}}}
 	}
 	g.offerContracts(i, v)
+	if i.Dst.Typ.Foreign && !g.function.Approximate {
+		for _, p := range v {
+			if !slices.ContainsFunc(g.handed, func(known pointer) bool { return known.tag == p.tag }) {
+				g.handed = append(g.handed, p.pointer)
+			}
+		}
+	}
 	return v
 }
 
@@ -171,24 +178,28 @@ func (g *reading) allocate(i *ir.Alloc) {
 }
 
 // eachFresh visits the fresh objects that a value leads to.
-func eachFresh(v value, visit func(object *Place)) {
-	var seen []*Place
+func (h *heap) eachFresh(v value, visit func(object *Place)) {
+	h.searches++
+	var objects []*Place
 	var reach func(pointer)
 	reach = func(p pointer) {
-		if p.isFresh() && !slices.Contains(seen, p.place.Object) {
-			seen = append(seen, p.place.Object)
-			visit(p.place.Object)
+		if p.isFresh() && p.place.Object.fresh.seen != h.searches {
+			p.place.Object.fresh.seen = h.searches
+			objects = append(objects, p.place.Object)
 			eachHeld(p.place.Object, func(_ *Place, held pointer) { reach(held) })
 		}
 	}
 	for _, p := range v {
 		reach(p.pointer)
 	}
+	for _, object := range objects {
+		visit(object)
+	}
 }
 
 // publish lets other threads have what a value leads to. They come to it through via, unless that is nil.
 func (g *reading) publish(v value, via *Place) {
-	eachFresh(v, func(object *Place) {
+	g.eachFresh(v, func(object *Place) {
 		if via != nil && object.fresh.via == nil {
 			object.fresh.via = via
 		}
@@ -238,6 +249,9 @@ func (g *reading) stepSync(instr ir.Instr) {
 		}
 	case *ir.Wait:
 		g.await(i.Addr, i.Kind)
+		if i.Kind == ir.Counter {
+			g.joinThreads(i.Addr)
+		}
 	case *ir.Send:
 		g.send(i)
 		g.signal(i.Chan, ir.Queue)
@@ -268,13 +282,17 @@ func (g *reading) lock(i *ir.Lock) {
 }
 
 func (g *reading) unlock(i *ir.Unlock) {
+	var locks domain.Set // several pointers may lead to one
 	for _, p := range g.value(i.Addr) {
-		switch {
-		case !g.isLock(p.pointer):
-		case i.Mode == ir.Once:
-			g.now.held = passing(g.now.held, g.primitive(p.pointer), i.Mode)
-		default:
-			g.now = g.now.releasing(g.primitive(p.pointer))
+		if g.isLock(p.pointer) {
+			locks = locks.Add(g.primitive(p.pointer))
+		}
+	}
+	for lock := range locks.All() {
+		if i.Mode == ir.Once {
+			g.now.held = g.now.held.Without(lock)
+		} else {
+			g.now = g.now.releasing(lock)
 		}
 	}
 }
@@ -286,7 +304,7 @@ func (g *reading) isLock(p pointer) bool {
 	}
 	object, global := p.place.Object, p.place.Root().Global
 	isCopy := p.isFresh() && object.Alloc.Name != "" && isDeclared(object.Type)
-	return !isCopy && (!g.function.Approximate || global == nil || !global.External)
+	return !isCopy && (!g.function.Approximate || global == nil || !global.External || global.Internal)
 }
 
 func (g *reading) signal(addr ir.Operand, kind ir.SyncKind) {
@@ -303,6 +321,15 @@ func (g *reading) await(addr ir.Operand, kind ir.SyncKind) {
 			g.now.Awaited, g.found.waits = g.now.Awaited.Add(id), append(g.found.waits, wait{id, g.now})
 		} else if g.places[id].isPool() {
 			g.now.Signalled, g.now.taken = g.now.Signalled.Remove(id), g.now.taken.Add(id)
+		}
+	}
+}
+
+// joinThreads takes the threads that count a group down to have ended once it has been waited for.
+func (g *reading) joinThreads(counter ir.Operand) {
+	for id := range g.now.Started.All() {
+		if slices.ContainsFunc(g.primitives(counter), g.all[id].signals.Has) {
+			g.now.Started = g.now.Started.Remove(id)
 		}
 	}
 }

@@ -17,7 +17,10 @@ func (g *reading) ifTaken(read ir.Instr, v value) value {
 		!g.taken.Get(g.function, func() map[ir.Instr]bool { return takings(g.function) })[read] {
 		return v
 	}
-	return v.mapped(private)
+	return v.mapped(func(p pointer) pointer {
+		p.detached = true
+		return private(p)
+	})
 }
 
 // takings finds the reads of what a function goes on to take out, under the same lock: a field that it
@@ -56,7 +59,8 @@ func takings(function *ir.Function) map[ir.Instr]bool {
 
 func replaces(store *ir.Store, load *ir.Load) bool {
 	field := fieldAt(store.Addr)
-	return field != nil && fieldAt(load.Addr) == field && !derivesFrom(store.Value, field, map[ir.Instr]bool{})
+	isNext := loadedField(store.Value) != nil && loadedField(store.Value) != field // as in c.free = item.next
+	return field != nil && fieldAt(load.Addr) == field && (isNext || !derivesFrom(store.Value, field, map[ir.Instr]bool{}))
 }
 
 // isCut reports whether a value is a part of a slice, as in c.queue = c.queue[1:].

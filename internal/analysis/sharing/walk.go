@@ -19,26 +19,30 @@ type walk struct {
 
 type accessKey struct {
 	Operation
-	place, via *Place
-	pos        ir.Pos
-	locks      domain.Lockset
-	made       bool
+	place, via               *Place
+	pos                      ir.Pos
+	locks                    domain.Lockset
+	made, detached, borrowed bool
 }
 
 // A visit is a frame as one thread runs it under some locks.
 type visit struct {
 	frame *frame
 	state
-	calls      *Call
-	pos        ir.Pos       // of the last call that the user wrote
-	function   *ir.Function // in which that is
-	queued     bool
-	dispatched bool
+	calls    *Call
+	pos      ir.Pos         // of the last call that the user wrote
+	function *ir.Function   // in which that is
+	near     domain.Lockset // the locks that its caller takes
+	queued   bool
+	dispatch Dispatch
 }
 
 func newWalk(r *reader, program *ir.Program) *walk {
 	w := &walk{reader: r, written: map[*Place]bool{}, matters: make([]bool, len(r.all)), accesses: map[accessKey]*Access{}}
-	w.Result = &Result{Program: program, threads: map[uint32]*Thread{}, callersHold: map[*ir.Function]domain.Lockset{}}
+	w.Result = &Result{
+		Program: program, threads: map[uint32]*Thread{}, frames: r.frames,
+		callersHold: map[*ir.Function]domain.Lockset{}, someCallerHolds: map[*ir.Function]domain.Lockset{},
+	}
 	for _, f := range r.all {
 		for _, a := range f.accesses {
 			w.written[a.place.Object] = w.written[a.place.Object] || a.Write || a.pool != nil
@@ -64,13 +68,18 @@ func (w *walk) mark(f *frame) {
 
 func (w *walk) run(entries []entry) {
 	for _, e := range entries {
-		w.thread(e.frame, e.kind, nil, ir.NoPos, state{}).IsGiven = e.isGiven
+		w.thread(e.frame, e.kind, nil, ir.NoPos, state{held: lentToReceiver(e.frame)}).IsGiven = e.isGiven
 	}
 	for next := 0; next < len(w.Threads); next++ { //nolint:intrange // following one finds more
 		w.follow(w.Threads[next])
 	}
+	alike := map[*ir.Function][]*Thread{}
 	for _, t := range w.Threads {
 		t.adopt(t.Children)
+		alike[t.Function] = append(alike[t.Function], t)
+	}
+	for _, t := range w.Threads {
+		t.alike = slices.DeleteFunc(slices.Clone(alike[t.Function]), func(other *Thread) bool { return other.Start != t.Start })
 	}
 }
 
@@ -87,6 +96,7 @@ func (w *walk) thread(root *frame, kind Kind, parent *Thread, start ir.Pos, entr
 		}
 		w.threads[root.id], w.Threads = t, append(w.Threads, t)
 	}
+	t.entry.History = t.entry.History.join(entry.History)
 	if parent != nil && !slices.Contains(parent.Children, t) {
 		parent.Children = append(parent.Children, t)
 	}
@@ -127,9 +137,9 @@ func (w *walk) follow(t *Thread) {
 			if earlier == nil {
 				known[key{c.callee, inner.held}], visits, queue = inner, append(visits, inner), append(queue, inner)
 				w.noteCall(inner)
-			} else if joined := earlier.History.join(inner.History); !joined.equal(earlier.History) || earlier.dispatched && !inner.dispatched {
-				if earlier.dispatched && !inner.dispatched {
-					earlier.dispatched, earlier.calls = false, inner.calls
+			} else if joined := earlier.History.join(inner.History); !joined.equal(earlier.History) || inner.dispatch < earlier.dispatch {
+				if inner.dispatch < earlier.dispatch {
+					earlier.dispatch, earlier.calls = inner.dispatch, inner.calls
 				}
 				if earlier.History = joined; !earlier.queued {
 					earlier.queued, queue = true, append(queue, earlier)
@@ -188,8 +198,11 @@ func (v *visit) at(instr ir.Instr) (ir.Pos, *ir.Function) {
 }
 
 func (v *visit) enter(c call) *visit {
-	inner := &visit{frame: c.callee, state: v.then(c.state), calls: v.calls, queued: true, dispatched: v.dispatched || c.hasRivals}
-	inner.released, inner.published = domain.Set{}, domain.Set{}
+	inner := &visit{frame: c.callee, state: v.then(c.state), calls: v.calls, queued: true, dispatch: max(v.dispatch, c.dispatch)}
+	inner.released, inner.published, inner.near = domain.Set{}, domain.Set{}, c.held
+	if v.frame.function.Pos == ir.NoPos || c.callee.function.Pos == ir.NoPos {
+		inner.near = inner.near.Union(v.near)
+	}
 	if inner.pos, inner.function = v.at(c.instr); c.callee.function.Pos != ir.NoPos && inner.pos != ir.NoPos && c.callee.function != v.function {
 		inner.calls = &Call{inner.pos, c.callee.function, v.calls}
 	}
@@ -205,6 +218,7 @@ func (w *walk) noteCall(v *visit) {
 		held = v.held
 	}
 	w.callersHold[v.frame.function] = held.Join(v.held)
+	w.someCallerHolds[v.frame.function] = w.someCallerHolds[v.frame.function].Union(v.held)
 }
 
 func (w *walk) start(t *Thread, v *visit, c call) {
@@ -215,31 +229,25 @@ func (w *walk) start(t *Thread, v *visit, c call) {
 	now, entry := v.then(c.state), state{}
 	switch c.kind {
 	case Goroutine:
-		entry.Awaited, entry.Tested, entry.Set, entry.held = now.Awaited, now.Tested, now.Set, lentLocks(v, c, now)
+		entry.Awaited, entry.Tested, entry.Set, entry.Passed, entry.held = now.Awaited, now.Tested, now.Set, now.Passed, w.lentLocks(v, c, now)
 	case Callback: // it may well run before the call that was given it returns
 		entry.Awaited, entry.held = now.Awaited, now.held
 	}
 	pos, _ := v.at(c.instr)
-	w.thread(c.callee, c.kind, t, pos, entry).HeldAtStart = now.held
+	child := w.thread(c.callee, c.kind, t, pos, entry)
+	child.HeldAtStart, child.Common = now.held, child.Common.Union(t.Common)
+	isAwaited := slices.ContainsFunc(v.frame.waits, func(wait wait) bool { return c.callee.signals.Has(wait.on) })
+	if c.kind == Goroutine && c.Started.Has(c.callee.id) && !isAwaited && len(v.frame.args) > 1 {
+		for _, p := range v.frame.args[1] {
+			if p.mayBeShared() {
+				child.Common = child.Common.Add(p.place.Root().ID)
+			}
+		}
+	}
 }
 
 func (t *Thread) isWithinRequest() bool {
 	return t != nil && (t.Kind == Handler || t.Parent.isWithinRequest())
-}
-
-// lentLocks returns the locks that a thread's parent holds until it has waited for the thread, or that no thread ever releases.
-//
-//	c.mu.Lock()
-//	wg.Go(c.refresh)
-//	wg.Wait()
-//	c.mu.Unlock()
-func lentLocks(v *visit, c call, now state) domain.Lockset {
-	for _, wait := range v.frame.waits {
-		if c.callee.signals.Has(wait.on) && wait.Started.Has(c.callee.id) {
-			return now.held.Join(v.then(wait.state).held)
-		}
-	}
-	return domain.Lockset{}
 }
 
 func (w *walk) note(t *Thread, v *visit, a access) {
@@ -249,20 +257,25 @@ func (w *walk) note(t *Thread, v *visit, a access) {
 		return
 	}
 	now.held = w.locksFor(a, now.held)
-	key := accessKey{a.Operation, a.place, a.via, pos, now.held, a.made}
+	key := accessKey{a.Operation, a.place, a.via, pos, now.held, a.made, a.detached, a.borrowed}
 	known := w.accesses[key]
 	if known == nil {
 		known = &Access{
 			Operation: a.Operation, Place: a.place, Pos: pos, Function: function, Imported: v.frame.function.Approximate,
-			Locks: now.held, Taken: a.held, Via: a.via, Element: a.element, Made: a.made,
+			Locks: now.held, Taken: a.held, Via: a.via, Element: a.element, Made: a.made, Detached: a.detached, Borrowed: a.borrowed,
+		}
+		for _, c := range v.frame.calls {
+			if a.Write && c.kind == Goroutine && c.instr.Head().Pos > pos && !a.Started.Has(c.callee.id) {
+				known.Precedes = append(known.Precedes, userFunction(c.callee))
+			}
 		}
 		if a.via == nil {
 			known.Pool = a.pool
 		}
 		w.accesses[key], w.Accesses = known, append(w.Accesses, known)
 	}
-	known.Threads = known.Threads.Add(t.ID)
-	known.addWay(Way{t, v.calls, v.dispatched, now.History})
+	known.Threads, known.Near = known.Threads.Add(t.ID), known.Near.Union(a.held).Union(v.near)
+	known.addWay(Way{t, v.calls, v.dispatch, now.History})
 }
 
 // locksFor leaves out the locks of the receiver at an access to its twin, and the other way round.
@@ -283,7 +296,7 @@ func (w *walk) locksFor(a access, held domain.Lockset) domain.Lockset {
 func (a *Access) addWay(way Way) {
 	depth, count, longest := way.Calls.Depth(), 0, 0
 	for i, known := range a.Ways {
-		if known.Thread.Kind == way.Thread.Kind && known.Dispatched == way.Dispatched {
+		if known.Thread.Kind == way.Thread.Kind && known.Dispatch == way.Dispatch {
 			if count, longest = count+1, i; known.Thread == way.Thread {
 				return
 			}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"go/token"
 	"go/types"
 	"slices"
@@ -34,13 +35,7 @@ func (l *lowering) makeClients(b repr.Builder, api, sources []*ssa.Function) (cl
 	for _, source := range sources {
 		called.add(source)
 	}
-	for _, source := range sources {
-		if receiver := receiverName(source); concurrent[receiver] {
-			if typ := l.Type(receiver.Type()); typ.Sharing == ir.Owned {
-				typ.Sharing = ir.Concurrent
-			}
-		}
-	}
+	l.MarkConcurrent(concurrent)
 	var serial ir.Operand
 	exported := l.exportedInterfaces()
 	for _, source := range api {
@@ -163,7 +158,7 @@ func receiverName(source *ssa.Function) *types.TypeName {
 	return nil
 }
 
-// concurrentTypes finds the types that hold a mutex or an atomic, or whose methods start goroutines.
+// concurrentTypes finds the types that hold a mutex or an atomic, or whose methods start goroutines or use a field atomically.
 func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 	concurrent := map[*types.TypeName]bool{}
 	for _, source := range sources {
@@ -174,17 +169,33 @@ func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 		if _, seen := concurrent[name]; !seen {
 			concurrent[name] = repr.Synchronises(name.Type())
 		}
-		concurrent[name] = concurrent[name] || len(allInstrs[*ssa.Go](source)) > 0 && !types.Identical(source.Signature.Recv().Type(), name.Type())
+		isByPointer := !types.Identical(source.Signature.Recv().Type(), name.Type())
+		concurrent[name] = concurrent[name] || isByPointer && (len(allInstrs[*ssa.Go](source)) > 0 || usesAtomics(source))
 	}
 	for _, source := range sources {
 		for _, spawn := range allInstrs[*ssa.Go](source) {
-			if callee := spawn.Call.StaticCallee(); callee != nil && callee.Pkg == source.Pkg {
+			if callee := spawn.Call.StaticCallee(); callee != nil && cmp.Or(callee.Origin(), callee).Pkg == source.Pkg {
 				concurrent[receiverName(callee)] = true
 			}
 		}
 	}
 	delete(concurrent, nil)
 	return concurrent
+}
+
+// usesAtomics reports whether a method hands a field of its receiver to sync/atomic.
+func usesAtomics(method *ssa.Function) bool {
+	return slices.ContainsFunc(allInstrs[*ssa.Call](method), func(call *ssa.Call) bool {
+		callee := call.Call.StaticCallee()
+		if callee == nil || callee.Pkg == nil || callee.Pkg.Pkg.Path() != "sync/atomic" || len(call.Call.Args) == 0 {
+			return false
+		}
+		base := call.Call.Args[0]
+		for field, ok := base.(*ssa.FieldAddr); ok; field, ok = base.(*ssa.FieldAddr) {
+			base = field.X
+		}
+		return types.Identical(base.Type(), method.Signature.Recv().Type())
+	})
 }
 
 // openVariables lets a library's clients set its exported variables before they call it.

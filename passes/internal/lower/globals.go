@@ -18,11 +18,18 @@ import (
 func (u *Unit) Global(key string, typ *ir.Type) *ir.Global {
 	global := u.globals[key]
 	if global == nil {
-		global = &ir.Global{Name: path.Base(key), Typ: typ, External: true, Start: u.execution.start(key)}
+		global = &ir.Global{Name: path.Base(key), Typ: typ, External: true, Internal: isInternal(key, u.path), Start: u.execution.start(key)}
 		u.globals[key], u.keys[global] = global, key
 		u.Program.Globals = append(u.Program.Globals, global)
 	}
 	return global
+}
+
+// isInternal reports whether a variable is in an internal package that another is, or lies beside.
+func isInternal(key, pkg string) bool {
+	folder := key[:max(strings.LastIndex(key, "."), 0)]
+	at := strings.LastIndex("/"+folder+"/", "/internal/")
+	return at >= 0 && folder == pkg || at > 0 && strings.HasPrefix(pkg+"/", folder[:at])
 }
 
 // GlobalKey returns the key by which any package finds a variable, or "" if it has none.

@@ -41,6 +41,7 @@ type Unit struct {
 
 	execution *execution
 	declared  map[*types.Func]*ir.Function
+	path      string // of its package
 	globals   map[string]*ir.Global
 	keys      map[*ir.Global]string
 }
@@ -130,6 +131,7 @@ func newUnit(fset *token.FileSet, pkg *types.Package, sizes types.Sizes) *Unit {
 		World:    repr.NewWorld(pkg, sizes),
 		declared: map[*types.Func]*ir.Function{},
 		globals:  map[string]*ir.Global{},
+		path:     pkg.Path(),
 		keys:     map[*ir.Global]string{},
 	}
 }

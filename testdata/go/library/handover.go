@@ -13,11 +13,11 @@ func render(text string) []byte {
 	b := buffers.Get().(*bytes.Buffer)
 	defer buffers.Put(b)
 	b.WriteString(text)
-	return b.Bytes()
+	return b.Bytes() // want `caller's use of an item of buffers races with its next user`
 }
 
 func RenderLate(text string) string {
-	return string(render(text)) // want `read of an item of buffers races with its next user`
+	return string(render(text))
 }
 
 func RenderInTime(text string) string {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/analysis/sharing"
 	"github.com/heddle/heddle/internal/ir"
@@ -23,7 +24,10 @@ func (j *Judge) causeOf(r Race) cause {
 	if r.Guard == nil && !r.A.Write {
 		side = r.B
 	}
-	switch root := r.place().Root(); {
+	root := r.place().Root()
+	switch helper := j.helperWithoutLock(side, root); {
+	case helper != nil:
+		return cause{helper, root, r.Doubt}
 	case r.Guard == nil && root.Global != nil:
 		return cause{j.nearestEntry(side), nil, r.Doubt}
 	case r.Guard == nil:
@@ -32,6 +36,15 @@ func (j *Judge) causeOf(r Race) cause {
 		return cause{j.nearestEntry(side), r.Guard, r.Doubt}
 	}
 	return cause{side.Function, r.Guard, r.Doubt}
+}
+
+// helperWithoutLock returns the outermost function on the way to an access that other callers enter with a lock of its object, or nil.
+func (j *Judge) helperWithoutLock(s Side, object *sharing.Place) (helper *ir.Function) {
+	isMissing := func(hold domain.Hold) bool { return j.Places[hold.Lock].Root() == object && !s.Locks.Has(hold.Lock) }
+	for call := s.Calls; call != nil && j.SomeCallerHolds(call.Callee).Any(isMissing); call = call.Outer {
+		helper = call.Callee
+	}
+	return helper
 }
 
 // nearestEntry returns the last function on the way to an access at which some thread begins.
@@ -53,8 +66,24 @@ func (r Race) place() *sharing.Place {
 	return p.Declared()
 }
 
-// Findings makes one finding of the races on each place, and of those elsewhere that have the same
-// cause. A cause that the user has silenced at one line is silenced at all of them.
+// A groupKey is one thing that the races of a finding may have in common.
+type groupKey struct {
+	cause
+	place *sharing.Place
+	calls [2]*ir.Function
+}
+
+// keys are a race's cause, its place, and the two calls that meet on its object.
+func (r Race) keys() []groupKey {
+	return []groupKey{
+		{cause: r.cause},
+		{cause: cause{doubt: min(r.Doubt, 1)}, place: r.place()},
+		{cause: cause{doubt: r.Doubt}, place: r.place().Root(), calls: [2]*ir.Function{r.A.Thread.Function, r.B.Thread.Function}},
+	}
+}
+
+// Findings makes one finding of the races that have a key in common.
+// A cause that the user has silenced at one line is silenced at all of them.
 func (j *Judge) Findings(races []Race) (findings []finding.Finding) {
 	slices.SortStableFunc(races, func(a, b Race) int {
 		return cmp.Or(cmp.Compare(a.Doubt, b.Doubt), cmp.Compare(a.Reason, b.Reason), report.ComparePlaces(j.place(a.A.Pos), j.place(b.A.Pos)))
@@ -65,26 +94,22 @@ func (j *Judge) Findings(races []Race) (findings []finding.Finding) {
 		r.cause = j.causeOf(*r)
 		silenced[r.cause] = silenced[r.cause] || j.isIgnored(*r)
 	}
-	type subject struct {
-		place    *sharing.Place
-		doubtful bool
-	}
 	var groups [][]Race
-	byCause, byPlace := map[cause]int{}, map[subject]int{}
+	byKey := map[groupKey]int{}
 	for _, r := range races {
 		if silenced[r.cause] {
 			continue
 		}
-		about := subject{r.place(), r.Doubt != 0}
-		at, known := byCause[r.cause]
-		if !known {
-			if at, known = byPlace[about]; !known {
-				at, groups = len(groups), append(groups, nil)
-			}
-			byCause[r.cause] = at
+		keys, at := r.keys(), len(groups)
+		if first := slices.IndexFunc(keys, func(key groupKey) bool { _, known := byKey[key]; return known }); first >= 0 {
+			at = byKey[keys[first]]
+		} else {
+			groups = append(groups, nil)
 		}
-		if _, known := byPlace[about]; !known {
-			byPlace[about] = at
+		for _, key := range keys {
+			if _, known := byKey[key]; !known {
+				byKey[key] = at
+			}
 		}
 		groups[at] = append(groups[at], r)
 	}

@@ -41,7 +41,6 @@ type Judge struct {
 	// offersLock is the types that export a lock which none of their methods takes.
 	offersLock map[*sharing.Place]bool
 	used       memo.Map[*sharing.Place, usage]
-	awaitable  memo.Map[*sharing.Place, domain.Set]
 }
 
 // New returns a judge of what has been read off a program.
@@ -56,6 +55,7 @@ func New(shared *sharing.Result) *Judge {
 }
 
 // isOthersAffair reports whether imported code makes an access to a global of its own, or within a type that it has built for sharing.
+// An internal package's globals are judged in its importers, which alone can call it.
 func isOthersAffair(a *sharing.Access) bool {
 	for p := a.Place; p != nil; p = p.Outer() {
 		if p.Type != nil && p.Type.Sharing == ir.Imported && (a.Imported || p.Type.Sealed) && a.Pool == nil {
@@ -63,7 +63,7 @@ func isOthersAffair(a *sharing.Access) bool {
 		}
 	}
 	global := a.Place.Root().Global
-	return a.Imported && global != nil && global.External
+	return a.Imported && global != nil && global.External && !global.Internal
 }
 
 // Races returns the surest race of each access that has one. It passes over the pairs that are ruled out.
@@ -82,8 +82,25 @@ func (j *Judge) Races(steps *budget.Budget, isRuledOut func(a, b ir.Pos) bool) (
 }
 
 func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool) (best Race) {
+	j.eachRace(a, isRuledOut, func(race Race) {
+		if best.Reason != 0 && compareRaces(race, best) >= 0 {
+			return
+		}
+		if race.Reason != finding.Pooled {
+			race.Doubt = j.doubt(race)
+		}
+		if best.Reason == 0 || compareRaces(race, best) < 0 {
+			best = race
+		}
+	})
+	return best
+}
+
+// eachRace visits the races that have a reason, and in which an access is the one to repair.
+func (j *Judge) eachRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool, visit func(Race)) {
 	if a.Pool != nil {
-		return Race{A: Side{a, a.Ways[0]}, B: Side{a, a.Ways[0]}, Reason: finding.Pooled}
+		visit(Race{A: Side{a, a.Ways[0]}, B: Side{a, a.Ways[0]}, Reason: finding.Pooled})
+		return
 	}
 	ownGuard := j.guardOf(a)
 	for _, b := range j.byObject[a.Place.Object] {
@@ -94,16 +111,12 @@ func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool)
 		for _, mine := range a.Ways {
 			for _, theirs := range b.Ways {
 				race := Race{A: Side{a, mine}, B: Side{b, theirs}}
-				if race.Reason, race.Guard = reason(race.A, race.B, ownGuard, otherGuard); race.Reason == 0 || best.Reason != 0 && compareRaces(race, best) >= 0 {
-					continue
-				}
-				if race.Doubt = j.doubt(race); best.Reason == 0 || compareRaces(race, best) < 0 {
-					best = race
+				if race.Reason, race.Guard = reason(race.A, race.B, ownGuard, otherGuard); race.Reason != 0 && !j.isInOnceBefore(race.A, race.B) && !j.isInOnceBefore(race.B, race.A) {
+					visit(race)
 				}
 			}
 		}
 	}
-	return best
 }
 
 // compareRaces puts first the surest, and then the one that is simplest to show.
@@ -128,6 +141,11 @@ func (j *Judge) shareLock(a, b *sharing.Access) bool {
 	})
 }
 
+// isInOnceBefore reports whether an access is in a Once that the other has passed.
+func (j *Judge) isInOnceBefore(a, b Side) bool {
+	return a.Locks.Any(func(hold domain.Hold) bool { return j.Places[hold.Lock].IsOnce() && b.Awaited.Has(hold.Lock) })
+}
+
 // AreLocked reports whether the code at two places always seems to share a lock.
 func (j *Judge) AreLocked(a, b ir.Pos) bool {
 	return len(j.byPos[a]) > 0 && len(j.byPos[b]) > 0 && !slices.ContainsFunc(j.byPos[a], func(x *sharing.Access) bool {
@@ -144,7 +162,7 @@ func (j *Judge) guardOf(a *sharing.Access) (guard *sharing.Place) {
 		case lock.IsOnce():
 		case root == a.Place.Root():
 			return lock
-		case root == a.Via || a.Taken.Has(lock.ID) || root.Global != nil && a.Via != nil && a.Via.Global != nil:
+		case root == a.Via || a.Taken.Has(lock.ID) && (!a.Element || a.Via.Global != nil) || root.Global != nil && a.Via != nil && a.Via.Global != nil:
 			guard = lock
 		}
 	}

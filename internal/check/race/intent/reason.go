@@ -13,13 +13,17 @@ import (
 func reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Place) {
 	isOwn := func(lock *sharing.Place) bool { return lock != nil && lock.Root() == a.Place.Root() }
 	switch {
-	case isSetUp(a, b) || isSetUp(b, a):
+	case isSetUp(a, b) || isSetUp(b, a), isRequests(a) && isRequests(b):
 		return 0, nil
+	case a.Imported && a.Place.Root().Global != nil && a.Place.Root().Global.External && (mine != nil || theirs != nil || b.Atomic):
+		return 0, nil // which its own package reports
 	case theirs != nil && a.Locks.Has(theirs.ID): // both as readers
 		if a.Write {
 			return finding.Guarded, theirs
 		}
 		return 0, nil
+	case b.Atomic && theirs == nil:
+		return finding.Atomic, nil
 	case isOwn(mine) && (!isOwn(theirs) || !b.Write):
 		return 0, nil
 	case theirs != nil && (b.Write || mine != nil):
@@ -34,7 +38,7 @@ func reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Pl
 		return finding.Started, theirs
 	case a.Via == a.Place.Root() && a.Via.Global == nil && hasPrimitive(a.Via.Type):
 		return finding.BuiltForSharing, theirs
-	case a.Place.Root().Global != nil:
+	case a.Place.Root().Global != nil && !a.Place.Root().Global.Internal:
 		return finding.Global, theirs
 	}
 	return 0, nil
@@ -43,6 +47,12 @@ func reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Pl
 // isSetUp reports whether an initialiser or main makes an access, and has not itself started the other's thread.
 func isSetUp(a, b Side) bool {
 	return a.Thread.Kind == sharing.Setup && (b.Thread.Kind != sharing.Goroutine || !a.Thread.Starts(b.Thread))
+}
+
+// isRequests reports whether a handler makes an access to the kind of object that it is given for each request.
+func isRequests(a Side) bool {
+	params := a.Thread.Function.Params
+	return a.Thread.Kind == sharing.Handler && a.Thread.IsGiven && a.Place.Root().IsOf(params[len(params)-1].Typ.Elem)
 }
 
 // hasPrimitive reports whether a type has a lock, an atomic or a channel.

@@ -162,6 +162,7 @@ func (w *World) complete(typ *ir.Type) *ir.Type {
 	if named, ok := source.(*types.Named); ok && named.Obj().Pkg() != nil && named.Obj().Pkg() != w.local {
 		path := named.Obj().Pkg().Path()
 		typ.Foreign, typ.Sealed, typ.Pool = true, path == "sync" || path == "sync/atomic", path == "sync" && named.Obj().Name() == "Pool"
+		typ.Mutex = path == "sync" && (named.Obj().Name() == "Mutex" || named.Obj().Name() == "RWMutex")
 	}
 	if named, ok := source.(*types.Named); ok {
 		typ.Sharing = w.sharing(named)

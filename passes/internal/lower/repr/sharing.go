@@ -12,12 +12,22 @@ func (w *World) sharing(named *types.Named) ir.Sharing {
 	switch _, isStruct := named.Underlying().(*types.Struct); {
 	case !isStruct:
 		return ir.Undeclared
-	case !Synchronises(named):
+	case !Synchronises(named) && !w.concurrent[named.Obj()]:
 		return ir.Owned
 	case named.Obj().Pkg() != w.local:
 		return ir.Imported
 	}
 	return ir.Concurrent
+}
+
+// MarkConcurrent says that some types of the package, in all their instances, are meant for concurrent use.
+func (w *World) MarkConcurrent(names map[*types.TypeName]bool) {
+	w.concurrent = names
+	for typ, source := range w.sources {
+		if named, ok := source.(*types.Named); ok && typ.Sharing == ir.Owned {
+			typ.Sharing = w.sharing(named)
+		}
+	}
 }
 
 // Synchronises reports whether a value holds a lock or an atomic, or points to one.

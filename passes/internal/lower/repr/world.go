@@ -40,6 +40,7 @@ type World struct {
 	byKey      map[string]*ir.Type // nil until code is lowered for execution
 	executing  bool
 	sources    map[*ir.Type]types.Type
+	concurrent map[*types.TypeName]bool
 	pointers   memo.Map[*ir.Type, *ir.Type]
 	tuples     memo.Map[[3]*ir.Type, *ir.Type]
 	alignments map[*ir.Type]int64

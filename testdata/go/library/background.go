@@ -1,0 +1,85 @@
+package library
+
+import (
+	"log"
+	"net"
+	"sync"
+)
+
+// A Relay starts a goroutine for each connection.
+type Relay struct {
+	mu            sync.Mutex
+	served, bytes int
+}
+
+func (r *Relay) Serve(listener net.Listener) {
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		go r.relay(conn)
+	}
+}
+
+func (r *Relay) relay(conn net.Conn) {
+	r.served++ // want `write to Relay.served races with`
+	n, _ := conn.Read(make([]byte, 16))
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.bytes += n
+}
+
+// A Conveyor is generic, and has only a goroutine to show that it is shared.
+type Conveyor[T any] struct {
+	items   chan T
+	stopped bool
+}
+
+func NewConveyor[T any]() *Conveyor[T] {
+	c := &Conveyor[T]{items: make(chan T, 8)}
+	go c.drain()
+	return c
+}
+
+func (c *Conveyor[T]) drain() {
+	for range c.items {
+	}
+}
+
+func (c *Conveyor[T]) Put(item T) {
+	if !c.stopped {
+		c.items <- item
+	}
+}
+
+func (c *Conveyor[T]) Stop() {
+	if !c.stopped {
+		c.stopped = true // want `write to Conveyor.*stopped races with`
+	}
+}
+
+// A Recorder is written to only by imported code.
+type Recorder struct {
+	mu          sync.Mutex
+	lines, size int
+}
+
+type recorderSink struct{ recorder *Recorder }
+
+func (s recorderSink) Write(line []byte) (int, error) {
+	s.recorder.mu.Lock()
+	defer s.recorder.mu.Unlock()
+	s.recorder.lines++
+	s.recorder.size += len(line)
+	return len(line), nil
+}
+
+func (r *Recorder) Logger() *log.Logger { return log.New(recorderSink{r}, "", 0) }
+func (r *Recorder) Lines() int          { return r.lines } // want `read of Recorder.lines without`
+
+func (r *Recorder) Size() int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.size
+}
