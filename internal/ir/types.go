@@ -49,6 +49,8 @@ type Sharing uint8
 // The kinds of sharing.
 const (
 	Undeclared Sharing = iota
+	// Passive is Owned in a language that hides no field, so that any pointer of its type may lead to it.
+	Passive
 	// Owned has no synchronisation, so it is as safe as whatever points to it keeps it.
 	Owned
 	// Concurrent holds a lock or an atomic, or its methods start threads.

@@ -6,11 +6,14 @@ import "strings"
 type Client struct {
 	// Outline is what it does, a statement a line.
 	Outline string `json:"client,omitempty"`
-	// Reproducer is all of it, as a test for the finding's package.
+	// Reproducer is all of it, as a test for the finding's package, or as a C program.
 	Reproducer string `json:"reproducer,omitempty"`
 	// ReproducerFile is where that test belongs, and is the file that the witness's steps name.
 	ReproducerFile string `json:"reproducer_file,omitempty"`
 }
+
+// IsGoTest reports whether the reproducer is a Go test, and not a C program.
+func (c Client) IsGoTest() bool { return !strings.HasSuffix(c.ReproducerFile, ".c") }
 
 // ReproducerPrefix starts the name of a reproducer's test.
 const ReproducerPrefix = "TestHeddle"

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
+	"github.com/heddle/heddle/cmd_c/internal/client"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
@@ -15,10 +17,7 @@ import (
 // Hosted runs main. If there is none, or if entries are named, it lets clients call the program as a library.
 func Hosted(entries []string) lower.Harness {
 	return func(e *lower.Emitter) error {
-		skipSections(e)
-		for _, constructor := range models.WithAttribute(e.Tree, "constructor") {
-			e.CallSymbol(nil, constructor)
-		}
+		load(e)
 		if main := e.Tree.Function("main"); main != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
 			e.Finally(func() { allowCallsByName(e.Unit, main) })
 			runMain(e, main)
@@ -26,8 +25,20 @@ func Hosted(entries []string) lower.Harness {
 		}
 		functions, err := entryPoints(e.Tree, entries)
 		serve(e, functions)
+		e.Finally(func() {
+			prologue := sync.OnceValue(func() *ir.Function { return e.Aside("start", func(e *lower.Emitter) { e.SkipUnmodelled(); load(e) }) })
+			client.Offer(e.Unit, functions, len(entries) > 0, prologue)
+		})
 		e.End(&ir.Raise{Kind: ir.ExitThread}) // the clients go on
 		return err
+	}
+}
+
+// load does what comes before main.
+func load(e *lower.Emitter) {
+	skipSections(e)
+	for _, constructor := range models.WithAttribute(e.Tree, "constructor") {
+		e.CallSymbol(nil, constructor)
 	}
 }
 
@@ -90,7 +101,7 @@ var ErrNoEntry = errors.New("there is no main and no function that is not static
 func serve(e *lower.Emitter, functions []*tree.Symbol) {
 	var clients []ir.Operand
 	for _, function := range functions {
-		clients = append(clients, client(e.Unit, function.Resolved()))
+		clients = append(clients, caller(e.Unit, function.Resolved()))
 	}
 	if models.HasThreadState(e.Unit) {
 		clients = []ir.Operand{returningClient(e.Unit, clients)}
@@ -128,8 +139,8 @@ func returningClient(u *lower.Unit, calls []ir.Operand) ir.Operand {
 	}))
 }
 
-// client returns a function that calls another with arguments that unseen code chooses.
-func client(u *lower.Unit, function *tree.Symbol) ir.Operand {
+// caller returns a function that calls another with arguments that unseen code chooses.
+func caller(u *lower.Unit, function *tree.Symbol) ir.Operand {
 	return u.FuncValue(u.NewHelper("a caller of "+function.Name, func(e *lower.Emitter) {
 		var args []ir.Operand
 		for _, param := range function.Body.Params {

@@ -27,7 +27,7 @@ func allowCallsByName(u *lower.Unit, main *tree.Symbol) {
 		case !symbol.Public || symbol.Inline || function == main || function.Body == nil || source.InSystemHeader(symbol.Pos):
 		case slices.Contains(allocators, symbol.Name) && u.TouchesMemory(function):
 			u.Gap(ir.Gap{Pos: symbol.Pos, Reason: "libc may call this " + symbol.Name + ", and such calls are not modelled"})
-		case lacksFile && (symbol.InHeader || isUnused(symbol)) && u.TouchesMemory(function):
+		case lacksFile && (symbol.Header != ir.NoPos || isUnused(symbol)) && u.TouchesMemory(function):
 			callbacks = append(callbacks, ir.Initial{Offset: int64(len(callbacks)) * u.Opaque.Size, Value: u.Address(function)})
 		}
 	}

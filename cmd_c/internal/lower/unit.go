@@ -79,7 +79,7 @@ func Program(linked *tree.Program, library Library, harness Harness) (program *i
 	u := newUnit(linked, library)
 	defer u.Tree.Source.Catch(&err, &u.last)
 	u.program.Main = u.Helper("start", func(e *Emitter) {
-		e.skipUnmodelled()
+		e.SkipUnmodelled()
 		if err := harness(e); err != nil {
 			source.Fail(err)
 		}
@@ -97,8 +97,8 @@ func Program(linked *tree.Program, library Library, harness Harness) (program *i
 	return u.program, nil
 }
 
-// skipUnmodelled lists the gaps that belong to no function. No execution gets past them.
-func (e *Emitter) skipUnmodelled() {
+// SkipUnmodelled lists the gaps that belong to no function. No execution gets past them.
+func (e *Emitter) SkipUnmodelled() {
 	for _, gap := range e.Tree.Gaps {
 		e.Skip(gap)
 	}

@@ -137,6 +137,10 @@ func (c *checker) cast(x tree.Expr, typ *ctypes.Type) tree.Expr {
 		(typ.Record.Union && from.Size() <= typ.Size() || from.Kind == ctypes.Struct && from.Size() == typ.Size()) {
 		return &tree.Cast{Node: tree.At(x.Pos(), typ), X: x}
 	}
+	// Sizes are not compared, since the int may only be what is assumed of a builtin such as __builtin_ia32_pshufd.
+	if isVector(typ) && from.Kind == ctypes.Integer || isVector(from) && typ.Kind == ctypes.Integer {
+		return &tree.Cast{Node: tree.At(x.Pos(), typ), X: x}
+	}
 	return c.convert(x, typ)
 }
 

@@ -108,7 +108,9 @@ func (c *checker) declareTypedef(d *declared) {
 func (c *checker) linkedSymbol(d *declared) *tree.Symbol {
 	symbol := c.symbolNamed(c.linkName(d.name.Text), d.name.Pos, d.typ, d.static)
 	c.owners = append(c.owners, symbol)
-	symbol.InHeader = symbol.InHeader || !c.Source.InInput(d.name.Pos)
+	if !c.Source.InInput(d.name.Pos) {
+		symbol.Header = cmp.Or(symbol.Header, d.name.Pos)
+	}
 	if symbol.IsFunction() != (d.typ.Kind == ctypes.Function) {
 		c.fail(d.name.Pos, "%s is both a function and a variable; it is also declared at %s", symbol.Name, c.place(symbol.Pos))
 	}

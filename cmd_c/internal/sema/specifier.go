@@ -231,11 +231,17 @@ func (c *checker) resized(typ *ctypes.Type, attrs attributes) *ctypes.Type {
 	if size := attrs["vector_size"].Value; size > 0 && typ.IsArithmetic() {
 		name := fmt.Sprintf("a vector of %d bytes of %s", size, typ)
 		if c.vectors[name] == nil {
-			vector := &ctypes.Record{Name: "a vector"}
+			vector := &ctypes.Record{Name: vectorName}
 			vector.Define([]*ctypes.Member{{Name: "lanes", Type: ctypes.ArrayOf(typ.Unqualified(), size/typ.Size())}}, ctypes.Packing{Align: size})
 			put(&c.vectors, name, vector)
 		}
 		typ = &ctypes.Type{Kind: ctypes.Struct, Record: c.vectors[name]}
 	}
 	return typ
+}
+
+const vectorName = "a vector"
+
+func isVector(typ *ctypes.Type) bool {
+	return typ.Kind == ctypes.Struct && typ.Record.Name == vectorName
 }

@@ -66,6 +66,19 @@ func (s *Set) Add(path, text string) (*Unit, error) {
 	return unit, nil
 }
 
+// AddLines adds a file that heddle has written, and returns a position at the start of each of its lines.
+func (s *Set) AddLines(path string, count int) []ir.Pos {
+	s.locating.Lock()
+	defer s.locating.Unlock()
+	s.files = append(s.files, &file{name: path, exact: true})
+	lines := make([]ir.Pos, count)
+	for i := range lines {
+		lines[i] = s.nextPos()
+		s.tokens = append(s.tokens, Token{file: int32(len(s.files) - 1), line: int32(i + 1), column: 1})
+	}
+	return lines
+}
+
 // Files returns the names of the units and of all that they include.
 func (s *Set) Files() []string {
 	names := make([]string, len(s.files))

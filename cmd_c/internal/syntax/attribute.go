@@ -26,7 +26,7 @@ const (
 )
 
 var (
-	plainAttributes    = strings.Fields("packed mode alias weak weakref cleanup section noreturn transparent_union gnu_inline ifunc")
+	plainAttributes    = strings.Fields("packed mode alias weak weakref cleanup section noreturn transparent_union gnu_inline ifunc visibility")
 	computedAttributes = strings.Fields("aligned vector_size constructor destructor")
 	// harmlessAttributes concern only messages, speed, calling conventions, or who may link to a name.
 	harmlessAttributes = slices.Sorted(strings.FieldsSeq(`access alloc_align alloc_size always_inline annotate artificial assume assume_aligned availability
@@ -39,7 +39,7 @@ var (
 		no_stack_protector nocf_check noclone nocommon nodebug noderef nodiscard noescape noinline noipa nomerge nonnull nonnull_if_nonzero nonstring
 		noplt not_tail_called nothrow null_terminated_string_arg optimize optnone pass_object_size pass_dynamic_object_size patchable_function_entry
 		preserve_all preserve_most pure regparm reproducible restrict retain returns_nonnull returns_twice sentinel simd stack_protect stdcall
-		strict_flex_array sysv_abi tainted_args target target_clones tls_model unavailable uninitialized unlikely unsequenced unused used visibility
+		strict_flex_array sysv_abi tainted_args target target_clones tls_model unavailable uninitialized unlikely unsequenced unused used
 		warn_if_not_aligned warn_unused warn_unused_result warning zero_call_used_regs
 		acquire_capability acquire_shared_capability acquired_after acquired_before assert_capability assert_shared_capability capability
 		exclusive_lock_function exclusive_locks_required exclusive_trylock_function guarded_by guarded_var lock_returned lockable locks_excluded

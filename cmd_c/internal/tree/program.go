@@ -73,8 +73,8 @@ type Symbol struct {
 	Public     bool // it has external linkage
 	Defined    bool
 	Inline     bool
-	InHeader   bool // a header declares it
-	Addressed  bool // some expression takes its address, or that of a part
+	Header     ir.Pos // where a header first declares it, if one does
+	Addressed  bool   // some expression takes its address, or that of a part
 	Attributes map[string]Attribute
 	Alias      *Symbol // the symbol that this is another name for
 

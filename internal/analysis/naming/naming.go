@@ -47,16 +47,16 @@ func Memory(o *engine.Object, span domain.Span, instrs ...ir.Instr) string {
 		}
 		return name + dotted(path)
 	}
-	if len(path) > 0 && typeName(o.Type) != "" {
-		return typeName(o.Type) + dotted(path)
+	if len(path) > 0 && Type(o.Type) != "" {
+		return Type(o.Type) + dotted(path)
 	}
 	for _, instr := range instrs {
 		if name := (speller{byType: true}).accessed(instr); name != "" {
 			return name
 		}
 	}
-	if o.Type != nil && typeName(o.Type) != "" {
-		return "a shared " + typeName(o.Type)
+	if o.Type != nil && Type(o.Type) != "" {
+		return "a shared " + Type(o.Type)
 	}
 	return "shared memory"
 }
@@ -85,7 +85,7 @@ func Lock(result *engine.Result, lock *engine.Lock) string {
 	if o.Type == nil {
 		return "a lock"
 	}
-	return cmp.Or(Variable(o), typeName(o.Type), "a lock") + dotted(path)
+	return cmp.Or(Variable(o), Type(o.Type), "a lock") + dotted(path)
 }
 
 // Taken spells a lock as an instruction does, or returns "" if there is none that the user wrote.
@@ -112,7 +112,8 @@ func Function(f *ir.Function) string { return folders.ReplaceAllString(f.Name, "
 
 var folders = regexp.MustCompile(`[\w.~/-]+/`)
 
-func typeName(typ *ir.Type) string { return strings.TrimPrefix(typ.Name, "struct ") }
+// Type names a struct without C's keyword.
+func Type(typ *ir.Type) string { return strings.TrimPrefix(typ.Name, "struct ") }
 
 func dotted(path []*ir.Field) string {
 	var text strings.Builder
@@ -196,8 +197,8 @@ func (s speller) field(base string, field *ir.Field) string {
 	switch {
 	case field.Owner.Sealed || field.Name == "":
 		return base
-	case (s.byType || base == "") && typeName(field.Owner) != "":
-		return typeName(field.Owner) + "." + field.Name
+	case (s.byType || base == "") && Type(field.Owner) != "":
+		return Type(field.Owner) + "." + field.Name
 	}
 	return suffixed("", base, "."+field.Name)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -111,7 +112,7 @@ func (p *Place) Name() string {
 	case p.Alloc != nil:
 		return p.Alloc.Name
 	}
-	return p.Type.Name
+	return naming.Type(p.Type)
 }
 
 // isDeclared reports whether the program declares a struct type, which then names its values.

@@ -166,7 +166,7 @@ func (r *reader) enter(program *ir.Program) (entries []entry) {
 		if e.Exported {
 			add(r.frameFor(e.Function, r.clientArguments(e)), Client, e.Method)
 		} else {
-			add(r.frameFor(e.Function, nil), Setup, false)
+			add(r.frameFor(e.Function, r.clientArguments(e)), Setup, false)
 		}
 	}
 	for known := -1; known < len(entries); {

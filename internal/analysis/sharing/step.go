@@ -66,7 +66,7 @@ func (g *reading) value(operand ir.Operand) value {
 }
 
 func (g *reading) address(a *ir.Address) value {
-	if a.Global.ReadOnly {
+	if a.Global.ReadOnly || a.Global.ThreadLocal {
 		return nil
 	}
 	global := g.ofGlobal(a.Global)

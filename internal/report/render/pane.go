@@ -59,6 +59,9 @@ func (d Document) reproducer(f report.Finding) *pane {
 		return nil
 	}
 	p := &pane{Where: Printable(filepath.Base(f.ReproducerFile)), Label: "fails under go test -race"}
+	if !f.IsGoTest() {
+		p.Label = "to be compiled with -fsanitize=thread"
+	}
 	for line := range strings.Lines(f.Reproducer) {
 		p.Lines = append(p.Lines, paneLine{len(p.Lines) + 1, false, highlight(expand(strings.TrimSuffix(line, "\n"), 0))})
 	}

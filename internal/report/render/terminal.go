@@ -35,7 +35,7 @@ func (t *text) illustrated(f report.Finding) {
 	}
 	t.illustratedCycle(f)
 	if f.Outline != "" {
-		t.printf("\n  %s\n", t.paint(bold, clientTitle+":"))
+		t.printf("\n  %s\n", t.paint(bold, clientTitle(f)+":"))
 	}
 	for line := range strings.Lines(f.Outline) {
 		t.printf("    %s\n", Printable(strings.TrimSpace(line)))

@@ -102,7 +102,7 @@ func (t *text) finding(f report.Finding) {
 		t.printf("\t\t%s%s\n", t.prefix(link.Position), Printable(link.Thread+": "+link.Access()+" "+describeEdge(f.Cycle, i)))
 	}
 	if f.Outline != "" {
-		t.printf("\t%s:\n", clientTitle)
+		t.printf("\t%s:\n", clientTitle(f))
 	}
 	for line := range strings.Lines(f.Outline) {
 		t.printf("\t\t%s\n", Printable(strings.TrimSpace(line)))

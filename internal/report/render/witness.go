@@ -100,7 +100,12 @@ func (s step) sentence() string {
 	return s.What()
 }
 
-const clientTitle = "client, which heddle reproduce writes as a test"
+func clientTitle(f report.Finding) string {
+	if f.IsGoTest() {
+		return "client, which heddle reproduce writes as a test"
+	}
+	return "client, which the JSON and HTML reports have as a program"
+}
 
 func witnessTitle(f report.Finding, shown int) string {
 	title := "witness" + under(f.Models) + ", " + Count(len(f.Witness), "step")
