@@ -21,6 +21,8 @@ const (
 // Conflicts and races.
 const (
 	AccessCopies          = 10_000_000  // copies of accesses that may be to many objects; more take memory, fewer leave a gap
+	ListedLoans           = 100_000     // accesses from outside that are listed with each object that they may be to; the rest are listed with one
+	OpenAccesses          = 8           // accesses to all exposed memory that are told apart by locks which cannot guard them; more list more places
 	AccessContexts        = 512         // contexts that an access lists; past it, it is taken to be in all
 	PointPairs            = 4096        // costly pairs of points tried for two accesses; past it, they are taken to overlap
 	OverlapSteps          = 40_000_000  // steps to show that threads do not overlap; past it, all are taken to

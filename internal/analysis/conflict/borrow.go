@@ -1,12 +1,12 @@
 package conflict
 
 import (
-	"maps"
-	"slices"
+	"iter"
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A pointer from outside the program may lead into any object that unseen code can reach:
@@ -14,50 +14,103 @@ import (
 //	func (c *Cache) Reset() { c.hits = 0 }
 //	func Add(n *int)        { *n++ } // n may be &c.hits
 
-// borrow copies each access to an outside object into the objects that it may be part of.
-// It reports false if that takes too many copies.
-func (s *Set) borrow(most int) bool {
-	own := maps.Clone(s.byObject)
-	var hosts []*engine.Object
-	for _, o := range s.Objects {
-		if o.Exposed && len(s.byObject[o]) > 0 {
-			hosts = append(hosts, o)
-		}
+// A Bundle is accesses of one class to one span of an outside object, that all write or all read.
+type Bundle struct {
+	ID       int // below Set.Bundles
+	Accesses []*Access
+}
+
+// A Loan is a bundle at one place in a host.
+type Loan struct {
+	*Bundle
+	host *engine.Object
+	at   domain.Offset
+}
+
+// Span returns what the accesses touch of the host.
+func (l Loan) Span() domain.Span { return engine.Embed(l.Accesses[0].Span, l.at) }
+
+// Copy returns one of the accesses as one to the host. It has the same ID.
+func (l Loan) Copy(r *Access) Access {
+	copied := *r
+	copied.moveInto(l.host, l.at)
+	return copied
+}
+
+type lender struct {
+	*engine.Object
+	bundles []*Bundle
+}
+
+// findLenders leaves out the accesses of unseen code, which covers its own memory anyway.
+func (s *Set) findLenders() {
+	type kind struct {
+		span  domain.Span
+		class Class
+		write bool
 	}
-	for _, outside := range hosts {
-		if outside.Kind != engine.Outside {
+	for _, o := range s.Objects {
+		if o.Kind != engine.Outside {
 			continue
 		}
-		lent := seen(own[outside])
-		for _, host := range hosts {
-			if host.Kind == engine.Outside && host.Type == outside.Type && host.ID < outside.ID {
+		own, byKind := lender{Object: o}, memo.Map[kind, *Bundle]{}
+		for _, r := range s.byObject[o] {
+			if r.Extent != ir.Reachable {
+				bundle := byKind.Get(kind{r.Span, s.ClassOf(r), r.Write}, func() *Bundle {
+					own.bundles = append(own.bundles, &Bundle{ID: s.Bundles})
+					s.Bundles++
+					return own.bundles[len(own.bundles)-1]
+				})
+				bundle.Accesses = append(bundle.Accesses, r)
+			}
+		}
+		if len(own.bundles) > 0 {
+			s.lenders = append(s.lenders, own)
+		}
+	}
+}
+
+// Loans yields the accesses to the outside objects that may be part of a host. There are none at the depth Direct.
+func (s *Set) Loans(host *engine.Object) iter.Seq[Loan] {
+	return func(yield func(Loan) bool) {
+		for _, outside := range s.lenders {
+			if !host.Exposed || host.Kind == engine.Outside && host.Type == outside.Type && host.ID < outside.ID {
 				continue
 			}
-			for _, at := range engine.Embeddings(outside, host) {
-				copies, list := make([]Access, len(lent)), s.byObject[host]
-				for i, r := range lent {
-					copies[i] = *r
-					copies[i].moveInto(host, at)
-					copies[i].ID, s.Count, list = s.Count, s.Count+1, append(list, &copies[i])
+			for _, at := range engine.Embeddings(outside.Object, host) {
+				for _, bundle := range outside.bundles {
+					if !yield(Loan{bundle, host, at}) {
+						return
+					}
 				}
-				s.byObject[host] = list
-				if s.Copies += len(lent); s.Copies > most {
-					return false
-				}
+			}
+		}
+	}
+}
+
+// borrow adds the copies of all loans to their hosts' accesses. It reports false if they are too many.
+func (s *Set) borrow(most int) bool {
+	s.findLenders()
+	for _, host := range s.Objects {
+		if len(s.byObject[host]) == 0 {
+			continue
+		}
+		for loan := range s.Loans(host) {
+			if s.Copies += len(loan.Accesses); s.Copies > most {
+				return false
+			}
+			for _, r := range loan.Accesses {
+				s.byObject[host] = append(s.byObject[host], new(loan.Copy(r)))
 			}
 		}
 	}
 	return true
 }
 
-// seen leaves out the accesses of unseen code, which covers its own memory anyway.
-func seen(records []*Access) []*Access {
-	return slices.DeleteFunc(slices.Clone(records), func(r *Access) bool { return r.Extent == ir.Reachable })
-}
-
 // moveInto turns the copy of an access to an outside object into one to a part of a host.
 func (r *Access) moveInto(host *engine.Object, at domain.Offset) {
 	span, guards := r.Span, r.guards
+	r.class = 0
 	r.OwnSpan, r.Span, r.Borrowed, r.Doubtful, r.guards, r.region = span, engine.Embed(span, at), true, true, nil, nil
 	for _, guard := range guards {
 		if guard.Object == nil {

@@ -27,6 +27,7 @@ type Set struct {
 	*engine.Result
 	Locations []*Location
 	Count     int
+	Bundles   int
 	// Skipped are the accesses that were not followed, at the depth Direct.
 	Skipped []*engine.Access
 	// Complete is false if accesses are missing, since they took too many Copies.
@@ -42,10 +43,11 @@ type Set struct {
 	regions       memo.Map[*engine.Object, bool]
 	classes       memo.Map[classKey, Class]
 	guardLists    memo.Map[guardList, int32]
+	lenders       []lender
 	behindGlobals []bool // see [Set.reliedOn]
 }
 
-// Of returns the accesses that may touch an object.
+// Of returns the accesses that may touch an object, but for its [Set.Loans].
 func (s *Set) Of(o *engine.Object) []*Access { return s.byObject[o] }
 
 // Collect lists the accesses to shared memory.
@@ -69,8 +71,8 @@ func Collect(graph *order.Graph, depth Depth) *Set {
 			r.Location = k.locationOf(r)
 		}
 	}
-	if depth == Reachable && k.Complete {
-		k.Complete = k.borrow(budget.AccessCopies)
+	if depth == Reachable {
+		k.findLenders()
 	}
 	return k.Set
 }
@@ -224,7 +226,14 @@ func (k *collector) addReachable(at placed) {
 //	w := lib.Wrap(&buf)
 //	go w.Write(data)
 func (k *collector) addOpen(at placed) {
-	r := k.deep.Get(at.key(nil), func() *Access {
+	key := at.key(nil)
+	if len(k.open) >= budget.OpenAccesses { // only a lock that exists once can guard such an access
+		key.locks = key.locks.Filter(func(hold domain.Hold) bool {
+			lock := k.Locks[hold.Lock]
+			return lock.IsExact() && k.Objects[lock.Addrs[0].Object].Scope.IsRoot()
+		})
+	}
+	r := k.deep.Get(key, func() *Access {
 		k.open = append(k.open, &Access{Access: at.Access, Frame: at.Frame, Node: at.Node, Pos: at.Pos, Held: at.Held})
 		return k.open[len(k.open)-1]
 	})

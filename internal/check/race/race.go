@@ -41,6 +41,9 @@ type checker struct {
 	named     map[domain.Lockset][]finding.Lock
 	pairs     *budget.Budget
 	gaps      []ir.Gap
+
+	lent     int         // how many borrowed accesses there have been
+	unlisted [][]*record // by the ID of a bundle; nil until it is first lent
 }
 
 type (
@@ -53,6 +56,7 @@ type notes struct {
 	clients [][]*order.Point // see byClient
 	// races and racesDirectly say what is known of its location, once that lists it.
 	races, racesDirectly bool
+	isJudged, isMadeUp   bool
 }
 
 const comparing = "comparing accesses"
@@ -64,6 +68,7 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 		Set: accesses, graph: known.Order, level: level, pairs: budget.New(ctx, budget.RacePairs-accesses.Copies),
 		locations: make([]location, len(accesses.Locations)), notes: make([]notes, accesses.Count), named: map[domain.Lockset][]finding.Lock{},
 	}
+	c.unlisted = make([][]*record, accesses.Bundles)
 	c.judge = intent.New(known.Sharing(ctx))
 	if !c.Complete {
 		c.gaps = append(c.gaps, budget.OutOfSteps.Gap(c.Program.Main.Pos, comparing))
@@ -107,15 +112,9 @@ func (c *checker) stopped(at *record) bool {
 // canGrade reports whether the budget allows more races to be shown likely. Past it they stay possible.
 func (c *checker) canGrade() bool { return c.graph.Work-c.Work <= c.pairs.Left() }
 
-// A group is the accesses to one span, with the writes first.
-type group struct {
-	all    []*record
-	hasOwn bool // some are not borrowed
-}
-
-// checkObject compares the accesses to one object, a span at a time.
+// checkObject compares the accesses to one object, in groups that have one span and their writes first.
 func (c *checker) checkObject(records []*record) {
-	var groups []group
+	var groups [][]*record
 	index, written := map[domain.Span]int{}, 0
 	for _, write := range []bool{true, false} {
 		for _, r := range records {
@@ -124,9 +123,9 @@ func (c *checker) checkObject(records []*record) {
 			}
 			at, known := index[r.Span]
 			if !known {
-				at, index[r.Span], groups = len(groups), len(groups), append(groups, group{})
+				at, index[r.Span], groups = len(groups), len(groups), append(groups, nil)
 			}
-			groups[at] = group{append(groups[at].all, r), groups[at].hasOwn || !r.Borrowed}
+			groups[at] = append(groups[at], r)
 		}
 		if write {
 			written = len(groups)
@@ -134,23 +133,26 @@ func (c *checker) checkObject(records []*record) {
 	}
 	for i, first := range groups[:written] {
 		for j, second := range groups[i:] {
-			if (first.hasOwn || second.hasOwn) && first.all[0].Span.Overlaps(second.all[0].Span) && !c.stopped(first.all[0]) {
-				c.checkGroups(first.all, second.all, j == 0)
+			if first[0].Span.Overlaps(second[0].Span) && !c.stopped(first[0]) {
+				c.checkGroups(first, second, j == 0)
 			}
 		}
 	}
+	c.checkLoans(records[0].Object, groups)
 }
 
 // A stance is all that decides which others an access must be compared with.
 type stance struct {
-	class           conflict.Class
-	write, borrowed bool
+	class conflict.Class
+	write bool
 }
+
+func (c *checker) stanceOf(r *record) stance { return stance{c.ClassOf(r), r.Write} }
 
 func (c *checker) checkGroups(first, second []*record, same bool) {
 	var rivals memo.Map[stance, []int32]
 	for i, a := range first {
-		others, compared := rivals.Get(stance{c.ClassOf(a), a.Write, a.Borrowed}, func() []int32 { return c.rivalsOf(a, second) }), 0
+		others, compared := rivals.Get(c.stanceOf(a), func() []int32 { return c.rivalsOf(a, second) }), 0
 		if same {
 			from, _ := slices.BinarySearch(others, int32(i))
 			others = others[from:]
@@ -167,22 +169,24 @@ func (c *checker) checkGroups(first, second []*record, same bool) {
 	}
 }
 
-// rivalsOf lists the indices of the accesses that only timing can keep from racing with one.
+// rivalsOf lists the indices of an access's rivals in a group.
 func (c *checker) rivalsOf(a *record, others []*record) (rivals []int32) {
-	var isRival memo.Map[conflict.Class, bool]
+	var byClass memo.Map[conflict.Class, bool]
 	for i, b := range others {
 		if !a.Write && !b.Write {
 			break
 		}
-		// Two borrowed accesses are compared in the objects that they come from.
-		if (!a.Borrowed || !b.Borrowed) && isRival.Get(c.ClassOf(b), func() bool {
-			return (!a.Order.IsAtomic() || !b.Order.IsAtomic()) && !c.Excluded(a, b, conflict.CommonScope(a, b))
-		}) {
+		if byClass.Get(c.ClassOf(b), func() bool { return c.areRivals(a, b) }) {
 			rivals = append(rivals, int32(i))
 		}
 	}
-	c.pairs.Spend(len(isRival))
 	return rivals
+}
+
+// areRivals reports whether only timing can keep two accesses to one place from racing.
+func (c *checker) areRivals(a, b *record) bool {
+	c.pairs.Spend(1)
+	return (a.Write || b.Write) && (!a.Order.IsAtomic() || !b.Order.IsAtomic()) && !c.Excluded(a, b, conflict.CommonScope(a, b))
 }
 
 // addsNothing reports whether two accesses cannot be a likely race, and are both
@@ -196,7 +200,7 @@ func (c *checker) addsNothing(a, b *record) bool {
 }
 
 func (c *checker) checkPair(a, b *record) {
-	if isMadeUp(a) && isMadeUp(b) {
+	if c.areMadeUp(a, b) {
 		return
 	}
 	l := c.locationOf(conflict.Narrower(a, b))
@@ -226,6 +230,17 @@ func (c *checker) checkPair(a, b *record) {
 			}
 		}
 	}
+}
+
+func (c *checker) areMadeUp(a, b *record) bool {
+	is := func(r *record) bool {
+		n := &c.notes[r.ID]
+		if !n.isJudged {
+			n.isJudged, n.isMadeUp = true, isMadeUp(r)
+		}
+		return n.isMadeUp
+	}
+	return a.Pos == ir.NoPos && b.Pos == ir.NoPos && is(a) && is(b)
 }
 
 // isMadeUp reports whether no code of the user's leads to an access, as with what a library's

@@ -2,10 +2,12 @@ package race_test
 
 import (
 	"context"
+	"fmt"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/check/race"
@@ -167,4 +169,27 @@ func TestAReleaseFenceMayOrderARelaxedFlag(t *testing.T) {
 			b.Read(2, data)
 		}), levels{1: want, 2: want})
 	}
+}
+
+func TestEveryAccessFromOutsideIsListedAmongMany(t *testing.T) {
+	const count = 2 * budget.ListedLoans / 1000
+	p, want := irtest.New(t), levels{}
+	var exposed []*ir.Address
+	for i := range 1000 {
+		exposed = append(exposed, p.Word(fmt.Sprint("x", i)))
+		exposed[i].Global.External = true
+	}
+	label := func() ir.Pos {
+		want[len(want)+1] = report.Possible
+		return ir.Pos(len(want))
+	}
+	check(t, beside(p, func(b *body) {
+		for range count {
+			b.Write(label(), b.Value(exposed[0].Typ, &ir.Unknown{Source: ir.Unseen}), 1)
+		}
+	}, func(b *body) {
+		for _, x := range exposed {
+			b.Read(label(), x)
+		}
+	}), want)
 }
