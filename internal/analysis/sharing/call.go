@@ -55,10 +55,8 @@ func (g *reading) call(i *ir.Call) {
 		g.callLocker(i)
 	}
 	if len(callees) == 0 {
-		if i.Static() == nil && i.Method == "" { // a client's callback
-			for _, arg := range i.Args {
-				g.lendToHandles(g.raw(arg), g.now.held)
-			}
+		if i.Static() == nil && !g.function.Approximate {
+			g.callClient(i)
 		}
 		return
 	}
@@ -78,6 +76,26 @@ func (g *reading) call(i *ir.Call) {
 		g.define(i.Dst, callee.result)
 	}
 	g.now = after
+}
+
+// callClient notes what a client's callback is given, on which it may make calls of its own.
+func (g *reading) callClient(i *ir.Call) {
+	for _, arg := range i.Args {
+		g.lendToHandles(g.raw(arg), g.now.held)
+		for _, p := range g.raw(arg) {
+			if p.tag != nil && p.place != nil && isBuiltForSharing(p.place.Type) && g.now.held.IsEmpty() {
+				g.given = withType(g.given, p.pointer)
+			}
+		}
+	}
+}
+
+// withType adds an interface's value to a list that has one of each dynamic type.
+func withType(values []pointer, p pointer) []pointer {
+	if slices.ContainsFunc(values, func(known pointer) bool { return known.tag == p.tag }) {
+		return values
+	}
+	return append(values, p)
 }
 
 func dispatchOf(i *ir.Call, callee *frame, targets int) Dispatch {

@@ -68,8 +68,9 @@ type reader struct {
 	methods   memo.Map[*ir.Tag, []string]
 	depth     map[*ir.Function]int // how many of its frames are being read
 	recursive map[*ir.Function]bool
-	handed    []pointer // a value of each type that is put in another package's interface
-	taken     memo.Map[*ir.Function, map[ir.Instr]bool]
+	// handed is the values that are put in another package's interface, and given those that a client's callback gets.
+	handed, given []pointer
+	taken         memo.Map[*ir.Function, map[ir.Instr]bool]
 }
 
 func (r *reader) enqueue(frames []*frame) {
@@ -115,8 +116,10 @@ func (r *reader) frameFor(function *ir.Function, args []value) *frame {
 		at = find()
 	}
 	if at < 0 && len(known) >= most+2*min(most, budget.SharedFrames) {
+		hasClosure := slices.ContainsFunc(args[1:], func(v value) bool { return slices.ContainsFunc(v, part.isClosure) })
 		forget(func(p pointer) pointer {
-			if p.tag != nil && p.tag.Code != nil && len(known) < budget.SharedClosureFrames { // or nothing would call it
+			// Nothing would call a closure, nor see the lock under which it is called.
+			if hasClosure && (p.isClosure() || p.via != nil && p.via == p.place) && len(known) < budget.SharedClosureFrames {
 				return p
 			}
 			return pointer{}

@@ -29,6 +29,8 @@ type pointer struct {
 
 func (p pointer) isFresh() bool { return p.place != nil && p.place.Object.fresh != nil }
 
+func (p pointer) isClosure() bool { return p.tag != nil && p.tag.Code != nil }
+
 func (p pointer) mayBeShared() bool {
 	return p.place != nil && !p.isFresh() && (p.via != nil || p.pool != nil)
 }

@@ -181,6 +181,11 @@ func (r *reader) enter(program *ir.Program) (entries []entry) {
 				}
 			}
 		}
+		for _, p := range r.given {
+			for _, handed := range r.entriesOf(p, func(string, *ir.Function) bool { return true }) {
+				add(handed, Client, true)
+			}
+		}
 		for _, p := range r.handed { // as with config.Events = &delegate{cluster}
 			for _, handed := range r.entriesOf(p, func(_ string, f *ir.Function) bool { return r.frames[f] == nil && !f.Approximate }) {
 				add(handed, Client, true)

@@ -156,9 +156,7 @@ func (g *reading) tagged(i *ir.Tagged) value {
 	g.offerContracts(i, v)
 	if i.Dst.Typ.Foreign && !g.function.Approximate {
 		for _, p := range v {
-			if !slices.ContainsFunc(g.handed, func(known pointer) bool { return known.tag == p.tag }) {
-				g.handed = append(g.handed, p.pointer)
-			}
+			g.handed = withType(g.handed, p.pointer)
 		}
 	}
 	return v

@@ -83,3 +83,56 @@ func (r *Recorder) Size() int {
 	defer r.mu.Unlock()
 	return r.size
 }
+
+// A Session reaches its users only as the argument of their callback.
+type Session interface {
+	Rename(name string)
+	Name() string
+	Visits() int
+}
+
+type session struct {
+	mu     sync.Mutex
+	name   string
+	visits int
+}
+
+func Greet(welcome func(Session)) { welcome(&session{}) }
+
+func (s *session) Rename(name string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.name, s.visits = name, 0
+}
+
+func (s *session) Name() string { return s.name } // want `read of session.name without s.mu`
+
+func (s *session) Visits() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.visits
+}
+
+// A Directory takes its lock for nothing but the reads of its routes. Its title is only read on the way.
+type Directory struct {
+	mu      sync.Mutex
+	routes  map[string]int
+	title   string
+	lookups int
+}
+
+func (d *Directory) Route(name string, port int) { d.routes[name] = port } // want `write to Directory.routes.* without d.mu`
+func (d *Directory) SetTitle(title string)       { d.title = title }
+
+func (d *Directory) Find(name string) int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.routes[name]
+}
+
+func (d *Directory) Title() string {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.lookups++
+	return d.title
+}

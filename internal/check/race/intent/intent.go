@@ -39,14 +39,18 @@ type Judge struct {
 	byObject map[*sharing.Place][]*sharing.Access
 	byPos    map[ir.Pos][]*sharing.Access
 	// offersLock is the types that export a lock which none of their methods takes.
-	offersLock map[*sharing.Place]bool
-	used       memo.Map[*sharing.Place, usage]
+	offersLock  map[*sharing.Place]bool
+	byFunction  map[*ir.Function][]*sharing.Access
+	lockedAlone memo.Map[*sharing.Access, bool]
+	used        memo.Map[*sharing.Place, usage]
 }
 
 // New returns a judge of what has been read off a program.
 func New(shared *sharing.Result) *Judge {
 	j := &Judge{Result: shared, byObject: map[*sharing.Place][]*sharing.Access{}, byPos: map[ir.Pos][]*sharing.Access{}, offersLock: offeredLocks(shared)}
+	j.byFunction = map[*ir.Function][]*sharing.Access{}
 	for _, a := range shared.Accesses {
+		j.byFunction[a.Function] = append(j.byFunction[a.Function], a)
 		if j.byPos[a.Pos] = append(j.byPos[a.Pos], a); !isOthersAffair(a) {
 			j.byObject[a.Place.Object] = append(j.byObject[a.Place.Object], a)
 		}
@@ -111,7 +115,7 @@ func (j *Judge) eachRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool, v
 		for _, mine := range a.Ways {
 			for _, theirs := range b.Ways {
 				race := Race{A: Side{a, mine}, B: Side{b, theirs}}
-				if race.Reason, race.Guard = reason(race.A, race.B, ownGuard, otherGuard); race.Reason != 0 && !j.isInOnceBefore(race.A, race.B) && !j.isInOnceBefore(race.B, race.A) {
+				if race.Reason, race.Guard = j.reason(race.A, race.B, ownGuard, otherGuard); race.Reason != 0 && !j.isInOnceBefore(race.A, race.B) && !j.isInOnceBefore(race.B, race.A) {
 					visit(race)
 				}
 			}

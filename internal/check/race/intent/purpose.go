@@ -138,7 +138,9 @@ func (j *Judge) isPrecondition(a, b Side) bool {
 func followsPointer(a *sharing.Access) bool {
 	read := ir.Operand(a.Instr.Head().Dst)
 	return ir.Contains(a.Function, func(field *ir.FieldAddr) bool { return field.X == read }) ||
-		ir.Contains(a.Function, func(call *ir.Call) bool { return call.Callee == read || len(call.Args) > 0 && call.Args[0] == read })
+		ir.Contains(a.Function, func(call *ir.Call) bool {
+			return call.Callee == read || len(call.Args) > 0 && call.Args[0] == read && read.Type().Elem != nil
+		})
 }
 
 // startsObject reports whether a write is part of a call such as Start or Dial, which goes on to
@@ -162,6 +164,6 @@ func (j *Judge) isIncidental(r Race) bool {
 	isAlsoWithout := slices.ContainsFunc(j.byPos[r.B.Pos], func(other *sharing.Access) bool {
 		return other.Place == r.B.Place && !other.Locks.Has(guard.ID) && (guard.Root() != object || other.Locks.Any(isObjects))
 	})
-	return !r.B.Near.Has(guard.ID) || r.A.Locks.Any(isObjects) || isAlsoWithout ||
+	return !r.B.Near.Has(guard.ID) && !isBareGetter(r.A) || r.A.Locks.Any(isObjects) || isAlsoWithout ||
 		guard.Root() != object && guard.Root() != r.A.Via && object.Global == nil
 }

@@ -10,7 +10,7 @@ import (
 
 // reason says why two accesses are meant to overlap, and which lock the first then lacks, given
 // the guard of each. It gives none where the second is the one to repair, since that is asked in its turn.
-func reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Place) {
+func (j *Judge) reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Place) {
 	isOwn := func(lock *sharing.Place) bool { return lock != nil && lock.Root() == a.Place.Root() }
 	switch {
 	case isSetUp(a, b) || isSetUp(b, a), isRequests(a) && isRequests(b):
@@ -26,7 +26,7 @@ func reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Pl
 		return finding.Atomic, nil
 	case isOwn(mine) && (!isOwn(theirs) || !b.Write):
 		return 0, nil
-	case theirs != nil && (b.Write || mine != nil):
+	case theirs != nil && (b.Write || mine != nil || j.isLockedAlone(b.Access, theirs)):
 		return finding.Guarded, theirs
 	case b.Atomic:
 		return finding.Atomic, nil
@@ -42,6 +42,21 @@ func reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, *sharing.Pl
 		return finding.Global, theirs
 	}
 	return 0, nil
+}
+
+// isLockedAlone reports whether a function takes a lock for nothing but one read.
+//
+//	func (r *Router) route(name string) Handler { r.mu.RLock(); defer r.mu.RUnlock(); return r.routes[name] }
+func (j *Judge) isLockedAlone(read *sharing.Access, lock *sharing.Place) bool {
+	return read.Taken.Has(lock.ID) && j.lockedAlone.Get(read, func() bool {
+		isWritten := func(p *sharing.Place) bool {
+			return slices.ContainsFunc(j.byObject[p.Object], func(other *sharing.Access) bool { return other.Write && other.Place == p })
+		}
+		return !ir.Contains(read.Function, func(call *ir.Call) bool { return call.Static() == nil || call.Static().Pos != ir.NoPos }) &&
+			!slices.ContainsFunc(j.byFunction[read.Function], func(other *sharing.Access) bool {
+				return other.Taken.Has(lock.ID) && other.Place != read.Place && isWritten(other.Place)
+			})
+	})
 }
 
 // isSetUp reports whether an initialiser or main makes an access, and has not itself started the other's thread.
