@@ -41,19 +41,30 @@ func (x *exploration) findHangs(r *results) {
 		if left <= 0 || x.ctx.Err() != nil {
 			return
 		}
-		goals.Budget = left / (len(cases) - i)
-		if own != nil {
-			goals.Entry, goals.Punctual, goals.Horizon = x.program.Scenario(own), own.Role&ir.Main == 0, 0
+		if goals.Budget = left / (len(cases) - i); own != nil {
+			goals.Entry = x.program.Scenario(own)
 		}
-		if goals.Punctual {
-			goals.Horizon = testHorizon
-		}
-		result := x.explorer.Search(x.ctx, goals)
-		for i := range result.Faults {
-			x.addHang(r, &result.Faults[i], report.Client{})
-		}
-		left -= result.Steps
+		left -= x.runCase(r, goals, own != nil && own.Role&ir.Main == 0)
 	}
+}
+
+// runCase returns the steps that it has spent. A test is run on time. Only the work that a timeout guards is then taken to be slow.
+func (x *exploration) runCase(r *results, goals sc.Goals, isTest bool) int {
+	timed := goals
+	if isTest {
+		timed.Punctual, timed.Horizon = true, testHorizon
+	}
+	result := x.explorer.Search(x.ctx, timed)
+	if result.Slept {
+		goals.Budget /= budget.HastyShare
+		hasty := x.explorer.Search(x.ctx, goals)
+		result.Steps += hasty.Steps
+		result.Faults = append(result.Faults, slices.DeleteFunc(hasty.Faults, func(f sc.Fault) bool { return f.Cause != finding.TimedOut || len(f.Sites) > 1 })...)
+	}
+	for i := range result.Faults {
+		x.addHang(r, &result.Faults[i], report.Client{})
+	}
+	return result.Steps
 }
 
 // hangTarget has the places at which a finding's threads wait or panic.

@@ -131,6 +131,7 @@ const (
 	FindingSearchSteps       = 30_000_000  // for all races, deadlocks and panics
 	HangSearchSteps          = 5_000_000   // for all threads that wait for ever
 	LeastHangSteps           = 1_000_000   // for those, even in a small package
+	HastyShare               = 3           // a test with timers is run again, for one part in so many of its steps, with timeouts that come early
 	AssertionSearchSteps     = 150_000_000 // under sequential consistency
 	GlanceSteps              = 3_000_000   // for a first search, which settles most small programs sooner than a proof would
 	WeakSearchSteps          = 80_000_000  // for each weak model

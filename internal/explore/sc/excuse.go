@@ -20,7 +20,7 @@ var excuses = [...]struct {
 	covers func(*waiter) bool
 }{
 	{ir.Main, func(*waiter) bool { return true }},
-	{ir.Lasting, func(w *waiter) bool { return w.isIdle || w.isDenied }},
+	{ir.Lasting, func(w *waiter) bool { return w.isIdle && !w.isHelpers || w.isDenied }},
 	{ir.TestCode, func(w *waiter) bool { return !w.isInTest() }},
 }
 
@@ -28,6 +28,7 @@ func (st *standstill) excuse() {
 	var open []*waiter
 	for _, w := range st.stranded {
 		if w.isIdle, w.isDenied = st.waitsForWork(w), st.isDenied(w); !w.awaitsThreads() {
+			w.isHelpers = w.isInTest() && slices.ContainsFunc(w.awaited, func(id machine.ObjectID) bool { return st.m.Object(id).MadeBy&^ir.Closer == ir.TestCode })
 			w.closer = st.m.ClosedOwner(w.id)
 		}
 		if w.isExcused = st.isMainAtRest(w); !w.isExcused && w.closer == nil && !st.stopsRun(w) {

@@ -123,6 +123,8 @@ type Result struct {
 	// WeakAtomics says that some of them ran an atomic with which taking turns rules out no race.
 	WeakAtomics bool
 	Steps       int
+	// Slept says that a Punctual search has held a sleep or a timer back.
+	Slept bool
 
 	suspects map[faultKey]bool // all that may have been met, with or without a witness
 	unsure   Kind              // the kinds that an exhaustive search of this program can overlook

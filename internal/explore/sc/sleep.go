@@ -26,6 +26,7 @@ func (w *walker) sleepsOn(thread machine.ThreadID) bool {
 		w.woken = slices.Delete(w.woken, i, i+1)
 		return false
 	}
+	w.Slept = w.Slept || w.isAsleep(thread)
 	return w.isAsleep(thread)
 }
 

@@ -24,6 +24,7 @@ type waiter struct {
 	isUsers   bool // the user wrote the wait, or a call that leads to it
 	isIdle    bool // it waits for work, again and again
 	isDenied  bool
+	isHelpers bool // a helper of the tests has made what it waits for, and so should end it
 	isExcused bool
 	closer    *ir.Function   // that has closed its owner
 	heldUpBy  []*waiter      // set once it is in a knot

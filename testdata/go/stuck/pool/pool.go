@@ -56,6 +56,15 @@ func (g *gate) wait() {
 	g.cond.Wait()
 }
 
+func fetch() {
+	result := make(chan int)
+	go func() { result <- 1 }() // want `once the select at pool.go:\d+ has timed out`
+	select {
+	case <-result:
+	case <-time.After(time.Minute):
+	}
+}
+
 func flushLater(after time.Duration, out chan<- int) *time.Timer {
 	return time.AfterFunc(after, func() { out <- 1 })
 }

@@ -70,6 +70,8 @@ func TestTimerEndsAWait(*testing.T) {
 	<-out
 }
 
+func TestWorkMayBeSlow(*testing.T) { fetch() }
+
 func TestDrain(*testing.T) {
 	events := make(chan int)
 	go func() {
