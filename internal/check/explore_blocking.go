@@ -69,16 +69,39 @@ func (x *exploration) runCase(r *results, goals sc.Goals, isTest bool) int {
 
 // hangTarget has the places at which a finding's threads wait or panic.
 func hangTarget(f finding.Finding) sc.Target {
-	target := sc.Target{Kind: sc.Stuck, Places: []ir.Pos{f.Place.Pos}, IsLikely: f.Level != report.Possible}
+	target := sc.Target{Kind: sc.Stuck, Places: []ir.Pos{f.Place.Pos}}
 	if f.Detail.Kind() == report.KindClosed {
 		target.Kind = sc.Closed
 	}
 	for _, site := range f.Sites {
-		if site.Part == finding.AlsoWaits {
+		if site.Part.Role() == report.RoleBlocked {
 			target.Places = append(target.Places, site.Place.Pos)
 		}
 	}
+	if f.Level != report.Possible {
+		target.Blamed = cycleOf(f)
+	}
 	return target
+}
+
+// cycleOf lists the places at which a finding's threads wait for each other, if they do.
+func cycleOf(f finding.Finding) (places []ir.Pos) {
+	if stuck, ok := f.Detail.(finding.Stuck); ok && stuck.Cause == finding.Mutual {
+		places = append(places, f.Place.Pos)
+		for _, other := range stuck.Others {
+			places = append(places, other.Place.Pos)
+		}
+	}
+	if deadlock, ok := f.Detail.(finding.Deadlock); ok {
+		for _, wait := range deadlock.Waits {
+			places = append(places, wait.Place.Pos)
+		}
+	}
+	return places
+}
+
+func isAtAll(fault *sc.Fault, places []ir.Pos) bool {
+	return !slices.ContainsFunc(places, func(pos ir.Pos) bool { return !fault.IsAt(pos) })
 }
 
 // addHang confirms the nomination that a fault fits best, or else reports the fault as it is. The
@@ -91,15 +114,24 @@ func (x *exploration) addHang(r *results, fault *sc.Fault, client report.Client)
 	fits := func(f finding.Finding) bool { return f.Check == Blocking && fault.Hits(hangTarget(f)) }
 	if slices.ContainsFunc(r.findings, func(f finding.Finding) bool { return fits(f) && f.Level == report.Confirmed || isToldBy(fault, f) }) {
 		r.findings = slices.DeleteFunc(r.findings, func(f finding.Finding) bool { return fits(f) && f.Level != report.Confirmed })
+		for i, f := range r.findings {
+			if cycle := cycleOf(f); f.Check == LockUse && f.Level == report.Likely && len(cycle) > 0 && isAtAll(fault, cycle) {
+				r.findings[i].Level, r.findings[i].Witness, r.findings[i].Client = report.Confirmed, fault.Witness, client
+			}
+		}
 		return
 	}
 	seen := x.describeHang(fault)
-	seen.Client = client
-	for _, f := range slices.Concat(r.findings, r.hidden) {
-		if fits(f) && f.Level == report.Likely && isAsNominated(fault, f) {
-			f.Level, f.Witness, f.Client = report.Confirmed, fault.Witness, client
-			seen = f
-			break
+	likely := slices.DeleteFunc(slices.Concat(r.findings, r.hidden), func(f finding.Finding) bool { return !fits(f) || f.Level != report.Likely })
+	if i := slices.IndexFunc(likely, func(f finding.Finding) bool { return isAsNominated(fault, f) }); i >= 0 {
+		seen = likely[i]
+	}
+	seen.Level, seen.Witness, seen.Client = report.Confirmed, fault.Witness, client
+	for _, f := range likely {
+		for _, pos := range hangTarget(f).Places {
+			if !slices.Contains(seen.Places(), pos) {
+				seen.Mention(finding.Site{Place: report.Locate(x.program, pos), Part: finding.MayBlock})
+			}
 		}
 	}
 	r.findings, r.hidden = append(slices.DeleteFunc(r.findings, fits), seen), slices.DeleteFunc(r.hidden, fits)
@@ -113,7 +145,11 @@ func (x *exploration) addLockCycle(r *results, fault sc.Fault, client report.Cli
 	told := slices.IndexFunc(r.findings, func(f finding.Finding) bool { return isToldBy(&fault, f) })
 	fault.Kind = sc.Deadlock
 	for i, f := range r.findings {
-		if own := fit(&fault, f, nil); own > noFit && f.Level != report.Confirmed {
+		own := fit(&fault, f, nil)
+		if relock, ok := f.Detail.(finding.Relock); ok && relock.Writer != nil && len(fault.Sites) == 2 && fault.IsAt(f.Place.Pos) && fault.IsAt(relock.Writer.Pos) {
+			own = asTold // the one relock that takes two threads
+		}
+		if own > noFit && f.Level != report.Confirmed {
 			r.findings[i] = x.raise(f, &fault, own)
 			r.findings[i].Client = client
 			return
@@ -128,7 +164,7 @@ func (x *exploration) addLockCycle(r *results, fault sc.Fault, client report.Cli
 
 // isAsNominated reports whether a finding's own words are true of a fault, and say no less.
 func isAsNominated(fault *sc.Fault, f finding.Finding) bool {
-	if slices.ContainsFunc(hangTarget(f).Places, func(pos ir.Pos) bool { return !fault.IsAt(pos) }) {
+	if !isAtAll(fault, append(cycleOf(f), f.Place.Pos)) {
 		return false
 	}
 	stuck, ok := f.Detail.(finding.Stuck)
@@ -138,6 +174,9 @@ func isAsNominated(fault *sc.Fault, f finding.Finding) bool {
 
 // isToldBy reports whether a finding of another check is about the same fault.
 func isToldBy(fault *sc.Fault, f finding.Finding) bool {
+	if f.Level == report.Possible {
+		return false
+	}
 	if fault.Kind == sc.Closed {
 		return f.Check == DataRace && slices.Contains(f.Places(), fault.Sites[0].Pos)
 	}

@@ -25,7 +25,8 @@ func (x *exploration) runClients(r *results) {
 			}
 		}
 	}
-	if x.program.Client == nil || len(likely)+len(doubted) == 0 {
+	hangs := hangsForClients(r)
+	if x.program.Client == nil || len(likely)+len(doubted)+len(hangs) == 0 {
 		return
 	}
 	defer x.survive()
@@ -40,6 +41,7 @@ func (x *exploration) runClients(r *results) {
 		steps.Spend(share.Spent())
 	}
 	r.findings, r.hidden = slices.Concat(r.findings, r.hidden), nil // to be hidden anew
+	x.runHangClients(r, runner, hangs)
 }
 
 func (x *exploration) runClient(runner *client.Runner, f *finding.Finding, steps *budget.Budget) {

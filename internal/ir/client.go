@@ -6,6 +6,8 @@ type ClientPlan struct {
 	Calls []ClientCall
 	// Repeats makes each call twice. The test then makes it many times.
 	Repeats bool
+	// IsSlow lets the fakes of the test take some time, and offers contexts that end, as a hang may need.
+	IsSlow bool
 	// Changes turn the plainest client into the one that is wanted. Of two with one key, the later holds.
 	Changes []Change
 }
@@ -50,8 +52,18 @@ type Client struct {
 	Outside string
 	// Leaves reports whether a function that the user did not write is such a one.
 	Leaves func(*Function) bool
-	// Build compiles the client as a test. The name is an identifier, and the claim a clause that says what the test shows.
-	Build func(name, claim string) (*ClientCode, error)
+	// Build compiles the client as a test. The name is an identifier.
+	Build func(name string, claim Claim) (*ClientCode, error)
+}
+
+// A Claim is what a client's test shows.
+type Claim struct {
+	Text string // a clause that says so
+	// IsHang says that the fault must really happen, where a race need only be possible.
+	IsHang bool
+	// Waits, if set, is where a thread is left waiting, and In the user's function that it is then in. The test looks for that thread.
+	Waits Instr
+	In    *Function
 }
 
 // ClientCode is a client that can be run.

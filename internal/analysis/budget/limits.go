@@ -35,24 +35,26 @@ const (
 
 // Generated clients. Past any of these, a race that a client might have shown is not confirmed.
 const (
-	ClientSteps          = 30_000_000 // for all of a package's candidates
-	ClientDoubtedSteps   = 8_000_000  // of those, for the candidates that are only possible
-	ClientDoubtedShare   = 600_000    // the least that one of those gets
-	ClientCandidateSteps = 2_000_000  // for one
-	ClientSurveySteps    = 400_000    // for the runs that show how near one client comes
-	ClientDearSteps      = 40_000     // of those, past which a client gets no random runs
-	ClientPrologueSteps  = 5_000_000  // for the package's initialisers
-	ClientScheduleSteps  = 100_000    // for more schedules of a client whose threads meet
-	ClientRandomWalks    = 2          // runs of each client, beside two serial ones
-	ClientSearches       = 3          // clients of one pair of calls that get more schedules
-	ClientCombined       = 6          // changes that do not help alone, and are then tried together
-	ClientCalls          = 5          // functions above an access that are tried as calls
-	ClientPairs          = 3          // pairs of calls whose clients are changed, for one candidate
-	ClientPatience       = 24         // changes in a row that bring a client no nearer
-	ClientPatienceThere  = 8          // the same, once it makes both accesses
-	ClientOptions        = 2000       // values that are tried in writing one client
-	ClientNesting        = 7          // values that wait for the one that is being made
-	ClientSources        = 12         // ways to get a value of one type
+	ClientSteps            = 30_000_000 // for all of a package's candidates
+	ClientDoubtedSteps     = 8_000_000  // of those, for the candidates that are only possible
+	ClientDoubtedShare     = 600_000    // the least that one of those gets
+	ClientHangSteps        = 10_000_000 // for its hangs, deadlocks and uses of closed channels, beside those
+	ClientDoubtedHangSteps = 3_000_000  // of those, for the ones that are only possible
+	ClientCandidateSteps   = 2_000_000  // for one
+	ClientSurveySteps      = 400_000    // for the runs that show how near one client comes
+	ClientDearSteps        = 40_000     // of those, past which a client gets no random runs
+	ClientPrologueSteps    = 5_000_000  // for the package's initialisers
+	ClientScheduleSteps    = 100_000    // for more schedules of a client whose threads meet
+	ClientRandomWalks      = 2          // runs of each client, beside two serial ones
+	ClientSearches         = 3          // clients of one pair of calls that get more schedules
+	ClientCombined         = 6          // changes that do not help alone, and are then tried together
+	ClientCalls            = 5          // functions above an access that are tried as calls
+	ClientPairs            = 3          // pairs of calls whose clients are changed, for one candidate
+	ClientPatience         = 24         // changes in a row that bring a client no nearer
+	ClientPatienceThere    = 8          // the same, once it makes both accesses
+	ClientOptions          = 2000       // values that are tried in writing one client
+	ClientNesting          = 7          // values that wait for the one that is being made
+	ClientSources          = 12         // ways to get a value of one type
 )
 
 // Lock use.

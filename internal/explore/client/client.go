@@ -27,6 +27,7 @@ import (
 type Candidate struct {
 	Subject string // the memory, which names the reproducer
 	Sides   [2]Side
+	Hang    *Hang // set if it is no race
 }
 
 // A Side is one access of a race.

@@ -42,7 +42,7 @@ func (s *search) finish(t *trial) {
 	if !t.isFit() {
 		return
 	}
-	if t = s.shrink(t); !t.RacedSerially(s.Sides[0].Pos, s.Sides[1].Pos) {
+	if t = s.shrink(t); s.isNarrow(t) {
 		s.repeats, s.searches = true, 0
 		if again := s.try(t.made); again != nil && again.isFit() {
 			t = again
@@ -50,6 +50,13 @@ func (s *search) finish(t *trial) {
 		s.repeats = false
 	}
 	s.shown = s.witness(t)
+}
+
+func (s *search) isNarrow(t *trial) bool {
+	if s.Hang != nil {
+		return t.fault.IsLockCycle && len(t.fault.Sites) > 1
+	}
+	return !t.RacedSerially(s.Sides[0].Pos, s.Sides[1].Pos)
 }
 
 // shrink takes back each change without which a client still shows the race.
@@ -65,11 +72,17 @@ func (s *search) shrink(t *trial) *trial {
 
 // witness builds a client under its own name, and runs it again for the steps that lead to the race.
 func (s *search) witness(t *trial) *Outcome {
+	if s.Hang != nil {
+		return s.hangWitness(t)
+	}
 	code := s.build(t.Client)
 	if code == nil {
 		return nil
 	}
-	fault := s.findFault(t, code)
+	return s.outcomeOf(code, s.findFault(t, code))
+}
+
+func (s *search) outcomeOf(code *ir.ClientCode, fault *sc.Fault) *Outcome {
 	if fault == nil {
 		return nil
 	}

@@ -122,7 +122,7 @@ func (x *index) read(f *function, block *ir.Block, instr ir.Instr) {
 		}
 	}
 	address, writes := addressOf(instr)
-	if pos := instr.Head().Pos; pos != ir.NoPos && (address != nil || target != nil) && !slices.Contains(x.blocks[pos], block) {
+	if pos := instr.Head().Pos; pos != ir.NoPos && (address != nil || target != nil || mayHang(instr)) && !slices.Contains(x.blocks[pos], block) {
 		x.blocks[pos] = append(x.blocks[pos], block)
 	}
 	switch instr.(type) {

@@ -160,7 +160,7 @@ func (s *search) isOver() bool {
 // try writes and runs a client. It returns nil if that fails, or if this search has had the same one.
 func (s *search) try(changes []ir.Change) *trial {
 	s.steps.Spend(writeCost)
-	client, err := s.program.Client(ir.ClientPlan{Calls: s.calls, Repeats: s.repeats, Changes: changes})
+	client, err := s.program.Client(s.plan(changes))
 	if err != nil {
 		s.problem = err.Error()
 		return nil
@@ -174,6 +174,10 @@ func (s *search) try(changes []ir.Change) *trial {
 		return nil
 	}
 	t := &trial{Client: client, run: own, made: changes}
+	if s.Hang != nil {
+		s.assessHang(t)
+		return t
+	}
 	s.measure(t)
 	t.shows = t.meets && t.survived() && (t.exits() == 0 || !s.showsOutside) && s.races(t)
 	s.showsOutside = s.showsOutside || t.shows && t.exits() > 0
@@ -232,8 +236,12 @@ func (r *Runner) isInClient(code *ir.ClientCode, pos ir.Pos) bool {
 }
 
 func (s *search) build(client *ir.Client) *ir.ClientCode {
+	return s.buildAs(client, ir.Claim{Text: message.Claim(s.Subject, report.Locate(s.program, s.Sides[0].Pos), report.Locate(s.program, s.Sides[1].Pos))})
+}
+
+func (s *search) buildAs(client *ir.Client, claim ir.Claim) *ir.ClientCode {
 	s.steps.Spend(buildCost)
-	code, err := client.Build(s.freeName(s.Subject), message.Claim(s.Subject, report.Locate(s.program, s.Sides[0].Pos), report.Locate(s.program, s.Sides[1].Pos)))
+	code, err := client.Build(s.freeName(s.Subject), claim)
 	if err != nil {
 		s.problem = err.Error()
 	}

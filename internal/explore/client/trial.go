@@ -24,9 +24,10 @@ type trial struct {
 	*ir.Client
 	*run
 	made     []ir.Change
-	distance [2]int // from each access; 0 if it was made
-	meets    bool   // two threads made them to the same memory
-	shows    bool   // they raced, and nothing crashed
+	distance [2]int    // from each access; 0 if it was made
+	meets    bool      // two threads made them to the same memory
+	shows    bool      // they raced, and nothing crashed
+	fault    *sc.Fault // of a hang that it shows
 	// deciders has the functions on whose results the way to the accesses depends.
 	deciders map[*function]bool
 }

@@ -145,14 +145,11 @@ func roundsAround(f machine.Frame) (rounds int) {
 	return rounds
 }
 
-// heedTargets takes back the excuses of threads that are just where an analysis expects them to wait for each other.
+// heedTargets takes back the excuses of threads that are just where an analysis expects a fault.
 func (st *standstill) heedTargets() {
 	for _, target := range st.Targets {
-		if target.Kind != Stuck || !target.IsLikely || len(target.Places) < 2 {
-			continue
-		}
 		var met []*waiter
-		for _, pos := range target.Places {
+		for _, pos := range target.Blamed {
 			isThere := func(w *waiter) bool {
 				return !slices.Contains(met, w) && (w.pos == pos || slices.Contains(st.m.Calls(w.id), pos))
 			}
@@ -161,7 +158,7 @@ func (st *standstill) heedTargets() {
 			}
 		}
 		for _, w := range met {
-			w.isExcused = w.isExcused && len(met) < len(target.Places)
+			w.isExcused = w.isExcused && len(met) < len(target.Blamed)
 		}
 	}
 }

@@ -43,8 +43,8 @@ const (
 type Target struct {
 	Kind   Kind
 	Places []ir.Pos
-	// IsLikely says that threads which wait at all the places are at fault, whoever could have let them go on.
-	IsLikely bool
+	// Blamed, if set, has places at which threads are at fault if they wait for ever at all of them, whoever could have let them go on.
+	Blamed []ir.Pos
 }
 
 // Goals says what to search for.
@@ -71,6 +71,7 @@ type Site struct {
 	Held      []ir.Pos // where it took the locks that it holds
 	Start     ir.Pos   // where its thread was started
 	Instr     ir.Instr
+	In        *ir.Function      // the innermost that the user wrote
 	Operation finding.Operation // of a race
 	Lock      string            // what a blocked thread waits for, unless that is another thread
 	Taken     ir.Pos            // where the lock that a stuck thread waits for was taken

@@ -204,6 +204,11 @@ func (r *replay) finish(number, place int) {
 
 func (r *replay) addSite(e *event, side int) {
 	site := Site{Pos: e.Pos, Calls: r.m.Calls(e.Thread), Start: r.m.Origin(e.Thread).Pos, Instr: e.Instr, Reason: e.Reason}
+	for _, f := range r.m.Frames(e.Thread) {
+		if isWritten(f) {
+			site.In = f.Function
+		}
+	}
 	for _, hold := range r.m.Holds(e.Thread) {
 		site.Held = append(site.Held, hold.Pos)
 	}

@@ -43,6 +43,7 @@ const (
 
 	AlsoWaits  // for Name, if that is known
 	AlsoPanics // a send on the channel Name, or a close of it
+	MayBlock   // the witness does without it
 
 	GivesUp     // the other side of a wait leaves here
 	WouldAnswer // the operation that would end the wait

@@ -118,3 +118,11 @@ func (w writer) blockingSite(s finding.Site) string {
 	}
 	return "also waits here" + Phrase(", for ", s.Name)
 }
+
+// StuckClaim says what the test of a hang shows.
+func StuckClaim(place report.Place) string {
+	return "a goroutine that waits for ever at " + place.Brief()
+}
+
+// ClosedClaim says what the test of a closed channel's use shows.
+func ClosedClaim(place report.Place) string { return "a panic on a closed channel at " + place.Brief() }

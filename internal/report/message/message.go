@@ -74,7 +74,7 @@ func (w writer) site(s finding.Site) string {
 		return verb(s.Access.Operation) + Phrase(", holding ", locks(s.Access.Held))
 	case finding.AlsoRaces:
 		return "also races"
-	case finding.MayRace, finding.MayWait:
+	case finding.MayRace, finding.MayWait, finding.MayBlock:
 		return "may also take part"
 	case finding.Influences:
 		return report.Link{Action: s.Action, Subject: s.Name}.Access()

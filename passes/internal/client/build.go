@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -32,13 +33,13 @@ type CallCode struct {
 }
 
 // Build compiles a test.
-func (t *Test) Build(name, claim string) (*Code, error) {
+func (t *Test) Build(name string, claim ir.Claim) (*Code, error) {
 	source, err := t.source(name, claim)
 	if err != nil {
 		return nil, err
 	}
 	l := t.library
-	file, err := parser.ParseFile(l.prog.Fset, filepath.Join(l.folder(), report.ReproducerFile(name)), oneRound.Replace(source), parser.SkipObjectResolution)
+	file, err := parser.ParseFile(l.prog.Fset, filepath.Join(l.folder(), report.ReproducerFile(name)), oneRound.Replace(withoutWaiterCheck(source)), parser.SkipObjectResolution)
 	if err != nil {
 		return nil, err
 	}

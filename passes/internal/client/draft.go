@@ -20,6 +20,7 @@ type draft struct {
 	progress
 	changes  []ir.Change
 	repeats  bool
+	isSlow   bool
 	subjects []*subject      // the objects that the calls are made on
 	starters []*ssa.Function // the entries that matter for what they start
 	making   []types.Type
@@ -147,7 +148,7 @@ func (d *draft) wants(key string, uses []ir.Pos) bool {
 func (d *draft) state(statement string) { d.statements = append(d.statements, statement) }
 
 // reserved has the names that the test's own lines use.
-var reserved = []string{"t", "i", "err", "n", "round", "end", "done", "fake", "calls", "testing", "time"}
+var reserved = []string{"t", "i", "err", "n", "round", "end", "done", "fake", "calls", "stacks", "stack", "testing", "time"}
 
 // freeName returns the first of some names that means nothing yet, or else the last with a number.
 func (d *draft) freeName(names ...string) string {

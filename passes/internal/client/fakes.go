@@ -98,6 +98,9 @@ func (d *draft) fakeBody(signature *types.Signature, method string, at place, if
 	if isPolled(method, signature) {
 		effect = answerTwice + effect
 	}
+	if d.isSlow {
+		effect = slowly + "; " + effect
+	}
 	switch isTransfer := slices.Equal(params, []string{"[]byte"}) && slices.Equal(results, []string{"int", "error"}); {
 	case len(results) == 0:
 		return "(" + strings.Join(params, ", ") + ") {" + effect + "}"

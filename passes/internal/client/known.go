@@ -53,7 +53,7 @@ func (d *draft) known(typ types.Type, key string) (options []option, isKnown boo
 	case "*time.Location":
 		options = d.selections("time", "UTC")
 	case "context.Context":
-		options = d.selections("context", "Background()")
+		options = append(d.selections("context", "Background()"), d.expiringContext(typ)...)
 	case "error":
 		options = d.selections("errors", `New("failed")`)
 	case "*log.Logger":

@@ -57,7 +57,7 @@ func (t *Test) Outline() string {
 			lines = append(lines, "go "+call.text)
 		}
 	}
-	return strings.ReplaceAll(strings.Join(lines, "\n"), "For"+testName, "")
+	return strings.NewReplacer("For"+testName, "", slowly+"; ", "").Replace(strings.Join(lines, "\n"))
 }
 
 // Changes lists those that would give another client.
@@ -84,7 +84,7 @@ const (
 	checkNil   = "if %s == nil {\n" + missing + "\nreturn\n}"
 	pause      = "time.Sleep(time.Millisecond)"
 	stagger    = "time.Sleep(time.Duration(round%3) * time.Millisecond)"
-	startAll   = "for i := range calls {\ngo calls[(round+i)%len(calls)]()\n" + stagger + "\n}"
+	startAll   = "for i := range calls {\ngo calls[(round+i)%len(calls)]()"
 )
 
 // oneRound turns the test into what the explorer runs. It keeps each line in its place, and needs
@@ -101,32 +101,45 @@ var oneRound = strings.NewReplacer(
 	missing+"\n", "panic(0)\n",
 	pause+"\n", "\n",
 	stagger+"\n", "\n",
+	unlessHurried+"\n", "{\n",
+	slowly+";", "",
+	slowly, "",
 )
 
 // source writes the test's file.
-func (t *Test) source(name, claim string) (string, error) {
+func (t *Test) source(name string, claim ir.Claim) (string, error) {
 	var text strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
 	line("package %s_test\n", t.library.pkg.Name())
-	line("import (\n%s\n)\n", t.importSpecs())
-	line("// Under go test -race, this shows %s.", strings.Trim(strconv.QuoteToGraphic(claim), `"`))
+	line("import (\n%s\n)\n", t.importSpecs(claim))
+	line("// Under go test -race, this shows %s.", strings.Trim(strconv.QuoteToGraphic(claim.Text), `"`))
 	line("func %s%s%s\n%s\n%s\n%s\n%s", report.ReproducerPrefix, testName, parameter, deadline, aside, finish, rounds)
 	for _, statement := range t.statements {
 		line("%s", statement)
+	}
+	delay := stagger
+	if claim.IsHang {
+		delay = unlessHurried + "\n" + stagger + "\n}"
+	}
+	if claim.Waits != nil && len(t.calls) > 0 {
+		line("%s", delay)
 	}
 	switch len(t.calls) {
 	case 0:
 		line("%s", pause)
 	case 1:
-		line("go %s()\n%s", t.calls[0].literal(), stagger)
+		line("go %s()\n%s", t.calls[0].literal(), delay)
 	default:
 		line("calls := []func(){")
 		for _, call := range t.calls {
 			line("%s,", call.literal())
 		}
-		line("}\n%s", startAll)
+		line("}\n%s\n%s\n}", startAll, delay)
 	}
-	line("}\n%s\n}", await)
+	if line("}\n%s", await); claim.Waits != nil {
+		line("%s", waiterCheck(claim))
+	}
+	line("}")
 	for _, f := range t.fakes {
 		line("\n%s", f.declaration)
 	}
@@ -141,8 +154,14 @@ func (c concurrentCall) literal() string {
 	return "func() { " + c.text + " }"
 }
 
-func (t *Test) importSpecs() string {
+func (t *Test) importSpecs(claim ir.Claim) string {
 	standard, others := []string{`"testing"`, `"time"`}, []string(nil)
+	if claim.Waits != nil {
+		standard = append(standard, `"strings"`)
+	}
+	if claim.Waits != nil || claim.IsHang && len(t.calls) > 0 {
+		standard = append(standard, `"runtime"`)
+	}
 	for _, p := range t.packages {
 		spec := strconv.Quote(p.pkg.Path())
 		if p.name != path.Base(p.pkg.Path()) || p.name != p.pkg.Name() {

@@ -152,13 +152,21 @@ func (d *draft) lists(typ, elem types.Type, at place) []option {
 		}
 		return options
 	}
-	return []option{{name: "one", write: func() string {
+	list := func(length int) string {
 		element := d.value(elem, at.part("element", ""))
+		if element == "" {
+			return ""
+		}
 		if is[*types.Struct](elem.Underlying()) && strings.HasPrefix(element, d.spell(elem)+"{") {
 			element = strings.TrimPrefix(element, d.spell(elem))
 		}
-		return whole(d.spell(typ)+"{", element, "}")
-	}}, empty}
+		return d.spell(typ) + "{" + strings.Repeat(element+", ", length-1) + element + "}"
+	}
+	options := []option{{name: "one", write: func() string { return list(1) }}, empty}
+	if d.isSlow { // the failure of one job may abandon another
+		options = slices.Insert(options, 1, option{name: "two", write: func() string { return list(2) }})
+	}
+	return options
 }
 
 // basics offers small constants, and those that the callee compares with.

@@ -36,7 +36,7 @@ func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 		if err != nil {
 			return nil, err
 		}
-		build := func(name, claim string) (*ir.ClientCode, error) {
+		build := func(name string, claim ir.Claim) (*ir.ClientCode, error) {
 			built, err := test.Build(name, claim)
 			if err != nil {
 				return nil, err
