@@ -168,8 +168,13 @@ func isAsNominated(fault *sc.Fault, f finding.Finding) bool {
 		return false
 	}
 	stuck, ok := f.Detail.(finding.Stuck)
-	return !ok || stuck.Cause != finding.Unanswered && (fault.Cause == finding.Unanswered || fault.Cause == stuck.Cause && fault.At == stuck.At.Pos ||
-		stuck.Cause == finding.Mutual)
+	switch {
+	case !ok, stuck.Cause == finding.Mutual, stuck.Cause == finding.Returned && fault.Cause == finding.OtherCase: // the case may have led to the return
+		return true
+	case fault.Cause == finding.Unanswered:
+		return stuck.Cause != finding.Unanswered
+	}
+	return fault.Cause == stuck.Cause && fault.At == stuck.At.Pos
 }
 
 // isToldBy reports whether a finding of another check is about the same fault.

@@ -60,7 +60,7 @@ func (x *exploration) hangCandidate(runner *client.Runner, f finding.Finding) cl
 	switch detail := f.Detail.(type) {
 	case finding.Stuck:
 		calls, hang.Accepts = detail.Calls, func(fault *sc.Fault) bool { return showsCause(fault, detail, hang.IsLikely) }
-		if hang.IsLikely && isDecisive(detail.Cause, places[0] != places[1]) {
+		if hang.Target.Places = places[:1]; hang.IsLikely && isDecisive(detail.Cause, places[0] != places[1]) {
 			hang.Target.Blamed = places[:1]
 		}
 	case finding.Closed:

@@ -125,7 +125,7 @@ func (m *Machine) noteReturn(t *thread, result Value) {
 }
 
 // ClosedOwner returns the method that has closed an object on which a thread was started, if
-// that object holds what the thread waits for: itself, or by way of a context or the like.
+// that object holds all that the thread waits for: itself, or by way of a context or the like.
 func (m *Machine) ClosedOwner(id ThreadID) *ir.Function {
 	const capturedAt, heldAt = 2, 2 // a closure leads to a variable, and that to the object
 	t := m.threads.all[id]
@@ -143,8 +143,11 @@ func (m *Machine) ClosedOwner(id ThreadID) *ir.Function {
 	}
 	awaited := m.Awaited(id)
 	for _, o := range owners {
-		isAwaited := func(part *object) bool { return slices.Contains(awaited, part.id) }
-		if o.closedBy != nil && o.closedAt > t.startedAt && slices.ContainsFunc(m.near(Value{kind: pointer, ref: uint32(o.id)}, heldAt), isAwaited) {
+		if o.closedBy == nil || o.closedAt < t.startedAt {
+			continue
+		}
+		parts := m.near(Value{kind: pointer, ref: uint32(o.id)}, heldAt)
+		if len(awaited) > 0 && !slices.ContainsFunc(awaited, func(id ObjectID) bool { return !slices.Contains(parts, m.memory.objects[id]) }) {
 			return o.closedBy
 		}
 	}

@@ -89,7 +89,7 @@ func (r *replay) lastChoice(w *waiter) *choice {
 			if !slices.Contains(c.offered, channelEnd{channel, !sends}) {
 				continue
 			}
-			if c.taken == channel {
+			if c.taken == channel || c.taken == 0 {
 				return nil
 			}
 			return &r.choices[i]
@@ -99,9 +99,6 @@ func (r *replay) lastChoice(w *waiter) *choice {
 }
 
 func (r *replay) causeOf(c *choice) finding.Cause {
-	if c.taken == 0 {
-		return finding.OtherCase
-	}
 	switch e := &r.trace[c.event]; {
 	case r.m.Object(c.taken).Alloc.Elem.Elem.Name == "time.Time":
 		return finding.TimedOut

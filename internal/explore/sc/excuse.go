@@ -3,6 +3,7 @@ package sc
 import (
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/naming"
 	"github.com/heddle/heddle/internal/explore/machine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report/finding"
@@ -29,7 +30,7 @@ func (st *standstill) excuse() {
 	for _, w := range st.stranded {
 		if w.isIdle, w.isDenied = st.waitsForWork(w), st.isDenied(w); !w.awaitsThreads() {
 			w.isHelpers = w.isInTest() && slices.ContainsFunc(w.awaited, func(id machine.ObjectID) bool { return st.m.Object(id).MadeBy&^ir.Closer == ir.TestCode })
-			w.closer = st.m.ClosedOwner(w.id)
+			w.closer = st.closerOf(w)
 		}
 		if w.isExcused = st.isMainAtRest(w); !w.isExcused && w.closer == nil && !st.stopsRun(w) {
 			open = append(open, w)
@@ -77,6 +78,27 @@ func (st *standstill) stopsRun(w *waiter) bool {
 func (st *standstill) isMainAtRest(w *waiter) bool {
 	isMain := w.id == 0 && slices.ContainsFunc(w.frames, func(f machine.Frame) bool { return f.Role&ir.Main != 0 })
 	return isMain && !st.isTotal && !w.isIdle && w.kind != finding.OnSend && w.kind != finding.OnLock
+}
+
+// closerOf returns the method that has returned, and should have ended a wait. It was not meant to if the thread
+// has a context that decides, or if the method closes the channel only when it is the last to be called.
+func (st *standstill) closerOf(w *waiter) *ir.Function {
+	closer := st.m.ClosedOwner(w.id)
+	if closer == nil || st.m.Op(w.id).Kind != machine.Channel {
+		return closer
+	}
+	for instr, channel := range st.m.Offers(w.id) {
+		receive, ok := instr.(*ir.Receive)
+		if !ok {
+			continue
+		}
+		name := naming.Spelling(receive.Chan)
+		closesIt := func(signal *ir.Signal) bool { return name != "" && naming.Spelling(signal.Addr) == name }
+		if channel == 0 && ir.Definition[*ir.Call](receive.Chan) != nil || ir.Contains(closer, closesIt) {
+			return nil
+		}
+	}
+	return closer
 }
 
 // isDenied recognises a wait for what a test has made or locked itself, and holds back on purpose:

@@ -2,6 +2,7 @@
 package pool
 
 import (
+	"context"
 	"sync"
 	"time"
 )
@@ -54,6 +55,35 @@ func (g *gate) wait() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.cond.Wait()
+}
+
+// Stop only pauses a player, whose context ends it.
+type player struct{ commands chan int }
+
+func (p *player) run(ctx context.Context) {
+	for {
+		select {
+		case <-p.commands:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (p *player) Stop() { p.commands <- 0 }
+
+// Only the last Close ends a shared watcher.
+type watcher struct {
+	users int
+	quit  chan bool
+}
+
+func (w *watcher) run() { <-w.quit }
+
+func (w *watcher) Close() {
+	if w.users--; w.users == 0 {
+		close(w.quit)
+	}
 }
 
 func fetch() {

@@ -1,6 +1,7 @@
 package pool
 
 import (
+	"context"
 	"sync"
 	"testing"
 	"time"
@@ -71,6 +72,14 @@ func TestTimerEndsAWait(*testing.T) {
 }
 
 func TestWorkMayBeSlow(*testing.T) { fetch() }
+
+func TestStopIsNotTheEnd(*testing.T) {
+	p, w := &player{make(chan int)}, &watcher{2, make(chan bool)}
+	go p.run(context.Background())
+	go w.run()
+	p.Stop()
+	w.Close()
+}
 
 func TestDrain(*testing.T) {
 	events := make(chan int)
