@@ -6,8 +6,8 @@ type ClientPlan struct {
 	Calls []ClientCall
 	// Repeats makes each call twice. The test then makes it many times.
 	Repeats bool
-	// IsSlow lets the fakes of the test take some time, and offers contexts that end, as a hang may need.
-	IsSlow bool
+	// ForHang asks for a test of a thread that is left waiting. Its fakes take some time, and its contexts may end.
+	ForHang bool
 	// Changes turn the plainest client into the one that is wanted. Of two with one key, the later holds.
 	Changes []Change
 }

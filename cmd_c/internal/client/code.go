@@ -282,8 +282,8 @@ func (d *draft) list(claim string) *listing {
 	return l
 }
 
-func (d *draft) build(name, claim string) (*ir.ClientCode, error) {
-	l := d.list(claim)
+func (d *draft) build(name string, claim ir.Claim) (*ir.ClientCode, error) {
+	l := d.list(claim.Text)
 	at := d.Tree.Source.AddLines("heddle_"+strings.ToLower(name)+"_repro.c", len(l.lines))
 	code := &ir.ClientCode{Prologue: d.prologue(), Source: strings.Join(l.lines, "\n") + "\n", Outline: d.client().Text}
 	code.Body = d.Aside("main", func(e *lower.Emitter) {

@@ -27,6 +27,9 @@ type draft struct {
 }
 
 func (l *library) write(plan ir.ClientPlan) (*ir.Client, error) {
+	if plan.ForHang {
+		return nil, errors.New("a C client shows only races")
+	}
 	d := &draft{library: l, ClientPlan: plan, shared: map[*ir.Type]*variable{}, making: map[*ir.Type]bool{}, names: map[string]int{}}
 	var calls []*function
 	for _, call := range plan.Calls {

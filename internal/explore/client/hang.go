@@ -28,7 +28,7 @@ func (r *Runner) CanReach(pos ir.Pos) bool { return len(r.index.blocks[pos]) > 0
 
 // plan asks for a client of the search's calls.
 func (s *search) plan(changes []ir.Change) ir.ClientPlan {
-	plan := ir.ClientPlan{Calls: s.calls, Repeats: s.repeats, Changes: changes, IsSlow: s.Hang != nil && s.Hang.Target.Kind == sc.Stuck}
+	plan := ir.ClientPlan{Calls: s.calls, Repeats: s.repeats, Changes: changes, ForHang: s.Hang != nil && s.Hang.Target.Kind == sc.Stuck}
 	if s.Hang != nil && s.Hang.IsOneCall {
 		plan.Calls = s.calls[:1]
 	}

@@ -24,7 +24,7 @@ type Call struct {
 
 // Write drafts a client, or says why it cannot. The calls stand for the plan's.
 func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
-	d := &draft{Library: l, changes: plan.Changes, repeats: plan.Repeats, isSlow: plan.IsSlow, fuel: budget.ClientOptions}
+	d := &draft{Library: l, changes: plan.Changes, repeats: plan.Repeats, forHang: plan.ForHang, fuel: budget.ClientOptions}
 	d.qualifier(l.pkg)
 	calls = slices.Clone(calls)
 	for i := range calls {

@@ -20,7 +20,7 @@ type draft struct {
 	progress
 	changes  []ir.Change
 	repeats  bool
-	isSlow   bool
+	forHang  bool
 	subjects []*subject      // the objects that the calls are made on
 	starters []*ssa.Function // the entries that matter for what they start
 	making   []types.Type

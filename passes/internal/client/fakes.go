@@ -98,7 +98,7 @@ func (d *draft) fakeBody(signature *types.Signature, method string, at place, if
 	if isPolled(method, signature) {
 		effect = answerTwice + effect
 	}
-	if d.isSlow {
+	if d.forHang {
 		effect = slowly + "; " + effect
 	}
 	switch isTransfer := slices.Equal(params, []string{"[]byte"}) && slices.Equal(results, []string{"int", "error"}); {

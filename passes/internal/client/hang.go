@@ -63,7 +63,7 @@ func withoutWaiterCheck(source string) string {
 // expiringContext offers a context that ends while a slow call is under way.
 func (d *draft) expiringContext(typ types.Type) []option {
 	pkg := d.imported("context")
-	if !d.isSlow || d.inFake || pkg == nil {
+	if !d.forHang || d.inFake || pkg == nil {
 		return nil
 	}
 	return []option{{name: "expiring", write: func() string {

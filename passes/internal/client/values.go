@@ -163,7 +163,7 @@ func (d *draft) lists(typ, elem types.Type, at place) []option {
 		return d.spell(typ) + "{" + strings.Repeat(element+", ", length-1) + element + "}"
 	}
 	options := []option{{name: "one", write: func() string { return list(1) }}, empty}
-	if d.isSlow { // the failure of one job may abandon another
+	if d.forHang { // the failure of one job may abandon another
 		options = slices.Insert(options, 1, option{name: "two", write: func() string { return list(2) }})
 	}
 	return options

@@ -43,7 +43,7 @@ func NewConveyor[T any]() *Conveyor[T] {
 }
 
 func (c *Conveyor[T]) drain() {
-	for range c.items {
+	for range c.items { //heddle:ignore blocking the fixture is about the race in Stop
 	}
 }
 
