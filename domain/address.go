@@ -221,3 +221,17 @@ func (s Addresses) Transform(f func(Address) (Address, bool)) Addresses {
 	}
 	return NewAddresses(changed...)
 }
+
+// Extend is Join for one address in an object after all of a long list's. It uses the list's spare room if
+// no other list has, so that a table of n pointers is built in linear time. Lists that share
+// memory must not be extended concurrently. It reports false if other is not such an address.
+func (s Addresses) Extend(other Addresses) (Addresses, bool) {
+	const long = 64
+	if len(s) < long || len(other) != 1 || other[0].Object <= s[len(s)-1].Object {
+		return nil, false
+	}
+	if len(s) < cap(s) && s[:len(s)+1][len(s)] != (Address{}) {
+		s = slices.Clip(s)
+	}
+	return append(s, other[0]), true
+}

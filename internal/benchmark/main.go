@@ -17,6 +17,9 @@ import (
 
 const usage = `Usage, from heddle's source folder:
   go run ./internal/benchmark [flags] linters [packages]   time heddle beside go vet and staticcheck; the default is std
+  go run ./internal/benchmark [flags] edit FILE [packages] time heddle beside staticcheck after one function of a file has changed
+  go run ./internal/benchmark [flags] once COMMAND ARGS    time one cold run of heddle or heddle-c, and count what is incomplete
+  go run ./internal/benchmark [flags] programs FILES       compare the race analysis of each C file with reading it
   go run ./internal/benchmark [flags] goroot               score heddle on the tests of Go's race detector
   go run ./internal/benchmark [flags] svcomp FOLDER        score heddle-c on the SV-COMP tasks under a folder
   go run ./internal/benchmark [flags] scale                time both commands on generated programs that grow tenfold
@@ -43,8 +46,8 @@ func run(args []string, stdout, stderr io.Writer) int {
 	flags.SetOutput(stderr)
 	flags.Usage = func() { fmt.Fprint(stderr, usage); flags.PrintDefaults() }
 	flags.StringVar(&b.tool, "tool", "", "the heddle or heddle-c `command` to measure, instead of one built from the source")
-	flags.StringVar(&b.staticcheck, "staticcheck", "staticcheck", "linters: the staticcheck `command`")
-	flags.StringVar(&b.dir, "C", ".", "linters: the `folder` in which to name the packages")
+	flags.StringVar(&b.staticcheck, "staticcheck", "staticcheck", "linters, edit: the staticcheck `command`")
+	flags.StringVar(&b.dir, "C", ".", "the `folder` in which to name the packages and files")
 	flags.DurationVar(&b.timeout, "timeout", 20*time.Second, "svcomp: the time for each task")
 	flags.BoolVar(&b.verbose, "v", false, "also list the cases that are undecided")
 	locks := flags.Int("locks", 3000, "scale: the locks of the largest program")
@@ -57,6 +60,12 @@ func run(args []string, stdout, stderr io.Writer) int {
 	switch name := flags.Arg(0); {
 	case name == "linters":
 		suite = func(ctx context.Context) error { return b.linters(ctx, flags.Args()[1:]) }
+	case name == "edit" && flags.NArg() >= 2:
+		suite = func(ctx context.Context) error { return b.edit(ctx, flags.Arg(1), flags.Args()[2:]) }
+	case name == "once" && commands[flags.Arg(1)] != "":
+		suite = func(ctx context.Context) error { return b.once(ctx, flags.Arg(1), flags.Args()[2:]) }
+	case name == "programs" && flags.NArg() >= 2:
+		suite = func(ctx context.Context) error { return b.programs(ctx, flags.Args()[1:]) }
 	case name == "goroot" && flags.NArg() == 1:
 		suite = b.goroot
 	case name == "svcomp" && flags.NArg() == 2:

@@ -16,10 +16,10 @@ import (
 
 // A measurement is what a command printed, and what it cost with its children.
 type measurement struct {
-	stdout       []byte
-	status       int
-	elapsed, cpu time.Duration
-	peakBytes    uint64 // of the largest single process, or 0 if not known
+	stdout, stderr []byte
+	status         int
+	elapsed, cpu   time.Duration
+	peakBytes      uint64 // of the largest single process, or 0 if not known
 }
 
 // locate returns a command's full path, so that it runs from any folder.
@@ -39,7 +39,7 @@ func measure(ctx context.Context, dir string, env []string, line ...string) (mea
 	command.Env = append(command.Environ(), env...)
 	began := time.Now()
 	stdout, err := command.Output()
-	m := measurement{stdout: stdout, status: -1, elapsed: time.Since(began)}
+	m := measurement{stdout: stdout, stderr: stderr.Bytes(), status: -1, elapsed: time.Since(began)}
 	if state := command.ProcessState; state != nil {
 		m.status, m.cpu, m.peakBytes = state.ExitCode(), state.UserTime()+state.SystemTime(), progress.PeakOf(state)
 	}
@@ -49,9 +49,13 @@ func measure(ctx context.Context, dir string, env []string, line ...string) (mea
 	return m, err
 }
 
-// analyse runs heddle or heddle-c for a report.
+// analyse runs heddle or heddle-c for a report of all that is possible.
 func analyse(ctx context.Context, dir, tool string, args ...string) (*report.Report, measurement, error) {
-	m, err := measure(ctx, dir, []string{"HEDDLE_CACHE=off", "GOWORK=off"}, append([]string{tool, "-format=json", "-level=possible"}, args...)...)
+	return analyseAsSet(ctx, dir, tool, append([]string{"-level=possible"}, args...)...)
+}
+
+func analyseAsSet(ctx context.Context, dir, tool string, args ...string) (*report.Report, measurement, error) {
+	m, err := measure(ctx, dir, []string{"HEDDLE_CACHE=off", "GOWORK=off"}, append([]string{tool, "-format=json"}, args...)...)
 	var result report.Report
 	if decodeErr := json.Unmarshal(m.stdout, &result); decodeErr != nil {
 		if err == nil {

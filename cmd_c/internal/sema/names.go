@@ -100,7 +100,13 @@ func (c *checker) readWeakPragmas() {
 func (c *checker) linkName(name string) string { return cmp.Or(c.file.Renamed[name], name) }
 
 // visible returns the symbol that a name means to the assembler in this unit, or nil.
-func (c *checker) visible(name string) *tree.Symbol { return cmp.Or(c.internal[name], c.Linked[name]) }
+func (c *checker) visible(name string) *tree.Symbol { return c.assemblerNames()(name) }
+
+// assemblerNames is visible for the program to keep. It does not keep the unit's syntax alive.
+func (c *checker) assemblerNames() func(name string) *tree.Symbol {
+	internal, linked := c.internal, c.Linked
+	return func(name string) *tree.Symbol { return cmp.Or(internal[name], linked[name]) }
+}
 
 // defineAliases offers each alias as a definition, which a strong one in another unit may replace.
 func (c *checker) defineAliases() {

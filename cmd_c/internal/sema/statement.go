@@ -168,7 +168,7 @@ func (c *checker) jump(n *cc.JumpStatement) {
 }
 
 func (c *checker) asm(n *cc.Asm) *tree.Asm {
-	stmt := &tree.Asm{Pos: c.pos(n.Token), Template: c.plainText(n.Token3), InFunction: c.function != nil, Lookup: c.visible}
+	stmt := &tree.Asm{Pos: c.pos(n.Token), Template: c.plainText(n.Token3), InFunction: c.function != nil, Lookup: c.assemblerNames()}
 	section := 0
 	for list := n.AsmArgList; list != nil; list = list.AsmArgList {
 		for item := list.AsmExpressionList; item != nil; item = item.AsmExpressionList {

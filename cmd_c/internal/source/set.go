@@ -22,6 +22,7 @@ const (
 // A Set holds the tokens of all the files of a program. An [ir.Pos] names one of them.
 type Set struct {
 	tokens []Token // Pos 1 is tokens[0]
+	units  []*Unit
 	files  []*file
 	byName map[string]int32
 
@@ -54,7 +55,7 @@ type Pragma struct {
 
 // Add adds text that is already preprocessed.
 func (s *Set) Add(path, text string) (*Unit, error) {
-	unit := &Unit{Path: path, First: s.nextPos()}
+	unit, room := &Unit{Path: path, First: s.nextPos()}, cap(s.tokens)
 	reader := &unitReader{set: s, unit: unit, scanner: newScanner(text), file: s.fileNamed(path)}
 	if filepath.Ext(path) == ".i" {
 		s.files[reader.file].exact = true
@@ -63,6 +64,11 @@ func (s *Set) Add(path, text string) (*Unit, error) {
 		return nil, err
 	}
 	unit.Tokens = s.tokens[unit.First-1:]
+	if s.units = append(s.units, unit); cap(s.tokens) != room { // let go of the array that the earlier units were in
+		for _, earlier := range s.units {
+			earlier.Tokens = s.tokens[earlier.First-1:][:len(earlier.Tokens)]
+		}
+	}
 	return unit, nil
 }
 

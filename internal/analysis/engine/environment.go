@@ -155,7 +155,11 @@ func (env *environment) link(o *Object, pointers domain.Addresses) {
 	if len(pointers) == 0 {
 		return
 	}
-	o.links = o.links.Join(pointers)
+	if extended, ok := o.links.Extend(pointers); ok {
+		o.links = extended
+	} else {
+		o.links = o.links.Join(pointers)
+	}
 	if o.Exposed {
 		env.exposeAll(pointers)
 	} else if o.clobbered {

@@ -207,6 +207,9 @@ func (ws *writeStore) grow(before, value Value, w *write) Value {
 	if value.Int.Leq(before.Int) && value.Addrs.Leq(before.Addrs) {
 		return before
 	}
+	if extended, ok := before.Addrs.Extend(value.Addrs); ok {
+		before.Addrs, value.Addrs = extended, extended
+	}
 	w.changes++
 	if w.changes <= budget.ChangesBeforeWidening {
 		return join.values(before, value)
