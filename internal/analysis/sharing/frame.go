@@ -14,6 +14,7 @@ type frame struct {
 	id       uint32
 	function *ir.Function
 	args     []value // its captured variables, and then its parameters
+	checksum uint64  // of args
 	objects  map[*ir.Alloc]*Place
 	callers  []*frame
 	queued   bool
@@ -98,8 +99,10 @@ func (r *reader) frameFor(function *ir.Function, args []value) *frame {
 		r.recursive[function], most = true, budget.SharedRecursiveFrames
 	}
 	args = append(args, make([]value, max(len(function.Params)+1-len(args), 0))...)[:len(function.Params)+1]
+	var sum uint64
 	find := func() int {
-		return slices.IndexFunc(known, func(f *frame) bool { return slices.EqualFunc(f.args, args, value.equal) })
+		sum = checksum(args)
+		return slices.IndexFunc(known, func(f *frame) bool { return f.checksum == sum && slices.EqualFunc(f.args, args, value.equal) })
 	}
 	forget := func(change func(pointer) pointer) {
 		for i := range args {
@@ -129,7 +132,7 @@ func (r *reader) frameFor(function *ir.Function, args []value) *frame {
 	if at >= 0 {
 		return known[at]
 	}
-	f := &frame{id: uint32(len(r.all)), function: function, args: args}
+	f := &frame{id: uint32(len(r.all)), function: function, args: args, checksum: sum}
 	f.exit.reached = true // for a recursive call
 	r.frames[function], r.all = append(known, f), append(r.all, f)
 	r.read(f)

@@ -101,6 +101,22 @@ func (v value) equal(other value) bool {
 	return len(v) == len(other) && (slices.Equal(v, other) || !slices.ContainsFunc(v, func(p part) bool { return !slices.Contains(other, p) }))
 }
 
+// checksum is the same for equal values, in whatever order they list their pointers.
+func checksum(values []value) (sum uint64) {
+	const odd = 0x9e3779b97f4a7c15
+	for _, v := range values {
+		sum *= odd
+		for _, p := range v {
+			for _, place := range [...]*Place{p.place, p.via} {
+				if place != nil {
+					sum += uint64(place.ID+1) * uint64(place.ID+1)
+				}
+			}
+		}
+	}
+	return sum
+}
+
 // hasRivals reports whether an interface may have one of several dynamic types.
 func (v value) hasRivals() bool {
 	return slices.ContainsFunc(v, func(p part) bool {

@@ -62,7 +62,7 @@ func New(shared *sharing.Result) *Judge {
 // An internal package's globals are judged in its importers, which alone can call it.
 func isOthersAffair(a *sharing.Access) bool {
 	for p := a.Place; p != nil; p = p.Outer() {
-		if p.Type != nil && p.Type.Sharing == ir.Imported && (a.Imported || p.Type.Sealed) && a.Pool == nil {
+		if p.Type != nil && (p.Type.Sharing == ir.Imported && (a.Imported || p.Type.Sealed) || p.Type.Pool && a.Imported) && a.Pool == nil {
 			return true
 		}
 	}
