@@ -12,7 +12,7 @@ import (
 	"github.com/heddle/heddle/internal/report/finding"
 )
 
-// runClients confirms the races that a generated client shows, and casts doubt on those that it finds ordered.
+// runClients confirms the races that a generated client shows, and casts doubt on those that it refutes.
 // The likely ones have the first claim on the budget.
 func (x *exploration) runClients(r *results) {
 	var likely, doubted []*finding.Finding
@@ -31,17 +31,23 @@ func (x *exploration) runClients(r *results) {
 	}
 	defer x.survive()
 	runner, steps := client.NewRunner(x.program, sc.New(x.program)), budget.New(x.ctx, budget.ClientSteps)
-	for _, f := range likely {
-		x.runClient(runner, f, steps)
+	runAll := func(findings []*finding.Finding, own *budget.Budget) {
+		for i, f := range findings {
+			share := fairShare(own, len(findings)-i)
+			x.runClient(runner, f, share)
+			own.Spend(share.Spent())
+		}
+		steps.Spend(own.Spent())
 	}
-	steps = steps.Part(budget.ClientDoubtedSteps)
-	for i, f := range doubted {
-		share := steps.Part(max(budget.ClientDoubtedShare, 2*steps.Left()/(len(doubted)-i+1)))
-		x.runClient(runner, f, share)
-		steps.Spend(share.Spent())
-	}
+	runAll(likely, steps.Part(budget.ClientSteps-min(budget.ClientDoubtedSteps, len(doubted)*budget.ClientLeastSteps)))
+	runAll(doubted, steps.Part(budget.ClientDoubtedSteps))
 	r.findings, r.hidden = slices.Concat(r.findings, r.hidden), nil // to be hidden anew
 	x.runHangClients(r, runner, hangs)
+}
+
+// fairShare gives the first of some candidates about twice its even part, since many need less than theirs.
+func fairShare(steps *budget.Budget, candidates int) *budget.Budget {
+	return steps.Part(max(budget.ClientLeastSteps, 2*steps.Left()/(candidates+1)))
 }
 
 func (x *exploration) runClient(runner *client.Runner, f *finding.Finding, steps *budget.Budget) {
@@ -53,7 +59,10 @@ func (x *exploration) runClient(runner *client.Runner, f *finding.Finding, steps
 	switch outcome := runner.Try(x.ctx, candidate, steps); {
 	case outcome.Reason == client.Shown:
 		f.Level, f.Witness, f.Client = report.Confirmed, outcome.Fault.Witness, outcome.Client
-	case outcome.Reason == client.Ordered && race.Reason != 0 && f.Level == report.Likely:
+	case outcome.Reason == client.Outside && race.Doubt != 0: // running has settled the doubt, though there is no test to show for it
+		race.Doubt = 0
+		f.Level, f.Detail = report.Likely, race
+	case outcome.Verdict() == client.Refuted && race.Reason != 0 && f.Level == report.Likely:
 		race.Doubt = finding.Ordered
 		f.Level, f.Detail = report.Possible, race
 	}

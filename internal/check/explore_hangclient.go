@@ -46,7 +46,7 @@ func (x *exploration) runHangClients(r *results, runner *client.Runner, hangs []
 		if f.Level == report.Possible && (i == 0 || hangs[i-1].Level != report.Possible) {
 			steps = steps.Part(budget.ClientDoubtedHangSteps)
 		}
-		share := steps.Part(max(budget.ClientDoubtedShare, 2*steps.Left()/(len(hangs)-i+1)))
+		share := fairShare(steps, len(hangs)-i)
 		if outcome := runner.Try(x.ctx, x.hangCandidate(runner, f), share); outcome.Reason == client.Shown {
 			x.addHang(r, outcome.Fault, outcome.Client)
 		}

@@ -50,8 +50,6 @@ type Client struct {
 	Changes []Change
 	// Outside names a function, if there is one, by which the client may come to use the network or a file.
 	Outside string
-	// Leaves reports whether a function that the user did not write is such a one.
-	Leaves func(*Function) bool
 	// Build compiles the client as a test. The name is an identifier.
 	Build func(name string, claim Claim) (*ClientCode, error)
 }
@@ -72,8 +70,10 @@ type ClientCode struct {
 	Entry, Prologue *Function
 	// Body makes and sets up the objects, and starts a thread for each of the other calls. Its position is in Source.
 	Body *Function
-	// Steps has the position at which each step of [Client.SetUp] starts.
+	// Steps has the position at which each step of [Client.SetUp] starts. It may be nil.
 	Steps []Pos
+	// Leaves reports whether a function that the user did not write uses the network or a file.
+	Leaves func(*Function) bool
 	// Source is a test for the language's own tools, which runs Body again and again.
 	Source string
 	// Outline is what Body does, a statement a line.

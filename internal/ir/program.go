@@ -134,6 +134,7 @@ type Global struct {
 
 // A Start says what runs, before the program does, to give a global its value.
 type Start struct {
+	Module  string   // that declares the global
 	Own     *Setup   // nil if there is nothing to run
 	Others  []*Setup // that may go on to change it
 	Fixed   bool     // it is only read afterwards
@@ -141,7 +142,10 @@ type Start struct {
 }
 
 // A Setup is code that runs once, for all the globals that name it.
-type Setup struct{ Steps []SetupStep }
+type Setup struct {
+	Module string
+	Steps  []SetupStep
+}
 
 // A SetupStep is a function that takes nothing. If it cannot be run, the globals that it may change are not known.
 type SetupStep struct {

@@ -206,7 +206,7 @@ func (s statement) emit(e *lower.Emitter) {
 }
 
 func (d *draft) client() *ir.Client {
-	client := &ir.Client{Changes: d.offered, Leaves: func(*ir.Function) bool { return false }, Build: d.build}
+	client := &ir.Client{Changes: d.offered, Build: d.build}
 	for _, s := range d.setUp {
 		client.Text += s.String() + ";\n"
 		client.SetUp = append(client.SetUp, client.Text)
@@ -285,7 +285,7 @@ func (d *draft) list(claim string) *listing {
 func (d *draft) build(name string, claim ir.Claim) (*ir.ClientCode, error) {
 	l := d.list(claim.Text)
 	at := d.Tree.Source.AddLines("heddle_"+strings.ToLower(name)+"_repro.c", len(l.lines))
-	code := &ir.ClientCode{Prologue: d.prologue(), Source: strings.Join(l.lines, "\n") + "\n", Outline: d.client().Text}
+	code := &ir.ClientCode{Leaves: func(*ir.Function) bool { return false }, Prologue: d.prologue(), Source: strings.Join(l.lines, "\n") + "\n", Outline: d.client().Text}
 	code.Body = d.Aside("main", func(e *lower.Emitter) {
 		e.Function.Pos = at[l.main]
 		for i, s := range d.setUp {

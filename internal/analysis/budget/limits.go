@@ -35,12 +35,13 @@ const (
 
 // Generated clients. Past any of these, a race that a client might have shown is not confirmed.
 const (
-	ClientSteps            = 30_000_000 // for all of a package's candidates
-	ClientDoubtedSteps     = 8_000_000  // of those, for the candidates that are only possible
-	ClientDoubtedShare     = 600_000    // the least that one of those gets
+	ClientSteps            = 20_000_000 // for all of a package's candidates
+	ClientDoubtedSteps     = 6_000_000  // of those, for the candidates that are only possible
+	ClientLeastSteps       = 600_000    // that one candidate gets, while any are left
 	ClientHangSteps        = 10_000_000 // for its hangs, deadlocks and uses of closed channels, beside those
 	ClientDoubtedHangSteps = 3_000_000  // of those, for the ones that are only possible
 	ClientCandidateSteps   = 2_000_000  // for one
+	ClientSetUpSteps       = 3_000_000  // for mending one set-up, over all the candidates that need it
 	ClientSurveySteps      = 400_000    // for the runs that show how near one client comes
 	ClientDearSteps        = 40_000     // of those, past which a client gets no random runs
 	ClientPrologueSteps    = 5_000_000  // for the package's initialisers

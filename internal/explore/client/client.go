@@ -58,11 +58,11 @@ const (
 	SetUpFails               // Unreached: making the objects returns an error, panics or waits for ever
 	Crashes                  // Unreached: a call panics or exits on every schedule
 	NotTaken                 // Unreached: the calls take other paths
-	Elsewhere                // Refuted: the accesses are to different objects
+	Elsewhere                // Refuted: each access is to an object that its own call has made
 	Ordered                  // Refuted: one always happens before the other
 	Late                     // Stuck: the accesses may come after a timer or a sleep that is too long for a test
 	Unseen                   // Stuck: a thread needs code or a value that the explorer does not have
-	Outside                  // Stuck: the race has a witness, but the client might use the network or a file
+	Outside                  // Stuck: the race shows, but the client might use the network or a file
 	Shown                    // Confirmed
 )
 

@@ -42,7 +42,7 @@ func (s *search) finish(t *trial) {
 	if !t.isFit() {
 		return
 	}
-	if t = s.shrink(t); s.isNarrow(t) {
+	if t = s.shrink(t, (*trial).isFit); s.isNarrow(t) {
 		s.repeats, s.searches = true, 0
 		if again := s.try(t.made); again != nil && again.isFit() {
 			t = again
@@ -59,11 +59,12 @@ func (s *search) isNarrow(t *trial) bool {
 	return !t.RacedSerially(s.Sides[0].Pos, s.Sides[1].Pos)
 }
 
-// shrink takes back each change without which a client still shows the race.
-func (s *search) shrink(t *trial) *trial {
+// shrink takes back each change without which a client is still good enough.
+func (s *search) shrink(t *trial, isGood func(*trial) bool) *trial {
+	defer func(searches int) { s.searches = searches }(s.searches)
 	for i := range slices.Backward(t.made) {
 		s.searches = budget.ClientSearches - 1
-		if smaller := s.try(slices.Delete(slices.Clone(t.made), i, i+1)); smaller != nil && smaller.isFit() {
+		if smaller := s.try(slices.Delete(slices.Clone(t.made), i, i+1)); smaller != nil && isGood(smaller) {
 			t = smaller
 		}
 	}

@@ -112,6 +112,9 @@ func rankPairs(candidate Candidate, probe func(pair) *trial) (pairs []pair) {
 // remoteness says how much would have to change for one side's call to race. A stand-in for the call that
 // lacks the lock may well hold it, if it makes the access and does not race.
 func (t *trial) remoteness(side int, isStandIn bool) int {
-	const locked = 20
-	return t.distance[side] + farAway*ir.Bit(!t.Returned) + ir.Bit(!t.survived()) + locked*ir.Bit(t.meets && isStandIn)
+	const locked, failing = 20, 8
+	if !t.Returned {
+		return failing
+	}
+	return t.distance[side] + ir.Bit(!t.survived()) + locked*ir.Bit(t.meets && isStandIn)
 }

@@ -3,6 +3,7 @@ package client
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -51,12 +52,19 @@ func (s *search) find() Outcome {
 	if best == nil {
 		return Outcome{Reason: NoClient, Detail: s.problem}
 	}
-	first := best
-	if first.isHopeless {
-		return s.judge(first)
+	if first := best; !first.Returned { // the candidates that need this set-up take turns to work on it
+		if first.effort >= budget.ClientSetUpSteps {
+			return s.judge(first)
+		}
+		if first.furthest != nil {
+			best = cmp.Or(s.try(first.furthest), best)
+		}
+		defer func() {
+			if first.furthest = best.made; !best.Returned {
+				first.effort += s.steps.Spent()
+			}
+		}()
 	}
-	// Other candidates on the same object are spared a search that made nothing of its set-up.
-	defer func() { first.isHopeless = !best.Returned && s.steps.Spent() >= budget.ClientCandidateSteps/4 }()
 	defer func() { s.bests = append(s.bests, best) }()
 	s.finish(best)
 	best = s.borrow(best)
@@ -65,6 +73,7 @@ func (s *search) find() Outcome {
 	for idle := 0; !s.isOver(); {
 		var t *trial
 		var next step
+		runs := len(s.runs)
 		switch isSpent := len(steps) == 0 || idle >= best.patience(); {
 		case len(harmless) == budget.ClientCombined || isSpent && len(harmless) > 1:
 			t, harmless = s.try(slices.Concat(best.made, harmless)), nil
@@ -78,9 +87,10 @@ func (s *search) find() Outcome {
 			continue
 		}
 		s.finish(t)
-		switch idle++; s.gain(t, best, next.change) {
+		switch idle += len(s.runs) - runs; s.gain(t, best, next.change) {
 		case -1:
 			if !best.Returned && t.Returned {
+				t = s.shrink(t, func(smaller *trial) bool { return smaller.Returned && smaller.exits() <= t.exits() })
 				s.learnt = t.made
 			}
 			best, idle, steps, harmless = t, 0, sorted(s.stepsFrom(t)), nil
@@ -93,7 +103,7 @@ func (s *search) find() Outcome {
 			}
 		default:
 			if next.from == best {
-				steps = sorted(append(steps, s.stepsOfFakes(t, next)...))
+				steps = sorted(append(steps, s.stepsToMend(t, next)...))
 			}
 		}
 	}
@@ -201,11 +211,6 @@ func (s *search) runOf(client *ir.Client) *run {
 	}
 	own := &run{Survey: s.explorer.Survey(s.ctx, code, sc.Goals{Kinds: sc.Race, Horizon: horizon, Budget: budget.ClientSurveySteps}), code: code}
 	own.isAtFault = own.RacedAnywhere(func(pos ir.Pos) bool { return s.isInClient(code, pos) })
-	for _, f := range own.Functions {
-		if f.Pos == ir.NoPos && client.Leaves(f) {
-			own.leaving = append(own.leaving, f)
-		}
-	}
 	s.index.addWritten(own.Functions)
 	s.steps.Spend(own.Steps)
 	if s.runs[client.Text] = own; !own.Returned && len(client.SetUp) > 0 {
@@ -224,8 +229,8 @@ func (s *search) failingStep(own *run) int {
 			}
 		}
 	}
-	if last == ir.NoPos {
-		return len(own.code.Steps)
+	if last == ir.NoPos || own.code.Steps == nil {
+		return math.MaxInt
 	}
 	next, _ := slices.BinarySearch(own.code.Steps, last+1)
 	return max(next-1, 0)

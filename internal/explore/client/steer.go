@@ -57,8 +57,8 @@ func (s *search) needsOf(t *trial) map[ir.Pos]float64 {
 			n.stack(append([]ir.Pos{stop.Pos}, stop.Calls...))
 		}
 	}
-	for _, exit := range t.leaving {
-		n.stack(t.Callers[exit])
+	for _, exit := range t.Exits {
+		n.stack(exit)
 	}
 	if !t.Returned {
 		if t.stop(isStuck) == nil {
@@ -277,12 +277,17 @@ func (s *search) stepsAside(t *trial, after step) (steps []step) {
 	return steps
 }
 
-// stepsOfFakes lists the other answers of a fake that has made things worse, as one does whose peer is silent.
-func (s *search) stepsOfFakes(t *trial, after step) (steps []step) {
+// stepsToMend lists the changes that another has raised, if that made things worse: its call's
+// arguments, or the other answers of its fake.
+func (s *search) stepsToMend(t *trial, after step) (steps []step) {
 	for _, change := range t.Changes {
 		isNew := !slices.ContainsFunc(after.from.Changes, func(other ir.Change) bool { return other.Key == change.Key })
-		if change.Method != "" && isNew && t.callsFake(change.Method) {
+		switch {
+		case !isNew || change.Optional:
+		case change.Method != "" && t.callsFake(change.Method):
 			steps = append(steps, step{t, change, after.cost + float64(change.Rank-1)})
+		case change.Method == "" && !t.survived() && after.change.Optional:
+			steps = append(steps, step{t, change, after.cost + float64(change.Rank)})
 		}
 	}
 	return steps

@@ -13,10 +13,13 @@ import (
 // A run is what a client did.
 type run struct {
 	*sc.Survey
-	code       *ir.ClientCode
-	leaving    []*ir.Function // by which it uses the network or a file
-	isAtFault  bool           // a line of the client itself has a race
-	isHopeless bool           // its set-up fails, and a long search did not mend that
+	code *ir.ClientCode
+
+	isAtFault bool // a line of the client itself has a race
+
+	// If its set-up fails, these are the changes that have got furthest with it, and the steps spent in vain.
+	furthest []ir.Change
+	effort   int
 }
 
 // A trial is a client that has been run, as one search sees it.
@@ -35,11 +38,11 @@ type trial struct {
 // isFit reports whether a client shows the race, and may be a test.
 func (t *trial) isFit() bool { return t.shows && t.exits() == 0 }
 
-// within counts the blocks of some functions that were entered.
+// within counts the instructions of some functions that were reached.
 func (t *trial) within(functions map[*function]bool) (count int) {
 	for f := range functions {
 		for _, block := range f.Blocks {
-			count += ir.Bit(t.ByMain[block] || t.ByOthers[block])
+			count += len(block.Instrs) * ir.Bit(t.ByMain[block] || t.ByOthers[block])
 		}
 	}
 	return count
@@ -160,10 +163,15 @@ func (s *search) judge(t *trial) Outcome {
 	case t.meets:
 		return Outcome{Reason: Ordered}
 	}
+	// Objects that the client made may be apart only because it did not know how to tie them together.
+	isOld := func(visit sc.Visit) bool { return !visit.Fresh }
+	if slices.ContainsFunc(t.Visits[s.Sides[0].Pos], isOld) || slices.ContainsFunc(t.Visits[s.Sides[1].Pos], isOld) {
+		return Outcome{Reason: NotTaken}
+	}
 	return Outcome{Reason: Elsewhere}
 }
 
 // exits counts the functions by which the client leaves the process. It may also do so where the explorer cannot follow it.
 func (t *trial) exits() int {
-	return len(t.leaving) + ir.Bit(t.Outside != "" && (t.Cut || t.stop(isStuck) != nil))
+	return len(t.Exits) + ir.Bit(t.Outside != "" && (t.Cut || t.stop(isStuck) != nil))
 }

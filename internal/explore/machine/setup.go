@@ -30,6 +30,8 @@ type setups struct {
 	results  map[*ir.Setup]*setupResult
 	pristine []*object // each object that setups have added, as they left it
 	depth    int
+	starting []string          // the modules whose setups are running
+	waiting  []*importedGlobal // whose other setups have yet to run
 }
 
 // useImported returns the object of an imported global.
@@ -63,9 +65,23 @@ func (m *Machine) setUp(global *importedGlobal) {
 	if start.Own != nil {
 		global.restsOn = append(global.restsOn, m.runSetup(start.Own))
 	}
-	for _, setup := range start.Others {
-		if m.runSetup(setup).failed {
-			m.forget(o)
+	m.setups.waiting = append(m.setups.waiting, global)
+	m.runOthers()
+}
+
+// runOthers runs the setups that go on to change a global, unless its own module is halfway through starting.
+func (m *Machine) runOthers() {
+	for {
+		i := slices.IndexFunc(m.setups.waiting, func(global *importedGlobal) bool { return !slices.Contains(m.setups.starting, global.Start().Module) })
+		if i < 0 {
+			return
+		}
+		global := m.setups.waiting[i]
+		m.setups.waiting = slices.Delete(m.setups.waiting, i, i+1)
+		for _, setup := range global.Start().Others {
+			if m.runSetup(setup).failed {
+				m.forget(m.memory.objects[global.id])
+			}
 		}
 	}
 }
@@ -78,7 +94,7 @@ func (m *Machine) runSetup(setup *ir.Setup) *setupResult {
 		return result
 	}
 	result := &setupResult{}
-	m.setups.results[setup] = result
+	m.setups.results[setup], m.setups.starting = result, append(m.setups.starting, setup.Module)
 	m.OnInput = func(e Event) {
 		if e.Reason != "" && !slices.Contains(result.suppositions, e.Reason) {
 			result.suppositions = append(result.suppositions, e.Reason)
@@ -98,7 +114,7 @@ func (m *Machine) runSetup(setup *ir.Setup) *setupResult {
 			m.miss("a package takes an input as it starts")
 		}
 	}
-	result.missed = m.missed
+	result.missed, m.setups.starting = m.missed, m.setups.starting[:len(m.setups.starting)-1]
 	return result
 }
 

@@ -20,8 +20,8 @@ type Survey struct {
 	ByMain, ByOthers map[*ir.Block]bool
 	// Functions lists those that were entered.
 	Functions []*ir.Function
-	// Callers has, for each of those that the user did not write, the calls that first led to it, innermost first.
-	Callers map[*ir.Function][]ir.Pos
+	// Exits has the calls that first led to each of those that leave the process, innermost first.
+	Exits [][]ir.Pos
 	// Visits has some of the accesses that threads other than main made at each place.
 	Visits map[ir.Pos][]Visit
 	// Stops lists where threads were left that had not ended.
@@ -44,6 +44,7 @@ type Survey struct {
 type Visit struct {
 	machine.Access
 	Thread machine.ThreadID
+	Fresh  bool // the object was made after the thread began
 }
 
 // A Stop is a thread that waits, is stuck or has crashed.
@@ -117,9 +118,9 @@ func (x *Explorer) Survey(ctx context.Context, client *ir.ClientCode, goals Goal
 	if len(goals.Targets) == 0 {
 		s.skipPrologue(client)
 	}
-	survey := &Survey{ByMain: map[*ir.Block]bool{}, ByOthers: map[*ir.Block]bool{}, Visits: map[ir.Pos][]Visit{}, Callers: map[*ir.Function][]ir.Pos{}}
+	survey := &Survey{ByMain: map[*ir.Block]bool{}, ByOthers: map[*ir.Block]bool{}, Visits: map[ir.Pos][]Visit{}}
 	w, began := newWalker(s), s.spent()
-	w.surveyor = &surveyor{Survey: survey, m: x.m}
+	w.surveyor = &surveyor{Survey: survey, m: x.m, leaves: client.Leaves}
 	for i, plan := range plansFor(goals.Targets) {
 		isDear := plan.order == 0 && len(goals.Targets) == 0 && s.spent()-began > budget.ClientDearSteps
 		if s.spent() >= s.Budget || s.isOver() || isDear {
@@ -176,8 +177,10 @@ type surveyor struct {
 	*Survey
 	m       *machine.Machine
 	plan    // of the walk in hand
+	leaves  func(*ir.Function) bool
 	isFirst bool
 	made    map[operation]bool
+	began   map[machine.ThreadID]int // the machine's steps when each thread did
 	repeats map[machine.ThreadID]int // how many waits and sleeps in a row were ones that the thread had made before
 	now     time.Duration
 }
@@ -193,6 +196,7 @@ func (s *surveyor) begin() machine.Options {
 		return machine.Options{}
 	}
 	s.made, s.repeats = map[operation]bool{}, map[machine.ThreadID]int{}
+	s.began = map[machine.ThreadID]int{}
 	return machine.Options{OnBlock: s.enter}
 }
 
@@ -223,9 +227,12 @@ func (s *surveyor) isWeary(thread machine.ThreadID) bool {
 
 func (s *surveyor) enter(thread machine.ThreadID, function *ir.Function, block *ir.Block) {
 	if block.Index == 0 && !s.ByMain[block] && !s.ByOthers[block] {
-		if s.Functions = append(s.Functions, function); function.Imported && int(thread) < s.m.Threads() {
-			s.Callers[function] = append([]ir.Pos{s.m.Pos(thread)}, s.m.Calls(thread)...)
+		if s.Functions = append(s.Functions, function); function.Pos == ir.NoPos && s.leaves(function) {
+			s.Exits = append(s.Exits, append([]ir.Pos{s.m.Pos(thread)}, s.m.Calls(thread)...))
 		}
+	}
+	if block.Index == 0 && thread != 0 && s.began[thread] == 0 {
+		s.began[thread] = s.m.Steps()
 	}
 	switch {
 	case function.Pos == ir.NoPos && block.Index > 0:
@@ -245,10 +252,10 @@ func (s *Survey) noteLatest(block *ir.Block) {
 	}
 }
 
-func (s *Survey) visit(e *machine.Event) {
+func (s *surveyor) visit(e *machine.Event) {
 	const mostPerThread = 16
 	for access := range e.Accesses {
-		visit, known, own := Visit{access, e.Thread}, s.Visits[e.Pos], 0
+		visit, known, own := Visit{access, e.Thread, e.Born >= s.began[e.Thread]}, s.Visits[e.Pos], 0
 		for _, other := range known {
 			own += ir.Bit(other.Thread == e.Thread)
 		}

@@ -77,7 +77,7 @@ var doubts = map[finding.Doubt]struct{ name, sentence string }{
 	finding.Unreturned:   {"unreturned", "the object has only just been made"},
 	finding.CallersLock:  {"callers-lock", "callers may be meant to hold the lock"},
 	finding.Setting:      {"setting", "the write may be a setting that is made before use"},
-	finding.Ordered:      {"ordered", "a client ran both, and one always came first"},
+	finding.Ordered:      {"ordered", "a client ran both, and they never met"},
 	finding.SameLock:     {"same-lock", "the locks that they hold may be one"},
 	finding.Unshared:     {"unshared", "nothing shows that the two are meant to overlap"},
 	finding.Unseen:       {"unseen", "it rests on code that heddle cannot see"},

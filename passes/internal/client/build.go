@@ -39,7 +39,12 @@ func (t *Test) Build(name string, claim ir.Claim) (*Code, error) {
 		return nil, err
 	}
 	l := t.library
-	file, err := parser.ParseFile(l.prog.Fset, filepath.Join(l.folder(), report.ReproducerFile(name)), oneRound.Replace(withoutWaiterCheck(source)), parser.SkipObjectResolution)
+	l.built++ // types are known by their paths and names, and two clients' fakes may differ
+	pkg, text := types.NewPackage(l.pkg.Path()+"_test"+strconv.Itoa(l.built), l.pkg.Name()+"_test"), oneRound.Replace(withoutWaiterCheck(source))
+	if l.isCommand() {
+		pkg, text = l.twin(), strings.ReplaceAll(text, "For"+name, "For"+name+strconv.Itoa(l.built))
+	}
+	file, err := parser.ParseFile(l.prog.Fset, filepath.Join(l.folder(), report.ReproducerFile(name)), text, parser.SkipObjectResolution)
 	if err != nil {
 		return nil, err
 	}
@@ -53,9 +58,7 @@ func (t *Test) Build(name string, claim ir.Claim) (*Code, error) {
 		Selections: map[*ast.SelectorExpr]*types.Selection{}, FileVersions: map[*ast.File]string{},
 	}
 	files := []*ast.File{file}
-	l.built++ // types are known by their paths and names, and two clients' fakes may differ
-	pkg, err := (&types.Config{Importer: t, GoVersion: l.pkg.GoVersion()}).Check(l.pkg.Path()+"_test"+strconv.Itoa(l.built), l.prog.Fset, files, info)
-	if err != nil {
+	if err := types.NewChecker(&types.Config{Importer: t, GoVersion: l.pkg.GoVersion()}, l.prog.Fset, pkg, info).Files(files); err != nil {
 		return nil, err
 	}
 	built := l.prog.CreatePackage(pkg, files, info, false)
@@ -64,10 +67,22 @@ func (t *Test) Build(name string, claim ir.Claim) (*Code, error) {
 	return t.code(source, built.Func(report.ReproducerPrefix+name)), nil
 }
 
+// twin returns a package in which the names of this one, even its unexported fields, mean the same.
+func (l *Library) twin() *types.Package {
+	twin := types.NewPackage(l.pkg.Path(), l.pkg.Name())
+	for _, name := range l.pkg.Scope().Names() {
+		if object := l.pkg.Scope().Lookup(name); !l.isInTests(object.Pos()) {
+			twin.Scope().Insert(object)
+		}
+	}
+	return twin
+}
+
 func (t *Test) code(source string, round *ssa.Function) *Code {
 	first := len(round.AnonFuncs) - len(t.calls)
 	code, fakes := &Code{Source: source, Round: round}, slices.Clone(round.AnonFuncs[:first])
-	for _, statement := range round.Syntax().(*ast.FuncDecl).Body.List[0].(*ast.ForStmt).Body.List {
+	body := round.Syntax().(*ast.FuncDecl).Body.List
+	for _, statement := range body[len(body)-1].(*ast.ForStmt).Body.List {
 		code.Steps = append(code.Steps, statement.Pos())
 	}
 	for i, literal := range round.AnonFuncs[first:] {
@@ -75,7 +90,7 @@ func (t *Test) code(source string, round *ssa.Function) *Code {
 	}
 	scope := round.Pkg.Pkg.Scope()
 	for _, name := range scope.Names() {
-		if named, ok := scope.Lookup(name).Type().(*types.Named); ok {
+		if named, ok := scope.Lookup(name).Type().(*types.Named); ok && named.Obj().Pkg() == round.Pkg.Pkg {
 			for method := range named.Methods() {
 				fakes = append(fakes, round.Prog.FuncValue(method))
 			}
@@ -87,11 +102,11 @@ func (t *Test) code(source string, round *ssa.Function) *Code {
 
 // folder returns where the library's files are. A line directive may name any place, so only those of cgo count.
 func (l *Library) folder() string {
-	for _, m := range l.members {
-		if m.object.Pkg() == l.pkg {
-			name := l.prog.Fset.File(m.object.Pos()).Name()
+	for _, declared := range l.pkg.Scope().Names() {
+		if object := l.pkg.Scope().Lookup(declared); l.isPublic(object) || declared == "main" {
+			name := l.prog.Fset.File(object.Pos()).Name()
 			if isCgoOutput := !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, ".cgo1.go"); isCgoOutput {
-				name = l.prog.Fset.Position(m.object.Pos()).Filename
+				name = l.prog.Fset.Position(object.Pos()).Filename
 			}
 			return filepath.Dir(name)
 		}

@@ -25,6 +25,10 @@ type Call struct {
 // Write drafts a client, or says why it cannot. The calls stand for the plan's.
 func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
 	d := &draft{Library: l, changes: plan.Changes, repeats: plan.Repeats, forHang: plan.ForHang, fuel: budget.ClientOptions}
+	if l.isCommand() {
+		err := d.writeRequests(calls)
+		return &Test{progress: d.progress, library: l}, err
+	}
 	d.qualifier(l.pkg)
 	calls = slices.Clone(calls)
 	for i := range calls {
@@ -50,12 +54,14 @@ func (l *Library) Write(calls []Call, plan ir.ClientPlan) (*Test, error) {
 	}
 	d.setUp()
 	for i, call := range calls {
-		if !d.call(call, targets[i], fmt.Sprint(i+1, ":")) {
+		if d.handler = call.Entry; !d.call(call, targets[i], callKey(i)) {
 			return nil, fmt.Errorf("no arguments for %s could be made", call.Entry.RelString(l.pkg))
 		}
 	}
 	return &Test{d.progress, l, apart}, nil
 }
+
+func callKey(i int) string { return fmt.Sprint(i+1, ":") }
 
 // isPrivate reports whether the calls are on a kind of object that one goroutine takes from a shared one, for its own use.
 //
@@ -184,13 +190,15 @@ func (d *draft) call(call Call, t target, prefix string) bool {
 	return true
 }
 
-// isSameConstructor reports whether what made an object stands for another function that would: one calls the other, as Dial does Open.
+// isSameConstructor reports whether what made an object stands for another function: it calls that, or both make the object that is wanted.
 func (d *draft) isSameConstructor(used, other *member) bool {
+	yieldsSubject := func(m *member) bool {
+		return slices.ContainsFunc(m.sources(), func(s source) bool { return d.isSubject(s.yields) })
+	}
 	calls := func(a, b *member) bool {
 		return slices.ContainsFunc(d.bodies(b), func(f *ssa.Function) bool { return slices.Contains(d.reach(a), f) })
 	}
-	yieldsSubject := slices.ContainsFunc(used.sources(), func(s source) bool { return d.isSubject(s.yields) })
-	return calls(used, other) || yieldsSubject && calls(other, used)
+	return calls(used, other) || yieldsSubject(used) && (yieldsSubject(other) || calls(other, used))
 }
 
 func (d *draft) timings(starter *member) []option {

@@ -33,11 +33,13 @@ type facts struct {
 	invokes  []string        // the methods that it calls through interfaces
 	makes    []*types.TypeName
 	compares []constant.Value
-	routes   []string // the constants that look like the patterns of a router
-	serves   bool     // it waits on a channel, or for a connection or a message, in a loop
-	parses   string   // a text that it takes, if it is an imported parser
-	locks    bool     // it is imported, and takes a lock or is atomic
-	leaves   bool     // it is imported, and uses the network or a file
+	routes   []route
+	routed   int    // how many of refers came before the last of those
+	starts   bool   // it has a go statement
+	serves   bool   // it waits on a channel, or for a connection or a message, in a loop
+	parses   string // a text that it takes, if it is an imported parser
+	locks    bool   // it is imported, and takes a lock or is atomic
+	leaves   bool   // it is imported, and uses the network or a file
 }
 
 func newCode(pkg *ssa.Package) *code {
@@ -159,25 +161,25 @@ func (c *code) read(f *facts, instr ssa.Instruction) {
 			f.compares = append(f.compares, c.Value)
 		}
 	case ssa.CallInstruction:
+		_, starts := instr.(*ssa.Go)
+		f.starts = f.starts || starts
 		if call := instr.Common(); call.IsInvoke() {
 			f.invokes = append(f.invokes, call.Method.Name())
 			f.serves = f.serves || isPolled(call.Method.Name(), call.Signature()) && isInLoop(instr.Block())
-		} else if _, starts := instr.(*ssa.Go); !starts && call.StaticCallee() != nil {
+		} else if !starts && call.StaticCallee() != nil {
 			f.calls = append(f.calls, c.generic(call.StaticCallee()))
 		}
 	}
 	for _, operand := range instr.Operands(nil) {
-		switch operand := (*operand).(type) {
-		case *ssa.Function:
-			f.refers = append(f.refers, c.generic(operand))
-			if call, ok := instr.(ssa.CallInstruction); !ok || call.Common().Value != operand {
-				f.values = append(f.values, c.generic(operand))
-			}
-		case *ssa.Const:
-			if operand.Value != nil && operand.Value.Kind() == constant.String && routePattern.MatchString(constant.StringVal(operand.Value)) {
-				f.routes = append(f.routes, constant.StringVal(operand.Value))
+		if function, ok := (*operand).(*ssa.Function); ok {
+			f.refers = append(f.refers, c.generic(function))
+			if call, ok := instr.(ssa.CallInstruction); !ok || call.Common().Value != function {
+				f.values = append(f.values, c.generic(function))
 			}
 		}
+	}
+	if call, ok := instr.(*ssa.Call); ok {
+		f.noteRoute(call.Common())
 	}
 }
 
@@ -227,6 +229,11 @@ func (c *code) makes(m *member, name *types.TypeName) bool {
 func (c *code) serves(m *member) bool {
 	called := closure(c.bodies(m), func(f *ssa.Function) []*ssa.Function { return c.factsOf(f).calls })
 	return slices.ContainsFunc(called, func(f *ssa.Function) bool { return c.factsOf(f).serves })
+}
+
+// starts reports whether a member may start a goroutine.
+func (c *code) starts(m *member) bool {
+	return slices.ContainsFunc(c.reach(m), func(f *ssa.Function) bool { return c.factsOf(f).starts })
 }
 
 // locks reports whether a function may come to take a lock, or to use an atomic.

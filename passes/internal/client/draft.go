@@ -23,6 +23,7 @@ type draft struct {
 	forHang  bool
 	subjects []*subject      // the objects that the calls are made on
 	starters []*ssa.Function // the entries that matter for what they start
+	handler  *ssa.Function   // that the call in hand is to reach
 	making   []types.Type
 	filled   *types.TypeName // whose zero value will not do, since a field of it is wanted
 	faking   string          // of a fake, while its body is written
@@ -32,6 +33,9 @@ type draft struct {
 
 // progress is what has been written. Its lists only grow, so a copy can restore it.
 type progress struct {
+	// A command's client has a statement that comes before all rounds, and the function that this calls.
+	preamble, helper string
+
 	statements []string
 	calls      []concurrentCall
 	variables  []variable
@@ -148,12 +152,13 @@ func (d *draft) wants(key string, uses []ir.Pos) bool {
 func (d *draft) state(statement string) { d.statements = append(d.statements, statement) }
 
 // reserved has the names that the test's own lines use.
-var reserved = []string{"t", "i", "err", "n", "round", "end", "done", "fake", "calls", "stacks", "stack", "testing", "time"}
+var reserved = []string{"t", "i", "err", "n", "round", "end", "done", tempDir, "fake", "calls", "stacks", "stack", "testing", "time"}
 
 // freeName returns the first of some names that means nothing yet, or else the last with a number.
 func (d *draft) freeName(names ...string) string {
 	isFree := func(name string) bool {
 		return token.IsIdentifier(name) && name != "_" && types.Universe.Lookup(name) == nil && !slices.Contains(reserved, name) &&
+			(!d.isCommand() || d.pkg.Scope().Lookup(name) == nil) &&
 			!slices.ContainsFunc(d.variables, func(v variable) bool { return v.name == name }) &&
 			!slices.ContainsFunc(d.packages, func(p importSpec) bool { return p.name == name })
 	}

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"go/types"
 	"regexp"
 	"slices"
 )
@@ -50,4 +51,40 @@ func sampleFor(function string) string {
 		return formats[i].sample
 	}
 	return ""
+}
+
+var (
+	pathName   = regexp.MustCompile(`(?i)(file|path|dir|directory|folder|root|^name|^fn|filename)s?$`)
+	folderName = regexp.MustCompile(`(?i)(dir|directory|folder|root)(path|name)?s?$`)
+)
+
+// paths offers a new file, the test's temporary folder and a file that exists, for a place that may take one.
+func (d *draft) paths(at place) (options []option) {
+	if d.imported("os") == nil && d.imported("io/ioutil") == nil || !pathName.MatchString(at.name) {
+		return nil
+	}
+	// Any call that names the folder comes after the statement that fills it.
+	folder := func(statement string) string {
+		if !slices.Contains(d.statements, makeTempDir) {
+			d.state(makeTempDir)
+		}
+		if statement != "" && !slices.Contains(d.statements, statement) {
+			d.state(statement)
+		}
+		d.variables = append(d.variables, variable{name: tempDir, typ: types.Typ[types.String], ready: len(d.statements)})
+		return tempDir
+	}
+	options = []option{
+		{name: "new file", write: func() string { return folder("") + ` + "/a"` }},
+		{name: "folder", write: func() string { return folder("") }},
+	}
+	if folderName.MatchString(at.name) {
+		slices.Reverse(options)
+	}
+	for _, create := range d.selections("os", "WriteFile(") {
+		options = append(options, option{name: "old file", write: func() string {
+			return folder(create.write()+tempDir+` + "/b", []byte("a\n"), 0600)`) + ` + "/b"`
+		}})
+	}
+	return options
 }

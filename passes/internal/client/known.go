@@ -28,17 +28,12 @@ var synchronises = regexp.MustCompile(`^\(\*?sync\.\w+\)\.(R?Lock|Do)$|sync/atom
 // leavesProcess matches may stop short of these: a host is a number, or the dialer is a fake.
 var crossesEdge = regexp.MustCompile(strings.Join([]string{
 	`^\(?\*?net\.(\w+\)\.)?(Dial|Listen)\w*$|^net\.unknownHost$|^\(\*net\.Resolver\)\.(lookup(SRV|MX|NS|TXT|CNAME|Addr)|exchange)$`,
-	filesAndPrograms,
+	filesAndPrograms, `^os\.leave$`,
 	`^(syscall|golang\.org/x/sys/\w+)\.(Open|Socket|Kill|Exec|ForkExec|Unlink|Mkdir|Rename|RawSyscall|leave)|^golang\.org/x/sys/\w+\.Syscall`,
 }, "|"))
 
 // Leaves reports whether an imported function uses the network or a file.
 func Leaves(function *ir.Function) bool { return crossesEdge.MatchString(function.Name) }
-
-// routePattern matches "/items" and "POST /items/{id}".
-var routePattern = regexp.MustCompile(`^([A-Z]+ )?/[\w/{}:*.$-]*$`)
-
-var routeWildcard = regexp.MustCompile(`\{\w+(\.\.\.)?\}|[:*]\w*`)
 
 // known offers values for the standard library's types whose plainest value is not what a user would pass.
 func (d *draft) known(typ types.Type, key string) (options []option, isKnown bool) {
@@ -54,6 +49,8 @@ func (d *draft) known(typ types.Type, key string) (options []option, isKnown boo
 		options = d.selections("time", "UTC")
 	case "context.Context":
 		options = append(d.selections("context", "Background()"), d.expiringContext(typ)...)
+	case "io/fs.FileMode":
+		options = literals("0700")
 	case "error":
 		options = d.selections("errors", `New("failed")`)
 	case "*log.Logger":
@@ -151,33 +148,4 @@ func (d *draft) noBody() string {
 		return ", Body: " + d.qualifier(http) + ".NoBody"
 	}
 	return ""
-}
-
-// requests offers a request as a server hands it over, for each route that the client's calls mention.
-func (d *draft) requests(typ types.Type) (options []option) {
-	add := func(method, path string) {
-		options = append(options, option{name: method + " " + path, write: func() string {
-			return fmt.Sprintf(`&%s{Method: %q, URL: &%s{Path: %q}, Header: %s{}, RemoteAddr: "192.0.2.1:1"%s}`,
-				d.spell(pointee(typ)), method, d.spell(pointee(fieldType(typ, "URL"))), path, d.spell(fieldType(typ, "Header")), d.noBody())
-		}})
-	}
-	add("GET", "/")
-	add("POST", "/")
-	for _, route := range d.routes() {
-		method, path, hasMethod := strings.Cut(route, " ")
-		if !hasMethod {
-			method, path = "GET", route
-		}
-		add(method, routeWildcard.ReplaceAllString(strings.TrimSuffix(path, "{$}"), "a"))
-	}
-	return options
-}
-
-func (d *draft) routes() (routes []string) {
-	for _, m := range d.used {
-		for _, function := range d.reach(m) {
-			routes = append(routes, d.factsOf(function).routes...)
-		}
-	}
-	return routes
 }

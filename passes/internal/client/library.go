@@ -29,6 +29,7 @@ import (
 type Library struct {
 	*code
 	pkg     *types.Package
+	server  *server // of a command
 	members []*member
 	byOwner typeutil.Map // the members of each type that users can get hold of
 	built   int          // how many clients have been
@@ -70,6 +71,10 @@ type source struct {
 // New indexes a package.
 func New(pkg *ssa.Package) *Library {
 	l := &Library{code: newCode(pkg), pkg: pkg.Pkg}
+	if l.isCommand() {
+		l.server = l.findServer()
+		return l
+	}
 	for _, object := range l.exported(l.pkg) {
 		if name, isType := object.(*types.TypeName); !isType {
 			l.add(packageMember(object))

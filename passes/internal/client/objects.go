@@ -126,8 +126,9 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 		isOwnStruct := declared != nil && declared.Pkg() == d.pkg && !types.IsInterface(declared.Type())
 		return s.signature() == nil || isOwnStruct && !d.makes(s.member, declared)
 	}
+	isOutside := func(s source) bool { return d.isOutside(s.member) && !takesStream(s.signature()) }
 	hasInside := slices.ContainsFunc(sources, func(s source) bool {
-		return !onlyFinds(s) && !d.isOutside(s.member) && (declared == nil || !d.needs(s, declared))
+		return !onlyFinds(s) && !isOutside(s) && (declared == nil || !d.needs(s, declared))
 	})
 	for _, s := range sources {
 		isKnownToParent := d.isSubject(s.yields) || is[*types.Basic](s.yields.Underlying()) // a child, or an ID
@@ -136,7 +137,7 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 		cost := 0
 		for _, isWorse := range []bool{ // the gravest first
 			declared != nil && d.needs(s, declared), // it takes one to make one
-			d.isOutside(s.member) && hasInside,
+			isOutside(s) && hasInside,
 			!isTied,
 			!starts,
 			onlyFinds(s),
@@ -155,6 +156,14 @@ func (d *draft) rank(sources []source, declared *types.TypeName) []source {
 	}
 	slices.SortStableFunc(sources, func(a, b source) int { return cmp.Compare(costs[a.member], costs[b.member]) })
 	return sources
+}
+
+// takesStream recognises a function that is given its connection or its file, and so need not open one.
+func takesStream(signature *types.Signature) bool {
+	return signature != nil && slices.ContainsFunc(variables(signature.Params()), func(param *types.Var) bool {
+		name := fullName(param.Type())
+		return types.IsInterface(param.Type()) && (strings.HasPrefix(name, "io.") || strings.HasPrefix(name, "net.") && name != "net.Addr")
+	})
 }
 
 // isConstructor reports whether a source makes a type from other things.
@@ -231,7 +240,7 @@ func (d *draft) hold(s source, shared bool) string {
 		d.state(fmt.Sprintf(checkNil, name))
 	}
 	if s.signature() != nil {
-		d.adjust(name, d.variable(name).typ)
+		d.adjust(name, d.variable(name).typ, d.starts(s.member))
 	}
 	d.variables[slices.IndexFunc(d.variables, func(v variable) bool { return v.name == name })].ready = len(d.statements)
 	return name
@@ -268,13 +277,16 @@ func resultTypes(signature *types.Signature) (results []types.Type) {
 	return results
 }
 
-// adjust sets the fields of a new value that changes ask for. A struct within it keeps what its maker put there.
-func (d *draft) adjust(value string, typ types.Type) {
+// adjust sets the fields of a new value that changes ask for. A struct within it keeps what its maker put there,
+// and is left alone if the value has goroutines, which may have read it.
+func (d *draft) adjust(value string, typ types.Type, isLive bool) {
 	for _, m := range d.membersOf(handle(typ)) {
 		switch field := value + "." + m.object.Name(); {
 		case m.signature() != nil:
 		case is[*types.Struct](m.typ.Underlying()) && d.owns(m.typ):
-			d.adjust(field, m.typ)
+			if !isLive {
+				d.adjust(field, m.typ, false)
+			}
 		case d.wants("set "+m.String(), d.uses(m)):
 			if text := d.attempt(func() string { return d.value(m.typ, place{key: m.String(), name: m.object.Name(), callee: m}) }); text != "" {
 				d.state(field + " = " + text)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
+	standins "github.com/heddle/heddle/passes/internal/source"
 )
 
 // A Test is a finished client.
@@ -47,6 +48,9 @@ func (t *Test) withFakes(text string) string {
 // Outline tells what the client does, with the goroutines as go statements and no checks of errors.
 func (t *Test) Outline() string {
 	lines := slices.DeleteFunc(slices.Clone(t.statements), func(s string) bool { return strings.HasPrefix(s, "if ") || s == pause })
+	if t.preamble != "" {
+		lines = append(lines, "handler := what main serves")
+	}
 	for _, call := range t.calls {
 		switch {
 		case call.repeats:
@@ -71,21 +75,29 @@ func (t *Test) Outside() string { return t.library.outside(t.used...) }
 // that varies. The test waits for no call, and not long for the rounds, whose set-up an earlier
 // round's calls may have blocked. So it always ends.
 const (
-	parameter  = "(t *testing.T) {"
-	deadline   = "end, done := time.Now().Add(2*time.Second), make(chan bool)"
-	aside      = "go func() { // in case a round blocks"
-	finish     = "defer close(done)"
-	rounds     = "for round := 0; round < 12 || time.Now().Before(end); round++ {"
-	await      = "\t}()\n\tselect {\n\tcase <-done:\n\tcase <-time.After(10 * time.Second):\n\t}" // as gofmt has it
-	repeat     = "for n := 0; n < 1000 && time.Now().Before(end); n++ {"
-	fatal      = "t.Error(err)"
-	checkError = "if err != nil {\n" + fatal + "\nreturn\n}"
-	missing    = `t.Error("the set-up failed")`
-	checkNil   = "if %s == nil {\n" + missing + "\nreturn\n}"
-	pause      = "time.Sleep(time.Millisecond)"
-	stagger    = "time.Sleep(time.Duration(round%3) * time.Millisecond)"
-	startAll   = "for i := range calls {\ngo calls[(round+i)%len(calls)]()"
+	parameter   = "(t *testing.T) {"
+	deadline    = "end, done := time.Now().Add(2*time.Second), make(chan bool)"
+	aside       = "go func() { // in case a round blocks"
+	finish      = "defer close(done)"
+	rounds      = "for round := 0; round < 12 || time.Now().Before(end); round++ {"
+	await       = "\t}()\n\tselect {\n\tcase <-done:\n\tcase <-time.After(10 * time.Second):\n\t}" // as gofmt has it
+	repeat      = "for n := 0; n < 1000 && time.Now().Before(end); n++ {"
+	fatal       = "t.Error(err)"
+	checkError  = "if err != nil {\n" + fatal + "\nreturn\n}"
+	missing     = `t.Error("the set-up failed")`
+	checkNil    = "if %s == nil {\n" + missing + "\nreturn\n}"
+	noArguments = "os.Args = os.Args[:1]"
+	tempDir     = "dir"
+	makeTempDir = tempDir + " := t.TempDir()"
+	fewRounds   = "for round := 0; round < 12 || round < 60 && time.Now().Before(end); round++ {" // since none closes its files
+	settle      = "time.Sleep(100 * time.Millisecond) // before the folders are removed"
+	pause       = "time.Sleep(time.Millisecond)"
+	stagger     = "time.Sleep(time.Duration(round%3) * time.Millisecond)"
+	startAll    = "for i := range calls {\ngo calls[(round+i)%len(calls)]()"
 )
+
+// testImports has the packages that those lines need. The last is only for a command.
+var testImports = []string{"testing", "time", "os"}
 
 // oneRound turns the test into what the explorer runs. It keeps each line in its place, and needs
 // neither testing nor time, of which go vet knows nothing unless the library imports them.
@@ -100,6 +112,10 @@ var oneRound = strings.NewReplacer(
 	fatal+"\n", "panic(err)\n",
 	missing+"\n", "panic(0)\n",
 	pause+"\n", "\n",
+	makeTempDir+"\n", tempDir+" := "+strconv.Quote(standins.TempDir)+"\n",
+	fewRounds+"\n", "for round := 0; round < 1; round++ {\n",
+	settle+"\n", "\n",
+	noArguments+"\n", "\n",
 	stagger+"\n", "\n",
 	unlessHurried+"\n", "{\n",
 	slowly+";", "",
@@ -110,10 +126,19 @@ var oneRound = strings.NewReplacer(
 func (t *Test) source(name string, claim ir.Claim) (string, error) {
 	var text strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
-	line("package %s_test\n", t.library.pkg.Name())
+	if t.library.isCommand() {
+		line("package main\n")
+	} else {
+		line("package %s_test\n", t.library.pkg.Name())
+	}
 	line("import (\n%s\n)\n", t.importSpecs(claim))
 	line("// Under go test -race, this shows %s.", strings.Trim(strconv.QuoteToGraphic(claim.Text), `"`))
-	line("func %s%s%s\n%s\n%s\n%s\n%s", report.ReproducerPrefix, testName, parameter, deadline, aside, finish, rounds)
+	line("func %s%s%s\n%s\n%s\n%s", report.ReproducerPrefix, testName, parameter, deadline, aside, finish)
+	loop, last := rounds, "}"
+	if slices.Contains(t.statements, makeTempDir) {
+		loop, last = fewRounds, "}\n"+settle
+	}
+	line("%s", strings.TrimSpace(t.preamble+"\n"+loop))
 	for _, statement := range t.statements {
 		line("%s", statement)
 	}
@@ -136,10 +161,10 @@ func (t *Test) source(name string, claim ir.Claim) (string, error) {
 		}
 		line("}\n%s\n%s\n}", startAll, delay)
 	}
-	if line("}\n%s", await); claim.Waits != nil {
+	if line("%s\n%s", last, await); claim.Waits != nil {
 		line("%s", waiterCheck(claim))
 	}
-	line("}")
+	line("}\n\n%s", t.helper)
 	for _, f := range t.fakes {
 		line("\n%s", f.declaration)
 	}
@@ -155,7 +180,10 @@ func (c concurrentCall) literal() string {
 }
 
 func (t *Test) importSpecs(claim ir.Claim) string {
-	standard, others := []string{`"testing"`, `"time"`}, []string(nil)
+	var standard, others []string
+	for _, path := range testImports[:2+ir.Bit(t.library.isCommand())] {
+		standard = append(standard, strconv.Quote(path))
+	}
 	if claim.Waits != nil {
 		standard = append(standard, `"strings"`)
 	}

@@ -75,6 +75,8 @@ func (d *draft) options(typ types.Type, at place) []option {
 			return slices.Concat(named, made)
 		} else if d.owns(typ) && slices.ContainsFunc(d.sourcesOf(typ), func(s source) bool { return d.isSubject(s.owner) }) {
 			return slices.Concat(made, d.basics(under, at)) // an ID, which the object has to know
+		} else if typ == types.Typ[types.String] && !d.inFake {
+			return slices.Insert(d.basics(under, at), 1, d.paths(at)...)
 		}
 		return slices.Concat(d.basics(under, at), made)
 	case *types.Signature:
@@ -236,7 +238,10 @@ func (d *draft) constants(typ types.Type) (options []option) {
 // allowsLiteral reports whether users write a struct down: if it is plain data, or if nothing makes one for them.
 func (d *draft) allowsLiteral(typ types.Type) bool {
 	layout := pointee(typ).Underlying().(*types.Struct)
-	return d.canName(typ) && (len(d.publicFields(typ)) == layout.NumFields() ||
+	wraps := slices.ContainsFunc(d.publicFields(typ), func(field *types.Var) bool {
+		return field.Embedded() && d.isObject(field.Type()) && isPointer(field.Type())
+	})
+	return d.canName(typ) && (len(d.publicFields(typ)) == layout.NumFields() && !wraps ||
 		!slices.ContainsFunc(d.sourcesOf(typ), func(s source) bool {
 			return !d.needs(s, declaredAs(typ)) && (d.makes(s.member, declaredAs(typ)) || !d.owns(typ))
 		}))

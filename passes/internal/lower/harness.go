@@ -58,7 +58,7 @@ func (l *lowering) enter(sources []*ssa.Function) {
 		program.Cases, program.Scenario = h.cases(), h.scenario
 	}
 	program.Parts = func(yield func(*ir.Program) bool) { l.parts(h, yield) }
-	if len(entries.api) > 0 && l.pkg.Pkg.Path() != "command-line-arguments" { // which no test can import
+	if (len(entries.api) > 0 || entries.main != nil) && l.pkg.Pkg.Path() != "command-line-arguments" { // which no test can import
 		program.Client = l.clientWriter()
 	}
 }

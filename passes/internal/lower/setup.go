@@ -40,28 +40,28 @@ func (x *execution) planStart(path, name string) *ir.Start {
 	if variable == nil || variable.Unknown {
 		return nil
 	}
-	start := &ir.Start{Fixed: variable.Fixed, Mutable: variable.Mutable}
+	start := &ir.Start{Module: path, Fixed: variable.Fixed, Mutable: variable.Mutable}
 	if variable.Group != nil {
-		start.Own = x.setup(variable.Group)
+		start.Own = x.setup(path, variable.Group)
 	}
 	if !variable.Mutable {
 		return start
 	}
-	for _, path := range x.sources().Registrars(path) {
-		registrar := x.sources().Load(path)
+	for _, other := range x.sources().Registrars(path) {
+		registrar := x.sources().Load(other.Path)
 		if registrar == nil {
 			return nil
 		}
-		for _, group := range registrar.Effects() {
-			start.Others = append(start.Others, x.setup(group))
+		for _, group := range registrar.Effects(other.Via) {
+			start.Others = append(start.Others, x.setup(other.Path, group))
 		}
 	}
 	return start
 }
 
-func (x *execution) setup(group *source.Group) *ir.Setup {
+func (x *execution) setup(path string, group *source.Group) *ir.Setup {
 	return x.setups.Get(group, func() *ir.Setup {
-		setup := &ir.Setup{}
+		setup := &ir.Setup{Module: path}
 		for _, step := range group.Steps {
 			lowered := ir.SetupStep{Code: x.function(step.Code)}
 			for _, variable := range step.Changes {

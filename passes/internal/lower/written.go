@@ -10,6 +10,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	writer "github.com/heddle/heddle/passes/internal/client"
 	"github.com/heddle/heddle/passes/internal/lower/repr"
 )
@@ -18,6 +19,8 @@ import (
 func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 	library := sync.OnceValue(func() *writer.Library { return writer.New(l.pkg) })
 	prologue := l.execution.later(l.initWithoutTests)
+	var leaving memo.Map[*ir.Function, bool]
+	leaves := func(f *ir.Function) bool { return leaving.Get(f, func() bool { return writer.Leaves(f) }) }
 	sources := map[*ir.Function]*ssa.Function{}
 	return func(plan ir.ClientPlan) (*ir.Client, error) {
 		var calls []writer.Call
@@ -41,7 +44,7 @@ func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 			if err != nil {
 				return nil, err
 			}
-			code := &ir.ClientCode{Prologue: prologue(), Source: built.Source, Outline: test.Outline()}
+			code := &ir.ClientCode{Prologue: prologue(), Leaves: leaves, Source: built.Source, Outline: test.Outline()}
 			for _, pos := range built.Steps {
 				code.Steps = append(code.Steps, ir.Pos(pos))
 			}
@@ -52,7 +55,7 @@ func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 		}
 		return &ir.Client{
 			Text: test.Text(), SetUp: test.SetUp(), Apart: test.Apart, Changes: test.Changes(),
-			Outside: test.Outside(), Leaves: writer.Leaves, Build: build,
+			Outside: test.Outside(), Build: build,
 		}, nil
 	}
 }

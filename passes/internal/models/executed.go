@@ -20,7 +20,7 @@ func runsAsSource(function *types.Func) bool {
 	case "context", "log", "reflect", "sort", "unique", "golang.org/x/sync/errgroup", "golang.org/x/sync/semaphore", "golang.org/x/sync/singleflight":
 		return true
 	case "testing":
-		return function.Name() == "Setenv"
+		return function.Name() == "Setenv" || function.Name() == "TempDir"
 	case "fmt": // what goes to the standard output need not be known
 		return !strings.HasPrefix(function.Name(), "Print")
 	}
@@ -49,8 +49,15 @@ var introspection = map[string]Model{
 		found := c.Choose(ir.Bool, within, func() ir.Operand { return within }, func() ir.Operand { return c.Unknown(ir.Bool) })
 		return c.Pack(c.result, c.Unknown(c.result.Fields[0].Type), c.Unknown(c.Text), c.Unknown(c.Int), found)
 	},
-	"runtime.Callers": func(c *call) ir.Operand { return clobberSlice(c, c.args[1]) },
-	"runtime.Stack":   func(c *call) ir.Operand { return clobberSlice(c, c.args[0]) },
+	"runtime.Callers": func(c *call) ir.Operand { // a real stack has a few more frames, of the runtime's own
+		clobberSlice(c, c.args[1])
+		c.Effect("machine.miss", &ir.Const{Typ: c.Text, Text: "a call stack may be deeper"})
+		left, room := c.Arithmetic(ir.Sub, c.Primitive(c.Int, "machine.depth"), c.args[0]), c.Part(c.args[1], repr.SliceLen)
+		return c.Choose(c.Int, c.Compare(ir.Gt, left, ir.Zero(c.Int)), func() ir.Operand {
+			return c.Choose(c.Int, c.Compare(ir.Lt, left, room), func() ir.Operand { return left }, func() ir.Operand { return room })
+		}, func() ir.Operand { return c.Unknown(c.Int) })
+	},
+	"runtime.Stack": func(c *call) ir.Operand { return clobberSlice(c, c.args[0]) },
 	"runtime.ReadMemStats": func(c *call) ir.Operand {
 		c.Emit(&ir.Touch{Addr: c.args[0], Size: c.Number(c.args[0].Type().Elem.Size), Write: true, Clobber: true, Guess: true})
 		return nil

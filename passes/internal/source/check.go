@@ -30,7 +30,7 @@ const buildMode = ssa.InstantiateGenerics | ssa.BareInits
 // parse fails unless the files are those that were analysed.
 func (e *entry) parse(mode parser.Mode) (files []*ast.File, ok bool) {
 	if e.Path == Intrinsics {
-		return []*ast.File{standIn(e.Path)}, true
+		return standInsFor(e.Path), true
 	}
 	texts, sum, err := e.read()
 	if err != nil || sum != e.Sum {

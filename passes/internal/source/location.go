@@ -22,11 +22,14 @@ type Location struct {
 	Standard   bool
 	// Registers lists the packages whose variables this one may change as it starts, as a driver does with sql.Register.
 	Registers []string
+	// Changes lists the standard packages whose variables its functions may change, whoever calls them.
+	Changes []string
 }
 
 // Locate describes a package that has been type-checked.
 func Locate(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info, standard bool) Location {
-	l := Location{Path: pkg.Path(), Name: pkg.Name(), Standard: standard, Registers: registrations(pkg, files, info)}
+	l := Location{Path: pkg.Path(), Name: pkg.Name(), Standard: standard}
+	l.Registers, l.Changes = registrations(pkg, files, info, standard)
 	if !standard { // to which only some drivers give a version
 		l.GoVersion = pkg.GoVersion()
 	}
@@ -106,66 +109,6 @@ func (l *Location) resolve(spelled string) string {
 		}
 	}
 	return spelled
-}
-
-// registrations finds the packages on which init functions and blank variables act: by a call
-// whose result they drop, or by an assignment. It follows calls within the package.
-func registrations(pkg *types.Package, files []*ast.File, info *types.Info) (paths []string) {
-	var work []ast.Node
-	bodies := map[types.Object]*ast.BlockStmt{}
-	actOn := func(target ast.Expr) {
-		ast.Inspect(target, func(node ast.Node) bool {
-			if name, ok := node.(*ast.Ident); ok {
-				if used := info.Uses[name]; used != nil && used.Pkg() != nil && used.Pkg() != pkg {
-					paths = append(paths, used.Pkg().Path())
-				}
-			}
-			return true
-		})
-	}
-	actByCall := func(expr ast.Expr) {
-		if call, ok := expr.(*ast.CallExpr); ok && !info.Types[call.Fun].IsType() {
-			actOn(call.Fun)
-		}
-	}
-	for _, file := range files {
-		for _, decl := range file.Decls {
-			switch decl := decl.(type) {
-			case *ast.FuncDecl:
-				if decl.Body != nil && isInit(decl) {
-					work = append(work, decl.Body)
-				}
-				bodies[info.Defs[decl.Name]] = decl.Body
-			case *ast.GenDecl:
-				for _, spec := range decl.Specs {
-					if spec, ok := spec.(*ast.ValueSpec); ok && spec.Names[0].Name == "_" && len(spec.Values) == 1 {
-						actByCall(spec.Values[0])
-						work = append(work, spec.Values[0])
-					}
-				}
-			}
-		}
-	}
-	for ; len(work) > 0; work = work[1:] {
-		ast.Inspect(work[0], func(node ast.Node) bool {
-			switch node := node.(type) {
-			case *ast.ExprStmt:
-				actByCall(node.X)
-			case *ast.AssignStmt:
-				for _, target := range node.Lhs {
-					actOn(target)
-				}
-			case *ast.CallExpr:
-				if name, ok := node.Fun.(*ast.Ident); ok && bodies[info.Uses[name]] != nil {
-					work = append(work, bodies[info.Uses[name]])
-					delete(bodies, info.Uses[name])
-				}
-			}
-			return true
-		})
-	}
-	slices.Sort(paths)
-	return slices.Compact(paths)
 }
 
 func isInit(decl *ast.FuncDecl) bool { return decl.Name.Name == "init" && decl.Recv == nil }

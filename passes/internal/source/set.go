@@ -24,6 +24,7 @@ import (
 // A Set is the dependencies of one package under analysis. It is not safe for concurrent use.
 type Set struct {
 	locations map[string]*Location
+	order     []string // of their paths, once it is needed
 	sizes     types.Sizes
 	entries   map[string]*entry
 	programs  map[*Package]*ssa.Program // in which generic code is instantiated
@@ -110,15 +111,4 @@ func (s *Set) Declarations(path string) *types.Package {
 // IsStandard reports whether a package is of the standard library.
 func (s *Set) IsStandard(path string) bool {
 	return s.locations[path] != nil && s.locations[path].Standard
-}
-
-// Registrars lists the packages that may change the variables of one as they start.
-func (s *Set) Registrars(path string) (paths []string) {
-	for _, location := range s.locations {
-		if slices.Contains(location.Registers, path) {
-			paths = append(paths, location.Path)
-		}
-	}
-	slices.Sort(paths)
-	return paths
 }

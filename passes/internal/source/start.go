@@ -23,6 +23,7 @@ type Step struct {
 	Changes []*ssa.Global // which it may, and so are not known if it cannot be run
 
 	defines []*types.Var
+	calls   map[string]bool // the packages whose functions it does
 	group   *Group
 }
 
@@ -47,10 +48,11 @@ type start struct {
 // Variable returns nil if the package declares none of that name.
 func (p *Package) Variable(name string) *Variable { return p.variables[name] }
 
-// Effects lists the groups that hold an init function or the initialiser of a blank variable.
-func (p *Package) Effects() (groups []*Group) {
+// Effects lists the groups that hold an init function, the initialiser of a blank variable, or one that calls any of some packages.
+func (p *Package) Effects(via []string) (groups []*Group) {
 	for _, step := range p.steps {
-		if (len(step.defines) == 0 || step.defines[0].Name() == "_") && !slices.Contains(groups, step.group) {
+		calls := slices.ContainsFunc(via, func(path string) bool { return step.calls[path] })
+		if (calls || len(step.defines) == 0 || step.defines[0].Name() == "_") && !slices.Contains(groups, step.group) {
 			groups = append(groups, step.group)
 		}
 	}
@@ -98,7 +100,8 @@ func (p *Package) planStart() {
 	for i, step := range p.steps {
 		step.Code, step.group = p.SSA.Prog.FuncValue(p.codes[i]), &Group{}
 		lost = lost || len(step.Code.Blocks) == 0 && len(step.defines) == 0
-		used := uses.from(step.Code)
+		used, calls := uses.from(step.Code)
+		step.calls = calls
 		for _, defined := range step.defines {
 			if global := p.SSA.Var(defined.Name()); global != nil {
 				used[global] |= changed

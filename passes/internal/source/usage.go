@@ -28,10 +28,14 @@ type usage struct {
 	byFunction map[*ssa.Function]*functionUses
 }
 
-// from sums up a function and all that it calls by name.
-func (u *usage) from(function *ssa.Function) map[*ssa.Global]use {
-	all, seen := map[*ssa.Global]use{}, map[*ssa.Function]bool{function: true}
+// from sums up a function and all that it calls by name. It also returns the packages of those.
+func (u *usage) from(function *ssa.Function) (all map[*ssa.Global]use, packages map[string]bool) {
+	all, packages = map[*ssa.Global]use{}, map[string]bool{}
+	seen := map[*ssa.Function]bool{function: true}
 	for work := []*ssa.Function{function}; len(work) > 0; work = work[1:] {
+		if object := work[0].Object(); object != nil && object.Pkg() != nil {
+			packages[object.Pkg().Path()] = true
+		}
 		uses := u.of(work[0])
 		for global, how := range uses.globals {
 			all[global] |= how
@@ -42,7 +46,7 @@ func (u *usage) from(function *ssa.Function) map[*ssa.Global]use {
 			}
 		}
 	}
-	return all
+	return all, packages
 }
 
 func (u *usage) of(function *ssa.Function) *functionUses {

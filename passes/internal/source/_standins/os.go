@@ -39,8 +39,10 @@ func (f *File) WriteString(s string) (n int, err error) {
 }
 
 func (f *File) Sync() error {
-	if f == nil || !f.stdoutOrErr {
-		return f.original_Sync()
+	if f == nil {
+		return ErrInvalid
+	} else if !f.stdoutOrErr {
+		return f.wrapErr("sync", f.with(func(*openFile) error { return nil }))
 	}
 	machine.Miss("a write may fail")
 	return nil
@@ -50,3 +52,5 @@ func Hostname() (string, error) {
 	machine.Assume("the host is called host")
 	return "host", nil
 }
+
+func runtime_rand() uint64 { return machine.Random() }

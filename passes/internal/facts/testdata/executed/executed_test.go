@@ -46,6 +46,7 @@ import (
 	"unsafe"
 
 	_ "github.com/heddle/heddle/passes/internal/facts/testdata/executed/driver"
+	_ "github.com/heddle/heddle/passes/internal/facts/testdata/executed/kept"
 	"github.com/heddle/heddle/passes/internal/facts/testdata/executed/registry"
 )
 
@@ -278,4 +279,22 @@ func TestServing(*testing.T) {
 	recorder = httptest.NewRecorder()
 	mux.ServeHTTP(recorder, request)
 	show(err, recorder.Result().Status)
+}
+
+func TestTemporaryFiles(t *testing.T) {
+	dir := t.TempDir()
+	show(os.MkdirAll(dir+"/a/b", 0o700), errors.Is(os.Mkdir(dir+"/a", 0o700), os.ErrExist), os.WriteFile(dir+"/a/log", []byte("one "), 0o600))
+	f, err := os.OpenFile(dir+"/a/log", os.O_RDWR|os.O_APPEND, 0)
+	fmt.Fprint(f, "two")
+	show(f.Seek(-3, io.SeekEnd))
+	text, _ := io.ReadAll(f)
+	show(err, string(text), f.Truncate(9), f.Sync(), f.Close(), errors.Is(f.Close(), os.ErrClosed))
+	_, err = f.WriteString("late")
+	show(errors.Is(err, os.ErrClosed), os.Rename(dir+"/a/log", dir+"/a/old"), errors.Unwrap(os.Remove(dir+"/a")))
+	show(os.ReadFile(dir + "/a/old"))
+	show(os.ReadDir(dir + "/a"))
+	_, err = os.Create(dir + "/a/old/c")
+	show(errors.Unwrap(err), os.RemoveAll(dir+"/a"))
+	_, err = os.Stat(dir + "/a/b")
+	show(os.IsNotExist(err))
 }

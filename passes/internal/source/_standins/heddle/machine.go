@@ -33,6 +33,9 @@ func Stop()
 // Start is when the program starts, in seconds since 1970: on 1 January 2030.
 const Start = 1893456000
 
+// TempDir is a folder that is empty at first, and whose files are kept in memory.
+const TempDir = "/heddle/temp"
+
 // Now returns the nanoseconds since the program started.
 func Now() int64
 
