@@ -41,7 +41,7 @@ func (x *exploration) findHangs(r *results) {
 		if left <= 0 || x.ctx.Err() != nil {
 			return
 		}
-		if goals.Budget = left / (len(cases) - i); own != nil {
+		if goals.Budget = max(left/(len(cases)-i), budget.StepsPerScenario); own != nil {
 			goals.Entry = x.program.Scenario(own)
 		}
 		left -= x.runCase(r, goals, own != nil && own.Role&ir.Main == 0)

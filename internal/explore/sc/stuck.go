@@ -11,7 +11,7 @@ import (
 )
 
 // Two questions are kept apart. Can a wait ever end? Not if nothing that can still run can reach what it waits
-// for, which is how the Go runtime's leak profile decides it (Saioc et al., ASPLOS 2025). Is that a fault? Not if the
+// for, which is how the Go runtime's leak profile decides it. Is that a fault? Not if the
 // thread only lacks work from an owner that lives: see excuse.go.
 
 // A waiter is a thread that waits.
