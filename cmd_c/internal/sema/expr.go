@@ -165,7 +165,7 @@ func (c *checker) generic(n *cc.GenericSelection) tree.Expr {
 func (c *checker) postfix(n *cc.PostfixExpression) tree.Expr {
 	switch n.Case {
 	case cc.PostfixExpressionIndex:
-		base := c.value(n.PostfixExpression)
+		base := c.lanes(c.value(n.PostfixExpression))
 		return c.deref(base.Pos(), c.sum(base.Pos(), ir.Add, base, c.value(n.ExpressionList)))
 	case cc.PostfixExpressionCall:
 		return c.call(n)

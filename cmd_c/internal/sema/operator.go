@@ -26,6 +26,8 @@ func (c *checker) binary(operator syntax.Token, x, y tree.Expr) tree.Expr {
 
 func (c *checker) operate(pos ir.Pos, op ir.Op, x, y tree.Expr) tree.Expr {
 	switch {
+	case isVector(x.Type()) || isVector(y.Type()):
+		return c.vectorOperation(pos, x, y)
 	case op == ir.Add || op == ir.Sub:
 		return c.sum(pos, op, x, y)
 	case op == ir.Shl || op == ir.Shr:
@@ -147,6 +149,8 @@ func (c *checker) logical(pos ir.Pos, and bool, x, y tree.Expr) tree.Expr {
 func (c *checker) signOperator(pos ir.Pos, operator cc.UnaryExpressionCase, x tree.Expr) tree.Expr {
 	minusOne := c.intOf(pos, c.ABI.Int, -1)
 	switch {
+	case isVector(x.Type()):
+		return c.vectorOperation(pos, x, minusOne)
 	case !x.Type().IsArithmetic():
 		c.fail(pos, "this operator does not apply to %s", x.Type())
 	case operator == cc.UnaryExpressionCpl:
@@ -176,6 +180,9 @@ func (c *checker) assignment(n *cc.AssignmentExpression) tree.Expr {
 	value := c.value(n.AssignmentExpression)
 	if n.Case == cc.AssignmentExpressionAssign {
 		return c.assign(target, value)
+	}
+	if isVector(target.Type()) { // the target is evaluated twice, which the gap covers
+		return c.assign(target, c.vectorOperation(target.Pos(), target, value))
 	}
 	return c.modify(target, operators[strings.TrimSuffix(c.token(n.Token).Text, "=")], value)
 }

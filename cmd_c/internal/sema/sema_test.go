@@ -31,7 +31,7 @@ func TestConstantClaims(t *testing.T) {
 		{name: "packed", declarations: "struct s { char c; struct s *next; } __attribute__((unused, packed));", claim: "sizeof(struct s) == 9"},
 		{name: "pragma pack", declarations: "\n#pragma pack(push, 2)\nstruct a { char c; int i; };\n#pragma pack(pop)\nstruct b { char c; int i; };", claim: "sizeof(struct a) == 6 && sizeof(struct b) == 8"},
 		{name: "aligned", declarations: "struct s { char c; char d __attribute__((aligned(2 * sizeof(u32)))); alignas(16) char e; };", claim: "__builtin_offsetof(struct s, d) == 8 && sizeof(struct s) == 32"},
-		{name: "casts of vectors", declarations: "typedef int v4 __attribute__((vector_size(16))); v4 f(v4 a) { return (v4)__builtin_ia32_pshufd(a, 1); }", claim: "sizeof(v4) == 16"},
+		{name: "vectors", declarations: "typedef int v4 __attribute__((vector_size(16))); v4 f(v4 a) { a += ~a * 2; a[0] = (a ^ a)[1]; return (v4)__builtin_ia32_pshufd(a, 1); }", claim: "sizeof(v4) == 16"},
 		{name: "mode", declarations: "typedef int tiny __attribute__((__mode__(__QI__)));", claim: "sizeof(tiny) == 1"},
 		{name: "anonymous members", declarations: "struct s { int a; union { char b; struct { int c, d[3]; }; }; };", claim: "__builtin_offsetof(struct s, d[2]) == 16"},
 		{name: "enums", declarations: "enum e { A = -1, B }; enum __attribute__((packed)) p { C = 200 }; enum f : long { D };", claim: "B == 0 && (enum e)-1 < 0 && sizeof(enum p) == 1 && sizeof D == 8"},

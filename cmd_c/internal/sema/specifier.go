@@ -239,9 +239,3 @@ func (c *checker) resized(typ *ctypes.Type, attrs attributes) *ctypes.Type {
 	}
 	return typ
 }
-
-const vectorName = "a vector"
-
-func isVector(typ *ctypes.Type) bool {
-	return typ.Kind == ctypes.Struct && typ.Record.Name == vectorName
-}
