@@ -33,7 +33,7 @@ func (t *text) findings() {
 	}
 }
 
-// folded gives each finding a line under its cause, the rarest cause first. A terminal gets only the first few of each.
+// folded gives each place a line under its cause, the rarest cause first. A terminal gets only the first few of each.
 func (t *text) folded(findings []report.Finding) {
 	var groups [][]report.Finding
 	for _, f := range findings {
@@ -46,20 +46,36 @@ func (t *text) folded(findings []report.Finding) {
 	slices.SortStableFunc(groups, func(a, b []report.Finding) int { return cmp.Compare(len(a), len(b)) })
 	for _, group := range groups {
 		t.printf("%s\n", t.paint(bold, causeOf(group[0]).title(len(group))+":"))
-		shown := group
-		if t.Excerpts && len(group) > maxPerCause {
-			shown = group[:maxPerCause-1]
+		shown, more := byPlace(group), len(group)
+		if t.Excerpts && len(shown) > maxPerCause {
+			shown = shown[:maxPerCause-1]
 		}
-		for _, f := range shown {
-			t.printf("%s%s (%s)\n", t.paint(bold, t.prefix(f.Position)), Printable(f.Message), f.Level)
+		for _, alike := range shown {
+			f, others := alike[0], ""
+			if more -= len(alike); len(alike) > 1 {
+				others = fmt.Sprintf("; and %d more here", len(alike)-1)
+			}
+			t.printf("%s%s%s (%s)\n", t.paint(bold, t.prefix(f.Position)), Printable(f.Message), others, f.Level)
 		}
-		if more := len(group) - len(shown); more > 0 {
+		if more > 0 {
 			t.printf("and %d more\n", more)
 		}
 		t.endParagraph()
 	}
 	t.printf("-fold=false shows each possible finding in full\n")
 	t.endParagraph()
+}
+
+// byPlace puts together the findings at one position, such as those of one free on each member of its struct.
+func byPlace(sorted []report.Finding) (places [][]report.Finding) {
+	for _, f := range sorted {
+		if last := len(places) - 1; last >= 0 && places[last][0].Position == f.Position {
+			places[last] = append(places[last], f)
+		} else {
+			places = append(places, []report.Finding{f})
+		}
+	}
+	return places
 }
 
 func (c cause) title(count int) string {

@@ -197,6 +197,12 @@ buffer.c:2:1: races (possible)
 	if got := asText(t, d, Style{Unfolded: true}); strings.Count(got, "the other access") != len(r.Findings) {
 		t.Errorf("unfolded:\n%s", got)
 	}
+	for i := range d.Findings {
+		d.Findings[i].Position = d.Findings[0].Position
+	}
+	if got := asText(t, d, Style{}); strings.Count(got, "(possible)") != 2 || !strings.Contains(got, "races; and 9 more here (possible)") {
+		t.Errorf("at one position:\n%s", got)
+	}
 }
 
 func TestOnlyAProofReadsAsOne(t *testing.T) {
