@@ -64,3 +64,14 @@ func (t *Type) FieldAt(offset int64) *Field {
 	}
 	return nil
 }
+
+// IsSameName reports whether two addresses are one, or are of the same field in any objects.
+func IsSameName(x, y Operand) bool {
+	if at := Definition[*FieldAddr](x); at != nil {
+		other := Definition[*FieldAddr](y)
+		return other != nil && other.Field == at.Field
+	}
+	a, ok := x.(*Address)
+	b, also := y.(*Address)
+	return x == y || ok && also && *a == *b
+}

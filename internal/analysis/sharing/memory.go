@@ -84,7 +84,7 @@ func (g *reading) updates(store *ir.Store) bool {
 		if instr == ir.Instr(store) {
 			return false
 		}
-		if load, ok := instr.(*ir.Load); ok && isSameName(load.Addr, store.Addr) {
+		if load, ok := instr.(*ir.Load); ok && ir.IsSameName(load.Addr, store.Addr) {
 			return true
 		}
 	}
@@ -96,17 +96,8 @@ func (g *reading) updatesEntry(set *ir.Table) bool {
 	from := ir.Definition[*ir.Load](set.Map)
 	return from != nil && ir.Contains(g.function, func(get *ir.Table) bool {
 		other := ir.Definition[*ir.Load](get.Map)
-		return get.Op == ir.TableGet && other != nil && isSameName(from.Addr, other.Addr)
+		return get.Op == ir.TableGet && other != nil && ir.IsSameName(from.Addr, other.Addr)
 	})
-}
-
-func isSameName(x, y ir.Operand) bool {
-	if field := fieldAt(x); field != nil {
-		return fieldAt(y) == field
-	}
-	a, ok := x.(*ir.Address)
-	b, also := y.(*ir.Address)
-	return x == y || ok && also && *a == *b
 }
 
 func private(p pointer) pointer {

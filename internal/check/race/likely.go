@@ -14,7 +14,7 @@ import (
 // mayBeLikely makes the tests of a likely race that do not depend on the threads.
 func (c *checker) mayBeLikely(a, b *record) bool {
 	return !a.Doubtful && !b.Doubtful && c.SameMemory(a, b) != nil && len(c.byClient(a)) > 0 && len(c.byClient(b)) > 0 &&
-		!locks.MayShare(c.Result, a.Held, b.Held) && !c.hasLostLock(a, b)
+		!locks.MayShare(c.Result, a.Held, b.Held) && !c.hasLostLock(a, b) && !c.mayBeOwned(a, b)
 }
 
 // hasLostLock reports whether the engine, in merging a library's many callers, has lost a lock that two accesses share.

@@ -16,6 +16,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/facts"
 	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/analysis/ownership"
 	"github.com/heddle/heddle/internal/check/race/intent"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
@@ -35,6 +36,7 @@ type checker struct {
 	*conflict.Set
 	graph     *order.Graph
 	judge     *intent.Judge
+	owners    ownership.Finder
 	level     report.Level
 	locations []location // by ID
 	notes     []notes    // by the ID of an access
@@ -54,6 +56,7 @@ type (
 // notes are what the check has learnt of one access.
 type notes struct {
 	clients [][]*order.Point // see byClient
+	owning  owning
 	// races and racesDirectly say what is known of its location, once that lists it.
 	races, racesDirectly bool
 	isJudged, isMadeUp   bool

@@ -85,7 +85,7 @@ func (c *checker) doubtAbout(a, b conflict.Side) finding.Doubt {
 		return finding.Unseen
 	case a.Point.Client != b.Point.Client || a.Point.Thread == b.Point.Thread && a.Point.Thread.IsAssumed():
 		return finding.Unshared
-	case a.Doubtful || b.Doubtful || c.SameMemory(a.Access, b.Access) == nil:
+	case a.Doubtful || b.Doubtful || c.SameMemory(a.Access, b.Access) == nil || c.areTakenApart(a.Access, b.Access):
 		return finding.Elsewhere
 	case locks.MayShare(c.Result, a.Held, b.Held) || c.judge.AreLocked(a.Pos, b.Pos):
 		return finding.SameLock
