@@ -13,6 +13,8 @@ const (
 	TestCode
 	// Closer marks a method, such as Close or Stop, after which no thread should wait for its receiver.
 	Closer
+	// Presumed marks an entry that is only presumed to be for several threads at once.
+	Presumed
 )
 
 // Abandon is a primitive with no result. A search for hangs does not follow a thread past it, since what is

@@ -222,7 +222,8 @@ func (d *draft) allocate(typ *ir.Type) *variable {
 // call writes a call. The subject, if there is one, is the object that the call makes or readies.
 func (d *draft) call(key string, f *function, subject *variable) statement {
 	s := statement{callee: f}
-	if f.Type.Variadic {
+	// A format with no conversion takes no further argument, where a list of strings takes a null one.
+	if params := f.Resolved().Body.Params; f.Type.Variadic && (len(params) == 0 || !isText(params[len(params)-1].Type) || !hasWord(params[len(params)-1].Name, "format fmt")) {
 		d.fail(f.Name + " takes arguments that its type does not give")
 	}
 	if subject != nil && d.structAt(f.Resolved().Type.Elem) == subject.typ && f.made == subject.typ {
@@ -270,13 +271,17 @@ func (d *draft) plain(key string, f *function, index int, typ *ctypes.Type) argu
 			return fake{name, elem}
 		}
 	case elem.Kind == ctypes.Void && index == 0 && d.hasUntypedHandles():
-	case elem.Name == "char" && elem.Qualifiers&ctypes.Const != 0:
+	case isText(typ):
 		return text("a")
 	case elem.Kind != ctypes.Struct && elem.Size() <= bufferElement:
 		return buffer(elem.Size() * bufferLength)
 	}
 	d.fail(fmt.Sprintf("%s takes a %s", f.Name, typ))
 	return number(0)
+}
+
+func isText(typ *ctypes.Type) bool {
+	return typ.Kind == ctypes.Pointer && typ.Elem.Name == "char" && typ.Elem.Qualifiers&ctypes.Const != 0
 }
 
 // hasUntypedHandles reports whether a void pointer may stand for an object that the library must make.

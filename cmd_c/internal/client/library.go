@@ -52,7 +52,9 @@ func Offer(u *lower.Unit, entries []*tree.Symbol, areChosen bool, prologue func(
 			f.receiver = l.structAt(params[0].Type)
 		}
 		f.role, f.readiesLibrary = life.roleOf(f), life[owner{symbol.Resolved(), theLibrary}] == initialiser
-		l.functions = append(l.functions, f)
+		if l.functions = append(l.functions, f); !areChosen {
+			f.code.Role |= ir.Presumed
+		}
 		program.Entries = append(program.Entries, ir.Entry{Function: f.code, Exported: f.role <= constructor, Method: f.receiver != nil})
 	}
 	program.IsLibrary, program.Client = true, l.write

@@ -70,7 +70,9 @@ func (seen counts) tells(value ir.Operand, function *ir.Function) bool {
 			!slices.ContainsFunc(def.Edges, func(edge ir.Operand) bool { return !isConstant(edge) }) && anyBranch(function)
 	case *ir.Call:
 		callee := def.Static()
-		return callee != nil && ir.Contains(callee, func(end *ir.Return) bool { return seen.tells(end.Value, callee) || isConstant(end.Value) && anyBranch(callee) })
+		return callee != nil && ir.Contains(callee, func(end *ir.Return) bool {
+			return seen.tells(end.Value, callee) || isConstant(end.Value) && anyBranch(callee)
+		})
 	}
 	return false
 }

@@ -191,7 +191,8 @@ func (p *Place) isCastFor(field *ir.Field) bool {
 	for typ != nil && typ.Kind == ir.Array {
 		typ = typ.Elem
 	}
-	return p.Parent != nil && owner != nil && owner != typ && (typ != nil || owner.Name != "") && owner.Sharing == ir.Undeclared && !owner.Sealed && !owner.StandIn
+	return p.Parent != nil && owner != nil && owner != typ && (typ != nil || owner.Name != "") && !owner.Sealed && !owner.StandIn &&
+		(owner.Sharing <= ir.Passive || typ != nil && typ.Sharing == ir.Passive)
 }
 
 func (h *heap) follow(p *Place, path []*ir.Field) *Place {

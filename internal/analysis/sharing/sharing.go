@@ -247,6 +247,9 @@ func (t *Thread) Depth() (count int) {
 	return count
 }
 
+// Keeps returns the locks that a thread has taken, and still holds when its function returns.
+func (t *Thread) Keeps() domain.Lockset { return t.root.exit.held }
+
 // Starts reports whether a thread starts another, itself or through those that it starts.
 func (t *Thread) Starts(other *Thread) bool { return t.descendants.Has(other.ID) }
 

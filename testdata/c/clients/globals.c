@@ -13,9 +13,9 @@ int journal_begin(void) {
 	return 0;
 }
 
-void journal_write(const char *line) {
+void journal_write(const char *format, ...) {
 	pthread_mutex_lock(&mu);
-	*lengths += strlen(line);
+	*lengths += strlen(format);
 	pthread_mutex_unlock(&mu);
 	written++; // confirmed
 }

@@ -16,6 +16,7 @@ var doubts = []struct {
 	{finding.Setting, unlessEvident(either((*Judge).isSetting))},
 	{finding.CallersLock, (*Judge).isOffered},
 	{finding.CallersLock, (*Judge).leavesLockToCallers},
+	{finding.CallersLock, (*Judge).isLeftToUsers},
 	{finding.Unreturned, either((*Judge).isUnreturned)},
 	{finding.StartedAfter, (*Judge).isStartedAfter},
 	{finding.OneThread, (*Judge).isOneStream},

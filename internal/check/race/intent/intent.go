@@ -42,6 +42,7 @@ type Judge struct {
 	offersLock  map[*sharing.Place]bool
 	byFunction  map[*ir.Function][]*sharing.Access
 	lockedAlone memo.Map[*sharing.Access, bool]
+	rivals      memo.Map[stance, []*sharing.Access]
 	used        memo.Map[*sharing.Place, usage]
 }
 
@@ -73,7 +74,7 @@ func isOthersAffair(a *sharing.Access) bool {
 // Races returns the surest race of each access that has one. It passes over the pairs that are ruled out.
 func (j *Judge) Races(steps *budget.Budget, isRuledOut func(a, b ir.Pos) bool) (races []Race) {
 	for _, a := range j.Accesses {
-		if !steps.Spend(len(j.byObject[a.Place.Object])) {
+		if !steps.Spend(len(j.rivalsOf(a))) {
 			break
 		}
 		if !a.Atomic && !isOthersAffair(a) {
@@ -83,6 +84,20 @@ func (j *Judge) Races(steps *budget.Budget, isRuledOut func(a, b ir.Pos) bool) (
 		}
 	}
 	return races
+}
+
+// A stance is all that decides which memory an access may conflict on.
+type stance struct {
+	place *sharing.Place
+	write bool
+}
+
+func (j *Judge) rivalsOf(a *sharing.Access) []*sharing.Access {
+	return j.rivals.Get(stance{a.Place, a.Write}, func() []*sharing.Access {
+		return slices.DeleteFunc(slices.Clone(j.byObject[a.Place.Object]), func(b *sharing.Access) bool {
+			return !a.Write && !b.Write || !a.Place.Covers(b.Place) && !b.Place.Covers(a.Place)
+		})
+	})
 }
 
 func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool) (best Race) {
@@ -107,8 +122,8 @@ func (j *Judge) eachRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool, v
 		return
 	}
 	ownGuard := j.guardOf(a)
-	for _, b := range j.byObject[a.Place.Object] {
-		if !conflict(a, b) || j.shareLock(a, b) || isRuledOut(a.Pos, b.Pos) {
+	for _, b := range j.rivalsOf(a) {
+		if b.Pool != nil || a.Appends != b.Appends || j.shareLock(a, b) || isRuledOut(a.Pos, b.Pos) {
 			continue
 		}
 		otherGuard := j.guardOf(b)
@@ -130,10 +145,6 @@ func compareRaces(a, b Race) int {
 	}
 	threads := func(r Race) int { return r.A.Thread.Depth() + r.B.Thread.Depth() }
 	return cmp.Or(threads(a)-threads(b), a.A.Calls.Depth()+a.B.Calls.Depth()-b.A.Calls.Depth()-b.B.Calls.Depth())
-}
-
-func conflict(a, b *sharing.Access) bool {
-	return (a.Write || b.Write) && b.Pool == nil && a.Appends == b.Appends && (a.Place.Covers(b.Place) || b.Place.Covers(a.Place))
 }
 
 // shareLock reports whether two accesses may hold one lock, and not both as readers. A lock
