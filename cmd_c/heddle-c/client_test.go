@@ -27,7 +27,7 @@ func TestClients(t *testing.T) {
 	})
 }
 
-// TestOwnership expects no likely race on what a thread has to itself, even with no search to rule one out.
+// TestOwnership expects no likely race on what a thread may have to itself, even with no search to rule one out.
 func TestOwnership(t *testing.T) {
 	eachFile(t, "../../testdata/c/ownership/*.c", func(t *testing.T, path string) { checkLevel(t, path, report.Likely, "-explore=false") })
 }

@@ -22,7 +22,8 @@ type Doubt uint8
 
 // The doubts.
 const (
-	Signalled    Doubt = iota + 1 // one thread has waited for something that the other signals
+	Presumed     Doubt = iota + 1 // nothing says that users may make the call beside others
+	Signalled                     // one thread has waited for something that the other signals
 	Flag                          // one depends on a field that the other has set
 	Capacity                      // two appends meet only in spare capacity
 	Incidental                    // the lock may only happen to be held

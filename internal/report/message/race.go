@@ -64,6 +64,7 @@ var reasons = map[finding.Reason]string{
 }
 
 var doubts = map[finding.Doubt]struct{ name, sentence string }{
+	finding.Presumed:     {"presumed", "the library may not mean the calls to overlap"},
 	finding.Signalled:    {"signalled", "a signal and a wait may order them"},
 	finding.Flag:         {"flag", "a flag may keep them apart"},
 	finding.Capacity:     {"capacity", "the slice may have no spare capacity"},

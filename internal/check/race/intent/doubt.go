@@ -37,6 +37,7 @@ var doubts = []struct {
 	{finding.Flag, either((*Judge).isTurnedAway)},
 	{finding.Flag, either((*Judge).isMadeOnce)},
 	{finding.Signalled, either((*Judge).awaits)},
+	{finding.Presumed, (*Judge).isPresumed},
 }
 
 func either(holds func(j *Judge, a, b Side) bool) test {

@@ -5,10 +5,35 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/sharing"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/report/finding"
 )
+
+// isPresumed reports whether a race rests on the presumption that a C library's users may make a call at any time. Many a library keeps
+// most calls to one thread, and its casts make one type pass for another. So it takes the plainest case: two functions
+// name one field or variable, one writes it under a lock, and the other's call never takes that lock.
+//
+//	int queue_length(struct queue *q) { return q->length; }
+func (j *Judge) isPresumed(r Race) bool {
+	if !isOfPresumed(r.A.Thread) && !isOfPresumed(r.B.Thread) {
+		return false
+	}
+	return r.Reason != finding.Guarded || r.A.Thread.Locks.Has(r.Guard.ID) || !namesPlace(r.A.Access) || !namesPlace(r.B.Access)
+}
 
 func isOfPresumed(t *sharing.Thread) bool {
 	return t.Kind == sharing.Client && t.Function.Role&ir.Presumed != 0
+}
+
+// namesPlace reports whether an access spells out a global, or a member of the struct that is shared and not of a part such as a list's link.
+func namesPlace(a *sharing.Access) (names bool) {
+	a.Instr.Operands(func(operand *ir.Operand) {
+		if global, ok := (*operand).(*ir.Address); ok {
+			names = names || global.Global == a.Place.Root().Global
+		} else if at := ir.Definition[*ir.FieldAddr](*operand); at != nil {
+			names = names || at.Field == a.Place.Field && a.Place.Parent == a.Place.Root() && at.Field.Owner.IsConcurrent()
+		}
+	})
+	return names
 }
 
 // isLeftToUsers reports whether a C library has a call that returns with the missing lock held, or holds it whenever it makes the call itself.
