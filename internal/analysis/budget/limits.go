@@ -294,7 +294,7 @@ const (
 
 // Following waits. Past these, a wait that never ends may not be nominated.
 const (
-	WaitSteps       = 20_000_000 // operations listed and blocks traced; past it, there is a gap
+	WaitSteps       = 10_000_000 // operations listed and blocks traced; past it, there is a gap
 	WaitVisits      = 16         // sets of locks under which one frame is followed
 	WaitCycleRounds = 3          // threads in a cycle, the first apart
 )

@@ -6,7 +6,7 @@ import (
 
 // A Flag is a field or a global that holds a number or a truth value. The zero Flag is none.
 type Flag struct {
-	field  *ir.Field
+	field  ir.Pos // its declaration, which the instances of a generic type share
 	global *ir.Global
 	offset int64
 }
@@ -23,7 +23,7 @@ func FlagAt(address ir.Operand) Flag {
 		if def.Field.Owner.Foreign || def.Field.Owner.Sealed { // an atomic's own word
 			return FlagAt(def.X)
 		}
-		return Flag{field: def.Field}
+		return Flag{field: def.Field.Pos}
 	}
 	return Flag{}
 }

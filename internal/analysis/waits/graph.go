@@ -145,7 +145,7 @@ func (g *Graph) addOp(v *Visit, step sharing.Step) {
 		return
 	}
 	op := &Op{Kind: kindOf(step.Instr), Instr: step.Instr, Visit: v, point: v.pointOf(step.Instr), HasRivals: step.HasRivals, mayHold: step.MayHold()}
-	op.Held = step.Held(v.held).Filter(func(hold domain.Hold) bool { return !hold.Shared || !g.shared.Places[hold.Lock].IsOnce() })
+	op.Held = step.Held(v.held)
 	switch {
 	case step.Starts != nil:
 		op.Kind, op.Starts = Spawn, g.Threads[step.Starts.ID]

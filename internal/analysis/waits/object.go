@@ -55,7 +55,7 @@ func (o *Object) Capacity() int64 {
 // Home returns the field or the global in which the object is kept, or nil if only variables have it.
 func (o *Object) Home() *sharing.Place {
 	for _, p := range append([]*sharing.Place{o.Place}, o.Cells...) {
-		if root := p.Root(); root.Alloc == nil && (p != o.Place || !o.IsChannel()) {
+		if root := p.Root(); root.Alloc == nil && (p != o.Place || o.Alloc == nil) {
 			return p
 		}
 	}

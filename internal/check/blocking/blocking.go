@@ -81,5 +81,6 @@ func (c *checker) judge(op *waits.Op) {
 		c.checkAbandoned(op)
 		c.checkDeserted(op)
 		c.checkOutlivesOwner(op)
+		c.checkStoppedTicker(op)
 	}
 }

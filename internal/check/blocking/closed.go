@@ -26,7 +26,7 @@ func (c *checker) nominateClosed(op *waits.Op, t *waits.Thread, closing *waits.O
 //		close(s.done)
 //	}
 func (c *checker) checkClosedTwice(closing *waits.Op) {
-	if len(closing.On) == 0 || isLocal(closing) || !closing.Held.IsEmpty() || closing.MayShareLock(closing) {
+	if len(closing.On) == 0 || closing.On[0].Home() == nil || !closing.Held.IsEmpty() || closing.MayShareLock(closing) {
 		return
 	}
 	threads := slices.DeleteFunc(slices.Clone(closing.Visit.Threads), func(t *waits.Thread) bool {

@@ -9,13 +9,6 @@ import (
 	"github.com/heddle/heddle/internal/report/finding"
 )
 
-// A departure is a path on which a thread ends, though it could have gone on to an answer.
-type departure struct {
-	thread *waits.Thread
-	by     waits.Branch
-	end    *ir.Return
-}
-
 // checkDeserted finds a wait that only some background threads answer, if each of them can end too early.
 //
 //	for {
@@ -28,80 +21,94 @@ func (c *checker) checkDeserted(wait *waits.Op) {
 	if wait.Drains() {
 		answers = wait.Beside(waits.Close)
 	}
-	servers := waits.ThreadsOf(answers)
-	if wait.IsOpen() || len(servers) == 0 || slices.ContainsFunc(servers, func(t *waits.Thread) bool { return !isServer(t, answers) }) {
+	if wait.IsOpen() || len(answers) == 0 {
 		return
 	}
-	var departures [][]departure
-	for _, server := range servers {
-		if departures = append(departures, c.departures(server, answers)); len(departures[len(departures)-1]) == 0 {
-			return
+	servers, makes := waits.ThreadsOf(answers), wait.Beside(waits.Make)
+	if !isLocal(wait) || slices.ContainsFunc(servers, func(t *waits.Thread) bool { return len(t.Own(makes)) == 0 }) {
+		c.checkServers(wait, answers, servers)
+	} else if slices.ContainsFunc(answers, func(answer *waits.Op) bool { return !answer.IsWithin(makes) }) {
+		for _, server := range servers { // each has had a channel of its own returned to it
+			c.checkServers(wait, answers, []*waits.Thread{server})
 		}
 	}
+}
+
+func (c *checker) checkServers(wait *waits.Op, answers []*waits.Op, servers []*waits.Thread) {
+	tried := map[sharing.Kind]bool{} // clients differ little, and may be many
 	for _, t := range wait.Visit.Threads {
-		if slices.Contains(servers, t) {
+		if slices.Contains(servers, t) || tried[t.Kind] {
 			continue
 		}
-		var chosen []departure
-		for _, options := range departures {
-			if at := slices.IndexFunc(options, func(d departure) bool { return c.leavesBehind(d, t, wait) }); at >= 0 {
-				chosen = append(chosen, options[at])
-			}
-		}
-		if len(chosen) == len(servers) && c.reportDeserted(wait, t, answers, chosen).doubt == 0 {
+		if n := c.checkWaiter(wait, t, answers, servers); n != nil && n.doubt == 0 {
 			return
 		}
+		tried[t.Kind] = t.Kind == sharing.Client && t.SurelyRuns(wait)
 	}
+}
+
+func (c *checker) checkWaiter(wait *waits.Op, t *waits.Thread, answers []*waits.Op, servers []*waits.Thread) *nomination {
+	var chosen []departure
+	for _, server := range servers {
+		options := c.finalDepartures(server, t, wait, answers)
+		if at := slices.IndexFunc(options, func(d departure) bool { return c.leavesBehind(d, t, wait) }); at >= 0 {
+			chosen = append(chosen, options[at])
+		} else if server.Kind != sharing.Client || isServer(server, answers) {
+			return nil
+		}
+	}
+	// The rest are calls that the user may make, or may not.
+	hasCallers := len(chosen) < len(servers)
+	if hasCallers && !slices.ContainsFunc(chosen, func(d departure) bool { return d.by.IsFailure() && d.thread.IsStarted() }) {
+		return nil
+	}
+	n := c.reportDeserted(wait, t, answers, chosen)
+	n.doubtIf(hasCallers, finding.Relieved)
+	return n
+}
+
+// finalDepartures lists those after which no thread like a server will answer a waiter.
+func (c *checker) finalDepartures(server, waiter *waits.Thread, wait *waits.Op, answers []*waits.Op) []departure {
+	// A server that alone starts the waiter, or else makes the channel, owes nothing before that.
+	var since []*waits.Op
+	if makes := wait.Beside(waits.Make); waiter.IsStarted() && leadsToAll(server, waiter.Spawns) {
+		since = server.Own(c.spawnsOf([]*waits.Op{wait}))
+	} else if leadsToAll(server, makes) {
+		since = server.Own(makes)
+	}
+	switch {
+	case isServer(server, answers) || isLocal(wait) && len(since) > 0:
+		return c.departures(server, answers, since)
+	case server.Kind == sharing.Client && wait.Kind == waits.Send && slices.ContainsFunc(server.Own(answers), yieldsToClose):
+		// A call such as Accept can be made again, until its object is closed.
+		return slices.DeleteFunc(c.departures(server, answers, nil), func(d departure) bool { return d.by.Case() == nil || !isClosing(d.by.Case()) })
+	}
+	return nil
+}
+
+// leadsToAll reports whether a thread, or one that it starts, runs the instruction of each of some operations.
+func leadsToAll(t *waits.Thread, ops []*waits.Op) bool {
+	return !slices.ContainsFunc(ops, func(op *waits.Op) bool {
+		return !slices.ContainsFunc(ops, func(twin *waits.Op) bool { return twin.Instr == op.Instr && t.Leads(twin) })
+	})
 }
 
 // isServer reports whether a thread answers on its own initiative: the program starts it, or it is
 // a call such as Run, which loops around a select or makes the channel that it will signal.
 func isServer(t *waits.Thread, answers []*waits.Op) bool {
 	return t.IsStarted() && !isModel(t) || t.Kind == sharing.Client && slices.ContainsFunc(t.Own(answers), func(op *waits.Op) bool {
-		return op.Kind == waits.Receive && op.Select != nil && op.InLoop() || op.Kind != waits.Receive && !isLocal(op) && len(t.Own(op.Beside(waits.Make))) > 0
+		return op.Kind == waits.Receive && op.Select != nil && op.Select.InLoop() || op.Kind != waits.Receive && !isLocal(op) && len(t.Own(op.Beside(waits.Make))) > 0
 	})
 }
 
-// departures lists the surest first. Of a thread that answers once, it lists only those before the answer.
-func (c *checker) departures(t *waits.Thread, answers []*waits.Op) (found []departure) {
-	type progress struct {
-		due  bool // the channel has been made
-		left waits.Branch
-	}
-	trace := waits.Trace[progress]{Graph: c.Graph, Goals: t.Own(answers)}
-	for _, answer := range trace.Goals {
-		trace.Ops = append(trace.Ops, t.Own(answer.Beside(waits.Make))...)
-	}
-	trace.Step = func(_ progress, op *waits.Op) (progress, bool) {
-		return progress{due: true}, op.Kind == waits.Make || op.Kind != waits.Close && slices.ContainsFunc(t.Way(op), (*waits.Op).InLoop)
-	}
-	trace.Forgo = func(p progress, branch waits.Branch) progress {
-		// A caller may only be passing on what its callee has decided.
-		if p.due && (p.left.Visit == nil || p.left.Visit == branch.Visit || branch.Case() != nil) {
-			p.left = branch
-		}
-		return p
-	}
-	for _, exit := range trace.Run(t.Root, progress{due: len(trace.Ops) == 0}) {
-		if left := exit.State.left; isDeparture(left) && !slices.Contains(answers, left.Case()) && !isEndOf(left, answers) {
-			found = append(found, departure{t, left, exit.Return})
-		}
-	}
-	rank := func(d departure) int {
-		return slices.Index([]bool{isSpontaneous(d.by), d.by.Case() != nil, true}, true)
-	}
-	slices.SortStableFunc(found, func(a, b departure) int { return rank(a) - rank(b) })
-	return found
+// isClosing reports whether an operation receives from a channel that a Close or a Stop closes.
+func isClosing(op *waits.Op) bool {
+	return op.Kind == waits.Receive &&
+		slices.ContainsFunc(waits.ThreadsOf(op.Beside(waits.Close)), func(t *waits.Thread) bool { return t.Function.Role&ir.Closer != 0 })
 }
 
-// isEndOf reports whether a branch is taken because the channel of one of some receives has been closed.
-func isEndOf(b waits.Branch, receives []*waits.Op) bool {
-	return slices.ContainsFunc(receives, func(op *waits.Op) bool { return op.Instr == b.Received() })
-}
-
-// isSpontaneous reports whether a branch may be taken though no one has asked the program to stop.
-func isSpontaneous(b waits.Branch) bool {
-	return b.IsFailure() || b.Case() != nil && b.Case().IsTimer()
+func yieldsToClose(op *waits.Op) bool {
+	return op.Select != nil && slices.ContainsFunc(op.Select.Cases, isClosing)
 }
 
 // leavesBehind reports whether a departure may come while a thread has yet to pass a wait.
@@ -126,8 +133,9 @@ func (c *checker) reportDeserted(wait *waits.Op, t *waits.Thread, answers []*wai
 		c.giveUp(n, d.by, d.end, d.thread.Function)
 		c.mention(n, answer, finding.WouldAnswer)
 		c.involve(n, answer, d.thread)
-		n.cause = cause{answer.Pos(), n.stuck.At.Pos}
+		n.cause = cause{n.stuck.At.Pos}
 		n.doubtIf(d.thread.IsMany() && d.by.Case() == nil || c.isRestarted(d.thread), finding.Relieved)
+		n.doubtIf(isMain(d.thread), finding.Exiting)
 		c.doubtStop(n, t, d)
 	}
 	n.doubtIf(wait.MayBuffer() && !c.fillsUp(t, wait), finding.Buffer)

@@ -24,7 +24,7 @@ func (c *checker) checkMissedDone(wait *waits.Op) {
 		if !t.IsStarted() || isModel(t) || slices.ContainsFunc(own, isPerItem) || !isCounted(t, wait) {
 			continue
 		}
-		for _, d := range c.departures(t, slices.Concat(own, c.spawnsOf(dones))) {
+		for _, d := range c.departures(t, slices.Concat(own, c.spawnsOf(dones)), nil) {
 			n := c.nominate(wait, chief(wait, wait.Visit.Threads), finding.MissedDone)
 			c.giveUp(n, d.by, d.end, t.Function)
 			n.stuck.Cause, n.stuck.At = finding.MissedDone, c.place(returnPos(d.by, d.end, t.Function))

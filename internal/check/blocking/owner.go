@@ -86,13 +86,35 @@ func (c *checker) checkOutlivesOwner(wait *waits.Op) {
 		}
 		isEndless := t.IsStarted() && wait.InLoop() && !slices.ContainsFunc(wait.Exits(), func(exit waits.Branch) bool { return exit.Received() == nil })
 		isExpected := slices.ContainsFunc(flagsOn(t, wait), func(flag waits.Flag) bool { return len(closer.Own(c.Setters(flag))) > 0 })
-		n := c.nominate(wait, t, finding.OwnerClosed)
-		n.stuck.Name, n.stuck.At = naming.Function(f), c.place(f.Pos)
-		n.sites, n.calls = append(n.sites, finding.Site{Place: n.stuck.At, Part: finding.GivesUp}), append(n.calls, ir.ClientCall{Entry: f})
+		n := c.nominateAfter(wait, t, f)
 		n.doubtIf(!isEndless && !isExpected, finding.Conditional)
 		n.doubtIf(!isEndless && slices.ContainsFunc(answers, isParting), finding.Relieved)
 		n.doubtIf(slices.ContainsFunc(parts, isToken), finding.Turns)
 		return
+	}
+}
+
+func (c *checker) nominateAfter(wait *waits.Op, t *waits.Thread, closer *ir.Function) *nomination {
+	n := c.nominate(wait, t, finding.OwnerClosed)
+	n.stuck.Name, n.stuck.At = naming.Function(closer), c.place(closer.Pos)
+	n.sites, n.calls = append(n.sites, finding.Site{Place: n.stuck.At, Part: finding.GivesUp}), append(n.calls, ir.ClientCall{Entry: closer})
+	return n
+}
+
+// checkStoppedTicker finds a range over a ticker that its owner stops, which does not close the channel.
+//
+//	for range p.ticker.C { // and Stop calls p.ticker.Stop
+func (c *checker) checkStoppedTicker(wait *waits.Op) {
+	_, path := waits.Origin(ir.FirstOperand(wait.Instr))
+	if !wait.IsTimer() || !wait.Drains() || len(path) < 2 || slices.Contains(path, nil) || !path[len(path)-1].Owner.Foreign {
+		return
+	}
+	t, ticker := chief(wait, wait.Visit.Threads), path[len(path)-2]
+	for _, closer := range c.Threads {
+		f := closer.Function
+		if t.IsStarted() && f.Role&ir.Closer != 0 && ticker.Pos != ir.NoPos && ir.Contains(f, func(at *ir.FieldAddr) bool { return at.Field.Pos == ticker.Pos }) {
+			c.nominateAfter(wait, t, f).stuck.On = ticker.Owner.Name + "." + ticker.Name + "." + path[len(path)-1].Name
+		}
 	}
 }
 

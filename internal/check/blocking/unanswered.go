@@ -53,6 +53,9 @@ func (c *checker) checkUnanswered(wait *waits.Op) {
 //	for name := range found {
 func (c *checker) checkNeverClosed(wait *waits.Op, t *waits.Thread, sends []*waits.Op) {
 	makes := wait.Beside(waits.Make)
+	if len(makes) == 0 {
+		return
+	}
 	for _, sender := range waits.ThreadsOf(sends) {
 		root := sender.Root
 		if own := sender.Own(makes); len(own) > 0 {

@@ -1,28 +1,32 @@
 // Each header is laid over a field of the one before, and a walk over them has no bound.
 #include <semaphore.h>
+#include <stdlib.h>
 
 struct header {
-  struct header *next;
-  char a[8], b[8], c[8], d[8];
+  struct header *left, *right;
+  char a[8], b[8];
 };
 
-struct header first;
 sem_t turn;
-int rand(void);
 
-void visit(struct header *at) {
-  at->next = (struct header *)&at->a;
-  switch (rand()) {
-  case 0: visit((struct header *)&at->b); break;
-  case 1: visit((struct header *)&at->c); break;
-  case 2: at->next = (struct header *)&at->d; break;
-  case 3: visit(at->next); break;
+struct header *nest(struct header *at) {
+  struct header *made = malloc(sizeof *made);
+  made->left = (struct header *)&made->a;
+  made->right = (struct header *)&made->b;
+  for (struct header *inner = made; rand(); inner = rand() ? inner->left : inner->right) {
+    inner->left = (struct header *)&inner->a;
+    inner->right = (struct header *)&inner->b;
+    at->left = inner;
+    at = (struct header *)&at->left->a;
   }
+  return made;
 }
+
+struct header first;
 
 int main(void) {
   sem_init(&turn, 0, 1);
   sem_wait(&turn);
-  visit(&first);
+  first.right = nest(nest(&first));
   return sem_post(&turn);
 }

@@ -206,3 +206,70 @@ type Mailbox struct{ letters chan int }
 func NewMailbox() *Mailbox        { return &Mailbox{make(chan int)} }
 func (m *Mailbox) Put(letter int) { m.letters <- letter }
 func (m *Mailbox) Take() int      { return <-m.letters }
+
+type Listener struct {
+	accepted chan int
+	closed   chan struct{}
+}
+
+func Listen(next func() int) *Listener {
+	l := &Listener{make(chan int), make(chan struct{})}
+	go func() {
+		for {
+			l.accepted <- next() // want `the send on Listener.accepted waits for ever once the select at deserted.go:\d+ has taken another case`
+		}
+	}()
+	return l
+}
+
+func (l *Listener) Accept() (int, bool) {
+	select {
+	case conn := <-l.accepted:
+		return conn, true
+	case <-l.closed:
+		return 0, false
+	}
+}
+
+func (l *Listener) Close() { close(l.closed) }
+
+func count(to int) <-chan int {
+	numbers := make(chan int)
+	go func() {
+		defer close(numbers)
+		for n := range to {
+			numbers <- n // want `the send on numbers waits for ever once Visit has returned at`
+		}
+	}()
+	return numbers
+}
+
+func Visit(visit func(int) error) error {
+	for n := range count(10) {
+		if err := visit(n); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func countDown(from int) <-chan int {
+	numbers := make(chan int)
+	go func() {
+		defer close(numbers)
+		for n := range from {
+			numbers <- from - n
+		}
+	}()
+	return numbers
+}
+
+func VisitAll(prepare func() error, visit func(int)) error {
+	if err := prepare(); err != nil {
+		return err
+	}
+	for n := range countDown(10) {
+		visit(n)
+	}
+	return nil
+}

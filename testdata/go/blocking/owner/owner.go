@@ -1,38 +1,41 @@
 // Package owner has waits that an object's Close does not end.
 package owner
 
-import "sync"
+import (
+	"sync"
+	"time"
+)
 
-type Queue struct {
+type Queue[T any] struct {
 	mu      sync.Mutex
 	changed *sync.Cond
 	count   int
 	closed  bool
 }
 
-func NewQueue() *Queue {
-	q := &Queue{}
+func NewQueue[T any]() *Queue[T] {
+	q := &Queue[T]{}
 	q.changed = sync.NewCond(&q.mu)
 	return q
 }
 
-func (q *Queue) Put() {
+func (q *Queue[T]) Put() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.count++
 	q.changed.Signal()
 }
 
-func (q *Queue) Take() {
+func (q *Queue[T]) Take() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for q.count == 0 && !q.closed {
-		q.changed.Wait() // want `the wait on Queue.changed waits for ever after \(\*Queue\).Close has returned`
+		q.changed.Wait() // want `the wait on Queue.*changed waits for ever after \(\*Queue.*\).Close has returned`
 	}
 	q.count--
 }
 
-func (q *Queue) Close() {
+func (q *Queue[T]) Close() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.closed = true
@@ -107,3 +110,42 @@ func init() {
 }
 
 func Log(line string) { lines <- line }
+
+type Poller struct{ ticker *time.Ticker }
+
+func NewPoller(poll func()) *Poller {
+	p := &Poller{time.NewTicker(time.Second)}
+	go func() {
+		for range p.ticker.C { // want `waits for ever after \(\*Poller\).Stop has returned`
+			poll()
+		}
+	}()
+	return p
+}
+
+func (p *Poller) Stop() { p.ticker.Stop() }
+
+type WatchfulPoller struct {
+	ticker *time.Ticker
+	stop   chan struct{}
+}
+
+func NewWatchfulPoller(poll func()) *WatchfulPoller {
+	p := &WatchfulPoller{time.NewTicker(time.Second), make(chan struct{})}
+	go func() {
+		for {
+			select {
+			case <-p.ticker.C:
+				poll()
+			case <-p.stop:
+				return
+			}
+		}
+	}()
+	return p
+}
+
+func (p *WatchfulPoller) Stop() {
+	p.ticker.Stop()
+	close(p.stop)
+}
