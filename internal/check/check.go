@@ -89,6 +89,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		end := progress.Phase("explore")
 		x.settle(r)
 		x.findHangs(r)
+		x.graph = nil // so that its memory serves the clients
 		x.runClients(r)
 		r.gaps = append(r.gaps, x.failures...)
 		end()
