@@ -138,8 +138,8 @@ func (g *references) reach(roots []*ir.Function) (functions []*ir.Function, glob
 	for _, root := range roots {
 		visit(g.of(root))
 	}
-	for i := 0; i < len(found); i++ {
-		for _, used := range found[i].uses {
+	for done := 0; done != len(found); done++ { // the list grows meanwhile
+		for _, used := range found[done].uses {
 			visit(used)
 		}
 	}
