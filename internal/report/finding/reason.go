@@ -36,7 +36,7 @@ const (
 	Unreturned                    // one is to an object that its call has made
 	CallersLock                   // the function's callers are meant to hold the lock
 	Setting                       // one only changes a setting
-	Ordered                       // a client ran both, and one always came first
+	Ordered                       // a client ran both, and they never met
 	SameLock                      // the locks that they hold may be one
 	Unshared                      // nothing shows that the two are meant to overlap
 	Unseen                        // code that heddle cannot see takes part
