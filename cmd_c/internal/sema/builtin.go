@@ -170,5 +170,22 @@ func (c *checker) foldBuiltin(name syntax.Token, args []tree.Expr) tree.Expr {
 			return c.intOf(name.Pos, node.Type(), int64(swapped))
 		}
 	}
+	if count := bitCounts[strings.TrimRight(plain, "l")]; count != nil && len(args) == 1 {
+		// Most are undefined for zero. The parameter's type says how wide the word is.
+		if value, ok := args[0].(*tree.Int); ok && value.Value != 0 && len(c.assumedType(name.Text).Params) == 1 {
+			spare := 64 - 8*int(c.assumedType(name.Text).Params[0].Size())
+			if word := uint64(value.Value) << spare >> spare; word != 0 {
+				return c.intOf(name.Pos, node.Type(), int64(count(word, spare)))
+			}
+		}
+	}
 	return nil
+}
+
+// bitCounts are given a word, and by how many bits its type falls short of 64.
+var bitCounts = map[string]func(word uint64, spare int) int{
+	"clz":      func(word uint64, spare int) int { return bits.LeadingZeros64(word) - spare },
+	"ctz":      func(word uint64, _ int) int { return bits.TrailingZeros64(word) },
+	"ffs":      func(word uint64, _ int) int { return bits.TrailingZeros64(word) + 1 },
+	"popcount": func(word uint64, _ int) int { return bits.OnesCount64(word) },
 }

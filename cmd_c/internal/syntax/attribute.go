@@ -85,8 +85,10 @@ func (f *fixer) attribute(part span) {
 		if attribute.Name == "ifunc" || attribute.Name == "mode" && strings.HasPrefix(strings.Trim(attribute.Text, "_"), "V") {
 			f.skipAttribute(part.from)
 		}
+	case attribute.Name == "copy" && f.declaresAlias(part.to): // an alias has its target's attributes anyway
+		return
 	case !slices.Contains(computedAttributes, attribute.Name):
-		if _, isHarmless := slices.BinarySearch(harmlessAttributes, attribute.Name); !isHarmless || attribute.Name == "optimize" && changesMeaning(f.spelling(part)) {
+		if !isHarmless(attribute.Name) || attribute.Name == "optimize" && changesMeaning(f.spelling(part)) {
 			f.skipAttribute(part.from)
 		}
 		return
@@ -94,6 +96,30 @@ func (f *fixer) attribute(part span) {
 		f.computed = append(f.computed, attribute)
 	}
 	f.attach(attribute)
+}
+
+func isHarmless(name string) bool {
+	_, found := slices.BinarySearch(harmlessAttributes, name)
+	return found
+}
+
+// declaresAlias reports whether the rest of a declaration makes it an alias.
+func (f *fixer) declaresAlias(i int) bool {
+	for ; i < len(f.unit.Tokens) && f.text(i) != ";" && f.text(i) != "{"; i++ {
+		if strings.Trim(f.text(i), "_") == "alias" && f.text(i+1) == "(" {
+			return true
+		}
+	}
+	return false
+}
+
+// hasAttribute answers __builtin_has_attribute with no, since the harmless attributes are dropped.
+func (f *fixer) hasAttribute(i int) int {
+	parts, _ := f.arguments(i + 1)
+	if name := parts[len(parts)-1].from; !isHarmless(strings.Trim(f.text(name), "_")) {
+		f.skipAttribute(name)
+	}
+	return f.expand(i, "0")
 }
 
 func (f *fixer) skipAttribute(i int) {

@@ -167,6 +167,9 @@ var respelled = map[string]string{
 
 func (f *fixer) word(i int) int {
 	text, next := f.text(i), f.text(i+1)
+	if isQualifier(text) && (next == "__auto_type" || f.text(i-1) == "__auto_type") { // cc allows none there
+		return i + 1
+	}
 	if plain, ok := respelled[text]; ok {
 		return f.replace(i, plain)
 	}
@@ -219,6 +222,8 @@ func (f *fixer) callLike(i int) int {
 		return f.expand(i, "__builtin_va_arg ( $1 , sizeof ( $2 ) )")
 	case "__builtin_types_compatible_p":
 		return f.expand(i, "__builtin_types_compatible_p ( sizeof ( $1 ) , sizeof ( $2 ) )")
+	case "__builtin_has_attribute":
+		return f.hasAttribute(i)
 	case "__builtin_offsetof":
 		return f.expand(i, "__builtin_offsetof ( & ( ( $1 * ) 0 ) -> $2 )")
 	}
