@@ -208,5 +208,8 @@ func (in *input) lower(ctx context.Context) (*lowered, error) {
 	if errors.Is(err, harness.ErrNoEntry) || errors.Is(err, kernel.ErrNotModule) {
 		err = fmt.Errorf("%s: %w", strings.Join(in.names(), ", "), err)
 	}
+	if err == nil {
+		program.IsPlugin = in.kernel
+	}
 	return &lowered{program, project}, err
 }

@@ -36,6 +36,8 @@ type Program struct {
 	Entries []Entry
 	// IsLibrary means that other code calls the program, if only in another of its Parts.
 	IsLibrary bool
+	// IsPlugin means that a host runs the program's callbacks, and so its Assumed threads deserve all care.
+	IsPlugin bool
 	// Cases lists the functions, such as tests, of which an Approximate Main runs any.
 	Cases []*Function
 	// Scenario makes an entry that can be executed. It sets the program up and runs just

@@ -42,6 +42,27 @@ func (b *body) testedCall(stmts []tree.Stmt) int {
 	return len(before) + 1
 }
 
+// testedTwice lowers a return that chooses its value once in each arm of the test before it,
+// so that the result tells the arms apart. It returns how many statements it lowered.
+//
+//	if (p) file->private_data = p;
+//	return p ? 0 : -ENOMEM;
+func (b *body) testedTwice(stmts []tree.Stmt) int {
+	test, isTest := stmts[0].(*tree.If)
+	if !isTest || len(stmts) < 2 {
+		return 0
+	}
+	exit, returns := stmts[1].(*tree.Return)
+	if !returns || exit.Cleanup != nil {
+		return 0
+	}
+	if _, chooses := exit.Value.(*tree.Choice); !chooses || !isRepeatable(exit.Value) || b.footprintOf(exit.Value)&unrepeatable != 0 {
+		return 0
+	}
+	b.choose(nil, test.Cond, b.arm(slices.Concat(test.Then, stmts[1:2])), b.arm(slices.Concat(test.Else, stmts[1:2])))
+	return 2
+}
+
 func onlyExpression(stmt tree.Stmt) tree.Expr {
 	switch s := stmt.(type) {
 	case *tree.Evaluate:

@@ -53,6 +53,9 @@ func (b *body) statements(stmts []tree.Stmt) {
 	for len(stmts) > 0 {
 		done := b.testedCall(stmts)
 		if done == 0 {
+			done = b.testedTwice(stmts)
+		}
+		if done == 0 {
 			b.statement(stmts[0])
 		}
 		stmts = stmts[max(done, 1):]

@@ -44,8 +44,11 @@ func CommonScope(a, b *Access) *engine.Scope {
 	if a.slotOf == b.slotOf && shareSlots(a, b) {
 		return a.slotOf.Scope
 	}
-	if a.scope == b.scope {
+	if a.scope == b.scope && !a.scope.IsRoot() {
 		return a.scope
+	}
+	if home := a.Object.Home; home != nil {
+		return home.Scope
 	}
 	scope := a.scope
 	for !scope.IsRoot() {

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/ir"
@@ -43,10 +45,17 @@ func (r *run) store(instr *ir.Store) bool {
 	}
 	access := &Access{
 		Instr: instr, Pointer: pointer, Size: typ.Size, Write: true, Order: instr.Order,
-		Stored: value, Adds: r.memory.increase(pointer, typ.Size, value), ReplacesZero: r.memory.replacesZero(pointer, typ, value),
+		Stored: value, Adds: r.memory.increase(pointer, typ.Size, value), Replaced: r.memory.replaced(pointer, typ, value),
 	}
 	access.Ticket = r.drawTicket(instr, access)
-	r.memory.writeValue(access, typ, value, true)
+	if flags := r.busyFlagsAt(access); len(flags) > 0 {
+		r.storeFlag(access, flags, func() { r.memory.writeValue(access, typ, value, true) })
+	} else {
+		r.memory.writeValue(access, typ, value, true)
+	}
+	if r.thorough && r.frame.Function.Result == nil && typ.Kind == ir.Int && r.isParam(instr.Addr) {
+		r.returned = returnedAs(value)
+	}
 	if form, symbolic := pointer.Form(); instr.Announces && symbolic && !form.Loose && !IsExact(pointer.Addrs) && value.term != nil {
 		// A handle is often tested at once, in whichever element of an array it is.
 		r.memory.rememberLoad(&knownLoad{address: form, size: typ.Size, from: pointer.Addrs, value: value})
@@ -55,6 +64,12 @@ func (r *run) store(instr *ir.Store) bool {
 		r.memory.resetLocks(pointer, typ.Size)
 	}
 	return true
+}
+
+// isParam reports whether an address is a parameter, through which a function with no result may give one.
+func (r *run) isParam(addr ir.Operand) bool {
+	reg, ok := addr.(*ir.Reg)
+	return ok && slices.Contains(r.frame.Function.Params, reg)
 }
 
 func (r *run) update(instr *ir.Update) bool {

@@ -21,7 +21,7 @@ type allowance struct {
 func newAllowance(ctx context.Context, program *ir.Program) allowance {
 	total := program.Size()
 	allowed := budget.Expansion
-	thorough := total <= budget.SmallProgram && slices.ContainsFunc(program.Functions, startsThreads)
+	thorough := total <= budget.SmallProgram && (program.IsPlugin || slices.ContainsFunc(program.Functions, startsThreads))
 	if thorough {
 		allowed = budget.SmallExpansion
 	}

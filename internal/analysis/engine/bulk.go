@@ -48,7 +48,9 @@ func (r *run) allocation(instr *ir.Alloc) *Object {
 		}
 	}
 	o = r.objects.newObject(Allocated, scope, instr.Elem, size)
-	o.Alloc = instr
+	if o.Alloc = instr; r.thorough && r.frame.Path != nil {
+		o.Home = r.frame.Thread
+	}
 	path.objects.Set(instr, o)
 	return o
 }

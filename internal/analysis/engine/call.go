@@ -158,7 +158,7 @@ func (r *run) callExact(instr *ir.Call, frame *Frame, args []Value) {
 	passed := r.objects.newFootprint(&r.state, args).withGlobals()
 	entry.views = passed.views(true)
 	kept := passed.views(false)
-	frame.enter(entry, false)
+	frame.enter(entry, false, r.Objects)
 	defer r.failHalfWay(r.node, frame, entry.views)
 	r.returnFrom(instr, frame, func(exit *Exit) (Value, bool) {
 		r.state = state{partition: entry.partition, views: kept}

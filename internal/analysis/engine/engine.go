@@ -14,6 +14,8 @@ type Options struct {
 	// Assertions keeps every access in the result, and makes the values hold even
 	// for a program that races on its pointers.
 	Assertions bool
+	// BusyFlags are the words that an earlier result has shown to be locks.
+	BusyFlags []Word
 }
 
 // An engine solves one program. Each of its parts uses only those that are listed before it.
@@ -45,11 +47,12 @@ func Analyse(ctx context.Context, program *ir.Program, options Options) *Result 
 func (e *engine) analyse() *Result {
 	e.threads.main = e.threads.newThread(e.Program.Main, nil, newPath(e.Root))
 	e.Threads = []*Thread{e.threads.main} // even if time has run out already
-	e.threads.main.Frame.enter(e.initialSnapshot(), false)
+	e.threads.main.Frame.enter(e.initialSnapshot(), false, e.Objects)
 	for e.agenda.changed = true; e.agenda.changed && !e.exhausted(); {
 		e.agenda.changed = false
 		e.agenda.round++
 		e.runThreads()
+		e.reviewHomes()
 	}
 	if e.agenda.changed {
 		e.Gaps = append(e.Gaps, e.stop.Gap(e.plans.costliest(e.Program).Pos, ""))

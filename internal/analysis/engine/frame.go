@@ -62,7 +62,7 @@ func (a effects) equal(b effects) bool {
 }
 
 // enter gives a frame its entry state, alone or beside the earlier ones.
-func (f *Frame) enter(entry snapshot, accumulate bool) {
+func (f *Frame) enter(entry snapshot, accumulate bool, objects []*Object) {
 	if f.entries > 0 {
 		if f.entry.equal(&entry) {
 			return
@@ -72,7 +72,7 @@ func (f *Frame) enter(entry snapshot, accumulate bool) {
 			if !accumulate {
 				patience += budget.FreshEntries
 			}
-			if entry = (merger{widen: f.entries > patience, closed: f.entries > 4*patience}).snapshots(f.entry, entry); f.entry.equal(&entry) {
+			if entry = (merger{widen: f.entries > patience, closed: f.entries > 4*patience, objects: objects}).snapshots(f.entry, entry); f.entry.equal(&entry) {
 				return
 			}
 		}

@@ -134,8 +134,8 @@ type Access struct {
 	Adds int64
 	// Ticket stands for the value that it raises, if a branch came between the read and this write.
 	Ticket *Symbol
-	// ReplacesZero means that it is under a lock, and changes zero to something else.
-	ReplacesZero bool
+	// Replaced is empty unless it is under a lock, and changes one of these numbers to something else.
+	Replaced domain.Interval
 	// IfFirst means that it happens only if the counter that it touches is zero.
 	IfFirst bool
 	// Tangles means that it stores a pointer that may lead from one region to another.
@@ -186,7 +186,7 @@ type Sync struct {
 	Size   int64 // Observes: the load
 	Order  ir.Order
 	Locks  domain.Lockset
-	Ticket *Symbol // Observes: what the value equals, if an atomic addition read that
+	Ticket *Symbol // Observes: what the value equals, if that has a name
 	Slot   Value   // Joins: where the handle was read from
 	Loop   *Scope  // Turns and Finishes
 	First  int64

@@ -9,17 +9,25 @@ import (
 
 // A store under a lock can do what an atomic update does. This file notes what package order needs to see that.
 
-// replacesZero reports whether a store under a lock certainly changes a word from zero to something else.
+// replaced returns the numbers that a store under a lock certainly changes to something else, if it does.
 //
 //	lock(m); while (busy) wait(c, m); busy = 1; unlock(m);
-func (mem *memory) replacesZero(pointer Value, typ *ir.Type, value Value) bool {
-	if typ.IsAggregate() || mem.locks.IsEmpty() || !IsExact(pointer.Addrs) || value.mayBeZero() {
-		return false
+func (mem *memory) replaced(pointer Value, typ *ir.Type, value Value) (none domain.Interval) {
+	if typ.IsAggregate() || mem.locks.IsEmpty() || !IsExact(pointer.Addrs) {
+		return none
 	}
 	a := pointer.Addrs[0]
 	span := domain.Span{Offset: a.Offset, Size: typ.Size}
-	cell := mem.view(a.Object).strong(span)
-	return cell != nil && !cell.synced.IsEmpty() && cell.value.IsZero() && mem.readAt(a, span, typ).value.IsZero()
+	differs := func(old Value) bool {
+		return len(old.Addrs) == 0 && old.Int.Meet(value.Int).IsEmpty() && (old.IsZero() || len(value.Addrs) == 0)
+	}
+	if cell := mem.view(a.Object).strong(span); cell == nil || cell.synced.IsEmpty() || !differs(cell.value) {
+		return none
+	}
+	if old := mem.readAt(a, span, typ).value; differs(old) {
+		return old.Int
+	}
+	return none
 }
 
 // drawTicket gives a symbol of its own to the old value of a counter that a store raises, if a branch has come
@@ -43,23 +51,69 @@ func (r *run) drawTicket(store *ir.Store, access *Access) *Symbol {
 			r.change(id, v)
 		}
 	}
+	if old.Add == 0 { // it may have been handed out through a pointer already
+		r.keeper.mapViews(&r.state, func(_ uint32, v *view) *view {
+			return v.mapCells(func(cell *viewCell) *viewCell {
+				if value := cell.value; v.private && value.term.isNumeric() && value.term.Root == old.Root {
+					value.term = symbolic(ticket).plus(value.term.Add)
+					return cell.holding(value)
+				}
+				return cell
+			})
+		})
+	}
 	return ticket
 }
 
-// observeTurn notes that an atomic load has been found equal to what an atomic addition read.
+// observeEqual notes that a synchronised load has been found equal to a number that is known only by name.
 //
 //	mine = fetch_add(&next, 1);
 //	while (load(&serving) != mine) {}
-func (r *run) observeTurn(loaded, ticket Value) {
-	if !loaded.term.isNumeric() || !ticket.term.isNumeric() || loaded.term.Add != 0 || ticket.term.Add != 0 || loaded.term.origin == nil || ticket.term.origin == nil {
+func (r *run) observeEqual(loaded, other Value) {
+	if !loaded.term.isNumeric() || !other.term.isNumeric() || loaded.term.Add != 0 || other.term.Add != 0 || loaded.term.origin == nil {
 		return
 	}
+	_, isConstant := other.constant()
 	from := loaded.term.origin
-	_, loads := from.instr.(*ir.Load)
-	if draw, ok := ticket.term.origin.instr.(*ir.Update); ok && loads && draw.Op == ir.Add && from.contended && from.order.IsAtomic() {
+	if _, loads := from.instr.(*ir.Load); loads && from.contended && !isConstant && len(loaded.Addrs)+len(other.Addrs) == 0 {
+		seen := loaded.plain()
+		seen.term = other.term.bare()
 		r.emit(&Sync{
-			Instr: from.instr, Op: Observes, Object: from.from, Amount: loaded.plain(), Inferred: true,
-			Size: from.size, Order: from.order, Locks: from.locks, Ticket: ticket.term.Root,
+			Instr: from.instr, Op: Observes, Object: from.from, Amount: seen, Inferred: true,
+			Size: from.size, Order: from.order, Locks: from.locks, Ticket: other.term.Root,
 		})
+	}
+}
+
+// A Word is a place in a global.
+type Word struct {
+	Global *ir.Global
+	Span   domain.Span
+}
+
+// busyFlagsAt returns those of [Options.BusyFlags] that a store may write.
+func (r *run) busyFlagsAt(access *Access) (flags domain.Addresses) {
+	for _, flag := range r.BusyFlags {
+		o := r.env.global(flag.Global)
+		if slices.ContainsFunc(access.Pointer.Addrs, func(a domain.Address) bool { return a.Object == o.ID && r.Span(access, a).Overlaps(flag.Span) }) {
+			flags = flags.Join(domain.Addresses{{Object: o.ID, Offset: flag.Span.Offset, Recent: true}})
+		}
+	}
+	return flags
+}
+
+// storeFlag makes a store that may be to a busy flag. One that sets it takes a lock there, and one that may clear it lets go.
+func (r *run) storeFlag(access *Access, flags domain.Addresses, write func()) {
+	if access.Stored.mayBeZero() {
+		r.unlockAt(&ir.Unlock{Header: *access.Instr.Head()}, Value{Addrs: flags})
+		write()
+		return
+	}
+	if write(); IsExact(access.Pointer.Addrs) && access.Pointer.Addrs.Equal(flags) {
+		r.branchOff()
+		instr, pointer := &ir.Lock{Header: *access.Instr.Head(), Addr: access.Instr.(*ir.Store).Addr, Internal: true}, Value{Addrs: flags}
+		event := &LockOp{Instr: instr, Pointer: pointer, Lock: r.lockTable.at(flags, Form{}, instr), Held: r.locks}
+		r.emit(event)
+		r.locks = r.locks.With(domain.Hold{Lock: event.Lock.ID})
 	}
 }

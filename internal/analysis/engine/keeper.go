@@ -84,7 +84,7 @@ func (vk *viewKeeper) foldTwin(groups []group, changed int) []group {
 }
 
 func (vk *viewKeeper) mergeInto(m merger, a, b snapshot) snapshot {
-	m.lost = &vk.lost
+	m.lost, m.objects = &vk.lost, vk.Objects
 	merged := m.snapshots(a, b)
 	if a.locks != b.locks {
 		vk.settle(&merged.state)

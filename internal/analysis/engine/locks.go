@@ -152,6 +152,11 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 		r.define(instr.Dst, truth(true, true))
 		return ok
 	}
+	r.unlockAt(instr, pointer)
+	return true
+}
+
+func (r *run) unlockAt(instr *ir.Unlock, pointer Value) {
 	r.memory.release()
 	r.memory.effects.unlocks = true
 	event := &LockOp{Instr: instr, Effect: Releases, Pointer: pointer, Held: r.locks}
@@ -177,7 +182,6 @@ func (r *run) unlock(instr *ir.Unlock) bool {
 		r.settle(pointer, instr)
 	}
 	r.keeper.settle(&r.state)
-	return true
 }
 
 func (r *run) releaseUnheld(instr *ir.Unlock, pointer Value) {

@@ -31,6 +31,8 @@ type Object struct {
 	Thread *Thread // of a Handle
 	// Holder, for Outside memory, is the object with a pointer that leads to it.
 	Holder *Object
+	// Home is the thread within which, and its descendants, the address stays. It is nil if none is known.
+	Home *Thread
 
 	// Exposed means that unseen code has the address.
 	Exposed bool
@@ -39,15 +41,16 @@ type Object struct {
 	// HandedOver means that a lock in the object is released by a thread that does not hold it.
 	HandedOver bool
 
-	symbol     *Symbol
-	start      domain.Addresses                  // made on demand
-	clobbered  bool                              // it may hold anything
-	distrusted bool                              // only a private view of it can be relied on
-	footprint  int                               // the latest that has it
-	distance   int                               // of an Outside object: loads since the last named type
-	hosts      memo.Map[layout, []domain.Offset] // of an Outside object: where it may lie in others
-	store      objectStore
-	links      domain.Addresses // every object and tag that its pointers may have
+	symbol      *Symbol
+	start       domain.Addresses                  // made on demand
+	clobbered   bool                              // it may hold anything
+	distrusted  bool                              // only a private view of it can be relied on
+	homeAssumed bool                              // some value rests on its Home
+	footprint   int                               // the latest that has it
+	distance    int                               // of an Outside object: loads since the last named type
+	hosts       memo.Map[layout, []domain.Offset] // of an Outside object: where it may lie in others
+	store       objectStore
+	links       domain.Addresses // every object and tag that its pointers may have
 }
 
 // IsConstant reports whether the object never changes once others can see it.

@@ -154,7 +154,7 @@ func (ot *objectTable) asOutside(value Value) Value {
 func (ot *objectTable) storable(holder *Object, value Value, recent bool) Value {
 	return rewriting{expired: func(id uint32) bool {
 		scope := ot.Objects[id].Scope
-		return !scope.IsRoot() && (!recent || !scope.Encloses(holder.Scope))
+		return !scope.IsRoot() && (!scope.Encloses(holder.Scope) || !recent && !holder.staysWithin(scope))
 	}}.value(value.plain())
 }
 

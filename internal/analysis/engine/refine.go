@@ -48,8 +48,8 @@ func (r *run) narrow(value, to Value) bool {
 		op = negations[op]
 	}
 	if op == ir.Eq {
-		r.observeTurn(x, y)
-		r.observeTurn(y, x)
+		r.observeEqual(x, y)
+		r.observeEqual(y, x)
 	}
 	return r.narrow(x, r.satisfying(x, op, y)) && r.narrow(y, r.satisfying(y, op.Mirrored(), x))
 }

@@ -52,7 +52,7 @@ func (r *run) branchOff() {
 func (c *cursor) emit(event Event) { c.node.Events = append(c.node.Events, event) }
 
 func (r *run) flowTo(to *step) {
-	if len(to.block.Preds) > 1 && to == r.plan.first(to.block) {
+	if len(to.block.Preds) > 1 && to == r.plan.first(to.block) && !to.endsProcedure() {
 		defer func(before returned) { r.returned = before }(r.returned)
 		r.returned = returnedAnything
 	}
@@ -61,10 +61,13 @@ func (r *run) flowTo(to *step) {
 		edge := slices.Index(to.block.Preds, r.step.block)
 		for _, phi := range to.phis {
 			if at, live := slices.BinarySearch(to.live, phi.Dst.ID); live {
-				if values[at] = r.value(phi.Edges[edge]); phi == to.verdict && r.thorough {
-					r.returned = returnedAs(values[at])
-				}
+				values[at] = r.value(phi.Edges[edge])
 			}
+		}
+	}
+	if to.verdict != nil && r.thorough {
+		if at, live := slices.BinarySearch(to.live, to.verdict.ID); live {
+			r.returned = returnedAs(values[at])
 		}
 	}
 	r.inbox.send(to.index, flow{snapshot{r.state, values}, r.node})
@@ -75,7 +78,9 @@ func (r *run) leave(unwinds bool, result Value) {
 	before := r.partition
 	r.returned = returnedAnything
 	if !unwinds && r.frame.Path != nil && (r.thorough || r.plan.traits&(spawns|synchronises) != 0 && r.plan.size <= budget.WrapperSize) {
-		r.returned = returnedAs(result)
+		if r.returned = returnedAs(result); r.thorough && r.frame.Function.Result == nil {
+			r.returned = before.returned
+		}
 	}
 	values := []Value{result}
 	if !unwinds {

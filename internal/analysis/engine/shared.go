@@ -70,7 +70,7 @@ func (r *run) callShared(instr *ir.Call, function *ir.Function, args []Value) {
 		}
 	}
 	frame := r.frames.shared(instr, function, &entry, r.lockTable.renamed(r.locks, inward), r.unwinding)
-	frame.enter(entry, true)
+	frame.enter(entry, true, r.Objects)
 	ambient := r.held().Filter(func(hold domain.Hold) bool {
 		return !entry.locks.Has(r.lockTable.renamedLock(r.Locks[hold.Lock], inward).ID)
 	})

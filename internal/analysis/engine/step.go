@@ -20,7 +20,7 @@ type step struct {
 
 	// verdict is a truth value, or a result, that the step only tests or passes on. Like a call's result,
 	// it keeps paths apart until the branch on it.
-	verdict *ir.Phi
+	verdict *ir.Reg
 
 	before, call *step // its two halves, once it has been cut
 }
@@ -69,24 +69,25 @@ func (p *plan) split() {
 	}
 }
 
-func (s *step) findVerdict() *ir.Phi {
-	at := slices.IndexFunc(s.phis, func(phi *ir.Phi) bool { return phi.Dst.Typ == ir.Bool || s.returnsZeroOr(phi) })
+// endsProcedure reports whether the step returns, and with no result.
+func (s *step) endsProcedure() bool {
+	exit, returns := s.instrs[len(s.instrs)-1].(*ir.Return)
+	return returns && exit.Value == nil
+}
+
+func (s *step) findVerdict() *ir.Reg {
+	// A function with one exit: out: unlock(m); return err;
+	if exit, returns := s.instrs[len(s.instrs)-1].(*ir.Return); returns {
+		result, isComputed := exit.Value.(*ir.Reg)
+		if isComputed && result.Typ.Kind == ir.Int && !slices.ContainsFunc(s.instrs, func(instr ir.Instr) bool { return instr.Head().Dst == result }) {
+			return result
+		}
+	}
+	at := slices.IndexFunc(s.phis, func(phi *ir.Phi) bool { return phi.Dst.Typ == ir.Bool })
 	if at < 0 || len(s.instrs) > budget.VerdictInstrs {
 		return nil
 	}
-	return s.phis[at]
-}
-
-// returnsZeroOr reports whether the step only returns a phi that is zero on some way, as a function with one exit does when it fails.
-func (s *step) returnsZeroOr(phi *ir.Phi) bool {
-	if len(s.instrs) != 1 {
-		return false
-	}
-	exit, returns := s.instrs[0].(*ir.Return)
-	return returns && exit.Value == ir.Operand(phi.Dst) && slices.ContainsFunc(phi.Edges, func(edge ir.Operand) bool {
-		constant, ok := edge.(*ir.Const)
-		return ok && constant.Int == 0 && constant.Typ.Kind == ir.Int
-	})
+	return s.phis[at].Dst
 }
 
 func (p *plan) first(block *ir.Block) *step { return p.blocks[block.Index][0] }

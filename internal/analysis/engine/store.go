@@ -214,7 +214,7 @@ func (ws *writeStore) grow(before, value Value, w *write) Value {
 	if w.changes <= budget.ChangesBeforeWidening {
 		return join.values(before, value)
 	}
-	widening := merger{widen: true}
+	widening := merger{widen: true, objects: ws.Objects}
 	if w.changes <= 4*budget.ChangesBeforeWidening {
 		widening.thresholds = ws.thresholds
 	}

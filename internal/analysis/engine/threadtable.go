@@ -55,7 +55,7 @@ func (tt *threadTable) startedBy(from *Frame, at *Path, instr *ir.Spawn, functio
 }
 
 func (tt *threadTable) enter(t *Thread, entry snapshot) {
-	if t.Frame.enter(entry, t.Parent == nil); t.Frame.stale {
+	if t.Frame.enter(entry, t.Parent == nil, tt.Objects); t.Frame.stale {
 		tt.agenda.changed = true
 	}
 }

@@ -163,6 +163,7 @@ func (v Value) equal(other Value) bool {
 type merger struct {
 	widen      bool
 	thresholds []int64
+	objects    []*Object   // if set, their arrays are thresholds too
 	lost       *domain.Set // objects whose views may have been dropped after they escaped
 	// closed means that the first state takes on no view that it lacks. Otherwise a view
 	// may be gained and dropped for ever.
@@ -182,11 +183,33 @@ func (m merger) values(a, b Value) Value {
 	}
 	merged := Value{term: joinTerms(a.term, b.term), owner: joinOwners(a, b)}
 	if m.widen {
-		merged.Int, merged.Addrs = a.Int.Widen(b.Int, m.thresholds), a.Addrs.Widen(b.Addrs)
+		merged.Int, merged.Addrs = a.Int.Widen(b.Int, m.thresholds), m.widenAddresses(a.Addrs, b.Addrs)
 	} else {
 		merged.Int, merged.Addrs = a.Int.Join(b.Int), a.Addrs.Join(b.Addrs)
 	}
 	return merged
+}
+
+// widenAddresses stops at the end of the array that addresses have kept to, as a threshold does for numbers.
+//
+//	struct { struct list heads[8]; mutex locks[8]; } table; // a pointer to one of the heads leads to no lock
+func (m merger) widenAddresses(before, next domain.Addresses) domain.Addresses {
+	widened := before.Widen(next)
+	if m.objects == nil || widened.Equal(before) {
+		return widened
+	}
+	stopped := widened.Transform(func(a domain.Address) (domain.Address, bool) {
+		if a.Offset.Outer.Count == domain.Endless && a.Offset.Base >= 0 {
+			if end, _ := arrayAround(m.objects[a.Object].Type, a.Offset.Base); end > a.Offset.Base && end < domain.Endless {
+				a.Offset = a.Offset.Within(end - 1)
+			}
+		}
+		return a, true
+	})
+	if before.Leq(stopped) && next.Leq(stopped) {
+		return stopped
+	}
+	return widened
 }
 
 func (m merger) aggregates(a, b Value) Value {

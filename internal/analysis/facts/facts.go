@@ -21,6 +21,8 @@ type Facts struct {
 	Calls *calls.Graph
 	Order *order.Graph
 
+	options  engine.Options
+	refined  *Facts
 	sharing  *sharing.Result
 	waits    *waits.Graph
 	accesses map[conflict.Depth]*conflict.Set
@@ -37,7 +39,24 @@ type pairList struct {
 func Derive(ctx context.Context, program *ir.Program, options engine.Options) *Facts {
 	result := engine.Analyse(ctx, program, options)
 	graph := order.Build(ctx, result)
-	return &Facts{Result: result, Calls: graph.Calls, Order: graph, accesses: map[conflict.Depth]*conflict.Set{}}
+	return &Facts{Result: result, Calls: graph.Calls, Order: graph, options: options, accesses: map[conflict.Depth]*conflict.Set{}}
+}
+
+// WithBusyFlags returns facts in which the locks that the program builds from flags are locks too.
+// They are for races alone, since such a lock waits for nothing and is no fence.
+func (f *Facts) WithBusyFlags(ctx context.Context) *Facts {
+	if f.refined == nil {
+		options := f.options
+		if f.refined = f; len(f.Gaps) > len(f.Program.Gaps) {
+			return f
+		}
+		if options.BusyFlags = f.Order.BusyFlags(); len(options.BusyFlags) > 0 {
+			if again := Derive(ctx, f.Program, options); len(again.Gaps) == len(f.Gaps) {
+				f.refined = again
+			}
+		}
+	}
+	return f.refined
 }
 
 // Sharing returns what the program's author means to share.

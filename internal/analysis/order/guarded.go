@@ -17,7 +17,8 @@ import (
 //	use(table);
 type guardedFlag struct {
 	guard domain.Lockset
-	sets  []use // the stores that find it zero
+	blank domain.Interval // the values that count as zero, such as -1 for a number that is not yet known
+	sets  []use           // the stores that find it zero
 	// clear has the points at which a thread holds the lock, has seen zero, and goes on to set the word.
 	clear *pointSet
 	// notSet has, if the word is never cleared, the points at which each thread may not know that it is set.
@@ -30,8 +31,21 @@ func (f *guardedFlag) parts(before, after *Point) bool {
 	return notSet != nil && f.clear.has(before) && !notSet.has(after)
 }
 
+func (f *guardedFlag) isBlank(v engine.Value) bool { return len(v.Addrs) == 0 && v.Int.Leq(f.blank) }
+
+func (f *guardedFlag) mayBeBlank(v engine.Value, size int64) bool {
+	return mayShareBits(v.Int, f.blank, size) || len(v.Addrs) > 0 && f.blank != domain.Exactly(0)
+}
+
+func (f *guardedFlag) mayBeClearedBy(op *operation) bool {
+	if f.blank == domain.Exactly(0) {
+		return op.mayClear()
+	}
+	return op.vague || op.access.Stored.Int.IsEmpty() || f.mayBeBlank(op.access.Stored, op.access.Size)
+}
+
 func setsGuardedFlag(op *operation) bool {
-	return op.role == stores && op.exact && op.access.ReplacesZero
+	return op.role == stores && op.exact && !op.access.Replaced.IsEmpty()
 }
 
 // asGuardedFlag returns nil unless a word is one.
@@ -47,7 +61,12 @@ func (g *Graph) asGuardedFlag(o *syncObject) *guardedFlag {
 		if !u.exact || !locks.MustShare(g.Result, f.guard, f.guard, o.Scope) {
 			return nil
 		}
-		if setsGuardedFlag(u.op) {
+		if replaced := u.op.access.Replaced; f.blank.IsEmpty() || replaced == domain.Exactly(0) {
+			f.blank = replaced
+		}
+	}
+	for _, u := range writes {
+		if setsGuardedFlag(u.op) && u.op.access.Replaced.Leq(f.blank) && !f.mayBeClearedBy(u.op) {
 			f.sets = append(f.sets, u)
 		}
 	}
@@ -56,10 +75,10 @@ func (g *Graph) asGuardedFlag(o *syncObject) *guardedFlag {
 	}
 	changesGuard := g.lockOpsOn(f.guard)
 	for _, u := range f.sets {
-		f.clear.addAll(clearBefore(u.point, o, changesGuard))
+		f.clear.addAll(f.clearBefore(u.point, o, changesGuard))
 	}
-	if !slices.ContainsFunc(writes, func(u use) bool { return u.op.mayClear() }) {
-		f.notSet = g.beforeSet(o, f.guard)
+	if !slices.ContainsFunc(writes, func(u use) bool { return f.mayBeClearedBy(u.op) }) {
+		f.notSet = g.beforeSet(o, f)
 	}
 	return f
 }
@@ -77,13 +96,13 @@ func (g *Graph) lockOpsOn(held domain.Lockset) *pointSet {
 
 // clearBefore returns the points from a test that shows zero to the store that sets the word, unless a way
 // leaves them early or lets go of the lock. The engine knows that the word is zero at the end, and so it is throughout.
-func clearBefore(store *Point, o *syncObject, changesGuard *pointSet) *pointSet {
+func (f *guardedFlag) clearBefore(store *Point, o *syncObject, changesGuard *pointSet) *pointSet {
 	isOn := func(p *Point, what role) bool {
 		return slices.ContainsFunc(p.ops, func(op *operation) bool { return op.role == what && op.isOn(o) })
 	}
 	var members []*Point
 	region := search(store.preds, func(p *Point) []*Point {
-		if members = append(members, p); !p.floating && isOn(p, observes) && p.ops[0].exact && p.ops[0].sync.Amount.IsZero() {
+		if members = append(members, p); !p.floating && isOn(p, observes) && p.ops[0].exact && f.isBlank(p.ops[0].sync.Amount) {
 			return nil
 		}
 		return p.preds
@@ -98,10 +117,10 @@ func clearBefore(store *Point, o *syncObject, changesGuard *pointSet) *pointSet 
 }
 
 // beforeSet returns where each thread that uses a word may neither have set it nor, under its lock, seen it set.
-func (g *Graph) beforeSet(o *syncObject, guard domain.Lockset) map[*engine.Thread]*pointSet {
+func (g *Graph) beforeSet(o *syncObject, f *guardedFlag) map[*engine.Thread]*pointSet {
 	known, before := &pointSet{}, map[*engine.Thread]*pointSet{}
 	for _, u := range o.uses() {
-		sees := u.op.role == observes && !u.op.sync.Amount.Int.Contains(0) && locks.MustShare(g.Result, guard, u.op.sync.Locks, o.Scope)
+		sees := u.op.role == observes && !f.mayBeBlank(u.op.sync.Amount, o.span.Size) && locks.MustShare(g.Result, f.guard, u.op.sync.Locks, o.Scope)
 		if u.exact && !u.point.Alone && (sees || u.op.role == stores) {
 			known.add(u.point)
 			before[u.point.Thread] = nil

@@ -227,48 +227,82 @@ func (g *Graph) newAftermath(frozen, child *limit, line []*limit, scope *engine.
 }
 
 // explore returns the points that can be reached from the given ones in one turn of a
-// scope, through spawns too, without passing a wait that needs the frozen thread to
+// scope, through spawns too, without passing waits that need the frozen thread to
 // go on. It also returns the points at which the turn ends.
 func (g *Graph) explore(from []*Point, m *aftermath, turn *engine.Scope, passable *pointSet) (reached *pointSet, ends []*Point) {
 	reached = &pointSet{}
-	search(from, func(p *Point) []*Point {
-		g.Work++
-		if passable != nil && !passable.has(p) || g.collects(p, m, turn) {
-			return nil
-		}
-		if reached.add(p); p.ends(turn) {
-			ends = append(ends, p)
-			return nil
-		}
-		if len(p.ops) == 1 && len(p.ops[0].starts) == 1 && p.ops[0].starts[0].Parent != nil {
-			return append(slices.Clip(p.succs), g.threads[p.ops[0].starts[0]].start)
-		}
-		return p.succs
-	})
+	starts := make([][]*Point, len(m.line)+1) // by what is outstanding
+	starts[len(m.line)] = from
+	var known []*Point // after a roll call
+	walk := func(from []*Point, done *pointSet, goesOn func(*Point) bool) {
+		search(from, func(p *Point) []*Point {
+			g.Work++
+			if done.has(p) || passable != nil && !passable.has(p) || !goesOn(p) {
+				return nil
+			}
+			if reached.add(p); p.ends(turn) {
+				ends = append(ends, p)
+				return nil
+			}
+			if len(p.ops) == 1 && len(p.ops[0].starts) == 1 && p.ops[0].starts[0].Parent != nil {
+				return append(slices.Clip(p.succs), g.threads[p.ops[0].starts[0]].start)
+			}
+			return p.succs
+		})
+	}
+	for outstanding := len(m.line); outstanding > 0; outstanding-- {
+		walk(starts[outstanding], reached, func(p *Point) bool {
+			left := g.outstandingAfter(p, m, turn, outstanding)
+			if left < outstanding {
+				starts[left] = append(starts[left], p)
+			} else if g.isRollCall(p, m) {
+				known = append(known, p)
+				return false
+			}
+			return left == outstanding
+		})
+	}
+	for _, call := range known {
+		walk([]*Point{call}, &pointSet{}, func(p *Point) bool { return !g.followsRollCall(p, call, m) && g.outstandingAfter(p, m, turn, 1) > 0 })
+	}
 	return reached, ends
 }
 
-// collects reports whether a point waits for every thread of some kind that was
-// started in this turn, and so for the frozen one, however many there are.
-func (g *Graph) collects(p *Point, m *aftermath, turn *engine.Scope) bool {
+// outstandingAfter is told how many threads of a line, from the frozen one up, may not yet have got to the end of
+// their limits, and returns how many after a point. A wait for all threads of some kind leaves none of those,
+// however many there are, and what they were to start has been started:
+//
+//	wait(&requests); // each may have queued a job
+//	wait(&jobs);
+func (g *Graph) outstandingAfter(p *Point, m *aftermath, turn *engine.Scope, outstanding int) int {
 	if p.floating || len(p.ops) == 0 {
-		return false
+		return outstanding
 	}
 	op := p.ops[0]
 	if op.sync != nil && op.sync.Op == engine.Finishes {
 		t := m.child.thread
-		return p.Thread == m.ancestor && g.joinedBy(p) == t && t.Scope.Parent.Encloses(turn) &&
-			!m.child.allowed.has(g.threads[t].exit)
+		if p.Thread == m.ancestor && g.joinedBy(p) == t && t.Scope.Parent.Encloses(turn) {
+			if !m.child.allowed.has(g.threads[t].exit) {
+				return 0
+			}
+			if len(m.line) > 1 {
+				return min(outstanding, len(m.line)-1)
+			}
+		}
+		return outstanding
 	}
-	if !op.exact || op.role != awaitsZero && !g.observesZero(p, op) {
-		return false
+	// A count in a variable may have been read before an earlier wait.
+	if !op.exact || op.role != awaitsZero && (outstanding < len(m.line) || !g.observesZero(p, op)) {
+		return outstanding
 	}
 	o := op.targets[0].object
 	if !o.Scope.Encloses(turn) || !o.Scope.Encloses(m.turn) {
-		return false
+		return outstanding
 	}
-	l := g.ledger(o)
-	return l.sound && !slices.ContainsFunc(m.line, func(within *limit) bool { return !g.holdsThroughout(l, within) })
+	for l := g.ledger(o); l.sound && outstanding > 0 && g.holdsThroughout(l, m.line[outstanding-1]); {
+		outstanding--
+	}
+	return outstanding
 }
 
 // observesZero reports whether a branch shows that a count kept in a variable is back at zero.

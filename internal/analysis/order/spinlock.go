@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 )
@@ -14,6 +15,22 @@ type spinLock struct {
 	free map[*engine.Thread]*pointSet // for each thread that takes it, where it may not hold it
 	// claimed has the points just before a thread takes it under a lock, at which no other holds it either.
 	claimed *pointSet
+	// word is set if it is in a global, and each store to it either takes it under a lock or frees it.
+	word engine.Word
+}
+
+// BusyFlags lists the words that a thread sets under a lock to have something to itself, until it clears them.
+// A second run of the engine can count them among its locks, and so follow the values that they guard.
+func (g *Graph) BusyFlags() (words []engine.Word) {
+	if g.spinLocks == nil {
+		g.findSpinLocks()
+	}
+	for _, l := range g.spinLocks {
+		if l.word.Global != nil {
+			words = append(words, l.word)
+		}
+	}
+	return words
 }
 
 func (l *spinLock) isHeldAt(p *Point) bool {
@@ -43,7 +60,9 @@ func (g *Graph) findSpinLocks() {
 				seen[o] = true
 				flag := g.asGuardedFlag(o)
 				if flag != nil {
-					g.guardedFlags = append(g.guardedFlags, flag)
+					if g.guardedFlags = append(g.guardedFlags, flag); flag.blank != domain.Exactly(0) {
+						flag = nil
+					}
 				}
 				if l := cmp.Or(g.asTicketLock(o), g.asSpinLock(o, flag)); l != nil {
 					g.spinLocks = append(g.spinLocks, l)
@@ -102,6 +121,12 @@ func (g *Graph) asSpinLock(o *syncObject, flag *guardedFlag) *spinLock {
 	}
 	if flag != nil {
 		l.claimed = flag.clear
+		if flag.notSet == nil && !slices.ContainsFunc(o.uses(), func(u use) bool {
+			_, isStore := u.op.instr().(*ir.Store)
+			return u.op.role == stores && (!isStore || !u.exact || !u.point.Alone && !frees(u.op) && !slices.Contains(flag.sets, u))
+		}) {
+			l.word = engine.Word{Global: o.Global, Span: o.span}
+		}
 	}
 	return l
 }

@@ -7,7 +7,7 @@ import (
 )
 
 func observesTurn(op *operation) bool {
-	return op.role == observes && op.exact && op.sync.Ticket != nil && op.acquires()
+	return op.role == observes && op.exact && op.sync.Ticket != nil
 }
 
 // asTicketLock returns nil unless threads wait for a word to equal their own tickets, and only the one whose
@@ -16,12 +16,14 @@ func (g *Graph) asTicketLock(o *syncObject) *spinLock {
 	changes := func(op *operation) bool { return op.role == stores && op.isOn(o) }
 	taken, l := &pointSet{}, &spinLock{free: map[*engine.Thread]*pointSet{}, claimed: &pointSet{}}
 	var dispensers []Dispenser
+	var waits []*operation
 	for _, u := range o.uses() {
 		if !u.exact || u.point.Alone || !observesTurn(u.op) {
 			continue
 		}
 		if d, drawn := g.DispenserOf(u.op.sync.Ticket); drawn && g.draws(u.point.Thread, u.op.sync.Ticket) && g.isPrompt(u.point, u.op.sync.Instr, changes) {
 			taken.add(u.point)
+			waits = append(waits, u.op)
 			l.free[u.point.Thread], dispensers = nil, append(dispensers, d)
 		}
 	}
@@ -29,7 +31,8 @@ func (g *Graph) asTicketLock(o *syncObject) *spinLock {
 		l.free[t] = g.reachedWithout(t, taken, changes)
 	}
 	isStray := func(u use) bool {
-		return u.op.role == stores && !u.point.Alone && (!u.exact || !u.op.releases() || !l.isHeldBefore(u.point))
+		return u.op.role == stores && !u.point.Alone && (!u.exact || !l.isHeldBefore(u.point) ||
+			slices.ContainsFunc(waits, func(wait *operation) bool { return !g.synchronises(u.op, wait, o) }))
 	}
 	if len(slices.Compact(dispensers)) != 1 || slices.ContainsFunc(o.uses(), isStray) {
 		return nil

@@ -66,6 +66,9 @@ const comparing = "comparing accesses"
 
 // Check reports the races at or above a level.
 func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
+	if level == report.Possible {
+		known = known.WithBusyFlags(ctx)
+	}
 	accesses := known.Accesses(level == report.Possible)
 	c := &checker{
 		Set: accesses, graph: known.Order, level: level, pairs: budget.New(ctx, budget.RacePairs-accesses.Copies),
