@@ -208,12 +208,16 @@ func useControl(e *lower.Emitter, entry object) {
 func transfersControl(c *lower.Call) {
 	entry := argument(c, 0)
 	data, size := entry.get(c.Emitter, "data"), c.Convert(entry.get(c.Emitter, "maxlen"), c.SizeT)
-	c.Emit(&ir.Touch{Addr: data, Size: size})
+	order := ir.Relaxed // numbers go through READ_ONCE and WRITE_ONCE
+	if c.Name == "proc_dostring" {
+		order = ir.Plain
+	}
+	c.Emit(&ir.Touch{Addr: data, Size: size, Order: order})
 	if strings.HasSuffix(c.Name, "_minmax") {
 		for _, bound := range []string{"extra1", "extra2"} {
 			limit := entry.get(c.Emitter, bound)
 			unlessNull(c.Emitter, limit, func() { c.Emit(&ir.Touch{Addr: limit, Size: ir.IntConst(c.SizeT, c.Int.Size)}) })
 		}
 	}
-	c.When(c.Truth(c.Arg(1)), func() { c.Emit(&ir.Touch{Addr: data, Size: size, Write: true, Clobber: true}) })
+	c.When(c.Truth(c.Arg(1)), func() { c.Emit(&ir.Touch{Addr: data, Size: size, Order: order, Write: true, Clobber: true}) })
 }

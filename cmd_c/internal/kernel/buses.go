@@ -31,6 +31,64 @@ func registersPortDevice(c *lower.Call) {
 	c.Result = device.addr
 }
 
+func addSerialBuses(t *models.Table) {
+	t.Add("i2c_transfer __i2c_transfer", transfersMessages)
+	t.Add("spi_setup", status)
+	t.Add("i2c_check_functionality", boolean)
+	t.Add("spi_write", models.ReadsBytes(1, 2), status)
+	t.Add("spi_read", models.FillsBytes(1, 2), status)
+	t.Add("spi_write_then_read", models.ReadsBytes(1, 2), models.FillsBytes(3, 4), status)
+	t.Add("serio_open", mayFail(opensSerialPort)).Forks = true
+	t.Add("serio_close", unregisters(0))
+	t.Add("serio_write", status)
+}
+
+// transfersMessages fills or reads the buffer of each message of an array.
+func transfersMessages(c *lower.Call) {
+	const reads = 1 // I2C_M_RD
+	first := argument(c, 1)
+	if !hasMember(first, "buf") {
+		return
+	}
+	c.Repeat(func() {
+		index := c.Convert(c.Unknown(c.Unsigned(2), ir.Unseen), c.Word)
+		c.Emit(&ir.Assume{Cond: c.Binary(ir.Lt, index, c.Convert(c.Integer(2), c.Word))})
+		message := object{first.typ, c.Index(first.addr, index, c.Type(first.typ))}
+		touch := func(write bool) func() {
+			size := c.Convert(message.get(c.Emitter, "len"), c.SizeT)
+			return func() {
+				c.Emit(&ir.Touch{Addr: message.get(c.Emitter, "buf"), Size: size, Write: write, Clobber: write})
+			}
+		}
+		c.Either(c.Truth(c.BinaryConst(ir.And, c.Convert(message.get(c.Emitter, "flags"), c.Int), reads)), touch(true), touch(false))
+	})
+}
+
+// opensSerialPort lets bytes reach the driver, under the port's lock, even before its connect has returned.
+func opensSerialPort(c *lower.Call) {
+	port, driver := argument(c, 0), argument(c, 1)
+	s := scene{}.with(port).until(keyOf(c.Emitter, port.addr))
+	if lock, ok := port.member(c.Emitter, "lock"); ok {
+		s = s.under(lock.addr)
+	}
+	interrupt, _ := split(callbacksOf(driver.typ, nil), "interrupt")
+	s.offer(c.Emitter, driver, interrupt)
+}
+
+func addVirtio(t *models.Table) {
+	t.Add("virtio_find_single_vq", func(c *lower.Call) {
+		device := argument(c, 0)
+		queue := scene{}.with(device).provided(c.Emitter, resultPointee(c))
+		if len(c.Types) > 1 && isCallback(c.Types[1]) {
+			s := scene{}.until(keyOf(c.Emitter, device.addr)).with(queue, object{c.Types[1].Elem, c.Pointer(1)})
+			s.startMany(c.Emitter, "a callback of a virtqueue", func(e *lower.Emitter, s scene) { s.call(e, s.latest()) })
+		}
+		c.Result = c.Pick(c.Opaque, c.Undisturbed(), queue.addr, c.Convert(errorNumber(c.Emitter), c.Opaque))
+	})
+	t.Add("virtio_reset_device", unregisters(0))
+	t.Add("virtio_device_ready virtqueue_kick virtqueue_enable_cb virtqueue_disable_cb")
+}
+
 func addIPMI(t *models.Table) {
 	t.Add("ipmi_create_user", mayFail(createsUser)).Forks = true
 	t.Add("ipmi_destroy_user", unregisters(0), status)

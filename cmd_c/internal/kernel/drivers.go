@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
@@ -14,7 +15,7 @@ import (
 const (
 	driverRegistrations = `driver_register __platform_driver_register platform_driver_register __pci_register_driver pci_register_driver
 		usb_register_driver spi_register_driver acpi_bus_register_driver pnp_register_driver pcmcia_register_driver
-		amba_driver_register register_virtio_driver __serio_register_driver __hid_register_driver sdio_register_driver
+		amba_driver_register register_virtio_driver __register_virtio_driver __serio_register_driver __hid_register_driver sdio_register_driver
 		eisa_driver_register isa_register_driver __vmbus_driver_register __gameport_register_driver`
 	ownedDriverRegistrations = "i2c_register_driver __spi_register_driver"
 	probingRegistrations     = "platform_driver_probe __platform_driver_probe"
@@ -92,6 +93,9 @@ func (s scene) bind(e *lower.Emitter, driver object, all []callback) {
 	first, rest := split(all, binding)
 	last, rest := split(rest, unbinding)
 	power, rest := split(rest, powering)
+	if recordName(driver.typ) == "serio_driver" { // serio_open starts those
+		_, rest = split(rest, "interrupt")
+	}
 	if ids := driver.follow(e, "id_table"); recordName(ids.typ) != "" && ids.typ.IsComplete() && usesMember(driver.typ, "id_table") {
 		s = s.with(object{ids.typ, e.Index(ids.addr, e.Convert(e.Unknown(e.Unsigned(2), ir.Unseen), e.Word), e.Type(ids.typ))})
 	}
@@ -100,11 +104,22 @@ func (s scene) bind(e *lower.Emitter, driver object, all []callback) {
 	if generic, ok := driver.part(e, "device_driver"); ok {
 		e.Store(boundDriver(e.Unit), generic.addr, ir.Hidden)
 	}
+	if mentions(e.Unit, managedActions) {
+		models.Count(e, 1, boundKey(e, device))
+	}
 	s.runAll(e, driver, first, func() {
 		bound := s.until(managedKey(e, device))
 		bound.offer(e, driver, rest)
+		// A device's attributes go before remove is called, unlike those of the driver itself.
+		shown := e.Displace(device.device(e).addr, shownAt)
+		if usesMember(driver.typ, "dev_groups") && !usesMember(driver.typ, "groups") {
+			bound = bound.until(shown)
+		}
 		bound.serveGroupsOf(e, driver)
 		e.Repeat(func() { oneOf(e, len(power), func(i int) { s.run(e, driver, power[i]) }) })
+		if usesMember(driver.typ, "dev_groups") {
+			drain(e, shown)
+		}
 		s.runAll(e, driver, last, func() {})
 	})
 	releaseManaged(e, device)
@@ -134,6 +149,24 @@ func addDevices(t *models.Table) {
 		dev_driver_string dev_name platform_get_irq platform_get_irq_byname platform_get_resource platform_get_resource_byname
 		pm_runtime_* __pm_runtime_*`)
 	t.Add("pm_runtime_enable", enablesRuntimePower)
+	t.Add(managedActions, mayFail(addsAction)).Forks = true
+	t.Add("device_get_match_data of_device_get_match_data i2c_get_match_data spi_get_device_match_data", findsMatchData)
+}
+
+// findsMatchData yields the data of any entry of the module's tables of devices, or null.
+func findsMatchData(c *lower.Call) {
+	found := c.Local(c.Opaque, "")
+	c.Store(found, ir.Zero(c.Opaque), ir.Plain)
+	for _, symbol := range c.Tree.Symbols {
+		if symbol.Defined && symbol.Type.Kind == ctypes.Array && strings.HasSuffix(recordName(symbol.Type.Elem), "_device_id") {
+			index := c.Convert(models.IntBetween(c.Emitter, ir.Unseen, 0, max(symbol.Type.Len-1, 0)), c.Word)
+			entry := object{symbol.Type.Elem, c.Index(c.Address(symbol), index, c.Type(symbol.Type.Elem))}
+			for _, name := range []string{"data", "driver_data"} {
+				c.Maybe(func() { c.Store(found, c.Convert(entry.get(c.Emitter, name), c.Opaque), ir.Plain) })
+			}
+		}
+	}
+	c.Result = c.Load(c.Opaque, found, ir.Plain)
 }
 
 // enablesRuntimePower lets the driver's runtime callbacks run, even before its probe has returned.

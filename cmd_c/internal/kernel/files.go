@@ -70,8 +70,18 @@ func (s scene) serveFiles(e *lower.Emitter, operations object, opening ir.Operan
 	}
 	if _, hasOwner := operations.member(e, "owner"); hasOwner && s.owner == nil {
 		s = s.pinnedBy(operations.get(e, "owner"))
+		s = s.until(e.Pick(e.Opaque, e.Truth(s.owner), moduleUsers(e.Unit), token(e.Unit, "the files with no owner")))
 	}
-	s.with(inode, operations).startMany(e, "an open file", func(e *lower.Emitter, s scene) { s.useFile(e, s.latest(), opening) })
+	e.Repeat(func() {
+		s.countOpen(e, 1)
+		s.with(inode, operations).start(e, "an open file", func(e *lower.Emitter, s scene) { s.useFile(e, s.latest(), opening) })
+	})
+}
+
+func (s scene) countOpen(e *lower.Emitter, amount int64) {
+	if s.opens != nil {
+		models.Count(e, amount, s.opens)
+	}
 }
 
 // useFile opens a file, lets any number of threads operate on it, and releases it after them.
@@ -84,14 +94,20 @@ func (s scene) useFile(e *lower.Emitter, operations object, opening ir.Operand) 
 	open, rest := split(callbacksOf(operations.typ, nil), "open proc_open")
 	release, rest := split(rest, "release proc_release")
 	s = s.with(file)
+	if first := s.objects[0]; recordName(first.typ) == "usb_interface" {
+		e.Store(openedInterface(e.Unit), first.addr, ir.Hidden)
+	}
 	s.under(opening).runAll(e, operations, open, func() {
+		s.countOpen(e, -1)
 		if mayReplace {
 			operations = file.follow(e, "f_op")
 		}
 		s.until(keyOf(e, file.addr)).offer(e, operations, rest)
 		drain(e, keyOf(e, file.addr))
 		s.runAll(e, operations, release, func() {})
+		s.finish(e)
 	})
+	s.countOpen(e, -1)
 }
 
 // entryName returns the counter of an entry that a literal names at the top of /proc, or nil.

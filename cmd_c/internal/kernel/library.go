@@ -25,12 +25,19 @@ func Library(program *tree.Program) lower.Library {
 	for _, add := range []func(*models.Table){
 		addServices, addText, addHardware, addAllocation, addUserMemory, addContainers, addLocks, addWaits, addRCU, addAtomics,
 		addDeferred, addWork, addThreads, addReferences, addInterrupts, addFiles, addSequences, addAttributes, addParameters, addDevices, addDrivers, addSubsystems,
-		addParallelPorts, addIPMI,
+		addParallelPorts, addIPMI, addUSB, addSerialBuses, addVirtio, addClasses,
 	} {
 		add(&l.Table)
 	}
 	return l
 }
+
+// Model implements [lower.Library]. Since Linux 6.10 each allocator is a macro around a function with a suffix.
+func (l *library) Model(name string) *lower.Model {
+	return l.Table.Model(strings.TrimSuffix(name, unprofiled))
+}
+
+const unprofiled = "_noprof"
 
 // Dialect implements [lower.Library]. READ_ONCE and rcu_dereference are volatile
 // accesses, which the kernel's memory model does not count as racing with each other.
@@ -80,6 +87,8 @@ func adjustGlobal(u *lower.Unit, symbol *tree.Symbol, global *ir.Global) {
 	switch {
 	case symbol.Name == otherCPUs: // all the copies are one object
 		global.External, global.Exported, global.ReadOnly = false, false, true
+	case symbol.Name == "current_stack_pointer": // a register
+		global.ThreadLocal, global.External, global.Exported = true, false, false
 	case !symbol.Defined: // unseen code does not write what is constant, and marks its writes of what is volatile
 		global.Exported = symbol.Type.Qualifiers == 0 && !among("module kernel_param_ops", recordName(symbol.Type))
 	case isPerCPU(symbol) && !sharesProcessors(u) && !global.Typ.HasPointers():

@@ -103,6 +103,22 @@ func managedKey(e *lower.Emitter, o object) ir.Operand {
 	return e.Displace(o.device(e).addr, runningAt)
 }
 
+// managedActions ask for a call when the driver is unbound.
+const managedActions = "devm_add_action __devm_add_action"
+
+// boundKey returns the counter that is held from before a device's probe until after its remove.
+func boundKey(e *lower.Emitter, o object) ir.Operand { return e.Displace(o.device(e).addr, queuedAt) }
+
+// addsAction runs a function after remove and before managed memory is freed, beside the managed callbacks.
+func addsAction(c *lower.Call) {
+	bound := boundKey(c.Emitter, argument(c, 0))
+	s := untilUnbound(c, scene{}, object{}).under(bound).passing(c.Pointer(2)).with(object{nil, c.Pointer(1)})
+	s.start(c.Emitter, "a managed action", func(e *lower.Emitter, s scene) {
+		drain(e, s.lock)
+		s.invoke(e, nil, s.latest().addr, s.data)
+	})
+}
+
 // device returns the struct device within an object, or else the object.
 func (o object) device(e *lower.Emitter) object {
 	inner, _ := o.part(e, "device")
@@ -111,6 +127,9 @@ func (o object) device(e *lower.Emitter) object {
 
 // releaseManaged follows remove, and a probe that fails.
 func releaseManaged(e *lower.Emitter, device object) {
+	if mentions(e.Unit, managedActions) {
+		models.Count(e, -1, boundKey(e, device))
+	}
 	drain(e, managedKey(e, device))
 	if mentions(e.Unit, managedAllocators) {
 		free(e, e.Load(e.Opaque, managedMemory(e.Unit), ir.Hidden))

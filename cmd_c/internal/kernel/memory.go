@@ -24,10 +24,10 @@ func allocates(flags int, factors ...int) lower.Effect {
 
 func addAllocation(t *models.Table) {
 	raw, zeroed := ir.Alloc{Heap: true}, ir.Alloc{Heap: true, Zeroed: true}
-	t.Add("kmalloc __kmalloc kmalloc_node __kmalloc_node kvmalloc __vmalloc __kmalloc_track_caller", allocates(1, 0), orNull)
+	t.Add("kmalloc __kmalloc kmalloc_node __kmalloc_node kvmalloc __vmalloc __kmalloc_track_caller kvmalloc_node", allocates(1, 0), orNull)
 	t.Add("vmalloc vmalloc_node vmalloc_32 alloc_pages_exact", models.Allocates(raw, 0), orNull)
 	t.Add("kzalloc kzalloc_node kvzalloc vzalloc vzalloc_node vmalloc_user __alloc_percpu", models.Allocates(zeroed, 0), orNull)
-	t.Add("kmalloc_array kvmalloc_array", allocates(2, 0, 1), orNull)
+	t.Add("kmalloc_array kmalloc_array_node kvmalloc_array kvmalloc_array_node", allocates(2, 0, 1), orNull)
 	t.Add("kcalloc kvcalloc", models.Allocates(zeroed, 0, 1), orNull)
 	t.Add("devm_kmalloc", allocates(2, 1), managesResult, orNull)
 	t.Add("devm_kzalloc", models.Allocates(zeroed, 1), managesResult, orNull)
@@ -61,7 +61,7 @@ func addAllocation(t *models.Table) {
 	t.Add("dma_pool_create alloc_pages alloc_pages_current __alloc_pages_nodemask", provides, orNull)
 	t.Add("kmem_cache_alloc kmem_cache_alloc_node", uses(0), allocatesOne, constructs, orNull)
 	t.Add("kmem_cache_zalloc mempool_alloc", uses(0), allocatesOne, orNull)
-	t.Add("__get_free_pages get_zeroed_page", allocatesOne, orNull)
+	t.Add("__get_free_pages get_free_pages get_zeroed_page", allocatesOne, orNull)
 	t.Add("dma_pool_alloc", uses(0), models.Sets(2), allocatesOne, sharesResult, orNull)
 	t.Add("dma_alloc_coherent dma_alloc_attrs dma_zalloc_coherent pci_alloc_consistent pci_zalloc_consistent",
 		models.Sets(2), models.Allocates(zeroed, 1), sharesResult, orNull)
@@ -119,7 +119,7 @@ func allocatesOne(c *lower.Call) {
 	}
 	elem := c.Type(c.Wanted.Elem)
 	alloc := &ir.Alloc{Elem: elem, Heap: true, Zeroed: c.Name == "kmem_cache_zalloc"}
-	if among("__get_free_pages get_zeroed_page", c.Name) {
+	if among("__get_free_pages get_free_pages get_zeroed_page", strings.TrimSuffix(c.Name, unprofiled)) {
 		alloc.Count = c.Unknown(c.SizeT, ir.Unseen)
 	}
 	if c.Result = c.Value(c.PointerTo(elem), alloc); !alloc.Zeroed { // its flags may ask for zeroes

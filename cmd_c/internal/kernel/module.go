@@ -34,7 +34,10 @@ func Module(e *lower.Emitter) error {
 		offerSymbol(e, symbol)
 	}
 	if exit := e.Tree.Function("cleanup_module"); exit != nil {
-		e.Maybe(func() { holding(e, moduleLock(e.Unit), ir.Exclusive, func() { e.CallSymbol(nil, exit) }) })
+		e.Maybe(func() {
+			drain(e, moduleUsers(e.Unit))
+			holding(e, moduleLock(e.Unit), ir.Exclusive, func() { e.CallSymbol(nil, exit) })
+		})
 	}
 	e.End(&ir.Raise{Kind: ir.ExitThread}) // the callbacks go on
 	return nil
@@ -42,6 +45,9 @@ func Module(e *lower.Emitter) error {
 
 // moduleLock is held shared by whoever has a reference to the module, and by exit alone.
 func moduleLock(u *lower.Unit) ir.Operand { return token(u, "the module") }
+
+// moduleUsers counts the open files and the callers that have such a reference. So what they start is started before exit.
+func moduleUsers(u *lower.Unit) ir.Operand { return token(u, "the module's users") }
 
 // token returns an object of the kernel's own, to lock or to count on.
 func token(u *lower.Unit, name string) ir.Operand { return u.Shared(name, ir.Int64) }
@@ -148,7 +154,7 @@ func offerSymbol(e *lower.Emitter, symbol *tree.Symbol) {
 	}
 	switch {
 	case symbol.Body != nil:
-		scene{}.startMany(e, "a caller of "+symbol.Name, func(e *lower.Emitter, s scene) {
+		scene{}.until(moduleUsers(e.Unit)).startMany(e, "a caller of "+symbol.Name, func(e *lower.Emitter, s scene) {
 			holding(e, moduleLock(e.Unit), ir.Shared, func() {
 				harness.Keep(e, e.CallSymbol(e.Type(typ.Elem), symbol, s.arguments(e, typ)...))
 			})

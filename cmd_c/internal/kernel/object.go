@@ -161,6 +161,11 @@ func buffer(e *lower.Emitter) ir.Operand {
 
 // fill sets the pointers that the module may read.
 func (s scene) fill(e *lower.Emitter, o object, blank bool) {
+	if blank && recordName(o.typ) == "list_head" { // it is the module that puts this on a list
+		o.set(e, "next", o.addr)
+		o.set(e, "prev", o.addr)
+		return
+	}
 	if o.typ.Kind != ctypes.Struct {
 		if e.Type(o.typ).HasPointers() {
 			e.Store(o.addr, s.pointerFor(e, o.typ), ir.Hidden)

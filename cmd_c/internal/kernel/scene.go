@@ -17,6 +17,7 @@ type scene struct {
 	owner   ir.Operand   // if this is not null, a callback holds a reference to the module
 	lock    ir.Operand   // held around each callback
 	queue   ir.Operand   // the work queue that runs it, or nil
+	opens   ir.Operand   // the counter that a file holds until its open has returned, or nil
 
 	certain bool      // the module itself asks for the thread, which is more than allowing it
 	failed  *ir.Block // if set, where to go when a callback returns an error
@@ -50,7 +51,7 @@ func (s scene) under(lock ir.Operand) scene {
 // mapValues returns the scene with each value replaced.
 func (s scene) mapValues(replace func(ir.Operand) ir.Operand) scene {
 	s.objects, s.keys = slices.Clone(s.objects), slices.Clone(s.keys)
-	values := []*ir.Operand{&s.data, &s.owner, &s.lock, &s.queue}
+	values := []*ir.Operand{&s.data, &s.owner, &s.lock, &s.queue, &s.opens}
 	for i := range s.objects {
 		values = append(values, &s.objects[i].addr)
 	}
@@ -121,7 +122,8 @@ const (
 	registeredAt = 1 // the counter of its callbacks
 	handledAt    = 2 // the semaphore of its interrupts
 	runningAt    = 3 // the lock that keeps a callback from running beside itself
-	queuedAt     = 5 // the counter of the runs that were asked for
+	queuedAt     = 5 // the counter of the runs that were asked for, or of a device's driver while it is bound
+	shownAt      = 6 // the counter of the uses of the attributes that a driver gives each device
 )
 
 func keyOf(e *lower.Emitter, addr ir.Operand) ir.Operand { return e.Displace(addr, registeredAt) }
@@ -152,7 +154,7 @@ func (s scene) invoke(e *lower.Emitter, result *ir.Type, function ir.Operand, ar
 // perCall names the structs that the kernel makes anew for each callback that takes one.
 const perCall = `kiocb iov_iter iovec vm_area_struct vm_fault poll_table_struct pt_regs dir_context file_lock seq_file
 	kobj_uevent_env rtc_time rtc_wkalrm hd_geometry ifreq ethtool_drvinfo ethtool_cmd ktermios serial_struct serial_icounter_struct
-	winsize kstat kstatfs timespec timespec64 sk_buff pipe_inode_info splice_desc`
+	winsize kstat kstatfs timespec timespec64 sk_buff pipe_inode_info splice_desc i2c_board_info rtc_param`
 
 // arguments chooses what the kernel passes to a function. Buffers are the caller's own.
 func (s scene) arguments(e *lower.Emitter, function *ctypes.Type) []ir.Operand {

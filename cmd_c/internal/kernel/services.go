@@ -19,6 +19,7 @@ var (
 // A row with no effects touches none of the module's memory, and yields any value.
 func addServices(t *models.Table) {
 	t.Add("panic", models.Prints(0), models.Halts)
+	t.Add("fortify_panic __fortify_panic", models.Halts)
 	t.Add(`get_current current_thread_info get_irq_regs utsname capable ns_capable signal_pending fatal_signal_pending need_resched
 		try_to_freeze freezing __refrigerator schedule schedule_timeout* io_schedule* yield cond_resched _cond_resched __cond_resched*
 		__might_sleep ___might_sleep cpu_relax rep_nop msleep msleep_interruptible ssleep usleep_range __udelay __ndelay __delay
@@ -80,7 +81,8 @@ func addText(t *models.Table) {
 	t.Add("strtobool kstrtobool", models.Reads(0), models.Sets(1), status)
 	t.Add("sysfs_streq", models.Reads(0, 1))
 	t.Add("strnicmp", models.ReadsUpTo(0, 2), models.ReadsUpTo(1, 2))
-	t.Add("strscpy", models.ReadsUpTo(1, 2), models.FillsBytes(0, 2))
+	t.Add("match_string __sysfs_match_string", models.ReadsAll(0), models.Reads(2))
+	t.Add("strscpy sized_strscpy", models.ReadsUpTo(1, 2), models.FillsBytes(0, 2))
 	t.Add("skip_spaces", models.Reads(0), models.Within(0))
 	t.Add("strim", models.Fills(0), models.Within(0))
 	t.Add("__memcpy __inline_memcpy", models.Copies(0, 1, 2), models.Returns(0))
@@ -106,7 +108,8 @@ func addHardware(t *models.Table) {
 		gpio_request gpio_request_one devm_gpio_request* gpio_free gpio_direction_* gpio_get_value* gpio_set_value* gpio_to_irq gpiod_*
 		clk_* devm_clk_get regulator_enable regulator_disable regulator_get regulator_put devm_regulator_get
 		i2c_smbus_read_byte i2c_smbus_read_byte_data i2c_smbus_read_word_data i2c_smbus_write_byte i2c_smbus_write_byte_data
-		i2c_smbus_write_word_data regmap_write regmap_update_bits of_find_* of_get_* of_device_is_* dmi_get_system_info dmi_match
+		i2c_smbus_write_word_data regmap_write regmap_update_bits regmap_update_bits_base device_property_present device_property_match_string
+		 of_find_* of_get_* of_device_is_* dmi_get_system_info dmi_match
 		acpi_register_gsi acpi_unregister_gsi`, asDeclared)
 	t.Add("pci_read_config_*", models.Sets(2)) // its errors are positive
 	t.Add("regmap_read of_address_to_resource of_property_read_*", models.Sets(2), status)

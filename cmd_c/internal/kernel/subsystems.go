@@ -63,7 +63,7 @@ type subsystem struct {
 var waiting = []subsystem{
 	{`atomic_notifier_chain_register blocking_notifier_chain_register srcu_notifier_chain_register
 		bus_register_notifier`, `atomic_notifier_chain_unregister blocking_notifier_chain_unregister
-		srcu_notifier_chain_unregister bus_unregister_notifier`, 1, nil},
+		srcu_notifier_chain_unregister bus_unregister_notifier`, 1, []rule{onePanic}},
 	{`register_die_notifier register_inetaddr_notifier register_inet6addr_notifier register_keyboard_notifier register_vt_notifier
 		register_module_notifier register_memory_notifier register_oom_notifier register_restart_handler register_acpi_notifier
 		fb_register_client usb_register_notify register_shrinker hwrng_register kmsg_dump_register register_console input_register_handler
@@ -80,10 +80,23 @@ var waiting = []subsystem{
 	{"parport_register_driver __parport_register_driver", "parport_unregister_driver", 0, []rule{under("registration_lock")}},
 	{"ipmi_smi_watcher_register", "ipmi_smi_watcher_unregister", 0, []rule{under("smi_watchers_mutex")}},
 	{"register_sysrq_key", "unregister_sysrq_key", 1, nil},
-	{"led_classdev_register", "led_classdev_unregister", 1, nil},
+	{"led_classdev_register led_classdev_register_ext", "led_classdev_unregister", 1, nil},
 	{"i2c_add_adapter i2c_add_numbered_adapter", "i2c_del_adapter", 0, nil},
 	{"gpiochip_add gpiochip_add_data", "gpiochip_remove", 0, nil},
 	{"watchdog_register_device", "watchdog_unregister_device", 0, []rule{oneAtATime}},
+}
+
+// onePanic is for the chain that only the first processor to panic calls.
+func onePanic(c *lower.Call, s scene, o object) scene {
+	if chain, ok := c.Arg(0).(*ir.Address); ok && chain.Global.Name == "panic_notifier_list" {
+		return under("panic_cpu")(c, s, o)
+	}
+	return s
+}
+
+// untilUnbound is for what is registered on behalf of the device in the first argument.
+func untilUnbound(c *lower.Call, s scene, _ object) scene {
+	return s.until(managedKey(c.Emitter, argument(c, 0)))
 }
 
 // oneAtATime is for an object whose callbacks run under a lock of its own. A watchdog's restart does not.
