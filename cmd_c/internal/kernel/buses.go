@@ -34,6 +34,7 @@ func registersPortDevice(c *lower.Call) {
 func addSerialBuses(t *models.Table) {
 	t.Add("i2c_transfer __i2c_transfer", transfersMessages)
 	t.Add("spi_setup", status)
+	t.Add("spi_sync spi_sync_locked", exchangesMessage, status)
 	t.Add("i2c_check_functionality", boolean)
 	t.Add("spi_write", models.ReadsBytes(1, 2), status)
 	t.Add("spi_read", models.FillsBytes(1, 2), status)
@@ -62,6 +63,33 @@ func transfersMessages(c *lower.Call) {
 		}
 		c.Either(c.Truth(c.BinaryConst(ir.And, c.Convert(message.get(c.Emitter, "flags"), c.Int), reads)), touch(true), touch(false))
 	})
+}
+
+// exchangesMessage reads and fills the buffers of each transfer on a message's list.
+func exchangesMessage(c *lower.Call) {
+	message, transfer := argument(c, 1), record(c.Unit, "spi_transfer")
+	head, hasList := message.member(c.Emitter, "transfers")
+	link := transfer.Record.Find("transfer_list")
+	if !hasList || len(link) != 1 {
+		models.Unmodelled(c)
+		return
+	}
+	cursor := c.Local(c.Opaque, "")
+	c.Store(cursor, head.addr, ir.Plain)
+	c.Repeat(func() {
+		next := c.Convert(object{head.typ, c.Load(c.Opaque, cursor, ir.Plain)}.get(c.Emitter, "next"), c.Opaque)
+		c.Emit(&ir.Assume{Cond: c.Binary(ir.Ne, next, c.Convert(head.addr, c.Opaque))})
+		c.Store(cursor, next, ir.Plain)
+		at := object{transfer, c.Displace(next, -link[0].Offset)}
+		size := c.Convert(at.get(c.Emitter, "len"), c.SizeT)
+		for _, name := range []string{"tx_buf", "rx_buf"} {
+			data, fills := at.get(c.Emitter, name), name == "rx_buf"
+			unlessNull(c.Emitter, data, func() { c.Emit(&ir.Touch{Addr: data, Size: size, Write: fills, Clobber: fills}) })
+		}
+	})
+	for _, name := range []string{"status", "actual_length", "frame_length"} {
+		message.set(c.Emitter, name, c.Unknown(c.Int, ir.Unseen))
+	}
 }
 
 // opensSerialPort lets bytes reach the driver, under the port's lock, even before its connect has returned.
