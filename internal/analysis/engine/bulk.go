@@ -200,12 +200,15 @@ func (r *Result) Span(access *Access, a domain.Address) domain.Span {
 		if o.Type != nil && a.Offset.Base >= 0 && a.Offset.Base < o.Type.Size {
 			end, _ := arrayAround(o.Type, a.Offset.Base)
 			inner := a.Offset
+			if access.Size < end-inner.Base { // it may stop short of the end, so each start counts
+				break
+			}
 			if inner.Inner.Stride != 0 {
 				inner.Inner = domain.Dimension{}
 			} else if inner.Outer.Stride < end-inner.Base {
 				inner.Outer = domain.Dimension{}
 			}
-			return domain.Span{Offset: inner, Size: min(end-a.Offset.Base, access.Size)}
+			return domain.Span{Offset: inner, Size: end - a.Offset.Base}
 		}
 	default:
 	}

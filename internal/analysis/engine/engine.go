@@ -96,7 +96,7 @@ func newEngine(ctx context.Context, program *ir.Program, options Options) *engin
 	e.env = environment{
 		Result: result, allowance: &e.allowance, agenda: &e.agenda, plans: &e.plans, objects: &e.objects, threads: &e.threads,
 		globals: map[*ir.Global]*Object{}, calledBack: map[domain.Address]bool{},
-		usesUnordered: slices.ContainsFunc(program.Functions, hasUnorderedUse),
+		unordered: findUnorderedUses(program),
 	}
 	e.writes = writeStore{result, &e.agenda, &e.objects, &e.env, thresholds(budget.ProgramThresholds, program.Functions...)}
 	e.initial = e.env.initialContents

@@ -22,13 +22,13 @@ type environment struct {
 	objects   *objectTable
 	threads   *threadTable
 
-	globals       map[*ir.Global]*Object
-	threadLocals  []*ir.Global
-	code          memo.Map[*ir.Function, domain.Addresses] // the value of each function
-	calledBack    map[domain.Address]bool
-	started       []*Thread // by unseen code
-	callsUnseen   bool
-	usesUnordered bool // see hasUnorderedUse
+	globals      map[*ir.Global]*Object
+	threadLocals []*ir.Global
+	code         memo.Map[*ir.Function, domain.Addresses] // the value of each function
+	calledBack   map[domain.Address]bool
+	started      []*Thread // by unseen code
+	callsUnseen  bool
+	unordered    unorderedUses
 }
 
 func (env *environment) global(global *ir.Global) *Object {

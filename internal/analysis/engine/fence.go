@@ -22,25 +22,42 @@ func (mem *memory) followsFence(store ir.Instr) bool {
 	return mem.frame.Function.AlwaysRuns(releases, store, ir.MayWritePlainly)
 }
 
-// hasUnorderedUse reports whether a function may follow a pointer that it has loaded atomically without acquiring.
-// No store then orders the writes to what it publishes.
+// unorderedUses says which kinds of word the program may load atomically without acquiring, and then follow.
+// No store of such a word orders the writes to what it publishes.
 //
 //	node = atomic_load_explicit(&head, memory_order_relaxed);
 //	return node->value;
-func hasUnorderedUse(function *ir.Function) bool {
+type unorderedUses struct {
+	pointers bool
+	// numbers means that a number leaves the function that loads it, and may be made a pointer elsewhere.
+	numbers bool
+}
+
+func (u unorderedUses) cover(stored *ir.Type) bool {
+	return u.pointers || u.numbers && stored.Kind == ir.Int
+}
+
+func findUnorderedUses(program *ir.Program) (uses unorderedUses) {
 	acquires := func(instr ir.Instr) bool {
 		fence, ok := instr.(*ir.Fence)
 		return ok && fence.InC().Acquires()
 	}
-	return ir.Contains(function, func(load ir.Instr) bool {
-		if !loadsUnordered(load) {
-			return false
+	for _, function := range program.Functions {
+		for load := range function.Instrs {
+			if uses.pointers || !loadsUnordered(load) {
+				continue
+			}
+			derived := derivedFrom(function, load.Head().Dst)
+			for use := range function.Instrs {
+				for _, value := range followedBy(function, use) {
+					if derived[value] && !function.AlwaysRuns(acquires, use, func(instr ir.Instr) bool { return instr == load }) {
+						uses.pointers, uses.numbers = uses.pointers || value.Type().Kind == ir.Pointer, true
+					}
+				}
+			}
 		}
-		derived := derivedFrom(function, load.Head().Dst)
-		return ir.Contains(function, func(use ir.Instr) bool {
-			return follows(use, derived) && !function.AlwaysRuns(acquires, use, func(instr ir.Instr) bool { return instr == load })
-		})
-	})
+	}
+	return uses
 }
 
 func loadsUnordered(instr ir.Instr) bool {
@@ -49,7 +66,7 @@ func loadsUnordered(instr ir.Instr) bool {
 	case *ir.Load:
 		order = instr.Order
 	case *ir.Update:
-		order = instr.Order
+		order = readOrder(instr)
 	}
 	return order.IsAtomic() && !order.Acquires() && instr.Head().Dst != nil
 }
@@ -80,15 +97,31 @@ func derivedFrom(function *ir.Function, value *ir.Reg) map[ir.Operand]bool {
 	return derived
 }
 
-// follows reports whether an instruction accesses memory through one of some values, or lets another function do so.
-func follows(instr ir.Instr, values map[ir.Operand]bool) (found bool) {
+// followedBy lists the operands that an instruction accesses memory through, or leaves for other code to do so.
+func followedBy(function *ir.Function, instr ir.Instr) (operands []ir.Operand) {
 	switch instr := instr.(type) {
 	case *ir.Store:
-		return values[instr.Addr]
+		if instr.Order.IsAtomic() || isLink(function, instr.Addr) {
+			return []ir.Operand{instr.Addr}
+		}
+		return []ir.Operand{instr.Addr, instr.Value}
 	case *ir.Update:
-		return values[instr.Addr]
+		return []ir.Operand{instr.Addr}
 	case *ir.Load, *ir.Touch, *ir.Copy, *ir.Fill, *ir.Call, *ir.Spawn, *ir.Return:
-		instr.Operands(func(operand *ir.Operand) { found = found || values[*operand] && (*operand).Type().Kind == ir.Pointer })
+		instr.Operands(func(operand *ir.Operand) { operands = append(operands, *operand) })
 	}
-	return found
+	return operands
+}
+
+// isLink reports whether an address is a field of a node that the function publishes.
+//
+//	node->next = atomic_load_explicit(&head, memory_order_relaxed);
+//	while (!atomic_compare_exchange_weak(&head, &node->next, node)) {}
+func isLink(function *ir.Function, addr ir.Operand) bool {
+	field := ir.Definition[*ir.FieldAddr](addr)
+	if field == nil {
+		return false
+	}
+	return ir.Contains(function, func(update *ir.Update) bool { return update.Value == field.X }) ||
+		ir.Contains(function, func(store *ir.Store) bool { return store.Order.IsAtomic() && store.Value == field.X })
 }

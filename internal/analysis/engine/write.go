@@ -8,7 +8,7 @@ import (
 // writeValue makes a write access. Unless it is certain, the old contents may remain.
 func (mem *memory) writeValue(access *Access, typ *ir.Type, value Value, certain bool) {
 	pointers := value.pointers()
-	if access.Order == ir.Relaxed || access.Order.IsAtomic() && mem.env.usesUnordered {
+	if access.Order.IsAtomic() && len(pointers) > 0 && (mem.env.unordered.cover(typ) || access.Order == ir.Relaxed && !mem.followsFence(access.Instr)) {
 		mem.publishUnordered(access.Instr, pointers)
 	}
 	access.Tangles = mem.linkRegions(access.Pointer, value)
@@ -145,7 +145,7 @@ func (mem *memory) publishUnordered(instr ir.Instr, pointers domain.Addresses) {
 		v := mem.view(a.Object)
 		return a, v != nil && v.private && (!v.pristine || len(v.cells) > 0)
 	})
-	if len(fresh) > 0 && (mem.env.usesUnordered || !mem.followsFence(instr)) {
+	if len(fresh) > 0 {
 		mem.emit(&Access{Instr: instr, Pointer: Value{Addrs: fresh}, Size: domain.Endless, Extent: ir.Whole, Write: true, Guess: true})
 	}
 }

@@ -131,7 +131,8 @@ func (b *builder) alwaysMeets(from *Point, way direction, serves func(ir.Order) 
 			if s.event == nil && serves(s.fence) {
 				return nil
 			}
-			meets = meets && (s.event == nil || passable(s.event))
+			// A fence that releases does not pass on what a later one acquires.
+			meets = meets && (s.event == nil && !s.fence.Acquires() || s.event != nil && passable(s.event))
 		}
 		isEnd := len(next) == 0 && (way == backwards || len(p.ops) > 0) // of the thread, and not of the program
 		if meets = meets && p.callee == nil && !isEnd; !meets {
