@@ -210,7 +210,9 @@ func (g *Graph) waitsUnder(top *engine.Thread, o *syncObject) []use {
 }
 
 func (t *taint) releaseOpaque(thread, signaller *engine.Thread) {
-	if thread != signaller || !thread.Scope.Encloses(t.top.Scope) {
+	// Unseen code that a parent calls once it has joined its workers does not pace them.
+	isJoined := thread == t.from.Thread && thread != signaller && descends(thread, signaller)
+	if !isJoined && (thread != signaller || !thread.Scope.Encloses(t.top.Scope)) {
 		t.work = append(t.work, t.threads[thread].opaque...)
 	}
 	for _, child := range t.threads[thread].children {

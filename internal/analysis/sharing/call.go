@@ -45,18 +45,14 @@ func (g *reading) callees(target *ir.Target, pass func(pointer) pointer) (frames
 }
 
 func (g *reading) call(i *ir.Call) {
-	for _, arg := range i.Args {
-		if _, isFunction := arg.(*ir.FuncValue); isFunction {
-			g.offerContracts(i, g.raw(arg))
-		}
-	}
+	g.offerFunctions(i, i.Args...)
 	callees := g.callees(&i.Target, nil)
 	if !slices.ContainsFunc(callees, func(f *frame) bool { return !f.exit.held.IsEmpty() || !f.exit.released.IsEmpty() }) {
 		g.callLocker(i)
 	}
 	if len(callees) == 0 {
 		if i.Static() == nil && !g.function.Approximate {
-			g.callClient(i)
+			g.callClient(&i.Target)
 		}
 		return
 	}
@@ -79,11 +75,14 @@ func (g *reading) call(i *ir.Call) {
 }
 
 // callClient notes what a client's callback is given, on which it may make calls of its own.
-func (g *reading) callClient(i *ir.Call) {
+func (g *reading) callClient(i *ir.Target) {
 	for _, arg := range i.Args {
 		g.lendToHandles(g.raw(arg), g.now.held)
 		for _, p := range g.raw(arg) {
-			if p.tag != nil && p.place != nil && isBuiltForSharing(p.place.Type) && g.now.held.IsEmpty() {
+			if p.place == nil || !isBuiltForSharing(p.place.Type) || !g.now.held.IsEmpty() {
+				continue
+			}
+			if g.classOf(p.pointer).Given = true; p.tag != nil {
 				g.given = withType(g.given, p.pointer)
 			}
 		}
@@ -134,6 +133,15 @@ func (g *reading) spawn(i *ir.Spawn) {
 		if callee.function.Contract == "" || kind == Goroutine {
 			g.found.calls = append(g.found.calls, call{instr: i, callee: callee, kind: kind, state: before})
 			g.now.Started = g.now.Started.Add(callee.id)
+		}
+	}
+}
+
+// offerFunctions does as [reading.offerContracts] for the operands that name a function.
+func (g *reading) offerFunctions(instr ir.Instr, operands ...ir.Operand) {
+	for _, operand := range operands {
+		if _, isFunction := operand.(*ir.FuncValue); isFunction {
+			g.offerContracts(instr, g.raw(operand))
 		}
 	}
 }

@@ -24,6 +24,7 @@ type frame struct {
 	accesses []access
 	calls    []call
 	waits    []wait
+	puts     []wait // of items back in their pools
 	steps    []Step
 	outcome
 }
@@ -192,6 +193,7 @@ func (r *reader) read(f *frame) {
 	}
 	g.lendToHandles(g.found.result, g.found.exit.held)
 	before := f.outcome
+	f.puts = g.found.puts
 	f.accesses, f.calls, f.waits, f.steps, f.outcome = g.found.accesses, g.found.calls, g.found.waits, g.found.steps, g.found.outcome
 	if !before.result.equal(f.result) || !before.exit.equal(f.exit) || !before.signals.Equal(f.signals) || !before.locks.Equal(f.locks) {
 		r.enqueue(f.callers)
@@ -207,9 +209,11 @@ func (g *reading) pass(entries []state) (again bool) {
 			continue
 		}
 		for _, instr := range block.Instrs {
+			before := g.now.Signalled
 			if g.step(instr); !g.now.reached {
 				break
 			}
+			g.notePuts(before)
 		}
 		g.mayRelease = g.mayRelease.Union(g.now.released)
 		for edge, next := range block.Succs {

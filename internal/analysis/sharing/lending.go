@@ -76,3 +76,29 @@ func lentToReceiver(root *frame) (lent domain.Lockset) {
 	}
 	return lent
 }
+
+// notePuts notes the pools in which an instruction has put an item while goroutines may run.
+func (g *reading) notePuts(before domain.Set) {
+	if g.now.Started.IsEmpty() || g.now.Signalled.Len() == before.Len() {
+		return
+	}
+	for id := range g.now.Signalled.All() {
+		if !before.Has(id) && g.places[id].isPool() && g.now.taken.Has(id) {
+			g.found.puts = append(g.found.puts, wait{id, g.now})
+		}
+	}
+}
+
+// abandonedPools returns those in which a frame puts an item back without having waited for a goroutine, which may have it.
+//
+//	go func() { item.err = work(); close(done) }()
+//	select { case <-done: case <-timeout: }
+//	pool.Put(item)
+func abandonedPools(parent, child *frame) (pools domain.Set) {
+	for _, put := range parent.puts {
+		if put.Started.Has(child.id) && keeping(child.signals, put.Awaited, true).IsEmpty() {
+			pools = pools.Add(put.on)
+		}
+	}
+	return pools
+}

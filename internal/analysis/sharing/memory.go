@@ -35,6 +35,7 @@ func (g *reading) stepMemory(instr ir.Instr) {
 			g.now.Tested = g.withFlags(g.now.Tested, i.Addr)
 		}
 	case *ir.Store:
+		g.offerFunctions(i, i.Value)
 		g.storeValue(g.value(i.Addr), i.Value.Type(), g.value(i.Value))
 		to := g.value(i.Addr) // the store may have published it
 		g.access(to, Operation{Instr: i, Write: true, Updates: slices.ContainsFunc(to, part.mayBeShared) && g.updates(i), SetsFlag: isFlagValue(i.Value)}, i.Order)
@@ -63,6 +64,8 @@ func (g *reading) stepMemory(instr ir.Instr) {
 		// A verb marks what a lock or a channel does to itself.
 		if !i.Guess && i.Extent != ir.Reachable && i.Verb == "" && !i.Order.IsAtomic() {
 			g.access(g.value(i.Addr), Operation{Instr: i, Write: i.Write, Appends: i.Write && isPastLength(i.Addr)}, i.Order)
+		} else if i.Extent == ir.Reachable && g.function.Approximate { // reflection at least reads a map that it is given
+			g.access(g.value(i.Addr).mapped(onlyMaps), Operation{Instr: i}, ir.Plain)
 		}
 	case *ir.Table:
 		g.stepTable(i)
@@ -98,6 +101,13 @@ func (g *reading) updatesEntry(set *ir.Table) bool {
 		other := ir.Definition[*ir.Load](get.Map)
 		return get.Op == ir.TableGet && other != nil && ir.IsSameName(from.Addr, other.Addr)
 	})
+}
+
+func onlyMaps(p pointer) pointer {
+	if p.place == nil || p.tag == nil || p.place.Type == nil || p.place.Type.Kind != ir.Map {
+		return pointer{}
+	}
+	return p
 }
 
 func private(p pointer) pointer {
@@ -192,6 +202,7 @@ func (g *reading) received(i *ir.Receive) value {
 }
 
 func (g *reading) stepTable(i *ir.Table) {
+	g.offerFunctions(i, i.Value)
 	table := g.value(i.Map)
 	g.access(table, Operation{Instr: i, Write: i.Op.Writes(), Updates: i.Op == ir.TableSet && slices.ContainsFunc(table, part.mayBeShared) && g.updatesEntry(i)}, i.Order)
 	entry := func(index int, field *ir.Field) (v value) {

@@ -28,6 +28,8 @@ type Place struct {
 
 	// Taken is an instruction that takes it, if it is a lock.
 	Taken *ir.Lock
+	// Given means that a client's callback gets such an object.
+	Given bool
 	// Initialised means that it is written in an object that no other thread has yet.
 	Initialised bool
 	// Lent means that it is a channel which is handed to code that is not followed.
@@ -283,7 +285,12 @@ func (h *heap) store(cell *Place, p pointer) {
 	p = h.handedOver(p)
 	if cell.Object.Alloc == nil {
 		// A field leads to its own memory, unless it is given a function, a part of another object, or a global's.
-		if p = (pointer{place: p.place, tag: p.tag, via: p.globalVia()}); p.tag == nil && p.via == nil && !p.isPartOrVariable() {
+		// So does a handle's, which is given what a shared object owns.
+		via := p.globalVia()
+		if p.via != nil && p.place != nil && isDeclared(p.place.Type) && isDeclared(cell.Object.Type) && !cell.Object.Type.IsConcurrent() && cell.Object != p.place && !p.place.Type.IsConcurrent() {
+			via = p.via
+		}
+		if p = (pointer{place: p.place, tag: p.tag, via: via}); p.tag == nil && p.via == nil && !p.isPartOrVariable() {
 			return
 		}
 		p.borrowed = p.tag == nil && p.place.Parent != nil

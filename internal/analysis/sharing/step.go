@@ -17,6 +17,7 @@ func (g *reading) step(instr ir.Instr) {
 	case *ir.Spawn:
 		g.spawn(i)
 	case *ir.Return:
+		g.offerFunctions(i, i.Value)
 		g.found.result, g.found.exit = g.found.result.union(g.withoutCrowd(g.function, g.value(i.Value))), g.found.exit.join(g.now)
 		g.notePooledResult(i)
 	case *ir.Load, *ir.Store, *ir.Update, *ir.Copy, *ir.Fill, *ir.Touch, *ir.Table:
@@ -90,8 +91,13 @@ func (g *reading) address(a *ir.Address) value {
 
 func (g *reading) compute(instr ir.Instr) (v value) {
 	switch i := instr.(type) {
-	case *ir.Convert:
-		return g.raw(i.X)
+	case *ir.Convert: // as from the unsafe.Pointer in an atomic.Pointer
+		return g.raw(i.X).mapped(func(p pointer) pointer {
+			if p.place == nil || p.tag != nil {
+				return p
+			}
+			return g.retyped(p, i.Dst.Typ.Elem)
+		})
 	case *ir.Phi:
 		for _, edge := range i.Edges {
 			v = v.union(g.raw(edge))

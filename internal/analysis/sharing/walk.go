@@ -230,6 +230,9 @@ func (w *walk) start(t *Thread, v *visit, c call) {
 	switch c.kind {
 	case Goroutine:
 		entry.Awaited, entry.Tested, entry.Set, entry.Passed, entry.held = now.Awaited, now.Tested, now.Set, now.Passed, w.lentLocks(v, c, now)
+		if !c.Started.Has(c.callee.id) { // each turn of a loop has its own item
+			entry.Signalled = abandonedPools(v.frame, c.callee)
+		}
 	case Callback: // it may well run before the call that was given it returns
 		entry.Awaited, entry.held = now.Awaited, now.held
 	}

@@ -17,6 +17,9 @@ func (c *checker) checkIndirectRelocks(graph *waits.Graph) {
 		if again.Kind != waits.Lock || len(again.On) != 1 || again.Pos() == ir.NoPos {
 			continue
 		}
+		if again.Instr.(*ir.Lock).Relock != nil { // only the engine knows whether this mutex is recursive
+			continue
+		}
 		lock := again.On[0]
 		if hold, held := again.Held.Get(lock.ID); !held || !again.Excludes(hold) || lock.IsOnce() || lock.Home() == nil {
 			continue

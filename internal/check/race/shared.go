@@ -6,6 +6,7 @@ import (
 	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/locks"
+	"github.com/heddle/heddle/internal/check/race/intent"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/finding"
@@ -26,7 +27,12 @@ func (c *checker) judgeSharing(steps *budget.Budget) []finding.Finding {
 			}
 		}
 	}
-	return c.judge.Findings(c.judge.Races(steps, func(a, b ir.Pos) bool { return safe[a] && safe[b] }))
+	races := c.judge.Races(steps, func(a, b ir.Pos) bool { return safe[a] && safe[b] })
+	// One that no witness could raise is listed only to explain what the engine suspects.
+	return c.judge.Findings(slices.DeleteFunc(races, func(r intent.Race) bool {
+		isSuspect := func(s intent.Side) bool { isSafe, known := safe[s.Pos]; return known && !isSafe }
+		return !r.Doubt.YieldsToWitness() && !isSuspect(r.A) && !isSuspect(r.B) && len(c.gaps) == 0
+	}))
 }
 
 // combine makes one list of the engine's findings and those on shared memory, in which no race is

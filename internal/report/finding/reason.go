@@ -34,6 +34,7 @@ const (
 	OneThread                     // both are on one kind of thread, of which an object may have just one
 	StartedAfter                  // one comes before its thread starts the other's
 	Unreturned                    // one is to an object that its call has made
+	CallersWait                   // clients are meant to wait for the other thread first
 	CallersLock                   // the function's callers are meant to hold the lock
 	Setting                       // one only changes a setting
 	Ordered                       // a client ran both, and they never met

@@ -76,6 +76,7 @@ var doubts = map[finding.Doubt]struct{ name, sentence string }{
 	finding.OneThread:    {"one-thread", "each object may have just one such thread"},
 	finding.StartedAfter: {"started-after", "one comes before the other's thread is started"},
 	finding.Unreturned:   {"unreturned", "the object has only just been made"},
+	finding.CallersWait:  {"callers-wait", "callers may be meant to wait first"},
 	finding.CallersLock:  {"callers-lock", "callers may be meant to hold the lock"},
 	finding.Setting:      {"setting", "the write may be a setting that is made before use"},
 	finding.Ordered:      {"ordered", "a client ran both, and they never met"},

@@ -158,7 +158,8 @@ func receiverName(source *ssa.Function) *types.TypeName {
 	return nil
 }
 
-// concurrentTypes finds the types that hold a mutex or an atomic, or whose methods start goroutines or use a field atomically.
+// concurrentTypes finds the types that hold a mutex or an atomic, whose methods use a field atomically, or
+// whose methods or constructors start goroutines.
 func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 	concurrent := map[*types.TypeName]bool{}
 	for _, source := range sources {
@@ -177,10 +178,41 @@ func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 			if callee := spawn.Call.StaticCallee(); callee != nil && cmp.Or(callee.Origin(), callee).Pkg == source.Pkg {
 				concurrent[receiverName(callee)] = true
 			}
+			concurrent[constructedFor(spawn)] = true
 		}
 	}
 	delete(concurrent, nil)
 	return concurrent
+}
+
+// constructedFor returns the package's type of which a function both gives a value to a goroutine and returns one, or nil.
+//
+//	p := &Pool{}
+//	go func() { p.work() }()
+//	return p
+func constructedFor(spawn *ssa.Go) *types.TypeName {
+	given := spawn.Call.Args
+	for _, v := range append([]ssa.Value{spawn.Call.Value}, given...) {
+		if closure, ok := v.(*ssa.MakeClosure); ok {
+			given = slices.Concat(given, closure.Bindings)
+		}
+	}
+	for _, end := range allInstrs[*ssa.Return](spawn.Parent()) {
+		for _, result := range end.Results {
+			if boxed, ok := result.(*ssa.MakeInterface); ok {
+				result = boxed.X
+			}
+			typ, named := result.Type(), repr.NamedBase(result.Type())
+			isGiven := func(v ssa.Value) bool {
+				return types.Identical(v.Type(), typ) || types.Identical(v.Type(), types.NewPointer(typ))
+			}
+			if _, isPointer := typ.(*types.Pointer); isPointer && named != nil && spawn.Parent().Pkg != nil && named.Obj().Pkg() == spawn.Parent().Pkg.Pkg &&
+				slices.ContainsFunc(given, isGiven) {
+				return named.Obj()
+			}
+		}
+	}
+	return nil
 }
 
 // usesAtomics reports whether a method hands a field of its receiver to sync/atomic.

@@ -136,3 +136,23 @@ func (d *Directory) Title() string {
 	d.lookups++
 	return d.title
 }
+
+// A Meter has only its constructor's goroutine to show that it is shared.
+type Meter struct {
+	samples    chan int
+	last, unit int
+}
+
+func NewMeter(unit int) *Meter {
+	m := &Meter{samples: make(chan int, 1), unit: unit}
+	go func() {
+		for sample := range m.samples {
+			m.last = sample * m.unit // want `write to Meter.last races with the read`
+		}
+	}()
+	return m
+}
+
+func (m *Meter) Sample(n int) { m.samples <- n }
+func (m *Meter) Last() int    { return m.last }
+func (m *Meter) Unit() int    { return m.unit }

@@ -13,3 +13,21 @@ func TallyVisit(_ http.ResponseWriter, r *http.Request) {
 func TallyOrder(_ http.ResponseWriter, r *http.Request) {
 	tally.Order(r.URL.Path)
 }
+
+var (
+	pages  int
+	banner = "welcome"
+	routes = map[string]http.HandlerFunc{"/page": turnPage, "/banner": showBanner}
+)
+
+func turnPage(http.ResponseWriter, *http.Request) {
+	pages++ // want `write to pages races with`
+}
+
+func showBanner(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Banner", banner) }
+
+func Mount(mux *http.ServeMux) {
+	for path, handler := range routes {
+		mux.Handle(path, handler)
+	}
+}

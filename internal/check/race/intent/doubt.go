@@ -17,6 +17,7 @@ var doubts = []struct {
 	{finding.CallersLock, (*Judge).isOffered},
 	{finding.CallersLock, (*Judge).leavesLockToCallers},
 	{finding.CallersLock, (*Judge).isLeftToUsers},
+	{finding.CallersWait, unlessEvident(either((*Judge).mayAwaitFirst))},
 	{finding.Unreturned, either((*Judge).isUnreturned)},
 	{finding.StartedAfter, (*Judge).isStartedAfter},
 	{finding.OneThread, (*Judge).isOneStream},

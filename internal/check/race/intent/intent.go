@@ -41,6 +41,7 @@ type Judge struct {
 	// offersLock is the types that export a lock which none of their methods takes.
 	offersLock  map[*sharing.Place]bool
 	byFunction  map[*ir.Function][]*sharing.Access
+	awaitable   memo.Map[*sharing.Place, domain.Set]
 	lockedAlone memo.Map[*sharing.Access, bool]
 	rivals      memo.Map[stance, []*sharing.Access]
 	used        memo.Map[*sharing.Place, usage]

@@ -17,8 +17,9 @@ import (
 //	go c.read()
 //	c.ready = true // races with read, but not with a call of c.Ready
 func (j *Judge) isUnreturned(a, b Side) bool {
-	isQueued := a.Place.Object.Alloc != nil && b.Thread.Kind == sharing.Goroutine // a variable, whose closure a worker may be running
-	return a.Made && !isQueued && (!j.MayHaveStarted(a.Started, b.Thread) || waitsAtLock(b, a))
+	isQueued := a.Place.Object.Alloc != nil && b.Thread.Kind == sharing.Goroutine                           // a variable, whose closure a worker may be running
+	isGiven := a.Via.Given && !a.Started.IsEmpty() && !a.Locks.IsEmpty() && b.Thread.Kind == sharing.Client // to a callback, on a goroutine
+	return a.Made && !isQueued && !isGiven && (!j.MayHaveStarted(a.Started, b.Thread) || waitsAtLock(b, a))
 }
 
 // waitsAtLock reports whether a thread has had to take a lock that its parent has held since before it started it.
@@ -136,6 +137,22 @@ func (*Judge) awaits(a, b Side) bool {
 	isWorker := a.Write && a.Thread.Kind == sharing.Goroutine && b.Thread.Kind == sharing.Client && !b.Made && a.Place.Root().Type.IsConcurrent()
 	hasReply := a.Made && a.Received && a.Place.Object.Alloc != nil // from the worker that ran its closure, by whatever channel
 	return hasReply || !isWorker && waitsFor(a.Awaited, b)
+}
+
+// mayAwaitFirst reports whether a client can first wait for the other thread, with a call that does only that.
+//
+//	token.Wait()
+//	token.Result()
+func (j *Judge) mayAwaitFirst(a, b Side) bool {
+	object := a.Place.Root()
+	return a.Thread.Kind == sharing.Client && !a.Write && waitsFor(j.awaitable.Get(object, func() (awaited domain.Set) {
+		for _, t := range j.Threads {
+			if t.Kind == sharing.Client && t.Signals.IsEmpty() && len(t.Function.Params) > 0 && object.IsOf(t.Function.Params[0].Typ.Elem) {
+				awaited = awaited.Union(t.Awaits)
+			}
+		}
+		return awaited
+	}), b)
 }
 
 func waitsFor(awaited domain.Set, b Side) bool {

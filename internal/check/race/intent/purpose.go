@@ -19,7 +19,12 @@ func (j *Judge) isForOtherFields(r Race) bool {
 		return false
 	}
 	a, b := r.A, r.B
-	object := a.Place.Root()
+	object := a.Via
+	if holder := a.Place.Object.Holder; holder != nil && slices.ContainsFunc(j.byObject[holder.Object], func(other *sharing.Access) bool {
+		return other.Write && other.Place == holder.Declared() && j.guardOf(other) != nil
+	}) { // the field that leads to it is guarded
+		return false
+	}
 	used := j.used.Get(object, func() (u usage) {
 		for _, t := range j.Threads {
 			u.locks, u.signals = u.locks || j.anyIn(t.Locks, object), u.signals || j.anyIn(t.Signals, object)
@@ -58,7 +63,7 @@ func (j *Judge) isSetting(a, b Side) bool {
 
 func (j *Judge) onlySets(a Side) bool {
 	t := a.Thread
-	if !a.Write || t.Kind != sharing.Client || len(t.Children) > 0 || !t.Signals.IsEmpty() {
+	if !a.Write || t.Kind != sharing.Client || len(t.Children) > 0 || !t.Signals.IsEmpty() || t.Function.Role&ir.Closer != 0 {
 		return false
 	}
 	for lock := range t.Locks.All() {
@@ -66,7 +71,7 @@ func (j *Judge) onlySets(a Side) bool {
 			return false
 		}
 	}
-	if !a.Updates && !a.Appends || !t.IsGiven {
+	if isCount := a.Place.Type != nil && a.Place.Type.Kind == ir.Int; !a.Updates && !a.Appends || !t.IsGiven || isCount {
 		return !a.Updates && !a.Appends
 	}
 	result := t.Function.Result // none, the receiver for a chain of calls, or a registry's refusal

@@ -34,9 +34,9 @@ func (j *Judge) reason(a, b Side, mine, theirs *sharing.Place) (finding.Reason, 
 		return 0, nil
 	case a.Thread.Kind == sharing.Handler && b.Thread.Kind == sharing.Handler:
 		return finding.Contract, theirs
-	case a.Thread.Kind >= sharing.Handler || b.Thread.Kind >= sharing.Handler:
+	case a.Thread.Kind >= sharing.Handler || b.Thread.Kind >= sharing.Handler, stops(a, b), stops(b, a):
 		return finding.Started, theirs
-	case a.Via == a.Place.Root() && a.Via.Global == nil && hasPrimitive(a.Via.Type):
+	case a.Via == b.Via && a.Via.Global == nil && a.Via.Type != nil && hasPrimitive(a.Via.Type):
 		return finding.BuiltForSharing, theirs
 	case a.Place.Root().Global != nil && !a.Place.Root().Global.Internal:
 		return finding.Global, theirs
@@ -57,6 +57,11 @@ func (j *Judge) isLockedAlone(read *sharing.Access, lock *sharing.Place) bool {
 				return other.Taken.Has(lock.ID) && other.Place != read.Place && isWritten(other.Place)
 			})
 	})
+}
+
+// stops reports whether a method such as Close sets a flag that a call such as Serve reads, having started goroutines.
+func stops(a, b Side) bool {
+	return a.SetsFlag && a.Thread.Function.Role&ir.Closer != 0 && !b.Write && !b.Started.IsEmpty() && b.Thread.Function != a.Thread.Function
 }
 
 // isSetUp reports whether an initialiser or main makes an access, and has not itself started the other's thread.
