@@ -82,5 +82,6 @@ func (c *checker) judge(op *waits.Op) {
 		c.checkDeserted(op)
 		c.checkOutlivesOwner(op)
 		c.checkStoppedTicker(op)
+		c.checkKeptSlot(op)
 	}
 }

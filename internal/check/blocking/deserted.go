@@ -157,6 +157,10 @@ func (c *checker) doubtStop(n *nomination, t *waits.Thread, d departure) {
 	if t.IsStarted() || len(stoppers) == 0 && isLocal(n.op) {
 		return
 	}
+	// A context is not its user's word that no call will follow: Stop is still due, and a publisher knows nothing of a subscriber's.
+	if stop.IsCancellation() && len(stoppers) == 0 && (t.Function.Role&ir.Closer != 0 || slices.ContainsFunc(n.op.On, (*waits.Object).IsCollected)) {
+		return
+	}
 	// That the author guards the same operation elsewhere shows that it may overlap the stop.
 	isCareful := func(op *waits.Op) bool { return op.Select != nil && slices.ContainsFunc(op.Select.Cases, stop.Shares) }
 	n.doubtIf(!isLocal(n.op) && !slices.ContainsFunc(n.op.Beside(n.op.Kind), isCareful), finding.LateCall)

@@ -178,7 +178,9 @@ func concurrentTypes(sources []*ssa.Function) map[*types.TypeName]bool {
 			if callee := spawn.Call.StaticCallee(); callee != nil && cmp.Or(callee.Origin(), callee).Pkg == source.Pkg {
 				concurrent[receiverName(callee)] = true
 			}
-			concurrent[constructedFor(spawn)] = true
+			if name := constructedFor(spawn); name != nil && !isStream(name) {
+				concurrent[name] = true
+			}
 		}
 	}
 	delete(concurrent, nil)
@@ -213,6 +215,12 @@ func constructedFor(spawn *ssa.Go) *types.TypeName {
 		}
 	}
 	return nil
+}
+
+// isStream reports whether a type has the method of io.Reader or io.Writer. One that works ahead on a goroutine still has one user.
+func isStream(name *types.TypeName) bool {
+	methods := types.NewMethodSet(types.NewPointer(name.Type()))
+	return methods.Lookup(nil, "Read") != nil || methods.Lookup(nil, "Write") != nil
 }
 
 // usesAtomics reports whether a method hands a field of its receiver to sync/atomic.

@@ -156,3 +156,27 @@ func NewMeter(unit int) *Meter {
 func (m *Meter) Sample(n int) { m.samples <- n }
 func (m *Meter) Last() int    { return m.last }
 func (m *Meter) Unit() int    { return m.unit }
+
+// A Spooler writes behind its one user's back.
+type Spooler struct {
+	chunks  chan []byte
+	pending []byte
+}
+
+func NewSpooler(flush func([]byte)) *Spooler {
+	s := &Spooler{chunks: make(chan []byte, 2)}
+	go func() {
+		for chunk := range s.chunks {
+			flush(chunk)
+		}
+	}()
+	return s
+}
+
+func (s *Spooler) Write(p []byte) (int, error) {
+	if s.pending = append(s.pending, p...); len(s.pending) > 64 {
+		s.chunks <- s.pending
+		s.pending = nil
+	}
+	return len(p), nil
+}
