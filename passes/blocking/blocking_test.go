@@ -16,7 +16,7 @@ func TestFixtures(t *testing.T) {
 	}
 	const fixtures = "./testdata/go/blocking/"
 	var folders []string
-	for _, name := range []string{"abandoned", "deserted", "cycle", "group", "owner", "closed", "program"} {
+	for _, name := range []string{"abandoned", "deserted", "cycle", "group", "owner", "closed", "program", "server"} {
 		folders = append(folders, fixtures+name)
 	}
 	analysistest.Run(t, root, blocking.Analyzer, folders...)

@@ -152,7 +152,11 @@ func (c *checker) doubtStop(n *nomination, t *waits.Thread, d departure) {
 		return
 	}
 	stoppers := waits.ThreadsOf(stop.Answers())
-	n.doubtIf(len(stoppers) > 0 && !slices.ContainsFunc(stoppers, func(u *waits.Thread) bool { return !isMain(u) && !isModel(u) }) && isMainProgram(c), finding.Exiting)
+	isByMain := len(stoppers) > 0 && !slices.ContainsFunc(stoppers, func(u *waits.Thread) bool { return !isMain(u) && !isModel(u) })
+	// What main has set up once is stopped when the program ends, even if that has handlers or a goroutine for signals.
+	makes := n.op.Beside(waits.Make)
+	isMains := len(makes) > 0 && isLocal(n.op) && !slices.ContainsFunc(makes, func(op *waits.Op) bool { return !runsOnceFromMain(op) })
+	n.doubtIf(isByMain && isMainProgram(c) || isMains && (isByMain || stop.IsCancellation()), finding.Exiting)
 	n.doubtIf(stop.Kind == waits.Receive && len(stop.Beside(waits.Send)) > 0 && !t.IsStarted(), finding.Turns)
 	if t.IsStarted() || len(stoppers) == 0 && isLocal(n.op) {
 		return

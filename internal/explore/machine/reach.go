@@ -58,6 +58,9 @@ func (r *Reach) AddThread(id ThreadID) {
 	t := r.m.threads.all[id]
 	for i := range t.frames {
 		f := &t.frames[i]
+		if f.panic != nil {
+			r.add(f.panic.value)
+		}
 		if t.op.Kind.IsFinal() {
 			for _, v := range t.variables(f) {
 				r.add(v)

@@ -115,3 +115,16 @@ func TestWithholds(*testing.T) {
 	never.Add(1)
 	go func() { never.Wait() }()
 }
+
+// For a while the channel is only in the value of a panic.
+func TestAnswerFromPanic(t *testing.T) {
+	done := make(chan bool)
+	go func(done chan bool) {
+		defer func() {
+			time.Sleep(5 * time.Millisecond)
+			close(recover().(chan bool))
+		}()
+		panic(done)
+	}(done)
+	<-done
+}
