@@ -51,7 +51,7 @@ func findUnorderedUses(program *ir.Program) (uses unorderedUses) {
 			for use := range function.Instrs {
 				for _, value := range followedBy(function, use) {
 					if derived[value] && !function.AlwaysRuns(acquires, use, func(instr ir.Instr) bool { return instr == load }) {
-						uses.pointers, uses.numbers = uses.pointers || value.Type().Kind == ir.Pointer, true
+						uses.pointers, uses.numbers = uses.pointers || value.Type().Kind == ir.Pointer || value.Type().IsAggregate(), true
 					}
 				}
 			}
@@ -101,7 +101,7 @@ func derivedFrom(function *ir.Function, value *ir.Reg) map[ir.Operand]bool {
 func followedBy(function *ir.Function, instr ir.Instr) (operands []ir.Operand) {
 	switch instr := instr.(type) {
 	case *ir.Store:
-		if instr.Order.IsAtomic() || isLink(function, instr.Addr) {
+		if isLink(function, instr.Addr) {
 			return []ir.Operand{instr.Addr}
 		}
 		return []ir.Operand{instr.Addr, instr.Value}

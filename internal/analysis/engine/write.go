@@ -8,7 +8,7 @@ import (
 // writeValue makes a write access. Unless it is certain, the old contents may remain.
 func (mem *memory) writeValue(access *Access, typ *ir.Type, value Value, certain bool) {
 	pointers := value.pointers()
-	if access.Order.IsAtomic() && len(pointers) > 0 && (mem.env.unordered.cover(typ) || access.Order == ir.Relaxed && !mem.followsFence(access.Instr)) {
+	if access.Order.IsAtomic() && len(pointers) > 0 && (mem.env.unordered.cover(typ) || !access.Order.Releases() && !mem.followsFence(access.Instr)) {
 		mem.publishUnordered(access.Instr, pointers)
 	}
 	access.Tangles = mem.linkRegions(access.Pointer, value)
