@@ -98,8 +98,9 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 	}
 	steps := budget.New(ctx, budget.SharedPairs)
 	result.Findings = combine(result.Findings, c.judgeSharing(steps), level)
-	if stop := cmp.Or(c.judge.Stop, steps.Stopped()); stop != 0 && len(result.Gaps) == 0 {
-		result.Gaps = append(result.Gaps, stop.Gap(c.Program.Main.Pos, "reading what is shared"))
+	// At the possible level the engine lists every race, and those that are not graded just stay possible.
+	if stop := cmp.Or(c.judge.Stop, steps.Stopped()); stop != 0 && len(result.Gaps) == 0 && (level != report.Possible || stop != budget.OutOfSteps) {
+		result.Gaps = append(result.Gaps, stop.Gap(c.Program.Start(), "reading what is shared"))
 	}
 	return result
 }
