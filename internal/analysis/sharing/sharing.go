@@ -43,6 +43,8 @@ type Thread struct {
 	// Function is the first that it runs of those that the user wrote.
 	Function *ir.Function
 	Contract string
+	// IsHanded means that only another package's interface leads to it, so that that package decides when it runs.
+	IsHanded bool
 	IsGiven  bool    // its function has parameters, its receiver apart
 	Start    ir.Pos  // where the program starts or registers it, if it does
 	Parent   *Thread // the first that was seen to
@@ -144,8 +146,8 @@ func Read(ctx context.Context, program *ir.Program) *Result {
 // An entry is a frame that code outside the program runs.
 type entry struct {
 	*frame
-	kind    Kind
-	isGiven bool
+	kind              Kind
+	isGiven, isHanded bool
 }
 
 // enter reads the program's entries, and the functions and methods that those hand to their callers or to imported code.
@@ -156,7 +158,7 @@ func (r *reader) enter(program *ir.Program) (entries []entry) {
 			kind = Handler
 		}
 		if !seen[f] {
-			seen[f], entries = true, append(entries, entry{f, kind, len(f.function.Params) > 1 || len(f.function.Params) == 1 && !isMethod})
+			seen[f], entries = true, append(entries, entry{f, kind, len(f.function.Params) > 1 || len(f.function.Params) == 1 && !isMethod, false})
 		}
 	}
 	for _, e := range program.Entries {
@@ -169,6 +171,7 @@ func (r *reader) enter(program *ir.Program) (entries []entry) {
 			add(r.frameFor(e.Function, r.clientArguments(e)), Setup, false)
 		}
 	}
+	named := len(entries)
 	for known := -1; known < len(entries); {
 		known = len(entries)
 		r.settle()
@@ -193,6 +196,15 @@ func (r *reader) enter(program *ir.Program) (entries []entry) {
 		}
 	}
 	r.settle()
+	isHanded := map[*ir.Function]bool{}
+	for _, p := range r.handed {
+		for _, method := range p.tag.Methods {
+			isHanded[method] = true
+		}
+	}
+	for i := named; i < len(entries); i++ {
+		entries[i].isHanded = isHanded[entries[i].function]
+	}
 	return entries
 }
 

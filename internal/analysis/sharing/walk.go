@@ -68,7 +68,8 @@ func (w *walk) mark(f *frame) {
 
 func (w *walk) run(entries []entry) {
 	for _, e := range entries {
-		w.thread(e.frame, e.kind, nil, ir.NoPos, state{held: lentToReceiver(e.frame)}).IsGiven = e.isGiven
+		t := w.thread(e.frame, e.kind, nil, ir.NoPos, state{held: lentToReceiver(e.frame)})
+		t.IsGiven, t.IsHanded = e.isGiven, e.isHanded
 	}
 	for next := 0; next < len(w.Threads); next++ { //nolint:intrange // following one finds more
 		w.follow(w.Threads[next])
@@ -242,8 +243,8 @@ func (w *walk) start(t *Thread, v *visit, c call) {
 	isAwaited := slices.ContainsFunc(v.frame.waits, func(wait wait) bool { return c.callee.signals.Has(wait.on) })
 	if c.kind == Goroutine && c.Started.Has(c.callee.id) && !isAwaited && len(v.frame.args) > 1 {
 		for _, p := range v.frame.args[1] {
-			if p.mayBeShared() {
-				child.Common = child.Common.Add(p.place.Root().ID)
+			if p.mayBeShared() && p.place == p.place.Root() {
+				child.Common = child.Common.Add(p.place.ID)
 			}
 		}
 	}

@@ -100,7 +100,7 @@ func (a *account) findStarts() {
 		repeats := func(op *waits.Op) bool {
 			return spawn.Starts.Runs(op) && slices.ContainsFunc(spawn.Starts.Way(op), (*waits.Op).InLoop) && !op.Drains()
 		}
-		if spawn.RepeatsWithout(a.made) || slices.ContainsFunc(a.alike, repeats) {
+		if spawn.RepeatsWithout(a.made) || slices.ContainsFunc(a.alike, repeats) && !a.channel.IsCollected() { // or each turn has another
 			a.starts[spawn] = many
 		}
 		if spawn.Starts.Runs(a.wait) {

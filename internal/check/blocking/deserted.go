@@ -189,6 +189,9 @@ func (c *checker) fillsUp(t *waits.Thread, send *waits.Op) bool {
 	if !t.IsStarted() || send.Kind != waits.Send || !send.InLoop() && (send.Visit != t.Root || !isStartedEndlessly(t)) {
 		return false
 	}
+	if slices.ContainsFunc(send.On, (*waits.Object).IsCollected) {
+		return false // each turn may have another channel, as with the replies to pending requests
+	}
 	if slices.ContainsFunc(send.Exits(), func(exit waits.Branch) bool { return exit.Select() != nil || exit.Received() != nil }) {
 		return false // the loop is fed or stopped by a channel, and may well end before it has sent twice
 	}

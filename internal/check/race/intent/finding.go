@@ -33,7 +33,7 @@ func (j *Judge) causeOf(r Race) cause {
 	case r.Guard == nil:
 		return cause{j.nearestEntry(side), root, r.Doubt}
 	case side.Thread.Kind == sharing.Client && !side.Thread.Locks.Has(r.Guard.ID): // the whole call lacks the lock
-		return cause{j.nearestEntry(side), r.Guard, r.Doubt}
+		return cause{j.nearestEntry(side), r.Guard.Root(), r.Doubt}
 	}
 	return cause{side.Function, r.Guard, r.Doubt}
 }

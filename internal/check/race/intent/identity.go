@@ -9,10 +9,11 @@ import (
 
 // Doubts about whether two accesses are to the same memory.
 
-// hasOtherOwner reports whether two objects of one plain type are reached from different shared ones.
+// hasOtherOwner reports whether two objects of one plain type are reached from different shared ones,
+// or if being reached from a shared one is all that speaks for their being one.
 func (*Judge) hasOtherOwner(r Race) bool {
 	root := r.A.Place.Root()
-	return r.A.Via != r.B.Via && root.Global == nil && !root.Type.IsConcurrent()
+	return (r.A.Via != r.B.Via || r.Reason == finding.BuiltForSharing) && root.Global == nil && !root.Type.IsConcurrent()
 }
 
 // haveOwnVariables reports whether both threads are inside the function that declares a captured variable.
@@ -37,7 +38,7 @@ func (*Judge) appends(r Race) bool { return r.A.Appends }
 
 // isAliased reports whether a global is written by a function that does not name it, and may well test for it.
 func (*Judge) isAliased(r Race) bool {
-	return r.Reason == finding.Global && (writesThroughAlias(r.A) || writesThroughAlias(r.B))
+	return r.Reason >= finding.BuiltForSharing && r.A.Place.Root().Global != nil && (writesThroughAlias(r.A) || writesThroughAlias(r.B))
 }
 
 func writesThroughAlias(a Side) bool {

@@ -62,17 +62,19 @@ func (*Judge) isOneThread(r Race) bool {
 
 // mayFollowProtocol reports whether a goroutine takes part, which the program may start, join and message in an order that
 // only running shows. No such order holds against a handler, and none is looked for behind a closure that has been sent away.
-func (*Judge) mayFollowProtocol(r Race) bool {
+func (j *Judge) mayFollowProtocol(r Race) bool {
 	a, b := r.A, r.B
 	isSentAway := a.Place.Object.Alloc != nil && !a.Thread.Starts(b.Thread) && !b.Thread.Starts(a.Thread)
 	areMany := a.Thread == b.Thread && a.Thread.Common.Has(a.Place.Root().ID)
-	return r.Reason == finding.Started && !isSentAway && !areMany && !comesAnyTime(a) && !comesAnyTime(b)
+	isHanded := func(s Side) bool { return s.Thread.Kind == sharing.Client && s.Thread.IsHanded }
+	return r.Reason == finding.Started && (isHanded(a) || isHanded(b) || !isSentAway && !areMany && !j.comesAnyTime(a, b) && !j.comesAnyTime(b, a))
 }
 
 // comesAnyTime reports whether an access is a handler's, a getter's, a background write, or a client's word to stop.
-func comesAnyTime(a Side) bool {
+// A call that has started the writer may well collect its results.
+func (j *Judge) comesAnyTime(a, b Side) bool {
 	isWord := a.SetsFlag && a.Thread.Kind == sharing.Client && a.Via == a.Place.Root()
-	return a.Thread.Kind == sharing.Handler || isBareGetter(a) || isBackgroundWrite(a) || isWord
+	return a.Thread.Kind == sharing.Handler || isBareGetter(a) || isBackgroundWrite(a) && !j.MayHaveStarted(b.Started, a.Thread) || isWord
 }
 
 // isBareGetter reports whether a client's call reads and takes no part in any protocol: it starts, signals and waits for nothing.
@@ -145,7 +147,7 @@ func (*Judge) awaits(a, b Side) bool {
 //	token.Result()
 func (j *Judge) mayAwaitFirst(a, b Side) bool {
 	object := a.Place.Root()
-	return a.Thread.Kind == sharing.Client && !a.Write && waitsFor(j.awaitable.Get(object, func() (awaited domain.Set) {
+	return a.Thread.Kind == sharing.Client && !a.Write && a.Awaited.SubsetOf(a.Thread.Locks) && waitsFor(j.awaitable.Get(object, func() (awaited domain.Set) {
 		for _, t := range j.Threads {
 			if t.Kind == sharing.Client && t.Signals.IsEmpty() && len(t.Function.Params) > 0 && object.IsOf(t.Function.Params[0].Typ.Elem) {
 				awaited = awaited.Union(t.Awaits)

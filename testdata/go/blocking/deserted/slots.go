@@ -63,3 +63,36 @@ func Mop(ctx context.Context) *Mopper {
 }
 
 func (m *Mopper) Stop() { m.once.Do(func() { close(m.stop) }) }
+
+// A Switchboard answers each pending call once, on a channel that has room for it.
+type Switchboard struct {
+	mu      sync.Mutex
+	pending map[int]chan int
+}
+
+func NewSwitchboard(next func() int) *Switchboard {
+	s := &Switchboard{pending: map[int]chan int{}}
+	go func() {
+		for {
+			id := next()
+			s.mu.Lock()
+			if reply := s.pending[id]; reply != nil {
+				delete(s.pending, id)
+				reply <- id
+			}
+			s.mu.Unlock()
+		}
+	}()
+	return s
+}
+
+func (s *Switchboard) Call(ctx context.Context, id int) {
+	reply := make(chan int, 1)
+	s.mu.Lock()
+	s.pending[id] = reply
+	s.mu.Unlock()
+	select {
+	case <-reply:
+	case <-ctx.Done():
+	}
+}
