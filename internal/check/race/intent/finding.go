@@ -217,7 +217,7 @@ func (j *Judge) accessOf(s Side) finding.Access {
 	access := finding.Access{Operation: finding.OperationOf(s.Instr, s.Write, ir.Plain)}
 	access.Atomic = s.Atomic
 	for hold := range s.Locks.All() {
-		if lock := j.Places[hold.Lock]; !lock.IsOnce() {
+		if lock := j.Places[hold.Lock]; !lock.IsOnce() && lockName(lock) != "" {
 			access.Held = append(access.Held, finding.Lock{Name: lockName(lock), Shared: hold.Shared})
 		}
 	}
