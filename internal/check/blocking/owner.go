@@ -89,7 +89,8 @@ func (c *checker) checkOutlivesOwner(wait *waits.Op) {
 		n := c.nominateAfter(wait, t, f)
 		n.doubtIf(!isEndless && !isExpected, finding.Conditional)
 		n.doubtIf(!isEndless && slices.ContainsFunc(answers, isParting), finding.Relieved)
-		n.doubtIf(slices.ContainsFunc(parts, isToken), finding.Turns)
+		isAskedFor := !isEndless && slices.ContainsFunc(waits.ThreadsOf(answers), func(server *waits.Thread) bool { return isReply(wait, server) })
+		n.doubtIf(isAskedFor || slices.ContainsFunc(parts, isToken), finding.Turns)
 		return
 	}
 }
