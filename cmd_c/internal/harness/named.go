@@ -3,6 +3,7 @@ package harness
 import (
 	"slices"
 
+	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
 	"github.com/heddle/heddle/internal/ir"
@@ -18,7 +19,7 @@ var allocators = []string{"malloc", "calloc", "realloc", "free", "memalign", "al
 func allowCallsByName(u *lower.Unit, main *tree.Symbol) {
 	source := u.Tree.Source
 	lacksFile := slices.ContainsFunc(u.Tree.Symbols, func(symbol *tree.Symbol) bool {
-		return len(symbol.Calls) > 0 && u.IsReached(symbol) && u.IsUnseen(symbol) && !source.InSystemHeader(symbol.Pos)
+		return symbol.Mentions > 0 && u.IsReached(symbol) && u.IsUnseen(symbol) && !source.InSystemHeader(symbol.Pos)
 	})
 	var callbacks []ir.Initial
 	for _, symbol := range u.Tree.Symbols {
@@ -27,7 +28,7 @@ func allowCallsByName(u *lower.Unit, main *tree.Symbol) {
 		case !symbol.Public || symbol.Inline || function == main || function.Body == nil || source.InSystemHeader(symbol.Pos):
 		case slices.Contains(allocators, symbol.Name) && u.TouchesMemory(function):
 			u.Gap(ir.Gap{Pos: symbol.Pos, Reason: "libc may call this " + symbol.Name + ", and such calls are not modelled"})
-		case lacksFile && (symbol.Header != ir.NoPos || isUnused(symbol)) && u.TouchesMemory(function):
+		case lacksFile && (symbol.Header != ir.NoPos || isUnused(symbol)) && (u.TouchesMemory(function) || returnsPointer(function)):
 			callbacks = append(callbacks, ir.Initial{Offset: int64(len(callbacks)) * u.Opaque.Size, Value: u.Address(function)})
 		}
 	}
@@ -40,3 +41,5 @@ func allowCallsByName(u *lower.Unit, main *tree.Symbol) {
 func isUnused(function *tree.Symbol) bool {
 	return function.Mentions == 0 && !function.Has("constructor") && !function.Has("destructor")
 }
+
+func returnsPointer(function *tree.Symbol) bool { return function.Type.Elem.Kind == ctypes.Pointer }

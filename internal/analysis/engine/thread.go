@@ -15,8 +15,11 @@ func (r *run) spawn(instr *ir.Spawn) {
 	var handles Value
 	callees, unknown := r.callees(&instr.Target)
 	if unknown != nil {
-		r.memory.callUnseen(instr, unknown, nil)
-		handles = garbage()
+		var given Value
+		for _, arg := range unknown {
+			given.Addrs = given.Addrs.Join(arg.pointers())
+		}
+		callees = append(callees, callee{r.threads.unseenRoutine(instr), []Value{exactly(0), join.values(given, exactly(0))}})
 	}
 	for _, callee := range callees {
 		for _, arg := range callee.args {

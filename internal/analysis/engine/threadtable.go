@@ -18,6 +18,7 @@ type threadTable struct {
 	main     *Thread
 	byPath   map[*Path]*Thread
 	detached memo.Map[detachedKey, *Thread]
+	unseen   memo.Map[*ir.Spawn, *ir.Function]
 	count    uint32
 }
 
@@ -52,6 +53,23 @@ func (tt *threadTable) startedBy(from *Frame, at *Path, instr *ir.Spawn, functio
 		}
 	}
 	return tt.detached.Get(detachedKey{instr, function}, func() *Thread { return tt.newDetachedThread(function, instr) })
+}
+
+// unseenRoutine returns what a thread runs in place of unseen code. Its one parameter is all that the code is given.
+//
+//	go hooks.OnChange(&state)
+func (tt *threadTable) unseenRoutine(instr *ir.Spawn) *ir.Function {
+	return tt.unseen.Get(instr, func() *ir.Function {
+		pointer := &ir.Type{Kind: ir.Pointer, Size: instr.Callee.Type().Size}
+		routine := &ir.Function{Name: "unseen code", Result: pointer}
+		routine.Params = []*ir.Reg{routine.NewReg(pointer)}
+		b := ir.NewBuilder(routine)
+		b.Pos = instr.Pos
+		code := &ir.FuncValue{Typ: pointer, Function: &ir.Function{Name: routine.Name}}
+		b.End(&ir.Return{Value: b.Value(pointer, &ir.Call{Target: ir.Target{Callee: code, Args: []ir.Operand{routine.Params[0]}}})})
+		ir.Finish(routine)
+		return routine
+	})
 }
 
 func (tt *threadTable) enter(t *Thread, entry snapshot) {
