@@ -49,7 +49,11 @@ func findUnorderedUses(program *ir.Program) (uses unorderedUses) {
 			}
 			derived := derivedFrom(function, load.Head().Dst)
 			for use := range function.Instrs {
-				for _, value := range followedBy(function, use) {
+				followed := followedBy(use)
+				if store, ok := use.(*ir.Store); ok && derived[store.Value] && isLink(program, function, store.Addr, derived) {
+					followed = []ir.Operand{store.Addr}
+				}
+				for _, value := range followed {
 					if derived[value] && !function.AlwaysRuns(acquires, use, func(instr ir.Instr) bool { return instr == load }) {
 						uses.pointers, uses.numbers = uses.pointers || value.Type().Kind == ir.Pointer || value.Type().IsAggregate(), true
 					}
@@ -72,10 +76,11 @@ func loadsUnordered(instr ir.Instr) bool {
 }
 
 // derivedFrom returns the registers that may hold a value, or an address that is computed from it.
+// That includes what the function loads from a field in which it stores one.
 func derivedFrom(function *ir.Function, value *ir.Reg) map[ir.Operand]bool {
-	derived := map[ir.Operand]bool{value: true}
-	for count := 0; count < len(derived); {
-		count = len(derived)
+	derived, fields := map[ir.Operand]bool{value: true}, map[*ir.Field]bool{}
+	for count := 0; count < len(derived)+len(fields); {
+		count = len(derived) + len(fields)
 		for instr := range function.Instrs {
 			mark := func(operand *ir.Operand) {
 				if derived[*operand] {
@@ -83,6 +88,14 @@ func derivedFrom(function *ir.Function, value *ir.Reg) map[ir.Operand]bool {
 				}
 			}
 			switch instr := instr.(type) {
+			case *ir.Store:
+				if at := ir.Definition[*ir.FieldAddr](instr.Addr); at != nil && derived[instr.Value] {
+					fields[at.Field] = true
+				}
+			case *ir.Load:
+				if at := ir.Definition[*ir.FieldAddr](instr.Addr); at != nil && fields[at.Field] && instr.Dst != nil {
+					derived[instr.Dst] = true
+				}
 			case *ir.IndexAddr:
 				mark(&instr.X)
 			case *ir.Binary:
@@ -98,30 +111,14 @@ func derivedFrom(function *ir.Function, value *ir.Reg) map[ir.Operand]bool {
 }
 
 // followedBy lists the operands that an instruction accesses memory through, or leaves for other code to do so.
-func followedBy(function *ir.Function, instr ir.Instr) (operands []ir.Operand) {
+func followedBy(instr ir.Instr) (operands []ir.Operand) {
 	switch instr := instr.(type) {
 	case *ir.Store:
-		if isLink(function, instr.Addr) {
-			return []ir.Operand{instr.Addr}
-		}
 		return []ir.Operand{instr.Addr, instr.Value}
 	case *ir.Update:
-		return []ir.Operand{instr.Addr}
+		return []ir.Operand{instr.Addr, instr.Value}
 	case *ir.Load, *ir.Touch, *ir.Copy, *ir.Fill, *ir.Call, *ir.Spawn, *ir.Return:
 		instr.Operands(func(operand *ir.Operand) { operands = append(operands, *operand) })
 	}
 	return operands
-}
-
-// isLink reports whether an address is a field of a node that the function publishes.
-//
-//	node->next = atomic_load_explicit(&head, memory_order_relaxed);
-//	while (!atomic_compare_exchange_weak(&head, &node->next, node)) {}
-func isLink(function *ir.Function, addr ir.Operand) bool {
-	field := ir.Definition[*ir.FieldAddr](addr)
-	if field == nil {
-		return false
-	}
-	return ir.Contains(function, func(update *ir.Update) bool { return update.Value == field.X }) ||
-		ir.Contains(function, func(store *ir.Store) bool { return store.Order.IsAtomic() && store.Value == field.X })
 }
