@@ -37,19 +37,37 @@ func (x *exploration) findHangs(r *results) {
 		return
 	}
 	left := min(max(x.budget(budget.HangSearchSteps), budget.LeastHangSteps)+budget.StepsPerScenario*len(cases), budget.HangSearchSteps)
+	tests, needsAll := slices.DeleteFunc(slices.Clone(x.program.Cases), isMain), false
 	for i, own := range cases {
 		if left <= 0 || x.ctx.Err() != nil {
-			return
+			break
 		}
 		if goals.Budget = max(left/(len(cases)-i), budget.StepsPerScenario); own != nil {
 			goals.Entry = x.program.Scenario(own)
 		}
-		left -= x.runCase(r, goals, own != nil && own.Role&ir.Main == 0)
+		isTest := own != nil && !isMain(own)
+		result := x.runCase(goals, isTest)
+		left -= result.Steps
+		for i := range result.Faults {
+			if fault := &result.Faults[i]; isTest && fault.IsGlobal && len(tests) > 1 {
+				needsAll = true
+			} else {
+				x.addHang(r, fault, report.Client{})
+			}
+		}
+	}
+	if needsAll { // another test may give the answer, as when two parallel ones meet on a channel
+		goals.Entry, goals.Budget = x.program.Scenario(tests...), max(left, budget.StepsPerScenario*min(len(tests), budget.ScenarioShare))
+		for _, fault := range x.runCase(goals, true).Faults {
+			x.addHang(r, &fault, report.Client{})
+		}
 	}
 }
 
-// runCase returns the steps that it has spent. A test is run on time. Only the work that a timeout guards is then taken to be slow.
-func (x *exploration) runCase(r *results, goals sc.Goals, isTest bool) int {
+func isMain(function *ir.Function) bool { return function.Role&ir.Main != 0 }
+
+// runCase runs a test on time. Only the work that a timeout guards is then taken to be slow.
+func (x *exploration) runCase(goals sc.Goals, isTest bool) *sc.Result {
 	timed := goals
 	if isTest {
 		timed.Punctual, timed.Horizon = true, testHorizon
@@ -61,10 +79,7 @@ func (x *exploration) runCase(r *results, goals sc.Goals, isTest bool) int {
 		result.Steps += hasty.Steps
 		result.Faults = append(result.Faults, slices.DeleteFunc(hasty.Faults, func(f sc.Fault) bool { return f.Cause != finding.TimedOut || len(f.Sites) > 1 })...)
 	}
-	for i := range result.Faults {
-		x.addHang(r, &result.Faults[i], report.Client{})
-	}
-	return result.Steps
+	return result
 }
 
 // hangTarget has the places at which a finding's threads wait or panic.

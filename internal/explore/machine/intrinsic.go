@@ -18,6 +18,11 @@ func intrinsicFor(op ir.PrimitiveOp) intrinsic {
 		return func(m *Machine, t *thread, in *instr) (Value, bool) {
 			return boolean(m.isKnown(m.get(t, in.args[0]))), true
 		}
+	case "machine.judgestest":
+		return func(m *Machine, _ *thread, _ *instr) (Value, bool) {
+			isTest := func(f frame) bool { return f.source.Role&ir.TestCode != 0 }
+			return boolean(m.Hangs && slices.ContainsFunc(m.threads.all, func(t *thread) bool { return t.op.Kind != Absent && slices.ContainsFunc(t.frames, isTest) })), true
+		}
 	case "machine.depth":
 		return func(_ *Machine, t *thread, _ *instr) (Value, bool) { return count(len(t.frames)), true }
 	case "machine.miss":

@@ -63,6 +63,9 @@ func (r *replay) explain(k knot) {
 		return w.kind == finding.OnLock && slices.ContainsFunc(k, func(holder *waiter) bool { return slices.Contains(blockers(r.m, w.id), holder.id) })
 	}
 	f.IsLockCycle = !slices.ContainsFunc(k, func(w *waiter) bool { return !isHeldUp(w) && w.kind != finding.OnJoin })
+	globals := r.m.NewReach()
+	globals.AddGlobals()
+	f.IsGlobal = slices.ContainsFunc(k, func(w *waiter) bool { return w.kind != finding.OnLock && slices.ContainsFunc(w.awaited, globals.Has) })
 	switch chosen, signal := r.lastChoice(first), r.lostSignal(first); {
 	case len(first.awaited) == 0 && first.kind != finding.OnJoin:
 		f.Cause = finding.NilChannel

@@ -93,6 +93,8 @@ type Fault struct {
 	Closer string
 	// IsLockCycle says that the stuck threads wait only for each other's locks and ends.
 	IsLockCycle bool
+	// IsGlobal says that a global leads to what one of them waits for, so code that the entry leaves out may end the wait.
+	IsGlobal bool
 }
 
 // IsAt reports whether a site of the fault is at a place, or is called from it.

@@ -94,6 +94,7 @@ const DescriptorMethod = "$descriptor"
 // intrinsics are the functions that package source's stand-ins declare, and document.
 var intrinsics = map[string]Model{
 	"Known":      primitive("machine.known"),
+	"JudgesTest": primitive("machine.judgestest"),
 	"Unknown":    nothing,
 	"Random":     primitive("machine.random"),
 	"Apply":      apply,

@@ -9,6 +9,9 @@ func Getenv(key string) (value string, found bool) {
 		return machine.Unknown[string](), machine.Unknown[bool]()
 	}
 	if value, found = original_Getenv(key); !found {
+		if key == "PATH" { // which every shell sets
+			return machine.Unknown[string](), true
+		}
 		machine.Assume("$" + key + " is not set")
 	}
 	return value, found
@@ -31,13 +34,14 @@ func Getpagesize() int                   { return 4096 }
 
 // missing serves for settings, which may well be absent: a file in the working folder or in /etc.
 // Any other may be one that is always there, such as /dev/null, or that comes with the source.
+// A test's working folder is that of the source, and it may wait for what it has read there.
 func missing(path string) error {
 	if path == "/dev/tty" {
 		machine.Assume("it has no terminal")
 		return ENXIO
 	}
 	isLocal := machine.Index(path, "/") < 0 && path != "." && path != ".." && path != "testdata"
-	if !isLocal && machine.Index(path, "/etc/") != 0 && machine.Index(path, "/usr/") != 0 {
+	if isLocal && machine.JudgesTest() || !isLocal && machine.Index(path, "/etc/") != 0 && machine.Index(path, "/usr/") != 0 {
 		machine.Stop()
 	}
 	machine.Assume("the file " + path + " does not exist")

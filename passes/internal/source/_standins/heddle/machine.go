@@ -24,6 +24,9 @@ func Fraction() float64 {
 // Assume notes, for a witness, what the execution takes the world outside the program to be. It rules out a proof.
 func Assume(what string)
 
+// JudgesTest reports whether a test is running, and hangs are looked for.
+func JudgesTest() bool
+
 // Miss rules out a proof.
 func Miss(reason string)
 
