@@ -67,7 +67,7 @@ func run(pass *analysis.Pass) *Result {
 		if err := Protect(func() { l.unit = lower.Package(pass.Fset, pass.Pkg, pass.Files, pass.TypesInfo, pass.TypesSizes, l) }); err != nil {
 			return nil, err
 		}
-		result.unit, l.unit.Program.Gaps = l.unit, slices.Concat(l.unit.Program.Gaps, faults, l.damaged)
+		result.unit, l.unit.Program.Gaps = l.unit, slices.Concat(l.unit.Program.Gaps, faults, l.damaged, l.backgroundGaps())
 		return l.unit.Program, nil
 	})
 	return result
@@ -125,7 +125,7 @@ func (l *linker) export() (faults []ir.Gap) {
 		})
 	}
 	attempt(ir.NoPos, func() {
-		own := &Library{Home: home}
+		own := &Library{Home: home, Background: !l.IsStandard(pass.Pkg.Path()) && startsInBackground(pass)}
 		own.Data, own.Needs = encoder.Finish()
 		own.Sum = sha256.Sum256(own.Data)
 		slices.Sort(api.packages)

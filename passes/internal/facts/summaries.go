@@ -29,6 +29,8 @@ type Library struct {
 	Data  []byte            // for [summary.Open]
 	Sum   [sha256.Size]byte // of Data, which has been through caches and is trusted once it is opened
 	Needs []string          // the homes of the libraries that it refers to
+	// Background says that the package's initialiser starts a goroutine.
+	Background bool
 
 	once    sync.Once
 	opened  *summary.Library
@@ -90,7 +92,7 @@ func (s *Summaries) String() string { return fmt.Sprintf("summaries of %d packag
 // Digest returns all that an importer's results depend on.
 func (s *Summaries) Digest() (digest []byte) {
 	for _, library := range s.Libraries {
-		digest = append(fmt.Appendln(digest, library.Home), library.Sum[:]...)
+		digest = append(fmt.Appendln(digest, library.Home, library.Background), library.Sum[:]...)
 	}
 	return fmt.Appendln(digest, s.Lookalikes)
 }
