@@ -22,6 +22,7 @@ import (
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/internal/report/directive"
+	"github.com/heddle/heddle/internal/system/interrupt"
 	"github.com/heddle/heddle/passes"
 )
 
@@ -85,7 +86,9 @@ func standalone(args []string, stdout, stderr io.Writer) int {
 	}
 	ctx, cancel := cmd.Context(context.Background())
 	defer cancel()
+	resume := interrupt.Postpone() // so that an interrupt ends the go command that is asked for the cache
 	config.Patterns, config.Cache = cmd.Flags.Args(), cache.Open(ctx)
+	resume()
 	defer config.Cache.Close()
 	started := time.Now()
 	result, err := analyse(ctx, config, cmd.Flags)
