@@ -71,7 +71,7 @@ func (j *Judge) onlySets(a Side) bool {
 			return false
 		}
 	}
-	if isCount := a.Place.Type != nil && a.Place.Type.Kind == ir.Int; !a.Updates && !a.Appends || !t.IsGiven || isCount {
+	if !a.Updates && !a.Appends || !t.IsGiven {
 		return !a.Updates && !a.Appends
 	}
 	result := t.Function.Result // none, the receiver for a chain of calls, or a registry's refusal
