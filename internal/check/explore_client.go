@@ -74,8 +74,12 @@ func callsFor(side finding.Side, reason finding.Reason, nearest []ir.ClientCall)
 	if side.Call.Entry == nil {
 		return nearest
 	}
-	return append([]ir.ClientCall{side.Call}, slices.DeleteFunc(nearest, func(call ir.ClientCall) bool {
-		return call.Entry == side.Call.Entry || reason == finding.Contract && call.Entry.Contract == "" ||
-			reason == finding.Started && call.Starts != side.Call.Starts
-	})...)
+	return preferring(side.Call, slices.DeleteFunc(nearest, func(call ir.ClientCall) bool {
+		return reason == finding.Contract && call.Entry.Contract == "" || reason == finding.Started && call.Starts != side.Call.Starts
+	}))
+}
+
+// preferring puts a call before some others, in place of any of the same function.
+func preferring(first ir.ClientCall, others []ir.ClientCall) []ir.ClientCall {
+	return append([]ir.ClientCall{first}, slices.DeleteFunc(others, func(call ir.ClientCall) bool { return call.Entry == first.Entry })...)
 }

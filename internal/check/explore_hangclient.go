@@ -77,8 +77,7 @@ func (x *exploration) hangCandidate(runner *client.Runner, f finding.Finding) cl
 	for side, pos := range places {
 		own := runner.CallsTo(pos)
 		if len(calls) > 0 {
-			named := calls[min(side, len(calls)-1)]
-			own = append([]ir.ClientCall{named}, slices.DeleteFunc(own, func(call ir.ClientCall) bool { return call.Entry == named.Entry })...)
+			own = preferring(calls[min(side, len(calls)-1)], own)
 		}
 		candidate.Sides[side] = client.Side{Pos: pos, Calls: own}
 	}

@@ -193,8 +193,8 @@ func (r *reader) read(f *frame) {
 	}
 	g.lendToHandles(g.found.result, g.found.exit.held)
 	before := f.outcome
-	f.puts = g.found.puts
-	f.accesses, f.calls, f.waits, f.steps, f.outcome = g.found.accesses, g.found.calls, g.found.waits, g.found.steps, g.found.outcome
+	f.accesses, f.calls, f.waits, f.puts = g.found.accesses, g.found.calls, g.found.waits, g.found.puts
+	f.steps, f.outcome = g.found.steps, g.found.outcome
 	if !before.result.equal(f.result) || !before.exit.equal(f.exit) || !before.signals.Equal(f.signals) || !before.locks.Equal(f.locks) {
 		r.enqueue(f.callers)
 	}

@@ -98,6 +98,11 @@ func (p *Place) IsOf(typ *ir.Type) bool {
 	return isDeclared(typ) && isDeclared(p.Type) && typ.Fields[0].Pos == p.Type.Fields[0].Pos
 }
 
+// IsReceiverOf reports whether a place is every value of the type to which a function's first parameter points.
+func (p *Place) IsReceiverOf(f *ir.Function) bool {
+	return len(f.Params) > 0 && p.IsOf(f.Params[0].Typ.Elem)
+}
+
 // Name spells a place as the source would, such as Cache.index[...].
 func (p *Place) Name() string {
 	switch {

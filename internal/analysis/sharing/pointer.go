@@ -127,6 +127,9 @@ func (v value) hasRivals() bool {
 // withoutCrowd forgets the dynamic types of a value that may have very many, where a recursive function
 // passes it on, as it does a node of a syntax tree.
 func (r *reader) withoutCrowd(function *ir.Function, v value) value {
+	if len(v) <= budget.SharedRivals || !r.recursive[function] {
+		return v
+	}
 	isTyped := func(p part) bool { return p.tag != nil && p.tag.Code == nil }
 	count := 0
 	for _, p := range v {
@@ -134,7 +137,7 @@ func (r *reader) withoutCrowd(function *ir.Function, v value) value {
 			count++
 		}
 	}
-	if count <= budget.SharedRivals || !r.recursive[function] {
+	if count <= budget.SharedRivals {
 		return v
 	}
 	return slices.DeleteFunc(slices.Clone(v), isTyped)

@@ -74,13 +74,17 @@ func (w *walk) run(entries []entry) {
 	for next := 0; next < len(w.Threads); next++ { //nolint:intrange // following one finds more
 		w.follow(w.Threads[next])
 	}
-	alike := map[*ir.Function][]*Thread{}
+	type origin struct {
+		function *ir.Function
+		start    ir.Pos
+	}
+	alike := map[origin][]*Thread{}
 	for _, t := range w.Threads {
 		t.adopt(t.Children)
-		alike[t.Function] = append(alike[t.Function], t)
+		alike[origin{t.Function, t.Start}] = append(alike[origin{t.Function, t.Start}], t)
 	}
 	for _, t := range w.Threads {
-		t.alike = slices.DeleteFunc(slices.Clone(alike[t.Function]), func(other *Thread) bool { return other.Start != t.Start })
+		t.alike = alike[origin{t.Function, t.Start}]
 	}
 }
 

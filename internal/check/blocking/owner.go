@@ -78,7 +78,7 @@ func (c *checker) checkOutlivesOwner(wait *waits.Op) {
 	owner, t := parts[0].On[0].Home().Root(), chief(wait, wait.Visit.Threads)
 	for _, closer := range c.Threads {
 		f := closer.Function
-		if closer.Kind != sharing.Client || f.Role&ir.Closer == 0 || len(f.Params) == 0 || !owner.IsOf(f.Params[0].Typ.Elem) {
+		if closer.Kind != sharing.Client || f.Role&ir.Closer == 0 || !owner.IsReceiverOf(f) {
 			continue
 		}
 		if closer.Runs(wait) || slices.ContainsFunc(answers, closer.Leads) || c.prompts(closer, answers) {

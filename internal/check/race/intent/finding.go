@@ -50,7 +50,7 @@ func (j *Judge) helperWithoutLock(s Side, object *sharing.Place) (helper *ir.Fun
 // nearestEntry returns the last function on the way to an access at which some thread begins.
 func (j *Judge) nearestEntry(s Side) *ir.Function {
 	for call := s.Calls; call != nil; call = call.Outer {
-		if slices.ContainsFunc(j.Threads, func(t *sharing.Thread) bool { return t.Function == call.Callee }) {
+		if j.beginsThread[call.Callee] {
 			return call.Callee
 		}
 	}

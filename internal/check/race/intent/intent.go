@@ -36,11 +36,12 @@ type Race struct {
 // A Judge compares the accesses of one program.
 type Judge struct {
 	*sharing.Result
-	byObject map[*sharing.Place][]*sharing.Access
-	byPos    map[ir.Pos][]*sharing.Access
+	byObject     map[*sharing.Place][]*sharing.Access
+	byPos        map[ir.Pos][]*sharing.Access
+	byFunction   map[*ir.Function][]*sharing.Access
+	beginsThread map[*ir.Function]bool
 	// offersLock is the types that export a lock which none of their methods takes.
 	offersLock  map[*sharing.Place]bool
-	byFunction  map[*ir.Function][]*sharing.Access
 	awaitable   memo.Map[*sharing.Place, domain.Set]
 	lockedAlone memo.Map[*sharing.Access, bool]
 	rivals      memo.Map[stance, []*sharing.Access]
@@ -49,8 +50,13 @@ type Judge struct {
 
 // New returns a judge of what has been read off a program.
 func New(shared *sharing.Result) *Judge {
-	j := &Judge{Result: shared, byObject: map[*sharing.Place][]*sharing.Access{}, byPos: map[ir.Pos][]*sharing.Access{}, offersLock: offeredLocks(shared)}
-	j.byFunction = map[*ir.Function][]*sharing.Access{}
+	j := &Judge{
+		Result: shared, byObject: map[*sharing.Place][]*sharing.Access{}, byPos: map[ir.Pos][]*sharing.Access{},
+		byFunction: map[*ir.Function][]*sharing.Access{}, beginsThread: map[*ir.Function]bool{}, offersLock: offeredLocks(shared),
+	}
+	for _, t := range shared.Threads {
+		j.beginsThread[t.Function] = true
+	}
 	for _, a := range shared.Accesses {
 		j.byFunction[a.Function] = append(j.byFunction[a.Function], a)
 		if j.byPos[a.Pos] = append(j.byPos[a.Pos], a); !isOthersAffair(a) {
@@ -172,13 +178,14 @@ func (j *Judge) AreLocked(a, b ir.Pos) bool {
 // guardOf returns the lock that an access holds for the sake of its memory, or nil. One that is
 // taken further up, and belongs to another object, may only happen to be held.
 func (j *Judge) guardOf(a *sharing.Access) (guard *sharing.Place) {
+	isFromGlobal := a.Via != nil && a.Via.Global != nil
 	for hold := range a.Locks.All() {
 		lock := j.Places[hold.Lock]
 		switch root := lock.Root(); {
 		case lock.IsOnce():
 		case root == a.Place.Root():
 			return lock
-		case root == a.Via || a.Taken.Has(lock.ID) && (!a.Element || a.Via.Global != nil) || root.Global != nil && a.Via != nil && a.Via.Global != nil:
+		case root == a.Via || a.Taken.Has(lock.ID) && (!a.Element || isFromGlobal) || root.Global != nil && isFromGlobal:
 			guard = lock
 		}
 	}

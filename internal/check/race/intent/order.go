@@ -149,7 +149,7 @@ func (j *Judge) mayAwaitFirst(a, b Side) bool {
 	object := a.Place.Root()
 	return a.Thread.Kind == sharing.Client && !a.Write && a.Awaited.SubsetOf(a.Thread.Locks) && waitsFor(j.awaitable.Get(object, func() (awaited domain.Set) {
 		for _, t := range j.Threads {
-			if t.Kind == sharing.Client && t.Signals.IsEmpty() && len(t.Function.Params) > 0 && object.IsOf(t.Function.Params[0].Typ.Elem) {
+			if t.Kind == sharing.Client && t.Signals.IsEmpty() && object.IsReceiverOf(t.Function) {
 				awaited = awaited.Union(t.Awaits)
 			}
 		}

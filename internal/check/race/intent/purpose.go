@@ -92,7 +92,7 @@ func offeredLocks(shared *sharing.Result) map[*sharing.Place]bool {
 		})
 	}
 	takes := func(method *ir.Function, lock uint32) {
-		if root := shared.Places[lock].Root(); len(method.Params) > 0 && root.IsOf(method.Params[0].Typ.Elem) {
+		if root := shared.Places[lock].Root(); root.IsReceiverOf(method) {
 			delete(offers, root)
 		}
 	}
@@ -118,8 +118,7 @@ func (j *Judge) leavesLockToCallers(r Race) bool {
 	if guard == nil || !j.CallersHold(entry).Has(guard.ID) {
 		return false
 	}
-	return a.Thread.Kind != sharing.Client || guard.Field != nil && token.IsExported(guard.Field.Name) ||
-		len(entry.Params) == 0 || !guard.Root().IsOf(entry.Params[0].Typ.Elem)
+	return a.Thread.Kind != sharing.Client || guard.Field != nil && token.IsExported(guard.Field.Name) || !guard.Root().IsReceiverOf(entry)
 }
 
 // resetsObject reports whether a write replaces a whole object, lock and all, which is done only to one that is not in use.
