@@ -155,7 +155,7 @@ func (s Addresses) withNewObject(other Addresses) (Addresses, bool) {
 
 // Join returns the union.
 func (s Addresses) Join(other Addresses) Addresses {
-	if other.Leq(s) {
+	if len(other) == 0 || other.Leq(s) {
 		return s
 	}
 	if s.Leq(other) {

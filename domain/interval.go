@@ -14,11 +14,15 @@ import (
 // end of a 64-bit type from one that passes it. OfWidth(8, true) is therefore
 // smaller than Unbounded(), although both have the same Lo and Hi.
 type Interval struct {
-	loLow, hiLow   uint64
-	loHigh, hiHigh int8
-	inhabited      bool
-	hole           bool // zero is left out, and lies strictly between the bounds
+	loLow, hiLow uint64
+	// marks has the high bytes of the two bounds, and then the bits below. Three whole words stay in registers.
+	marks uint64
 }
+
+const (
+	inhabitedMark = 1 << 16
+	holeMark      = 1 << 17 // zero is left out, and lies strictly between the bounds
+)
 
 // between is the one constructor, and keeps the representation canonical. A lower
 // bound is never +inf, nor an upper bound -inf.
@@ -32,11 +36,16 @@ func between(lo, hi bound) Interval {
 	if hi == minusInfinity {
 		hi.low++
 	}
-	return Interval{loLow: lo.low, hiLow: hi.low, loHigh: int8(lo.high), hiHigh: int8(hi.high), inhabited: true}
+	return pack(lo, hi)
 }
 
-func (i Interval) lo() bound { return bound{int64(i.loHigh), i.loLow} }
-func (i Interval) hi() bound { return bound{int64(i.hiHigh), i.hiLow} }
+func pack(lo, hi bound) Interval {
+	return Interval{lo.low, hi.low, uint64(uint8(lo.high)) | uint64(uint8(hi.high))<<8 | inhabitedMark}
+}
+
+func (i Interval) lo() bound     { return bound{int64(int8(i.marks)), i.loLow} }
+func (i Interval) hi() bound     { return bound{int64(int8(i.marks >> 8)), i.hiLow} }
+func (i Interval) hasHole() bool { return i.marks&holeMark != 0 }
 
 // Range returns the integers from lo to hi, and none if hi < lo.
 func Range(lo, hi int64) Interval {
@@ -56,20 +65,21 @@ func Exactly(v int64) Interval { return Range(v, v) }
 // FromBits returns the one value of an integer type that has these low bits. Unlike
 // [Exactly], it is exact at the ends of int64 and for all of uint64.
 func FromBits(bits, bytes int64, signed bool) Interval {
-	return between(finite(bits), finite(bits)).Wrap(bytes, signed)
+	return pack(finite(bits), finite(bits)).Wrap(bytes, signed)
 }
 
 // Unbounded returns all integers.
-func Unbounded() Interval { return between(minusInfinity, plusInfinity) }
+func Unbounded() Interval { return unbounded }
+
+var unbounded = pack(minusInfinity, plusInfinity)
 
 // OfWidth returns the values of an integer type. One of over 8 bytes has infinite bounds.
 func OfWidth(bytes int64, signed bool) Interval {
-	switch exact := isMachineWidth(bytes); {
+	switch exact, spare := isMachineWidth(bytes), uint64(64-8*bytes); {
 	case exact && signed:
-		half := powerOfTwo(8*bytes - 1)
-		return between(half.neg(), half.add(minusOne))
+		return pack(finite(math.MinInt64>>spare), finite(math.MaxInt64>>spare))
 	case exact:
-		return between(zero, powerOfTwo(8*bytes).add(minusOne))
+		return pack(bound{}, bound{0, math.MaxUint64 >> spare})
 	case signed:
 		return Unbounded()
 	}
@@ -79,7 +89,7 @@ func OfWidth(bytes int64, signed bool) Interval {
 func isMachineWidth(bytes int64) bool { return 1 <= bytes && bytes <= 8 }
 
 // IsEmpty reports whether the interval has no member.
-func (i Interval) IsEmpty() bool { return !i.inhabited }
+func (i Interval) IsEmpty() bool { return i.marks == 0 }
 
 // Lo returns the least member of an interval that is not empty.
 func (i Interval) Lo() int64 { return i.lo().saturate() }
@@ -89,19 +99,19 @@ func (i Interval) Hi() int64 { return i.hi().saturate() }
 
 // Constant returns the only member, if there is just one and it is not at an end of int64.
 func (i Interval) Constant() (int64, bool) {
-	if v := i.Lo(); i.isSingleton() && !isSaturated(v) {
+	if v := int64(i.loLow); i == pack(finite(v), finite(v)) && !isSaturated(v) {
 		return v, true
 	}
 	return 0, false
 }
 
-func (i Interval) isSingleton() bool { return i.inhabited && i.lo() == i.hi() }
+func (i Interval) isSingleton() bool { return !i.IsEmpty() && i.lo() == i.hi() }
 
 func isSaturated(v int64) bool { return v == math.MinInt64 || v == math.MaxInt64 }
 
 // Contains reports whether v is a member.
 func (i Interval) Contains(v int64) bool {
-	return i.inhabited && i.Lo() <= v && v <= i.Hi() && (v != 0 || !i.hole)
+	return !i.IsEmpty() && i.Lo() <= v && v <= i.Hi() && (v != 0 || !i.hasHole())
 }
 
 // Without leaves v out, if it is a bound or zero.
@@ -113,7 +123,7 @@ func (i Interval) Without(v int64) Interval {
 	case i.Hi() == v:
 		return i.Meet(between(minusInfinity, finite(v-1)))
 	case v == 0:
-		i.hole = true
+		i.marks |= holeMark
 	}
 	return i
 }
@@ -126,23 +136,23 @@ func (i Interval) withZeroOnlyIf(keep bool) Interval {
 	case i.hi() == zero:
 		return between(i.lo(), minusOne)
 	default:
-		i.hole = true
+		i.marks |= holeMark
 	}
 	return i
 }
 
 // Leq reports whether every member is one of other.
 func (i Interval) Leq(other Interval) bool {
-	return !i.inhabited || other.inhabited && !i.lo().less(other.lo()) && !other.hi().less(i.hi()) &&
-		(!other.hole || !i.Contains(0))
+	return i.IsEmpty() || !other.IsEmpty() && !i.lo().less(other.lo()) && !other.hi().less(i.hi()) &&
+		(!other.hasHole() || !i.Contains(0))
 }
 
 // Join returns the least interval that includes both.
 func (i Interval) Join(other Interval) Interval {
 	switch {
-	case !other.inhabited || i == other:
+	case other.IsEmpty() || i == other:
 		return i
-	case !i.inhabited:
+	case i.IsEmpty():
 		return other
 	}
 	hull := between(lesser(i.lo(), other.lo()), greater(i.hi(), other.hi()))
@@ -151,17 +161,17 @@ func (i Interval) Join(other Interval) Interval {
 
 // Meet returns the intersection.
 func (i Interval) Meet(other Interval) Interval {
-	if !i.inhabited || !other.inhabited {
+	if i.IsEmpty() || other.IsEmpty() {
 		return Interval{}
 	}
-	return between(greater(i.lo(), other.lo()), lesser(i.hi(), other.hi())).withZeroOnlyIf(!i.hole && !other.hole)
+	return between(greater(i.lo(), other.lo()), lesser(i.hi(), other.hi())).withZeroOnlyIf(!i.hasHole() && !other.hasHole())
 }
 
 // Widen includes next, and moves each bound that has to move as far as the nearest of
 // the sorted thresholds. Past those come the ends of the 64-bit types, then infinity.
 func (i Interval) Widen(next Interval, thresholds []int64) Interval {
 	joined := i.Join(next)
-	if !i.inhabited || joined == i {
+	if i.IsEmpty() || joined == i {
 		return joined
 	}
 	lo, hi := joined.lo(), joined.hi()
@@ -202,7 +212,7 @@ func thresholdAbove(b bound, thresholds []int64) bound {
 
 // Below returns the members that are at most, or if strict less than, some member of other.
 func (i Interval) Below(other Interval, strict bool) Interval {
-	if !other.inhabited {
+	if other.IsEmpty() {
 		return Interval{}
 	}
 	limit := other.hi()
@@ -228,15 +238,15 @@ func (i Interval) Above(other Interval, strict bool) Interval {
 func (i Interval) Wrap(bytes int64, signed bool) Interval {
 	whole := OfWidth(bytes, signed)
 	switch {
-	case !i.inhabited:
+	case i.IsEmpty():
 		return i
 	case i.lo().isInfinite() || i.hi().isInfinite():
 		return whole
-	case i.Leq(whole):
+	case !i.lo().less(whole.lo()) && !whole.hi().less(i.hi()):
 		return i
 	case !isMachineWidth(bytes):
 		return whole
-	case i.hole:
+	case i.hasHole():
 		return i.negatives().Wrap(bytes, signed).Join(i.naturals().Wrap(bytes, signed))
 	case !i.hi().add(i.lo().neg()).less(powerOfTwo(8 * bytes)):
 		return whole
@@ -251,13 +261,13 @@ func (i Interval) Wrap(bytes int64, signed bool) Interval {
 // String returns a form such as "empty", "7", "[0, +inf]" or "[-1, 1] except 0".
 func (i Interval) String() string {
 	switch {
-	case !i.inhabited:
+	case i.IsEmpty():
 		return "empty"
 	case i.isSingleton():
 		return i.lo().String()
 	}
 	text := "[" + i.lo().String() + ", " + i.hi().String() + "]"
-	if i.hole {
+	if i.hasHole() {
 		return text + " except 0"
 	}
 	return text

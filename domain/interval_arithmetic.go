@@ -7,10 +7,10 @@ func (i Interval) negatives() Interval { return i.Meet(between(minusInfinity, mi
 func (i Interval) naturals() Interval  { return i.Meet(between(zero, plusInfinity)) }
 
 func (i Interval) neg() Interval {
-	if !i.inhabited {
+	if i.IsEmpty() {
 		return i
 	}
-	return between(i.hi().neg(), i.lo().neg()).withZeroOnlyIf(!i.hole)
+	return between(i.hi().neg(), i.lo().neg()).withZeroOnlyIf(!i.hasHole())
 }
 
 // not flips every bit.
@@ -19,7 +19,7 @@ func (i Interval) not() Interval { return Exactly(-1).Sub(i) }
 // Add returns the sums of a member of each.
 func (i Interval) Add(other Interval) Interval {
 	switch nothing := Exactly(0); {
-	case !i.inhabited || !other.inhabited:
+	case i.IsEmpty() || other.IsEmpty():
 		return Interval{}
 	case i == nothing:
 		return other
@@ -39,7 +39,7 @@ func (i Interval) Mul(other Interval) Interval {
 
 // corners applies an operation that is monotone in each operand.
 func corners(x, y Interval, op func(a, b bound) bound) Interval {
-	if !x.inhabited || !y.inhabited {
+	if x.IsEmpty() || y.IsEmpty() {
 		return Interval{}
 	}
 	a, b, c, d := op(x.lo(), y.lo()), op(x.lo(), y.hi()), op(x.hi(), y.lo()), op(x.hi(), y.hi())
@@ -62,7 +62,7 @@ func (i Interval) Rem(other Interval) Interval {
 // remainders is Rem for a dividend that is not negative and a positive modulus.
 func remainders(x, modulus Interval) Interval {
 	quotient := corners(x, modulus, bound.div)
-	if !quotient.inhabited {
+	if quotient.IsEmpty() {
 		return quotient
 	}
 	possible := between(zero, lesser(x.hi(), modulus.hi().add(minusOne)))
@@ -113,7 +113,7 @@ func bySign(x, y Interval, op func(x, y Interval) Interval) Interval {
 	var result Interval
 	for _, a := range [...]Interval{x.negatives(), x.naturals()} {
 		for _, b := range [...]Interval{y.negatives(), y.naturals()} {
-			if a.inhabited && b.inhabited {
+			if !a.IsEmpty() && !b.IsEmpty() {
 				result = result.Join(op(a, b))
 			}
 		}
@@ -128,7 +128,7 @@ func allOnes(x, y Interval) bound {
 
 // Shl multiplies by 2^count. A negative count acts as a very large one.
 func (i Interval) Shl(count Interval) Interval {
-	if count = count.asShift(); !count.inhabited {
+	if count = count.asShift(); count.IsEmpty() {
 		return count
 	}
 	return i.Mul(between(powerOfTwo(count.Lo()), powerOfTwo(count.Hi())))

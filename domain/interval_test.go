@@ -43,7 +43,7 @@ var intervals = rapid.Custom(func(t *rapid.T) Interval {
 })
 
 func includes(i Interval, v *big.Int) bool {
-	return i.inhabited && (!i.hole || v.Sign() != 0) &&
+	return !i.IsEmpty() && (!i.hasHole() || v.Sign() != 0) &&
 		(i.lo().isInfinite() || i.lo().big().Cmp(v) <= 0) && (i.hi().isInfinite() || v.Cmp(i.hi().big()) <= 0)
 }
 

@@ -260,7 +260,8 @@ func gcd(a, b int64) int64 {
 func floorMod(a, b int64) int64 { return (a%b + b) % b }
 
 func cappedProduct(a, b int64) int64 {
-	if a != 0 && b >= Endless/a {
+	const small = 1 << 23 // spares the division
+	if a != 0 && uint64(a|b) >= small && b >= Endless/a {
 		return Endless
 	}
 	return a * b

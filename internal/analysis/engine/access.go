@@ -16,7 +16,7 @@ func (r *run) load(instr *ir.Load) bool {
 	}
 	r.memory.access(&Access{Instr: instr, Pointer: pointer, Size: typ.Size, Order: instr.Order})
 	named := typ.LeafCount() <= budget.NamedLeaves
-	r.regs[instr.Dst.ID] = build(typ, func(i int, leaf ir.Leaf) Value {
+	loaded := build(typ, func(i int, leaf ir.Leaf) Value {
 		got := r.memory.readAll(pointer.Addrs, leaf)
 		got.value = r.memory.thinned(got.value)
 		if !named || len(leaf.Repeats) > 0 || leaf.Type.Kind == ir.Float || len(pointer.Addrs) == 0 {
@@ -30,10 +30,11 @@ func (r *run) load(instr *ir.Load) bool {
 		return r.memory.name(got, instr, i, at, leaf.Type, instr.Order)
 	})
 	if instr.Anytime {
-		r.regs[instr.Dst.ID] = r.regs[instr.Dst.ID].mapLeaves(func(i int, now Value) Value {
+		loaded = loaded.mapLeaves(func(i int, now Value) Value {
 			return r.memory.withEveryPointer(now, pointer.Addrs, typ.Leaves()[i])
 		})
 	}
+	r.assign(instr.Dst, loaded)
 	return true
 }
 

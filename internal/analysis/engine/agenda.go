@@ -18,7 +18,7 @@ func (ag *agenda) invalidateAll() {
 // wake marks the frames that a changed write can reach.
 func (ag *agenda) wake(o *Object, cell *storeCell, w *write) {
 	for _, watch := range cell.watches {
-		watch.latest = nil
+		watch.latest.valid = false
 		for frame, viewed := range watch.readers {
 			if !viewed || w.interferesWith(frame.Thread, o) {
 				ag.invalidate(frame)

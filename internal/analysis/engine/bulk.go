@@ -17,7 +17,7 @@ func (r *run) allocate(instr *ir.Alloc) {
 		r.memory.effects.renewed = r.memory.effects.renewed.Add(o.ID)
 	}
 	r.memory.setView(o.ID, freshView)
-	r.regs[instr.Dst.ID] = o.address()
+	r.assign(instr.Dst, o.address())
 }
 
 // mentions reports whether the frame may have been given an instance of the object.
@@ -76,7 +76,7 @@ func (r *run) renew(objects domain.Set) {
 	w := expiring(objects.Has)
 	r.keeper.rewrite(&r.state, w)
 	for _, id := range r.step.window {
-		if v := &r.regs[id]; len(v.Addrs) > 0 || v.parts != nil {
+		if v := r.regs[id]; len(v.Addrs) > 0 || v.parts != nil {
 			r.change(id, w.value(*v))
 		}
 	}
@@ -256,5 +256,5 @@ func (r *run) defineTuple(dst *ir.Reg, fields ...Value) {
 			leaves = append(leaves, value.leaf(j, count))
 		}
 	}
-	r.regs[dst.ID] = assemble(dst.Typ, leaves)
+	r.assign(dst, assemble(dst.Typ, leaves))
 }

@@ -226,5 +226,5 @@ func (r *run) returnFrom(instr *ir.Call, frame *Frame, resume func(*Exit) (Value
 			}
 		})
 	}
-	from.Succs = nil
+	from.Succs = from.Succs[:0]
 }

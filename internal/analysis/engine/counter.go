@@ -133,7 +133,7 @@ func (c *counter) findFirst(loop *ir.Loop) {
 }
 
 // turnsLeft returns about how many more turns the loop has, if that is a constant.
-func (w *walker) turnsLeft(c *counter, head *step, at snapshot) (int64, bool) {
+func (w *walker) turnsLeft(c *counter, head *step, at configuration) (int64, bool) {
 	w.restore(head, at)
 	now, known := w.regs[c.phi.Dst.ID].constant()
 	bound, bounded := w.peek(c.bound, head).constant()

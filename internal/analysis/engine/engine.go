@@ -35,6 +35,7 @@ type engine struct {
 	writes    writeStore
 
 	spare []*walker
+	pool  nodePool
 	joins bool // the program joins threads
 }
 
@@ -76,7 +77,7 @@ func (e *engine) release() {
 	for _, f := range e.frames.all {
 		f.children, f.heads, f.starts = nil, nil, nil
 	}
-	e.frames.all, e.spare = nil, nil
+	e.frames.all, e.spare, e.pool = nil, nil, nodePool{}
 }
 
 func newEngine(ctx context.Context, program *ir.Program, options Options) *engine {

@@ -46,9 +46,11 @@ func (env *environment) global(global *ir.Global) *Object {
 	object = env.objects.newObject(Static, scope, global.Typ, size)
 	object.Global = global
 	env.globals[global] = object
+	var pointers []domain.Address
 	for _, initial := range global.Init {
-		object.links = object.links.Join(env.constant(initial.Value).Addrs)
+		pointers = append(pointers, env.constant(initial.Value).Addrs...)
 	}
+	env.link(object, domain.NewAddresses(pointers...))
 	if global.External || global.Exported && env.callsUnseen {
 		env.expose(object)
 	}

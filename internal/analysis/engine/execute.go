@@ -99,7 +99,7 @@ func (r *run) branch(instr *ir.If, taken bool, to *ir.Block) {
 // value evaluates an operand, which may be nil.
 func (r *run) value(operand ir.Operand) Value {
 	if reg, ok := operand.(*ir.Reg); ok {
-		return r.regs[reg.ID]
+		return *r.regs[reg.ID]
 	}
 	return r.env.constant(operand)
 }
@@ -114,7 +114,7 @@ func (r *run) define(reg *ir.Reg, value Value) {
 			value.term = symbolic(r.path.symbol(reg, 0))
 		}
 	}
-	r.regs[reg.ID] = value
+	r.assign(reg, value)
 }
 
 // evaluate computes an instruction that has no effect on the state.

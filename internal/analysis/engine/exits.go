@@ -19,7 +19,8 @@ func (e *Exit) Result(i, count int) Value { return e.result.values[0].leaf(i, co
 // commit makes a finished run the frame's current account of itself.
 func (w *walker) commit() {
 	f := w.frame
-	f.Nodes, f.Calls, f.starts = w.nodes, nil, nil
+	w.pool.recycle(f.Nodes)
+	f.Nodes, f.Calls, f.starts = append(f.Nodes[:0], w.nodes...), nil, nil
 	for _, node := range w.nodes {
 		f.Calls = append(f.Calls, node.Calls...)
 		for _, call := range node.Calls {
@@ -70,16 +71,17 @@ func (w *walker) mergeExits() []Exit {
 	}
 	for _, unwinds := range []bool{false, true} {
 		for _, group := range w.keeper.merge(w.inbox.slots[w.inbox.exitSlot(unwinds)]) {
-			w.keepForCaller(&group.snapshot)
+			result := group.snapshot()
+			w.keepForCaller(&result)
 			at := slices.IndexFunc(exits[:earlier], func(exit Exit) bool {
 				return exit.Unwinds == unwinds && (exit.result.partition == group.partition ||
 					earlier > budget.LockPartitions && exit.result.unwinding == group.unwinding)
 			})
 			if at < 0 {
-				at, exits = len(exits), append(exits, Exit{Unwinds: unwinds, result: group.snapshot})
+				at, exits = len(exits), append(exits, Exit{Unwinds: unwinds, result: result})
 			} else {
 				widening := merger{widen: f.version > budget.ChangesBeforeWidening, closed: f.version > budget.VersionsBeforeClosing}
-				exits[at].result = widening.snapshots(exits[at].result, group.snapshot)
+				exits[at].result = widening.snapshots(exits[at].result, result)
 			}
 			exits[at].Locks = exits[at].result.locks
 			exits[at].From = append(exits[at].From, group.from...)

@@ -74,7 +74,7 @@ func (r *run) collectGarbage() {
 	}
 	f := r.objects.newFootprint(&r.state, nil).withGlobals()
 	for _, id := range r.step.window {
-		f.addValue(r.regs[id])
+		f.addValue(*r.regs[id])
 	}
 	for object := range r.frame.entry.views.All() {
 		f.add(object)

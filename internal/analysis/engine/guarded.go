@@ -46,7 +46,7 @@ func (r *run) drawTicket(store *ir.Store, access *Access) *Symbol {
 	const ticketLeaf = -2 // no part of the sum itself
 	ticket := r.path.symbol(sum, ticketLeaf)
 	for _, id := range r.step.window {
-		if v := r.regs[id]; v.term.isNumeric() && v.term.Root == old.Root && r.isDefined(id) {
+		if v := *r.regs[id]; v.term.isNumeric() && v.term.Root == old.Root && r.isDefined(id) {
 			v.term = symbolic(ticket).plus(v.term.Add - old.Add)
 			r.change(id, v)
 		}

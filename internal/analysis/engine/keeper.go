@@ -14,6 +14,7 @@ type viewKeeper struct {
 	objects   *objectTable
 	lockTable *lockTable
 	writes    *writeStore
+	scratch   *scratch
 
 	lost domain.Set // the objects that have escaped on some path
 }
@@ -44,8 +45,8 @@ func (vk *viewKeeper) absorb(heads, arriving []group, m merger) (grown []group, 
 		at := groupFor(heads, g.partition)
 		if at < 0 {
 			heads, changed = append(heads, g), true
-		} else if merged := vk.mergeInto(m, heads[at].snapshot, g.snapshot); !merged.equal(&heads[at].snapshot) {
-			heads[at].snapshot, changed = merged, true
+		} else if merged := vk.mergeInto(m, heads[at].configuration, g.configuration); !merged.equal(&heads[at].configuration) {
+			heads[at].configuration, changed = merged, true
 		}
 	}
 	return heads, changed
@@ -59,11 +60,11 @@ func (vk *viewKeeper) merge(flows []flow) []group {
 		f := &flows[i]
 		at := groupFor(groups, f.partition)
 		if at < 0 {
-			groups = append(groups, group{f.snapshot, []*Node{f.from}})
+			groups = vk.scratch.groups.append(groups, group{f.configuration, vk.scratch.origins.append(nil, f.from)})
 			continue
 		}
 		g := &groups[at]
-		g.snapshot, g.from = vk.mergeInto(join, g.snapshot, f.snapshot), append(g.from, f.from)
+		g.configuration, g.from = vk.mergeInto(join, g.configuration, f.configuration), vk.scratch.origins.append(g.from, f.from)
 		if g.partition != f.partition {
 			groups = vk.foldTwin(groups, at)
 		}
@@ -75,7 +76,7 @@ func (vk *viewKeeper) merge(flows []flow) []group {
 func (vk *viewKeeper) foldTwin(groups []group, changed int) []group {
 	for i := range groups {
 		if twin := &groups[i]; i != changed && twin.partition == groups[changed].partition {
-			twin.snapshot = vk.mergeInto(join, twin.snapshot, groups[changed].snapshot)
+			twin.configuration = vk.mergeInto(join, twin.configuration, groups[changed].configuration)
 			twin.from = append(twin.from, groups[changed].from...)
 			return slices.Delete(groups, changed, changed+1)
 		}
@@ -83,9 +84,18 @@ func (vk *viewKeeper) foldTwin(groups []group, changed int) []group {
 	return groups
 }
 
-func (vk *viewKeeper) mergeInto(m merger, a, b snapshot) snapshot {
+func (vk *viewKeeper) mergeInto(m merger, a, b configuration) configuration {
 	m.lost, m.objects = &vk.lost, vk.Objects
-	merged := m.snapshots(a, b)
+	merged := configuration{m.states(a.state, b.state), a.values}
+	for i, value := range a.values {
+		if sameValue(value, b.values[i]) {
+			continue
+		}
+		if isSameList(merged.values, a.values) {
+			merged.values = vk.scratch.registers.clone(a.values)
+		}
+		merged.values[i] = vk.scratch.box(m.values(*value, *b.values[i]))
+	}
 	if a.locks != b.locks {
 		vk.settle(&merged.state)
 	}

@@ -11,7 +11,7 @@ import (
 // loopHistory lets an inner loop that is solved very often start from its last result.
 type loopHistory struct {
 	passes int
-	heads  []group
+	heads  []snapshot
 }
 
 func (w *walker) loop(loop *ir.Loop, path *Path) {
@@ -43,7 +43,7 @@ func (w *walker) unroll(loop *ir.Loop, head *step, path *Path) bool {
 		}
 		for _, g := range groups {
 			w.path = path
-			left, known := w.turnsLeft(c, head, g.snapshot)
+			left, known := w.turnsLeft(c, head, g.configuration)
 			if turns = max(turns, int(min(left, budget.UnrolledCopies+1))); !known || turns > budget.UnrolledTurns ||
 				turns*path.copies > budget.UnrolledCopies {
 				return false
@@ -89,7 +89,7 @@ func (w *walker) iterate(loop *ir.Loop, head *step, path *Path) {
 		w.widenCounters(loop, head, heads)
 	}
 	if history.passes > budget.PassesBeforeWarmStart || history.passes > 0 && !w.thorough {
-		heads, _ = w.keeper.absorb(slices.Clone(history.heads), heads, merger{widen: true})
+		heads, _ = w.keeper.absorb(w.recall(history), heads, merger{widen: true})
 	}
 	mark := w.mark(loop)
 	w.inbox.iterating++
@@ -102,7 +102,7 @@ func (w *walker) iterate(loop *ir.Loop, head *step, path *Path) {
 		if passes <= budget.PassesWithThresholds && w.thorough {
 			widening.thresholds = w.plan.thresholds
 		}
-		grown, changed := w.keeper.absorb(slices.Clone(heads), arriving, widening)
+		grown, changed := w.keeper.absorb(w.scratch.groups.clone(heads), arriving, widening)
 		if !changed && !narrowed && w.thorough && passes > 1 && !slices.EqualFunc(heads, arriving, sameGroup) {
 			grown, changed, narrowed = arriving, true, true
 		}
@@ -113,7 +113,7 @@ func (w *walker) iterate(loop *ir.Loop, head *step, path *Path) {
 					link(nodes[at], g.from...)
 				}
 			}
-			w.rememberLoop(path, loopHistory{history.passes + passes, heads})
+			w.rememberLoop(path, history.passes+passes, heads)
 			return
 		}
 		heads = grown
@@ -121,26 +121,35 @@ func (w *walker) iterate(loop *ir.Loop, head *step, path *Path) {
 	}
 }
 
-func sameGroup(a, b group) bool { return a.equal(&b.snapshot) }
+func sameGroup(a, b group) bool { return a.equal(&b.configuration) }
 
-func (w *walker) rememberLoop(path *Path, history loopHistory) {
-	for i := range history.heads {
-		// The values may lie in the run's arena.
-		history.heads[i].from, history.heads[i].values = nil, slices.Clone(history.heads[i].values)
+func (w *walker) rememberLoop(path *Path, passes int, heads []group) {
+	history := loopHistory{passes, make([]snapshot, len(heads))}
+	for i := range heads {
+		history.heads[i] = heads[i].snapshot()
 	}
 	w.frame.heads.Set(path, history)
+}
+
+func (w *walker) recall(history loopHistory) []group {
+	heads := w.scratch.groups.take(len(history.heads))
+	for i := range heads {
+		heads[i] = group{configuration: history.heads[i].configuration(&w.scratch)}
+	}
+	return heads
 }
 
 // widenCounters gives each counter at once the range that iteration would find.
 func (w *walker) widenCounters(loop *ir.Loop, head *step, heads []group) {
 	c := w.plan.counters[loop]
 	for i := range heads {
-		values := slices.Clone(heads[i].values)
+		values := w.scratch.registers.clone(heads[i].values)
 		for _, phi := range head.phis {
 			at, live := slices.BinarySearch(head.live, phi.Dst.ID)
 			if !live || !c.monotone[phi] || phi.Dst.Typ.Kind != ir.Int || len(values[at].Addrs) > 0 {
 				continue
 			}
+			values[at] = w.scratch.box(*values[at])
 			if start := values[at].Int; increment(loop, phi) > 0 {
 				values[at].Int = start.Join(limits(phi.Dst.Typ).Above(start, false))
 			} else {
@@ -156,14 +165,15 @@ func (w *walker) widenCounters(loop *ir.Loop, head *step, heads []group) {
 
 // nameCounters gives each phi of the head the symbol that it has in every turn.
 func (w *walker) nameCounters(loop *ir.Loop, head *step, path *Path, flows []flow) []flow {
-	flows = slices.Clone(flows)
+	flows = w.scratch.flows.clone(flows)
 	for i := range flows {
-		values := slices.Clone(flows[i].values)
+		values := w.scratch.registers.clone(flows[i].values)
 		for _, phi := range head.phis {
 			if at, live := slices.BinarySearch(head.live, phi.Dst.ID); live && values[at].parts == nil {
 				symbol := path.symbol(phi.Dst, 0)
 				symbol.Distinct = w.plan.counters[loop].monotone[phi]
 				symbol.Sweeps = symbol.Distinct && startsConstant(loop, phi)
+				values[at] = w.scratch.box(*values[at])
 				values[at].term = symbolic(symbol)
 			}
 		}
@@ -184,15 +194,17 @@ func (w *walker) nextTurn(flows []flow, scope *Scope) []flow {
 			return s
 		},
 	}
-	turned := make([]flow, len(flows))
+	turned := w.scratch.flows.take(len(flows))
 	for i, f := range flows {
 		w.state, w.node, w.path, w.step = f.state, f.from, f.from.Path, &step{}
 		w.branchOff()
 		w.node.Repeats, w.returned = scope, returnedAnything
 		w.keeper.rewrite(&w.state, turning)
-		turned[i] = flow{snapshot{w.state, make([]Value, len(f.values))}, w.node}
+		turned[i] = flow{configuration{w.state, w.scratch.registers.clone(f.values)}, w.node}
 		for j, value := range f.values {
-			turned[i].values[j] = turning.value(value)
+			if next := turning.value(*value); !next.isIdentical(value) {
+				turned[i].values[j] = w.scratch.box(next)
+			}
 		}
 	}
 	return turned
@@ -216,6 +228,7 @@ func (w *walker) mark(loop *ir.Loop) runMark {
 
 func (w *walker) rollBack(mark runMark) {
 	w.inbox.takeBack(mark.undo)
+	w.pool.recycle(w.nodes[mark.nodes:])
 	w.nodes = w.nodes[:mark.nodes]
 	for node, succs := range mark.sideEntries {
 		node.Succs = node.Succs[:succs]

@@ -20,6 +20,7 @@ type memory struct {
 	env       *environment
 	writes    *writeStore
 	keeper    *viewKeeper
+	pool      *nodePool
 
 	effects    effects
 	assertions bool // see [Options]
@@ -137,7 +138,9 @@ func (mem *memory) access(access *Access) {
 	}
 	if shared && (access.Order != ir.Hidden || access.Stores()) || mem.assertions || access.Tangles || access.Write && mem.tracksHandles(access) {
 		access.Locks = mem.held()
-		mem.emit(access)
+		listed := reuse(&mem.pool.accesses)
+		*listed = *access
+		mem.emit(listed)
 	}
 }
 

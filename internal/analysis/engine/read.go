@@ -17,8 +17,8 @@ type reading struct {
 	unseen    bool // unseen code may write it
 }
 
-func (a *reading) add(b reading) {
-	a.value = join.values(a.value, b.value)
+func (a *reading) add(b *reading) {
+	a.value.include(&b.value)
 	a.contended, a.unstable = a.contended || b.contended, a.unstable || b.unstable
 	a.unlocked, a.unseen = a.unlocked || b.unlocked, a.unseen || b.unseen
 }
@@ -34,7 +34,8 @@ func leafSpan(a domain.Address, leaf ir.Leaf) domain.Span {
 func (mem *memory) readAll(targets domain.Addresses, leaf ir.Leaf) reading {
 	var all reading
 	for _, a := range targets {
-		all.add(mem.readAt(a, leafSpan(a, leaf), leaf.Type))
+		got := mem.readAt(a, leafSpan(a, leaf), leaf.Type)
+		all.add(&got)
 	}
 	mem.allowance.steps.Spend(len(targets) / 4)
 	if all.value.isEmpty() {
@@ -56,31 +57,37 @@ func (mem *memory) readAt(a domain.Address, span domain.Span, typ *ir.Type) read
 	}
 	var got reading
 	var synced domain.Lockset
+	var watch *watch
 	private := a.Recent && v != nil && v.private
 	viewed := private || a.Recent && v != nil && !o.distrusted
 	if cell := v.strong(span); viewed && cell != nil {
 		got.value, synced = cell.value, cell.synced
 	} else {
-		got.value, viewed = join.values(mem.writes.watch(o, span).initial, v.overlapping(span)), viewed && v.pristine
+		watch = mem.writes.watch(o, span)
+		got.value, viewed = watch.initial, viewed && v.pristine
+		v.addOverlapping(&got.value, span)
 	}
 	// Unseen code can name an exported thread-local variable, and a summary makes its loads before it hands the object over.
 	sealed := private && !(o.isThreadLocal() && o.Global.Exported) && !mem.frame.Function.Approximate
 	if viewed && (sealed || o.IsConstant()) {
 		return got
 	}
-	watch := mem.writes.watch(o, span)
+	if watch == nil {
+		watch = mem.writes.watch(o, span)
+	}
 	watch.register(mem.frame, viewed)
 	reader := reader{thread: mem.frame.Thread, locks: mem.hiding(o, a, viewed), synced: synced, viewed: viewed, alone: private || o.IsConstant()}
 	if reader.thread != nil {
 		reader.spawned = mem.spawned
 	}
-	got.add(watch.seenBy(reader, o, span))
+	if len(watch.cells) > 0 {
+		got.add(watch.seenBy(reader, o, span))
+	}
 	if !a.Recent {
 		got.value = mem.objects.storable(o, got.value, false)
 	}
 	if o.clobbered && !sealed && !o.IsConstant() && typ != nil {
-		got.value = join.values(got.value, mem.objects.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)}))
-		got.unseen = true
+		got.add(&reading{value: mem.objects.unknownIn(o, span, typ), unseen: true})
 	}
 	return got
 }
@@ -96,20 +103,17 @@ type reader struct {
 
 // A sighting is what one reader sees of a span's writes, for as long as they stay as they are.
 type sighting struct {
+	valid   bool
 	reader  reader
 	reading reading
 }
 
-// seenBy remembers the latest answer where there is much to join.
-func (w *watch) seenBy(by reader, o *Object, span domain.Span) reading {
-	const fewWrites = 2
-	if len(w.cells) == 0 || len(w.cells) == 1 && len(w.cells[0].writes) <= fewWrites {
-		return by.sees(o, span, w.cells)
+// seenBy remembers the latest answer, which holds until the next question.
+func (w *watch) seenBy(by reader, o *Object, span domain.Span) *reading {
+	if !w.latest.valid || w.latest.reader != by {
+		w.latest = sighting{true, by, by.sees(o, span, w.cells)}
 	}
-	if w.latest == nil || w.latest.reader != by {
-		w.latest = &sighting{by, by.sees(o, span, w.cells)}
-	}
-	return w.latest.reading
+	return &w.latest.reading
 }
 
 func (by reader) sees(o *Object, span domain.Span, cells []*storeCell) (got reading) {
@@ -122,7 +126,7 @@ func (by reader) sees(o *Object, span domain.Span, cells []*storeCell) (got read
 				if !interferes {
 					seen = reading{value: seen.value}
 				}
-				got.add(seen)
+				got.add(&seen)
 			} else if interferes {
 				// The writer may start before the value is used again.
 				got.unstable = true
@@ -130,6 +134,14 @@ func (by reader) sees(o *Object, span domain.Span, cells []*storeCell) (got read
 		}
 	}
 	return got
+}
+
+// unknownIn returns any value that unseen code may have left in a span.
+func (ot *objectTable) unknownIn(o *Object, span domain.Span, typ *ir.Type) Value {
+	if typ.Kind != ir.Pointer {
+		return number(limits(typ))
+	}
+	return ot.unknownScalar(typ, outsideKey{holder: o, offset: o.fieldOffset(span)})
 }
 
 // fieldOffset returns a span's place within one element of the object.
@@ -172,7 +184,7 @@ func (mem *memory) withEveryPointer(now Value, cells domain.Addresses, leaf ir.L
 		watch.register(mem.frame, false)
 		ever = join.values(ever, mem.objects.storable(o, watch.seenBy(reader{}, o, span).value, a.Recent))
 		if o.clobbered && !o.IsConstant() {
-			ever = join.values(ever, mem.objects.unknownScalar(leaf.Type, outsideKey{holder: o, offset: o.fieldOffset(span)}))
+			ever = join.values(ever, mem.objects.unknownIn(o, span, leaf.Type))
 		}
 	}
 	others := ever.Addrs.Transform(func(a domain.Address) (domain.Address, bool) {

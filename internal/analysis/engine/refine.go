@@ -114,7 +114,7 @@ func (r *run) narrowCopies(t *term, to Value) bool {
 		return v
 	}
 	for _, id := range r.step.window {
-		if reg := &r.regs[id]; (reg.parts != nil || reg.term != nil && reg.term.Root == t.Root) && r.isDefined(id) {
+		if reg := r.regs[id]; (reg.parts != nil || reg.term != nil && reg.term.Root == t.Root) && r.isDefined(id) {
 			r.change(id, reg.mapLeaves(narrowed))
 		}
 	}

@@ -17,9 +17,9 @@ type run struct {
 	keeper viewKeeper
 	memory memory
 
-	regs    []Value
+	regs    []*Value
 	trail   []savedRegister
-	live    arena[Value]
+	scratch scratch
 	forks   int  // how many are under way
 	trapped bool // the step has been left by a trap, which in a large program stands for its others
 }
@@ -38,7 +38,8 @@ func (c *cursor) instr() ir.Instr { return c.step.instrs[c.done] }
 
 // open begins a node at the current instruction.
 func (r *run) open() *Node {
-	r.node = &Node{Index: len(r.nodes), Block: r.step.block, Path: r.path, Unwinding: r.unwinding != running}
+	r.node = reuse(&r.pool.nodes)
+	r.node.Index, r.node.Block, r.node.Path, r.node.Unwinding = len(r.nodes), r.step.block, r.path, r.unwinding != running
 	r.nodes = append(r.nodes, r.node)
 	return r.node
 }
@@ -61,16 +62,16 @@ func (r *run) flowTo(to *step) {
 		edge := slices.Index(to.block.Preds, r.step.block)
 		for _, phi := range to.phis {
 			if at, live := slices.BinarySearch(to.live, phi.Dst.ID); live {
-				values[at] = r.value(phi.Edges[edge])
+				values[at] = r.boxed(phi.Edges[edge])
 			}
 		}
 	}
 	if to.verdict != nil && r.thorough {
 		if at, live := slices.BinarySearch(to.live, to.verdict.ID); live {
-			r.returned = returnedAs(values[at])
+			r.returned = returnedAs(*values[at])
 		}
 	}
-	r.inbox.send(to.index, flow{snapshot{r.state, values}, r.node})
+	r.inbox.send(to.index, flow{configuration{r.state, values}, r.node})
 }
 
 // leave sends the state out of the frame.
@@ -82,23 +83,32 @@ func (r *run) leave(unwinds bool, result Value) {
 			r.returned = before.returned
 		}
 	}
-	values := []Value{result}
+	values := r.scratch.registers.append(nil, r.scratch.box(result))
 	if !unwinds {
 		if entered := r.frame.entry.unwinding; entered == running || r.unwinding != maybeRecovered {
 			r.unwinding = entered
 		}
 		if r.plan.size <= budget.TinyFunction && r.step.block != nil {
 			for _, param := range r.frame.Function.Params {
-				values = append(values, r.regs[param.ID])
+				values = r.scratch.registers.append(values, r.regs[param.ID])
 			}
 		}
 	}
-	r.inbox.send(r.inbox.exitSlot(unwinds), flow{snapshot{r.state, values}, r.node})
+	r.inbox.send(r.inbox.exitSlot(unwinds), flow{configuration{r.state, values}, r.node})
 	r.partition = before
 }
 
-func (r *run) liveValues(s *step) []Value {
-	values := r.live.take(len(s.live))
+func (r *run) boxed(operand ir.Operand) *Value {
+	if reg, ok := operand.(*ir.Reg); ok {
+		return r.regs[reg.ID]
+	}
+	return r.scratch.box(r.env.constant(operand))
+}
+
+func (r *run) assign(reg *ir.Reg, value Value) { r.regs[reg.ID] = r.scratch.box(value) }
+
+func (r *run) liveValues(s *step) []*Value {
+	values := r.scratch.registers.take(len(s.live))
 	for i, id := range s.live {
 		values[i] = r.regs[id]
 	}
@@ -121,13 +131,16 @@ func (r *run) fork(outcome func()) {
 
 type savedRegister struct {
 	id    int
-	value Value
+	value *Value
 }
 
 // change gives a register a new value that a fork can take back.
 func (r *run) change(id int, value Value) {
+	if value.isIdentical(r.regs[id]) {
+		return
+	}
 	if r.forks > 0 {
 		r.trail = append(r.trail, savedRegister{id, r.regs[id]})
 	}
-	r.regs[id] = value
+	r.regs[id] = r.scratch.box(value)
 }

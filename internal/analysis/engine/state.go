@@ -64,7 +64,7 @@ const (
 	exiting
 )
 
-// A snapshot is a state with the values of some registers.
+// A snapshot is a state with the arguments or results of a call.
 type snapshot struct {
 	state
 	values []Value
@@ -150,8 +150,12 @@ func (m merger) snapshots(a, b snapshot) snapshot {
 }
 
 func (s *snapshot) equal(other *snapshot) bool {
+	return slices.EqualFunc(s.values, other.values, Value.equal) && s.state.equal(&other.state)
+}
+
+func (s *state) equal(other *state) bool {
 	return s.partition == other.partition && s.settled == other.settled && s.spawned.Equal(other.spawned) &&
-		slices.EqualFunc(s.values, other.values, Value.equal) && slices.EqualFunc(s.loads, other.loads, (*knownLoad).equal) &&
+		slices.EqualFunc(s.loads, other.loads, (*knownLoad).equal) &&
 		s.views.Equal(other.views, (*view).equal) && s.ground.Equal(other.ground, (*view).equal)
 }
 

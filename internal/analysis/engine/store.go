@@ -48,7 +48,7 @@ type watch struct {
 	cells   []*storeCell
 	initial Value
 	readers map[*Frame]bool // true if a view covers all of that frame's reads
-	latest  *sighting
+	latest  sighting
 }
 
 // A writer describes the circumstances of a write.

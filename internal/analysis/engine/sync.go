@@ -97,7 +97,7 @@ func (r *run) wait(instr *ir.Wait) {
 		r.emit(event)
 		r.define(instr.Dst, truth(instr.Try, true))
 	} else if instr.Dst != nil {
-		r.regs[instr.Dst.ID] = r.outcome(instr, 0, event)
+		r.assign(instr.Dst, r.outcome(instr, 0, event))
 	}
 }
 

@@ -159,6 +159,11 @@ func (v Value) equal(other Value) bool {
 	return v.Int == other.Int && v.Addrs.Equal(other.Addrs) && sameTerm(v.term, other.term) && sameOwner(v.owner, other.owner)
 }
 
+// isIdentical is a quick test that implies equality.
+func (v *Value) isIdentical(other *Value) bool {
+	return v.term == other.term && v.owner == other.owner && v.parts == other.parts && v.Int == other.Int && isSameList(v.Addrs, other.Addrs)
+}
+
 // A merger is a join, or a widening to the given thresholds.
 type merger struct {
 	widen      bool
@@ -172,22 +177,34 @@ type merger struct {
 
 var join merger
 
-func (m merger) values(a, b Value) Value {
+// include is a join in place, for the loads of which an analysis mostly consists.
+func (v *Value) include(other *Value) {
 	switch {
-	case b.isEmpty():
+	case other.isEmpty():
+	case v.isEmpty():
+		*v = *other
+	case v.parts != nil || other.parts != nil:
+		*v = join.aggregates(*v, *other)
+	default:
+		if v.term = joinTerms(v.term, other.term); v.owner != nil || other.owner != nil {
+			v.owner = joinOwners(*v, *other)
+		}
+		v.Int, v.Addrs = v.Int.Join(other.Int), v.Addrs.Join(other.Addrs)
+	}
+}
+
+func (m merger) values(a, b Value) Value {
+	if !m.widen || a.isEmpty() || b.isEmpty() {
+		a.include(&b)
 		return a
-	case a.isEmpty():
-		return b
-	case a.parts != nil || b.parts != nil:
+	}
+	if a.parts != nil || b.parts != nil {
 		return m.aggregates(a, b)
 	}
-	merged := Value{term: joinTerms(a.term, b.term), owner: joinOwners(a, b)}
-	if m.widen {
-		merged.Int, merged.Addrs = a.Int.Widen(b.Int, m.thresholds), m.widenAddresses(a.Addrs, b.Addrs)
-	} else {
-		merged.Int, merged.Addrs = a.Int.Join(b.Int), a.Addrs.Join(b.Addrs)
+	return Value{
+		Int: a.Int.Widen(b.Int, m.thresholds), Addrs: m.widenAddresses(a.Addrs, b.Addrs),
+		term: joinTerms(a.term, b.term), owner: joinOwners(a, b),
 	}
-	return merged
 }
 
 // widenAddresses stops at the end of the array that addresses have kept to, as a threshold does for numbers.

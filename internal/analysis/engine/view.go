@@ -65,17 +65,17 @@ func (v *view) strong(span domain.Span) *viewCell {
 	return nil
 }
 
-// overlapping joins the cells that share a byte with the span.
-func (v *view) overlapping(span domain.Span) Value {
-	var value Value
-	if v != nil {
-		for _, cell := range v.cells {
-			if cell.span.Overlaps(span) {
-				value = join.values(value, viewedAs(cell.value.plain(), cell.span, span))
-			}
+// addOverlapping joins to a value the cells that share a byte with the span.
+func (v *view) addOverlapping(value *Value, span domain.Span) {
+	if v == nil {
+		return
+	}
+	for _, cell := range v.cells {
+		if cell.span.Overlaps(span) {
+			seen := viewedAs(cell.value.plain(), cell.span, span)
+			value.include(&seen)
 		}
 	}
-	return value
 }
 
 // with returns a copy whose cells are the given ones, less those that add nothing.

@@ -12,29 +12,30 @@ type walker struct{ run }
 
 // newWalker reuses the buffers of a finished one where it can.
 func (e *engine) newWalker(f *Frame) *walker {
-	var w *walker
-	if last := len(e.spare) - 1; last >= 0 {
-		w, e.spare = e.spare[last], e.spare[:last]
-	} else {
-		w = &walker{}
-	}
+	w := reuse(&e.spare)
+	w.scratch.reset()
 	w.run = run{
-		engine: e, cursor: cursor{frame: f}, plan: f.plan,
-		regs: zeroed(w.regs, f.Function.NumRegs), trail: w.trail[:0], live: w.live.emptied(),
-		inbox:  inbox{slots: zeroed(w.inbox.slots, f.plan.stepCount+2), undo: w.inbox.undo[:0], arena: w.inbox.arena.emptied()},
-		keeper: viewKeeper{Result: e.Result, objects: &e.objects, lockTable: &e.lockTable, writes: &e.writes},
+		engine: e, cursor: cursor{frame: f, nodes: w.nodes[:0]}, plan: f.plan,
+		regs: filled(w.regs, f.Function.NumRegs, undefined), trail: w.trail[:0], scratch: w.scratch,
+		inbox:  inbox{slots: filled(w.inbox.slots, f.plan.stepCount+2, nil), undo: w.inbox.undo[:0], arena: &w.scratch.flows},
+		keeper: viewKeeper{Result: e.Result, objects: &e.objects, lockTable: &e.lockTable, writes: &e.writes, scratch: &w.scratch},
 		memory: memory{
 			Result: e.Result, state: &w.state, cursor: &w.cursor, keeper: &w.keeper,
-			allowance: &e.allowance, agenda: &e.agenda, objects: &e.objects, env: &e.env, writes: &e.writes,
+			allowance: &e.allowance, agenda: &e.agenda, objects: &e.objects, env: &e.env, writes: &e.writes, pool: &e.pool,
 			effects: effects{renewed: f.allocated}, assertions: e.Assertions, joins: e.joins,
 		},
 	}
 	return w
 }
 
-func zeroed[T any](buffer []T, length int) []T {
+// undefined is what a register holds until it is assigned.
+var undefined = &Value{}
+
+func filled[T *Value | []flow](buffer []T, length int, with T) []T {
 	buffer = slices.Grow(buffer[:0], length)[:length]
-	clear(buffer)
+	for i := range buffer {
+		buffer[i] = with
+	}
 	return buffer
 }
 
@@ -69,7 +70,7 @@ func (w *walker) runSteps(steps []*step, path *Path) {
 	for _, s := range steps {
 		if flows := w.inbox.slots[s.index]; len(flows) <= 1 {
 			for _, only := range flows {
-				first, _ := w.runStep(s, path, only.snapshot)
+				first, _ := w.runStep(s, path, only.configuration)
 				link(first, only.from)
 			}
 			continue
@@ -84,23 +85,23 @@ func (w *walker) runSteps(steps []*step, path *Path) {
 // runGroups runs a step from each group, and returns their first nodes. A callee has
 // one frame for each partition, so groups that come to share one are merged before it.
 func (w *walker) runGroups(s *step, path *Path, groups []group) []*Node {
-	firsts := make([]*Node, len(groups))
+	firsts := w.scratch.origins.take(len(groups))
 	if len(groups) < 2 || !s.cut() {
 		for i, g := range groups {
-			firsts[i], _ = w.runStep(s, path, g.snapshot)
+			firsts[i], _ = w.runStep(s, path, g.configuration)
 		}
 		return firsts
 	}
 	var calling []flow
 	for i, g := range groups {
 		var finished bool
-		if firsts[i], finished = w.runStep(s.before, path, g.snapshot); finished {
+		if firsts[i], finished = w.runStep(s.before, path, g.configuration); finished {
 			w.returned = returnedAnything
-			calling = append(calling, flow{snapshot{w.state, w.liveValues(s.call)}, w.node})
+			calling = w.scratch.flows.append(calling, flow{configuration{w.state, w.liveValues(s.call)}, w.node})
 		}
 	}
 	for _, g := range w.keeper.merge(calling) {
-		first, _ := w.runStep(s.call, path, g.snapshot)
+		first, _ := w.runStep(s.call, path, g.configuration)
 		link(first, g.from...)
 	}
 	return firsts
@@ -114,7 +115,7 @@ func link(to *Node, from ...*Node) {
 	}
 }
 
-func (w *walker) restore(s *step, at snapshot) {
+func (w *walker) restore(s *step, at configuration) {
 	w.state, w.step = at.state, s
 	for i, id := range s.live {
 		w.regs[id] = at.values[i]
@@ -122,14 +123,14 @@ func (w *walker) restore(s *step, at snapshot) {
 }
 
 // runStep runs a step from a state. It returns its first node, and whether the state got past its last instruction.
-func (w *walker) runStep(s *step, path *Path, at snapshot) (first *Node, finished bool) {
+func (w *walker) runStep(s *step, path *Path, at configuration) (first *Node, finished bool) {
 	w.restore(s, at)
 	w.path, w.trapped = path, false
 	first = w.open()
 	first.Enters = s.enters
 	for _, phi := range s.phis {
 		if s.has(phi.Dst) {
-			w.define(phi.Dst, w.regs[phi.Dst.ID])
+			w.define(phi.Dst, *w.regs[phi.Dst.ID])
 		}
 	}
 	cost := len(s.instrs) + 1
