@@ -17,8 +17,10 @@ import (
 // preprocessor left out are marked as shared, since other flags may bring the lines in.
 func (s *Set) Comments() []directive.Comment {
 	live := make([]map[int32]bool, len(s.files))
+	var previous Token
 	for _, token := range s.tokens {
-		if token.origin != fromSystemHeader {
+		if token.origin != fromSystemHeader && (token.line != previous.line || token.file != previous.file || live[token.file] == nil) {
+			previous = token
 			if live[token.file] == nil {
 				live[token.file] = map[int32]bool{}
 			}
@@ -51,25 +53,32 @@ func original(name string) string {
 }
 
 func commentsIn(name, text string) []directive.Comment {
-	var code, remarks []Token
-	scanner := newScanner(text)
-	scanner.raw = true
-	for token := scanner.next(); token.Kind != end; token = scanner.next() {
-		if token.Kind == comment {
-			remarks = append(remarks, token)
-		} else {
-			code = append(code, token)
-		}
-	}
+	remarks := rawTokens(text, true)
+	var code []Token
 	var found []directive.Comment
 	for i, remark := range remarks {
 		if directive.Resembles(remark.Text) {
+			if code == nil {
+				code = rawTokens(text, false)
+			}
 			at := ir.Position{File: name, Line: int(remark.line), Column: int(remark.column)}
 			first, last := governed(code, remarks[i:])
 			found = append(found, directive.Comment{Text: remark.Text, Place: report.Place{Position: at}, First: first, Last: last})
 		}
 	}
 	return found
+}
+
+// rawTokens returns either the comments of a text, or the rest.
+func rawTokens(text string, comments bool) (tokens []Token) {
+	scanner := newScanner(text)
+	scanner.raw = true
+	for token := scanner.next(); token.Kind != end; token = scanner.next() {
+		if comments == (token.Kind == comment) {
+			tokens = append(tokens, token)
+		}
+	}
+	return tokens
 }
 
 // governed returns the lines of the code beside the first of some comments, or else of the

@@ -45,16 +45,32 @@ func (s *Set) alignLine(index int) {
 
 // line returns the tokens of one line as written, or none if they are not needed or not to be had.
 func (f *file) line(number int32) []Token {
-	if f.exact || f.loaded {
-		return f.lines[number]
+	if !f.exact && f.starts == nil {
+		f.findLines(original(f.name))
 	}
-	f.loaded = true
-	f.lines = map[int32][]Token{}
-	scanner := newScanner(original(f.name))
-	for token := scanner.next(); token.Kind != end; token = scanner.next() {
-		f.lines[token.line] = append(f.lines[token.line], token)
+	start, found := f.starts[number]
+	if !found {
+		return nil
 	}
-	return f.lines[number]
+	var tokens []Token
+	for token := start.next(); token.Kind != end && token.line == number; token = start.next() {
+		tokens = append(tokens, token)
+	}
+	return tokens
+}
+
+func (f *file) findLines(text string) {
+	f.starts = map[int32]scanner{}
+	for s, line := newScanner(text), int32(0); ; {
+		before := *s
+		token := s.next()
+		if token.Kind == end {
+			return
+		}
+		if token.line != line {
+			f.starts[token.line], line = before, token.line
+		}
+	}
 }
 
 func originalColumns(expanded, written []Token) []int32 {

@@ -33,9 +33,8 @@ type Set struct {
 // A file is a name that positions refer to.
 type file struct {
 	name   string
-	exact  bool // its tokens never went through a preprocessor, so their columns are right
-	loaded bool
-	lines  map[int32][]Token // as the user wrote them
+	exact  bool              // its tokens never went through a preprocessor, so their columns are right
+	starts map[int32]scanner // about to read each line as the user wrote it; nil until one is needed
 }
 
 // A Unit is one preprocessed translation unit.
