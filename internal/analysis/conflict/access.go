@@ -32,6 +32,7 @@ type Access struct {
 	// everywhere means that it has more points than it lists.
 	everywhere bool
 	class      Class       // 0 until it is asked for
+	timing     timing      // likewise
 	OwnSpan    domain.Span // in that outside object
 
 	points [][]*order.Point
@@ -59,13 +60,10 @@ type Side struct {
 }
 
 // A Member is what the copies of an access have in common, in all frames and objects.
-type Member struct {
-	pos   ir.Pos
-	write bool
-}
+type Member int64
 
 // Member returns the access as the source shows it.
-func (r *Access) Member() Member { return Member{r.Pos, r.Write} }
+func (r *Access) Member() Member { return Member(r.Pos)<<1 | Member(ir.Bit(r.Write)) }
 
 // Points yields the points at which the access is made.
 func (r *Access) Points(yield func(*order.Point) bool) {

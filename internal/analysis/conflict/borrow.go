@@ -62,6 +62,7 @@ func (s *Set) findLenders() {
 					return own.bundles[len(own.bundles)-1]
 				})
 				bundle.Accesses = append(bundle.Accesses, r)
+				s.timingOf(r) // once, and not for each copy
 			}
 		}
 		if len(own.bundles) > 0 {

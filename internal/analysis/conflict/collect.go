@@ -43,6 +43,8 @@ type Set struct {
 	regions       memo.Map[*engine.Object, bool]
 	classes       memo.Map[classKey, Class]
 	guardLists    memo.Map[guardList, int32]
+	timings       memo.Map[timingStep, timing]
+	overlaps      memo.Map[overlapKey, [2]*order.Point]
 	lenders       []lender
 	behindGlobals []bool // see [Set.reliedOn]
 }

@@ -4,39 +4,10 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/domain"
-	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
 )
-
-// MayOverlap finds points at which two threads may make their accesses at once, in one turn of a scope.
-func (s *Set) MayOverlap(a, b *Access, scope *engine.Scope) (x, y Side, found bool) {
-	tried, limit := 0, budget.OverlapStepsForCounts
-	if s.depth == Reachable {
-		limit = budget.OverlapSteps
-	}
-	for p := range a.Points {
-		if p.Alone {
-			continue
-		}
-		single := p.Thread.Scope.Encloses(scope) && !a.everywhere && !b.everywhere
-		for q := range b.Points {
-			if q.Alone || p.Thread == q.Thread && single {
-				continue
-			}
-			x, y = Side{Access: a, Point: p}, Side{Access: b, Point: q}
-			before := s.graph.Work
-			overlaps := tried > budget.PointPairs || a.everywhere || b.everywhere || s.Work > limit ||
-				s.graph.Overlap(p, q, scope) != order.Never && !s.isReaped(x, y) && !s.isReaped(y, x)
-			tried += min(s.graph.Work-before, 1)
-			if s.Work += 1 + s.graph.Work - before; overlaps {
-				return x, y, true
-			}
-		}
-	}
-	return Side{}, Side{}, false
-}
 
 // CommonScope returns the innermost scope within one turn of which two accesses
 // must lie if they are to the same memory.
@@ -76,13 +47,6 @@ func (s *Set) Excluded(a, b *Access, scope *engine.Scope) bool {
 	x, y := a.region, b.region
 	return x != nil && y != nil && x.array == y.array && s.regions.Get(x.array, func() bool { return s.hasRegions(x.array) }) &&
 		(!x.span.Overlaps(y.span) || locks.Exclude(x.guards, y.guards, s.Root))
-}
-
-// isReaped reports whether an access is to the record of a thread that has been joined,
-// and the other is that thread's to its own.
-func (s *Set) isReaped(late, own Side) bool {
-	t := own.Point.Thread
-	return own.scope == t.Scope && !t.Scope.IsRoot() && !late.Borrowed && s.graph.IsReaped(late.Pointer, late.Point, t)
 }
 
 // hasRegions reports whether what each slot of an array leads to is its own.

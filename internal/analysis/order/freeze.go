@@ -31,13 +31,50 @@ type simulationKey struct {
 	scope *engine.Scope
 }
 
+// A scopedLimit is what [Graph.frozenAt] has answered for a scope.
+type scopedLimit struct {
+	scope *engine.Scope
+	*limit
+}
+
+func (p *Point) knownLimit(scope *engine.Scope) *limit {
+	for _, known := range p.limits {
+		if known.scope == scope {
+			return known.limit
+		}
+	}
+	return nil
+}
+
 // frozenAt returns the limit of a thread that has got as far as p in this turn of a scope.
 func (g *Graph) frozenAt(p *Point, scope *engine.Scope) *limit {
-	return g.limits.Get(pointScope{p, scope}, func() *limit {
-		// All the points of a loop have one limit, and so share its simulations.
-		allowed := leadingTo([]*Point{p}, scope)
-		return g.limitsByMembers.Get(allowed.key(), func() *limit { return &limit{p.Thread, allowed} })
+	for !scope.IsRoot() && (scope.Thread != p.Thread || scope == p.Thread.Scope) {
+		scope = scope.Parent // only the thread's own loops end a turn at one of its points
+	}
+	if known := p.knownLimit(scope); known != nil {
+		return known
+	}
+	allowed := &pointSet{}
+	allowed.addAll(search([]*Point{p}, func(q *Point) []*Point {
+		if q.ends(scope) || allowed.has(q) {
+			return nil
+		}
+		if known := q.knownLimit(scope); known != nil {
+			allowed.addAll(known.allowed)
+			return nil
+		}
+		return q.preds
+	}))
+	own := g.limitsByMembers.Get(allowed.key(), func() *limit { return &limit{p.Thread, allowed} })
+	// All the points of a loop have one limit, and so share its simulations.
+	search([]*Point{p}, func(q *Point) []*Point {
+		if q != p && (q.ends(scope) || !allowed.has(q)) {
+			return nil
+		}
+		q.limits = append(q.limits, scopedLimit{scope, own})
+		return q.succs
 	})
+	return own
 }
 
 func leadingTo(points []*Point, scope *engine.Scope) *pointSet {

@@ -31,6 +31,7 @@ type Point struct {
 	repeats      *engine.Scope // the scope whose next turn begins after it
 	unwinding    bool
 	preds, succs []*Point
+	limits       []scopedLimit
 	index, stage int // in the thread's ranking: its own place, and that of the first of its stage
 }
 

@@ -53,6 +53,8 @@ type operation struct {
 
 	sync   *engine.Sync
 	access *engine.Access
+
+	firedBy int // the number of the latest taint that has
 }
 
 type target struct {

@@ -22,11 +22,6 @@ const (
 	Started
 )
 
-type pointScope struct {
-	point *Point
-	scope *engine.Scope
-}
-
 type pointPair struct {
 	a, b  *Point
 	scope *engine.Scope
@@ -36,27 +31,28 @@ type caches struct {
 	// Work counts the steps taken so far, for a caller's budget.
 	Work int
 
-	limits          memo.Map[pointScope, *limit]
-	limitsByMembers memo.Map[string, *limit]
-	simulations     memo.Map[simulationKey, *pointSet]
-	aftermaths      memo.Map[aftermathKey, *aftermath]
-	overlaps        memo.Map[pointPair, Overlap]
-	leasts          memo.Map[leastKey, *tally]
-	ledgers         memo.Map[*syncObject, *ledger]
-	tokensHeld      memo.Map[*Point, []holding]
-	tokensUsed      memo.Map[*engine.Thread, []*syncObject]
-	joinLoops       memo.Map[*Point, *engine.Thread]
-	waits           memo.Map[threadObject, []use]
-	pointsUnder     memo.Map[threadPoints, []*Point]
-	taints          memo.Map[taintKey, *pointSet]
-	taintsBySource  memo.Map[taintSource, *pointSet]
-	stores          map[uint32][]Occurrence
-	zeroAt          memo.Map[*Point, bool]
-	tickets         map[*engine.Symbol]Dispenser
-	spinLocks       []*spinLock
-	guardedFlags    []*guardedFlag
-	elections       memo.Map[*engine.Thread, map[election]*pointSet]
-	suppliers       memo.Map[objectRole, *suppliers]
+	limitsByMembers    memo.Map[string, *limit]
+	simulations        memo.Map[simulationKey, *pointSet]
+	aftermaths         memo.Map[aftermathKey, *aftermath]
+	overlaps           memo.Map[pointPair, Overlap]
+	leasts             memo.Map[leastKey, *tally]
+	ledgers            memo.Map[*syncObject, *ledger]
+	tokensHeld         memo.Map[*Point, []holding]
+	tokensUsed         memo.Map[*engine.Thread, []*syncObject]
+	joinLoops          memo.Map[*Point, *engine.Thread]
+	audiences          memo.Map[audienceKey, []*audience]
+	audiencesByMembers memo.Map[string, *audience]
+	waits              memo.Map[threadObject, []use]
+	pointsUnder        memo.Map[threadPoints, []*Point]
+	taints             memo.Map[taintKey, *pointSet]
+	taintsBySource     memo.Map[taintSource, *pointSet]
+	stores             map[uint32][]Occurrence
+	zeroAt             memo.Map[*Point, bool]
+	tickets            map[*engine.Symbol]Dispenser
+	spinLocks          []*spinLock
+	guardedFlags       []*guardedFlag
+	elections          memo.Map[*engine.Thread, map[election]*pointSet]
+	suppliers          memo.Map[objectRole, *suppliers]
 }
 
 // Overlap decides whether two different threads can be at a and b at once, both

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 type taintKey struct {
@@ -40,9 +41,11 @@ func (g *Graph) isTaken(p *Point, o *syncObject) bool { return g.ledger(o).earne
 type taint struct {
 	*Graph
 	taintKey
+	number  int
 	after   *pointSet
-	visited map[pointScope]bool
-	fired   map[*operation]bool
+	turning memo.Map[*engine.Scope, *pointSet] // the points that are reached only by going round a loop
+	callees map[*engine.Frame]bool             // whose floating operations have fired
+	stack   []turningPoint
 	opened  []*syncObject // opening these again releases nobody
 	opaque  bool
 	work    []*Point
@@ -59,7 +62,7 @@ func (g *Graph) tainted(key taintKey) *pointSet {
 	return g.taints.Get(key, func() *pointSet {
 		signals, openings := signalsAfter(key.from), g.latchOpenings(key.from)
 		return g.taintsBySource.Get(taintSource{setOf(signals).key(), setOf(openings).key(), key.top, key.ignored}, func() *pointSet {
-			t := &taint{Graph: g, taintKey: key, after: &pointSet{}, visited: map[pointScope]bool{}, fired: map[*operation]bool{}}
+			t := &taint{Graph: g, taintKey: key, number: len(g.taintsBySource) + 1, after: &pointSet{}, callees: map[*engine.Frame]bool{}}
 			for _, p := range openings {
 				t.opened = append(t.opened, p.ops[0].targets[0].object)
 			}
@@ -104,7 +107,6 @@ func (t *taint) run(signals []*Point) *pointSet {
 		t.work = t.work[:len(t.work)-1]
 		t.spread(p)
 	}
-	t.Work += len(t.visited)
 	return t.after
 }
 
@@ -118,38 +120,49 @@ func awaitsAnswer(op *operation) bool { return op.waits() && op.role != sends &&
 
 func (op *operation) locks() bool { return len(op.targets) > 0 && op.targets[0].object.isLock }
 
+// A turningPoint is a point, with the loop that was gone round on the way to it, if any, and all such points.
+type turningPoint struct {
+	point *Point
+	scope *engine.Scope
+	seen  *pointSet
+}
+
 // spread marks a point and those after it. Going round a loop orders none of that
 // loop's own accesses, since its first turn came earlier.
 func (t *taint) spread(p *Point) {
-	for stack := []pointScope{{point: p}}; len(stack) > 0; {
-		at := stack[len(stack)-1]
-		stack = stack[:len(stack)-1]
+	for t.stack = append(t.stack, turningPoint{p, nil, t.after}); len(t.stack) > 0; {
+		at := t.stack[len(t.stack)-1]
+		t.stack = t.stack[:len(t.stack)-1]
 		if at.scope != nil && !at.scope.Encloses(at.point.path.Scope) {
-			at.scope = nil
+			at.scope, at.seen = nil, t.after
 		}
-		if t.visited[at] || t.after.has(at.point) {
+		if t.after.has(at.point) || !at.seen.add(at.point) {
 			continue
 		}
-		if t.visited[at] = true; at.scope == nil {
-			t.after.add(at.point)
-		}
+		t.Work++
 		t.fire(at.point)
 		if loop := at.point.repeats; loop != nil && (at.scope == nil || loop.Encloses(at.scope)) {
-			at.scope = loop
+			at.scope, at.seen = loop, t.turning.Get(loop, func() *pointSet { return &pointSet{} })
 		}
 		for _, next := range at.point.succs {
-			stack = append(stack, pointScope{next, at.scope})
+			t.stack = append(t.stack, turningPoint{next, at.scope, at.seen})
 		}
 	}
 }
 
 // fire taints whatever a point's signals may release.
 func (t *taint) fire(p *Point) {
+	if p.floating {
+		if t.callees[p.callee] {
+			return
+		}
+		t.callees[p.callee] = true
+	}
 	for _, op := range p.ops {
-		if t.fired[op] {
+		if op.firedBy == t.number {
 			continue
 		}
-		t.fired[op] = true
+		op.firedBy = t.number
 		for _, child := range op.starts {
 			if tg := t.threads[child]; tg != nil && child.Parent != nil {
 				t.work = append(t.work, tg.start)
@@ -159,19 +172,70 @@ func (t *taint) fire(p *Point) {
 			t.opaque = true
 			t.releaseOpaque(t.top, p.Thread)
 		}
-		for _, target := range op.targets {
-			if target.object.Object == t.ignored || op.role == closes && slices.Contains(t.opened, target.object) {
+		for i, waits := range t.audiencesOf(op, t.top) {
+			o := op.targets[i].object
+			if waits == nil || o.Object == t.ignored || op.role == closes && slices.Contains(t.opened, o) {
 				continue
 			}
-			for _, u := range t.waitsUnder(t.top, target.object) {
-				t.Work++
-				if (u.point.Thread != p.Thread || !p.Thread.Scope.Encloses(target.object.Scope)) &&
-					releases(op, u.op, target.object) {
-					t.work = append(t.work, u.point)
-				}
+			if p.Thread.Scope.Encloses(o.Scope) {
+				t.release(waits, p.Thread)
+			} else {
+				t.release(waits, nil)
 			}
 		}
 	}
+}
+
+// release taints an audience, but for the points of one thread, which may be nil.
+func (t *taint) release(waits *audience, except *engine.Thread) {
+	switch {
+	case waits.releasedBy != t.number:
+		waits.releasedBy, waits.spared = t.number, except
+	case waits.spared == nil || waits.spared == except:
+		return
+	default:
+		waits.spared = nil
+	}
+	t.Work += len(waits.points)
+	for _, p := range waits.points {
+		if p.Thread != except && !t.after.has(p) {
+			t.work = append(t.work, p)
+		}
+	}
+}
+
+// An audience is the waits that a signal may release. The many stores to one flag have few between them.
+type audience struct {
+	points     []*Point
+	releasedBy int            // the number of the latest taint that has
+	spared     *engine.Thread // whose points that has left out so far
+}
+
+type audienceKey struct {
+	signal *operation
+	top    *engine.Thread
+}
+
+// audiencesOf returns one for each target of a signal, which is nil if it is empty.
+func (g *Graph) audiencesOf(signal *operation, top *engine.Thread) []*audience {
+	if len(signal.targets) == 0 || signal.role == observes {
+		return nil
+	}
+	return g.audiences.Get(audienceKey{signal, top}, func() []*audience {
+		all := make([]*audience, len(signal.targets))
+		for i, target := range signal.targets {
+			var points []*Point
+			for _, u := range g.waitsUnder(top, target.object) {
+				if g.Work++; releases(signal, u.op, target.object) {
+					points = append(points, u.point)
+				}
+			}
+			if len(points) > 0 {
+				all[i] = g.audiencesByMembers.Get(setOf(points).key(), func() *audience { return &audience{points: slices.Compact(points)} })
+			}
+		}
+		return all
+	})
 }
 
 type threadObject struct {

@@ -20,7 +20,10 @@ func (f *Finder) IsLastUse(instr ir.Instr, function *ir.Function, path *engine.P
 		for _, arm := range f.armsOfCounts(at.function) {
 			l := f.layoutOf(at.function)
 			isInArm := func(instr ir.Instr) bool { return l.blocks[instr] != nil && l.Dominates(arm, l.blocks[instr]) }
-			if isInArm(site) && (f.frees(instr) || ir.Contains(at.function, func(other ir.Instr) bool { return isInArm(other) && f.frees(other) })) {
+			armFrees := func() bool {
+				return ir.Contains(at.function, func(other ir.Instr) bool { return isInArm(other) && f.frees(other) })
+			}
+			if isInArm(site) && (f.frees(instr) || f.freeingArms.Get(arm, armFrees)) {
 				return true
 			}
 		}

@@ -12,10 +12,11 @@ import (
 
 // A Finder remembers what it has found in one program's functions. The zero Finder is ready for use.
 type Finder struct {
-	layouts memo.Map[*ir.Function, *layout]
-	freeing memo.Map[*ir.Function, bool]
-	lasts   memo.Map[*ir.Function, []*ir.Block]
-	takes   memo.Map[*ir.Load, bool]
+	layouts     memo.Map[*ir.Function, *layout]
+	freeing     memo.Map[*ir.Function, bool]
+	freeingArms memo.Map[*ir.Block, bool]
+	lasts       memo.Map[*ir.Function, []*ir.Block]
+	takes       memo.Map[*ir.Load, bool]
 }
 
 // A layout says where a function's instructions are.

@@ -58,10 +58,11 @@ func (c *checker) checkLoan(loan conflict.Loan, near *neighbours) {
 		return
 	}
 	sample := loan.Copy(loan.Accesses[0])
+	meets := func(a, b *record) bool { return c.meetsLent(a, loan, b, c.locationOf(conflict.Narrower(a, &sample))) }
 	near.unlisted = slices.DeleteFunc(near.unlisted, func(a *record) bool {
 		if !c.notes[a.ID].races && c.areRivals(a, &sample) {
 			for _, b := range loan.Accesses {
-				if c.meetsLent(a, loan, b) {
+				if meets(a, b) {
 					break
 				}
 			}
@@ -74,7 +75,7 @@ func (c *checker) checkLoan(loan conflict.Loan, near *neighbours) {
 				break
 			}
 			if c.areRivals(a, &sample) {
-				lent = slices.DeleteFunc(lent, func(b *record) bool { return c.meetsLent(a, loan, b) })
+				lent = slices.DeleteFunc(lent, func(b *record) bool { return meets(a, b) })
 			}
 		}
 	}
@@ -82,13 +83,12 @@ func (c *checker) checkLoan(loan conflict.Loan, near *neighbours) {
 }
 
 // meetsLent reports whether a host's access is listed as racing with one that it borrows.
-func (c *checker) meetsLent(a *record, loan conflict.Loan, lent *record) bool {
+func (c *checker) meetsLent(a *record, loan conflict.Loan, lent *record, l *location) bool {
 	if !c.pairs.Spend(1) || c.areMadeUp(a, lent) {
 		return false
 	}
-	b := new(loan.Copy(lent))
-	l := c.locationOf(conflict.Narrower(a, b))
-	if !l.lists(a) || !l.lists(b) {
+	if !l.lists(a) || !l.lists(lent) {
+		b := new(loan.Copy(lent))
 		x, y, overlap := c.MayOverlap(a, b, conflict.CommonScope(a, b))
 		if l.indirect = l.indirect || overlap; !overlap || c.isIgnored(x, y) {
 			return false
