@@ -99,9 +99,14 @@ func link(units []*unit) (*tree.Program, error) {
 			return nil, err
 		}
 	}
+	var prototypes syntax.Prototypes
+	repeats := make([][]syntax.Span, len(units))
+	for i, unit := range scanned {
+		repeats[i] = prototypes.Repeats(unit)
+	}
 	files := make([]*syntax.File, len(units))
 	err := inParallel(len(units), func(i int) (err error) {
-		files[i], err = syntax.Parse(set, scanned[i])
+		files[i], err = syntax.Parse(set, scanned[i], repeats[i]...)
 		return err
 	})
 	if err != nil {

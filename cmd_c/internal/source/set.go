@@ -3,6 +3,7 @@ package source
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -55,6 +56,8 @@ type Pragma struct {
 // Add adds text that is already preprocessed.
 func (s *Set) Add(path, text string) (*Unit, error) {
 	unit, room := &Unit{Path: path, First: s.nextPos()}, cap(s.tokens)
+	const bytesPerToken = 5 // about
+	s.tokens = slices.Grow(s.tokens, len(text)/bytesPerToken)
 	reader := &unitReader{set: s, unit: unit, scanner: newScanner(text), file: s.fileNamed(path)}
 	if filepath.Ext(path) == ".i" {
 		s.files[reader.file].exact = true

@@ -16,7 +16,7 @@ type Attribute struct {
 	Text  string            // the argument, if it is a name or a string
 	Value cc.ExpressionNode // the argument, if it is computed
 
-	argument span
+	argument Span
 }
 
 // Two keywords that cc lacks are passed on as attributes.
@@ -70,7 +70,7 @@ func (f *fixer) attributeList(open int) int {
 	return next
 }
 
-func (f *fixer) attribute(part span) {
+func (f *fixer) attribute(part Span) {
 	attribute := &Attribute{Name: strings.Trim(f.text(part.from), "_")}
 	if attribute.Name == "Noreturn" {
 		attribute.Name = "noreturn"
@@ -126,7 +126,7 @@ func (f *fixer) skipAttribute(i int) {
 	f.gaps = append(f.gaps, Gap{Pos: f.unit.First + ir.Pos(i), What: "the attribute " + strings.Trim(f.text(i), "_")})
 }
 
-func (f *fixer) spelling(part span) string {
+func (f *fixer) spelling(part Span) string {
 	var text strings.Builder
 	for i := part.from; i < part.to; i++ {
 		text.WriteString(f.text(i))
@@ -140,7 +140,7 @@ func (f *fixer) declspec(open int) int {
 	if f.text(open+1) == "thread" {
 		f.insert(open, "_Thread_local")
 	} else if open+1 < next-1 {
-		f.attribute(span{open + 1, next - 1})
+		f.attribute(Span{open + 1, next - 1})
 	}
 	return next
 }

@@ -17,14 +17,23 @@ type fixer struct {
 	gaps       []Gap
 }
 
-func fixUp(unit *source.Unit) *fixer {
+func fixUp(unit *source.Unit, omitted []Span) *fixer {
 	f := &fixer{unit: unit, attributes: map[int][]*Attribute{}}
-	f.out = make([]Token, 0, len(unit.Tokens)+16)
+	room := len(unit.Tokens) + 16
+	for _, span := range omitted {
+		room -= span.to - span.from
+	}
+	f.out = make([]Token, 0, room)
 	f.insert(0, "typedef char * __builtin_va_list ;")
 	if !f.declares("bool") {
 		f.insert(0, "typedef _Bool bool ;")
 	}
-	f.copy(0, len(unit.Tokens))
+	from := 0
+	for _, span := range omitted {
+		f.copy(from, span.from)
+		from = span.to
+	}
+	f.copy(from, len(unit.Tokens))
 	// An attribute's expression is parsed as an assertion at the end of the file, which Parse takes off again.
 	for done := 0; done != len(f.computed); done++ { // an expression may hold further attributes
 		argument := f.computed[done].argument
@@ -35,8 +44,8 @@ func fixUp(unit *source.Unit) *fixer {
 	return f
 }
 
-// A span is a range of the unit's tokens.
-type span struct{ from, to int }
+// A Span is a range of a unit's tokens.
+type Span struct{ from, to int }
 
 func (f *fixer) text(i int) string {
 	if i < 0 || i >= len(f.unit.Tokens) {
@@ -75,12 +84,12 @@ func (f *fixer) insert(i int, text string) {
 }
 
 // arguments splits the inside of the brackets that open at i, and returns the index after them.
-func (f *fixer) arguments(open int) (parts []span, next int) {
+func (f *fixer) arguments(open int) (parts []Span, next int) {
 	from, depth := open+1, 0
 	for i := open; ; i++ {
 		depth += bracket(f.text(i))
 		if depth == 0 || depth == 1 && f.text(i) == "," {
-			parts = append(parts, span{from, i})
+			parts = append(parts, Span{from, i})
 			from = i + 1
 		}
 		if depth == 0 {

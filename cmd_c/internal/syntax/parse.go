@@ -57,12 +57,12 @@ type Gap struct {
 
 func (f *File) skip(pos ir.Pos, pragma string) { f.Gaps = append(f.Gaps, Gap{pos, pragma, true}) }
 
-// Parse parses a translation unit of the set.
-func Parse(set *source.Set, unit *source.Unit) (*File, error) {
+// Parse parses a translation unit of the set, but for what [Prototypes.Repeats] has listed.
+func Parse(set *source.Set, unit *source.Unit, omitted ...Span) (*File, error) {
 	if err := checkNesting(set, unit); err != nil {
 		return nil, err
 	}
-	fixed := fixUp(unit)
+	fixed := fixUp(unit, omitted)
 	file := &File{tokens: fixed.out, attributes: fixed.attributes, Options: unit.Options, Renamed: map[string]string{}, Gaps: fixed.gaps}
 	file.readPragmas(unit.Pragmas)
 	for i := range file.Gaps { // a pragma may be the last thing in the unit
@@ -109,7 +109,7 @@ func (f *File) parse(count int) (declarations []*cc.ExternalDeclaration, err err
 // spell writes tokens on one line, so that a column in cc's errors is an offset.
 func (f *File) spell(count int) string {
 	var text strings.Builder
-	f.offsets = f.offsets[:0]
+	f.offsets = make([]int, 0, count)
 	for _, token := range f.tokens[:count] {
 		f.offsets = append(f.offsets, text.Len())
 		text.WriteString(placeholder(token))
