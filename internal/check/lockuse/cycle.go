@@ -9,13 +9,14 @@ import (
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report/finding"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A cycleSearch finds, for each edge, a shortest cycle whose edges can all be reached at once.
 type cycleSearch struct {
 	*checker
 	likely   bool
-	met      map[[2]*edge]bool
+	met      memo.Map[[2]int32, bool]
 	distance map[*edge]int // how many links lead back to the first edge
 	tries    int
 }
@@ -41,7 +42,7 @@ func (c *checker) mayBeLikely(e *edge) bool {
 }
 
 func (c *checker) findCycles(edges []*edge, likely bool) {
-	s := &cycleSearch{checker: c, likely: likely, met: map[[2]*edge]bool{}}
+	s := &cycleSearch{checker: c, likely: likely}
 	s.link(edges)
 	var tangles []*tangle
 	covered := map[[2]ir.Pos]bool{}
@@ -87,8 +88,8 @@ func (c *checker) entangle(tangles []*tangle, cycle []*edge) []*tangle {
 }
 
 func (s *cycleSearch) link(edges []*edge) {
-	for _, e := range edges {
-		e.next, e.prev = nil, nil
+	for i, e := range edges {
+		e.index, e.next, e.prev = int32(i), nil, nil
 	}
 	for _, e := range edges {
 		for _, f := range edges {
@@ -102,29 +103,37 @@ func (s *cycleSearch) link(edges []*edge) {
 	}
 }
 
+// shortestCycle measures distances only as far as the length that it is trying, since most cycles are short.
 func (s *cycleSearch) shortestCycle(first *edge) []*edge {
 	s.distance, s.tries = map[*edge]int{}, 0
-	for work := []*edge{first}; len(work) > 0; work = work[1:] {
-		for _, e := range work[0].prev {
-			if s.distance[e] == 0 && !s.stopped(first.outer) && (e == first || s.canMeet(e, first) && s.canMeet(e, work[0])) {
-				if s.distance[e] = s.distance[work[0]] + 1; e != first {
-					work = append(work, e)
-				}
-			}
+	frontier := s.stepBack([]*edge{first}, first, 1)
+	if s.distance[first] == 1 {
+		if s.canMeet(first, first) {
+			return []*edge{first, first}
 		}
-		if work[0] == first && s.distance[first] == 1 {
-			if s.canMeet(first, first) {
-				return []*edge{first, first}
-			}
-			delete(s.distance, first)
-		}
+		delete(s.distance, first)
 	}
-	for length := 2; s.distance[first] > 0 && length <= len(s.distance); length++ {
+	for length := 2; len(frontier) > 0 || s.distance[first] > 0 && length <= len(s.distance); length++ {
 		if cycle := s.extend([]*edge{first}, length); cycle != nil {
 			return cycle
 		}
+		frontier = s.stepBack(frontier, first, length)
 	}
 	return nil
+}
+
+// stepBack gives a distance to the edges that lead to some others, and returns them.
+func (s *cycleSearch) stepBack(from []*edge, first *edge, distance int) (reached []*edge) {
+	for _, f := range from {
+		for _, e := range f.prev {
+			if s.distance[e] == 0 && !s.stopped(first.outer) && (e == first || s.canMeet(e, first) && s.canMeet(e, f)) {
+				if s.distance[e] = distance; e != first {
+					reached = append(reached, e)
+				}
+			}
+		}
+	}
+	return reached
 }
 
 // extend completes a path to a cycle of at most the given length.
@@ -154,12 +163,8 @@ func (s *cycleSearch) extend(path []*edge, length int) []*edge {
 }
 
 func (s *cycleSearch) canMeet(e, f *edge) bool {
-	met, known := s.met[[2]*edge{e, f}]
-	if !known {
-		met = s.meet(e, f, s.commonScope(e, f), s.likely)
-		s.met[[2]*edge{e, f}], s.met[[2]*edge{f, e}] = met, met
-	}
-	return met
+	pair := [2]int32{min(e.index, f.index), max(e.index, f.index)}
+	return s.met.Get(pair, func() bool { return s.meet(e, f, s.commonScope(e, f), s.likely) })
 }
 
 // commonScope returns the scope of the lock that one edge has and the other waits for, if there is one.

@@ -22,6 +22,7 @@ type edge struct {
 
 	meetings []*meeting // nil if it owes
 	has, at  ir.Pos
+	index    int32 // among those of the current search
 	next     []*edge
 	prev     []*edge
 	reported bool
