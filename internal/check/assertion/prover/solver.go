@@ -103,16 +103,19 @@ type run struct {
 	effects // of the current block
 
 	start   state
-	outs    []state   // by block index
-	byBlock []effects // those of each block's latest pass
+	outs    []*state   // by block index; nil if the block's end is not reached
+	byBlock []*effects // those of each block's latest pass, if it had any
 }
 
 func (s *solver) run(pl *plan) effects {
-	r := &run{solver: s, plan: pl, outs: make([]state, len(pl.Blocks)), byBlock: make([]effects, len(pl.Blocks))}
+	r := &run{solver: s, plan: pl, outs: make([]*state, len(pl.Blocks)), byBlock: make([]*effects, len(pl.Blocks))}
 	r.start = s.regime.entry(s, pl.Routine)
 	r.walk(0, len(pl.Loops.Order)-1, nil)
 	var all effects
 	for _, e := range r.byBlock {
+		if e == nil {
+			continue
+		}
 		all.publications, all.failed = append(all.publications, e.publications...), append(all.failed, e.failed...)
 		all.marks = append(all.marks, e.marks...)
 	}
@@ -137,7 +140,10 @@ func (r *run) arriving(block *ir.Block) state {
 	}
 	var in state
 	for _, pred := range block.Preds {
-		out := r.outs[pred.Index]
+		if r.outs[pred.Index] == nil {
+			continue
+		}
+		out := *r.outs[pred.Index]
 		if len(pred.Succs) > 1 {
 			out.disjuncts = r.restrict(out.disjuncts, r.liveIn[block.Index])
 		}
@@ -150,7 +156,7 @@ func (r *run) arriving(block *ir.Block) state {
 // afresh each time, so that an outer loop's variables are not widened in an inner one.
 func (r *run) iterate(loop *ir.Loop) {
 	for _, block := range r.Loops.Order[loop.First : loop.Last+1] {
-		r.outs[block.Index] = state{}
+		r.outs[block.Index] = nil
 	}
 	body := func(head state) {
 		r.runBlock(loop.Head, head)
@@ -178,7 +184,13 @@ func (r *run) runBlock(block *ir.Block, in state) {
 	for i := 0; i < len(steps) && !r.isBottom(); i++ {
 		r.regime.execute(r, steps[i])
 	}
-	r.outs[block.Index], r.byBlock[block.Index] = r.state, r.effects
+	r.outs[block.Index], r.byBlock[block.Index] = nil, nil
+	if !r.isBottom() {
+		r.outs[block.Index] = new(r.state)
+	}
+	if len(r.publications)+len(r.failed)+len(r.marks) > 0 {
+		r.byBlock[block.Index] = new(r.effects)
+	}
 }
 
 // charge pays for one operation on a relation.
