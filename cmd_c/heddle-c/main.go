@@ -208,8 +208,8 @@ func (in *input) lower(ctx context.Context) (*lowered, error) {
 	if errors.Is(err, harness.ErrNoEntry) || errors.Is(err, kernel.ErrNotModule) {
 		err = fmt.Errorf("%s: %w", strings.Join(in.names(), ", "), err)
 	}
-	if err == nil {
-		program.IsPlugin = in.kernel
+	if err == nil && in.kernel {
+		program.IsPlugin, program.Rehearsal = true, func() (*ir.Program, error) { return kernel.Rehearsal(project.Program) }
 	}
 	return &lowered{program, project}, err
 }

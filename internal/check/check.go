@@ -88,6 +88,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 	if options.Explore && isLaidOut {
 		end := progress.Phase("explore")
 		x.settle(r)
+		x.rehearse(r)
 		x.findHangs(r)
 		x.graph = nil // so that its memory serves the clients
 		x.runClients(r)

@@ -107,10 +107,38 @@ func (x *exploration) settle(r *results) {
 	if raceFree {
 		r.Locations = report.Locations{Safe: r.Locations.Safe + r.Locations.Direct + r.Locations.Indirect}
 	}
+	x.adopt(r, faults)
+}
+
+// adopt confirms the findings that some faults show.
+func (x *exploration) adopt(r *results, faults []sc.Fault) {
 	listed := len(r.findings)
 	r.findings = x.confirm(r.findings, faults)
 	// A fault that fits no listed finding is a hidden one, now confirmed.
 	r.hidden = r.hidden[min(max(len(r.findings)-listed, 0), len(r.hidden)):]
+}
+
+// rehearse confirms the races that show when a plugin's host calls it. It rules none out.
+func (x *exploration) rehearse(r *results) {
+	goals := sc.Goals{Kinds: sc.Race, Budget: x.budget(budget.RehearsalSteps)}
+	for _, f := range r.findings {
+		if target := targetOf(f); target.Kind == sc.Race && f.Level != report.Confirmed {
+			goals.Targets = append(goals.Targets, target)
+		}
+	}
+	if x.program.Rehearsal == nil || len(goals.Targets)+len(r.hidden) == 0 {
+		return
+	}
+	if len(r.hidden) > 0 { // which are sought too
+		goals.Targets = nil
+	}
+	defer x.survive()
+	program, err := x.program.Rehearsal()
+	if err != nil {
+		x.failures = append(x.failures, ir.Gap{Pos: x.program.Start(), Kind: ir.InternalError, Work: "the explorer", Reason: err.Error()})
+		return
+	}
+	x.adopt(r, sc.New(program).Search(x.ctx, goals).Faults)
 }
 
 // isRaceFreeInC11 goes on where a program is small enough to run every schedule, and its atomics allow more than those.

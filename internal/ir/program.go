@@ -48,6 +48,9 @@ type Program struct {
 	Parts func(yield func(*Program) bool)
 	// Client, if set, writes a client of a library, or says why no user could make the calls.
 	Client func(ClientPlan) (*Client, error)
+	// Rehearsal, if set, makes a program with the same positions, in which a plugin's host makes a few of the calls
+	// that it may. Each of its executions is real, but it has not all of them.
+	Rehearsal func() (*Program, error)
 	// Model is the language's memory model, if that is checked by default beside the processors'.
 	Model *memmodel.Model
 	// TrapsUnwind means that a run-time error runs the handlers, even if none of them recovers.

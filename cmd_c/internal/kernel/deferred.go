@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/models"
 	"github.com/heddle/heddle/internal/ir"
@@ -145,7 +144,7 @@ func (j job) call(e *lower.Emitter, o object) {
 	s := scene{}.with(o)
 	withData := func() {
 		function := o.follow(e, j.function)
-		if function.typ == nil || function.typ.Kind != ctypes.Function {
+		if !isFunction(function) {
 			return
 		}
 		args := s.arguments(e, function.typ)

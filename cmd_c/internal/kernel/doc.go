@@ -13,6 +13,6 @@
 //	not beside the module's exit    it holds the module's lock, shared
 //	between open and release        the file's own thread spawns it, and waits for it
 //
-// A witness runs only init and the threads that the module itself asks for. Where a model
-// allows more than the kernel does, [endWitness] stops it.
+// A witness runs only the threads that the module itself asks for, and those of its [Rehearsal].
+// Where a model allows more than the kernel does, [endWitness] stops it.
 package kernel

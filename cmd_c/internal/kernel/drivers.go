@@ -25,11 +25,16 @@ func addDrivers(t *models.Table) {
 	t.Add(driverRegistrations, mayFail(registersDriver(0))).Forks = true
 	t.Add(ownedDriverRegistrations, mayFail(registersDriver(1))).Forks = true
 	t.Add(probingRegistrations, mayFail(assigns(0, "probe", 1), registersDriver(0))).Forks = true
-	t.Add(`driver_unregister platform_driver_unregister pci_unregister_driver usb_deregister i2c_del_driver spi_unregister_driver
-		acpi_bus_unregister_driver pnp_unregister_driver pcmcia_unregister_driver amba_driver_unregister unregister_virtio_driver
-		serio_unregister_driver hid_unregister_driver sdio_unregister_driver eisa_driver_unregister isa_unregister_driver
-		vmbus_driver_unregister gameport_unregister_driver`, unregisters(0))
+	t.Add(driverUnregistrations, unregisters(0))
 }
+
+const driverUnregistrations = `driver_unregister platform_driver_unregister pci_unregister_driver usb_deregister i2c_del_driver spi_unregister_driver
+	acpi_bus_unregister_driver pnp_unregister_driver pcmcia_unregister_driver amba_driver_unregister unregister_virtio_driver
+	serio_unregister_driver hid_unregister_driver sdio_unregister_driver eisa_driver_unregister isa_unregister_driver
+	vmbus_driver_unregister gameport_unregister_driver`
+
+// matchTables are the members by which a driver matches devices that it has not made.
+const matchTables = "id_table of_match_table acpi_match_table"
 
 // The callbacks of a driver. The kernel holds the device's lock around all of these.
 const (
@@ -59,7 +64,7 @@ func registersDriver(arg int) lower.Effect {
 // hasOwnDevice reports whether a platform driver can match only by name, and the
 // module makes one device, in its init, to be matched.
 func hasOwnDevice(u *lower.Unit, driver *ctypes.Type) bool {
-	if recordName(driver) != "platform_driver" || usesMember(driver, "id_table of_match_table acpi_match_table") {
+	if recordName(driver) != "platform_driver" || usesMember(driver, matchTables) {
 		return false
 	}
 	made := 0

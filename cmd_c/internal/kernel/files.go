@@ -41,9 +41,20 @@ func addFiles(t *models.Table) {
 	t.Add("poll_wait", uses(1))
 	t.Add("new_sync_read new_sync_write do_sync_read do_sync_write compat_ptr_ioctl") // they call other operations of the file
 	t.Add("blkdev_read_iter blkdev_write_iter blkdev_fsync generic_file_read_iter generic_file_write_iter generic_file_mmap noop_fsync")
+	t.Add("splice_from_pipe", models.Gets(2), feedsActor)
 	t.Add("fasync_helper", uses(3), func(c *lower.Call) { c.Store(c.Pointer(3), c.Unknown(c.Opaque, ir.Unseen), ir.Hidden) })
 	t.Add("kill_fasync", uses(0))
 	t.Add("fget fput get_file igrab iput ihold dget dput path_get path_put current_fs_time")
+}
+
+// feedsActor calls a function on each of a pipe's buffers, with a description that leads to the file.
+func feedsActor(c *lower.Call) {
+	const actor = 5
+	if len(c.Types) > actor {
+		c.Repeat(func() {
+			scene{}.with(argument(c, 0), argument(c, 1)).call(c.Emitter, object{pointee(c.Types[actor]), c.Pointer(actor)})
+		})
+	}
 }
 
 func addsCharacterDevice(c *lower.Call) {
@@ -55,11 +66,26 @@ func addsCharacterDevice(c *lower.Call) {
 func registersMisc(c *lower.Call) {
 	device := argument(c, 0)
 	device.set(c.Emitter, "minor", c.Unknown(c.Int, ir.Unseen))
-	node := scene{}.provided(c.Emitter, record(c.Unit, "device"))
-	node.set(c.Emitter, "driver_data", device.addr)
-	device.set(c.Emitter, "this_device", node.addr)
-	scene{}.with(node).serveGroupsOf(c.Emitter, device)
-	scene{}.with(device).serveFiles(c.Emitter, device.follow(c.Emitter, "fops"), token(c.Unit, "the kernel's misc_mtx"))
+	scene{}.with(addMiscNode(c.Emitter, device)).serveGroupsOf(c.Emitter, device)
+	scene{}.with(device).serveFiles(c.Emitter, device.follow(c.Emitter, "fops"), miscLock(c.Unit))
+}
+
+func miscLock(u *lower.Unit) ir.Operand { return token(u, "the kernel's misc_mtx") }
+
+func addMiscNode(e *lower.Emitter, device object) object {
+	node := scene{}.provided(e, record(e.Unit, "device"))
+	node.set(e, "driver_data", device.addr)
+	device.set(e, "this_device", node.addr)
+	return node
+}
+
+// ownedBy has files hold a reference to the module, if their operations have an owner.
+func (s scene) ownedBy(e *lower.Emitter, operations object) scene {
+	if _, hasOwner := operations.member(e, "owner"); !hasOwner || s.owner != nil {
+		return s
+	}
+	s = s.pinnedBy(operations.get(e, "owner"))
+	return s.until(e.Pick(e.Opaque, e.Truth(s.owner), moduleUsers(e.Unit), token(e.Unit, "the files with no owner")))
 }
 
 // serveFiles lets any number of files be opened with some operations, under a lock if there is one.
@@ -68,10 +94,7 @@ func (s scene) serveFiles(e *lower.Emitter, operations object, opening ir.Operan
 	if s.data != nil {
 		inode.set(e, "i_private", s.data)
 	}
-	if _, hasOwner := operations.member(e, "owner"); hasOwner && s.owner == nil {
-		s = s.pinnedBy(operations.get(e, "owner"))
-		s = s.until(e.Pick(e.Opaque, e.Truth(s.owner), moduleUsers(e.Unit), token(e.Unit, "the files with no owner")))
-	}
+	s = s.ownedBy(e, operations)
 	e.Repeat(func() {
 		s.countOpen(e, 1)
 		s.with(inode, operations).start(e, "an open file", func(e *lower.Emitter, s scene) { s.useFile(e, s.latest(), opening) })

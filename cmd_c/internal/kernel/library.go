@@ -18,7 +18,9 @@ type library struct {
 }
 
 // Library returns the models of the kernel's API for a module.
-func Library(program *tree.Program) lower.Library {
+func Library(program *tree.Program) lower.Library { return newLibrary(program) }
+
+func newLibrary(program *tree.Program) *library {
 	l := &library{program: program}
 	l.AddLanguage()
 	l.AddStrings()
@@ -89,6 +91,8 @@ func adjustGlobal(u *lower.Unit, symbol *tree.Symbol, global *ir.Global) {
 		global.External, global.Exported, global.ReadOnly = false, false, true
 	case symbol.Name == "current_stack_pointer": // a register
 		global.ThreadLocal, global.External, global.Exported = true, false, false
+	case isForeignTable(symbol):
+		global.External, global.Exported = false, false
 	case !symbol.Defined: // unseen code does not write what is constant, and marks its writes of what is volatile
 		global.Exported = symbol.Type.Qualifiers == 0 && !among("module kernel_param_ops", recordName(symbol.Type))
 	case isPerCPU(symbol) && !sharesProcessors(u) && !global.Typ.HasPointers():

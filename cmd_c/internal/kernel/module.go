@@ -18,29 +18,38 @@ var ErrNotModule = errors.New("there is no module_init, no initcall and nothing 
 // Module sets the parameters and runs init. If that succeeds, other modules may
 // call the exported functions, and exit may run.
 func Module(e *lower.Emitter) error {
-	inits, offered := initFunctions(e.Tree), offeredSymbols(e.Tree)
-	if len(inits)+len(offered) == 0 {
+	offered := offeredSymbols(e.Tree)
+	if len(initFunctions(e.Tree))+len(offered) == 0 {
 		return ErrNotModule
 	}
 	prepareStatics(e)
+	fillForeignTables(e)
 	offerParameters(e)
-	for _, function := range inits {
+	runInits(e)
+	for _, symbol := range offered {
+		offerSymbol(e, symbol)
+	}
+	if e.Tree.Function("cleanup_module") != nil {
+		e.Maybe(func() { runExit(e) })
+	}
+	e.End(&ir.Raise{Kind: ir.ExitThread}) // the callbacks go on
+	return nil
+}
+
+func runInits(e *lower.Emitter) {
+	for _, function := range initFunctions(e.Tree) {
 		status := e.CallSymbol(e.Int, function, scene{}.arguments(e, function.Type)...)
 		if function == e.Tree.Function("init_module") {
 			e.When(e.BinaryConst(ir.Lt, status, 0), func() { e.End(&ir.Raise{Kind: ir.ExitThread}) })
 		}
 	}
-	for _, symbol := range offered {
-		offerSymbol(e, symbol)
-	}
+}
+
+func runExit(e *lower.Emitter) {
 	if exit := e.Tree.Function("cleanup_module"); exit != nil {
-		e.Maybe(func() {
-			drain(e, moduleUsers(e.Unit))
-			holding(e, moduleLock(e.Unit), ir.Exclusive, func() { e.CallSymbol(nil, exit) })
-		})
+		drain(e, moduleUsers(e.Unit))
+		holding(e, moduleLock(e.Unit), ir.Exclusive, func() { e.CallSymbol(nil, exit) })
 	}
-	e.End(&ir.Raise{Kind: ir.ExitThread}) // the callbacks go on
-	return nil
 }
 
 // moduleLock is held shared by whoever has a reference to the module, and by exit alone.

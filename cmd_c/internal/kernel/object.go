@@ -35,6 +35,8 @@ func isCallback(typ *ctypes.Type) bool {
 	return pointee(typ) != nil && typ.Elem.Kind == ctypes.Function
 }
 
+func isFunction(o object) bool { return o.typ != nil && o.typ.Kind == ctypes.Function }
+
 func among(names, name string) bool { return slices.Contains(strings.Fields(names), name) }
 
 // record returns a struct by name. One that the module never sees has no members.

@@ -154,7 +154,7 @@ func (s scene) invoke(e *lower.Emitter, result *ir.Type, function ir.Operand, ar
 // perCall names the structs that the kernel makes anew for each callback that takes one.
 const perCall = `kiocb iov_iter iovec vm_area_struct vm_fault poll_table_struct pt_regs dir_context file_lock seq_file
 	kobj_uevent_env rtc_time rtc_wkalrm hd_geometry ifreq ethtool_drvinfo ethtool_cmd ktermios serial_struct serial_icounter_struct
-	winsize kstat kstatfs timespec timespec64 sk_buff pipe_inode_info splice_desc i2c_board_info rtc_param`
+	winsize kstat kstatfs timespec timespec64 sk_buff pipe_inode_info pipe_buffer splice_desc i2c_board_info rtc_param`
 
 // arguments chooses what the kernel passes to a function. Buffers are the caller's own.
 func (s scene) arguments(e *lower.Emitter, function *ctypes.Type) []ir.Operand {
@@ -195,7 +195,7 @@ func (s scene) argumentFor(e *lower.Emitter, param *ctypes.Type) ir.Operand {
 
 // call calls a function pointer, unless it is null.
 func (s scene) call(e *lower.Emitter, function object) {
-	if function.typ == nil || function.typ.Kind != ctypes.Function {
+	if !isFunction(function) {
 		return
 	}
 	unlessNull(e, function.addr, func() {

@@ -131,6 +131,7 @@ const (
 
 // Exploration for the checks, in the machine's steps. More finds more witnesses and proofs; less leaves findings unconfirmed.
 const (
+	RehearsalSteps           = 3_000_000   // for the races of a module's callbacks
 	FindingSearchSteps       = 30_000_000  // for all races, deadlocks and panics
 	HangSearchSteps          = 5_000_000   // for all threads that wait for ever
 	LeastHangSteps           = 1_000_000   // for those, even in a small package

@@ -118,6 +118,8 @@ func addressing(op ir.Op, typ *ir.Type, x, y Value) Value {
 		return compare(op, int64(x.bits), int64(y.bits))
 	case !y.isNumber():
 		return unknown
+	case op.IsComparison() && !typ.Signed && y.bits > mask(typ.Size)-nilPage: // no object is in the last page, where IS_ERR looks
+		return compare(op, 0, y.bits)
 	}
 	return adjust(op, x, signExtend(y.bits, typ.Size), typ.Size)
 }
