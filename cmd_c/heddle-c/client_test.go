@@ -32,6 +32,13 @@ func TestOwnership(t *testing.T) {
 	eachFile(t, "../../testdata/c/ownership/*.c", func(t *testing.T, path string) { checkLevel(t, path, report.Likely, "-explore=false") })
 }
 
+// TestLikely expects the everyday races of programs to be likely with no search, and their ordered twins not to be.
+func TestLikely(t *testing.T) {
+	eachFile(t, "../../testdata/c/likely/*.c", func(t *testing.T, path string) {
+		checkLevel(t, path, report.Likely, "-explore=false", "-checks=datarace")
+	})
+}
+
 // checkLevel expects the findings above the possible level to have one level, and to be on the lines that are marked with it.
 func checkLevel(t *testing.T, path string, level report.Level, flags ...string) []report.Finding {
 	t.Helper()

@@ -75,3 +75,29 @@ func IsSameName(x, y Operand) bool {
 	b, also := y.(*Address)
 	return x == y || ok && also && *a == *b
 }
+
+// A CallSearch remembers which functions lead to one kind of instruction. The zero CallSearch is ready for use.
+type CallSearch struct{ found map[*Function]bool }
+
+// Finds reports whether an instruction passes a test, or calls by name a function in which it finds one that does.
+func (s *CallSearch) Finds(instr Instr, matches func(Instr) bool) bool {
+	call, calls := instr.(*Call)
+	if isMatch := matches(instr); isMatch || !calls || call.Static() == nil {
+		return isMatch
+	}
+	if s.found == nil {
+		s.found = map[*Function]bool{}
+	}
+	callee := call.Static()
+	if _, known := s.found[callee]; !known {
+		s.found[callee] = false // for a call of itself
+		s.found[callee] = Contains(callee, func(inner Instr) bool { return s.Finds(inner, matches) })
+	}
+	return s.found[callee]
+}
+
+// Is reports whether an instruction is of some type.
+func Is[T Instr](instr Instr) bool {
+	_, ok := instr.(T)
+	return ok
+}

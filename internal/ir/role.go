@@ -15,6 +15,8 @@ const (
 	Closer
 	// Presumed marks an entry that is only presumed to be for several threads at once.
 	Presumed
+	// Synchroniser marks unseen code that seems to be called to order threads. No proof rests on it.
+	Synchroniser
 )
 
 // Abandon is a primitive with no result. A search for hangs does not follow a thread past it, since what is

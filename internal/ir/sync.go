@@ -135,6 +135,8 @@ type Wait struct {
 	Timed bool
 	// Settles marks a Handover that may come after anything that other threads do, though they signal nothing.
 	Settles bool
+	// Excludes marks a Handover that may serve as a lock, as flock does.
+	Excludes bool
 	// Internal marks the bookkeeping of a model, which a witness does not show.
 	Internal bool
 }

@@ -20,6 +20,7 @@ func Hosted(entries []string) lower.Harness {
 		load(e)
 		if main := e.Tree.Function("main"); main != nil && (len(entries) == 0 || slices.Equal(entries, []string{"main"})) {
 			e.Finally(func() { allowCallsByName(e.Unit, main) })
+			e.Finally(func() { markSynchronisers(e.Unit) })
 			runMain(e, main)
 			return nil
 		}

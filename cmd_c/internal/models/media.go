@@ -101,7 +101,7 @@ func (m medium) cross(c *lower.Call) {
 		stop()
 	}
 	m.signal(c)
-	c.Emit(&ir.Wait{Kind: ir.Handover, Addr: state(c.Unit, m.name), Internal: true})
+	c.Emit(&ir.Wait{Kind: ir.Handover, Addr: state(c.Unit, m.name), Excludes: m.name == fileLocks.name, Internal: true})
 }
 
 // endsExecution stops the explorer's thread, and means nothing to the analyses.

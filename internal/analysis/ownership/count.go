@@ -99,15 +99,8 @@ func unconverted(value ir.Operand) ir.Operand {
 
 // frees reports whether an instruction frees memory, itself or in the functions that it names.
 func (f *Finder) frees(instr ir.Instr) bool {
-	switch instr := instr.(type) {
-	case *ir.Touch:
-		return instr.Write && instr.Extent == ir.Whole && !instr.Order.IsAtomic() && instr.Verb != ""
-	case *ir.Call:
-		callee := instr.Static()
-		return callee != nil && f.freeing.Get(callee, func() bool {
-			f.freeing.Set(callee, false) // for a call of itself
-			return ir.Contains(callee, f.frees)
-		})
-	}
-	return false
+	return f.freeing.Finds(instr, func(instr ir.Instr) bool {
+		touch, ok := instr.(*ir.Touch)
+		return ok && touch.Write && touch.Extent == ir.Whole && !touch.Order.IsAtomic() && touch.Verb != ""
+	})
 }

@@ -1,5 +1,5 @@
 // Package ownership finds the accesses to an object that a thread seems to have to itself, since it has
-// taken it from a queue or has dropped the last reference to it.
+// taken it from a queue, has dropped the last reference to it, or has polled until the others were done.
 //
 // It goes by the shape of the code, so it only keeps a race from being likely. Nothing is proved from it.
 package ownership
@@ -13,10 +13,12 @@ import (
 // A Finder remembers what it has found in one program's functions. The zero Finder is ready for use.
 type Finder struct {
 	layouts     memo.Map[*ir.Function, *layout]
-	freeing     memo.Map[*ir.Function, bool]
 	freeingArms memo.Map[*ir.Block, bool]
 	lasts       memo.Map[*ir.Function, []*ir.Block]
 	takes       memo.Map[*ir.Load, bool]
+	polls       memo.Map[*ir.Function, []*ir.Loop]
+
+	locking, working, polling, freeing ir.CallSearch
 }
 
 // A layout says where a function's instructions are.

@@ -13,7 +13,8 @@ import (
 
 // mayBeLikely makes the tests of a likely race that do not depend on the threads.
 func (c *checker) mayBeLikely(a, b *record) bool {
-	return !a.Doubtful && !b.Doubtful && c.SameMemory(a, b) != nil && len(c.byClient(a)) > 0 && len(c.byClient(b)) > 0 &&
+	return !a.Doubtful && !b.Doubtful && c.SameMemory(a, b) != nil && !overruns(a, b) && !overruns(b, a) &&
+		len(c.byClient(a)) > 0 && len(c.byClient(b)) > 0 &&
 		!locks.MayShare(c.Result, a.Held, b.Held) && !c.hasLostLock(a, b) && !c.mayBeOwned(a, b)
 }
 
@@ -25,6 +26,7 @@ func (c *checker) hasLostLock(a, b *record) bool {
 // likelyMeeting finds points at which two accesses overlap with nothing to order them.
 func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 	scope := c.SameMemory(a, b).Innermost(conflict.CommonScope(a, b))
+	kind, isBare := c.asBare(a, b)
 	var counter *engine.Object
 	if a.IfFirst || b.IfFirst {
 		counter = a.Object
@@ -39,8 +41,11 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 		}
 		for _, p := range mine {
 			for _, q := range theirs[at] {
-				if c.pairs.Spend(1); c.graph.Overlap(p, q, scope) == order.Started && !c.graph.MayOrder(p, q, counter) {
-					return meeting{a: side{Access: a, Point: p}, b: side{Access: b, Point: q}}, true
+				c.pairs.Spend(1)
+				x, y := side{Access: a, Point: p}, side{Access: b, Point: q}
+				if c.graph.Overlap(p, q, scope) == order.Started && (!c.graph.MayOrder(p, q, counter) || isBare && !c.pacer.MayPace(p, q, kind)) &&
+					!c.isOutsideLife(x, y) && !c.isOutsideLife(y, x) {
+					return meeting{a: x, b: y}, true
 				}
 			}
 		}

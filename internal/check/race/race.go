@@ -35,8 +35,12 @@ type Result struct {
 type checker struct {
 	*conflict.Set
 	graph     *order.Graph
+	pacer     order.Pacer
 	judge     *intent.Judge
 	owners    ownership.Finder
+	loops     memo.Map[*ir.Function, *ir.Loops]
+	placings  map[ir.Instr][]order.Occurrence // nil until it is asked for
+	polled    memo.Map[*record, bool]
 	level     report.Level
 	locations []location // by ID
 	notes     []notes    // by the ID of an access
@@ -71,7 +75,7 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 	}
 	accesses := known.Accesses(level == report.Possible)
 	c := &checker{
-		Set: accesses, graph: known.Order, level: level, pairs: budget.New(ctx, budget.RacePairs-accesses.Copies),
+		Set: accesses, graph: known.Order, pacer: order.Pacer{Graph: known.Order}, level: level, pairs: budget.New(ctx, budget.RacePairs-accesses.Copies),
 		locations: make([]location, len(accesses.Locations)), notes: make([]notes, accesses.Count), named: map[domain.Lockset][]finding.Lock{},
 	}
 	c.unlisted = make([][]*record, accesses.Bundles)

@@ -29,8 +29,8 @@ int main(void) {
   pthread_join(second, NULL);
   pthread_join(third, NULL);
   pthread_join(fourth, NULL);
-  by_call = 1; // want likely race
-  by_attribute = 1; // want likely race
+  by_call = 1; // want possible race
+  by_attribute = 1; // want possible race
   by_itself = 1; // want possible race
   return joinable;
 }

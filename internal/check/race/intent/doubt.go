@@ -37,7 +37,9 @@ var doubts = []struct {
 	{finding.Capacity, (*Judge).appends},
 	{finding.Flag, either((*Judge).isTurnedAway)},
 	{finding.Flag, either((*Judge).isMadeOnce)},
+	{finding.Flag, either((*Judge).fillsIn)},
 	{finding.Signalled, either((*Judge).awaits)},
+	{finding.Signalled, either((*Judge).mayTearDown)},
 	{finding.Presumed, (*Judge).isPresumed},
 }
 

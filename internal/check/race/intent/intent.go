@@ -44,6 +44,7 @@ type Judge struct {
 	offersLock  map[*sharing.Place]bool
 	awaitable   memo.Map[*sharing.Place, domain.Set]
 	lockedAlone memo.Map[*sharing.Access, bool]
+	joining     ir.CallSearch
 	rivals      memo.Map[stance, []*sharing.Access]
 	used        memo.Map[*sharing.Place, usage]
 }

@@ -48,3 +48,31 @@ func (j *Judge) isLeftToUsers(r Race) bool {
 	return j.CallersHold(r.A.Thread.Function).Has(r.Guard.ID) ||
 		slices.ContainsFunc(j.Threads, func(t *sharing.Thread) bool { return t.Kind == sharing.Client && t.Keeps().Has(r.Guard.ID) })
 }
+
+// mayTearDown reports whether a call that no other overlaps makes an access below a join, which it skips only if there is no thread.
+//
+//	if (log->is_async) pthread_join(log->writer, NULL);
+//	close(log->fd);
+func (j *Judge) mayTearDown(a, b Side) bool {
+	if a.Thread.Kind != sharing.Setup || b.Thread.Kind != sharing.Goroutine || a.Thread.Function.Role&ir.Presumed == 0 {
+		return false
+	}
+	joinsBefore := func(function *ir.Function, pos ir.Pos) bool {
+		return ir.Contains(function, func(instr ir.Instr) bool { return instr.Head().Pos < pos && j.joining.Finds(instr, ir.Is[*ir.Join]) })
+	}
+	pos := a.Pos
+	for call := a.Calls; call != nil; pos, call = call.Pos, call.Outer {
+		if joinsBefore(call.Callee, pos) {
+			return true
+		}
+	}
+	return joinsBefore(a.Thread.Function, pos)
+}
+
+// fillsIn reports whether a library's call uses what it has made, while its thread has yet to find a field that users set.
+//
+//	pthread_create(&pool->thread, NULL, work, pool);   ||   while (!pool->closed) wait(&pool->wake);
+//	pool->live++;                                      ||   pool->live--;
+func (*Judge) fillsIn(a, b Side) bool {
+	return a.Made && isOfPresumed(a.Thread) && b.Thread.Kind == sharing.Goroutine && !b.Tested.IsEmpty()
+}
