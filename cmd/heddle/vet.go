@@ -14,6 +14,7 @@ import (
 	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/analysis/unitchecker"
 
+	"github.com/heddle/heddle/cmd/heddle/internal/cache"
 	"github.com/heddle/heddle/cmd/heddle/internal/driver"
 	"github.com/heddle/heddle/internal/cli"
 	"github.com/heddle/heddle/internal/report"
@@ -33,30 +34,19 @@ func isVetCall(args []string) bool {
 	return strings.HasSuffix(config, ".cfg") && err == nil && !info.IsDir()
 }
 
-// vet analyses one package for go vet, and exits.
+// vet analyses one package for go vet, and exits. The arguments are those of the process.
 func vet(args []string) {
 	analyzers := passes.Analyzers()
 	// The flags keep their names, where vet would only have -datarace.level.
 	analyzers[0].Flags.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
 	flag.Bool("test", true, testUsage)
 	config := readVetConfig(args[len(args)-1])
-	if err := driver.CheckVersion(config.ImportPath, config.GoVersion); err != nil {
-		exitVet(err)
+	if len(config.GoFiles) > 0 && !strings.HasSuffix(args[len(args)-1], preparedSuffix) {
+		prepareVet(args, &config)
 	}
-	if slices.ContainsFunc(args, turnsTestsOff) && slices.ContainsFunc(config.GoFiles, isTestFile) {
-		if config.GoFiles = slices.DeleteFunc(config.GoFiles, isTestFile); len(config.GoFiles) == 0 {
-			exitVet(nil)
-		}
-	}
-	withhold := func() error { return nil }
-	if config.Stdout != "" { // the go command caches what is written there
-		withhold = divertFacts(&config)
-	}
-	if len(config.GoFiles) > 0 {
-		os.Args[len(os.Args)-1] = rewriteVetConfig(args[len(args)-1], config)
-	}
-	onlyFacts := config.VetxOnly && (config.Stdout == "" || isForeign(config))
+	onlyFacts := wantsOnlyFacts(config)
 	choose := sync.OnceValue(func() error { return followVetsChoice(analyzers) })
+	withholdOnce := sync.OnceValue(func() error { return withhold(config) })
 	for _, analyzer := range analyzers {
 		run := analyzer.Run
 		analyzer.Run = func(pass *analysis.Pass) (any, error) {
@@ -66,13 +56,38 @@ func vet(args []string) {
 			watched, reported := *pass, false
 			watched.Report = func(d analysis.Diagnostic) { reported = true; pass.Report(d) }
 			result, err := run(&watched)
-			if reported {
-				err = errors.Join(err, withhold())
+			if reported && config.Stdout != "" {
+				err = errors.Join(err, withholdOnce())
 			}
 			return result, err
 		}
 	}
 	unitchecker.Main(analyzers...)
+}
+
+// prepareVet changes vet's configuration, and puts it in place of the last argument. It exits if that leaves nothing to do.
+func prepareVet(args []string, config *unitchecker.Config) {
+	if err := driver.CheckVersion(config.ImportPath, config.GoVersion); err != nil {
+		exitVet(err)
+	}
+	if slices.ContainsFunc(args, turnsTestsOff) {
+		if config.GoFiles = slices.DeleteFunc(config.GoFiles, isTestFile); len(config.GoFiles) == 0 {
+			exitVet(nil)
+		}
+	}
+	if config.Stdout != "" { // the go command caches what is written there
+		divertFacts(config)
+	}
+	args[len(args)-1] = rewriteVetConfig(args[len(args)-1], *config)
+	if mayBeWithheld(*config) && config.FixArchive == "" && !hasTimeout(args) {
+		if results := cache.OpenFolder(); results != nil {
+			os.Exit(vetThrough(results, args, *config))
+		}
+	}
+}
+
+func wantsOnlyFacts(config unitchecker.Config) bool {
+	return config.VetxOnly && (config.Stdout == "" || isForeign(config))
 }
 
 func exitVet(err error) {
@@ -120,11 +135,17 @@ func turnsTestsOff(arg string) bool {
 	return flags.Parse([]string{arg}) == nil && !*tests
 }
 
+func hasTimeout(args []string) bool {
+	return slices.ContainsFunc(args, func(arg string) bool { return strings.HasPrefix(strings.TrimLeft(arg, "-"), "timeout") })
+}
+
 func isTestFile(name string) bool { return strings.HasSuffix(name, "_test.go") }
+
+const preparedSuffix = "-heddle.cfg"
 
 // rewriteVetConfig writes a configuration beside vet's own, where the go command will remove it.
 func rewriteVetConfig(path string, config unitchecker.Config) string {
-	path = strings.TrimSuffix(path, ".cfg") + "-heddle.cfg"
+	path = strings.TrimSuffix(path, ".cfg") + preparedSuffix
 	data, err := json.Marshal(config)
 	if err == nil {
 		err = os.WriteFile(path, data, 0o600)

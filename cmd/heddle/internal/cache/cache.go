@@ -49,23 +49,39 @@ type store interface {
 // Open returns the cache in $HEDDLE_CACHE, or nil if that is "off". If it is not set, the cache is
 // the go command's GOCACHEPROG, which serves until ctx ends, or else is in the user's cache folder.
 func Open(ctx context.Context) *Cache {
-	place := os.Getenv("HEDDLE_CACHE")
+	if os.Getenv(variable) == "" {
+		if line, _ := exec.CommandContext(ctx, "go", "env", "GOCACHEPROG").Output(); len(bytes.TrimSpace(line)) > 0 {
+			return newCache(startProgram(ctx, strings.TrimSpace(string(line))))
+		}
+	}
+	return OpenFolder()
+}
+
+const variable = "HEDDLE_CACHE"
+
+// OpenFolder is [Open] with no regard to GOCACHEPROG.
+func OpenFolder() *Cache {
+	place := os.Getenv(variable)
+	if place == "" {
+		users, err := os.UserCacheDir()
+		if err != nil {
+			return nil
+		}
+		place = filepath.Join(users, "heddle", "results")
+	}
 	if place == "off" {
+		return nil
+	}
+	return newCache(openFolder(place))
+}
+
+func newCache(entries store, err error) *Cache {
+	if err != nil {
 		return nil
 	}
 	build, err := identity()
 	if err != nil {
-		return nil
-	}
-	var entries store
-	if place != "" {
-		entries, err = openFolder(place)
-	} else if line, _ := exec.CommandContext(ctx, "go", "env", "GOCACHEPROG").Output(); len(bytes.TrimSpace(line)) > 0 {
-		entries, err = startProgram(ctx, strings.TrimSpace(string(line)))
-	} else if place, err = os.UserCacheDir(); err == nil {
-		entries, err = openFolder(filepath.Join(place, "heddle", "results"))
-	}
-	if err != nil {
+		entries.close()
 		return nil
 	}
 	return &Cache{entries, build}
