@@ -1,30 +1,30 @@
 package cli
 
 import (
-	"math"
 	"runtime"
 	"runtime/debug"
 	"testing"
 	"time"
 )
 
-func TestTheLimitLeavesRoomAboveALargeHeap(t *testing.T) {
-	for live, want := range map[int64]int64{0: roomyHeap, 200 << 20: roomyHeap, 5 << 30: 10 << 30} {
-		if got := memoryLimit(live); got != want {
-			t.Errorf("memoryLimit(%d) = %d, want %d", live, got, want)
+func TestALargerHeapGrowsLess(t *testing.T) {
+	for live, want := range map[int]int{0: mostGrowth, roomyHeap / 8: mostGrowth, roomyHeap/3 - 100: 200, 1 << 30: leastGrowth} {
+		if got := growth(live); got != want {
+			t.Errorf("growth(%d) = %d, want %d", live, got, want)
 		}
 	}
 }
 
-func TestTheLimitIsSetAgainAfterEachCollection(t *testing.T) {
+func TestThePaceIsSetAgainAfterEachCollection(t *testing.T) {
+	const marker = mostGrowth + 1
 	t.Setenv("GOGC", "")
 	t.Setenv("GOMEMLIMIT", "")
 	PaceCollector()
 	for range 2 {
-		debug.SetMemoryLimit(math.MaxInt64)
-		for tries := 0; debug.SetMemoryLimit(-1) != roomyHeap; tries++ {
+		debug.SetGCPercent(marker)
+		for tries := 0; debug.SetGCPercent(marker) == marker; tries++ {
 			if tries == 1000 {
-				t.Fatal("the limit was not set again")
+				t.Fatal("the pace was not set again")
 			}
 			runtime.GC()
 			time.Sleep(time.Millisecond)
