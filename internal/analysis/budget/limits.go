@@ -10,6 +10,9 @@ const callsPerPoll = 64
 // More finds more in programs of middling size, and makes them slower.
 const SmallProgram = 4_000
 
+// KeptSourceBytes is how much imported source stays built for the explorer from one package to the next. Each byte takes some thirty of memory.
+const KeptSourceBytes = 4 << 20
+
 // Order.
 const (
 	CallbacksApart  = 48     // callbacks in a program; past it, any call of unseen code may start each of them

@@ -6,6 +6,8 @@ import (
 	"go/types"
 	"slices"
 	"strings"
+
+	"github.com/heddle/heddle/passes/internal/source"
 )
 
 // Exports lowers what some functions of a package reach, to be summarised. That leaves out the
@@ -20,12 +22,12 @@ func Exports(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *t
 		for i, file := range reached {
 			bare.FileVersions[file] = info.FileVersions[files[i]]
 		}
-		l.pkg = createSSA(fset, pkg, reached, &bare)
+		l.pkg = source.Create(fset, pkg, reached, &bare)
 		l.pkg.Build()
 		l.declareGlobals(files, info)
 		for _, function := range api {
-			if source := l.pkg.Prog.FuncValue(function); source != nil && l.model(source) == nil {
-				l.declared[function] = l.function(source)
+			if code := l.pkg.Prog.FuncValue(function); code != nil && l.model(code) == nil {
+				l.declared[function] = l.function(code)
 			}
 		}
 		l.drain()

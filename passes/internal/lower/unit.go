@@ -143,8 +143,9 @@ func packagePos(files []*ast.File) ir.Pos {
 	return ir.Pos(files[0].Package)
 }
 
+// createSSA declares all that the imports have, since a generated client may use any of it.
 func createSSA(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info) *ssa.Package {
-	program := ssa.NewProgram(fset, ssa.InstantiateGenerics|ssa.BareInits)
+	program := ssa.NewProgram(fset, source.Mode)
 	for _, imported := range pkg.Imports() {
 		program.CreatePackage(imported, nil, nil, false)
 	}

@@ -20,12 +20,12 @@ import (
 type Package struct {
 	SSA *ssa.Package
 
+	entry *entry // which is kept for as long as its code is
+	size  int    // of its source, in bytes
 	files []*ast.File
 	info  *types.Info
 	start
 }
-
-const buildMode = ssa.InstantiateGenerics | ssa.BareInits
 
 // parse fails unless the files are those that were analysed.
 func (e *entry) parse(mode parser.Mode) (files []*ast.File, ok bool) {
@@ -90,7 +90,10 @@ func (e *entry) build() (p *Package) {
 	if e.Path != Intrinsics && (e.Standard || strings.HasPrefix(e.Path, "golang.org/")) {
 		files = withStandIns(e.Path, files)
 	}
-	p = &Package{files: files, info: newInfo()}
+	p = &Package{entry: e, files: files, info: newInfo()}
+	for _, file := range files {
+		p.size += int(file.FileEnd - file.FileStart)
+	}
 	pkg, faults := e.check(files, p.info)
 	p.addInitialisers(pkg)
 	p.dropBodies(faults, slices.ContainsFunc(pkg.Imports(), func(imported *types.Package) bool { return !imported.Complete() }))
@@ -119,13 +122,7 @@ func newInfo() *types.Info {
 }
 
 // create puts the package in a program of its own, unbuilt.
-func (p *Package) create() *ssa.Package {
-	program := ssa.NewProgram(fset, buildMode)
-	for _, imported := range p.types.Imports() {
-		program.CreatePackage(imported, nil, nil, false)
-	}
-	return program.CreatePackage(p.types, p.files, p.info, false)
-}
+func (p *Package) create() *ssa.Package { return Create(fset, p.types, p.files, p.info) }
 
 func (p *Package) functions(yield func(*ast.FuncDecl) bool) {
 	for _, file := range p.files {
@@ -185,7 +182,7 @@ func (p *Package) keepOnlyGenerics() {
 	kept.FileVersions = all.FileVersions
 	for function := range p.functions {
 		if object, ok := all.Defs[function.Name].(*types.Func); !ok || object.Signature().TypeParams().Len()+object.Signature().RecvTypeParams().Len() == 0 {
-			if function.Body != nil {
+			if function.Doc = nil; function.Body != nil {
 				function.Body.List = nil
 			}
 		}

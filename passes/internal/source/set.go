@@ -19,6 +19,9 @@ import (
 	"weak"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A Set is the dependencies of one package under analysis. It is not safe for concurrent use.
@@ -27,6 +30,7 @@ type Set struct {
 	order     []string // of their paths, once it is needed
 	sizes     types.Sizes
 	entries   map[string]*entry
+	loaded    memo.Map[string, *Package]
 	programs  map[*Package]*ssa.Program // in which generic code is instantiated
 }
 
@@ -48,17 +52,21 @@ type entry struct {
 	imports map[string]*entry // nil for one whose source is not known
 
 	declarations func() *types.Package
-	code         func() *Package
+
+	building sync.Mutex
+	built    weak.Pointer[Package]
+	hasNone  bool // it could not be built
 }
 
 // fset is common to all loaded packages, since go/ssa tells local types from others by position.
 var fset = token.NewFileSet()
 
-// shared keeps the standard library for good, and other packages for as long as a pass uses them.
+// shared keeps the standard library's declarations for good, and all else for as long as a pass uses it, or has lately.
 var shared = struct {
 	sync.Mutex
 	entries  map[[sha256.Size]byte]weak.Pointer[entry]
 	standard []*entry
+	recent   []*Package // the latest first
 }{entries: map[[sha256.Size]byte]weak.Pointer[entry]{}}
 
 func (s *Set) entry(path string) *entry {
@@ -85,7 +93,7 @@ func share(e *entry) *entry {
 	if known := shared.entries[e.key].Value(); known != nil {
 		return known
 	}
-	e.declarations, e.code = sync.OnceValue(e.checkDeclarations), sync.OnceValue(e.build)
+	e.declarations = sync.OnceValue(e.checkDeclarations)
 	if shared.entries[e.key] = weak.Make(e); e.Standard {
 		shared.standard = append(shared.standard, e)
 	}
@@ -94,10 +102,38 @@ func share(e *entry) *entry {
 
 // Load returns the code of a package, or nil if its files are missing or have changed.
 func (s *Set) Load(path string) *Package {
-	if e := s.entry(path); e != nil {
-		return e.code()
+	return s.loaded.Get(path, func() *Package {
+		if e := s.entry(path); e != nil {
+			return e.code()
+		}
+		return nil
+	})
+}
+
+func (e *entry) code() *Package {
+	e.building.Lock()
+	defer e.building.Unlock()
+	p := e.built.Value()
+	if p == nil && !e.hasNone {
+		p = e.build()
+		e.built, e.hasNone = weak.Make(p), p == nil
 	}
-	return nil
+	if p != nil {
+		keepRecent(p)
+	}
+	return p
+}
+
+func keepRecent(p *Package) {
+	shared.Lock()
+	defer shared.Unlock()
+	room := budget.KeptSourceBytes - p.size
+	shared.recent = slices.Insert(slices.DeleteFunc(shared.recent, func(other *Package) bool {
+		if other != p {
+			room -= other.size
+		}
+		return other == p || room < 0
+	}), 0, p)
 }
 
 // Declarations returns what a package exports, or nil.
