@@ -16,20 +16,21 @@ func (g *reading) callees(target *ir.Target, pass func(pointer) pointer) (frames
 		if p.tag == nil || slices.ContainsFunc(callee[:i], sameTag) {
 			continue
 		}
-		own := callee.mapped(func(q pointer) pointer {
-			if q.tag != p.tag {
-				return pointer{}
+		own := make(value, 0, 1)
+		for _, q := range callee[i:] {
+			if q.tag == p.tag && q.place != nil {
+				q.tag = nil
+				own = append(own, q)
 			}
-			q.tag = nil
-			return q
-		})
-		code, args := p.tag.Code, []value{own}
+		}
+		code, args := p.tag.Code, make([]value, 0, 2+len(target.Args))
 		if target.Method != "" {
-			code, args = p.tag.Methods[target.Method], []value{nil, own}
+			code, args = p.tag.Methods[target.Method], append(args, nil)
 		}
 		if code == nil || len(code.Blocks) == 0 {
 			continue
 		}
+		args = append(args, own)
 		for _, arg := range target.Args {
 			args = append(args, g.value(arg))
 		}
@@ -58,8 +59,8 @@ func (g *reading) call(i *ir.Call) {
 	}
 	var after state
 	for _, callee := range callees {
-		if !slices.Contains(callee.callers, g.frame) {
-			callee.callers = append(callee.callers, g.frame)
+		if edge := [2]uint32{g.frame.id, callee.id}; !g.edges[edge] {
+			g.edges[edge], callee.callers = true, append(callee.callers, g.frame)
 		}
 		g.found.calls = append(g.found.calls, call{i, callee, sameThread, g.now, dispatchOf(i, callee, len(callees))})
 		g.found.signals = g.found.signals.Union(callee.signals)
@@ -196,9 +197,9 @@ func (r *reader) plainArguments(f *ir.Function) []value {
 		for _, l := range r.leaves.of(param.Typ) {
 			switch {
 			case len(l.path) == 0 && isDeclared(l.typ.Elem):
-				args[i+1] = args[i+1].with(0, pointer{place: r.ofType(l.typ.Elem)})
+				args[i+1] = args[i+1].adding(part{0, pointer{place: r.ofType(l.typ.Elem)}})
 			case len(l.path) > 0 && isDeclared(param.Typ):
-				args[i+1] = args[i+1].with(l.offset, r.load(nil, pointer{}, r.follow(r.ofType(param.Typ), l.path), l.typ)...)
+				args[i+1] = r.load(args[i+1], nil, pointer{}, r.follow(r.ofType(param.Typ), l.path), l)
 			}
 		}
 	}

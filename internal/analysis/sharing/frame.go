@@ -73,6 +73,11 @@ type reader struct {
 	// handed is the values that are put in another package's interface, and given those that a client's callback gets.
 	handed, given []pointer
 	taken         memo.Map[*ir.Function, map[ir.Instr]bool]
+	edges         map[[2]uint32]bool // the IDs of a caller and a callee
+
+	// Buffers.
+	loaded [budget.SharedValuePointers]part
+	spare  []*reading
 }
 
 func (r *reader) enqueue(frames []*frame) {
@@ -168,11 +173,21 @@ type reading struct {
 	found      frame
 }
 
+// newReading reuses the buffers of a finished one where it can.
+func (r *reader) newReading(f *frame) *reading {
+	g := &reading{reader: r}
+	if last := len(r.spare) - 1; last >= 0 {
+		g, r.spare = r.spare[last], r.spare[:last]
+	}
+	g.frame, g.regs = f, append(g.regs[:0], make([]value, f.function.NumRegs)...)
+	return g
+}
+
 func (r *reader) read(f *frame) {
 	f.readings++
 	r.depth[f.function]++
 	defer func() { r.depth[f.function]-- }()
-	g := &reading{reader: r, frame: f, regs: make([]value, f.function.NumRegs)}
+	g := r.newReading(f)
 	for i, param := range append([]*ir.Reg{f.function.Env}, f.function.Params...) {
 		if param != nil {
 			g.regs[param.ID] = f.args[i]
@@ -193,8 +208,9 @@ func (r *reader) read(f *frame) {
 	}
 	g.lendToHandles(g.found.result, g.found.exit.held)
 	before := f.outcome
-	f.accesses, f.calls, f.waits, f.puts = g.found.accesses, g.found.calls, g.found.waits, g.found.puts
-	f.steps, f.outcome = g.found.steps, g.found.outcome
+	f.accesses, f.calls = append(f.accesses[:0], g.found.accesses...), append(f.calls[:0], g.found.calls...)
+	f.waits, f.puts, f.steps, f.outcome = g.found.waits, g.found.puts, g.found.steps, g.found.outcome
+	r.spare = append(r.spare, g)
 	if !before.result.equal(f.result) || !before.exit.equal(f.exit) || !before.signals.Equal(f.signals) || !before.locks.Equal(f.locks) {
 		r.enqueue(f.callers)
 	}
@@ -202,7 +218,7 @@ func (r *reader) read(f *frame) {
 
 // pass reads the blocks that run without a panic, and reports whether a loop needs another.
 func (g *reading) pass(entries []state) (again bool) {
-	g.found, g.grown, g.mayRelease = frame{}, false, domain.Set{}
+	g.found, g.grown, g.mayRelease = frame{accesses: g.found.accesses[:0], calls: g.found.calls[:0]}, false, domain.Set{}
 	loops := false
 	for _, block := range g.function.Blocks {
 		if g.now = entries[block.Index]; !g.now.reached || !g.budget.Spend(len(block.Instrs)) {

@@ -129,7 +129,8 @@ func (g *reading) access(at value, op Operation, order ir.Order) {
 	}
 }
 
-func (g *reading) loadValue(from value, typ *ir.Type, within ...*ir.Field) (v value) {
+func (g *reading) loadValue(from value, typ *ir.Type, within ...*ir.Field) value {
+	v := value(g.loaded[:0])
 	for _, l := range g.leaves.of(typ) {
 		for _, p := range from {
 			if p.place == nil {
@@ -137,13 +138,13 @@ func (g *reading) loadValue(from value, typ *ir.Type, within ...*ir.Field) (v va
 			}
 			cell := g.follow(g.follow(p.place, within), l.path)
 			if pool := cell.pool(); pool != nil {
-				v = v.with(l.offset, pointer{place: g.targetOf(cell, nil), pool: pool})
+				v = v.adding(part{l.offset, pointer{place: g.targetOf(cell, nil), pool: pool}})
 			} else {
-				v = v.with(l.offset, g.load(g.frame, p.pointer, cell, l.typ)...)
+				v = g.load(v, g.frame, p.pointer, cell, l)
 			}
 		}
 	}
-	return v
+	return append(value(nil), v...)
 }
 
 // pool returns the pool that a cell is part of, or nil.
@@ -208,7 +209,7 @@ func (g *reading) stepTable(i *ir.Table) {
 	entry := func(index int, field *ir.Field) (v value) {
 		result := i.Dst.Typ.Fields[index]
 		for _, p := range g.ifTaken(i, g.loadValue(table, result.Type, field)) {
-			v = v.with(result.Offset+p.offset, p.pointer)
+			v = v.adding(part{result.Offset + p.offset, p.pointer})
 		}
 		return v
 	}

@@ -313,31 +313,34 @@ func (h *heap) hold(cell *Place, p pointer) (isNew bool) {
 	return true
 }
 
-// load returns the pointers of a type that a frame finds through another.
-func (h *heap) load(reader *frame, from pointer, cell *Place, typ *ir.Type) (found []pointer) {
+// load adds to a value the pointers that a frame finds in a cell, to which it comes through another.
+func (h *heap) load(v value, reader *frame, from pointer, cell *Place, as leaf) value {
 	if last := len(cell.readers) - 1; reader != nil && (last < 0 || cell.readers[last] != reader) {
 		cell.readers = append(cell.readers, reader)
 	}
-	if cell.Object.fresh != nil {
-		return withoutReplaced(cell.held)
+	held, isFresh, isVariable, elem := cell.held, cell.Object.fresh != nil, cell.Object.Alloc != nil, as.typ.Elem
+	if isFresh {
+		held = withoutReplaced(held)
 	}
-	isVariable := cell.Object.Alloc != nil
-	for _, p := range cell.held {
-		if !isVariable || p.via == nil && from.via != nil {
+	for _, p := range held {
+		if v.isFull() {
+			break
+		}
+		if !isFresh && (!isVariable || p.via == nil && from.via != nil) {
 			p = p.loadedThrough(from)
 		}
-		found = append(found, p)
+		v = v.adding(part{as.offset, p})
 	}
-	if elem := typ.Elem; len(found) > 0 && (isVariable || elem == nil || elem.Kind == ir.Channel) {
-		return found
+	if isFresh || len(held) > 0 && (isVariable || elem == nil || elem.Kind == ir.Channel) {
+		return v
 	}
 	own := pointer{}
-	if isDeclared(typ.Elem) {
-		own.place = h.ofType(typ.Elem)
-	} else if own.place = h.targetOf(cell, typ.Elem); own.place == nil {
-		return found
+	if isDeclared(elem) {
+		own.place = h.ofType(elem)
+	} else if own.place = h.targetOf(cell, elem); own.place == nil {
+		return v
 	}
-	return append(found, own.loadedThrough(from))
+	return v.adding(part{as.offset, own.loadedThrough(from)})
 }
 
 // withoutReplaced takes a cell that is given both shared memory and a fresh object to have been given the copy last.

@@ -70,17 +70,20 @@ type part struct {
 // A value is the pointers in a scalar or an aggregate. It is never changed in place.
 type value []part
 
-func (v value) with(offset int64, pointers ...pointer) value {
-	v = slices.Clip(v)
-	for _, p := range pointers {
-		v = v.adding(part{offset, p})
+func (v value) has(p part) bool {
+	for i := range v {
+		if known := &v[i]; known.place == p.place && known.offset == p.offset && *known == p {
+			return true
+		}
 	}
-	return v
+	return false
 }
 
-// adding may use the spare capacity of a value.
+func (v value) isFull() bool { return len(v) >= budget.SharedValuePointers }
+
+// adding may use the spare capacity of a value, and so is only for one that is being built.
 func (v value) adding(p part) value {
-	if len(v) < budget.SharedValuePointers && !slices.Contains(v, p) {
+	if !v.isFull() && !v.has(p) {
 		return append(v, p)
 	}
 	return v
@@ -90,15 +93,18 @@ func (v value) union(other value) value {
 	if len(v) == 0 || slices.Equal(v, other) {
 		return other
 	}
-	v = slices.Clip(v)
+	var buffer [budget.SharedValuePointers]part
+	added := buffer[:0]
 	for _, p := range other {
-		v = v.adding(p)
+		if len(v)+len(added) < len(buffer) && !v.has(p) {
+			added = append(added, p)
+		}
 	}
-	return v
+	return append(slices.Clip(v), added...)
 }
 
 func (v value) equal(other value) bool {
-	return len(v) == len(other) && (slices.Equal(v, other) || !slices.ContainsFunc(v, func(p part) bool { return !slices.Contains(other, p) }))
+	return len(v) == len(other) && (slices.Equal(v, other) || !slices.ContainsFunc(v, func(p part) bool { return !other.has(p) }))
 }
 
 // checksum is the same for equal values, in whatever order they list their pointers.
@@ -150,7 +156,7 @@ func (v value) mapped(change func(pointer) pointer) value {
 		if p.pointer = change(p.pointer); !changed && (p != v[i] || p.pointer == pointer{}) {
 			result, changed = append(make(value, 0, len(v)), v[:i]...), true
 		}
-		if changed && p.pointer != (pointer{}) && !slices.Contains(result, p) {
+		if changed && p.pointer != (pointer{}) && !result.has(p) {
 			result = append(result, p)
 		}
 	}

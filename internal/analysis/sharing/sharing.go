@@ -133,7 +133,7 @@ func (w Way) Passes(test func(*ir.Function) bool) bool {
 func Read(ctx context.Context, program *ir.Program) *Result {
 	r := &reader{
 		budget: budget.New(ctx, budget.SharingSteps), leaves: leafCache{}, frames: map[*ir.Function][]*frame{},
-		depth: map[*ir.Function]int{}, recursive: map[*ir.Function]bool{},
+		depth: map[*ir.Function]int{}, recursive: map[*ir.Function]bool{}, edges: map[[2]uint32]bool{},
 	}
 	r.heap = heap{types: map[ir.Pos]*Place{}, globals: map[*ir.Global]*Place{}, allocs: map[*ir.Alloc]*Place{}, changed: r.enqueue}
 	entries := r.enter(program)

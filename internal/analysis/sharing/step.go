@@ -105,7 +105,7 @@ func (g *reading) compute(instr ir.Instr) (v value) {
 	case *ir.Pack:
 		for n, field := range i.Dst.Typ.Fields {
 			for _, p := range g.raw(i.Parts[n]) {
-				v = v.with(field.Offset+p.offset, p.pointer)
+				v = v.adding(part{field.Offset + p.offset, p.pointer})
 			}
 		}
 	case *ir.Extract:

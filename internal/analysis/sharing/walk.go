@@ -140,11 +140,13 @@ func (w *walk) follow(t *Thread) {
 			inner := v.enter(c)
 			earlier := known[key{c.callee, inner.held}]
 			if earlier == nil {
-				known[key{c.callee, inner.held}], visits, queue = inner, append(visits, inner), append(queue, inner)
-				w.noteCall(inner)
+				kept := new(inner)
+				kept.calls = v.callsTo(kept)
+				known[key{c.callee, inner.held}], visits, queue = kept, append(visits, kept), append(queue, kept)
+				w.noteCall(kept)
 			} else if joined := earlier.History.join(inner.History); !joined.equal(earlier.History) || inner.dispatch < earlier.dispatch {
 				if inner.dispatch < earlier.dispatch {
-					earlier.dispatch, earlier.calls = inner.dispatch, inner.calls
+					earlier.dispatch, earlier.calls = inner.dispatch, v.callsTo(&inner)
 				}
 				if earlier.History = joined; !earlier.queued {
 					earlier.queued, queue = true, append(queue, earlier)
@@ -202,16 +204,22 @@ func (v *visit) at(instr ir.Instr) (ir.Pos, *ir.Function) {
 	return v.pos, v.function
 }
 
-func (v *visit) enter(c call) *visit {
-	inner := &visit{frame: c.callee, state: v.then(c.state), calls: v.calls, queued: true, dispatch: max(v.dispatch, c.dispatch)}
+// enter leaves the calls to be filled in, since most visits have been made before.
+func (v *visit) enter(c call) visit {
+	inner := visit{frame: c.callee, state: v.then(c.state), queued: true, dispatch: max(v.dispatch, c.dispatch)}
 	inner.released, inner.published, inner.near = domain.Set{}, domain.Set{}, c.held
 	if v.frame.function.Pos == ir.NoPos || c.callee.function.Pos == ir.NoPos {
 		inner.near = inner.near.Union(v.near)
 	}
-	if inner.pos, inner.function = v.at(c.instr); c.callee.function.Pos != ir.NoPos && inner.pos != ir.NoPos && c.callee.function != v.function {
-		inner.calls = &Call{inner.pos, c.callee.function, v.calls}
-	}
+	inner.pos, inner.function = v.at(c.instr)
 	return inner
+}
+
+func (v *visit) callsTo(inner *visit) *Call {
+	if callee := inner.frame.function; callee.Pos != ir.NoPos && inner.pos != ir.NoPos && callee != v.function {
+		return &Call{inner.pos, callee, v.calls}
+	}
+	return v.calls
 }
 
 func (w *walk) noteCall(v *visit) {

@@ -20,7 +20,7 @@ type code struct {
 	// defaults has the fields that a method fills in if they are nil, which users may therefore leave so.
 	defaults  map[types.Object]bool
 	facts     map[*ssa.Function]*facts
-	reaches   map[*ssa.Function][]*ssa.Function
+	reaches   memo.Map[types.Object, []*ssa.Function]
 	outsiders memo.Map[*member, bool]
 	parsed    memo.Map[*member, []string]
 }
@@ -43,7 +43,7 @@ type facts struct {
 }
 
 func newCode(pkg *ssa.Package) *code {
-	c := &code{prog: pkg.Prog, own: pkg, methods: map[string][]*ssa.Function{}, defaults: map[types.Object]bool{}, facts: map[*ssa.Function]*facts{}, reaches: map[*ssa.Function][]*ssa.Function{}}
+	c := &code{prog: pkg.Prog, own: pkg, methods: map[string][]*ssa.Function{}, defaults: map[types.Object]bool{}, facts: map[*ssa.Function]*facts{}}
 	scope := pkg.Pkg.Scope()
 	for _, name := range scope.Names() {
 		if declared, isType := scope.Lookup(name).(*types.TypeName); isType && !c.isInTests(declared.Pos()) {
@@ -205,14 +205,13 @@ func closure[T comparable](roots []T, next func(T) []T) (nodes []T) {
 }
 
 // reach lists the functions that a member may run, or hand out, by name.
-func (c *code) reach(m *member) (functions []*ssa.Function) {
-	for _, body := range c.bodies(m) {
-		if c.reaches[body] == nil {
-			c.reaches[body] = closure([]*ssa.Function{body}, func(f *ssa.Function) []*ssa.Function { return c.factsOf(f).refers })
+func (c *code) reach(m *member) []*ssa.Function {
+	return c.reaches.Get(m.object, func() (functions []*ssa.Function) {
+		for _, body := range c.bodies(m) {
+			functions = append(functions, closure([]*ssa.Function{body}, func(f *ssa.Function) []*ssa.Function { return c.factsOf(f).refers })...)
 		}
-		functions = append(functions, c.reaches[body]...)
-	}
-	return functions
+		return functions
+	})
 }
 
 // handsOut reports whether a member may take a function as a value.

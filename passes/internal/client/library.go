@@ -22,6 +22,8 @@ import (
 	"golang.org/x/tools/go/ssa"
 	"golang.org/x/tools/go/types/typeutil"
 
+	"github.com/heddle/heddle/internal/system/memo"
+
 	"github.com/heddle/heddle/internal/ir"
 )
 
@@ -34,6 +36,7 @@ type Library struct {
 	byOwner typeutil.Map // the members of each type that users can get hold of
 	built   int          // how many clients have been
 	sources []source
+	exports memo.Map[*types.Package, []types.Object]
 	byType  typeutil.Map // the sources of each type, once they have been asked for
 }
 
@@ -86,13 +89,15 @@ func New(pkg *ssa.Package) *Library {
 }
 
 // exported lists a package's exported objects in the order of their names, but for those of its tests.
-func (l *Library) exported(pkg *types.Package) (objects []types.Object) {
-	for _, name := range pkg.Scope().Names() {
-		if object := pkg.Scope().Lookup(name); l.isPublic(object) {
-			objects = append(objects, object)
+func (l *Library) exported(pkg *types.Package) []types.Object {
+	return l.exports.Get(pkg, func() (objects []types.Object) {
+		for _, name := range pkg.Scope().Names() {
+			if object := pkg.Scope().Lookup(name); l.isPublic(object) {
+				objects = append(objects, object)
+			}
 		}
-	}
-	return objects
+		return objects
+	})
 }
 
 func (l *Library) isPublic(object types.Object) bool {

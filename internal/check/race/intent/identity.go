@@ -37,18 +37,25 @@ func (*Judge) areElements(r Race) bool { return r.A.Element && r.B.Element && !r
 func (*Judge) appends(r Race) bool { return r.A.Appends }
 
 // isAliased reports whether a global is written by a function that does not name it, and may well test for it.
-func (*Judge) isAliased(r Race) bool {
-	return r.Reason >= finding.BuiltForSharing && r.A.Place.Root().Global != nil && (writesThroughAlias(r.A) || writesThroughAlias(r.B))
+func (j *Judge) isAliased(r Race) bool {
+	return r.Reason >= finding.BuiltForSharing && r.A.Place.Root().Global != nil && (j.writesThroughAlias(r.A) || j.writesThroughAlias(r.B))
 }
 
-func writesThroughAlias(a Side) bool {
-	return a.Write && !ir.Contains(a.Function, func(instr ir.Instr) (names bool) {
-		instr.Operands(func(operand *ir.Operand) {
-			address, ok := (*operand).(*ir.Address)
-			names = names || ok && address.Global == a.Place.Root().Global
-		})
-		return names
-	})
+func (j *Judge) writesThroughAlias(a Side) bool {
+	return a.Write && !j.named.Get(a.Function, func() map[*ir.Global]bool { return globalsIn(a.Function) })[a.Place.Root().Global]
+}
+
+func globalsIn(function *ir.Function) map[*ir.Global]bool {
+	named := map[*ir.Global]bool{}
+	note := func(operand *ir.Operand) {
+		if address, ok := (*operand).(*ir.Address); ok {
+			named[address.Global] = true
+		}
+	}
+	for instr := range function.Instrs {
+		instr.Operands(note)
+	}
+	return named
 }
 
 // isDispatched reports whether a call on the way has other targets too. Within the package's own

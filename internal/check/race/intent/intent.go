@@ -46,6 +46,7 @@ type Judge struct {
 	lockedAlone memo.Map[*sharing.Access, bool]
 	joining     ir.CallSearch
 	rivals      memo.Map[stance, []*sharing.Access]
+	named       memo.Map[*ir.Function, map[*ir.Global]bool]
 	used        memo.Map[*sharing.Place, usage]
 }
 
