@@ -173,7 +173,7 @@ func (x *Explorer) Search(ctx context.Context, goals Goals) *Result {
 	s := newSearch(ctx, x, goals)
 	w := newWalker(s)
 	w.walkUntil(goals.Budget/budget.FirstWalksShare, budget.FirstWalks)
-	if !s.isOver() {
+	if !s.isOver() && !w.hasSeenAll {
 		s.Exhaustive, _ = s.exhaust(goals.Budget * budget.ExhaustivePercent / 100)
 	}
 	if !s.Exhaustive || s.hasOpenSuspects() {

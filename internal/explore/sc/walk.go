@@ -24,6 +24,8 @@ type walker struct {
 	surveyor *surveyor // nil unless the walks make a survey
 	crowd    *crowd    // where walks start, if not at the first choice
 
+	hasSeenAll bool // the entry has only one execution, and that has been seen
+
 	// These belong to one walk.
 	strategy
 	pool
@@ -31,6 +33,7 @@ type walker struct {
 	events  []machine.Event // that the detector has yet to see
 	first   machine.Mark
 	room    int  // how many more threads it may start
+	chose   bool // it could have gone another way
 	cut     bool // it has run out of room
 	current machine.ThreadID
 	stale   int // how many moves in a row have led nowhere new
@@ -43,7 +46,7 @@ func newWalker(s *search) *walker {
 
 // walkUntil walks until the search has spent some steps or, if walks is not 0, has made so many.
 func (w *walker) walkUntil(steps, walks int) {
-	for made, dull := 0, 0; w.spent() < steps && !w.isOver() && dull < budget.DullWalks && (walks == 0 || made < walks); made++ {
+	for made, dull := 0, 0; w.spent() < steps && !w.isOver() && !w.hasSeenAll && dull < budget.DullWalks && (walks == 0 || made < walks); made++ {
 		class := slices.Index(w.spentOn[:], slices.Min(w.spentOn[:w.classes]))
 		before, known := w.spent(), w.novelty.count
 		if ended := w.walk(classes[class], min(w.Budget, 4*steps)); !ended && class == w.classes-1 && w.classes < len(classes) {
@@ -64,11 +67,15 @@ func (w *walker) walk(bounds class, steps int) bool {
 		bounds.threads = min(bounds.threads, budget.WalkThreads)
 	}
 	w.begin(w.surveyor.begin(), bounds.threads)
-	for moves := bounds.moves; moves > 0 && w.spent() < steps && (moves%1024 != 0 || w.ctx.Err() == nil); moves-- {
+	for made, moves := 1, bounds.moves; moves > 0 && w.spent() < steps && (made%1024 != 0 || w.ctx.Err() == nil); made, moves = made+1, moves-1 {
 		if !w.step() {
 			w.inspectRest()
 			w.inspectStuck()
+			w.hasSeenAll = !w.chose && !w.cut
 			return !w.cut
+		}
+		if !w.chose { // the bounds are on what differs between walks
+			moves, w.room = moves+1, bounds.threads
 		}
 	}
 	w.inspectStuck()
@@ -96,7 +103,7 @@ func (w *walker) begin(options machine.Options, threads int) {
 	w.detector.Reset()
 	w.novelty.forgetRecent()
 	w.events, w.current, w.stale = w.events[:0], 0, 0
-	w.alarm = alarm{}
+	w.alarm, w.chose = alarm{}, w.Entry == nil || w.surveyor != nil || w.crowd != nil
 	w.add(0)
 	w.inspect(0)
 }
@@ -215,7 +222,10 @@ func (w *walker) move(thread machine.ThreadID, way int) {
 		w.events = append(w.events, w.m.Pending(thread))
 	}
 	w.touched = append(w.touched, waitEndedBy(op))
+	kind := op.Kind
+	w.chose = w.chose || kind == machine.Decide || w.m.Ways(thread) > 1
 	outcome := w.perform(thread, way)
+	w.chose = w.chose || kind >= machine.Unlock && kind <= machine.Channel && w.canMoveSeveral()
 	if w.Kinds&Race != 0 {
 		if w.events[number].Outcome = outcome.Keep(); outcome.Repeat {
 			w.events = slices.Delete(w.events, number, number+1)
@@ -226,6 +236,16 @@ func (w *walker) move(thread machine.ThreadID, way int) {
 		w.inspect(other)
 		w.add(other)
 	}
+}
+
+// canMoveSeveral is false throughout a test that only waits for its subtests, one after another.
+func (w *walker) canMoveSeveral() bool {
+	movable := 0
+	for thread := range machine.ThreadID(w.m.Threads()) {
+		movable += min(w.m.Ways(thread), 1)
+	}
+	w.overhead += w.m.Threads() / 4
+	return movable > 1
 }
 
 // commit lets the other threads and the detector know what has happened.

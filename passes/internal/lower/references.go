@@ -19,6 +19,7 @@ const (
 	startsThread     activity = 1 << iota
 	synchronises              // with a lock or an atomic
 	testSynchronises          // and does so in a test file
+	waits                     // on a channel, a group or a condition, or closes a channel
 	ties                      // no sign, but those who refer to it may meet there
 
 	concurrency = startsThread | synchronises
@@ -176,11 +177,21 @@ func (g *references) read(own *referent, instr ir.Instr, sync activity) {
 			own.uses = append(own.uses, g.of(instr.Static())) // whose own signals are no sign
 			return
 		}
-		own.add(startsThread)
+		if !isOwnAffair(own.function, instr) {
+			own.add(startsThread)
+		}
 	case *ir.Signal:
 		if instr.Internal && instr.Kind == ir.Latch { // as when a test asks to run in parallel
 			own.add(startsThread)
+		} else if !instr.Internal && instr.Kind != ir.Handover {
+			own.add(waits)
 		}
+	case *ir.Wait:
+		if !instr.Internal && instr.Kind != ir.Handover {
+			own.add(waits)
+		}
+	case *ir.Send, *ir.Receive, *ir.Select:
+		own.add(waits)
 	case *ir.Lock, *ir.Unlock, *ir.Update:
 		own.add(sync)
 	case *ir.Load:
@@ -195,6 +206,14 @@ func (g *references) read(own *referent, instr ir.Instr, sync activity) {
 		own.refersTo(g.ofTag(instr.Tag))
 	}
 	instr.Operands(func(operand *ir.Operand) { g.mention(own, *operand) })
+}
+
+// isOwnAffair reports whether imported code only perhaps starts a thread, and that calls nothing which it is given.
+//
+//	file, err := os.Open(name) // leaves the runtime to close it
+func isOwnAffair(function *ir.Function, spawn *ir.Spawn) bool {
+	thread := spawn.Static()
+	return function.Approximate && spawn.Assumed && thread != nil && !ir.Has[*ir.Call](thread) && !ir.Has[*ir.Spawn](thread)
 }
 
 func (g *references) mention(own *referent, operand ir.Operand) {
