@@ -23,8 +23,10 @@ func hangsForClients(r *results) []finding.Finding {
 			return f.Level == report.Confirmed || detail.Doubt >= finding.Exiting
 		case finding.Closed:
 			return f.Level == report.Confirmed || detail.Doubt >= finding.Exiting
-		case finding.Deadlock, finding.Relock:
+		case finding.Deadlock:
 			return f.Level != report.Likely
+		case finding.Relock:
+			return f.Level == report.Confirmed || f.Level == report.Possible && !detail.MayNest
 		}
 		return true
 	})

@@ -65,6 +65,8 @@ type Entry struct {
 	Function *Function
 	Exported bool // any number of times, where an initialiser or main runs once
 	Method   bool // its first parameter is its receiver
+	// Receiver, if set, is what that points to, whatever its own type says.
+	Receiver *Type
 }
 
 // An Operand is a *Reg, a *Const, a *Address or a *FuncValue.

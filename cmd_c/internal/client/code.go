@@ -32,6 +32,8 @@ type (
 		name   string
 		typ    *ir.Type
 		global *ir.Global
+		// isHandle means that users know it only as a void pointer.
+		isHandle bool
 	}
 	addressOf struct{ *variable }
 	// A fake is a function that does nothing.
@@ -238,7 +240,7 @@ func (l *listing) addOnce(line string) {
 func (d *draft) list(claim string) *listing {
 	l, all := &listing{}, slices.Concat(d.setUp, d.threads)
 	l.add("// Written by heddle. It shows %s.", strings.NewReplacer("\n", " ", "\r", " ").Replace(claim))
-	l.add("// Compile it with -fsanitize=thread, together with the library's files that it does not include.")
+	l.add("// Compile it %stogether with the library's files that it does not include.", map[bool]string{false: "with -fsanitize=thread, "}[d.ForHang])
 	for _, s := range all {
 		if f := s.callee; f != nil && f.Header != ir.NoPos {
 			l.addOnce("#include " + strconv.Quote(d.Tree.Source.File(f.Header)))
@@ -246,13 +248,14 @@ func (d *draft) list(claim string) *listing {
 			l.addOnce("#include " + strconv.Quote(d.Tree.Source.File(f.code.Pos)))
 		}
 	}
-	for _, line := range []string{"#include <pthread.h>", "#include <stdlib.h>", "#include <unistd.h>", ""} {
-		l.add("%s", line)
+	for _, line := range []string{"pthread", "signal", "stdio", "stdlib", "sys/wait", "unistd"} {
+		l.add("#include <%s.h>", line)
 	}
+	l.add("")
 	for _, s := range all {
 		for _, v := range []*variable{s.result, s.filled} {
 			if v != nil {
-				l.addOnce(fmt.Sprintf("static %s *%s;", v.typ.Name, v.name))
+				l.addOnce(fmt.Sprintf("static %s *%s;", map[bool]string{false: v.typ.Name, true: "void"}[v.isHandle], v.name))
 			}
 		}
 		for _, arg := range s.args {
@@ -269,9 +272,13 @@ func (d *draft) list(claim string) *listing {
 		l.add("}")
 	}
 	l.add("")
-	l.main = l.add("int main(void) {")
+	l.main = l.add(map[bool]string{false: "int main(void) {", true: "static void my_round(void) {"}[d.ForHang])
 	for _, s := range d.setUp {
 		l.setUp = append(l.setUp, l.add("\t%s", s.checked()))
+	}
+	if d.ForHang {
+		d.listRounds(l)
+		return l
 	}
 	l.add("\tpthread_t thread;")
 	for i := range d.threads {
@@ -280,6 +287,33 @@ func (d *draft) list(claim string) *listing {
 	l.add("\tsleep(2); // not a join, since a call may wait for ever")
 	l.add("}")
 	return l
+}
+
+// listRounds ends a reproducer of a hang, which has to happen to be seen. Each round is a process, so that it sets the library up afresh.
+func (d *draft) listRounds(l *listing) {
+	for i := range d.threads {
+		l.add("\tpthread_t thread%d;", i+1)
+		l.starters = append(l.starters, l.add("\tif (pthread_create(&thread%d, NULL, my_thread%[1]d, NULL)) abort();", i+1))
+	}
+	for i := range d.threads {
+		l.add("\tpthread_join(thread%d, NULL);", i+1)
+	}
+	l.lines = append(l.lines, strings.Split(`}
+
+int main(void) {
+	for (int round = 0; round < 2000; round++) {
+		int status = 0;
+		if (fork() == 0) {
+			alarm(5);
+			my_round();
+			_exit(0);
+		}
+		if (wait(&status) < 0 || status != 0) {
+			fprintf(stderr, "round %d %s\n", round, WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM ? "hangs" : "fails");
+			return 1;
+		}
+	}
+}`, "\n")...)
 }
 
 func (d *draft) build(name string, claim ir.Claim) (*ir.ClientCode, error) {

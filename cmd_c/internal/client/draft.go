@@ -27,14 +27,11 @@ type draft struct {
 }
 
 func (l *library) write(plan ir.ClientPlan) (*ir.Client, error) {
-	if plan.ForHang {
-		return nil, errors.New("a C client shows only races")
-	}
 	d := &draft{library: l, ClientPlan: plan, shared: map[*ir.Type]*variable{}, making: map[*ir.Type]bool{}, names: map[string]int{}}
 	var calls []*function
 	for _, call := range plan.Calls {
 		at := slices.IndexFunc(l.functions, func(f *function) bool { return f.code == call.Entry })
-		if at < 0 || l.functions[at].role == destructor || call.ByCaller {
+		if at < 0 || call.ByCaller || l.functions[at].role == destructor && !isSoleCall(plan, call) {
 			return nil, errors.New("users do not call " + call.Entry.Name + " beside other calls")
 		}
 		calls = append(calls, l.functions[at])
@@ -57,6 +54,8 @@ func (l *library) write(plan ir.ClientPlan) (*ir.Client, error) {
 		case f.role == initialiser && !slices.Contains(d.called, f):
 			d.fail("another function has done the work of " + f.Name)
 		case f.role == initialiser, isStart:
+		case plan.Calls[i].Starts && slices.ContainsFunc(calls, func(f *function) bool { return f.role == destructor }):
+			d.add(d.call(key, f, nil), false)
 		default:
 			d.threads = append(d.threads, d.call(key, f, nil))
 		}
@@ -68,6 +67,11 @@ func (l *library) write(plan ir.ClientPlan) (*ir.Client, error) {
 		return nil, d.err
 	}
 	return d.client(), nil
+}
+
+// isSoleCall reports whether a call overlaps no other, and meets only the threads that the set-up has started.
+func isSoleCall(plan ir.ClientPlan, call ir.ClientCall) bool {
+	return !plan.Repeats && !call.Starts && len(slices.DeleteFunc(slices.Clone(plan.Calls), func(other ir.ClientCall) bool { return other.Starts })) == 1
 }
 
 // handsIn reports whether a call is given an object of its own.
@@ -168,7 +172,7 @@ func (d *draft) object(key string, typ *ir.Type, wanted []*function) *variable {
 	d.making[typ] = true
 	defer delete(d.making, typ)
 	maker := d.chooseFunction(key, wanted, func(f *function) bool {
-		return f.role == constructor && f.made == typ || f.role == initialiser && f.receiver == typ && d.isComplete(typ, f)
+		return f.role == constructor && f.made == typ || f.role == initialiser && f.receiver == typ && d.takes(f, typ) && d.isComplete(typ, f)
 	})
 	if maker != nil {
 		return d.makeWith(key, maker, typ)
@@ -195,6 +199,7 @@ func (d *draft) makeWith(key string, maker *function, typ *ir.Type) *variable {
 		return v
 	}
 	v := d.declare(typ)
+	v.isHandle = maker.makesHandle
 	d.add(d.call(key, maker, v), true)
 	return v
 }
@@ -210,7 +215,7 @@ func (d *draft) declare(typ *ir.Type) *variable {
 	if typ.Name == "" {
 		d.fail("a struct has no name")
 	}
-	return &variable{name, typ, &ir.Global{Name: name, Typ: d.PointerTo(typ)}}
+	return &variable{name: name, typ: typ, global: &ir.Global{Name: name, Typ: d.PointerTo(typ)}}
 }
 
 func (d *draft) allocate(typ *ir.Type) *variable {
@@ -226,15 +231,18 @@ func (d *draft) call(key string, f *function, subject *variable) statement {
 	if params := f.Resolved().Body.Params; f.Type.Variadic && (len(params) == 0 || !isText(params[len(params)-1].Type) || !hasWord(params[len(params)-1].Name, "format fmt")) {
 		d.fail(f.Name + " takes arguments that its type does not give")
 	}
-	if subject != nil && d.structAt(f.Resolved().Type.Elem) == subject.typ && f.made == subject.typ {
+	if subject != nil && (d.structAt(f.Resolved().Type.Elem) == subject.typ || f.makesHandle && isUntyped(f.Resolved().Type.Elem)) && f.made == subject.typ {
 		s.result, subject = subject, nil
 	}
 	for i, param := range f.Resolved().Body.Params {
 		key, typ := fmt.Sprintf("%s: %s %d", key, f.Name, i), d.structAt(param.Type)
+		if i == 0 {
+			typ = f.receiver
+		}
 		switch {
 		case subject != nil && typ == subject.typ:
 			s.args, subject = append(s.args, subject), nil
-		case subject != nil && param.Type.Kind == ctypes.Pointer && d.structAt(param.Type.Elem) == subject.typ:
+		case subject != nil && param.Type.Kind == ctypes.Pointer && (d.structAt(param.Type.Elem) == subject.typ || f.makesHandle && isHandleOut(param.Type)):
 			s.args, s.filled, subject = append(s.args, addressOf{subject}), subject, nil
 		case typ.IsConcurrent() && i == 0:
 			s.args = append(s.args, d.sharedObject(typ, nil))
@@ -287,7 +295,6 @@ func isText(typ *ctypes.Type) bool {
 // hasUntypedHandles reports whether a void pointer may stand for an object that the library must make.
 func (d *draft) hasUntypedHandles() bool {
 	return slices.ContainsFunc(d.functions, func(f *function) bool {
-		result := f.Resolved().Type.Elem
-		return result.Kind == ctypes.Pointer && result.Elem.Kind == ctypes.Void && hasWord(f.Name, makingWords)
+		return f.makesHandle || isUntyped(f.Resolved().Type.Elem) && hasWord(f.Name, makingWords)
 	})
 }

@@ -32,6 +32,8 @@ type function struct {
 	readiesLibrary bool
 	// receiver is the struct to which its first parameter points, and made the one that it returns or hands out.
 	receiver, made *ir.Type
+	// makesHandle means that it hands that out as a void pointer.
+	makesHandle bool
 }
 
 // Offer tells the checks of a lowered library's entries and clients. Unless the user has chosen the entries, it offers
@@ -51,11 +53,12 @@ func Offer(u *lower.Unit, entries []*tree.Symbol, areChosen bool, prologue func(
 		if params := symbol.Resolved().Body.Params; len(params) > 0 {
 			f.receiver = l.structAt(params[0].Type)
 		}
+		f.readHandles()
 		f.role, f.readiesLibrary = life.roleOf(f), life[owner{symbol.Resolved(), theLibrary}] == initialiser
 		if l.functions = append(l.functions, f); !areChosen {
 			f.code.Role |= ir.Presumed
 		}
-		program.Entries = append(program.Entries, ir.Entry{Function: f.code, Exported: f.role <= constructor, Method: f.receiver != nil})
+		program.Entries = append(program.Entries, ir.Entry{Function: f.code, Exported: f.role <= constructor, Method: f.receiver != nil, Receiver: f.receiver})
 	}
 	program.IsLibrary, program.Client = true, l.write
 }

@@ -214,6 +214,9 @@ func (r *reader) clientArguments(e ir.Entry) []value {
 	args := r.plainArguments(e.Function)
 	for i, param := range e.Function.Params {
 		typ, isReceiver := cmp.Or(param.Typ.Elem, param.Typ), e.Method && i == 0
+		if isReceiver && e.Receiver != nil {
+			typ, args[1] = e.Receiver, value{{0, pointer{place: r.ofType(e.Receiver)}}}
+		}
 		isTwin := e.Method && i > 0 && param.Typ == e.Function.Params[0].Typ
 		if isReceiver && isDeclared(typ) && e.Function.Contract != "" || isBuiltForSharing(typ) && (isReceiver || isTwin || !e.Method && e.Function.Contract == "") {
 			args[i+1] = args[i+1].mapped(func(p pointer) pointer {

@@ -77,6 +77,7 @@ func (c *checker) doubtLink(n *nomination, link waits.Link, t *waits.Thread) {
 	n.doubtIf(link.Holds != nil && link.Holds.IsLinked(), finding.OtherInstance)
 	n.doubtIf(link.Thread != nil && waits.HangsOnArgument(t.Way(op)), finding.Conditional)
 	if op.Kind == waits.Lock {
+		n.doubtIf(hasJustSignalled(link), finding.Turns)
 		return
 	}
 	// The thread may have seen to its own answer, or have looked whether one is there.
@@ -84,6 +85,15 @@ func (c *checker) doubtLink(n *nomination, link waits.Link, t *waits.Thread) {
 	n.doubtIf(first != nil && !op.NeedsAll() && first.Whole() != op, finding.Turns)
 	n.doubtIf(op.Kind == waits.Receive && isTested(op) && op.On[0].Capacity() != 0, finding.Flagged)
 	n.doubtIf(op.Kind == waits.Receive && len(op.Beside(waits.Send)) > 0 && op.On[0].Capacity() != 0 && op.Held.IsEmpty(), finding.Buffer)
+}
+
+// hasJustSignalled reports whether a function gives its answer first, and takes the lock so as to be parked.
+//
+//	arrived++; pthread_cond_signal(&all_arrived);
+//	pthread_mutex_lock(&gate); pthread_mutex_unlock(&gate);
+func hasJustSignalled(link waits.Link) bool {
+	return link.Owes != nil && link.Owes.Protocol() == ir.Condition && link.Owes.Visit.Function == link.Op.Visit.Function &&
+		link.Owes.Pos() < link.Op.Pos() && !link.Op.InLoop()
 }
 
 // checkOwnAnswer finds a thread that waits for what only it would go on to do.

@@ -89,7 +89,8 @@ func (c *checker) involve(n *nomination, op *waits.Op, t *waits.Thread) {
 	for outermost.Kind >= sharing.Goroutine {
 		outermost = outermost.Parent
 	}
-	if call := (ir.ClientCall{Entry: outermost.Function, Starts: outermost != t.Thread}); outermost.Kind != sharing.Setup && !slices.Contains(n.calls, call) {
+	isUsers := outermost.Kind != sharing.Setup || outermost.Function.Role&ir.Presumed != 0 // as a C library's destructor is
+	if call := (ir.ClientCall{Entry: outermost.Function, Starts: outermost != t.Thread}); isUsers && !slices.Contains(n.calls, call) {
 		n.calls = append(n.calls, call)
 	}
 }

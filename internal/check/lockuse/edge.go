@@ -155,7 +155,7 @@ func (c *checker) meet(e, f *edge, scope *engine.Scope, likely bool) bool {
 		for _, q := range f.points {
 			c.work.Spend(1)
 			overlap := c.Order.Overlap(p, q, scope)
-			if overlap != order.Never && (!likely || overlap == order.Assumed && areClients(p.Thread, q.Thread) || overlap != order.Assumed && (e.wait != nil || f.wait != nil || !c.mayOrder(p, q))) {
+			if overlap != order.Never && (!likely || overlap == order.Assumed && c.areClients(p.Thread, q.Thread) || overlap != order.Assumed && (e.wait != nil || f.wait != nil || !c.mayOrder(p, q))) {
 				return true
 			}
 		}
@@ -165,7 +165,11 @@ func (c *checker) meet(e, f *edge, scope *engine.Scope, likely bool) bool {
 
 // areClients reports whether a library's users can be expected to run two threads on one object.
 // They do not call what is meant for the package alone, and each object has its own background thread.
-func areClients(t, u *engine.Thread) bool {
+// A C program has no users, and its callbacks are only supposed to run beside each other.
+func (c *checker) areClients(t, u *engine.Thread) bool {
+	if c.Program.Entries == nil && !c.Program.IsPlugin && slices.ContainsFunc(c.Program.Functions, func(f *ir.Function) bool { return f.Role&ir.Main != 0 }) {
+		return false
+	}
 	isRemote := func(t *engine.Thread) bool { return t.Spawn != nil && t.Spawn.Remote }
 	return !isRemote(t) && !isRemote(u) && (t.IsAssumed() || t.Spawn != u.Spawn || t.Function != u.Function)
 }

@@ -68,6 +68,7 @@ func isUnbalancedSummary(f *frame) bool {
 
 func (c *checker) reportRelock(m *meeting, likely bool) {
 	d, relock := c.draftRelock(m, likely, finding.LocksAgain)
+	relock.MayNest = mayNest(m.op)
 	relock.EarlierPass = relock.Since.Pos == d.pos && m.op.Instr == m.hold.Instr
 	d.detail = relock
 	c.report(d)

@@ -40,6 +40,7 @@ type Relock struct {
 	EarlierPass bool          // the same instruction took it
 	Writer      *report.Place // both are read locks, and this one can come between them
 	HeldAs      string        // the name of the held lock, if it only may be the same
+	MayNest     bool          // the mutex may be a recursive one
 }
 
 // Kind implements [Detail].
