@@ -50,7 +50,7 @@ func Run(ctx context.Context, program *ir.Program, options Options) *report.Repo
 		return runParts(ctx, program, options)
 	}
 	end := progress.Phase("engine")
-	known := facts.Derive(ctx, program, engine.Options{Assertions: values})
+	known := facts.Derive(ctx, program, engine.Options{Assertions: values, Proofs: options.Level == report.Possible})
 	known.Gaps = append(known.Gaps, wildAccesses(known.Order)...)
 	end()
 	level, x := options.Level, newExploration(ctx, known.Order, options)

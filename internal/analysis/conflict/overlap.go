@@ -38,7 +38,7 @@ type overlapKey struct {
 func (s *Set) timingOf(r *Access) timing {
 	switch {
 	case r.timing != 0:
-	case r.everywhere || r.mayBeReaped():
+	case r.everywhere || r.mayBeReaped() || !r.Held.IsEmpty() && s.graph.HasGuardedCounts():
 		r.timing = ownTiming
 	default:
 		for _, points := range r.points {
@@ -68,7 +68,8 @@ func (s *Set) findOverlap(a, b *Access, scope *engine.Scope) (none [2]*order.Poi
 			x, y := Side{a, p}, Side{b, q}
 			before := s.graph.Work
 			overlaps := tried > budget.PointPairs || a.everywhere || b.everywhere || s.Work > limit ||
-				s.graph.Overlap(p, q, scope) != order.Never && !s.isReaped(x, y) && !s.isReaped(y, x)
+				s.graph.Overlap(p, q, scope) != order.Never && !s.isReaped(x, y) && !s.isReaped(y, x) &&
+					!s.graph.AreCountedApart(p, q, a.Held, b.Held, scope)
 			tried += min(s.graph.Work-before, 1)
 			if s.Work += 1 + s.graph.Work - before; overlaps {
 				return [2]*order.Point{p, q}

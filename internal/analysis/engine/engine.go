@@ -14,6 +14,8 @@ type Options struct {
 	// Assertions keeps every access in the result, and makes the values hold even
 	// for a program that races on its pointers.
 	Assertions bool
+	// Proofs keeps what only a proof can use: see [Result.ListsPrivateWrites].
+	Proofs bool
 	// BusyFlags are the words that an earlier result has shown to be locks.
 	BusyFlags []Word
 }
@@ -46,6 +48,7 @@ func Analyse(ctx context.Context, program *ir.Program, options Options) *Result 
 }
 
 func (e *engine) analyse() *Result {
+	e.ListsPrivateWrites = e.Proofs && !e.large && slices.ContainsFunc(e.Program.Functions, lowersCount)
 	e.threads.main = e.threads.newThread(e.Program.Main, nil, newPath(e.Root))
 	e.Threads = []*Thread{e.threads.main} // even if time has run out already
 	e.threads.main.Frame.enter(e.initialSnapshot(), false, e.Objects)

@@ -14,6 +14,9 @@ type Result struct {
 	Locks   []*Lock   // by ID
 	Root    *Scope
 	Gaps    []ir.Gap // what was not fully analysed
+	// ListsPrivateWrites means that a write to an object on the heap is an event even while no other thread can have
+	// it. That is so if it may have a reference count, which is first set then.
+	ListsPrivateWrites bool
 
 	tags         []*ir.Tag
 	callbacks    map[*ir.Function]*Thread

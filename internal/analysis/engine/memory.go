@@ -136,7 +136,7 @@ func (mem *memory) access(access *Access) {
 	if access.Order.Releases() {
 		mem.release()
 	}
-	if shared && (access.Order != ir.Hidden || access.Stores()) || mem.assertions || access.Tangles || access.Write && mem.tracksHandles(access) {
+	if shared && (access.Order != ir.Hidden || access.Stores()) || mem.assertions || access.Tangles || access.Write && (mem.tracksHandles(access) || mem.tracksCounts(access)) {
 		access.Locks = mem.held()
 		listed := reuse(&mem.pool.accesses)
 		*listed = *access
@@ -153,8 +153,15 @@ func (mem *memory) tracksHandles(access *Access) bool {
 	})
 }
 
+func (mem *memory) tracksCounts(access *Access) bool {
+	return mem.ListsPrivateWrites && slices.ContainsFunc(access.Pointer.Addrs, func(a domain.Address) bool { return mem.Objects[a.Object].IsOnHeap() })
+}
+
 // release notes that another thread may now be ordered after this point.
 func (mem *memory) release() {
 	mem.staleLoads()
 	mem.effects.releases = true
 }
+
+// IsOnHeap reports whether the program makes the object, and it outlives the function that does.
+func (o *Object) IsOnHeap() bool { return o.Kind == Allocated && o.Alloc != nil && o.Alloc.Heap }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // A tally is the least that some weights add up to, on any way to each point of a thread. It
@@ -145,24 +146,25 @@ func (u use) tokens() int64 {
 }
 
 func (g *Graph) ledger(o *syncObject) *ledger {
-	if l := g.ledgers[o]; l != nil {
-		return l
-	}
+	return g.ledgers.Get(o, func() *ledger { return g.newLedger(o, 0, use.tokens) })
+}
+
+// newLedger is told how many tokens the main thread starts with, and by how many each use changes them.
+func (g *Graph) newLedger(o *syncObject, start int64, tokens func(use) int64) *ledger {
 	l := &ledger{sound: !o.Exposed, needs: map[*engine.Thread]int64{}, sums: map[*engine.Thread]*tally{}}
-	g.ledgers.Set(o, l)
 	weights := map[*engine.Thread]map[*Point]int64{}
 	var threads []*engine.Thread
 	for _, u := range o.uses() {
 		for t := u.point.Thread; t != nil && weights[t] == nil; t = t.Parent {
 			weights[t], threads = map[*Point]int64{}, append(threads, t)
 		}
-		weights[u.point.Thread][u.point] += u.tokens()
-		l.sound = l.sound && u.op.role != closes && (u.exact || u.tokens() >= 0 || o.Scope.IsRoot())
+		weights[u.point.Thread][u.point] += tokens(u)
+		l.sound = l.sound && u.op.role != closes && (u.exact || tokens(u) >= 0 || o.Scope.IsRoot())
 	}
 	// A child is always made after its parent.
 	slices.SortFunc(threads, func(a, b *engine.Thread) int { return int(b.ID) - int(a.ID) })
 	for _, t := range threads {
-		l.sums[t] = g.newTally(t, 0, o, weights[t])
+		l.sums[t] = g.newTally(t, start*int64(ir.Bit(t == g.Result.Threads[0])), o, weights[t])
 		for _, sum := range l.sums[t].sums {
 			l.needs[t] = max(l.needs[t], -sum)
 		}

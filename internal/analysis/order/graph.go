@@ -163,8 +163,9 @@ type builder struct {
 	isLate     func() bool
 	shared     map[*engine.Frame]*sharedFrame
 	sharedList []*sharedFrame
-	spanning   domain.Addresses // the locks that are held while a thread is started
-	untracked  []*engine.Thread // the callbacks that any call of unseen code may start
+	spanning   domain.Addresses                // the locks that are held while a thread is started
+	untracked  []*engine.Thread                // the callbacks that any call of unseen code may start
+	lowered    memo.Map[uint32, []domain.Span] // the words that may be reference counts
 	floatable  []*operation
 	floatIDs   memo.Map[string, uint32]
 	// hasFences means that some fence releases or acquires.

@@ -27,6 +27,7 @@ const (
 	arrives // at a barrier
 	stores  // to a flag
 	observes
+	seeds // a count, while no other thread can have it
 	// offers and accepts order two threads in some runs, so no proof uses them.
 	offers
 	accepts
@@ -114,6 +115,10 @@ func (b *builder) noteFlags(event engine.Event) {
 		pointer, size = sync.Object, sync.Size
 	} else if access, ok := event.(*engine.Access); ok && b.mayAcquire(access) {
 		pointer, size = access.Pointer, access.Size
+	}
+	if access, ok := event.(*engine.Access); ok && b.Result.ListsPrivateWrites && access.Adds < 0 && access.Private == 0 && engine.IsExact(access.Pointer.Addrs) {
+		a := access.Pointer.Addrs[0]
+		b.lowered.Set(a.Object, append(b.lowered[a.Object], b.Result.Span(access, a)))
 	}
 	for _, a := range pointer.Addrs {
 		if span := (domain.Span{Offset: a.Offset, Size: size}); !slices.Contains(b.observed[a.Object], span) {
@@ -212,14 +217,19 @@ func (b *builder) flagOperation(access *engine.Access) *operation {
 		return nil
 	}
 	op := &operation{role: stores, access: access, fenced: access.Order.IsAtomic() && b.hasFences.release, amount: domain.Exactly(access.Adds)}
+	isSeen := false
 	for i, a := range access.Pointer.Addrs {
-		if len(b.observed[a.Object]) == 0 || access.Private&(1<<i) != 0 {
+		if len(b.observed[a.Object]) == 0 {
 			continue
 		}
-		if span := b.Result.Span(access, a); slices.ContainsFunc(b.observed[a.Object], span.Overlaps) {
+		span, isPrivate := b.Result.Span(access, a), access.Private&(1<<i) != 0
+		if slices.ContainsFunc(b.observed[a.Object], span.Overlaps) && (!isPrivate || slices.ContainsFunc(b.lowered[a.Object], span.Overlaps)) {
 			op.targets = append(op.targets, target{b.syncObject(a.Object, span), span})
-			op.exact = engine.IsExact(access.Pointer.Addrs)
+			op.exact, isSeen = engine.IsExact(access.Pointer.Addrs), isSeen || !isPrivate
 		}
+	}
+	if !isSeen {
+		op.role = seeds
 	}
 	if len(op.targets) == 0 || access.Unseen {
 		return nil

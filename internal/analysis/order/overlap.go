@@ -50,6 +50,7 @@ type caches struct {
 	zeroAt             memo.Map[*Point, bool]
 	tickets            map[*engine.Symbol]Dispenser
 	spinLocks          []*spinLock
+	counts             []*referenceCount
 	guardedFlags       []*guardedFlag
 	elections          memo.Map[*engine.Thread, map[election]*pointSet]
 	suppliers          memo.Map[objectRole, *suppliers]
