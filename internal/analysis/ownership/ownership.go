@@ -1,5 +1,5 @@
 // Package ownership finds the accesses to an object that a thread seems to have to itself, since it has
-// taken it from a queue, has dropped the last reference to it, or has polled until the others were done.
+// taken it from a queue, has dropped the last reference to it, has polled until the others were done, or is the only one to run the code.
 //
 // It goes by the shape of the code, so it only keeps a race from being likely. Nothing is proved from it.
 package ownership
@@ -16,6 +16,7 @@ type Finder struct {
 	freeingArms memo.Map[*ir.Block, bool]
 	lasts       memo.Map[*ir.Function, []*ir.Block]
 	takes       memo.Map[*ir.Load, bool]
+	loops       memo.Map[*ir.Function, *ir.Loops]
 	polls       memo.Map[*ir.Function, []*ir.Loop]
 
 	locking, working, polling, freeing ir.CallSearch
@@ -24,13 +25,14 @@ type Finder struct {
 // A layout says where a function's instructions are.
 type layout struct {
 	*ir.DomTree
-	blocks map[ir.Instr]*ir.Block
-	ranks  map[ir.Instr]int
+	function *ir.Function
+	blocks   map[ir.Instr]*ir.Block
+	ranks    map[ir.Instr]int
 }
 
 func (f *Finder) layoutOf(function *ir.Function) *layout {
 	return f.layouts.Get(function, func() *layout {
-		l := &layout{ir.Dominators(function), map[ir.Instr]*ir.Block{}, map[ir.Instr]int{}}
+		l := &layout{ir.Dominators(function), function, map[ir.Instr]*ir.Block{}, map[ir.Instr]int{}}
 		for _, block := range function.Blocks {
 			for i, instr := range block.Instrs {
 				l.blocks[instr], l.ranks[instr] = block, i
@@ -38,6 +40,11 @@ func (f *Finder) layoutOf(function *ir.Function) *layout {
 		}
 		return l
 	})
+}
+
+// LoopsOf returns the loops of a function that has a body.
+func (f *Finder) LoopsOf(function *ir.Function) *ir.Loops {
+	return f.loops.Get(function, func() *ir.Loops { return ir.AnalyseLoops(function) })
 }
 
 // precedes reports whether one instruction always runs before another.

@@ -40,7 +40,7 @@ func (f *Finder) pollsOf(function *ir.Function) []*ir.Loop {
 		if len(function.Blocks) == 0 {
 			return nil
 		}
-		loops := ir.AnalyseLoops(function)
+		loops := f.LoopsOf(function)
 		return slices.DeleteFunc(slices.Clone(loops.All), func(loop *ir.Loop) bool {
 			has := func(search *ir.CallSearch, matches func(ir.Instr) bool) bool {
 				return slices.ContainsFunc(loops.Order[loop.First:loop.Last+1], func(block *ir.Block) bool {

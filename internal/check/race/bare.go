@@ -32,8 +32,7 @@ func (c *checker) stops(write, read *record) bool {
 	if !write.Write || !isConstant || !loads {
 		return false
 	}
-	function := read.Frame.Function
-	loops := c.loops.Get(function, func() *ir.Loops { return ir.AnalyseLoops(function) })
+	loops := c.owners.LoopsOf(read.Frame.Function)
 	return slices.ContainsFunc(loops.Order, func(block *ir.Block) bool {
 		branch, branches := block.Terminator().(*ir.If)
 		loop := loops.Innermost[block.Index]

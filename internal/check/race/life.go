@@ -1,6 +1,7 @@
 package race
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/heddle/heddle/internal/analysis/engine"
@@ -36,22 +37,39 @@ func (c *checker) mayFollowJoin(a, other side) bool {
 	hasJoined := func(p *order.Point) bool {
 		return p.Thread == a.Point.Thread && c.pacer.MayHaveJoined(p, other.Point.Thread)
 	}
+	for twin := range c.twinsOf(a) {
+		if twin.Frame.Path != nil && slices.ContainsFunc(twin.Points(), hasJoined) {
+			return true
+		}
+	}
+	return false
+}
+
+// twinsOf yields an access as one call makes it, on each of the ways that the engine keeps apart.
+func (c *checker) twinsOf(a side) iter.Seq[order.Occurrence] {
 	placings := c.placingsOf(a.Instr)
-	return slices.ContainsFunc(placings, func(own order.Occurrence) bool {
-		return own.Frame.Path != nil && slices.Contains(own.Points(), a.Point) && slices.ContainsFunc(placings, func(twin order.Occurrence) bool {
-			return isSameCall(twin.Frame.Path, own.Frame.Path) && slices.ContainsFunc(twin.Points(), hasJoined)
-		})
-	})
+	return func(yield func(order.Occurrence) bool) {
+		for _, own := range placings {
+			if !slices.Contains(own.Points(), a.Point) {
+				continue
+			}
+			for _, twin := range placings {
+				if twin.Frame.Thread == own.Frame.Thread && isSameCall(twin.Frame.Path, own.Frame.Path) && !yield(twin) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func isSameCall(a, b *engine.Path) bool {
 	return a == b || a != nil && b != nil && a.Site == b.Site && a.Callee == b.Callee && isSameCall(a.Parent, b.Parent)
 }
 
-// placingsOf lists the accesses that an instruction makes, in a program that joins any thread.
+// placingsOf lists the accesses that an instruction makes, in a program that joins any thread or gives no intent.
 func (c *checker) placingsOf(instr ir.Instr) []order.Occurrence {
 	if c.placings == nil {
-		if c.placings = map[ir.Instr][]order.Occurrence{}; !ir.Uses[*ir.Join](c.Program) {
+		if c.placings = map[ir.Instr][]order.Occurrence{}; c.Program.Entries != nil && !ir.Uses[*ir.Join](c.Program) {
 			return nil
 		}
 		for _, occurrence := range c.graph.Occurrences {

@@ -38,7 +38,6 @@ type checker struct {
 	pacer     order.Pacer
 	judge     *intent.Judge
 	owners    ownership.Finder
-	loops     memo.Map[*ir.Function, *ir.Loops]
 	placings  map[ir.Instr][]order.Occurrence // nil until it is asked for
 	polled    memo.Map[*record, bool]
 	level     report.Level

@@ -1,0 +1,69 @@
+package race
+
+import (
+	"slices"
+
+	"github.com/heddle/heddle/domain"
+	"github.com/heddle/heddle/internal/analysis/engine"
+	"github.com/heddle/heddle/internal/analysis/locks"
+	"github.com/heddle/heddle/internal/analysis/order"
+)
+
+// maySeemUnguarded reports whether two accesses of a program with no stated intent may meet only on a path that no run takes.
+func (c *checker) maySeemUnguarded(a, b side) bool {
+	return c.Program.Entries == nil && (c.mayBeOneThread(a, b) || c.mayBeDone(a) || c.mayBeDone(b) ||
+		locks.MayShare(c.Result, c.sometimesHeld(a), c.sometimesHeld(b)))
+}
+
+// mayBeOneThread reports whether two threads that run the same code may really be one.
+func (c *checker) mayBeOneThread(a, b side) bool {
+	isForOne := func(s side) bool { return c.owners.IsForOneWorker(s.Instr, s.Frame.Function, s.Frame.Path) }
+	isAlike := func(t, u *engine.Thread) bool { return t.Spawn == u.Spawn && t.Function == u.Function }
+	t, u := a.Point.Thread, b.Point.Thread
+	if isAlike(t, u) && isForOne(a) && isForOne(b) {
+		return true
+	}
+	for ; t.Parent != nil && u.Parent != nil && isAlike(t, u); t, u = t.Parent, u.Parent {
+		if c.owners.IsStartedOnce(t) || t == u && c.isFromTable(t) {
+			return true
+		}
+		if t.Scope != t.Parent.Scope {
+			break
+		}
+	}
+	return false
+}
+
+// mayBeDone reports whether a write is for the first use of something, and main comes to it before it starts the thread.
+func (c *checker) mayBeDone(a side) bool {
+	isEarlier := func(p *order.Point) bool {
+		return p.Thread.Parent == nil && p.Thread.Spawn == nil && (p.Alone || c.graph.Overlap(p, a.Point, c.Root) == order.Never)
+	}
+	return a.Write && a.Point.Thread.Parent != nil && c.owners.IsFirstUse(a.Instr, a.Frame.Function, a.Frame.Path) &&
+		slices.ContainsFunc(c.placingsOf(a.Instr), func(at order.Occurrence) bool { return slices.ContainsFunc(at.Points(), isEarlier) })
+}
+
+// isFromTable reports whether the loop that starts a thread starts other functions too, and so perhaps each once.
+//
+//	for (int i = 0; tasks[i]; i++) pthread_create(&ids[i], NULL, tasks[i], NULL);
+func (c *checker) isFromTable(t *engine.Thread) bool {
+	return t.Spawn.Static() == nil && slices.ContainsFunc(c.Threads, func(other *engine.Thread) bool {
+		return other.Spawn == t.Spawn && other.Function != t.Function && other.Path.Parent == t.Path.Parent
+	})
+}
+
+// sometimesHeld returns the locks that one call holds at an access on any path. A setting that turns them off turns off the threads too.
+//
+//	if (options.threads > 1) pthread_mutex_lock(&mu);
+//	total += size;
+func (c *checker) sometimesHeld(a side) domain.Lockset {
+	held := a.Held
+	for twin := range c.twinsOf(a) {
+		for _, context := range twin.Contexts {
+			if twin.Frame.Path != nil || slices.Contains(context.Points, a.Point) {
+				held = held.Union(twin.Event.(*engine.Access).Locks).Union(context.Ambient)
+			}
+		}
+	}
+	return held
+}
