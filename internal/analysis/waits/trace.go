@@ -61,20 +61,26 @@ func (t *Trace[S]) Run(v *Visit, state S) []Exit[S] {
 	var exits []Exit[S]
 	hopeful := t.hopeful(v)
 	seen := map[position[S]]bool{}
-	for queue := []position[S]{{block: v.Function.Blocks[0], state: state}}; len(queue) > 0 && t.Work.Spend(1); queue = queue[1:] {
-		at := queue[0]
-		if seen[at] {
-			continue
-		}
-		seen[at] = true
-		if ops := v.opsIn(at.block)[at.n:]; len(ops) > 0 {
-			queue = append(queue, t.pass(at, ops)...)
-		} else if end, ok := at.block.Terminator().(*ir.Return); ok {
-			if exit := (Exit[S]{at.state, end}); !slices.Contains(exits, exit) {
+	// The search is breadth first, and two buffers take turns.
+	for level, next := []position[S]{{block: v.Function.Blocks[0], state: state}}, []position[S](nil); len(level) > 0; level, next = next, level[:0] {
+		for _, at := range level {
+			if !t.Work.Spend(1) {
+				break
+			}
+			ops := v.opsIn(at.block)[at.n:]
+			if at.n == 0 && (len(at.block.Preds) > 1 || at.block.Index == 0) || t.watches(ops) { // elsewhere, paths do not multiply
+				if seen[at] {
+					continue
+				}
+				seen[at] = true
+			}
+			if len(ops) > 0 {
+				next = t.pass(next, at, ops)
+			} else if end, ok := at.block.Terminator().(*ir.Return); !ok {
+				next = t.leave(next, v, at, hopeful)
+			} else if exit := (Exit[S]{at.state, end}); !slices.Contains(exits, exit) {
 				exits = append(exits, exit)
 			}
-		} else {
-			queue = append(queue, t.leave(v, at, hopeful)...)
 		}
 	}
 	t.outcomes[key] = exits
@@ -91,18 +97,27 @@ func withCallers(ops []*Op) map[*Op]bool {
 	return marked
 }
 
-// pass goes over the next instruction that has operations.
-func (t *Trace[S]) pass(at position[S], ops []*Op) (next []position[S]) {
-	count := 1
+// firstInstr returns those of some operations that belong to the first one's instruction.
+func firstInstr(ops []*Op) []*Op {
+	count := 0
 	for count < len(ops) && ops[count].Instr == ops[0].Instr {
 		count++
 	}
-	at.n += count
-	if ops = ops[:count]; !slices.ContainsFunc(ops, func(op *Op) bool { return t.watched[op] }) {
+	return ops[:count]
+}
+
+func (t *Trace[S]) watches(ops []*Op) bool {
+	return slices.ContainsFunc(firstInstr(ops), func(op *Op) bool { return t.watched[op] })
+}
+
+// pass goes over the next instruction that has operations, and appends where that leads.
+func (t *Trace[S]) pass(next []position[S], at position[S], ops []*Op) []position[S] {
+	ops = firstInstr(ops)
+	if at.n += len(ops); !t.watches(ops) {
 		if ops[0].Kind == end && !ops[0].HasRivals {
-			return nil
+			return next
 		}
-		return []position[S]{at}
+		return append(next, at)
 	}
 	for _, op := range ops {
 		switch after := at; {
@@ -137,7 +152,7 @@ func resultOf(call *Op, end *ir.Return) result {
 	return result{}
 }
 
-func (t *Trace[S]) leave(v *Visit, at position[S], hopeful []bool) (next []position[S]) {
+func (t *Trace[S]) leave(next []position[S], v *Visit, at position[S], hopeful []bool) []position[S] {
 	for edge, block := range at.block.Succs {
 		branch, after := Branch{v, at.block, edge}, position[S]{block: block, state: at.state, known: at.known}
 		if branch.isDead() {

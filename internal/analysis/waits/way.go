@@ -12,22 +12,23 @@ func (t *Thread) Way(op *Op) []*Op {
 
 // WayFrom returns the fewest calls to an operation from one that passes a test, or nil. It prefers those with one target.
 func (op *Op) WayFrom(isStart func(*Op) bool) []*Op {
+	if isStart(op) {
+		return []*Op{op}
+	}
 	for _, rivals := range []bool{false, true} {
-		inner := map[*Visit]*Op{} // the step by which each leads on
-		for queue := []*Op{op}; len(queue) > 0; queue = queue[1:] {
-			switch step := queue[0]; {
-			case isStart(step):
-				way := []*Op{step}
-				for ; step != op; way = append(way, step) {
-					step = inner[step.Callee]
-				}
-				return way
-			case inner[step.Visit] == nil:
-				inner[step.Visit] = step
-				for _, call := range step.Visit.Callers {
-					if rivals || !call.HasRivals {
-						queue = append(queue, call)
+		inner := map[*Visit]*Op{op.Visit: op} // the step by which each leads on
+		for queue := []*Visit{op.Visit}; len(queue) > 0; queue = queue[1:] {
+			for _, step := range queue[0].Callers {
+				switch {
+				case step.HasRivals && !rivals:
+				case isStart(step):
+					way := []*Op{step}
+					for ; step != op; way = append(way, step) {
+						step = inner[step.Callee]
 					}
+					return way
+				case inner[step.Visit] == nil:
+					inner[step.Visit], queue = step, append(queue, step.Visit)
 				}
 			}
 		}
