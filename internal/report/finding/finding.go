@@ -58,14 +58,14 @@ func Merge(findings []Finding, prefer func(a, b Finding) int) (merged []Finding)
 		}
 		return prefer(a, b)
 	})
+	var known siteIndex
 	for _, f := range findings {
 		if len(merged) == 0 || compareIdentity(merged[len(merged)-1], f) != 0 {
-			merged = append(merged, f)
+			merged, known = append(merged, f), nil
 			continue
 		}
 		first := &merged[len(merged)-1]
-		known := first.Sites
-		first.Sites = slices.Concat(known, slices.DeleteFunc(f.Sites, func(s Site) bool { return slices.ContainsFunc(known, s.equals) }))
+		first.Sites = known.add(first.Sites, f.Sites)
 		if slices.Compare(f.Access.Guards(), first.Access.Guards()) < 0 { // none, if either has none
 			first.Access = f.Access
 		}
@@ -76,8 +76,35 @@ func Merge(findings []Finding, prefer func(a, b Finding) int) (merged []Finding)
 	return merged
 }
 
+// A siteIndex has the indices of a list's sites, by position. It is nil until the list is first added to.
+type siteIndex map[ir.Position][]int
+
+func (known *siteIndex) add(list, more []Site) []Site {
+	if *known == nil {
+		*known, list = siteIndex{}, slices.Clip(list)
+		known.note(list, 0)
+	}
+	from := len(list)
+	for _, site := range more {
+		if !slices.ContainsFunc((*known)[site.Place.Position], func(i int) bool { return list[i].equals(site) }) {
+			list = append(list, site)
+		}
+	}
+	known.note(list, from)
+	return list
+}
+
+func (known siteIndex) note(list []Site, from int) {
+	for i := from; i < len(list); i++ {
+		known[list[i].Place.Position] = append(known[list[i].Place.Position], i)
+	}
+}
+
 func compareIdentity(a, b Finding) int {
-	return cmp.Or(report.ComparePlaces(a.Place, b.Place), cmp.Compare(a.Check, b.Check), cmp.Compare(a.Detail.Kind(), b.Detail.Kind()),
+	if order := report.ComparePlaces(a.Place, b.Place); order != 0 {
+		return order
+	}
+	return cmp.Or(cmp.Compare(a.Check, b.Check), cmp.Compare(a.Detail.Kind(), b.Detail.Kind()),
 		slices.Index(report.Levels, a.Level)-slices.Index(report.Levels, b.Level), slices.Compare(a.Subjects, b.Subjects))
 }
 
