@@ -55,7 +55,8 @@ type replay struct {
 
 // witness checks a candidate, and returns its fault with the steps that matter.
 func (s *search) witness(c candidate) (Fault, bool) {
-	r := &replay{search: s, key: c.key}
+	r, trimmed := &replay{search: s, key: c.key, trace: s.traces[0][:0]}, &replay{search: s, key: c.key, trace: s.traces[1][:0]}
+	defer func(whole *replay) { s.traces = [2][]event{whole.trace, trimmed.trace} }(r)
 	if !r.run(c) {
 		return Fault{}, false
 	}
@@ -65,12 +66,12 @@ func (s *search) witness(c candidate) (Fault, bool) {
 	} else {
 		short := c
 		short.schedule = trim(r.trace, r.culprits)
-		if trimmed := (&replay{search: s, key: c.key}); len(short.schedule) < len(c.schedule) && trimmed.run(short) {
+		if len(short.schedule) < len(c.schedule) && trimmed.run(short) {
 			r, c = trimmed, short
 		}
 		shown = relevant(r.trace, r.culprits)
 	}
-	told := &replay{search: s, key: c.key, shown: shown, culprits: r.culprits, racing: r.racing, narrator: witness.New(s.m)}
+	told := &replay{search: s, key: c.key, trace: r.trace[:0], shown: shown, culprits: r.culprits, racing: r.racing, narrator: witness.New(s.m)}
 	told.fault.Kind = c.key.kind
 	if !told.run(c) || c.key.kind == Panic && !s.isAvoidable(c) {
 		return Fault{}, false
@@ -102,6 +103,9 @@ func (r *replay) run(c candidate) bool {
 }
 
 func (r *replay) add(e event) int {
+	if len(r.trace) == cap(r.trace) { // events are large, and append would grow by a quarter
+		r.trace = slices.Grow(r.trace, len(r.trace))
+	}
 	r.trace = append(r.trace, e)
 	return len(r.trace) - 1
 }

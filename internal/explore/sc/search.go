@@ -56,6 +56,8 @@ type search struct {
 	hasStart bool
 	// body, if set, runs from the end of the prologue in place of Entry. Its schedules cannot be replayed.
 	body *ir.Function
+
+	traces [2][]event // the memory of earlier replays
 }
 
 func newSearch(ctx context.Context, x *Explorer, goals Goals) *search {
