@@ -45,7 +45,9 @@ func (env *environment) global(global *ir.Global) *Object {
 	}
 	object = env.objects.newObject(Static, scope, global.Typ, size)
 	object.Global = global
-	env.globals[global] = object
+	if env.globals[global] = object; global.ThreadLocal {
+		env.objects.threadLocals = append(env.objects.threadLocals, object.ID)
+	}
 	var pointers []domain.Address
 	for _, initial := range global.Init {
 		pointers = append(pointers, env.constant(initial.Value).Addrs...)

@@ -14,7 +14,7 @@ type footprint struct {
 }
 
 func (ot *objectTable) newFootprint(s *state, values []Value) footprint {
-	ot.footprints++
+	ot.footprints, ot.marked = ot.footprints+1, ot.marked[:0]
 	f := footprint{ot, s.views}
 	for _, value := range values {
 		f.addValue(value)
@@ -32,6 +32,7 @@ func (f footprint) add(object uint32) {
 	}
 	f.objects.Objects[object].footprint = f.objects.footprints
 	if v, viewed := f.from.Get(object); viewed {
+		f.objects.marked = append(f.objects.marked, object)
 		for i := range v.cells {
 			f.addValue(v.cells[i].value)
 		}
@@ -54,8 +55,14 @@ func (f footprint) addValue(value Value) {
 
 // withGlobals adds the objects that any code can get at.
 func (f footprint) withGlobals() footprint {
+	for _, object := range f.objects.threadLocals {
+		f.add(object)
+	}
+	if f.objects.large {
+		return f
+	}
 	for object, v := range f.from.All() {
-		if o := f.objects.Objects[object]; o.isThreadLocal() || f.objects.isPassedAlways(o) && !v.private {
+		if f.objects.isPassedAlways(f.objects.Objects[object]) && !v.private {
 			f.add(object)
 		}
 	}
@@ -64,7 +71,22 @@ func (f footprint) withGlobals() footprint {
 
 // views returns the views inside the footprint, or those outside it.
 func (f footprint) views(inside bool) domain.Map[*view] {
-	return f.from.Transform(func(object uint32, v *view) (*view, bool) { return v, f.has(object) == inside })
+	const few = 8 // in so many
+	if len(f.objects.marked)*few > f.from.Len() {
+		return f.from.Transform(func(object uint32, v *view) (*view, bool) { return v, f.has(object) == inside })
+	}
+	var views domain.Map[*view]
+	if !inside {
+		views = f.from
+	}
+	for _, object := range f.objects.marked {
+		if v, _ := f.from.Get(object); inside {
+			views = views.Set(object, v)
+		} else {
+			views = views.Delete(object)
+		}
+	}
+	return views
 }
 
 // collectGarbage drops the views that nothing leads to any more.

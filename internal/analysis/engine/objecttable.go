@@ -14,10 +14,12 @@ type objectTable struct {
 	wild     *Object
 	exited   *Object // holds what any thread passes to an explicit exit
 
-	outsides   memo.Map[outsideKey, *Object]
-	tagIDs     memo.Map[*ir.Tag, uint32]
-	footprints int  // how many have been made
-	large      bool // the program is
+	outsides     memo.Map[outsideKey, *Object]
+	tagIDs       memo.Map[*ir.Tag, uint32]
+	footprints   int      // how many have been made
+	marked       []uint32 // the objects of the latest that have a view
+	threadLocals []uint32
+	large        bool // the program is
 }
 
 func newObjectTable(result *Result, large bool) objectTable {

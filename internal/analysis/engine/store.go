@@ -131,6 +131,7 @@ func (c *storeCell) writeBy(by writer) (w *write, isNew bool) {
 		for _, w := range c.writes {
 			if w.thread == by.thread && w.locks == by.locks && w.locked == by.locked && w.private == by.private &&
 				w.recent == by.recent && w.spawned.Equal(by.spawned) {
+				w.spawned = by.spawned // which the next comparison need not go through
 				return w
 			}
 		}
