@@ -67,10 +67,26 @@ func isElement(address ir.Operand) bool {
 //	if (worker->id == 0)
 //	    rounds++;
 func (f *Finder) IsForOneWorker(instr ir.Instr, function *ir.Function, path *engine.Path) bool {
-	site := instr
-	for at := framesOf(function, path); at != nil; site, at = at.call, at.caller {
+	return f.isBehind(instr, framesOf(function, path), func(test *ir.Binary, at *frame) bool {
+		return test.X.Type().Kind == ir.Int && (isGiven(test.X, at, 1) || isGiven(test.Y, at, 1))
+	})
+}
+
+// IsInState reports whether an instruction runs only once a word in memory has a value other than zero.
+//
+//	if (player.state == PLAYING)
+//	    advance(&player);
+func (f *Finder) IsInState(instr ir.Instr, function *ir.Function, path *engine.Path) bool {
+	return f.isBehind(instr, framesOf(function, path), func(test *ir.Binary, _ *frame) bool {
+		state, ok := test.Y.(*ir.Const)
+		return ok && state.Int != 0 && ir.Definition[*ir.Load](unconverted(test.X)) != nil
+	})
+}
+
+func (f *Finder) isBehind(site ir.Instr, at *frame, matches func(*ir.Binary, *frame) bool) bool {
+	for ; at != nil; site, at = at.call, at.caller {
 		for _, test := range f.layoutOf(at.function).equalitiesAbove(site) {
-			if test.X.Type().Kind == ir.Int && (isGiven(test.X, at, 1) || isGiven(test.Y, at, 1)) {
+			if matches(test, at) {
 				return true
 			}
 		}

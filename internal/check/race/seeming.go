@@ -11,7 +11,7 @@ import (
 
 // maySeemUnguarded reports whether two accesses of a program with no stated intent may meet only on a path that no run takes.
 func (c *checker) maySeemUnguarded(a, b side) bool {
-	return c.Program.Entries == nil && (c.mayBeOneThread(a, b) || c.mayBeDone(a) || c.mayBeDone(b) ||
+	return c.Program.Entries == nil && (c.mayBeOneThread(a, b) || c.mayBeDone(a) || c.mayBeDone(b) || c.mayPrecedeState(a, b) || c.mayPrecedeState(b, a) ||
 		locks.MayShare(c.Result, c.sometimesHeld(a), c.sometimesHeld(b)))
 }
 
@@ -41,6 +41,13 @@ func (c *checker) mayBeDone(a side) bool {
 	}
 	return a.Write && a.Point.Thread.Parent != nil && c.owners.IsFirstUse(a.Instr, a.Frame.Function, a.Frame.Path) &&
 		slices.ContainsFunc(c.placingsOf(a.Instr), func(at order.Occurrence) bool { return slices.ContainsFunc(at.Points(), isEarlier) })
+}
+
+// mayPrecedeState reports whether a parent sets up once what its child uses under a lock, and only in a state that comes later.
+func (c *checker) mayPrecedeState(a, b side) bool {
+	parent := a.Point.Thread
+	return a.Write && b.Point.Thread.Parent == parent && a.Point.Path().Scope == parent.Scope && !b.Held.IsEmpty() &&
+		c.owners.IsInState(b.Instr, b.Frame.Function, b.Frame.Path)
 }
 
 // isFromTable reports whether the loop that starts a thread starts other functions too, and so perhaps each once.

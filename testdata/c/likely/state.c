@@ -1,0 +1,30 @@
+// The player uses its position only once main has told it to play, and its volume at once.
+#include <pthread.h>
+
+int next(void);
+
+static pthread_mutex_t mu = PTHREAD_MUTEX_INITIALIZER;
+static enum { STOPPED, PLAYING } state;
+static int position, volume;
+
+static void *play(void *arg) {
+	while (next()) {
+		pthread_mutex_lock(&mu);
+		volume++; // likely
+		if (state == PLAYING) // likely
+			position++;
+		pthread_mutex_unlock(&mu);
+	}
+	return arg;
+}
+
+int main(void) {
+	pthread_t t;
+	pthread_create(&t, NULL, play, NULL);
+	position = 1;
+	volume = 1; // likely
+	state = STOPPED; // likely
+	pthread_mutex_lock(&mu);
+	state = next();
+	pthread_mutex_unlock(&mu);
+}
