@@ -272,7 +272,7 @@ func (d *draft) list(claim string) *listing {
 		l.add("}")
 	}
 	l.add("")
-	l.main = l.add(map[bool]string{false: "int main(void) {", true: "static void my_round(void) {"}[d.ForHang])
+	l.main = l.add("%s", map[bool]string{false: "int main(void) {", true: "static void my_round(void) {"}[d.ForHang])
 	for _, s := range d.setUp {
 		l.setUp = append(l.setUp, l.add("\t%s", s.checked()))
 	}

@@ -1,4 +1,4 @@
-// The player uses its position only once main has told it to play, and its volume at once.
+// The player uses its position only once it is told to play, and its volume at once.
 #include <pthread.h>
 
 int next(void);
@@ -18,13 +18,18 @@ static void *play(void *arg) {
 	return arg;
 }
 
+static void *control(void *arg) {
+	pthread_mutex_lock(&mu);
+	state = PLAYING;
+	pthread_mutex_unlock(&mu);
+	return arg;
+}
+
 int main(void) {
 	pthread_t t;
 	pthread_create(&t, NULL, play, NULL);
 	position = 1;
 	volume = 1; // likely
 	state = STOPPED; // likely
-	pthread_mutex_lock(&mu);
-	state = next();
-	pthread_mutex_unlock(&mu);
+	pthread_create(&t, NULL, control, NULL);
 }
