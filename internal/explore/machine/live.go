@@ -24,18 +24,29 @@ func (f *frame) findLive(at *instr) {
 	if f.liveOut == nil {
 		f.liveOut = ir.LiveOut(f.source, nil)
 	}
-	live := append(ir.RegSet{}, f.liveOut[at.block.source.Index]...)
-	for pc := at.block.end - 1; pc >= f.pc; pc-- {
+	// A long block is gone over once, and afterwards only from the next instruction whose registers are known.
+	const landmarks = 64
+	after, end := f.liveOut[at.block.source.Index], f.pc+1
+	for end < at.block.end && f.code[end].before == nil {
+		end++
+	}
+	if end < at.block.end {
+		after = f.code[end].before
+	}
+	live := append(ir.RegSet{}, after...)
+	for pc := end - 1; pc >= f.pc; pc-- {
 		in := &f.code[pc]
 		if in.dst != noSlot { // a postponed Spawn has none
 			live.Remove(in.source.Head().Dst)
 		}
-		if in == at {
-			at.across = slices.Clone(live)
+		isKept := in == at || pc%landmarks == 0
+		if isKept {
+			in.across = slices.Clone(live)
 		}
-		live.AddOperands(in.source)
+		if live.AddOperands(in.source); isKept {
+			in.before = append(ir.RegSet{}, live...)
+		}
 	}
-	at.before = live
 }
 
 // live yields the registers that a thread may still read.
