@@ -31,8 +31,9 @@ type Graph struct {
 	setters map[Flag][]*Op
 	read    map[*ir.Function]bool
 
-	dependants map[*Thread][]*Op // made on demand
-	assigned   map[ir.Pos]bool   // the same: fields, by their declaration
+	dependants map[*Thread][]*Op             // made on demand
+	parents    map[*sharing.Thread][]*Thread // the same
+	assigned   map[ir.Pos]bool               // the same: fields, by their declaration
 }
 
 // A Visit is a frame that is entered under some locks.

@@ -143,6 +143,15 @@ func (op *Op) Whole() *Op {
 	return op
 }
 
+// Next returns the operation that follows this one with no branch between, or nil.
+func (op *Op) Next() *Op {
+	ops := op.Visit.opsIn(op.block)
+	if at, _ := slices.BinarySearchFunc(ops, op.index+1, func(other *Op, index int) int { return other.index - index }); at < len(ops) {
+		return ops[at]
+	}
+	return nil
+}
+
 // Shares reports whether two operations may be on one object.
 func (op *Op) Shares(other *Op) bool {
 	return slices.ContainsFunc(op.On, func(o *Object) bool { return slices.Contains(other.On, o) })

@@ -29,6 +29,26 @@ func (t *Thread) Leads(op *Op) bool {
 	return slices.ContainsFunc(op.Visit.Threads, func(u *Thread) bool { return u == t || t.Starts(u.Thread) })
 }
 
+// SpawnsOf lists the spawns of the threads that lead to any of some operations.
+func (g *Graph) SpawnsOf(ops []*Op) (spawns []*Op) {
+	if g.parents == nil {
+		g.parents = map[*sharing.Thread][]*Thread{}
+		for _, t := range g.Threads {
+			for _, child := range t.Children {
+				g.parents[child] = append(g.parents[child], t)
+			}
+		}
+	}
+	seen := map[*Thread]bool{}
+	for work := ThreadsOf(ops); len(work) > 0; work = work[1:] {
+		if t := work[0]; !seen[t] {
+			seen[t], spawns, work = true, append(spawns, t.Spawns...), append(work, g.parents[t.Thread]...)
+		}
+	}
+	slices.SortFunc(spawns, func(a, b *Op) int { return a.id - b.id })
+	return spawns
+}
+
 // IsStarted reports whether the program starts the thread itself.
 func (t *Thread) IsStarted() bool {
 	return t.Kind == sharing.Goroutine || slices.ContainsFunc(t.Spawns, isGo)
@@ -54,4 +74,15 @@ func ThreadsOf(ops []*Op) (threads []*Thread) {
 // Own returns those of some operations that a thread runs.
 func (t *Thread) Own(ops []*Op) []*Op {
 	return slices.DeleteFunc(slices.Clone(ops), func(op *Op) bool { return !t.Runs(op) })
+}
+
+// ByThread is Own for every thread.
+func ByThread(ops []*Op) map[*Thread][]*Op {
+	own := map[*Thread][]*Op{}
+	for _, op := range ops {
+		for _, t := range op.Visit.Threads {
+			own[t] = append(own[t], op)
+		}
+	}
+	return own
 }

@@ -115,7 +115,7 @@ func (c *checker) overlap(send, closing *waits.Op) (sender, closer *waits.Thread
 				return nil, nil
 			}
 			// What a thread sends before it starts the closer has gone by then.
-			if first, _ := c.Precedes(t, c.spawnsOf([]*waits.Op{closing}), []*waits.Op{send}, nil); first == nil && t.Leads(closing) {
+			if first, _ := c.Precedes(t, c.SpawnsOf([]*waits.Op{closing}), []*waits.Op{send}, nil); first == nil && t.Leads(closing) {
 				continue
 			}
 			if !c.comesAfter(u, []*waits.Op{closing}, t, send, 1) && !c.hasReceived(u, send, closing) {

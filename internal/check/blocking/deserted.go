@@ -72,7 +72,7 @@ func (c *checker) finalDepartures(server, waiter *waits.Thread, wait *waits.Op, 
 	// A server that alone starts the waiter, or else makes the channel, owes nothing before that.
 	var since []*waits.Op
 	if makes := wait.Beside(waits.Make); waiter.IsStarted() && leadsToAll(server, waiter.Spawns) {
-		since = server.Own(c.spawnsOf([]*waits.Op{wait}))
+		since = server.Own(c.SpawnsOf([]*waits.Op{wait}))
 	} else if leadsToAll(server, makes) {
 		since = server.Own(makes)
 	}

@@ -17,41 +17,38 @@ import (
 //		wg.Done()
 //	}()
 func (c *checker) checkMissedDone(wait *waits.Op) {
-	dones := wait.Answers()
+	dones, adds := wait.Answers(), wait.Beside(waits.Add)
+	donesOf, spawnsOf := waits.ByThread(dones), waits.ByThread(c.SpawnsOf(dones))
 	for _, t := range waits.ThreadsOf(dones) {
-		own := t.Own(dones)
+		own := donesOf[t]
 		isPerItem := func(done *waits.Op) bool { return slices.ContainsFunc(t.Way(done), (*waits.Op).InLoop) }
-		if !t.IsStarted() || isModel(t) || slices.ContainsFunc(own, isPerItem) || !isCounted(t, wait) {
+		if !t.IsStarted() || isModel(t) || slices.ContainsFunc(own, isPerItem) || !isCounted(t, adds) {
 			continue
 		}
-		for _, d := range c.departures(t, slices.Concat(own, c.spawnsOf(dones)), nil) {
+		for _, d := range c.departures(t, slices.Concat(own, spawnsOf[t]), nil) {
 			n := c.nominate(wait, chief(wait, wait.Visit.Threads), finding.MissedDone)
 			c.giveUp(n, d.by, d.end, t.Function)
 			n.stuck.Cause, n.stuck.At = finding.MissedDone, c.place(returnPos(d.by, d.end, t.Function))
 			c.mention(n, own[0], finding.WouldAnswer)
 			c.involve(n, own[0], t)
 			n.cause = cause{own[0].Pos()}
-			n.doubtIf(len(t.Own(wait.Beside(waits.Add))) > 0, finding.Conditional)
+			n.doubtIf(len(t.Own(adds)) > 0, finding.Conditional)
 			n.doubtIf(c.hasOtherDone(t, dones), finding.Relieved)
 		}
 	}
 }
 
 // isCounted reports whether the function that starts a thread adds to a group before that.
-func isCounted(t *waits.Thread, wait *waits.Op) bool {
+func isCounted(t *waits.Thread, adds []*waits.Op) bool {
 	return slices.ContainsFunc(t.Spawns, func(spawn *waits.Op) bool {
-		return slices.ContainsFunc(wait.Beside(waits.Add), func(add *waits.Op) bool { return add.Visit == spawn.Visit && add.Dominates(spawn) })
+		return slices.ContainsFunc(adds, func(add *waits.Op) bool { return add.Visit == spawn.Visit && add.Dominates(spawn) })
 	})
 }
 
 // hasOtherDone reports whether some thread calls Done that was not started for the group, so that it may do so for another.
 func (c *checker) hasOtherDone(t *waits.Thread, dones []*waits.Op) bool {
-	return slices.ContainsFunc(waits.ThreadsOf(dones), func(u *waits.Thread) bool { return u != t && !isCounted(u, dones[0]) })
-}
-
-// spawnsOf lists the spawns of the threads that make any of some operations.
-func (c *checker) spawnsOf(ops []*waits.Op) []*waits.Op {
-	return slices.DeleteFunc(slices.Clone(c.Spawns), func(spawn *waits.Op) bool { return !slices.ContainsFunc(ops, spawn.Starts.Leads) })
+	adds := dones[0].Beside(waits.Add)
+	return slices.ContainsFunc(waits.ThreadsOf(dones), func(u *waits.Thread) bool { return u != t && !isCounted(u, adds) })
 }
 
 // checkUnstarted finds an Add for a thread that is then not started.
@@ -63,10 +60,14 @@ func (c *checker) spawnsOf(ops []*waits.Op) []*waits.Op {
 //	go work(&wg)
 func (c *checker) checkUnstarted(wait *waits.Op) {
 	dones := wait.Answers()
-	goals := slices.Concat(dones, c.spawnsOf(dones))
+	goals := slices.Concat(dones, c.SpawnsOf(dones))
+	isGoal := map[*waits.Op]bool{}
+	for _, op := range goals {
+		isGoal[op] = true
+	}
 	for _, add := range wait.Beside(waits.Add) {
-		if add.Pos() == ir.NoPos || !slices.ContainsFunc(add.Visit.Ops, func(op *waits.Op) bool {
-			return op.Kind == waits.Spawn && add.Dominates(op) && slices.Contains(goals, op)
+		if add.Pos() == ir.NoPos || isGoal[add.Next()] || !slices.ContainsFunc(add.Visit.Ops, func(op *waits.Op) bool {
+			return op.Kind == waits.Spawn && isGoal[op] && add.Dominates(op)
 		}) {
 			continue
 		}
