@@ -12,12 +12,13 @@ import (
 
 // A Finder remembers what it has found in one program's functions. The zero Finder is ready for use.
 type Finder struct {
-	layouts     memo.Map[*ir.Function, *layout]
-	freeingArms memo.Map[*ir.Block, bool]
-	lasts       memo.Map[*ir.Function, []*ir.Block]
-	takes       memo.Map[*ir.Load, bool]
-	loops       memo.Map[*ir.Function, *ir.Loops]
-	polls       memo.Map[*ir.Function, []*ir.Loop]
+	layouts      memo.Map[*ir.Function, *layout]
+	freeingArms  memo.Map[*ir.Block, bool]
+	lasts        memo.Map[*ir.Function, []*ir.Block]
+	takes        memo.Map[*ir.Load, bool]
+	loops        memo.Map[*ir.Function, *ir.Loops]
+	pollingCalls memo.Map[*ir.Function, []ir.Instr]
+	polls        memo.Map[*ir.Function, []*ir.Loop]
 
 	locking, working, polling, freeing ir.CallSearch
 }

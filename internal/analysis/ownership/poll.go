@@ -20,13 +20,22 @@ func (f *Finder) HasPolled(instr ir.Instr, function *ir.Function, path *engine.P
 			return !loop.Contains(l.blocks[site]) && l.Dominates(loop.Head, l.blocks[site])
 		}
 		if l.blocks[site] != nil && (slices.ContainsFunc(f.pollsOf(at.function), isBefore) ||
-			ir.Contains(at.function, func(call *ir.Call) bool {
-				return ir.Instr(call) != site && l.precedes(call, site) && f.polling.Finds(call, f.callsPoller)
-			})) {
+			slices.ContainsFunc(f.pollingCallsOf(at.function), func(call ir.Instr) bool { return call != site && l.precedes(call, site) })) {
 			return true
 		}
 	}
 	return false
+}
+
+func (f *Finder) pollingCallsOf(function *ir.Function) []ir.Instr {
+	return f.pollingCalls.Get(function, func() (calls []ir.Instr) {
+		for instr := range function.Instrs {
+			if _, ok := instr.(*ir.Call); ok && f.polling.Finds(instr, f.callsPoller) {
+				calls = append(calls, instr)
+			}
+		}
+		return calls
+	})
 }
 
 func (f *Finder) callsPoller(instr ir.Instr) bool {
