@@ -31,13 +31,21 @@ type Access struct {
 	Borrowed bool
 	// everywhere means that it has more points than it lists.
 	everywhere bool
-	class      Class       // 0 until it is asked for
-	timing     timing      // likewise
-	OwnSpan    domain.Span // in that outside object
+	class      Class   // 0 until it is asked for
+	timing     timing  // likewise
+	Lent       *Access // the access to that outside object
 
 	points [][]*order.Point
 	// scope is one in each turn of which the access is to a different instance.
 	scope *engine.Scope
+	*element
+
+	guards []locks.Guard
+	region *region
+}
+
+// An element says which one of an array an access is to.
+type element struct {
 	// slotOf is a loop counter in each turn of which it is to a different element:
 	//
 	//	for i := range out { go func() { out[i] = f(i) }() }
@@ -48,10 +56,9 @@ type Access struct {
 	//
 	//	out[next.Add(1)] = v
 	dispenser *order.Dispenser
-
-	guards []locks.Guard
-	region *region
 }
+
+var anyElement = &element{}
 
 // A Side is an access at one point of a thread.
 type Side struct {

@@ -33,6 +33,7 @@ func (l Loan) Span() domain.Span { return engine.Embed(l.Accesses[0].Span, l.at)
 // Copy returns one of the accesses as one to the host. It has the same ID.
 func (l Loan) Copy(r *Access) Access {
 	copied := *r
+	copied.Lent = r
 	copied.moveInto(l.host, l.at)
 	return copied
 }
@@ -49,11 +50,12 @@ func (s *Set) findLenders() {
 		class Class
 		write bool
 	}
+	var byType memo.Map[*ir.Type, int]
 	for _, o := range s.Objects {
 		if o.Kind != engine.Outside {
 			continue
 		}
-		own, byKind := lender{Object: o}, memo.Map[kind, *Bundle]{}
+		own, byKind := &lender{Object: o}, memo.Map[kind, *Bundle]{}
 		for _, r := range s.byObject[o] {
 			if r.Extent != ir.Reachable {
 				bundle := byKind.Get(kind{r.Span, s.ClassOf(r), r.Write}, func() *Bundle {
@@ -66,22 +68,50 @@ func (s *Set) findLenders() {
 			}
 		}
 		if len(own.bundles) > 0 {
-			s.lenders = append(s.lenders, own)
+			at := byType.Get(o.Type, func() int {
+				s.lenders = append(s.lenders, nil)
+				return len(s.lenders) - 1
+			})
+			s.lenders[at] = append(s.lenders[at], own)
 		}
 	}
+}
+
+// A lending is where the lenders of one type may lie in a layout.
+type lending struct {
+	lenders []*lender
+	places  []domain.Offset
+}
+
+// lendingsTo asks once for each layout and type, of which there are far fewer than hosts and lenders.
+func (s *Set) lendingsTo(layout engine.Layout) []lending {
+	return s.lendings.Get(layout, func() (found []lending) {
+		for _, alike := range s.lenders {
+			if places := layout.PlacesFor(alike[0].Type); len(places) > 0 {
+				found = append(found, lending{alike, places})
+			}
+		}
+		return found
+	})
 }
 
 // Loans yields the accesses to the outside objects that may be part of a host. There are none at the depth Direct.
 func (s *Set) Loans(host *engine.Object) iter.Seq[Loan] {
 	return func(yield func(Loan) bool) {
-		for _, outside := range s.lenders {
-			if !host.Exposed || host.Kind == engine.Outside && host.Type == outside.Type && host.ID < outside.ID {
-				continue
-			}
-			for _, at := range engine.Embeddings(outside.Object, host) {
-				for _, bundle := range outside.bundles {
-					if !yield(Loan{bundle, host, at}) {
-						return
+		layout, isHost := host.HostLayout()
+		if !isHost {
+			return
+		}
+		for _, l := range s.lendingsTo(layout) {
+			for _, outside := range l.lenders {
+				if host.Kind == engine.Outside && host.Type == outside.Type && host.ID <= outside.ID {
+					break
+				}
+				for _, at := range l.places {
+					for _, bundle := range outside.bundles {
+						if !yield(Loan{bundle, host, at}) {
+							return
+						}
 					}
 				}
 			}
@@ -112,7 +142,7 @@ func (s *Set) borrow(most int) bool {
 func (r *Access) moveInto(host *engine.Object, at domain.Offset) {
 	span, guards := r.Span, r.guards
 	r.class = 0
-	r.OwnSpan, r.Span, r.Borrowed, r.Doubtful, r.guards, r.region = span, engine.Embed(span, at), true, true, nil, nil
+	r.Span, r.Borrowed, r.Doubtful, r.guards, r.region = engine.Embed(span, at), true, true, nil, nil
 	for _, guard := range guards {
 		if guard.Object == nil {
 			if guard.Period != 0 && !at.IsConstant() || at.Inner.Stride != 0 || !at.IsConstant() && span.Width(at.Outer.Stride) > at.Outer.Stride {

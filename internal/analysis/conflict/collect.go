@@ -45,7 +45,8 @@ type Set struct {
 	guardLists    memo.Map[guardList, int32]
 	timings       memo.Map[timingStep, timing]
 	overlaps      memo.Map[overlapKey, [2]*order.Point]
-	lenders       []lender
+	lenders       [][]*lender // by type
+	lendings      memo.Map[engine.Layout, []lending]
 	behindGlobals []bool // see [Set.reliedOn]
 }
 
@@ -301,7 +302,7 @@ func (k *collector) newAccess(at placed, pointer engine.Value, a domain.Address)
 	o := k.Objects[a.Object]
 	r := &Access{
 		Access: at.Access, Frame: at.Frame, Node: at.Node, Pos: at.Pos, Held: at.Held, Object: o, Span: k.Span(at.Access, a),
-		scope: k.Root, Recent: a.Recent, Doubtful: at.Doubtful,
+		scope: k.Root, element: anyElement, Recent: a.Recent, Doubtful: at.Doubtful,
 	}
 	if a.Recent && o.Scope.IsCounted() {
 		r.scope = o.Scope
@@ -309,19 +310,7 @@ func (k *collector) newAccess(at placed, pointer engine.Value, a domain.Address)
 	held := k.reliedOn(at.Held, o)
 	r.guards = locks.Guards(k.Result, held, pointer, a, r.Span)
 	if form, ok := pointer.Form(); ok && form.Root.Object == o && form.Index != nil && r.Span.Offset == a.Offset {
-		if dispenser, drawn := k.graph.DispenserOf(form.Index); drawn {
-			r.dispenser = &dispenser
-		}
-		r.slotOf, r.slot, r.slotWidth = form.Index, form, r.Span.Size
-		if index := form.Index; r.dispenser == nil &&
-			!(index.Distinct && index.Scope.Parent.Encloses(o.Scope) && index.Scope.IsCounted()) {
-			r.slotOf = nil
-		} else if form.Loose {
-			r.slotWidth = r.Span.Width(form.Stride) + ((r.Span.Base-form.Add)%form.Stride+form.Stride)%form.Stride
-			if r.Span.Inner.Stride == 0 {
-				r.slotOf = nil
-			}
-		}
+		r.element = k.elementAt(form, r)
 	}
 	if slot, owned := pointer.Slot(); owned {
 		array := slot.Addrs[0]
@@ -330,4 +319,21 @@ func (k *collector) newAccess(at placed, pointer engine.Value, a domain.Address)
 	}
 	r.ID, k.Count, k.byObject[o] = k.Count, k.Count+1, append(k.byObject[o], r)
 	return r
+}
+
+func (k *collector) elementAt(form engine.Form, r *Access) *element {
+	e, index := &element{slotOf: form.Index, slot: form, slotWidth: r.Span.Size}, form.Index
+	if dispenser, drawn := k.graph.DispenserOf(index); drawn {
+		e.dispenser = &dispenser
+	}
+	if e.dispenser == nil && !(index.Distinct && index.Scope.Parent.Encloses(r.Object.Scope) && index.Scope.IsCounted()) {
+		return anyElement
+	}
+	if form.Loose {
+		e.slotWidth = r.Span.Width(form.Stride) + ((r.Span.Base-form.Add)%form.Stride+form.Stride)%form.Stride
+		if r.Span.Inner.Stride == 0 {
+			e.slotOf = nil
+		}
+	}
+	return e
 }

@@ -8,27 +8,37 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// Embeddings returns the offsets in host at which the memory of an outside object may
-// lie. An outside object of type T stands for any T that unseen code can point to,
-// also within a larger object. Memory is taken to be used at its own type, at one of its family, or as bytes.
-func Embeddings(outside, host *Object) []domain.Offset {
-	if outside.Kind != Outside || outside == host || !host.Exposed || host.IsConstant() || host.Kind == Handle {
-		return nil
-	}
-	if outside.Type == nil || host.Type == nil || host.Kind == Allocated && host.Type == ir.Byte {
-		return anywhereInHost
-	}
-	key := layout{host.Type, host.Size}
-	return outside.hosts.Get(key, func() []domain.Offset { return key.placesFor(outside.Type) })
-}
+// An outside object of type T stands for any T that unseen code can point to, also within a larger
+// object. Memory is taken to be used at its own type, at one of its family, or as bytes.
 
-// A layout is that of an object: values of one type, up to a size.
-type layout struct {
+// A Layout is that of an object: values of one type, up to a size. With no type, anything may be anywhere in it.
+type Layout struct {
 	typ  *ir.Type
 	size int64
 }
 
-func (l layout) placesFor(inner *ir.Type) []domain.Offset {
+// HostLayout returns an object's layout, and whether the memory of an outside object may lie in it.
+func (o *Object) HostLayout() (layout Layout, isHost bool) {
+	if o.Type != nil && (o.Kind != Allocated || o.Type != ir.Byte) {
+		layout = Layout{o.Type, o.Size}
+	}
+	return layout, o.Exposed && !o.IsConstant() && o.Kind != Handle
+}
+
+// embeddingsOf returns the offsets in host at which the memory of an outside object may lie.
+func embeddingsOf(outside, host *Object) []domain.Offset {
+	layout, isHost := host.HostLayout()
+	if outside.Kind != Outside || outside == host || !isHost {
+		return nil
+	}
+	return outside.hosts.Get(layout, func() []domain.Offset { return layout.PlacesFor(outside.Type) })
+}
+
+// PlacesFor returns the offsets at which outside memory of a type, which may be nil, may lie.
+func (l Layout) PlacesFor(inner *ir.Type) []domain.Offset {
+	if inner == nil || l.typ == nil {
+		return anywhereInHost
+	}
 	start := domain.At(0)
 	if l.size > l.typ.Size && l.typ.Kind != ir.Map && l.typ.Kind != ir.Channel {
 		start = start.Repeat(domain.Dimension{Stride: l.typ.Size, Count: domain.Endless}).Within(l.size - 1)
@@ -67,16 +77,18 @@ func Embed(span domain.Span, at domain.Offset) domain.Span {
 	return span
 }
 
-func mayShareMemory(a, b *Object) bool { return len(Embeddings(a, b)) > 0 || len(Embeddings(b, a)) > 0 }
+func mayShareMemory(a, b *Object) bool {
+	return len(embeddingsOf(a, b)) > 0 || len(embeddingsOf(b, a)) > 0
+}
 
 // mayCoincide reports whether spans of two different objects may be the same memory.
 func mayCoincide(a *Object, inA domain.Span, b *Object, inB domain.Span) bool {
-	for _, at := range Embeddings(a, b) {
+	for _, at := range embeddingsOf(a, b) {
 		if Embed(inA, at).Overlaps(inB) {
 			return true
 		}
 	}
-	for _, at := range Embeddings(b, a) {
+	for _, at := range embeddingsOf(b, a) {
 		if Embed(inB, at).Overlaps(inA) {
 			return true
 		}

@@ -48,7 +48,7 @@ type Object struct {
 	homeAssumed bool                              // some value rests on its Home
 	footprint   int                               // the latest that has it
 	distance    int                               // of an Outside object: loads since the last named type
-	hosts       memo.Map[layout, []domain.Offset] // of an Outside object: where it may lie in others
+	hosts       memo.Map[Layout, []domain.Offset] // of an Outside object: where it may lie in others
 	store       objectStore
 	links       domain.Addresses // every object and tag that its pointers may have
 }

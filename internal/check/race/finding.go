@@ -144,7 +144,7 @@ func (c *checker) subject(m meeting) string {
 	narrow := conflict.Narrower(m.a.Access, m.b.Access)
 	object, span := narrow.Object, narrow.Span
 	if narrow.Borrowed {
-		span = narrow.OwnSpan
+		span = narrow.Lent.Span
 	}
 	return naming.Memory(object, span, narrow.Instr, m.a.Instr, m.b.Instr)
 }

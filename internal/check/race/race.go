@@ -215,7 +215,7 @@ func (c *checker) checkPair(a, b *record) {
 	}
 	l := c.locationOf(conflict.Narrower(a, b))
 	indirect := a.IsIndirect() || b.IsIndirect()
-	wantsLikely := c.canGrade() && c.mayBeLikely(a, b) && !(l.likely.has(a) && l.likely.has(b))
+	wantsLikely := c.canGrade() && !(l.likely.has(a) && l.likely.has(b)) && c.mayBeLikely(a, b)
 	wantsPossible := !l.direct && (!indirect || !l.indirect) ||
 		c.level == report.Possible && !(l.lists(a) && l.lists(b))
 	if !wantsLikely && !wantsPossible {
