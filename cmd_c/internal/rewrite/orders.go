@@ -111,7 +111,7 @@ func (s *strengthener) try(ctx context.Context, trial []ir.Order) bool {
 	}
 	f, err := s.reread(ctx, s.text(trial))
 	if err != nil || misorders(f.program) > misorders(s.program) ||
-		s.obstacle(ctx, f, memmodel.C11) != nil || s.Model != memmodel.C11 && s.obstacle(ctx, f, s.Model) != nil {
+		!s.serves(ctx, f, memmodel.C11) || s.Model != memmodel.C11 && !s.serves(ctx, f, s.Model) {
 		return false
 	}
 	s.chosen = trial

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/check"
+	"github.com/heddle/heddle/internal/explore/weak"
 	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 	"github.com/heddle/heddle/memmodel"
@@ -112,11 +114,26 @@ func (r *repairer) obstacle(ctx context.Context, f *File, m *memmodel.Model) *re
 	return nil
 }
 
+// serves reports whether a version has no obstacle. Most trials need no proof: one that leaves
+// no critical cycle is as good as under sc, and one that lacks a fence soon has a witness.
+func (r *repairer) serves(ctx context.Context, f *File, m *memmodel.Model) bool {
+	if !r.Cycles {
+		if graph, _ := f.eventGraph(ctx); graph.Robust(ctx, m) {
+			return true
+		}
+		goals := weak.Goals{Model: m, Assertions: f.program.Assertions, Budget: budget.GlanceSteps}
+		if !slices.Contains(r.excused, true) && weak.Breaks(ctx, f.program, goals) {
+			return false
+		}
+	}
+	return r.obstacle(ctx, f, m) == nil
+}
+
 func (r *repairer) addFences(ctx context.Context) (string, error) {
 	if err := r.mark(ctx); err != nil {
 		return "", err
 	}
-	holds := func(p placement) bool { return ctx.Err() == nil && r.obstacle(ctx, r.with(p), r.Model) == nil }
+	holds := func(p placement) bool { return ctx.Err() == nil && r.serves(ctx, r.with(p), r.Model) }
 	candidates := r.candidates(ctx, (*opening).isUsable)
 	if !holds(fully(candidates)) {
 		return "", r.explain(ctx, candidates, holds)

@@ -55,7 +55,7 @@ func (f *File) Transform(ctx context.Context, options TransformOptions) (Result,
 		return Result{}, ctx.Err()
 	}
 	for _, gap := range graph.Gaps() {
-		t.refuse(gap.Pos, "%s", gap.Reason)
+		t.refuse(gap.Pos, "%s", message.Gap(gap))
 	}
 	for _, gap := range analysed.Gaps {
 		t.warn(gap.Pos, "cycles here may be missed: %s", message.Gap(gap))

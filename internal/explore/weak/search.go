@@ -35,12 +35,13 @@ var hunts = []round{
 type search struct {
 	*execution
 	idleness
-	ctx      context.Context
-	hints    []int64
-	outcomes map[ir.Pos]Outcome
-	suspects map[ir.Pos]bool // those that may have failed
-	foundAt  map[ir.Pos]int  // the steps used by the time of the first witness
-	pending  int             // how many have no witness
+	ctx        context.Context
+	hints      []int64
+	outcomes   map[ir.Pos]Outcome
+	suspects   map[ir.Pos]bool // those that may have failed
+	foundAt    map[ir.Pos]int  // the steps used by the time of the first witness
+	takesFirst bool            // witness, and looks for no simpler one
+	pending    int             // how many have no witness
 
 	budget   int
 	entry    *ir.Function
@@ -92,7 +93,7 @@ func (s *search) explore(r round, end int) (limit string) {
 	s.deadline = s.used() + (end-s.used())/100*r.share
 	s.m.ForgetMissed()
 	s.begin()
-	for s.pending > 0 || s.wantsSimpler() {
+	for s.pending > 0 || !s.takesFirst && s.wantsSimpler() {
 		s.run()
 		if s.isSpent() || s.ctx.Err() != nil {
 			return spentBudget

@@ -74,6 +74,18 @@ func Assertions(ctx context.Context, program *ir.Program, goals Goals) map[ir.Po
 	return s.outcomes
 }
 
+// Breaks reports whether a few hunts find a witness against any of some assertions.
+func Breaks(ctx context.Context, program *ir.Program, goals Goals) bool {
+	s := newSearch(ctx, program, goals)
+	s.pending, s.takesFirst = 1, true
+	for _, r := range hunts {
+		if s.pending > 0 {
+			s.explore(r, s.budget)
+		}
+	}
+	return s.pending <= 0
+}
+
 func newSearch(ctx context.Context, program *ir.Program, goals Goals) *search {
 	s := &search{
 		execution: newExecution(program, goals.Model), ctx: ctx, hints: sc.Hints(program),
