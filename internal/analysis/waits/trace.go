@@ -67,8 +67,9 @@ func (t *Trace[S]) Run(v *Visit, state S) []Exit[S] {
 			if !t.Work.Spend(1) {
 				break
 			}
-			ops := v.opsIn(at.block)[at.n:]
-			if at.n == 0 && (len(at.block.Preds) > 1 || at.block.Index == 0) || t.watches(ops) { // elsewhere, paths do not multiply
+			all := v.opsIn(at.block)
+			ops := all[at.n:]
+			if at.n == 0 || t.watched[all[at.n-1]] || all[at.n-1].HasRivals { // elsewhere, no two paths have just met
 				if seen[at] {
 					continue
 				}
@@ -97,23 +98,14 @@ func withCallers(ops []*Op) map[*Op]bool {
 	return marked
 }
 
-// firstInstr returns those of some operations that belong to the first one's instruction.
-func firstInstr(ops []*Op) []*Op {
-	count := 0
+// pass goes over the next instruction that has operations, and appends where that leads.
+func (t *Trace[S]) pass(next []position[S], at position[S], ops []*Op) []position[S] {
+	count := 1
 	for count < len(ops) && ops[count].Instr == ops[0].Instr {
 		count++
 	}
-	return ops[:count]
-}
-
-func (t *Trace[S]) watches(ops []*Op) bool {
-	return slices.ContainsFunc(firstInstr(ops), func(op *Op) bool { return t.watched[op] })
-}
-
-// pass goes over the next instruction that has operations, and appends where that leads.
-func (t *Trace[S]) pass(next []position[S], at position[S], ops []*Op) []position[S] {
-	ops = firstInstr(ops)
-	if at.n += len(ops); !t.watches(ops) {
+	at.n += count
+	if ops = ops[:count]; !slices.ContainsFunc(ops, func(op *Op) bool { return t.watched[op] }) {
 		if ops[0].Kind == end && !ops[0].HasRivals {
 			return next
 		}

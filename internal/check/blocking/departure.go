@@ -5,6 +5,7 @@ import (
 
 	"github.com/heddle/heddle/internal/analysis/waits"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 )
 
 // A departure is a path on which a thread ends, though it could have gone on to an answer.
@@ -22,11 +23,12 @@ func (c *checker) departures(t *waits.Thread, answers, since []*waits.Op) (found
 		left waits.Branch
 	}
 	trace := waits.Trace[progress]{Graph: c.Graph, Goals: t.Own(answers), Ops: since}
+	var repeated memo.Map[*waits.Op, bool]
 	trace.Step = func(p progress, op *waits.Op) (progress, bool) {
 		if slices.Contains(since, op) {
 			return progress{due: true}, true
 		}
-		return progress{due: p.due}, op.Kind != waits.Close && repeats(t, op, since)
+		return progress{due: p.due}, op.Kind != waits.Close && repeated.Get(op, func() bool { return repeats(t, op, since) })
 	}
 	trace.Forgo = func(p progress, branch waits.Branch) progress {
 		// A caller may only be passing on what its callee has decided.

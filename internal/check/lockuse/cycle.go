@@ -92,11 +92,16 @@ func (s *cycleSearch) link(edges []*edge) {
 		e.index, e.next, e.prev = int32(i), nil, nil
 	}
 	for _, e := range edges {
-		for _, f := range edges {
+		blocks := false
+		for i, f := range edges {
 			if s.stopped(cmp.Or(e.outer, e.inner)) {
 				return
 			}
-			if s.blocks(f, e, s.likely) {
+			// The edges of one hold come in a row.
+			if i == 0 || f.outer != edges[i-1].outer || f.owes != edges[i-1].owes || f.wait != edges[i-1].wait {
+				blocks = s.blocks(f, e, s.likely)
+			}
+			if blocks {
 				e.next, f.prev = append(e.next, f), append(f.prev, e)
 			}
 		}
