@@ -37,6 +37,17 @@ func (f *Function) Instrs(yield func(Instr) bool) {
 	}
 }
 
+// Names reports whether a function takes the address of a global itself.
+func (f *Function) Names(global *Global) bool {
+	return Contains(f, func(instr Instr) (names bool) {
+		instr.Operands(func(operand *Operand) {
+			address, ok := (*operand).(*Address)
+			names = names || ok && address.Global == global
+		})
+		return names
+	})
+}
+
 // Size counts a function's instructions.
 func (f *Function) Size() int {
 	total := 0

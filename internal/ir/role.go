@@ -17,6 +17,8 @@ const (
 	Presumed
 	// Synchroniser marks unseen code that seems to be called to order threads. No proof rests on it.
 	Synchroniser
+	// Forker marks a function that returns zero in a new process, which has memory of its own. No proof rests on it.
+	Forker
 )
 
 // Abandon is a primitive with no result. A search for hangs does not follow a thread past it, since what is

@@ -41,7 +41,12 @@ func addsForkHandlers(c *lower.Call) {
 }
 
 func runsForkHandlers(c *lower.Call) {
+	fork := c.Helper("a fork", func(e *lower.Emitter) {
+		e.Function.Result, e.Function.Role = e.Int, ir.Forker
+		e.Return(e.Unknown(e.Int, ir.Unseen))
+	})
 	if !c.Uses(forkRegistrar) {
+		c.Result = c.Invoke(c.Int, c.FuncValue(fork))
 		return
 	}
 	run := func(site, arg int) {
@@ -60,6 +65,6 @@ func runsForkHandlers(c *lower.Call) {
 			return result
 		}
 	}
-	process := c.Unknown(c.Int, ir.Unseen)
+	process := c.Invoke(c.Int, c.FuncValue(fork))
 	c.Result = c.Choose(c.Int, c.Truth(process), goesOn(inParent, process), goesOn(inChild, ir.Zero(c.Int)))
 }

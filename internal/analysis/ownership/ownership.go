@@ -20,7 +20,7 @@ type Finder struct {
 	pollingCalls memo.Map[*ir.Function, []ir.Instr]
 	polls        memo.Map[*ir.Function, []*ir.Loop]
 
-	locking, working, polling, freeing ir.CallSearch
+	locking, working, polling, forking, freeing ir.CallSearch
 }
 
 // A layout says where a function's instructions are.

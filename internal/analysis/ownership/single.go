@@ -8,37 +8,18 @@ import (
 	"github.com/heddle/heddle/internal/ir"
 )
 
-// IsStartedOnce reports whether a thread is started behind a test of a word that the start then sets.
+// IsStartedOnce reports whether a thread is started only if a variable has one value, as for the first of many or unless it runs.
 //
 //	if (!log->is_running) {
 //	    log->is_running = true;
 //	    pthread_create(&log->writer, NULL, drain, log);
 func (f *Finder) IsStartedOnce(t *engine.Thread) bool {
-	outer := lastCall(t.Path.Parent)
-	if t.Spawn == nil || outer == nil {
-		return false
-	}
-	return f.isLatched(t.Spawn, framesOf(outer.Callee, outer), true)
-}
-
-// IsFirstUse reports whether an instruction is behind a test of a word that the code behind it sets.
-//
-//	if (!is_ready) { fill(table); is_ready = true; }
-func (f *Finder) IsFirstUse(instr ir.Instr, function *ir.Function, path *engine.Path) bool {
-	return f.isLatched(instr, framesOf(function, path), false)
-}
-
-func (f *Finder) isLatched(site ir.Instr, at *frame, isInEachTurn bool) bool {
-	var passed []*ir.Function
-	for ; at != nil && f.layoutOf(at.function).blocks[site] != nil; site, at = at.call, at.caller {
+	site := ir.Instr(t.Spawn)
+	for at := framesOfStart(t); at != nil && f.layoutOf(at.function).blocks[site] != nil; site, at = at.call, at.caller {
 		l := f.layoutOf(at.function)
-		var loop *ir.Loop
-		if passed = append(passed, at.function); isInEachTurn {
-			loop = f.LoopsOf(at.function).Innermost[l.blocks[site].Index]
-		}
+		loop := f.LoopsOf(at.function).Innermost[l.blocks[site].Index]
 		for block, test := range l.equalitiesAbove(site) {
-			word := ir.Definition[*ir.Load](unconverted(test.X))
-			if word != nil && (loop == nil || loop.Contains(block)) && !isElement(word.Addr) && slices.ContainsFunc(passed, setter(word.Addr)) {
+			if (loop == nil || loop.Contains(block)) && isVariable(unconverted(test.X)) && isConstant(test.Y) {
 				return true
 			}
 		}
@@ -49,13 +30,89 @@ func (f *Finder) isLatched(site ir.Instr, at *frame, isInEachTurn bool) bool {
 	return false
 }
 
-func setter(word ir.Operand) func(*ir.Function) bool {
-	return func(function *ir.Function) bool {
-		return ir.Contains(function, func(store *ir.Store) bool { return ir.IsSameName(store.Addr, word) }) ||
-			ir.Contains(function, func(call *ir.Call) bool {
-				return slices.ContainsFunc(call.Args, func(arg ir.Operand) bool { return ir.IsSameName(arg, word) })
-			})
+// framesOfStart returns the calls that lead to a thread's spawn, or nil.
+func framesOfStart(t *engine.Thread) *frame {
+	if t.Spawn == nil || t.Path == nil || lastCall(t.Path.Parent) == nil {
+		return nil
 	}
+	outer := lastCall(t.Path.Parent)
+	return framesOf(outer.Callee, outer)
+}
+
+// isVariable reports whether a value is no call's result, nor one of an array's many elements.
+func isVariable(value ir.Operand) bool {
+	switch def := ir.Definition[ir.Instr](value).(type) {
+	case *ir.Load:
+		return !isElement(def.Addr)
+	case *ir.Phi, nil:
+		return value.Type().Kind == ir.Int && !isConstant(value)
+	}
+	return false
+}
+
+// IsFirstUse reports whether an instruction is behind a test of a global that the code behind it sets, and that ends no loop.
+//
+//	if (!is_ready) { fill(table); is_ready = true; }
+func (f *Finder) IsFirstUse(site ir.Instr, function *ir.Function, path *engine.Path) bool {
+	for at := framesOf(function, path); at != nil; site, at = at.call, at.caller {
+		l := f.layoutOf(at.function)
+		for block, arm := range l.armsAbove(site) {
+			test, _ := equalityOf(block.Terminator().(*ir.If).Cond)
+			word, loop := testedGlobal(test.X), f.LoopsOf(at.function).Innermost[block.Index]
+			if word != nil && (loop == nil || loop.Contains(block.Succs[0]) && loop.Contains(block.Succs[1])) && ir.Contains(at.function, func(store *ir.Store) bool {
+				return ir.IsSameName(store.Addr, word) && l.Dominates(arm, l.blocks[store]) && (ir.Instr(store) == site || l.isSureIn(arm, store))
+			}) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// isSureIn reports whether no further branch decides if an instruction of an arm runs.
+func (l *layout) isSureIn(arm *ir.Block, instr ir.Instr) bool {
+	for _, inner := range l.armsAbove(instr) {
+		if inner != arm && l.Dominates(arm, inner) {
+			return false
+		}
+	}
+	return true
+}
+
+// testedGlobal returns the address of the global that a value is, or compares with zero or less.
+func testedGlobal(value ir.Operand) ir.Operand {
+	switch def := ir.Definition[ir.Instr](unconverted(value)).(type) {
+	case *ir.Binary:
+		if bound, ok := def.Y.(*ir.Const); ok && bound.Int <= 0 {
+			return testedGlobal(def.X)
+		}
+	case *ir.Load:
+		if address, ok := def.Addr.(*ir.Address); ok {
+			return address
+		}
+	}
+	return nil
+}
+
+// IsInChild reports whether an instruction runs only in the child of a fork that its own thread has made.
+//
+//	if (fork() == 0) { putenv(query); execv(path, args); }
+func (f *Finder) IsInChild(instr ir.Instr, function *ir.Function, path *engine.Path) bool {
+	return f.isBehind(instr, framesOf(function, path), f.findsChild)
+}
+
+// StartsInChild reports whether a thread, or one that it descends from, is started only in the child of a fork.
+func (f *Finder) StartsInChild(t *engine.Thread) bool {
+	return t.Parent != nil && (f.isBehind(t.Spawn, framesOfStart(t), f.findsChild) || f.StartsInChild(t.Parent))
+}
+
+func (f *Finder) findsChild(test *ir.Binary, _ *frame) bool {
+	call := ir.Definition[*ir.Call](unconverted(test.X))
+	id, ok := test.Y.(*ir.Const)
+	return call != nil && ok && id.Int == 0 && f.forking.Finds(call, func(instr ir.Instr) bool {
+		call, ok := instr.(*ir.Call)
+		return ok && call.Static() != nil && call.Static().Role&ir.Forker != 0
+	})
 }
 
 func isElement(address ir.Operand) bool {
@@ -110,16 +167,23 @@ func isGiven(value ir.Operand, at *frame, loads int) bool {
 	return isGiven(baseOf(reg), at, loads)
 }
 
+// armsAbove yields the blocks whose branch has gone one way on every way to an instruction, and where to.
+func (l *layout) armsAbove(site ir.Instr) iter.Seq2[*ir.Block, *ir.Block] {
+	return func(yield func(*ir.Block, *ir.Block) bool) {
+		for _, arm := range l.function.Blocks {
+			isArm := len(arm.Preds) == 1 && ir.Is[*ir.If](arm.Preds[0].Terminator())
+			if isArm && l.blocks[site] != nil && l.Dominates(arm, l.blocks[site]) && !yield(arm.Preds[0], arm) {
+				return
+			}
+		}
+	}
+}
+
 // equalitiesAbove yields the comparisons that have found two values equal on every way to an instruction, and their blocks.
 func (l *layout) equalitiesAbove(site ir.Instr) iter.Seq2[*ir.Block, *ir.Binary] {
 	return func(yield func(*ir.Block, *ir.Binary) bool) {
-		for _, block := range l.function.Blocks {
-			branch, ok := block.Terminator().(*ir.If)
-			if !ok || l.blocks[site] == nil {
-				continue
-			}
-			test, isEqual := equalityOf(branch.Cond)
-			if arm := block.Succs[ir.Bit(!isEqual)]; len(arm.Preds) == 1 && l.Dominates(arm, l.blocks[site]) && !yield(block, test) {
+		for block, arm := range l.armsAbove(site) {
+			if test, isEqual := equalityOf(block.Terminator().(*ir.If).Cond); arm == block.Succs[ir.Bit(!isEqual)] && !yield(block, test) {
 				return
 			}
 		}

@@ -13,7 +13,7 @@ import (
 //	void *work(void *arg) { for (;;) { fetch(next_job()); fetched++; } }
 func (c *checker) asBare(a, b *record) (meeting order.Meeting, ok bool) {
 	switch {
-	case c.Program.Entries != nil || a.Span.Offset != b.Span.Offset || !isUse(a) || !isUse(b):
+	case c.Program.Entries != nil || a.Span.Offset != b.Span.Offset || !isUse(a) || !isUse(b) || isForAnyCaller(a) || isForAnyCaller(b):
 		return 0, false
 	case c.stops(a, b) || c.stops(b, a):
 		return order.AtStopFlag, true
@@ -60,6 +60,11 @@ func valueIf(test ir.Operand, reg *ir.Reg, value int64) (outcome int64, isKnown 
 
 func (c *checker) hasPolled(r *record) bool {
 	return c.polled.Get(r, func() bool { return c.owners.HasPolled(r.Instr, r.Frame.Function, r.Frame.Path) })
+}
+
+// isForAnyCaller reports whether a helper writes to a global that it is handed, and the engine has not kept its callers apart.
+func isForAnyCaller(r *record) bool {
+	return r.Write && r.Frame.Path == nil && r.Object.Global != nil && r.Object.Global.Pos != ir.NoPos && !r.Frame.Function.Names(r.Object.Global)
 }
 
 // isUse reports whether an access reads or writes a value, and does not end the life of an object.

@@ -6,13 +6,28 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/locks"
-	"github.com/heddle/heddle/internal/analysis/order"
 )
 
 // maySeemUnguarded reports whether two accesses of a program with no stated intent may meet only on a path that no run takes.
 func (c *checker) maySeemUnguarded(a, b side) bool {
-	return c.Program.Entries == nil && (c.mayBeOneThread(a, b) || c.mayBeDone(a) || c.mayBeDone(b) || c.mayPrecedeState(a, b) || c.mayPrecedeState(b, a) ||
+	either := func(holds func(a, b side) bool) bool { return holds(a, b) || holds(b, a) }
+	return c.Program.Entries == nil && (c.mayBeOneThread(a, b) || haveOwnObjects(a, b) ||
+		either(c.mayBeDone) || either(c.mayPrecedeState) || either(c.isInOtherProcess) ||
 		locks.MayShare(c.Result, c.sometimesHeld(a), c.sometimesHeld(b)))
+}
+
+// haveOwnObjects reports whether two threads come of one spawn, and an object of the loop that it is in.
+//
+//	for (;;) { struct client *c = admit(); pthread_create(&c->thread, NULL, c->protocol->serve, c); }
+func haveOwnObjects(a, b side) bool {
+	t, u := a.Point.Thread, b.Point.Thread
+	isTurns := a.Object.Alloc != nil && !a.Object.Scope.IsRoot() && t.Parent != nil && a.Object.Scope.Thread == t.Parent
+	return isTurns && t.Spawn == u.Spawn && t.Path.Parent == u.Path.Parent && (t != u || a.Member() == b.Member())
+}
+
+// isInOtherProcess reports whether an access is in the child of a fork, and not in a daemon that goes on to start the other's thread.
+func (c *checker) isInOtherProcess(a, b side) bool {
+	return c.owners.IsInChild(a.Instr, a.Frame.Function, a.Frame.Path) && (a.Point.Thread.Parent != nil || !c.owners.StartsInChild(b.Point.Thread))
 }
 
 // mayBeOneThread reports whether two threads that run the same code may really be one.
@@ -34,13 +49,9 @@ func (c *checker) mayBeOneThread(a, b side) bool {
 	return false
 }
 
-// mayBeDone reports whether a write is for the first use of something, and main comes to it before it starts the thread.
-func (c *checker) mayBeDone(a side) bool {
-	isEarlier := func(p *order.Point) bool {
-		return p.Thread.Parent == nil && p.Thread.Spawn == nil && (p.Alone || c.graph.Overlap(p, a.Point, c.Root) == order.Never)
-	}
-	return a.Write && a.Point.Thread.Parent != nil && c.owners.IsFirstUse(a.Instr, a.Frame.Function, a.Frame.Path) &&
-		slices.ContainsFunc(c.placingsOf(a.Instr), func(at order.Occurrence) bool { return slices.ContainsFunc(at.Points(), isEarlier) })
+// mayBeDone reports whether a write is for the first use of something, which has most often been made before there are threads.
+func (c *checker) mayBeDone(a, _ side) bool {
+	return a.Write && c.owners.IsFirstUse(a.Instr, a.Frame.Function, a.Frame.Path)
 }
 
 // mayPrecedeState reports whether a parent sets up once what its child uses under a lock, and only in a state that comes later.

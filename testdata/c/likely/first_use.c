@@ -1,23 +1,20 @@
-// main fills one table before it starts the workers. They race to fill the other.
+// The first use of a table has most often been made before there are threads. A count is changed at every use.
 #include <pthread.h>
 
 int next(void), probe(void);
 
-static int page_size, cores;
+static int page_size, device = -1, uses;
 
 static int get_page_size(void) {
 	if (page_size == 0)
 		page_size = probe();
+	if (device < 0)
+		device = probe();
+	uses++; // likely
 	return page_size;
 }
 
-static int get_cores(void) {
-	if (cores == 0) // likely
-		cores = probe(); // likely
-	return 0;
-}
-
-static void *work(void *arg) { return get_page_size() + get_cores() ? arg : NULL; }
+static void *work(void *arg) { return get_page_size() ? arg : NULL; }
 
 int main(void) {
 	pthread_t t;

@@ -4,7 +4,7 @@
 int next(void);
 
 static pthread_mutex_t mu = PTHREAD_MUTEX_INITIALIZER;
-static enum { STOPPED, PLAYING } state;
+enum { STOPPED, PLAYING } state;
 static int position, volume;
 
 static void *play(void *arg) {
