@@ -57,12 +57,8 @@ func TestMapLaws(t *testing.T) {
 	}.check(t)
 }
 
-func (s Set) intersect(other Set) Set {
-	return Set{s.members.Merge(other.members, func(uint32, unit, unit, bool, bool) (unit, bool) { return unit{}, false })}
-}
-
 func TestSetLaws(t *testing.T) {
-	laws[Set]{values: sets, leq: Set.SubsetOf, join: Set.Union, meet: Set.intersect, bottom: []Set{{}}}.check(t)
+	laws[Set]{values: sets, leq: Set.SubsetOf, join: Set.Union, meet: Set.Intersect, bottom: []Set{{}}}.check(t)
 }
 
 func TestMapActsAsAPlainMap(t *testing.T) {
@@ -133,10 +129,10 @@ func TestUnchangedMapsKeepTheirIdentity(t *testing.T) {
 func TestSetMembers(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		a, b, key := sets.Draw(t, "a"), sets.Draw(t, "b"), trieKeys.Draw(t, "key")
-		if a.Union(b).Has(key) != (a.Has(key) || b.Has(key)) || a.intersect(b).Has(key) != (a.Has(key) && b.Has(key)) {
+		if a.Union(b).Has(key) != (a.Has(key) || b.Has(key)) || a.Intersect(b).Has(key) != (a.Has(key) && b.Has(key)) {
 			t.Fatal("Union or Merge has the wrong members")
 		}
-		if a.Remove(key).Has(key) || !a.Add(key).Has(key) || a.intersect(b.Union(a)) != a {
+		if a.Remove(key).Has(key) || !a.Add(key).Has(key) || a.Intersect(b.Union(a)) != a {
 			t.Fatal("Add, Remove or Merge is wrong")
 		}
 		if a.Equal(b) != slices.Equal(slices.Collect(a.All()), slices.Collect(b.All())) {

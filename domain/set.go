@@ -31,6 +31,13 @@ func (s Set) Union(other Set) Set {
 	return Set{s.members.Union(other.members, func(unit, unit) unit { return unit{} })}
 }
 
+// Intersect returns the members of both sets.
+func (s Set) Intersect(other Set) Set {
+	drop := func(*node[unit]) *node[unit] { return nil }
+	c := combiner[unit]{onlyA: drop, onlyB: drop}
+	return Set{Map[unit]{c.combine(s.members.root, other.members.root)}}
+}
+
 // SubsetOf reports whether every member is one of other.
 func (s Set) SubsetOf(other Set) bool {
 	return s.members.Leq(other.members, func(unit, unit) bool { return true })

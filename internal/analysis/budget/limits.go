@@ -282,7 +282,8 @@ const (
 // Reading what a program shares. Past these, a race may be missed at the likely level.
 const (
 	SharingSteps          = 60_000_000 // instructions read and calls followed
-	SharedPairs           = 50_000_000 // pairs of accesses that are judged; past it, there is a gap
+	SharedPairs           = 2_000_000  // pairs of accesses with no common lock that are judged, in equal shares
+	SharedLeastPairs      = 8          // that one access gets in any case
 	SharedFrames          = 10         // for one function, before it is told less of its arguments
 	SharedRecursiveFrames = 3          // the same for one that calls itself, however indirectly
 	SharedClosureFrames   = 256        // before it is not even told which closures it is given
@@ -293,6 +294,8 @@ const (
 	SharedCellPointers    = 48         // functions and dynamic types in one field
 	SharedValuePointers   = 64         // in one value
 	SharedRivals          = 10         // dynamic types that an argument or a result keeps
+	SharedVisits          = 200_000    // of frames, in equal shares; past its share, one is entered only with fewer locks, or by a new kind of thread
+	SharedNearCalls       = 3          // the longest way that takes the place of a longer one; each that does reads all below it again
 	SharedWays            = 4          // threads of each kind that are kept for one access
 )
 

@@ -19,6 +19,7 @@ type frame struct {
 	callers  []*frame
 	queued   bool
 	readings int
+	search   int // the last that came to it
 
 	// The rest is what its last reading found.
 	accesses []access

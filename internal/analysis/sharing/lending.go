@@ -96,7 +96,7 @@ func (g *reading) notePuts(before domain.Set) {
 //	pool.Put(item)
 func abandonedPools(parent, child *frame) (pools domain.Set) {
 	for _, put := range parent.puts {
-		if put.Started.Has(child.id) && keeping(child.signals, put.Awaited, true).IsEmpty() {
+		if put.Started.Has(child.id) && child.signals.Intersect(put.Awaited).IsEmpty() {
 			pools = pools.Add(put.on)
 		}
 	}

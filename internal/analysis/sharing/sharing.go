@@ -3,6 +3,7 @@ package sharing
 import (
 	"cmp"
 	"context"
+	"math/big"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -20,6 +21,7 @@ type Result struct {
 
 	threads                      map[uint32]*Thread // by the ID of their first frame
 	frames                       map[*ir.Function][]*frame
+	searches                     int // of frames
 	callersHold, someCallerHolds map[*ir.Function]domain.Lockset
 }
 
@@ -57,8 +59,9 @@ type Thread struct {
 	// HeldAtStart is the locks that its parent holds as it starts it.
 	HeldAtStart domain.Lockset
 
-	descendants domain.Set
-	alike       []*Thread // itself, and those that the program starts at the same place for the same function
+	descendants big.Int               // a set of IDs, found on demand
+	functions   map[*ir.Function]bool // likewise
+	alike       []*Thread             // itself, and those that the program starts at the same place for the same function
 	root        *frame
 	entry       state
 }
@@ -92,13 +95,12 @@ type Access struct {
 	Via         *Place // the global or the shared object from which it comes to the place
 	Pool        *Place // set in place of Via, if the object has been put back in that pool
 	Element     bool
-	Made        bool       // its thread has made the object, in the same call
-	Detached    bool       // its thread has taken the object out of shared memory
-	Borrowed    bool       // it comes to the place by a field that points there in some objects
-	Threads     domain.Set // all that make it
+	Made        bool // its thread has made the object, in the same call
+	Detached    bool // its thread has taken the object out of shared memory
+	Borrowed    bool // it comes to the place by a field that points there in some objects
 	// Precedes is the functions that its own function goes on to start on threads, and has not before.
 	Precedes []*ir.Function
-	Ways     []Way // of some of those, the shortest first
+	Ways     []Way // of some of the threads that make it, the shortest first
 }
 
 // A Way is how one thread comes to an access.
@@ -264,18 +266,6 @@ func (t *Thread) Depth() (count int) {
 
 // Keeps returns the locks that a thread has taken, and still holds when its function returns.
 func (t *Thread) Keeps() domain.Lockset { return t.root.exit.held }
-
-// Starts reports whether a thread starts another, itself or through those that it starts.
-func (t *Thread) Starts(other *Thread) bool { return t.descendants.Has(other.ID) }
-
-func (t *Thread) adopt(children []*Thread) {
-	for _, child := range children {
-		if !t.Starts(child) {
-			t.descendants = t.descendants.Add(child.ID)
-			t.adopt(child.Children)
-		}
-	}
-}
 
 // HasPassed reports whether a thread has returned from a function that tests a field and takes a lock.
 func (r *Result) HasPassed(h History, function *ir.Function) bool {

@@ -32,17 +32,17 @@ type History struct {
 func (h History) then(next History) History {
 	return History{
 		Started: h.Started.Union(next.Started), Awaited: h.Awaited.Union(next.Awaited),
-		Signalled: keeping(h.Signalled, next.taken, false).Union(next.Signalled), taken: h.taken.Union(next.taken),
+		Signalled: without(h.Signalled, next.taken).Union(next.Signalled), taken: h.taken.Union(next.taken),
 		Tested: h.Tested.Union(next.Tested), Set: h.Set.Union(next.Set), Passed: h.Passed.Union(next.Passed), Received: h.Received || next.Received,
 	}
 }
 
 func (h History) join(other History) History {
 	return History{
-		Started: h.Started.Union(other.Started), Awaited: keeping(h.Awaited, other.Awaited, true),
-		Signalled: keeping(h.Signalled, other.Signalled, true), taken: h.taken.Union(other.taken),
-		Tested: keeping(h.Tested, other.Tested, true), Set: keeping(h.Set, other.Set, true),
-		Passed: keeping(h.Passed, other.Passed, true), Received: h.Received && other.Received,
+		Started: h.Started.Union(other.Started), Awaited: h.Awaited.Intersect(other.Awaited),
+		Signalled: h.Signalled.Intersect(other.Signalled), taken: h.taken.Union(other.taken),
+		Tested: h.Tested.Intersect(other.Tested), Set: h.Set.Intersect(other.Set),
+		Passed: h.Passed.Intersect(other.Passed), Received: h.Received && other.Received,
 	}
 }
 
@@ -74,11 +74,11 @@ func (s state) join(other state) state {
 	switch {
 	case !s.reached:
 		return other
-	case !other.reached:
+	case !other.reached || s == other:
 		return s
 	}
 	joined := state{
-		true, s.held.Union(other.held), keeping(s.released, other.released, true), s.unsure.Union(other.unsure),
+		true, s.held.Union(other.held), s.released.Intersect(other.released), s.unsure.Union(other.unsure),
 		s.published.Union(other.published), s.History.join(other.History),
 	}
 	if s.held != other.held {
@@ -91,7 +91,7 @@ func (s state) join(other state) state {
 			}
 		}
 	}
-	joined.unsure = joined.unsure.Union(keeping(s.released.Union(other.released), joined.released, false))
+	joined.unsure = joined.unsure.Union(without(s.released.Union(other.released), joined.released))
 	return joined
 
 }
@@ -101,15 +101,10 @@ func (s state) equal(other state) bool {
 		s.published.Equal(other.published) && s.History.equal(other.History)
 }
 
-// keeping returns the members of a set that are in another, or those that are not.
-func keeping(set, other domain.Set, within bool) domain.Set {
-	if within && set.SubsetOf(other) || !within && other.IsEmpty() {
-		return set
-	}
-	for member := range set.All() {
-		if other.Has(member) != within {
-			set = set.Remove(member)
-		}
+// without returns the members of a set that are not in another.
+func without(set, other domain.Set) domain.Set {
+	for member := range other.All() {
+		set = set.Remove(member)
 	}
 	return set
 }

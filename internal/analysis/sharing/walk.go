@@ -15,6 +15,7 @@ type walk struct {
 	written  map[*Place]bool // the objects to which some frame writes
 	matters  []bool          // by frame: it leads to such an object, or starts a thread
 	accesses map[accessKey]*Access
+	gate
 }
 
 type accessKey struct {
@@ -38,7 +39,7 @@ type visit struct {
 }
 
 func newWalk(r *reader, program *ir.Program) *walk {
-	w := &walk{reader: r, written: map[*Place]bool{}, matters: make([]bool, len(r.all)), accesses: map[accessKey]*Access{}}
+	w := &walk{reader: r, written: map[*Place]bool{}, gate: newGate(len(r.all)), accesses: map[accessKey]*Access{}}
 	w.Result = &Result{
 		Program: program, threads: map[uint32]*Thread{}, frames: r.frames,
 		callersHold: map[*ir.Function]domain.Lockset{}, someCallerHolds: map[*ir.Function]domain.Lockset{},
@@ -48,22 +49,10 @@ func newWalk(r *reader, program *ir.Program) *walk {
 			w.written[a.place.Object] = w.written[a.place.Object] || a.Write || a.pool != nil
 		}
 	}
-	for _, f := range r.all {
-		if slices.ContainsFunc(f.accesses, func(a access) bool { return w.written[a.place.Object] }) ||
-			slices.ContainsFunc(f.calls, func(c call) bool { return c.kind != sameThread }) {
-			w.mark(f)
-		}
-	}
+	w.matters = w.callersOf(func(f *frame) bool {
+		return f.startsThread() || slices.ContainsFunc(f.accesses, func(a access) bool { return w.written[a.place.Object] })
+	})
 	return w
-}
-
-func (w *walk) mark(f *frame) {
-	if !w.matters[f.id] {
-		w.matters[f.id] = true
-		for _, caller := range f.callers {
-			w.mark(caller)
-		}
-	}
 }
 
 func (w *walk) run(entries []entry) {
@@ -74,13 +63,13 @@ func (w *walk) run(entries []entry) {
 	for next := 0; next < len(w.Threads); next++ { //nolint:intrange // following one finds more
 		w.follow(w.Threads[next])
 	}
+	w.findChildren()
 	type origin struct {
 		function *ir.Function
 		start    ir.Pos
 	}
 	alike := map[origin][]*Thread{}
 	for _, t := range w.Threads {
-		t.adopt(t.Children)
 		alike[origin{t.Function, t.Start}] = append(alike[origin{t.Function, t.Start}], t)
 	}
 	for _, t := range w.Threads {
@@ -102,9 +91,6 @@ func (w *walk) thread(root *frame, kind Kind, parent *Thread, start ir.Pos, entr
 		w.threads[root.id], w.Threads = t, append(w.Threads, t)
 	}
 	t.entry.History = t.entry.History.join(entry.History)
-	if parent != nil && !slices.Contains(parent.Children, t) {
-		parent.Children = append(parent.Children, t)
-	}
 	return t
 }
 
@@ -133,18 +119,23 @@ func (w *walk) follow(t *Thread) {
 	for queue := visits; len(queue) > 0 && w.reader.budget.Spend(1+len(queue[0].frame.calls)); queue = queue[1:] {
 		v := queue[0]
 		v.queued = false
+		var own, now state
 		for _, c := range v.frame.calls {
 			if c.kind != sameThread || !w.matters[c.callee.id] {
 				continue
 			}
-			inner := v.enter(c)
+			if c.state != own {
+				own, now = c.state, v.then(c.state)
+			}
+			inner := v.enter(c, now)
 			earlier := known[key{c.callee, inner.held}]
 			if earlier == nil {
 				kept := new(inner)
 				kept.calls = v.callsTo(kept)
-				known[key{c.callee, inner.held}], visits, queue = kept, append(visits, kept), append(queue, kept)
-				w.noteCall(kept)
-			} else if joined := earlier.History.join(inner.History); !joined.equal(earlier.History) || inner.dispatch < earlier.dispatch {
+				if w.noteCall(kept); w.admits(t, kept) {
+					known[key{c.callee, inner.held}], visits, queue = kept, append(visits, kept), append(queue, kept)
+				}
+			} else if joined := earlier.History.join(inner.History); joined != earlier.History && !joined.equal(earlier.History) || inner.dispatch < earlier.dispatch {
 				if inner.dispatch < earlier.dispatch {
 					earlier.dispatch, earlier.calls = inner.dispatch, v.callsTo(&inner)
 				}
@@ -158,9 +149,13 @@ func (w *walk) follow(t *Thread) {
 		w.noteClientsOwn(t, visits[0])
 	}
 	for _, v := range visits {
+		var own, now state
 		for _, a := range v.frame.accesses {
 			if w.written[a.place.Object] {
-				w.note(t, v, a)
+				if a.state != own { // which is seldom
+					own, now = a.state, v.then(a.state)
+				}
+				w.note(t, v, a, now)
 			}
 		}
 		for _, c := range v.frame.calls {
@@ -176,7 +171,7 @@ func (w *walk) noteClientsOwn(t *Thread, v *visit) {
 	own.pos = f.Pos
 	use := func(p pointer, op Operation) {
 		if p.place != nil && w.written[p.place.Object] {
-			w.note(t, &own, access{op, p, state{}})
+			w.note(t, &own, access{op, p, state{}}, v.then(state{}))
 		}
 	}
 	if len(f.Params) > 0 && isBuiltForSharing(f.Params[0].Typ) {
@@ -205,8 +200,8 @@ func (v *visit) at(instr ir.Instr) (ir.Pos, *ir.Function) {
 }
 
 // enter leaves the calls to be filled in, since most visits have been made before.
-func (v *visit) enter(c call) visit {
-	inner := visit{frame: c.callee, state: v.then(c.state), queued: true, dispatch: max(v.dispatch, c.dispatch)}
+func (v *visit) enter(c call, now state) visit {
+	inner := visit{frame: c.callee, state: now, queued: true, dispatch: max(v.dispatch, c.dispatch)}
 	inner.released, inner.published, inner.near = domain.Set{}, domain.Set{}, c.held
 	if v.frame.function.Pos == ir.NoPos || c.callee.function.Pos == ir.NoPos {
 		inner.near = inner.near.Union(v.near)
@@ -235,8 +230,7 @@ func (w *walk) noteCall(v *visit) {
 }
 
 func (w *walk) start(t *Thread, v *visit, c call) {
-	// What a handler makes belongs to one request.
-	if c.kind == sameThread || c.kind == Handler && t.isWithinRequest() {
+	if !t.isParentAt(&c) {
 		return
 	}
 	now, entry := v.then(c.state), state{}
@@ -251,7 +245,7 @@ func (w *walk) start(t *Thread, v *visit, c call) {
 	}
 	pos, _ := v.at(c.instr)
 	child := w.thread(c.callee, c.kind, t, pos, entry)
-	child.HeldAtStart, child.Common = now.held, child.Common.Union(t.Common)
+	child.HeldAtStart = now.held
 	isAwaited := slices.ContainsFunc(v.frame.waits, func(wait wait) bool { return c.callee.signals.Has(wait.on) })
 	if c.kind == Goroutine && c.Started.Has(c.callee.id) && !isAwaited && len(v.frame.args) > 1 {
 		for _, p := range v.frame.args[1] {
@@ -262,12 +256,7 @@ func (w *walk) start(t *Thread, v *visit, c call) {
 	}
 }
 
-func (t *Thread) isWithinRequest() bool {
-	return t != nil && (t.Kind == Handler || t.Parent.isWithinRequest())
-}
-
-func (w *walk) note(t *Thread, v *visit, a access) {
-	now := v.then(a.state)
+func (w *walk) note(t *Thread, v *visit, a access, now state) {
 	pos, function := v.at(a.Instr)
 	if pos == ir.NoPos || a.via == nil && !now.Signalled.Has(a.pool.ID) {
 		return
@@ -290,7 +279,7 @@ func (w *walk) note(t *Thread, v *visit, a access) {
 		}
 		w.accesses[key], w.Accesses = known, append(w.Accesses, known)
 	}
-	known.Threads, known.Near = known.Threads.Add(t.ID), known.Near.Union(a.held).Union(v.near)
+	known.Near = known.Near.Union(a.held).Union(v.near)
 	known.addWay(Way{t, v.calls, v.dispatch, now.History})
 }
 

@@ -7,7 +7,6 @@
 package race
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -99,10 +98,9 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 			l.count(&result.Locations)
 		}
 	}
-	steps := budget.New(ctx, budget.SharedPairs)
-	result.Findings = combine(result.Findings, c.judgeSharing(steps), level)
+	result.Findings = combine(result.Findings, c.judgeSharing(ctx), level)
 	// At the possible level the engine lists every race, and those that are not graded just stay possible.
-	if stop := cmp.Or(c.judge.Stop, steps.Stopped()); stop != 0 && len(result.Gaps) == 0 && (level != report.Possible || stop != budget.OutOfSteps) {
+	if stop := c.judge.Stop; stop != 0 && len(result.Gaps) == 0 && (level != report.Possible || stop != budget.OutOfSteps) {
 		result.Gaps = append(result.Gaps, stop.Gap(c.Program.Start(), "reading what is shared"))
 	}
 	return result

@@ -1,9 +1,9 @@
 package race
 
 import (
+	"context"
 	"slices"
 
-	"github.com/heddle/heddle/internal/analysis/budget"
 	"github.com/heddle/heddle/internal/analysis/conflict"
 	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/check/race/intent"
@@ -14,7 +14,7 @@ import (
 
 // judgeSharing finds the races on what the author means to share. A pair of places is
 // passed over if the engine, which tells instances apart, has proved both of them safe.
-func (c *checker) judgeSharing(steps *budget.Budget) []finding.Finding {
+func (c *checker) judgeSharing(ctx context.Context) []finding.Finding {
 	if len(c.judge.Accesses) == 0 {
 		return nil
 	}
@@ -27,7 +27,7 @@ func (c *checker) judgeSharing(steps *budget.Budget) []finding.Finding {
 			}
 		}
 	}
-	races := c.judge.Races(steps, func(a, b ir.Pos) bool { return safe[a] && safe[b] })
+	races := c.judge.Races(ctx, func(a, b ir.Pos) bool { return safe[a] && safe[b] })
 	// One that no witness could raise is listed only to explain what the engine suspects.
 	return c.judge.Findings(slices.DeleteFunc(races, func(r intent.Race) bool {
 		isSuspect := func(s intent.Side) bool { isSafe, known := safe[s.Pos]; return known && !isSafe }

@@ -7,6 +7,7 @@ package intent
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/heddle/heddle/domain"
@@ -45,6 +46,7 @@ type Judge struct {
 	awaitable   memo.Map[*sharing.Place, domain.Set]
 	lockedAlone memo.Map[*sharing.Access, bool]
 	joining     ir.CallSearch
+	unlocked    memo.Map[lockedStance, []*sharing.Access] // the rivals that a lock does not keep out
 	rivals      memo.Map[stance, []*sharing.Access]
 	named       memo.Map[*ir.Function, map[*ir.Global]bool]
 	used        memo.Map[*sharing.Place, usage]
@@ -81,9 +83,9 @@ func isOthersAffair(a *sharing.Access) bool {
 }
 
 // Races returns the surest race of each access that has one. It passes over the pairs that are ruled out.
-func (j *Judge) Races(steps *budget.Budget, isRuledOut func(a, b ir.Pos) bool) (races []Race) {
+func (j *Judge) Races(ctx context.Context, isRuledOut func(a, b ir.Pos) bool) (races []Race) {
 	for _, a := range j.Accesses {
-		if !steps.Spend(len(j.rivalsOf(a))) {
+		if ctx.Err() != nil {
 			break
 		}
 		if !a.Atomic && !isOthersAffair(a) {
@@ -101,12 +103,37 @@ type stance struct {
 	write bool
 }
 
+type lockedStance struct {
+	stance
+	hold domain.Hold
+}
+
+// rivalsOf lists the accesses that may conflict with one, less most of those that share a lock with it.
 func (j *Judge) rivalsOf(a *sharing.Access) []*sharing.Access {
-	return j.rivals.Get(stance{a.Place, a.Write}, func() []*sharing.Access {
-		return slices.DeleteFunc(slices.Clone(j.byObject[a.Place.Object]), func(b *sharing.Access) bool {
-			return !a.Write && !b.Write || !a.Place.Covers(b.Place) && !b.Place.Covers(a.Place)
-		})
+	own := stance{a.Place, a.Write}
+	all := j.rivals.Get(own, func() (all []*sharing.Access) {
+		for _, b := range j.byObject[a.Place.Object] {
+			if (a.Write || b.Write) && (a.Place.Covers(b.Place) || b.Place.Covers(a.Place)) {
+				all = append(all, b)
+			}
+		}
+		return all
 	})
+	fewest := all
+	for hold := range a.Locks.All() {
+		lacking := j.unlocked.Get(lockedStance{own, hold}, func() (lacking []*sharing.Access) {
+			for _, b := range all {
+				if theirs, holds := b.Locks.Get(hold.Lock); !holds || theirs.Shared && hold.Shared {
+					lacking = append(lacking, b)
+				}
+			}
+			return lacking
+		})
+		if len(lacking) < len(fewest) {
+			fewest = lacking
+		}
+	}
+	return fewest
 }
 
 func (j *Judge) surestRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool) (best Race) {
@@ -131,7 +158,11 @@ func (j *Judge) eachRace(a *sharing.Access, isRuledOut func(a, b ir.Pos) bool, v
 		return
 	}
 	ownGuard := j.guardOf(a)
-	for _, b := range j.rivalsOf(a) {
+	rivals := j.rivalsOf(a)
+	// Of more than its share, it meets a sample from all over the program.
+	stride := 1 + len(rivals)/max(budget.SharedPairs/len(j.Accesses), budget.SharedLeastPairs)
+	for i := 0; i < len(rivals); i += stride {
+		b := rivals[i]
 		if b.Pool != nil || a.Appends != b.Appends || j.shareLock(a, b) || isRuledOut(a.Pos, b.Pos) {
 			continue
 		}

@@ -127,7 +127,7 @@ func (j *Judge) isMadeOnce(a, b Side) bool {
 	for flag := range a.Tested.All() {
 		isBehindFlag = isBehindFlag || a.Set.Has(flag) && flag != a.Place.ID
 	}
-	return isBehindFlag && !a.Updates && a.Threads.Has(b.Thread.ID)
+	return isBehindFlag && !a.Updates && j.Runs(b.Thread, a.Function)
 }
 
 // awaits reports whether an access comes after a wait for something that the other's thread has yet to signal.
