@@ -192,7 +192,8 @@ const (
 
 // The engine: how much a state and the store keep. More is sharper, and makes each step dearer.
 const (
-	PointerTargets        = 10 // how many objects a pointer may have before it is followed by type alone
+	PointerTargets        = 10 // how many objects a pointer may have before those that unseen code has are followed by type alone
+	OwnTargets            = 64 // how many others it may have before they are given to unseen code; four times as many unless the program is large
 	OutsideDistance       = 3  // bounds the chains of unnamed objects of unseen code that are told apart
 	Embeddings            = 16 // how many places for one type within another are listed before it may be anywhere
 	ComparedAddresses     = 64 // how many pairs of addresses are compared before two pointers may be equal

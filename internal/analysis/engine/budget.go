@@ -41,6 +41,14 @@ func (b *allowance) exhausted() bool {
 	return b.stop != 0
 }
 
+// ownTargets returns how many objects that unseen code does not have a pointer may lead to.
+func (b *allowance) ownTargets() int {
+	if b.large {
+		return budget.OwnTargets
+	}
+	return 4 * budget.OwnTargets
+}
+
 // allowsExact reports whether a function may have one more frame with a path. A small
 // function that starts threads or calls its arguments is useless without one, and may
 // draw on the budget of the whole program.

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -255,4 +256,25 @@ func TestExpiredContextIsAGap(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	checkOneGap(t, Analyse(ctx, program, Options{}), ir.OutOfTime)
+}
+
+func TestManyTargetsEscapeOnlyPastTheLimit(t *testing.T) {
+	const limit = 4 * budget.OwnTargets
+	for _, count := range []int{budget.PointerTargets + 1, limit, limit + 1} {
+		p := irtest.New(t)
+		slot := p.Global("slot", irtest.Pointer)
+		var words []*ir.Address
+		for i := range count {
+			words = append(words, p.Word(fmt.Sprint("word", i)))
+		}
+		program := p.Finish(func(b *body) {
+			for _, word := range words {
+				b.Maybe(func() { b.Emit(&ir.Store{Addr: slot, Value: word}) })
+			}
+			b.Write(9, b.Value(irtest.Pointer, &ir.Load{Addr: slot}), 1)
+			claimValue(b, 1, words[0], ir.Le, 1)
+			claimValue(b, 2, words[0], ir.Eq, 0)
+		})
+		checkClaims(t, program, map[ir.Pos]bool{1: count <= limit, 2: false})
+	}
 }

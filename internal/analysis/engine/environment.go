@@ -137,15 +137,35 @@ func (env *environment) isCrowded(addrs domain.Addresses) bool {
 		env.Objects[addrs[len(addrs)-1-budget.PointerTargets].Object].Kind != Nothing
 }
 
-// byType gives a value's objects to unseen code, and points to its memory instead.
-func (env *environment) byType(value Value) Value {
-	at := slices.IndexFunc(value.Addrs, func(a domain.Address) bool { return a.Object != 0 })
-	if at < 0 {
-		return value
+// thin replaces the targets that unseen code has anyway by one pointer to its memory, and returns those.
+// It keeps the others, so that nothing escapes for being one of many, unless even they are too many.
+//
+//	static struct command *commands[] = {&quit, &help, ...}; // each is followed, and no unseen code can call it
+func (env *environment) thin(value Value) (thinned Value, replaced domain.Addresses) {
+	own := 0
+	for _, a := range value.Addrs {
+		if a.Object != 0 && !env.isGivenAway(a) {
+			own++
+		}
 	}
-	env.exposeAll(value.Addrs[at:])
-	value.Addrs = value.Addrs[:at].Join(domain.Addresses{env.objects.outside(outsideKey{})})
-	return value
+	isReplaced := func(a domain.Address) bool {
+		return a.Object != 0 && (own > env.allowance.ownTargets() || env.isGivenAway(a))
+	}
+	if replaced = value.Addrs.Transform(func(a domain.Address) (domain.Address, bool) { return a, isReplaced(a) }); len(replaced) == 0 {
+		return value, nil
+	}
+	env.exposeAll(replaced)
+	kept := value.Addrs.Transform(func(a domain.Address) (domain.Address, bool) { return a, !isReplaced(a) })
+	value.Addrs = kept.Join(domain.Addresses{env.objects.outside(outsideKey{})})
+	return value, replaced
+}
+
+// isGivenAway reports whether handing an address to unseen code would tell that nothing new.
+func (env *environment) isGivenAway(a domain.Address) bool {
+	if a.Tag != 0 {
+		return env.calledBack[a]
+	}
+	return env.Objects[a.Object].Exposed
 }
 
 // link notes that an object may point to others, which then share its fate.

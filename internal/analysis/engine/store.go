@@ -40,7 +40,7 @@ type storeCell struct {
 	span    domain.Span
 	writes  []*write
 	watches []*watch
-	crowded bool // its pointers are followed by type alone
+	crowded bool // some of its pointers are followed by type alone
 }
 
 // A watch is a span that is read: the cells that it overlaps, and who reads it.
@@ -164,13 +164,15 @@ func (ws *writeStore) record(o *Object, span domain.Span, value Value, by writer
 	stored := value
 	if cell.crowded {
 		ws.env.link(o, value.Addrs)
-		stored = ws.env.byType(value)
+		stored, _ = ws.env.thin(value)
 	}
 	if grown := ws.grow(w.value, stored, w); !grown.equal(w.value) {
 		w.value, changed = grown, true
 		ws.env.link(o, value.Addrs)
-		if !cell.crowded && !by.private && ws.env.isCrowded(grown.Addrs) {
-			cell.crowded, w.value = true, ws.env.byType(grown)
+		if !by.private && ws.env.isCrowded(grown.Addrs) {
+			var replaced domain.Addresses
+			w.value, replaced = ws.env.thin(grown)
+			cell.crowded = cell.crowded || len(replaced) > 0
 		}
 	}
 	if changed {
@@ -180,7 +182,7 @@ func (ws *writeStore) record(o *Object, span domain.Span, value Value, by writer
 }
 
 // Untracked returns the pointers of the objects that hold too many to follow. Unseen
-// code has them, though no event hands them over.
+// code may have them, though no event hands them over.
 func (r *Result) Untracked() domain.Addresses {
 	var pointers []domain.Address
 	for _, o := range r.Objects {

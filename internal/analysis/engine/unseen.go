@@ -47,7 +47,7 @@ func (r *run) returnToUnseen(instr *ir.Return) {
 	}
 }
 
-// thinned returns a value whose pointers each have few targets.
+// thinned returns a value in which no pointer has more targets than are worth following.
 func (mem *memory) thinned(value Value) Value {
 	if value.parts == nil && len(value.Addrs) <= budget.PointerTargets {
 		return value
@@ -56,8 +56,11 @@ func (mem *memory) thinned(value Value) Value {
 		if !mem.env.isCrowded(v.Addrs) {
 			return v
 		}
-		mem.keeper.escapeAll(mem.state, v.Addrs)
-		mem.handOver(nil, v.Addrs, false)
-		return mem.env.byType(v)
+		v, replaced := mem.env.thin(v)
+		if len(replaced) > 0 {
+			mem.keeper.escapeAll(mem.state, replaced)
+			mem.handOver(nil, replaced, false)
+		}
+		return v
 	})
 }
