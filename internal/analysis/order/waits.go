@@ -10,6 +10,7 @@ import (
 // A Wait is a join, or a wait for a counter, with what must happen before it returns.
 type Wait struct {
 	may, must *pointSet
+	onlyMust  bool
 }
 
 // MayNeed reports whether the wait may last for as long as a thread is at p.
@@ -19,8 +20,9 @@ func (w *Wait) MayNeed(p *Point) bool { return w.may.has(p) }
 func (w *Wait) Needs(p *Point) bool { return w.must.has(p) }
 
 // Wait finds what a join or a wait for a counter waits for, through further such waits too.
-func (g *Graph) Wait(event *engine.Sync) *Wait {
-	w := &Wait{may: &pointSet{}, must: &pointSet{}}
+// With onlyMust, it is good only for [Wait.Needs].
+func (g *Graph) Wait(event *engine.Sync, onlyMust bool) *Wait {
+	w := &Wait{may: &pointSet{}, must: &pointSet{}, onlyMust: onlyMust}
 	op := &operation{role: awaitsZero, sync: event}
 	for _, a := range event.Object.Addrs {
 		span := domain.Span{Offset: a.Offset, Size: 1}
@@ -43,7 +45,13 @@ func (w *Wait) add(wait *operation, certain bool, seen map[*operation]bool) {
 				continue
 			}
 			owes := certain && isOwed(u)
+			if !owes && (w.onlyMust || w.may.has(u.point)) {
+				continue
+			}
 			w.may.addAll(search([]*Point{u.point}, func(p *Point) []*Point {
+				if !owes && w.may.has(p) { // as is all before it
+					return nil
+				}
 				for _, op := range p.ops {
 					w.add(op, owes && !p.floating, seen)
 				}

@@ -104,7 +104,7 @@ func (c *checker) isEdge(m *meeting) bool {
 // edgesOwing lists the acquisitions that stand between a wait and its signals.
 func (c *checker) edgesOwing(event *engine.Sync) []*edge {
 	var edges []*edge
-	wait := c.Order.Wait(event)
+	wait := c.Order.Wait(event, !c.wantsPossible())
 	for _, op := range c.takes {
 		if op.try || !c.isShared(op) || c.stopped(op) {
 			continue

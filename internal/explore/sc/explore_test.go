@@ -342,3 +342,31 @@ func TestReplayRejectsAScheduleWithoutTheFault(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEntryWithOneScheduleIsRunOnce(t *testing.T) {
+	const stores, steps = 1000, 1_000_000
+	search := func(overlaps bool) *Result {
+		p := irtest.New(t)
+		x := p.Word("x")
+		setUp := p.Function("setUp", func(b *irtest.Body) {
+			for n := range int64(stores) {
+				b.Write(1, x, n)
+			}
+		})
+		program := p.Finish(func(b *irtest.Body) {
+			b.Join(b.Spawn(setUp))
+			last := b.Spawn(p.Function("last", func(b *irtest.Body) { b.Write(2, x, 0) }))
+			if !overlaps {
+				b.Join(last)
+			}
+			b.Write(3, x, 1)
+		})
+		return New(program).Search(t.Context(), Goals{Kinds: Race, Entry: program.Main, Budget: steps})
+	}
+	if inTurn := search(false); len(inTurn.Faults) > 0 || inTurn.Steps > steps/10 {
+		t.Errorf("threads that take turns have %d faults after %d steps", len(inTurn.Faults), inTurn.Steps)
+	}
+	if faults := search(true).Faults; len(faults) != 1 {
+		t.Errorf("threads that overlap after a long set-up have %d faults, want 1", len(faults))
+	}
+}

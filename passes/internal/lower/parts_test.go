@@ -110,3 +110,19 @@ func TestALargePartKeepsAllClientsOrNone(t *testing.T) {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
+
+func TestASmallPartKeepsTheTestsThatLockOrWait(t *testing.T) {
+	got := partsOf(t, `
+		import "sync"
+		type box struct{ mu sync.Mutex; c chan int }
+		func (b *box) lock() { b.mu.Lock() }
+		func (b *box) take() { <-b.c }
+		func (b *box) size() int { return 0 }`, `
+		import "testing"
+		func TestLock(*testing.T) { new(box).lock() }
+		func TestTake(*testing.T) { new(box).take() }
+		func TestSize(t *testing.T) { t.Run("", func(*testing.T) { new(box).size() }) }`)
+	if diff := cmp.Diff([][]string{{"TestLock", "TestTake"}}, got); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
