@@ -6,7 +6,9 @@ import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/locks"
+	"github.com/heddle/heddle/internal/analysis/order"
 	"github.com/heddle/heddle/internal/ir"
+	"github.com/heddle/heddle/internal/system/memo"
 	"github.com/heddle/heddle/memmodel"
 )
 
@@ -18,10 +20,11 @@ func (b *builder) survey() {
 		path   *engine.Path
 	}
 	counted := map[joinPlace]bool{}
+	var united memo.Map[*order.Context, order.Context] // all the events of a shared frame have one list
 	for _, occurrence := range b.graph.Occurrences {
-		for _, context := range occurrence.Contexts {
-			at, seen := b.places[occurrence.Event]
-			if seen {
+		if contexts := occurrence.Contexts; len(contexts) > 0 {
+			context := united.Get(&contexts[0], func() order.Context { return order.Context{Points: occurrence.Points(), Ambient: occurrence.Ambient()} })
+			if at, seen := b.places[occurrence.Event]; seen {
 				context.Points, context.Ambient = slices.Concat(at.Points, context.Points), at.Ambient.Join(context.Ambient)
 			}
 			b.places[occurrence.Event] = context
