@@ -59,7 +59,7 @@ func TestWitnessFixtures(t *testing.T) {
 }
 
 func TestOnlyTheExplorerProves(t *testing.T) {
-	for _, name := range []string{"turns.c", "late_inversion.c", "ring.c", "references.c"} {
+	for _, name := range []string{"turns.c", "late_inversion.c", "ring.c"} {
 		if findings := explored(t, name, "-explore=false"); len(findings) == 0 {
 			t.Errorf("%s no longer needs the explorer", name)
 		}

@@ -306,3 +306,9 @@ const (
 	WaitVisits      = 16         // sets of locks under which one frame is followed
 	WaitCycleRounds = 3          // threads in a cycle, the first apart
 )
+
+// Proving who has custody of an object. Past these, its races stay possible.
+const (
+	CustodyShapes = 12      // guesses at how the objects of one type are linked
+	CustodySteps  = 500_000 // instructions walked to check one, each with the pointers that are known there
+)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/analysis/custody"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/locks"
 	"github.com/heddle/heddle/internal/analysis/order"
@@ -45,6 +46,7 @@ type Set struct {
 	guardLists    memo.Map[guardList, int32]
 	timings       memo.Map[timingStep, timing]
 	overlaps      memo.Map[overlapKey, [2]*order.Point]
+	custody       *custody.Prover
 	lenders       [][]*lender // by type
 	lendings      memo.Map[engine.Layout, []lending]
 	behindGlobals []bool // see [Set.reliedOn]

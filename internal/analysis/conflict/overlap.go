@@ -2,8 +2,10 @@ package conflict
 
 import (
 	"github.com/heddle/heddle/internal/analysis/budget"
+	"github.com/heddle/heddle/internal/analysis/custody"
 	"github.com/heddle/heddle/internal/analysis/engine"
 	"github.com/heddle/heddle/internal/analysis/order"
+	"github.com/heddle/heddle/internal/ir"
 )
 
 // MayOverlap finds points at which two threads may make their accesses at once, in one turn of a scope.
@@ -14,7 +16,17 @@ func (s *Set) MayOverlap(a, b *Access, scope *engine.Scope) (x, y Side, found bo
 	} else {
 		at = s.overlaps.Get(overlapKey{a.timing, b.timing, scope}, func() [2]*order.Point { return s.findOverlap(a, b, scope) })
 	}
-	return Side{a, at[0]}, Side{b, at[1]}, at[0] != nil
+	return Side{a, at[0]}, Side{b, at[1]}, at[0] != nil && !s.AreInCustody(a, b)
+}
+
+// AreInCustody reports whether each access is by the object's owner, or under the lock of the list that it is in.
+// Ask it last, since the first answer for a type takes a walk of the program.
+func (s *Set) AreInCustody(a, b *Access) bool {
+	if s.custody == nil {
+		s.custody = custody.New(s.graph)
+	}
+	use := func(r *Access) custody.Use { return custody.Use{Instr: r.Instr, Write: r.Write, Object: r.Object.ID} }
+	return a.Extent != ir.Reachable && b.Extent != ir.Reachable && !a.IsIndirect() && !b.IsIndirect() && s.custody.Separates(use(a), use(b))
 }
 
 // A timing is the same for accesses with the same lists of points, as are those of one shared frame.

@@ -48,7 +48,7 @@ func Analyse(ctx context.Context, program *ir.Program, options Options) *Result 
 }
 
 func (e *engine) analyse() *Result {
-	e.ListsPrivateWrites = e.Proofs && !e.large && slices.ContainsFunc(e.Program.Functions, lowersCount)
+	e.ListsPrivateWrites = e.Proofs && !e.large
 	e.threads.main = e.threads.newThread(e.Program.Main, nil, newPath(e.Root))
 	e.Threads = []*Thread{e.threads.main} // even if time has run out already
 	e.threads.main.Frame.enter(e.initialSnapshot(), false, e.Objects)

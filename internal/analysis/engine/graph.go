@@ -14,8 +14,8 @@ type Result struct {
 	Locks   []*Lock   // by ID
 	Root    *Scope
 	Gaps    []ir.Gap // what was not fully analysed
-	// ListsPrivateWrites means that a write to an object on the heap is an event even while no other thread can have
-	// it. That is so if it may have a reference count, which is first set then.
+	// ListsPrivateWrites means that a write is an event even while no other thread can have its object, which
+	// is when a reference count or a link is first set.
 	ListsPrivateWrites bool
 
 	tags         []*ir.Tag

@@ -136,7 +136,7 @@ func (mem *memory) access(access *Access) {
 	if access.Order.Releases() {
 		mem.release()
 	}
-	if shared && (access.Order != ir.Hidden || access.Stores()) || mem.assertions || access.Tangles || access.Write && (mem.tracksHandles(access) || mem.tracksCounts(access)) {
+	if shared && (access.Order != ir.Hidden || access.Stores()) || mem.assertions || access.Tangles || access.Write && (mem.ListsPrivateWrites || mem.tracksHandles(access)) {
 		access.Locks = mem.held()
 		listed := reuse(&mem.pool.accesses)
 		*listed = *access
@@ -151,10 +151,6 @@ func (mem *memory) tracksHandles(access *Access) bool {
 		o := mem.Objects[a.Object]
 		return o.Type == nil || o.Type.IsAggregate() || o.Size > o.Type.Size
 	})
-}
-
-func (mem *memory) tracksCounts(access *Access) bool {
-	return mem.ListsPrivateWrites && slices.ContainsFunc(access.Pointer.Addrs, func(a domain.Address) bool { return mem.Objects[a.Object].IsOnHeap() })
 }
 
 // release notes that another thread may now be ordered after this point.

@@ -54,16 +54,3 @@ func counted(kind ir.SyncKind) traits {
 	}
 	return synchronises
 }
-
-// lowersCount reports whether a function subtracts a constant from a number in memory, and may learn what is left.
-func lowersCount(function *ir.Function) bool {
-	lowers := func(op ir.Op, by ir.Operand) bool {
-		amount, isConstant := by.(*ir.Const)
-		return op == ir.Sub || op == ir.Add && (!isConstant || amount.Int < 0)
-	}
-	return ir.Contains(function, func(update *ir.Update) bool { return update.Dst != nil && lowers(update.Op, update.Value) }) ||
-		ir.Contains(function, func(store *ir.Store) bool {
-			change := ir.Definition[*ir.Binary](store.Value)
-			return change != nil && ir.Definition[*ir.FieldAddr](store.Addr) != nil && ir.Definition[*ir.Load](change.X) != nil && lowers(change.Op, change.Y)
-		})
-}

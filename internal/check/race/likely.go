@@ -45,7 +45,7 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 				x, y := side{Access: a, Point: p}, side{Access: b, Point: q}
 				if c.graph.Overlap(p, q, scope) == order.Started && (!c.graph.MayOrder(p, q, counter) || isBare && !c.pacer.MayPace(p, q, kind)) &&
 					!c.isOutsideLife(x, y) && !c.isOutsideLife(y, x) && !c.maySeemUnguarded(x, y) {
-					return meeting{a: x, b: y}, true
+					return meeting{a: x, b: y}, !c.AreInCustody(a, b)
 				}
 			}
 		}
