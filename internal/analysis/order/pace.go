@@ -14,6 +14,12 @@ type Pacer struct {
 	*Graph
 	byPoint  memo.Map[pacedPoint, *pointSet]
 	bySource memo.Map[paceSource, *pointSet]
+	behind   memo.Map[gatesOf, []*Point]
+}
+
+type gatesOf struct {
+	thread *engine.Thread
+	points string // the key of a point set
 }
 
 // A Meeting is what two accesses are to each other, which says what could be meant to order them.
@@ -54,10 +60,11 @@ func (g *Graph) MayAwaitUnseen(p *Point) bool {
 
 // A pacing spreads from one point over one signal and its wait, and over any spawns and joins before and after those.
 type pacing struct {
-	*Graph
+	*Pacer
 	paceSource
-	after *pointSet
-	fired map[*operation]bool
+	after   *pointSet
+	fired   map[*operation]bool
+	relayed pointSet // see [pacing.signalFrom]
 	// waits block, so all that may follow them is held back, even if a loop or a test can pass them by.
 	waits []*Point
 	// gates return at once or are mostly for other ends, so they hold back only what no other way leads to.
@@ -80,7 +87,7 @@ func (g *Pacer) paced(from *Point, meeting Meeting) *pointSet {
 		}
 		source := paceSource{setOf(signals).key(), from.Client, meeting}
 		return g.bySource.Get(source, func() *pointSet {
-			p := &pacing{Graph: g.Graph, paceSource: source, after: &pointSet{}, fired: map[*operation]bool{}, gates: map[threadObject][]*Point{}}
+			p := &pacing{Pacer: g, paceSource: source, after: &pointSet{}, fired: map[*operation]bool{}, gates: map[threadObject][]*Point{}}
 			for _, signal := range signals {
 				p.signal(signal)
 			}
@@ -122,11 +129,22 @@ func (p *pacing) signal(at *Point) {
 			case op.sync != nil && op.sync.Kind == ir.Handover:
 				p.gates[gate] = append(p.gates[gate], wait.point)
 			case at == p.threads[at.Thread].exit:
-				search([]*Point{wait.point}, func(next *Point) []*Point { p.signal(next); return next.succs })
+				p.signalFrom(wait.point)
 				fallthrough
 			default:
 				p.waits = append(p.waits, wait.point)
 			}
+		}
+	}
+}
+
+// signalFrom signals at a join, and at all that follows it.
+func (p *pacing) signalFrom(join *Point) {
+	for work := []*Point{join}; len(work) > 0; {
+		at := work[len(work)-1]
+		if work = work[:len(work)-1]; p.relayed.add(at) {
+			p.signal(at)
+			work = append(work, at.succs...)
 		}
 	}
 }
@@ -225,18 +243,25 @@ func (p *pacing) addLockers(t *engine.Thread) {
 // holdBehind holds back the points of a thread to which every way leads through a gate.
 func (p *pacing) holdBehind(t *engine.Thread, gates *pointSet) {
 	tg := p.threads[t]
-	open := search([]*Point{tg.start}, func(at *Point) []*Point {
-		if gates.has(at) {
-			return nil
+	behind := p.behind.Get(gatesOf{t, gates.key()}, func() (behind []*Point) {
+		open := search([]*Point{tg.start}, func(at *Point) []*Point {
+			if gates.has(at) {
+				return nil
+			}
+			return at.succs
+		})
+		p.Work += len(tg.points)
+		for _, at := range tg.points {
+			if !open.has(at) || gates.has(at) {
+				behind = append(behind, at)
+			}
 		}
-		return at.succs
+		return behind
 	})
-	for _, at := range tg.points {
-		if !open.has(at) || gates.has(at) {
-			p.hold(at)
-		}
+	for _, at := range behind {
+		p.hold(at)
 	}
-	p.Work += len(tg.points)
+	p.Work += len(behind)
 }
 
 // spread holds back all that may follow the waits.
