@@ -11,7 +11,7 @@ const callsPerPoll = 64
 const SmallProgram = 4_000
 
 // KeptSourceBytes is how much imported source stays built for the explorer from one package to the next. Each byte takes some thirty of memory.
-const KeptSourceBytes = 4 << 20
+const KeptSourceBytes = 6 << 20
 
 // Order.
 const (

@@ -21,6 +21,7 @@ type code struct {
 	defaults  map[types.Object]bool
 	facts     map[*ssa.Function]*facts
 	reaches   memo.Map[types.Object, []*ssa.Function]
+	handed    memo.Map[types.Object, map[*ssa.Function]bool]
 	outsiders memo.Map[*member, bool]
 	parsed    memo.Map[*member, []string]
 }
@@ -216,7 +217,15 @@ func (c *code) reach(m *member) []*ssa.Function {
 
 // handsOut reports whether a member may take a function as a value.
 func (c *code) handsOut(m *member, function *ssa.Function) bool {
-	return slices.ContainsFunc(c.reach(m), func(f *ssa.Function) bool { return slices.Contains(c.factsOf(f).values, function) })
+	return c.handed.Get(m.object, func() map[*ssa.Function]bool {
+		values := map[*ssa.Function]bool{}
+		for _, f := range c.reach(m) {
+			for _, value := range c.factsOf(f).values {
+				values[value] = true
+			}
+		}
+		return values
+	})[function]
 }
 
 // makes reports whether a member may allocate a value of some type.
