@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"crypto/rand"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -63,9 +64,11 @@ func (b *bench) prepareLinters(ctx context.Context, packages []string) (linters 
 	if err != nil {
 		return nil, nil, err
 	}
+	// vet keys its results on its flags, so a tag that no file has makes it cold and leaves the compiled packages.
+	unseen := "-tags=benchmark" + rand.Text()
 	linters = []linter{
-		{"go vet", []string{"go", "vet"}, 1},
-		{"go vet -vettool=heddle", []string{"go", "vet", "-vettool=" + heddle}, 1},
+		{"go vet", []string{"go", "vet", unseen}, 1},
+		{"go vet -vettool=heddle", []string{"go", "vet", unseen, "-vettool=" + heddle}, 1},
 		{"heddle", []string{heddle}, cli.ExitFindings},
 	}
 	if staticcheck, err := locate(b.staticcheck); err == nil {
@@ -74,7 +77,7 @@ func (b *bench) prepareLinters(ctx context.Context, packages []string) (linters 
 		fmt.Fprintf(b.out, "staticcheck is left out: %v\n", err)
 	}
 	env = []string{"GOCACHEPROG="}
-	for _, cache := range []string{"GOCACHE", "STATICCHECK_CACHE", "HEDDLE_CACHE"} {
+	for _, cache := range []string{"STATICCHECK_CACHE", "HEDDLE_CACHE"} {
 		env = append(env, cache+"="+filepath.Join(b.scratch, cache))
 	}
 	// This also fails on packages that do not compile, which a linter's status would not tell from findings.
