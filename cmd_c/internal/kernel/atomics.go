@@ -118,12 +118,16 @@ func changes(order ir.Order) lower.Effect {
 }
 
 func addBits(t *models.Table) {
-	t.Add("set_bit clear_bit change_bit", changesBit(ir.Relaxed))
-	t.Add("clear_bit_unlock", changesBit(ir.Release))
-	t.Add("test_and_set_bit test_and_clear_bit test_and_change_bit", changesBit(ir.SeqCst), boolean)
-	t.Add("test_and_set_bit_lock", changesBit(ir.Acquire), boolean)
+	t.Add("set_bit", onFlag(storesFlag(1, ir.Relaxed), changesBit(ir.Relaxed)))
+	t.Add("clear_bit", onFlag(storesFlag(0, ir.Relaxed), changesBit(ir.Relaxed)))
+	t.Add("change_bit", changesBit(ir.Relaxed))
+	t.Add("clear_bit_unlock", onFlag(storesFlag(0, ir.Release), changesBit(ir.Release)))
+	t.Add("test_and_set_bit", onFlag(flipsFlag(1, ir.SeqCst), changesBit(ir.SeqCst), boolean))
+	t.Add("test_and_clear_bit", onFlag(flipsFlag(0, ir.SeqCst), changesBit(ir.SeqCst), boolean))
+	t.Add("test_and_change_bit", changesBit(ir.SeqCst), boolean)
+	t.Add("test_and_set_bit_lock", onFlag(flipsFlag(1, ir.Acquire), changesBit(ir.Acquire), boolean))
 	t.Add("__set_bit __clear_bit __change_bit __test_and_set_bit __test_and_clear_bit __test_and_change_bit", changesBit(ir.Plain), boolean)
-	t.Add("test_bit constant_test_bit variable_test_bit", func(c *lower.Call) { c.Load(c.SizeT, wordOf(c), ir.Relaxed) }, boolean)
+	t.Add("test_bit constant_test_bit variable_test_bit", onFlag(loadsFlag, func(c *lower.Call) { c.Load(c.SizeT, wordOf(c), ir.Relaxed) }, boolean))
 	// Searching is as safe beside set_bit as test_bit is.
 	t.Add("find_first_bit find_first_zero_bit find_next_bit find_next_zero_bit find_last_bit", func(c *lower.Call) {
 		c.Emit(&ir.Touch{Addr: c.Pointer(0), Extent: ir.Rest, Order: ir.Relaxed})

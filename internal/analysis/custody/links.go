@@ -218,10 +218,12 @@ func (w *walk) reach(s *state, address ir.Operand, accesses []*access) []*state 
 	if at = w.name(s, address, accesses); held == none || at.symbol == unknown || at.offset == somewhere {
 		return []*state{s}
 	}
-	if what == tail {
+	switch what {
+	case tail:
 		at = beside(at, w.tail, w.roots[0])
-	} else if what == backward {
+	case backward:
 		at = at.plus(w.next - w.previous)
+	default:
 	}
 	s.roots, s.isAlone = append(s.roots, guardedRoot{at, held, w.tail != nil}), s.isAlone || isAlone
 	if w.tail != nil {

@@ -191,7 +191,7 @@ func (l *listing) placeOf(s *shape, a *access) (p place) {
 		if !span.Overlaps(domain.Span{Offset: cells, Size: size}) {
 			return false
 		}
-		if !span.Offset.Leq(cells) || span.Size != size || p.role != unrelated && p.role != what {
+		if !span.Leq(cells) || span.Size != size || p.role != unrelated && p.role != what {
 			what = garbled
 		}
 		p.role = what
