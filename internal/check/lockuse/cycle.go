@@ -17,7 +17,8 @@ type cycleSearch struct {
 	*checker
 	likely   bool
 	met      memo.Map[[2]int32, bool]
-	distance map[*edge]int // how many links lead back to the first edge
+	distance []int // by edge: how many links lead back to the first, or 0
+	measured int   // how many have one
 	tries    int
 }
 
@@ -42,7 +43,7 @@ func (c *checker) mayBeLikely(e *edge) bool {
 }
 
 func (c *checker) findCycles(edges []*edge, likely bool) {
-	s := &cycleSearch{checker: c, likely: likely}
+	s := &cycleSearch{checker: c, likely: likely, distance: make([]int, len(edges))}
 	s.link(edges)
 	var tangles []*tangle
 	covered := map[[2]ir.Pos]bool{}
@@ -110,15 +111,16 @@ func (s *cycleSearch) link(edges []*edge) {
 
 // shortestCycle measures distances only as far as the length that it is trying, since most cycles are short.
 func (s *cycleSearch) shortestCycle(first *edge) []*edge {
-	s.distance, s.tries = map[*edge]int{}, 0
+	clear(s.distance)
+	s.measured, s.tries = 0, 0
 	frontier := s.stepBack([]*edge{first}, first, 1)
-	if s.distance[first] == 1 {
+	if s.distance[first.index] == 1 {
 		if s.canMeet(first, first) {
 			return []*edge{first, first}
 		}
-		delete(s.distance, first)
+		s.distance[first.index], s.measured = 0, s.measured-1
 	}
-	for length := 2; len(frontier) > 0 || s.distance[first] > 0 && length <= len(s.distance); length++ {
+	for length := 2; len(frontier) > 0 || s.distance[first.index] > 0 && length <= s.measured; length++ {
 		if cycle := s.extend([]*edge{first}, length); cycle != nil {
 			return cycle
 		}
@@ -131,8 +133,8 @@ func (s *cycleSearch) shortestCycle(first *edge) []*edge {
 func (s *cycleSearch) stepBack(from []*edge, first *edge, distance int) (reached []*edge) {
 	for _, f := range from {
 		for _, e := range f.prev {
-			if s.distance[e] == 0 && !s.stopped(first.outer) && (e == first || s.canMeet(e, first) && s.canMeet(e, f)) {
-				if s.distance[e] = distance; e != first {
+			if s.distance[e.index] == 0 && !s.stopped(first.outer) && (e == first || s.canMeet(e, first) && s.canMeet(e, f)) {
+				if s.distance[e.index], s.measured = distance, s.measured+1; e != first {
 					reached = append(reached, e)
 				}
 			}
@@ -144,11 +146,11 @@ func (s *cycleSearch) stepBack(from []*edge, first *edge, distance int) (reached
 // extend completes a path to a cycle of at most the given length.
 func (s *cycleSearch) extend(path []*edge, length int) []*edge {
 	last := path[len(path)-1]
-	if len(path) > 1 && s.distance[last] == 1 {
+	if len(path) > 1 && s.distance[last.index] == 1 {
 		return path
 	}
 	for _, e := range last.next {
-		distance := s.distance[e]
+		distance := s.distance[e.index]
 		if distance == 0 || len(path)+distance > length || slices.Contains(path, e) || s.stopped(path[0].outer) {
 			continue
 		}

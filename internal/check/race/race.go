@@ -159,8 +159,9 @@ func (c *checker) stanceOf(r *record) stance { return stance{c.ClassOf(r), r.Wri
 
 func (c *checker) checkGroups(first, second []*record, same bool) {
 	var rivals memo.Map[stance, []int32]
+	sorted := c.classify(second)
 	for i, a := range first {
-		others, compared := rivals.Get(c.stanceOf(a), func() []int32 { return c.rivalsOf(a, second) }), 0
+		others, compared := rivals.Get(c.stanceOf(a), func() []int32 { return c.rivalsOf(a, sorted) }), 0
 		if same {
 			from, _ := slices.BinarySearch(others, int32(i))
 			others = others[from:]
@@ -175,20 +176,6 @@ func (c *checker) checkGroups(first, second []*record, same bool) {
 			return
 		}
 	}
-}
-
-// rivalsOf lists the indices of an access's rivals in a group.
-func (c *checker) rivalsOf(a *record, others []*record) (rivals []int32) {
-	var byClass memo.Map[conflict.Class, bool]
-	for i, b := range others {
-		if !a.Write && !b.Write {
-			break
-		}
-		if byClass.Get(c.ClassOf(b), func() bool { return c.areRivals(a, b) }) {
-			rivals = append(rivals, int32(i))
-		}
-	}
-	return rivals
 }
 
 // areRivals reports whether only timing can keep two accesses to one place from racing.
