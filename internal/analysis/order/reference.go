@@ -114,7 +114,7 @@ func (g *Graph) asReferenceCount(o *syncObject) *referenceCount {
 	if len(decrements) == 0 || !g.findGuard(c, changes) {
 		return nil
 	}
-	if g.findLast(c, decrements); c.last == nil {
+	if g.findLast(c, changes); c.last == nil {
 		return nil
 	}
 	start, units, ok := g.firstUnits(o, settings)
@@ -188,15 +188,19 @@ func (g *Graph) firstUnits(o *syncObject, settings []use) (start int64, units ma
 }
 
 // findLast finds the branches which show that a decrement left nothing, and what can only follow those.
-func (g *Graph) findLast(c *referenceCount, decrements []use) {
+func (g *Graph) findLast(c *referenceCount, changes []use) {
 	zeroes := map[*engine.Thread][]*Point{}
 	for _, u := range c.uses() {
 		if u.op.role != observes || !u.exact || len(u.op.sync.Amount.Addrs) > 0 {
 			continue
 		}
-		own := slices.DeleteFunc(slices.Clone(decrements), func(d use) bool {
-			return d.point.Thread != u.point.Thread || u.op.sync.Amount.Int.Hi() > -d.op.access.Adds || !g.lowersWhatIsRead(c, d.op.access, u.op.sync.Instr)
+		own := slices.DeleteFunc(slices.Clone(changes), func(d use) bool {
+			return d.point.Thread != u.point.Thread || !g.changesWhatIsRead(c, d.op.access, u.op.sync.Instr)
 		})
+		// One helper may make several changes, and the test may be of any.
+		if slices.ContainsFunc(own, func(d use) bool { return d.op.access.Adds > 0 || u.op.sync.Amount.Int.Hi() > -d.op.access.Adds }) {
+			continue
+		}
 		var points []*Point
 		for _, d := range own {
 			points = append(points, d.point)
@@ -216,13 +220,13 @@ func (g *Graph) findLast(c *referenceCount, decrements []use) {
 	}
 }
 
-// lowersWhatIsRead reports whether a decrement always follows a read, and starts from the value that it got.
-func (g *Graph) lowersWhatIsRead(c *referenceCount, decrement *engine.Access, read ir.Instr) bool {
-	if _, updates := decrement.Instr.(*ir.Update); updates {
-		return decrement.Instr == read
+// changesWhatIsRead reports whether a change always follows a read, and starts from the value that it got.
+func (g *Graph) changesWhatIsRead(c *referenceCount, change *engine.Access, read ir.Instr) bool {
+	if _, updates := change.Instr.(*ir.Update); updates {
+		return change.Instr == read
 	}
 	for _, occurrence := range g.storesTo(c.Object) {
-		if occurrence.Event != engine.Event(decrement) {
+		if occurrence.Event != engine.Event(change) {
 			continue
 		}
 		events := occurrence.Node.Events
