@@ -201,6 +201,15 @@ func (d *draft) makeWith(key string, maker *function, typ *ir.Type) *variable {
 	v := d.declare(typ)
 	v.isHandle = maker.makesHandle
 	d.add(d.call(key, maker, v), true)
+	// What only allocates leaves the locks to another call:
+	//
+	//	q = queue_alloc();
+	//	queue_init(q);
+	if second := d.chooseFunction("ready "+key, nil, func(f *function) bool {
+		return !maker.makesPrimitive && f.makesPrimitive && f.role == initialiser && f.receiver == typ
+	}); second != nil {
+		d.add(d.call("ready "+key, second, v), true)
+	}
 	return v
 }
 

@@ -34,6 +34,8 @@ type function struct {
 	receiver, made *ir.Type
 	// makesHandle means that it hands that out as a void pointer.
 	makesHandle bool
+	// makesPrimitive means that it initialises a lock or the like.
+	makesPrimitive bool
 }
 
 // Offer tells the checks of a lowered library's entries and clients. Unless the user has chosen the entries, it offers
@@ -48,12 +50,14 @@ func Offer(u *lower.Unit, entries []*tree.Symbol, areChosen bool, prologue func(
 	markSharing(u)
 	l, life := &library{Unit: u, prologue: prologue}, readLifetimes(u.Tree)
 	program := u.Program()
+	makers := findPrimitiveMakers(u.Tree)
 	for _, symbol := range entries {
 		f := &function{Symbol: symbol, code: u.CodeOf(symbol), made: l.madeBy(symbol.Resolved())}
 		if params := symbol.Resolved().Body.Params; len(params) > 0 {
 			f.receiver = l.structAt(params[0].Type)
 		}
 		f.readHandles()
+		f.makesPrimitive = makers[symbol.Resolved()]
 		f.role, f.readiesLibrary = life.roleOf(f), life[owner{symbol.Resolved(), theLibrary}] == initialiser
 		if l.functions = append(l.functions, f); !areChosen {
 			f.code.Role |= ir.Presumed

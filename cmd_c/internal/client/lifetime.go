@@ -55,7 +55,7 @@ func readLifetimes(program *tree.Program) lifetimes {
 			}
 		}
 	}
-	for _, name := range strings.Fields("pthread_mutex pthread_rwlock pthread_spin pthread_cond pthread_barrier sem mtx cnd") {
+	for _, name := range lockFamilies {
 		note(owner{program.Linked[name+"_init"], 0}, initialiser, beyond)
 		note(owner{program.Linked[name+"_destroy"], 0}, destructor, beyond)
 	}
@@ -63,6 +63,26 @@ func readLifetimes(program *tree.Program) lifetimes {
 	note(owner{program.Linked["pthread_join"], 0}, destructor, beyond)
 	note(owner{program.Linked["free"], 0}, destructor, itself)
 	return life
+}
+
+var lockFamilies = strings.Fields("pthread_mutex pthread_rwlock pthread_spin pthread_cond pthread_barrier sem mtx cnd")
+
+// findPrimitiveMakers returns the functions that initialise a lock or the like, themselves or through calls.
+func findPrimitiveMakers(program *tree.Program) map[*tree.Symbol]bool {
+	makers := map[*tree.Symbol]bool{}
+	var note func(*tree.Symbol)
+	note = func(function *tree.Symbol) {
+		if function != nil && !makers[function] {
+			makers[function] = true
+			for _, call := range function.Calls {
+				note(call.Caller)
+			}
+		}
+	}
+	for _, name := range lockFamilies {
+		note(program.Linked[name+"_init"])
+	}
+	return makers
 }
 
 // A reach is how far from a variable an argument may lead, and still stand for it.
