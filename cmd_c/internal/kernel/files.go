@@ -13,7 +13,7 @@ func addFiles(t *models.Table) {
 	t.Add("register_chrdev", mayFail(registers(2), models.Between(ir.Unseen, 0, math.MaxInt32))).Forks = true
 	t.Add("__register_chrdev", mayFail(registers(4), models.Between(ir.Unseen, 0, math.MaxInt32))).Forks = true
 	t.Add("cdev_alloc", providesBlank, orNull)
-	t.Add("cdev_init", assigns(0, "ops", 1))
+	t.Add("cdev_init", assigns(0, "ops", 1), marks("owner", 0))
 	t.Add("cdev_add", mayFail(addsCharacterDevice)).Forks = true
 	t.Add("cdev_device_add", mayFail(addsCharacterDevice, registers(1, untilUnregistered))).Forks = true
 	t.Add("cdev_device_del", unregisters(1)) // the attributes, and not the files
@@ -79,12 +79,15 @@ func addMiscNode(e *lower.Emitter, device object) object {
 	return node
 }
 
-// ownedBy has files hold a reference to the module, if their operations have an owner.
+// ownedBy has files hold a reference to the module, if their operations or their cdev have an owner.
 func (s scene) ownedBy(e *lower.Emitter, operations object) scene {
 	if _, hasOwner := operations.member(e, "owner"); !hasOwner || s.owner != nil {
 		return s
 	}
 	s = s.pinnedBy(operations.get(e, "owner"))
+	if len(s.objects) > 0 && recordName(s.objects[0].typ) == "cdev" {
+		s = s.pinnedBy(e.Pick(e.Opaque, e.Truth(s.owner), s.owner, s.objects[0].get(e, "owner")))
+	}
 	return s.until(e.Pick(e.Opaque, e.Truth(s.owner), moduleUsers(e.Unit), token(e.Unit, "the files with no owner")))
 }
 

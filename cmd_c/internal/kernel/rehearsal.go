@@ -255,12 +255,15 @@ func rehearseDevices(t *models.Table) {
 
 // raises has a line's interrupt come up to twice. The handler and the flags are the arguments after the line.
 func raises(line, device int) lower.Effect {
-	const startsDisabled = 0x80000 // IRQF_NO_AUTOEN
+	const isShared, startsDisabled = 0x80, 0x80000 // IRQF_SHARED, IRQF_NO_AUTOEN
 	return func(c *lower.Call) {
 		taken := c.Shared("whether a line is taken", ir.Bool)
 		c.When(c.Value(ir.Bool, &ir.Update{Op: ir.Exchange, Addr: taken, Value: ir.IntConst(ir.Bool, 1), Order: ir.Hidden}), func() { whileLoading(c) })
 		c.When(c.Truth(c.BinaryConst(ir.And, c.Integer(line+2), startsDisabled)), func() { stops(c) })
 		s := scene{certain: true}.until(handlers(c.Unit)).passing(c.Pointer(device)).with(object{nil, c.Integer(line)}, object{nil, c.Pointer(line + 1)})
+		// The handlers of one line run in turn, and any two that share a line may have the same.
+		own := c.Value(c.Opaque, &ir.Alloc{Elem: ir.Int64, Heap: true, Zeroed: true})
+		s = s.under(c.Pick(c.Opaque, c.Truth(c.BinaryConst(ir.And, c.Integer(line+2), isShared)), token(c.Unit, "the shared lines"), own))
 		s.start(c.Emitter, "an interrupt", func(e *lower.Emitter, s scene) {
 			for range 2 {
 				e.When(e.Unknown(ir.Bool, ir.Input), func() {
