@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
@@ -58,7 +57,7 @@ func onFlag(exact func(*lower.Call, ir.Operand), others ...lower.Effect) lower.E
 			return
 		}
 		word := named(c.Syntax.Args[1])
-		exact(c, c.Shared(fmt.Sprintf("bit %d of %s (%d)", bit, word.Name, slices.Index(c.Tree.Symbols, word)), c.Int))
+		exact(c, c.Shared(fmt.Sprintf("bit %d of %s (%d)", bit, word.Name, word.Pos), c.Int))
 	}
 }
 
