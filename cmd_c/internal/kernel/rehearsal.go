@@ -72,11 +72,23 @@ func rehearseServices(t *models.Table) {
 		c.Result = c.Value(c.Opaque, &ir.Alloc{Elem: ir.Int64, Heap: true})
 	})
 
+	rehearseCounters(t)
 	rehearseBits(t)
 
 	// These wait, or keep others out, in ways that their models leave out.
 	t.Add(`schedule io_schedule wait_on_bit wait_woken spin_unlock_wait parport_claim parport_claim_or_block request_dma request_resource
 		disable_irq disable_irq_nosync synchronize_irq try_module_get __module_get`, stops)
+}
+
+// rehearseCounters takes every update for a barrier. One that is not is made so by smp_mb__before_atomic,
+// of which nothing is left in a module for x86.
+func rehearseCounters(t *models.Table) {
+	addReturning(ir.SeqCst, func(names string, effects ...lower.Effect) {
+		t.Add(models.Variants(counters, names, "_relaxed _acquire _release"), effects...)
+	})
+	for _, form := range arithmetic {
+		t.Add(models.Variants(counters, form.name, "-"), counter.Updates(form.op, form.by, models.Always(ir.SeqCst)), models.AsBarrier)
+	}
 }
 
 func rehearseBits(t *models.Table) {
@@ -90,7 +102,7 @@ func rehearseBits(t *models.Table) {
 			c.Result = c.Truth(c.Binary(ir.And, old, bitOf(c)))
 		}
 	}
-	// A bit that has no order of its own is given one by a barrier, which on x86 is no instruction. So all are taken to have.
+	// As with counters, all are taken to be barriers.
 	t.Add("set_bit test_and_set_bit test_and_set_bit_lock", updates(ir.Or, ir.SeqCst))
 	t.Add("clear_bit clear_bit_unlock test_and_clear_bit", updates(ir.And, ir.SeqCst))
 	t.Add("test_bit constant_test_bit variable_test_bit", func(c *lower.Call) {
