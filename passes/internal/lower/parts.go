@@ -44,6 +44,7 @@ func (l *lowering) parts(whole *harness, yield func(*ir.Program) bool) {
 // enterPart makes a part's entry, with no test in which no check could find anything. That of a large part
 // leaves out all tests that run on one goroutine, and the clients if none of them shows a sign of concurrency.
 func (l *lowering) enterPart(name string, p *division, graph *references, all *ir.Program) *ir.Function {
+	graph.markMeetings(append([]*ir.Function{p.init, p.testMain}, p.tests...))
 	p.tests = slices.DeleteFunc(p.tests, func(test *ir.Function) bool { return graph.of(test).activity&^ties == 0 })
 	isLarge := all.Size() >= budget.SmallProgram
 	if isLarge {

@@ -126,3 +126,17 @@ func TestASmallPartKeepsTheTestsThatLockOrWait(t *testing.T) {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
+
+func TestASmallPartKeepsTheTestsThatMayMeetAGoroutine(t *testing.T) {
+	got := partsOf(t, `
+		var level, other int
+		func helper() {}
+		func start() { helper(); go func() { println(level) }() }`, `
+		import "testing"
+		func TestStart(*testing.T) { start() }
+		func TestLevel(*testing.T) { level = 1 }
+		func TestOther(*testing.T) { helper(); other = 1 }`)
+	if diff := cmp.Diff([][]string{{"TestStart", "TestLevel"}}, got); diff != "" {
+		t.Error(diff)
+	}
+}

@@ -20,6 +20,7 @@ const (
 	synchronises              // with a lock or an atomic
 	testSynchronises          // and does so in a test file
 	waits                     // on a channel, a group or a condition, or closes a channel
+	meetsThread               // it uses a variable that is also used by code which starts one
 	ties                      // no sign, but those who refer to it may meet there
 
 	concurrency = startsThread | synchronises
@@ -153,6 +154,19 @@ func (g *references) reach(roots []*ir.Function) (functions []*ir.Function, glob
 		}
 	}
 	return functions, globals
+}
+
+// markMeetings marks the users of the variables through which some entries' goroutines, which may be left running, can meet them.
+//
+//	func init()              { go func() { for { log(level) } }() }
+//	func TestLoud(*testing.T) { level = 2 }
+func (g *references) markMeetings(entries []*ir.Function) {
+	_, globals := g.reach(slices.DeleteFunc(entries, func(f *ir.Function) bool { return f == nil || g.of(f).activity&startsThread == 0 }))
+	for _, global := range globals {
+		if own := g.ofGlobal(global); own.activity&ties != 0 && !global.External && global.Typ.Name != "error" {
+			own.add(meetsThread)
+		}
+	}
 }
 
 // syncActivity returns what a function's locks and atomics are a sign of. Those of another
