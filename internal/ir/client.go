@@ -48,8 +48,8 @@ type Client struct {
 	Apart bool
 	// Changes lists those that would give another client.
 	Changes []Change
-	// Outside names a function, if there is one, by which the client may come to use the network or a file.
-	Outside string
+	// MayLeave, unless nil, reports whether the client may come to use the network or a file.
+	MayLeave func() bool
 	// Build compiles the client as a test. The name is an identifier.
 	Build func(name string, claim Claim) (*ClientCode, error)
 }

@@ -173,5 +173,5 @@ func (s *search) judge(t *trial) Outcome {
 
 // exits counts the functions by which the client leaves the process. It may also do so where the explorer cannot follow it.
 func (t *trial) exits() int {
-	return len(t.Exits) + ir.Bit(t.Outside != "" && (t.Cut || t.stop(isStuck) != nil))
+	return len(t.Exits) + ir.Bit((t.Cut || t.stop(isStuck) != nil) && t.MayLeave != nil && t.MayLeave())
 }

@@ -144,7 +144,8 @@ var undoes = regexp.MustCompile(`\b(Remove|Del|Clear|Purge|Reset|Close|Stop|Shut
 // wants reports whether a change asks for an optional step, and otherwise offers it.
 func (d *draft) wants(key string, uses []ir.Pos) bool {
 	if d.answer(key) == "" {
-		d.offer(ir.Change{Key: key, Value: yes, Rank: 1 + ir.Bit(undoes.MatchString(key)), Optional: true, Uses: uses})
+		isUndoing := d.undoing.Get(key, func() bool { return undoes.MatchString(key) })
+		d.offer(ir.Change{Key: key, Value: yes, Rank: 1 + ir.Bit(isUndoing), Optional: true, Uses: uses})
 	}
 	return d.answer(key) == yes
 }

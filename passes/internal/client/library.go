@@ -36,6 +36,7 @@ type Library struct {
 	byOwner typeutil.Map // the members of each type that users can get hold of
 	built   int          // how many clients have been
 	sources []source
+	undoing memo.Map[string, bool] // by the key of a change
 	exports memo.Map[*types.Package, []types.Object]
 	byType  typeutil.Map // the sources of each type, once they have been asked for
 }
