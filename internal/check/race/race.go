@@ -98,7 +98,7 @@ func Check(ctx context.Context, known *facts.Facts, level report.Level) Result {
 			l.count(&result.Locations)
 		}
 	}
-	result.Findings = combine(result.Findings, c.judgeSharing(ctx), level)
+	result.Findings = combine(result.Findings, c.judgeSharing(ctx, result.Findings), level)
 	// At the possible level the engine lists every race, and those that are not graded just stay possible.
 	if stop := c.judge.Stop; stop != 0 && len(result.Gaps) == 0 && (level != report.Possible || stop != budget.OutOfSteps) {
 		result.Gaps = append(result.Gaps, stop.Gap(c.Program.Start(), "reading what is shared"))

@@ -14,7 +14,7 @@ import (
 
 // judgeSharing finds the races on what the author means to share. A pair of places is
 // passed over if the engine, which tells instances apart, has proved both of them safe.
-func (c *checker) judgeSharing(ctx context.Context) []finding.Finding {
+func (c *checker) judgeSharing(ctx context.Context, proven []finding.Finding) []finding.Finding {
 	if len(c.judge.Accesses) == 0 {
 		return nil
 	}
@@ -28,10 +28,18 @@ func (c *checker) judgeSharing(ctx context.Context) []finding.Finding {
 		}
 	}
 	races := c.judge.Races(ctx, func(a, b ir.Pos) bool { return safe[a] && safe[b] })
+	listed := map[ir.Pos]bool{}
+	for _, f := range proven {
+		for _, pos := range f.Places() {
+			listed[pos] = true
+		}
+	}
+	isSuspect := func(s intent.Side) bool { isSafe, known := safe[s.Pos]; return known && !isSafe }
+	// At the possible level the engine lists every access that may race.
+	isCleared := func(s intent.Side) bool { return c.level == report.Possible && isSuspect(s) && !listed[s.Pos] }
 	// One that no witness could raise is listed only to explain what the engine suspects.
 	return c.judge.Findings(slices.DeleteFunc(races, func(r intent.Race) bool {
-		isSuspect := func(s intent.Side) bool { isSafe, known := safe[s.Pos]; return known && !isSafe }
-		return !r.Doubt.YieldsToWitness() && !isSuspect(r.A) && !isSuspect(r.B) && len(c.gaps) == 0
+		return !r.Doubt.YieldsToWitness() && len(c.gaps) == 0 && (!isSuspect(r.A) && !isSuspect(r.B) || isCleared(r.A) || isCleared(r.B))
 	}))
 }
 
