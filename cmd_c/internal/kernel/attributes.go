@@ -138,7 +138,7 @@ func (s scene) serveGroups(e *lower.Emitter, groups ir.Operand) {
 	forEach(e, groups, func(group ir.Operand) { s.serve(e, object{record(e.Unit, "attribute_group"), group}) })
 }
 
-// serveGroupsOf serves the lists of attribute groups that the module has put in an object.
+// serveGroupsOf serves the lists of attribute groups that the module has put in an object, or in a device's type or class.
 func (s scene) serveGroupsOf(e *lower.Emitter, o object) {
 	for _, member := range o.typ.Record.Members {
 		switch {
@@ -149,6 +149,9 @@ func (s scene) serveGroupsOf(e *lower.Emitter, o object) {
 			s.serveGroups(e, o.at(e, member).addr)
 		case member.Type.Kind == ctypes.Struct:
 			s.serveGroupsOf(e, o.at(e, member))
+		case recordName(o.typ) == "device" && among("device_type class", recordName(pointee(member.Type))):
+			kind := o.follow(e, member.Name)
+			unlessNull(e, kind.addr, func() { s.serveGroupsOf(e, kind) })
 		}
 	}
 }

@@ -141,15 +141,15 @@ func deviceType(u *lower.Unit, path callback) *ctypes.Type {
 func addDevices(t *models.Table) {
 	t.Add("device_create", models.Prints(4), createsDevice)
 	t.Add("device_create_with_groups", models.Prints(5), createsDevice)
-	t.Add("device_register device_add", mayFail(registers(0, untilUnregistered))).Forks = true
-	t.Add("device_del", unregisters(0))
+	t.Add("device_register device_add platform_device_register platform_device_add", mayFail(registers(0, untilUnregistered))).Forks = true
+	t.Add("device_del platform_device_del", unregisters(0))
 	t.Add("device_initialize", resets(0))
 	t.Add("dev_set_name kobject_set_name", models.Prints(1), status)
 	t.Add("__class_create class_create platform_device_alloc", providesBlank)
 	t.Add(`platform_device_register_simple platform_device_register_full platform_device_register_data platform_device_register_resndata
 		root_device_register __root_device_register`, provides)
-	t.Add("__class_register class_register bus_register platform_device_register platform_device_add", mayFail(registers(0))).Forks = true
-	t.Add(`device_destroy bus_unregister platform_device_del root_device_unregister kobject_del
+	t.Add("__class_register class_register bus_register", mayFail(registers(0))).Forks = true
+	t.Add(`device_destroy bus_unregister root_device_unregister kobject_del
 		device_init_wakeup device_set_wakeup_enable device_set_wakeup_capable pm_wakeup_event pm_stay_awake pm_relax
 		dev_driver_string dev_name platform_get_irq platform_get_irq_byname platform_get_resource platform_get_resource_byname
 		pm_runtime_* __pm_runtime_*`)

@@ -27,8 +27,8 @@ func free(e *lower.Emitter, addr ir.Operand) {
 
 func addReferences(t *models.Table) {
 	t.Add("get_device kobject_get pci_dev_get usb_get_dev usb_get_intf of_node_get", uses(0), models.Returns(0))
-	t.Add("put_device kobject_put platform_device_put platform_device_unregister", dropsReference)
-	t.Add("device_unregister", unregisters(0), dropsReference)
+	t.Add("put_device kobject_put platform_device_put", dropsReference)
+	t.Add("device_unregister platform_device_unregister", unregisters(0), dropsReference)
 	t.Add("class_destroy class_unregister", func(c *lower.Call) { release(c.Emitter, argument(c, 0)) })
 	t.Add("pci_dev_put usb_put_dev usb_put_intf of_node_put") // the kernel's own code releases these
 }
