@@ -13,7 +13,7 @@ import (
 
 // Explorers requires that the explorers, which skip schedules, agree with a visit of every state.
 func (s Suite) Explorers(t *testing.T) {
-	met := s.forEach(t, 100, func(t *testing.T, source string, _ int, met *tally) string {
+	met := s.forEach(t, Concurrent(s.Language), 100, func(t *testing.T, source string, _ int, met *tally) string {
 		truth := consult(s.lower(t, source))
 		goals := sc.Goals{Kinds: sc.Race | sc.Deadlock | sc.Assertion, Budget: searchBudget / 5}
 		result := sc.New(truth.Program).Search(t.Context(), goals)

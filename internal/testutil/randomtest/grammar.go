@@ -35,12 +35,21 @@ var (
 	concurrent []byte
 	//go:embed protocols.txtar
 	protocols []byte
+	//go:embed ownership.txtar
+	ownership []byte
 	//go:embed sequential.txtar
 	sequential []byte
 )
 
 // Concurrent returns the grammar of small programs with threads, many of which race, block or fail.
 func Concurrent(language Language) *Grammar { return parse(language, 12, concurrent, protocols) }
+
+// Ownership returns the grammar of programs whose threads share objects by a reference count or a list.
+func Ownership(language Language) *Grammar {
+	g := parse(language, 12, concurrent, protocols, ownership)
+	g.forms[rootFamily] = g.forms["owners"]
+	return g
+}
 
 // Sequential returns the grammar of deterministic programs that leave a checksum in the variable sum.
 func Sequential(language Language) *Grammar { return parse(language, 30, sequential) }

@@ -19,7 +19,7 @@ const searchBudget = 1_000_000
 
 // MemoryModels requires that no assertion that is proved under a model fails in an execution which the model allows.
 func (s Suite) MemoryModels(t *testing.T) {
-	if met := s.forEach(t, 80, s.judgeModels); met.Programs >= 20 && met.Exhausted == 0 {
+	if met := s.forEach(t, Concurrent(s.Language), 80, s.judgeModels); met.Programs >= 20 && met.Exhausted == 0 {
 		t.Error("no proof was put to the test")
 	}
 }

@@ -24,15 +24,19 @@ type tally struct{ Programs, Exhausted, Racy, RaceFree, Deadlocked, Failing, Pro
 
 // Soundness requires that the analyses miss no race, deadlock or failing assertion that some schedule has.
 func (s Suite) Soundness(t *testing.T) {
-	met := s.forEach(t, 300, s.judge)
+	met := s.forEach(t, Concurrent(s.Language), 300, s.judge)
 	if met.Programs >= 300 && min(met.Racy, met.RaceFree, met.Deadlocked, met.Failing, met.Proved) == 0 {
 		t.Error("the programs are too alike to test much")
+	}
+	met = s.forEach(t, Ownership(s.Language), 100, s.judge)
+	if met.Programs >= 100 && min(met.Racy, met.RaceFree) == 0 {
+		t.Error("the programs that pass objects on are too alike to test much")
 	}
 }
 
 // forEach shrinks and reports the programs in which judge finds a fault. The first word of a fault is its kind.
-func (s Suite) forEach(t *testing.T, quick int, judge func(t *testing.T, source string, seed int, met *tally) (fault string)) (met tally) {
-	grammar, failed := Concurrent(s.Language), 0
+func (s Suite) forEach(t *testing.T, grammar *Grammar, quick int, judge func(t *testing.T, source string, seed int, met *tally) (fault string)) (met tally) {
+	failed := 0
 	for _, seed := range seeds(quick) {
 		program := grammar.Generate(seed)
 		fault := judge(t, s.aim(t, program.Source(), seed), seed, &met)
@@ -114,7 +118,7 @@ func missedRace(ctx context.Context, truth *oracle) string {
 	}
 	program := truth.Program
 	defer func() { program.Ignored = nil }()
-	known := facts.Derive(ctx, program, engine.Options{Assertions: len(program.Assertions) > 0})
+	known := facts.Derive(ctx, program, engine.Options{Assertions: len(program.Assertions) > 0, Proofs: true})
 	for _, pair := range slices.SortedFunc(maps.Keys(truth.races), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
 		program.Ignored = func(_ string, places []ir.Pos) bool {
 			first := slices.IndexFunc(places, func(pos ir.Pos) bool { return truth.line(pos) == pair[0] })
