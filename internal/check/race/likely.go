@@ -44,7 +44,7 @@ func (c *checker) likelyMeeting(a, b *record) (meeting, bool) {
 				c.pairs.Spend(1)
 				x, y := side{Access: a, Point: p}, side{Access: b, Point: q}
 				if c.graph.Overlap(p, q, scope) == order.Started && (!c.graph.MayOrder(p, q, counter) || isBare && !c.pacer.MayPace(p, q, kind)) &&
-					!c.isOutsideLife(x, y) && !c.isOutsideLife(y, x) && !c.maySeemUnguarded(x, y) {
+					!c.isOutsideLife(x, y) && !c.isOutsideLife(y, x) && !c.maySeemUnguarded(x, y) && !c.graph.AreCountedApart(p, q, a.Held, b.Held, scope) {
 					return meeting{a: x, b: y}, !c.AreInCustody(a, b)
 				}
 			}
