@@ -75,7 +75,7 @@ type checker struct {
 	tried      []*memmodel.Model
 	hasAtomics bool
 	prover     *prover.Prover // nil until it is needed
-	broken     bool           // the prover has panicked
+	broken     bool           // the prover has panicked, or does not apply
 	Result
 }
 

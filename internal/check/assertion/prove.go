@@ -54,7 +54,11 @@ func (c *checker) withProver(work func()) {
 		}
 	}()
 	if c.prover == nil {
-		c.prover = prover.New(flow.Build(c.graph), c.graph, c.Brief)
+		program := flow.Build(c.graph)
+		if c.broken = program == nil; c.broken {
+			return
+		}
+		c.prover = prover.New(program, c.graph, c.Brief)
 	}
 	work()
 }

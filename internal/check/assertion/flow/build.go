@@ -23,11 +23,13 @@ type builder struct {
 	reaches  memo.Map[*engine.Frame, *reach]
 	memory
 
-	routine *Routine
-	block   *ir.Block
+	leavesHalfWay bool
+	routine       *Routine
+	block         *ir.Block
 }
 
 // Build translates a graph that was made with [engine.Options.Assertions].
+// It returns nil if a handler may take over from anywhere in an expanded call, which no edge between blocks can say.
 func Build(graph *order.Graph) *Program {
 	b := &builder{
 		Program: &Program{Variables: make([]Variable, 1)}, graph: graph, result: graph.Result,
@@ -41,6 +43,9 @@ func Build(graph *order.Graph) *Program {
 	}
 	for ; len(b.queue) > 0; b.queue = b.queue[1:] {
 		b.buildRoutine(b.queue[0])
+	}
+	if b.leavesHalfWay {
+		return nil
 	}
 	b.bindMemory()
 	return b.Program
@@ -213,7 +218,9 @@ func (b *builder) addCall(caller *activation, call *engine.Call, first []*ir.Blo
 	}
 	exits := b.addFrame(callee, b.block)
 	for _, back := range call.Returns {
-		if back.Exit < len(exits) {
+		if back.Exit < 0 {
+			b.leavesHalfWay = true
+		} else if back.Exit < len(exits) {
 			for _, last := range exits[back.Exit] {
 				connect(last, first[back.To.Index])
 			}
