@@ -2,6 +2,7 @@ package ir
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/heddle/heddle/memmodel"
@@ -141,11 +142,11 @@ type Global struct {
 
 // A Start says what runs, before the program does, to give a global its value.
 type Start struct {
-	Module  string   // that declares the global
-	Own     *Setup   // nil if there is nothing to run
-	Others  []*Setup // that may go on to change it
-	Fixed   bool     // it is only read afterwards
-	Mutable bool     // setups that are not listed may change what it leads to
+	Module  string           // that declares the global
+	Own     *Setup           // nil if there is nothing to run
+	Others  iter.Seq[*Setup] // that may go on to change it, made on demand; it yields nil for one that is not at hand
+	Fixed   bool             // it is only read afterwards
+	Mutable bool             // setups that are not listed may change what it leads to
 }
 
 // A Setup is code that runs once, for all the globals that name it.

@@ -65,7 +65,9 @@ func (m *Machine) setUp(global *importedGlobal) {
 	if start.Own != nil {
 		global.restsOn = append(global.restsOn, m.runSetup(start.Own))
 	}
-	m.setups.waiting = append(m.setups.waiting, global)
+	if start.Others != nil {
+		m.setups.waiting = append(m.setups.waiting, global)
+	}
 	m.runOthers()
 }
 
@@ -78,9 +80,10 @@ func (m *Machine) runOthers() {
 		}
 		global := m.setups.waiting[i]
 		m.setups.waiting = slices.Delete(m.setups.waiting, i, i+1)
-		for _, setup := range global.Start().Others {
-			if m.runSetup(setup).failed {
+		for setup := range global.Start().Others {
+			if setup == nil || m.runSetup(setup).failed {
 				m.forget(m.memory.objects[global.id])
+				break // a registry, such as that of protobuf, may have hundreds more
 			}
 		}
 	}

@@ -39,8 +39,8 @@ func (s *Sources) String() string { return fmt.Sprintf("sources of %d packages",
 // Digest returns what an importer's results may depend on even if none of the source is read.
 func (s *Sources) Digest() (digest []byte) {
 	for _, location := range append(slices.Clip(s.Below), &s.Home) {
-		if len(location.Registers)+len(location.Changes) > 0 {
-			digest = fmt.Appendln(digest, location.Path, location.Registers, location.Changes)
+		if len(location.Registers)+len(location.Changes)+len(location.Assigns) > 0 {
+			digest = fmt.Appendln(digest, location.Path, location.Registers, location.Changes, location.Assigns)
 		}
 	}
 	return digest

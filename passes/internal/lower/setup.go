@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"iter"
 	"strings"
 	"sync"
 
@@ -44,19 +45,32 @@ func (x *execution) planStart(path, name string) *ir.Start {
 	if variable.Group != nil {
 		start.Own = x.setup(path, variable.Group)
 	}
-	if !variable.Mutable {
-		return start
-	}
-	for _, other := range x.sources().Registrars(path) {
-		registrar := x.sources().Load(other.Path)
-		if registrar == nil {
-			return nil
-		}
-		for _, group := range registrar.Effects(other.Via) {
-			start.Others = append(start.Others, x.setup(other.Path, group))
-		}
+	if variable.Mutable {
+		start.Others = x.registrations(x.sources().Registrars(path, variable))
 	}
 	return start
+}
+
+// registrations loads each package only when the setups of those before it have run.
+func (x *execution) registrations(registrars []source.Registrar) iter.Seq[*ir.Setup] {
+	return func(yield func(*ir.Setup) bool) {
+		for _, other := range registrars {
+			var setups []*ir.Setup
+			pkg := x.sources().Load(other.Path)
+			if pkg == nil || !x.attempt(func() {
+				for _, group := range pkg.Effects(other.Via) {
+					setups = append(setups, x.setup(other.Path, group))
+				}
+			}) {
+				setups = []*ir.Setup{nil}
+			}
+			for _, setup := range setups {
+				if !yield(setup) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (x *execution) setup(path string, group *source.Group) *ir.Setup {

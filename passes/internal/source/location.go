@@ -24,12 +24,14 @@ type Location struct {
 	Registers []string
 	// Changes lists the standard packages whose variables its functions may change, whoever calls them.
 	Changes []string
+	// Assigns lists the packages to whose variables it assigns.
+	Assigns []string
 }
 
 // Locate describes a package that has been type-checked.
 func Locate(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *types.Info, standard bool) Location {
 	l := Location{Path: pkg.Path(), Name: pkg.Name(), Standard: standard}
-	l.Registers, l.Changes = registrations(pkg, files, info, standard)
+	l.Registers, l.Changes, l.Assigns = registrations(pkg, files, info, standard)
 	if !standard { // to which only some drivers give a version
 		l.GoVersion = pkg.GoVersion()
 	}

@@ -31,11 +31,13 @@ type registrar struct {
 	info     *types.Info
 	standard bool
 	paths    map[string]bool
+	assigned map[string]bool // those whose variables it assigns to
 }
 
-// registrations returns [Location.Registers] and [Location.Changes].
-func registrations(pkg *types.Package, files []*ast.File, info *types.Info, standard bool) (atStart, atAll []string) {
-	early, late := registrar{pkg, info, standard, map[string]bool{}}, registrar{pkg, info, true, map[string]bool{}}
+// registrations returns [Location.Registers], [Location.Changes] and [Location.Assigns].
+func registrations(pkg *types.Package, files []*ast.File, info *types.Info, standard bool) (atStart, atAll, assigns []string) {
+	assigned := map[string]bool{}
+	early, late := registrar{pkg, info, standard, map[string]bool{}, assigned}, registrar{pkg, info, true, map[string]bool{}, assigned}
 	var work []ast.Node
 	bodies := map[types.Object]*ast.BlockStmt{}
 	for _, file := range files {
@@ -62,7 +64,7 @@ func registrations(pkg *types.Package, files []*ast.File, info *types.Info, stan
 			switch node := node.(type) {
 			case *ast.ExprStmt:
 				if call, ok := node.X.(*ast.CallExpr); ok {
-					actOn[types.Object](early, call.Fun)
+					actOn[types.Object](early, call.Fun, early.paths)
 				}
 			case *ast.Ident:
 				if function, ok := info.Uses[node].(*types.Func); ok && bodies[function.Origin()] != nil {
@@ -74,7 +76,7 @@ func registrations(pkg *types.Package, files []*ast.File, info *types.Info, stan
 		})
 	}
 	maps.DeleteFunc(late.paths, func(path string, _ bool) bool { return !seemsStandard(path) })
-	return slices.Sorted(maps.Keys(early.paths)), slices.Sorted(maps.Keys(late.paths))
+	return slices.Sorted(maps.Keys(early.paths)), slices.Sorted(maps.Keys(late.paths)), slices.Sorted(maps.Keys(assigned))
 }
 
 // read notes an assignment to another package's variable, or the mention of a function that may make one.
@@ -82,7 +84,8 @@ func (r registrar) read(node ast.Node) {
 	switch node := node.(type) {
 	case *ast.AssignStmt:
 		for _, target := range node.Lhs {
-			actOn[*types.Var](r, target)
+			actOn[*types.Var](r, target, r.paths)
+			actOn[*types.Var](r, target, r.assigned)
 		}
 	case *ast.SelectorExpr:
 		function, ok := r.info.Uses[node.Sel].(*types.Func)
@@ -96,11 +99,11 @@ func (r registrar) read(node ast.Node) {
 }
 
 // actOn notes the packages whose objects of some kind an expression names.
-func actOn[T types.Object](r registrar, target ast.Expr) {
+func actOn[T types.Object](r registrar, target ast.Expr, paths map[string]bool) {
 	for node := range ast.Preorder(target) {
 		if name, ok := node.(*ast.Ident); ok {
 			if used, ok := r.info.Uses[name].(T); ok && used.Pkg() != nil && used.Pkg() != r.pkg && used.Parent() == used.Pkg().Scope() {
-				r.paths[used.Pkg().Path()] = true
+				paths[used.Pkg().Path()] = true
 			}
 		}
 	}
@@ -112,8 +115,11 @@ type Registrar struct {
 	Via  []string // the packages that it uses to that end
 }
 
-// Registrars lists those for one package.
-func (s *Set) Registrars(path string) (registrars []Registrar) {
+// Registrars lists those for one variable of a package.
+func (s *Set) Registrars(path string, variable *Variable) (registrars []Registrar) {
+	if s.IsStandard(path) && variable.isBasic && !variable.isChanged && !s.isAssignedTo(path) { // as syscall.Stderr
+		return nil
+	}
 	leads := map[string]bool{path: true}
 	var leadsThere func(from string) bool
 	leadsThere = func(from string) bool {
@@ -131,6 +137,10 @@ func (s *Set) Registrars(path string) (registrars []Registrar) {
 		}
 	}
 	return registrars
+}
+
+func (s *Set) isAssignedTo(path string) bool {
+	return slices.ContainsFunc(s.inOrder(), func(name string) bool { return slices.Contains(s.locations[name].Assigns, path) })
 }
 
 // inOrder lists the packages, each after those that it imports.

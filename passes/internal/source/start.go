@@ -36,6 +36,9 @@ type Variable struct {
 	Unknown bool   // the linker or the runtime sets it
 	Mutable bool   // it, or what it leads to, may change after the package has started, or be set by the linker's -X
 	Fixed   bool   // its own memory is only ever read by then
+
+	isBasic   bool // it leads to nothing
+	isChanged bool // by its own package, so that a call of that can
 }
 
 type start struct {
@@ -142,6 +145,7 @@ func (p *Package) declareVariables() {
 					object := p.info.Defs[name]
 					p.variables[name.Name] = &Variable{
 						Unknown: byLinker,
+						isBasic: object != nil && isBasic(object.Type()),
 						Mutable: object != nil && (name.IsExported() && !isError(object.Type()) || object.Type() == types.Typ[types.String]),
 						Fixed:   !name.IsExported(),
 					}
@@ -180,12 +184,18 @@ func (p *Package) group(mentions map[*ssa.Global][]*Step, contested map[*ssa.Glo
 func (p *Package) noteLaterUses(uses *usage, function *ssa.Function, isStep bool) {
 	for global, how := range uses.of(function).globals {
 		variable := p.variables[global.Name()]
-		variable.Mutable = variable.Mutable || how&changed != 0 && !isStep || how&escapes != 0
+		variable.isChanged = variable.isChanged || how&changed != 0 && !isStep || how&escapes != 0
+		variable.Mutable = variable.Mutable || variable.isChanged
 		variable.Fixed = variable.Fixed && how&escapes == 0 && (isStep || how&assigned == 0)
 	}
 	for _, inner := range function.AnonFuncs {
 		p.noteLaterUses(uses, inner, false)
 	}
+}
+
+func isBasic(typ types.Type) bool {
+	_, ok := typ.Underlying().(*types.Basic)
+	return ok
 }
 
 func isError(typ types.Type) bool { return typ == types.Universe.Lookup("error").Type() }

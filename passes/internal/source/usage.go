@@ -2,7 +2,6 @@ package source
 
 import (
 	"go/token"
-	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -106,7 +105,7 @@ func useOfAddress(instr ssa.Instruction, address ssa.Value) (how use) {
 
 // changesThrough reports whether what a value points to is written, or handed to a call.
 func changesThrough(value ssa.Value) bool {
-	if _, basic := value.Type().Underlying().(*types.Basic); basic || isError(value.Type()) {
+	if isBasic(value.Type()) || isError(value.Type()) {
 		return false
 	}
 	return slices.ContainsFunc(*value.Referrers(), func(user ssa.Instruction) bool {
