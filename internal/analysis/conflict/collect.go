@@ -168,7 +168,8 @@ func (k *collector) add(occurrence order.Occurrence, access *engine.Access, cont
 		Access: access, Frame: occurrence.Frame, Node: occurrence.Node, Held: access.Locks.Union(context.Ambient), points: context.Points,
 		Pos: cmp.Or(access.Instr.Head().Pos, context.Call, occurrence.Frame.Function.Pos),
 	}
-	at.Doubtful = access.Guess || occurrence.Node.Unwinding || at.Pos == ir.NoPos
+	isCrowded := len(access.Pointer.Addrs) > budget.PointerTargets // as in a helper that each test calls with its own object
+	at.Doubtful = access.Guess || occurrence.Node.Unwinding || at.Pos == ir.NoPos || isCrowded
 	if access.IfFirst {
 		at.points = slices.DeleteFunc(slices.Clone(at.points), func(p *order.Point) bool {
 			state := k.graph.Counter(p)
@@ -181,6 +182,10 @@ func (k *collector) add(occurrence order.Occurrence, access *engine.Access, cont
 	}
 	if access.Extent == ir.Reachable {
 		k.addReachable(at)
+		return
+	}
+	if k.depth == Direct && isCrowded {
+		k.Skipped = append(k.Skipped, access)
 		return
 	}
 	for i, a := range access.Pointer.Addrs {

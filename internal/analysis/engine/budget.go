@@ -15,6 +15,7 @@ type allowance struct {
 	share    int         // of the expansion, for each function
 	reserve  int         // of the expansion, for wrappers
 	large    bool
+	huge     bool
 	thorough bool
 }
 
@@ -31,7 +32,7 @@ func newAllowance(ctx context.Context, program *ir.Program) allowance {
 	}
 	return allowance{
 		steps: budget.New(ctx, maxSteps), thorough: thorough, large: total > budget.LargeProgram, share: allowed / max(len(program.Functions), 1),
-		reserve: max(allowed, 2*total),
+		reserve: max(allowed, 2*total), huge: total > budget.HugeLibrary,
 	}
 }
 
@@ -43,7 +44,10 @@ func (b *allowance) exhausted() bool {
 
 // ownTargets returns how many objects that unseen code does not have a pointer may lead to.
 func (b *allowance) ownTargets() int {
-	if b.large {
+	switch {
+	case b.huge:
+		return budget.PointerTargets
+	case b.large:
 		return budget.OwnTargets
 	}
 	return 4 * budget.OwnTargets

@@ -3,6 +3,7 @@ package race
 import (
 	"github.com/heddle/heddle/domain"
 	"github.com/heddle/heddle/internal/analysis/conflict"
+	"github.com/heddle/heddle/internal/ir"
 	"github.com/heddle/heddle/internal/report"
 )
 
@@ -46,8 +47,12 @@ func (l *location) count(counts *report.Locations) {
 // countSkipped counts no location as safe that an access which was not compared may touch.
 func (c *checker) countSkipped() {
 	var roots domain.Addresses
+	written := make([]bool, len(c.Objects))
 	for _, access := range c.Skipped {
 		roots = append(roots, access.Pointer.Addrs...)
+		for _, a := range access.Pointer.Addrs {
+			written[a.Object] = written[a.Object] || access.Write && access.Extent != ir.Reachable
+		}
 	}
 	if c.level == report.Possible {
 		return
@@ -56,7 +61,7 @@ func (c *checker) countSkipped() {
 	for _, o := range c.Objects {
 		for _, r := range c.Of(o) {
 			l := c.locationOf(r)
-			l.indirect = l.indirect || o.Exposed || r.Write && reached[o.ID]
+			l.indirect = l.indirect || o.Exposed || written[o.ID] || r.Write && reached[o.ID]
 		}
 	}
 }

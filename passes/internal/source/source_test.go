@@ -99,3 +99,20 @@ func Count() { zero++ }`)
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
+
+func TestAStandardNumberThatNobodyAssignsHasNoRegistrars(t *testing.T) {
+	lib, _ := locate(t, "package lib\nvar Fixed, Set = 1, 2\nfunc Register() { Set++ }")
+	for _, c := range []struct {
+		variable string
+		assigns  []string
+		want     int
+	}{{"Fixed", nil, 0}, {"Set", nil, 1}, {"Fixed", []string{"lib"}, 1}} {
+		set := source.NewSet(map[string]*source.Location{
+			"lib":              {Path: "lib", Standard: true},
+			"example.com/user": {Path: "example.com/user", Imports: []string{"lib"}, Registers: []string{"lib"}, Assigns: c.assigns},
+		}, nil)
+		if got := set.Registrars("lib", lib.Load("lib").Variable(c.variable)); len(got) != c.want {
+			t.Errorf("%s, with assignments to %v, has the registrars %v", c.variable, c.assigns, got)
+		}
+	}
+}
