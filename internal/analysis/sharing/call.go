@@ -59,7 +59,7 @@ func (g *reading) call(i *ir.Call) {
 	}
 	var after state
 	for _, callee := range callees {
-		if edge := [2]uint32{g.frame.id, callee.id}; !g.edges[edge] {
+		if edge := [2]uint32{g.id, callee.id}; !g.edges[edge] {
 			g.edges[edge], callee.callers = true, append(callee.callers, g.frame)
 		}
 		g.found.calls = append(g.found.calls, call{i, callee, sameThread, g.now, dispatchOf(i, callee, len(callees))})

@@ -13,7 +13,7 @@ import (
 func (r *Result) framesFrom(root *frame, follows func(*frame) bool) []*frame {
 	r.searches++
 	frames := []*frame{root}
-	for i := 0; i < len(frames); i++ { //nolint:intrange // each may add more
+	for i := 0; i < len(frames); i++ {
 		for n := range frames[i].calls {
 			if c := &frames[i].calls[n]; c.kind == sameThread && c.callee.search != r.searches && follows(c.callee) {
 				c.callee.search, frames = r.searches, append(frames, c.callee)
