@@ -117,6 +117,7 @@ func (l *linker) export() (faults []ir.Gap) {
 	if len(faults) > 0 {
 		return faults
 	}
+	faults = slices.DeleteFunc(slices.Clone(l.unit.Program.Gaps), func(gap ir.Gap) bool { return gap.Kind != ir.InternalError })
 	for _, declared := range api.functions {
 		attempt(ir.Pos(declared.Pos()), func() {
 			if f := l.unit.Function(declared); f != nil {

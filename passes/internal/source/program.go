@@ -30,7 +30,7 @@ func Create(fset *token.FileSet, pkg *types.Package, files []*ast.File, info *ty
 	return program.CreatePackage(pkg, files, info, false)
 }
 
-// headers are made-up declarations of some of a package's functions and variables.
+// headers are made-up declarations of some of a package's members.
 type headers struct {
 	file     ast.File
 	info     types.Info
@@ -58,10 +58,7 @@ func (h *headers) declare(object types.Object) {
 	}
 	name := ast.NewIdent(object.Name())
 	h.declared[object], h.info.Defs[name] = true, object
-	switch object.(type) {
-	case *types.Func:
-		h.file.Decls = append(h.file.Decls, &ast.FuncDecl{Name: name, Type: &ast.FuncType{}})
-	case *types.Var:
-		h.file.Decls = append(h.file.Decls, &ast.GenDecl{Tok: token.VAR, Specs: []ast.Spec{&ast.ValueSpec{Names: []*ast.Ident{name}}}})
-	}
+	// go/ssa takes a member's kind from its object. Only in this form does it not look for the
+	// syntax and the scope of a function, which export data lacks.
+	h.file.Decls = append(h.file.Decls, &ast.GenDecl{Tok: token.CONST, Specs: []ast.Spec{&ast.ValueSpec{Names: []*ast.Ident{name}}}})
 }
