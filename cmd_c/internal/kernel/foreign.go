@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"slices"
+
 	"github.com/heddle/heddle/cmd_c/internal/ctypes"
 	"github.com/heddle/heddle/cmd_c/internal/lower"
 	"github.com/heddle/heddle/cmd_c/internal/tree"
@@ -16,7 +18,32 @@ import (
 // own, at any time and on any file. They get only the private data that it leads to.
 
 func isForeignTable(symbol *tree.Symbol) bool {
-	return !symbol.Resolved().Defined && symbol.Mentions > 0 && recordName(symbol.Type) == "file_operations" && symbol.Type.IsComplete()
+	return !symbol.Resolved().Defined && symbol.Mentions > 0 && recordName(symbol.Type) == "file_operations" && symbol.Type.IsComplete() &&
+		symbol.Type.Qualifiers&ctypes.Const != 0
+}
+
+// offerHooks lets the kernel call what a module may store in one of its variables, though the module calls nothing of the kernel's.
+//
+//	pm_power_off = power_off;
+func offerHooks(e *lower.Emitter) {
+	for _, symbol := range e.Tree.Symbols {
+		if symbol != symbol.Resolved() || symbol.Defined || symbol.Mentions == 0 || symbol.Type.Qualifiers&ctypes.Const != 0 || !holdsHook(symbol.Type) {
+			continue
+		}
+		user := &ir.Function{Name: "the kernel's use of " + symbol.Name}
+		e.Program().Functions = append(e.Program().Functions, user)
+		e.Invoke(nil, e.FuncValue(user), e.Address(symbol))
+	}
+}
+
+func holdsHook(typ *ctypes.Type) bool {
+	switch typ.Kind {
+	case ctypes.Array:
+		return holdsHook(typ.Elem)
+	case ctypes.Struct:
+		return recordName(typ) != "module" && slices.ContainsFunc(typ.Record.Members, func(member *ctypes.Member) bool { return member.Used && holdsHook(member.Type) })
+	}
+	return isCallback(typ)
 }
 
 // fillForeignTables sets each operation that may be called, or leaves it null.

@@ -24,6 +24,7 @@ func Module(e *lower.Emitter) error {
 	}
 	prepareStatics(e)
 	fillForeignTables(e)
+	offerHooks(e)
 	offerParameters(e)
 	runInits(e)
 	for _, symbol := range offered {
