@@ -251,11 +251,11 @@ func (c *code) locks(function *ssa.Function) bool {
 }
 
 func (c *code) isOutside(m *member) bool {
-	return c.outsiders.Get(m, func() bool { return c.outside(m) != "" })
+	return c.outsiders.Get(m, func() bool { return c.mayLeave(m) })
 }
 
-// outside names a function, if any, by which some members may come to use the network or a file.
-func (c *code) outside(members ...*member) string {
+// mayLeave reports whether some members may come to use the network or a file.
+func (c *code) mayLeave(members ...*member) bool {
 	var roots []*ssa.Function
 	for _, m := range members {
 		roots = append(roots, c.bodies(m)...)
@@ -267,10 +267,5 @@ func (c *code) outside(members ...*member) string {
 		}
 		return functions
 	}
-	for _, function := range closure(roots, next) {
-		if c.factsOf(function).leaves {
-			return function.String()
-		}
-	}
-	return ""
+	return slices.ContainsFunc(closure(roots, next), func(f *ssa.Function) bool { return c.factsOf(f).leaves })
 }

@@ -67,8 +67,8 @@ func (t *Test) Outline() string {
 // Changes lists those that would give another client.
 func (t *Test) Changes() []ir.Change { return t.offers }
 
-// Outside names a function, if there is one, by which the client may come to use the network or a file.
-func (t *Test) Outside() string { return t.library.outside(t.used...) }
+// MayLeave reports whether the test may come to use the network or a file.
+func (t *Test) MayLeave() bool { return t.library.mayLeave(t.used...) }
 
 // The lines that only go test runs. The race detector needs two accesses to be unordered, not to
 // be simultaneous, and a sleep orders nothing. So the calls take turns to go first, by a margin

@@ -55,7 +55,7 @@ func (l *lowering) clientWriter() func(ir.ClientPlan) (*ir.Client, error) {
 		}
 		return &ir.Client{
 			Text: test.Text(), SetUp: test.SetUp(), Apart: test.Apart, Changes: test.Changes(),
-			MayLeave: sync.OnceValue(func() bool { return test.Outside() != "" }), Build: build,
+			MayLeave: sync.OnceValue(test.MayLeave), Build: build,
 		}, nil
 	}
 }

@@ -41,21 +41,14 @@ func (j *Judge) isAliased(r Race) bool {
 	return r.Reason >= finding.BuiltForSharing && r.A.Place.Root().Global != nil && (j.writesThroughAlias(r.A) || j.writesThroughAlias(r.B))
 }
 
-func (j *Judge) writesThroughAlias(a Side) bool {
-	return a.Write && !j.named.Get(a.Function, func() map[*ir.Global]bool { return globalsIn(a.Function) })[a.Place.Root().Global]
+type mention struct {
+	function *ir.Function
+	global   *ir.Global
 }
 
-func globalsIn(function *ir.Function) map[*ir.Global]bool {
-	named := map[*ir.Global]bool{}
-	note := func(operand *ir.Operand) {
-		if address, ok := (*operand).(*ir.Address); ok {
-			named[address.Global] = true
-		}
-	}
-	for instr := range function.Instrs {
-		instr.Operands(note)
-	}
-	return named
+func (j *Judge) writesThroughAlias(a Side) bool {
+	global := a.Place.Root().Global
+	return a.Write && !j.named.Get(mention{a.Function, global}, func() bool { return a.Function.Names(global) })
 }
 
 // isDispatched reports whether a call on the way has other targets too. Within the package's own

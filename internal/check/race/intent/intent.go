@@ -48,7 +48,7 @@ type Judge struct {
 	joining     ir.CallSearch
 	unlocked    memo.Map[lockedStance, []*sharing.Access] // the rivals that a lock does not keep out
 	rivals      memo.Map[stance, []*sharing.Access]
-	named       memo.Map[*ir.Function, map[*ir.Global]bool]
+	named       memo.Map[mention, bool]
 	used        memo.Map[*sharing.Place, usage]
 }
 
